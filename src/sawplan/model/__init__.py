@@ -1,0 +1,1 @@
+"""Lengths, parts, stock, jobs and plans. Knows no solver and no file."""

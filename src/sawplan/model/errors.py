@@ -1,0 +1,42 @@
+"""The faults that sawplan reports. Each message is complete and fit to show a user."""
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+MOST_LISTED = 200
+
+
+class SawplanError(Exception):
+    """Any fault that sawplan explains."""
+
+
+class InputError(SawplanError, ValueError):
+    """A cut list, stock list, setting or saved plan that cannot be used."""
+
+
+class CheckError(SawplanError):
+    """A plan that cannot be cut as ordered."""
+
+
+class OutputError(SawplanError):
+    """Files that could not be written. The earlier ones are untouched."""
+
+
+def listing(heading: str, lines: Sequence[str]) -> str:
+    more = [f"and {len(lines) - MOST_LISTED} more"] if len(lines) > MOST_LISTED else []
+    return "\n  ".join([heading, *lines[:MOST_LISTED], *more])
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def nearest(word: str, known: Sequence[str], cutoff: float = 0.5) -> str | None:
+    folded = {name.casefold(): name for name in known}
+    matches = get_close_matches(word.casefold(), folded, n=1, cutoff=cutoff)
+    return folded[matches[0]] if matches else None
+
+
+def unknown(kind: str, word: str, known: Sequence[str]) -> str:
+    match = nearest(word, known)
+    return f"unknown {kind} {word!r}; " + (f"did you mean {match!r}?" if match else f"choose from {', '.join(known)}")

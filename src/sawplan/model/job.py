@@ -1,0 +1,176 @@
+"""A job: the parts, the stock and the saw's settings."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
+from typing import Literal, get_args
+
+from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.lengths import MM, SQUARE_METRE, Unit, readable, readable_size, require_length
+from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
+from sawplan.model.stock import STANDARD_SHEET, Stock
+
+FirstCut = Literal["any", "rip", "cross"]
+
+MOST_PER_SHEET = 100_000
+
+
+class MisfitError(InputError):
+    """Parts that fit no sheet. `reasons` is keyed by their place in the job."""
+
+    def __init__(self, message: str, reasons: dict[int, str]) -> None:
+        super().__init__(message)
+        self.reasons = reasons
+
+
+@dataclass(frozen=True)
+class Job:
+    """Everything that a plan depends on. Lengths are ticks; `unit` is how they are shown.
+
+    `kerf` lies between neighbours only. `trim` is what each edge of a sheet loses, its own kerf included.
+    A rip runs along the sheet's length. `batch_parts` and `batch_area` (m²) put whole orders into batches.
+    `min_offcut` is the long and the short side of the smallest leftover worth keeping.
+    `notes` say how the job was read. Raises InputError if a part fits no sheet or an order no batch.
+    """
+
+    parts: tuple[Part, ...]
+    stock: tuple[Stock, ...] = (STANDARD_SHEET,)
+    kerf: int = 0
+    trim: int = 0
+    unit: Unit = "mm"
+    first_cut: FirstCut = "any"
+    batch_parts: int | None = None
+    batch_area: float | None = None
+    min_offcut: tuple[int, int] = (300 * MM, 100 * MM)
+    name: str = "job"
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("parts", "stock", "min_offcut", "notes"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        self._check_settings()
+        self._check_stock()
+        reasons = {index: reason for index, part in enumerate(self.parts) if (reason := self._misfit(part))}
+        if reasons:
+            lines = [f"{self.parts[index].label}: {reason}" for index, reason in reasons.items()]
+            raise MisfitError(listing(f"{counted(len(lines), 'part')} cannot be cut:", lines), reasons)
+        if self.has_batches:
+            self._check_orders()
+
+    @cached_property
+    def num_pieces(self) -> int:
+        return sum(part.quantity for part in self.parts)
+
+    @cached_property
+    def materials(self) -> tuple[Material, ...]:
+        """In the order in which they first appear."""
+        return tuple(dict.fromkeys(part.material for part in self.parts))
+
+    @property
+    def has_batches(self) -> bool:
+        return self.batch_parts is not None or self.batch_area is not None
+
+    def stock_for(self, material: Material) -> list[int]:
+        """The places in `stock` of the sheets that this material may be cut from."""
+        return self._stock_by_material.get(material, []) + self._stock_by_material.get(None, [])
+
+    def grain_of(self, part: Part) -> Grain:
+        """The part's own grain, or else its material's."""
+        return part.grain or ("length" if part.material in self._grained else "none")
+
+    def price_of(self, stock: Stock) -> float | None:
+        """Its cost, or its area at the mean rate of the priced sheets. None if no sheet has a price."""
+        if stock.cost is not None:
+            return stock.cost
+        if stock.is_offcut:
+            return 0.0
+        priced = [other for other in self.stock if other.cost and not other.is_offcut]
+        priced = [other for other in priced if other.material == stock.material] or priced
+        rates = [(other.cost or 0) / other.area for other in priced]
+        return stock.area * sum(rates) / len(rates) if rates else None
+
+    @cached_property
+    def _stock_by_material(self) -> dict[Material | None, list[int]]:
+        places: dict[Material | None, list[int]] = {}
+        for index, stock in enumerate(self.stock):
+            places.setdefault(stock.material, []).append(index)
+        return places
+
+    @cached_property
+    def _grained(self) -> set[Material]:
+        return {m for m in self.materials if any(self.stock[index].has_grain for index in self.stock_for(m))}
+
+    def _check_settings(self) -> None:
+        if not self.parts:
+            raise InputError("there are no parts to cut")
+        if self.num_pieces > MOST_PIECES:
+            raise InputError(f"{self.num_pieces:,} pieces are more than the limit of {MOST_PIECES:,}")
+        for name, length in (("kerf", self.kerf), ("trim", self.trim)):
+            if length != 0:
+                require_length(name, length, shortest=MM // 100)
+        if len(self.min_offcut) != 2:
+            raise InputError("the smallest offcut needs a length and a width")
+        for side in self.min_offcut:
+            require_length("the smallest offcut", side)
+        for name, value, kind in (("unit", self.unit, Unit), ("first cut", self.first_cut, FirstCut)):
+            if value not in get_args(kind):
+                raise InputError(f"{name} must be one of {', '.join(get_args(kind))}, not {value!r}")
+        for name, limit in (("parts", self.batch_parts), ("area", self.batch_area)):
+            if limit is not None and not 0 < limit < inf:
+                raise InputError(f"a batch's {name} must be a number above zero, not {limit}")
+
+    def _check_stock(self) -> None:
+        if not self.stock:
+            raise InputError("there is no stock to cut from")
+        if len(self.materials) > 1 and any(s.material is None and s.quantity is not None for s in self.stock):
+            raise InputError("stock with a quantity must name its material, as the job has several")
+
+    def _misfit(self, part: Part) -> str | None:
+        sheets = [self.stock[index] for index in self.stock_for(part.material)]
+        grain = self.grain_of(part)
+
+        def fits(grain: Grain, trim: int) -> bool:
+            return any(
+                (grain != "width" and part.length <= s.length - 2 * trim and part.width <= s.width - 2 * trim)
+                or (grain != "length" and part.width <= s.length - 2 * trim and part.length <= s.width - 2 * trim)
+                for s in sheets
+            )
+
+        if not sheets:
+            return None  # it stays uncut, and the plan says so
+        if part.quantity > MOST_PER_SHEET and max(s.area for s in sheets) > MOST_PER_SHEET * part.area:
+            return f"more than {MOST_PER_SHEET:,} of it would share a sheet; is the unit right (--units)?"
+        if fits(grain, self.trim):
+            return None
+        size = f"{readable_size(part.length, part.width, self.unit)} {self.unit}"
+        largest = max(sheets, key=lambda stock: stock.area)
+        sheet = f"{readable_size(largest.length, largest.width, self.unit)} {self.unit}"
+        sheet = f"the sheet ({sheet})" if len(sheets) == 1 else f"any sheet in stock (the largest is {sheet})"
+        if fits("none", self.trim):
+            return f"{size} would fit {sheet} only if turned, which its grain forbids"
+        if fits("none", 0):
+            return f"{size} does not fit {sheet} after a trim of {readable(self.trim, self.unit)} on each edge"
+        return f"{size} is larger than {sheet}"
+
+    def _check_orders(self) -> None:
+        pieces: Counter[str] = Counter()
+        areas: Counter[str] = Counter()
+        for part in self.parts:
+            order = f"order {part.order}" if part.order else f"part {part.id} (it has no order)"
+            pieces[order] += part.quantity
+            areas[order] += part.quantity * part.area
+        lines = [
+            f"{order} has {counted(pieces[order], 'part')} and {areas[order] / SQUARE_METRE:.6g} m²"
+            for order in pieces
+            if pieces[order] > (self.batch_parts or inf) or areas[order] > self.batch_area_limit
+        ]
+        if lines:
+            raise InputError(listing("an order is never split, and these alone break a batch's limits:", lines))
+
+    @property
+    def batch_area_limit(self) -> float:
+        """In square ticks."""
+        return round(self.batch_area * 10**9) * (SQUARE_METRE // 10**9) if self.batch_area else inf

@@ -1,0 +1,50 @@
+"""Lengths are whole ticks of 1/40,000 mm: the coarsest step in which 0.001 mm, 0.001 in and 1/64 in are exact."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import Literal
+
+from sawplan.model.errors import InputError
+
+Unit = Literal["mm", "cm", "in"]
+
+MM = 40_000
+INCH = 1_016_000
+TICKS = {"mm": MM, "cm": 10 * MM, "m": 1000 * MM, "in": INCH, "ft": 12 * INCH}
+SQUARE_METRE = TICKS["m"] ** 2
+
+SHORTEST = MM // 10
+LONGEST = 25 * TICKS["m"]  # twice this still fits the kernels' 32-bit integers
+
+
+def decimal(length: int, unit: Unit) -> str:
+    """For machines: a plain decimal, exact unless a metric length is shown in inches."""
+    whole, rest = divmod((2 * abs(length) * 10**7 + TICKS[unit]) // (2 * TICKS[unit]), 10**7)
+    return f"{'-' * (length < 0)}{whole}.{rest:07d}".rstrip("0").rstrip(".")
+
+
+@lru_cache(maxsize=2**16)
+def readable(length: int, unit: Unit) -> str:
+    """For people: a tape-measure fraction where inches have one, else at most three decimals."""
+    if unit == "in" and length % (INCH // 64) == 0:
+        whole, rest = divmod(length, INCH)
+        fraction = str(Fraction(rest, INCH)) if rest else ""
+        return f"{whole or ''} {fraction}".strip() or "0"
+    return f"{length / TICKS[unit]:.3f}".rstrip("0").rstrip(".")
+
+
+def readable_size(length: int, width: int, unit: Unit) -> str:
+    return f"{readable(length, unit)} x {readable(width, unit)}"
+
+
+def require_length(name: str, length: int, shortest: int = SHORTEST) -> None:
+    if not isinstance(length, int) or isinstance(length, bool):
+        raise InputError(f"{name} must be whole ticks, as to_length() gives, not {length!r}")
+    if length <= 0:
+        raise InputError(f"{name} must be above zero")
+    if length < shortest:
+        raise InputError(f"{name} is {decimal(length, 'mm')} mm, below the limit of {decimal(shortest, 'mm')} mm")
+    if length > LONGEST:
+        raise InputError(f"{name} is above the limit of {LONGEST // TICKS['m']} m")

@@ -1,0 +1,81 @@
+"""What is to be cut."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from sawplan.model.errors import InputError
+from sawplan.model.lengths import Unit, readable, require_length
+
+Grain = Literal["none", "length", "width"]
+Edges = tuple[str, str, str, str]
+
+MOST_PIECES = 2_000_000
+NO_EDGES: Edges = ("", "", "", "")
+EDGE_NAMES = ("L1", "L2", "W1", "W2")
+
+
+@dataclass(frozen=True, slots=True)
+class Material:
+    """A name and a thickness in ticks. Materials never share a sheet."""
+
+    name: str = ""
+    thickness: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.thickness is not None:
+            require_length("thickness", self.thickness)
+
+    def label(self, unit: Unit) -> str:
+        thickness = f"{readable(self.thickness, unit)} {unit}" if self.thickness else ""
+        return f"{self.name} {thickness}".strip() or "unnamed"
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """One line of a cut list. Lengths are sawn sizes in ticks (see `to_length`), from 0.1 mm to 25 m.
+
+    `grain` names the side that must lie along the sheet's length. With "none" the part may turn; with None it may
+    turn unless its material's stock has grain. `edges` names the banding, or "", on the two sides along the length
+    (bottom, top) and the two along the width (left, right). `finished` is the length and width once banded.
+    """
+
+    id: str
+    length: int
+    width: int
+    quantity: int = 1
+    name: str = ""
+    material: Material = Material()
+    order: str = ""
+    grain: Grain | None = None
+    edges: Edges = NO_EDGES
+    finished: tuple[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        require_length("length", self.length)
+        require_length("width", self.width)
+        for side in self.finished or ():
+            require_length("finished size", side)
+        if not isinstance(self.quantity, int) or not 1 <= self.quantity <= MOST_PIECES:
+            raise InputError(f"quantity must be a whole number from 1 to {MOST_PIECES:,}, not {self.quantity!r}")
+        if self.grain not in (None, "none", "length", "width"):
+            raise InputError(f"grain must be one of {', '.join(get_args(Grain))}, not {self.grain!r}")
+        if len(self.edges) != len(NO_EDGES):
+            raise InputError("edges must name four sides")
+
+    @property
+    def area(self) -> int:
+        """Of one piece, in square ticks."""
+        return self.length * self.width
+
+    @property
+    def label(self) -> str:
+        return self.name or self.id
+
+    @property
+    def banding(self) -> list[tuple[str, str, int]]:
+        """Each banded side of one piece: L1, L2, W1 or W2, the band's name and its length."""
+        length, width = self.finished or (self.length, self.width)
+        sides = zip(EDGE_NAMES, self.edges, (length, length, width, width), strict=True)
+        return [side for side in sides if side[1]]

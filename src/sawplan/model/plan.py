@@ -1,0 +1,128 @@
+"""A plan as a tree: sheet > strip > stack > piece. It cannot express a fourth stage, and holds no coordinates."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.model.parts import Material
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """One copy of `job.parts[part]`. Rotated, its length lies along the sheet's width."""
+
+    part: int
+    is_rotated: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Stack:
+    """Pieces of one width, parted by stage 3."""
+
+    pieces: tuple[Piece, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Strip:
+    """Stacks side by side, parted by stage 2. It is as high as the highest."""
+
+    stacks: tuple[Stack, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    """One sheet of `job.stock[stock]`. Its strips run along its length after a "rip", across it after a "cross"."""
+
+    stock: int
+    material: Material
+    first_cut: Literal["rip", "cross"]
+    strips: tuple[Strip, ...]
+    batch: int = 1
+
+    @property
+    def pieces(self) -> list[Piece]:
+        return [piece for strip in self.strips for stack in strip.stacks for piece in stack.pieces]
+
+
+@dataclass(frozen=True, slots=True)
+class Bound:
+    """No plan cuts all of this material from fewer `sheets`. `is_met`: this plan provably costs the least."""
+
+    material: Material
+    sheets: int
+    is_met: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The sheets in cutting order. `uncut` pairs a place in `job.parts` with the pieces that stock was short for."""
+
+    job: Job
+    sheets: tuple[Sheet, ...]
+    bounds: tuple[Bound, ...] = ()
+    uncut: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def num_sheets(self) -> int:
+        return len(self.sheets)
+
+    @cached_property
+    def patterns(self) -> Counter[Sheet]:
+        """Each distinct sheet, with how often it is cut."""
+        return Counter(self.sheets)
+
+    @property
+    def num_patterns(self) -> int:
+        return len(self.patterns)
+
+    @property
+    def lower_bound(self) -> int:
+        """No plan cuts the whole job from fewer sheets."""
+        return sum(bound.sheets for bound in self.bounds)
+
+    @property
+    def is_optimal(self) -> bool:
+        """True only with a proof that no plan costs less."""
+        return bool(self.bounds) and not self.uncut and all(bound.is_met for bound in self.bounds)
+
+    @cached_property
+    def part_area(self) -> int:
+        """Of the pieces that are cut, in square ticks."""
+        parts = self.job.parts
+        return sum(count * parts[piece.part].area for sheet, count in self.patterns.items() for piece in sheet.pieces)
+
+    @property
+    def utilisation(self) -> float:
+        """Part area over the area of the whole, untrimmed sheets: 0 to 1."""
+        area = sum(count * self.job.stock[sheet.stock].area for sheet, count in self.patterns.items())
+        return self.part_area / area if area else 0.0
+
+    @property
+    def cost(self) -> float | None:
+        """In the stock's currency, or None if the stock has no prices."""
+        used = Counter(sheet.stock for sheet in self.sheets)
+        prices = {index: self.job.price_of(self.job.stock[index]) for index in used}
+        if all(stock.cost is None for stock in self.job.stock) or None in prices.values():
+            return None
+        return sum((prices[index] or 0.0) * count for index, count in used.items())
+
+    def only_batch(self, batch: int) -> Plan:
+        """One batch as a plan of its own, with sheets counted from 1 and no bounds."""
+        sheets = [sheet for sheet in self.sheets if sheet.batch == batch]
+        if not sheets:
+            raise InputError(f"the plan has no batch {batch}")
+        counts = Counter(piece.part for sheet in sheets for piece in sheet.pieces)
+        places = {part: at for at, part in enumerate(sorted(counts))}
+
+        def renumbered(strip: Strip) -> Strip:
+            stacks = (Stack(tuple(replace(p, part=places[p.part]) for p in stack.pieces)) for stack in strip.stacks)
+            return Strip(tuple(stacks))
+
+        parts = tuple(replace(self.job.parts[part], quantity=counts[part]) for part in places)
+        job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}")
+        return Plan(job, tuple(replace(sheet, strips=tuple(map(renumbered, sheet.strips))) for sheet in sheets))
