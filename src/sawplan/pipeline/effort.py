@@ -1,0 +1,53 @@
+"""How much work each group gets, in moves. With a time limit these are the proportions in which time is shared."""
+
+from __future__ import annotations
+
+from math import exp
+
+from sawplan.pipeline.steps import Standing
+from sawplan.solvers.patterns.generate import suits
+from sawplan.solvers.problem import Problem
+
+MOVES_PER_PIECE = 12_000
+FULL_EFFORT_PIECES = 1000  # in a job; further pieces get the lower rate
+LATER_MOVES_PER_PIECE = 2500
+PATTERN_MOVES_PER_SIZE = 200_000
+TWO_STAGE_MOVES_PER_PIECE = 8000
+FINISH_MOVES_PER_PIECE = 3000
+MOST_FINISH_MOVES = 600_000
+BATCHING_MOVES_PER_ORDER = 20_000
+
+# Shares of the search. Each later round leaves out the groups that have met their bound.
+ROUNDS = (0.15, 0.3, 0.55)
+BATCHING_SHARE = 0.3  # of the time limit
+FINISH_SHARE = 0.04
+
+# More time gains about this many sheets: a little on any group, and more on a large one.
+GAIN_AT_LEAST, GAIN_PER_SHEET = 0.1, 0.004
+LEAST_PROMISE = 0.02
+
+
+def rate(num_pieces: int, full_rate: float) -> float:
+    """Moves per piece in a job of this size."""
+    first = min(num_pieces, FULL_EFFORT_PIECES)
+    return full_rate * (first + (num_pieces - first) * LATER_MOVES_PER_PIECE / MOVES_PER_PIECE) / num_pieces
+
+
+def search_moves(problem: Problem, moves_per_piece: float) -> float:
+    choices = min(4, sum(bool(board.cost) for board in problem.boards))
+    if suits(problem):
+        return choices * min(PATTERN_MOVES_PER_SIZE * len(problem.sizes), 2 * MOVES_PER_PIECE * problem.num_pieces)
+    return choices * moves_per_piece * problem.num_pieces
+
+
+def promise(problem: Problem, standing: Standing) -> float:
+    """From 0 to 1: how close a group that has been searched is to saving a sheet."""
+    best = standing.best
+    if not standing.num_searches or best.uncut_area or len(problem.boards) > 1:
+        return 1.0
+    shortfall = best.last_fill / problem.board_area
+    return max(LEAST_PROMISE, exp(-shortfall / (GAIN_AT_LEAST + GAIN_PER_SHEET * best.num_sheets)))
+
+
+def finish_moves(problem: Problem, num_pieces: int) -> float:
+    return min(MOST_FINISH_MOVES, rate(num_pieces, FINISH_MOVES_PER_PIECE) * problem.num_pieces)

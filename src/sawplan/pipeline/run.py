@@ -1,0 +1,137 @@
+"""One solve, from batches to the finished plan."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from time import monotonic
+
+from sawplan.model.job import Job
+from sawplan.model.parts import Material
+from sawplan.model.plan import Bound, Plan
+from sawplan.model.progress import Progress
+from sawplan.pipeline import effort, steps, stockroom
+from sawplan.pipeline.batches import OrderBook, batch_parts
+from sawplan.pipeline.groups import Group, sheets_of, split
+from sawplan.pipeline.steps import Standing, Task
+from sawplan.pipeline.workers import Share, Workers
+from sawplan.solvers.bounds import lower_bounds
+from sawplan.solvers.budget import Budget
+from sawplan.solvers.patterns.generate import suits
+from sawplan.solvers.problem import Packing
+
+BATCHING_TRIES = 2
+ASSEMBLY_SECONDS_PER_PART = 2e-5  # kept back from a time limit, to turn the result into a plan
+
+
+class Run:
+    def __init__(
+        self,
+        job: Job,
+        workers: Workers,
+        seed: int,
+        threshold: int,
+        time_limit: float | None,
+        progress: Callable[[Progress], None],
+    ) -> None:
+        self.job, self.workers, self.seed, self.threshold = job, workers, seed, threshold
+        self._time_limit, self._progress = time_limit, progress
+        self._started = monotonic()
+        self._done = 0.0  # the share of the whole that earlier rounds stand for
+        self._round = 0
+        self.groups: list[Group] = []
+        self.standings: list[Standing] = []
+
+    def _deadline(self, share: float) -> float | None:
+        """When a round must end that takes this share of what is left."""
+        if self._time_limit is None:
+            return None
+        end = self._started + self._time_limit - ASSEMBLY_SECONDS_PER_PART * len(self.job.parts)
+        return monotonic() + share * (end - monotonic())
+
+    def _reporter(self, phase: str, share: float) -> Callable[[float], None]:
+        start, span = self._done, share * (1 - self._done)
+        self._done += span
+        return lambda done: self._progress(Progress(phase, start + span * min(1.0, done)))
+
+    def _batches(self) -> list[int]:
+        if not self.job.has_batches:
+            return [1] * len(self.job.parts)
+        book = OrderBook.of(self.job)
+        tries = BATCHING_TRIES if self._time_limit is None else self.workers.count
+        tasks = [(book, (self.seed, number)) for number in range(tries)]
+        moves = effort.BATCHING_MOVES_PER_ORDER * min(len(book.orders), 5000)
+        shares = [Share(moves * (1 if self._time_limit is None else 4), is_cap=True)] * tries
+        share = effort.BATCHING_SHARE
+        found = self.workers.run(batch_parts, tasks, shares, self._deadline(share), self._reporter("batching", share))
+        return min(found.values())[1] if found else batch_parts(tasks[0], Budget(0), 1)[1]
+
+    def start(self) -> None:
+        """Split the job and give every group a greedy plan, so that a stop at any later time has one to return."""
+        self.groups = split(self.job, self._batches())
+        empty = [Packing.of(group.problem, {}) for group in self.groups]
+        first = stockroom.cut_what_is_left(self.job, self.groups, empty)
+        self.standings = [Standing(best, lower_bounds(g.problem)) for g, best in zip(self.groups, first, strict=True)]
+
+    def _work(self, phase: str, step: steps.Step, shares: dict[int, Share], share_of_rest: float) -> None:
+        if self.workers.is_stopped():
+            return
+        self._round += 1
+        problems = stockroom.deal(self.job, self.groups, [standing.best for standing in self.standings])
+        chosen = list(shares)
+        tasks = [Task(problems[at], self.standings[at], self.threshold, (self.seed, self._round)) for at in chosen]
+        deadline, report = self._deadline(share_of_rest), self._reporter(phase, share_of_rest)
+        for at, standing in self.workers.run(step, tasks, list(shares.values()), deadline, report).items():
+            self.standings[chosen[at]] = standing
+        filled = stockroom.cut_what_is_left(self.job, self.groups, [standing.best for standing in self.standings])
+        self.standings = [replace(standing, best=best) for standing, best in zip(self.standings, filled, strict=True)]
+
+    def two_stage(self) -> None:
+        rate = effort.rate(self.job.num_pieces, effort.TWO_STAGE_MOVES_PER_PIECE)
+        shares = {at: Share(rate * group.problem.num_pieces) for at, group in enumerate(self.groups)}
+        self._work("searching", steps.published, shares, 0.97)
+
+    def search(self) -> None:
+        rate = effort.rate(self.job.num_pieces, effort.MOVES_PER_PIECE)
+        num_open = sum(not standing.is_settled for standing in self.standings)
+        rounds = effort.ROUNDS if num_open > 1 else (1.0,)
+        for number, share in enumerate(rounds):
+            shares = {}
+            for at, (group, standing) in enumerate(zip(self.groups, self.standings, strict=True)):
+                if not standing.is_settled:
+                    moves = effort.search_moves(group.problem, rate) * effort.promise(group.problem, standing)
+                    # Column generation cannot go on in a later round, so it gets its whole effort in the first.
+                    shares[at] = Share(moves * (1.0 if not number and suits(group.problem) else share))
+            of_rest = (1 - effort.FINISH_SHARE) * share / (1 - (1 - effort.FINISH_SHARE) * sum(rounds[:number]))
+            self._work("searching", steps.improve, shares, of_rest)
+        shares = {
+            at: Share(effort.finish_moves(g.problem, self.job.num_pieces), True) for at, g in enumerate(self.groups)
+        }
+        self._work("shaping offcuts", steps.finish, shares, 1.0)
+
+    def plan(self) -> Plan:
+        job = self.job
+        pairs = list(zip(self.groups, self.standings, strict=True))
+        sheets = tuple(sheet for group, standing in pairs for sheet in sheets_of(job, group, standing.best))
+        cut: Counter[int] = Counter()
+        for sheet, count in Counter(sheets).items():
+            for piece in sheet.pieces:
+                cut[piece.part] += count
+        uncut = tuple((at, part.quantity - cut[at]) for at, part in enumerate(job.parts) if cut[at] < part.quantity)
+        return Plan(job, sheets, self._bounds(pairs, {job.parts[at].material for at, _ in uncut}), uncut)
+
+    def _bounds(self, pairs: Sequence[tuple[Group, Standing]], short: set[Material]) -> tuple[Bound, ...]:
+        standings: dict[Material, list[Standing]] = {material: [] for material in self.job.materials}
+        for group, standing in pairs:
+            standings[group.material].append(standing)
+        bounds = {material: found[0].bounds for material, found in standings.items() if found}
+        if self.job.has_batches:  # other batches might do better, so only the bound of the whole material holds
+            whole = split(self.job, [1] * len(self.job.parts))
+            bounds |= {g.material: lower_bounds(g.problem) for g in whole if len(standings[g.material]) > 1}
+        result = []
+        for material, found in standings.items():
+            sheets, cost = bounds.get(material, (0, 0.0))
+            is_met = material not in short and sum(standing.best.cost for standing in found) <= cost + 1e-6
+            result.append(Bound(material, sheets, is_met))
+        return tuple(result)

@@ -1,0 +1,86 @@
+"""The public `solve`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
+from math import inf
+from threading import Event
+from typing import Literal, get_args
+
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.model.plan import Plan
+from sawplan.model.progress import Progress, ignore
+
+Method = Literal["best", "two-stage"]
+
+MOST_WORKERS = 1024
+
+
+def _num_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def solve(
+    job: Job,
+    *,
+    method: Method = "best",
+    threshold: int = 10,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> Plan:
+    """Plan the job's cuts. Prints nothing, and may be called from several threads at once.
+
+    "two-stage" is the published genetic method alone, with `threshold` as its ε. Without `time_limit` (seconds)
+    the effort is a count of moves, and one job and `seed` give one plan on any `workers` and any `executor`.
+    `workers` is how many tasks run at once, by default one per core. `progress` is called in the caller's thread.
+    Once `stop` is set, the best plan so far is returned.
+    """
+    if method not in get_args(Method):
+        raise InputError(f"the method must be one of {', '.join(get_args(Method))}, not {method!r}")
+    if time_limit is not None and not 0 < time_limit < inf:
+        raise InputError(f"the time limit must be a number of seconds above zero, not {time_limit}")
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {workers}")
+    if threshold < 1:
+        raise InputError(f"the threshold must be at least 1, not {threshold}")
+
+    # Imported here, so that `import sawplan` and `sawplan --help` do not wait for numba.
+    from sawplan.pipeline.kernels import Needs, warm_up
+    from sawplan.pipeline.run import Run
+    from sawplan.pipeline.workers import Workers
+
+    progress = progress or ignore
+    count = workers or _num_cores()
+    needs = Needs(search=method == "best", batches=job.has_batches)
+    if not needs.are_cached:
+        progress(Progress("compiling", 0.0))
+    warm_up(needs)
+    if executor:
+        list(executor.map(warm_up, [needs] * count))
+    progress(Progress("searching", 0.0))
+
+    leaving = Event()  # ends the threads at once if the caller's thread raises
+
+    def is_stopped() -> bool:
+        return leaving.is_set() or (stop is not None and stop.is_set())
+
+    with ThreadPoolExecutor(count) as own:
+        try:
+            crew = Workers(executor or own, count, executor is None, is_stopped)
+            run = Run(job, crew, seed % 2**64, threshold, time_limit, progress)
+            run.start()
+            if method == "best":
+                run.search()
+            else:
+                run.two_stage()
+            return run.plan()
+        finally:
+            leaving.set()

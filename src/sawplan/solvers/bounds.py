@@ -1,0 +1,99 @@
+"""Lower bounds. Each is a measure: a weight per part such that no sheet holds more than a known total."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sawplan.solvers.linear import new_highs
+from sawplan.solvers.problem import Problem
+
+SAFETY = 1 - 1e-8  # rounding error must never raise a bound
+MOST_THRESHOLDS = 12
+MOST_CAPTIVE_SETS = 24
+
+
+class Measure(NamedTuple):
+    total: float  # of all the parts
+    capacities: tuple[float, ...]  # the most on one sheet of each board
+
+
+class Bounds(NamedTuple):
+    sheets: int
+    cost: float
+
+
+def _rescalings(sides: NDArray[np.int64], room: int) -> NDArray[np.float64]:
+    """Dual feasible functions, one a row: sides that fit `room` together still sum to at most 1 once rescaled."""
+    rows = [sides / room]
+    for steps in range(1, 7):  # Fekete and Schepers: round down to whole steps
+        whole, rest = np.divmod((steps + 1) * sides, room)
+        rows.append(np.where(rest == 0, sides / room, whole / steps))
+    # A side that leaves less than `least` counts as everything, and sides below `least` as nothing.
+    rests = np.unique(np.append(room - sides[(2 * sides > room) & (sides <= room)] + 1, sides[2 * sides <= room]))
+    rests = rests[2 * rests <= room]
+    for least in rests[np.unique(np.linspace(0, len(rests) - 1, min(MOST_THRESHOLDS, len(rests))).astype(int))]:
+        rows.append(np.where(sides > room - least, 1.0, np.where(sides < least, 0.0, sides / room)))
+    return np.array(rows)
+
+
+def _large_parts(problem: Problem) -> Measure:
+    """The best rescaling of both sides. It sees parts too large to share a sheet, which area does not."""
+    length = max(board.length for board in problem.boards)
+    width = max(board.width for board in problem.boards)
+    sizes = np.array(problem.sizes, dtype=np.int64)
+    sides = sizes[:, :2].T.ravel()
+    allowed = np.append(np.ones(len(sizes), dtype=bool), sizes[:, 2] == 1)
+    others = np.roll(sides, len(sizes))
+    allowed &= (sides <= length) & (others <= width)
+    across = _rescalings(others, width)
+    demand = np.array(problem.demand, dtype=float) * allowed.reshape(2, -1).any(axis=0)
+    best = 0.0
+    for along in _rescalings(sides, length):
+        weights = np.where(allowed, along * across, 2.0).reshape(len(across), 2, -1).min(axis=1)
+        best = max(best, float((weights * demand).sum(axis=1).max()))
+    return Measure(best, (1.0,) * len(problem.boards))
+
+
+def _areas(problem: Problem) -> list[Measure]:
+    """The area of all parts, and of those that only some boards can hold."""
+    capacities = [board.area / problem.board_area for board in problem.boards]
+    measures = [Measure(problem.area / problem.board_area, tuple(capacities))]
+    if len(problem.boards) > 1:
+        areas: dict[frozenset[int], int] = {}
+        for size, count in zip(problem.sizes, problem.demand, strict=True):
+            holders = frozenset(index for index, board in enumerate(problem.boards) if board.holds(size))
+            areas[holders] = areas.get(holders, 0) + count * size.area
+        for holders in sorted(filter(None, areas), key=len)[:MOST_CAPTIVE_SETS]:
+            total = sum(area for others, area in areas.items() if others <= holders) / problem.board_area
+            measures.append(Measure(total, tuple(area * (i in holders) for i, area in enumerate(capacities))))
+    return measures
+
+
+def lower_bounds(problem: Problem, proven: Sequence[Measure] = ()) -> Bounds:
+    """The fewest sheets and the least cost that satisfy every measure, those `proven` elsewhere included."""
+    if not problem.num_pieces:
+        return Bounds(0, 0.0)
+    measures = [measure for measure in (*_areas(problem), _large_parts(problem), *proven) if measure.total > 0]
+    sheets = max(ceil(SAFETY * measure.total / max(measure.capacities)) for measure in measures)
+    if len(problem.boards) == 1:
+        return Bounds(sheets, sheets * problem.boards[0].cost)
+    return Bounds(sheets, _least_cost(problem, measures))
+
+
+def _least_cost(problem: Problem, measures: Sequence[Measure]) -> float:
+    highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=1e-9, mip_max_nodes=2000)
+    count = len(problem.boards)
+    every = np.arange(count, dtype=np.int32)
+    for board in problem.boards:
+        highs.addCol(board.cost, 0, np.inf if board.quantity is None else board.quantity, 0, [], [])
+    highs.changeColsIntegrality(count, every, np.ones(count, dtype=np.uint8))
+    for measure in measures:
+        highs.addRow(SAFETY * measure.total, np.inf, count, every, np.array(measure.capacities))
+    highs.run()
+    bound = float(highs.getInfo().mip_dual_bound)
+    return max(0.0, bound) if np.isfinite(bound) else 0.0  # no mix at all: the stock is short

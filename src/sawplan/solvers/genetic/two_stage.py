@@ -1,0 +1,62 @@
+"""Parts into strips, strips onto sheets, then greedy reuse of what is left over."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from random import Random
+
+from sawplan.solvers.budget import Budget
+from sawplan.solvers.genetic.classes import classify
+from sawplan.solvers.genetic.toolbox import Run, evolve
+from sawplan.solvers.greedy import Heap
+from sawplan.solvers.problem import Pattern, Problem, Strip
+
+STAGE_1_SHARE = 0.4  # of the budget
+
+BinPacker = Callable[[Sequence[int], int, Budget, Random], Run]
+
+
+@dataclass(frozen=True)
+class TwoStage:
+    patterns: Counter[Pattern]
+    strip_runs: dict[int, Run]  # stage 1, by strip height
+    sheet_run: Run  # stage 2
+
+
+def two_stage(
+    problem: Problem,
+    board: int,
+    threshold: int,
+    budget: Budget,
+    rng: Random,
+    packer: BinPacker = evolve,
+    reuse: bool = True,
+) -> TwoStage:
+    """Cut all parts from any number of sheets of one board. Without `reuse`, class 3 gets new sheets only."""
+    is_cross = problem.first_cuts[0]
+    length, height = problem.boards[board].frame(is_cross)
+    classes = classify(problem, board, is_cross, threshold)
+
+    strips: list[Strip] = [((piece,),) for piece in classes.long]
+    strip_runs: dict[int, Run] = {}
+    stage_1 = budget.take(STAGE_1_SHARE * budget.moves_left)
+    waiting = sum(map(len, classes.shared.values()))
+    # Small groups first: they stop early and leave their share to the large ones.
+    for side, pieces in sorted(classes.shared.items(), key=lambda group: len(group[1])):
+        widths = [problem.extent(piece, is_cross)[0] for piece in pieces]
+        run = strip_runs[side] = packer(widths, length, stage_1.take(stage_1.moves_left * len(pieces) / waiting), rng)
+        strips += [tuple((pieces[item],) for item in items) for items in run.bins]
+        waiting -= len(pieces)
+
+    sheet_run = packer([problem.strip_height(strip, is_cross) for strip in strips], height, budget, rng)
+
+    heap = Heap(problem, classes.rest, is_cross)
+    if reuse:
+        strips = [heap.fill_end(strip, length) for strip in strips]
+    patterns: Counter[Pattern] = Counter()
+    for items in sheet_run.bins:
+        chosen = [strips[item] for item in items]
+        patterns[heap.fill_top(chosen, board) if reuse else Pattern.of(board, is_cross, chosen)] += 1
+    return TwoStage(patterns + heap.fill_new_sheets(board), strip_runs, sheet_run)

@@ -1,0 +1,165 @@
+"""Greedy reuse of leftovers: the largest part that fits goes into a strip's end (S1) or a sheet's top (S2)."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sawplan.solvers.problem import Board, Packing, Pattern, Piece, Problem, Strip, boards_used
+
+GONE = np.iinfo(np.int32).max  # a side that fits nowhere
+FIRST_WINDOW = 512  # sizes looked at in one array operation
+
+
+class Heap:
+    """The parts still to be placed, largest first."""
+
+    def __init__(self, problem: Problem, demand: Sequence[int], is_cross: bool) -> None:
+        self.problem = problem
+        self.is_cross = is_cross
+        self.left = list(demand)
+        self._order = sorted((size for size, count in enumerate(demand) if count), key=lambda s: -problem.areas[s])
+        self._rank = {size: rank for rank, size in enumerate(self._order)}
+        self._minus_area = np.array([-float(problem.areas[size]) for size in self._order])
+        ways = [problem.pieces_of(size) for size in self._order]
+        extents = [problem.extent(pieces[way], is_cross) for pieces in ways for way in (0, -1)]
+        self._widths, self._heights = np.array(extents, dtype=np.int32).reshape(-1, 2).T.copy()
+
+    def remove(self, size: int, count: int) -> None:
+        self.left[size] -= count
+        if not self.left[size]:
+            rank = self._rank[size]
+            self._widths[2 * rank : 2 * rank + 2] = GONE
+
+    def _largest(self, length: int, height: int) -> int | None:
+        start = 2 * int(self._minus_area.searchsorted(-float(length * height)))
+        window = FIRST_WINDOW
+        while start < len(self._widths):
+            end = start + window
+            fits = (self._widths[start:end] <= length) & (self._heights[start:end] <= height)
+            first = int(fits.argmax())
+            if fits[first]:
+                return self._order[(start + first) // 2]
+            start, window = end, window * 8
+        return None
+
+    def _take(self, length: int, height: int, spare: int) -> Piece | None:
+        """Take the largest part that fits, turned to use least of side `spare` (0 the length, 1 the height)."""
+        size = self._largest(length, height)
+        if size is None:
+            return None
+        self.remove(size, 1)
+        ways = ((self.problem.extent(piece, self.is_cross), piece) for piece in self.problem.pieces_of(size))
+        return min((extent[spare], piece) for extent, piece in ways if extent[0] <= length and extent[1] <= height)[1]
+
+    def fill_end(self, strip: Strip, length: int) -> Strip:
+        """S1. Only the full-height rest beside a part is used again."""
+        height = self.problem.strip_height(strip, self.is_cross)
+        length -= self.problem.strip_length(strip, self.is_cross)
+        stacks = list(strip)
+        while piece := self._take(length, height, spare=0):
+            stacks.append((piece,))
+            length -= self.problem.extent(piece, self.is_cross)[0]
+        return tuple(stacks)
+
+    def fill_top(self, strips: Iterable[Strip], board: int) -> Pattern:
+        """S2. Each part placed opens a strip, whose end is an S1."""
+        strips = list(strips)
+        length, height = self.problem.boards[board].frame(self.is_cross)
+        height -= sum(self.problem.strip_height(strip, self.is_cross) for strip in strips)
+        while piece := self._take(length, height, spare=1):
+            strips.append(self.fill_end(((piece,),), length))
+            height -= self.problem.extent(piece, self.is_cross)[1]
+        return Pattern.of(board, self.is_cross, strips)
+
+    def fill_new_sheets(self, board: int, most: int | None = None) -> Counter[Pattern]:
+        """Open sheets until nothing fits. A pattern repeats while its parts last, so quantities cost no time."""
+        patterns: Counter[Pattern] = Counter()
+        room = sum(self.left) if most is None else most
+        while room and (pattern := self.fill_top((), board)).strips:
+            uses = Counter(pattern.sizes())
+            repeats = min(room - 1, *(self.left[size] // count for size, count in uses.items()))
+            for size, count in uses.items():
+                self.remove(size, count * repeats)
+            patterns[pattern] += 1 + repeats
+            room -= 1 + repeats
+        return patterns
+
+
+# Cuts a problem's parts, all of which fit, from any number of sheets of one board.
+OneBoardSolver = Callable[[Problem, int], Counter[Pattern]]
+
+
+def board_order(boards: Sequence[Board]) -> list[int]:
+    """Owned offcuts first, the small ones before the large; then the lowest price per area."""
+
+    def key(index: int) -> tuple[float, int]:
+        board = boards[index]
+        return (float(f"{board.cost / board.area:.6g}"), -board.area if board.cost else board.area)
+
+    return sorted((index for index, board in enumerate(boards) if board.quantity != 0), key=key)
+
+
+def pack(problem: Problem, solver: OneBoardSolver | None = None, order: Sequence[int] | None = None) -> Packing:
+    """Use up the boards in order, each by `solver` where its stock is ample, else greedily."""
+    order = board_order(problem.boards) if order is None else order
+    is_cross = problem.first_cuts[0]
+    patterns: Counter[Pattern] = Counter()
+    rest = problem
+    for position, index in enumerate(order):
+        if not rest.num_pieces:
+            break
+        board = problem.boards[index]
+        fitting = [count if board.holds(size) else 0 for size, count in zip(problem.sizes, rest.demand, strict=True)]
+        share = replace(problem, demand=tuple(fitting))
+        found: Counter[Pattern] = Counter()
+        if solver and (board.quantity is None or board.quantity * board.area >= share.area):
+            found = solver(share, index)
+        if not found or (board.quantity is not None and found.total() > board.quantity):
+            later = [problem.boards[other] for other in order[position + 1 :]]
+            found = _fill_scarce(share, index, later, is_cross)
+        patterns += found
+        rest = rest.without(found)
+    return Packing.of(problem, downsize(problem, patterns))
+
+
+def _fill_scarce(problem: Problem, index: int, later: Sequence[Board], is_cross: bool) -> Counter[Pattern]:
+    """Parts that fit no later board go first, so the only large sheet is kept for the part that needs it."""
+    quantity = problem.boards[index].quantity
+    patterns: Counter[Pattern] = Counter()
+    if quantity is None or not later:
+        return Heap(problem, problem.demand, is_cross).fill_new_sheets(index, quantity)
+    captive = [
+        count if count and not any(board.holds(size) for board in later) else 0
+        for size, count in zip(problem.sizes, problem.demand, strict=True)
+    ]
+    opened = Heap(problem, captive, is_cross).fill_new_sheets(index, quantity)
+    heap = Heap(problem, problem.without(opened).demand, is_cross)
+    length = problem.boards[index].frame(is_cross)[0]
+    for pattern in opened.elements():
+        patterns[heap.fill_top([heap.fill_end(strip, length) for strip in pattern.strips], index)] += 1
+    return patterns + heap.fill_new_sheets(index, quantity - opened.total())
+
+
+def downsize(problem: Problem, patterns: Mapping[Pattern, int]) -> Counter[Pattern]:
+    """Move each pattern to the cheapest board in stock that holds it as it is."""
+    if len(problem.boards) == 1:
+        return Counter(patterns)
+    used = boards_used(patterns)
+    cheapest_first = sorted(range(len(problem.boards)), key=lambda i: (problem.boards[i].cost, problem.boards[i].area))
+    moved: Counter[Pattern] = Counter()
+    for pattern, count in patterns.items():
+        length, height = problem.footprint(pattern)
+        used[pattern.board] -= count
+        for index in cheapest_first:
+            board = problem.boards[index]
+            room = board.frame(pattern.is_cross)
+            if count and length <= room[0] and height <= room[1]:
+                taken = count if board.quantity is None else min(count, board.quantity - used[index])
+                moved[pattern._replace(board=index)] += taken
+                used[index] += taken
+                count -= taken
+    return +moved

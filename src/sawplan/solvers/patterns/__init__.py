@@ -1,0 +1,1 @@
+"""Column generation, for jobs of few sizes in large quantities."""

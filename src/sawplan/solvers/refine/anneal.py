@@ -1,0 +1,109 @@
+"""The annealing loop: ruin, recreate, accept or forget."""
+
+from __future__ import annotations
+
+from math import log, sqrt
+
+from sawplan.solvers.jit import Kernel, chance, inlined
+from sawplan.solvers.refine.bench import NONE, Bench, appraise, clear, store, worth_of
+from sawplan.solvers.refine.recreate import order_loose, place
+from sawplan.solvers.refine.ruin import Lane, Removal, lift, ruin
+from sawplan.solvers.refine.tuning import Tuning
+
+STEPS_PER_MOVE = 600  # a move on crowded sheets counts as several, so that a budget in moves is a budget in time
+
+
+@inlined
+def _settle_pool(lane: Lane, bench: Bench, pool_size: int) -> int:
+    """Strike the placed pieces from the pool, add those that found no place, and return its new size."""
+    for at in range(bench.counts[0].loose):
+        loose = bench.loose[at]
+        if not loose.is_placed and loose.slot == NONE:
+            lane.pieces[loose.piece].sheet = NONE
+            lane.pool[pool_size] = loose.piece
+            pool_size += 1
+    # Highest slot first, so that the piece which fills a hole is never one that has left.
+    while True:
+        last = NONE
+        for at in range(bench.counts[0].loose):
+            loose = bench.loose[at]
+            if loose.is_placed and loose.slot != NONE and (last == NONE or loose.slot > bench.loose[last].slot):
+                last = at
+        if last == NONE:
+            return pool_size
+        pool_size -= 1
+        lane.pool[bench.loose[last].slot] = lane.pool[pool_size]
+        bench.loose[last].slot = NONE
+
+
+@inlined
+def _recreate(lane: Lane, bench: Bench, slack: float, tuning: Tuning) -> bool:
+    """Refill the bench. True if the result is at most `slack` worse; gives up once that is out of reach."""
+    count = bench.counts[0]
+    room = toll = 0.0
+    prize = 1.0
+    for at in range(count.sheets):
+        sheet = lane.sheets[bench.sheets[at].sheet]
+        slack -= sheet.worth
+        room += bench.sheets[at].room
+        toll += bench.sheets[at].room * sheet.toll
+        prize = max(prize, sheet.prize)
+    for at in range(count.loose):
+        piece = lane.pieces[bench.loose[at].piece]
+        if bench.loose[at].slot == NONE:
+            room -= piece.area
+        else:
+            slack += piece.weight
+    hope = tuning.hope * prize * (max(tuning.top_worth, tuning.end_worth) + tuning.room_worth)
+    cap = tuning.rest_cap / sqrt(lane.scale)
+    for at in range(count.loose):
+        loose = bench.loose[at]
+        piece = lane.pieces[loose.piece]
+        loose.is_placed = place(bench, loose.piece, piece, cap, lane.dice, tuning)
+        if not loose.is_placed:
+            slack -= piece.weight
+            if loose.slot == NONE:
+                room += piece.area
+            if slack + hope * worth_of(room) + toll < 0:
+                return False
+        elif loose.slot != NONE:
+            room -= piece.area
+    return slack + appraise(bench, lane.sheets, lane.scale, tuning) >= 0
+
+
+@Kernel
+def anneal(
+    lane: Lane, bench: Bench, pool_size: int, moves: int, temperature: float, until_placed: bool, tuning: Tuning
+) -> tuple[int, int]:
+    """Make moves at one temperature. Returns the pool's size and the moves made."""
+    made = 0
+    while made < moves and (pool_size or not until_placed):
+        clear(bench)
+        ruin(lane, bench, pool_size, tuning)
+        count = bench.counts[0]
+        made += 1 + (4 * count.spots + count.loose * (count.loose + count.stacks)) // STEPS_PER_MOVE
+        order_loose(bench, lane.pieces, lane.dice, tuning)
+        if _recreate(lane, bench, -temperature * log(1 - chance(lane.dice)), tuning):
+            store(bench, lane.pieces, lane.sheets)
+            pool_size = _settle_pool(lane, bench, pool_size)
+    return pool_size, made
+
+
+@Kernel
+def sweep(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> int:
+    """Appraise every sheet, and move pool pieces to the first with a place as it lies. Returns the pool's size."""
+    keep_all = Removal(NONE, NONE, NONE, NONE, NONE, 0.0)
+    cap = tuning.rest_cap / sqrt(lane.scale)
+    for index in lane.own_sheets:
+        clear(bench)
+        lift(lane, bench, index, keep_all, lane.sheets[index].is_cross)
+        left = 0
+        for slot in range(pool_size):
+            piece = lane.pool[slot]
+            if not place(bench, piece, lane.pieces[piece], cap, lane.dice, tuning):
+                lane.pool[left] = piece
+                left += 1
+        pool_size = left
+        appraise(bench, lane.sheets, lane.scale, tuning)
+        store(bench, lane.pieces, lane.sheets)
+    return pool_size

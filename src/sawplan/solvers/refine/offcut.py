@@ -1,0 +1,113 @@
+"""Once the cost is settled: empty the last sheet as far as possible, and leave large offcuts."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from sawplan.solvers.bounds import lower_bounds
+from sawplan.solvers.budget import Budget
+from sawplan.solvers.greedy import downsize
+from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
+from sawplan.solvers.refine.cooling import SOLO, close, cool, step
+from sawplan.solvers.refine.search import loose_sheets, search
+from sawplan.solvers.refine.state import State
+from sawplan.solvers.refine.tuning import TUNING
+
+# Only leftovers count now, and only those that come off the saw in one piece.
+_GATHERING = TUNING._replace(end_worth=0.2, top_worth=0.2, gap_worth=0.2, room_worth=0.0, hope=1.0)
+GATHER_ALL = _GATHERING._replace(hot=2e-4, cold=1e-5)
+GATHER_LAST = _GATHERING._replace(hot=1e-2, cold=1e-4)
+PROHIBITIVE = 1e6  # the weight of an unplaced part
+TOLL = 1e3  # per part area on the last sheet
+RELEASED = 8  # repeated sheets that may change
+MOVES_PER_LAST_PIECE = 1500
+DRAIN_SHARE = 0.7
+
+
+def leave_offcut(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator, drain: bool) -> Packing:
+    """`drain` first searches for an emptier last sheet; a search that ran to its end has done so already."""
+    if not best.patterns:
+        return best
+    if not best.cost and not best.uncut_area:
+        best = _spare_owned_offcuts(problem, best, budget.take(budget.moves_left / 2), rng)
+    fixed = best.patterns - loose_sheets(problem, best, RELEASED, rng)
+    rest = problem.without(fixed)
+    loose = Packing.of(rest, best.patterns - fixed)
+    if loose.num_sheets > 1 and not budget.is_over:
+        if drain and loose.cost:
+            sheets = _last_first(rest, loose.patterns)[1:]
+            share = budget.take(DRAIN_SHARE * budget.moves_left)
+            loose = best_of(loose, cool(State(rest, sheets, rng, TUNING), share, len(sheets)))
+        loose = _gather(rest, loose, budget.take(budget.moves_left / 2), rng)
+    best = _sweep(problem, Packing.of(problem, fixed + loose.patterns), rng)
+    return _shape_last(problem, best, budget, rng)
+
+
+def _last_first(problem: Problem, patterns: Mapping[Pattern, int]) -> list[Pattern]:
+    """Every sheet, starting with the emptiest of those that cost money."""
+    order = sorted(patterns, key=lambda pattern: (not problem.boards[pattern.board].cost, problem.fill(pattern)))
+    return [pattern for pattern in order for _ in range(patterns[pattern])]
+
+
+def _spare_owned_offcuts(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator) -> Packing:
+    """Nothing is bought, so use the least area of what is owned."""
+    boards = (
+        board._replace(cost=board.area / problem.board_area, quantity=0 if board.cost else board.quantity)
+        for board in problem.boards
+    )
+    owned = replace(problem, boards=tuple(boards))
+    found = search(owned, Packing.of(owned, best.patterns), lower_bounds(owned).cost, budget, rng)
+    return Packing.of(problem, found.patterns)
+
+
+def _gather(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator) -> Packing:
+    """Anneal with every part placed, so that waste gathers in few large leftovers."""
+    if budget.is_over:
+        return best
+    state = State(problem.only(best.patterns), _last_first(problem, best.patterns), rng, GATHER_ALL)
+    state.pieces["weight"] = PROHIBITIVE
+    state.sheets["toll"][0] = TOLL
+    state.sweep(fill=False)
+    while not budget.is_over:
+        step(state, budget, SOLO, until_placed=False)
+    found = Packing.of(problem, close(state).patterns)
+    return found if found.rank[:-1] <= best.rank[:-1] else best
+
+
+def _sweep(problem: Problem, best: Packing, rng: np.random.Generator) -> Packing:
+    """Move every part of the last sheet that plainly fits on another, until none does."""
+    while best.num_sheets > 1:
+        last = _last_first(problem, dict.fromkeys(best.patterns, 1))[0]
+        others = Counter(list(best.patterns - Counter([last])))
+        used = others + Counter([last])
+        state = State(problem.only(used), list(others), rng, TUNING)
+        state.sweep(fill=True)
+        left = Counter(state.size_of[state.in_pool].tolist())
+        if left == Counter(last.sizes()):
+            break
+        found = Packing.of(problem, best.patterns - used + state.patterns() + Counter([last.only(left)]))
+        if found.rank >= best.rank:
+            break
+        best = found
+    return best
+
+
+def _shape_last(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator) -> Packing:
+    """Rearrange the last sheet alone, for one large offcut."""
+    last = _last_first(problem, dict.fromkeys(best.patterns, 1))[0]
+    state = State(problem.only({last: 1}), [last], rng, GATHER_LAST)
+    state.pieces["weight"] = PROHIBITIVE
+    budget = budget.take(MOVES_PER_LAST_PIECE * len(state.pieces))
+    worth, shaped = float(state.sheets["worth"][0]), Counter([last])
+    while not budget.is_over:
+        step(state, budget, SOLO, until_placed=False)
+        if state.sheets["worth"][0] > worth + 1e-9:
+            worth, shaped = float(state.sheets["worth"][0]), state.patterns()
+    # Its twins take the same shape, so that they stay one pattern.
+    twins = best.patterns[last]
+    patterns = best.patterns - Counter({last: twins}) + Counter(dict.fromkeys(shaped, twins))
+    return Packing.of(problem, downsize(problem, patterns))

@@ -1,0 +1,178 @@
+"""Ruin: choose a few related sheets and put them on the bench with some parts taken off."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sawplan.solvers.jit import Dice, Records, below, chance, inlined
+from sawplan.solvers.refine.bench import (
+    MOST_OFFERS,
+    NONE,
+    Bench,
+    loosen,
+    open_sheet,
+    open_stack,
+    open_strip,
+    put,
+)
+from sawplan.solvers.refine.tuning import Tuning
+
+CROWD = 40  # on a sheet with more pieces, sweeping removals become rarer in proportion
+ROOM_CONTEST = 4  # sheets compared for the roomiest
+
+
+class Lane(NamedTuple):
+    """The sheets and unplaced pieces that one thread works on."""
+
+    pieces: Records
+    sheets: Records
+    own_sheets: NDArray[np.int32]
+    sides: NDArray[np.int32]  # 2 * piece + side, for its own pieces, in order of that side's length
+    side_at: NDArray[np.int32]  # the inverse of `sides`
+    pool: NDArray[np.int32]
+    dice: Dice
+    scale: float  # turns an area into a fraction of a sheet
+    cross_share: float  # how often an emptied sheet starts with a cross cut
+
+
+class Removal(NamedTuple):
+    """Which pieces come off a sheet. NONE matches nothing."""
+
+    piece: int
+    stack: int
+    strip: int
+    extra_strip: int
+    position: int
+    below_area: float
+
+
+@inlined
+def lift(lane: Lane, bench: Bench, index: int, removal: Removal, is_cross: bool) -> None:
+    """Copy a sheet to the bench, less the pieces that come off."""
+    sheet = lane.sheets[index]
+    opened = open_sheet(bench, index, sheet, lane.scale * sheet.length * sheet.width, is_cross)
+    last_strip = last_stack = strip = stack = NONE
+    at = sheet.first
+    for position in range(sheet.num_pieces):
+        piece = lane.pieces[at]
+        if (
+            (at == removal.piece)
+            | (piece.stack == removal.stack)
+            | (piece.strip == removal.strip)
+            | (piece.strip == removal.extra_strip)
+            | (position == removal.position)
+            | (piece.area < removal.below_area)
+        ):
+            loosen(bench, at, NONE)
+        else:
+            if piece.strip != last_strip:
+                last_strip = piece.strip
+                strip = open_strip(bench, opened)
+            if piece.stack != last_stack:
+                last_stack = piece.stack
+                stack = open_stack(bench, strip, piece.length if piece.turned == is_cross else piece.width)
+            put(bench, stack, at, piece, piece.turned)
+        at = piece.next
+
+
+@inlined
+def _ruin_sheet(lane: Lane, bench: Bench, index: int, target: int, tuning: Tuning) -> None:
+    sheet = lane.sheets[index]
+    dice = lane.dice
+    sweeping = min(1.0, CROWD / max(1, sheet.num_pieces))
+    strip = stack = extra_strip = position = NONE
+    below_area = 0.0
+    is_cross = sheet.is_cross
+    if target == NONE or chance(dice) < tuning.whole_sheet * sweeping:
+        below_area = 2.0
+        is_cross = chance(dice) < lane.cross_share
+    else:
+        piece = lane.pieces[target]
+        if chance(dice) < tuning.whole_strip:
+            strip = piece.strip
+        elif chance(dice) < tuning.whole_stack:
+            stack = piece.stack
+        if chance(dice) < tuning.extra_strip:
+            extra_strip = below(dice, sheet.num_strips)
+        if chance(dice) < tuning.extra_part:
+            position = below(dice, sheet.num_pieces)
+        if chance(dice) < tuning.small_parts * sweeping:
+            below_area = chance(dice) * piece.area
+    lift(lane, bench, index, Removal(target, stack, strip, extra_strip, position, below_area), is_cross)
+
+
+@inlined
+def _neighbour(lane: Lane, piece: int, reach: float) -> int:
+    """A piece with a side close to one of this piece's."""
+    draw = below(lane.dice, 4)
+    step = 1 + int(chance(lane.dice) ** 2 * reach)
+    at = lane.side_at[2 * piece + (draw & 1)] + (step if draw & 2 else -step)
+    if not 0 <= at < len(lane.sides):
+        at = below(lane.dice, len(lane.sides))
+    return int(lane.sides[at] >> 1)
+
+
+@inlined
+def _roomy_sheet(lane: Lane) -> int:
+    best = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
+    for _ in range(ROOM_CONTEST - 1):
+        other = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
+        if lane.sheets[other].worth > lane.sheets[best].worth:
+            best = other
+    return int(best)
+
+
+@inlined
+def _any_piece_on(lane: Lane, index: int) -> int:
+    at = lane.sheets[index].first
+    for _ in range(below(lane.dice, lane.sheets[index].num_pieces)):
+        at = lane.pieces[at].next
+    return int(at)
+
+
+@inlined
+def _is_open(bench: Bench, index: int) -> bool:
+    found = False
+    for at in range(bench.counts[0].sheets):
+        found |= bench.sheets[at].sheet == index
+    return found
+
+
+@inlined
+def _offer(lane: Lane, bench: Bench, slot: int) -> None:
+    for at in range(bench.counts[0].loose):
+        if bench.loose[at].slot == slot:
+            return
+    loosen(bench, lane.pool[slot], slot)
+
+
+@inlined
+def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
+    dice = lane.dice
+    if pool_size and chance(dice) < tuning.from_pool:
+        _offer(lane, bench, below(dice, pool_size))
+    wanted = 1
+    if chance(dice) < tuning.second_sheet:
+        wanted = 3 if chance(dice) < tuning.third_sheet else 2
+    for _ in range(2 * wanted):  # a draw may land in the pool or on an open sheet
+        num_loose = bench.counts[0].loose
+        index = NONE
+        if num_loose and chance(dice) < tuning.by_neighbour:
+            target = _neighbour(lane, bench.loose[below(dice, num_loose)].piece, tuning.reach)
+        elif chance(dice) < tuning.by_room:
+            index = _roomy_sheet(lane)
+            target = _any_piece_on(lane, index)
+        else:
+            target = lane.sides[below(dice, len(lane.sides))] >> 1
+        if target != NONE:
+            index = lane.pieces[target].sheet
+        if index != NONE and not _is_open(bench, index):
+            _ruin_sheet(lane, bench, index, target, tuning)
+            if bench.counts[0].sheets == wanted:
+                break
+    if pool_size:
+        for _ in range(min(MOST_OFFERS, 1 + int(chance(dice) * tuning.offers))):
+            _offer(lane, bench, below(dice, pool_size))

@@ -1,0 +1,119 @@
+"""The search for a cheaper plan: coolings of growing length, each starting from the best plan so far."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from math import ceil
+
+import numpy as np
+
+from sawplan.solvers.bounds import lower_bounds
+from sawplan.solvers.budget import Budget
+from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
+from sawplan.solvers.refine.cooling import SOLO, Crew, cool
+from sawplan.solvers.refine.mixes import Mixes
+from sawplan.solvers.refine.state import State
+from sawplan.solvers.refine.tuning import TUNING
+
+# A cooling's length in moves per piece. Short ones come first, as many jobs meet their bound at once.
+FIRST_COOLING = 100
+GROWTH = 6
+RESTART_AFTER = 40  # times the pieces: small jobs gain more from a fresh start than from slower cooling
+MIX_COOLING = 1000  # the longest while there are other mixes of stock to try
+LANE_SHEETS = 12  # per lane; with fewer, the crew runs coolings of its own side by side
+FIRST_RELEASE = 4  # repeated sheets that join the first cooling of a patterned plan
+MOST_RELEASED = 128
+
+
+def loose_sheets(problem: Problem, best: Packing, copies: int, rng: np.random.Generator) -> Counter[Pattern]:
+    """The sheets to work on while repeated patterns stay as they are: the rare ones, the emptiest and some copies."""
+    loose = Counter({pattern: count for pattern, count in best.patterns.items() if count <= 2})
+    loose |= Counter([min(best.patterns, key=problem.fill)])
+    repeated = best.patterns - loose
+    if repeated:
+        patterns = list(repeated)
+        drawn = Counter(patterns[at] for at in rng.integers(len(patterns), size=copies))
+        loose += repeated if repeated.total() <= copies else drawn & repeated
+    return loose
+
+
+def search(
+    problem: Problem,
+    best: Packing,
+    cost_bound: float,
+    budget: Budget,
+    rng: np.random.Generator,
+    crew: Crew = SOLO,
+    keep_repeats: bool = False,
+) -> Packing:
+    """Never returns a worse plan. Stops at the bound. With `keep_repeats` the time goes by sizes, not quantities."""
+    if best.uncut_area and any(board.quantity is None for board in problem.boards):
+        # What stays uncut needs scarce sheets. The cost of the rest is still worth half the effort.
+        best = _search(problem, best, cost_bound, budget.take(budget.moves_left / 2), rng, crew, False)
+        if best.uncut_area and best.patterns:
+            cut = problem.only(best.patterns)
+            found = search(cut, Packing.of(cut, best.patterns), lower_bounds(cut).cost, budget, rng, crew, keep_repeats)
+            return Packing.of(problem, found.patterns)
+    return _search(problem, best, cost_bound, budget, rng, crew, keep_repeats and bool(best.patterns))
+
+
+def _search(
+    problem: Problem,
+    best: Packing,
+    cost_bound: float,
+    budget: Budget,
+    rng: np.random.Generator,
+    crew: Crew,
+    keep_repeats: bool,
+) -> Packing:
+    effort, release = float(FIRST_COOLING), FIRST_RELEASE
+    mixes = Mixes(problem, cost_bound)
+    while not budget.is_over and not best.meets(cost_bound):
+        fixed: Counter[Pattern] = Counter()
+        start = best
+        if keep_repeats:
+            fixed = best.patterns - loose_sheets(problem, best, release, rng)
+            rest = problem.without(fixed)
+            start = Packing.of(rest, best.patterns - fixed)
+            mixes = Mixes(rest, cost_bound - (best.cost - start.cost))
+            release = min(2 * release, MOST_RELEASED) if release < MOST_RELEASED else FIRST_RELEASE
+        pieces = mixes.problem.num_pieces
+        longest = (
+            MIX_COOLING if keep_repeats or (mixes.has_choice and start.num_sheets < 100) else RESTART_AFTER * pieces
+        )
+        moves = pieces * min(effort, max(longest, FIRST_COOLING))
+        is_last = budget.moves_left < GROWTH * moves if effort < longest else budget.moves_left < 2 * moves
+        found = _wave(mixes, start, budget.take(budget.moves_left if is_last else moves), rng, crew)
+        if found:
+            best = best_of(best, Packing.of(problem, fixed + found.patterns))
+        elif not fixed or release == FIRST_RELEASE:
+            break
+        effort = min(effort * GROWTH, longest)
+    return best
+
+
+def _wave(mixes: Mixes, start: Packing, budget: Budget, rng: np.random.Generator, crew: Crew) -> Packing | None:
+    """One cooling in lanes, or one for each of the crew. None if there is nothing to aim at."""
+    problem = mixes.problem
+    in_lanes = start.num_sheets >= 2 * LANE_SHEETS
+    lanes = replace(crew, size=min(crew.size, start.num_sheets // LANE_SHEETS)) if in_lanes else SOLO
+    aims = [aim for _ in range(1 if in_lanes else crew.size) if (aim := mixes.aim(start, rng))]
+    if not aims:
+        return None
+
+    def attempt(sheets: list[Pattern], share: Budget, own_rng: np.random.Generator, lanes: Crew) -> Packing:
+        # With one board the next aim is always one sheet fewer, and the cooling goes on to it by itself.
+        fewest = len(sheets)
+        if len(problem.boards) == 1 and not start.uncut_area:
+            fewest = max(1, ceil(mixes.cost_bound / problem.boards[0].cost - 1e-6))
+        elif not start.uncut_area and len(sheets) >= 100:
+            fewest = 1
+        return cool(State(problem, sheets, own_rng, TUNING), share, fewest, lanes)
+
+    if len(aims) == 1:
+        return attempt(aims[0], budget, rng, lanes)
+    shares = budget.side_by_side(len(aims))
+    plans = list(crew.run(attempt, aims, shares, rng.spawn(len(aims)), [SOLO] * len(aims)))
+    budget.spend(sum(share.spent for share in shares))
+    return best_of(*plans)
