@@ -1,0 +1,120 @@
+"""Replacing a plan's files completely or not at all, and no other file.
+
+Files are staged in a hidden folder, then swapped in by renames. A journal lets the next run undo a swap that a kill
+cut short. A list of the files written tells them from the user's own.
+"""
+
+from __future__ import annotations
+
+import errno
+import json
+import os
+import re
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock
+
+from sawplan.model.errors import OutputError
+
+HIDDEN = ".sawplan"
+# Whatever a damaged or foreign list says, nothing else is ever removed.
+_OURS = re.compile(r"(dxf/|ptx/)?[a-z0-9][a-z0-9-]*\.(json|csv|dxf|ptx|html|pdf)")
+
+
+class Folder:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        hidden = self.path / HIDDEN
+        self._lock, self._list, self._journal = hidden / "lock", hidden / "files.json", hidden / "journal.json"
+        self._new, self._old = hidden / "new", hidden / "old"
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            named = [Path(name) for name in (error.filename, error.filename2) if isinstance(name, str | Path)]
+            where = next((name for name in named if HIDDEN not in name.parts), self.path)
+            why = "the disk is full" if error.errno == errno.ENOSPC else error.strerror or str(error)
+            if isinstance(error, PermissionError):
+                why += " (is it read-only, or open in CAD or Excel?)"
+            raise OutputError(f"cannot write {where}: {why}. Any earlier output is as it was.") from error
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Wait for any other run that writes here, and undo what a killed one left."""
+        with self._explained():
+            self._lock.parent.mkdir(parents=True, exist_ok=True)
+            with FileLock(self._lock):
+                self._undo()
+                yield
+
+    def recover(self) -> None:
+        if self._journal.exists():
+            with self.locked():
+                pass
+
+    @staticmethod
+    def _names(file: Path) -> list[str]:
+        try:
+            names = json.loads(file.read_bytes())
+        except (FileNotFoundError, ValueError):
+            return []
+        return (
+            [name for name in names if isinstance(name, str) and _OURS.fullmatch(name)] if type(names) is list else []
+        )
+
+    def replace(
+        self, files: Iterable[tuple[str, bytes]], keep: Callable[[str], bool] = lambda name: False
+    ) -> list[Path]:
+        """Call while locked. Earlier files go, unless `keep` says otherwise."""
+        try:
+            for staging in (self._new, self._old):
+                for folder in ("dxf", "ptx", HIDDEN):
+                    (staging / folder).mkdir(parents=True)
+            names = []
+            for name, data in files:
+                (self._new / name).write_bytes(data)
+                names.append(name)
+            earlier = sorted(set(self._names(self._list)) - set(names))
+            kept = [name for name in earlier if keep(name)]
+            (self._new / HIDDEN / self._list.name).write_text(json.dumps(names + kept), encoding="ascii")
+            self._swap(names, [name for name in earlier if not keep(name)])
+        finally:
+            self._undo()
+        return [self.path / name for name in names]
+
+    def _swap(self, names: list[str], stale: list[str]) -> None:
+        for name in names:
+            if (self.path / name).is_dir():
+                raise IsADirectoryError(errno.EISDIR, "a folder is in its place", str(self.path / name))
+        for folder in {(self.path / name).parent for name in names}:
+            folder.mkdir(exist_ok=True)
+        draft = self._new / "journal"
+        draft.write_text(json.dumps(names), encoding="ascii")
+        draft.replace(self._journal)
+        listed = f"{HIDDEN}/{self._list.name}"
+        for name in [*stale, *names, listed]:
+            if (self.path / name).is_file():
+                (self.path / name).replace(self._old / name)
+        for name in [listed, *names]:
+            (self._new / name).replace(self.path / name)
+        self._journal.unlink()
+
+    def _undo(self) -> None:
+        """Roll back an unfinished swap, then clear the staging. Safe to cut short and repeat."""
+        if self._journal.exists():
+            for name in self._names(self._journal):
+                if not (self._new / name).exists() and (self.path / name).is_file():
+                    (self.path / name).replace(self._new / name)
+            for file in [file for file in self._old.rglob("*") if file.is_file()]:
+                file.replace(self.path / file.relative_to(self._old))
+            self._journal.unlink()
+        for staging in (self._new, self._old):
+            shutil.rmtree(staging, ignore_errors=True)
+        for folder in ("dxf", "ptx"):
+            with suppress(OSError):
+                (self.path / folder).rmdir()  # only if empty

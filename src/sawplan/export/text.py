@@ -1,0 +1,54 @@
+"""Keeping users' text as text: on one line, in file names and in spreadsheets."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from anyascii import anyascii
+
+from sawplan.layout.geometry import Layout
+from sawplan.model.errors import counted
+from sawplan.model.job import Job
+from sawplan.model.lengths import readable_size
+
+# Controls, line and paragraph separators, direction overrides and lone surrogates
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+_NEGATIVE = re.compile(r"-\d+(\.\d+)?")
+
+
+def one_line(text: str, longest: int | None = None) -> str:
+    text = _UNPRINTABLE.sub(" ", text).strip()
+    return text if longest is None or len(text) <= longest else text[: longest - 3] + "..."
+
+
+def inert(text: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running a cell as a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE.fullmatch(text) else text
+
+
+def file_stem(job: Job, layout: Layout, number: int, digits: int) -> str:
+    """Starts with a number, so it is unique and never a reserved name, whatever the material is called."""
+    slug = re.sub(r"[^a-z0-9]+", "-", anyascii(layout.sheet.material.label(job.unit)).lower())[:40].strip("-")
+    return f"{batch_prefix(job, layout.sheet.batch)}{number:0{digits}d}-{slug}".rstrip("-")
+
+
+def batch_prefix(job: Job, batch: int) -> str:
+    return f"batch{batch:02d}-" if job.has_batches else ""
+
+
+def how_often(layout: Layout) -> str:
+    return "cut once" if layout.num_sheets == 1 else f"cut {layout.num_sheets:,} times"
+
+
+def sheet_range(numbers: Sequence[int]) -> str:
+    if len(numbers) == 1:
+        return f"sheet {numbers[0]}"
+    is_run = numbers[-1] - numbers[0] == len(numbers) - 1
+    return f"sheets {numbers[0]} to {numbers[-1]}" if is_run else counted(len(numbers), "sheet")
+
+
+def sheet_size(job: Job, layout: Layout) -> str:
+    kind = " offcut" if job.stock[layout.sheet.stock].is_offcut else ""
+    return f"{readable_size(*layout.outline[2:], job.unit)} {job.unit}{kind}"

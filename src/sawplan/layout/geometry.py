@@ -1,0 +1,91 @@
+"""A pattern's geometry, in ticks from the sheet's lower left corner. X runs along the sheet's length."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sawplan.model.plan import Sheet
+
+TRIM = 0  # the stage of a trim cut
+
+
+class Rect(NamedTuple):
+    x: int
+    y: int
+    x_length: int
+    y_length: int
+
+    @property
+    def area(self) -> int:
+        return self.x_length * self.y_length
+
+    def across(self, is_rip: bool) -> tuple[int, int]:
+        """The range in which a rip (along x) or a cross cut divides it."""
+        return (self.y, self.y + self.y_length) if is_rip else (self.x, self.x + self.x_length)
+
+    def along(self, is_rip: bool) -> tuple[int, int]:
+        return self.across(not is_rip)
+
+    def between(self, is_rip: bool, low: int, high: int) -> Rect:
+        """The slice between two rips or two cross cuts."""
+        if is_rip:
+            return Rect(self.x, low, self.x_length, high - low)
+        return Rect(low, self.y, high - low, self.y_length)
+
+
+class Placement(NamedTuple):
+    part: int
+    is_rotated: bool
+    rect: Rect
+
+
+class Cut(NamedTuple):
+    """One pass. The blade takes the band from `at` to `at` + kerf, right across `piece`."""
+
+    stage: int
+    is_rip: bool
+    at: int
+    piece: Rect
+    piece_name: str
+    fence: int  # the size that it cuts off
+    frees: tuple[int, ...]  # places in the layout's placements
+
+    @property
+    def length(self) -> int:
+        return self.piece.x_length if self.is_rip else self.piece.y_length
+
+    def line(self, kerf: int) -> tuple[float, float, float, float]:
+        """Its two ends, in the middle of the kerf."""
+        start, end = self.piece.along(self.is_rip)
+        middle = self.at + kerf / 2
+        return (start, middle, end, middle) if self.is_rip else (middle, start, middle, end)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One pattern. Cuts are in the order in which they are made."""
+
+    number: int
+    sheet: Sheet
+    sheet_numbers: tuple[int, ...]  # of the sheets that are cut this way, counting from 1 across the plan
+    outline: Rect
+    placements: tuple[Placement, ...]
+    cuts: tuple[Cut, ...]
+    strips: tuple[Rect, ...]
+    stacks: tuple[tuple[Rect, ...], ...]  # per strip
+    offcuts: tuple[Rect, ...]
+    waste: tuple[Rect, ...]
+
+    @property
+    def num_sheets(self) -> int:
+        return len(self.sheet_numbers)
+
+    @property
+    def utilisation(self) -> float:
+        return sum(placement.rect.area for placement in self.placements) / self.outline.area
+
+    @property
+    def cutting_order(self) -> list[Placement]:
+        """The placements in the order in which they come off the saw."""
+        return [self.placements[at] for cut in self.cuts for at in cut.frees] or list(self.placements)

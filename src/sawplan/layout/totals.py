@@ -1,0 +1,73 @@
+"""The figures of a plan: what to buy, how much to cut and band, and what is left."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from sawplan.layout.geometry import Layout
+from sawplan.model.job import Job
+from sawplan.model.parts import Material
+from sawplan.model.plan import Bound, Plan
+
+
+@dataclass
+class Totals:
+    """Of some patterns. Lengths and areas are in ticks; passes and cut length include trims."""
+
+    sheets: Counter[int] = field(default_factory=Counter)  # by place in the job's stock
+    num_patterns: int = 0
+    num_pieces: int = 0
+    num_passes: int = 0
+    cut_length: int = 0
+    part_area: int = 0
+    sheet_area: int = 0
+    banding: Counter[str] = field(default_factory=Counter)
+    offcuts: Counter[tuple[int, int]] = field(default_factory=Counter)  # by length (with the grain) and width
+    orders: set[str] = field(default_factory=set)
+
+    @property
+    def num_sheets(self) -> int:
+        return self.sheets.total()
+
+    @property
+    def utilisation(self) -> float:
+        return self.part_area / self.sheet_area if self.sheet_area else 0.0
+
+
+def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
+    totals = Totals()
+    for layout in layouts:
+        count = layout.num_sheets
+        totals.sheets[layout.sheet.stock] += count
+        totals.num_patterns += 1
+        totals.num_pieces += count * len(layout.placements)
+        totals.num_passes += count * len(layout.cuts)
+        totals.cut_length += count * sum(cut.length for cut in layout.cuts)
+        totals.sheet_area += count * layout.outline.area
+        for placement in layout.placements:
+            part = job.parts[placement.part]
+            totals.part_area += count * part.area
+            totals.orders.add(part.order)
+            for _, band, length in part.banding:
+                totals.banding[band] += count * length
+        for offcut in layout.offcuts:
+            totals.offcuts[offcut.x_length, offcut.y_length] += count
+    return totals
+
+
+def by_material(plan: Plan, layouts: Sequence[Layout]) -> list[tuple[Bound, Totals]]:
+    """Every material of the job, also one of which nothing could be cut."""
+    found: dict[Material, list[Layout]] = {material: [] for material in plan.job.materials}
+    for layout in layouts:
+        found[layout.sheet.material].append(layout)
+    bounds = {bound.material: bound for bound in plan.bounds}
+    return [(bounds.get(m, Bound(m, 0, False)), add_up(plan.job, own)) for m, own in found.items()]
+
+
+def by_batch(layouts: Iterable[Layout]) -> dict[int, list[Layout]]:
+    batches: dict[int, list[Layout]] = {}
+    for layout in layouts:
+        batches.setdefault(layout.sheet.batch, []).append(layout)
+    return batches
