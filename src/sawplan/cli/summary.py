@@ -1,0 +1,116 @@
+"""The result, as a table or as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from sawplan.cli.terminal import printable
+from sawplan.export.text import one_line
+from sawplan.layout.geometry import Layout
+from sawplan.layout.totals import Totals, add_up, by_batch, by_material
+from sawplan.model.errors import counted, listing
+from sawplan.model.job import Job
+from sawplan.model.lengths import SQUARE_METRE, TICKS, readable, readable_size
+from sawplan.model.plan import Plan
+
+
+def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) -> dict[str, Any]:
+    job, whole = plan.job, add_up(plan.job, layouts)
+    return {
+        "sheets": plan.num_sheets,
+        "lower_bound": plan.lower_bound,
+        "optimal": plan.is_optimal,
+        "utilisation": plan.utilisation,
+        "parts": job.num_pieces,
+        "part_area_m2": sum(part.area * part.quantity for part in job.parts) / SQUARE_METRE,
+        "materials": len(job.materials),
+        "patterns": whole.num_patterns,
+        "seconds": round(seconds, 3),
+        "cost": None if plan.cost is None else round(plan.cost, 6),
+        "batches": len(by_batch(layouts)),
+        "passes": whole.num_passes,
+        "cut_length_m": whole.cut_length / TICKS["m"],
+        "banding_m": whole.banding.total() / TICKS["m"],
+        "offcuts": whole.offcuts.total(),
+        "uncut": [{"part_id": job.parts[at].id, "name": job.parts[at].name, "quantity": n} for at, n in plan.uncut],
+        "unit": job.unit,
+        "out": str(out),
+        "by_material": [
+            {
+                "material": bound.material.label(job.unit),
+                "sheets": totals.num_sheets,
+                "lower_bound": bound.sheets,
+                "optimal": bound.is_met,
+                "utilisation": totals.utilisation,
+            }
+            for bound, totals in by_material(plan, layouts)
+        ],
+    }
+
+
+def _sizes(job: Job, totals: Totals) -> str:
+    sheets = [(job.stock[at], count) for at, count in totals.sheets.items()]
+    owned = sum(count for stock, count in sheets if stock.is_offcut)
+    bought = [(readable_size(s.length, s.width, job.unit), count) for s, count in sheets if not s.is_offcut]
+    if len(bought) == 1 and not owned:
+        return bought[0][0]
+    return ", ".join([*(f"{count} of {size}" for size, count in bought), *[counted(owned, "offcut")] * bool(owned)])
+
+
+def print_table(plan: Plan, layouts: Sequence[Layout]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    job, whole = plan.job, add_up(plan.job, layouts)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    table.add_column("Material", overflow="fold")
+    table.add_column(f"Sheet ({job.unit})", overflow="fold")
+    for title in ("Sheets", "Lower bound", "Utilisation"):
+        table.add_column(title, justify="right", no_wrap=True)
+    table.add_column(no_wrap=True)
+    rows = [(b.material.label(job.unit), _sizes(job, t), t, b.sheets, b.is_met) for b, t in by_material(plan, layouts)]
+    if len(rows) > 1:
+        rows.append(("All", "", whole, plan.lower_bound, plan.is_optimal))
+    for name, sizes, totals, bound, is_met in rows:
+        figures = (str(totals.num_sheets), str(bound or ""), f"{totals.utilisation:.1%}")
+        table.add_row(Text(one_line(name)), sizes, *figures, "optimal" * is_met)
+    print()
+    Console(highlight=False).print(table)
+
+    facts = [
+        counted(whole.num_patterns, "pattern"),
+        f"{counted(whole.num_passes, 'pass', 'passes')} ({_run(job, whole.cut_length)})",
+    ]
+    facts += [counted(len(by_batch(layouts)), "batch", "batches")] * job.has_batches
+    facts += [f"{_run(job, whole.banding.total())} of banding"] * bool(whole.banding)
+    facts += [f"{counted(whole.offcuts.total(), 'offcut')} to keep"] * bool(whole.offcuts)
+    facts += [] if plan.cost is None else [f"cost {plan.cost:,.2f}"]
+    print(f"\n{', '.join(facts)}.")
+    if job.kerf or job.trim:
+        print(f"Kerf {readable(job.kerf, job.unit)} {job.unit}, trim {readable(job.trim, job.unit)} {job.unit}.")
+
+
+def _run(job: Job, length: int) -> str:
+    unit = "ft" if job.unit == "in" else "m"
+    return f"{length / TICKS[unit]:,.1f} {unit}"
+
+
+def files_line(out: Path, files: Sequence[Path]) -> str:
+    names = dict.fromkeys(file.name if file.parent == out else f"{file.parent.name}/" for file in files)
+    overviews = [name for name in names if name.startswith("overview-")]
+    shown = [name for name in names if name not in overviews] + [f"{len(overviews)} more overviews"] * bool(overviews)
+    return printable(f"Files in {out}: {', '.join(shown)}")
+
+
+def uncut_list(plan: Plan) -> str:
+    job = plan.job
+    parts = [(job.parts[at], count) for at, count in plan.uncut]
+    lines = [
+        one_line(f"{count} of {p.label}, {readable_size(p.length, p.width, job.unit)}, {p.material.label(job.unit)}")
+        for p, count in parts
+    ]
+    return listing(f"The stock is short: {counted(sum(count for _, count in parts), 'part')} left uncut.", lines)

@@ -1,0 +1,94 @@
+"""Progress, notes and Ctrl-C. All of it goes to standard error."""
+
+from __future__ import annotations
+
+import os
+import re
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event, current_thread, main_thread
+from time import monotonic
+from types import FrameType
+from typing import Any
+
+from sawplan.model.progress import Progress
+
+INTERRUPTED = 130
+LOG_SECONDS = 5  # between lines, where there is no terminal to redraw
+_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not be able to steer the terminal
+
+
+def printable(text: str) -> str:
+    return _CONTROLS.sub(" ", text)
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+class Display:
+    """A progress callback: a bar on a terminal, else a line now and then."""
+
+    def __init__(self) -> None:
+        self.started: float | None = None  # when the work proper began, after any compiling
+        self._logged = monotonic()
+        self._bar: Any = None
+
+    def __enter__(self) -> Display:
+        if sys.stderr.isatty():
+            from rich import progress
+            from rich.console import Console
+
+            columns = (
+                progress.SpinnerColumn(),
+                "{task.description}",
+                progress.BarColumn(),
+                progress.TaskProgressColumn(),
+            )
+            self._bar = progress.Progress(
+                *columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True
+            )
+            self._task = self._bar.add_task("starting", total=1.0)
+            self._bar.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar:
+            self._bar.stop()
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.phase == "compiling":
+            say("Compiling the search for this machine. This happens once, and is not part of the time limit.")
+        else:
+            self.started = self.started or monotonic()
+        if self._bar:
+            self._bar.update(self._task, description=progress.phase, completed=progress.done)
+        elif monotonic() - self._logged > LOG_SECONDS and progress.done:
+            self._logged = monotonic()
+            say(f"{progress.phase}: {progress.done:.0%}")
+
+
+@contextmanager
+def stop_on_ctrl_c(display: Display) -> Iterator[Event]:
+    """The first Ctrl-C sets the event, so that the best plan is still saved. The second gives up."""
+    stop = Event()
+
+    def handle(number: int, frame: FrameType | None) -> None:
+        if display.started is None:  # nothing to save, and the compiler would swallow an exception
+            os.write(2, b"\x1b[?25h" * os.isatty(2) + b"\nInterrupted. Nothing was written.\n")
+            os._exit(INTERRUPTED)
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+        os.write(2, b"\nStopping, and saving the best plan so far. Press Ctrl-C again to give up.\n")
+
+    if current_thread() is not main_thread():
+        yield stop
+        return
+    earlier = signal.signal(signal.SIGINT, handle)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, earlier)

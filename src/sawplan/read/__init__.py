@@ -1,0 +1,1 @@
+"""Reading cut lists and stock lists: bytes > table > columns > job."""

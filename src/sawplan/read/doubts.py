@@ -1,0 +1,95 @@
+"""What a cut list leaves truly open. Each doubt stops the reading and names the option that settles it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from sawplan.model.errors import InputError
+from sawplan.model.lengths import MM, readable_size
+from sawplan.model.parts import Part
+from sawplan.model.stock import Stock
+from sawplan.read.columns import Columns
+from sawplan.read.measures import try_parse
+from sawplan.read.options import Reading
+from sawplan.read.records import Records, brief, some
+from sawplan.read.vocabulary import MATERIAL_WORDS, fold
+
+THICKEST = 60  # a third side up to this, in whatever unit, can be a thickness
+INCH_SHEETS = {(96, 48), (97, 49), (120, 60), (120, 48), (108, 60), (60, 60)}
+_MATTERS = ("length", "width", "quantity", "material", "thickness", "grain", "cost")
+
+
+def settle_columns(file: Records, reading: Reading) -> None:
+    for columns in file.headers:
+        rows = [record.row for record in file.records if record.columns is columns]
+        for name, one, other in columns.twins:
+            if name in _MATTERS and any(row.cell(one) != row.cell(other) for row in rows):
+                raise InputError(
+                    f"{file.name}: columns {one + 1} ({columns.title(one)}) and {other + 1} ({columns.title(other)}) "
+                    f"both give the {name}; choose with --column {name}={one + 1} or --column {name}={other + 1}"
+                )
+        if columns.third_side is not None:
+            _settle_third_side(file, columns, [row.cell(columns.third_side) for row in rows], columns.third_side)
+        if "quantity" not in columns.at and "quantity" not in reading.columns:
+            for at in columns.unused:
+                if rows and all(re.fullmatch(r"\d{1,3}", row.cell(at)) for row in rows):
+                    raise InputError(
+                        f"{file.name}: no column is known as the quantity, but {columns.title(at)!r} could be; "
+                        f"say --column quantity={at + 1}, or --column quantity=none for one of each"
+                    )
+
+
+def _settle_third_side(file: Records, columns: Columns, cells: Sequence[str], at: int) -> None:
+    values = [measure.value for measure in map(try_parse, cells) if measure]
+    if not values:
+        return
+    sides = [m.value for r in file.records for name in ("length", "width") if (m := try_parse(r(name)))]
+    if "thickness" not in columns.at and max(values) <= min(THICKEST, max(sides, default=0) / 8):
+        columns.at["thickness"] = at
+    elif "thickness" not in columns.at or columns.vertical:
+        titles = [columns.title(column) for column in (columns.at["length"], columns.at["width"], at)]
+        raise InputError(
+            f"{file.name} has three sides ({', '.join(titles)}); "
+            "say which two are cut with --column length=HEADER --column width=HEADER"
+        )
+
+
+def settle_headings(file: Records, reading: Reading) -> None:
+    """Tables under headings such as "Birch 18 mm" must not end up on one sheet."""
+    if "material" in reading.columns or any("material" in columns.at for columns in file.headers):
+        return
+    headings = list(dict.fromkeys(record.heading or record.worksheet for record in file.records))
+    like_materials = [
+        heading
+        for heading in headings
+        if re.search(r'\d\s*(mm|мм|"|in\b)', heading) or any(word in fold(heading) for word in MATERIAL_WORDS)
+    ]
+    if len(headings) > 1 and like_materials:
+        raise InputError(
+            f"{file.name} has no material column, but headings such as {some([repr(brief(h)) for h in like_materials])}; "
+            "say --column material=heading if they are the materials, or --column material=none if not"
+        )
+
+
+def settle_unit(name: str, parts: Sequence[Part], stock: Sequence[Stock]) -> list[str]:
+    """For a list that states no unit and was read as millimetres. Returns a note if it is merely odd."""
+    sheet = max(stock, key=lambda sheet: sheet.area)
+    size = readable_size(sheet.length, sheet.width, "mm")
+    longest = max(max(part.length, part.width) for part in parts)
+    share = sum(part.area * part.quantity for part in parts) / sheet.area
+    in_eighths = {side % MM for part in parts for side in (part.length, part.width) if side % (MM // 16) == 0}
+    has_tape_sizes = bool(in_eighths - {0, MM // 2})
+    options = "say --units in, --units cm, or --units mm if they really are"
+    if (max(sheet.length, sheet.width) / MM, min(sheet.length, sheet.width) / MM) in INCH_SHEETS:
+        raise InputError(f"{name} states no unit, and a sheet of {size} looks like inches, not millimetres; {options}")
+    if max(sheet.length, sheet.width) < 1000 * MM:
+        return []
+    if (longest < 100 * MM and share < 0.1) or (longest <= 120 * MM and has_tape_sizes):
+        raise InputError(
+            f"{name} states no unit, and no side is above {longest / MM:g}: that looks like inches or centimetres, "
+            f"not millimetres on a sheet of {size}; {options}"
+        )
+    return ["The parts are very small: if they are in centimetres, say --units cm."] * (
+        longest < 280 * MM and share < 0.1
+    )

@@ -1,0 +1,154 @@
+"""Numbers and lengths as people write them. Everything is exact: no float is involved."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from sawplan.model.errors import InputError
+from sawplan.model.lengths import MM, TICKS
+from sawplan.read.table import Exact
+from sawplan.read.vocabulary import UNITS, fold
+
+LONGEST_TEXT = 60
+LIKELY = (10 * MM, 10_000 * MM)  # a side outside this range is no serious reading of "1,200"
+
+_SPELLINGS = str.maketrans({"″": '"', "”": '"', "“": '"', "′": "'", "’": "'", "‘": "'", "−": "-", "–": "-", "⁄": "/"})
+_FRACTION = re.compile(r"(?:(\d+)(?:\s*-\s*|\s+))?(\d+)\s*/\s*(\d+)")
+_FEET = re.compile(r"(\d+(?:\.\d+)?)\s*(?:'|ft\.?|feet|foot)\s*-?\s*(.*)", re.IGNORECASE)
+_UNIT = re.compile(r'(.*?)\s*("|[^\W\d_]+\.?)?', re.DOTALL)
+_PLAIN = re.compile(r"(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.IGNORECASE)
+_GROUPED = re.compile(r"([1-9]\d{0,2}(?:([.,' ])\d{3})(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
+_TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_BY = re.compile(r"\s*[x×*х]\s*", re.IGNORECASE)
+
+
+class Measure(NamedTuple):
+    """`other` is what it is if its mark parts thousands, where that is possible."""
+
+    value: Fraction
+    unit: str = ""
+    mark: str = ""
+    other: Fraction | None = None
+    is_fraction: bool = False
+
+
+def _normal(text: str) -> str:
+    text = re.sub("[¼½¾⅛⅜⅝⅞⅓⅔]", r" \g<0>", text.translate(_SPELLINGS))
+    return " ".join(unicodedata.normalize("NFKC", text).translate(_SPELLINGS).replace("''", '"').split())
+
+
+def _number(text: str) -> Measure:
+    if fraction := _FRACTION.fullmatch(text):
+        whole, top, bottom = (int(digits or 0) for digits in fraction.groups())
+        if not bottom or (whole and top >= bottom):
+            raise ValueError("is not a fraction")
+        return Measure(whole + Fraction(top, bottom), is_fraction=True)
+    if _TWO_WAYS.fullmatch(text):
+        return Measure(Fraction(text.replace(",", ".")), "", text[-4], Fraction(text[:-4] + text[-3:]))
+    if grouped := _GROUPED.fullmatch(text):
+        value = Fraction(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
+        return Measure(value, "", {".": ",", ",": "."}.get(grouped[2], ""))
+    if _PLAIN.fullmatch(text.replace(",", ".")):
+        return Measure(Fraction(text.replace(",", ".")), "", "," if "," in text else "." * ("." in text))
+    raise ValueError("must be above zero" if re.match(r"-\s*[\d.,]", text) else "is not a number")
+
+
+def parse(text: str) -> Measure:
+    """Raises ValueError with the end of a sentence: "is not a number"."""
+    measure = _parse(str(text))
+    return Measure(measure.value) if isinstance(text, Exact) else measure
+
+
+@lru_cache(maxsize=2**16)
+def _parse(text: str) -> Measure:
+    if len(text) > LONGEST_TEXT:
+        raise ValueError("is not a number")
+    text = _normal(text).lstrip("~≈+ ")
+    feet = _FEET.fullmatch(text)
+    if feet and not _GROUPED.fullmatch(text):
+        inches = _parse(feet[2]) if feet[2] else Measure(Fraction(0))
+        if inches.unit not in ("", "in"):
+            raise ValueError("mixes feet with another unit")
+        return Measure(12 * Fraction(feet[1]) + inches.value, "in")
+    digits, word = _UNIT.fullmatch(text).groups()  # type: ignore[union-attr]  # it matches anything
+    unit = "in" if word == '"' else UNITS.get(fold(word), None) if word else ""
+    measure = _number(digits)
+    if unit is None:
+        raise ValueError(f"has the unknown unit {word!r}")
+    return measure._replace(unit=unit)
+
+
+def try_parse(text: str) -> Measure | None:
+    try:
+        return parse(text)
+    except ValueError:
+        return None
+
+
+def sides(text: str) -> list[str]:
+    """The sides of "720 x 560 mm". A unit at the end holds for all."""
+    found = _BY.split(text.strip())
+    last = try_parse(found[-1])
+    unit = last.unit if last else ""
+    return [f"{side} {unit}" if (measure := try_parse(side)) and unit and not measure.unit else side for side in found]
+
+
+class Notation(NamedTuple):
+    """A file's decimal mark: given by the user, or shown by its other numbers."""
+
+    mark: str = ""
+    is_given: bool = False
+
+    @staticmethod
+    def of(decimal: str | None, measures: Iterable[Measure]) -> Notation:
+        if decimal:
+            return Notation("," if decimal == "comma" else ".", True)
+        marks = {measure.mark for measure in measures if measure.mark and measure.other is None}
+        return Notation(marks.pop() if len(marks) == 1 else "")
+
+    def _ambiguous(self, measure: Measure) -> ValueError:
+        as_decimal, as_thousands = ("comma", "point") if measure.mark == "," else ("point", "comma")
+        return ValueError(
+            f"could be {measure.other} or {float(measure.value):g}; "
+            f"say --decimal {as_thousands} for the first or --decimal {as_decimal} for the second"
+        )
+
+    def length(self, measure: Measure, unit: str) -> int:
+        scale = TICKS[measure.unit or unit]
+        if measure.other is None:
+            return round(measure.value * scale)
+        small, large = round(measure.value * scale), round(measure.other * scale)
+        if self.is_given:
+            return small if measure.mark == self.mark else large
+        if large >= LIKELY[1] or (measure.mark == self.mark and small >= LIKELY[0]):
+            return small
+        if self.mark and measure.mark != self.mark:
+            return large
+        raise self._ambiguous(measure)
+
+    def amount(self, measure: Measure, is_whole: bool = False) -> Fraction:
+        if measure.other is None or measure.mark == self.mark:
+            return measure.value
+        if self.mark or (is_whole and measure.value.denominator > 1):
+            return measure.other
+        raise self._ambiguous(measure)
+
+
+def to_length(value: str | float | Decimal, unit: str = "mm") -> int:
+    """Ticks, from a number in `unit` or from text with its own: `720`, `"56.4 cm"`, `'23 1/4"'`, `"1' 10 1/2"`.
+
+    A tick is 1/40,000 mm. `unit` is mm, cm, m, in or ft. Raises InputError for anything else.
+    """
+    if unit not in TICKS:
+        raise InputError(f"the unit must be one of {', '.join(TICKS)}, not {unit!r}")
+    try:
+        measure = parse(value if isinstance(value, str) else Exact(value))
+        return Notation("." if measure.mark == "." else "", measure.mark == ".").length(measure, unit)
+    except ValueError as error:
+        raise InputError(f"{value!r} {str(error).partition(';')[0]}") from error

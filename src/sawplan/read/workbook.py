@@ -1,0 +1,87 @@
+"""Workbooks. calamine can abort its process on a damaged or very sparse one, so it runs in a process of its own."""
+
+from __future__ import annotations
+
+import io
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from contextlib import suppress
+from typing import Any
+
+from sawplan.model.errors import InputError
+from sawplan.read.limits import LARGEST_UNPACKED, MOST_CELLS, MOST_COLUMNS, MOST_ROWS
+
+Cells = list[tuple[int, list[str | float]]]
+
+MOST_SECONDS = 300
+MOST_MEMORY = 2 * 2**30
+TOO_MANY_CELLS = 3  # the child's exit status
+_TOO_LARGE = f"reaches beyond the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
+
+
+def read_workbook(data: bytes, name: str) -> list[tuple[str, Cells]]:
+    """Each visible worksheet's name and numbered rows."""
+    damaged = InputError(f"{name} cannot be read as a workbook: it is damaged, has a password or is something else")
+    if data.startswith(b"PK"):
+        try:
+            _inspect(zipfile.ZipFile(io.BytesIO(data)), name)
+        except InputError:
+            raise
+        except Exception as error:  # zipfile and its decompressors raise many kinds
+            raise damaged from error
+    start = f"import sys; sys.path[:] = {sys.path!a}; from {__name__} import _child; _child()"
+    try:
+        done = subprocess.run([sys.executable, "-c", start], input=data, capture_output=True, timeout=MOST_SECONDS)
+    except subprocess.TimeoutExpired as error:
+        raise damaged from error
+    if done.returncode == TOO_MANY_CELLS or b"memory allocation" in done.stderr:
+        raise InputError(f"{name} is damaged, or {_TOO_LARGE}")
+    if done.returncode:
+        raise damaged
+    sheets: list[tuple[str, Cells]] = json.loads(done.stdout)
+    return sheets
+
+
+def _inspect(archive: zipfile.ZipFile, name: str) -> None:
+    if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED:
+        raise InputError(f"{name} unpacks to more than the limit of {LARGEST_UNPACKED >> 20} MB")
+    for member in archive.infolist():
+        with archive.open(member) as file:  # reading it through tests its checksum
+            while chunk := file.read(2**20):
+                if re.search(rb'<c r="(?:[B-Z][A-Z]{2}\d+|[A-Z]+\d{7})"[^>/]*>', chunk):
+                    raise InputError(f"{name} has a cell that {_TOO_LARGE}")
+
+
+def _cell(value: Any) -> str | float:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str | int | float) else f"{value} (a date in the workbook)"
+
+
+def _child() -> None:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    if sys.platform == "linux":
+        import resource
+
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+    sheets = []
+    for about in book.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
+            continue
+        sheet = book.get_sheet_by_name(about.name)
+        height, width = (end + 1 for end in sheet.end or (0, 0))
+        if height > MOST_ROWS or width > MOST_COLUMNS or height * width > MOST_CELLS:
+            sys.exit(TOO_MANY_CELLS)
+        rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():  # a cell merged downwards holds for each row
+            for row in rows[top + 1 : bottom + 1]:
+                if left < len(row) and any(cell != "" for cell in row):
+                    row[left] = rows[top][left]
+        sheets.append((about.name, [(number, row) for number, row in enumerate(rows, 1) if any(c != "" for c in row)]))
+    sys.stdout.write(json.dumps(sheets))
