@@ -21,7 +21,7 @@ from sawplan.model.errors import CheckError, InputError, SawplanError, counted
 from sawplan.model.output import Output
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
-from sawplan.pipeline.solve import solve
+from sawplan.pipeline.solve import check_options, solve
 from sawplan.read.job import read_parts
 from sawplan.read.options import Reading
 
@@ -31,7 +31,7 @@ JOB_KEYS = (
     "batch_parts", "batch_area",
 )  # fmt: skip
 READING_KEYS = ("columns", "decimal", "encoding", "worksheet", "vertical_grain", "usual_unit")
-SEARCH_KEYS = ("method", "threshold", "time_limit", "seed", "workers")
+SEARCH_KEYS = ("method", "threshold", "time_limit", "workers")
 OUTPUT_KEYS = ("formats", "dxf_version", "layers", "stack_height", "label_sheet")
 
 app = typer.Typer(
@@ -170,6 +170,7 @@ def solve_command(
         path = None if parts == "-" else Path(parts)
         chosen = _choices(given, path)
         output = Output(**_some(chosen, OUTPUT_KEYS))
+        check_options(**_some(chosen, SEARCH_KEYS))
         reading = Reading(**_some(chosen, READING_KEYS))
         job = read_parts(path or sys.stdin.buffer, reading=reading, **_some(chosen, JOB_KEYS))
         for note in job.notes:
@@ -182,7 +183,7 @@ def solve_command(
         _prepare(out, [path, chosen.get("stock")])
         with Display() as display, stop_on_ctrl_c(display) as stop:
             with connect(scheduler) as (executor, size):
-                search = {"workers": size, **_some(chosen, SEARCH_KEYS)}
+                search = {"workers": size, **_some(chosen, (*SEARCH_KEYS, "seed"))}
                 plan = solve(job, executor=executor, progress=display, stop=stop, **search)
             seconds = monotonic() - (display.started or 0)
             display(Progress("checking", 0.0))

@@ -6,8 +6,8 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 
+from ezdxf.document import Drawing as Document
 from ezdxf.enums import TextEntityAlignment
-from ezdxf.filemanagement import new
 
 from sawplan.export import lettering
 from sawplan.export.drawings import Drawing, Spot, drawings, shapes
@@ -22,10 +22,11 @@ COLOURS = {
     "DIMENSIONS": 9,
 }  # fmt: skip
 INSUNITS = {"in": 1, "mm": 4, "cm": 5}
-# AutoCAD goes by a style's font file, LibreCAD by its name.
-PLAIN_STYLE, WIDE_STYLE = ("unicode", "arial.ttf"), ("wqy-unicode", "simsun.ttc")
+# AutoCAD goes by a style's font file. LibreCAD goes by its name, and its font of this name has every script.
+STYLE, PLAIN_FONT, CJK_FONT = "unicode", "arial.ttf", "simsun.ttc"
 FIRST_CJK = "\u2e80"
 LONGEST_LABEL = 48
+ASPECT = 1.5  # of the window that a drawing opens in
 CAPTION = 1 / 60  # letter height, as a share of the sheet's longer side
 
 
@@ -41,13 +42,15 @@ class _Draughtsman:
         self.job, self.output = job, output
         self.scale = TICKS[job.unit]
         self.is_old = output.dxf_version == "R12"
-        self.document = new(output.dxf_version, units=0 if self.is_old else INSUNITS[job.unit])
+        self.document = Document.new(output.dxf_version)
+        if not self.is_old:  # R12 has no place for a unit
+            self.document.units = INSUNITS[job.unit]
         self.document.header["$MEASUREMENT"] = int(job.unit != "in")
         for role, colour in COLOURS.items():
             layers, name = self.document.layers, output.layer(role)
             (layers.get(name) if name in layers else layers.add(name)).color = colour
-        for name, font in (PLAIN_STYLE, WIDE_STYLE):
-            self.document.styles.add(name, font=font)
+        has_cjk = any(max(part.label + part.material.name, default="") >= FIRST_CJK for part in job.parts)
+        self.document.styles.add(STYLE, font=CJK_FONT if has_cjk else PLAIN_FONT)
         self.space = self.document.modelspace()
 
     def _line(self, role: str, x1: float, y1: float, x2: float, y2: float) -> None:
@@ -60,12 +63,11 @@ class _Draughtsman:
         add([(x1, y1), (x2, y1), (x2, y2), (x1, y2)], close=True, dxfattribs={"layer": self.output.layer(role)})
 
     def _text(self, role: str, line: lettering.Line, spot: Spot, is_centred: bool = True) -> None:
-        style = WIDE_STYLE if max(line.text, default="") >= FIRST_CJK else PLAIN_STYLE
         text = self.space.add_text(
             escape(line.text),
             height=float(f"{line.height / self.scale:.3g}"),
             rotation=90 if line.is_upright else None,
-            dxfattribs={"layer": self.output.layer(role), "style": style[0]},
+            dxfattribs={"layer": self.output.layer(role), "style": STYLE},
         )
         align = TextEntityAlignment.MIDDLE_CENTER if is_centred else TextEntityAlignment.LEFT
         text.set_placement(((spot.x + line.x) / self.scale, (spot.y + line.y) / self.scale), align=align)
@@ -125,7 +127,8 @@ class _Draughtsman:
         top = max(spot.y + spot.layout.outline.y_length for spot in spots) / self.scale + margin
         self.space.dxf.extmin = self.document.header["$EXTMIN"] = (-margin / 2, -margin / 2, 0)
         self.space.dxf.extmax = self.document.header["$EXTMAX"] = (right, top, 0)
-        self.document.set_modelspace_vport(1.1 * max(top, right / 1.4), center=(right / 2, top / 2))
+        view = self.document.set_modelspace_vport(1.2 * max(top, right / ASPECT), center=(right / 2, top / 2))
+        view.dxf.aspect_ratio = ASPECT
 
     def draw(self, drawing: Drawing) -> bytes:
         for spot in drawing.spots:
@@ -139,7 +142,7 @@ class _Draughtsman:
         self.document.write(stream)
         for entity in self.space:
             entity.destroy()
-        self.space.purge()
+        self.space.purge()  # type: ignore[no-untyped-call]
         self.document.entitydb.purge()
         return self.document.encode(stream.getvalue())
 

@@ -115,11 +115,12 @@ class _Printer:
             width = pdf.get_string_width(text)
         if width > room:
             pdf.set_font_size(points * room / width)
+        pdf.set_xy(x, y)
         if is_plain:
-            pdf.text(x, y + 0.75 * size, text)
-        else:
-            pdf.set_xy(x, y)
             pdf.cell(room, size, text)
+        else:
+            with pdf.local_context():  # a fallback font would otherwise stay in force
+                pdf.cell(room, size, text)
 
     def print(self, number: int, part: Part, lines: Sequence[str]) -> None:
         grid = self.grid

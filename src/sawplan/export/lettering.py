@@ -37,7 +37,7 @@ def fit(lines: Sequence[str], rect: Rect, sheet: Rect) -> list[Line]:
         length, breadth = (rect.y_length, rect.x_length) if is_upright else rect[2:]
         for texts in (lines, ["  ".join(lines)]):
             widest = max(1.0, *map(text_width, texts))
-            height = min(largest, FILL * length / widest, breadth / (LINE_PITCH * len(texts) + 0.2))
+            height = min(largest, FILL * length / widest, breadth / (LINE_PITCH * len(texts) + 0.5))
             if height > 1.15 * best[0]:
                 best = (height, texts, is_upright)
     height, texts, is_upright = best

@@ -12,7 +12,7 @@ from sawplan.model.job import Job
 from sawplan.model.lengths import readable, readable_size
 
 SPAN = 2400  # the sheet's longer side, in the drawing's own units
-FONT_SIZE = 1.5  # per height of a capital letter; browsers' fonts are narrower than the lettering allows for
+FONT_SIZE = 1.3  # per height of a capital letter
 BAND_INSET = 7
 ARROW = 46
 LONGEST_LABEL = 48

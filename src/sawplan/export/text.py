@@ -19,7 +19,7 @@ _NEGATIVE = re.compile(r"-\d+(\.\d+)?")
 
 
 def one_line(text: str, longest: int | None = None) -> str:
-    text = _UNPRINTABLE.sub(" ", text).strip()
+    text = _UNPRINTABLE.sub(" ", text)
     return text if longest is None or len(text) <= longest else text[: longest - 3] + "..."
 
 

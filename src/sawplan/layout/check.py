@@ -171,8 +171,8 @@ def _count_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:
     job = plan.job
     found: Counter[int] = Counter()
     used: Counter[int] = Counter()
-    for part, count in plan.uncut:
-        found[part] += count
+    for at, count in plan.uncut:
+        found[at] += count
     for layout in layouts:
         used[layout.sheet.stock] += layout.num_sheets
         for placement in layout.placements:

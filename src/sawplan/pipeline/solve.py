@@ -5,11 +5,10 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
-from math import inf
 from threading import Event
 from typing import Literal, get_args
 
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, unknown
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
@@ -22,6 +21,19 @@ MOST_WORKERS = 1024
 def _num_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def check_options(
+    method: str = "best", threshold: int = 10, time_limit: float | None = None, workers: int | None = None
+) -> None:
+    if method not in get_args(Method):
+        raise InputError(unknown("method", method, get_args(Method)))
+    if time_limit is not None and not 0 < time_limit < 1e9:
+        raise InputError(f"the time limit must be a number of seconds above zero, not {time_limit}")
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {workers}")
+    if threshold < 1:
+        raise InputError(f"the threshold must be at least 1, not {threshold}")
 
 
 def solve(
@@ -43,14 +55,7 @@ def solve(
     `workers` is how many tasks run at once, by default one per core. `progress` is called in the caller's thread.
     Once `stop` is set, the best plan so far is returned.
     """
-    if method not in get_args(Method):
-        raise InputError(f"the method must be one of {', '.join(get_args(Method))}, not {method!r}")
-    if time_limit is not None and not 0 < time_limit < inf:
-        raise InputError(f"the time limit must be a number of seconds above zero, not {time_limit}")
-    if workers is not None and not 1 <= workers <= MOST_WORKERS:
-        raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {workers}")
-    if threshold < 1:
-        raise InputError(f"the threshold must be at least 1, not {threshold}")
+    check_options(method, threshold, time_limit, workers)
 
     # Imported here, so that `import sawplan` and `sawplan --help` do not wait for numba.
     from sawplan.pipeline.kernels import Needs, warm_up

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from typing import TypeVar
 
 from sawplan.model.errors import InputError
@@ -21,6 +22,8 @@ T = TypeVar("T")
 THICKEST = 100 * MM
 PLAIN_BAND = "band"
 EDGE_FIELDS = ("edge_l1", "edge_l2", "edge_w1", "edge_w2")
+_IF_FIXED: dict[bool | None, Grain | None] = {True: "length", False: "none", None: None}
+_IF_FREE: dict[bool | None, Grain | None] = {True: "none", False: "length", None: None}
 _TICKS = ("✓", "✔", "√", "+", "*")
 _PIECES = re.compile(
     r"^[x×]\s*|\s*(?:[x×]|pcs?|pieces?|off|ea|each|stk|st|stück|uds?|pz|шт|[件个块片张])\.?$", re.IGNORECASE
@@ -121,7 +124,7 @@ class Cells:
                 if isinstance(text, Exact)
                 else re.sub(r"^(?:[A-Z]{3}|[A-Z]?[$€£¥￥₽])\s*|\s*(?:[A-Z]{3}|[$€£¥₽元]|руб\.?|[.,]-)$", "", text)
             )
-            return float(min(self.notation.amount(parse(bare)), 10**15))
+            return float(min(self.notation.amount(parse(bare)), Fraction(10**15)))
 
         return _read(record, "cost", convert)
 
@@ -146,16 +149,15 @@ class Cells:
             if word in words.AS_MATERIAL + words.NO_GRAIN:
                 return "none" if word in words.NO_GRAIN else None
             try:
-                return {True: "length", False: "none", None: None}[flag(text)]  # type: ignore[return-value]
+                return _IF_FIXED[flag(text)]
             except ValueError:
                 raise ValueError("is not length, width, vertical, horizontal, none, yes or no") from None
 
         said = [_read(record, "grain", direction)] if "grain" in record.columns.at else []
         if record("can_rotate") and fold(record("can_rotate")) not in ("2", *words.AS_MATERIAL):
-            said.append({True: "none", False: "length", None: None}[flag_of(record, "can_rotate")])
-        if record("fixed"):
-            said.append({True: "length", False: "none", None: None}[flag_of(record, "fixed")])
-        return next((grain for grain in ("width", "length", "none") if grain in said), None)  # type: ignore[misc]
+            said.append(_IF_FREE[flag_of(record, "can_rotate")])
+        said.append(_IF_FIXED[flag_of(record, "fixed")])
+        return next((grain for grain in ("width", "length", "none") if grain in said), None)
 
     def edges(self, record: Record) -> Edges | None:
         """None if a column for all four sides says something that is not understood."""

@@ -10,6 +10,7 @@ from sawplan.model.lengths import MM, readable_size
 from sawplan.model.parts import Part
 from sawplan.model.stock import Stock
 from sawplan.read.columns import Columns
+from sawplan.read.headers import recognise
 from sawplan.read.measures import try_parse
 from sawplan.read.options import Reading
 from sawplan.read.records import Records, brief, some
@@ -33,7 +34,8 @@ def settle_columns(file: Records, reading: Reading) -> None:
             _settle_third_side(file, columns, [row.cell(columns.third_side) for row in rows], columns.third_side)
         if "quantity" not in columns.at and "quantity" not in reading.columns:
             for at in columns.unused:
-                if rows and all(re.fullmatch(r"\d{1,3}", row.cell(at)) for row in rows):
+                is_known = recognise(columns.title(at)).field
+                if rows and not is_known and all(re.fullmatch(r"\d{1,3}", row.cell(at)) for row in rows):
                     raise InputError(
                         f"{file.name}: no column is known as the quantity, but {columns.title(at)!r} could be; "
                         f"say --column quantity={at + 1}, or --column quantity=none for one of each"
@@ -66,8 +68,9 @@ def settle_headings(file: Records, reading: Reading) -> None:
         if re.search(r'\d\s*(mm|мм|"|in\b)', heading) or any(word in fold(heading) for word in MATERIAL_WORDS)
     ]
     if len(headings) > 1 and like_materials:
+        named = some([repr(brief(heading)) for heading in like_materials])
         raise InputError(
-            f"{file.name} has no material column, but headings such as {some([repr(brief(h)) for h in like_materials])}; "
+            f"{file.name} has no material column, but headings such as {named}; "
             "say --column material=heading if they are the materials, or --column material=none if not"
         )
 

@@ -7,6 +7,7 @@ import re
 
 from sawplan.model.errors import InputError
 from sawplan.read.headers import recognise
+from sawplan.read.vocabulary import MATERIAL_WORDS, fold
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32", "UTF-32"), (codecs.BOM_UTF32_BE, "utf-32", "UTF-32"),
@@ -16,7 +17,7 @@ _MARKS = (
 _CODE_PAGES = {"cp1252": "Windows-1252", "cp1251": "Windows-1251", "gb18030": "GBK"}
 _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SIGNS = set("\xa0«»°±²³µ·¼½¾×Øø€£–—‘’“”„…™®©№ºª´•")
-SAMPLE = 100_000
+SAMPLE = 20_000
 CLEAR_LEAD = 0.15  # in the share of plausible bytes
 
 
@@ -30,7 +31,11 @@ def _is_plausible(word: str, codec: str) -> bool:
     letters = "".join(character for character in word if character not in _SIGNS)
     if not letters or letters.isascii():
         return len(word) - len(letters) == 1
-    if not letters.isalpha() or letters not in (letters.lower(), letters.upper(), letters.capitalize()):
+    if (
+        len(word) - len(letters) > 1
+        or not letters.isalpha()
+        or letters not in (letters.lower(), letters.upper(), letters.capitalize())
+    ):
         return False
     if codec == "cp1251":
         return bool(re.fullmatch("[А-яЁёІіЇїЄє]+", letters))
@@ -38,14 +43,16 @@ def _is_plausible(word: str, codec: str) -> bool:
 
 
 def _score(text: str, codec: str) -> float:
-    """Known headers, plus the share of the other bytes that make believable words."""
+    """Known headers and trade words, plus the share of the other bytes that make believable words."""
     words = re.findall("[^\0-\x7f]+" if codec == "gb18030" else "[A-Za-z\x80-\U0010ffff]+", text)
     weights = [(sum(not c.isascii() for c in word), word) for word in words if not word.isascii()]
     share = sum(weight for weight, word in weights if _is_plausible(word, codec)) / sum(
         w for w, _ in weights or [(1, "")]
     )
     cells = {cell for cell in re.split("[,;\t|\r\n]", text[:3000]) if not cell.isascii()}
-    return share + 0.5 * sum(bool(recognise(cell).field) for cell in cells if len(cell.encode()) > 4)
+    folded = fold(text)
+    known = sum(bool(recognise(cell).field) for cell in cells if len(cell.encode()) > 4)
+    return share + 0.5 * (known + any(word in folded for word in MATERIAL_WORDS if not word.isascii()))
 
 
 def _guess(data: bytes, name: str) -> tuple[str, str]:

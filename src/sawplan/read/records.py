@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError, counted, listing
@@ -188,7 +189,9 @@ def _gather(table: Table, mapping: Mapping[str, str], result: Records, worksheet
     subtotals = dict(sums)
     for record in records:
         cells, columns = record.row.cells, record.columns
-        values = {name: float(min(m.value, 10**12)) if (m := try_parse(record(name))) else 0.0 for name in sums}
+        values = {
+            name: float(min(m.value, Fraction(10**12))) if (m := try_parse(record(name))) else 0.0 for name in sums
+        }
         if _is_total(record, values, sums, subtotals):
             result.skip(record, "a total")
             subtotals = dict.fromkeys(sums, 0.0)
@@ -220,4 +223,4 @@ def _is_total(record: Record, values: dict[str, float], *running: dict[str, floa
     is_called_so = any(fold(re.split(r"[\s:：(]", cell)[0]) in TOTALS or fold(cell) in TOTALS for cell in filled[:2])
     if has_sizes:
         return is_called_so and is_sum
-    return is_called_so or (is_sum and not any(map(record, ("name", "id", "material", "length", "width"))))
+    return is_called_so or (is_sum and not any(record(name) for name in ("name", "id", "material", "length", "width")))

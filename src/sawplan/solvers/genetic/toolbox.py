@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from random import Random
 from types import FunctionType
 from typing import Any
@@ -71,7 +70,7 @@ def evaluate(lengths: Sequence[int], capacity: int, genes: Sequence[int]) -> tup
 
 
 def swap_two(rng: Random, individual: Individual) -> tuple[Individual]:
-    first, second = rng.randrange(len(individual)), rng.randrange(len(individual))
+    first, second = rng.sample(range(len(individual)), 2)
     individual[first], individual[second] = individual[second], individual[first]
     return (individual,)
 
@@ -87,7 +86,7 @@ def make_toolbox(lengths: Sequence[int], capacity: int, rng: Random) -> Any:
     toolbox.register("permutation", rng.sample, range(len(lengths)), len(lengths))
     toolbox.register("individual", tools.initIterate, Individual, toolbox.permutation)
     toolbox.register("population", tools.initRepeat, list, toolbox.individual)
-    toolbox.register("clone", partial(Individual))
+    toolbox.register("clone", Individual)
     toolbox.register("decode", next_fit, lengths, capacity)
     toolbox.register("evaluate", evaluate, lengths, capacity)
     toolbox.register("mate", _drawing_from(rng, tools.cxPartialyMatched))

@@ -13,7 +13,7 @@ from sawplan.solvers.problem import Pattern, Problem, Stack, Strip
 
 FRONT_SIZE = 60_000
 EXACT_GAIN = 1e-13  # only rounding noise is ignored
-COARSE_GAINS = (1e-4, 1e-2)  # of a sheet's cost: thinner fronts for when the exact ones outgrow memory
+COARSE_GAINS = (1e-5, 1e-4, 1e-3)  # of a sheet's cost: thinner fronts for when the exact ones outgrow memory
 COLUMNS = 6  # patterns offered per call
 POINTS_PER_MOVE = 150
 

@@ -12,7 +12,6 @@ from sawplan.solvers.refine.tuning import Tuning
 
 NONE = -1  # the end of a list; as a piece's sheet, the pool
 MOST_SHEETS = 3
-MOST_OFFERS = 8
 
 
 def _record(whole: str = "", real: str = "", flags: str = "") -> np.dtype[np.void]:

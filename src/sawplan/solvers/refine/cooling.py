@@ -68,7 +68,7 @@ def cool(state: State, budget: Budget, fewest_sheets: int, crew: Crew = SOLO) ->
         # Parts that stay unplaced gain weight, until they push easier ones out.
         passed, progress = budget.progress - progress, budget.progress
         age *= exp(-state.tuning.forgetting * passed)
-        age[state.in_pool] += state.tuning.ageing * passed
+        age[state.in_pool] += state.tuning.ageing * passed * (0.5 / (state.pool_area + 0.02)) ** state.tuning.focus
         state.pieces["weight"] = state.base_weight * (1 + age)
     plans = []
     for snapshot in (complete, closest):

@@ -26,6 +26,7 @@ TOLL = 1e3  # per part area on the last sheet
 RELEASED = 8  # repeated sheets that may change
 MOVES_PER_LAST_PIECE = 1500
 DRAIN_SHARE = 0.7
+WORTHWHILE = 1.001  # a smaller gain in offcuts is no reason to change a plan
 
 
 def leave_offcut(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator, drain: bool) -> Packing:
@@ -75,7 +76,22 @@ def _gather(problem: Problem, best: Packing, budget: Budget, rng: np.random.Gene
     while not budget.is_over:
         step(state, budget, SOLO, until_placed=False)
     found = Packing.of(problem, close(state).patterns)
-    return found if found.rank[:-1] <= best.rank[:-1] else best
+    if found.rank[:-1] == best.rank[:-1]:  # then larger offcuts count, and only then fewer patterns
+        return found if _offcut_worth(problem, found) > _offcut_worth(problem, best) * WORTHWHILE else best
+    return best_of(best, found)
+
+
+def _offcut_worth(problem: Problem, packing: Packing) -> float:
+    """Of the sheets' tops and strips' ends. One large leftover is worth more than two small ones."""
+    worth = 0.0
+    for pattern, count in packing.patterns.items():
+        length, height = problem.boards[pattern.board].frame(pattern.is_cross)
+        for strip in pattern.strips:
+            strip_height = problem.strip_height(strip, pattern.is_cross)
+            worth += count * ((length - problem.strip_length(strip, pattern.is_cross)) * strip_height) ** 1.5
+            height -= strip_height
+        worth += count * (length * height) ** 1.5
+    return worth
 
 
 def _sweep(problem: Problem, best: Packing, rng: np.random.Generator) -> Packing:

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from sawplan.solvers.jit import Dice, Records, below, chance, inlined
 from sawplan.solvers.refine.bench import (
-    MOST_OFFERS,
     NONE,
     Bench,
     loosen,
@@ -88,7 +87,8 @@ def _ruin_sheet(lane: Lane, bench: Bench, index: int, target: int, tuning: Tunin
     is_cross = sheet.is_cross
     if target == NONE or chance(dice) < tuning.whole_sheet * sweeping:
         below_area = 2.0
-        is_cross = chance(dice) < lane.cross_share
+        if chance(dice) < 2 * tuning.flip:
+            is_cross = chance(dice) < lane.cross_share
     else:
         piece = lane.pieces[target]
         if chance(dice) < tuning.whole_strip:
@@ -116,11 +116,15 @@ def _neighbour(lane: Lane, piece: int, reach: float) -> int:
 
 
 @inlined
-def _roomy_sheet(lane: Lane) -> int:
+def _roomy_sheet(lane: Lane, tuning: Tuning) -> int:
     best = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
-    for _ in range(ROOM_CONTEST - 1):
+    for _ in range(int(tuning.contest + chance(lane.dice)) - 1):
         other = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
-        if lane.sheets[other].worth > lane.sheets[best].worth:
+        if (
+            (lane.sheets[other].worth > lane.sheets[best].worth)
+            if tuning.by_worth > 0.5
+            else (lane.sheets[other].room > lane.sheets[best].room)
+        ):
             best = other
     return int(best)
 
@@ -142,18 +146,13 @@ def _is_open(bench: Bench, index: int) -> bool:
 
 
 @inlined
-def _offer(lane: Lane, bench: Bench, slot: int) -> None:
-    for at in range(bench.counts[0].loose):
-        if bench.loose[at].slot == slot:
-            return
-    loosen(bench, lane.pool[slot], slot)
-
-
-@inlined
 def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
     dice = lane.dice
-    if pool_size and chance(dice) < tuning.from_pool:
-        _offer(lane, bench, below(dice, pool_size))
+    slot = below(dice, pool_size)
+    num_offers = min(pool_size, int(tuning.offers + chance(dice)))
+    if num_offers and chance(dice) < tuning.from_pool:
+        loosen(bench, lane.pool[slot], slot)
+        slot, num_offers = slot + 1, num_offers - 1
     wanted = 1
     if chance(dice) < tuning.second_sheet:
         wanted = 3 if chance(dice) < tuning.third_sheet else 2
@@ -162,8 +161,8 @@ def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
         index = NONE
         if num_loose and chance(dice) < tuning.by_neighbour:
             target = _neighbour(lane, bench.loose[below(dice, num_loose)].piece, tuning.reach)
-        elif chance(dice) < tuning.by_room:
-            index = _roomy_sheet(lane)
+        elif chance(dice) < (tuning.by_room if num_loose else tuning.first_by_room):
+            index = _roomy_sheet(lane, tuning)
             target = _any_piece_on(lane, index)
         else:
             target = lane.sides[below(dice, len(lane.sides))] >> 1
@@ -173,6 +172,11 @@ def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
             _ruin_sheet(lane, bench, index, target, tuning)
             if bench.counts[0].sheets == wanted:
                 break
-    if pool_size:
-        for _ in range(min(MOST_OFFERS, 1 + int(chance(dice) * tuning.offers))):
-            _offer(lane, bench, below(dice, pool_size))
+    room = 0.0
+    for at in range(bench.counts[0].sheets):
+        room = max(room, bench.sheets[at].room)
+    for _ in range(num_offers):
+        slot = slot if slot < pool_size else 0
+        if lane.pieces[lane.pool[slot]].area <= room + 1e-9:
+            loosen(bench, lane.pool[slot], slot)
+        slot += 1

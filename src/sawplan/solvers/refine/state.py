@@ -61,7 +61,8 @@ class State:
 
     def _lay(self, sheets: Sequence[Pattern]) -> None:
         unused = np.cumsum((0, *self.problem.demand)).tolist()
-        rows, heads = [], []
+        rows: list[tuple[int, ...]] = []
+        heads = []
         for index, pattern in enumerate(sheets):
             first, before = NONE, len(rows)
             for strip_number, strip in enumerate(pattern.strips):

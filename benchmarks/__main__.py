@@ -1,0 +1,43 @@
+"""Runs the benchmarks and prints Markdown tables. Keep the machine otherwise idle."""
+
+import argparse
+from pathlib import Path
+
+import sawplan
+from benchmarks import factory, paper, yields
+from benchmarks.jobs import Data
+from benchmarks.measure import Setup
+from benchmarks.orders import order_book
+
+SUITES = {
+    suite.__name__: suite
+    for suite in (
+        yields.mixed, yields.repeats, yields.small, yields.steps, paper.paper, factory.kitchen, factory.week,
+        factory.batches, factory.growth,
+    )
+}  # fmt: skip
+
+
+def main() -> None:
+    listing = "\n".join(f"  {name:8} {suite.__doc__}" for name, suite in SUITES.items())
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks", description=__doc__, epilog=f"suites:\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )  # fmt: skip
+    parser.add_argument(
+        "data", nargs="?", type=Path, help="a folder with contest/ and repeat/; else jobs are generated"
+    )
+    parser.add_argument("--only", nargs="+", choices=SUITES, default=list(SUITES), metavar="SUITE")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--out", type=Path, default=Path("output/benchmarks"), help="where the plots go")
+    arguments = parser.parse_args()
+    if arguments.data and not (arguments.data / "contest").is_dir():
+        parser.error(f"{arguments.data} has no folder contest/")
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    sawplan.solve(sawplan.Job(tuple(order_book(5, 0)), batch_parts=5))  # compile before any clock starts
+    for name in arguments.only:
+        SUITES[name](Setup(Data(arguments.data), range(arguments.seeds), arguments.out))
+
+
+if __name__ == "__main__":
+    main()

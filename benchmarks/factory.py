@@ -1,0 +1,88 @@
+"""Whole runs of the command line, for time and memory: a kitchen, a factory's week, batches and growth."""
+
+from __future__ import annotations
+
+import csv
+import json
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter, sleep
+from typing import Any
+
+import psutil
+
+from benchmarks.measure import Setup, heading, row, spread
+from benchmarks.orders import order_book
+from sawplan import Part
+from sawplan.model.lengths import decimal
+
+KITCHEN = Path(__file__).parent.parent / "samples" / "kitchen.csv"
+COLUMNS = ["job", "parts", "lower bound", "sheets", "search, s", "all else, s", "peak MB"]
+
+
+def _command(parts: Sequence[Part] | Path, *flags: object) -> dict[str, Any]:
+    """The JSON summary, plus the process's seconds and peak memory. It writes nothing unless the check passes."""
+    with TemporaryDirectory() as folder:
+        source = parts if isinstance(parts, Path) else Path(folder) / "parts.csv"
+        if not isinstance(parts, Path):
+            with source.open("w", newline="", encoding="utf-8") as file:
+                writer = csv.writer(file)
+                writer.writerow(["length", "width", "quantity", "material", "order"])
+                for part in parts:
+                    sides = (decimal(side, "mm") for side in (part.length, part.width))
+                    writer.writerow([*sides, part.quantity, part.material.name, part.order])
+        arguments = [sys.executable, "-m", "sawplan", "solve", source, "--json", "--out", Path(folder) / "out", *flags]
+        with (Path(folder) / "summary").open("w+b") as summary:
+            started, peak = perf_counter(), 0
+            process = psutil.Popen(list(map(str, arguments)), stdout=summary, stderr=subprocess.DEVNULL)
+            while process.poll() is None:
+                with suppress(psutil.Error):
+                    peak = max(peak, process.memory_info().rss)
+                sleep(0.02)
+            seconds = perf_counter() - started
+            assert process.returncode == 0
+            summary.seek(0)
+            result = json.load(summary)
+    return result | {"rest": seconds - result["seconds"], "peak": peak / 1e6}
+
+
+def _report(name: str, results: Sequence[dict[str, Any]]) -> None:
+    forms = {"parts": ",", "lower_bound": "d", "sheets": "d", "seconds": ".1f", "rest": ".1f", "peak": ".0f"}
+    row(name, *(spread((result[key] for result in results), form) for key, form in forms.items()))
+
+
+def kitchen(setup: Setup) -> None:
+    """The kitchen sample at default effort."""
+    heading("The kitchen sample", COLUMNS)
+    _report("kitchen", [_command(KITCHEN, "--kerf", 3.2, "--trim", 10, "--seed", seed) for seed in setup.seeds])
+
+
+def week(setup: Setup) -> None:
+    """A factory's week in 60 s."""
+    heading("A factory's week, 60 s", COLUMNS)
+    for job in setup.data.weeks():
+        _report(job.name, [_command(job.parts, "--time-limit", 60, "--seed", seed) for seed in setup.seeds])
+
+
+def batches(setup: Setup) -> None:
+    """The same in batches of at most 1000 parts and 250 m², in 120 s."""
+    heading("In batches, 120 s", COLUMNS)
+    flags = ("--batch-parts", 1000, "--batch-area", 250, "--time-limit", 120)
+    for job in setup.data.weeks():
+        _report(job.name, [_command(job.parts, *flags, "--seed", seed) for seed in setup.seeds])
+
+
+def growth(setup: Setup) -> None:
+    """1, 10 and 100 times a job of one material, and ten times a week, at default effort; one seed."""
+    heading("Growth at default effort", COLUMNS)
+    for times in (1, 10, 100):
+        _report(f"{times} x 750, generated", [_command(order_book(750 * times, seed=1))])
+    job = setup.data.weeks()[0]
+    for times in (1, 10):
+        parts = [replace(part, order=f"{part.order}/{copy}") for copy in range(times) for part in job.parts]
+        _report(f"{times} x {job.name}", [_command(parts)])

@@ -1,0 +1,28 @@
+import os
+
+os.environ["NUMBA_BOUNDSCHECK"] = "1"  # numba checks no bounds otherwise; set before it is imported
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from sawplan import read_parts, solve
+from tests.helpers import SAMPLES
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def kitchen():
+    return solve(read_parts(SAMPLES / "kitchen.csv", kerf=3.2, trim=10))
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    """A fraction of the default effort, for tests of what holds at any effort."""
+    from sawplan.pipeline import effort
+
+    for name in ("MOVES_PER_PIECE", "LATER_MOVES_PER_PIECE", "TWO_STAGE_MOVES_PER_PIECE", "FINISH_MOVES_PER_PIECE"):
+        monkeypatch.setattr(effort, name, getattr(effort, name) // 15)

@@ -1,0 +1,54 @@
+import pypdfium2
+import pytest
+import zxingcpp
+
+from sawplan import Job, Output, Part, Plan, export
+from sawplan import to_length as mm
+from sawplan.layout.build import lay_out
+from tests.helpers import AWKWARD, awkward_plan, sheet_of
+
+
+def labels(plan, folder, sheet):
+    return pypdfium2.PdfDocument(export(plan, folder, Output(("labels",), label_sheet=sheet))[-1].read_bytes())
+
+
+def codes(page):
+    found = zxingcpp.read_barcodes(page.render(scale=4).to_pil())
+    return [
+        code.text for code in sorted(found, key=lambda c: (round(c.position.bottom_left.y / 50), c.position.top_left.x))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "size", "per_page"), [("a4", (595, 842), 21), ("letter", (612, 792), 30), ("roll", (283, 142), 1)]
+)
+def test_a_label_per_piece_in_cutting_order_with_a_code_that_scans(sheet, size, per_page, kitchen, tmp_path):
+    pdf = labels(kitchen, tmp_path, sheet)
+    ids = [
+        kitchen.job.parts[p.part].id for layout in lay_out(kitchen) for p in layout.cutting_order * layout.num_sheets
+    ]
+    assert (len(pdf), tuple(map(round, pdf[0].get_size()))) == (-(-64 // per_page), size)
+    assert [code for page in pdf for code in codes(page)] == ids
+
+
+def test_text_stays_text(tmp_path):
+    for page, text in zip(labels(awkward_plan(), tmp_path, "roll"), AWKWARD, strict=True):
+        line = text.replace("\n", " ")
+        said = page.get_textpage().get_text_range()
+        assert all(each in said for each in (f"Order {line}", f"L1: {line}", "900 x 600 mm", "Sheet "))
+        assert codes(page) == [text]
+
+
+@pytest.mark.parametrize(
+    "name", ["Côté Łóżko", "Πόρτα", "Дверь", "侧板", "とびら", "선반", "דלת", "باب", "ประตู", "पटल"]
+)
+def test_every_script_has_its_glyphs(name, tmp_path):
+    def top_line(text):
+        plan = Plan(Job([Part("1", mm(500), mm(400), name=text)]), (sheet_of([[0]]),))
+        page = labels(plan, tmp_path, "roll")[0]
+        return page.get_textpage().get_text_range(), page.render(scale=2).to_pil().convert("L").crop((0, 0, 560, 60))
+
+    said, picture = top_line(name)
+    assert set(name) <= set(said)
+    assert picture.getextrema()[0] < 100
+    assert "[U+E000]" in top_line("\ue000")[0]

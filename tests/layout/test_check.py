@@ -1,0 +1,124 @@
+from dataclasses import replace
+
+import pytest
+
+from sawplan import Bound, CheckError, Material, Piece, Plan, Stack, Strip, check
+from sawplan import to_length as mm
+from sawplan.layout.build import lay_out
+from sawplan.layout.check import layout_faults
+from sawplan.layout.geometry import Cut, Placement, Rect
+from tests.helpers import job_of, sheet_of, stock_of
+
+JOB = job_of((400, 300), (200, 100, 2), sheet=(1000, 800), kerf=4, trim=10, grain="length")
+SHEET = sheet_of([[0], [1, 1]])
+(GOOD,) = lay_out(Plan(JOB, (SHEET,)))
+
+
+def rect(*millimetres):
+    return Rect(*map(mm, millimetres))
+
+
+def moved(at, **changes):
+    placements = list(GOOD.placements)
+    placements[at] = placements[at]._replace(
+        rect=placements[at].rect._replace(**{k: mm(v) for k, v in changes.items()})
+    )
+    return replace(GOOD, placements=tuple(placements))
+
+
+def recut(at, **changes):
+    cuts = list(GOOD.cuts)
+    cuts[at] = cuts[at]._replace(**changes)
+    return replace(GOOD, cuts=tuple(cuts))
+
+
+def test_the_geometry_of_a_small_pattern():
+    assert [p.rect for p in GOOD.placements] == [
+        rect(10, 10, 400, 300),
+        rect(414, 10, 200, 100),
+        rect(414, 114, 200, 100),
+    ]
+    assert [(cut.stage, cut.at / mm(1), cut.frees) for cut in GOOD.cuts] == [
+        (0, 6, ()), (0, 790, ()), (0, 6, ()), (0, 990, ()), (1, 310, ()), (2, 410, (0,)), (2, 614, ()), (3, 110, (1,)),
+        (3, 214, (2,)),
+    ]  # fmt: skip
+    assert GOOD.offcuts == (rect(10, 314, 980, 476), rect(618, 10, 372, 300))
+    assert layout_faults(JOB, GOOD) == []
+
+
+@pytest.mark.parametrize(
+    ("layout", "fault"),
+    [
+        (moved(0, x=9), "not inside the trimmed sheet"),
+        (moved(0, x_length=399), "was not ordered"),
+        (moved(1, x=409), "overlaps"),
+        (moved(1, x=413.999), "less than a kerf"),
+        (moved(2, y=115), "runs through"),
+        (moved(2, x=700), "do not free"),
+        (replace(GOOD, cuts=GOOD.cuts[:-1]), "do not free"),
+        (replace(GOOD, cuts=GOOD.cuts[::-1]), "edge to edge"),
+        (recut(4, piece=rect(10, 10, 900, 780)), "edge to edge"),
+        (recut(7, stage=2), "wrong way"),
+        (recut(7, stage=1), "more than 3 stages"),
+        (recut(4, stage=0), "not at the trim"),
+        (replace(GOOD, waste=GOOD.waste[1:]), "do not add up"),
+        (replace(GOOD, offcuts=(rect(10, 314, 980, 480), GOOD.offcuts[1])), "not a piece"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_broken_geometry(layout, fault):
+    assert fault in " ".join(layout_faults(JOB, layout))
+
+
+def test_a_pinwheel():
+    job = job_of((200, 100, 4), sheet=(300, 300))
+    spots = [(False, rect(0, 0, 200, 100)), (True, rect(200, 0, 100, 200)), (False, rect(100, 200, 200, 100))]
+    placements = tuple(Placement(0, *spot) for spot in [*spots, (True, rect(0, 100, 100, 200))])
+    outline = rect(0, 0, 300, 300)
+    pinwheel = replace(GOOD, outline=outline, placements=placements, offcuts=(), waste=(rect(100, 100, 100, 100),))
+    for piece, fault in ((outline, "runs through"), (rect(0, 0, 200, 300), "edge to edge")):
+        cuts = (Cut(1, True, mm(100), piece, "sheet", mm(100), ()),)
+        assert fault in " ".join(layout_faults(job, replace(pinwheel, cuts=cuts)))
+
+
+def test_a_fourth_stage():
+    job = job_of((400, 100), (300, 100), sheet=(400, 200))
+    (layout,) = lay_out(Plan(job, (sheet_of([[0, 1]]),)))
+    assert "do not free part P1" in " ".join(layout_faults(job, layout))
+    fourth = Cut(4, False, mm(300), rect(0, 100, 400, 100), "part", mm(300), ())
+    assert "more than 3 stages" in " ".join(layout_faults(job, replace(layout, cuts=(*layout.cuts, fourth))))
+
+
+TURNED = replace(SHEET, strips=(Strip((Stack((Piece(0, True),)), Stack((Piece(1), Piece(1))))),))
+SPLIT = (sheet_of([[0], [1]]), sheet_of([[1]], batch=2))
+
+
+@pytest.mark.parametrize(
+    ("plan", "fault"),
+    [
+        (Plan(JOB, (sheet_of([[0], [1]]),)), "P1 is there 1 times, but 2"),
+        (Plan(JOB, (SHEET, SHEET)), "P0 is there 2 times, but 1"),
+        (Plan(JOB, (TURNED,)), "against its grain"),
+        (Plan(JOB, (replace(SHEET, material=Material("other")),)), "another material"),
+        (Plan(JOB, (replace(SHEET, stock=5),)), "not in stock"),
+        (Plan(JOB, (sheet_of([[0], [7]]),)), "does not have"),
+        (Plan(JOB, (sheet_of([[0], []]),)), "empty"),
+        (Plan(replace(JOB, first_cut="cross"), (SHEET,)), "must start with a cross cut"),
+        (Plan(replace(JOB, stock=[stock_of(1000, 800, 0)]), (SHEET,)), "only 0 are in stock"),
+        (Plan(replace(JOB, stock=[stock_of(620, 800)]), (SHEET,)), "not inside"),
+        (Plan(JOB, (SHEET,), (Bound(Material(), 2, True),)), "own lower bound"),
+        (Plan(JOB, SPLIT), "split over batches"),
+        (Plan(replace(JOB, batch_parts=2), (SHEET,)), "too many parts"),
+        (Plan(replace(JOB, batch_area=0.15), (SHEET,)), "too much area"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_broken_plans(plan, fault):
+    with pytest.raises(CheckError, match=fault):
+        check(plan)
+
+
+def test_waste_thinner_than_the_blade_is_allowed():
+    job = job_of((997, 798), sheet=(1002, 802), kerf=4, trim=1)
+    (layout,) = lay_out(Plan(job, (sheet_of([[0]]),)))
+    assert (layout_faults(job, layout), len(layout.cuts), layout.waste) == ([], 6, ())

@@ -1,0 +1,61 @@
+from random import Random
+
+import numpy as np
+import pytest
+
+from sawplan.solvers.bounds import lower_bounds
+from sawplan.solvers.budget import Budget
+from sawplan.solvers.greedy import pack
+from sawplan.solvers.patterns import pricing
+from sawplan.solvers.patterns.generate import generate
+from sawplan.solvers.problem import Board, Problem, Size
+from sawplan.solvers.refine.search import search
+from tests.solvers.exhaustive import optimum
+
+
+def tiny(seed):
+    rng = Random(seed)
+    boards = [Board(12, 9)]
+    if seed % 3 == 0:
+        boards.append(Board(rng.randint(6, 11), rng.randint(5, 11), None, rng.uniform(0.3, 0.9)))
+    demand = rng.choice([(1,) * 7, (3, 4), (2, 2, 3), (7,), (1, 1, 2, 3)])
+    sizes = tuple(Size(rng.randint(2, 9), rng.randint(2, 7), rng.random() < 0.6) for _ in demand)
+    return Problem(sizes, demand, tuple(boards), rng.choice([(False, True), (False,), (True,)]))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_bounds_stay_below_the_true_optimum_and_the_search_reaches_it(seed):
+    problem = tiny(seed)
+    cost, sheets = optimum(problem)
+    start = pack(problem)
+    rounded, measures = generate(problem, start, Budget(1e6))
+    bounds = lower_bounds(problem, measures)
+    assert measures
+    assert bounds.cost <= cost + 1e-6 <= rounded.cost + 2e-6
+    assert bounds.sheets <= sheets
+    found = search(problem, start, bounds.cost, Budget(60_000), np.random.default_rng(seed))
+    assert (found.uncut_area, found.cost) == (0, pytest.approx(cost))
+
+
+def test_parts_too_large_to_share_a_sheet_raise_the_bound():
+    problem = Problem((Size(1300, 1000, True),), (10,), (Board(2200, 1220),))
+    assert problem.area < 5 * problem.board_area
+    assert lower_bounds(problem).sheets == 10
+
+
+def test_the_linear_programme_raises_the_bound_beyond_the_others():
+    problem = Problem((Size(700, 410, True), Size(530, 380, True)), (400, 300), (Board(2440, 1220),))
+    found, measures = generate(problem, pack(problem), Budget(1e7))
+    assert lower_bounds(problem).sheets < lower_bounds(problem, measures).sheets <= found.num_sheets
+
+
+def test_thinned_fronts_give_patterns_but_no_bound(monkeypatch):
+    rng = Random(0)
+    sizes = tuple(Size(rng.randint(50_000, 99_000), rng.randint(50_000, 99_000), True) for _ in range(12))
+    problem = Problem(sizes, (50,) * 12, (Board(2_440_000, 1_220_000),))
+    monkeypatch.setattr(pricing, "FRONT_SIZE", 1500)
+    priced = pricing.Pricer(problem, 0, False).price(np.array(problem.areas) / problem.board_area)
+    length, height = problem.footprint(priced.patterns[0])
+    assert priced.most is None
+    assert length <= 2_440_000
+    assert height <= 1_220_000
