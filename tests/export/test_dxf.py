@@ -62,6 +62,15 @@ def test_text_stays_text_and_steers_no_path(version, tmp_path):
     check(tmp_path / "out")
 
 
+def test_chinese_labels_can_be_outlines_inside_their_part(tmp_path):
+    export(awkward_plan(), tmp_path, Output(("dxf",), outline_cjk=True))
+    space = ezdxf.readfile(next((tmp_path / "dxf").glob("008-*"))).modelspace()
+    points = [point for outline in space.query('LWPOLYLINE[layer=="LABELS"]') for point in outline.get_points("xy")]
+    assert len([(x, y) for x, y in points if 400 < x < 500 and 300 < y < 400]) > 50
+    assert all(text.dxf.text.isascii() for text in space.query("TEXT"))
+    check(tmp_path)
+
+
 @pytest.mark.parametrize("strip", [Rect(0, 0, 716, 38), Rect(0, 0, 38, 716)])
 def test_a_label_is_readable_on_a_narrow_strip(strip):
     (line,) = fit(["Filler", "716 x 38"], strip, Rect(0, 0, 2440, 1220))

@@ -60,6 +60,8 @@ def test_an_inch_list_is_an_inch_job():
         'Name, Length, Width, Qty\n"A, left", "720", "560,5", 2',
         "Length,Width,Qty,\n720,560.5,2,\n",
         "Type,Length,Width,Qty\nInput Panel,720,560.5,2\nInput Hardware,,,8",
+        "name, length, width, qty, edge L1, edge L2\nLeft side, 720, 560.5, 2, White 1 mm,\nB 1 2",
+        "name,length,width,qty\nLeft side\0,720,560.5\xa0,2",
         "Length,Width,Qty,Unit\n72,56.05,2,cm",
     ],
 )

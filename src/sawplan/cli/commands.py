@@ -32,7 +32,7 @@ JOB_KEYS = (
 )  # fmt: skip
 READING_KEYS = ("columns", "decimal", "encoding", "worksheet", "vertical_grain", "usual_unit")
 SEARCH_KEYS = ("method", "threshold", "time_limit", "workers")
-OUTPUT_KEYS = ("formats", "dxf_version", "layers", "stack_height", "label_sheet")
+OUTPUT_KEYS = ("formats", "dxf_version", "layers", "outline_cjk", "stack_height", "label_sheet")
 
 app = typer.Typer(
     help="Cut a list of parts from the fewest sheets, edge to edge in at most three stages.",
@@ -154,6 +154,7 @@ def solve_command(
     formats: flags.Formats = None,
     dxf_version: flags.DxfVersion = None,
     layer: flags.Layer = None,
+    outline_cjk: flags.OutlineCjk = None,
     stack_height: flags.StackHeight = None,
     label_sheet: flags.LabelSheet = None,
     config: flags.Config = None,
@@ -213,6 +214,7 @@ def export_command(
     formats: flags.Formats = None,
     dxf_version: flags.DxfVersion = None,
     layer: flags.Layer = None,
+    outline_cjk: flags.OutlineCjk = None,
     stack_height: flags.StackHeight = None,
     label_sheet: flags.LabelSheet = None,
     batch: flags.Batch = None,

@@ -65,6 +65,9 @@ DxfVersion = Annotated[Text, _flag(FILES, "Default: R2010.", metavar="R2010|R12"
 Layer = Annotated[
     list[str] | None, _flag(FILES, "Rename a DXF layer, as in PARTS=Outlines. Repeatable.", metavar="OLD=NEW")
 ]
+OutlineCjk = Annotated[
+    bool | None, _flag(FILES, "Draw Chinese labels as outlines, for CAD without such a font.", "--outline-cjk")
+]
 StackHeight = Annotated[int | None, _flag(FILES, "Sheets that the saw cuts at once, for PTX. Default: 1.", metavar="N")]
 LabelSheet = Annotated[Text, _flag(FILES, "Default: a4, or letter in an inch job.", metavar="a4|letter|roll")]
 Batch = Annotated[int | None, _flag(FILES, "Write this batch alone, as a plan of its own.", metavar="N")]

@@ -22,7 +22,7 @@ COLOURS = {
     "DIMENSIONS": 9,
 }  # fmt: skip
 INSUNITS = {"in": 1, "mm": 4, "cm": 5}
-# AutoCAD goes by a style's font file. LibreCAD goes by its name, and its font of this name has every script.
+# AutoCAD goes by a style's font file. LibreCAD goes by its name, and this one has its widest choice of scripts.
 STYLE, PLAIN_FONT, CJK_FONT = "unicode", "arial.ttf", "simsun.ttc"
 FIRST_CJK = "\u2e80"
 LONGEST_LABEL = 48
@@ -57,12 +57,21 @@ class _Draughtsman:
         ends = (x1 / self.scale, y1 / self.scale), (x2 / self.scale, y2 / self.scale)
         self.space.add_line(*ends, dxfattribs={"layer": self.output.layer(role)})
 
-    def _outline(self, role: str, *corners: float) -> None:
-        x1, y1, x2, y2 = (value / self.scale for value in corners)
+    def _polygon(self, role: str, points: Sequence[tuple[float, float]]) -> None:
         add = self.space.add_polyline2d if self.is_old else self.space.add_lwpolyline
-        add([(x1, y1), (x2, y1), (x2, y2), (x1, y2)], close=True, dxfattribs={"layer": self.output.layer(role)})
+        add(
+            [(x / self.scale, y / self.scale) for x, y in points],
+            close=True,
+            dxfattribs={"layer": self.output.layer(role)},
+        )
+
+    def _outline(self, role: str, x1: float, y1: float, x2: float, y2: float) -> None:
+        self._polygon(role, [(x1, y1), (x2, y1), (x2, y2), (x1, y2)])
 
     def _text(self, role: str, line: lettering.Line, spot: Spot, is_centred: bool = True) -> None:
+        if self.output.outline_cjk and max(line.text, default="") >= FIRST_CJK:
+            self._outlined_text(role, line, spot, is_centred)
+            return
         text = self.space.add_text(
             escape(line.text),
             height=float(f"{line.height / self.scale:.3g}"),
@@ -71,6 +80,16 @@ class _Draughtsman:
         )
         align = TextEntityAlignment.MIDDLE_CENTER if is_centred else TextEntityAlignment.LEFT
         text.set_placement(((spot.x + line.x) / self.scale, (spot.y + line.y) / self.scale), align=align)
+
+    def _outlined_text(self, role: str, line: lettering.Line, spot: Spot, is_centred: bool) -> None:
+        from sawplan.export.fonts import outlines
+
+        contours, width = outlines(line.text)
+        anchor = complex(width / 2, 0.5) if is_centred else 0j
+        origin, turn = complex(spot.x + line.x, spot.y + line.y), 1j if line.is_upright else 1
+        for contour in contours:
+            points = (origin + (point - anchor) * turn * line.height for point in contour)
+            self._polygon(role, [(point.real, point.imag) for point in points])
 
     def _labels(self, spot: Spot) -> None:
         job, layout = self.job, spot.layout

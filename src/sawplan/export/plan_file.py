@@ -94,6 +94,7 @@ class _Output(_Record):
     layers: dict[str, str]
     stack_height: int
     label_sheet: LabelSheet | None
+    outline_cjk: bool = False
 
 
 class _File(_Record):
@@ -148,9 +149,7 @@ def encode(plan: Plan, output: Output) -> bytes:
         for sheet, copies in groupby(plan.sheets)
     ]  # fmt: skip
     bounds = [_Bound(places[bound.material], bound.sheets, bound.is_met) for bound in plan.bounds]
-    how = _Output(
-        list(output.formats), output.dxf_version, dict(output.layers), output.stack_height, output.label_sheet
-    )
+    how = _Output(**{**vars(output), "layers": dict(output.layers)})
     return msgspec.json.encode(_File(FORMAT_VERSION, saved_job, sheets, bounds, list(plan.uncut), how)) + b"\n"
 
 
@@ -188,8 +187,7 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         strips = (Strip(tuple(Stack(tuple(Piece(*p) for p in stack)) for stack in strip)) for strip in run.strips)
         sheets += [Sheet(run.stock, material(run.material), run.first_cut, tuple(strips), run.batch)] * run.count
     bounds = tuple(Bound(material(bound.material), bound.sheets, bound.is_met) for bound in file.bounds)
-    how = file.output
-    output = Output(tuple(how.formats), how.dxf_version, how.layers, how.stack_height, how.label_sheet)
+    output = Output(**msgspec.structs.asdict(file.output))
     return Plan(job, tuple(sheets), bounds, tuple(file.uncut)), output
 
 

@@ -25,6 +25,7 @@ class Output:
     """`formats` are written beside plan.json and placements.csv. `layers` renames DXF layers.
 
     `stack_height` is how many sheets the saw cuts at once. Without a `label_sheet`, inch jobs get "letter".
+    `outline_cjk` draws Chinese, Japanese and Korean labels as outlines, for CAD programs that have no such font.
     """
 
     formats: tuple[str, ...] = DEFAULT_FORMATS
@@ -32,6 +33,7 @@ class Output:
     layers: Mapping[str, str] = field(default_factory=dict)
     stack_height: int = 1
     label_sheet: LabelSheet | None = None
+    outline_cjk: bool = False
 
     def __post_init__(self) -> None:
         given = self.formats.split(",") if isinstance(self.formats, str) else self.formats

@@ -70,12 +70,18 @@ class Cells:
         implied = {"in"} if any(measure.is_fraction and not measure.unit for measure in measures) else set()
         stated = headed or ({file.title_unit} - {""}) or written | implied
         self.file_units = {"in" if unit == "ft" else unit for unit in stated | written}
+        self._has_bare_sizes = not headed and any(not measure.unit for measure in measures)
         self.is_stated = bool(stated or given_unit)
         # One cell in cm or m says little about the bare numbers around it.
         is_clear = len(stated) == 1 and (bool(headed or file.title_unit) or stated <= {"mm", "in"})
         self.bare_unit = given_unit or (next(iter(stated)) if is_clear else "" if stated else usual_unit)
         if len(headed) == 1:
             self.bare_unit = next(iter(headed))
+
+    @property
+    def units_text(self) -> str:
+        units = self.file_units | ({self.bare_unit} if self._has_bare_sizes else set()) or {self.bare_unit}
+        return " and ".join("inches" if unit == "in" else unit for unit in sorted(units) if unit)
 
     def _unit(self, record: Record, name: str, measure: Measure) -> str:
         units = record.columns.units

@@ -60,7 +60,7 @@ def _guess(data: bytes, name: str) -> tuple[str, str]:
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-le" if odd > even else "utf-16-be", "UTF-16"
-    if _BINARY.search(sample.decode("latin-1")):
+    if len(_BINARY.findall(sample.decode("latin-1"))) > len(sample) / 50:
         return "latin-1", ""
     try:
         data.decode("utf-8")
@@ -93,6 +93,6 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, str]:
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(f"{name}, row {row}: the text is not valid {label}; the file may be damaged") from error
-    if not label or "\0" in text:
+    if not label:
         raise InputError(f"{name} is not a cut list: it is neither text nor an xlsx, xls or ods workbook")
     return text, label

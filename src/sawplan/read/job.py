@@ -81,7 +81,7 @@ def _stock(
 
 
 def _notes(file: Records, cells: Cells, parts: Sequence[Part], unit: Unit, band: int) -> list[str]:
-    units = ", ".join(sorted(cells.file_units)) or cells.bare_unit + ("" if cells.is_stated else " (no unit is stated)")
+    units = cells.units_text + ("" if cells.is_stated else " (no unit is stated)")
     pieces = counted(sum(part.quantity for part in parts), "part")
     notes = [f"Read {file.name} as {file.kind}: {counted(len(parts), 'row')}, {pieces}, in {units}.", *file.account()]
     if any("quantity" not in columns.at for columns in file.headers):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from unicodedata import normalize
 
 from sawplan.model.errors import InputError, counted
 from sawplan.model.parts import NO_EDGES, Material, Part
@@ -62,7 +63,7 @@ class PartReader:
             thickness = self.cells.thickness(record)
             if not name and "material" in record.columns.at:
                 self._remark("No material is named, so these count as one of their own", record)
-        key = (name.casefold(), thickness)
+        key = (normalize("NFKC", name).casefold(), thickness)
         if key not in self._materials:
             self._materials[key] = Material(name, thickness)
         elif self._materials[key].name != name:

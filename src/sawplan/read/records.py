@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError, counted, listing
@@ -15,7 +16,7 @@ from sawplan.read.headers import stated_unit
 from sawplan.read.limits import HEADER_WITHIN, LONGEST_CELL
 from sawplan.read.measures import sides, try_parse
 from sawplan.read.options import Reading
-from sawplan.read.table import ALIGNED, Row, Source, Table, read_tables, source_name
+from sawplan.read.table import ALIGNED, Merit, Row, Source, Table, read_tables, source_name
 from sawplan.read.vocabulary import STOCK_SHEETS, TOTALS, fold
 
 MOST_NAMED = 6  # rows in a note
@@ -32,6 +33,10 @@ class Record(NamedTuple):
             found = [*sides(self("size")), "", "", ""]
             return found[("length", "width", "thickness").index(name)]
         return self.row.cell(self.columns.at.get(name))
+
+    @property
+    def has_sizes(self) -> bool:
+        return is_numeric(self("length")) and is_numeric(self("width"))
 
     @property
     def place(self) -> str:
@@ -95,25 +100,20 @@ def _first_header(rows: Sequence[Row], mapping: Mapping[str, str]) -> tuple[int,
     return (0, columns) if (columns := by_number(rows[:HEADER_WITHIN], mapping)) else None
 
 
+def _merit(mapping: Mapping[str, str], rows: list[Row]) -> Merit:
+    if not (found := _first_header(rows, mapping)):
+        return Merit(False, 0, any(len(row.cells) > 1 for row in rows))
+    at, columns = found
+    records = (Record(row, columns, "", "") for row in rows[at + columns.num_rows :])
+    return Merit(any(record.has_sizes for record in records), len(columns.at), True)
+
+
 def read_records(source: Source, reading: Reading, is_stock: bool = False) -> Records:
     mapping = reading.columns
     check_mapping(mapping)
 
-    def merit(rows: list[Row]) -> int:
-        if not (found := _first_header(rows, mapping)):
-            return min(1, max((len(row.cells) - 1 for row in rows), default=0))
-        # A separator that also splits the sizes, as a space does "23 1/4", leaves rows of uneven length.
-        at, columns = found
-        body = rows[at + columns.num_rows :]
-        numeric = [
-            row
-            for row in body
-            if all(is_numeric(row.cell(columns.at.get(side, columns.at.get("size")))) for side in ("length", "width"))
-        ]
-        return 2 + len(columns.at) + 100 * bool(numeric)
-
     result = Records(source_name(source))
-    tables = _choose(read_tables(source, reading, merit), reading, is_stock, result)
+    tables = _choose(read_tables(source, reading, partial(_merit, mapping)), reading, is_stock, result)
     for table in tables:
         _gather(table, mapping, result, table.worksheet if len(tables) > 1 else "")
     result.kind = tables[0].kind + (f" ({some([table.worksheet for table in tables])})" if tables[0].worksheet else "")
@@ -160,7 +160,7 @@ def _walk(table: Table, mapping: Mapping[str, str], result: Records, worksheet: 
     while at < len(rows):
         row = rows[at]
         record = Record(row, columns, heading, worksheet)
-        has_size = at >= first and (is_numeric(record("length")) and is_numeric(record("width")))
+        has_size = at >= first and record.has_sizes
         if at >= first and not has_size and (found := header_at(rows, at, mapping)):
             columns = found
             result.headers.append(columns)

@@ -42,6 +42,7 @@ class Settings(msgspec.Struct, kw_only=True):
     workers: int | None = None
     formats: list[str] | str | None = None
     dxf_version: Literal["R2010", "R12"] | None = None
+    outline_cjk: bool | None = None
     stack_height: int | None = None
     label_sheet: Literal["a4", "letter", "roll"] | None = None
     decimal: Literal["point", "comma"] | None = None

@@ -88,6 +88,5 @@ def read_stock(
             file.skip(record, "a material that the job does not use")
         found += [replace(stock, material=material) for material in own]
     file.raise_faults()
-    units = ", ".join(sorted(cells.file_units)) or unit
-    heading = f"Stock: read {file.name} as {file.kind}, {counted(len(rows), 'row')} in {units}."
+    heading = f"Stock: read {file.name} as {file.kind}, {counted(len(rows), 'row')} in {cells.units_text}."
     return found, list(stocked), [heading, *file.account()]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple
+from unicodedata import normalize
 
 from sawplan.model.errors import InputError
 from sawplan.read.encoding import decode
@@ -22,7 +23,7 @@ Source = str | os.PathLike[str] | IO[bytes]
 ALIGNED = "  "
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", ALIGNED: "aligned columns", " ": "spaces"}
 _GUARD = re.compile(r"^'(?=\s*[=+@-])")  # put before a cell so that spreadsheets do not run it
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
 
 
 class Exact(str):
@@ -35,6 +36,14 @@ class Row(NamedTuple):
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+class Merit(NamedTuple):
+    """How well some rows read as a table."""
+
+    has_sizes: bool  # numbers under the header's length and width
+    num_fields: int
+    is_split: bool
 
 
 @dataclass(frozen=True)
@@ -70,11 +79,11 @@ def _bytes_of(source: Source, name: str) -> bytes:
 
 
 def clean(cell: str) -> str:
-    cell = (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+    cell = (cell if cell.isascii() else normalize("NFC", cell.translate(_INVISIBLE))).strip("\0").strip()
     return _GUARD.sub("", cell) if cell.startswith("'") else cell
 
 
-def read_tables(source: Source, reading: Reading, merit: Callable[[list[Row]], int]) -> list[Table]:
+def read_tables(source: Source, reading: Reading, merit: Callable[[list[Row]], Merit]) -> list[Table]:
     """One table for text, or one per worksheet. `merit` rates the first rows as split by some separator."""
     name = source_name(source)
     data = _bytes_of(source, name)
@@ -88,7 +97,11 @@ def read_tables(source: Source, reading: Reading, merit: Callable[[list[Row]], i
     if stated := re.match(r'\s*"?sep=(\\t|[^\r\n"])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = stated[1].replace("\\t", "\t"), text[stated.end() :]
     else:
-        separator = max(SEPARATORS, key=lambda each: merit(_sample(text[:100_000], each)))
+        merits = {each: merit(_sample(text[:100_000], each)) for each in SEPARATORS}
+        # Spaces also part the words of a header, so they count only where no true separator gives sizes.
+        separator = max(
+            merits, key=lambda each: (merits[each].has_sizes, merits[each].has_sizes and each != " ", merits[each])
+        )
     if text.count(separator) > MOST_CELLS:
         raise InputError(f"{name} has more than the limit of {MOST_CELLS:,} cells")
     kind = f"{encoding} text with {SEPARATORS.get(separator, repr(separator))}"
