@@ -60,7 +60,7 @@ def _guess(data: bytes, name: str) -> tuple[str, str]:
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-le" if odd > even else "utf-16-be", "UTF-16"
-    if len(_BINARY.findall(sample.decode("latin-1"))) > len(sample) / 50:
+    if len(_BINARY.findall(sample.decode("latin-1"))) > 2 + len(sample) / 50:
         return "latin-1", ""
     try:
         data.decode("utf-8")

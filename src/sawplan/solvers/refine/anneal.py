@@ -59,14 +59,7 @@ def _recreate(lane: Lane, bench: Bench, slack: float, tuning: Tuning) -> bool:
     for at in range(count.loose):
         loose = bench.loose[at]
         piece = lane.pieces[loose.piece]
-        least = 0
-        if tuning.dead_cost > 0:
-            least = 1 << 30
-            for later in range(at + 1, count.loose):
-                if bench.loose[later].slot == NONE:
-                    other = lane.pieces[bench.loose[later].piece]
-                    least = min(least, other.length, other.width)
-        loose.is_placed = place(bench, loose.piece, piece, cap, lane.dice, tuning, least if least < 1 << 30 else 0)
+        loose.is_placed = place(bench, loose.piece, piece, cap, lane.dice, tuning)
         if not loose.is_placed:
             slack -= piece.weight
             if loose.slot == NONE:
@@ -107,7 +100,7 @@ def sweep(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> int:
         left = 0
         for slot in range(pool_size):
             piece = lane.pool[slot]
-            if not place(bench, piece, lane.pieces[piece], cap, lane.dice, tuning, 0):
+            if not place(bench, piece, lane.pieces[piece], cap, lane.dice, tuning):
                 lane.pool[left] = piece
                 left += 1
         pool_size = left

@@ -24,8 +24,8 @@ PIECE = _record("length width sheet next strip stack", "area weight", "can_turn 
 # `toll` is charged per part area on the sheet; `prize` multiplies the worth of its leftovers.
 SHEET = _record("length width first num_pieces num_strips", "room worth toll prize", "is_cross")
 
-_OPEN_SHEET = _record("sheet length free first", "room worth", "is_cross")
-_STRIP = _record("sheet height used first next")
+_OPEN_SHEET = _record("sheet length free", "room worth", "is_cross")
+_STRIP = _record("sheet height used first", "area")
 _STACK = _record("strip width height first next")
 _SPOT = _record("piece next", flags="turned")
 _LOOSE = _record("piece slot", "key", "is_placed")  # `slot` is its place in the pool, if it came from there
@@ -64,7 +64,6 @@ def open_sheet(bench: Bench, index: int, sheet: Records, room: float, is_cross: 
     opened.is_cross = is_cross
     opened.length = sheet.width if is_cross else sheet.length
     opened.free = sheet.length if is_cross else sheet.width
-    opened.first = NONE
     opened.room = room
     return at
 
@@ -77,8 +76,7 @@ def open_strip(bench: Bench, sheet: int) -> int:
     strip.sheet = sheet
     strip.height = strip.used = 0
     strip.first = NONE
-    strip.next = bench.sheets[sheet].first
-    bench.sheets[sheet].first = at
+    strip.area = 0.0
     return at
 
 
@@ -113,6 +111,7 @@ def put(bench: Bench, at: int, index: int, piece: Records, turned: bool) -> None
     growth = max(0, stack.height - strip.height)
     strip.height += growth
     sheet.free -= growth
+    strip.area += piece.area
     sheet.room -= piece.area
 
 
@@ -164,8 +163,9 @@ def store(bench: Bench, pieces: Records, sheets: Records) -> None:
         opened = bench.sheets[at]
         first = NONE
         num_pieces = num_strips = 0
-        strip = opened.first
-        while strip != NONE:
+        for strip in range(bench.counts[0].strips):
+            if bench.strips[strip].sheet != at:
+                continue
             stack = bench.strips[strip].first
             while stack != NONE:
                 spot = bench.stacks[stack].first
@@ -182,7 +182,6 @@ def store(bench: Bench, pieces: Records, sheets: Records) -> None:
                     spot = bench.spots[spot].next
                 stack = bench.stacks[stack].next
             num_strips += 1
-            strip = bench.strips[strip].next
         sheet = sheets[opened.sheet]
         sheet.first = first
         sheet.num_pieces = num_pieces

@@ -17,10 +17,11 @@ from sawplan.solvers.refine.state import State
 STEPS = 60  # the fewest changes of temperature in a cooling
 LONGEST_STEP = 12_000  # moves between two looks at the clock, on all but very large jobs
 SHORTEST_STEP = 400
-# On hundreds of sheets some small part is always unplaced while it is hot, so the next sheet goes
-# once the pool is down to this share of the sheets. The allowance shrinks to nothing as it cools.
+# On hundreds of sheets some small part is always unplaced while it is hot, so the next sheet goes once the
+# pool is down to this share of the sheets beyond the first few. The allowance shrinks to nothing by the regrouping.
 POOL_ALLOWANCE = 0.002
-ALLOWANCE_ENDS = 0.8
+FEW_SHEETS = 120
+REGROUP = 0.75  # the share of a cooling after which it goes on from its best plan, less that plan's emptiest sheet
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,18 @@ def step(state: State, budget: Budget, crew: Crew, until_placed: bool) -> None:
 
 
 def cool(state: State, budget: Budget, fewest_sheets: int, crew: Crew = SOLO) -> Packing:
-    """Returns the best plan seen: a complete state, or the one with the smallest pool, that pool on new sheets."""
+    """Returns the best plan seen. Ends early once all parts lie on `fewest_sheets`."""
+    if len(state.problem.boards) > 1 and state.num_sheets <= fewest_sheets:
+        return _cool_until(1.0, state, budget, fewest_sheets, crew)
+    best = _cool_until(REGROUP, state, budget, fewest_sheets, crew)
+    if budget.is_over or (best.num_sheets <= fewest_sheets and not best.uncut_area):
+        return best
+    state = State(state.problem, list(best.patterns.elements()), state.rng, state.tuning)
+    return best_of(best, _cool_until(1.0, state, budget, fewest_sheets, crew))
+
+
+def _cool_until(end: float, state: State, budget: Budget, fewest_sheets: int, crew: Crew) -> Packing:
+    """The better of the last complete state and the one with the smallest pool, that pool on new sheets."""
     complete = closest = None
     least = inf
     age = np.zeros(len(state.pieces))
@@ -58,17 +70,18 @@ def cool(state: State, budget: Budget, fewest_sheets: int, crew: Crew = SOLO) ->
             least, closest = pool_area, state.snapshot()
         if not pool_area:
             complete, closest = closest, None
-        allowance = POOL_ALLOWANCE * state.num_sheets * max(0.0, 1 - progress / ALLOWANCE_ENDS)
-        if budget.is_over or (not pool_area and state.num_sheets <= fewest_sheets):
+        if progress >= end or (not pool_area and state.num_sheets <= fewest_sheets):
             break
+        allowance = POOL_ALLOWANCE * max(0, state.num_sheets - FEW_SHEETS) * max(0.0, 1 - progress / REGROUP)
         if pool_area <= allowance and state.num_sheets > fewest_sheets:
             state.dissolve(min(1 + int(allowance), state.num_sheets - fewest_sheets))
             least = inf
         step(state, budget, crew, until_placed=True)
         # Parts that stay unplaced gain weight, until they push easier ones out.
-        passed, progress = budget.progress - progress, budget.progress
+        earlier, progress = progress, budget.progress
+        passed = progress - earlier
         age *= exp(-state.tuning.forgetting * passed)
-        age[state.in_pool] += state.tuning.ageing * passed * (0.5 / (state.pool_area + 0.02)) ** state.tuning.focus
+        age[state.in_pool] += state.tuning.ageing * passed
         state.pieces["weight"] = state.base_weight * (1 + age)
     plans = []
     for snapshot in (complete, closest):

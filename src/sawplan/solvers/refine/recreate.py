@@ -53,7 +53,7 @@ def _new_strip_cost(sheet: Records, width: int, height: int, cap: float, tuning:
 
 
 @inlined
-def place(bench: Bench, index: int, piece: Records, cap: float, dice: Dice, tuning: Tuning, shortest: int) -> bool:
+def place(bench: Bench, index: int, piece: Records, cap: float, dice: Dice, tuning: Tuning) -> bool:
     """Put the piece in its cheapest place, if it has one. `cap` is the longest rest that costs more."""
     count = bench.counts[0]
     has_room = False
@@ -84,19 +84,12 @@ def place(bench: Bench, index: int, piece: Records, cap: float, dice: Dice, tuni
             fits = (strip.used + width <= sheet.length) & (height <= strip.height + sheet.free)
             if fits & (piece.can_turn | (upright == sheet.is_cross)):
                 cost = _new_stack_cost(sheet, strip, width, height, cap, tuning)
-                rest = sheet.length - strip.used - width
-                cost += tuning.dead_cost * (rest < shortest) * rest * strip.height
                 if cost < least and chance(dice) >= tuning.blink:
                     least, kind, where, best_upright = cost, NEW_STACK, at, upright
         for at in range(count.sheets):
             sheet = bench.sheets[at]
             if (width <= sheet.length) & (height <= sheet.free) & (piece.can_turn | (upright == sheet.is_cross)):
                 cost = _new_strip_cost(sheet, width, height, cap, tuning)
-                rest = sheet.length - width
-                cost += tuning.dead_cost * (
-                    (rest < shortest) * rest * height
-                    + (sheet.free - height < shortest) * (sheet.free - height) * sheet.length
-                )
                 if cost < least and chance(dice) >= tuning.blink:
                     least, kind, where, best_upright = cost, NEW_STRIP, at, upright
     if kind == NONE:

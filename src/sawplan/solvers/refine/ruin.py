@@ -20,7 +20,6 @@ from sawplan.solvers.refine.bench import (
 from sawplan.solvers.refine.tuning import Tuning
 
 CROWD = 40  # on a sheet with more pieces, sweeping removals become rarer in proportion
-ROOM_CONTEST = 4  # sheets compared for the roomiest
 
 
 class Lane(NamedTuple):
@@ -87,8 +86,7 @@ def _ruin_sheet(lane: Lane, bench: Bench, index: int, target: int, tuning: Tunin
     is_cross = sheet.is_cross
     if target == NONE or chance(dice) < tuning.whole_sheet * sweeping:
         below_area = 2.0
-        if chance(dice) < 2 * tuning.flip:
-            is_cross = chance(dice) < lane.cross_share
+        is_cross = chance(dice) < lane.cross_share
     else:
         piece = lane.pieces[target]
         if chance(dice) < tuning.whole_strip:
@@ -120,11 +118,7 @@ def _roomy_sheet(lane: Lane, tuning: Tuning) -> int:
     best = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
     for _ in range(int(tuning.contest + chance(lane.dice)) - 1):
         other = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
-        if (
-            (lane.sheets[other].worth > lane.sheets[best].worth)
-            if tuning.by_worth > 0.5
-            else (lane.sheets[other].room > lane.sheets[best].room)
-        ):
+        if lane.sheets[other].worth > lane.sheets[best].worth:
             best = other
     return int(best)
 
@@ -143,6 +137,29 @@ def _is_open(bench: Bench, index: int) -> bool:
     for at in range(bench.counts[0].sheets):
         found |= bench.sheets[at].sheet == index
     return found
+
+
+@inlined
+def _carry(bench: Bench, strip: Records, target: int) -> None:
+    bench.sheets[strip.sheet].free += strip.height
+    bench.sheets[strip.sheet].room += strip.area
+    strip.sheet = target
+    bench.sheets[target].free -= strip.height
+    bench.sheets[target].room -= strip.area
+
+
+@inlined
+def _trade_strips(bench: Bench, dice: Dice) -> None:
+    """Take a strip, intact, to the other sheet, in exchange for one of its strips or for none."""
+    one, other = bench.strips[below(dice, bench.counts[0].strips)], bench.strips[below(dice, bench.counts[0].strips)]
+    is_swap = one.sheet != other.sheet
+    source, target = one.sheet, other.sheet if is_swap else int(one.sheet == 0)
+    here, there = bench.sheets[source], bench.sheets[target]
+    gain = one.height - is_swap * other.height
+    if here.is_cross == there.is_cross and here.length == there.length and -here.free <= gain <= there.free:
+        _carry(bench, one, target)
+        if is_swap:
+            _carry(bench, other, source)
 
 
 @inlined
@@ -172,6 +189,8 @@ def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
             _ruin_sheet(lane, bench, index, target, tuning)
             if bench.counts[0].sheets == wanted:
                 break
+    if bench.counts[0].sheets > 1 and bench.counts[0].strips and chance(dice) < tuning.trade:
+        _trade_strips(bench, dice)
     room = 0.0
     for at in range(bench.counts[0].sheets):
         room = max(room, bench.sheets[at].room)

@@ -24,6 +24,7 @@ class State:
         """Whatever the demand holds beyond `sheets` starts in the pool. A pattern may be empty."""
         self.problem = problem
         self.rng = rng
+        self.tuning = tuning
         self.scale = 1 / problem.board_area
         self.size_of = np.repeat(np.arange(len(problem.sizes)), problem.demand)
         sizes = np.array(problem.sizes, dtype=np.int64)[self.size_of]
@@ -41,7 +42,7 @@ class State:
         # Small parts need a cooler search, and copies of one size are no use as neighbours.
         self.warmth = float(self.pieces["area"].mean() / USUAL_AREA) ** tuning.weight_power
         copies = len(sizes) / np.count_nonzero(problem.demand)
-        self.tuning = tuning._replace(reach=float(tuning.reach * copies**0.5))
+        self._kernel_tuning = tuning._replace(reach=float(tuning.reach * copies**0.5))
         self.sides = _order_sides(sizes)
         self.boards = [pattern.board for pattern in sheets]
         self.sheets = self._blank_sheets(self.boards)
@@ -146,7 +147,7 @@ class State:
     def anneal(self, moves: int, temperature: float, until_placed: bool) -> int:
         """Returns the moves made."""
         lane, pool_size = self._whole_lane()
-        return anneal(lane, self._benches[0], pool_size, moves, temperature * self.warmth, until_placed, self.tuning)[1]
+        return anneal(lane, self._benches[0], pool_size, moves, temperature * self.warmth, until_placed, self._kernel_tuning)[1]
 
     def anneal_in_lanes(
         self, moves: int, temperature: float, num_lanes: int, run: Callable[..., Iterable[Any]]
@@ -164,7 +165,7 @@ class State:
         def work(number: int) -> None:
             lane, pool_size = lanes[number]
             if len(lane.sides):
-                anneal(lane, self._benches[number], pool_size, moves, temperature * self.warmth, False, self.tuning)
+                anneal(lane, self._benches[number], pool_size, moves, temperature * self.warmth, False, self._kernel_tuning)
 
         list(run(work, range(num_lanes)))
         for number, (lane, _) in enumerate(lanes):
