@@ -65,6 +65,13 @@ def test_large_quantities_come_in_few_patterns():
     assert plan.num_patterns < 30
 
 
+def test_many_sizes_in_large_quantities_come_in_few_patterns_too(quick):
+    plan = solve(Job([replace(part, quantity=50 * part.quantity) for part in order_book(800, 1)]))
+    check(plan)
+    assert plan.num_sheets < 1.04 * plan.lower_bound
+    assert plan.num_patterns < plan.num_sheets / 10
+
+
 def test_left_and_right_parts_of_one_size_keep_one_pattern():
     assert solve(job_of((1220, 1220, 20), (1220, 1220, 20))).num_patterns == 1
 

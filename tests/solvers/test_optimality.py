@@ -7,10 +7,16 @@ from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.patterns import pricing
-from sawplan.solvers.patterns.generate import generate
+from sawplan.solvers.patterns.generate import Generator
 from sawplan.solvers.problem import Board, Problem, Size
 from sawplan.solvers.refine.search import search
 from tests.solvers.exhaustive import optimum
+
+
+def generate(problem, start, budget):
+    generator = Generator(problem, start)
+    measures = generator.prove(budget)
+    return generator.round(budget, np.random.default_rng(0)), measures
 
 
 def tiny(seed):

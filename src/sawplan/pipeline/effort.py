@@ -7,6 +7,7 @@ from math import exp
 from sawplan.pipeline.steps import Standing
 from sawplan.solvers.patterns.generate import suits
 from sawplan.solvers.problem import Problem
+from sawplan.solvers.refine.layers import num_layers
 
 MOVES_PER_PIECE = 12_000
 FULL_EFFORT_PIECES = 1000  # in a job; further pieces get the lower rate
@@ -33,10 +34,16 @@ def rate(num_pieces: int, full_rate: float) -> float:
     return full_rate * (first + (num_pieces - first) * LATER_MOVES_PER_PIECE / MOVES_PER_PIECE) / num_pieces
 
 
+def is_repeated(problem: Problem) -> bool:
+    return suits(problem) or num_layers(problem) > 1
+
+
 def search_moves(problem: Problem, moves_per_piece: float) -> float:
     choices = min(4, sum(bool(board.cost) for board in problem.boards))
     if suits(problem):
         return choices * min(PATTERN_MOVES_PER_SIZE * len(problem.sizes), 2 * MOVES_PER_PIECE * problem.num_pieces)
+    if (layers := num_layers(problem)) > 1:
+        return choices * 2 * MOVES_PER_PIECE * problem.num_pieces / layers
     return choices * moves_per_piece * problem.num_pieces
 
 

@@ -18,11 +18,10 @@ from sawplan.pipeline.steps import Standing, Task
 from sawplan.pipeline.workers import Share, Workers
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
-from sawplan.solvers.patterns.generate import suits
 from sawplan.solvers.problem import Packing
 
 BATCHING_TRIES = 2
-ASSEMBLY_SECONDS_PER_PART = 2e-5  # kept back from a time limit, to turn the result into a plan
+ASSEMBLY_SECONDS_PER_PART = 3e-5  # kept back from a time limit, to turn the result into a plan
 
 
 class Run:
@@ -101,8 +100,8 @@ class Run:
             for at, (group, standing) in enumerate(zip(self.groups, self.standings, strict=True)):
                 if not standing.is_settled:
                     moves = effort.search_moves(group.problem, rate) * effort.promise(group.problem, standing)
-                    # Column generation cannot go on in a later round, so it gets its whole effort in the first.
-                    shares[at] = Share(moves * (1.0 if not number and suits(group.problem) else share))
+                    # Repeated parts have solvers that cannot go on in a later round: they get it all in the first.
+                    shares[at] = Share(moves * (1.0 if not number and effort.is_repeated(group.problem) else share))
             of_rest = (1 - effort.FINISH_SHARE) * share / (1 - (1 - effort.FINISH_SHARE) * sum(rounds[:number]))
             self._work("searching", steps.improve, shares, of_rest)
         shares = {

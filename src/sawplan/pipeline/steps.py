@@ -14,16 +14,20 @@ from sawplan.solvers.bounds import Bounds, lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.genetic.two_stage import two_stage
 from sawplan.solvers.greedy import board_order, pack
-from sawplan.solvers.patterns.generate import generate, suits
+from sawplan.solvers.patterns.generate import Generator, suits
 from sawplan.solvers.problem import Packing, Problem, best_of
 from sawplan.solvers.refine.cooling import Crew
+from sawplan.solvers.refine.layers import in_layers, num_layers
 from sawplan.solvers.refine.offcut import leave_offcut
 from sawplan.solvers.refine.search import search
 
 GENETIC_MOVES = 60  # per piece, for the first plan
 GENETIC_SHARE = 0.1  # the most of a step's budget
 MOST_GENETIC_PIECES = 10_000  # beyond this the time would go by quantities
-PATTERN_SHARE = 0.6
+PROOF_SHARE, ROUNDING_SHARE = 0.5, 0.7  # of what is left
+LAYERS_SHARE = 0.9
+MOST_ROUNDINGS = 12
+ROUNDING_MOVES = 400_000
 PATTERN_GAP = 0.01  # a patterned plan this close to its bound keeps its repeats
 MOST_SINGLE_SIZES = 6
 SINGLE_SIZE_SHARE = 0.5
@@ -87,7 +91,12 @@ def improve(task: Task, budget: Budget, threads: int) -> Standing:
     problem, standing, rng = task.problem, task.standing, task.rng()
     with _crew(task, budget, threads) as crew:
         if not standing.num_searches:
-            standing = _first_plans(task, budget)
+            standing = _first_plan(task, budget)
+            if suits(problem):
+                standing = _with_patterns(problem, standing, budget, rng, crew)
+            elif (layers := num_layers(problem)) > 1:
+                found = in_layers(problem, layers, budget.take(LAYERS_SHARE * budget.moves_left), rng, crew)
+                standing = replace(standing, best=best_of(standing.best, found), is_patterned=True)
             if not standing.is_patterned:
                 share = budget.take(SINGLE_SIZE_SHARE * budget.moves_left)
                 standing = replace(standing, best=_single_sizes(problem, standing.best, share, rng, crew))
@@ -95,18 +104,39 @@ def improve(task: Task, budget: Budget, threads: int) -> Standing:
     return replace(standing, best=best, num_searches=standing.num_searches + 1)
 
 
-def _first_plans(task: Task, budget: Budget) -> Standing:
-    problem, standing = task.problem, task.standing
-    if problem.num_pieces <= MOST_GENETIC_PIECES and not budget.is_over:
-        share = budget.take(min(GENETIC_MOVES * problem.num_pieces, GENETIC_SHARE * budget.moves))
-        standing = replace(standing, best=best_of(standing.best, _genetic(task, share)))
-    if standing.is_settled or budget.is_over or not suits(problem) or not any(b.cost for b in problem.boards):
+def _first_plan(task: Task, budget: Budget) -> Standing:
+    pieces = task.problem.num_pieces
+    if pieces > MOST_GENETIC_PIECES or budget.is_over:
+        return task.standing
+    share = budget.take(min(GENETIC_MOVES * pieces, GENETIC_SHARE * budget.moves))
+    return replace(task.standing, best=best_of(task.standing.best, _genetic(task, share)))
+
+
+def _with_patterns(
+    problem: Problem, standing: Standing, budget: Budget, rng: np.random.Generator, crew: Crew
+) -> Standing:
+    """Prove a bound, then round the mix a few times, each with a short search on its rare patterns."""
+    if standing.is_settled or budget.is_over or not any(board.cost for board in problem.boards):
         return standing
-    found, measures = generate(problem, standing.best, budget.take(PATTERN_SHARE * budget.moves_left))
-    bounds = lower_bounds(problem, measures)
-    best = best_of(standing.best, found)
+    generator = Generator(problem, standing.best)
+    bounds = lower_bounds(problem, generator.prove(budget.take(PROOF_SHARE * budget.moves_left)))
+    best = standing.best
+    budget = budget.take(ROUNDING_SHARE * budget.moves_left)
+    for _ in range(MOST_ROUNDINGS):
+        if best.meets(bounds.cost):
+            break
+        found = generator.round(budget.take(budget.moves_left / 2), rng)
+        best = best_of(
+            best, search(problem, found, bounds.cost, budget.take(ROUNDING_MOVES), rng, crew, keep_repeats=True)
+        )
+        if budget.is_over or not _has_repeats(found):
+            break
     is_close = best.uncut_area > 0 or best.cost <= (1 + PATTERN_GAP) * bounds.cost + 2
-    return Standing(best, bounds, is_patterned=is_close and best.num_sheets > 2 * len(best.patterns))
+    return Standing(best, bounds, is_patterned=is_close and _has_repeats(best))
+
+
+def _has_repeats(packing: Packing) -> bool:
+    return packing.num_sheets > 1.5 * len(packing.patterns)
 
 
 def _single_sizes(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator, crew: Crew) -> Packing:

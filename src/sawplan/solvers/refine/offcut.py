@@ -23,6 +23,7 @@ GATHER_ALL = _GATHERING._replace(hot=2e-4, cold=1e-5)
 GATHER_LAST = _GATHERING._replace(hot=1e-2, cold=1e-4)
 PROHIBITIVE = 1e6  # the weight of an unplaced part
 TOLL = 1e3  # per part area on the last sheet
+MOST_PATTERNS = 500  # of a larger plan, only the emptiest are worth the time
 RELEASED = 8  # repeated sheets that may change
 MOVES_PER_LAST_PIECE = 1500
 DRAIN_SHARE = 0.7
@@ -35,6 +36,11 @@ def leave_offcut(problem: Problem, best: Packing, budget: Budget, rng: np.random
         return best
     if not best.cost and not best.uncut_area:
         best = _spare_owned_offcuts(problem, best, budget.take(budget.moves_left / 2), rng)
+    if len(best.patterns) > MOST_PATTERNS:
+        emptiest = Counter({p: best.patterns[p] for p in sorted(best.patterns, key=problem.fill)[:MOST_PATTERNS]})
+        few = problem.without(best.patterns - emptiest)
+        found = leave_offcut(few, Packing.of(few, emptiest), budget, rng, drain)
+        return Packing.of(problem, best.patterns - emptiest + found.patterns)
     fixed = best.patterns - loose_sheets(problem, best, RELEASED, rng)
     rest = problem.without(fixed)
     loose = Packing.of(rest, best.patterns - fixed)

@@ -147,7 +147,9 @@ class State:
     def anneal(self, moves: int, temperature: float, until_placed: bool) -> int:
         """Returns the moves made."""
         lane, pool_size = self._whole_lane()
-        return anneal(lane, self._benches[0], pool_size, moves, temperature * self.warmth, until_placed, self._kernel_tuning)[1]
+        return anneal(
+            lane, self._benches[0], pool_size, moves, temperature * self.warmth, until_placed, self._kernel_tuning
+        )[1]
 
     def anneal_in_lanes(
         self, moves: int, temperature: float, num_lanes: int, run: Callable[..., Iterable[Any]]
@@ -165,7 +167,9 @@ class State:
         def work(number: int) -> None:
             lane, pool_size = lanes[number]
             if len(lane.sides):
-                anneal(lane, self._benches[number], pool_size, moves, temperature * self.warmth, False, self._kernel_tuning)
+                anneal(
+                    lane, self._benches[number], pool_size, moves, temperature * self.warmth, False, self._kernel_tuning
+                )
 
         list(run(work, range(num_lanes)))
         for number, (lane, _) in enumerate(lanes):
