@@ -1,4 +1,4 @@
-"""The bench: a scratch copy of the few sheets that one move works on. A rejected move leaves no trace."""
+"""The bench: a scratch copy of the one or two sheets that one move works on. A rejected move leaves no trace."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from sawplan.solvers.jit import Records, inlined
 from sawplan.solvers.refine.tuning import Tuning
 
 NONE = -1  # the end of a list; as a piece's sheet, the pool
-MOST_SHEETS = 3
+PADDING = 8  # records, so that two threads' benches never share a cache line
 
 
 def _record(whole: str = "", real: str = "", flags: str = "") -> np.dtype[np.void]:
@@ -43,9 +43,9 @@ class Bench(NamedTuple):
 
 def new_bench(num_pieces: int) -> Bench:
     """Sized for the whole job, as any number of pieces may share a sheet."""
-    room = num_pieces + 16
-    lists = (np.empty(room, kind) for kind in (_STRIP, _STACK, _SPOT, _LOOSE))
-    return Bench(np.zeros(MOST_SHEETS + 4, _OPEN_SHEET), *lists, np.zeros(8, _COUNTS))  # type: ignore[call-arg]
+    counts = (2, num_pieces, num_pieces, num_pieces, num_pieces, 1)
+    kinds = (_OPEN_SHEET, _STRIP, _STACK, _SPOT, _LOOSE, _COUNTS)
+    return Bench(*(np.zeros(count + PADDING, kind) for count, kind in zip(counts, kinds, strict=True)))
 
 
 @inlined
@@ -113,6 +113,15 @@ def put(bench: Bench, at: int, index: int, piece: Records, turned: bool) -> None
     sheet.free -= growth
     strip.area += piece.area
     sheet.room -= piece.area
+
+
+@inlined
+def has_room(bench: Bench, piece: Records) -> bool:
+    """Whether some open sheet has enough free area, in any shape."""
+    found = False
+    for at in range(bench.counts[0].sheets):
+        found |= piece.area <= bench.sheets[at].room + 1e-9
+    return found
 
 
 @inlined

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 
 from sawplan.solvers.jit import Dice, Records, chance, inlined
-from sawplan.solvers.refine.bench import NONE, Bench, open_stack, open_strip, put
+from sawplan.solvers.refine.bench import NONE, Bench, has_room, open_stack, open_strip, put
 from sawplan.solvers.refine.tuning import Tuning
 
 ON_STACK, NEW_STACK, NEW_STRIP = range(3)
@@ -15,14 +15,12 @@ ON_STACK, NEW_STACK, NEW_STRIP = range(3)
 def order_loose(bench: Bench, pieces: Records, dice: Dice, tuning: Tuning) -> None:
     """Large parts first, by a measure and with a noise that differ from move to move."""
     by_area = chance(dice) < tuning.by_area
-    by_long_side = chance(dice) < tuning.by_long_side
     noise = chance(dice) * tuning.noise
     loose = bench.loose
     for end in range(bench.counts[0].loose):
         index, slot = loose[end].piece, loose[end].slot
         piece = pieces[index]
-        side = max(piece.length, piece.width) if by_long_side else min(piece.length, piece.width)
-        key = (piece.area if by_area else side) * (1 + noise * chance(dice))
+        key = (piece.area if by_area else min(piece.length, piece.width)) * (1 + noise * chance(dice))
         if slot != NONE and chance(dice) < tuning.offer_last:
             key *= 1e-9
         at = end
@@ -47,19 +45,15 @@ def _new_stack_cost(sheet: Records, strip: Records, width: int, height: int, cap
 
 
 @inlined
-def _new_strip_cost(sheet: Records, width: int, height: int, cap: float, tuning: Tuning) -> float:
-    empty = tuning.strip_cost * height * (sheet.length - width)
-    return float(empty + tuning.top_cost * sheet.length * min(cap, sheet.free - height))
+def _new_strip_cost(sheet: Records, height: int, cap: float, tuning: Tuning) -> float:
+    return float(tuning.top_cost * sheet.length * min(cap, sheet.free - height))
 
 
 @inlined
 def place(bench: Bench, index: int, piece: Records, cap: float, dice: Dice, tuning: Tuning) -> bool:
     """Put the piece in its cheapest place, if it has one. `cap` is the longest rest that costs more."""
     count = bench.counts[0]
-    has_room = False
-    for at in range(count.sheets):
-        has_room |= piece.area <= bench.sheets[at].room + 1e-9
-    if not has_room:
+    if not has_room(bench, piece):
         return False
     least = inf
     kind = where = NONE
@@ -89,7 +83,7 @@ def place(bench: Bench, index: int, piece: Records, cap: float, dice: Dice, tuni
         for at in range(count.sheets):
             sheet = bench.sheets[at]
             if (width <= sheet.length) & (height <= sheet.free) & (piece.can_turn | (upright == sheet.is_cross)):
-                cost = _new_strip_cost(sheet, width, height, cap, tuning)
+                cost = _new_strip_cost(sheet, height, cap, tuning)
                 if cost < least and chance(dice) >= tuning.blink:
                     least, kind, where, best_upright = cost, NEW_STRIP, at, upright
     if kind == NONE:

@@ -1,4 +1,4 @@
-"""Ruin: choose a few related sheets and put them on the bench with some parts taken off."""
+"""Ruin: choose one or two related sheets and put them on the bench with some parts taken off."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from sawplan.solvers.jit import Dice, Records, below, chance, inlined
 from sawplan.solvers.refine.bench import (
     NONE,
     Bench,
+    has_room,
     loosen,
     open_sheet,
     open_stack,
@@ -116,7 +117,7 @@ def _neighbour(lane: Lane, piece: int, reach: float) -> int:
 @inlined
 def _roomy_sheet(lane: Lane, tuning: Tuning) -> int:
     best = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
-    for _ in range(int(tuning.contest + chance(lane.dice)) - 1):
+    for _ in range(tuning.contest - 1):
         other = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
         if lane.sheets[other].worth > lane.sheets[best].worth:
             best = other
@@ -129,14 +130,6 @@ def _any_piece_on(lane: Lane, index: int) -> int:
     for _ in range(below(lane.dice, lane.sheets[index].num_pieces)):
         at = lane.pieces[at].next
     return int(at)
-
-
-@inlined
-def _is_open(bench: Bench, index: int) -> bool:
-    found = False
-    for at in range(bench.counts[0].sheets):
-        found |= bench.sheets[at].sheet == index
-    return found
 
 
 @inlined
@@ -153,7 +146,7 @@ def _trade_strips(bench: Bench, dice: Dice) -> None:
     """Take a strip, intact, to the other sheet, in exchange for one of its strips or for none."""
     one, other = bench.strips[below(dice, bench.counts[0].strips)], bench.strips[below(dice, bench.counts[0].strips)]
     is_swap = one.sheet != other.sheet
-    source, target = one.sheet, other.sheet if is_swap else int(one.sheet == 0)
+    source, target = one.sheet, 1 - one.sheet
     here, there = bench.sheets[source], bench.sheets[target]
     gain = one.height - is_swap * other.height
     if here.is_cross == there.is_cross and here.length == there.length and -here.free <= gain <= there.free:
@@ -163,39 +156,34 @@ def _trade_strips(bench: Bench, dice: Dice) -> None:
 
 
 @inlined
-def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
+def _ruin_sheets(lane: Lane, bench: Bench, tuning: Tuning) -> None:
     dice = lane.dice
-    slot = below(dice, pool_size)
-    num_offers = min(pool_size, int(tuning.offers + chance(dice)))
-    if num_offers and chance(dice) < tuning.from_pool:
-        loosen(bench, lane.pool[slot], slot)
-        slot, num_offers = slot + 1, num_offers - 1
-    wanted = 1
-    if chance(dice) < tuning.second_sheet:
-        wanted = 3 if chance(dice) < tuning.third_sheet else 2
+    wanted = 2 if chance(dice) < tuning.second_sheet else 1
     for _ in range(2 * wanted):  # a draw may land in the pool or on an open sheet
         num_loose = bench.counts[0].loose
-        index = NONE
         if num_loose and chance(dice) < tuning.by_neighbour:
             target = _neighbour(lane, bench.loose[below(dice, num_loose)].piece, tuning.reach)
-        elif chance(dice) < (tuning.by_room if num_loose else tuning.first_by_room):
+            index = lane.pieces[target].sheet
+        else:
             index = _roomy_sheet(lane, tuning)
             target = _any_piece_on(lane, index)
-        else:
-            target = lane.sides[below(dice, len(lane.sides))] >> 1
-        if target != NONE:
-            index = lane.pieces[target].sheet
-        if index != NONE and not _is_open(bench, index):
+        if index != NONE and not (bench.counts[0].sheets and bench.sheets[0].sheet == index):
             _ruin_sheet(lane, bench, index, target, tuning)
             if bench.counts[0].sheets == wanted:
                 break
-    if bench.counts[0].sheets > 1 and bench.counts[0].strips and chance(dice) < tuning.trade:
-        _trade_strips(bench, dice)
-    room = 0.0
-    for at in range(bench.counts[0].sheets):
-        room = max(room, bench.sheets[at].room)
+
+
+@inlined
+def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
+    slot, num_offers = below(lane.dice, pool_size), min(pool_size, tuning.offers)
+    if num_offers and chance(lane.dice) < tuning.from_pool:
+        loosen(bench, lane.pool[slot], slot)
+        slot, num_offers = slot + 1, num_offers - 1
+    _ruin_sheets(lane, bench, tuning)
+    if bench.counts[0].sheets == 2 and bench.counts[0].strips and chance(lane.dice) < tuning.trade:
+        _trade_strips(bench, lane.dice)
     for _ in range(num_offers):
         slot = slot if slot < pool_size else 0
-        if lane.pieces[lane.pool[slot]].area <= room + 1e-9:
+        if has_room(bench, lane.pieces[lane.pool[slot]]):
             loosen(bench, lane.pool[slot], slot)
         slot += 1

@@ -34,10 +34,8 @@ class State:
         self.pieces["sheet"] = NONE
         longest = max(max(board.length, board.width) for board in problem.boards)
         reach = sizes[:, :2].max(axis=1) / longest
-        self.base_weight = (
-            self.pieces["area"] ** tuning.weight_power * 1.0
-            + tuning.length_weight * reach**2 * self.pieces["area"] ** 0.5
-        )
+        area = self.pieces["area"]
+        self.base_weight = area**tuning.weight_power + tuning.length_weight * reach**2 * np.sqrt(area)
         self.pieces["weight"] = self.base_weight
         # Small parts need a cooler search, and copies of one size are no use as neighbours.
         self.warmth = float(self.pieces["area"].mean() / USUAL_AREA) ** tuning.weight_power
