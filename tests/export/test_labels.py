@@ -14,9 +14,9 @@ def labels(plan, folder, sheet):
 
 def codes(page):
     found = zxingcpp.read_barcodes(page.render(scale=4).to_pil())
-    return [
-        code.text for code in sorted(found, key=lambda c: (round(c.position.bottom_left.y / 50), c.position.top_left.x))
-    ]
+    # Rows lie hundreds of pixels apart and columns thousands in all, so this is reading order despite a pixel's jitter.
+    found.sort(key=lambda code: 20 * code.position.bottom_left.y + code.position.bottom_left.x)
+    return [code.text for code in found]
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
+from sawplan.solvers.linear import new_highs
 from sawplan.solvers.patterns import pricing
 from sawplan.solvers.patterns.generate import Generator
 from sawplan.solvers.problem import Board, Problem, Size
@@ -53,6 +55,15 @@ def test_the_linear_programme_raises_the_bound_beyond_the_others():
     problem = Problem((Size(700, 410, True), Size(530, 380, True)), (400, 300), (Board(2440, 1220),))
     found, measures = generate(problem, pack(problem), Budget(1e7))
     assert lower_bounds(problem).sheets < lower_bounds(problem, measures).sheets <= found.num_sheets
+
+
+def test_a_caller_may_have_used_highs_with_its_own_threads():
+    def prove():
+        new_highs(threads=3).run()
+        return generate(tiny(1), pack(tiny(1)), Budget(1e6))[1]
+
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(prove).result()
 
 
 def test_thinned_fronts_give_patterns_but_no_bound(monkeypatch):
