@@ -62,6 +62,10 @@ def test_an_inch_list_is_an_inch_job():
         "Type,Length,Width,Qty\nInput Panel,720,560.5,2\nInput Hardware,,,8",
         "name, length, width, qty, edge L1, edge L2\nLeft side, 720, 560.5, 2, White 1 mm,\nB 1 2",
         "name,length,width,qty\nLeft side\0,720,560.5\xa0,2",
+        "Part,Qty,T x W x L\nSide,2,18 x 560.5 x 720",
+        "Teil;Anzahl;L;B;D\nSeite;2;720;560,5;19",
+        "Parts\nqty,length,width\n2,720,560.5\n\nStock sheets\nqty,length,width\n3,2440,1220",
+        "Copies,Length,Width,Material Type\n2,720,560.5,Sheet Good\n1,700,50,Rough Lumber",
         "Length,Width,Qty,Unit\n72,56.05,2,cm",
     ],
 )
@@ -102,6 +106,9 @@ def test_a_part_may_be_called_total():
         ("A,B\n700,500", "--column length", {"reading": Reading({"length": "A", "width": "b"})}, (700, 500, 1)),
         ("700,500,3", "length=1", {"reading": Reading({"length": "1", "width": "2", "quantity": "3"})}, (700, 500, 3)),
         ("length,width,Antal\n700,500,3", "quantity=3", {"reading": Reading({"quantity": "3"})}, (700, 500, 3)),
+        ("No.,l,w\n4,700,500\n2,600,500", "quantity=1", {"reading": Reading({"quantity": "No."})}, (700, 500, 4)),
+        ("qty,l,w,Dikte\n1,700,500,18\n1,600,500,6", "thickness=4", {"material": "M"}, (700, 500, 1)),
+        ("l,w,Type\n700,500,Oak\n600,500,MDF", "material=3", {"reading": Reading({"material": "3"})}, (700, 500, 1)),
         ("length,width,length\n700,500,702", "length=3", {"reading": Reading({"length": "3"})}, (702, 500, 1)),
         (
             "width,height,depth\n600,720,560", "three sides",
@@ -185,6 +192,10 @@ def test_thickness_and_colour_tell_materials_apart():
     )
     assert [m.label("mm") for m in read(text).materials] == ["MFC White 18 mm", "MFC White 16 mm", "MFC Grey 18 mm"]
     assert [m.label("mm") for m in read(text, material="M").materials] == ["M"]
+
+
+def test_a_ditto_mark_repeats_the_material():
+    assert len(read("length,width,material\n700,500,Oak\n600,500,〃\n500,500,Ditto").materials) == 1
 
 
 def test_finished_sizes_lose_their_banding():

@@ -20,7 +20,24 @@ def test_spellings(text, millimetres):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "abc", "nan", "inf", "-5", "1/0", "3 5/4", "1,2,3", "12 34", "5 kg", "1,200", "2' 5 mm", "9" * 99]
+    "text",
+    [
+        "",
+        "abc",
+        "nan",
+        "inf",
+        "-5",
+        "1/0",
+        "3 5/4",
+        "231/4",
+        "560/540",
+        "1,2,3",
+        "12 34",
+        "5 kg",
+        "1,200",
+        "2' 5 mm",
+        "9" * 99,
+    ],
 )
 def test_what_is_no_length(text):
     with pytest.raises(InputError):

@@ -1,8 +1,8 @@
 import pytest
 
-from sawplan import InputError
+from sawplan import InputError, Reading
 from sawplan.read.settings import read_settings
-from tests.helpers import DATA
+from tests.helpers import DATA, read
 
 
 def test_the_first_release_of_the_file_opens_whole():
@@ -21,7 +21,7 @@ def test_stock_lies_beside_the_file_however_it_was_saved(tmp_path):
     ("text", "message"),
     [
         ("kref = 3", "unknown key 'kref'; did you mean 'kerf'"),
-        ("kerf = true", "kerf"),
+        ("kerf = true", "Expected a number or text in quotes, got true or false - at `kerf`"),
         ('kerf = "wide"', "kerf: 'wide' is not a number"),
         ('sheet = "2440"', "such as 2440x1220"),
         ("kerf = 3,2", "line 1"),
@@ -33,3 +33,10 @@ def test_faults_name_the_file(text, message, tmp_path):
     (tmp_path / "sawplan.toml").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=f"sawplan.toml: .*{message}"):
         read_settings(tmp_path / "sawplan.toml")
+
+
+def test_a_shops_usual_header_applies_only_where_a_list_has_it(tmp_path):
+    (tmp_path / "sawplan.toml").write_text('[columns]\norder = "Customer ref"', encoding="utf-8")
+    reading = Reading(read_settings(tmp_path / "sawplan.toml").columns)
+    for header in ("Customer ref", "order"):
+        assert read(f"length,width,{header}\n700,500,A7", reading=reading).parts[0].order == "A7"

@@ -1,6 +1,6 @@
 import pytest
 
-from sawplan import InputError, Material, Stock
+from sawplan import InputError, Material, Reading, Stock
 from sawplan import to_length as mm
 from tests.helpers import read
 
@@ -44,3 +44,15 @@ def test_the_sheet_serves_materials_that_have_only_offcuts():
 def test_bad_rows_are_listed():
     with pytest.raises(InputError, match=r"(?s)row 2: cost '-1'.*row 3: sheet width"):
         read(PARTS, stock="length,width,cost\n2440,1220,-1\n2440,0,5")
+
+
+def test_an_offcut_without_a_quantity_is_one_offcut():
+    job = read("length,width\n700,500", stock="length,width,type\n800,600,offcut\n2440,1220,sheet")
+    assert [(stock.quantity, stock.is_offcut) for stock in job.stock] == [(1, True), (None, False)]
+
+
+def test_advice_about_the_stock_list_works():
+    stock = "length,width,Sheets left\n2440,1220,4"
+    with pytest.raises(InputError, match=r"--column stock\.quantity=3"):
+        read("length,width\n700,500", stock=stock)
+    assert read("length,width\n700,500", stock=stock, reading=Reading({"stock.quantity": "3"})).stock[0].quantity == 4

@@ -12,8 +12,13 @@ from sawplan.read.table import Row
 from sawplan.read.vocabulary import HEADERS, fold
 
 NONE, HEADING = "none", "heading"
+FOR_STOCK = "stock."  # before a field, maps a column of the stock list
 FIELDS = [name for name in HEADERS if name not in ("height", "depth")]
 _NUMERIC = re.compile(r"[~≈\s]*[-+]?[.,]?\d")
+
+
+class IfPresent(str):
+    """A shop's usual header for a field. A file without it is read as any other."""
 
 
 @dataclass
@@ -45,7 +50,7 @@ def is_numeric(cell: str) -> bool:
 
 def check_mapping(mapping: Mapping[str, str]) -> None:
     for name in mapping:
-        if name not in FIELDS:
+        if name.removeprefix(FOR_STOCK) not in FIELDS:
             raise InputError(f"--column: {unknown('field', name, FIELDS)}")
 
 
@@ -74,7 +79,9 @@ def _named(mapping: Mapping[str, str], titles: Sequence[str], headers: list[Head
             column = int(title) - 1
         if column is not None and column < len(titles) and title != NONE:
             given[column] = Header(name, -1, headers[column].state, headers[column].unit)
-    return [given.get(at, Header() if header.field in mapping else header) for at, header in enumerate(headers)]
+    taken = {header.field for header in given.values()}
+    taken |= {name for name, title in mapping.items() if title in (NONE, HEADING) or not isinstance(title, IfPresent)}
+    return [given.get(at, Header() if header.field in taken else header) for at, header in enumerate(headers)]
 
 
 def _assign(titles: list[str], headers: list[Header], mapping: Mapping[str, str]) -> Columns:

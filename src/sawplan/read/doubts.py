@@ -12,16 +12,15 @@ from sawplan.model.stock import Stock
 from sawplan.read.columns import Columns
 from sawplan.read.headers import recognise
 from sawplan.read.measures import try_parse
-from sawplan.read.options import Reading
 from sawplan.read.records import Records, brief, some
-from sawplan.read.vocabulary import MATERIAL_WORDS, fold
+from sawplan.read.vocabulary import HEADERS, MATERIAL_WORDS, VAGUE_NUMBERS, fold
 
 THICKEST = 60  # a third side up to this, in whatever unit, can be a thickness
 INCH_SHEETS = {(96, 48), (97, 49), (120, 60), (120, 48), (108, 60), (60, 60)}
 _MATTERS = ("length", "width", "quantity", "material", "thickness", "grain", "cost")
 
 
-def settle_columns(file: Records, reading: Reading) -> None:
+def settle_columns(file: Records, settled: Sequence[str] = ()) -> None:
     for columns in file.headers:
         rows = [record.row for record in file.records if record.columns is columns]
         for name, one, other in columns.twins:
@@ -32,14 +31,44 @@ def settle_columns(file: Records, reading: Reading) -> None:
                 )
         if columns.third_side is not None:
             _settle_third_side(file, columns, [row.cell(columns.third_side) for row in rows], columns.third_side)
-        if "quantity" not in columns.at and "quantity" not in reading.columns:
-            for at in columns.unused:
-                is_known = recognise(columns.title(at)).field
-                if rows and not is_known and all(re.fullmatch(r"\d{1,3}", row.cell(at)) for row in rows):
-                    raise InputError(
-                        f"{file.name}: no column is known as the quantity, but {columns.title(at)!r} could be; "
-                        f"say --column quantity={at + 1}, or --column quantity=none for one of each"
-                    )
+        for name, could_be in _SUSPECTS.items():
+            if rows and name not in columns.at and name not in file.mapping and name not in settled:
+                for at in _open_columns(columns, name):
+                    if could_be([row.cell(at) for row in rows], at == columns.at.get("id")):
+                        raise InputError(
+                            f"{file.name}: no column is known as the {name}, but {columns.title(at)!r} could be; "
+                            f"say --column {name}={at + 1}, or --column {name}=none if it is not"
+                        )
+
+
+def _open_columns(columns: Columns, name: str) -> list[int]:
+    """Those whose header says nothing, or something as vague as "No." or "Type"."""
+    vague = {"quantity": ("id", VAGUE_NUMBERS), "material": ("type", HEADERS["type"])}.get(name, ("", ()))
+    found = [at for at in columns.unused if not recognise(columns.title(at)).field]
+    return found + [at for field, at in columns.at.items() if field == vague[0] and fold(columns.title(at)) in vague[1]]
+
+
+def _like_counts(cells: Sequence[str], is_id: bool) -> bool:
+    if not all(re.fullmatch("[1-9][0-9]{0,2}", cell) for cell in cells):
+        return False
+    counts = list(map(int, cells))
+    is_numbering = counts == sorted(set(counts)) or sorted(counts) == list(range(1, len(counts) + 1))
+    return not (is_numbering and (is_id or len(counts) > 3))
+
+
+def _like_thicknesses(cells: Sequence[str], is_id: bool) -> bool:
+    return len(set(cells)) > 1 and all(re.fullmatch(r"([3-689]|1[025689]|2[258]|3[08]) ?(mm)?", cell) for cell in cells)
+
+
+def _like_material(text: str) -> bool:
+    return any(word in fold(text) for word in MATERIAL_WORDS)
+
+
+def _like_materials(cells: Sequence[str], is_id: bool) -> bool:
+    return len(set(cells)) > 1 and all(cells) and 2 * sum(map(_like_material, cells)) >= len(cells)
+
+
+_SUSPECTS = {"quantity": _like_counts, "thickness": _like_thicknesses, "material": _like_materials}
 
 
 def _settle_third_side(file: Records, columns: Columns, cells: Sequence[str], at: int) -> None:
@@ -57,15 +86,13 @@ def _settle_third_side(file: Records, columns: Columns, cells: Sequence[str], at
         )
 
 
-def settle_headings(file: Records, reading: Reading) -> None:
+def settle_headings(file: Records) -> None:
     """Tables under headings such as "Birch 18 mm" must not end up on one sheet."""
-    if "material" in reading.columns or any("material" in columns.at for columns in file.headers):
+    if "material" in file.mapping or any("material" in columns.at for columns in file.headers):
         return
     headings = list(dict.fromkeys(record.heading or record.worksheet for record in file.records))
     like_materials = [
-        heading
-        for heading in headings
-        if re.search(r'\d\s*(mm|мм|"|in\b)', heading) or any(word in fold(heading) for word in MATERIAL_WORDS)
+        heading for heading in headings if re.search(r'\d\s*(mm|мм|"|in\b)', heading) or _like_material(heading)
     ]
     if len(headings) > 1 and like_materials:
         named = some([repr(brief(heading)) for heading in like_materials])

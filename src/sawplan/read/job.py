@@ -17,7 +17,7 @@ from sawplan.read.cells import Cells
 from sawplan.read.measures import sides, to_length, try_parse
 from sawplan.read.options import Reading
 from sawplan.read.parts import PartReader, describe, keep_panels
-from sawplan.read.records import Records, read_records
+from sawplan.read.records import Records, read_records, some
 from sawplan.read.stock import read_stock
 from sawplan.read.table import Source
 from sawplan.read.vocabulary import HORIZONTAL, VERTICAL, fold
@@ -65,10 +65,13 @@ def _stock(
         return [sheet or (INCH_SHEET if unit == "in" else STANDARD_SHEET)], []
     stock, stocked, notes = read_stock(source, materials, unit, reading)
     missing = []
+    spare = [other.label(unit) for other in stocked if other not in materials]
     for material in materials:
         own = [row for row in stock if row.material == material]
         if sheet and all(row.is_offcut for row in own):
             stock.append(Stock(sheet.length, sheet.width, material))
+            if not own and (match := nearest(material.label(unit), spare, cutoff=0.6)):
+                notes.append(f"{material.label(unit)!r} is cut from --sheet; the stock list has only {match!r}.")
         elif not own:
             label = material.label(unit)
             match = nearest(label, [other.label(unit) for other in stocked], cutoff=0)
@@ -88,6 +91,10 @@ def _notes(file: Records, cells: Cells, parts: Sequence[Part], unit: Unit, band:
         notes.append("There is no quantity column: each row is one part.")
     if record := next((r for r in file.records if fold(r("grain")) in VERTICAL + HORIZONTAL), None):
         notes.append(f"Vertical grain is taken to run along a part's {cells.vertical(record)} (--vertical-grain).")
+    if thin := [
+        part.label for part in parts if min(part.length, part.width) < 10 * MM < max(part.length, part.width) / 10
+    ]:
+        notes.append(f"Check these parts, which are less than 10 mm wide: {some(thin)}.")
     if band and any(columns.are_sawn for columns in file.headers):
         notes.append("The file has sawn sizes, so no banding is taken off.")
     elif band:
@@ -122,9 +129,9 @@ def read_parts(
     reading = reading or Reading()
     file = read_records(source, reading)
     keep_panels(file)
-    doubts.settle_columns(file, reading)
+    doubts.settle_columns(file, () if material is None else ("material", "thickness"))
     if material is None:
-        doubts.settle_headings(file, reading)
+        doubts.settle_headings(file)
     cells = Cells(file, reading, units, reading.usual_unit or "mm")
     unit: Unit = "in" if cells.file_units == {"in"} else "mm" if cells.file_units else reading.usual_unit or "mm"
     unit = unit if units is None else "mm" if units == "m" else units

@@ -46,8 +46,9 @@ def _normal(text: str) -> str:
 def _number(text: str) -> Measure:
     if fraction := _FRACTION.fullmatch(text):
         whole, top, bottom = (int(digits or 0) for digits in fraction.groups())
-        if not bottom or (whole and top >= bottom):
-            raise ValueError("is not a fraction")
+        # "5/4" is a thickness of timber, but "231/4" has lost its space.
+        if not 0 < bottom <= 128 or (top >= bottom and (whole or top > 9)):
+            raise ValueError("is not a proper fraction")
         return Measure(whole + Fraction(top, bottom), is_fraction=True)
     if _TWO_WAYS.fullmatch(text):
         return Measure(Fraction(text.replace(",", ".")), "", text[-4], Fraction(text[:-4] + text[-3:]))

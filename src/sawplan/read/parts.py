@@ -50,6 +50,7 @@ class PartReader:
     def __init__(self, file: Records, cells: Cells, material: str | None, band: int, no_rotation: bool) -> None:
         self.file, self.cells, self.material, self.band, self.no_rotation = file, cells, material, band, no_rotation
         self._materials: dict[tuple[str, int | None], Material] = {}
+        self._last_name = ""
         self._remarks: dict[str, list[str]] = {}
 
     def _remark(self, text: str, record: Record) -> None:
@@ -60,6 +61,7 @@ class PartReader:
         if name is None:
             by_heading = self.cells.reading.columns.get("material") == HEADING
             name = (record.heading or record.worksheet) if by_heading else material_name(record)
+            name = self._last_name = self._last_name if name.casefold() in words.DITTO else name
             thickness = self.cells.thickness(record)
             if not name and "material" in record.columns.at:
                 self._remark("No material is named, so these count as one of their own", record)

@@ -5,19 +5,30 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError, counted, listing
-from sawplan.read.columns import HEADING, NONE, Columns, by_number, check_mapping, header_at, is_numeric
+from sawplan.read.columns import (
+    FOR_STOCK,
+    HEADING,
+    NONE,
+    Columns,
+    IfPresent,
+    by_number,
+    check_mapping,
+    header_at,
+    is_numeric,
+)
 from sawplan.read.headers import stated_unit
 from sawplan.read.limits import HEADER_WITHIN, LONGEST_CELL
 from sawplan.read.measures import sides, try_parse
 from sawplan.read.options import Reading
 from sawplan.read.table import ALIGNED, Merit, Row, Source, Table, read_tables, source_name
-from sawplan.read.vocabulary import STOCK_SHEETS, TOTALS, fold
+from sawplan.read.vocabulary import STOCK_HEADINGS, STOCK_SHEETS, TOTALS, fold
 
 MOST_NAMED = 6  # rows in a note
 
@@ -30,7 +41,7 @@ class Record(NamedTuple):
 
     def __call__(self, name: str) -> str:
         if "size" in self.columns.at and name in ("length", "width", "thickness") and name not in self.columns.at:
-            found = [*sides(self("size")), "", "", ""]
+            found = [*_thickness_last(sides(self("size"))), "", "", ""]
             return found[("length", "width", "thickness").index(name)]
         return self.row.cell(self.columns.at.get(name))
 
@@ -43,9 +54,18 @@ class Record(NamedTuple):
         return f"{self.worksheet} row {self.row.number}".strip()
 
 
+def _thickness_last(found: list[str]) -> list[str]:
+    """Of three sides the smallest is the thickness. Written first, as in America, it is followed by the width."""
+    values = [measure.value for measure in map(try_parse, found) if measure]
+    if len(found) == len(values) == 3 and values[2] > min(values):
+        return found[::-1] if values[0] == min(values) else [found[0], found[2], found[1]]
+    return found
+
+
 @dataclass
 class Records:
     name: str
+    mapping: Mapping[str, str]  # the user's own, for this file
     kind: str = ""
     title_unit: str = ""
     records: list[Record] = field(default_factory=list)
@@ -109,19 +129,32 @@ def _merit(mapping: Mapping[str, str], rows: list[Row]) -> Merit:
 
 
 def read_records(source: Source, reading: Reading, is_stock: bool = False) -> Records:
-    mapping = reading.columns
-    check_mapping(mapping)
+    check_mapping(reading.columns)
+    pairs = reading.columns.items()
+    mapping = {name.removeprefix(FOR_STOCK): title for name, title in pairs if name.startswith(FOR_STOCK) == is_stock}
+    reading = replace(reading, columns=mapping)
 
-    result = Records(source_name(source))
+    result = Records(source_name(source), mapping)
     tables = _choose(read_tables(source, reading, partial(_merit, mapping)), reading, is_stock, result)
     for table in tables:
         _gather(table, mapping, result, table.worksheet if len(tables) > 1 else "")
     result.kind = tables[0].kind + (f" ({some([table.worksheet for table in tables])})" if tables[0].worksheet else "")
     for name, title in mapping.items():
-        if title not in (NONE, HEADING) and not any(name in columns.at for columns in result.headers):
+        is_required = title not in (NONE, HEADING) and not isinstance(title, IfPresent)
+        if is_required and not any(name in columns.at for columns in result.headers):
             known = some([title for title in result.headers[0].titles if title])
             raise InputError(f"{result.name} has no column {title!r} for --column {name}=; its columns are {known}")
+    _keep_own_table(result, is_stock)
     return result
+
+
+def _keep_own_table(file: Records, is_stock: bool) -> None:
+    """One file may hold the parts and, under a heading that says so, the stock."""
+    is_own = [(fold(record.heading) in STOCK_HEADINGS) == is_stock for record in file.records]
+    if any(is_own):
+        for record in compress(file.records, (not own for own in is_own)):
+            file.skip(record, "not under the stock's heading" if is_stock else "stock (use it with --stock)")
+        file.records = list(compress(file.records, is_own))
 
 
 def _choose(tables: list[Table], reading: Reading, is_stock: bool, result: Records) -> list[Table]:

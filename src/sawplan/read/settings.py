@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Literal
@@ -12,12 +13,16 @@ from sawplan.model.errors import InputError, unknown
 from sawplan.model.job import FirstCut
 from sawplan.model.lengths import Unit
 from sawplan.model.output import Output
-from sawplan.read.columns import check_mapping
+from sawplan.read.columns import IfPresent, check_mapping
 from sawplan.read.encoding import decode
 from sawplan.read.measures import sides, to_length, try_parse
 
 FILE_NAME = "sawplan.toml"
 LENGTHS = ("kerf", "trim", "band_thickness")
+_KINDS = {
+    "bool": "true or false", "int": "a whole number", "float": "a number", "str": "text in quotes", "array": "a list",
+    "object": "a table",
+}  # fmt: skip
 SIZES = ("sheet", "min_offcut")
 
 
@@ -88,8 +93,12 @@ def read_settings(path: Path) -> Settings:
             settings.formats = ",".join(settings.formats)
         Output(tuple((settings.formats or "").split(",")), settings.dxf_version or "R2010", settings.layers)
         check_mapping(settings.columns)
+        settings.columns = {name: IfPresent(title) for name, title in settings.columns.items()}
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except (ValueError, msgspec.ValidationError, RecursionError) as error:
-        raise InputError(f"{path}: {error}".replace("`$.", "`")) from error
+        cause = re.sub(
+            r"`([a-z |]+)`", lambda types: " or ".join(filter(None, map(_KINDS.get, types[1].split(" | ")))), str(error)
+        )
+        raise InputError(f"{path}: {cause.replace('`$.', '`')}") from error
     return settings

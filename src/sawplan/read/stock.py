@@ -7,16 +7,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sawplan.model.errors import InputError, counted
-from sawplan.model.lengths import MM, Unit, readable
+from sawplan.model.lengths import LONGEST, MM, Unit, readable
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
 from sawplan.read.cells import Cells, flag_of
+from sawplan.read.columns import FOR_STOCK
 from sawplan.read.doubts import settle_columns
 from sawplan.read.options import Reading
 from sawplan.read.parts import keep_panels, material_name
 from sawplan.read.records import Record, read_records
 from sawplan.read.table import Source
-from sawplan.read.vocabulary import UNLIMITED, fold
+from sawplan.read.vocabulary import HEADERS, UNLIMITED, fold
 
 SAME_THICKNESS = MM // 1000
 
@@ -25,13 +26,17 @@ def _stock(record: Record, cells: Cells) -> Stock:
     length, width, grain = cells.length(record, "length"), cells.length(record, "width"), cells.grain(record)
     is_unlimited = record("quantity") == "∞" or fold(record("quantity")) in UNLIMITED
     name = material_name(record) if "material" in record.columns.at else ""
+    is_offcut = bool(flag_of(record, "offcut")) or fold(record("type")) in HEADERS["offcut"]
+    quantity = None if is_unlimited else cells.count(record)
+    if max(length, width) > LONGEST and cells.bare_unit != "mm":
+        raise InputError(f"bare sizes are taken as {cells.units_text}, which makes this one huge; add mm to the header")
     return Stock(
         *((width, length) if grain == "width" else (length, width)),
         material=Material(name, cells.thickness(record)),
-        quantity=None if is_unlimited else cells.count(record),
+        quantity=1 if is_offcut and not record("quantity") else quantity,
         cost=cells.cost(record),
         has_grain=grain in ("length", "width"),
-        is_offcut=bool(flag_of(record, "offcut")),
+        is_offcut=is_offcut,
     )
 
 
@@ -65,10 +70,14 @@ def read_stock(
     source: Source, materials: Sequence[Material], unit: Unit, reading: Reading
 ) -> tuple[list[Stock], list[Material], list[str]]:
     """The rows for these materials, every material on the list, and notes on how it was read."""
-    reading = replace(reading, columns={}, worksheet=None, vertical_grain=None)
-    file = read_records(source, reading, is_stock=True)
-    keep_panels(file)
-    settle_columns(file, reading)
+    reading = replace(reading, worksheet=None, vertical_grain=None)
+    try:
+        file = read_records(source, reading, is_stock=True)
+        keep_panels(file)
+        settle_columns(file)
+    except InputError as error:
+        advice = re.sub(r"--column (?=\w+=)", f"--column {FOR_STOCK}", str(error))
+        raise InputError(re.sub("say --worksheet.*", 'call the right one "Stock"', advice)) from error
     cells = Cells(file, reading, None, unit)
     rows = []
     for record in file.records:
@@ -86,6 +95,8 @@ def read_stock(
             file.faults.append((record, f"it could be {names}; a row with a quantity needs its material and thickness"))
         elif not own:
             file.skip(record, "a material that the job does not use")
+        elif stock.has_grain and not stock.is_offcut and stock.length < stock.width:
+            file.notes.append(f"In {record.place} the grain runs along the first side, which is the shorter one.")
         found += [replace(stock, material=material) for material in own]
     file.raise_faults()
     heading = f"Stock: read {file.name} as {file.kind}, {counted(len(rows), 'row')} in {cells.units_text}."

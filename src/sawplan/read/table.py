@@ -97,7 +97,9 @@ def read_tables(source: Source, reading: Reading, merit: Callable[[list[Row]], M
     if stated := re.match(r'\s*"?sep=(\\t|[^\r\n"])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = stated[1].replace("\\t", "\t"), text[stated.end() :]
     else:
-        merits = {each: merit(_sample(text[:100_000], each)) for each in SEPARATORS}
+        sample = text[:100_000]
+        is_delimited = any(all(each in line for line in sample.splitlines()[:20] if line) for each in ",;")
+        merits = {each: merit(_sample(sample, each)) for each in SEPARATORS if each != " " or not is_delimited}
         # Spaces also part the words of a header, so they count only where no true separator gives sizes.
         separator = max(
             merits, key=lambda each: (merits[each].has_sizes, merits[each].has_sizes and each != " ", merits[each])

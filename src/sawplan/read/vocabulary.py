@@ -33,14 +33,14 @@ HEADERS: dict[str, tuple[str, ...]] = {
         "width|wid|wd|w|wide|breadth|b|宽度|宽|寬度|寬|breite|largeur|larg|ancho|anchura|larghezza|largh|ширина"
     ),
     "height": _words("height|hgt|ht|h|高度|高|höhe|hoehe|hauteur|alto|altura|altezza|высота"),
-    "depth": _words("depth|深度|深|tiefe|profondeur|profundidad|fondo|profondità|глубина"),
+    "depth": _words("depth|d|深度|深|tiefe|profondeur|profundidad|fondo|profondità|глубина"),
     "size": _words(
-        "size|sizes|dimensions|dimension|lxw|length x width|尺寸|规格|maße|maß|abmessungen|abmessung|format|medidas|"
+        "size|sizes|dimensions|dimension|lxw|wxl|wxh|hxw|txwxl|lxwxt|lxb|length x width|尺寸|规格|maße|maß|abmessungen|abmessung|format|medidas|"
         "dimensiones|dimensioni|misure|размер|размеры|габариты"
     ),
     "thickness": _words(
         "thickness|thick|thk|th|t|material thickness|厚度|厚|板厚|dicke|stärke|staerke|materialstärke|épaisseur|ép|"
-        "espesor|grosor|grueso|spessore|spess|толщина"
+        "espesor|grosor|grueso|spessore|spess|sp|esp|толщина|толщ"
     ),
     "quantity": _words(
         "quantity|qty|qnty|quant|copies|item num|count|pcs|pieces|number of pieces|number of parts|no of pieces|"
@@ -60,13 +60,13 @@ HEADERS: dict[str, tuple[str, ...]] = {
         "название|деталь|определение|имя|обозначение|описание"
     ),
     "material": _words(
-        "material code|material|material name|mat|board|sheet material|stock|材质|材質|材料|材质名称|材料名称|板材|原片材质|materialcode|"
+        "material code|material|material name|mat|board|sheet material|stock|wood|species|holzart|essence|材质|材質|材料|材质名称|材料名称|板材|原片材质|materialcode|"
         "materialname|werkstoff|platte|matière|matériau|matériaux|nom de la matière|nombre del material|tablero|"
         "materiale|nome del materiale|nome materiale|материал|имя материала|название материала"
     ),
     "colour": _words("colour|color|decor|finish|颜色|花色|farbe|dekor|couleur|coloris|acabado|colore|finitura|цвет|декор"),
     "material_type": _words(
-        "material type|材质类型|材料类型|materialtyp|materialart|type de matière|type de la matière|tipo de material|"
+        "material type|board type|sheet type|材质类型|材料类型|materialtyp|materialart|type de matière|type de la matière|tipo de material|"
         "tipo di materiale|tipo materiale|тип материала"
     ),
     "type": _words("type|kind|category|类型|typ|art|tipo|тип"),
@@ -75,7 +75,7 @@ HEADERS: dict[str, tuple[str, ...]] = {
         "auftrag nr|kommission|commande|pedido|orden|ordine|commessa|заказ|номер заказа|no заказа"
     ),
     "grain": _words(
-        "grain|grain direction|grain dir|grained|has grain|纹理|纹路|纹向|木纹|纹理方向|maserung|faserrichtung|maserrichtung|"
+        "grain|grain direction|grain dir|grained|has grain|grain match|match grain|纹理|纹路|纹向|木纹|纹理方向|maserung|faserrichtung|maserrichtung|"
         "maserungsrichtung|struktur|fil|sens du fil|veinage|veta|dirección de la veta|sentido de la veta|venatura|vena|"
         "текстура|направление текстуры|направление волокон|волокна"
     ),
@@ -156,7 +156,7 @@ PANELS = _words(
 )
 NOT_PANELS = _words(
     "hardware|input hardware|labour|labor|input labour|input labor|input edging|edge banding|edging|solid wood|dimensional|"
-    "dimensional lumber|五金|五金件|封边|实木|beschlag|beschläge|zubehör|kantenmaterial|massivholz|quincaillerie|accessoire|"
+    "dimensional lumber|dimensioned lumber|rough lumber|lumber|other items|五金|五金件|封边|实木|beschlag|beschläge|zubehör|kantenmaterial|massivholz|quincaillerie|accessoire|"
     "chant|bois massif|barre|herraje|herrajes|accesorio|madera maciza|ferramenta|accessorio|legno massello|фурнитура|"
     "кромка|массив"
 )
@@ -167,6 +167,11 @@ TOTALS = _words(
 STOCK_SHEETS = _words(
     "stock|stock sheets|sheets|boards|materials|inventory|库存|板材|platten|lager|panneaux|tableros|склад"
 )
+STOCK_HEADINGS = _words(
+    "stock|stock sheets|stock list|sheets in stock|inventory|库存|lager|lagerbestand|existencias|magazzino|склад"
+)
+VAGUE_NUMBERS = _words("no|nr|n|#|number|num|nummer|numéro|número")  # an id, or just as well a quantity
+DITTO = ('"', "''", "〃", "”", "同上", "ditto", "idem", "то же", "-//-")
 # A heading with one of these is likely to name the material of the rows below it.
 MATERIAL_WORDS = _words(
     "mdf|mfc|osb|hdf|plywood|ply|birch|oak|maple|walnut|melamine|chipboard|板|spanplatte|multiplex|birke|eiche|contreplaqué|"
