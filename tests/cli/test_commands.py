@@ -113,9 +113,9 @@ def test_one_batch_can_be_handed_to_a_saw_alone(call, tmp_path):
     second = [row for row in rows_of(tmp_path / "out" / "placements.csv") if row["batch"] == "2"]
     assert list((tmp_path / "out" / "ptx").glob("batch02-*"))
     assert (
-        call("export", "out", "--batch", 2, "--formats", "all").exit_code == call("check", "out/batch02").exit_code == 0
+        call("export", "out", "--batch", 2, "--formats", "all").exit_code == call("check", "out-batch02").exit_code == 0
     )
-    alone = rows_of(tmp_path / "out" / "batch02" / "placements.csv")
+    alone = rows_of(tmp_path / "out-batch02" / "placements.csv")
     assert [(row["part_id"], row["x"]) for row in alone] == [(row["part_id"], row["x"]) for row in second]
 
 

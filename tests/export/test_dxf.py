@@ -103,7 +103,7 @@ def bow_tie(document):
         (lambda d: on(d, "PARTS").close(False), "no closed rectangle"),
         (bow_tie, "no closed rectangle"),
         (lambda d: d.modelspace().add_entity(on(d, "CUT_2").copy()), "a line .* is not in the plan"),
-        (lambda d: d.modelspace().add_circle((9, 9), 5, dxfattribs={"layer": "PARTS"}), "a CIRCLE"),
+        (lambda d: d.modelspace().add_circle((9, 9), 5, dxfattribs={"layer": "PARTS"}), "a CIRCLE at 9, 9"),
         (lambda d: setattr(d, "units", 1), "its unit"),
     ],
 )

@@ -29,6 +29,14 @@ def test_a_rerun_leaves_no_stale_file_and_touches_no_other(folder):
     assert not (folder / "ptx").exists()
 
 
+def test_a_users_own_file_of_the_same_name_is_never_replaced(folder):
+    (folder / "cuts.csv").write_text("mine", encoding="ascii")
+    before = files_in(folder)
+    with pytest.raises(OutputError, match=r"cuts\.csv: it is there already"):
+        export(OTHER, folder)
+    assert files_in(folder) == before
+
+
 def test_a_tampered_list_removes_nothing_outside(tmp_path):
     export(OTHER, tmp_path / "out")
     (tmp_path / "keep.csv").write_text("mine", encoding="ascii")

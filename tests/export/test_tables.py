@@ -2,9 +2,10 @@ from collections import Counter
 from decimal import Decimal
 from itertools import groupby
 
+import pytest
 from hypothesis import given
 
-from sawplan import Output, export, read_parts, solve
+from sawplan import CheckError, Output, check, export, read_parts, solve
 from sawplan.layout.build import lay_out
 from sawplan.model.lengths import MM
 from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, jobs, read, rows_of
@@ -96,6 +97,14 @@ def test_offcuts_feed_the_next_job_also_in_another_unit(tmp_path):
     plan = solve(read("length,width,material,thickness\n2400,700,=Ply,19.05", stock=stock, sheet="2440x1220"))
     offcut = plan.job.stock[plan.sheets[0].stock]
     assert (offcut.is_offcut, offcut.quantity, offcut.width / MM) == (True, 1, 708.025)
+
+
+def test_an_edited_fence_is_found(tmp_path):
+    export(solve(job_of((2440, 1000))), tmp_path, TABLES)
+    path = tmp_path / "cuts.csv"
+    path.write_bytes(path.read_bytes().replace(b",1000,", b",1100,"))
+    with pytest.raises(CheckError, match=r"cuts\.csv, row 2"):
+        check(tmp_path)
 
 
 def test_text_stays_text(tmp_path):

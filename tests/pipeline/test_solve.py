@@ -83,6 +83,13 @@ def test_the_last_sheet_is_emptied_and_keeps_one_large_offcut():
     assert max(offcut.area for offcut in last.offcuts) == mm(2440) * mm(617)
 
 
+@pytest.mark.parametrize(("count", "offcut", "passes"), [(3, (1837, 1220), 4), (1, (2037, 1220), 2)])
+def test_a_few_parts_leave_the_whole_rest_of_the_sheet(count, offcut, passes):
+    (layout,) = lay_out(solve(job_of((600, 400, count), kerf=3)))
+    assert max(layout.offcuts, key=lambda rect: rect.area)[2:] == tuple(map(mm, offcut))
+    assert len(layout.cuts) == passes
+
+
 def test_a_stop_returns_a_whole_plan_at_any_time():
     job = Job(order_book(400, 4, 3), batch_parts=200)
     for phase in ("searching", "batching", "shaping offcuts"):

@@ -103,15 +103,18 @@ def _some(chosen: Mapping[str, Any], keys: Sequence[str]) -> dict[str, Any]:
     return {key: chosen[key] for key in keys if key in chosen}
 
 
-def _prepare(out: Path, inputs: Sequence[Path | str | None]) -> None:
+def _prepare(out: Path, output: Output, inputs: Sequence[Path | str | None]) -> None:
     """Find out before a long search that its result could not be written."""
     from sawplan.export.folder import Folder
 
     for name in ("plan.json", "placements.csv", *api.FILE_NAMES.values()):
         if any(source and Path(source).resolve() == (out / name).resolve() for source in inputs):
             raise InputError(f"{out / name} is an input, and the new plan would replace it; choose another --out")
-    with Folder(out).locked():
-        pass
+    folder = Folder(out)
+    with folder.locked():
+        folder.require_free(
+            ["placements.csv", *(api.FILE_NAMES[name] for name in output.formats if name in api.FILE_NAMES)]
+        )
 
 
 def _conclude(plan: Plan, layouts: Sequence[Layout], out: Path, files: Sequence[Path], seconds: float | None) -> None:
@@ -131,7 +134,9 @@ def _conclude(plan: Plan, layouts: Sequence[Layout], out: Path, files: Sequence[
 
 @app.command("solve")
 def solve_command(
-    parts: Annotated[str, typer.Argument(help="The cut list: CSV, text, xlsx, xls or ods; - for standard input.")],
+    parts: Annotated[
+        str, typer.Argument(metavar="PARTS", help="The cut list: CSV, text, xlsx, xls or ods; - for standard input.")
+    ],
     sheet: flags.Sheet = None,
     stock: flags.Stock = None,
     kerf: flags.Kerf = None,
@@ -181,7 +186,7 @@ def solve_command(
 
             require_within_limits(job)
         out = out or Path("output") / (job.name.strip(". ") or "job")
-        _prepare(out, [path, chosen.get("stock")])
+        _prepare(out, output, [path, chosen.get("stock")])
         with Display() as display, stop_on_ctrl_c(display) as stop:
             with connect(scheduler) as (executor, size):
                 search = {"workers": size, **_some(chosen, (*SEARCH_KEYS, "seed"))}
@@ -195,12 +200,15 @@ def solve_command(
 
 
 @app.command("check")
-def check_command(plan_dir: Annotated[Path, typer.Argument(help="A folder that sawplan wrote.")]) -> None:
+def check_command(
+    plan_dir: Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="A folder that sawplan wrote.")],
+) -> None:
     """Read a plan, its drawings and its saw files from disk, and check them against the job."""
     with _explained():
         with Display() as display:
             plan, output = api.check_folder(plan_dir, display)
-        kinds = ["plan.json", *(name.upper() for name in ("dxf", "ptx") if name in output.formats)]
+        more = {"cuts": "cuts.csv", "dxf": "DXF", "ptx": "PTX"}
+        kinds = ["plan.json", "placements.csv", *(kind for name, kind in more.items() if name in output.formats)]
         sheets = f"{counted(plan.num_sheets, 'sheet')} in {counted(plan.num_patterns, 'pattern')}"
         print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
         if plan.uncut:
@@ -209,7 +217,7 @@ def check_command(plan_dir: Annotated[Path, typer.Argument(help="A folder that s
 
 @app.command("export")
 def export_command(
-    plan_json: Annotated[Path, typer.Argument(help="A saved plan.json, or its folder.")],
+    plan_json: Annotated[Path, typer.Argument(metavar="PLAN_JSON", help="A saved plan.json, or its folder.")],
     out: flags.Out = None,
     formats: flags.Formats = None,
     dxf_version: flags.DxfVersion = None,
@@ -232,7 +240,7 @@ def export_command(
         if batch is not None:
             if out and out.resolve() == home.resolve():
                 raise InputError(f"one batch would replace the whole plan in {home}; choose another --out")
-            plan, home = plan.only_batch(batch), home / f"batch{batch:02d}"
+            plan, home = plan.only_batch(batch), Path(f"{home.resolve()}-batch{batch:02d}")
             layouts = api.layouts_of(plan)
         with Display() as display:
             files = api.write(plan, layouts, out or home, output, display, add=True)

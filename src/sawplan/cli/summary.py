@@ -56,7 +56,7 @@ def _sizes(job: Job, totals: Totals) -> str:
     bought = [(readable_size(s.length, s.width, job.unit), count) for s, count in sheets if not s.is_offcut]
     if len(bought) == 1 and not owned:
         return bought[0][0]
-    return ", ".join([*(f"{count} of {size}" for size, count in bought), *[counted(owned, "offcut")] * bool(owned)])
+    return "\n".join([*(f"{count} of {size}" for size, count in bought), *[counted(owned, "offcut")] * bool(owned)])
 
 
 def print_table(plan: Plan, layouts: Sequence[Layout]) -> None:
@@ -68,7 +68,7 @@ def print_table(plan: Plan, layouts: Sequence[Layout]) -> None:
     job, whole = plan.job, add_up(plan.job, layouts)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     table.add_column("Material", overflow="fold")
-    table.add_column(f"Sheet ({job.unit})", overflow="fold")
+    table.add_column(f"Sheet ({job.unit})", no_wrap=True)
     for title in ("Sheets", "Lower bound", "Utilisation"):
         table.add_column(title, justify="right", no_wrap=True)
     table.add_column(no_wrap=True)
@@ -90,6 +90,10 @@ def print_table(plan: Plan, layouts: Sequence[Layout]) -> None:
     facts += [f"{counted(whole.offcuts.total(), 'offcut')} to keep"] * bool(whole.offcuts)
     facts += [] if plan.cost is None else [f"cost {plan.cost:,.2f}"]
     print(f"\n{', '.join(facts)}.")
+    if any(is_met and totals.num_sheets > bound for _, _, totals, bound, is_met in rows):
+        print("Optimal means that no plan costs less; larger sheets could be fewer, but dearer.")
+    if job.has_batches:
+        print("The lower bound is that of the job without batches.")
     if job.kerf or job.trim:
         print(f"Kerf {readable(job.kerf, job.unit)} {job.unit}, trim {readable(job.trim, job.unit)} {job.unit}.")
 
@@ -102,7 +106,9 @@ def _run(job: Job, length: int) -> str:
 def files_line(out: Path, files: Sequence[Path]) -> str:
     names = dict.fromkeys(file.name if file.parent == out else f"{file.parent.name}/" for file in files)
     overviews = [name for name in names if name.startswith("overview-")]
-    shown = [name for name in names if name not in overviews] + [f"{len(overviews)} more overviews"] * bool(overviews)
+    shown = [name for name in names if name not in overviews] + [counted(len(overviews), "more overview")] * bool(
+        overviews
+    )
     return printable(f"Files in {out}: {', '.join(shown)}")
 
 

@@ -40,7 +40,7 @@ def load_saved(path: PathLike) -> tuple[Plan, Output]:
 def check(plan: Plan | PathLike, *, progress: OnProgress | None = None) -> None:
     """Prove that a plan can be cut as ordered, or raise CheckError naming each pattern and fault.
 
-    Given a plan's folder, also read its DXF drawings and PTX files back and compare them with it.
+    Given a plan's folder, also read its drawings, saw files and tables back and compare them with it.
     """
     if isinstance(plan, Plan):
         layouts_of(plan)
@@ -59,7 +59,7 @@ def check_folder(path: PathLike, progress: OnProgress) -> tuple[Plan, Output]:
 
     plan, output = load_saved(path)
     folder = Path(path) if Path(path).is_dir() else Path(path).parent
-    if faults := list(file_faults(plan.job, layouts_of(plan), output, folder, progress)):
+    if faults := list(file_faults(plan, layouts_of(plan), output, folder, progress)):
         raise CheckError(listing(f"the files in {folder} do not match their plan:", faults))
     return plan, output
 

@@ -33,7 +33,8 @@ def _shape(entity: Any, role: str, scale: int) -> Shape:
         points = list(entity.points_in_wcs())
     spots = [(point.x * scale, point.y * scale) for point in points]
     if not spots or not all(isfinite(x + y) for x, y in spots):
-        return Shape(role, (0, 0, 0, 0), False, f"a {kind}")
+        x, y, _ = next((entity.dxf.get(name) for name in ("center", "insert") if entity.dxf.hasattr(name)), (0, 0, 0))
+        return Shape(role, (x * scale, y * scale) * 2, False, f"a {kind}")
     xs, ys = zip(*spots, strict=True)
     box = (min(xs), min(ys), max(xs), max(ys))
     if kind == "LINE":

@@ -87,10 +87,19 @@ class Folder:
             self._undo()
         return [self.path / name for name in names]
 
-    def _swap(self, names: list[str], stale: list[str]) -> None:
+    def require_free(self, names: Iterable[str]) -> None:
+        """Call while locked. Beside a plan.json that was copied without its list, these names count as that plan's."""
+        ours = set(self._names(self._list))
+        is_copy = not ours and (self.path / "plan.json").is_file()
         for name in names:
             if (self.path / name).is_dir():
                 raise IsADirectoryError(errno.EISDIR, "a folder is in its place", str(self.path / name))
+            if name not in ours and not is_copy and (self.path / name).exists():
+                why = "it is there already and is not sawplan's; move it, or choose another --out"
+                raise FileExistsError(errno.EEXIST, why, str(self.path / name))
+
+    def _swap(self, names: list[str], stale: list[str]) -> None:
+        self.require_free(names)
         for folder in {(self.path / name).parent for name in names}:
             folder.mkdir(exist_ok=True)
         draft = self._new / "journal"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from unicodedata import east_asian_width
 
+from sawplan.export.text import one_line
 from sawplan.layout.geometry import Rect
 
 # In heights of a capital letter, generous enough for the wide stroke fonts of CAD programs
@@ -13,6 +14,7 @@ NARROW, USUAL, WIDE = 0.55, 0.85, 1.45
 LINE_PITCH = 1.6
 FILL = 0.88  # of the rectangle's length
 LARGEST = 1 / 80  # of the sheet's longer side
+SMALL, SHORT_NAME = 0.35, 24  # a name that would make letters smaller than this share of the largest is cut short
 
 
 class Line(NamedTuple):
@@ -41,6 +43,8 @@ def fit(lines: Sequence[str], rect: Rect, sheet: Rect) -> list[Line]:
             if height > 1.15 * best[0]:
                 best = (height, texts, is_upright)
     height, texts, is_upright = best
+    if height < SMALL * largest and len(lines[0]) > SHORT_NAME:
+        return fit([one_line(lines[0], SHORT_NAME), *lines[1:]], rect, sheet)
     x, y = rect.x + rect.x_length / 2, rect.y + rect.y_length / 2
     offsets = (LINE_PITCH * height * (at - (len(texts) - 1) / 2) for at in range(len(texts)))
     return [

@@ -96,10 +96,12 @@ def offcuts(plan: Plan, layouts: Sequence[Layout]) -> bytes:
     """In the stock format, largest first."""
     job = plan.job
     rows = []
+    grained = {part.material for part in job.parts if job.grain_of(part) != "none"}
     for bound, totals in by_material(plan, layouts):
         material = bound.material
         thickness = decimal(material.thickness, job.unit) if material.thickness else ""
-        grain = "yes" if any(job.stock[index].has_grain for index in job.stock_for(material)) else "no"
+        has_grain = material in grained or any(job.stock[index].has_grain for index in job.stock_for(material))
+        grain = "yes" if has_grain else "no"
         for size, count in sorted(totals.offcuts.items(), key=lambda item: -item[0][0] * item[0][1]):
             sides = (decimal(side, job.unit) for side in size)
             rows.append((inert(material.name), *sides, count, "", thickness, grain, "yes", job.unit))

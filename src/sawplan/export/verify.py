@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+import csv
+import io
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
 from pathlib import Path
 
-from sawplan.export import dxf_check, ptx
+from sawplan.export import dxf_check, ptx, tables
 from sawplan.export.drawings import drawings
 from sawplan.export.ptx_read import SLACK, SawPattern, read_ptx
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.output import Output
+from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
 
 
 def file_faults(
-    job: Job, layouts: Sequence[Layout], output: Output, folder: Path, progress: Callable[[Progress], None]
+    plan: Plan, layouts: Sequence[Layout], output: Output, folder: Path, progress: Callable[[Progress], None]
 ) -> Iterator[str]:
+    job = plan.job
+    yield from _table_faults(folder / "placements.csv", tables.placements(plan, layouts))
+    if "cuts" in output.formats:
+        yield from _table_faults(folder / "cuts.csv", tables.cuts(plan, layouts))
     if "dxf" in output.formats:
         every = drawings(job, layouts)
         for done, drawing in enumerate(every):
@@ -32,6 +40,19 @@ def file_faults(
                 yield f"{path} cannot be read: {error.strerror}"
             except InputError as error:
                 yield str(error)
+
+
+def _table_faults(path: Path, wanted: bytes) -> Iterator[str]:
+    def rows(data: bytes) -> Iterator[list[str]]:
+        return csv.reader(io.StringIO(data.decode("utf-8-sig", errors="replace"), newline=None))
+
+    try:
+        for number, (row, expected) in enumerate(zip_longest(rows(path.read_bytes()), rows(wanted)), 1):
+            if row != expected:
+                yield f"{path.name}, row {number}: it is not as in the plan"
+                return
+    except (OSError, csv.Error) as error:
+        yield f"{path.name} cannot be read: {getattr(error, 'strerror', error)}"
 
 
 def _agree(found: Sequence[int], wanted: Sequence[int], slack: int = SLACK) -> bool:

@@ -15,6 +15,7 @@ LATER_MOVES_PER_PIECE = 2500
 PATTERN_MOVES_PER_SIZE = 200_000
 TWO_STAGE_MOVES_PER_PIECE = 8000
 FINISH_MOVES_PER_PIECE = 3000
+SMALL_JOB = 60  # pieces
 MOST_FINISH_MOVES = 600_000
 BATCHING_MOVES_PER_ORDER = 20_000
 
@@ -57,4 +58,6 @@ def promise(problem: Problem, standing: Standing) -> float:
 
 
 def finish_moves(problem: Problem, num_pieces: int) -> float:
-    return min(MOST_FINISH_MOVES, rate(num_pieces, FINISH_MOVES_PER_PIECE) * problem.num_pieces)
+    """A job of a few parts gets as much as a small one: its one sheet is all that its owner sees."""
+    moves_per_piece = rate(num_pieces, FINISH_MOVES_PER_PIECE) * max(1, SMALL_JOB / num_pieces)
+    return min(MOST_FINISH_MOVES, moves_per_piece * problem.num_pieces)

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from sawplan.solvers import batching
 from sawplan.solvers.budget import Budget
-from sawplan.solvers.jit import Kernel
 from sawplan.solvers.patterns import knapsack
 from sawplan.solvers.patterns.pricing import Pricer
 from sawplan.solvers.problem import Board, Pattern, Problem, Size
@@ -17,24 +14,15 @@ from sawplan.solvers.refine.state import State
 from sawplan.solvers.refine.tuning import TUNING
 
 
-class Needs(NamedTuple):
-    search: bool
-    batches: bool
-
-    @property
-    def are_cached(self) -> bool:
-        kernels: list[Kernel[Any, Any]] = [batching.shuffle_orders] if self.batches else []
-        if self.search:
-            kernels += [anneal.anneal, anneal.sweep, knapsack.fronts, knapsack.records]
-        return all(kernel.is_cached for kernel in kernels)
+def are_cached() -> bool:
+    kernels = (anneal.anneal, anneal.sweep, knapsack.fronts, knapsack.records, batching.shuffle_orders)
+    return all(kernel.is_cached for kernel in kernels)
 
 
-def warm_up(needs: Needs) -> None:
+def warm_up() -> None:
     """Run each kernel once on a toy."""
     rng = np.random.default_rng(0)
-    if needs.search:
-        toy = Problem((Size(1, 1, True),), (1,), (Board(2, 2),))
-        State(toy, [Pattern(0, False, ())], rng, TUNING).anneal(1, 1.0, until_placed=True)
-        Pricer(toy, 0, False).price(np.ones(1))
-    if needs.batches:
-        batching.assign_batches([batching.Order(1, 1, {0: 1.0})], 1, 1, Budget(0), rng)
+    toy = Problem((Size(1, 1, True),), (1,), (Board(2, 2),))
+    State(toy, [Pattern(0, False, ())], rng, TUNING).anneal(1, 1.0, until_placed=True)
+    Pricer(toy, 0, False).price(np.ones(1))
+    batching.assign_batches([batching.Order(1, 1, {0: 1.0})], 1, 1, Budget(0), rng)

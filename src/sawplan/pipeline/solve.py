@@ -58,18 +58,18 @@ def solve(
     check_options(method, threshold, time_limit, workers)
 
     # Imported here, so that `import sawplan` and `sawplan --help` do not wait for numba.
-    from sawplan.pipeline.kernels import Needs, warm_up
+    from sawplan.pipeline.kernels import are_cached, warm_up
     from sawplan.pipeline.run import Run
     from sawplan.pipeline.workers import Workers
 
     progress = progress or ignore
     count = workers or _num_cores()
-    needs = Needs(search=method == "best", batches=job.has_batches)
-    if not needs.are_cached:
-        progress(Progress("compiling", 0.0))
-    warm_up(needs)
-    if executor:
-        list(executor.map(warm_up, [needs] * count))
+    if method == "best" or job.has_batches:
+        if not are_cached():
+            progress(Progress("compiling", 0.0))
+        warm_up()
+        for future in [executor.submit(warm_up) for _ in range(count)] if executor else ():
+            future.result()
     progress(Progress("searching", 0.0))
 
     leaving = Event()  # ends the threads at once if the caller's thread raises

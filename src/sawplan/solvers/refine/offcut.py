@@ -10,7 +10,7 @@ import numpy as np
 
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
-from sawplan.solvers.greedy import downsize
+from sawplan.solvers.greedy import Heap, downsize
 from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
 from sawplan.solvers.refine.cooling import SOLO, close, cool, step
 from sawplan.solvers.refine.search import loose_sheets, search
@@ -19,13 +19,14 @@ from sawplan.solvers.refine.tuning import TUNING
 
 # Only leftovers count now, and only those that come off the saw in one piece.
 _GATHERING = TUNING._replace(end_worth=0.2, top_worth=0.2, gap_worth=0.2, room_worth=0.0, hope=1.0)
-GATHER_ALL = _GATHERING._replace(hot=2e-4, cold=1e-5)
-GATHER_LAST = _GATHERING._replace(hot=1e-2, cold=1e-4)
+GATHER_ALL = _GATHERING._replace(hot=2e-4, cold=1e-5, blink=0.03)
+# The usual placing packs tightly, which is not the same as leaving one piece: here it must stray far more often.
+GATHER_LAST = _GATHERING._replace(hot=3e-3, cold=1e-5, blink=0.2, whole_sheet=0.4, end_cost=0.0, top_cost=0.0)
 PROHIBITIVE = 1e6  # the weight of an unplaced part
 TOLL = 1e3  # per part area on the last sheet
 MOST_PATTERNS = 500  # of a larger plan, only the emptiest are worth the time
 RELEASED = 8  # repeated sheets that may change
-MOVES_PER_LAST_PIECE = 1500
+LAST_SHEET_MOVES = 20_000
 DRAIN_SHARE = 0.7
 WORTHWHILE = 1.001  # a smaller gain in offcuts is no reason to change a plan
 
@@ -87,17 +88,25 @@ def _gather(problem: Problem, best: Packing, budget: Budget, rng: np.random.Gene
     return best_of(best, found)
 
 
+def _shape_rank(problem: Problem, pattern: Pattern) -> tuple[float, int]:
+    """The worth of its leftovers, one large being better than two small; then fewer passes, which is fewer pieces."""
+    is_cross = pattern.is_cross
+    length, free = problem.boards[pattern.board].frame(is_cross)
+    leftovers = []
+    for strip in pattern.strips:
+        height = problem.strip_height(strip, is_cross)
+        free -= height
+        leftovers.append((length - problem.strip_length(strip, is_cross)) * height)
+        for stack in strip:
+            leftovers.append(
+                problem.strip_length((stack,), is_cross) * (height - problem.strip_height((stack,), is_cross))
+            )
+    leftovers.append(length * free)
+    return round(sum((area / problem.board_area) ** 1.5 for area in leftovers), 4), -sum(map(bool, leftovers))
+
+
 def _offcut_worth(problem: Problem, packing: Packing) -> float:
-    """Of the sheets' tops and strips' ends. One large leftover is worth more than two small ones."""
-    worth = 0.0
-    for pattern, count in packing.patterns.items():
-        length, height = problem.boards[pattern.board].frame(pattern.is_cross)
-        for strip in pattern.strips:
-            strip_height = problem.strip_height(strip, pattern.is_cross)
-            worth += count * ((length - problem.strip_length(strip, pattern.is_cross)) * strip_height) ** 1.5
-            height -= strip_height
-        worth += count * (length * height) ** 1.5
-    return worth
+    return sum(count * _shape_rank(problem, pattern)[0] for pattern, count in packing.patterns.items())
 
 
 def _sweep(problem: Problem, best: Packing, rng: np.random.Generator) -> Packing:
@@ -121,15 +130,21 @@ def _sweep(problem: Problem, best: Packing, rng: np.random.Generator) -> Packing
 def _shape_last(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator) -> Packing:
     """Rearrange the last sheet alone, for one large offcut."""
     last = _last_first(problem, dict.fromkeys(best.patterns, 1))[0]
-    state = State(problem.only({last: 1}), [last], rng, GATHER_LAST)
-    state.pieces["weight"] = PROHIBITIVE
-    budget = budget.take(MOVES_PER_LAST_PIECE * len(state.pieces))
-    worth, shaped = float(state.sheets["worth"][0]), Counter([last])
-    while not budget.is_over:
-        step(state, budget, SOLO, until_placed=False)
-        if state.sheets["worth"][0] > worth + 1e-9:
-            worth, shaped = float(state.sheets["worth"][0]), state.patterns()
+    own = problem.only({last: 1})
+    # A fresh start for each direction of the first cut: annealing seldom gets from one to the other.
+    fresh = (Heap(own, own.demand, is_cross).fill_top((), last.board) for is_cross in problem.first_cuts)
+    starts = [last, *(pattern for pattern in fresh if problem.fill(pattern) == own.area)]
+    found = list(starts)
+    for done, start in enumerate(starts):
+        share = budget.take(min(LAST_SHEET_MOVES, 1000 * own.num_pieces, budget.moves_left / (len(starts) - done)))
+        if not share.is_over:
+            state = State(replace(own, first_cuts=(start.is_cross,)), [start], rng, GATHER_LAST)
+            state.pieces["weight"] = PROHIBITIVE
+            while not share.is_over:
+                step(state, share, SOLO, until_placed=False)
+                found += state.patterns()
+    shaped = max(dict.fromkeys(found), key=lambda pattern: _shape_rank(problem, pattern))
     # Its twins take the same shape, so that they stay one pattern.
     twins = best.patterns[last]
-    patterns = best.patterns - Counter({last: twins}) + Counter(dict.fromkeys(shaped, twins))
+    patterns = best.patterns - Counter({last: twins}) + Counter({shaped: twins})
     return Packing.of(problem, downsize(problem, patterns))
