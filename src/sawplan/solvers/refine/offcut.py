@@ -136,9 +136,9 @@ def _shape_last(problem: Problem, best: Packing, budget: Budget, rng: np.random.
     starts = [last, *(pattern for pattern in fresh if problem.fill(pattern) == own.area)]
     found = list(starts)
     for done, start in enumerate(starts):
-        share = budget.take(min(LAST_SHEET_MOVES, 1000 * own.num_pieces, budget.moves_left / (len(starts) - done)))
+        share = budget.take(min(LAST_SHEET_MOVES, 2000 * own.num_pieces, budget.moves_left / (len(starts) - done)))
         if not share.is_over:
-            state = State(replace(own, first_cuts=(start.is_cross,)), [start], rng, GATHER_LAST)
+            state = State(replace(own, first_cuts=(start.is_cross,)) if done else own, [start], rng, GATHER_LAST)
             state.pieces["weight"] = PROHIBITIVE
             while not share.is_over:
                 step(state, share, SOLO, until_placed=False)
