@@ -95,8 +95,10 @@ def write(
             yield "plan.json", plan_file.encode(plan, saved)
             yield "placements.csv", tables.placements(plan, layouts)
             for name in output.formats:
+                progress(Progress(f"writing {name}", 0.0))
                 for done, file in enumerate(_files(name, plan, layouts, output)):
-                    progress(Progress(f"writing {name}", min(1.0, done / max(1, len(layouts)))))
+                    if done < len(layouts):
+                        progress(Progress(f"writing {name}", done / len(layouts)))
                     yield file
 
         return folder.replace(files(), keep=lambda file: _format_of(file) in kept)

@@ -1,95 +1,44 @@
-"""Writing DXF drawings: model space at 1:1, closed outlines, one line per pass, plain text."""
+"""What the DXF drawings show: closed outlines, one line per pass, labels, captions and dimensions."""
 
 from __future__ import annotations
 
-import io
-import re
 from collections.abc import Iterator, Sequence
-
-from ezdxf.document import Drawing as Document
-from ezdxf.enums import TextEntityAlignment
 
 from sawplan.export import lettering
 from sawplan.export.drawings import Drawing, Spot, drawings, shapes
+from sawplan.export.dxf_document import Document
 from sawplan.export.text import how_often, one_line, sheet_size
 from sawplan.layout.geometry import Layout, Rect
 from sawplan.model.job import Job
-from sawplan.model.lengths import TICKS, readable, readable_size
+from sawplan.model.lengths import readable, readable_size
 from sawplan.model.output import Output
 
-COLOURS = {
-    "SHEET": 8, "PARTS": 4, "CUT_TRIM": 6, "CUT_1": 1, "CUT_2": 30, "CUT_3": 150, "OFFCUTS": 3, "LABELS": 7,
-    "DIMENSIONS": 9,
-}  # fmt: skip
-INSUNITS = {"in": 1, "mm": 4, "cm": 5}
-# AutoCAD goes by a style's font file. LibreCAD goes by its name, and this one has its widest choice of scripts.
-STYLE, PLAIN_FONT, CJK_FONT = "unicode", "arial.ttf", "simsun.ttc"
-FIRST_CJK = "\u2e80"
 LONGEST_LABEL = 48
-ASPECT = 1.5  # of the window that a drawing opens in
 CAPTION = 1 / 60  # letter height, as a share of the sheet's longer side
 
 
-def escape(text: str) -> str:
-    """%%, ^ and a backslash start control codes in TEXT, and programs differ on their escapes: a space ends each."""
-    return re.sub(r"%(?=%|<)|\^|\\(?=\S)", r"\g<0> ", text)
+def _has_cjk(text: str) -> bool:
+    return max(text, default="") >= "\u2e80"
 
 
 class _Draughtsman:
-    """Draws every file in one document, as setting one up takes longer than a drawing."""
-
     def __init__(self, job: Job, output: Output) -> None:
         self.job, self.output = job, output
-        self.scale = TICKS[job.unit]
-        self.is_old = output.dxf_version == "R12"
-        self.document = Document.new(output.dxf_version)
-        if not self.is_old:  # R12 has no place for a unit
-            self.document.units = INSUNITS[job.unit]
-        self.document.header["$MEASUREMENT"] = int(job.unit != "in")
-        for role, colour in COLOURS.items():
-            layers, name = self.document.layers, output.layer(role)
-            (layers.get(name) if name in layers else layers.add(name)).color = colour
-        has_cjk = any(max(part.label + part.material.name, default="") >= FIRST_CJK for part in job.parts)
-        self.document.styles.add(STYLE, font=CJK_FONT if has_cjk else PLAIN_FONT)
-        self.space = self.document.modelspace()
-
-    def _line(self, role: str, x1: float, y1: float, x2: float, y2: float) -> None:
-        ends = (x1 / self.scale, y1 / self.scale), (x2 / self.scale, y2 / self.scale)
-        self.space.add_line(*ends, dxfattribs={"layer": self.output.layer(role)})
-
-    def _polygon(self, role: str, points: Sequence[tuple[float, float]]) -> None:
-        add = self.space.add_polyline2d if self.is_old else self.space.add_lwpolyline
-        add(
-            [(x / self.scale, y / self.scale) for x, y in points],
-            close=True,
-            dxfattribs={"layer": self.output.layer(role)},
-        )
-
-    def _outline(self, role: str, x1: float, y1: float, x2: float, y2: float) -> None:
-        self._polygon(role, [(x1, y1), (x2, y1), (x2, y2), (x1, y2)])
+        self.document = Document(job.unit, output, any(_has_cjk(p.label + p.material.name) for p in job.parts))
 
     def _text(self, role: str, line: lettering.Line, spot: Spot, is_centred: bool = True) -> None:
-        if self.output.outline_cjk and max(line.text, default="") >= FIRST_CJK:
-            self._outlined_text(role, line, spot, is_centred)
+        x, y = spot.x + line.x, spot.y + line.y
+        if not (self.output.outline_cjk and _has_cjk(line.text)):
+            self.document.text(role, line.text, (x, y), line.height, line.is_upright, is_centred)
             return
-        text = self.space.add_text(
-            escape(line.text),
-            height=float(f"{line.height / self.scale:.3g}"),
-            rotation=90 if line.is_upright else None,
-            dxfattribs={"layer": self.output.layer(role), "style": STYLE},
-        )
-        align = TextEntityAlignment.MIDDLE_CENTER if is_centred else TextEntityAlignment.LEFT
-        text.set_placement(((spot.x + line.x) / self.scale, (spot.y + line.y) / self.scale), align=align)
-
-    def _outlined_text(self, role: str, line: lettering.Line, spot: Spot, is_centred: bool) -> None:
         from sawplan.export.fonts import outlines
 
         contours, width = outlines(line.text)
         anchor = complex(width / 2, 0.5) if is_centred else 0j
-        origin, turn = complex(spot.x + line.x, spot.y + line.y), 1j if line.is_upright else 1
+        turn = line.height * (1j if line.is_upright else 1)
         for contour in contours:
-            points = (origin + (point - anchor) * turn * line.height for point in contour)
-            self._polygon(role, [(point.real, point.imag) for point in points])
+            points = (complex(x, y) + (point - anchor) * turn for point in contour)
+            self.document.polygon(role, [(point.real, point.imag) for point in points])
 
     def _labels(self, spot: Spot) -> None:
         job, layout = self.job, spot.layout
@@ -132,38 +81,28 @@ class _Draughtsman:
         def point(along: float, across: float) -> tuple[float, float]:
             return (spot.x + across, spot.y + along) if is_upright else (spot.x + along, spot.y + across)
 
-        self._line("DIMENSIONS", *point(low, at), *point(high, at))
+        self.document.line("DIMENSIONS", point(low, at), point(high, at))
         for end in (low, high):
-            self._line("DIMENSIONS", *point(end - size / 3, at - size / 3), *point(end + size / 3, at + size / 3))
+            self.document.line("DIMENSIONS", point(end - size / 3, at - size / 3), point(end + size / 3, at + size / 3))
         text = readable(high - low, self.job.unit)
         height = min(size, lettering.FILL * (high - low) / lettering.text_width(text))
         x, y = point((low + high) / 2, at - size)
         self._text("DIMENSIONS", lettering.Line(text, x - spot.x, y - spot.y, height, is_upright), spot)
 
-    def _frame(self, spots: Sequence[Spot]) -> None:
-        margin = 5 * CAPTION * max(max(spot.layout.outline[2:]) for spot in spots) / self.scale
-        right = max(spot.x + spot.layout.outline.x_length for spot in spots) / self.scale
-        top = max(spot.y + spot.layout.outline.y_length for spot in spots) / self.scale + margin
-        self.space.dxf.extmin = self.document.header["$EXTMIN"] = (-margin / 2, -margin / 2, 0)
-        self.space.dxf.extmax = self.document.header["$EXTMAX"] = (right, top, 0)
-        view = self.document.set_modelspace_vport(1.2 * max(top, right / ASPECT), center=(right / 2, top / 2))
-        view.dxf.aspect_ratio = ASPECT
-
     def draw(self, drawing: Drawing) -> bytes:
         for spot in drawing.spots:
-            for shape in shapes(self.job, spot):
-                (self._line if shape.is_line else self._outline)(shape.role, *shape.corners)
+            for role, (x1, y1, x2, y2), is_line, _ in shapes(self.job, spot):
+                if is_line:
+                    self.document.line(role, (x1, y1), (x2, y2))
+                else:
+                    self.document.polygon(role, [(x1, y1), (x2, y1), (x2, y2), (x1, y2)])
             self._labels(spot)
             if drawing.is_overview:
                 self._dimensions(spot)
-        self._frame(drawing.spots)
-        stream = io.StringIO(newline="\r\n")
-        self.document.write(stream)
-        for entity in self.space:
-            entity.destroy()
-        self.space.purge()  # type: ignore[no-untyped-call]
-        self.document.entitydb.purge()
-        return self.document.encode(stream.getvalue())
+        margin = 5 * CAPTION * max(max(spot.layout.outline[2:]) for spot in drawing.spots)
+        right = max(spot.x + spot.layout.outline.x_length for spot in drawing.spots)
+        top = max(spot.y + spot.layout.outline.y_length for spot in drawing.spots)
+        return self.document.finish((-margin / 2, -margin / 2), (right, top + margin))
 
 
 def files(job: Job, layouts: Sequence[Layout], output: Output) -> Iterator[tuple[str, bytes]]:

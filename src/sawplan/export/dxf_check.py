@@ -11,7 +11,7 @@ from typing import Any
 from ezdxf.filemanagement import readfile
 
 from sawplan.export.drawings import Drawing, Shape, shapes
-from sawplan.export.dxf import INSUNITS
+from sawplan.export.dxf_document import INSUNITS
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM, TICKS, readable
 from sawplan.model.output import LAYERS, Output
