@@ -19,14 +19,15 @@ from sawplan.solvers.problem import Packing, Problem, best_of
 from sawplan.solvers.refine.cooling import Crew
 from sawplan.solvers.refine.layers import in_layers, num_layers
 from sawplan.solvers.refine.offcut import leave_offcut
-from sawplan.solvers.refine.search import search
+from sawplan.solvers.refine.search import search, search_tail
 
 GENETIC_MOVES = 60  # per piece, for the first plan
 GENETIC_SHARE = 0.1  # the most of a step's budget
 MOST_GENETIC_PIECES = 10_000  # beyond this the time would go by quantities
 PROOF_SHARE, ROUNDING_SHARE = 0.5, 0.7  # of what is left
 LAYERS_SHARE = 0.9
-MOST_ROUNDINGS = 12
+REPEATS = 1.25  # sheets per pattern from which a plan's repeats are worth keeping
+MOST_ROUNDINGS = 16
 ROUNDING_MOVES = 400_000
 PATTERN_GAP = 0.01  # a patterned plan this close to its bound keeps its repeats
 MOST_SINGLE_SIZES = 6
@@ -115,7 +116,7 @@ def _first_plan(task: Task, budget: Budget) -> Standing:
 def _with_patterns(
     problem: Problem, standing: Standing, budget: Budget, rng: np.random.Generator, crew: Crew
 ) -> Standing:
-    """Prove a bound, then round the mix a few times, each with a short search on its rare patterns."""
+    """Prove a bound, then round the mix a few times, each with a short search on its last sheets."""
     if standing.is_settled or budget.is_over or not any(board.cost for board in problem.boards):
         return standing
     generator = Generator(problem, standing.best)
@@ -126,9 +127,7 @@ def _with_patterns(
         if best.meets(bounds.cost):
             break
         found = generator.round(budget.take(budget.moves_left / 2), rng)
-        best = best_of(
-            best, search(problem, found, bounds.cost, budget.take(ROUNDING_MOVES), rng, crew, keep_repeats=True)
-        )
+        best = best_of(best, search_tail(problem, found, bounds.cost, budget.take(ROUNDING_MOVES), rng, crew))
         if budget.is_over or not _has_repeats(found):
             break
     is_close = best.uncut_area > 0 or best.cost <= (1 + PATTERN_GAP) * bounds.cost + 2
@@ -136,7 +135,7 @@ def _with_patterns(
 
 
 def _has_repeats(packing: Packing) -> bool:
-    return packing.num_sheets > 1.5 * len(packing.patterns)
+    return packing.num_sheets > REPEATS * len(packing.patterns)
 
 
 def _single_sizes(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator, crew: Crew) -> Packing:

@@ -14,7 +14,7 @@ from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
 from sawplan.solvers.refine.cooling import SOLO, Crew, cool
 from sawplan.solvers.refine.mixes import Mixes
 from sawplan.solvers.refine.state import State
-from sawplan.solvers.refine.tuning import TUNING
+from sawplan.solvers.refine.tuning import TUNING, Tuning
 
 # A cooling's length in moves per piece. Short ones come first, as many jobs meet their bound at once.
 FIRST_COOLING = 100
@@ -24,6 +24,8 @@ MIX_COOLING = 1000  # the longest while there are other mixes of stock to try
 LANE_SHEETS = 12  # per lane; with fewer, the crew runs coolings of its own side by side
 FIRST_RELEASE = 4  # repeated sheets that join the first cooling of a patterned plan
 MOST_RELEASED = 128
+TAIL_SHEETS = 16
+GENTLE = TUNING._replace(hot=0.002)  # for a patterned plan, whose sheets are too good to melt
 
 
 def loose_sheets(problem: Problem, best: Packing, copies: int, rng: np.random.Generator) -> Counter[Pattern]:
@@ -58,6 +60,21 @@ def search(
     return _search(problem, best, cost_bound, budget, rng, crew, keep_repeats and bool(best.patterns))
 
 
+def search_tail(
+    problem: Problem, best: Packing, cost_bound: float, budget: Budget, rng: np.random.Generator, crew: Crew
+) -> Packing:
+    """Search the last few sheets alone: a plan that was built sheet by sheet has its waste there."""
+    tail: Counter[Pattern] = Counter()
+    for pattern, count in reversed(best.patterns.items()):
+        if tail.total() < TAIL_SHEETS:
+            tail[pattern] = min(count, TAIL_SHEETS - tail.total())
+    fixed = best.patterns - tail
+    rest = problem.without(fixed)
+    start = Packing.of(rest, tail)
+    found = search(rest, start, cost_bound - (best.cost - start.cost), budget, rng, crew)
+    return Packing.of(problem, fixed + found.patterns)
+
+
 def _search(
     problem: Problem,
     best: Packing,
@@ -84,7 +101,8 @@ def _search(
         )
         moves = pieces * min(effort, max(longest, FIRST_COOLING))
         is_last = budget.moves_left < GROWTH * moves if effort < longest else budget.moves_left < 2 * moves
-        found = _wave(mixes, start, budget.take(budget.moves_left if is_last else moves), rng, crew)
+        share = budget.take(budget.moves_left if is_last else moves)
+        found = _wave(mixes, start, share, rng, crew, GENTLE if keep_repeats else TUNING)
         if found:
             best = best_of(best, Packing.of(problem, fixed + found.patterns))
         elif not fixed or release == FIRST_RELEASE:
@@ -93,7 +111,9 @@ def _search(
     return best
 
 
-def _wave(mixes: Mixes, start: Packing, budget: Budget, rng: np.random.Generator, crew: Crew) -> Packing | None:
+def _wave(
+    mixes: Mixes, start: Packing, budget: Budget, rng: np.random.Generator, crew: Crew, tuning: Tuning
+) -> Packing | None:
     """One cooling in lanes, or one for each of the crew. None if there is nothing to aim at."""
     problem = mixes.problem
     in_lanes = start.num_sheets >= 2 * LANE_SHEETS
@@ -109,7 +129,7 @@ def _wave(mixes: Mixes, start: Packing, budget: Budget, rng: np.random.Generator
             fewest = max(1, ceil(mixes.cost_bound / problem.boards[0].cost - 1e-6))
         elif not start.uncut_area and len(sheets) >= 100:
             fewest = 1
-        return cool(State(problem, sheets, own_rng, TUNING), share, fewest, lanes)
+        return cool(State(problem, sheets, own_rng, tuning), share, fewest, lanes)
 
     if len(aims) == 1:
         return attempt(aims[0], budget, rng, lanes)
