@@ -42,9 +42,9 @@ def is_repeated(problem: Problem) -> bool:
 def search_moves(problem: Problem, moves_per_piece: float) -> float:
     choices = min(4, sum(bool(board.cost) for board in problem.boards))
     if suits(problem):
-        return choices * min(PATTERN_MOVES_PER_SIZE * len(problem.sizes), 2 * MOVES_PER_PIECE * problem.num_pieces)
+        return choices * min(PATTERN_MOVES_PER_SIZE * len(problem.sizes), 2 * moves_per_piece * problem.num_pieces)
     if (layers := num_layers(problem)) > 1:
-        return choices * 2 * MOVES_PER_PIECE * problem.num_pieces / layers
+        return choices * 2 * moves_per_piece * problem.num_pieces / layers
     return choices * moves_per_piece * problem.num_pieces
 
 
