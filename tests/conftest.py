@@ -4,8 +4,10 @@ os.environ["NUMBA_BOUNDSCHECK"] = "1"  # numba checks no bounds otherwise; set b
 
 import pytest
 from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
 
 from sawplan import read_parts, solve
+from sawplan.cli.commands import app
 from tests.helpers import SAMPLES
 
 settings.register_profile(
@@ -26,3 +28,9 @@ def quick(monkeypatch):
 
     for name in ("MOVES_PER_PIECE", "LATER_MOVES_PER_PIECE", "TWO_STAGE_MOVES_PER_PIECE", "FINISH_MOVES_PER_PIECE"):
         monkeypatch.setattr(effort, name, getattr(effort, name) // 15)
+
+
+@pytest.fixture
+def call(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda *words, **more: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False, **more)

@@ -7,21 +7,13 @@ import sys
 
 import ezdxf
 import pytest
-from typer.testing import CliRunner
 
 import sawplan
 from sawplan import check, load_plan
 from sawplan import to_length as mm
-from sawplan.cli.commands import app
 from tests.helpers import COMMAND, DATA, SAMPLES, files_in, rows_of, run
 
 CLEAN = DATA / "cutlists" / "clean.csv"
-
-
-@pytest.fixture
-def call(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return lambda *words, **more: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False, **more)
 
 
 def test_the_main_job(call, tmp_path):
