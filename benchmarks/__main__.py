@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import sawplan
-from benchmarks import factory, paper, yields
+from benchmarks import encodings, factory, paper, yields
 from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
@@ -13,7 +13,7 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         yields.mixed, yields.repeats, yields.small, yields.steps, paper.paper, factory.kitchen, factory.week,
-        factory.batches, factory.growth,
+        factory.batches, factory.growth, encodings.encodings,
     )
 }  # fmt: skip
 

@@ -43,7 +43,13 @@ def plans(data):
 
 TARGETS = {
     "lengths": (lengths, [text.encode() for text in ("1' 10 1/2\"", "1.200,5 mm", "23¼", "7e2")]),
-    "tables": (cut_lists, [path.read_bytes() for path in (*(DATA / "cutlists").iterdir(), SAMPLES / "stock.csv")]),
+    "tables": (
+        cut_lists,
+        [
+            path.read_bytes()
+            for path in (*(DATA / "cutlists").iterdir(), *(DATA / "hard").iterdir(), SAMPLES / "stock.csv")
+        ],
+    ),
     "ptx": (saw_files, [data for _, data in ptx.files(PLAN.job, LAYOUTS, OUTPUT)]),
     "plan": (plans, [(DATA / "plan-v1.json").read_bytes()]),
 }

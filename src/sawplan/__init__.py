@@ -10,15 +10,15 @@ The names in `__all__` are the public API. Every module below is internal and ma
 from sawplan.export.api import check, export, load_plan
 from sawplan.model.errors import CheckError, InputError, OutputError, SawplanError
 from sawplan.model.job import Job
+from sawplan.model.options import Reading
 from sawplan.model.output import Output
 from sawplan.model.parts import Material, Part
 from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip
 from sawplan.model.progress import Progress
 from sawplan.model.stock import Stock
 from sawplan.pipeline.solve import solve
-from sawplan.read.job import read_parts
+from sawplan.read.job.api import read_parts
 from sawplan.read.measures import to_length
-from sawplan.read.options import Reading
 
 __all__ = [
     "Bound",

@@ -29,13 +29,13 @@ def test_format_version_1_opens_whole():
     door = plan.job.parts[11]
     assert (door.name, door.length, door.finished, door.grain) == ("Base door", mm(714), (mm(716), mm(596)), "length")
     assert (plan.job.kerf, plan.job.batch_parts, plan.job.num_pieces, output.stack_height) == (mm(3.2), 40, 64, 2)
-    assert json.loads(plan_file.encode(plan, output)) == json.loads(SAVED.read_bytes())
+    assert json.loads(plan_file.encode(plan, output)) == {**json.loads(SAVED.read_bytes()), "format_version": 2}
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format_version": 2, "anything": 1}', "from a newer sawplan"),
+        ('{"format_version": 99, "anything": 1}', "from a newer sawplan"),
         ('{"format_version": 1}', "missing required field"),
         (SAVED.read_text(encoding="utf-8")[:500], "damaged"),
         ("[" * 100_000, "damaged"),

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from sawplan import InputError, Reading, read_parts
 from sawplan import to_length as mm
 from sawplan.model.lengths import INCH, MM
-from sawplan.read import table
+from sawplan.read.limits import LARGEST_FILE
 from tests.helpers import DATA, read
 
 SAME_JOB = sorted(path for path in (DATA / "cutlists").iterdir() if "inch" not in path.name)
@@ -103,11 +103,11 @@ def test_a_part_may_be_called_total():
         ("length,width\n34.5,23.25", "--units in", {"units": "in"}, (876.3, 590.55, 1)),
         ("length,width\n60 cm,400", "--units", {"units": "mm"}, (600, 400, 1)),
         ("id,length,width\n1,700,500\n1,600,500", "id=none", {"reading": Reading({"id": "none"})}, (700, 500, 1)),
-        ("A,B\n700,500", "--column length", {"reading": Reading({"length": "A", "width": "b"})}, (700, 500, 1)),
+        ("P,R\n700,500", "--column length", {"reading": Reading({"length": "P", "width": "r"})}, (700, 500, 1)),
         ("700,500,3", "length=1", {"reading": Reading({"length": "1", "width": "2", "quantity": "3"})}, (700, 500, 3)),
         ("length,width,Antal\n700,500,3", "quantity=3", {"reading": Reading({"quantity": "3"})}, (700, 500, 3)),
         ("No.,l,w\n4,700,500\n2,600,500", "quantity=1", {"reading": Reading({"quantity": "No."})}, (700, 500, 4)),
-        ("qty,l,w,Dikte\n1,700,500,18\n1,600,500,6", "thickness=4", {"material": "M"}, (700, 500, 1)),
+        ("qty,l,w,Paksus\n1,700,500,18\n1,600,500,6", "thickness=4", {"material": "M"}, (700, 500, 1)),
         ("l,w,Type\n700,500,Oak\n600,500,MDF", "material=3", {"reading": Reading({"material": "3"})}, (700, 500, 1)),
         ("length,width,length\n700,500,702", "length=3", {"reading": Reading({"length": "3"})}, (702, 500, 1)),
         (
@@ -115,7 +115,7 @@ def test_a_part_may_be_called_total():
             {"reading": Reading({"length": "height", "width": "depth"})}, (720, 560, 1),
         ),
         (
-            "Birch 18 mm\nlength,width\n700,500\nMDF 6 mm\n600,500", "material=heading",
+            "Carcass\nlength,width\n700,500\nMDF 6 mm\n600,500", "material=heading",
             {"reading": Reading({"material": "heading"})}, (700, 500, 1),
         ),
     ],
@@ -135,7 +135,8 @@ def test_all_bad_rows_are_listed_at_once():
     rows += ["100,100,1e11", "563,5,100,1"]
     with pytest.raises(InputError) as caught:
         read("\n".join(["name,length,width,quantity", "good,500,500,1", *(f"bad,{row}" for row in rows)]))
-    lines = str(caught.value).splitlines()
+    *lines, _, command = str(caught.value).splitlines()
+    assert command == "  sawplan solve input --skip-bad-rows"
     assert lines[0] == "input: 10 rows cannot be used"
     causes = ["above zero", "above zero", "not a number", "limit", "missing", "quantity", "whole", "larger", "quantity"]
     for number, (line, cause) in enumerate(zip(lines[1:], [*causes, "more cells"], strict=True), 3):
@@ -164,7 +165,7 @@ def test_files_that_cannot_be_used(data, message):
 
 def test_a_file_beyond_the_size_limit_is_refused(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(table.LARGEST_FILE + 1)
+        file.truncate(LARGEST_FILE + 1)
     with pytest.raises(InputError, match="larger than the limit of 50 MB"):
         read_parts(tmp_path / "huge.csv")
 
@@ -225,8 +226,8 @@ def test_the_notes_account_for_columns_unit_grain_and_skipped_rows():
 
 def test_a_material_per_row_points_to_the_flag():
     text = "length,width,material\n" + "".join(f"700,500,YSH-{n}\n" for n in range(20))
-    assert "--material" in " ".join(read(text).notes)
-    assert "--material" not in " ".join(read(text, material="M").notes)
+    assert "--material" in " ".join(read(text).warnings)
+    assert not read(text, material="M").warnings
 
 
 @pytest.mark.parametrize("options", [{"kerf": 3.2}, {"trim": 10}, {"sheet": "2440x1220"}])

@@ -98,3 +98,34 @@ def test_a_far_cell_and_a_zip_bomb_are_refused(tmp_path):
             file.write(bytes(2**20))
     with pytest.raises(InputError, match="unpacks to more"):
         read_parts(path)
+
+
+def test_error_cells_and_formulas_with_no_saved_value_are_bad_rows(tmp_path):
+    rows = [["Length", "Width", "Qty", "Area"], [700, 500, 2, "=A2*B2"], [600, 500, "=1+1"], [500, "#DIV/0!", 1]]
+    xlsx(tmp_path / "a.xlsx", List=[*rows, [None, None, "=SUM(C2:C4)"]])
+    job = read_parts(tmp_path / "a.xlsx", skip_bad_rows=True)
+    assert job.num_pieces == 2
+    assert [fault[:32] for fault in job.left_out] == [
+        "row 3: the quantity is a formula",
+        "row 4: width '#DIV/0!' is an err",
+    ]
+
+
+def test_error_cells_in_the_other_kinds_of_workbook(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("List")
+    for number, row in enumerate([["Length", "Width", "Qty"], [700, 500]]):
+        for column, value in enumerate(row):
+            sheet.write(number, column, value)
+    sheet.row(1).set_cell_error(2, "#REF!")
+    book.save(str(tmp_path / "a.xls"))
+
+    ods(tmp_path / "a.ods")
+    document = opendocument.load(str(tmp_path / "a.ods"))
+    row = document.getElementsByType(table.TableRow)[-1]
+    row.removeChild(row.lastChild)
+    row.addElement(table.TableCell(formula="of:=1+1"))
+    document.save(str(tmp_path / "a.ods"))
+    for name, fault in (("a.xls", "row 2: quantity '#REF!'"), ("a.ods", "row 5 .Door.: the quantity is a formula")):
+        with pytest.raises(InputError, match=fault):
+            read_parts(tmp_path / name, units="mm")

@@ -1,38 +1,33 @@
-"""solve, check and export."""
+"""solve, read, check and export."""
 
 import io
 import json
 import logging
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import Annotated, Any
 
 import typer
 
-from sawplan.cli import flags, summary
+from sawplan.cli import flags, summary, understood
 from sawplan.cli.cluster import connect
-from sawplan.cli.terminal import INTERRUPTED, Display, printable, say, stop_on_ctrl_c
+from sawplan.cli.terminal import INTERRUPTED, Display, print_warnings, printable, say, stop_on_ctrl_c
 from sawplan.export import api
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import CheckError, InputError, SawplanError, counted
+from sawplan.model.options import JobOptions, Reading, SearchOptions
 from sawplan.model.output import Output
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
-from sawplan.pipeline.solve import check_options, solve
-from sawplan.read.job import read_parts
-from sawplan.read.options import Reading
+from sawplan.model.settings import build
+from sawplan.pipeline.solve import solve_job
+from sawplan.read.job.api import read_list
 
 FAILED, BAD_INPUT = 1, 2
-JOB_KEYS = (
-    "sheet", "stock", "kerf", "trim", "units", "no_rotation", "first_cut", "material", "band_thickness", "min_offcut",
-    "batch_parts", "batch_area",
-)  # fmt: skip
-READING_KEYS = ("columns", "decimal", "encoding", "worksheet", "vertical_grain", "usual_unit")
-SEARCH_KEYS = ("method", "threshold", "time_limit", "workers")
-OUTPUT_KEYS = ("formats", "dxf_version", "layers", "outline_cjk", "stack_height", "label_sheet")
 
 app = typer.Typer(
     help="Cut a list of parts from the fewest sheets, edge to edge in at most three stages.",
@@ -70,39 +65,6 @@ def _explained() -> Iterator[None]:
         raise typer.Exit(INTERRUPTED) from error
 
 
-def _pairs(flag: str, values: Sequence[str] | None) -> dict[str, str]:
-    pairs = [value.partition("=") for value in values or ()]
-    for name, _, value in pairs:
-        if not value:
-            raise InputError(f"--{flag} {name}: it takes a name, an equals sign and a value")
-    return {name.strip().lower(): value.strip() for name, _, value in pairs}
-
-
-def _choices(given: Mapping[str, Any], beside: Path | None) -> dict[str, Any]:
-    """The flags that were given, over the settings file."""
-    from sawplan.read.settings import Settings, find_settings, read_settings
-
-    path = given["config"] or find_settings(beside)
-    settings = read_settings(path) if path else Settings()
-    chosen = {key: value for key in settings.__struct_fields__ if (value := getattr(settings, key)) is not None}
-    chosen["usual_unit"] = chosen.pop("units", None)
-    if given.get("sheet"):
-        chosen.pop("stock", None)
-    if path:
-        say(f"Settings from {path}.")
-    chosen |= {key: value for key, value in given.items() if value is not None}
-    chosen["layers"] = {key.upper(): name for key, name in (settings.layers | _pairs("layer", given["layer"])).items()}
-    chosen["columns"] = settings.columns | _pairs("column", given.get("column"))
-    for key, case in (("dxf_version", str.upper), ("label_sheet", str.lower)):
-        if key in chosen:
-            chosen[key] = case(chosen[key])
-    return chosen
-
-
-def _some(chosen: Mapping[str, Any], keys: Sequence[str]) -> dict[str, Any]:
-    return {key: chosen[key] for key in keys if key in chosen}
-
-
 def _prepare(out: Path, output: Output, inputs: Sequence[Path | str | None]) -> None:
     """Find out before a long search that its result could not be written."""
     from sawplan.export.folder import Folder
@@ -120,7 +82,7 @@ def _prepare(out: Path, output: Output, inputs: Sequence[Path | str | None]) -> 
 def _conclude(plan: Plan, layouts: Sequence[Layout], out: Path, files: Sequence[Path], seconds: float | None) -> None:
     """With `seconds`, as JSON."""
     if seconds is None:
-        summary.print_table(plan, layouts)
+        summary.print_summary(plan, layouts)
     else:
         print(json.dumps(summary.as_json(plan, layouts, out, seconds)))
     tell = print if seconds is None else say
@@ -130,55 +92,29 @@ def _conclude(plan: Plan, layouts: Sequence[Layout], out: Path, files: Sequence[
     sys.stdout.flush()
     if plan.uncut:
         say(summary.uncut_list(plan))
+    if plan.job.left_out:
+        tell(summary.left_out_list(plan.job))
+    print_warnings(plan.job.warnings, tell)
 
 
 @app.command("solve")
+@flags.with_flags(JobOptions, SearchOptions, Output, Reading)
 def solve_command(
-    parts: Annotated[
-        str, typer.Argument(metavar="PARTS", help="The cut list: CSV, text, xlsx, xls or ods; - for standard input.")
-    ],
-    sheet: flags.Sheet = None,
-    stock: flags.Stock = None,
-    kerf: flags.Kerf = None,
-    trim: flags.Trim = None,
-    units: flags.Units = None,
-    no_rotation: flags.NoRotation = None,
-    first_cut: flags.FirstCut = None,
-    material: flags.Material = None,
-    band_thickness: flags.BandThickness = None,
-    min_offcut: flags.MinOffcut = None,
-    batch_parts: flags.BatchParts = None,
-    batch_area: flags.BatchArea = None,
-    method: flags.Method = None,
-    threshold: flags.Threshold = None,
-    time_limit: flags.TimeLimit = None,
-    seed: flags.Seed = None,
-    workers: flags.Workers = None,
+    context: typer.Context,
+    parts: flags.PartsList,
     scheduler: flags.Scheduler = None,
     out: flags.Out = None,
-    formats: flags.Formats = None,
-    dxf_version: flags.DxfVersion = None,
-    layer: flags.Layer = None,
-    outline_cjk: flags.OutlineCjk = None,
-    stack_height: flags.StackHeight = None,
-    label_sheet: flags.LabelSheet = None,
     config: flags.Config = None,
     as_json: flags.Json = False,
-    column: flags.Column = None,
-    decimal: flags.Decimal = None,
-    encoding: flags.Encoding = None,
-    worksheet: flags.Worksheet = None,
-    vertical_grain: flags.VerticalGrain = None,
+    **given: Any,
 ) -> None:
     """Plan the cuts for a cut list, check the plan, and write drawings and saw files."""
-    given = dict(locals())
     with _explained():
         path = None if parts == "-" else Path(parts)
-        chosen = _choices(given, path)
-        output = Output(**_some(chosen, OUTPUT_KEYS))
-        check_options(**_some(chosen, SEARCH_KEYS))
-        reading = Reading(**_some(chosen, READING_KEYS))
-        job = read_parts(path or sys.stdin.buffer, reading=reading, **_some(chosen, JOB_KEYS))
+        values = flags.chosen_values(given, config, path)
+        output, search = build(Output, values), build(SearchOptions, values)
+        outcome = read_list(path or sys.stdin.buffer, flags.job_options(values))
+        job = outcome.accepted(list(flags.as_typed(context)))
         for note in job.notes:
             say(note)
         if "ptx" in output.formats:
@@ -186,17 +122,43 @@ def solve_command(
 
             require_within_limits(job)
         out = out or Path("output") / (job.name.strip(". ") or "job")
-        _prepare(out, output, [path, chosen.get("stock")])
+        _prepare(out, output, [path, values.get("stock")])
         with Display() as display, stop_on_ctrl_c(display) as stop:
             with connect(scheduler) as (executor, size):
-                search = {"workers": size, **_some(chosen, (*SEARCH_KEYS, "seed"))}
-                plan = solve(job, executor=executor, progress=display, stop=stop, **search)
+                search = replace(search, workers=search.workers or size, executor=executor, progress=display, stop=stop)
+                plan = solve_job(job, search)
             seconds = monotonic() - (display.started or 0)
             display(Progress("checking", 0.0))
             layouts = api.layouts_of(plan)
             files = api.write(plan, layouts, out, output, display)
         _conclude(plan, layouts, out, files, seconds if as_json else None)
-    raise typer.Exit(INTERRUPTED if stop.is_set() else FAILED if plan.uncut else 0)
+    raise typer.Exit(INTERRUPTED if stop.is_set() else FAILED if plan.uncut or job.left_out else 0)
+
+
+@app.command("read")
+@flags.with_flags(JobOptions, Reading)
+def read_command(
+    context: typer.Context,
+    parts: flags.PartsList,
+    config: flags.Config = None,
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Show how a cut list is understood: its parts, the totals per material and what is left out."""
+    with _explained():
+        path = None if parts == "-" else Path(parts)
+        options = flags.job_options(flags.chosen_values(given, config, path))
+        outcome = read_list(path or sys.stdin.buffer, options, must_fit=bool(options.sheet or options.stock))
+        command = list(flags.as_typed(context))
+        if as_json:
+            print(json.dumps(understood.as_json(outcome, command)))
+        else:
+            if outcome.file.questions and outcome.file.parts:
+                print("This is the list with the best guess at the questions below.")
+            understood.print_understanding(outcome.file)
+        sys.stdout.flush()
+        job = outcome.accepted(command)
+    raise typer.Exit(FAILED if job.left_out else 0)
 
 
 @app.command("check")
@@ -211,30 +173,26 @@ def check_command(
         kinds = ["plan.json", "placements.csv", *(kind for name, kind in more.items() if name in output.formats)]
         sheets = f"{counted(plan.num_sheets, 'sheet')} in {counted(plan.num_patterns, 'pattern')}"
         print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
+        if plan.job.left_out:
+            say(summary.left_out_list(plan.job))
         if plan.uncut:
             raise CheckError(summary.uncut_list(plan))
 
 
 @app.command("export")
+@flags.with_flags(Output)
 def export_command(
     plan_json: Annotated[Path, typer.Argument(metavar="PLAN_JSON", help="A saved plan.json, or its folder.")],
     out: flags.Out = None,
-    formats: flags.Formats = None,
-    dxf_version: flags.DxfVersion = None,
-    layer: flags.Layer = None,
-    outline_cjk: flags.OutlineCjk = None,
-    stack_height: flags.StackHeight = None,
-    label_sheet: flags.LabelSheet = None,
     batch: flags.Batch = None,
     config: flags.Config = None,
+    **given: Any,
 ) -> None:
     """Make files from a saved plan, without solving again."""
-    given = dict(locals())
     with _explained():
         plan, saved = api.load_saved(plan_json)
-        chosen = _choices(given, None)
-        chosen["layers"] = {**saved.layers, **chosen["layers"]}
-        output = Output(**{**vars(saved), **_some(chosen, OUTPUT_KEYS)})
+        values = flags.chosen_values(given, config, None)
+        output = build(Output, {**vars(saved), **values, "layers": {**saved.layers, **values["layers"]}})
         layouts = api.layouts_of(plan)
         home = plan_json if plan_json.is_dir() else plan_json.parent
         if batch is not None:

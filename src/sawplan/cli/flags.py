@@ -1,86 +1,117 @@
-"""The flags. None stands for "not given", so that sawplan.toml can fill it in."""
+"""Flags made from the declared settings, and their values laid over those of sawplan.toml."""
 
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from typer import Option
+import typer
+
+from sawplan.cli.terminal import say
+from sawplan.model.errors import InputError
+from sawplan.model.options import JobOptions, Reading
+from sawplan.model.settings import FILES, GROUPS, SEARCH, Setting, build, settings_of
+
+Command = TypeVar("Command", bound=Callable[..., None])
 
 
-def _flag(panel: str, text: str, *names: str, metavar: str | None = None) -> Any:
-    return Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+def _flag(group: str, text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=group, show_default=False)
 
 
-SAW, SEARCH, FILES, READING = "Sheets and saw", "Search", "Files", "If the cut list is ambiguous"
-Text = str | None
-
-Sheet = Annotated[
-    Text,
-    _flag(SAW, "Sheet size, grain along the first side. Default: 2440x1220, or 96x48 in an inch job.", metavar="LxW"),
+# These are about one run, so they are no settings.
+PartsList = Annotated[
+    str,
+    typer.Argument(
+        metavar="PARTS", help="The cut list: CSV, text, Markdown, JSON or a workbook; - for standard input."
+    ),
 ]
-Stock = Annotated[
-    Path | None, _flag(SAW, "Sheets and offcuts in stock: material, length, width, quantity, cost.", metavar="FILE")
-]
-Kerf = Annotated[Text, _flag(SAW, "Width of the blade, such as 3.2 or 1/8in. Default: 0.", metavar="LENGTH")]
-Trim = Annotated[Text, _flag(SAW, "What each edge of a sheet loses, its kerf included. Default: 0.", metavar="LENGTH")]
-Units = Annotated[
-    Text, _flag(SAW, "Unit of bare numbers and of the output. Default: the file's, or mm.", metavar="mm|cm|in")
-]
-NoRotation = Annotated[
-    bool | None, _flag(SAW, "Keep every part's length along the sheet's length.", "--no-rotation/--rotation")
-]
-FirstCut = Annotated[Text, _flag(SAW, "Direction of the first stage. Default: any.", metavar="any|rip|cross")]
-Material = Annotated[Text, _flag(SAW, "Treat all parts as this one material.", metavar="NAME")]
-BandThickness = Annotated[Text, _flag(SAW, "Take this off each banded side of a finished size.", metavar="LENGTH")]
-MinOffcut = Annotated[
-    Text, _flag(SAW, "Smallest leftover worth keeping. Default: 300x100 mm or 12x4 in.", metavar="LxW")
-]
-BatchParts = Annotated[int | None, _flag(SAW, "Put whole orders into batches of at most so many parts.", metavar="N")]
-BatchArea = Annotated[float | None, _flag(SAW, "Put whole orders into batches of at most so many m².", metavar="M2")]
-
-Method = Annotated[
-    Text, _flag(SEARCH, "two-stage is the published genetic method alone. Default: best.", metavar="best|two-stage")
-]
-Threshold = Annotated[
-    int | None, _flag(SEARCH, "Parts that must share a side to form strips (ε). Default: 10.", metavar="N")
-]
-TimeLimit = Annotated[
-    float | None, _flag(SEARCH, "Stop by the clock. Without it, one seed always gives one plan.", metavar="SECONDS")
-]
-Seed = Annotated[int | None, _flag(SEARCH, "Default: 0.", metavar="N")]
-Workers = Annotated[int | None, _flag(SEARCH, "Default: one per core.", metavar="N")]
-Scheduler = Annotated[Text, _flag(SEARCH, "Solve on this Dask cluster.", metavar="ADDRESS")]
-
+Scheduler = Annotated[str | None, _flag(SEARCH, "Solve on this Dask cluster.", metavar="ADDRESS")]
 Out = Annotated[
     Path | None, _flag(FILES, "Default: output/<name of the cut list>, or the plan's own folder.", metavar="DIR")
 ]
-Formats = Annotated[
-    Text,
-    _flag(
-        FILES,
-        "Some of dxf, report, cuts, offcuts (the default), ptx, labels, contest; or all, or none.",
-        metavar="LIST",
-    ),
-]
-DxfVersion = Annotated[Text, _flag(FILES, "Default: R2010.", metavar="R2010|R12")]
-Layer = Annotated[
-    list[str] | None, _flag(FILES, "Rename a DXF layer, as in PARTS=Outlines. Repeatable.", metavar="OLD=NEW")
-]
-OutlineCjk = Annotated[
-    bool | None, _flag(FILES, "Draw Chinese labels as outlines, for CAD without such a font.", "--outline-cjk")
-]
-StackHeight = Annotated[int | None, _flag(FILES, "Sheets that the saw cuts at once, for PTX. Default: 1.", metavar="N")]
-LabelSheet = Annotated[Text, _flag(FILES, "Default: a4, or letter in an inch job.", metavar="a4|letter|roll")]
 Batch = Annotated[int | None, _flag(FILES, "Write this batch alone, as a plan of its own.", metavar="N")]
 Config = Annotated[
     Path | None, _flag(FILES, "Default: the sawplan.toml beside the input, or in this folder.", metavar="FILE")
 ]
-Json = Annotated[bool, _flag(FILES, "Print the summary as one JSON object.", "--json")]
+Json = Annotated[bool, _flag(FILES, "Print the result as one JSON object.", "--json")]
 
-Column = Annotated[
-    list[str] | None,
-    _flag(READING, "Say which column holds a field, as in length=Long. Repeatable.", metavar="FIELD=HEADER"),
-]
-Decimal = Annotated[Text, _flag(READING, "The decimal mark, for numbers such as 1,200.", metavar="point|comma")]
-Encoding = Annotated[Text, _flag(READING, "Such as cp1252, cp1251 or gbk.", metavar="NAME")]
-Worksheet = Annotated[Text, _flag(READING, "Which worksheet to read, or all.", metavar="NAME")]
-VerticalGrain = Annotated[Text, _flag(READING, "The side that vertical grain runs along.", metavar="length|width")]
+
+def _parameter(setting: Setting) -> inspect.Parameter:
+    """None stands for "not given", so that sawplan.toml can fill it in."""
+    text, name, kind = setting.help, setting.flag, setting.plain_type
+    if setting.is_switch:
+        name = f"{name}/{setting.off_flag}"
+    elif setting.is_table:
+        text, kind = f"{text} Repeatable.", list[str]
+    elif setting.default not in (None, ""):
+        text += f" Default: {','.join(setting.default) if isinstance(setting.default, tuple) else setting.default}."
+    option = _flag(setting.group, text, name, metavar=setting.form or "|".join(setting.choices) or None)
+    annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+    return inspect.Parameter(setting.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def with_flags(*options: type) -> Callable[[Command], Command]:
+    """Give a command a flag for each setting of these options. Their values arrive as its **given."""
+
+    def decorate(command: Command) -> Command:
+        signature = inspect.signature(command, eval_str=True)
+        settings = sorted((each for own in options for each in settings_of(own)), key=lambda s: GROUPS.index(s.group))
+        own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+        first = [each for each in own if each.default is each.empty]
+        last = [each.replace(kind=each.KEYWORD_ONLY) for each in own if each not in first]
+        parameters = [*first, *map(_parameter, settings), *last]
+        command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        return command
+
+    return decorate
+
+
+def _pairs(setting: Setting, values: Sequence[str]) -> dict[str, str]:
+    pairs = [value.partition("=") for value in values]
+    for name, _, value in pairs:
+        if not value:
+            raise InputError(f"{setting.flag} {name}: it takes a name, an equals sign and a value")
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def chosen_values(given: Mapping[str, Any], config: Path | None, beside: Path | None) -> dict[str, Any]:
+    """The flags that were given, over the settings file."""
+    from sawplan.read.settings import SETTINGS, find_settings, read_settings
+
+    path = config or find_settings(beside)
+    values = read_settings(path) if path else {}
+    if path:
+        say(f"Settings from {path}.")
+    if given.get("sheet"):
+        values.pop("stock", None)
+    for name, value in given.items():
+        setting = SETTINGS[name]
+        if setting.is_table:
+            values[name] = values.get(name, {}) | _pairs(setting, value or ())
+        elif value is not None:
+            values[name] = setting.spelt(value) if setting.choices else value
+    if "columns" in values:
+        values["columns"] = {name.lower(): title for name, title in values["columns"].items()}
+    return values
+
+
+def job_options(values: Mapping[str, Any]) -> JobOptions:
+    return build(JobOptions, {**values, "reading": build(Reading, values)})
+
+
+def as_typed(context: typer.Context) -> Iterator[str]:
+    """The command's words, to which more flags can be added."""
+    yield from ("sawplan", context.info_name or "")
+    for parameter in context.command.params:
+        value = context.params.get(parameter.name or "")
+        if parameter.param_type_name == "argument":
+            yield str(value)
+        elif isinstance(value, bool):
+            yield from parameter.opts[:1] if value else parameter.secondary_opts[:1]
+        elif value is not None:
+            for each in value if isinstance(value, list | tuple) else [value]:
+                yield from (parameter.opts[0], str(each))

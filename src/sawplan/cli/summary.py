@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from sawplan.cli.terminal import printable
+from sawplan.cli.terminal import print_table, printable
 from sawplan.export.text import one_line
 from sawplan.layout.geometry import Layout
 from sawplan.layout.totals import Totals, add_up, by_batch, by_material
@@ -47,6 +47,8 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) ->
             }
             for bound, totals in by_material(plan, layouts)
         ],
+        "warnings": list(job.warnings),
+        "left_out": list(job.left_out),
     }
 
 
@@ -59,36 +61,37 @@ def _sizes(job: Job, totals: Totals) -> str:
     return "\n".join([*(f"{count} of {size}" for size, count in bought), *[counted(owned, "offcut")] * bool(owned)])
 
 
-def print_table(plan: Plan, layouts: Sequence[Layout]) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
+def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
     job, whole = plan.job, add_up(plan.job, layouts)
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    table.add_column("Material", overflow="fold")
-    table.add_column(f"Sheet ({job.unit})", no_wrap=True)
-    for title in ("Sheets", "Lower bound", "Utilisation"):
-        table.add_column(title, justify="right", no_wrap=True)
-    table.add_column(no_wrap=True)
     rows = [(b.material.label(job.unit), _sizes(job, t), t, b.sheets, b.is_met) for b, t in by_material(plan, layouts)]
     if len(rows) > 1:
         rows.append(("All", "", whole, plan.lower_bound, plan.is_optimal))
-    for name, sizes, totals, bound, is_met in rows:
-        figures = (str(totals.num_sheets), str(bound or ""), f"{totals.utilisation:.1%}")
-        table.add_row(Text(one_line(name)), sizes, *figures, "optimal" * is_met)
-    print()
-    Console(highlight=False).print(table)
+    figures = ["Sheets", "Lower bound", "Utilisation"]
+    cells = [
+        [
+            one_line(name),
+            sizes,
+            str(own.num_sheets),
+            str(bound or ""),
+            f"{own.utilisation:.1%}",
+            "optimal" if is_met else "",
+        ]
+        for name, sizes, own, bound, is_met in rows
+    ]
+    print_table(["Material", f"Sheet ({job.unit})", *figures, ""], cells, right=figures)
 
     facts = [
         counted(whole.num_patterns, "pattern"),
         f"{counted(whole.num_passes, 'pass', 'passes')} ({_run(job, whole.cut_length)})",
     ]
-    facts += [counted(len(by_batch(layouts)), "batch", "batches")] * job.has_batches
-    facts += [f"{_run(job, whole.banding.total())} of banding"] * bool(whole.banding)
-    facts += [f"{counted(whole.offcuts.total(), 'offcut')} to keep"] * bool(whole.offcuts)
-    facts += [] if plan.cost is None else [f"cost {plan.cost:,.2f}"]
+    if job.has_batches:
+        facts.append(counted(len(by_batch(layouts)), "batch", "batches"))
+    if whole.banding:
+        facts.append(f"{_run(job, whole.banding.total())} of banding")
+    if whole.offcuts:
+        facts.append(f"{counted(whole.offcuts.total(), 'offcut')} to keep")
+    if plan.cost is not None:
+        facts.append(f"cost {plan.cost:,.2f}")
     print(f"\n{', '.join(facts)}.")
     if any(is_met and totals.num_sheets > bound for _, _, totals, bound, is_met in rows):
         print("Optimal means that no plan costs less; larger sheets could be fewer, but dearer.")
@@ -110,6 +113,10 @@ def files_line(out: Path, files: Sequence[Path]) -> str:
         overviews
     )
     return printable(f"Files in {out}: {', '.join(shown)}")
+
+
+def left_out_list(job: Job) -> str:
+    return printable(listing(f"Not cut: {counted(len(job.left_out), 'bad row')} of the list.", job.left_out))
 
 
 def uncut_list(plan: Plan) -> str:

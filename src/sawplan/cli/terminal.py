@@ -1,4 +1,4 @@
-"""Progress, notes and Ctrl-C. All of it goes to standard error."""
+"""Tables, and on standard error progress, notes and Ctrl-C."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from threading import Event, current_thread, main_thread
 from time import monotonic
@@ -16,6 +16,7 @@ from typing import Any
 from sawplan.model.progress import Progress
 
 INTERRUPTED = 130
+WIDTH_IN_FILES = 160
 LOG_SECONDS = 5  # between lines, where there is no terminal to redraw
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not be able to steer the terminal
 
@@ -26,6 +27,27 @@ def printable(text: str) -> str:
 
 def say(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
+
+
+def print_warnings(warnings: Sequence[str], tell: Callable[[str], None] = print) -> None:
+    for warning in warnings:
+        tell(printable(f"Warning: {warning}"))
+
+
+def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[str]) -> None:
+    """To standard output. The columns named in `right` hold figures."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for title in titles:
+        table.add_column(title, justify="right" if title in right else "left", no_wrap=title in right, overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    print()
+    Console(highlight=False, width=None if sys.stdout.isatty() else WIDTH_IN_FILES).print(table)
 
 
 class Display:

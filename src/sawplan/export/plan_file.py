@@ -18,7 +18,7 @@ from sawplan.model.parts import MOST_PIECES, NO_EDGES, Edges, Grain, Material, P
 from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip
 from sawplan.model.stock import Stock
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LARGEST_FILE = 2**30
 
 Millimetres = Annotated[float, Meta(ge=0, le=1e6)]
@@ -71,6 +71,8 @@ class _Job(_Record):
     notes: list[str]
     batch_parts: int | None = None
     batch_area: float | None = None
+    warnings: list[str] = []
+    left_out: list[str] = []
 
 
 class _Sheets(_Record):
@@ -139,7 +141,7 @@ def encode(plan: Plan, output: Output) -> bytes:
     materials = [_Material(m.name, m.thickness / MM if m.thickness else None) for m in places]
     saved_job = _Job(
         job.name, job.unit, job.kerf / MM, job.trim / MM, job.first_cut, _mm(job.min_offcut), materials, stock, parts,
-        list(job.notes), job.batch_parts, job.batch_area,
+        list(job.notes), job.batch_parts, job.batch_area, list(job.warnings), list(job.left_out),
     )  # fmt: skip
     sheets = [
         _Sheets(
@@ -178,7 +180,8 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
     )  # fmt: skip
     job = Job(
         parts, stock, *_ticks(saved.kerf, saved.trim), saved.unit, saved.first_cut, saved.batch_parts,
-        saved.batch_area, _ticks(*saved.min_offcut), saved.name, tuple(saved.notes),
+        saved.batch_area, _ticks(*saved.min_offcut), saved.name, tuple(saved.notes), tuple(saved.warnings),
+        tuple(saved.left_out),
     )  # fmt: skip
     if sum(run.count for run in file.sheets) > MOST_PIECES:
         raise InputError(f"it has more than {MOST_PIECES:,} sheets")

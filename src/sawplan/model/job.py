@@ -33,7 +33,8 @@ class Job:
     `kerf` lies between neighbours only. `trim` is what each edge of a sheet loses, its own kerf included.
     A rip runs along the sheet's length. `batch_parts` and `batch_area` (m²) put whole orders into batches.
     `min_offcut` is the long and the short side of the smallest leftover worth keeping.
-    `notes` say how the job was read. Raises InputError if a part fits no sheet or an order no batch.
+    `notes` say how the job was read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
+    Raises InputError if a part fits no sheet or an order no batch.
     """
 
     parts: tuple[Part, ...]
@@ -47,9 +48,11 @@ class Job:
     min_offcut: tuple[int, int] = (300 * MM, 100 * MM)
     name: str = "job"
     notes: tuple[str, ...] = field(default=(), compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    left_out: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("parts", "stock", "min_offcut", "notes"):
+        for name in ("parts", "stock", "min_offcut", "notes", "warnings", "left_out"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         self._check_settings()
         self._check_stock()

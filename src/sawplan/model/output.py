@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, get_args
+from dataclasses import dataclass
+from typing import Literal
 
 from sawplan.model.errors import InputError, unknown
+from sawplan.model.settings import FILES, check_choices, setting
 
 DxfVersion = Literal["R2010", "R12"]
 LabelSheet = Literal["a4", "letter", "roll"]
@@ -28,12 +29,14 @@ class Output:
     `outline_cjk` draws Chinese, Japanese and Korean labels as outlines, for CAD programs that have no such font.
     """
 
-    formats: tuple[str, ...] = DEFAULT_FORMATS
-    dxf_version: DxfVersion = "R2010"
-    layers: Mapping[str, str] = field(default_factory=dict)
-    stack_height: int = 1
-    label_sheet: LabelSheet | None = None
-    outline_cjk: bool = False
+    formats: tuple[str, ...] = setting(
+        DEFAULT_FORMATS, FILES, f"Some of {', '.join(FORMATS)}; or all, or none.", "LIST"
+    )
+    dxf_version: DxfVersion = setting("R2010", FILES, "R12 is for old machines.")
+    layers: Mapping[str, str] = setting({}, FILES, "Rename a DXF layer, as in PARTS=Outlines.", "OLD=NEW", "--layer")
+    stack_height: int = setting(1, FILES, "Sheets that the saw cuts at once, for PTX.", "N")
+    label_sheet: LabelSheet | None = setting(None, FILES, "Default: a4, or letter in an inch job.")
+    outline_cjk: bool = setting(False, FILES, "Draw Chinese labels as outlines, for CAD without such a font.")
 
     def __post_init__(self) -> None:
         given = self.formats.split(",") if isinstance(self.formats, str) else self.formats
@@ -43,10 +46,7 @@ class Output:
                 raise InputError(unknown("format", name, [*FORMATS, "all", "none"]))
         object.__setattr__(self, "formats", tuple(name for name in FORMATS if name in names))
         object.__setattr__(self, "layers", {role.upper(): name for role, name in self.layers.items()})
-        if self.dxf_version not in get_args(DxfVersion):
-            raise InputError(unknown("DXF version", self.dxf_version, get_args(DxfVersion)))
-        if self.label_sheet is not None and self.label_sheet not in get_args(LabelSheet):
-            raise InputError(unknown("label sheet", self.label_sheet, get_args(LabelSheet)))
+        check_choices(self)
         if not 1 <= self.stack_height <= MOST_STACKED:
             raise InputError(f"the stack height is a count of sheets from 1 to {MOST_STACKED}")
         self._check_layers()

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import Unit, readable, require_length
@@ -79,3 +80,27 @@ class Part:
         length, width = self.finished or (self.length, self.width)
         sides = zip(EDGE_NAMES, self.edges, (length, length, width, width), strict=True)
         return [side for side in sides if side[1]]
+
+
+class Tally(NamedTuple):
+    """What some parts add up to, in ticks."""
+
+    pieces: int
+    area: int
+    banding: int
+
+
+def tally(parts: Iterable[Part]) -> Tally:
+    pieces = area = banding = 0
+    for part in parts:
+        pieces += part.quantity
+        area += part.quantity * part.area
+        banding += part.quantity * sum(length for _, _, length in part.banding)
+    return Tally(pieces, area, banding)
+
+
+def tally_by_material(parts: Iterable[Part]) -> dict[Material, Tally]:
+    found: dict[Material, list[Part]] = {}
+    for part in parts:
+        found.setdefault(part.material, []).append(part)
+    return {material: tally(own) for material, own in found.items()}

@@ -1,1 +1,1 @@
-"""Reading cut lists and stock lists: bytes > table > columns > job."""
+"""Bytes > `tables` > an `understanding` > a job."""

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import MM, TICKS
-from sawplan.read.table import Exact
-from sawplan.read.vocabulary import UNITS, fold
+from sawplan.read.tables.table import Exact
+from sawplan.read.vocabulary import PIECES, UNITS, fold
 
 LONGEST_TEXT = 60
 LIKELY = (10 * MM, 10_000 * MM)  # a side outside this range is no serious reading of "1,200"
@@ -25,7 +25,17 @@ _UNIT = re.compile(r'(.*?)\s*("|[^\W\d_]+\.?)?', re.DOTALL)
 _PLAIN = re.compile(r"(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.IGNORECASE)
 _GROUPED = re.compile(r"([1-9]\d{0,2}(?:([.,' ])\d{3})(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_BY = re.compile(r"\s*[x×*х]\s*", re.IGNORECASE)
+_BY = re.compile(r"\s*[x×*х✕⨯]\s*", re.IGNORECASE)
+_COUNT = re.compile(r"(?:[x×х]\s*)?(\d[\d.,' ]{0,30})([^\W\d_]*|×)\.?\s*(?:\([^()]*\))?", re.IGNORECASE)
+_NUMERIC = re.compile(r"[~≈\s]*[-+]?[.,]?[\d¼½¾⅛⅜⅝⅞]")
+_REMARK = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
+_SIDE = (
+    r"(?<![\d/])((?:\d+[ -]?)?[¼½¾⅛⅜⅝⅞]|(?:\d+[ -])?\d+/\d+|\d+(?:[.,]\d+)*)"
+    r"( ?(?:(?:[mc]m|[мс]м|inch(?:es)?|in|ft)(?![^\W\d_xх])|[\"″”]|''|['′]))?"
+    r"(?: ?\(?(?:[LWHDT]|long|wide|high|tall|deep|thick)\b\)?)?"
+)
+_TIMES = r"\s*(?:[x×*х✕⨯]|by)\s*(?:[LWHDT] ?)?"
+_SIZE = re.compile(f"{_SIDE}{_TIMES}{_SIDE}(?:{_TIMES}{_SIDE})?(?:{_TIMES}{_SIDE})?", re.IGNORECASE)
 
 
 class Measure(NamedTuple):
@@ -36,6 +46,23 @@ class Measure(NamedTuple):
     mark: str = ""
     other: Fraction | None = None
     is_fraction: bool = False
+
+    @property
+    def rough(self) -> float:
+        """For judging a column, where a wrong guess at a mark does no harm."""
+        return float(min(self.value, Fraction(10**15)))
+
+
+class AmbiguousError(ValueError):
+    """A number such as 1,200. `marks` are the decimal marks that make it thousands, and a decimal."""
+
+    marks: tuple[str, str]
+
+
+class FoundSize(NamedTuple):
+    sides: list[str]
+    before: str = ""
+    after: str = ""
 
 
 def _normal(text: str) -> str:
@@ -71,6 +98,8 @@ def _parse(text: str) -> Measure:
     if len(text) > LONGEST_TEXT:
         raise ValueError("is not a number")
     text = _normal(text).lstrip("~≈+ ")
+    if remark := _REMARK.fullmatch(text):
+        return _with_remark(*remark.groups())
     feet = _FEET.fullmatch(text)
     if feet and not _GROUPED.fullmatch(text):
         inches = _parse(feet[2]) if feet[2] else Measure(Fraction(0))
@@ -85,11 +114,45 @@ def _parse(text: str) -> Measure:
     return measure._replace(unit=unit)
 
 
+def _with_remark(text: str, remark: str) -> Measure:
+    """ "762 mm (30 in)" and "720 (approx.)" are clear. "720 (700)" is not."""
+    measure = _parse(text)
+    if unit := UNITS.get(fold(remark)):
+        return measure._replace(unit=measure.unit or unit)
+    other = try_parse(remark)
+    if re.search(r"\d", remark) and not (other and measure.unit and other.unit not in ("", measure.unit)):
+        raise ValueError("has two numbers")
+    return measure
+
+
 def try_parse(text: str) -> Measure | None:
+    if not is_numeric(text):
+        return None
     try:
         return parse(text)
     except ValueError:
         return None
+
+
+def is_numeric(cell: str) -> bool:
+    """It starts as a number does."""
+    return cell[:1].isdigit() or bool(_NUMERIC.match(cell))
+
+
+def find_size(text: str) -> FoundSize:
+    """A size such as "720 x 560" with any words around it. Failing that, the text split as if it were one."""
+    plain = sides(text)
+    match = None if all(map(try_parse, plain)) else _SIZE.search(text[: 5 * LONGEST_TEXT])
+    if not match:
+        return FoundSize(plain)
+    groups = match.groups("")
+    found = " x ".join(number + unit for number, unit in zip(groups[::2], groups[1::2], strict=True) if number)
+    return FoundSize(sides(found), text[: match.start()].strip(), text[match.end() :].strip())
+
+
+def is_size(text: str) -> bool:
+    found = find_size(text).sides
+    return len(found) > 1 and all(map(try_parse, found))
 
 
 def sides(text: str) -> list[str]:
@@ -113,12 +176,10 @@ class Notation(NamedTuple):
         marks = {measure.mark for measure in measures if measure.mark and measure.other is None}
         return Notation(marks.pop() if len(marks) == 1 else "")
 
-    def _ambiguous(self, measure: Measure) -> ValueError:
-        as_decimal, as_thousands = ("comma", "point") if measure.mark == "," else ("point", "comma")
-        return ValueError(
-            f"could be {measure.other} or {float(measure.value):g}; "
-            f"say --decimal {as_thousands} for the first or --decimal {as_decimal} for the second"
-        )
+    def _ambiguous(self, measure: Measure) -> AmbiguousError:
+        error = AmbiguousError(f"could be {measure.other} or {float(measure.value):g}")
+        error.marks = ("point", "comma") if measure.mark == "," else ("comma", "point")
+        return error
 
     def length(self, measure: Measure, unit: str) -> int:
         scale = TICKS[measure.unit or unit]
@@ -152,4 +213,12 @@ def to_length(value: str | float | Decimal, unit: str = "mm") -> int:
         measure = parse(value if isinstance(value, str) else Exact(value))
         return Notation("." if measure.mark == "." else "", measure.mark == ".").length(measure, unit)
     except ValueError as error:
-        raise InputError(f"{value!r} {str(error).partition(';')[0]}") from error
+        raise InputError(f"{value!r} {error}") from error
+
+
+def count_text(text: str) -> str:
+    """The number in "2 pcs", "x2" or "2 (left and right)"."""
+    if text.isdigit() or isinstance(text, Exact):
+        return text
+    match = _COUNT.fullmatch(text)
+    return match[1].strip() if match and fold(match[2]) in ("", *PIECES) else text

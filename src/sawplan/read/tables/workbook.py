@@ -13,6 +13,7 @@ from typing import Any
 
 from sawplan.model.errors import InputError
 from sawplan.read.limits import LARGEST_UNPACKED, MOST_CELLS, MOST_COLUMNS, MOST_ROWS
+from sawplan.read.tables.error_cells import ErrorCell, error_cells
 
 Cells = list[tuple[int, list[str | float]]]
 
@@ -69,7 +70,12 @@ def _child() -> None:
 
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
-    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+    data = sys.stdin.buffer.read()
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    errors: dict[str, list[ErrorCell]] = {}
+    with suppress(Exception):  # what calamine can read must not be refused because this second look cannot
+        for cell in error_cells(data):
+            errors.setdefault(cell[0], []).append(cell)
     sheets = []
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
@@ -79,6 +85,11 @@ def _child() -> None:
         if height > MOST_ROWS or width > MOST_COLUMNS or height * width > MOST_CELLS:
             sys.exit(TOO_MANY_CELLS)
         rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+        for _, at, column, text in errors.get(about.name, ()):
+            if at < MOST_ROWS and column < MOST_COLUMNS:
+                rows += [[] for _ in range(at + 1 - len(rows))]
+                rows[at] += [""] * (column + 1 - len(rows[at]))
+                rows[at][column] = text
         for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():  # a cell merged downwards holds for each row
             for row in rows[top + 1 : bottom + 1]:
                 if left < len(row) and any(cell != "" for cell in row):

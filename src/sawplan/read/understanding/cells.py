@@ -1,4 +1,4 @@
-"""The values of a record's cells: lengths in the right unit, counts, grain and banding."""
+"""The values of a record's cells: lengths in the right unit, counts, costs and grain."""
 
 from __future__ import annotations
 
@@ -9,25 +9,31 @@ from typing import TypeVar
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM
-from sawplan.model.parts import NO_EDGES, Edges, Grain
+from sawplan.model.options import Reading
+from sawplan.model.parts import Grain
 from sawplan.read import vocabulary as words
-from sawplan.read.measures import Measure, Notation, parse, try_parse
-from sawplan.read.options import Reading
-from sawplan.read.records import Record, Records, brief
-from sawplan.read.table import Exact
-from sawplan.read.vocabulary import UNITS, fold
+from sawplan.read.measures import AmbiguousError, Measure, Notation, count_text, parse, try_parse
+from sawplan.read.tables.table import NO_SAVED_VALUE, Exact, is_error
+from sawplan.read.understanding.data import Answer, Record, Understanding, brief
+from sawplan.read.vocabulary import HEADERS, UNITS, fold
 
 T = TypeVar("T")
 
 THICKEST = 100 * MM
-PLAIN_BAND = "band"
-EDGE_FIELDS = ("edge_l1", "edge_l2", "edge_w1", "edge_w2")
 _IF_FIXED: dict[bool | None, Grain | None] = {True: "length", False: "none", None: None}
 _IF_FREE: dict[bool | None, Grain | None] = {True: "none", False: "length", None: None}
-_TICKS = ("✓", "✔", "√", "+", "*")
-_PIECES = re.compile(
-    r"^[x×]\s*|\s*(?:[x×]|pcs?|pieces?|off|ea|each|stk|st|stück|uds?|pz|шт|[件个块片张])\.?$", re.IGNORECASE
-)
+_TICKS = ("✓", "✔", "✅", "☑", "√", "+", "*", "●", "○", "×")
+_CURRENCY = re.compile(r"^(?:[A-Z]{3}|[A-Z]?[$€£¥￥₽])\s*|\s*(?:[A-Z]{3}|[$€£¥₽元]|руб\.?|[.,]-)$")
+
+
+class CellError(InputError):
+    """The cause alone: the caller knows the row."""
+
+    field = ""
+
+
+class NoUnitError(ValueError):
+    """A bare number among sizes in several units."""
 
 
 def flag(text: str) -> bool | None:
@@ -36,36 +42,57 @@ def flag(text: str) -> bool | None:
         return True
     if not fold(text):
         return None
-    if fold(text) in words.NO or text == "0.0":
+    if fold(text) in words.NO or re.fullmatch(r"0[.,]0+", text):
         return False
     raise ValueError("is neither yes nor no")
 
 
-def _read(record: Record, name: str, convert: Callable[[str], T]) -> T:
+def read_cell(record: Record, name: str, convert: Callable[[str], T]) -> T:
     text = record(name)
     try:
+        if is_error(text):
+            raise ValueError("is an error in the spreadsheet")
         return convert(text)
     except ValueError as error:
         label = name.replace("_", " ")
-        raise InputError(f"{label} {brief(text)!r} {error}" if text else f"the {label} is missing") from error
+        cause = f"{label} {brief(text)!r} {error}" if text else f"the {label} is missing"
+        if text == NO_SAVED_VALUE:
+            cause = f"the {label} is a formula with no saved value; open the workbook and save it"
+        fault = CellError(cause)
+        fault.field = name
+        raise fault from error
 
 
-def flag_of(record: Record, name: str) -> bool | None:
-    return _read(record, name, flag) if record(name) else None
+def yes_or_no(record: Record, name: str) -> bool | None:
+    return read_cell(record, name, flag) if record(name) else None
+
+
+def ask_about_number(file: Understanding, record: Record, error: InputError) -> bool:
+    """A number that could mean two things is a question about the whole file, not a bad row."""
+    cause, answers = error.__cause__, []
+    if isinstance(cause, AmbiguousError):
+        meanings = zip(("thousands", "a decimal"), cause.marks, strict=True)
+        answers = [Answer(f"its mark means {meaning}", {"decimal": mark}) for meaning, mark in meanings]
+    elif isinstance(cause, NoUnitError):
+        answers = [Answer(f"bare numbers are {unit}", {"units": unit}) for unit in ("mm", "cm", "in")]
+    if answers and not file.questions:
+        file.ask(f"{file.name}, {record.named}: {error}.", *answers)
+    return bool(answers)
 
 
 class Cells:
-    """Reads the cells of one file. Its methods raise InputError with the cause; the caller knows the row."""
+    """Reads the cells of one file. Its methods raise CellError."""
 
-    def __init__(self, file: Records, reading: Reading, given_unit: str | None, usual_unit: str) -> None:
+    def __init__(self, file: Understanding, reading: Reading, given_unit: str | None, usual_unit: str) -> None:
         """Bare numbers take their column's unit, else `given_unit`, else the file's, else `usual_unit`."""
         self.reading = reading
-        sizes = {record(name) for record in file.records for name in ("length", "width")}
+        records = file.records()
+        sizes = {record(name) for record in records for name in ("length", "width")}
         measures = [measure for text in sizes if (measure := try_parse(text))]
-        others = {record(name) for record in file.records for name in ("thickness", "cost")}
+        others = {record(name) for record in records for name in ("thickness", "cost")}
         self.notation = Notation.of(reading.decimal, [*measures, *filter(None, map(try_parse, others))])
-        headed = {unit for c in file.headers for name, unit in c.units.items() if name != "thickness"}
-        headed |= {UNITS.get(fold(text), "") for text in {record("unit") for record in file.records}} - {""}
+        headed = {unit for c in file.by_columns() for name, unit in c.units.items() if name != "thickness"}
+        headed |= {UNITS.get(fold(text), "") for text in {record("unit") for record in records}} - {""}
         written = {measure.unit for measure in measures} - {""}
         implied = {"in"} if any(measure.is_fraction and not measure.unit for measure in measures) else set()
         stated = headed or ({file.title_unit} - {""}) or written | implied
@@ -87,11 +114,15 @@ class Cells:
         units = record.columns.units
         unit = measure.unit or units.get(name) or units.get("size") or UNITS.get(fold(record("unit"))) or self.bare_unit
         if not unit:
-            raise ValueError(f"has no unit, while other sizes are in {', '.join(sorted(self.file_units))}; say --units")
+            raise NoUnitError(f"has no unit, while other sizes are in {', '.join(sorted(self.file_units))}")
         return unit
 
     def length(self, record: Record, name: str) -> int:
-        return _read(record, name, lambda text: self.notation.length(m := parse(text), self._unit(record, name, m)))
+        def convert(text: str) -> int:
+            measure = parse(text)
+            return self.notation.length(measure, self._unit(record, name, measure))
+
+        return read_cell(record, name, convert)
 
     def thickness(self, record: Record) -> int | None:
         def convert(text: str) -> int | None:
@@ -105,13 +136,13 @@ class Cells:
             thickness = self.notation.length(measure, unit)
             return (thickness if thickness < min(THICKEST, 2.5 * INCH) else round(measure.value * MM)) or None
 
-        return _read(record, "thickness", convert)
+        return read_cell(record, "thickness", convert)
 
-    def count(self, record: Record) -> int | None:
+    def count(self, record: Record, name: str = "quantity") -> int | None:
         def convert(text: str) -> int | None:
             if not text:
                 return None
-            measure = parse(text if isinstance(text, Exact) else _PIECES.sub("", text))
+            measure = parse(count_text(text))
             value = self.notation.amount(measure, is_whole=True)
             if value.denominator > 1 or measure.unit or measure.is_fraction:
                 raise ValueError("is not a whole number")
@@ -119,20 +150,16 @@ class Cells:
                 raise ValueError("is too large")
             return int(value)
 
-        return _read(record, "quantity", convert)
+        return read_cell(record, name, convert)
 
     def cost(self, record: Record) -> float | None:
         def convert(text: str) -> float | None:
             if not text:
                 return None
-            bare = (
-                text
-                if isinstance(text, Exact)
-                else re.sub(r"^(?:[A-Z]{3}|[A-Z]?[$€£¥￥₽])\s*|\s*(?:[A-Z]{3}|[$€£¥₽元]|руб\.?|[.,]-)$", "", text)
-            )
+            bare = text if isinstance(text, Exact) else _CURRENCY.sub("", text)
             return float(min(self.notation.amount(parse(bare)), Fraction(10**15)))
 
-        return _read(record, "cost", convert)
+        return read_cell(record, "cost", convert)
 
     def vertical(self, record: Record) -> Grain:
         """The side that vertical grain runs along. CutList Optimizer draws a part with its length horizontal."""
@@ -143,56 +170,41 @@ class Cells:
             "width" if columns.vertical == "width" or (not columns.vertical and "enabled" in columns.at) else "length"
         )
 
+    def _direction(self, record: Record, word: str) -> Grain | None:
+        if word in words.VERTICAL or word in words.HORIZONTAL:
+            return "length" if (word in words.VERTICAL) == (self.vertical(record) == "length") else "width"
+        if word in words.ALONG or word in words.ACROSS:
+            return "length" if word in words.ALONG else "width"
+        return "none" if word in words.NO_GRAIN else None
+
     def grain(self, record: Record) -> Grain | None:
         """If one column says that a part may turn and another that it may not, it may not."""
 
         def direction(text: str) -> Grain | None:
-            word = fold(text)
-            if word in words.VERTICAL + words.HORIZONTAL:
-                return "length" if (word in words.VERTICAL) == (self.vertical(record) == "length") else "width"
-            if word in words.ALONG + words.ACROSS:
-                return "length" if word in words.ALONG else "width"
-            if word in words.AS_MATERIAL + words.NO_GRAIN:
-                return "none" if word in words.NO_GRAIN else None
+            word = fold(text := same_for_each_copy(text))
+            if (found := self._direction(record, word)) or word in words.AS_MATERIAL:
+                return found
             try:
                 return _IF_FIXED[flag(text)]
             except ValueError:
                 raise ValueError("is not length, width, vertical, horizontal, none, yes or no") from None
 
-        said = [_read(record, "grain", direction)] if "grain" in record.columns.at else []
-        if record("can_rotate") and fold(record("can_rotate")) not in ("2", *words.AS_MATERIAL):
-            said.append(_IF_FREE[flag_of(record, "can_rotate")])
-        said.append(_IF_FIXED[flag_of(record, "fixed")])
+        def rotation(text: str) -> Grain | None:
+            if re.fullmatch(r"(?:0\D+)?90(?:\D+(?:180|270))*°?", text):
+                return "none"
+            word = fold(text := same_for_each_copy(text))
+            if word == "2" or word in words.AS_MATERIAL:
+                return None
+            # Some programs name the side that is locked.
+            return self._direction(record, word) or ("length" if word in HEADERS["fixed"] else _IF_FREE[flag(text)])
+
+        said = [read_cell(record, "grain", direction)] if record("grain") else []
+        said += [read_cell(record, "can_rotate", rotation)] if record("can_rotate") else []
+        said.append(_IF_FIXED[yes_or_no(record, "fixed")])
         return next((grain for grain in ("width", "length", "none") if grain in said), None)
 
-    def edges(self, record: Record) -> Edges | None:
-        """None if a column for all four sides says something that is not understood."""
-        if not any(name in record.columns.at for name in EDGE_FIELDS):
-            return _all_edges(record("banding")) if record("banding") else NO_EDGES
 
-        def band(text: str) -> str:
-            try:
-                return (record("banding") or PLAIN_BAND) if flag(text) else ""
-            except ValueError:
-                return text
-
-        first, second, third, fourth = (band(record(name)) for name in EDGE_FIELDS)
-        return first, second, third, fourth
-
-
-def _all_edges(text: str) -> Edges | None:
-    """From "all", "L1 W2", or counts of long and short sides such as "2L-1W"."""
-    word = fold(text)
-    if word in words.ALL:
-        banded = [True] * 4
-    elif not word or word in words.NO:
-        banded = [False] * 4
-    elif re.fullmatch("([lw][12])+", word):
-        banded = [side in word for side in ("l1", "l2", "w1", "w2")]
-    elif re.fullmatch("([012][lws]){1,2}", word):
-        counts = {side.replace("s", "w"): int(count) for count, side in re.findall("(.)(.)", word)}
-        banded = [counts.get(side, 0) >= least for side in "lw" for least in (1, 2)]
-    else:
-        return None
-    first, second, third, fourth = (PLAIN_BAND * side for side in banded)
-    return first, second, third, fourth
+def same_for_each_copy(text: str) -> str:
+    """Some programs give a value for each copy of a part, as in "L,L,L"."""
+    each = set(map(str.strip, text.split(",")))
+    return each.pop() if len(each) == 1 else text

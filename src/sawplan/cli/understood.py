@@ -1,0 +1,116 @@
+"""`sawplan read`: a list as it is understood, as tables or as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sawplan.cli.terminal import print_table, print_warnings, printable
+from sawplan.model.errors import MOST_LISTED
+from sawplan.model.lengths import SQUARE_METRE, TICKS, Unit, readable
+from sawplan.model.parts import Part, tally, tally_by_material
+from sawplan.read.job.api import Outcome
+from sawplan.read.understanding.data import RULED_LINE, Record, Section, Understanding, brief
+
+
+def print_understanding(file: Understanding) -> None:
+    unit, records = file.unit, [record for record in file.records() if record.part]
+    for note in dict.fromkeys(file.notes):
+        if not note.startswith("Skipped "):
+            print(printable(note))
+    if records:
+        titles = ["Row", "Part", "Quantity", f"Length ({unit})", "Width", "Material", "Grain", "Banding"]
+        rows = [_part_row(record, record.part, unit) for record in records[:MOST_LISTED] if record.part]
+        used = [at for at in range(len(titles)) if any(row[at] for row in rows)]
+        print_table(
+            [titles[at] for at in used], [[row[at] for at in used] for row in rows], right=titles[:1] + titles[2:5]
+        )
+        if len(records) > MOST_LISTED:
+            print(f"and {len(records) - MOST_LISTED:,} more rows; --json has them all")
+        totals = [(material.label(unit), own) for material, own in tally_by_material(file.parts).items()]
+        if len(totals) > 1:
+            totals.append(("All", tally(file.parts)))
+        titles = ["Material", "Parts", "Area (m²)", "Banding (m)"]
+        rows = [
+            [name, f"{own.pieces:,}", f"{own.area / SQUARE_METRE:,.2f}", f"{own.banding / TICKS['m']:,.1f}"]
+            for name, own in totals
+        ]
+        print_table(titles, rows, right=titles[1:])
+    left_out = [record for record in file.records(None) if record.reason not in ("", RULED_LINE)]
+    if left_out:
+        rows = [[_number(r), r.reason, brief(" | ".join(r.row.filled))] for r in left_out[:MOST_LISTED]]
+        print_table(["Row", "Left out as", "Text"], rows, right=["Row"])
+        if len(left_out) > MOST_LISTED:
+            print(f"and {len(left_out) - MOST_LISTED:,} more rows; --json has them all")
+    print_warnings(file.warnings)
+
+
+def _number(record: Record) -> str:
+    return f"{record.worksheet} {record.row.number}".strip()
+
+
+def _part_row(record: Record, part: Part, unit: Unit) -> list[str]:
+    sizes = [readable(side, unit) for side in (part.length, part.width)]
+    grain = part.grain if part.grain in ("length", "width") else ""
+    banding = " ".join(side for side, _, _ in part.banding)
+    name = brief(part.name or record("id"))
+    return [_number(record), name, str(part.quantity), *sizes, part.material.label(unit), grain, banding]
+
+
+def as_json(outcome: Outcome, command: Sequence[str]) -> dict[str, Any]:
+    file, unit = outcome.file, outcome.file.unit
+    whole, materials = tally(file.parts), tally_by_material(file.parts)
+    return {
+        "file": file.name,
+        "kind": file.kind,
+        "unit": unit,
+        "parts": whole.pieces,
+        "part_area_m2": whole.area / SQUARE_METRE,
+        "materials": len(materials),
+        "banding_m": whole.banding / TICKS["m"],
+        "by_material": [
+            {"material": material.label(unit), "parts": own.pieces, "part_area_m2": own.area / SQUARE_METRE}
+            for material, own in materials.items()
+        ],
+        "tables": [_table(section, unit) for section in file.sections],
+        "questions": [
+            {"text": each.text, "answers": [{"text": answer.text, "flags": answer.flags} for answer in each.answers]}
+            for each in file.questions
+        ],
+        "best_guess": [*command, *outcome.best_guess] if outcome.best_guess else None,
+        "left_out": file.faults(),
+        "notes": file.notes,
+        "warnings": file.warnings,
+    }
+
+
+def _table(section: Section, unit: Unit) -> dict[str, Any]:
+    columns = section.columns
+    return {
+        "worksheet": section.records[0].worksheet,
+        "columns": [{"title": title, "role": columns.role(at) or None} for at, title in enumerate(columns.titles)],
+        "rows": [
+            {
+                "row": record.row.number,
+                "cells": record.row.cells,
+                "verdict": record.verdict,
+                "reason": record.reason,
+                "part": _part(record.part, unit) if record.part else None,
+            }
+            for record in section.records
+        ],
+    }
+
+
+def _part(part: Part, unit: Unit) -> dict[str, Any]:
+    return {
+        "id": part.id,
+        "name": part.name,
+        "quantity": part.quantity,
+        "length": part.length / TICKS[unit],
+        "width": part.width / TICKS[unit],
+        "material": part.material.label(unit),
+        "order": part.order,
+        "grain": part.grain,
+        "edges": part.edges,
+    }

@@ -1,0 +1,119 @@
+"""The settings of reading, of a job and of the search. Those of the files are in `output.py`."""
+
+from __future__ import annotations
+
+import codecs
+import os
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from threading import Event
+from typing import IO, Literal
+
+from sawplan.model.errors import InputError, unknown
+from sawplan.model.job import FirstCut
+from sawplan.model.progress import Progress
+from sawplan.model.settings import FILE, LENGTH, PARTS, READING, RULES, SAW, SEARCH, SIZE, check_choices, setting
+
+Source = str | os.PathLike[str] | IO[bytes]
+Length = str | float
+Size = str | tuple[Length, Length]
+
+MOST_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each of these settles something that a file leaves ambiguous; none is needed otherwise.
+
+    `columns` maps a field ("length", "quantity", ...) to a header, a column's number from 1, or "none".
+    `decimal` is the decimal mark. `worksheet` names one of a workbook's, or "all".
+    `vertical_grain` is the side of a part that a grain called "vertical" runs along.
+    `usual_unit` holds for a file that states none, where `units` would hold for every job.
+    `skip_rows` and `keep_rows` overrule which rows are parts, as in "2,7-9".
+    `list_units` stands in for a title that states the list's unit.
+    """
+
+    columns: Mapping[str, str] = setting(
+        {}, READING, "Say which column holds a field, as in length=Long.", "FIELD=HEADER", flag="--column"
+    )
+    decimal: Literal["point", "comma"] | None = setting(None, READING, "The decimal mark, for numbers such as 1,200.")
+    encoding: str | None = setting(None, READING, "Such as cp1252, cp1251 or gbk.", "NAME")
+    worksheet: str | None = setting(None, READING, "Which worksheet to read, or all.", "NAME")
+    vertical_grain: Literal["length", "width"] | None = setting(
+        None, READING, "The side that vertical grain runs along."
+    )
+    usual_unit: Literal["mm", "cm", "in"] | None = None
+    skip_rows: str = setting("", READING, "These rows are not parts, as in 2,7-9.", "ROWS")
+    keep_rows: str = setting("", READING, "These rows are parts, whatever they look like.", "ROWS")
+    list_units: Literal["mm", "cm", "m", "in"] | None = setting(
+        None, READING, "Unit of the list's bare sizes alone. A list in cm or m still gives a job in mm."
+    )
+
+    def __post_init__(self) -> None:
+        check_choices(self)
+        if self.usual_unit not in (None, "mm", "cm", "in"):
+            raise InputError(unknown("unit", self.usual_unit, ["mm", "cm", "in"]))
+        if self.encoding is not None:
+            try:
+                "".encode(codecs.lookup(self.encoding).name)
+            except (LookupError, ValueError) as error:
+                common = ["utf-8", "utf-16", "gbk", "cp1252", "cp1251"]
+                raise InputError(unknown("encoding", self.encoding, common)) from error
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobOptions:
+    """What turns a cut list into a job. A length is a number in the job's unit, or text with its own unit."""
+
+    sheet: Size | None = setting(
+        None, SAW, "Sheet size, grain along the first side. Default: 2440x1220, or 96x48 in an inch job.", SIZE
+    )
+    stock: Source | None = setting(
+        None, SAW, "Sheets and offcuts in stock: material, length, width, quantity, cost.", FILE
+    )
+    kerf: Length = setting(0, SAW, "Width of the blade, such as 3.2 or 1/8in.", LENGTH)
+    trim: Length = setting(0, SAW, "What each edge of a sheet loses, its kerf included.", LENGTH)
+    units: Literal["mm", "cm", "m", "in"] | None = setting(
+        None, SAW, "Unit of bare numbers and of the output. Default: the file's, or mm."
+    )
+    min_offcut: Size | None = setting(
+        None, SAW, "Smallest leftover worth keeping. Default: 300x100 mm or 12x4 in.", SIZE
+    )
+    first_cut: FirstCut = setting("any", RULES, "Direction of the first stage.")
+    no_rotation: bool = setting(False, PARTS, "Keep every part's length along the sheet's length.")
+    material: str | None = setting(None, PARTS, "Treat all parts as this one material.", "NAME")
+    band_thickness: Length = setting(0, PARTS, "Take this off each banded side of a finished size.", LENGTH)
+    batch_parts: int | None = setting(None, PARTS, "Put whole orders into batches of at most so many parts.", "N")
+    batch_area: float | None = setting(None, PARTS, "Put whole orders into batches of at most so many m².", "M2")
+    skip_bad_rows: bool = setting(False, READING, "Plan the rest, list the rows left out, and exit with 1.")
+    strict: bool = setting(False, READING, "Stop if there is any warning.")
+    reading: Reading | None = None
+
+    def __post_init__(self) -> None:
+        check_choices(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchOptions:
+    """How a job is solved."""
+
+    method: Literal["best", "two-stage"] = setting("best", SEARCH, "two-stage is the published genetic method alone.")
+    threshold: int = setting(10, SEARCH, "Parts that must share a side to form strips (ε).", "N")
+    time_limit: float | None = setting(
+        None, SEARCH, "Stop by the clock. Without it, one seed always gives one plan.", "SECONDS"
+    )
+    seed: int = setting(0, SEARCH, "Another seed gives another search.", "N")
+    workers: int | None = setting(None, SEARCH, "Tasks that run at once. Default: one per core.", "N")
+    executor: Executor | None = None
+    progress: Callable[[Progress], None] | None = None
+    stop: Event | None = None
+
+    def __post_init__(self) -> None:
+        check_choices(self)
+        if self.time_limit is not None and not 0 < self.time_limit < 1e9:
+            raise InputError(f"the time limit must be a number of seconds above zero, not {self.time_limit}")
+        if self.workers is not None and not 1 <= self.workers <= MOST_WORKERS:
+            raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {self.workers}")
+        if self.threshold < 1:
+            raise InputError(f"the threshold must be at least 1, not {self.threshold}")

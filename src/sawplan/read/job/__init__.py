@@ -1,0 +1,1 @@
+"""From an understanding, a stock list and the settings to a job."""

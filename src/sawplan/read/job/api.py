@@ -1,0 +1,162 @@
+"""The public `read_parts`: a cut list, a stock list and the saw's settings become a job."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.job import Job, MisfitError
+from sawplan.model.lengths import INCH, LONGEST, MM
+from sawplan.model.options import JobOptions, Reading, Source
+from sawplan.model.parts import MOST_PIECES
+from sawplan.model.settings import build, with_keywords
+from sawplan.model.stock import Stock
+from sawplan.read.job.attempt import Attempt, attempt
+from sawplan.read.job.lengths import length_of, size_of
+from sawplan.read.tables.source import File
+from sawplan.read.understanding.data import Answer, Question, Understanding
+
+SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
+MOST_ATTEMPTS = 12
+
+
+@dataclass
+class Outcome:
+    """A list as it is understood, with the best guess at each open question. `job` is None if no part is left."""
+
+    file: Understanding
+    options: JobOptions
+    job: Job | None
+
+    @property
+    def stops_at_bad_rows(self) -> bool:
+        return bool(self.file.records("bad")) and not (self.options.skip_bad_rows and self.job)
+
+    @property
+    def stops_at_warnings(self) -> bool:
+        return self.options.strict and bool(self.file.warnings)
+
+    def accepted(self, command: Sequence[str]) -> Job:
+        """Raises InputError if anything stands in the way."""
+        if self.file.questions or self.stops_at_bad_rows or self.stops_at_warnings or not self.job:
+            raise InputError(self.refusal(command))
+        return self.job
+
+    @property
+    def best_guess(self) -> list[str]:
+        """The flags with which a refused list would go through. Empty if there are none."""
+        if not self.job and not self.file.questions:
+            return []
+        flags = [word for question in self.file.questions for word in question.answers[0].flags]
+        if self.stops_at_bad_rows:
+            flags.append("--skip-bad-rows")
+        return [*flags, "--no-strict"] if self.stops_at_warnings else flags
+
+    def refusal(self, command: Sequence[str]) -> str:
+        """Everything that stands in the way, and last `command` with the best guess."""
+        file = self.file
+        lines = [line for question in file.questions for line in _asked(question)]
+        if self.stops_at_bad_rows:
+            faults = file.faults()
+            lines.append(listing(f"{file.name}: {counted(len(faults), 'row')} cannot be used", faults))
+        if self.stops_at_warnings:
+            heading = f"{file.name} has {counted(len(file.warnings), 'warning')}, and --strict is on"
+            lines.append(listing(heading, file.warnings))
+        if flags := self.best_guess:
+            lines.append("The best guess is:" if file.questions else "Mend that, or plan the list as it is:")
+            lines.append("  " + command_line([*command, *flags]))
+        return "\n".join(lines or [" ".join([f"{file.name} has no parts to cut.", *file.account()])])
+
+
+def _asked(question: Question) -> Iterable[str]:
+    yield question.text
+    for answer in question.answers:
+        yield f"  {answer.text}" + (f": {flags}" if len(flags := command_line(answer.flags)) < 80 else "")
+
+
+def command_line(words: Sequence[str]) -> str:
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
+def answered(options: JobOptions, answer: Answer) -> JobOptions:
+    earlier = options.reading or Reading()
+    reading = build(Reading, {**vars(earlier), **answer.settings, "columns": {**earlier.columns, **answer.columns}})
+    return build(JobOptions, {**vars(options), **answer.settings, "reading": reading})
+
+
+def understand(source: File, stock: File | None, options: JobOptions, name: str, must_fit: bool = True) -> Outcome:
+    """Read the list again with the best guess at each question, until none is new: so one hides no other."""
+    asked: dict[str, Question] = {}
+    found = attempt(source, stock, options)
+    for _ in range(MOST_ATTEMPTS):
+        if not (new := [question for question in found.file.questions if question.text not in asked]):
+            break
+        guessed = found.options
+        for question in new:
+            asked[question.text] = question
+            guessed = answered(guessed, question.answers[0])
+        try:
+            found = attempt(source, stock, guessed)
+        except InputError:
+            if all(question.is_settled for question in asked.values()):
+                raise
+            break  # the guess leads nowhere, so the question is all that there is to say
+    file, is_complete = found.file, not found.file.questions
+    file.questions = [question for question in asked.values() if not question.is_settled or not is_complete]
+    file.notes += [question.text for question in asked.values() if question.is_settled]
+    if not must_fit and found.stock:
+        found.stock = [Stock(LONGEST, LONGEST)]
+    return Outcome(file, options, _job(found, name) if is_complete and file.parts else None)
+
+
+def _job(found: Attempt, name: str) -> Job | None:
+    """Parts that fit no sheet become bad rows."""
+    file, options, unit = found.file, found.options, found.file.unit
+    if (pieces := sum(part.quantity for part in file.parts)) > MOST_PIECES:
+        raise InputError(f"{file.name} orders {pieces:,} pieces, more than the limit of {MOST_PIECES:,}")
+    smallest = SMALLEST_OFFCUT[unit] if options.min_offcut is None else size_of("min_offcut", options.min_offcut, unit)
+    try:
+        return Job(
+            parts=tuple(file.parts),
+            stock=tuple(found.stock),
+            kerf=length_of("kerf", options.kerf, unit),
+            trim=length_of("trim", options.trim, unit),
+            unit=unit,
+            first_cut=options.first_cut,
+            batch_parts=options.batch_parts,
+            batch_area=options.batch_area,
+            min_offcut=smallest,
+            name=name,
+            notes=tuple(dict.fromkeys(file.notes)),
+            warnings=tuple(file.warnings),
+            left_out=tuple(file.faults()),
+        )
+    except MisfitError as error:
+        records = file.records()
+        for at, reason in error.reasons.items():
+            records[at].refuse(reason)
+        return _job(found, name) if file.parts else None
+
+
+def read_list(source: Source, options: JobOptions, must_fit: bool = True) -> Outcome:
+    """Without `must_fit`, the sheet is not known yet, and no part is too large for it."""
+    file = File.of(source)
+    name = Path(file.name).stem if isinstance(source, str | os.PathLike) else "stdin"
+    return understand(file, None if options.stock is None else File.of(options.stock), options, name, must_fit)
+
+
+@with_keywords(JobOptions)
+def read_parts(source: Source, options: JobOptions) -> Job:
+    """Read a cut list (a path or a binary file) into a job. The arguments are the flags of `sawplan solve`.
+
+    A length is a number in the job's unit, or text with its own ("3.2mm"). The job's unit is `units`; without it,
+    inches if the file is in inches, else millimetres. Raises InputError with every open question and bad row at once.
+    """
+    outcome = read_list(source, options)
+    return outcome.accepted(["sawplan", "solve", outcome.file.name])

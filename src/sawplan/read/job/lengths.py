@@ -1,0 +1,59 @@
+"""The lengths among the settings, in the job's unit."""
+
+from __future__ import annotations
+
+from sawplan.model.errors import InputError
+from sawplan.model.lengths import INCH, MM, Unit
+from sawplan.model.options import JobOptions, Length, Size
+from sawplan.model.settings import LENGTH, SIZE, flag_of, settings_of
+from sawplan.model.stock import Stock
+from sawplan.read.measures import sides, to_length, try_parse
+
+# A bare number above these, in an inch or centimetre job, was most likely meant as millimetres.
+MOST_BARE = {"kerf": 15 * MM, "trim": 75 * MM, "band": 6 * MM}
+LONGEST_IN_INCHES = 150 * INCH
+
+
+def _most_bare(name: str) -> int | None:
+    return MOST_BARE.get(name.partition("_")[0])
+
+
+def metric_settings(options: JobOptions) -> dict[str, str]:
+    """The bare lengths that are too large to be inches, each with "mm" added."""
+    found = {}
+    for setting in settings_of(JobOptions):
+        if setting.form in (LENGTH, SIZE) and (value := getattr(options, setting.name)):
+            texts = sides(str(value)) if isinstance(value, str | int | float) else list(map(str, value))
+            bare = [measure.value for measure in map(try_parse, texts) if measure and not measure.unit]
+            if len(bare) == len(texts) and max(bare) * INCH > (_most_bare(setting.name) or LONGEST_IN_INCHES):
+                found[setting.name] = "x".join(texts) + "mm"
+    return found
+
+
+def length_of(name: str, value: Length, unit: Unit) -> int:
+    try:
+        length = to_length(value, unit)
+    except InputError as error:
+        raise InputError(f"{flag_of(name)}: {error}".replace("above zero", "zero or more")) from error
+    measure = try_parse(str(value))
+    if unit != "mm" and measure and not measure.unit and length > (_most_bare(name) or length):
+        raise InputError(
+            f"{flag_of(name)} {value} would be {value} {unit} in this job; write {value}mm or {value}{unit}"
+        )
+    return length
+
+
+def size_of(name: str, value: Size, unit: Unit) -> tuple[int, int]:
+    found = sides(value) if isinstance(value, str) else value
+    if len(found) != 2:
+        raise InputError(f"{flag_of(name)}: {value!r} is not a length and a width, such as 2440x1220")
+    return length_of(name, found[0], unit), length_of(name, found[1], unit)
+
+
+def sheet_of(value: Size, unit: Unit) -> Stock:
+    size = size_of("sheet", value, unit)
+    try:
+        return Stock(*size)
+    except InputError as error:
+        hint = f" (bare numbers are {unit} in this job; write 2440x1220mm for millimetres)" if unit != "mm" else ""
+        raise InputError(f"--sheet: {error}{hint}") from error

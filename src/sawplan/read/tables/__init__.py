@@ -1,0 +1,1 @@
+"""From bytes to numbered rows of text cells, whatever the file was saved as."""

@@ -1,0 +1,105 @@
+"""A workbook's error cells, and its formulas with no saved value. calamine returns both as empty."""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, fromstring, iterparse
+
+from sawplan.read.limits import MOST_COLUMNS, MOST_ROWS
+from sawplan.read.tables.table import NO_SAVED_VALUE, is_error
+
+ErrorCell = tuple[str, int, int, str]  # worksheet, row and column from 0, text
+
+OTHER_ERROR = "#ERROR!"
+
+
+def error_cells(data: bytes) -> Iterator[ErrorCell]:
+    if not data.startswith(b"PK"):
+        return _in_xls(data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if "xl/workbook.xml" in archive.namelist():
+        return _in_xlsx(archive)
+    return _in_ods(archive.read("content.xml")) if "content.xml" in archive.namelist() else iter(())
+
+
+def _local(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
+def _attributes(element: Element) -> dict[str, str]:
+    return {_local(name): value for name, value in element.attrib.items()}
+
+
+def _in_xls(data: bytes) -> Iterator[ErrorCell]:
+    import xlrd
+
+    for sheet in xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True).sheets():
+        for row in range(sheet.nrows):
+            for column, cell in enumerate(sheet.row(row)):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    yield sheet.name, row, column, xlrd.error_text_from_code.get(cell.value, OTHER_ERROR)
+
+
+def _in_xlsx(archive: zipfile.ZipFile) -> Iterator[ErrorCell]:
+    targets = {
+        link.get("Id"): link.get("Target", "") for link in fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    }
+    for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        about = _attributes(sheet)
+        path = posixpath.normpath(posixpath.join("/xl", targets.get(about.get("id"), ""))).lstrip("/")
+        xml = archive.read(path) if path in archive.namelist() else b""
+        if re.search(rb"""t=["']e["']|[<:]f[ >/]""", xml):
+            yield from ((about["name"], *found) for found in _in_xlsx_sheet(xml))
+
+
+def _in_xlsx_sheet(xml: bytes) -> Iterator[tuple[int, int, str]]:
+    row = -1
+    for _, element in iterparse(io.BytesIO(xml)):
+        if _local(element.tag) != "row":
+            continue
+        row, column = int(element.get("r", row + 2)) - 1, -1
+        for cell in element:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = (
+                sum(26**at * (ord(letter) - 64) for at, letter in enumerate(letters[::-1])) - 1
+                if letters
+                else column + 1
+            )
+            value = cell.findtext("{*}v")
+            is_empty_text = value == "" and cell.get("t") == "str"
+            if cell.get("t") == "e":
+                yield row, column, value if value and is_error(value) else OTHER_ERROR
+            elif cell.find("{*}f") is not None and not value and not is_empty_text and cell.find("{*}is") is None:
+                yield row, column, NO_SAVED_VALUE
+        element.clear()
+
+
+def _in_ods(xml: bytes) -> Iterator[ErrorCell]:
+    if b"formula" not in xml:
+        return
+    name, row = "", 0
+    for event, element in iterparse(io.BytesIO(xml), ("start", "end")):
+        kind = _local(element.tag)
+        if (event, kind) == ("start", "table"):
+            name, row = _attributes(element).get("name", ""), 0
+        elif (event, kind) == ("end", "table-row"):
+            rows = int(_attributes(element).get("number-rows-repeated", 1))
+            for column, text in _in_ods_row(element):
+                yield from ((name, at, column, text) for at in range(row, min(row + rows, MOST_ROWS)))
+            row += rows
+            element.clear()
+
+
+def _in_ods_row(row: Element) -> Iterator[tuple[int, str]]:
+    column = 0
+    for cell in row:
+        about, text = _attributes(cell), "".join(cell.itertext())
+        columns = int(about.get("number-columns-repeated", 1))
+        is_unsaved = not len(cell) and "value-type" not in about
+        if "formula" in about and (is_unsaved or is_error(text)):
+            yield from ((at, text or NO_SAVED_VALUE) for at in range(column, min(column + columns, MOST_COLUMNS)))
+        column += columns

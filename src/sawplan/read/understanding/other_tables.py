@@ -1,0 +1,180 @@
+"""Whole tables that are not the list: stock, hardware, cabinets, and the same parts a second time."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from statistics import median
+
+from sawplan.model.options import Reading
+from sawplan.read import vocabulary as words
+from sawplan.read.measures import count_text, find_size, try_parse
+from sawplan.read.understanding import evidence
+from sawplan.read.understanding.data import Answer, Record, Section, Understanding, brief
+from sawplan.read.understanding.headers import hints
+from sawplan.read.understanding.proposal import propose
+from sawplan.read.understanding.rows import OUTER_SIZE, Chosen, rows_text
+from sawplan.read.understanding.sections import OTHER_TABLE
+from sawplan.read.vocabulary import fold, tokens
+
+STOCK = "stock (use it with --stock)"
+REPEATED = "the same parts again"
+SAME_SHARE = 0.6  # of a table's sizes: if so many are in an earlier one, it may repeat it
+
+Size = tuple[float, float]
+
+
+def _size(record: Record) -> Size:
+    length, width = record.number("length") or 0, record.number("width") or 0
+    return max(length, width), min(length, width)
+
+
+def _pieces(records: Sequence[Record]) -> Counter[Size]:
+    counts: Counter[Size] = Counter()
+    for record in records:
+        quantity = try_parse(count_text(record("quantity")))
+        counts[_size(record)] += int(quantity.rough) if quantity else 1
+    return counts
+
+
+def _title(heading: str) -> str:
+    """Without its number or what follows in brackets."""
+    return "".join(word for word in tokens(heading.partition("(")[0]) if not word.isdigit())
+
+
+def _is_stock(section: Section) -> bool:
+    """All its rows are whole sheets, and its heading or header says so, or it names no part."""
+    parts = section.parts
+    if not all(evidence.is_sheet_size(*_size(record)) for record in parts):
+        return False
+    texts = [parts[0].heading, *section.columns.titles]
+    says_so = any(kind.occur_in(text) for text in texts for kind in (words.STOCK_SHEETS, words.STOCK_HEADINGS))
+    return says_so or all(evidence.like_material(record("name")) or not record("name") for record in parts)
+
+
+def _is_of_cabinets(section: Section) -> bool:
+    """Three sides, none of them thin."""
+    third = section.columns.third_side
+    if third is None:
+        return False
+    depths = evidence.values([record.row.cell(third) for record in section.parts])
+    longest = max(_size(record)[0] for record in section.parts)
+    return len(depths) == len(section.parts) and min(*depths, *(_size(r)[1] for r in section.parts)) > longest / 12
+
+
+def _is_of_the_job(section: Section) -> bool:
+    """A size among the job's details, as in "Customer, Size, Date"."""
+    return "order" in section.columns.at and not {"name", "quantity", "material"} & section.columns.at.keys()
+
+
+def set_aside(file: Understanding, is_stock: bool) -> None:
+    """Only while something else is left: a list of nothing but whole sheets is still a list."""
+    parts = file.records()
+    stock = [record for record in parts if record.heading and _title(record.heading) in words.STOCK_HEADINGS]
+    if len(file.by_columns()) > 1:
+        stock += [
+            record for section in file.sections if section.parts and _is_stock(section) for record in section.parts
+        ]
+    if is_stock:
+        others = set(parts) - set(stock)
+        _skip(file, [record for record in parts if record in others], "not under the stock's heading")
+        return
+    _skip(file, stock, STOCK)
+    headings = {heading for record in parts for heading in record.headings if _title(heading) in words.NOT_PANELS}
+    for heading in sorted(headings):
+        under = [record for record in file.records() if heading in record.headings[-2:]]
+        _skip(file, under, f"not a panel ({brief(heading)})")
+    for section in file.sections:
+        if section.parts and len(file.by_columns()) > 1 and _is_of_cabinets(section):
+            _skip(file, section.parts, "a table of cabinets")
+        elif len(section.parts) == 1 < len(file.by_columns()) and _is_of_the_job(section):
+            _skip(file, section.parts, OUTER_SIZE)
+
+
+def _skip(file: Understanding, records: Sequence[Record], reason: str) -> None:
+    if records and len(set(records)) < len(file.records()):
+        for record in records:
+            record.skip(reason)
+
+
+def _differ(one: Sequence[Record], other: Sequence[Record]) -> bool:
+    """Both give materials or thicknesses, and none is in both."""
+    for name in ("material", "thickness"):
+        names = [{fold(record(name)) for record in records} - {""} for records in (one, other)]
+        if all(names) and not names[0] & names[1]:
+            return True
+    return False
+
+
+def skip_repeats(file: Understanding, reading: Reading) -> None:
+    """Two cabinets may have the same parts, so a table repeats another only under another header, or as a summary."""
+    groups: dict[object, list[Record]] = {}
+    for section in file.sections:
+        for record in section.parts if len(file.sections) > 1 else ():
+            is_summary = any(map(words.SUMMARY_WORDS.occur_in, (*record.headings[-2:], record.worksheet)))
+            groups.setdefault((section.columns, is_summary), []).append(record)
+    if len(groups) < 2:
+        return
+    tables = sorted(
+        groups.values(), key=lambda records: (records[0].columns.has_places, "quantity" not in records[0].columns.at)
+    )
+    kept, earlier = Chosen("keep_rows", reading.keep_rows), tables[0]
+    for records in tables[1:]:
+        own, known = _pieces(records), _pieces(earlier)
+        overlap = len(own.keys() & known.keys()) / len(own)
+        says_so = records[0].columns.has_places or any(
+            map(words.SUMMARY_WORDS.occur_in, (records[0].heading, earlier[0].heading))
+        )
+        if overlap < SAME_SHARE or _differ(records, earlier) or records[0] in kept:
+            earlier = earlier + records
+        elif own <= known and says_so:
+            for record in records:
+                record.skip(REPEATED)
+        elif own == known or says_so:
+            file.ask(
+                f"{file.name}: the table from {records[0].place} has the same sizes as another. Is it a repeat?",
+                Answer("the same parts: cut them once", {"skip_rows": rows_text(records, reading.skip_rows)}),
+                Answer("more parts: cut both", {"keep_rows": rows_text(records, reading.keep_rows)}),
+            )
+        else:
+            file.warn(f"The table from {records[0].place} has sizes that stand above too; both are cut (--skip-rows).")
+            earlier = earlier + records
+
+
+def refuse_unread_parts(file: Understanding) -> None:
+    """A table without a length and a width in its header, whose numbers are like the parts' sizes."""
+    sizes = [_size(record) for record in file.records()[:1000] if record.has_sizes]
+    is_below = False
+    for section in file.sections:
+        is_below |= section.columns.has_sizes
+        rows = [record for record in section.records if record.reason == OTHER_TABLE]
+        if not sizes or not rows or not _may_hold_parts(section, rows, median(short for _, short in sizes)):
+            continue
+        if is_below:
+            for record in rows:
+                record.refuse("its table seems to hold parts, but its header names no length and width")
+        else:
+            file.warn("A table above the list may hold parts, and is not read", rows)
+
+
+def _may_hold_parts(section: Section, rows: Sequence[Record], usual_width: float) -> bool:
+    headings = rows[0].headings[-2:]
+    if any(
+        _title(each) in words.NOT_PANELS | words.STOCK_HEADINGS or words.SUMMARY_WORDS.occur_in(each)
+        for each in headings
+    ):
+        return False
+    proposal = propose([record.row for record in section.records if record.verdict == "header" or record in rows], {})
+    if not proposal or len(proposal.rows) < len(rows) / 2:
+        return False
+    places = [proposal.roles[name] for name in ("length", "width", "size") if name in proposal.roles]
+    if any(hints(proposal.columns.title(at)) & {"area", "cost", "banding", "other", "placement"} for at in places):
+        return False
+    found = [
+        evidence.values([side for at in places for side in find_size(row.cell(at)).sides]) for row in proposal.rows
+    ]
+    sizes = [sorted(sides)[-2:] for sides in found if len(sides) > 1]
+    return any(
+        short > usual_width / 4 and long > usual_width / 2 and not evidence.is_sheet_size(long, short)
+        for short, long in sizes
+    )

@@ -1,0 +1,221 @@
+"""The rows of a cut list as parts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from sawplan.model.errors import InputError
+from sawplan.model.parts import NO_EDGES, Material, Part
+from sawplan.read.measures import count_text, find_size, try_parse
+from sawplan.read.tables.json_list import OUTER
+from sawplan.read.understanding.banding import edges_of
+from sawplan.read.understanding.cells import CellError, Cells, ask_about_number, read_cell
+from sawplan.read.understanding.columns import HEADING, NONE
+from sawplan.read.understanding.data import Answer, Record, Understanding, brief, some
+from sawplan.read.understanding.materials import is_ditto, key_of, material_name
+from sawplan.read.understanding.rows import CABINET_TITLE, OUTER_SIZE
+from sawplan.read.vocabulary import EDGES, PIECES, fold, tokens
+
+_COUNT_IN_NAME = re.compile(
+    r"\(\s*[x×]\s?(\d{1,3})\s*\)|\(\s*(\d{1,3})\s?[x×]\s*\)|^(\d{1,3})\s?[x×]\s+\D|\D\s[x×](\d{1,3})$"
+)
+_MAYBE_COUNT = re.compile(r"\(\s*([2-9]|\d\d)\s*([^\W\d_]*)\.?\s*\)$")
+
+
+def _may_be_several(name: str) -> bool:
+    """As in "Shelf (3)" or "Side, left / right"."""
+    match, said = _MAYBE_COUNT.search(name), set(tokens(name))
+    is_pair = all(any(len(word) > 3 for word in said.intersection(EDGES[side])) for side in ("w1", "w2"))
+    return is_pair or bool(match and (not match[2] or fold(match[2]) in PIECES))
+
+
+class PartReader:
+    def __init__(
+        self, file: Understanding, cells: Cells, headings: Mapping[Record, str], material: str | None, band: int
+    ) -> None:
+        """`headings` are the materials that headings give. `material` holds for all parts, if it is given."""
+        self.file, self.cells, self.headings, self.material, self.band = file, cells, headings, material, band
+        self._materials: dict[tuple[str, int | None], Material] = {}
+        self._last_name = ""
+        self._respelt: dict[str, list[str]] = {}
+        self._doubts: dict[str, list[Record]] = {}
+        self._sets = sets_by_title(file) if file.mapping.get("sets") == HEADING else {}
+
+    def _doubt(self, text: str, record: Record) -> None:
+        self._doubts.setdefault(text, []).append(record)
+
+    def _material(self, record: Record) -> Material:
+        name, thickness = self.material, None
+        if name is None:
+            read_cell(record, "material", str)
+            name = self.headings.get(record) or material_name(record)
+            name = self._last_name = self._last_name if is_ditto(name) else name
+            thickness = self.cells.thickness(record)
+        key = key_of(name, thickness)
+        if key not in self._materials:
+            self._materials[key] = Material(name, thickness)
+        elif (known := self._materials[key].name) != name:
+            self._respelt.setdefault(f"{brief(name)!r} is taken as {brief(known)!r}", []).append(record.place)
+        return self._materials[key]
+
+    def _quantity(self, record: Record) -> int:
+        quantity = self.cells.count(record)
+        if "quantity" not in record.columns.at and self.file.mapping.get("quantity") != NONE:
+            if match := _COUNT_IN_NAME.search(record("name")):
+                quantity = int(next(filter(None, match.groups())))
+                self._doubt("The quantity is taken from the name (--column quantity=none if it is none)", record)
+            elif _may_be_several(record("name")):
+                self._doubt("Each row is cut once, though the name may give a quantity", record)
+        sets = self.cells.count(record, "sets") if record("sets") else self._sets.get(record, 1)
+        return (1 if quantity is None else quantity) * (1 if sets is None else sets)
+
+    def _part(self, record: Record) -> Part:
+        cells = self.cells
+        length, width, quantity = cells.length(record, "length"), cells.length(record, "width"), self._quantity(record)
+        if record("size") and "length" not in record.columns.at:
+            self._check_size(record)
+        grain, edges = cells.grain(record), edges_of(record)
+        if edges is None and self.band:
+            fault = CellError(
+                f"banding {brief(record('banding'))!r} does not say which sides; write L1 W2, 2L-1W or all"
+            )
+            fault.field = "banding"
+            raise fault
+        if edges is None:
+            self._doubt("The banding does not say which sides, and is left out", record)
+        part = Part(
+            id=str(record("id")),
+            length=length,
+            width=width,
+            quantity=quantity,
+            name=str(record("name")),
+            material=self._material(record),
+            order=str(record("order")),
+            grain=grain,
+            edges=edges or NO_EDGES,
+        )
+        if record("finished_length") and record("finished_width"):
+            finished = cells.length(record, "finished_length"), cells.length(record, "finished_width")
+            return replace(part, finished=finished)
+        if self.band and any(part.edges) and not record.columns.are_sawn:
+            sawn_length = length - self.band * sum(map(bool, part.edges[2:]))
+            sawn_width = width - self.band * sum(map(bool, part.edges[:2]))
+            if min(sawn_length, sawn_width) <= 0:
+                raise InputError("nothing is left of it once the banding is taken off")
+            return replace(part, length=sawn_length, width=sawn_width, finished=(length, width))
+        return part
+
+    def _check_size(self, record: Record) -> None:
+        sides, before, after = find_size(record("size"))
+        if len(sides) > 3 or re.search(r"\d", re.sub(r"\(.*\)", "", before + after)):
+            raise InputError(f"size {brief(record('size'))!r} has more numbers than a length, a width and a thickness")
+        if re.search(r"\w", re.sub(r"\(.*\)", "", before + after)):
+            self._doubt("The words beside these sizes are not read", record)
+
+    def read(self) -> None:
+        """Give each row of parts its part, or its fault."""
+        for record in self.file.records():
+            try:
+                record.part = self._part(record)
+            except InputError as error:
+                if not ask_about_number(self.file, record, error):
+                    record.refuse(str(error), getattr(error, "field", ""))
+        records = [record for record in self.file.records() if record.part]
+        self._identify(records)
+        self.file.notes += [f"{text}: {some(places)}." for text, places in self._respelt.items()]
+        for text, own in self._doubts.items():
+            self.file.warn(text, own)
+        self._warn_of_gaps(records)
+
+    def _warn_of_gaps(self, records: Sequence[Record]) -> None:
+        """An empty cell among filled ones."""
+        texts = {"quantity": "An empty quantity is taken as 1"}
+        if self.material is None:
+            texts["material"] = "No material is named, so these are cut from sheets of their own"
+            texts["thickness"] = "No thickness is given, so these are cut from sheets of their own"
+        for name, text in texts.items():
+            own = [record for record in records if name in record.columns.at]
+            empty = [record for record in own if not record(name)]
+            if name != "quantity":  # it matters only beside the same board with the cell filled
+                other = "thickness" if name == "material" else "material"
+                filled = {record(other) for record in own if record(name)}
+                empty = [record for record in empty if record(other) in filled or not record(other)]
+            if 0 < len(empty) < len(own):
+                self.file.warn(text, empty)
+
+    def _identify(self, records: Sequence[Record]) -> None:
+        """A part without an id is known by its row. Numbering may start again in each cabinet or table."""
+        first: dict[str, Record] = {}
+        first_in_group: dict[tuple[object, ...], Record] = {}
+        groups = _groups(self.file) if any(record("id") for record in records) else {}
+        ids = {record("id") for record in records}
+        for record in records:
+            assert record.part
+            own, number = record.part.id, str(record.row.number)
+            if not own:
+                record.part = replace(record.part, id=record.place if record.worksheet or number in ids else number)
+                continue
+            twin = first_in_group.setdefault((own, *groups[record]), record)
+            is_called_id = "id" in tokens(record.columns.title(record.columns.at["id"]))
+            if _size(twin) != _size(record) and is_called_id and not self.file.questions:
+                both = f"{twin.place} and {record.place}"
+                self.file.ask(
+                    f"{self.file.name}: {both} have the same id, {brief(own)!r}, and different sizes.",
+                    Answer("number the parts by their rows", columns={"id": NONE}),
+                )
+            elif _size(first.setdefault(own, record)) != _size(record):
+                record.part = replace(record.part, id=f"{own} {record.place}")
+                if _size(twin) != _size(record):
+                    self._doubt("These have the id of another size, so their row is added to it", record)
+
+
+def _size(record: Record) -> tuple[int, int] | None:
+    return (record.part.length, record.part.width) if record.part else None
+
+
+def _groups(file: Understanding) -> dict[Record, tuple[object, ...]]:
+    """What sets a row apart from one with the same id: its table, the title above it, its order or its cabinet."""
+    groups: dict[Record, tuple[object, ...]] = {}
+    for section in file.sections:
+        columns, title = section.columns, None
+        named = [
+            at for at in columns.unused if columns.headers[at].field == "group" or columns.titles[at].startswith(OUTER)
+        ]
+        for record in section.records:
+            title = record if record.verdict == "skipped" else title
+            groups[record] = (section, title, record("order"), record("material"), *map(record.row.cell, named))
+    return groups
+
+
+def sets_by_title(file: Understanding) -> dict[Record, int]:
+    """For each part under a cabinet's title, the quantity in that title."""
+    sets = {}
+    for section in file.sections:
+        count = 1
+        for record in section.records:
+            if record.reason in (CABINET_TITLE, OUTER_SIZE):
+                measure = try_parse(count_text(record("quantity")))
+                count = max(1, int(measure.rough)) if measure else 1
+            elif record.verdict == "part" and count > 1:
+                sets[record] = count
+    return sets
+
+
+def ask_about_titles(file: Understanding) -> None:
+    """Under "Base unit, 2", the quantities may be per cabinet."""
+    if "sets" in file.mapping or not (sets := sets_by_title(file)):
+        return
+    first = next(iter(sets))
+    if all((record.number("quantity") or 1) % count == 0 for record, count in sets.items()):
+        file.warn(
+            f"The title above {first.place} has a quantity of {sets[first]}. The parts below are taken as counted "
+            "already; say --column sets=heading to multiply them."
+        )
+    else:
+        file.ask(
+            f"{file.name}: the title above {first.place} has a quantity of {sets[first]}. Does it multiply its parts?",
+            Answer("yes: the quantities are per cabinet", columns={"sets": HEADING}),
+            Answer("no: they are totals", columns={"sets": NONE}),
+        )

@@ -1,0 +1,66 @@
+"""Columns of banded edges that their headers name only in part, or not at all."""
+
+from __future__ import annotations
+
+import re
+
+from sawplan.read.understanding import evidence
+from sawplan.read.understanding.banding import banded_sides, has_edges
+from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS, edge_place
+from sawplan.read.understanding.proposal import edge_columns
+from sawplan.read.understanding.roles.survey import Survey
+from sawplan.read.vocabulary import fold, tokens
+
+_CODE = re.compile(r"(?:^|[\W_])([^\W\d_])[\W_]?([12])\W*$")
+
+
+def find_edges(survey: Survey) -> None:
+    columns, mapping = survey.columns, survey.file.mapping
+    if any(name in mapping for name in (*EDGE_FIELDS, *EDGE_COUNTS.values(), "banding")):
+        return
+    for name in EDGE_COUNTS.values():  # "Edge length" may just as well be metres of banding
+        if name in columns.at and {*map(fold, survey.cells(columns.at[name]))} - {"", "0", "1", "2"}:
+            del columns.at[name]
+    free = [at for at in range(len(columns.titles)) if columns.role(at) in ("", *EDGE_FIELDS)]
+    marked = [at for at in free if max(evidence.values(survey.cells(at)), default=0) <= evidence.THICKEST_BAND]
+    by_last_word = {edge_place("".join(tokens(columns.titles[at])[-1:])): at for at in marked}
+    for places in (_by_initials(survey, marked), {edge_place(columns.titles[at]): at for at in marked}, by_last_word):
+        if all(name in places for name in EDGE_FIELDS) and not survey.hints(places["edge_l1"]) & {"other", "trim"}:
+            for name in EDGE_FIELDS:
+                columns.take(name, places[name])
+            return
+    named = [at for at, own in survey.unused().items() if "banding" in survey.hints(at) and any(own)]
+    if len(named) == 1 and not has_edges(columns) and survey.lacks("banding"):
+        cells = set(survey.cells(named[0]))
+        if all(banded_sides(cell) is not None for cell in cells) and not evidence.values(list(cells)):
+            columns.take("banding", named[0])
+    _warn_of_unread(survey)
+
+
+def _by_initials(survey: Survey, marked: list[int]) -> dict[str, int]:
+    """Edges called after the sides' own first letters, such as C1 C2 L1 L2 in Portuguese; or A1 A2 B1 B2."""
+    columns = survey.columns
+    codes = {(fold(match[1]), match[2]): at for at in marked if (match := _CODE.search(columns.titles[at]))}
+    initials = [fold(columns.title(columns.at.get(side, 0)))[:1] for side in ("length", "width")]
+    for long, short in (initials, ["a", "b"], ["а", "б"], ["x", "y"]):
+        keys = [(letter, number) for letter in (long, short) for number in "12"]
+        if long != short and all(key in codes for key in keys):
+            return {name: codes[key] for name, key in zip(EDGE_FIELDS, keys, strict=True)}
+    return {}
+
+
+def _warn_of_unread(survey: Survey) -> None:
+    columns = survey.columns
+    named = {at: own for at, own in survey.unused().items() if "banding" in survey.hints(at)}
+    four = edge_columns(dict(sorted((survey.unknown() | named).items())))
+    is_whole = any(all(name in columns.at for name in own) for own in (EDGE_FIELDS, EDGE_COUNTS.values(), ["banding"]))
+    marks = [at for at, own in named.items() if any(own) and evidence.like_marks(own)]
+    marks = [at for at in marks if columns.headers[at].field not in (*EDGE_COUNTS.values(), "other")]
+    if four and not has_edges(columns):
+        flags = " ".join(f"--column {name}={at + 1}" for name, at in zip(EDGE_FIELDS, four, strict=True))
+        survey.file.warn(
+            f"Columns {four[0] + 1} to {four[-1] + 1} look like banded edges, but are not read: say {flags}."
+        )
+    elif marks and not is_whole:
+        name = next((name for name in EDGE_FIELDS if name not in columns.at), "banding")
+        survey.warn(name if has_edges(columns) or len(marks) > 1 else "banding", marks[0], "be banding")

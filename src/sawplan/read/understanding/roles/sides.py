@@ -1,0 +1,92 @@
+"""Two columns for one field, and three sides where two are cut."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+from sawplan.model.lengths import MM, TICKS
+from sawplan.read.measures import try_parse
+from sawplan.read.understanding import evidence
+from sawplan.read.understanding.columns import SMALLEST
+from sawplan.read.understanding.data import Answer
+from sawplan.read.understanding.roles.survey import Survey
+from sawplan.read.vocabulary import UNITS, fold
+
+MATTERS = ("length", "width", "quantity", "material", "thickness", "grain", "cost")
+ROUNDING = 1.6 * MM  # a sixteenth of an inch
+
+
+def settle_twins(survey: Survey) -> None:
+    file, columns = survey.file, survey.columns
+    for name, one, other in columns.twins:
+        if name in MATTERS and name not in file.mapping and not _agree(survey, one, other):
+            answers = [Answer(survey.shown(at), columns={name: str(at + 1)}) for at in (one, other)]
+            both = f"columns {one + 1} ({columns.title(one)}) and {other + 1} ({columns.title(other)})"
+            file.ask(f"{file.name}: {both} both give the {name}. Which holds?", *answers)
+
+
+def _agree(survey: Survey, one: int, other: int) -> bool:
+    """The same cells, or the same lengths in two units. The second may be empty."""
+    units = [survey.columns.headers[at].unit for at in (one, other)]
+
+    def are_same(first: str, second: str) -> bool:
+        lengths = [
+            measure.rough * TICKS[measure.unit or unit]
+            for text, unit in zip((first, second), units, strict=True)
+            if unit and (measure := try_parse(text))
+        ]
+        is_converted = len(lengths) == 2 and units[0] != units[1] and abs(lengths[0] - lengths[1]) <= ROUNDING
+        return second in (first, "") or is_converted
+
+    return all(map(are_same, survey.cells(one), survey.cells(other)))
+
+
+def settle_third_side(survey: Survey) -> None:
+    """CAD programs give a part's box, whose thickness is now one side and now another."""
+    file, columns = survey.file, survey.columns
+    at = columns.third_side if columns.third_side is not None else columns.at.get("thickness")
+    if at is None or not {"length", "width"} <= columns.at.keys() or not (values := evidence.values(survey.cells(at))):
+        return
+    three = (columns.at["length"], columns.at["width"], at)
+    rows = [evidence.values([record.row.cell(each) for each in three]) for record in survey.records]
+    longest = max(value for row in rows for value in row)
+    num_thin = sum(len(row) == 2 or min(row, default=0) <= min(evidence.THICKEST, longest / 12) for row in rows)
+    is_open = "thickness" not in columns.at or columns.vertical
+    if file.mapping.get("thickness") == SMALLEST:
+        _take_smallest(survey, three)
+    elif columns.third_side is None:
+        is_swapped = any(len(row) == 3 and row[2] > 100 and min(row) <= 40 for row in rows)
+        if is_swapped and "thickness" not in file.mapping:
+            file.ask(
+                f"{file.name}: some parts are thicker than they are wide. Which side is the thickness?",
+                Answer("the smallest of each row's three", columns={"thickness": SMALLEST}),
+                Answer(survey.shown(at), columns={"thickness": survey.reference(at)}),
+            )
+    elif "thickness" not in columns.at and max(values) <= min(evidence.THICKEST, longest / 8):
+        columns.take("thickness", at)
+    elif is_open and num_thin >= 0.7 * len(rows):
+        _take_smallest(survey, three)
+    elif is_open:
+        pairs = sorted(combinations(three, 2), key=lambda two: -min(evidence.typical(survey.cells(at)) for at in two))
+        answers = [
+            Answer(
+                f"{columns.title(length)} and {columns.title(width)}",
+                columns={"length": survey.reference(length), "width": survey.reference(width)},
+            )
+            for length, width in pairs
+        ]
+        file.ask(f"{file.name} has three sides ({', '.join(map(columns.title, three))}). Which two are cut?", *answers)
+
+
+def _take_smallest(survey: Survey, three: tuple[int, int, int]) -> None:
+    if survey.columns.at.get("thickness") in three:
+        del survey.columns.at["thickness"]
+    survey.columns.three_sides = three
+    survey.file.notes.append("Of each row's three sides, the smallest is taken as its thickness.")
+
+
+def take_outer_unit(survey: Survey) -> None:
+    """A JSON file may state its unit once, beside the list."""
+    for at, cells in survey.unused().items():
+        if survey.is_outer(at) and "unit" in survey.hints(at) and survey.lacks("unit") and fold(cells[0]) in UNITS:
+            survey.columns.take("unit", at)

@@ -1,0 +1,268 @@
+"""Rows that are not parts: totals, cabinets' titles and outer sizes, operations, hardware and summaries."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from statistics import median
+
+from sawplan.model.errors import InputError
+from sawplan.model.settings import flag_of
+from sawplan.read import vocabulary as words
+from sawplan.read.limits import LONGEST_CELL
+from sawplan.read.measures import try_parse
+from sawplan.read.tables.table import is_error
+from sawplan.read.tables.text import ALIGNED
+from sawplan.read.understanding.cells import CellError, yes_or_no
+from sawplan.read.understanding.data import TOTAL, Record, Section, Understanding, brief
+from sawplan.read.understanding.header_rows import BY
+from sawplan.read.vocabulary import fold, tokens
+
+CABINET_TITLE, OUTER_SIZE, SUMMARY = "a cabinet's title", "a cabinet's outer size", "a summary"
+NO_SIZES, DETAIL, HARDWARE = "no sizes", "details of a part", "hardware"
+DOUBTFUL = {
+    NO_SIZES: "These rows have no sizes and are not cut",
+    DETAIL: 'These rows have no "x" between their sizes and are not read, nor is any banding in them',
+    OUTER_SIZE: "These rows look like a cabinet's outer size and are not cut (--keep-rows if they are parts)",
+    "not a panel (no type)": "These rows have no material type and are not cut (--keep-rows if they are panels)",
+}
+DESCRIBING = ("material", "thickness")  # a part has these, where a title has not
+
+_RANGE = re.compile(r"(?:(.+):)?\s*(\d{1,7})(?:\s*-\s*(\d{1,7}))?")
+
+
+class Chosen:
+    """The rows of --skip-rows or --keep-rows: "2,7-9", or "Base:3" on one worksheet."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self._ranges = []
+        for piece in filter(None, map(str.strip, str(text).split(","))):
+            if not (match := _RANGE.fullmatch(piece)):
+                raise InputError(f"{flag_of(name)}: {piece!r} is not a row or a range of rows, such as 7-9")
+            self._ranges.append((fold(match[1] or ""), range(int(match[2]), int(match[3] or match[2]) + 1)))
+
+    def __contains__(self, record: Record) -> bool:
+        own = ("", fold(record.worksheet))
+        return any(worksheet in own and record.row.number in numbers for worksheet, numbers in self._ranges)
+
+
+def rows_text(records: Sequence[Record], earlier: str = "") -> str:
+    """As `Chosen` reads it."""
+    runs: list[tuple[str, int, int]] = []
+    for record in records:
+        worksheet, number = fold(record.worksheet), record.row.number
+        if runs and (runs[-1][0], runs[-1][2] + 1) == (worksheet, number):
+            runs[-1] = (worksheet, runs[-1][1], number)
+        else:
+            runs.append((worksheet, number, number))
+    texts = [(f"{name}:" if name else "") + (f"{low}-{high}" if high > low else str(low)) for name, low, high in runs]
+    return ",".join(filter(None, [earlier, *texts]))
+
+
+def is_called_total(record: Record) -> bool:
+    cells = record.row.filled[:2]
+    return any(
+        fold(re.split(r"[\s:：(]", cell.lstrip("*_ "))[0]) in words.TOTALS or fold(cell) in words.TOTALS
+        for cell in cells
+    )
+
+
+def _skip_totals(section: Section) -> None:
+    """A part may be called "Total", so a row with both sizes must also be the sum of those above."""
+    parts = section.parts
+    start = 0
+    for at, record in enumerate(parts):
+        if record.has_sizes and (record("material") or not is_called_total(record)):
+            continue
+        is_bare = not any(record(name) for name in ("name", "id", "material", "length", "width"))
+        is_total = is_called_total(record) and not (record.number("length") and record.number("width"))
+        if is_total or ((is_bare or record.has_sizes) and _is_sum(record, parts[:at], parts[start:at])):
+            record.skip(TOTAL)
+            start = at + 1
+
+
+def _is_sum(record: Record, *above: Sequence[Record]) -> bool:
+    for name in ("quantity", "length"):
+        sums = (sum(each.number(name) or 0 for each in rows if each.verdict == "part") for rows in above)
+        if (value := record.number(name)) and any(abs(value - total) < 0.01 for total in sums):
+            return True
+    return False
+
+
+def _skip_other_kinds(parts: Sequence[Record]) -> None:
+    """Rows that are switched off, or are not cut from sheets."""
+    if not {"enabled", "disabled", "material_type", "type"} & parts[0].columns.at.keys():
+        return
+    kinds = {name: {fold(record(name)) for record in parts} for name in ("material_type", "type")}
+    names_panels = bool(kinds["material_type"] & words.PANELS)
+    # "Board" is timber only beside "sheet".
+    others = {name: words.NOT_PANELS | (words.LUMBER if own & words.SHEET else set()) for name, own in kinds.items()}
+    for record in parts:
+        kind = next((record(name) for name in kinds if fold(record(name)) in others[name]), None)
+        if names_panels and record.columns.are_sawn and fold(record("material_type")) not in words.PANELS:
+            kind = record("material_type") if record.has_sizes or record("material_type") else None
+        try:
+            if yes_or_no(record, "enabled") is False or yes_or_no(record, "disabled"):
+                record.skip("disabled")
+            elif kind is not None:
+                record.skip(f"not a panel ({brief(kind) or 'no type'})")
+        except CellError as error:
+            record.refuse(str(error), error.field)
+
+
+def _blocks(parts: Sequence[Record], section: Section) -> Iterator[list[Record]]:
+    """Rows with no blank line, line of text or total between them."""
+    block: list[Record] = []
+    own = set(parts)
+    for record in section.records:
+        if block and (record.follows_break or record.reason == TOTAL):
+            yield block
+            block = []
+        if record in own:
+            block.append(record)
+    if block:
+        yield block
+
+
+class _Usual:
+    """What the parts of a table have, to tell other rows by."""
+
+    def __init__(self, sized: Sequence[Record]) -> None:
+        self.sized = sized
+        self.materials = {fold(record("material")) for record in sized} - {""}
+        self.fields = [name for name in DESCRIBING if 2 * sum(bool(record(name)) for record in sized) > len(sized)]
+        self.num_filled = median(len(record.row.filled) for record in sized)
+
+    def could_be(self, record: Record) -> bool:
+        """A part whose sizes are damaged."""
+        has_a_size = any(map(try_parse, (record("length"), record("width"))))
+        is_full = len(record.row.filled) >= self.num_filled - has_a_size and record.row.filled[0] == record.row.cells[0]
+        return (
+            is_full
+            or fold(record("material")) in self.materials
+            or any(map(is_error, (record("length"), record("width"))))
+        )
+
+
+def _is_not_applicable(cell: str) -> bool:
+    return bool(cell) and (not fold(cell) or fold(cell) in words.NOT_APPLICABLE)
+
+
+def _reason_without_sizes(record: Record, usual: _Usual, is_first: bool, is_last: bool) -> str:
+    """Empty if it is a part with a fault."""
+    sides = (record("length"), record("width"))
+    name = f"{record('name')} {record('id')}"
+    if any(map(is_error, sides)):
+        return ""
+    if all(is_error(cell) for cell in record.row.filled):
+        return SUMMARY
+    if words.HARDWARE_WORDS.occur_in(name) and fold(record("material")) not in usual.materials:
+        return HARDWARE
+    if fold(record("material")) in words.NOT_PANELS:
+        return f"not a panel ({brief(record('material'))})"
+    if _is_not_applicable(sides[0]) and (_is_not_applicable(sides[1]) or "size" in record.columns.at):
+        return NO_SIZES
+    if any(sides):
+        return ""
+    is_undescribed = not any(record(field) for field in DESCRIBING)
+    is_cabinet = words.CABINET_WORDS.occur_in(name) or not record("quantity")
+    if is_undescribed and not is_last and (is_cabinet or (usual.fields and (is_first or record("quantity") == "1"))):
+        return CABINET_TITLE
+    is_other_material = usual.materials and record("material") and fold(record("material")) not in usual.materials
+    return NO_SIZES if is_other_material or (is_undescribed and not record("quantity")) else ""
+
+
+def _skip_rows_without_sizes(section: Section, usual: _Usual) -> None:
+    parts = section.parts
+    last = max((at for at, record in enumerate(parts) if record.has_sizes), default=-1)
+    position = {record: at for at, record in enumerate(parts)}
+    for block in _blocks(parts, section):
+        if position[block[0]] > last and not any(map(usual.could_be, block)):
+            for record in block:
+                record.skip(SUMMARY)
+        for record in block:
+            if record.verdict == "part" and not record.has_sizes:
+                reason = _reason_without_sizes(record, usual, record is block[0], position[record] > last)
+                if reason:
+                    record.skip(reason)
+
+
+def _skip_outer_sizes(usual: _Usual) -> None:
+    """A row that has a depth for a thickness; or one that has no material, and a number or a cabinet for a name."""
+    sized = usual.sized
+    thicknesses = {text: measure.rough for text in {r("thickness") for r in sized} if (measure := try_parse(text))}
+    thin = median(thicknesses.get(record("thickness"), 0) for record in sized)
+    deep = {
+        text
+        for text, value in thicknesses.items()
+        if (value > 8 * thin > 0 and not re.search("mm|мм", text)) or value > 200
+    }
+    has_numbers_as_names = 2 * sum(bool(try_parse(record("name"))) for record in sized[:50]) > len(sized[:50])
+    for record in sized:
+        if record("thickness") in deep:
+            sides = [record.number("length") or 0, record.number("width") or 0]
+            if min(sides) > 4 * thin and thicknesses[record("thickness")] > max(sides) / 8:
+                record.skip(OUTER_SIZE)
+        elif usual.fields and not any(record(field) for field in DESCRIBING):
+            name = record("name")
+            is_numbered = try_parse(name) and not has_numbers_as_names and not record("quantity")
+            called = [word for word in tokens(name) if not word.isdigit() and word not in words.UNITS]
+            if is_numbered or (called and called[-1] in words.CABINET_WORDS):
+                record.skip(OUTER_SIZE)
+
+
+def _refuse_misshapen(section: Section) -> None:
+    columns, parts = section.columns, section.parts
+    width, used = len(columns.titles), list(columns.at.values())
+    extras = Counter(len(record.row.cells) - width for record in parts)
+
+    def shape(record: Record) -> list[bool]:
+        return [bool(try_parse(cell)) for cell in record.row.cells[:width]]
+
+    sound = [shape(record) for record in parts[:200] if len(record.row.cells) == width]
+    for record in parts:
+        cells = record.row.cells
+        extra = len(cells) - width
+        if section.separator == "," and extra > 0 and (any(cells[-extra:]) or extras[0]):
+            # Commas in a last column of remarks do no harm.
+            is_remark = not columns.role(width - 1) and all(cell and not try_parse(cell) for cell in cells[width - 1 :])
+            if not (is_remark and (shape(record) in sound or not sound)):
+                record.refuse(
+                    "it has more cells than the header; a decimal comma or a comma in a name needs quotation marks"
+                )
+        elif section.separator in (ALIGNED, " ") and extra:
+            record.refuse(f"spaces part it into {len(cells)} cells, the header into {width}")
+        elif max(map(len, cells)) > LONGEST_CELL and any(len(record.row.cell(at)) > LONGEST_CELL for at in used):
+            record.refuse(f"a cell is longer than the limit of {LONGEST_CELL:,} characters")
+
+
+def sort_rows(file: Understanding, is_stock: bool) -> None:
+    """Give each row under a header of sizes its verdict, as far as it can be told without reading its values."""
+    sections = [section for section in file.sections if section.parts]
+    for section in sections:
+        _skip_totals(section)
+        if (by := section.columns.by) is not None:
+            for record in section.parts:
+                is_sum = not record("name") and not record("length")
+                if record.row.cell(by) not in BY:
+                    record.skip(SUMMARY if is_sum else DETAIL)
+    usual = {}
+    for columns, parts in file.by_columns().items():
+        _skip_other_kinds(parts)
+        if sized := [record for record in parts if record.verdict == "part" and record.has_sizes]:
+            usual[columns] = _Usual(sized)
+    for section in sections:
+        if section.columns in usual and not all(record.has_sizes for record in section.parts):
+            _skip_rows_without_sizes(section, usual[section.columns])
+    for each in () if is_stock else usual.values():
+        _skip_outer_sizes(each)
+    for section in sections:
+        _refuse_misshapen(section)
+
+
+def warn_of_doubtful_rows(file: Understanding) -> None:
+    skipped = file.records("skipped")
+    for reason, text in DOUBTFUL.items():
+        if rows := [record for record in skipped if record.reason == reason]:
+            file.warn(text, rows)

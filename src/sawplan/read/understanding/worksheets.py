@@ -1,0 +1,94 @@
+"""Which of a file's tables hold the list, and where their headers are."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sawplan.model.errors import InputError
+from sawplan.read import vocabulary as words
+from sawplan.read.limits import HEADER_WITHIN
+from sawplan.read.tables.table import Table
+from sawplan.read.understanding.data import Answer, Record, Understanding, brief, some
+from sawplan.read.understanding.header_rows import Found, first_header
+from sawplan.read.understanding.proposal import propose
+from sawplan.read.vocabulary import fold, tokens
+
+
+def _is_stock(table: Table) -> bool:
+    return fold(table.worksheet) in words.STOCK_SHEETS or words.STOCK_HEADINGS.occur_in(table.worksheet)
+
+
+def _is_other(table: Table, found: Found) -> bool:
+    """Banding, hardware, a summary or whole cabinets, by its name. Or a worksheet with a header and no sizes."""
+    name = fold(table.worksheet)
+    kinds = words.NOT_PANELS | words.BAND_WORDS | words.SUMMARY_WORDS | words.CABINET_WORDS
+    has_rows = any(Record(row, found.columns).has_sizes for row in table.rows[found.at :])
+    return name in kinds or name.removesuffix("s") in kinds or not has_rows
+
+
+def choose(file: Understanding, tables: list[Table], wanted: str | None, is_stock: bool) -> list[tuple[Table, Found]]:
+    """Empty if a question comes first."""
+    names = [table.worksheet for table in tables]
+    if wanted not in (None, "all") and any(names):
+        tables = [table for table in tables if fold(table.worksheet) == fold(wanted or "")]
+        if not tables:
+            raise InputError(f"{file.name} has no visible worksheet {wanted!r}; it has {some(names)}")
+    headed = [(table, found) for table in tables if (found := first_header(table.rows, file.mapping))]
+    usable = [pair for pair in headed if _is_stock(pair[0]) == is_stock and not _is_other(*pair)]
+    if not usable:
+        unknown = [table for table in tables if table not in [each for each, _ in headed] and not _is_stock(table)]
+        if not is_stock and len(tables) > 1 and _ask_mapping(file, unknown, is_one_of_many=True):
+            return []
+        usable = [pair for pair in headed if _is_stock(pair[0]) == is_stock] or headed
+    if not usable:
+        if not _ask_mapping(file, tables, len(tables) > 1):
+            raise InputError(_no_sizes(file.name, tables))
+        return []
+    named = [pair for pair in usable if not pair[1].columns.are_inferred]
+    if len(named) == 1 < len(usable) and wanted != "all":
+        others = some([table.worksheet for table, found in usable if found.columns.are_inferred])
+        file.warn(f"Only {named[0][0].worksheet} is read, but {others} may hold parts too (--worksheet all).")
+        usable = named
+    if len(usable) > 1 and wanted != "all":
+        _ask_worksheet(file, [table.worksheet for table, _ in usable], is_stock)
+        return []
+    if unread := [name for name in names if name and name not in [table.worksheet for table, _ in usable]]:
+        file.notes.append(f"{'Lists' if tables[0].kind == 'JSON' else 'Worksheets'} not read: {some(unread)}.")
+    return usable
+
+
+def _ask_worksheet(file: Understanding, names: Sequence[str], is_stock: bool) -> None:
+    text = f"{file.name} has sizes on several worksheets ({some(names)})"
+    if is_stock:
+        raise InputError(f'{text}; call the right one "Stock"')
+    answers = [Answer(f"only {name}", {"worksheet": name}) for name in names]
+    file.ask(f"{text}. Which hold the parts?", Answer("all of them", {"worksheet": "all"}), *answers)
+
+
+def _ask_mapping(file: Understanding, tables: Sequence[Table], is_one_of_many: bool) -> bool:
+    proposals = [(table, found) for table in tables if (found := propose(table.rows, file.mapping))]
+    if not proposals or {"length", "width"} <= file.mapping.keys() or "size" in file.mapping:
+        return False
+    table, (columns, roles, rows) = max(proposals, key=lambda pair: len(pair[1].rows) * len(pair[1].roles))
+    described = [f"{name} = {columns.title(at)} ({brief(rows[0].cell(at))})" for name, at in roles.items()]
+    settings = {"worksheet": table.worksheet} if is_one_of_many and tokens(table.worksheet) else {}
+    where = f"{file.name}, worksheet {table.worksheet}" if settings else file.name
+    cause = "no header names a length and a width" if any(columns.titles) else "there is no header"
+    file.ask(
+        f"{where}: {cause}. Going by row {rows[0].number} and those below, are these the columns?",
+        Answer(", ".join(described), settings, {name: str(at + 1) for name, at in roles.items()}),
+    )
+    return True
+
+
+def _no_sizes(name: str, tables: Sequence[Table]) -> str:
+    rows = [(row, table.worksheet) for table in tables for row in table.rows[:HEADER_WITHIN]]
+    if not rows:
+        return f"{name} is empty"
+    widest, worksheet = max(rows, key=lambda pair: len(pair[0].filled))
+    place = f"{worksheet} row {widest.number}".strip()
+    return (
+        f"{name}: no header names a length and a width, and no columns look like them; {place} has "
+        f"{some([repr(brief(cell)) for cell in widest.filled])}. "
+        "Name them with --column length=HEADER --column width=HEADER, or by number, as in --column length=1"
+    )
