@@ -71,6 +71,7 @@ ONE_MATERIAL = {
     "counts under n": "name,x,y,n\nGable,810,430,2\nShelf,655,410,3\nRear,790,680,1\nRail,500,80,2",
     "JSON with stock and a unit": json.dumps({"unit": "cm", "sheets": [{"length": 244, "width": 122}], "parts": [{**item, "length": item["length"] / 10, "width": item["width"] / 10} for item in ITEMS]}),
     "JSON by name": json.dumps({"width": 900, **{item["name"]: {"qty": item["qty"], "size": [item["length"], item["width"]]} for item in ITEMS}}),
+    "JSON in a fence": f"```json\n// the cupboard\n{json.dumps(ITEMS)}\n```",
     "JSON lines": "\n".join(map(json.dumps, ITEMS)),
     "JSON rows": json.dumps([list(ITEMS[0]), *(list(item.values()) for item in ITEMS)]),
     "colours for drawing": with_column(PLAIN, "Color", "#4e79a7", "#f28e2b", "#e15759"),

@@ -155,5 +155,8 @@ def decode(data: bytes, name: str, encoding: str | None) -> Decoded:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:
+        text = data.decode("utf-8", errors="replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", text)) > 4 * text.count("\ufffd"):
+            return _decoded(data, name, "utf-8", "UTF-8")  # it is UTF-8, but damaged: this names the row
         return _legacy(data, data.rfind(b"\n", 0, error.start) + 1, name)
     return _decoded(data, name, "utf-8", "UTF-8")

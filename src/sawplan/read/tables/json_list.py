@@ -16,11 +16,13 @@ OUTER = "../"  # before the key of a value that stands on an object around the l
 
 Item = dict[str, str]
 
+_NOT_JSON = re.compile(r"^[ \t]*(?:```|//).*", re.MULTILINE)  # a Markdown fence around it, or a comment
 _START = re.compile(r'\s*(?:\[\s*[\[{\]]|\{\s*["}])')
 
 
 def json_tables(text: str, name: str) -> list[Table] | None:
     """None if the text is not JSON."""
+    text = _NOT_JSON.sub("", text)
     if not _START.match(text):
         return None
     lists: dict[str, list[Item]] = {}

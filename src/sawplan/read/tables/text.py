@@ -41,7 +41,11 @@ def text_table(decoded: Decoded, name: str, merit: Callable[[list[Row]], Merit])
 
 def _best_separator(sample: str, merit: Callable[[list[Row]], Merit]) -> str:
     is_delimited = any(all(each in line for line in sample.splitlines()[:20] if line) for each in ",;")
-    merits = {each: merit(_sample(sample, each)) for each in SEPARATORS if each != " " or not is_delimited}
+    spaced = sample.replace("\t", "\t" + ALIGNED)  # tabs also part aligned columns
+    present = [each for each in SEPARATORS if each in spaced and (each != " " or not is_delimited)] or [","]
+    if len(present) == 1:
+        return present[0]
+    merits = {each: merit(_sample(sample, each)) for each in present}
 
     def rank(separator: str) -> tuple[bool, bool, bool, Merit]:
         # Spaces also part the words of a header or a name, so they count only where no true separator gives sizes.

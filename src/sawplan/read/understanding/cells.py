@@ -86,6 +86,7 @@ class Cells:
     def __init__(self, file: Understanding, reading: Reading, given_unit: str | None, usual_unit: str) -> None:
         """Bare numbers take their column's unit, else `given_unit`, else the file's, else `usual_unit`."""
         self.reading = reading
+        self._lengths: dict[tuple[object, ...], int] = {}  # long lists repeat their sizes
         records = file.records()
         sizes = {record(name) for record in records for name in ("length", "width")}
         measures = [measure for text in sizes if (measure := try_parse(text))]
@@ -122,7 +123,11 @@ class Cells:
             measure = parse(text)
             return self.notation.length(measure, self._unit(record, name, measure))
 
-        return read_cell(record, name, convert)
+        text = record(name)
+        key = (text, type(text), name, record.columns, record("unit"))
+        if key not in self._lengths:
+            self._lengths[key] = read_cell(record, name, convert)
+        return self._lengths[key]
 
     def thickness(self, record: Record) -> int | None:
         def convert(text: str) -> int | None:
@@ -136,12 +141,14 @@ class Cells:
             thickness = self.notation.length(measure, unit)
             return (thickness if thickness < min(THICKEST, 2.5 * INCH) else round(measure.value * MM)) or None
 
-        return read_cell(record, "thickness", convert)
+        return read_cell(record, "thickness", convert) if record("thickness") else None
 
     def count(self, record: Record, name: str = "quantity") -> int | None:
         def convert(text: str) -> int | None:
             if not text:
                 return None
+            if text.isdecimal() and len(text) < 10:
+                return int(text)
             measure = parse(count_text(text))
             value = self.notation.amount(measure, is_whole=True)
             if value.denominator > 1 or measure.unit or measure.is_fraction:

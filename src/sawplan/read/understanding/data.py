@@ -67,7 +67,7 @@ class Record:
                 return _smallest_last(tuple(map(self.row.cell, columns.three_sides)))[MEASURES.index(name)]
             if name not in columns.at:
                 return _sides_of(self("size"))[MEASURES.index(name)]
-        return self.row.cell(columns.at.get(name))
+        return self.row.cell(columns.at[name]) if name in columns.at else ""
 
     @property
     def has_sizes(self) -> bool:

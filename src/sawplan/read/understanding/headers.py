@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -37,7 +37,10 @@ _PLACES |= {word: field for side, field in EDGE_COUNTS.items() for word in (*HEA
 _TRIMS = dict(zip(EDGE_FIELDS, TRIM_FIELDS, strict=True))
 _FIELDS = {word: (field, rank) for field, words in reversed(HEADERS.items()) for rank, word in enumerate(words)}
 _FIELDS |= {word: (field, 1) for field in EDGE_FIELDS for word in EDGES[f"{field[-2:]}_alone"]}
-_QUALIFIERS = [(word, "" if kind == "filler" else kind) for kind, words in QUALIFIERS.items() for word in words]
+_STATES = {word: "" if kind == "filler" else kind for kind, words in reversed(QUALIFIERS.items()) for word in words}
+_QUALIFIER_RANKS = {word: rank for rank, word in enumerate(word for words in QUALIFIERS.values() for word in words)}
+_BAND_RANKS = {word: rank for rank, word in enumerate(EDGES["band"])}
+_TRIM_RANKS = {word: rank for rank, word in enumerate(HEADERS["trim"])}
 _HINTS = {field: Words(word for word in words if len(word.encode()) > 2) for field, words in HEADERS.items()}
 _BRACKETS = re.compile(r"[(\[{].*?([)\]}]|$)", re.DOTALL)
 _AXES = {"a": 0, "а": 0, "x": 0, "х": 0, "1": 0, "b": 1, "б": 1, "в": 1, "y": 1, "у": 1, "2": 1, "c": 2, "z": 2, "3": 2}
@@ -67,30 +70,30 @@ _OPENCUTLIST = {
 LEAST_OPENCUTLIST = 7  # columns that must match for a header to be its export
 
 
+def _affixes(name: str, words: Mapping[str, int]) -> list[tuple[str, str]]:
+    """Each of the words that the name starts or ends with, in their order, and the rest of the name."""
+    halves = [(name[:at], name[at:]) for at in range(1, len(name))]
+    found = [pair for pair in halves if pair[0] in words] + [pair[::-1] for pair in halves if pair[1] in words]
+    return sorted(found, key=lambda pair: words[pair[0]])
+
+
 def _with_place(name: str) -> Header | None:
     """Banding or trim on one side: "Edge top", "LEFT_TRIM"."""
-    for band in EDGES["band"]:
-        for place in (name.removeprefix(band), name.removesuffix(band)):
-            if place != name and place in _PLACES:
-                return Header(_PLACES[place])
-    for trim in HEADERS["trim"]:
-        for place in (name.removeprefix(trim), name.removesuffix(trim)):
-            if place != name and _PLACES.get(place) in _TRIMS:
-                return Header(_TRIMS[_PLACES[place]])
-    return None
+    fields = [_PLACES.get(place) for _, place in _affixes(name, _BAND_RANKS)]
+    fields += [_TRIMS.get(_PLACES.get(place, "")) for _, place in _affixes(name, _TRIM_RANKS)]
+    return next((Header(field) for field in fields if field), None)
 
 
 def _look_up(name: str, words: Sequence[str], depth: int = 2) -> Header | None:
     found = Header(*_FIELDS[name]) if name in _FIELDS else _with_place(name)
     if found and found.field not in IGNORED:
         return found
-    for word, state in _QUALIFIERS if depth else ():
-        for rest in (name.removeprefix(word), name.removesuffix(word)):
-            # A word of two letters starts many others, so it must stand alone.
-            if rest and rest != name and (len(word.encode()) > 2 or word in words or word == "of"):
-                inner = _look_up(rest, words, depth - 1)
-                if inner and (not state or inner.field in MEASURED) and not (found and inner.field != "size"):
-                    return inner._replace(state=inner.state or state)
+    for word, rest in _affixes(name, _QUALIFIER_RANKS) if depth else ():
+        if len(word.encode()) <= 2 and word not in (*words, "of"):  # two letters start too many other words
+            continue
+        inner, state = _look_up(rest, words, depth - 1), _STATES[word]
+        if inner and (not state or inner.field in MEASURED) and not (found and inner.field != "size"):
+            return inner._replace(state=inner.state or state)
     return found
 
 
@@ -159,7 +162,7 @@ def axis_of(text: str) -> int | None:
     marks = [word for word in words if word in _AXES]
     rest = "".join(word for word in words if word not in _AXES)
     found = _look_up(rest, words)
-    is_side = rest in SIDE_WORDS or rest in dict(_QUALIFIERS) or (found and found.field in ("size", "length"))
+    is_side = rest in SIDE_WORDS or rest in _STATES or (found and found.field in ("size", "length"))
     return _AXES[marks[0]] if len(marks) == 1 and (is_side or not (rest or marks[0].isdigit())) else None
 
 
