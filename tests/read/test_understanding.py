@@ -62,6 +62,9 @@ TWO_MATERIALS = {
     "a table of cabinets": "Cabinet,Width,Height,Depth\nBase,600,720,560\n\n" + LIST,
     "placements first": "Name,Length,Width,X,Y\nGable,810,430,0,0\nRear,790,680,0,440\n\n" + LIST,
     "boards beside sheets": with_column(LIST + "Stile,760,38,4,Maple 18\n", "Kind", "sheet", "sheet", "sheet", "board"),
+    "sheets among the parts": with_column(LIST + "Maple 18,2440,1220,3,\n", "Type", "Part", "Part", "Part", "Sheet"),
+    "a finished and a sawn size": "Name,Qty,Finished,Cut,Material\nGable,2,812 x 432,810 x 430,A\nShelf,3,657 x 410,655 x 410,A\nRear,1,790 x 680,790 x 680,B",
+    "fractions beside decimals": 'Length,Width,Length (mm),Qty,Material\n810 mm,430,810.2,2,A\n655 mm,410,654.9,3,A\n790 mm,680,790,1,B',
     "headings as materials": PLAIN.replace("Gable", "Birch 18 mm\nGable").replace("Rear", "MDF 6 mm\nRear"),
     "Markdown headings": f"# Cupboard\n\n## Carcass (18 mm ply)\n\nCut these first, 3 mm oversize.\n\n{TABLE}| **Gable** | 2 | 810 | 430 |\n\n### Inside\n\n{TABLE}| Shelf | 3 | 655 | 410 |\n\n## Back (6 mm MDF)\n\n{TABLE}| Rear | 1 | 790 | 680 |\n",
     "JSON by material": json.dumps({"materials": [{"name": "Maple", "parts": ITEMS[:2]}, {"name": "MDF", "parts": ITEMS[2:]}]}),
@@ -72,6 +75,7 @@ ONE_MATERIAL = {
     "JSON with stock and a unit": json.dumps({"unit": "cm", "sheets": [{"length": 244, "width": 122}], "parts": [{**item, "length": item["length"] / 10, "width": item["width"] / 10} for item in ITEMS]}),
     "JSON by name": json.dumps({"width": 900, **{item["name"]: {"qty": item["qty"], "size": [item["length"], item["width"]]} for item in ITEMS}}),
     "JSON in a fence": f"```json\n// the cupboard\n{json.dumps(ITEMS)}\n```",
+    "a unit in the prose": "Units: cm throughout this page\nLength,Width,Qty\n81,43,2\n65.5,41,3\n79,68,1",
     "JSON lines": "\n".join(map(json.dumps, ITEMS)),
     "JSON rows": json.dumps([list(ITEMS[0]), *(list(item.values()) for item in ITEMS)]),
     "colours for drawing": with_column(PLAIN, "Color", "#4e79a7", "#f28e2b", "#e15759"),
@@ -103,7 +107,8 @@ def test_read_unaided_and_without_a_warning(kind):
         (LIST.replace("3,Maple 18", "3,18mm maple"), {}, "may be one board"),
         (LIST.replace("3,Maple 18", "3,Mapel 18"), {}, "may be one board"),
         (LIST.replace("3,Maple 18", "3,"), {}, "No material is named"),
-        (LIST.replace("Hardboard 3", "Pine 2x4"), {}, "may be solid wood"),
+        (LIST.replace("Hardboard 3", "Solid pine"), {}, "may be solid wood"),
+        (LIST + "Stud,2000,89,4,2x4\n", {}, "look like lumber"),
         (PLAIN.replace("Rear", "Rear 6 mm"), {}, "name a board of their own"),
         (with_column(PLAIN, "Range", "Nordica", "Nordica", "Terra"), {}, "could be the material"),
         (with_column(PLAIN, "Ignore grain", "yes", "no", "no"), {}, "which parts may turn"),
@@ -112,7 +117,7 @@ def test_read_unaided_and_without_a_warning(kind):
         (with_column(PLAIN + "Whole,900,600,1\n", "Thickness", "18", "18", "18", "560"), {}, "outer size"),
         (LIST + "Groove,-,-,2,Maple 18\n", {}, "no sizes"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_weaker_doubt_is_a_warning(text, options, warning):
     job = read(text, **options)

@@ -96,7 +96,7 @@ def _items(value: Any, path: str, outer: Item) -> Iterator[tuple[str, Item]]:
     for key, member in members.items():
         own = dict(_own_cells(member)) | ({"key": _text(key)} if isinstance(key, str) else {})
         if own:
-            yield path, own | outer
+            yield path, own | (outer if isinstance(member, dict) else {})
         if isinstance(member, dict):
             around = outer | _said_by(member) | {OUTER + path: own.get("name") or own.get("key", "")}
             for name, inner in member.items():

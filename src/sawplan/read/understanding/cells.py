@@ -188,7 +188,7 @@ class Cells:
         """If one column says that a part may turn and another that it may not, it may not."""
 
         def direction(text: str) -> Grain | None:
-            word = fold(text := same_for_each_copy(text))
+            word = fold(text := same_for_each_copy(text.partition(" (")[0]))
             if (found := self._direction(record, word)) or word in words.AS_MATERIAL:
                 return found
             try:

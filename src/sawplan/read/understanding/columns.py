@@ -115,7 +115,7 @@ def assign(titles: list[str], headers: list[Header], mapping: Mapping[str, str])
         take(name, name)
     sides = [side for side in SIDES if side in present]
     if len(sides) < 2:
-        columns.are_sawn = ("size", "sawn") in best
+        columns.are_sawn = "size" in columns.at and headers[columns.at["size"]].state == "sawn"
         return columns
     pair = sides[:2] if sides[0] == "length" else sorted(sides[:2], key=present.__getitem__)
     columns.at.pop("size", None)

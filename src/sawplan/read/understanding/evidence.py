@@ -27,6 +27,9 @@ INCH_SHEETS = {(96, 48), (97, 49), (120, 60), (120, 48), (108, 60), (60, 60)}
 _THICKNESS = re.compile(
     r'(?<![\d./])(\d{1,2}(?:[.,]\d+)?)\s?(?:mm|мм|毫米)|(?<![\d./])(\d{1,2}/\d{1,2}|0?\.\d+|[¼½¾⅛⅜⅝]|1)\s?(?:["″”]|in\b|inch)'
 )
+_LUMBER = re.compile(
+    r"(?<![\d.])[124] ?[x×] ?(?:[2346]|1[02])(?![\d.])|(?<![\d.])[12] ?[x×] ?8\b|\bS[24]S\b|\b[4568]/4\b"
+)
 _DECOR_CODE = re.compile(r"\b[HUWFK] ?\d{3,4}\b.*\b(?:ST ?\d{1,2}|P[EWR]|SM|BS)\b|\bRAL ?\d{4}\b")
 
 
@@ -111,6 +114,10 @@ def stated_thickness(text: str) -> str:
 
 def names_board(text: str) -> bool:
     return words.MATERIAL_WORDS.occur_in(text) or "板" in text
+
+
+def is_lumber_size(text: str) -> bool:
+    return bool(_LUMBER.search(text))
 
 
 def like_material(text: str) -> bool:

@@ -14,7 +14,16 @@ from sawplan.read.tables.text import Merit
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import Columns, assign, is_number
 from sawplan.read.understanding.data import Record
-from sawplan.read.understanding.headers import MEASURED, SIDES, Header, axis_of, hints, recognise, recognise_row
+from sawplan.read.understanding.headers import (
+    MEASURED,
+    SIDES,
+    Header,
+    axis_of,
+    hints,
+    recognise,
+    recognise_row,
+    state_of,
+)
 from sawplan.read.vocabulary import BAND_WORDS
 
 LOOK_AHEAD = 30  # rows that tell what a header's columns hold
@@ -115,10 +124,11 @@ def _infer_sides(titles: list[str], headers: list[Header], mapping: Mapping[str,
             headers[at] = Header((named | hinted)[at] if is_named else side, 0, headers[at].state, headers[at].unit)
     else:
         sized = [at for at in free if evidence.like_sizes(cells[at]) and "other" not in hints(titles[at])]
+        sized = [at for at in sized if state_of(titles[at]) == "sawn"] or sized
         are_bare = len(sized) == 1 and not any(any(find_size(cell)[1:]) for cell in cells[sized[0]] if is_size(cell))
         if len(sized) != 1 or not (len(columns.at) > 1 and (are_bare or "size" in hints(titles[sized[0]]))):
             return columns
-        headers[sized[0]] = Header("size", -1, "", headers[sized[0]].unit)
+        headers[sized[0]] = Header("size", -1, state_of(titles[sized[0]]), headers[sized[0]].unit)
     columns = assign(titles, headers, mapping)
     columns.are_inferred = True
     return columns

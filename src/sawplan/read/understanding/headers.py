@@ -42,6 +42,7 @@ _QUALIFIER_RANKS = {word: rank for rank, word in enumerate(word for words in QUA
 _BAND_RANKS = {word: rank for rank, word in enumerate(EDGES["band"])}
 _TRIM_RANKS = {word: rank for rank, word in enumerate(HEADERS["trim"])}
 _HINTS = {field: Words(word for word in words if len(word.encode()) > 2) for field, words in HEADERS.items()}
+_UNIT_LABELS = {*HEADERS["unit"], *HEADERS["size"], *(word + "es" for word in HEADERS["unit"])}
 _BRACKETS = re.compile(r"[(\[{].*?([)\]}]|$)", re.DOTALL)
 _AXES = {"a": 0, "а": 0, "x": 0, "х": 0, "1": 0, "b": 1, "б": 1, "в": 1, "y": 1, "у": 1, "2": 1, "c": 2, "z": 2, "3": 2}
 
@@ -166,6 +167,11 @@ def axis_of(text: str) -> int | None:
     return _AXES[marks[0]] if len(marks) == 1 and (is_side or not (rest or marks[0].isdigit())) else None
 
 
+def state_of(text: str) -> str:
+    """ "sawn" or "finished", for a header that says no more than that."""
+    return _STATES.get("".join(_without_units(_words(text))), "")
+
+
 def edge_place(text: str) -> str:
     """The edge that a word such as "top" or "Largo 1" would mean, if it is about banding."""
     field = _PLACES.get(fold(text), "")
@@ -197,4 +203,5 @@ def stated_unit(text: str) -> str:
     for match in re.finditer(r"(?:\b(?:in|en|в)\s+|[(\[:=]\s*|^\s*)([^\W\d_]+)\s*(?:[)\].,;]|$)", text, re.IGNORECASE):
         if unit := UNITS.get(fold(match[1])):
             return unit
-    return ""
+    words = tokens(text)
+    return UNITS.get(words[1], "") if len(words) > 1 and words[0] in _UNIT_LABELS and ":" in text else ""

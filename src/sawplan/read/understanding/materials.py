@@ -22,7 +22,6 @@ from sawplan.read.vocabulary import fold, tokens
 ROUNDING = MM * 6 // 100  # 3/4 in is 19.05 mm
 MOST_COMPARED = 300  # materials, for slips of the pen
 _DITTO_MARKS = ('"', "''", "〃", "”", "-//-")
-_LUMBER = re.compile(r"(?<![\d.])[12] ?[x×] ?(?:[23468]|1[02])(?![\d.])|\bS[24]S\b|\b[4568]/4\b")
 _BREAKS = re.compile(r"[()\[\]:;]|,\s|\s[-–—]+\s")
 
 
@@ -149,7 +148,7 @@ def warn_of_spellings(file: Understanding, materials: Iterable[Material], unit: 
 
 def warn_of_lumber(file: Understanding, materials: Iterable[Material], unit: Unit) -> None:
     def is_lumber(name: str) -> bool:
-        return bool(_LUMBER.search(name)) or words.SOLID_WORDS.occur_in(name) or fold(name) in words.NOT_PANELS
+        return evidence.is_lumber_size(name) or words.SOLID_WORDS.occur_in(name) or fold(name) in words.NOT_PANELS
 
     if names := [repr(material.label(unit)) for material in materials if is_lumber(material.name)]:
         file.warn(f"These are cut from sheets, but may be solid wood or hardware (--skip-rows): {some(names)}.")

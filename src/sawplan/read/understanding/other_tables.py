@@ -15,7 +15,7 @@ from sawplan.read.understanding.headers import hints
 from sawplan.read.understanding.proposal import propose
 from sawplan.read.understanding.rows import OUTER_SIZE, Chosen, rows_text
 from sawplan.read.understanding.sections import OTHER_TABLE
-from sawplan.read.vocabulary import fold, tokens
+from sawplan.read.vocabulary import HEADERS, fold, tokens
 
 STOCK = "stock (use it with --stock)"
 REPEATED = "the same parts again"
@@ -52,6 +52,11 @@ def _is_stock(section: Section) -> bool:
     return says_so or all(evidence.like_material(record("name")) or not record("name") for record in parts)
 
 
+def _is_large(record: Record) -> bool:
+    """Called a sheet where other rows are called parts, it must also be like one."""
+    return evidence.is_sheet_size(*_size(record)) or evidence.like_material(record("name"))
+
+
 def _is_of_cabinets(section: Section) -> bool:
     """Three sides, none of them thin."""
     third = section.columns.third_side
@@ -71,6 +76,8 @@ def set_aside(file: Understanding, is_stock: bool) -> None:
     """Only while something else is left: a list of nothing but whole sheets is still a list."""
     parts = file.records()
     stock = [record for record in parts if record.heading and _title(record.heading) in words.STOCK_HEADINGS]
+    if any(fold(kind) in HEADERS["name"] and fold(kind) not in words.SHEET for kind in {r("type") for r in parts}):
+        stock += [record for record in parts if fold(record("type")) in ("stock", *words.SHEET) and _is_large(record)]
     if len(file.by_columns()) > 1:
         stock += [
             record for section in file.sections if section.parts and _is_stock(section) for record in section.parts

@@ -14,17 +14,19 @@ from sawplan.read.limits import LONGEST_CELL
 from sawplan.read.measures import try_parse
 from sawplan.read.tables.table import is_error
 from sawplan.read.tables.text import ALIGNED
+from sawplan.read.understanding import evidence
 from sawplan.read.understanding.cells import CellError, yes_or_no
 from sawplan.read.understanding.data import TOTAL, Record, Section, Understanding, brief
 from sawplan.read.understanding.header_rows import BY
 from sawplan.read.vocabulary import fold, tokens
 
 CABINET_TITLE, OUTER_SIZE, SUMMARY = "a cabinet's title", "a cabinet's outer size", "a summary"
-NO_SIZES, DETAIL, HARDWARE = "no sizes", "details of a part", "hardware"
+NO_SIZES, DETAIL, HARDWARE, LUMBER = "no sizes", "details of a part", "hardware", "lumber"
 DOUBTFUL = {
     NO_SIZES: "These rows have no sizes and are not cut",
     DETAIL: 'These rows have no "x" between their sizes and are not read, nor is any banding in them',
     OUTER_SIZE: "These rows look like a cabinet's outer size and are not cut (--keep-rows if they are parts)",
+    LUMBER: "These rows look like lumber and are not cut (--keep-rows if they are panels)",
     "not a panel (no type)": "These rows have no material type and are not cut (--keep-rows if they are panels)",
 }
 DESCRIBING = ("material", "thickness")  # a part has these, where a title has not
@@ -212,6 +214,15 @@ def _skip_outer_sizes(usual: _Usual) -> None:
                 record.skip(OUTER_SIZE)
 
 
+def _skip_lumber(usual: _Usual) -> None:
+    """Studs and boards by their trade sizes, such as "2x4", in a list that also has sheets."""
+    names = {record("material") for record in usual.sized}
+    lumber = {name for name in names if evidence.is_lumber_size(name) and not evidence.names_board(name)}
+    for record in usual.sized if lumber and any(map(evidence.names_board, names)) else ():
+        if record("material") in lumber and record.verdict == "part":
+            record.skip(LUMBER)
+
+
 def _refuse_misshapen(section: Section) -> None:
     columns, parts = section.columns, section.parts
     width, used = len(columns.titles), list(columns.at.values())
@@ -257,6 +268,7 @@ def sort_rows(file: Understanding, is_stock: bool) -> None:
             _skip_rows_without_sizes(section, usual[section.columns])
     for each in () if is_stock else usual.values():
         _skip_outer_sizes(each)
+        _skip_lumber(each)
     for section in sections:
         _refuse_misshapen(section)
 

@@ -51,12 +51,14 @@ def settle_unit(file: Understanding, stock: Sequence[Stock], metric: Mapping[str
     longest = max(max(part.length, part.width) for part in parts) / MM
     is_little = sum(part.area * part.quantity for part in parts) < 0.1 * sheet.area
     has_tape_sizes = any(_is_tape_size(side) for part in parts for side in (part.length, part.width))
+    num_slivers = sum(min(part.length, part.width) < 10 * MM for part in parts)
+    are_slivers = longest <= LONGEST_IN_CENTIMETRES and 2 * num_slivers > len(parts)
     shown = _shown_by_cells(file, parts) if longest <= LONGEST_IN_CENTIMETRES else ""
     if (max(sheet.length, sheet.width) / MM, min(sheet.length, sheet.width) / MM) in evidence.INCH_SHEETS:
         cause, guess = f"a sheet of {size} looks like inches, not millimetres", "in"
     elif max(sheet.length, sheet.width) < 1000 * MM:
         return
-    elif (longest < 100 and is_little) or (longest <= LONGEST_IN_INCHES and has_tape_sizes):
+    elif (is_little and (longest < 100 or are_slivers)) or (longest <= LONGEST_IN_INCHES and has_tape_sizes):
         cause = (
             f"no side is above {longest:g}: that looks like inches or centimetres, not millimetres on a sheet of {size}"
         )

@@ -33,7 +33,7 @@ def _agree(survey: Survey, one: int, other: int) -> bool:
         lengths = [
             measure.rough * TICKS[measure.unit or unit]
             for text, unit in zip((first, second), units, strict=True)
-            if unit and (measure := try_parse(text))
+            if (measure := try_parse(text)) and (measure.unit or unit)
         ]
         is_converted = len(lengths) == 2 and units[0] != units[1] and abs(lengths[0] - lengths[1]) <= ROUNDING
         return second in (first, "") or is_converted
