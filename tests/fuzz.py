@@ -10,8 +10,10 @@ import atheris
 
 with atheris.instrument_imports(include=["sawplan"]):
     import sawplan
-    from sawplan.export import plan_file, ptx, tables, verify
     from sawplan.layout.check import checked_layouts
+    from sawplan.write import plan_file
+    from sawplan.write.formats import FORMATS, ptx
+    from sawplan.write.formats.format import Source
 
 DATA = Path(__file__).parent / "data"
 SAMPLES = DATA.parent.parent / "samples"
@@ -31,14 +33,14 @@ def cut_lists(data):
 
 
 def saw_files(data):
-    list(verify.saw_faults(PLAN.job, next(iter(ptx.runs(PLAN.job, LAYOUTS).values())), data, "fuzz"))
+    list(ptx.saw_faults(PLAN.job, next(iter(ptx.runs(PLAN.job, LAYOUTS).values())), data, "fuzz"))
 
 
 def plans(data):
     plan, output = plan_file.decode(data, "fuzz")
-    layouts = checked_layouts(plan)
-    tables.cuts(plan, layouts)
-    list(ptx.files(plan.job, layouts, output))
+    source = Source(plan, checked_layouts(plan), output)
+    for name in ("cuts", "ptx"):
+        list(FORMATS[name].write(source))
 
 
 TARGETS = {
@@ -50,7 +52,7 @@ TARGETS = {
             for path in (*(DATA / "cutlists").iterdir(), *(DATA / "hard").iterdir(), SAMPLES / "stock.csv")
         ],
     ),
-    "ptx": (saw_files, [data for _, data in ptx.files(PLAN.job, LAYOUTS, OUTPUT)]),
+    "ptx": (saw_files, [data for _, data in ptx.files(PLAN.job, LAYOUTS, 1)]),
     "plan": (plans, [(DATA / "plan-v1.json").read_bytes()]),
 }
 

@@ -82,7 +82,7 @@ def test_export_adds_formats_and_leaves_the_rest(call, tmp_path):
     assert call("export", "out/plan.json", "--formats", "ptx").exit_code == 0
     after = files_in(tmp_path / "out")
     assert all(after[name] == data for name, data in before.items() if name != "plan.json")
-    assert "DXF, PTX" in call("check", "out").stdout
+    assert "DXF, cuts.csv, PTX" in call("check", "out").stdout
     call("export", "out", "--out", "copy")
     assert files_in(tmp_path / "copy").keys() == after.keys()
 

@@ -7,6 +7,7 @@ from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
 from sawplan.layout.check import layout_faults
 from sawplan.layout.geometry import Cut, Placement, Rect
+from sawplan.model.rules import Trims
 from tests.helpers import job_of, sheet_of, stock_of
 
 JOB = job_of((400, 300), (200, 100, 2), sheet=(1000, 800), kerf=4, trim=10, grain="length")
@@ -59,7 +60,7 @@ def test_the_geometry_of_a_small_pattern():
         (replace(GOOD, cuts=GOOD.cuts[::-1]), "edge to edge"),
         (recut(4, piece=rect(10, 10, 900, 780)), "edge to edge"),
         (recut(7, stage=2), "wrong way"),
-        (recut(7, stage=1), "more than 3 stages"),
+        (recut(7, stage=1), "more than three stages"),
         (recut(4, stage=0), "not at the trim"),
         (replace(GOOD, waste=GOOD.waste[1:]), "do not add up"),
         (replace(GOOD, offcuts=(rect(10, 314, 980, 480), GOOD.offcuts[1])), "not a piece"),
@@ -75,7 +76,9 @@ def test_a_pinwheel():
     spots = [(False, rect(0, 0, 200, 100)), (True, rect(200, 0, 100, 200)), (False, rect(100, 200, 200, 100))]
     placements = tuple(Placement(0, *spot) for spot in [*spots, (True, rect(0, 100, 100, 200))])
     outline = rect(0, 0, 300, 300)
-    pinwheel = replace(GOOD, outline=outline, placements=placements, offcuts=(), waste=(rect(100, 100, 100, 100),))
+    pinwheel = replace(
+        GOOD, outline=outline, trims=Trims(), placements=placements, offcuts=(), waste=(rect(100, 100, 100, 100),)
+    )
     for piece, fault in ((outline, "runs through"), (rect(0, 0, 200, 300), "edge to edge")):
         cuts = (Cut(1, True, mm(100), piece, "sheet", mm(100), ()),)
         assert fault in " ".join(layout_faults(job, replace(pinwheel, cuts=cuts)))
@@ -84,9 +87,8 @@ def test_a_pinwheel():
 def test_a_fourth_stage():
     job = job_of((400, 100), (300, 100), sheet=(400, 200))
     (layout,) = lay_out(Plan(job, (sheet_of([[0, 1]]),)))
-    assert "do not free part P1" in " ".join(layout_faults(job, layout))
-    fourth = Cut(4, False, mm(300), rect(0, 100, 400, 100), "part", mm(300), ())
-    assert "more than 3 stages" in " ".join(layout_faults(job, replace(layout, cuts=(*layout.cuts, fourth))))
+    assert "more than three stages" in " ".join(layout_faults(job, layout))
+    assert "do not free part P1" in " ".join(layout_faults(job, replace(layout, cuts=layout.cuts[:-1])))
 
 
 TURNED = replace(SHEET, strips=(Strip((Stack((Piece(0, True),)), Stack((Piece(1), Piece(1))))),))

@@ -9,7 +9,7 @@ from tests.helpers import job_of, stock_of
     ("size", "options", "reason"),
     [
         ((2500, 100), {}, "larger than the sheet"),
-        ((2440, 100), {"trim": 10}, "after a trim of 10"),
+        ((2440, 100), {"trim": 10}, "only without its trim; --factory-edges"),
         ((500, 1500), {"grain": "length"}, "its grain forbids"),
         ((1500, 500), {"grain": "width"}, "its grain forbids"),
         ((1, 1, 1_000_000), {}, "would share a sheet"),

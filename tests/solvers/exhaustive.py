@@ -1,7 +1,7 @@
 """The true optimum of a tiny problem, by trying every way to share its pieces out. Shares no code with a solver."""
 
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations
 from math import inf
 
 
@@ -12,38 +12,48 @@ def _splits(items):
             yield (items[0], *others), tuple(item for item in items[1:] if item not in others)
 
 
-def optimum(problem):
+def _undominated(shapes):
+    return {a for a in shapes if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in shapes)}
+
+
+def optimum(problem, stages="3"):
     """The least cost and the fewest sheets, with unlimited stock."""
     pieces = [size for size, count in zip(problem.sizes, problem.demand, strict=True) for _ in range(count)]
+    last, may_trim = (len(pieces) + 2, False) if stages == "any" else (int(stages[0]), stages.endswith("+"))
 
     @cache
-    def stacks(items, is_cross):
-        def ways(size):
-            lying = (size.width, size.length) if is_cross else (size.length, size.width)
-            return {lying, lying[::-1]} if size.can_turn else {lying}
-
-        choices = product(*(ways(pieces[item]) for item in items))
-        return {(c[0][0], sum(h for _, h in c)) for c in choices if len({w for w, _ in c}) == 1}
+    def slices(items, is_cross, stage):
+        """The sizes of a piece that `stage` makes from these items: what it cuts off, and along the cut."""
+        if len(items) > 1:
+            return {shape[::-1] for shape in rows(items, is_cross, stage + 1)} if stage < last else set()
+        size = pieces[items[0]]
+        lying = (size.length, size.width) if is_cross == (stage % 2 == 1) else (size.width, size.length)
+        return {lying, lying[::-1]} if size.can_turn else {lying}
 
     @cache
-    def strips(items, is_cross):
-        if not items:
-            return {(0, 0)}
-        return {
-            (width + length, max(height, tallest))
-            for stack, rest in _splits(items)
-            for width, height in stacks(stack, is_cross)
-            for length, tallest in strips(rest, is_cross)
-        }
+    def rows(items, is_cross, stage, is_part_of_one=False):
+        """Slices side by side: the sum of what is cut off, and the longest. Nothing follows the last stage."""
+        is_exact = stage == last and not may_trim
+        found = set()
+        for first, rest in _splits(items):
+            if not rest and len(first) > 1 and not is_part_of_one and stage > 2:
+                continue  # a stage without a cut gains nothing
+            for size, length in slices(first, is_cross, stage):
+                others = rows(rest, is_cross, stage, True) if rest else {(0, length)}
+                found |= {
+                    (size + more, max(length, other)) for more, other in others if other == length or not is_exact
+                }
+        return found if stage >= last - 1 else _undominated(found)
 
     @cache
     def lowest(items, is_cross, length):
-        if not items:
-            return 0
-        return min(
-            min((h for w, h in strips(strip, is_cross) if w <= length), default=inf) + lowest(rest, is_cross, length)
-            for strip, rest in _splits(items)
-        )
+        def height(strip):
+            heights = [h for h, along in slices(strip, is_cross, 1) if along <= length and h <= problem.max_strip]
+            return min(
+                (max(h, problem.min_strip) for h in heights if h >= problem.min_strip or stages != "2"), default=inf
+            )
+
+        return min(height(strip) + lowest(rest, is_cross, length) for strip, rest in _splits(items)) if items else 0
 
     def fits(items, board):
         frames = {False: (board.length, board.width), True: (board.width, board.length)}

@@ -1,9 +1,12 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from random import Random
 
 import numpy as np
 import pytest
 
+from sawplan.model.rules import Rules
+from sawplan.pipeline.groups import freedom_of
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
@@ -31,14 +34,17 @@ def tiny(seed):
     return Problem(sizes, demand, tuple(boards), rng.choice([(False, True), (False,), (True,)]))
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(240))
 def test_bounds_stay_below_the_true_optimum_and_the_search_reaches_it(seed):
-    problem = tiny(seed)
-    cost, sheets = optimum(problem)
+    stages = ("3", "2", "2+", "3+", "4", "any")[seed // 40]
+    problem = replace(tiny(seed), freedom=freedom_of(Rules(stages)))
+    if seed % 5 == 0:
+        problem = replace(problem, min_strip=2 if stages == "2" else 3, max_strip=9)
+    cost, sheets = optimum(problem, stages)
     start = pack(problem)
     rounded, measures = generate(problem, start, Budget(1e6))
     bounds = lower_bounds(problem, measures)
-    assert measures
+    assert bool(measures) == (stages not in ("4", "any"))
     assert bounds.cost <= cost + 1e-6 <= rounded.cost + 2e-6
     assert bounds.sheets <= sheets
     found = search(problem, start, bounds.cost, Budget(60_000), np.random.default_rng(seed))

@@ -16,21 +16,22 @@ import typer
 from sawplan.cli import flags, summary, understood
 from sawplan.cli.cluster import connect
 from sawplan.cli.terminal import INTERRUPTED, Display, print_warnings, printable, say, stop_on_ctrl_c
-from sawplan.export import api
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import CheckError, InputError, SawplanError, counted
 from sawplan.model.options import JobOptions, Reading, SearchOptions
-from sawplan.model.output import Output
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
 from sawplan.model.settings import build
 from sawplan.pipeline.solve import solve_job
 from sawplan.read.job.api import read_list
+from sawplan.write import api
+from sawplan.write.formats.format import Source
+from sawplan.write.output import Output
 
 FAILED, BAD_INPUT = 1, 2
 
 app = typer.Typer(
-    help="Cut a list of parts from the fewest sheets, edge to edge in at most three stages.",
+    help="Cut a list of parts from the fewest sheets, edge to edge, by your saw's rules.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -63,20 +64,6 @@ def _explained() -> Iterator[None]:
     except KeyboardInterrupt as error:
         say("Interrupted. Any earlier output is as it was.")
         raise typer.Exit(INTERRUPTED) from error
-
-
-def _prepare(out: Path, output: Output, inputs: Sequence[Path | str | None]) -> None:
-    """Find out before a long search that its result could not be written."""
-    from sawplan.export.folder import Folder
-
-    for name in ("plan.json", "placements.csv", *api.FILE_NAMES.values()):
-        if any(source and Path(source).resolve() == (out / name).resolve() for source in inputs):
-            raise InputError(f"{out / name} is an input, and the new plan would replace it; choose another --out")
-    folder = Folder(out)
-    with folder.locked():
-        folder.require_free(
-            ["placements.csv", *(api.FILE_NAMES[name] for name in output.formats if name in api.FILE_NAMES)]
-        )
 
 
 def _conclude(plan: Plan, layouts: Sequence[Layout], out: Path, files: Sequence[Path], seconds: float | None) -> None:
@@ -117,12 +104,11 @@ def solve_command(
         job = outcome.accepted(list(flags.as_typed(context)))
         for note in job.notes:
             say(note)
-        if "ptx" in output.formats:
-            from sawplan.export.ptx import require_within_limits
-
-            require_within_limits(job)
+        for each in output.chosen:
+            if each.require:
+                each.require(job)
         out = out or Path("output") / (job.name.strip(". ") or "job")
-        _prepare(out, output, [path, values.get("stock")])
+        api.prepare(out, output, [source for source in (path, values.get("stock")) if source])
         with Display() as display, stop_on_ctrl_c(display) as stop:
             with connect(scheduler) as (executor, size):
                 search = replace(search, workers=search.workers or size, executor=executor, progress=display, stop=stop)
@@ -130,7 +116,7 @@ def solve_command(
             seconds = monotonic() - (display.started or 0)
             display(Progress("checking", 0.0))
             layouts = api.layouts_of(plan)
-            files = api.write(plan, layouts, out, output, display)
+            files = api.write(Source(plan, layouts, output, display), out)
         _conclude(plan, layouts, out, files, seconds if as_json else None)
     raise typer.Exit(INTERRUPTED if stop.is_set() else FAILED if plan.uncut or job.left_out else 0)
 
@@ -169,8 +155,7 @@ def check_command(
     with _explained():
         with Display() as display:
             plan, output = api.check_folder(plan_dir, display)
-        more = {"cuts": "cuts.csv", "dxf": "DXF", "ptx": "PTX"}
-        kinds = ["plan.json", "placements.csv", *(kind for name, kind in more.items() if name in output.formats)]
+        kinds = [api.PLAN_FILE, *(each.title for each in output.chosen if each.read_back)]
         sheets = f"{counted(plan.num_sheets, 'sheet')} in {counted(plan.num_patterns, 'pattern')}"
         print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
         if plan.job.left_out:
@@ -201,7 +186,7 @@ def export_command(
             plan, home = plan.only_batch(batch), Path(f"{home.resolve()}-batch{batch:02d}")
             layouts = api.layouts_of(plan)
         with Display() as display:
-            files = api.write(plan, layouts, out or home, output, display, add=True)
+            files = api.write(Source(plan, layouts, output, display), out or home, add=True)
         print(summary.files_line(out or home, files))
         if plan.uncut:
             raise CheckError(summary.uncut_list(plan))

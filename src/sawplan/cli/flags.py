@@ -80,7 +80,7 @@ def _pairs(setting: Setting, values: Sequence[str]) -> dict[str, str]:
 
 def chosen_values(given: Mapping[str, Any], config: Path | None, beside: Path | None) -> dict[str, Any]:
     """The flags that were given, over the settings file."""
-    from sawplan.read.settings import SETTINGS, find_settings, read_settings
+    from sawplan.settings_file import SETTINGS, find_settings, read_settings
 
     path = config or find_settings(beside)
     values = read_settings(path) if path else {}

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from sawplan.cli.terminal import print_table, printable
-from sawplan.export.text import one_line
 from sawplan.layout.geometry import Layout
 from sawplan.layout.totals import Totals, add_up, by_batch, by_material
 from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, readable, readable_size
 from sawplan.model.plan import Plan
+from sawplan.write.text import one_line
 
 
 def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) -> dict[str, Any]:

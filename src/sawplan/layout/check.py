@@ -15,10 +15,10 @@ from sawplan.layout.geometry import TRIM, Cut, Layout, Rect
 from sawplan.model.errors import CheckError, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable, readable_size
-from sawplan.model.plan import Plan
+from sawplan.model.plan import Piece, Plan, Stack, Strip, walk
+from sawplan.model.rules import DEEPEST, STAGE_NAMES
 
 HAIR = 0.25  # of a tick: shapes shrunk by it meet only if they truly overlap
-LAST_STAGE = 3
 
 
 def checked_layouts(plan: Plan) -> list[Layout]:
@@ -41,8 +41,13 @@ def _tree_faults(plan: Plan) -> Iterator[str]:
     for number, sheet in enumerate(plan.patterns, 1):
         if sheet.stock not in plan.job.stock_for(sheet.material):
             yield f"pattern {number}: its sheet is not in stock for its material"
-        if not sheet.strips or not all(s.stacks and all(stack.pieces for stack in s.stacks) for s in sheet.strips):
+        nodes = list(walk(sheet.strips))
+        if not nodes or not all(isinstance(node, Piece) or node.children for _, node in nodes):
             yield f"pattern {number}: it has an empty sheet, strip or stack"
+        if not all(
+            isinstance(node, Strip if stage == 1 else Piece | Strip if stage % 2 else Stack) for stage, node in nodes
+        ):
+            yield f"pattern {number}: its strips and stacks do not alternate"
         if any(piece.part not in parts for piece in sheet.pieces):
             yield f"pattern {number}: it holds a part that the job does not have"
         if plan.job.first_cut not in ("any", sheet.first_cut):
@@ -63,7 +68,7 @@ def _pairs(shapes: NDArray[np.object_], others: NDArray[np.object_]) -> list[lis
 
 def layout_faults(job: Job, layout: Layout) -> list[str]:
     """The faults of the first kind that one pattern has."""
-    for find in (_part_faults, _spacing_faults, _cut_faults):
+    for find in (_trim_faults, _part_faults, _spacing_faults, _cut_faults, _strip_faults):
         if faults := list(find(job, layout)):
             return faults
     return []
@@ -74,10 +79,35 @@ def _name(job: Job, layout: Layout, at: int) -> str:
     return f"part {job.parts[part].label} at {readable(rect.x, job.unit)}, {readable(rect.y, job.unit)}"
 
 
+def _trim_faults(job: Job, layout: Layout) -> Iterator[str]:
+    stock = job.stock[layout.sheet.stock]
+    trims = job.trims_of(stock)
+    for axis, room in enumerate(stock.within(trims)):
+        own = layout.trims[2 * axis : 2 * axis + 2]
+        too_long = (job.parts[part] for part, _, rect in layout.placements if rect[2 + axis] > room)
+        may_lose = job.factory_edges and own == (0, 0) and any(map(job.needs_factory_edges, too_long))
+        if own != trims[2 * axis : 2 * axis + 2] and not may_lose:
+            yield f"it is not trimmed along its {('length', 'width')[axis]}, though no part on it needs that"
+
+
+def _strip_faults(job: Job, layout: Layout) -> Iterator[str]:
+    """A strip is what lies between two cuts of the first stage, or an edge, and holds a part."""
+    if not job.min_strip and not job.max_strip:
+        return
+    is_rip = layout.sheet.first_cut == "rip"
+    low, high = layout.usable.across(is_rip)
+    places = sorted(cut.at for cut in layout.cuts if cut.stage == 1)
+    for start, end in zip([low, *(at + job.kerf for at in places)], [*places, high], strict=True):
+        has_part = any(start <= rect.across(is_rip)[0] < end for _, _, rect in layout.placements)
+        if has_part and not job.min_strip <= end - start <= (job.max_strip or end):
+            limit = "narrower than --min-strip" if end - start < job.min_strip else "wider than --max-strip"
+            yield f"a strip of {readable(end - start, job.unit)} {job.unit} is {limit}"
+
+
 def _part_faults(job: Job, layout: Layout) -> Iterator[str]:
-    usable = _boxes([layout.outline], -job.trim)[0]
-    has_room = min(layout.outline[2:]) > 2 * job.trim
-    inside = shapely.covers(usable, _boxes([placement.rect for placement in layout.placements])) & has_room
+    usable = layout.usable
+    inside = shapely.covers(_boxes([usable])[0], _boxes([placement.rect for placement in layout.placements]))
+    inside &= min(usable[2:]) > 0
     for at, (index, is_rotated, rect) in enumerate(layout.placements):
         part = job.parts[index]
         if rect[2:] != ((part.width, part.length) if is_rotated else (part.length, part.width)):
@@ -107,7 +137,7 @@ def _cut_faults(job: Job, layout: Layout) -> Iterator[str]:
     for cut, part in _pairs(_boxes(bands, HAIR / 2), _boxes(rects, -HAIR)):
         yield f"cut {cut + 1} runs through {_name(job, layout, part)}"
 
-    table = _Table(job, layout.outline)
+    table = _Table(job, layout)
     for number, made in enumerate(layout.cuts, 1):
         if fault := table.make(made):
             yield f"cut {number} {fault}"
@@ -126,13 +156,14 @@ def _cut_faults(job: Job, layout: Layout) -> Iterator[str]:
 class _Table:
     """The pieces that lie on the saw's table, each with the stage that made it."""
 
-    def __init__(self, job: Job, outline: Rect) -> None:
-        self.job, self.outline = job, outline
+    def __init__(self, job: Job, layout: Layout) -> None:
+        self.job, self.usable = job, layout.usable
+        self._parts = {placement.rect for placement in layout.placements}
         self.stages: dict[Rect, int] = {}
         self.sawdust = 0
         self._by_span: dict[tuple[bool, tuple[int, int]], dict[Rect, None]] = defaultdict(dict)
-        self._starts_with_rip: bool | None = None
-        self._add(outline, TRIM)
+        self._starts_with_rip = layout.sheet.first_cut == "rip"
+        self._add(layout.outline, TRIM)
 
     def _add(self, piece: Rect, stage: int) -> None:
         self.stages[piece] = stage
@@ -149,20 +180,21 @@ class _Table:
         else:
             return "does not run from edge to edge of a piece"
         if cut.stage == TRIM:
-            if far != self.job.trim and near != self.outline.across(is_rip)[1] - self.job.trim:
+            if far != self.usable.across(is_rip)[0] and near != self.usable.across(is_rip)[1]:
                 return "is a trim that is not at the trim"
-        else:
-            starts_with_rip = is_rip == (cut.stage % 2 == 1)
-            if self._starts_with_rip not in (None, starts_with_rip):
-                return f"runs the wrong way for stage {cut.stage}"
-            self._starts_with_rip = starts_with_rip
-        if not self.stages.pop(piece) <= cut.stage <= LAST_STAGE:
-            return f"would need more than {LAST_STAGE} stages"
+        elif self._starts_with_rip != (is_rip == (cut.stage % 2 == 1)):
+            return f"runs the wrong way for stage {cut.stage}"
+        sides = [piece.between(is_rip, start, end) for start, end in ((low, near), (far, high)) if start < end]
+        rules, earlier = self.job.rules, self.stages.pop(piece)
+        # A trimming cut is the only one of its stage on its piece, and frees one part.
+        is_trimming = earlier < cut.stage and sum(side in self._parts for side in sides) == 1
+        if not earlier <= cut.stage <= rules.deepest - (rules.has_trimming and not is_trimming):
+            allowed = f"{DEEPEST} stages" if rules.stages == "any" else STAGE_NAMES[rules.stages]
+            return f"would need more than {allowed}"
         for way in (False, True):
             del self._by_span[way, piece.along(way)][piece]
-        for start, end in ((low, near), (far, high)):
-            if start < end:
-                self._add(piece.between(is_rip, start, end), cut.stage)
+        for side in sides:
+            self._add(side, cut.stage)
         self.sawdust += (min(far, high) - max(near, low)) * cut.length
         return None
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sawplan.model.plan import Sheet
+from sawplan.model.rules import Trims
 
 TRIM = 0  # the stage of a trim cut
 
@@ -62,6 +63,22 @@ class Cut(NamedTuple):
         return (start, middle, end, middle) if self.is_rip else (middle, start, middle, end)
 
 
+class Region(NamedTuple):
+    """A piece that some stage makes: a strip, a stack, a part, or the leftover after them."""
+
+    stage: int
+    is_rip: bool  # the direction of that stage
+    rect: Rect
+    placement: int | None = None  # its place in the layout's placements, if it is a finished part
+    is_remainder: bool = False  # it is exactly what the pass before it leaves, and needs none of its own
+    is_leftover: bool = False
+
+    @property
+    def size(self) -> int:
+        """What the fence is set to."""
+        return self.rect.y_length if self.is_rip else self.rect.x_length
+
+
 @dataclass(frozen=True)
 class Layout:
     """One pattern. Cuts are in the order in which they are made."""
@@ -70,16 +87,22 @@ class Layout:
     sheet: Sheet
     sheet_numbers: tuple[int, ...]  # of the sheets that are cut this way, counting from 1 across the plan
     outline: Rect
+    trims: Trims
     placements: tuple[Placement, ...]
     cuts: tuple[Cut, ...]
-    strips: tuple[Rect, ...]
-    stacks: tuple[tuple[Rect, ...], ...]  # per strip
+    regions: tuple[Region, ...]  # depth first
     offcuts: tuple[Rect, ...]
     waste: tuple[Rect, ...]
 
     @property
     def num_sheets(self) -> int:
         return len(self.sheet_numbers)
+
+    @property
+    def usable(self) -> Rect:
+        """What the trims leave."""
+        left, right, bottom, top = self.trims
+        return Rect(left, bottom, self.outline.x_length - left - right, self.outline.y_length - bottom - top)
 
     @property
     def utilisation(self) -> float:

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from math import inf
-from typing import Literal, get_args
+from typing import get_args
 
 from sawplan.model.errors import InputError, counted, listing
-from sawplan.model.lengths import MM, SQUARE_METRE, Unit, readable, readable_size, require_length
+from sawplan.model.lengths import MM, SQUARE_METRE, Unit, readable, readable_size, require_allowance, require_length
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
+from sawplan.model.rules import FirstCut, Rules, Stages, Trims
 from sawplan.model.stock import STANDARD_SHEET, Stock
-
-FirstCut = Literal["any", "rip", "cross"]
 
 MOST_PER_SHEET = 100_000
 
@@ -30,7 +30,9 @@ class MisfitError(InputError):
 class Job:
     """Everything that a plan depends on. Lengths are ticks; `unit` is how they are shown.
 
-    `kerf` lies between neighbours only. `trim` is what each edge of a sheet loses, its own kerf included.
+    `kerf` lies between neighbours only. `trim` is what each edge of a sheet loses, its own kerf included,
+    unless that side has a trim of its own. With `factory_edges`, a part too long for that gets an untrimmed sheet.
+    `stages`, `first_cut`, `min_strip` and `max_strip` are the saw's rules, as in the flags of `sawplan solve`.
     A rip runs along the sheet's length. `batch_parts` and `batch_area` (m²) put whole orders into batches.
     `min_offcut` is the long and the short side of the smallest leftover worth keeping.
     `notes` say how the job was read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
@@ -48,12 +50,22 @@ class Job:
     min_offcut: tuple[int, int] = (300 * MM, 100 * MM)
     name: str = "job"
     notes: tuple[str, ...] = field(default=(), compare=False)
+    _: KW_ONLY
+    stages: Stages = "3"
+    min_strip: int = 0
+    max_strip: int | None = None
+    trim_left: int | None = None
+    trim_right: int | None = None
+    trim_bottom: int | None = None
+    trim_top: int | None = None
+    factory_edges: bool = False
     warnings: tuple[str, ...] = field(default=(), compare=False)
     left_out: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         for name in ("parts", "stock", "min_offcut", "notes", "warnings", "left_out"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        object.__setattr__(self, "stages", str(self.stages))
         self._check_settings()
         self._check_stock()
         reasons = {index: reason for index, part in enumerate(self.parts) if (reason := self._misfit(part))}
@@ -75,6 +87,24 @@ class Job:
     @property
     def has_batches(self) -> bool:
         return self.batch_parts is not None or self.batch_area is not None
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules(self.stages, self.first_cut, self.min_strip, self.max_strip)
+
+    @cached_property
+    def trims(self) -> Trims:
+        """Of a sheet that has none of its own."""
+        sides = (self.trim_left, self.trim_right, self.trim_bottom, self.trim_top)
+        return Trims(*(self.trim if side is None else side for side in sides))
+
+    def trims_of(self, stock: Stock) -> Trims:
+        usual = self.trims if stock.trim is None else Trims(*[stock.trim] * 4)
+        return Trims(*(other if own is None else own for own, other in zip(stock.side_trims, usual, strict=True)))
+
+    def needs_factory_edges(self, part: Part) -> bool:
+        """It fits no sheet in stock once that is trimmed."""
+        return not _fits(part, self.grain_of(part), self._rooms[part.material], self.rules)
 
     def stock_for(self, material: Material) -> list[int]:
         """The places in `stock` of the sheets that this material may be cut from."""
@@ -103,6 +133,12 @@ class Job:
         return places
 
     @cached_property
+    def _rooms(self) -> dict[Material, set[tuple[int, int]]]:
+        """The trimmed sizes of each material's sheets."""
+        sheets = {material: (self.stock[index] for index in self.stock_for(material)) for material in self.materials}
+        return {material: {s.within(self.trims_of(s)) for s in own} for material, own in sheets.items()}
+
+    @cached_property
     def _grained(self) -> set[Material]:
         return {m for m in self.materials if any(self.stock[index].has_grain for index in self.stock_for(m))}
 
@@ -111,14 +147,18 @@ class Job:
             raise InputError("there are no parts to cut")
         if self.num_pieces > MOST_PIECES:
             raise InputError(f"{self.num_pieces:,} pieces are more than the limit of {MOST_PIECES:,}")
-        for name, length in (("kerf", self.kerf), ("trim", self.trim)):
-            if length != 0:
-                require_length(name, length, shortest=MM // 100)
+        require_allowance("kerf", self.kerf)
+        for trim in (self.trim, *self.trims):
+            require_allowance("trim", trim)
+        require_allowance("the narrowest strip", self.min_strip)
+        if self.max_strip is not None:
+            require_length("the widest strip", self.max_strip, shortest=max(MM // 10, self.min_strip))
         if len(self.min_offcut) != 2:
             raise InputError("the smallest offcut needs a length and a width")
         for side in self.min_offcut:
             require_length("the smallest offcut", side)
-        for name, value, kind in (("unit", self.unit, Unit), ("first cut", self.first_cut, FirstCut)):
+        choices = (("unit", self.unit, Unit), ("first cut", self.first_cut, FirstCut), ("stages", self.stages, Stages))
+        for name, value, kind in choices:
             if value not in get_args(kind):
                 raise InputError(f"{name} must be one of {', '.join(get_args(kind))}, not {value!r}")
         for name, limit in (("parts", self.batch_parts), ("area", self.batch_area)):
@@ -132,30 +172,32 @@ class Job:
             raise InputError("stock with a quantity must name its material, as the job has several")
 
     def _misfit(self, part: Part) -> str | None:
-        sheets = [self.stock[index] for index in self.stock_for(part.material)]
-        grain = self.grain_of(part)
-
-        def fits(grain: Grain, trim: int) -> bool:
-            return any(
-                (grain != "width" and part.length <= s.length - 2 * trim and part.width <= s.width - 2 * trim)
-                or (grain != "length" and part.width <= s.length - 2 * trim and part.length <= s.width - 2 * trim)
-                for s in sheets
-            )
-
-        if not sheets:
+        rooms, grain = self._rooms[part.material], self.grain_of(part)
+        if not rooms:
             return None  # it stays uncut, and the plan says so
-        if part.quantity > MOST_PER_SHEET and max(s.area for s in sheets) > MOST_PER_SHEET * part.area:
+        if part.quantity > MOST_PER_SHEET and max(a * b for a, b in rooms) > MOST_PER_SHEET * part.area:
             return f"more than {MOST_PER_SHEET:,} of it would share a sheet; is the unit right (--units)?"
-        if fits(grain, self.trim):
+        if _fits(part, grain, rooms, self.rules):
+            return None
+        sheets = [self.stock[index] for index in self.stock_for(part.material)]
+        untrimmed = {(sheet.length, sheet.width) for sheet in sheets}
+        if self.factory_edges and _fits(part, grain, untrimmed, self.rules):
             return None
         size = f"{readable_size(part.length, part.width, self.unit)} {self.unit}"
         largest = max(sheets, key=lambda stock: stock.area)
         sheet = f"{readable_size(largest.length, largest.width, self.unit)} {self.unit}"
         sheet = f"the sheet ({sheet})" if len(sheets) == 1 else f"any sheet in stock (the largest is {sheet})"
-        if fits("none", self.trim):
+        if _fits(part, grain, untrimmed, self.rules):
+            return f"{size} fits {sheet} only without its trim; --factory-edges cuts it from an untrimmed sheet"
+        if _fits(part, grain, untrimmed, replace(self.rules, min_strip=0)):
+            narrowest = f"{readable(self.min_strip, self.unit)} {self.unit}"
+            return f"{size} cannot come from a strip of at least {narrowest} (--min-strip) with --stages {self.stages}"
+        if _fits(part, grain, untrimmed, Rules()):
+            return (
+                f"{size} needs a strip wider than {readable(self.max_strip or 0, self.unit)} {self.unit} (--max-strip)"
+            )
+        if _fits(part, "none", untrimmed, Rules()):
             return f"{size} would fit {sheet} only if turned, which its grain forbids"
-        if fits("none", 0):
-            return f"{size} does not fit {sheet} after a trim of {readable(self.trim, self.unit)} on each edge"
         return f"{size} is larger than {sheet}"
 
     def _check_orders(self) -> None:
@@ -177,3 +219,11 @@ class Job:
     def batch_area_limit(self) -> float:
         """In square ticks."""
         return round(self.batch_area * 10**9) * (SQUARE_METRE // 10**9) if self.batch_area else inf
+
+
+def _fits(part: Part, grain: Grain, rooms: Iterable[tuple[int, int]], rules: Rules) -> bool:
+    return any(
+        (grain != "width" and rules.allow((part.length, part.width), room))
+        or (grain != "length" and rules.allow((part.width, part.length), room))
+        for room in rooms
+    )

@@ -48,3 +48,9 @@ def require_length(name: str, length: int, shortest: int = SHORTEST) -> None:
         raise InputError(f"{name} is {decimal(length, 'mm')} mm, below the limit of {decimal(shortest, 'mm')} mm")
     if length > LONGEST:
         raise InputError(f"{name} is above the limit of {LONGEST // TICKS['m']} m")
+
+
+def require_allowance(name: str, length: int | None) -> None:
+    """A kerf, a trim or a limit, which may also be zero or not set."""
+    if length is not None and length != 0:
+        require_length(name, length, shortest=MM // 100)

@@ -1,4 +1,4 @@
-"""The settings of reading, of a job and of the search. Those of the files are in `output.py`."""
+"""The settings of reading, of a job and of the search. Those of the files are in `write/output.py`."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from threading import Event
 from typing import IO, Literal
 
 from sawplan.model.errors import InputError, unknown
-from sawplan.model.job import FirstCut
 from sawplan.model.progress import Progress
+from sawplan.model.rules import FirstCut, Stages
 from sawplan.model.settings import FILE, LENGTH, PARTS, READING, RULES, SAW, SEARCH, SIZE, check_choices, setting
 
 Source = str | os.PathLike[str] | IO[bytes]
@@ -74,13 +74,25 @@ class JobOptions:
     )
     kerf: Length = setting(0, SAW, "Width of the blade, such as 3.2 or 1/8in.", LENGTH)
     trim: Length = setting(0, SAW, "What each edge of a sheet loses, its kerf included.", LENGTH)
+    trim_left: Length | None = setting(None, SAW, "The trim at the left end of the sheet's length.", LENGTH)
+    trim_right: Length | None = setting(None, SAW, "The trim at its right end.", LENGTH)
+    trim_bottom: Length | None = setting(None, SAW, "The trim along its bottom edge.", LENGTH)
+    trim_top: Length | None = setting(None, SAW, "The trim along its top edge.", LENGTH)
+    factory_edges: bool = setting(False, SAW, "Cut a part that is too long for a trimmed sheet from an untrimmed one.")
     units: Literal["mm", "cm", "m", "in"] | None = setting(
         None, SAW, "Unit of bare numbers and of the output. Default: the file's, or mm."
     )
     min_offcut: Size | None = setting(
         None, SAW, "Smallest leftover worth keeping. Default: 300x100 mm or 12x4 in.", SIZE
     )
+    stages: Stages = setting(
+        "3",
+        RULES,
+        "Stages of cuts: 2+ for a track saw, 3 for a beam saw, any for a sliding table. + adds a trimming cut.",
+    )
     first_cut: FirstCut = setting("any", RULES, "Direction of the first stage.")
+    min_strip: Length = setting(0, RULES, "The narrowest strip that the clamps hold.", LENGTH)
+    max_strip: Length | None = setting(None, RULES, "The widest strip that the fence reaches.", LENGTH)
     no_rotation: bool = setting(False, PARTS, "Keep every part's length along the sheet's length.")
     material: str | None = setting(None, PARTS, "Treat all parts as this one material.", "NAME")
     band_thickness: Length = setting(0, PARTS, "Take this off each banded side of a finished size.", LENGTH)
@@ -91,6 +103,7 @@ class JobOptions:
     reading: Reading | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "stages", str(self.stages))  # 3 is as good as "3"
         check_choices(self)
 
 

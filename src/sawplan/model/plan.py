@@ -1,8 +1,9 @@
-"""A plan as a tree: sheet > strip > stack > piece. It cannot express a fourth stage, and holds no coordinates."""
+"""A plan as a tree: sheet > strip > stack > piece, where a stack may also hold strips. It has no coordinates."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -19,19 +20,66 @@ class Piece:
     part: int
     is_rotated: bool = False
 
+    @property
+    def lone_piece(self) -> Piece:
+        return self
+
+
+class _Branch:
+    __slots__ = ()
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        raise NotImplementedError
+
+    @property
+    def lone_piece(self) -> Piece | None:
+        """The piece, if it holds only one."""
+        return self.children[0].lone_piece if len(self.children) == 1 else None
+
 
 @dataclass(frozen=True, slots=True)
-class Stack:
-    """Pieces of one width, parted by stage 3."""
+class Stack(_Branch):
+    """Pieces one above the other, parted by stage 3. It is as wide as the widest.
 
-    pieces: tuple[Piece, ...]
+    In three stages they have one width. Beyond that, a narrower piece is trimmed, and a `Strip` may stand in a piece's
+    place: its stacks are parted by stage 4, and so on.
+    """
+
+    pieces: tuple[Piece | Strip, ...]
+
+    @property
+    def children(self) -> tuple[Piece | Strip, ...]:
+        return self.pieces
 
 
 @dataclass(frozen=True, slots=True)
-class Strip:
+class Strip(_Branch):
     """Stacks side by side, parted by stage 2. It is as high as the highest."""
 
     stacks: tuple[Stack, ...]
+
+    @property
+    def children(self) -> tuple[Stack, ...]:
+        return self.stacks
+
+
+Node = Piece | Stack | Strip
+
+
+def walk(nodes: Iterable[Node], stage: int = 1) -> Iterator[tuple[int, Node]]:
+    """Every node, depth first, with the stage that parts it from its neighbours."""
+    for node in nodes:
+        yield stage, node
+        if not isinstance(node, Piece):
+            yield from walk(node.children, stage + 1)
+
+
+def with_pieces(strip: Strip, change: Callable[[Piece], Piece | Strip]) -> Strip:
+    def changed(node: Piece | Strip) -> Piece | Strip:
+        return change(node) if isinstance(node, Piece) else with_pieces(node, change)
+
+    return Strip(tuple(Stack(tuple(map(changed, stack.pieces))) for stack in strip.stacks))
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,12 +94,12 @@ class Sheet:
 
     @property
     def pieces(self) -> list[Piece]:
-        return [piece for strip in self.strips for stack in strip.stacks for piece in stack.pieces]
+        return [node for _, node in walk(self.strips) if isinstance(node, Piece)]
 
 
 @dataclass(frozen=True, slots=True)
 class Bound:
-    """No plan cuts all of this material from fewer `sheets`. `is_met`: this plan provably costs the least."""
+    """Under the job's rules, no plan cuts this material from fewer `sheets`. `is_met`: this one costs the least."""
 
     material: Material
     sheets: int
@@ -87,7 +135,7 @@ class Plan:
 
     @property
     def is_optimal(self) -> bool:
-        """True only with a proof that no plan costs less."""
+        """True only with a proof that no plan under the job's rules costs less."""
         return bool(self.bounds) and not self.uncut and all(bound.is_met for bound in self.bounds)
 
     @cached_property
@@ -120,8 +168,7 @@ class Plan:
         places = {part: at for at, part in enumerate(sorted(counts))}
 
         def renumbered(strip: Strip) -> Strip:
-            stacks = (Stack(tuple(replace(p, part=places[p.part]) for p in stack.pieces)) for stack in strip.stacks)
-            return Strip(tuple(stacks))
+            return with_pieces(strip, lambda piece: replace(piece, part=places[piece.part]))
 
         parts = tuple(replace(self.job.parts[part], quantity=counts[part]) for part in places)
         job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}")

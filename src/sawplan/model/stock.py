@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from sawplan.model.errors import InputError
-from sawplan.model.lengths import MM, require_length
+from sawplan.model.lengths import MM, require_allowance, require_length
 from sawplan.model.parts import Material
+from sawplan.model.rules import Trims
 
 DEAREST = 1e12
 
@@ -16,7 +17,7 @@ class Stock:
     """A size of sheet, in ticks. Grain runs along its length.
 
     A `material` of None serves every material, and a `quantity` of None is unlimited. Without a `cost` an offcut
-    is free and a sheet is priced by its area.
+    is free and a sheet is priced by its area. Its trims, where they are not None, hold instead of the job's.
     """
 
     length: int
@@ -26,10 +27,17 @@ class Stock:
     cost: float | None = None
     has_grain: bool = False
     is_offcut: bool = False
+    trim: int | None = None
+    trim_left: int | None = None
+    trim_right: int | None = None
+    trim_bottom: int | None = None
+    trim_top: int | None = None
 
     def __post_init__(self) -> None:
         require_length("sheet length", self.length)
         require_length("sheet width", self.width)
+        for trim in (self.trim, *self.side_trims):
+            require_allowance("trim", trim)
         if self.quantity is not None and (not isinstance(self.quantity, int) or not 0 <= self.quantity <= 10**9):
             raise InputError(f"quantity must be a whole number from 0 to 1,000,000,000, not {self.quantity!r}")
         if self.cost is not None and not 0 <= self.cost <= DEAREST:
@@ -38,6 +46,14 @@ class Stock:
     @property
     def area(self) -> int:
         return self.length * self.width
+
+    @property
+    def side_trims(self) -> tuple[int | None, ...]:
+        return self.trim_left, self.trim_right, self.trim_bottom, self.trim_top
+
+    def within(self, trims: Trims) -> tuple[int, int]:
+        """The length and width that these trims leave."""
+        return self.length - trims.left - trims.right, self.width - trims.bottom - trims.top
 
 
 STANDARD_SHEET = Stock(2440 * MM, 1220 * MM)

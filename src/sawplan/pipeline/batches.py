@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from math import ceil, gcd
+from math import ceil, gcd, prod
 
 import numpy as np
 
 from sawplan.model.job import Job
-from sawplan.pipeline.groups import usable_stock
+from sawplan.pipeline.groups import room_of, usable_stock
 from sawplan.solvers.batching import Order, assign_batches
 from sawplan.solvers.budget import Budget
 
@@ -29,14 +29,7 @@ class OrderBook:
         numbers: dict[tuple[str, str], int] = {}
         order_of = [numbers.setdefault((p.order, "" if p.order else p.id), len(numbers)) for p in job.parts]
         materials = {material: at for at, material in enumerate(job.materials)}
-        margin = job.kerf - 2 * job.trim
-        sheet_areas = [
-            max(
-                ((job.stock[i].length + margin) * (job.stock[i].width + margin) for i in usable_stock(job, m)),
-                default=0,
-            )
-            for m in job.materials
-        ]
+        sheet_areas = [max((prod(room_of(job, at)) for at in usable_stock(job, m)), default=0) for m in job.materials]
         pieces: Counter[int] = Counter()
         areas: Counter[int] = Counter()
         sheets: list[dict[int, float]] = [defaultdict(float) for _ in numbers]

@@ -140,9 +140,9 @@ def _has_repeats(packing: Packing) -> bool:
 
 def _single_sizes(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator, crew: Crew) -> Packing:
     """Search each bought size alone: a size that is cheap but suits the parts badly must not lead the rest astray."""
-    bought = [index for index in board_order(problem.boards) if problem.boards[index].cost][:MOST_SINGLE_SIZES]
+    bought = [index for index in board_order(problem.boards) if problem.boards[index].is_bought][:MOST_SINGLE_SIZES]
     for done, chosen in enumerate(bought if len(bought) > 1 else ()):
-        quantities = [b.quantity if index == chosen or not b.cost else 0 for index, b in enumerate(problem.boards)]
+        quantities = [b.quantity if index == chosen or not b.is_bought else 0 for index, b in enumerate(problem.boards)]
         alone = problem.with_quantities(quantities)
         if budget.is_over or (start := pack(alone)).uncut_area:
             continue

@@ -3,26 +3,38 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import ceil
 
 from sawplan.model.job import Job
 from sawplan.pipeline.groups import Group
 from sawplan.solvers.greedy import pack
-from sawplan.solvers.problem import Packing, Problem, boards_used
+from sawplan.solvers.problem import Packing, Pattern, Problem, boards_used
+
+
+def _take(spare: Counter[int], group: Group, patterns: Mapping[Pattern, int]) -> None:
+    for board, count in boards_used(patterns).items():
+        spare[group.stock[board]] -= count
 
 
 def _spare(job: Job, groups: Sequence[Group], packings: Sequence[Packing]) -> Counter[int]:
     spare = Counter({index: stock.quantity or 0 for index, stock in enumerate(job.stock)})
     for group, packing in zip(groups, packings, strict=True):
-        spare.subtract({group.stock[board]: count for board, count in boards_used(packing.patterns).items()})
+        _take(spare, group, packing.patterns)
     return spare
 
 
-def _allowed(group: Group, packing: Packing, extra: Sequence[int]) -> Problem:
-    used = boards_used(packing.patterns)
-    boards = enumerate(group.problem.boards)
-    return group.problem.with_quantities([None if b.quantity is None else used[at] + extra[at] for at, b in boards])
+def _allowed(job: Job, group: Group, packing: Packing, extra: Mapping[int, int]) -> Problem:
+    """With `extra` sheets of each row of stock. An untrimmed board comes first, but gets no more than it needs."""
+    used, left = boards_used(packing.patterns), dict(extra)
+    quantities = [board.quantity for board in group.problem.boards]
+    for at in reversed(range(len(quantities))):
+        index, board = group.stock[at], group.problem.boards[at]
+        if job.stock[index].quantity is not None:
+            more = min(left[index], (board.quantity or 0) - used[at]) if board.for_sizes else left[index]
+            quantities[at] = used[at] + more
+            left[index] -= more
+    return group.problem.with_quantities(quantities)
 
 
 def cut_what_is_left(job: Job, groups: Sequence[Group], packings: Sequence[Packing]) -> list[Packing]:
@@ -31,9 +43,8 @@ def cut_what_is_left(job: Job, groups: Sequence[Group], packings: Sequence[Packi
     result = []
     for group, packing in zip(groups, packings, strict=True):
         if packing.uncut_area:
-            allowed = _allowed(group, packing, [spare[index] for index in group.stock])
-            added = pack(allowed.without(packing.patterns)).patterns
-            spare.subtract({group.stock[board]: count for board, count in boards_used(added).items()})
+            added = pack(_allowed(job, group, packing, spare).without(packing.patterns)).patterns
+            _take(spare, group, added)
             packing = Packing.of(group.problem, packing.patterns + added)
         result.append(packing)
     return result
@@ -44,14 +55,14 @@ def deal(job: Job, groups: Sequence[Group], packings: Sequence[Packing]) -> list
     if all(stock.quantity is None for stock in job.stock):
         return [group.problem for group in groups]
     spare = _spare(job, groups, packings)
-    rivals = Counter(index for group in groups for index in group.stock)
+    rivals = Counter(index for group in groups for index in set(group.stock))
     problems: dict[int, Problem] = {}
     for at in sorted(range(len(groups)), key=lambda at: -packings[at].uncut_area):
-        group, packing, extra = groups[at], packings[at], []
-        for index, board in zip(group.stock, group.problem.boards, strict=True):
+        group, packing, extra = groups[at], packings[at], {}
+        for index, board in dict(zip(group.stock, group.problem.boards, strict=True)).items():
             wanted = max(ceil(spare[index] / rivals[index]), ceil(2 * packing.uncut_area / board.area))
-            extra.append(max(0, min(spare[index], wanted)))
-            spare[index] -= extra[-1]
+            extra[index] = max(0, min(spare[index], wanted))
+            spare[index] -= extra[index]
             rivals[index] -= 1
-        problems[at] = _allowed(group, packing, extra)
+        problems[at] = _allowed(job, group, packing, extra)
     return [problems[at] for at in range(len(groups))]

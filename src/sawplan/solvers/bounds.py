@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sawplan.solvers.linear import new_highs
-from sawplan.solvers.problem import Problem
+from sawplan.solvers.problem import EQUAL_HEIGHTS, Problem
 
 SAFETY = 1 - 1e-8  # rounding error must never raise a bound
 MOST_THRESHOLDS = 12
@@ -65,13 +65,32 @@ def _areas(problem: Problem) -> list[Measure]:
     measures = [Measure(problem.area / problem.board_area, tuple(capacities))]
     if len(problem.boards) > 1:
         areas: dict[frozenset[int], int] = {}
-        for size, count in zip(problem.sizes, problem.demand, strict=True):
-            holders = frozenset(index for index, board in enumerate(problem.boards) if board.holds(size))
-            areas[holders] = areas.get(holders, 0) + count * size.area
+        for size, count in enumerate(problem.demand):
+            holders = frozenset(index for index, board in enumerate(problem.boards) if problem.holds(board, size))
+            areas[holders] = areas.get(holders, 0) + count * problem.areas[size]
         for holders in sorted(filter(None, areas), key=len)[:MOST_CAPTIVE_SETS]:
             total = sum(area for others, area in areas.items() if others <= holders) / problem.board_area
             measures.append(Measure(total, tuple(area * (i in holders) for i, area in enumerate(capacities))))
     return measures
+
+
+def _fewest_bins(items: Sequence[tuple[int, int]], room: int) -> int:
+    """For lengths with their counts."""
+    sides, counts = np.array(items, dtype=np.int64).T
+    weights = _rescalings(sides, room) @ counts
+    return ceil(SAFETY * float(weights.max()))
+
+
+def _whole_strips(problem: Problem) -> int:
+    """In two exact stages, with one first cut and no turning, each height needs whole strips of its own."""
+    if problem.freedom > EQUAL_HEIGHTS or len(problem.first_cuts) > 1 or any(size.can_turn for size in problem.sizes):
+        return 0
+    length, height = problem.boards[0].frame(problem.first_cuts[0])
+    by_height: dict[int, list[tuple[int, int]]] = {}
+    for size, count in enumerate(problem.demand):
+        width, own = problem.extent((size, False), problem.first_cuts[0])
+        by_height.setdefault(own, []).append((width, count))
+    return _fewest_bins([(own, _fewest_bins(pieces, length)) for own, pieces in by_height.items()], height)
 
 
 def lower_bounds(problem: Problem, proven: Sequence[Measure] = ()) -> Bounds:
@@ -81,6 +100,7 @@ def lower_bounds(problem: Problem, proven: Sequence[Measure] = ()) -> Bounds:
     measures = [measure for measure in (*_areas(problem), _large_parts(problem), *proven) if measure.total > 0]
     sheets = max(ceil(SAFETY * measure.total / max(measure.capacities)) for measure in measures)
     if len(problem.boards) == 1:
+        sheets = max(sheets, _whole_strips(problem))
         return Bounds(sheets, sheets * problem.boards[0].cost)
     return Bounds(sheets, _least_cost(problem, measures))
 
@@ -89,8 +109,8 @@ def _least_cost(problem: Problem, measures: Sequence[Measure]) -> float:
     highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=1e-9, mip_max_nodes=2000)
     count = len(problem.boards)
     every = np.arange(count, dtype=np.int32)
-    for board in problem.boards:
-        highs.addCol(board.cost, 0, np.inf if board.quantity is None else board.quantity, 0, [], [])
+    for board in problem.boards:  # the count of untrimmed sheets is the search's choice, so a bound must not rest on it
+        highs.addCol(board.cost, 0, np.inf if board.quantity is None or board.for_sizes else board.quantity, 0, [], [])
     highs.changeColsIntegrality(count, every, np.ones(count, dtype=np.uint8))
     for measure in measures:
         highs.addRow(SAFETY * measure.total, np.inf, count, every, np.array(measure.capacities))

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from sawplan.solvers.problem import Board, Packing, Pattern, Piece, Problem, Strip, boards_used
+from sawplan.solvers.problem import EQUAL_HEIGHTS, Board, Packing, Pattern, Piece, Problem, Strip, boards_used
 
 GONE = np.iinfo(np.int32).max  # a side that fits nowhere
 FIRST_WINDOW = 512  # sizes looked at in one array operation
@@ -27,6 +28,8 @@ class Heap:
         ways = [problem.pieces_of(size) for size in self._order]
         extents = [problem.extent(pieces[way], is_cross) for pieces in ways for way in (0, -1)]
         self._widths, self._heights = np.array(extents, dtype=np.int32).reshape(-1, 2).T.copy()
+        if problem.min_strip or problem.max_strip < GONE:
+            self._widths[[not problem.allows_height(height) for height in self._heights.tolist()]] = GONE
 
     def remove(self, size: int, count: int) -> None:
         self.left[size] -= count
@@ -34,12 +37,14 @@ class Heap:
             rank = self._rank[size]
             self._widths[2 * rank : 2 * rank + 2] = GONE
 
-    def _largest(self, length: int, height: int) -> int | None:
+    def _largest(self, length: int, lowest: int, height: int) -> int | None:
         start = 2 * int(self._minus_area.searchsorted(-float(length * height)))
         window = FIRST_WINDOW
         while start < len(self._widths):
             end = start + window
             fits = (self._widths[start:end] <= length) & (self._heights[start:end] <= height)
+            if lowest:
+                fits &= self._heights[start:end] >= lowest
             first = int(fits.argmax())
             if fits[first]:
                 return self._order[(start + first) // 2]
@@ -48,12 +53,18 @@ class Heap:
 
     def _take(self, length: int, height: int, spare: int) -> Piece | None:
         """Take the largest part that fits, turned to use least of side `spare` (0 the length, 1 the height)."""
-        size = self._largest(length, height)
+        problem = self.problem
+        lowest = height if problem.freedom == EQUAL_HEIGHTS and not spare else 0
+        size = self._largest(length, lowest, height) if height >= problem.min_strip else None
         if size is None:
             return None
         self.remove(size, 1)
-        ways = ((self.problem.extent(piece, self.is_cross), piece) for piece in self.problem.pieces_of(size))
-        return min((extent[spare], piece) for extent, piece in ways if extent[0] <= length and extent[1] <= height)[1]
+        ways = {piece: problem.extent(piece, self.is_cross) for piece in problem.pieces_of(size)}
+        return min(
+            (extent[spare], piece)
+            for piece, extent in ways.items()
+            if extent[0] <= length and lowest <= extent[1] <= height and problem.allows_height(extent[1])
+        )[1]
 
     def fill_end(self, strip: Strip, length: int) -> Strip:
         """S1. Only the full-height rest beside a part is used again."""
@@ -72,7 +83,7 @@ class Heap:
         height -= sum(self.problem.strip_height(strip, self.is_cross) for strip in strips)
         while piece := self._take(length, height, spare=1):
             strips.append(self.fill_end(((piece,),), length))
-            height -= self.problem.extent(piece, self.is_cross)[1]
+            height -= self.problem.strip_height(((piece,),), self.is_cross)
         return Pattern.of(board, self.is_cross, strips)
 
     def fill_new_sheets(self, board: int, most: int | None = None) -> Counter[Pattern]:
@@ -94,29 +105,32 @@ OneBoardSolver = Callable[[Problem, int], Counter[Pattern]]
 
 
 def board_order(boards: Sequence[Board]) -> list[int]:
-    """Owned offcuts first, the small ones before the large; then the lowest price per area."""
+    """Untrimmed sheets, which some parts need; owned offcuts, the small ones first; then the lowest price per area."""
 
-    def key(index: int) -> tuple[float, int]:
+    def key(index: int) -> tuple[bool, float, int]:
         board = boards[index]
-        return (float(f"{board.cost / board.area:.6g}"), -board.area if board.cost else board.area)
+        return (not board.for_sizes, float(f"{board.cost / board.area:.6g}"), -board.area if board.cost else board.area)
 
     return sorted((index for index, board in enumerate(boards) if board.quantity != 0), key=key)
 
 
-def pack(problem: Problem, solver: OneBoardSolver | None = None, order: Sequence[int] | None = None) -> Packing:
-    """Use up the boards in order, each by `solver` where its stock is ample, else greedily."""
-    order = board_order(problem.boards) if order is None else order
-    is_cross = problem.first_cuts[0]
+def pack(problem: Problem, solver: OneBoardSolver | None = None) -> Packing:
+    """Use up the boards in order, each by `solver` where its stock is ample, else greedily.
+
+    The second direction of the first cut serves only parts that the limits on strips keep from the first.
+    """
+    order = board_order(problem.boards)
     patterns: Counter[Pattern] = Counter()
     rest = problem
-    for position, index in enumerate(order):
-        if not rest.num_pieces:
-            break
-        board = problem.boards[index]
-        fitting = [count if board.holds(size) else 0 for size, count in zip(problem.sizes, rest.demand, strict=True)]
-        share = replace(problem, demand=tuple(fitting))
+    for (position, index), is_cross in product(enumerate(order), problem.first_cuts):
+        board = rest.boards[index]
+        if not rest.num_pieces or board.quantity == 0:
+            continue
+        fitting = [count if count and rest.ways(size, board, is_cross) else 0 for size, count in enumerate(rest.demand)]
+        share = replace(rest, demand=tuple(fitting), first_cuts=(is_cross,))
         found: Counter[Pattern] = Counter()
-        if solver and (board.quantity is None or board.quantity * board.area >= share.area):
+        is_ample = not board.for_sizes and (board.quantity is None or board.quantity * board.area >= share.area)
+        if solver and is_ample and share.num_pieces:
             found = solver(share, index)
         if not found or (board.quantity is not None and found.total() > board.quantity):
             later = [problem.boards[other] for other in order[position + 1 :]]
@@ -128,20 +142,23 @@ def pack(problem: Problem, solver: OneBoardSolver | None = None, order: Sequence
 
 def _fill_scarce(problem: Problem, index: int, later: Sequence[Board], is_cross: bool) -> Counter[Pattern]:
     """Parts that fit no later board go first, so the only large sheet is kept for the part that needs it."""
-    quantity = problem.boards[index].quantity
-    patterns: Counter[Pattern] = Counter()
-    if quantity is None or not later:
-        return Heap(problem, problem.demand, is_cross).fill_new_sheets(index, quantity)
-    captive = [
-        count if count and not any(board.holds(size) for board in later) else 0
-        for size, count in zip(problem.sizes, problem.demand, strict=True)
-    ]
-    opened = Heap(problem, captive, is_cross).fill_new_sheets(index, quantity)
+    board = problem.boards[index]
+    if not board.for_sizes and (board.quantity is None or not later):
+        return Heap(problem, problem.demand, is_cross).fill_new_sheets(index, board.quantity)
+
+    def is_captive(size: int) -> bool:
+        return size in board.for_sizes if board.for_sizes else not any(problem.holds(other, size) for other in later)
+
+    captive = [count if count and is_captive(size) else 0 for size, count in enumerate(problem.demand)]
+    opened = Heap(problem, captive, is_cross).fill_new_sheets(index, board.quantity)
     heap = Heap(problem, problem.without(opened).demand, is_cross)
-    length = problem.boards[index].frame(is_cross)[0]
+    length = board.frame(is_cross)[0]
+    patterns: Counter[Pattern] = Counter()
     for pattern in opened.elements():
         patterns[heap.fill_top([heap.fill_end(strip, length) for strip in pattern.strips], index)] += 1
-    return patterns + heap.fill_new_sheets(index, quantity - opened.total())
+    if board.for_sizes or board.quantity is None:
+        return patterns
+    return patterns + heap.fill_new_sheets(index, board.quantity - opened.total())
 
 
 def downsize(problem: Problem, patterns: Mapping[Pattern, int]) -> Counter[Pattern]:
@@ -157,7 +174,8 @@ def downsize(problem: Problem, patterns: Mapping[Pattern, int]) -> Counter[Patte
         for index in cheapest_first:
             board = problem.boards[index]
             room = board.frame(pattern.is_cross)
-            if count and length <= room[0] and height <= room[1]:
+            is_allowed = index == pattern.board or not board.for_sizes
+            if count and is_allowed and length <= room[0] and height <= room[1]:
                 taken = count if board.quantity is None else min(count, board.quantity - used[index])
                 moved[pattern._replace(board=index)] += taken
                 used[index] += taken

@@ -18,7 +18,7 @@ from sawplan.model.parts import MOST_PIECES
 from sawplan.model.settings import build, with_keywords
 from sawplan.model.stock import Stock
 from sawplan.read.job.attempt import Attempt, attempt
-from sawplan.read.job.lengths import length_of, size_of
+from sawplan.read.job.lengths import lengths_of, size_of
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.data import Answer, Question, Understanding
 
@@ -121,22 +121,10 @@ def _job(found: Attempt, name: str) -> Job | None:
     if (pieces := sum(part.quantity for part in file.parts)) > MOST_PIECES:
         raise InputError(f"{file.name} orders {pieces:,} pieces, more than the limit of {MOST_PIECES:,}")
     smallest = SMALLEST_OFFCUT[unit] if options.min_offcut is None else size_of("min_offcut", options.min_offcut, unit)
+    settings = {**vars(options), **lengths_of(options, unit), "min_offcut": smallest, "stock": found.stock}
+    read = {"notes": dict.fromkeys(file.notes), "warnings": file.warnings, "left_out": file.faults()}
     try:
-        return Job(
-            parts=tuple(file.parts),
-            stock=tuple(found.stock),
-            kerf=length_of("kerf", options.kerf, unit),
-            trim=length_of("trim", options.trim, unit),
-            unit=unit,
-            first_cut=options.first_cut,
-            batch_parts=options.batch_parts,
-            batch_area=options.batch_area,
-            min_offcut=smallest,
-            name=name,
-            notes=tuple(dict.fromkeys(file.notes)),
-            warnings=tuple(file.warnings),
-            left_out=tuple(file.faults()),
-        )
+        return build(Job, {**settings, **read, "parts": file.parts, "unit": unit, "name": name})
     except MisfitError as error:
         records = file.records()
         for at, reason in error.reasons.items():

@@ -10,12 +10,12 @@ from sawplan.model.stock import Stock
 from sawplan.read.measures import sides, to_length, try_parse
 
 # A bare number above these, in an inch or centimetre job, was most likely meant as millimetres.
-MOST_BARE = {"kerf": 15 * MM, "trim": 75 * MM, "band": 6 * MM}
+MOST_BARE = {"kerf": 15 * MM, "trim": 75 * MM, "band": 6 * MM, "min_strip": 500 * MM}
 LONGEST_IN_INCHES = 150 * INCH
 
 
 def _most_bare(name: str) -> int | None:
-    return MOST_BARE.get(name.partition("_")[0])
+    return MOST_BARE.get(name) or MOST_BARE.get(name.partition("_")[0])
 
 
 def metric_settings(options: JobOptions) -> dict[str, str]:
@@ -41,6 +41,12 @@ def length_of(name: str, value: Length, unit: Unit) -> int:
             f"{flag_of(name)} {value} would be {value} {unit} in this job; write {value}mm or {value}{unit}"
         )
     return length
+
+
+def lengths_of(options: JobOptions, unit: Unit) -> dict[str, int]:
+    """Each length that is set, in ticks."""
+    values = {each.name: getattr(options, each.name) for each in settings_of(JobOptions) if each.form == LENGTH}
+    return {name: length_of(name, value, unit) for name, value in values.items() if value is not None}
 
 
 def size_of(name: str, value: Size, unit: Unit) -> tuple[int, int]:

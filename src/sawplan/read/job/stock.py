@@ -29,13 +29,22 @@ def _stock(record: Record, cells: Cells) -> Stock:
     quantity = None if is_unlimited else cells.count(record)
     if max(length, width) > LONGEST and cells.bare_unit != "mm":
         raise InputError(f"bare sizes are taken as {cells.units_text}, which makes this one huge; add mm to the header")
+    trim, bottom, top, left, right = (cells.length(record, n) if record(n) else None for n in ("trim", *TRIM_FIELDS))
+    if grain == "width":  # the sheet is turned, so that its grain runs along its length
+        length, width, left, right, bottom, top = width, length, bottom, top, right, left
     return Stock(
-        *((width, length) if grain == "width" else (length, width)),
+        length,
+        width,
         material=Material(name, cells.thickness(record)),
         quantity=1 if is_offcut and not record("quantity") else quantity,
         cost=cells.cost(record),
         has_grain=grain in ("length", "width"),
         is_offcut=is_offcut,
+        trim=trim,
+        trim_left=left,
+        trim_right=right,
+        trim_bottom=bottom,
+        trim_top=top,
     )
 
 
@@ -87,8 +96,6 @@ class StockList:
                     record.refuse(str(error))
         self.questions = list(map(_for_stock, file.questions))
         self.materials = list(dict.fromkeys(stock.material or Material() for stock in self._rows.values()))
-        if any(record.number(name) for record in self._rows for name in ("trim", *TRIM_FIELDS)):
-            file.warn(f"The trims in {file.name} are not used; give --trim.")
 
     def stock_for(self, materials: Sequence[Material], sheet: Stock | None) -> list[Stock]:
         """The rows for these materials, and `sheet` for those that have no whole sheets."""

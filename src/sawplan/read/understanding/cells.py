@@ -19,6 +19,7 @@ from sawplan.read.vocabulary import HEADERS, UNITS, fold
 
 T = TypeVar("T")
 
+SIZES = ("length", "width", "size", "finished_length", "finished_width")
 THICKEST = 100 * MM
 _IF_FIXED: dict[bool | None, Grain | None] = {True: "length", False: "none", None: None}
 _IF_FREE: dict[bool | None, Grain | None] = {True: "none", False: "length", None: None}
@@ -92,7 +93,7 @@ class Cells:
         measures = [measure for text in sizes if (measure := try_parse(text))]
         others = {record(name) for record in records for name in ("thickness", "cost")}
         self.notation = Notation.of(reading.decimal, [*measures, *filter(None, map(try_parse, others))])
-        headed = {unit for c in file.by_columns() for name, unit in c.units.items() if name != "thickness"}
+        headed = {unit for c in file.by_columns() for name, unit in c.units.items() if name in SIZES}
         headed |= {UNITS.get(fold(text), "") for text in {record("unit") for record in records}} - {""}
         written = {measure.unit for measure in measures} - {""}
         implied = {"in"} if any(measure.is_fraction and not measure.unit for measure in measures) else set()

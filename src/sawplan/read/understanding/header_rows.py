@@ -162,9 +162,9 @@ def _richness(columns: Columns) -> tuple[int, int, bool]:
     return len(columns.at), len(columns.units), columns.are_sawn
 
 
-def by_title(mapping: Mapping[str, str], row: Row) -> dict[str, str]:
+def by_title(mapping: Mapping[str, str]) -> dict[str, str]:
     """Without the columns given by number, which would make a header of any line of text."""
-    return {name: title for name, title in mapping.items() if not is_number(title) or title in row.cells}
+    return {name: title for name, title in mapping.items() if not is_number(title)}
 
 
 def blank_columns(rows: Sequence[Row], mapping: Mapping[str, str]) -> Columns:
@@ -186,7 +186,7 @@ def first_header(rows: Sequence[Row], mapping: Mapping[str, str]) -> Found | Non
     """A header that names its sides comes before one whose sides are inferred, and that before numbered columns."""
     inferred = None
     for at in range(min(len(rows), HEADER_WITHIN)):
-        if found := header_at(rows, at, by_title(mapping, rows[at])):
+        if found := header_at(rows, at, by_title(mapping)):
             columns = header_at(rows, at, mapping) or found
             if not found.are_inferred:
                 return inferred or Found(at, columns)

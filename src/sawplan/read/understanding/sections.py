@@ -104,7 +104,7 @@ class _Splitter:
         row = self.rows[at]
         if row.cells == self.columns.titles:
             return Columns(row.cells, at=self.columns.at)
-        if not (found := header_at(self.rows, at, by_title(self.mapping, row))):
+        if not (found := header_at(self.rows, at, by_title(self.mapping))):
             return None
         if found.are_inferred and not (row.is_header or self._follows_break(at)):
             return None

@@ -17,14 +17,12 @@ class Classes:
 
 def classify(problem: Problem, board: int, is_cross: bool, threshold: int) -> Classes:
     """A part that shares both its sides joins the larger group."""
-    length, height = problem.boards[board].frame(is_cross)
+    height = problem.boards[board].frame(is_cross)[1]
     left = list(problem.demand)
     by_height: dict[int, list[Piece]] = {}
     for size, count in enumerate(left):
-        for piece in problem.pieces_of(size) if count else ():
-            extent = problem.extent(piece, is_cross)
-            if extent[0] <= length and extent[1] <= height:
-                by_height.setdefault(extent[1], []).append(piece)
+        for piece in problem.ways(size, problem.boards[board], is_cross) if count else ():
+            by_height.setdefault(problem.extent(piece, is_cross)[1], []).append(piece)
 
     def members(side: int) -> int:
         return sum(left[size] for size, _ in by_height[side])

@@ -58,15 +58,18 @@ def fronts(
     out: Records,
     spare: Records,
     out_ends: NDArray[np.int64],
+    is_cumulative: bool,
 ) -> int:
-    """A front for each run of items, one after the other in `out`. Returns the work done."""
-    first = used = work = 0
+    """A front for each run of items, or for all up to its end, one after the other in `out`. Returns the work done."""
+    first = used = work = size = 0
     for run in range(len(ends)):
         front = out[used:]
         if len(front) < len(spare):
             return OVERFLOW
         front[0].length, front[0].value, front[0].item = 0, 0.0, -1
-        size = 1
+        size = size if is_cumulative and run else 1
+        for at in range(1, size):
+            front[at] = out[used - size + at]
         for at in range(first, ends[run]):
             if items[at].value > front[_best_within(front, size, items[at].length)].value + least_gain:
                 size = _add(front, spare, size, items[at], capacity, least_gain)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sawplan.solvers.patterns.knapsack import OVERFLOW, POINT, fronts, records
-from sawplan.solvers.problem import Pattern, Problem, Stack, Strip
+from sawplan.solvers.problem import ANY_HEIGHTS, ANY_WIDTHS, EQUAL_HEIGHTS, NESTING, Pattern, Problem, Stack, Strip
 
 FRONT_SIZE = 60_000
 EXACT_GAIN = 1e-13  # only rounding noise is ignored
@@ -25,7 +25,7 @@ class _TooManyPointsError(Exception):
 @dataclass(frozen=True)
 class Priced:
     patterns: list[Pattern]
-    most: float | None  # no pattern is worth more; None if the fronts had to be thinned
+    most: float | None  # no pattern is worth more; None if the fronts had to be thinned, or strips may nest
     moves: float
 
 
@@ -45,71 +45,103 @@ def _load(front: NDArray[np.void], lengths: NDArray[np.int32], within: int) -> I
 
 
 class Pricer:
-    """For one board and one direction of the first cut."""
+    """For one board and one direction of the first cut. Its patterns have no inner strips."""
 
     def __init__(self, problem: Problem, board: int, is_cross: bool) -> None:
-        self.board, self.is_cross = board, is_cross
+        self.board, self.is_cross, self._work = board, is_cross, 0
+        self.freedom, self.min_strip = problem.freedom, problem.min_strip
         self.length, self.height = problem.boards[board].frame(is_cross)
-        pieces = (piece for size, count in enumerate(problem.demand) if count for piece in problem.pieces_of(size))
-        extents = sorted((problem.extent(piece, is_cross), piece) for piece in pieces)
-        extents = [
-            (extent, piece) for extent, piece in extents if extent[0] <= self.length and extent[1] <= self.height
-        ]
-        self.pieces = [piece for _, piece in extents]
+        self.highest = min(self.height, problem.max_strip)
+        sizes = (size for size, count in enumerate(problem.demand) if count)
+        extents = {
+            p: problem.extent(p, is_cross)
+            for size in sizes
+            for p in problem.ways(size, problem.boards[board], is_cross)
+        }
+        shared = int(self.freedom == EQUAL_HEIGHTS)  # the side that the first knapsacks' pieces share
+        self.pieces = sorted(extents, key=lambda piece: (extents[piece][shared], extents[piece], piece))
         self.sizes = np.array([size for size, _ in self.pieces], dtype=np.int64)
-        self.widths, self.heights = np.array([extent for extent, _ in extents], dtype=np.int32).reshape(-1, 2).T
-        self.ends = np.flatnonzero(np.diff(self.widths, append=0)) + 1  # of each run of one width
+        self.widths, self.heights = np.array([extents[p] for p in self.pieces], dtype=np.int32).reshape(-1, 2).T
+        self.ends = np.flatnonzero(np.diff(self.heights if shared else self.widths, append=0)) + 1  # of each run
 
     def price(self, values: NDArray[np.float64]) -> Priced:
         for least_gain in (EXACT_GAIN, *COARSE_GAINS):
+            self._work = 0
             try:
-                patterns, most, work = self._price(values, least_gain)
+                patterns, most = self._best_sheets(values[self.sizes], least_gain)
             except _TooManyPointsError:
                 continue
-            return Priced(patterns, most if least_gain == EXACT_GAIN else None, 500 + work / POINTS_PER_MOVE)
+            is_exact = least_gain == EXACT_GAIN and self.freedom < NESTING
+            return Priced(patterns, most if is_exact else None, 500 + self._work / POINTS_PER_MOVE)
         return Priced([], None, 0)
 
-    def _price(self, values: NDArray[np.float64], least_gain: float) -> tuple[list[Pattern], float, int]:
-        spare, front, loads, sheet = (np.empty(FRONT_SIZE, POINT) for _ in range(4))
-        stacks, stack_ends = np.empty(2 * FRONT_SIZE, POINT), np.zeros(len(self.ends), dtype=np.int64)
-        parts = _points(values[self.sizes], self.heights)
-        work = _checked(fronts(parts, self.ends, self.height, least_gain, stacks, spare, stack_ends))
+    def _fronts(
+        self, items: NDArray[np.void], ends: NDArray[np.intp], room: int, least_gain: float, is_cumulative: bool = False
+    ) -> list[NDArray[np.void]]:
+        out = np.empty(FRONT_SIZE * (20 if is_cumulative else 2), POINT)
+        spare, out_ends = np.empty(FRONT_SIZE, POINT), np.zeros(len(ends), dtype=np.int64)
+        self._work += _checked(
+            fronts(items, ends.astype(np.int64), room, least_gain, out, spare, out_ends, is_cumulative)
+        )
+        return np.split(out, out_ends)[:-1]
 
-        # Stacks join the strip's knapsack from the lowest up, so each record is the best strip of its height.
-        real = np.flatnonzero(stacks["item"][: stack_ends.max(initial=0)] >= 0)
-        real = real[np.argsort(stacks["length"][real], kind="stable")]
-        offered = _points(stacks["value"][real], self.widths[stacks["item"][real]])
-        best = np.empty(len(real), POINT)
-        found, more = records(offered, self.length, least_gain, front, spare, loads, best)
-        best = best[: _checked(found)]
-        strip_heights = stacks["length"][real[best["item"]]]
-
-        strips, end = _points(best["value"], strip_heights), np.zeros(1, dtype=np.int64)
-        work += more + _checked(fronts(strips, np.array([found]), self.height, least_gain, sheet, spare, end))
-        sheet = sheet[: end[0]]
+    def _best_stacks(
+        self, values: NDArray[np.float64], least_gain: float
+    ) -> tuple[NDArray[np.void], Callable[[int], Stack]]:
+        """Each with its value, its height as the length, and its widest piece as the item; and a way to build one."""
+        parts = _points(values, self.heights)
+        if self.freedom == ANY_HEIGHTS or not self.pieces:
+            return parts, lambda at: (self.pieces[at],)
+        runs = self._fronts(parts, self.ends, self.highest, least_gain, self.freedom >= ANY_WIDTHS)
+        # The points of a narrower run stand in that one already.
+        own = [front[front["item"] >= first] for front, first in zip(runs, [0, *self.ends], strict=False)]
+        stacks, run_of = np.concatenate(own), np.repeat(np.arange(len(own)), list(map(len, own)))
 
         def stack_at(at: int) -> Stack:
-            run = int(stack_ends.searchsorted(at, side="right"))
-            own = stacks[stack_ends[run - 1] if run else 0 : stack_ends[run]]
-            return tuple(self.pieces[item] for item in _load(own, self.heights, stacks["length"][at]))
+            return tuple(self.pieces[item] for item in _load(runs[run_of[at]], self.heights, stacks["length"][at]))
 
-        built: dict[int, Strip] = {}
+        return stacks, stack_at
+
+    def _best_strips(
+        self, values: NDArray[np.float64], least_gain: float
+    ) -> tuple[NDArray[np.void], Callable[[int], Strip]]:
+        """Each with its value, and its height as the length; and a way to build one."""
+        if self.freedom == EQUAL_HEIGHTS:
+            runs = self._fronts(_points(values, self.widths), self.ends, self.length, least_gain)
+            strips = _points([front["value"][-1] for front in runs], self.heights[self.ends - 1])
+            return strips, lambda at: tuple((self.pieces[item],) for item in _load(runs[at], self.widths, self.length))
+
+        # Stacks join the strip's knapsack from the lowest up, so each record is the best strip of its height.
+        stacks, stack_at = self._best_stacks(values, least_gain)
+        order = np.argsort(stacks["length"], kind="stable")
+        offered = _points(stacks["value"][order], self.widths[stacks["item"][order]])
+        spare, front, loads = (np.empty(FRONT_SIZE, POINT) for _ in range(3))
+        best = np.empty(len(order), POINT)
+        found, work = records(offered, self.length, least_gain, front, spare, loads, best)
+        best = best[: _checked(found)]
+        self._work += work
 
         def strip_at(at: int) -> Strip:
-            if at not in built:
-                load = loads[best["length"][at - 1] if at else 0 : best["length"][at]].tolist()
-                built[at] = sum(((stack_at(real[item]),) * count for _, count, item in load), ())
-            return built[at]
+            load = loads[best["length"][at - 1] if at else 0 : best["length"][at]].tolist()
+            return sum(((stack_at(order[item]),) * count for _, count, item in load), ())
+
+        return _points(best["value"], np.maximum(stacks["length"][order[best["item"]]], self.min_strip)), strip_at
+
+    def _best_sheets(self, values: NDArray[np.float64], least_gain: float) -> tuple[list[Pattern], float]:
+        strips, strip_at = self._best_strips(values, least_gain)
+        heights = strips["length"]
+        (sheet,) = self._fronts(strips, np.array([len(strips)]), self.height, least_gain)
 
         # The best sheet around each of the most promising strips: several columns save rounds of the programme.
-        rests = self.height - strip_heights
-        worth = best["value"] + sheet["value"][sheet["length"].searchsorted(rests, side="right") - 1]
+        rests = self.height - heights
+        worth = strips["value"] + sheet["value"][sheet["length"].searchsorted(rests, side="right") - 1]
         choices = {
-            tuple(sorted((int(at), *_load(sheet, strip_heights, rests[at])))): None
+            tuple(sorted((int(at), *_load(sheet, heights, rests[at])))): None
             for at in np.argsort(-worth, kind="stable")[:COLUMNS]
         }
-        patterns = [Pattern.of(self.board, self.is_cross, map(strip_at, choice)) for choice in choices]
-        return patterns, float(sheet["value"][-1]), work
+        built = {at: strip_at(at) for choice in choices for at in set(choice)}
+        patterns = [Pattern.of(self.board, self.is_cross, (built[at] for at in choice)) for choice in choices]
+        return patterns, float(sheet["value"][-1])
 
 
 def _checked(result: int) -> int:

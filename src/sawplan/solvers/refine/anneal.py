@@ -5,10 +5,12 @@ from __future__ import annotations
 from math import log, sqrt
 
 from sawplan.solvers.jit import Kernel, chance, inlined
-from sawplan.solvers.refine.bench import NONE, Bench, appraise, clear, store, worth_of
+from sawplan.solvers.refine.bench import NONE, Bench, clear, store
+from sawplan.solvers.refine.lane import Lane
 from sawplan.solvers.refine.recreate import order_loose, place
-from sawplan.solvers.refine.ruin import Lane, Removal, lift, ruin
+from sawplan.solvers.refine.ruin import Removal, lift, ruin
 from sawplan.solvers.refine.tuning import Tuning
+from sawplan.solvers.refine.worth import appraise, worth_of
 
 STEPS_PER_MOVE = 600  # a move on crowded sheets counts as several, so that a budget in moves is a budget in time
 
@@ -40,21 +42,19 @@ def _settle_pool(lane: Lane, bench: Bench, pool_size: int) -> int:
 def _recreate(lane: Lane, bench: Bench, slack: float, tuning: Tuning) -> bool:
     """Refill the bench. True if the result is at most `slack` worse; gives up once that is out of reach."""
     count = bench.counts[0]
-    room = toll = 0.0
-    prize = 1.0
+    room = penalty = 0.0
     for at in range(count.sheets):
         sheet = lane.sheets[bench.sheets[at].sheet]
         slack -= sheet.worth
         room += bench.sheets[at].room
-        toll += bench.sheets[at].room * sheet.toll
-        prize = max(prize, sheet.prize)
+        penalty += bench.sheets[at].room * sheet.penalty
     for at in range(count.loose):
         piece = lane.pieces[bench.loose[at].piece]
         if bench.loose[at].slot == NONE:
             room -= piece.area
         else:
             slack += piece.weight
-    hope = tuning.hope * prize * (max(tuning.top_worth, tuning.end_worth) + tuning.room_worth)
+    most_worth = tuning.optimism * (max(tuning.top_worth, tuning.end_worth) + tuning.room_worth)
     cap = tuning.rest_cap / sqrt(lane.scale)
     for at in range(count.loose):
         loose = bench.loose[at]
@@ -64,7 +64,7 @@ def _recreate(lane: Lane, bench: Bench, slack: float, tuning: Tuning) -> bool:
             slack -= piece.weight
             if loose.slot == NONE:
                 room += piece.area
-            if slack + hope * worth_of(room) + toll < 0:
+            if slack + most_worth * worth_of(room) + penalty < 0:
                 return False
         elif loose.slot != NONE:
             room -= piece.area
@@ -84,7 +84,7 @@ def anneal(
         made += 1 + (4 * count.spots + count.loose * (count.loose + count.stacks)) // STEPS_PER_MOVE
         order_loose(bench, lane.pieces, lane.dice, tuning)
         if _recreate(lane, bench, -temperature * log(1 - chance(lane.dice)), tuning):
-            store(bench, lane.pieces, lane.sheets)
+            lane.money[0] -= store(bench, lane.pieces, lane.sheets, lane.boards)
             pool_size = _settle_pool(lane, bench, pool_size)
     return pool_size, made
 
@@ -105,5 +105,5 @@ def sweep(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> int:
                 left += 1
         pool_size = left
         appraise(bench, lane.sheets, lane.scale, tuning)
-        store(bench, lane.pieces, lane.sheets)
+        store(bench, lane.pieces, lane.sheets, lane.boards)
     return pool_size

@@ -1,16 +1,21 @@
-"""The bench: a scratch copy of the one or two sheets that one move works on. A rejected move leaves no trace."""
+"""The bench: a scratch copy of the few sheets that one move works on. A rejected move leaves no trace.
+
+The tree is elastic: a stack is as wide as its widest spot, a strip as high as its highest stack, and nothing has a
+position. A spot holds a piece, or an inner strip.
+"""
 
 from __future__ import annotations
 
-from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from sawplan.solvers.jit import Records, inlined
-from sawplan.solvers.refine.tuning import Tuning
+from sawplan.solvers.problem import NESTING, Problem
 
 NONE = -1  # the end of a list; as a piece's sheet, the pool
+NO_CUT = 99  # deeper than any stage
+MOST_SHEETS = 3
 PADDING = 8  # records, so that two threads' benches never share a cache line
 
 
@@ -19,17 +24,20 @@ def _record(whole: str = "", real: str = "", flags: str = "") -> np.dtype[np.voi
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
-# A sheet lists its pieces through `first` and `next`, strip by strip and stack by stack.
-PIECE = _record("length width sheet next strip stack", "area weight", "can_turn turned")
-# `toll` is charged per part area on the sheet; `prize` multiplies the worth of its leftovers.
-SHEET = _record("length width first num_pieces num_strips", "room worth toll prize", "is_cross")
+# A sheet lists its pieces depth first, through `first` and `next`. Stage `split` parts a piece from the next.
+PIECE = _record("length width sheet next strip stack split", "area weight", "can_turn turned")
+# `penalty` is charged per part area on the sheet.
+SHEET = _record("board length width first num_pieces num_strips", "room worth penalty", "is_cross")
+# `left` is how many more are in stock. The last board of a search is no sheet at all: empty, and free.
+BOARD = _record("length width left", "cost", "is_fixed")
 
-_OPEN_SHEET = _record("sheet length free", "room worth", "is_cross")
-_STRIP = _record("sheet height used first", "area")
+_OPEN_SHEET = _record("sheet board length free", "room worth passes", "is_cross")
+_STRIP = _record("sheet height used first within top stage", "area")  # `within` is an inner strip's stack
 _STACK = _record("strip width height first next")
-_SPOT = _record("piece next", flags="turned")
+_SPOT = _record("piece inner stack next width height", flags="turned")
 _LOOSE = _record("piece slot", "key", "is_placed")  # `slot` is its place in the pool, if it came from there
-_COUNTS = _record("sheets strips stacks spots loose")
+_VISIT = _record("at stage", flags="is_stack")
+_COUNTS = _record("sheets strips stacks spots loose min_strip max_strip")
 
 
 class Bench(NamedTuple):
@@ -38,14 +46,19 @@ class Bench(NamedTuple):
     stacks: Records
     spots: Records
     loose: Records
+    visits: Records
     counts: Records
 
 
-def new_bench(num_pieces: int) -> Bench:
+def new_bench(problem: Problem) -> Bench:
     """Sized for the whole job, as any number of pieces may share a sheet."""
-    counts = (2, num_pieces, num_pieces, num_pieces, num_pieces, 1)
-    kinds = (_OPEN_SHEET, _STRIP, _STACK, _SPOT, _LOOSE, _COUNTS)
-    return Bench(*(np.zeros(count + PADDING, kind) for count, kind in zip(counts, kinds, strict=True)))
+    pieces = problem.num_pieces
+    nodes = pieces * (1 + problem.freedom // NESTING)
+    counts = (MOST_SHEETS, nodes, nodes, nodes, pieces, 2 * nodes, 1)
+    kinds = (_OPEN_SHEET, _STRIP, _STACK, _SPOT, _LOOSE, _VISIT, _COUNTS)
+    bench = Bench(*(np.zeros(count + PADDING, kind) for count, kind in zip(counts, kinds, strict=True)))
+    bench.counts["min_strip"], bench.counts["max_strip"] = problem.min_strip, problem.max_strip
+    return bench
 
 
 @inlined
@@ -61,6 +74,7 @@ def open_sheet(bench: Bench, index: int, sheet: Records, room: float, is_cross: 
     bench.counts[0].sheets += 1
     opened = bench.sheets[at]
     opened.sheet = index
+    opened.board = sheet.board
     opened.is_cross = is_cross
     opened.length = sheet.width if is_cross else sheet.length
     opened.free = sheet.length if is_cross else sheet.width
@@ -70,49 +84,77 @@ def open_sheet(bench: Bench, index: int, sheet: Records, room: float, is_cross: 
 
 @inlined
 def open_strip(bench: Bench, sheet: int) -> int:
-    at: int = bench.counts[0].strips
-    bench.counts[0].strips += 1
+    count = bench.counts[0]
+    at: int = count.strips
+    count.strips += 1
     strip = bench.strips[at]
-    strip.sheet = sheet
-    strip.height = strip.used = 0
-    strip.first = NONE
-    strip.area = 0.0
+    strip.sheet, strip.top, strip.stage = sheet, at, 1
+    strip.height, strip.used, strip.area = count.min_strip, 0, 0.0
+    strip.first = strip.within = NONE
+    bench.sheets[sheet].free -= count.min_strip
     return at
 
 
 @inlined
-def open_stack(bench: Bench, strip: int, width: int) -> int:
+def open_stack(bench: Bench, strip: int) -> int:
     at: int = bench.counts[0].stacks
     bench.counts[0].stacks += 1
     stack = bench.stacks[at]
     stack.strip = strip
-    stack.width = width
-    stack.height = 0
+    stack.width = stack.height = 0
     stack.first = NONE
     stack.next = bench.strips[strip].first
     bench.strips[strip].first = at
-    bench.strips[strip].used += width
     return at
 
 
 @inlined
-def put(bench: Bench, at: int, index: int, piece: Records, turned: bool) -> None:
-    """Put a piece on a stack. The strip grows with it."""
-    stack = bench.stacks[at]
-    strip = bench.strips[stack.strip]
-    sheet = bench.sheets[strip.sheet]
+def _open_spot(bench: Bench, at: int, index: int, width: int, height: int, turned: bool) -> None:
     spot = bench.spots[bench.counts[0].spots]
-    spot.piece = index
-    spot.turned = turned
-    spot.next = stack.first
-    stack.first = bench.counts[0].spots
+    spot.piece, spot.inner, spot.stack, spot.turned = index, NONE, at, turned
+    spot.width, spot.height = width, height
+    spot.next = bench.stacks[at].first
+    bench.stacks[at].first = bench.counts[0].spots
     bench.counts[0].spots += 1
-    stack.height += piece.width if turned == sheet.is_cross else piece.length
-    growth = max(0, stack.height - strip.height)
-    strip.height += growth
-    sheet.free -= growth
-    strip.area += piece.area
-    sheet.room -= piece.area
+
+
+@inlined
+def nest(bench: Bench, at: int) -> int:
+    """Make a spot's piece the first of an inner strip. Returns that strip."""
+    spot = bench.spots[at]
+    outer = bench.strips[bench.stacks[spot.stack].strip]
+    inner: int = bench.counts[0].strips
+    bench.counts[0].strips += 1
+    strip = bench.strips[inner]
+    strip.sheet, strip.top, strip.stage, strip.within = NONE, outer.top, outer.stage + 2, spot.stack
+    strip.height, strip.used, strip.first = spot.height, spot.width, NONE
+    stack = open_stack(bench, inner)
+    bench.stacks[stack].width, bench.stacks[stack].height = spot.width, spot.height
+    _open_spot(bench, stack, spot.piece, spot.width, spot.height, spot.turned)
+    spot.piece, spot.inner = NONE, inner
+    return inner
+
+
+@inlined
+def put(bench: Bench, at: int, index: int, piece: Records, upright: bool, is_cross: bool) -> None:
+    """Put a piece on a stack, `upright` if its length runs across the strip. All that holds it grows with it."""
+    width, taller = (piece.width, piece.length) if upright else (piece.length, piece.width)
+    _open_spot(bench, at, index, width, taller, upright != is_cross)
+    while True:
+        stack = bench.stacks[at]
+        strip = bench.strips[stack.strip]
+        wider = max(0, width - stack.width)
+        stack.width += wider
+        stack.height += taller
+        taller = max(0, stack.height - strip.height)
+        strip.used += wider
+        strip.height += taller
+        if strip.within == NONE:
+            strip.area += piece.area
+            bench.sheets[strip.sheet].free -= taller
+            bench.sheets[strip.sheet].room -= piece.area
+            return
+        at, width = strip.within, strip.used
 
 
 @inlined
@@ -134,67 +176,63 @@ def loosen(bench: Bench, index: int, slot: int) -> None:
 
 
 @inlined
-def worth_of(area: float) -> float:
-    """One large leftover is worth more than two small ones."""
-    return area * sqrt(max(area, 0.0))
+def _push(bench: Bench, size: int, first: int, stage: int, is_stack: bool) -> int:
+    """Put a list of stacks or spots among the visits to make. Returns how many there are."""
+    while first != NONE:
+        visit = bench.visits[size]
+        visit.at, visit.stage, visit.is_stack = first, stage, is_stack
+        size += 1
+        first = bench.stacks[first].next if is_stack else bench.spots[first].next
+    return size
 
 
 @inlined
-def appraise(bench: Bench, sheets: Records, scale: float, tuning: Tuning) -> float:
-    """Set each open sheet's worth, and return their sum."""
-    count = bench.counts[0]
-    for at in range(count.sheets):
-        opened = bench.sheets[at]
-        opened.worth = tuning.top_worth * worth_of(scale * opened.free * opened.length)
-        opened.worth += tuning.room_worth * worth_of(opened.room)
-    for at in range(count.strips):
-        strip = bench.strips[at]
-        opened = bench.sheets[strip.sheet]
-        opened.worth += tuning.end_worth * worth_of(scale * strip.height * (opened.length - strip.used))
-    for at in range(count.stacks):
-        stack = bench.stacks[at]
-        strip = bench.strips[stack.strip]
-        gap = scale * stack.width * (strip.height - stack.height)
-        bench.sheets[strip.sheet].worth += tuning.gap_worth * worth_of(gap)
-    total = 0.0
-    for at in range(count.sheets):
-        opened = bench.sheets[at]
-        sheet = sheets[opened.sheet]
-        opened.worth = opened.worth * sheet.prize + opened.room * sheet.toll
-        total += opened.worth
-    return total
+def _store_strip(bench: Bench, strip: int, pieces: Records, sheet: Records, index: int) -> None:
+    """An inner strip that is alone in its stack, or has only one stack, is spliced into what holds it."""
+    size, split, stack = _push(bench, 0, bench.strips[strip].first, 2, True), 1, NONE
+    while size:
+        size -= 1
+        at, stage, is_stack = bench.visits[size].at, bench.visits[size].stage, bench.visits[size].is_stack
+        split = min(split, stage)
+        if is_stack:
+            stack = at if stage == 2 else stack
+            spot = bench.spots[bench.stacks[at].first]
+            if spot.next == NONE and spot.inner != NONE:
+                size = _push(bench, size, bench.strips[spot.inner].first, stage, True)
+            else:
+                size = _push(bench, size, bench.stacks[at].first, stage + 1, False)
+        elif bench.spots[at].inner != NONE:
+            first = bench.strips[bench.spots[at].inner].first
+            if bench.stacks[first].next == NONE:
+                size = _push(bench, size, bench.stacks[first].first, stage, False)
+            else:
+                size = _push(bench, size, first, stage + 1, True)
+        else:
+            piece = pieces[bench.spots[at].piece]
+            piece.sheet, piece.strip, piece.stack, piece.split = index, sheet.num_strips, stack, split
+            piece.turned, piece.next = bench.spots[at].turned, sheet.first
+            sheet.first = bench.spots[at].piece
+            sheet.num_pieces += 1
+            split = NO_CUT
+    sheet.num_strips += 1
 
 
 @inlined
-def store(bench: Bench, pieces: Records, sheets: Records) -> None:
-    """Make the bench's sheets the real ones."""
+def store(bench: Bench, pieces: Records, sheets: Records, boards: Records) -> float:
+    """Make the bench's sheets the real ones. Returns how much more they cost."""
+    dearer = 0.0
     for at in range(bench.counts[0].sheets):
         opened = bench.sheets[at]
-        first = NONE
-        num_pieces = num_strips = 0
-        for strip in range(bench.counts[0].strips):
-            if bench.strips[strip].sheet != at:
-                continue
-            stack = bench.strips[strip].first
-            while stack != NONE:
-                spot = bench.stacks[stack].first
-                while spot != NONE:
-                    index = bench.spots[spot].piece
-                    piece = pieces[index]
-                    piece.sheet = opened.sheet
-                    piece.strip = num_strips
-                    piece.stack = stack
-                    piece.turned = bench.spots[spot].turned
-                    piece.next = first
-                    first = index
-                    num_pieces += 1
-                    spot = bench.spots[spot].next
-                stack = bench.stacks[stack].next
-            num_strips += 1
         sheet = sheets[opened.sheet]
-        sheet.first = first
-        sheet.num_pieces = num_pieces
-        sheet.num_strips = num_strips
-        sheet.is_cross = opened.is_cross
-        sheet.room = opened.room
-        sheet.worth = opened.worth
+        if opened.board != sheet.board:
+            old, new = boards[sheet.board], boards[opened.board]
+            old.left += 1
+            new.left -= 1
+            dearer += new.cost - old.cost
+            sheet.board, sheet.length, sheet.width = opened.board, new.length, new.width
+        sheet.first, sheet.num_pieces, sheet.num_strips = NONE, 0, 0
+        sheet.is_cross, sheet.room, sheet.worth = opened.is_cross, opened.room, opened.worth
+        for strip in range(bench.counts[0].strips):
+            if bench.strips[strip].sheet == at:
+                _store_strip(bench, strip, pieces, sheet, opened.sheet)
+    return dearer

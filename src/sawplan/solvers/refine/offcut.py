@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
@@ -18,12 +19,12 @@ from sawplan.solvers.refine.state import State
 from sawplan.solvers.refine.tuning import TUNING
 
 # Only leftovers count now, and only those that come off the saw in one piece.
-_GATHERING = TUNING._replace(end_worth=0.2, top_worth=0.2, gap_worth=0.2, room_worth=0.0, hope=1.0)
+_GATHERING = TUNING._replace(end_worth=0.2, top_worth=0.2, gap_worth=0.2, room_worth=0.0, optimism=1.0)
 GATHER_ALL = _GATHERING._replace(hot=2e-4, cold=1e-5, blink=0.03)
 # The usual placing packs tightly, which is not the same as leaving one piece: here it must stray far more often.
 GATHER_LAST = _GATHERING._replace(hot=3e-3, cold=1e-5, blink=0.2, whole_sheet=0.4, end_cost=0.0, top_cost=0.0)
 PROHIBITIVE = 1e6  # the weight of an unplaced part
-TOLL = 1e3  # per part area on the last sheet
+PENALTY = 1e3  # per part area on the last sheet
 MOST_PATTERNS = 500  # of a larger plan, only the emptiest are worth the time
 RELEASED = 8  # repeated sheets that may change
 LAST_SHEET_MOVES = 20_000
@@ -49,7 +50,7 @@ def leave_offcut(problem: Problem, best: Packing, budget: Budget, rng: np.random
         if drain and loose.cost:
             sheets = _last_first(rest, loose.patterns)[1:]
             share = budget.take(DRAIN_SHARE * budget.moves_left)
-            loose = best_of(loose, cool(State(rest, sheets, rng, TUNING), share, len(sheets)))
+            loose = best_of(loose, cool(State(rest, sheets, rng, TUNING), share, inf))
         loose = _gather(rest, loose, budget.take(budget.moves_left / 2), rng)
     best = _sweep(problem, Packing.of(problem, fixed + loose.patterns), rng)
     return _shape_last(problem, best, budget, rng)
@@ -78,7 +79,7 @@ def _gather(problem: Problem, best: Packing, budget: Budget, rng: np.random.Gene
         return best
     state = State(problem.only(best.patterns), _last_first(problem, best.patterns), rng, GATHER_ALL)
     state.pieces["weight"] = PROHIBITIVE
-    state.sheets["toll"][0] = TOLL
+    state.sheets["penalty"][0] = PENALTY
     state.sweep(fill=False)
     while not budget.is_over:
         step(state, budget, SOLO, until_placed=False)

@@ -4,37 +4,24 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from sawplan.solvers.jit import Dice, Records, below, chance, inlined
 from sawplan.solvers.refine.bench import (
+    NO_CUT,
     NONE,
     Bench,
     has_room,
     loosen,
+    nest,
     open_sheet,
     open_stack,
     open_strip,
     put,
 )
+from sawplan.solvers.refine.lane import Lane
+from sawplan.solvers.refine.resize import resize
 from sawplan.solvers.refine.tuning import Tuning
 
 CROWD = 40  # on a sheet with more pieces, sweeping removals become rarer in proportion
-
-
-class Lane(NamedTuple):
-    """The sheets and unplaced pieces that one thread works on."""
-
-    pieces: Records
-    sheets: Records
-    own_sheets: NDArray[np.int32]
-    sides: NDArray[np.int32]  # 2 * piece + side, for its own pieces, in order of that side's length
-    side_at: NDArray[np.int32]  # the inverse of `sides`
-    pool: NDArray[np.int32]
-    dice: Dice
-    scale: float  # turns an area into a fraction of a sheet
-    cross_share: float  # how often an emptied sheet starts with a cross cut
 
 
 class Removal(NamedTuple):
@@ -49,11 +36,22 @@ class Removal(NamedTuple):
 
 
 @inlined
+def _stack_for(bench: Bench, stack: int, split: int) -> int:
+    """The stack for a piece that stage `split`, the third or a later one, parts from the last piece on `stack`."""
+    stage = split - 1 - split % 2  # of the strip that they share
+    while bench.strips[bench.stacks[stack].strip].stage > stage:
+        stack = bench.strips[bench.stacks[stack].strip].within
+    while bench.strips[bench.stacks[stack].strip].stage < stage:
+        stack = bench.strips[nest(bench, bench.stacks[stack].first)].first
+    return stack if split % 2 else open_stack(bench, bench.stacks[stack].strip)
+
+
+@inlined
 def lift(lane: Lane, bench: Bench, index: int, removal: Removal, is_cross: bool) -> None:
     """Copy a sheet to the bench, less the pieces that come off."""
     sheet = lane.sheets[index]
     opened = open_sheet(bench, index, sheet, lane.scale * sheet.length * sheet.width, is_cross)
-    last_strip = last_stack = strip = stack = NONE
+    strip, stack, split = NONE, NONE, 1
     at = sheet.first
     for position in range(sheet.num_pieces):
         piece = lane.pieces[at]
@@ -67,13 +65,12 @@ def lift(lane: Lane, bench: Bench, index: int, removal: Removal, is_cross: bool)
         ):
             loosen(bench, at, NONE)
         else:
-            if piece.strip != last_strip:
-                last_strip = piece.strip
+            if split == 1:
                 strip = open_strip(bench, opened)
-            if piece.stack != last_stack:
-                last_stack = piece.stack
-                stack = open_stack(bench, strip, piece.length if piece.turned == is_cross else piece.width)
-            put(bench, stack, at, piece, piece.turned)
+            stack = open_stack(bench, strip) if split <= 2 else _stack_for(bench, stack, split)
+            put(bench, stack, at, piece, piece.turned != is_cross, is_cross)
+            split = NO_CUT
+        split = min(split, piece.split)
         at = piece.next
 
 
@@ -145,6 +142,7 @@ def _carry(bench: Bench, strip: Records, target: int) -> None:
 def _trade_strips(bench: Bench, dice: Dice) -> None:
     """Take a strip, intact, to the other sheet, in exchange for one of its strips or for none."""
     one, other = bench.strips[below(dice, bench.counts[0].strips)], bench.strips[below(dice, bench.counts[0].strips)]
+    one, other = bench.strips[one.top], bench.strips[other.top]
     is_swap = one.sheet != other.sheet
     source, target = one.sheet, 1 - one.sheet
     here, there = bench.sheets[source], bench.sheets[target]
@@ -182,6 +180,8 @@ def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
     _ruin_sheets(lane, bench, tuning)
     if bench.counts[0].sheets == 2 and bench.counts[0].strips and chance(lane.dice) < tuning.trade:
         _trade_strips(bench, lane.dice)
+    if tuning.resize and bench.counts[0].sheets and chance(lane.dice) < tuning.resize:
+        resize(lane, bench)
     for _ in range(num_offers):
         slot = slot if slot < pool_size else 0
         if has_room(bench, lane.pieces[lane.pool[slot]]):

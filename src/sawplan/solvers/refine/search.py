@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
-from math import ceil
+from itertools import cycle
+from math import inf
 
 import numpy as np
 
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
-from sawplan.solvers.refine.cooling import SOLO, Crew, cool
-from sawplan.solvers.refine.mixes import Mixes
+from sawplan.solvers.refine.cooling import SOLO, Crew, cool, sheets_to_fill
 from sawplan.solvers.refine.state import State
-from sawplan.solvers.refine.tuning import TUNING, Tuning
+from sawplan.solvers.refine.tuning import TUNING, UNLIKE, Tuning
 
 # A cooling's length in moves per piece. Short ones come first, as many jobs meet their bound at once.
 FIRST_COOLING = 100
 GROWTH = 6
 RESTART_AFTER = 40  # times the pieces: small jobs gain more from a fresh start than from slower cooling
-MIX_COOLING = 1000  # the longest while there are other mixes of stock to try
+PATTERNED_COOLING = 1000
 LANE_SHEETS = 12  # per lane; with fewer, the crew runs coolings of its own side by side
 FIRST_RELEASE = 4  # repeated sheets that join the first cooling of a patterned plan
 MOST_RELEASED = 128
@@ -85,55 +86,50 @@ def _search(
     keep_repeats: bool,
 ) -> Packing:
     effort, release = float(FIRST_COOLING), FIRST_RELEASE
-    mixes = Mixes(problem, cost_bound)
+    tunings = cycle([GENTLE] if keep_repeats else UNLIKE)
     while not budget.is_over and not best.meets(cost_bound):
         fixed: Counter[Pattern] = Counter()
-        start = best
+        rest, start = problem, best
         if keep_repeats:
             fixed = best.patterns - loose_sheets(problem, best, release, rng)
             rest = problem.without(fixed)
             start = Packing.of(rest, best.patterns - fixed)
-            mixes = Mixes(rest, cost_bound - (best.cost - start.cost))
             release = min(2 * release, MOST_RELEASED) if release < MOST_RELEASED else FIRST_RELEASE
-        pieces = mixes.problem.num_pieces
-        longest = (
-            MIX_COOLING if keep_repeats or (mixes.has_choice and start.num_sheets < 100) else RESTART_AFTER * pieces
-        )
+        pieces = rest.num_pieces
+        longest = PATTERNED_COOLING if keep_repeats else RESTART_AFTER * pieces
         moves = pieces * min(effort, max(longest, FIRST_COOLING))
         is_last = budget.moves_left < GROWTH * moves if effort < longest else budget.moves_left < 2 * moves
         share = budget.take(budget.moves_left if is_last else moves)
-        found = _wave(mixes, start, share, rng, crew, GENTLE if keep_repeats else TUNING)
-        if found:
+        if sheets_to_fill(rest, start):
+            found = _wave(rest, start, cost_bound - (best.cost - start.cost), share, rng, crew, tunings)
             best = best_of(best, Packing.of(problem, fixed + found.patterns))
-        elif not fixed or release == FIRST_RELEASE:
+        if not share.spent and (not fixed or release == FIRST_RELEASE):  # there is nothing to aim at
             break
         effort = min(effort * GROWTH, longest)
     return best
 
 
 def _wave(
-    mixes: Mixes, start: Packing, budget: Budget, rng: np.random.Generator, crew: Crew, tuning: Tuning
-) -> Packing | None:
-    """One cooling in lanes, or one for each of the crew. None if there is nothing to aim at."""
-    problem = mixes.problem
-    in_lanes = start.num_sheets >= 2 * LANE_SHEETS
-    lanes = replace(crew, size=min(crew.size, start.num_sheets // LANE_SHEETS)) if in_lanes else SOLO
-    aims = [aim for _ in range(1 if in_lanes else crew.size) if (aim := mixes.aim(start, rng))]
-    if not aims:
-        return None
+    problem: Problem,
+    start: Packing,
+    cost_bound: float,
+    budget: Budget,
+    rng: np.random.Generator,
+    crew: Crew,
+    tunings: Iterator[Tuning],
+) -> Packing:
+    """One cooling in lanes, or one for each of the crew."""
 
-    def attempt(sheets: list[Pattern], share: Budget, own_rng: np.random.Generator, lanes: Crew) -> Packing:
-        # With one board the next aim is always one sheet fewer, and the cooling goes on to it by itself.
-        fewest = len(sheets)
-        if len(problem.boards) == 1 and not start.uncut_area:
-            fewest = max(1, ceil(mixes.cost_bound / problem.boards[0].cost - 1e-6))
-        elif not start.uncut_area and len(sheets) >= 100:
-            fewest = 1
-        return cool(State(problem, sheets, own_rng, tuning), share, fewest, lanes)
+    def attempt(tuning: Tuning, share: Budget, own_rng: np.random.Generator, lanes: Crew = SOLO) -> Packing:
+        state = State(problem, sheets_to_fill(problem, start), own_rng, tuning, may_resize=not start.uncut_area)
+        return cool(state, share, inf if start.uncut_area else cost_bound, lanes)
 
-    if len(aims) == 1:
-        return attempt(aims[0], budget, rng, lanes)
-    shares = budget.side_by_side(len(aims))
-    plans = list(crew.run(attempt, aims, shares, rng.spawn(len(aims)), [SOLO] * len(aims)))
+    tuning = next(tunings)
+    if start.num_sheets >= 2 * LANE_SHEETS:
+        lanes = replace(crew, size=min(crew.size, start.num_sheets // LANE_SHEETS))
+        return attempt(GENTLE if tuning is GENTLE else TUNING, budget, rng, lanes)
+    shares = budget.side_by_side(crew.size)
+    own = [tuning, *(next(tunings) for _ in shares[1:])]
+    plans = list(crew.run(attempt, own, shares, rng.spawn(crew.size)))
     budget.spend(sum(share.spent for share in shares))
     return best_of(*plans)

@@ -4,24 +4,45 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sawplan.solvers.jit import new_dice
-from sawplan.solvers.problem import Pattern, Piece, Problem
+from sawplan.solvers.problem import COST_DIGITS, NO_LIMIT, Pattern, Problem
 from sawplan.solvers.refine.anneal import anneal, sweep
-from sawplan.solvers.refine.bench import NONE, PIECE, SHEET, Bench, new_bench
-from sawplan.solvers.refine.ruin import Lane
+from sawplan.solvers.refine.bench import BOARD, NONE, PIECE, SHEET, Bench, new_bench
+from sawplan.solvers.refine.lane import Lane
+from sawplan.solvers.refine.trees import listed, strips_of
 from sawplan.solvers.refine.tuning import Tuning
 
 USUAL_AREA = 0.11  # the mean part, as a share of a sheet, that the temperatures were tuned for
 
 
+MANY = NO_LIMIT // 2
+LEAST_SAVING = 10.0 ** (1 - COST_DIGITS)
+
+
+class Snapshot(NamedTuple):
+    pieces: NDArray[np.void]
+    sheets: NDArray[np.void]
+    boards: NDArray[np.void]
+    is_live: NDArray[np.bool_]
+    money: float
+
+
 class State:
-    def __init__(self, problem: Problem, sheets: Sequence[Pattern], rng: np.random.Generator, tuning: Tuning) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        sheets: Sequence[Pattern],
+        rng: np.random.Generator,
+        tuning: Tuning,
+        may_resize: bool = False,
+    ) -> None:
         """Whatever the demand holds beyond `sheets` starts in the pool. A pattern may be empty."""
+        self.may_resize = may_resize = may_resize and sum(b.is_bought and b.quantity != 0 for b in problem.boards) > 1
         self.problem = problem
         self.rng = rng
         self.tuning = tuning
@@ -40,55 +61,66 @@ class State:
         # Small parts need a cooler search, and copies of one size are no use as neighbours.
         self.warmth = float(self.pieces["area"].mean() / USUAL_AREA) ** tuning.weight_power
         copies = len(sizes) / np.count_nonzero(problem.demand)
-        self._kernel_tuning = tuning._replace(reach=float(tuning.reach * copies**0.5))
+        self._kernel_tuning = tuning._replace(
+            reach=float(tuning.reach * copies**0.5),
+            freedom=min(tuning.freedom, problem.freedom),
+            resize=tuning.resize * may_resize,
+            pass_bias=tuning.pass_bias / self.scale,
+        )
         self.sides = _order_sides(sizes)
-        self.boards = [pattern.board for pattern in sheets]
-        self.sheets = self._blank_sheets(self.boards)
-        self.is_live = np.ones(len(sheets), dtype=bool)
-        self._benches: list[Bench] = [new_bench(len(sizes))]
+        self.money = 0.0  # what may still be spent on sheets
+        spares = [len(problem.boards)] * (2 + len(sheets) // 3) * may_resize
+        self._blank_sheets([*(pattern.board for pattern in sheets), *spares])
+        self._benches: list[Bench] = [new_bench(problem)]
         self._lay(sheets)
         self.sweep(fill=False)
 
-    def _blank_sheets(self, boards: Sequence[int]) -> NDArray[np.void]:
-        sheets = np.zeros(len(boards), SHEET)
-        sheets["length"] = [self.problem.boards[board].length for board in boards]
-        sheets["width"] = [self.problem.boards[board].width for board in boards]
-        sheets["first"] = NONE
-        sheets["prize"] = 1
-        sheets["is_cross"] = self.problem.first_cuts[0]
-        return sheets
+    def _blank_sheets(self, boards: Sequence[int]) -> None:
+        self.boards = np.zeros(len(self.problem.boards) + 1, BOARD)
+        self.boards["left"] = MANY
+        for record, board in zip(self.boards, self.problem.boards, strict=False):
+            record["length"], record["width"], record["cost"] = board.length, board.width, board.cost
+            record["left"], record["is_fixed"] = MANY if board.quantity is None else board.quantity, not board.is_bought
+        np.subtract.at(self.boards["left"], boards, 1)
+        self.sheets = np.zeros(len(boards), SHEET)
+        self.sheets["board"] = boards
+        self.sheets["length"], self.sheets["width"] = self.boards["length"][boards], self.boards["width"][boards]
+        self.sheets["first"] = NONE
+        self.sheets["is_cross"] = self.problem.first_cuts[0]
+        self.is_live = np.ones(len(boards), dtype=bool)
 
     def _lay(self, sheets: Sequence[Pattern]) -> None:
+        """The list runs backwards, so the stage that parts a piece from the one before is its `split`."""
         unused = np.cumsum((0, *self.problem.demand)).tolist()
         rows: list[tuple[int, ...]] = []
         heads = []
         for index, pattern in enumerate(sheets):
-            first, before = NONE, len(rows)
+            first, before, stack_number = NONE, len(rows), NONE
             for strip_number, strip in enumerate(pattern.strips):
-                for stack in strip:
-                    stack_number = len(rows)
-                    for size, turned in stack:
-                        rows.append((unused[size], index, first, strip_number, stack_number, turned))
-                        first = unused[size]
-                        unused[size] += 1
+                for split, (size, turned) in listed(strip):
+                    stack_number = len(rows) if split <= 2 else stack_number
+                    rows.append((unused[size], index, first, strip_number, stack_number, split, turned))
+                    first = unused[size]
+                    unused[size] += 1
             heads.append((first, len(rows) - before, pattern.is_cross))
-        at, *columns = np.array(rows, dtype=np.int64).reshape(-1, 6).T
-        for name, column in zip(("sheet", "next", "strip", "stack", "turned"), columns, strict=True):
+        at, *columns = np.array(rows, dtype=np.int64).reshape(-1, 7).T
+        for name, column in zip(("sheet", "next", "strip", "stack", "split", "turned"), columns, strict=True):
             self.pieces[name][at] = column
         for name, column in zip(("first", "num_pieces", "is_cross"), np.reshape(heads, (-1, 3)).T, strict=True):
-            self.sheets[name] = column
+            self.sheets[name][: len(sheets)] = column
 
     def patterns(self) -> Counter[Pattern]:
-        laid: dict[int, dict[int, dict[int, list[Piece]]]] = {}
-        columns = (self.pieces[name].tolist() for name in ("sheet", "strip", "stack", "turned"))
-        for size, sheet, strip, stack, turned in zip(self.size_of.tolist(), *columns, strict=True):
-            if sheet != NONE:
-                laid.setdefault(sheet, {}).setdefault(strip, {}).setdefault(stack, []).append((size, turned))
-        is_cross = self.sheets["is_cross"].tolist()
-        return Counter(
-            Pattern.of(self.boards[sheet], is_cross[sheet], (stacks.values() for stacks in strips.values()))
-            for sheet, strips in sorted(laid.items())
-        )
+        following, splits, turned = (self.pieces[name].tolist() for name in ("next", "split", "turned"))
+        sizes = self.size_of.tolist()
+        found: Counter[Pattern] = Counter()
+        for board, at, is_cross in self.sheets[["board", "first", "is_cross"]].tolist():
+            pieces = []
+            while at != NONE:
+                pieces.append((splits[at], (sizes[at], turned[at])))
+                at = following[at]
+            if pieces:
+                found[Pattern.of(board, bool(is_cross), strips_of(pieces[::-1]))] += 1
+        return found
 
     @property
     def in_pool(self) -> NDArray[np.bool_]:
@@ -103,22 +135,36 @@ class State:
     def num_sheets(self) -> int:
         return int(self.is_live.sum())
 
-    def snapshot(self) -> tuple[NDArray[np.void], NDArray[np.void], NDArray[np.bool_]]:
-        return _copy(self.pieces), _copy(self.sheets), self.is_live.copy()
+    @property
+    def cost(self) -> float:
+        """Of the sheets that hold a piece."""
+        return float(self.boards["cost"][self.sheets["board"][self.sheets["num_pieces"] > 0]].sum())
 
-    def restore(self, snapshot: tuple[NDArray[np.void], NDArray[np.void], NDArray[np.bool_]]) -> None:
-        self.pieces, self.sheets, self.is_live = snapshot
+    def snapshot(self) -> Snapshot:
+        return Snapshot(_copy(self.pieces), _copy(self.sheets), self.boards.copy(), self.is_live.copy(), self.money)
 
-    def dissolve(self, count: int) -> None:
-        """Take the emptiest sheets away, though no owned offcut. Their pieces go to the pool."""
-        live = np.flatnonzero(self.is_live)
-        is_free = np.array([not board.cost for board in self.problem.boards])[self.boards][live]
-        fills = self.scale * self.sheets["length"][live] * self.sheets["width"][live] - self.sheets["room"][live]
-        sheets = live[np.lexsort((fills, is_free))[:count]]
-        self.is_live[sheets] = False
-        self.sheets["first"][sheets] = NONE
-        self.sheets["num_pieces"][sheets] = 0
-        self.pieces["sheet"][~self.is_live[self.pieces["sheet"]]] = NONE
+    def restore(self, snapshot: Snapshot) -> None:
+        self.pieces, self.sheets, self.boards, self.is_live, self.money = snapshot
+
+    def spend_at_most(self, limit: float) -> bool:
+        """Give up the emptiest bought sheets, whose pieces go to the pool. False if that cannot reach the limit."""
+        sheets, boards = self.sheets, self.boards
+        costs = boards["cost"][sheets["board"]] * self.is_live
+        bought = np.flatnonzero((costs > 0) & ~boards["is_fixed"][sheets["board"]])
+        areas = self.scale * sheets["length"][bought] * sheets["width"][bought]
+        bought = bought[np.argsort(areas - sheets["room"][bought], kind="stable")]
+        count = int(np.searchsorted(np.append(0, np.cumsum(costs[bought])), costs.sum() - limit))
+        if count > len(bought) or (count == self.num_sheets and not self.may_resize):
+            return False
+        gone = bought[:count]
+        self.money = limit - costs.sum() + costs[gone].sum()
+        np.add.at(boards["left"], sheets["board"][gone], 1)
+        self.pieces["sheet"][np.isin(self.pieces["sheet"], gone)] = NONE
+        sheets[gone] = np.zeros(1, SHEET)
+        sheets["board"][gone], sheets["first"][gone] = len(boards) - 1, NONE
+        sheets["is_cross"][gone] = self.problem.first_cuts[0]
+        self.is_live[gone] = self.may_resize  # as a spare
+        return True
 
     def _lane(self, own_sheets: NDArray[np.intp], own: NDArray[np.bool_], is_shared: bool) -> tuple[Lane, int]:
         sides = self.sides[own[self.sides >> 1]]
@@ -131,7 +177,11 @@ class State:
         pieces, sheets = (_copy(self.pieces), _copy(self.sheets)) if is_shared else (self.pieces, self.sheets)
         cross_share = sum(self.problem.first_cuts) / len(self.problem.first_cuts)
         own_list = own_sheets.astype(np.int32)
-        lane = Lane(pieces, sheets, own_list, sides, side_at, pool, new_dice(self.rng), self.scale, cross_share)
+        money = np.zeros(16)  # padded like the dice
+        money[0] = self.money
+        boards = self.boards.copy() if is_shared else self.boards
+        dice = new_dice(self.rng)
+        lane = Lane(pieces, sheets, own_list, sides, side_at, pool, boards, money, dice, self.scale, cross_share)
         return lane, len(unplaced)
 
     def _whole_lane(self) -> tuple[Lane, int]:
@@ -140,37 +190,44 @@ class State:
     def sweep(self, fill: bool) -> None:
         """Bring the sheets' worth up to date; with `fill`, also place every pool piece that plainly fits."""
         lane, pool_size = self._whole_lane()
-        sweep(lane, self._benches[0], pool_size if fill else 0, self.tuning._replace(blink=0.0))
+        sweep(lane, self._benches[0], pool_size if fill else 0, self._kernel_tuning._replace(blink=0.0))
 
     def anneal(self, moves: int, temperature: float, until_placed: bool) -> int:
         """Returns the moves made."""
         lane, pool_size = self._whole_lane()
-        return anneal(
-            lane, self._benches[0], pool_size, moves, temperature * self.warmth, until_placed, self._kernel_tuning
-        )[1]
+        heat = temperature * self.warmth
+        made = anneal(lane, self._benches[0], pool_size, moves, heat, until_placed, self._kernel_tuning)[1]
+        self.money = float(lane.money[0])
+        return made
 
     def anneal_in_lanes(
         self, moves: int, temperature: float, num_lanes: int, run: Callable[..., Iterable[Any]]
     ) -> None:
         """Deal the sheets and the pool out to lanes, make `moves` moves in each, and join them again."""
         while len(self._benches) < num_lanes:
-            self._benches.append(new_bench(len(self.pieces)))
+            self._benches.append(new_bench(self.problem))
         lane_of_sheet = np.full(len(self.sheets), NONE)
         lane_of_sheet[self.rng.permutation(np.flatnonzero(self.is_live))] = np.arange(self.num_sheets) % num_lanes
         lane_of = lane_of_sheet[self.pieces["sheet"]]
         pool = self.rng.permutation(np.flatnonzero(self.in_pool))
         lane_of[pool] = np.arange(len(pool)) % num_lanes
         lanes = [self._lane(np.flatnonzero(lane_of_sheet == n), lane_of == n, is_shared=True) for n in range(num_lanes)]
+        for lane, _ in lanes[1:]:  # the first lane alone gets the spare money and the scarce stock
+            lane.money[0] = 0
+            lane.boards["left"][self.boards["left"] < MANY // 2] = 0
+        in_stock = [lane.boards["left"].copy() for lane, _ in lanes]
 
         def work(number: int) -> None:
             lane, pool_size = lanes[number]
-            if len(lane.sides):
+            if len(lane.sides) and len(lane.own_sheets):
                 anneal(
                     lane, self._benches[number], pool_size, moves, temperature * self.warmth, False, self._kernel_tuning
                 )
 
         list(run(work, range(num_lanes)))
+        self.money = sum(float(lane.money[0]) for lane, _ in lanes)
         for number, (lane, _) in enumerate(lanes):
+            self.boards["left"] += lane.boards["left"] - in_stock[number]
             own = lane_of == number
             _rows(self.pieces)[own] = _rows(lane.pieces)[own]
             _rows(self.sheets)[lane.own_sheets] = _rows(lane.sheets)[lane.own_sheets]

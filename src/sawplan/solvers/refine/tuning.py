@@ -6,6 +6,8 @@ The optimum is flat, so judge a change over many jobs and seeds.
 
 from typing import NamedTuple
 
+from sawplan.solvers.problem import NO_LIMIT
+
 
 class Tuning(NamedTuple):
     # Which sheets a move takes
@@ -23,6 +25,7 @@ class Tuning(NamedTuple):
     extra_part: float = 0.73
     small_parts: float = 0.5
     trade: float = 0.8  # share of moves that also try to take a strip, intact, to the other sheet
+    resize: float = 0.3  # share of moves that swap sheets for other sizes, if there are any
     offers: int = 10  # the most unplaced parts that join a move
 
     # The order in which parts go back
@@ -31,12 +34,15 @@ class Tuning(NamedTuple):
     offer_last: float = 0.02
 
     # What a place costs, beside the waste that it adds
+    freedom: int = NO_LIMIT  # less than the problem's keeps to simpler places
     blink: float = 0.004  # share of places overlooked
     end_cost: float = 0.016  # per area left at the strip's end
     top_cost: float = 0.05  # per area left at the sheet's top
     rest_cap: float = 0.6  # a rest longer than this share of the sheet's mean side costs no more
     growth_cost: float = 1.4  # per area that a growing strip wastes above its other stacks
     stacking_gain: float = 0.75  # per area of the gap that a stacked part fills
+    sliver_cost: float = 0.3  # per area left beside a part in a wider stack
+    pass_bias: float = 0.0  # per pass that the place adds
 
     # What annealing minimises: the unplaced parts' weight, less the worth of leftovers (area ** 1.5)
     weight_power: float = 1.12  # of a part's area
@@ -45,7 +51,9 @@ class Tuning(NamedTuple):
     top_worth: float = 0.04
     gap_worth: float = 0.0  # above a stack
     room_worth: float = 0.29  # of all free area on a sheet, whatever its shape
-    hope: float = 0.7  # share of the most worth possible that a move is still expected to reach
+    pass_cost: float = 0.0
+    turn_cost: float = 0.2  # in passes
+    optimism: float = 0.7  # share of the most worth possible that a move is still expected to reach
     hot: float = 0.007
     cold: float = 0.0003
     ageing: float = 1.5  # share of its weight that a part gains by staying unplaced through a whole cooling
@@ -53,3 +61,4 @@ class Tuning(NamedTuple):
 
 
 TUNING = Tuning()
+UNLIKE = (TUNING,)

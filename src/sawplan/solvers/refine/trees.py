@@ -1,0 +1,43 @@
+"""Between a pattern's tree and the kernels' list of pieces, each with the stage that parts it from the next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from sawplan.solvers.problem import INNER, Piece, Slice, Strip
+
+Listed = tuple[int, Piece]
+
+
+def listed(strip: Strip, split: int = 1, stage: int = 1) -> Iterator[Listed]:
+    """Depth first, each piece with the stage that parts it from the one before."""
+    for stack in strip:
+        for member in stack:
+            if member[0] == INNER:
+                yield from listed(member[1], split, stage + 2)
+            else:
+                yield split, member
+            split = stage + 2
+        split = stage + 1
+
+
+def _runs(pieces: Sequence[Listed], stage: int) -> list[list[Listed]]:
+    runs = [[pieces[0]]]
+    for piece in pieces[1:]:
+        if piece[0] == stage:
+            runs.append([piece])
+        else:
+            runs[-1].append(piece)
+    return runs
+
+
+def strips_of(pieces: Sequence[Listed]) -> list[Strip]:
+    def strip(own: Sequence[Listed], stage: int) -> Strip:
+        return tuple(
+            tuple(member(run, stage + 2) for run in _runs(stack, stage + 2)) for stack in _runs(own, stage + 1)
+        )
+
+    def member(own: Sequence[Listed], stage: int) -> Slice:
+        return own[0][1] if len(own) == 1 else (INNER, strip(own, stage))
+
+    return [strip(own, 1) for own in _runs(pieces, 1)]

@@ -1,0 +1,1 @@
+"""From a checked plan to a folder of files, and back."""

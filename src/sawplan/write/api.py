@@ -1,0 +1,118 @@
+"""The public `export`, `check` and `load_plan`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from sawplan.layout.geometry import Layout
+from sawplan.model.errors import CheckError, InputError, listing
+from sawplan.model.plan import Plan
+from sawplan.model.progress import Progress, ignore
+from sawplan.write.formats import FORMATS
+from sawplan.write.formats.format import Source
+from sawplan.write.output import Output
+
+PathLike = str | os.PathLike[str]
+OnProgress = Callable[[Progress], None]
+
+PLAN_FILE = "plan.json"
+
+
+def load_plan(path: PathLike) -> Plan:
+    """Read a plan.json, or the one in a folder. Raises InputError if it is damaged or from a newer release."""
+    return load_saved(path)[0]
+
+
+def load_saved(path: PathLike) -> tuple[Plan, Output]:
+    from sawplan.write import plan_file
+    from sawplan.write.folder import Folder
+
+    Folder(path if Path(path).is_dir() else Path(path).parent).recover()
+    return plan_file.load(path)
+
+
+def check(plan: Plan | PathLike, *, progress: OnProgress | None = None) -> None:
+    """Prove that a plan can be cut as ordered, or raise CheckError naming each pattern and fault.
+
+    Given a plan's folder, also read its drawings, saw files and tables back and compare them with it.
+    """
+    if isinstance(plan, Plan):
+        layouts_of(plan)
+    else:
+        check_folder(plan, progress or ignore)
+
+
+def layouts_of(plan: Plan) -> list[Layout]:
+    from sawplan.layout.check import checked_layouts
+
+    return checked_layouts(plan)
+
+
+def check_folder(path: PathLike, progress: OnProgress) -> tuple[Plan, Output]:
+    plan, output = load_saved(path)
+    folder = Path(path) if Path(path).is_dir() else Path(path).parent
+    source = Source(plan, layouts_of(plan), output, progress)
+    if faults := [fault for each in output.chosen if each.read_back for fault in each.read_back(source, folder)]:
+        raise CheckError(listing(f"the files in {folder} do not match their plan:", faults))
+    return plan, output
+
+
+def export(
+    plan: Plan, out: PathLike, output: Output | None = None, *, progress: OnProgress | None = None
+) -> list[Path]:
+    """Check the plan, then write plan.json, placements.csv and `output`'s formats into the folder `out`.
+
+    They replace an earlier plan's files completely or not at all. Returns the files written.
+    """
+    return write(Source(plan, layouts_of(plan), output or Output(), progress or ignore), out)
+
+
+def files(source: Source, saved: Output | None = None) -> Iterator[tuple[str, bytes]]:
+    """Every file by its path. `saved` is what plan.json says that the folder holds, if that is more."""
+    from sawplan.write import plan_file
+
+    yield PLAN_FILE, plan_file.encode(source.plan, saved or source.output)
+    for each in source.output.chosen:
+        source.progress(Progress(f"writing {each.title}", 0.0))
+        yield from each.write(source)
+
+
+def write(source: Source, out: PathLike, add: bool = False) -> list[Path]:
+    """With `add`, the other formats that the folder already has of this very plan stay."""
+    from sawplan.write.folder import Folder
+
+    folder, output = Folder(out), source.output
+    with folder.locked():
+        saved, kept = output, set[str]()
+        if add and (earlier := _output_of(source.plan, folder.path)):
+            kept = set(earlier.formats) - set(output.formats)
+            drawn = earlier if "dxf" in kept else output
+            saved = replace(
+                output, formats=(*output.formats, *kept), dxf_version=drawn.dxf_version, layers=drawn.layers
+            )
+        return folder.replace(files(source, saved), keep=lambda file: any(FORMATS[name].owns(file) for name in kept))
+
+
+def prepare(out: Path, output: Output, inputs: Sequence[PathLike]) -> None:
+    """Find out before a long search that its result could not be written."""
+    from sawplan.write.folder import Folder
+
+    for name in (PLAN_FILE, *(each.file for each in (*output.chosen, *FORMATS.values()))):
+        if any(Path(source).resolve() == (out / name).resolve() for source in inputs if "*" not in name):
+            raise InputError(f"{out / name} is an input, and the new plan would replace it; choose another --out")
+    folder = Folder(out)
+    with folder.locked():
+        folder.require_free(each.file for each in output.chosen if "*" not in each.file)
+
+
+def _output_of(plan: Plan, folder: Path) -> Output | None:
+    from sawplan.write import plan_file
+
+    try:
+        earlier, output = plan_file.load(folder / PLAN_FILE)
+    except InputError:
+        return None
+    return output if earlier == plan else None

@@ -1,0 +1,33 @@
+"""contest.csv: the result table of the 2022 Huawei Cup, problem B."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sawplan.write.formats import placements
+from sawplan.write.formats.format import Source
+from sawplan.write.formats.table import Row, table_format
+
+# The columns of placements.csv that it has, in its order
+TITLES = {
+    "batch": "批次序号",
+    "material": "原片材质",
+    "sheet": "原片序号",
+    "part_id": "产品id",
+    "x": "产品x坐标",
+    "y": "产品y坐标",
+    "x_length": "产品x方向长度",
+    "y_length": "产品y方向长度",
+}
+
+
+def table(source: Source) -> Iterator[Row]:
+    rows = placements.table(source)
+    header = next(rows)
+    names = [name for name in TITLES if name != "batch" or source.job.has_batches]
+    columns = list(map(header.index, names))
+    yield [TITLES[name] for name in names]
+    yield from ([row[at] for at in columns] for row in rows)
+
+
+FORMAT = table_format("contest.csv", table)

@@ -1,0 +1,45 @@
+"""What a format consists of."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sawplan.layout.geometry import Layout
+from sawplan.model.job import Job
+from sawplan.model.plan import Plan
+from sawplan.model.progress import Progress, ignore
+
+if TYPE_CHECKING:
+    from sawplan.write.output import Output
+
+Files = Iterable[tuple[str, bytes]]  # by their paths in the output folder
+
+
+@dataclass(frozen=True)
+class Source:
+    """What files are made from: a plan that has passed the check."""
+
+    plan: Plan
+    layouts: Sequence[Layout]
+    output: Output
+    progress: Callable[[Progress], None] = ignore
+
+    @property
+    def job(self) -> Job:
+        return self.plan.job
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str  # for people
+    file: str  # its one file's name, or a pattern for several
+    write: Callable[[Source], Files]
+    read_back: Callable[[Source, Path], Iterable[str]] | None = None  # how the files in a folder differ from the plan
+    require: Callable[[Job], None] | None = None  # raises InputError, before any search, if it cannot hold the job
+    is_default: bool = False
+
+    def owns(self, path: str) -> bool:
+        return Path(path).match(self.file)

@@ -1,0 +1,35 @@
+"""placements.csv: a row per piece."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache, partial
+
+from sawplan.layout.geometry import Layout
+from sawplan.model.lengths import decimal
+from sawplan.write.formats.format import Source
+from sawplan.write.formats.table import Row, table_format
+from sawplan.write.text import inert
+
+HEADER = "sheet,batch,material,part_id,name,x,y,x_length,y_length,rotated"
+
+
+def table(source: Source) -> Iterator[Row]:
+    job = source.job
+    number_of = cache(partial(decimal, unit=job.unit))
+
+    def pieces(layout: Layout) -> list[Row]:
+        sheet = (layout.sheet.batch, inert(layout.sheet.material.label(job.unit)))
+        return [
+            (*sheet, inert(job.parts[part].id), inert(job.parts[part].name), *map(number_of, rect), int(is_rotated))
+            for part, is_rotated, rect in layout.placements
+        ]
+
+    rows = {layout.number: pieces(layout) for layout in source.layouts}
+    patterns = {number: layout.number for layout in source.layouts for number in layout.sheet_numbers}
+    yield HEADER.split(",")
+    for number in sorted(patterns):
+        yield from ((number, *row) for row in rows[patterns[number]])
+
+
+FORMAT = table_format("placements.csv", table, is_checked=True)

@@ -1,0 +1,46 @@
+"""What the CSV files share. Numbers are decimals in the job's unit."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import zip_longest
+from pathlib import Path
+
+from sawplan.write.formats.format import Files, Format, Source
+
+Row = Sequence[object]
+Table = Callable[[Source], Iterable[Row]]  # the header, then the rows
+
+
+def encode(rows: Iterable[Row]) -> bytes:
+    buffer = io.StringIO(newline="")
+    csv.writer(buffer).writerows(rows)
+    text = buffer.getvalue()
+    # Excel needs the mark to read anything but ASCII; other programs are happier without it.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _rows(data: bytes) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(data.decode("utf-8-sig", errors="replace"), newline=None))
+
+
+def _faults(path: Path, wanted: bytes) -> Iterator[str]:
+    try:
+        for number, (row, expected) in enumerate(zip_longest(_rows(path.read_bytes()), _rows(wanted)), 1):
+            if row != expected:
+                yield f"{path.name}, row {number}: it is not as in the plan"
+                return
+    except (OSError, csv.Error) as error:
+        yield f"{path.name} cannot be read: {getattr(error, 'strerror', error)}"
+
+
+def table_format(file: str, table: Table, is_checked: bool = False, is_default: bool = False) -> Format:
+    def write(source: Source) -> Files:
+        return [(file, encode(table(source)))]
+
+    def read_back(source: Source, folder: Path) -> Iterator[str]:
+        return _faults(folder / file, encode(table(source)))
+
+    return Format(file, file, write, read_back if is_checked else None, is_default=is_default)

@@ -1,0 +1,73 @@
+"""Which files are made from a plan, and how."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from sawplan.model.errors import InputError, unknown
+from sawplan.model.settings import FILES, check_choices, setting
+from sawplan.write.formats import ALWAYS, FORMATS
+from sawplan.write.formats.dxf.layers import COLOURS, LAYERS
+from sawplan.write.formats.format import Format
+
+DxfVersion = Literal["R2010", "R12"]
+LabelSheet = Literal["a4", "letter", "roll"]
+
+DEFAULT_FORMATS = tuple(name for name, each in FORMATS.items() if each.is_default)
+_OTHER_NAMES = {"all": tuple(FORMATS), "html": ("report",), "pdf": ("labels",), "csv": ("cuts", "offcuts")}
+_ALWAYS = ("none", "json", "plan", "placements", "")
+MOST_STACKED = 99
+
+
+@dataclass(frozen=True)
+class Output:
+    """`formats` are written beside plan.json and placements.csv. `layers` renames DXF layers.
+
+    `stack_height` is how many sheets the saw cuts at once. Without a `label_sheet`, inch jobs get "letter".
+    `outline_cjk` draws Chinese, Japanese and Korean labels as outlines, for CAD programs that have no such font.
+    """
+
+    formats: tuple[str, ...] = setting(
+        DEFAULT_FORMATS, FILES, f"Some of {', '.join(FORMATS)}; or all, or none.", "LIST"
+    )
+    dxf_version: DxfVersion = setting("R2010", FILES, "R12 is for old machines.")
+    layers: Mapping[str, str] = setting({}, FILES, "Rename a DXF layer, as in PARTS=Outlines.", "OLD=NEW", "--layer")
+    stack_height: int = setting(1, FILES, "Sheets that the saw cuts at once, for PTX.", "N")
+    label_sheet: LabelSheet | None = setting(None, FILES, "Default: a4, or letter in an inch job.")
+    outline_cjk: bool = setting(False, FILES, "Draw Chinese labels as outlines, for CAD without such a font.")
+
+    def __post_init__(self) -> None:
+        given = self.formats.split(",") if isinstance(self.formats, str) else self.formats
+        names = [each for name in given for each in _OTHER_NAMES.get(name.strip().lower(), [name.strip().lower()])]
+        for name in names:
+            if name not in (*FORMATS, *_ALWAYS):
+                raise InputError(unknown("format", name, [*FORMATS, "all", "none"]))
+        object.__setattr__(self, "formats", tuple(name for name in FORMATS if name in names))
+        object.__setattr__(self, "layers", {role.upper(): name for role, name in self.layers.items()})
+        check_choices(self)
+        if not 1 <= self.stack_height <= MOST_STACKED:
+            raise InputError(f"the stack height is a count of sheets from 1 to {MOST_STACKED}")
+        self._check_layers()
+
+    @property
+    def chosen(self) -> list[Format]:
+        return [ALWAYS, *(FORMATS[name] for name in self.formats)]
+
+    def layer(self, role: str) -> str:
+        return self.layers.get(role, role)
+
+    def _check_layers(self) -> None:
+        is_old = self.dxf_version == "R12"
+        allowed = r"[A-Za-z0-9_$-]{1,31}" if is_old else r"(?! )[^<>/\\\":;?*|,=`\x00-\x1f]{1,255}(?<! )"
+        for role, name in self.layers.items():
+            if role not in LAYERS:
+                raise InputError(unknown("layer", role, LAYERS))
+            if not re.fullmatch(allowed, name):
+                rule = "up to 31 letters, digits, $, - and _" if is_old else 'none of < > / \\ " : ; ? * | , = `'
+                raise InputError(f"{name!r} cannot name a layer: DXF {self.dxf_version} allows {rule}")
+        roles = {*COLOURS, *self.layers}
+        if len({self.layer(role).upper() for role in roles}) < len(roles):
+            raise InputError("two layers have the same name")

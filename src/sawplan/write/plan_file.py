@@ -1,0 +1,261 @@
+"""plan.json. These types are the file's, apart from the model's. Lengths are millimetres, exact to a tick.
+
+Version 2 only added keys and let strips nest, so a file of version 1 reads as it is.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from itertools import groupby
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+import msgspec
+from msgspec import Meta, Struct
+
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.model.lengths import MM, Unit
+from sawplan.model.parts import MOST_PIECES, NO_EDGES, Edges, Grain, Material, Part
+from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip
+from sawplan.model.rules import DEEPEST, FirstCut, Stages
+from sawplan.model.stock import Stock
+from sawplan.write.output import DxfVersion, LabelSheet, Output
+
+FORMAT_VERSION = 2
+LARGEST_FILE = 2**30
+
+Millimetres = Annotated[float, Meta(ge=0, le=1e6)]
+Index = Annotated[int, Meta(ge=0, le=10**9)]
+Count = Annotated[int, Meta(ge=1, le=MOST_PIECES)]
+
+# The keys that hold a length, or a pair of lengths
+LENGTHS = {
+    *("length", "width", "thickness", "finished", "kerf", "min_offcut", "min_strip", "max_strip"),
+    *("trim", "trim_left", "trim_right", "trim_bottom", "trim_top"),
+}
+
+
+class _Record(Struct, omit_defaults=True, forbid_unknown_fields=True):
+    pass
+
+
+class _Material(_Record):
+    name: str
+    thickness: Millimetres | None = None
+
+
+class _Part(_Record):
+    id: str
+    length: Millimetres
+    width: Millimetres
+    quantity: Count
+    material: Index
+    name: str = ""
+    order: str = ""
+    grain: Grain | None = None
+    edges: Edges | None = None
+    finished: tuple[Millimetres, Millimetres] | None = None
+
+
+class _Trimmed(_Record, kw_only=True):
+    trim_left: Millimetres | None = None
+    trim_right: Millimetres | None = None
+    trim_bottom: Millimetres | None = None
+    trim_top: Millimetres | None = None
+
+
+class _Stock(_Trimmed):
+    length: Millimetres
+    width: Millimetres
+    material: Index | None = None
+    quantity: Index | None = None
+    cost: float | None = None
+    has_grain: bool = False
+    is_offcut: bool = False
+    trim: Millimetres | None = None
+
+
+class _Job(_Trimmed):
+    name: str
+    unit: Unit
+    kerf: Millimetres
+    trim: Millimetres
+    first_cut: FirstCut
+    min_offcut: tuple[Millimetres, Millimetres]
+    materials: list[_Material]
+    stock: list[_Stock]
+    parts: list[_Part]
+    notes: tuple[str, ...]
+    batch_parts: int | None = None
+    batch_area: float | None = None
+    stages: Stages = "3"
+    min_strip: Millimetres = 0
+    max_strip: Millimetres | None = None
+    factory_edges: bool = False
+    warnings: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+
+
+class _InnerStrip(_Record):
+    stacks: list[list[tuple[Index, bool] | _InnerStrip]]
+
+
+class _Sheets(_Record):
+    count: Count
+    batch: Count
+    material: Index
+    stock: Index
+    first_cut: Literal["rip", "cross"]
+    strips: list[list[list[tuple[Index, bool] | _InnerStrip]]]
+
+
+class _Bound(_Record):
+    material: Index
+    sheets: Index
+    is_met: bool
+
+
+class _Output(_Record):
+    formats: list[str]
+    dxf_version: DxfVersion
+    layers: dict[str, str]
+    stack_height: int
+    label_sheet: LabelSheet | None
+    outline_cjk: bool = False
+
+
+class _File(_Record):
+    format_version: int
+    job: _Job
+    sheets: list[_Sheets]
+    bounds: list[_Bound]
+    uncut: list[tuple[Index, Count]]
+    output: _Output
+
+
+class _Version(Struct):
+    format_version: Annotated[int, Meta(ge=1)]
+
+
+R = TypeVar("R", bound=_Record)
+Stacks = list[list[tuple[int, bool] | _InnerStrip]]
+
+
+def _saved(kind: type[R], model: object, **others: Any) -> R:
+    """A record with the model's fields of the same names, unless `others` has them."""
+    values = {name: others[name] if name in others else getattr(model, name) for name in kind.__struct_fields__}
+    for name in LENGTHS.intersection(values):
+        if value := values[name]:
+            values[name] = tuple(side / MM for side in value) if isinstance(value, tuple) else value / MM
+    return kind(**values)
+
+
+def _fields(record: _Record, **others: Any) -> dict[str, Any]:
+    """The way back: a record's values as the model's arguments."""
+    values = msgspec.structs.asdict(record)
+    for name in LENGTHS.intersection(values):
+        if (value := values[name]) is not None:
+            values[name] = tuple(round(side * MM) for side in value) if isinstance(value, tuple) else round(value * MM)
+    return values | others
+
+
+def _stacks(strip: Strip) -> Stacks:
+    return [
+        [
+            (each.part, each.is_rotated) if isinstance(each, Piece) else _InnerStrip(_stacks(each))
+            for each in stack.pieces
+        ]
+        for stack in strip.stacks
+    ]
+
+
+def _strip(stacks: Stacks, stage: int = 1) -> Strip:
+    if stage > DEEPEST:
+        raise InputError(f"its strips nest beyond {DEEPEST} stages")
+    return Strip(
+        tuple(
+            Stack(tuple(Piece(*each) if isinstance(each, tuple) else _strip(each.stacks, stage + 2) for each in stack))
+            for stack in stacks
+        )
+    )
+
+
+def encode(plan: Plan, output: Output) -> bytes:
+    job = plan.job
+    named = dict.fromkeys([*job.materials, *(stock.material for stock in job.stock if stock.material)])
+    places: Mapping[Material | None, int] = {material: at for at, material in enumerate(named)}
+    file = _File(
+        FORMAT_VERSION,
+        _saved(
+            _Job,
+            job,
+            materials=[_saved(_Material, material) for material in named],
+            stock=[_saved(_Stock, stock, material=places.get(stock.material)) for stock in job.stock],
+            parts=[
+                _saved(_Part, part, material=places[part.material], edges=part.edges if any(part.edges) else None)
+                for part in job.parts
+            ],
+        ),
+        [
+            _saved(
+                _Sheets,
+                sheet,
+                count=len(list(copies)),
+                material=places[sheet.material],
+                strips=list(map(_stacks, sheet.strips)),
+            )
+            for sheet, copies in groupby(plan.sheets)
+        ],
+        [_saved(_Bound, bound, material=places[bound.material]) for bound in plan.bounds],
+        list(plan.uncut),
+        _saved(_Output, output, layers=dict(output.layers)),
+    )
+    return msgspec.json.encode(file) + b"\n"
+
+
+def _to_model(file: _File) -> tuple[Plan, Output]:
+    materials = [Material(**_fields(each)) for each in file.job.materials]
+
+    def material(at: int) -> Material:
+        if at >= len(materials):
+            raise InputError(f"there is no material {at}")
+        return materials[at]
+
+    parts = [Part(**_fields(p, material=material(p.material), edges=p.edges or NO_EDGES)) for p in file.job.parts]
+    stock = [Stock(**_fields(s, material=None if s.material is None else material(s.material))) for s in file.job.stock]
+    settings = _fields(file.job, parts=parts, stock=stock)
+    del settings["materials"]
+    if sum(run.count for run in file.sheets) > MOST_PIECES:
+        raise InputError(f"it has more than {MOST_PIECES:,} sheets")
+    sheets: list[Sheet] = []
+    for run in file.sheets:
+        strips = tuple(map(_strip, run.strips))
+        sheets += [Sheet(run.stock, material(run.material), run.first_cut, strips, run.batch)] * run.count
+    bounds = tuple(Bound(material(bound.material), bound.sheets, bound.is_met) for bound in file.bounds)
+    return Plan(Job(**settings), tuple(sheets), bounds, tuple(file.uncut)), Output(**_fields(file.output))
+
+
+def decode(data: bytes, name: str) -> tuple[Plan, Output]:
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        version = msgspec.json.decode(text, type=_Version).format_version
+        if version <= FORMAT_VERSION:
+            return _to_model(msgspec.json.decode(text, type=_File))
+    except (msgspec.DecodeError, ValueError, RecursionError) as error:
+        raise InputError(f"{name} is damaged, or is not a plan of sawplan's: {error}") from error
+    raise InputError(
+        f"{name} has format version {version}, from a newer sawplan; this one reads up to {FORMAT_VERSION}"
+    )
+
+
+def load(path: str | os.PathLike[str]) -> tuple[Plan, Output]:
+    """From a plan.json or its folder."""
+    file = Path(path) / "plan.json" if Path(path).is_dir() else Path(path)
+    try:
+        if file.stat().st_size > LARGEST_FILE:
+            raise InputError(f"{file} is larger than the limit of {LARGEST_FILE >> 20} MB")
+        return decode(file.read_bytes(), str(file))
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}") from error

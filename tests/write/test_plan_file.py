@@ -1,0 +1,69 @@
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sawplan import CheckError, InputError, Output, check, export, load_plan, solve
+from sawplan import to_length as mm
+from sawplan.write import plan_file
+from tests.helpers import DATA, awkward_plan, jobs
+
+SAVED = DATA / "plan-v1.json"
+
+
+@given(job=jobs(with_stock=True))
+def test_a_plan_reads_back_whole(job, quick):
+    plan, output = solve(job, method="two-stage"), Output(("ptx",), "R12", {"PARTS": "P"}, 3, "roll")
+    assert plan_file.decode(plan_file.encode(plan, output), "") == (plan, output)
+
+
+def test_awkward_text_reads_back(tmp_path):
+    export(awkward_plan(), tmp_path, Output(()))
+    assert load_plan(tmp_path / "plan.json") == awkward_plan()
+
+
+def test_format_version_1_opens_whole():
+    plan, output = plan_file.load(SAVED)
+    check(plan)
+    door = plan.job.parts[11]
+    assert (door.name, door.length, door.finished, door.grain) == ("Base door", mm(714), (mm(716), mm(596)), "length")
+    assert (plan.job.kerf, plan.job.batch_parts, plan.job.num_pieces, output.stack_height) == (mm(3.2), 40, 64, 2)
+    assert json.loads(plan_file.encode(plan, output)) == {**json.loads(SAVED.read_bytes()), "format_version": 2}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"format_version": 99, "anything": 1}', "from a newer sawplan"),
+        ('{"format_version": 1}', "missing required field"),
+        (SAVED.read_text(encoding="utf-8")[:500], "damaged"),
+        ("[" * 100_000, "damaged"),
+        ('{"x":' + "[" * 100_000, "damaged"),
+        ("", "damaged"),
+    ],
+    ids=range(6),
+)
+def test_what_cannot_be_loaded(text, message, tmp_path):
+    (tmp_path / "plan.json").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match=f"plan.json .*{message}"):
+        load_plan(tmp_path)
+
+
+@settings(max_examples=200)
+@given(st.data())
+def test_any_one_value_changed_is_refused_or_still_a_sound_plan(data):
+    root = node = json.loads(SAVED.read_bytes())
+    while True:
+        key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
+        if not isinstance(node[key], dict | list) or not node[key]:
+            break
+        node = node[key]
+    node[key] = data.draw(st.sampled_from([0, 1, -1, 7, 10**9, 1e300, 0.001, "", None, [], True]))
+    try:
+        plan, _ = plan_file.decode(json.dumps(root).encode(), "plan.json")
+        check(plan)
+    except (InputError, CheckError) as error:
+        assert str(error).startswith(("plan.json", "the plan fails"))
+    else:
+        assert sum(len(sheet.pieces) for sheet in plan.sheets) == plan.job.num_pieces

@@ -1,0 +1,97 @@
+import os
+import shutil
+
+import pypdfium2
+import pytest
+from playwright.sync_api import sync_playwright
+
+from sawplan import Job, Output, Part, Plan, export, read_parts, solve
+from sawplan import to_length as mm
+from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, sheet_of
+
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
+pytestmark = pytest.mark.skipif(not BROWSER and not os.environ.get("CI"), reason="no Chromium on the PATH")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a plan's report at a tablet's size. Any dialog, script error or request fails the test."""
+    page = browser.new_page(viewport={"width": 768, "height": 1024}, has_touch=True)
+    events = []
+    page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
+    page.on("pageerror", events.append)
+    page.on("request", lambda request: request.url.endswith("report.html") or events.append(request.url))
+
+    def show(plan):
+        page.goto(export(plan, tmp_path, Output(("report",)))[-1].as_uri())
+        return page
+
+    yield show
+    page.close()
+    assert events == []
+
+
+def many(count):
+    job = Job([Part(f"{n}", mm(900), mm(600), name=f"door {n}.") for n in range(count)])
+    return Plan(job, tuple(sheet_of([[n]]) for n in range(count)))
+
+
+def test_what_to_buy_stands_on_top_and_fits_a_tablet(show):
+    plan = solve(read_parts(SAMPLES / "kitchen.csv", kerf=3.2, stock=SAMPLES / "stock.csv"))
+    page = show(plan)
+    summary = page.inner_text(".summary")
+    for said in (f"{plan.cost:.2f}", f"{plan.utilisation:.1%}", "owned offcut", "Oak 1 mm", "Lower bound", "Offcuts"):
+        assert said in summary
+    assert page.locator(".part").count() == 64
+    assert page.locator("path.grain").count() == 14
+    assert page.evaluate("document.documentElement.scrollWidth") <= 768
+
+
+def test_search_highlights_a_part(show, kitchen):
+    page = show(kitchen)
+    for query, count in (("wall DOOR", 3), ("716x38", 1), ("nothing", 0)):
+        page.fill("#search", query)
+        assert page.locator(".part.hit").count() == count
+
+
+def test_cuts_can_be_stepped_through(show):
+    page = show(Plan(job_of((900, 600, 3)), (sheet_of([[0]]),) * 3))
+    assert "cut 3 times" in page.inner_text(".pattern")
+    page.tap("text=Next cut")
+    assert (page.inner_text("output"), page.locator(".ahead").count()) == ("1 of 2. Rip sheet at 600 mm", 1)
+    page.tap("text=Next cut")
+    assert page.inner_text("output") == "2 of 2. Cross-cut strip 1 at 900 mm: frees P0"
+    page.tap("text=Back")
+    assert page.locator(".stage1.now").count() == 1
+
+
+def test_it_prints_one_pattern_a_page(show, kitchen):
+    crowded = solve(job_of(*((150 + n, 100) for n in range(110))), time_limit=0.2)
+    for plan in (kitchen, many(40), crowded):
+        pages = pypdfium2.PdfDocument(show(plan).pdf(prefer_css_page_size=True))
+        assert len(pages) == 1 + plan.num_patterns
+        assert f"Pattern {plan.num_patterns}:" in pages[len(pages) - 1].get_textpage().get_text_range()
+
+
+def test_three_thousand_sheets_are_drawn_only_when_needed(show):
+    page = show(many(3000))
+    page.fill("#search", "door 2987.")
+    page.wait_for_selector("#pattern-2988 .part.hit")
+    assert page.locator(".pattern svg").count() < 100
+
+
+def test_text_stays_text_also_in_patterns_drawn_later(show, monkeypatch):
+    from sawplan.write.formats.report import page as report
+
+    monkeypatch.setattr(report, "LIVE_PATTERNS", 0)
+    page = show(awkward_plan())
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    names = page.locator(".part text:first-of-type").all_text_contents()
+    assert names == [text.replace("\n", " ") for text in AWKWARD]
+    assert page.locator("script").count() == 2
