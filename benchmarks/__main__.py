@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import sawplan
-from benchmarks import encodings, factory, paper, yields
+from benchmarks import encodings, factory, paper, records, shop, yields
 from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
@@ -13,19 +13,19 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         yields.mixed, yields.repeats, yields.small, yields.steps, paper.paper, factory.kitchen, factory.week,
-        factory.batches, factory.growth, encodings.encodings,
+        factory.batches, factory.growth, encodings.encodings, shop.shop, shop.shop_peer, shop.tight, records.classes, records.wood, records.sizes, records.deep,
     )
 }  # fmt: skip
 
 
 def main() -> None:
-    listing = "\n".join(f"  {name:8} {suite.__doc__}" for name, suite in SUITES.items())
+    listing = "\n".join(f"  {name:10} {suite.__doc__}" for name, suite in SUITES.items())
     parser = argparse.ArgumentParser(
         "python -m benchmarks", description=__doc__, epilog=f"suites:\n{listing}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )  # fmt: skip
     parser.add_argument(
-        "data", nargs="?", type=Path, help="a folder with contest/ and repeat/; else jobs are generated"
+        "data", nargs="?", type=Path, help="a folder with contest/, repeat/, shop/ and so on; else jobs are generated"
     )
     parser.add_argument("--only", nargs="+", choices=SUITES, default=list(SUITES), metavar="SUITE")
     parser.add_argument("--seeds", type=int, default=3)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -35,6 +36,23 @@ def with_grain(parts: Sequence[Part], sheet: Stock) -> tuple[Part, ...]:
 @dataclass(frozen=True)
 class Data:
     folder: Path | None
+
+    def table(self, name: str) -> list[dict[str, str]]:
+        """A data set's best.tsv. Empty if there is no such data."""
+        path = (self.folder or Path()) / name / "best.tsv"
+        if not self.folder or not path.is_file():
+            print(f"\nThere is no data in {name}/, so that suite is left out.")
+            return []
+        with path.open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file, delimiter="\t"))
+
+    def shop(self) -> list[Job]:
+        """Two lists of many materials, each a job of a cabinet shop's size; the second with grain."""
+        if not self.folder:
+            jobs = [Job(tuple(order_book(2500, seed, 40)), kerf=to_length(4)) for seed in (1, 2)]
+            return [jobs[0], replace(jobs[1], parts=with_grain(jobs[1].parts, jobs[1].stock[0]))]
+        lists = (("turning", False), ("grain", True))
+        return [read_parts(self.folder / "shop" / f"{name}.csv", kerf=4, no_rotation=fixed) for name, fixed in lists]
 
     def single(self, kerf: float = 0) -> list[Job]:
         """Five jobs of about 750 parts in one material."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from math import gcd
 from time import perf_counter
@@ -12,6 +14,8 @@ import shapely
 
 import sawplan
 from sawplan import Job, Piece, Plan, Sheet, Stack, Strip
+
+ORIENTATIONS = {"any": "Any", "rip": "Horizontal", "cross": "Vertical"}
 
 Box = tuple[tuple[int, int], tuple[int, int], Piece]  # its x range, its y range and what it is
 
@@ -44,17 +48,26 @@ def _bands(boxes: Sequence[Box], axis: int) -> list[list[Box]]:
     return bands
 
 
+def _strip(boxes: Sequence[Box], axis: int) -> Strip:
+    """`axis` is the one that the stage before divided."""
+    stacks = (_bands(stack, axis) for stack in _bands(boxes, 1 - axis))
+    return Strip(tuple(Stack(tuple(own[0][2] if len(own) == 1 else _strip(own, axis) for own in s)) for s in stacks))
+
+
 def _as_sheet(job: Job, boxes: Sequence[Box]) -> Sheet:
+    """With whichever first cut passes the check."""
+    counts = Counter(box[2].part for box in boxes)
+    uncut = tuple((at, part.quantity - counts[at]) for at, part in enumerate(job.parts) if part.quantity > counts[at])
     for first_cut, axis in (("rip", 1), ("cross", 0)):
-        strips = [_bands(strip, 1 - axis) for strip in _bands(boxes, axis)]
-        if all(len({box[1 - axis] for box in stack}) == 1 for strip in strips for stack in strip):
-            tree = tuple(Strip(tuple(Stack(tuple(box[2] for box in stack)) for stack in strip)) for strip in strips)
-            return Sheet(0, job.materials[0], first_cut, tree)
-    raise AssertionError("PackingSolver's pattern does not have three exact stages")
+        sheet = Sheet(0, job.materials[0], first_cut, tuple(_strip(strip, axis) for strip in _bands(boxes, axis)))
+        with suppress(sawplan.CheckError):
+            sawplan.check(Plan(job, (sheet,), uncut=uncut))
+            return sheet
+    raise AssertionError("PackingSolver's pattern breaks the saw's rules")
 
 
 def packingsolver(job: Job, seconds: float) -> tuple[int | None, float]:
-    """Three exact stages, either first cut. Returns the sheets, if it found a plan, and the seconds."""
+    """Under the job's stages (2 to 3+) and first cut. Returns the sheets, if it found a plan, and the seconds."""
     import packingsolver.rectangleguillotine as peer
 
     sheet, sizes = _sizes(job)
@@ -63,9 +76,9 @@ def packingsolver(job: Job, seconds: float) -> tuple[int | None, float]:
         kinds.setdefault((*size, job.grain_of(part) != "none"), []).extend([index] * part.quantity)
     builder = peer.InstanceBuilder()
     builder.set_objective(peer.Objective.BinPacking)
-    builder.set_number_of_stages(3)
-    builder.set_cut_type(peer.CutType.Exact)
-    builder.set_first_stage_orientation(peer.CutOrientation.Any)
+    builder.set_number_of_stages(int(job.stages[0]))
+    builder.set_cut_type(peer.CutType.NonExact if job.rules.has_trimming else peer.CutType.Exact)
+    builder.set_first_stage_orientation(getattr(peer.CutOrientation, ORIENTATIONS[job.first_cut]))
     builder.add_bin_type(*sheet, copies=job.num_pieces)
     for (length, width, is_fixed), copies in kinds.items():
         builder.add_item_type(length, width, oriented=is_fixed, copies=len(copies))

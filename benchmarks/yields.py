@@ -17,6 +17,7 @@ from sawplan.pipeline.groups import sheets_of, split
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.genetic.two_stage import two_stage
+from sawplan.solvers.greedy import pack
 from sawplan.solvers.problem import Packing
 from sawplan.solvers.refine.search import search
 
@@ -102,7 +103,13 @@ def steps(setup: Setup) -> None:
     """What each step buys, on one core: a million moves for the genetic stages, 2 s for the others."""
     limit = 2
     families = {"mixed parts": setup.data.single(), "repeated parts": setup.data.repeats()}
-    names = ["two-stage alone", "with reuse of leftovers", "with ruin and recreate", "with column generation"]
+    names = [
+        "the greedy plan alone",
+        "two-stage alone",
+        "with reuse of leftovers",
+        "with ruin and recreate",
+        "with column generation",
+    ]
     totals = {(name, family): Counter[int]() for name in names for family in families}
     for family, jobs in families.items():
         for job in jobs:
@@ -111,6 +118,7 @@ def steps(setup: Setup) -> None:
                 # A count of moves, so that both runs breed the same strips and sheets.
                 runs = (two_stage(problem, 0, 10, Budget(1e6), Random(seed), reuse=reuse) for reuse in (False, True))
                 found = [Packing.of(problem, run.patterns) for run in runs]
+                found.insert(0, pack(problem))
                 bound = lower_bounds(problem).cost
                 found.append(search(problem, found[-1], bound, Budget.timed(limit), np.random.default_rng(seed)))
                 counts = [checked_count(job, packing) for packing in found]

@@ -26,7 +26,13 @@ def quick(monkeypatch):
     """A fraction of the default effort, for tests of what holds at any effort."""
     from sawplan.pipeline import effort
 
-    for name in ("MOVES_PER_PIECE", "LATER_MOVES_PER_PIECE", "TWO_STAGE_MOVES_PER_PIECE", "FINISH_MOVES_PER_PIECE"):
+    for name in (
+        "MOVES_PER_PIECE",
+        "LATER_MOVES_PER_PIECE",
+        "TWO_STAGE_MOVES_PER_PIECE",
+        "FINISH_MOVES_PER_PIECE",
+        "TIGHT_MOVES",
+    ):
         monkeypatch.setattr(effort, name, getattr(effort, name) // 15)
 
 

@@ -7,13 +7,14 @@ import pytest
 
 from sawplan.model.rules import Rules
 from sawplan.pipeline.groups import freedom_of
+from sawplan.solvers import exact
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.linear import new_highs
 from sawplan.solvers.patterns import pricing
 from sawplan.solvers.patterns.generate import Generator
-from sawplan.solvers.problem import Board, Problem, Size
+from sawplan.solvers.problem import Board, Packing, Problem, Size
 from sawplan.solvers.refine.search import search
 from tests.solvers.exhaustive import optimum
 
@@ -49,6 +50,11 @@ def test_bounds_stay_below_the_true_optimum_and_the_search_reaches_it(seed):
     assert bounds.sheets <= sheets
     found = search(problem, start, bounds.cost, Budget(60_000), np.random.default_rng(seed))
     assert (found.uncut_area, found.cost) == (0, pytest.approx(cost))
+    if exact.suits(problem):
+        assert exact.solve_exactly(problem, sheets - 1, Budget(1e7)) == (None, stages not in ("4", "any"))
+    if exact.suits(problem) and stages not in ("4", "any"):
+        found = Packing.of(problem, exact.solve_exactly(problem, sheets, Budget(1e7)).patterns)
+        assert (found.uncut_area, found.num_sheets) == (0, sheets)
 
 
 def test_parts_too_large_to_share_a_sheet_raise_the_bound():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from sawplan.model.plan import Sheet
@@ -103,6 +104,13 @@ class Layout:
         """What the trims leave."""
         left, right, bottom, top = self.trims
         return Rect(left, bottom, self.outline.x_length - left - right, self.outline.y_length - bottom - top)
+
+    @property
+    def num_turns(self) -> int:
+        """Each piece that is cut further is turned once, and the sheet whenever its passes change direction."""
+        on_sheet = [cut.is_rip for cut in self.cuts if cut.stage <= 1]
+        pieces = {cut.piece_name for cut in self.cuts if cut.stage > 1}
+        return len(pieces) + sum(one != other for one, other in pairwise(on_sheet))
 
     @property
     def utilisation(self) -> float:

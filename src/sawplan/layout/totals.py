@@ -20,6 +20,7 @@ class Totals:
     num_patterns: int = 0
     num_pieces: int = 0
     num_passes: int = 0
+    num_turns: int = 0
     cut_length: int = 0
     part_area: int = 0
     sheet_area: int = 0
@@ -44,6 +45,7 @@ def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
         totals.num_patterns += 1
         totals.num_pieces += count * len(layout.placements)
         totals.num_passes += count * len(layout.cuts)
+        totals.num_turns += count * layout.num_turns
         totals.cut_length += count * sum(cut.length for cut in layout.cuts)
         totals.sheet_area += count * layout.outline.area
         for placement in layout.placements:

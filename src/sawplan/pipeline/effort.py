@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import exp
 
-from sawplan.pipeline.steps import Standing
+from sawplan.pipeline.solvers import Standing
 from sawplan.solvers.patterns.generate import suits
 from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.layers import num_layers
@@ -14,15 +14,18 @@ FULL_EFFORT_PIECES = 1000  # in a job; further pieces get the lower rate
 LATER_MOVES_PER_PIECE = 2500
 PATTERN_MOVES_PER_SIZE = 200_000
 TWO_STAGE_MOVES_PER_PIECE = 8000
-FINISH_MOVES_PER_PIECE = 3000
+FINISH_MOVES_PER_PIECE = 8000
 SMALL_JOB = 60  # pieces
-MOST_FINISH_MOVES = 600_000
+MOST_FINISH_MOVES = 1_600_000
+TIGHT_MOVES = 4_000_000  # the least for a group that may yet save a sheet
+FULL_EFFORT_GROUPS = 6  # in a job; more of them share that many times TIGHT_MOVES
 BATCHING_MOVES_PER_ORDER = 20_000
 
 # Shares of the search. Each later round leaves out the groups that have met their bound.
 ROUNDS = (0.15, 0.3, 0.55)
 BATCHING_SHARE = 0.3  # of the time limit
-FINISH_SHARE = 0.04
+FINISH_SHARES = (0.04, 0.4)  # the least and the most
+SPARE_AFTER = 6000  # moves per piece
 
 # More time gains about this many sheets: a little on any group, and more on a large one.
 GAIN_AT_LEAST, GAIN_PER_SHEET = 0.1, 0.004
@@ -39,7 +42,11 @@ def is_repeated(problem: Problem) -> bool:
     return suits(problem) or num_layers(problem) > 1
 
 
-def search_moves(problem: Problem, moves_per_piece: float) -> float:
+def search_moves(problem: Problem, moves_per_piece: float, num_open: int) -> float:
+    return max(_usual_moves(problem, moves_per_piece), TIGHT_MOVES * min(1, FULL_EFFORT_GROUPS / num_open))
+
+
+def _usual_moves(problem: Problem, moves_per_piece: float) -> float:
     choices = min(4, sum(bool(board.cost) for board in problem.boards))
     if suits(problem):
         return choices * min(PATTERN_MOVES_PER_SIZE * len(problem.sizes), 2 * moves_per_piece * problem.num_pieces)
@@ -61,3 +68,9 @@ def finish_moves(problem: Problem, num_pieces: int) -> float:
     """A job of a few parts gets as much as a small one: its one sheet is all that its owner sees."""
     moves_per_piece = rate(num_pieces, FINISH_MOVES_PER_PIECE) * max(1, SMALL_JOB / num_pieces)
     return min(MOST_FINISH_MOVES, moves_per_piece * problem.num_pieces)
+
+
+def finish_share(finishing: float, open_pieces: int, available: float) -> float:
+    """Of the moves `available` under a time limit. Saving passes gets only the time that saving sheets can spare."""
+    spare = min(finishing, available - SPARE_AFTER * open_pieces)
+    return min(max(spare / available, FINISH_SHARES[0]), FINISH_SHARES[1])

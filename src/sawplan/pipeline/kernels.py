@@ -14,15 +14,16 @@ from sawplan.solvers.refine.state import State
 from sawplan.solvers.refine.tuning import TUNING
 
 
-def are_cached() -> bool:
-    kernels = (anneal.anneal, anneal.sweep, knapsack.fronts, knapsack.records, batching.shuffle_orders)
-    return all(kernel.is_cached for kernel in kernels)
+def are_cached(has_batches: bool) -> bool:
+    kernels = (anneal.anneal, anneal.sweep, knapsack.fronts, knapsack.records)
+    return all(kernel.is_cached for kernel in kernels) and (not has_batches or batching.shuffle_orders.is_cached)
 
 
-def warm_up() -> None:
+def warm_up(has_batches: bool) -> None:
     """Run each kernel once on a toy."""
     rng = np.random.default_rng(0)
     toy = Problem((Size(1, 1, True),), (1,), (Board(2, 2),))
     State(toy, [Pattern(0, False, ())], rng, TUNING).anneal(1, 1.0, until_placed=True)
     Pricer(toy, 0, False).price(np.ones(1))
-    batching.assign_batches([batching.Order(1, 1, {0: 1.0})], 1, 1, Budget(0), rng)
+    if has_batches:
+        batching.assign_batches([batching.Order(1, 1, {0: 1.0})], 1, 1, Budget(0), rng)

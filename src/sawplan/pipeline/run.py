@@ -8,16 +8,18 @@ from dataclasses import replace
 from time import monotonic
 
 from sawplan.model.job import Job
+from sawplan.model.options import SearchOptions
 from sawplan.model.parts import Material
 from sawplan.model.plan import Bound, Plan
-from sawplan.model.progress import Progress
+from sawplan.model.progress import Progress, ignore
 from sawplan.pipeline import effort, steps, stockroom
 from sawplan.pipeline.batches import OrderBook, batch_parts
 from sawplan.pipeline.groups import Group, sheets_of, split
-from sawplan.pipeline.steps import Standing, Task
+from sawplan.pipeline.solvers import Standing
+from sawplan.pipeline.steps import Task
 from sawplan.pipeline.workers import Share, Workers
 from sawplan.solvers.bounds import lower_bounds
-from sawplan.solvers.budget import Budget
+from sawplan.solvers.budget import MOVES_PER_SECOND, Budget
 from sawplan.solvers.problem import Packing
 
 BATCHING_TRIES = 2
@@ -25,17 +27,9 @@ ASSEMBLY_SECONDS_PER_PART = 3e-5  # kept back from a time limit, to turn the res
 
 
 class Run:
-    def __init__(
-        self,
-        job: Job,
-        workers: Workers,
-        seed: int,
-        threshold: int,
-        time_limit: float | None,
-        progress: Callable[[Progress], None],
-    ) -> None:
-        self.job, self.workers, self.seed, self.threshold = job, workers, seed, threshold
-        self._time_limit, self._progress = time_limit, progress
+    def __init__(self, job: Job, workers: Workers, options: SearchOptions) -> None:
+        self.job, self.workers, self.options, self.seed = job, workers, options, options.seed % 2**64
+        self._time_limit, self._progress = options.time_limit, options.progress or ignore
         self._started = monotonic()
         self._done = 0.0  # the share of the whole that earlier rounds stand for
         self._round = 0
@@ -79,7 +73,8 @@ class Run:
         self._round += 1
         problems = stockroom.deal(self.job, self.groups, [standing.best for standing in self.standings])
         chosen = list(shares)
-        tasks = [Task(problems[at], self.standings[at], self.threshold, (self.seed, self._round)) for at in chosen]
+        settings = (self.options.threshold, (self.seed, self._round), self.options.prefer == "passes")
+        tasks = [Task(problems[at], self.standings[at], *settings) for at in chosen]
         deadline, report = self._deadline(share_of_rest), self._reporter(phase, share_of_rest)
         for at, standing in self.workers.run(step, tasks, list(shares.values()), deadline, report).items():
             self.standings[chosen[at]] = standing
@@ -93,21 +88,23 @@ class Run:
 
     def search(self) -> None:
         rate = effort.rate(self.job.num_pieces, effort.MOVES_PER_PIECE)
-        num_open = sum(not standing.is_settled for standing in self.standings)
-        rounds = effort.ROUNDS if num_open > 1 else (1.0,)
+        finishing = [effort.finish_moves(group.problem, self.job.num_pieces) for group in self.groups]
+        unsettled = [g.problem for g, s in zip(self.groups, self.standings, strict=True) if not s.is_settled]
+        rounds = effort.ROUNDS if len(unsettled) > 1 else (1.0,)
+        available = (
+            self.workers.count * MOVES_PER_SECOND * self._time_limit if self._time_limit else 10 * sum(finishing) + 1
+        )
+        searching = 1 - effort.finish_share(sum(finishing), sum(each.num_pieces for each in unsettled), available)
         for number, share in enumerate(rounds):
             shares = {}
+            num_open = sum(not standing.is_settled for standing in self.standings)
             for at, (group, standing) in enumerate(zip(self.groups, self.standings, strict=True)):
                 if not standing.is_settled:
-                    moves = effort.search_moves(group.problem, rate) * effort.promise(group.problem, standing)
+                    moves = effort.search_moves(group.problem, rate, num_open) * effort.promise(group.problem, standing)
                     # Repeated parts have solvers that cannot go on in a later round: they get it all in the first.
                     shares[at] = Share(moves * (1.0 if not number and effort.is_repeated(group.problem) else share))
-            of_rest = (1 - effort.FINISH_SHARE) * share / (1 - (1 - effort.FINISH_SHARE) * sum(rounds[:number]))
-            self._work("searching", steps.improve, shares, of_rest)
-        shares = {
-            at: Share(effort.finish_moves(g.problem, self.job.num_pieces), True) for at, g in enumerate(self.groups)
-        }
-        self._work("shaping offcuts", steps.finish, shares, 1.0)
+            self._work("searching", steps.improve, shares, searching * share / (1 - searching * sum(rounds[:number])))
+        self._work("shaping offcuts", steps.finish, {at: Share(moves, True) for at, moves in enumerate(finishing)}, 1.0)
 
     def plan(self) -> Plan:
         job = self.job

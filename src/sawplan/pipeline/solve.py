@@ -27,10 +27,10 @@ def solve_job(job: Job, options: SearchOptions) -> Plan:
     progress, executor, stop = options.progress or ignore, options.executor, options.stop
     count = options.workers or _num_cores()
     if options.method == "best" or job.has_batches:
-        if not are_cached():
+        if not are_cached(job.has_batches):
             progress(Progress("compiling", 0.0))
-        warm_up()
-        for future in [executor.submit(warm_up) for _ in range(count)] if executor else ():
+        warm_up(job.has_batches)
+        for future in [executor.submit(warm_up, job.has_batches) for _ in range(count)] if executor else ():
             future.result()
     progress(Progress("searching", 0.0))
 
@@ -41,8 +41,7 @@ def solve_job(job: Job, options: SearchOptions) -> Plan:
 
     with ThreadPoolExecutor(count) as own:
         try:
-            crew = Workers(executor or own, count, executor is None, is_stopped)
-            run = Run(job, crew, options.seed % 2**64, options.threshold, options.time_limit, progress)
+            run = Run(job, Workers(executor or own, count, executor is None, is_stopped), options)
             run.start()
             if options.method == "best":
                 run.search()

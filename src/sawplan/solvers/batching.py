@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sawplan.solvers.budget import Budget
-from sawplan.solvers.jit import Dice, Kernel, below, chance, inlined, new_dice
+from sawplan.solvers.jit import Kernel, RandomState, below, chance, inlined, new_random_state
 
 SPARE_BATCHES = 0.1  # offered beyond what the limits demand
 HOT, COLD = 0.5, 0.02
@@ -64,26 +64,26 @@ def _shift(book: _Book, order: int, source: int, target: int) -> float:
 
 
 @inlined
-def _related(book: _Book, order: int, dice: Dice) -> int:
-    material = book.material[book.starts[order] + below(dice, book.starts[order + 1] - book.starts[order])]
+def _related(book: _Book, order: int, random: RandomState) -> int:
+    material = book.material[book.starts[order] + below(random, book.starts[order + 1] - book.starts[order])]
     first = book.user_starts[material]
-    return int(book.users[first + below(dice, book.user_starts[material + 1] - first)])
+    return int(book.users[first + below(random, book.user_starts[material + 1] - first)])
 
 
 @Kernel
-def shuffle_orders(book: _Book, tries: int, temperature: float, dice: Dice) -> float:
+def shuffle_orders(book: _Book, tries: int, temperature: float, random: RandomState) -> float:
     """Try moves and swaps of orders. Returns the change in the estimate."""
     total = 0.0
     for _ in range(tries):
-        order = below(dice, len(book.pieces))
+        order = below(random, len(book.pieces))
         source = book.batch_of[order]
-        other = below(dice, len(book.pieces))
-        is_swap = chance(dice) < SWAP_SHARE
-        if chance(dice) < RELATED_SHARE:
-            other = _related(book, order, dice)
+        other = below(random, len(book.pieces))
+        is_swap = chance(random) < SWAP_SHARE
+        if chance(random) < RELATED_SHARE:
+            other = _related(book, order, random)
             target = book.batch_of[other]
         else:
-            target = book.batch_of[other] if is_swap else below(dice, len(book.free_area))
+            target = book.batch_of[other] if is_swap else below(random, len(book.free_area))
         pieces = book.pieces[order] - is_swap * book.pieces[other]
         area = book.area[order] - is_swap * book.area[other]
         if (
@@ -93,7 +93,7 @@ def shuffle_orders(book: _Book, tries: int, temperature: float, dice: Dice) -> f
         ):
             continue
         change = _shift(book, order, source, target) + (_shift(book, other, target, source) if is_swap else 0.0)
-        if change > 0 and change > -temperature * log(1 - chance(dice)):
+        if change > 0 and change > -temperature * log(1 - chance(random)):
             _shift(book, order, target, source)
             if is_swap:
                 _shift(book, other, source, target)
@@ -141,12 +141,12 @@ def assign_batches(
 ) -> tuple[float, list[int]]:
     """Returns the estimate, up to a constant, and each order's batch, counting from 1. No order may break a limit."""
     book = _first_fit(orders, most_pieces, most_area)
-    dice = new_dice(rng)
+    random = new_random_state(rng)
     tries = int(max(100, min(TRIES_PER_STEP, budget.moves / MOVES_PER_TRY / 200)))
-    estimate = least = shuffle_orders(book, 0, HOT, dice)
+    estimate = least = shuffle_orders(book, 0, HOT, random)
     best = book.batch_of.tolist()
     while len(book.load) > 1 and not budget.is_over:
-        estimate += shuffle_orders(book, tries, HOT * (COLD / HOT) ** budget.progress, dice)
+        estimate += shuffle_orders(book, tries, HOT * (COLD / HOT) ** budget.progress, random)
         budget.spend(tries * MOVES_PER_TRY)
         if estimate < least:
             least, best = estimate, book.batch_of.tolist()

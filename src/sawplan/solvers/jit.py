@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 P = ParamSpec("P")
 R = TypeVar("R")
 Records = Any  # a structured array, or one record of it: numba reads the fields as attributes
-Dice = NDArray[np.uint64]
+RandomState = NDArray[np.uint64]
 
 # Kernels allocate nothing, so reference counting (_nrt) would only cost time.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -108,18 +108,18 @@ class Kernel(Generic[P, R]):
         return cast("Callable[P, R]", dispatcher if dispatcher.signatures else numba.njit(**_OPTIONS)(self._function))
 
 
-def new_dice(rng: np.random.Generator) -> Dice:
+def new_random_state(rng: np.random.Generator) -> RandomState:
     """A kernel's random state, padded so that two threads never share a cache line."""
     return rng.integers(1, 2**63, size=16, dtype=np.uint64)
 
 
 @inlined
-def chance(dice: Dice) -> float:
+def chance(random: RandomState) -> float:
     """Uniform in [0, 1), from a 64-bit linear congruential generator's high bits."""
-    dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(np.int64(dice[0] >> np.uint64(11))) * 2.0**-53
+    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(np.int64(random[0] >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
-def below(dice: Dice, count: int) -> int:
-    return int(chance(dice) * count)
+def below(random: RandomState, count: int) -> int:
+    return int(chance(random) * count)

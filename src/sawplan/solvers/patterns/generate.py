@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from sawplan.solvers.problem import Packing, Problem
 
 LEAST_COPIES = 3  # mean pieces per size from which column generation pays
 MOST_SIZES = 250
+MOVES_PER_PAIR = 30  # of sizes
 CLOSE_ENOUGH = 0.02  # sheets between the programme and its bound
 SMOOTHING = 0.6  # weight of the best prices so far: raw ones swing wildly and converge slowly
 
@@ -24,11 +25,18 @@ def suits(problem: Problem) -> bool:
     return num_sizes <= MOST_SIZES and problem.num_pieces >= LEAST_COPIES * num_sizes
 
 
+def proof_moves(problem: Problem) -> float:
+    """About what it takes the programme to converge."""
+    num_sizes = len(problem.sizes)
+    return inf if num_sizes > MOST_SIZES else MOVES_PER_PAIR * num_sizes**2
+
+
 class Generator:
     """Keeps the columns that it has found, so that the mix can be rounded more than once."""
 
     def __init__(self, problem: Problem, start: Packing) -> None:
         self.master = Master(problem)
+        self.estimate = 0.0  # the programme's cost, once no pattern pays
         self.pricers = [
             Pricer(problem, board, cut) for board in range(len(problem.boards)) for cut in problem.first_cuts
         ]
@@ -38,8 +46,11 @@ class Generator:
     def round(self, budget: Budget, rng: np.random.Generator) -> Packing:
         return dive(self.master, self.pricers, budget, rng)
 
-    def prove(self, budget: Budget) -> list[Measure]:
-        """Add columns until none pays. Returns the measure behind the best bound, if one was proven."""
+    def prove(self, budget: Budget, goal: float | None = None) -> list[Measure]:
+        """Add columns until none pays. Returns the measure behind the best bound, if one was proven.
+
+        With a `goal` in sheets of one board, stop as soon as that is proven or cannot be.
+        """
         master, problem = self.master, self.master.problem
         demand = np.array(problem.demand)
         proven: list[Measure] = []
@@ -50,6 +61,8 @@ class Generator:
         while not budget.is_over:
             cost = master.solve(budget)
             if len(problem.boards) == 1 and cost - bound < CLOSE_ENOUGH and ceil(SAFETY * bound) >= cost - TOLERANCE:
+                break
+            if goal is not None and not SAFETY * bound <= goal - 1 < cost - TOLERANCE:
                 break
             raw, sheet_costs = master.prices()
             values = smoothing * centre + (1 - smoothing) * raw
@@ -69,6 +82,7 @@ class Generator:
                 if (relaxed := _relaxed_cost(problem, measure)) > bound:
                     bound, proven, centre = relaxed, [measure], values
             if not added and not smoothing:
+                self.estimate = cost
                 break
             smoothing = SMOOTHING if added else 0.0
         return proven

@@ -5,6 +5,7 @@ from __future__ import annotations
 from math import log, sqrt
 
 from sawplan.solvers.jit import Kernel, chance, inlined
+from sawplan.solvers.problem import EQUAL_WIDTHS
 from sawplan.solvers.refine.bench import NONE, Bench, clear, store
 from sawplan.solvers.refine.lane import Lane
 from sawplan.solvers.refine.recreate import order_loose, place
@@ -56,10 +57,12 @@ def _recreate(lane: Lane, bench: Bench, slack: float, tuning: Tuning) -> bool:
             slack += piece.weight
     most_worth = tuning.optimism * (max(tuning.top_worth, tuning.end_worth) + tuning.room_worth)
     cap = tuning.rest_cap / sqrt(lane.scale)
+    is_simple = tuning.freedom > EQUAL_WIDTHS and chance(lane.random) >= tuning.deep
+    count.freedom = EQUAL_WIDTHS if is_simple else tuning.freedom
     for at in range(count.loose):
         loose = bench.loose[at]
         piece = lane.pieces[loose.piece]
-        loose.is_placed = place(bench, loose.piece, piece, cap, lane.dice, tuning)
+        loose.is_placed = place(bench, loose.piece, piece, cap, lane.random, tuning)
         if not loose.is_placed:
             slack -= piece.weight
             if loose.slot == NONE:
@@ -82,10 +85,11 @@ def anneal(
         ruin(lane, bench, pool_size, tuning)
         count = bench.counts[0]
         made += 1 + (4 * count.spots + count.loose * (count.loose + count.stacks)) // STEPS_PER_MOVE
-        order_loose(bench, lane.pieces, lane.dice, tuning)
-        if _recreate(lane, bench, -temperature * log(1 - chance(lane.dice)), tuning):
+        order_loose(bench, lane.pieces, lane.random, tuning)
+        if _recreate(lane, bench, -temperature * log(1 - chance(lane.random)), tuning):
             lane.money[0] -= store(bench, lane.pieces, lane.sheets, lane.boards)
             pool_size = _settle_pool(lane, bench, pool_size)
+        made += count.freedom > EQUAL_WIDTHS
     return pool_size, made
 
 
@@ -94,13 +98,14 @@ def sweep(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> int:
     """Appraise every sheet, and move pool pieces to the first with a place as it lies. Returns the pool's size."""
     keep_all = Removal(NONE, NONE, NONE, NONE, NONE, 0.0)
     cap = tuning.rest_cap / sqrt(lane.scale)
+    bench.counts[0].freedom = tuning.freedom
     for index in lane.own_sheets:
         clear(bench)
         lift(lane, bench, index, keep_all, lane.sheets[index].is_cross)
         left = 0
         for slot in range(pool_size):
             piece = lane.pool[slot]
-            if not place(bench, piece, lane.pieces[piece], cap, lane.dice, tuning):
+            if not place(bench, piece, lane.pieces[piece], cap, lane.random, tuning):
                 lane.pool[left] = piece
                 left += 1
         pool_size = left

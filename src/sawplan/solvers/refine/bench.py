@@ -37,7 +37,7 @@ _STACK = _record("strip width height first next")
 _SPOT = _record("piece inner stack next width height", flags="turned")
 _LOOSE = _record("piece slot", "key", "is_placed")  # `slot` is its place in the pool, if it came from there
 _VISIT = _record("at stage", flags="is_stack")
-_COUNTS = _record("sheets strips stacks spots loose min_strip max_strip")
+_COUNTS = _record("sheets strips stacks spots loose min_strip max_strip freedom")  # and the rules of this move
 
 
 class Bench(NamedTuple):

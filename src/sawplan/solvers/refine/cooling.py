@@ -26,37 +26,37 @@ REGROUP = 0.75  # the share of a cooling after which it goes on from its best pl
 
 
 @dataclass(frozen=True)
-class Crew:
+class Lanes:
     """How many lanes share the work, and the `map` that runs them."""
 
     size: int = 1
     run: Callable[..., Iterable[Any]] = map
 
 
-SOLO = Crew()
+SOLO = Lanes()
 
 
-def step(state: State, budget: Budget, crew: Crew, until_placed: bool) -> None:
+def step(state: State, budget: Budget, lanes: Lanes, until_placed: bool) -> None:
     tuning = state.tuning
     temperature = tuning.hot * (tuning.cold / tuning.hot) ** budget.progress
-    longest = max(LONGEST_STEP, 2 * len(state.pieces) // crew.size)
+    longest = max(LONGEST_STEP, 2 * len(state.pieces) // lanes.size)
     moves = int(max(SHORTEST_STEP, min(longest, budget.moves / STEPS)))
-    if crew.size > 1:
-        state.anneal_in_lanes(moves, temperature, crew.size, crew.run)
-        budget.spend(moves * crew.size)
+    if lanes.size > 1:
+        state.anneal_in_lanes(moves, temperature, lanes.size, lanes.run)
+        budget.spend(moves * lanes.size)
     else:
         budget.spend(SHORTEST_STEP / 4 + state.anneal(moves, temperature, until_placed))
 
 
-def cool(state: State, budget: Budget, cost_bound: float, crew: Crew = SOLO) -> Packing:
+def cool(state: State, budget: Budget, cost_bound: float, lanes: Lanes = SOLO) -> Packing:
     """Returns the best plan seen. Ends early once all parts are placed at `cost_bound`."""
     if cost_bound == inf:  # only placing the pool is left to do
-        return _cool_until(1.0, state, budget, cost_bound, crew)
-    best = _cool_until(REGROUP, state, budget, cost_bound, crew)
+        return _cool_until(1.0, state, budget, cost_bound, lanes)
+    best = _cool_until(REGROUP, state, budget, cost_bound, lanes)
     if budget.is_over or best.meets(cost_bound):
         return best
     state = State(state.problem, sheets_to_fill(state.problem, best), state.rng, state.tuning, state.may_resize)
-    return best_of(best, _cool_until(1.0, state, budget, cost_bound, crew))
+    return best_of(best, _cool_until(1.0, state, budget, cost_bound, lanes))
 
 
 def sheets_to_fill(problem: Problem, best: Packing) -> list[Pattern]:
@@ -71,7 +71,7 @@ def sheets_to_fill(problem: Problem, best: Packing) -> list[Pattern]:
     return sheets
 
 
-def _cool_until(end: float, state: State, budget: Budget, cost_bound: float, crew: Crew) -> Packing:
+def _cool_until(end: float, state: State, budget: Budget, cost_bound: float, lanes: Lanes) -> Packing:
     """The better of the last complete state and the one with the smallest pool, that pool on new sheets."""
     complete = closest = None
     least = inf
@@ -93,7 +93,7 @@ def _cool_until(end: float, state: State, budget: Budget, cost_bound: float, cre
                 least = inf
             elif not pool_area:
                 break
-        step(state, budget, crew, until_placed=True)
+        step(state, budget, lanes, until_placed=True)
         # Parts that stay unplaced gain weight, until they push easier ones out.
         earlier, progress = progress, budget.progress
         passed = progress - earlier

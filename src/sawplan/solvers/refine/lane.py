@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawplan.solvers.jit import Dice, Records
+from sawplan.solvers.jit import RandomState, Records
 
 
 class Lane(NamedTuple):
@@ -19,6 +19,6 @@ class Lane(NamedTuple):
     pool: NDArray[np.int32]
     boards: Records
     money: NDArray[np.float64]  # what it may still spend on sheets
-    dice: Dice
+    random: RandomState
     scale: float  # turns an area into a fraction of a sheet
     cross_share: float  # how often an emptied sheet starts with a cross cut

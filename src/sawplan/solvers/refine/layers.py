@@ -11,7 +11,7 @@ from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.problem import Packing, Pattern, Problem
-from sawplan.solvers.refine.cooling import Crew
+from sawplan.solvers.refine.cooling import Lanes
 from sawplan.solvers.refine.search import search
 
 LEAST_LAYER = 700  # pieces: fewer would pack worse
@@ -31,9 +31,9 @@ def num_layers(problem: Problem) -> int:
     return best if best > 1 and LEAST_SAVING * work[best] <= problem.num_pieces else 1
 
 
-def in_layers(problem: Problem, layers: int, budget: Budget, rng: np.random.Generator, crew: Crew) -> Packing:
+def in_layers(problem: Problem, layers: int, budget: Budget, rng: np.random.Generator, lanes: Lanes) -> Packing:
     def solve(part: Problem, share: Budget) -> Counter[Pattern]:
-        return search(part, pack(part), lower_bounds(part).cost, share, rng, crew).patterns
+        return search(part, pack(part), lower_bounds(part).cost, share, rng, lanes).patterns
 
     layer = replace(problem, demand=tuple(count // layers for count in problem.demand))
     found = solve(layer, budget.take(LAYER_SHARE * budget.moves_left))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import inf
 
-from sawplan.solvers.jit import Dice, Records, chance, inlined
+from sawplan.solvers.jit import RandomState, Records, chance, inlined
 from sawplan.solvers.problem import ANY_HEIGHTS, ANY_WIDTHS, EQUAL_HEIGHTS, EQUAL_WIDTHS, NESTING
 from sawplan.solvers.refine.bench import NONE, Bench, has_room, nest, open_stack, open_strip, put
 from sawplan.solvers.refine.tuning import Tuning
@@ -13,16 +13,16 @@ ON_STACK, NEW_STACK, NEW_STRIP, BESIDE_PIECE = range(4)
 
 
 @inlined
-def order_loose(bench: Bench, pieces: Records, dice: Dice, tuning: Tuning) -> None:
+def order_loose(bench: Bench, pieces: Records, random: RandomState, tuning: Tuning) -> None:
     """Large parts first, by a measure and with a noise that differ from move to move."""
-    by_area = chance(dice) < tuning.by_area
-    noise = chance(dice) * tuning.noise
+    by_area = chance(random) < tuning.by_area
+    noise = chance(random) * tuning.noise
     loose = bench.loose
     for end in range(bench.counts[0].loose):
         index, slot = loose[end].piece, loose[end].slot
         piece = pieces[index]
-        key = (piece.area if by_area else min(piece.length, piece.width)) * (1 + noise * chance(dice))
-        if slot != NONE and chance(dice) < tuning.offer_last:
+        key = (piece.area if by_area else min(piece.length, piece.width)) * (1 + noise * chance(random))
+        if slot != NONE and chance(random) < tuning.offer_last:
             key *= 1e-9
         at = end
         while at and loose[at - 1].key < key:
@@ -83,7 +83,7 @@ def _growth_cost(
 
 @inlined
 def _deep_place(
-    bench: Bench, piece: Records, upright: bool, least: float, cap: float, dice: Dice, tuning: Tuning
+    bench: Bench, piece: Records, upright: bool, least: float, cap: float, random: RandomState, tuning: Tuning
 ) -> tuple[float, int, int]:
     """The cost, kind and index of the best place below `least` that needs more than three exact stages."""
     width, height = (piece.width, piece.length) if upright else (piece.length, piece.width)
@@ -95,7 +95,7 @@ def _deep_place(
         sheet = bench.sheets[top.sheet]
         if not (piece.can_turn | (upright == sheet.is_cross)) or height > top.height + sheet.free:
             continue
-        freedom = tuning.freedom - 2 * (strip.stage - 1)
+        freedom = bench.counts[0].freedom - 2 * (strip.stage - 1)
         end = sheet.length - top.used
         spot = stack.first if freedom >= NESTING and bench.spots[stack.first].next != NONE else NONE
         # On top of the stack, then beside each of its slices
@@ -106,7 +106,7 @@ def _deep_place(
                 wider = taken + width - stack.width
                 cost = _growth_cost(bench, at, (max(0, wider), taller), (width, height), cap, tuning)
                 cost += tuning.sliver_cost * max(0, -wider) * height + tuning.pass_bias * (1 + (wider != 0))
-                if cost < least and chance(dice) >= tuning.blink:
+                if cost < least and chance(random) >= tuning.blink:
                     least, kind, where = cost, own_kind, own_where
             if spot == NONE:
                 break
@@ -120,7 +120,7 @@ def _deep_place(
 
 
 @inlined
-def place(bench: Bench, index: int, piece: Records, cap: float, dice: Dice, tuning: Tuning) -> bool:
+def place(bench: Bench, index: int, piece: Records, cap: float, random: RandomState, tuning: Tuning) -> bool:
     """Put the piece in its cheapest place, if it has one. `cap` is the longest rest that costs more."""
     count = bench.counts[0]
     if not has_room(bench, piece):
@@ -129,7 +129,7 @@ def place(bench: Bench, index: int, piece: Records, cap: float, dice: Dice, tuni
     kind = where = NONE
     # `upright` is false when the piece's length runs along the strip.
     best_upright = False
-    for at in range(count.stacks if tuning.freedom == EQUAL_WIDTHS else 0):
+    for at in range(count.stacks if count.freedom == EQUAL_WIDTHS else 0):
         stack = bench.stacks[at]
         if ((stack.width == piece.length) | (stack.width == piece.width)) and bench.strips[stack.strip].stage == 1:
             strip = bench.strips[stack.strip]
@@ -139,30 +139,30 @@ def place(bench: Bench, index: int, piece: Records, cap: float, dice: Dice, tuni
             fits = stack.height + height <= strip.height + _headroom(bench, strip)
             if fits and (piece.can_turn or upright == sheet.is_cross):
                 cost = _stacking_cost(strip, stack, height, tuning)
-                if cost < least and chance(dice) >= tuning.blink:
+                if cost < least and chance(random) >= tuning.blink:
                     least, kind, where, best_upright = cost, ON_STACK, at, upright
     for upright in (False, True):
         width, height = (piece.width, piece.length) if upright else (piece.length, piece.width)
-        if height > count.max_strip or (height < count.min_strip and tuning.freedom == EQUAL_HEIGHTS):
+        if height > count.max_strip or (height < count.min_strip and count.freedom == EQUAL_HEIGHTS):
             continue
         for at in range(count.strips):
             strip = bench.strips[at]
             sheet = bench.sheets[max(0, strip.sheet)]
             fits = (strip.used + width <= sheet.length) & (height <= strip.height + sheet.free) & (strip.stage == 1)
-            fits &= (tuning.freedom != EQUAL_HEIGHTS) | (height == strip.height)
+            fits &= (count.freedom != EQUAL_HEIGHTS) | (height == strip.height)
             if fits & (piece.can_turn | (upright == sheet.is_cross)):
                 cost = _new_stack_cost(sheet, strip, width, height, cap, tuning)
-                if cost < least and chance(dice) >= tuning.blink:
+                if cost < least and chance(random) >= tuning.blink:
                     least, kind, where, best_upright = cost, NEW_STACK, at, upright
         padded = max(height, count.min_strip)
         for at in range(count.sheets):
             sheet = bench.sheets[at]
             if (width <= sheet.length) & (padded <= sheet.free) & (piece.can_turn | (upright == sheet.is_cross)):
                 cost = _new_strip_cost(sheet, padded, cap, tuning) + 1.0 * (padded - height) * width
-                if cost < least and chance(dice) >= tuning.blink:
+                if cost < least and chance(random) >= tuning.blink:
                     least, kind, where, best_upright = cost, NEW_STRIP, at, upright
-        if tuning.freedom >= ANY_WIDTHS:
-            least, deep_kind, deep_where = _deep_place(bench, piece, upright, least, cap, dice, tuning)
+        if count.freedom >= ANY_WIDTHS:
+            least, deep_kind, deep_where = _deep_place(bench, piece, upright, least, cap, random, tuning)
             if deep_kind != NONE:
                 kind, where, best_upright = deep_kind, deep_where, upright
     if kind == NONE:

@@ -44,7 +44,7 @@ def _swap(lane: Lane, bench: Bench, at: int, money: float, preference: float) ->
     best, chosen = -inf, opened.board
     for index in range(0 if own.is_fixed else len(lane.boards)):
         board = lane.boards[index]
-        score = preference * board.cost + 1e-6 * chance(lane.dice)
+        score = preference * board.cost + 1e-6 * chance(lane.random)
         is_offered = score > best and not board.is_fixed and board.cost - own.cost <= money + SLACK
         if is_offered and _is_in_stock(lane, bench, at, index) and _holds(lane, bench, at, board):
             best, chosen = score, index
@@ -60,7 +60,7 @@ def _swap(lane: Lane, bench: Bench, at: int, money: float, preference: float) ->
 def resize(lane: Lane, bench: Bench) -> None:
     """Sell the open sheets down to the cheapest that hold them, add a spare, and spend the money again."""
     count = bench.counts[0]
-    start, spare = below(lane.dice, len(lane.own_sheets)), NONE
+    start, spare = below(lane.random, len(lane.own_sheets)), NONE
     for step in range(min(len(lane.own_sheets), 40)):
         index = lane.own_sheets[(start + step) % len(lane.own_sheets)]
         is_open = index == bench.sheets[0].sheet or index == bench.sheets[max(0, count.sheets - 1)].sheet
@@ -68,8 +68,8 @@ def resize(lane: Lane, bench: Bench) -> None:
             spare = index
             break
     if spare != NONE:
-        open_sheet(bench, spare, lane.sheets[spare], 0.0, chance(lane.dice) < lane.cross_share)
-    money, first = lane.money[0], below(lane.dice, count.sheets)
+        open_sheet(bench, spare, lane.sheets[spare], 0.0, chance(lane.random) < lane.cross_share)
+    money, first = lane.money[0], below(lane.random, count.sheets)
     for step in range(2 * count.sheets):
-        preference = -1.0 if step < count.sheets else 1.0 * (chance(lane.dice) < 0.5 or step == 2 * count.sheets - 1)
+        preference = -1.0 if step < count.sheets else 1.0 * (chance(lane.random) < 0.5 or step == 2 * count.sheets - 1)
         money = _swap(lane, bench, (first + step) % count.sheets, money, preference)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from sawplan.solvers.jit import Dice, Records, below, chance, inlined
+from sawplan.solvers.jit import RandomState, Records, below, chance, inlined
 from sawplan.solvers.refine.bench import (
     NO_CUT,
     NONE,
@@ -77,45 +77,45 @@ def lift(lane: Lane, bench: Bench, index: int, removal: Removal, is_cross: bool)
 @inlined
 def _ruin_sheet(lane: Lane, bench: Bench, index: int, target: int, tuning: Tuning) -> None:
     sheet = lane.sheets[index]
-    dice = lane.dice
+    random = lane.random
     sweeping = min(1.0, CROWD / max(1, sheet.num_pieces))
     strip = stack = extra_strip = position = NONE
     below_area = 0.0
     is_cross = sheet.is_cross
-    if target == NONE or chance(dice) < tuning.whole_sheet * sweeping:
+    if target == NONE or chance(random) < tuning.whole_sheet * sweeping:
         below_area = 2.0
-        is_cross = chance(dice) < lane.cross_share
+        is_cross = chance(random) < lane.cross_share
     else:
         piece = lane.pieces[target]
-        if chance(dice) < tuning.whole_strip:
+        if chance(random) < tuning.whole_strip:
             strip = piece.strip
-        elif chance(dice) < tuning.whole_stack:
+        elif chance(random) < tuning.whole_stack:
             stack = piece.stack
-        if chance(dice) < tuning.extra_strip:
-            extra_strip = below(dice, sheet.num_strips)
-        if chance(dice) < tuning.extra_part:
-            position = below(dice, sheet.num_pieces)
-        if chance(dice) < tuning.small_parts * sweeping:
-            below_area = chance(dice) * piece.area
+        if chance(random) < tuning.extra_strip:
+            extra_strip = below(random, sheet.num_strips)
+        if chance(random) < tuning.extra_part:
+            position = below(random, sheet.num_pieces)
+        if chance(random) < tuning.small_parts * sweeping:
+            below_area = chance(random) * piece.area
     lift(lane, bench, index, Removal(target, stack, strip, extra_strip, position, below_area), is_cross)
 
 
 @inlined
 def _neighbour(lane: Lane, piece: int, reach: float) -> int:
     """A piece with a side close to one of this piece's."""
-    draw = below(lane.dice, 4)
-    step = 1 + int(chance(lane.dice) ** 2 * reach)
+    draw = below(lane.random, 4)
+    step = 1 + int(chance(lane.random) ** 2 * reach)
     at = lane.side_at[2 * piece + (draw & 1)] + (step if draw & 2 else -step)
     if not 0 <= at < len(lane.sides):
-        at = below(lane.dice, len(lane.sides))
+        at = below(lane.random, len(lane.sides))
     return int(lane.sides[at] >> 1)
 
 
 @inlined
 def _roomy_sheet(lane: Lane, tuning: Tuning) -> int:
-    best = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
+    best = lane.own_sheets[below(lane.random, len(lane.own_sheets))]
     for _ in range(tuning.contest - 1):
-        other = lane.own_sheets[below(lane.dice, len(lane.own_sheets))]
+        other = lane.own_sheets[below(lane.random, len(lane.own_sheets))]
         if lane.sheets[other].worth > lane.sheets[best].worth:
             best = other
     return int(best)
@@ -124,7 +124,7 @@ def _roomy_sheet(lane: Lane, tuning: Tuning) -> int:
 @inlined
 def _any_piece_on(lane: Lane, index: int) -> int:
     at = lane.sheets[index].first
-    for _ in range(below(lane.dice, lane.sheets[index].num_pieces)):
+    for _ in range(below(lane.random, lane.sheets[index].num_pieces)):
         at = lane.pieces[at].next
     return int(at)
 
@@ -139,9 +139,12 @@ def _carry(bench: Bench, strip: Records, target: int) -> None:
 
 
 @inlined
-def _trade_strips(bench: Bench, dice: Dice) -> None:
+def _trade_strips(bench: Bench, random: RandomState) -> None:
     """Take a strip, intact, to the other sheet, in exchange for one of its strips or for none."""
-    one, other = bench.strips[below(dice, bench.counts[0].strips)], bench.strips[below(dice, bench.counts[0].strips)]
+    one, other = (
+        bench.strips[below(random, bench.counts[0].strips)],
+        bench.strips[below(random, bench.counts[0].strips)],
+    )
     one, other = bench.strips[one.top], bench.strips[other.top]
     is_swap = one.sheet != other.sheet
     source, target = one.sheet, 1 - one.sheet
@@ -155,12 +158,12 @@ def _trade_strips(bench: Bench, dice: Dice) -> None:
 
 @inlined
 def _ruin_sheets(lane: Lane, bench: Bench, tuning: Tuning) -> None:
-    dice = lane.dice
-    wanted = 2 if chance(dice) < tuning.second_sheet else 1
+    random = lane.random
+    wanted = 2 if chance(random) < tuning.second_sheet else 1
     for _ in range(2 * wanted):  # a draw may land in the pool or on an open sheet
         num_loose = bench.counts[0].loose
-        if num_loose and chance(dice) < tuning.by_neighbour:
-            target = _neighbour(lane, bench.loose[below(dice, num_loose)].piece, tuning.reach)
+        if num_loose and chance(random) < tuning.by_neighbour:
+            target = _neighbour(lane, bench.loose[below(random, num_loose)].piece, tuning.reach)
             index = lane.pieces[target].sheet
         else:
             index = _roomy_sheet(lane, tuning)
@@ -173,14 +176,14 @@ def _ruin_sheets(lane: Lane, bench: Bench, tuning: Tuning) -> None:
 
 @inlined
 def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
-    slot, num_offers = below(lane.dice, pool_size), min(pool_size, tuning.offers)
-    if num_offers and chance(lane.dice) < tuning.from_pool:
+    slot, num_offers = below(lane.random, pool_size), min(pool_size, tuning.offers)
+    if num_offers and chance(lane.random) < tuning.from_pool:
         loosen(bench, lane.pool[slot], slot)
         slot, num_offers = slot + 1, num_offers - 1
     _ruin_sheets(lane, bench, tuning)
-    if bench.counts[0].sheets == 2 and bench.counts[0].strips and chance(lane.dice) < tuning.trade:
-        _trade_strips(bench, lane.dice)
-    if tuning.resize and bench.counts[0].sheets and chance(lane.dice) < tuning.resize:
+    if bench.counts[0].sheets == 2 and bench.counts[0].strips and chance(lane.random) < tuning.trade:
+        _trade_strips(bench, lane.random)
+    if tuning.resize and bench.counts[0].sheets and chance(lane.random) < tuning.resize:
         resize(lane, bench)
     for _ in range(num_offers):
         slot = slot if slot < pool_size else 0

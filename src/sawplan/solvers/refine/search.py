@@ -13,20 +13,19 @@ import numpy as np
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
-from sawplan.solvers.refine.cooling import SOLO, Crew, cool, sheets_to_fill
+from sawplan.solvers.refine.cooling import SOLO, Lanes, cool, sheets_to_fill
 from sawplan.solvers.refine.state import State
-from sawplan.solvers.refine.tuning import TUNING, UNLIKE, Tuning
+from sawplan.solvers.refine.tuning import GENTLE, TUNING, UNLIKE, Tuning
 
 # A cooling's length in moves per piece. Short ones come first, as many jobs meet their bound at once.
 FIRST_COOLING = 100
 GROWTH = 6
 RESTART_AFTER = 40  # times the pieces: small jobs gain more from a fresh start than from slower cooling
 PATTERNED_COOLING = 1000
-LANE_SHEETS = 12  # per lane; with fewer, the crew runs coolings of its own side by side
+LANE_SHEETS = 12  # per lane; with fewer, the lanes run coolings of its own side by side
 FIRST_RELEASE = 4  # repeated sheets that join the first cooling of a patterned plan
 MOST_RELEASED = 128
 TAIL_SHEETS = 16
-GENTLE = TUNING._replace(hot=0.002)  # for a patterned plan, whose sheets are too good to melt
 
 
 def loose_sheets(problem: Problem, best: Packing, copies: int, rng: np.random.Generator) -> Counter[Pattern]:
@@ -47,22 +46,24 @@ def search(
     cost_bound: float,
     budget: Budget,
     rng: np.random.Generator,
-    crew: Crew = SOLO,
+    lanes: Lanes = SOLO,
     keep_repeats: bool = False,
 ) -> Packing:
     """Never returns a worse plan. Stops at the bound. With `keep_repeats` the time goes by sizes, not quantities."""
     if best.uncut_area and any(board.quantity is None for board in problem.boards):
         # What stays uncut needs scarce sheets. The cost of the rest is still worth half the effort.
-        best = _search(problem, best, cost_bound, budget.take(budget.moves_left / 2), rng, crew, False)
+        best = _search(problem, best, cost_bound, budget.take(budget.moves_left / 2), rng, lanes, False)
         if best.uncut_area and best.patterns:
             cut = problem.only(best.patterns)
-            found = search(cut, Packing.of(cut, best.patterns), lower_bounds(cut).cost, budget, rng, crew, keep_repeats)
+            found = search(
+                cut, Packing.of(cut, best.patterns), lower_bounds(cut).cost, budget, rng, lanes, keep_repeats
+            )
             return Packing.of(problem, found.patterns)
-    return _search(problem, best, cost_bound, budget, rng, crew, keep_repeats and bool(best.patterns))
+    return _search(problem, best, cost_bound, budget, rng, lanes, keep_repeats and bool(best.patterns))
 
 
 def search_tail(
-    problem: Problem, best: Packing, cost_bound: float, budget: Budget, rng: np.random.Generator, crew: Crew
+    problem: Problem, best: Packing, cost_bound: float, budget: Budget, rng: np.random.Generator, lanes: Lanes
 ) -> Packing:
     """Search the last few sheets alone: a plan that was built sheet by sheet has its waste there."""
     tail: Counter[Pattern] = Counter()
@@ -72,7 +73,7 @@ def search_tail(
     fixed = best.patterns - tail
     rest = problem.without(fixed)
     start = Packing.of(rest, tail)
-    found = search(rest, start, cost_bound - (best.cost - start.cost), budget, rng, crew)
+    found = search(rest, start, cost_bound - (best.cost - start.cost), budget, rng, lanes)
     return Packing.of(problem, fixed + found.patterns)
 
 
@@ -82,7 +83,7 @@ def _search(
     cost_bound: float,
     budget: Budget,
     rng: np.random.Generator,
-    crew: Crew,
+    lanes: Lanes,
     keep_repeats: bool,
 ) -> Packing:
     effort, release = float(FIRST_COOLING), FIRST_RELEASE
@@ -101,7 +102,7 @@ def _search(
         is_last = budget.moves_left < GROWTH * moves if effort < longest else budget.moves_left < 2 * moves
         share = budget.take(budget.moves_left if is_last else moves)
         if sheets_to_fill(rest, start):
-            found = _wave(rest, start, cost_bound - (best.cost - start.cost), share, rng, crew, tunings)
+            found = _wave(rest, start, cost_bound - (best.cost - start.cost), share, rng, lanes, tunings)
             best = best_of(best, Packing.of(problem, fixed + found.patterns))
         if not share.spent and (not fixed or release == FIRST_RELEASE):  # there is nothing to aim at
             break
@@ -115,21 +116,21 @@ def _wave(
     cost_bound: float,
     budget: Budget,
     rng: np.random.Generator,
-    crew: Crew,
+    lanes: Lanes,
     tunings: Iterator[Tuning],
 ) -> Packing:
-    """One cooling in lanes, or one for each of the crew."""
+    """One cooling in lanes, or one for each lane."""
 
-    def attempt(tuning: Tuning, share: Budget, own_rng: np.random.Generator, lanes: Crew = SOLO) -> Packing:
+    def attempt(tuning: Tuning, share: Budget, own_rng: np.random.Generator, own_lanes: Lanes = SOLO) -> Packing:
         state = State(problem, sheets_to_fill(problem, start), own_rng, tuning, may_resize=not start.uncut_area)
-        return cool(state, share, inf if start.uncut_area else cost_bound, lanes)
+        return cool(state, share, inf if start.uncut_area else cost_bound, own_lanes)
 
     tuning = next(tunings)
     if start.num_sheets >= 2 * LANE_SHEETS:
-        lanes = replace(crew, size=min(crew.size, start.num_sheets // LANE_SHEETS))
-        return attempt(GENTLE if tuning is GENTLE else TUNING, budget, rng, lanes)
-    shares = budget.side_by_side(crew.size)
+        own_lanes = replace(lanes, size=min(lanes.size, start.num_sheets // LANE_SHEETS))
+        return attempt(GENTLE if tuning is GENTLE else TUNING, budget, rng, own_lanes)
+    shares = budget.side_by_side(lanes.size)
     own = [tuning, *(next(tunings) for _ in shares[1:])]
-    plans = list(crew.run(attempt, own, shares, rng.spawn(crew.size)))
+    plans = list(lanes.run(attempt, own, shares, rng.spawn(lanes.size)))
     budget.spend(sum(share.spent for share in shares))
     return best_of(*plans)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawplan.solvers.jit import new_dice
+from sawplan.solvers.jit import new_random_state
 from sawplan.solvers.problem import COST_DIGITS, NO_LIMIT, Pattern, Problem
 from sawplan.solvers.refine.anneal import anneal, sweep
 from sawplan.solvers.refine.bench import BOARD, NONE, PIECE, SHEET, Bench, new_bench
@@ -59,12 +59,13 @@ class State:
         self.base_weight = area**tuning.weight_power + tuning.length_weight * reach**2 * np.sqrt(area)
         self.pieces["weight"] = self.base_weight
         # Small parts need a cooler search, and copies of one size are no use as neighbours.
-        self.warmth = float(self.pieces["area"].mean() / USUAL_AREA) ** tuning.weight_power
+        self.warmth = 1.0 if tuning.pass_cost else float(area.mean() / USUAL_AREA) ** tuning.weight_power
         copies = len(sizes) / np.count_nonzero(problem.demand)
         self._kernel_tuning = tuning._replace(
             reach=float(tuning.reach * copies**0.5),
             freedom=min(tuning.freedom, problem.freedom),
             resize=tuning.resize * may_resize,
+            room_worth=tuning.resizing_room_worth if may_resize else tuning.room_worth,
             pass_bias=tuning.pass_bias / self.scale,
         )
         self.sides = _order_sides(sizes)
@@ -177,11 +178,11 @@ class State:
         pieces, sheets = (_copy(self.pieces), _copy(self.sheets)) if is_shared else (self.pieces, self.sheets)
         cross_share = sum(self.problem.first_cuts) / len(self.problem.first_cuts)
         own_list = own_sheets.astype(np.int32)
-        money = np.zeros(16)  # padded like the dice
+        money = np.zeros(16)  # padded like the random state
         money[0] = self.money
         boards = self.boards.copy() if is_shared else self.boards
-        dice = new_dice(self.rng)
-        lane = Lane(pieces, sheets, own_list, sides, side_at, pool, boards, money, dice, self.scale, cross_share)
+        random = new_random_state(self.rng)
+        lane = Lane(pieces, sheets, own_list, sides, side_at, pool, boards, money, random, self.scale, cross_share)
         return lane, len(unplaced)
 
     def _whole_lane(self) -> tuple[Lane, int]:

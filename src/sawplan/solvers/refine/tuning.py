@@ -25,7 +25,7 @@ class Tuning(NamedTuple):
     extra_part: float = 0.73
     small_parts: float = 0.5
     trade: float = 0.8  # share of moves that also try to take a strip, intact, to the other sheet
-    resize: float = 0.3  # share of moves that swap sheets for other sizes, if there are any
+    resize: float = 0.5  # share of moves that swap sheets for other sizes, if there are any
     offers: int = 10  # the most unplaced parts that join a move
 
     # The order in which parts go back
@@ -35,6 +35,7 @@ class Tuning(NamedTuple):
 
     # What a place costs, beside the waste that it adds
     freedom: int = NO_LIMIT  # less than the problem's keeps to simpler places
+    deep: float = 0.5  # share of moves that look at places beyond three exact stages, which take twice as long
     blink: float = 0.004  # share of places overlooked
     end_cost: float = 0.016  # per area left at the strip's end
     top_cost: float = 0.05  # per area left at the sheet's top
@@ -53,6 +54,7 @@ class Tuning(NamedTuple):
     room_worth: float = 0.29  # of all free area on a sheet, whatever its shape
     pass_cost: float = 0.0
     turn_cost: float = 0.2  # in passes
+    resizing_room_worth: float = 0.1  # instead, with several sizes: there, room is bought
     optimism: float = 0.7  # share of the most worth possible that a move is still expected to reach
     hot: float = 0.007
     cold: float = 0.0003
@@ -61,4 +63,20 @@ class Tuning(NamedTuple):
 
 
 TUNING = Tuning()
-UNLIKE = (TUNING,)
+
+# Restarts on a small job take turns among these: placing that is nearly greedy misses some tight layouts every time.
+UNLIKE = (
+    TUNING,
+    TUNING._replace(blink=0.07, noise=2.0, hot=0.008, cold=0.002, deep=0.8),
+    TUNING._replace(blink=0.2, noise=3.0, whole_sheet=0.02, hot=0.004, cold=0.001, deep=0.8),
+)
+GENTLE = TUNING._replace(hot=0.002)  # for a patterned plan, whose sheets are too good to melt
+
+# Once the cost is settled, only passes count, and leftovers that come off the saw in one piece.
+_SETTLED = TUNING._replace(end_worth=0.2, top_worth=0.2, gap_worth=0.2, room_worth=0.0, optimism=1.0)
+FOR_OFFCUTS = _SETTLED._replace(pass_cost=0.002, pass_bias=0.02, hot=0.0016, cold=0.0003, blink=0.03)
+FOR_PASSES = FOR_OFFCUTS._replace(end_worth=0.01, top_worth=0.01, gap_worth=0.01)
+# The usual placing packs tightly, which is not the same as leaving one piece: here it must stray far more often.
+FOR_LAST_SHEET = _SETTLED._replace(
+    pass_cost=0.0005, hot=3e-3, cold=1e-5, blink=0.2, whole_sheet=0.4, end_cost=0.0, top_cost=0.0
+)

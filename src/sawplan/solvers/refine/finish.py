@@ -1,4 +1,4 @@
-"""Once the cost is settled: empty the last sheet as far as possible, and leave large offcuts."""
+"""Once the cost is settled: empty the last sheet as far as it goes, then save passes and leave large offcuts."""
 
 from __future__ import annotations
 
@@ -14,25 +14,22 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import Heap, downsize
 from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
 from sawplan.solvers.refine.cooling import SOLO, close, cool, step
+from sawplan.solvers.refine.ease import ease_of, total_ease
 from sawplan.solvers.refine.search import loose_sheets, search
 from sawplan.solvers.refine.state import State
-from sawplan.solvers.refine.tuning import TUNING
+from sawplan.solvers.refine.tuning import FOR_LAST_SHEET, FOR_OFFCUTS, FOR_PASSES, TUNING, Tuning
 
-# Only leftovers count now, and only those that come off the saw in one piece.
-_GATHERING = TUNING._replace(end_worth=0.2, top_worth=0.2, gap_worth=0.2, room_worth=0.0, optimism=1.0)
-GATHER_ALL = _GATHERING._replace(hot=2e-4, cold=1e-5, blink=0.03)
-# The usual placing packs tightly, which is not the same as leaving one piece: here it must stray far more often.
-GATHER_LAST = _GATHERING._replace(hot=3e-3, cold=1e-5, blink=0.2, whole_sheet=0.4, end_cost=0.0, top_cost=0.0)
 PROHIBITIVE = 1e6  # the weight of an unplaced part
-PENALTY = 1e3  # per part area on the last sheet
+LAST_SHEET_PENALTY = 100  # in passes, per sheet of part area on it
 MOST_PATTERNS = 500  # of a larger plan, only the emptiest are worth the time
 RELEASED = 8  # repeated sheets that may change
-LAST_SHEET_MOVES = 20_000
-DRAIN_SHARE = 0.7
-WORTHWHILE = 1.001  # a smaller gain in offcuts is no reason to change a plan
+LAST_SHEET_MOVES = 12_000
+DRAIN_SHARE, EASE_SHARE = 0.15, 0.92  # of what is left
 
 
-def leave_offcut(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator, drain: bool) -> Packing:
+def finish_plan(
+    problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator, drain: bool, prefers_passes: bool
+) -> Packing:
     """`drain` first searches for an emptier last sheet; a search that ran to its end has done so already."""
     if not best.patterns:
         return best
@@ -41,19 +38,29 @@ def leave_offcut(problem: Problem, best: Packing, budget: Budget, rng: np.random
     if len(best.patterns) > MOST_PATTERNS:
         emptiest = Counter({p: best.patterns[p] for p in sorted(best.patterns, key=problem.fill)[:MOST_PATTERNS]})
         few = problem.without(best.patterns - emptiest)
-        found = leave_offcut(few, Packing.of(few, emptiest), budget, rng, drain)
+        found = finish_plan(few, Packing.of(few, emptiest), budget, rng, drain, prefers_passes)
         return Packing.of(problem, best.patterns - emptiest + found.patterns)
     fixed = best.patterns - loose_sheets(problem, best, RELEASED, rng)
     rest = problem.without(fixed)
     loose = Packing.of(rest, best.patterns - fixed)
-    if loose.num_sheets > 1 and not budget.is_over:
-        if drain and loose.cost:
-            sheets = _last_first(rest, loose.patterns)[1:]
-            share = budget.take(DRAIN_SHARE * budget.moves_left)
-            loose = best_of(loose, cool(State(rest, sheets, rng, TUNING), share, inf))
-        loose = _gather(rest, loose, budget.take(budget.moves_left / 2), rng)
-    best = _sweep(problem, Packing.of(problem, fixed + loose.patterns), rng)
-    return _shape_last(problem, best, budget, rng)
+    if drain and not prefers_passes and loose.cost and loose.num_sheets > 1 and not budget.is_over:
+        state = State(rest, _last_first(rest, loose.patterns)[1:], rng, TUNING)
+        loose = best_of(loose, cool(state, budget.take(DRAIN_SHARE * budget.moves_left), inf))
+    if not prefers_passes:
+        loose = _sweep(rest, loose, rng)
+    tuning = FOR_PASSES if prefers_passes else FOR_OFFCUTS
+    eased = _ease(rest, loose, budget.take(EASE_SHARE * budget.moves_left), rng, tuning)
+    best, eased = (Packing.of(problem, fixed + own.patterns) for own in (loose, eased))
+    best = min(best, eased, key=lambda own: (own.price, -_merit(problem, own, tuning)))
+    return best if prefers_passes else _shape_last(problem, best, budget, rng)
+
+
+def _merit(problem: Problem, packing: Packing, tuning: Tuning) -> float:
+    return total_ease(problem, packing, tuning) - _penalty(tuning) * packing.last_fill / problem.board_area
+
+
+def _penalty(tuning: Tuning) -> float:
+    return 0.0 if tuning is FOR_PASSES else LAST_SHEET_PENALTY * tuning.pass_cost
 
 
 def _last_first(problem: Problem, patterns: Mapping[Pattern, int]) -> list[Pattern]:
@@ -73,41 +80,22 @@ def _spare_owned_offcuts(problem: Problem, best: Packing, budget: Budget, rng: n
     return Packing.of(problem, found.patterns)
 
 
-def _gather(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator) -> Packing:
-    """Anneal with every part placed, so that waste gathers in few large leftovers."""
+def _ease(problem: Problem, best: Packing, budget: Budget, rng: np.random.Generator, tuning: Tuning) -> Packing:
+    """Anneal with every part placed. Sheets that end with the same parts take the best of their layouts."""
     if budget.is_over:
         return best
-    state = State(problem.only(best.patterns), _last_first(problem, best.patterns), rng, GATHER_ALL)
+    state = State(problem.only(best.patterns), _last_first(problem, best.patterns), rng, tuning)
     state.pieces["weight"] = PROHIBITIVE
-    state.sheets["penalty"][0] = PENALTY
+    state.sheets["penalty"][0] = _penalty(tuning)
     state.sweep(fill=False)
     while not budget.is_over:
         step(state, budget, SOLO, until_placed=False)
-    found = Packing.of(problem, close(state).patterns)
-    if found.rank[:-1] == best.rank[:-1]:  # then larger offcuts count, and only then fewer patterns
-        return found if _offcut_worth(problem, found) > _offcut_worth(problem, best) * WORTHWHILE else best
-    return best_of(best, found)
-
-
-def _shape_rank(problem: Problem, pattern: Pattern) -> tuple[float, int]:
-    """The worth of its leftovers, one large being better than two small; then fewer passes, which is fewer pieces."""
-    is_cross = pattern.is_cross
-    length, free = problem.boards[pattern.board].frame(is_cross)
-    leftovers = []
-    for strip in pattern.strips:
-        height = problem.strip_height(strip, is_cross)
-        free -= height
-        leftovers.append((length - problem.strip_length(strip, is_cross)) * height)
-        for stack in strip:
-            leftovers.append(
-                problem.strip_length((stack,), is_cross) * (height - problem.strip_height((stack,), is_cross))
-            )
-    leftovers.append(length * free)
-    return round(sum((area / problem.board_area) ** 1.5 for area in leftovers), 4), -sum(map(bool, leftovers))
-
-
-def _offcut_worth(problem: Problem, packing: Packing) -> float:
-    return sum(count * _shape_rank(problem, pattern)[0] for pattern, count in packing.patterns.items())
+    twins: dict[tuple[int, ...], list[Pattern]] = {}
+    for pattern in close(state).patterns.elements():
+        twins.setdefault((pattern.board, *sorted(pattern.sizes())), []).append(pattern)
+    return Packing.of(
+        problem, {max(own, key=lambda p: ease_of(problem, p, tuning)): len(own) for own in twins.values()}
+    )
 
 
 def _sweep(problem: Problem, best: Packing, rng: np.random.Generator) -> Packing:
@@ -139,12 +127,12 @@ def _shape_last(problem: Problem, best: Packing, budget: Budget, rng: np.random.
     for done, start in enumerate(starts):
         share = budget.take(min(LAST_SHEET_MOVES, 2000 * own.num_pieces, budget.moves_left / (len(starts) - done)))
         if not share.is_over:
-            state = State(replace(own, first_cuts=(start.is_cross,)) if done else own, [start], rng, GATHER_LAST)
+            state = State(replace(own, first_cuts=(start.is_cross,)) if done else own, [start], rng, FOR_LAST_SHEET)
             state.pieces["weight"] = PROHIBITIVE
             while not share.is_over:
                 step(state, share, SOLO, until_placed=False)
                 found += state.patterns()
-    shaped = max(dict.fromkeys(found), key=lambda pattern: _shape_rank(problem, pattern))
+    shaped = max(dict.fromkeys(found), key=lambda pattern: ease_of(problem, pattern, FOR_LAST_SHEET))
     # Its twins take the same shape, so that they stay one pattern.
     twins = best.patterns[last]
     patterns = best.patterns - Counter({last: twins}) + Counter({shaped: twins})
