@@ -9,13 +9,15 @@ from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
 
-SUITES = {
-    suite.__name__: suite
-    for suite in (
-        yields.mixed, yields.repeats, yields.small, yields.steps, paper.paper, factory.kitchen, factory.week,
-        factory.batches, factory.growth, encodings.encodings, shop.shop, shop.shop_peer, shop.tight, records.classes, records.wood, records.sizes, records.deep,
-    )
-}  # fmt: skip
+MODULES = {
+    yields: "mixed repeats small steps",
+    shop: "shop shop_peer tight",
+    records: "classes wood sizes deep",
+    factory: "kitchen week batches growth",
+    paper: "paper",
+    encodings: "encodings",
+}
+SUITES = {name: getattr(module, name) for module, names in MODULES.items() for name in names.split()}
 
 
 def main() -> None:

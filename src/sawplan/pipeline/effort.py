@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from math import exp
 
-from sawplan.pipeline.solvers import Standing
-from sawplan.solvers.patterns.generate import suits
+from sawplan.pipeline.solvers import Standing, can_prove
+from sawplan.solvers.patterns.generate import proof_moves, suits
 from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.layers import num_layers
 
@@ -18,6 +18,7 @@ FINISH_MOVES_PER_PIECE = 8000
 SMALL_JOB = 60  # pieces
 MOST_FINISH_MOVES = 1_600_000
 TIGHT_MOVES = 4_000_000  # the least for a group that may yet save a sheet
+PROVEN_GROUPS = 40  # with more open groups than this, time is better spent on sheets than on proofs
 FULL_EFFORT_GROUPS = 6  # in a job; more of them share that many times TIGHT_MOVES
 BATCHING_MOVES_PER_ORDER = 20_000
 
@@ -25,7 +26,6 @@ BATCHING_MOVES_PER_ORDER = 20_000
 ROUNDS = (0.15, 0.3, 0.55)
 BATCHING_SHARE = 0.3  # of the time limit
 FINISH_SHARES = (0.04, 0.4)  # the least and the most
-SPARE_AFTER = 6000  # moves per piece
 
 # More time gains about this many sheets: a little on any group, and more on a large one.
 GAIN_AT_LEAST, GAIN_PER_SHEET = 0.1, 0.004
@@ -64,13 +64,19 @@ def promise(problem: Problem, standing: Standing) -> float:
     return max(LEAST_PROMISE, exp(-shortfall / (GAIN_AT_LEAST + GAIN_PER_SHEET * best.num_sheets)))
 
 
+def proof_claim(problem: Problem, standing: Standing, num_open: int) -> float:
+    """A group that is far from saving a sheet gets little search, but is the likeliest to be proven."""
+    is_wanted = num_open <= PROVEN_GROUPS and can_prove(problem, standing)
+    return 3 * proof_moves(problem) if is_wanted and proof_moves(problem) <= TIGHT_MOVES / 6 else 0.0
+
+
 def finish_moves(problem: Problem, num_pieces: int) -> float:
     """A job of a few parts gets as much as a small one: its one sheet is all that its owner sees."""
     moves_per_piece = rate(num_pieces, FINISH_MOVES_PER_PIECE) * max(1, SMALL_JOB / num_pieces)
     return min(MOST_FINISH_MOVES, moves_per_piece * problem.num_pieces)
 
 
-def finish_share(finishing: float, open_pieces: int, available: float) -> float:
-    """Of the moves `available` under a time limit. Saving passes gets only the time that saving sheets can spare."""
-    spare = min(finishing, available - SPARE_AFTER * open_pieces)
-    return min(max(spare / available, FINISH_SHARES[0]), FINISH_SHARES[1])
+def finish_share(finishing: float, searching: float, available: float) -> float:
+    """Of the moves still `available`. Saving passes gets only what the search for sheets can spare."""
+    spare = min(finishing, available - searching)
+    return min(max(spare / max(available, 1), FINISH_SHARES[0]), FINISH_SHARES[1])

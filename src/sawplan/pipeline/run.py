@@ -86,24 +86,31 @@ class Run:
         shares = {at: Share(rate * group.problem.num_pieces) for at, group in enumerate(self.groups)}
         self._work("searching", steps.published, shares, 0.97)
 
-    def search(self) -> None:
+    def _claims(self, is_first: bool, share: float) -> dict[int, float]:
+        """The moves that each unsettled group claims in a round that has this share of the search."""
         rate = effort.rate(self.job.num_pieces, effort.MOVES_PER_PIECE)
+        unsettled = {at: standing for at, standing in enumerate(self.standings) if not standing.is_settled}
+        claims = {}
+        for at, standing in unsettled.items():
+            problem = self.groups[at].problem
+            moves = effort.search_moves(problem, rate, len(unsettled)) * effort.promise(problem, standing)
+            if is_first:  # repeated parts have solvers that cannot go on in a later round, so they get it all now
+                claims[at] = moves if effort.is_repeated(problem) else share * moves
+            else:
+                claims[at] = max(share * moves, effort.proof_claim(problem, standing, len(unsettled)))
+        return claims
+
+    def search(self) -> None:
         finishing = [effort.finish_moves(group.problem, self.job.num_pieces) for group in self.groups]
-        unsettled = [g.problem for g, s in zip(self.groups, self.standings, strict=True) if not s.is_settled]
-        rounds = effort.ROUNDS if len(unsettled) > 1 else (1.0,)
-        available = (
-            self.workers.count * MOVES_PER_SECOND * self._time_limit if self._time_limit else 10 * sum(finishing) + 1
-        )
-        searching = 1 - effort.finish_share(sum(finishing), sum(each.num_pieces for each in unsettled), available)
+        rounds = effort.ROUNDS if sum(not standing.is_settled for standing in self.standings) > 1 else (1.0,)
         for number, share in enumerate(rounds):
-            shares = {}
-            num_open = sum(not standing.is_settled for standing in self.standings)
-            for at, (group, standing) in enumerate(zip(self.groups, self.standings, strict=True)):
-                if not standing.is_settled:
-                    moves = effort.search_moves(group.problem, rate, num_open) * effort.promise(group.problem, standing)
-                    # Repeated parts have solvers that cannot go on in a later round: they get it all in the first.
-                    shares[at] = Share(moves * (1.0 if not number and effort.is_repeated(group.problem) else share))
-            self._work("searching", steps.improve, shares, searching * share / (1 - searching * sum(rounds[:number])))
+            claims, of_rest = self._claims(not number, share), share / sum(rounds[number:])
+            searching = sum(claims.values()) / of_rest
+            available = searching + sum(finishing)
+            if (deadline := self._deadline(1.0)) is not None:
+                available = self.workers.count * MOVES_PER_SECOND * (deadline - monotonic())
+            of_rest *= 1 - effort.finish_share(sum(finishing), searching, available)
+            self._work("searching", steps.improve, {at: Share(moves) for at, moves in claims.items()}, of_rest)
         self._work("shaping offcuts", steps.finish, {at: Share(moves, True) for at, moves in enumerate(finishing)}, 1.0)
 
     def plan(self) -> Plan:

@@ -115,14 +115,18 @@ def short_search(work: Work, standing: Standing) -> Standing:
     return standing.with_plan(search(work.problem, standing.best, standing.bounds.cost, budget, work.rng, work.lanes))
 
 
+def can_prove(problem: Problem, standing: Standing) -> bool:
+    is_plain = problem.freedom < NESTING and len(problem.boards) == 1
+    return is_plain and not standing.has_linear_bound and not standing.best.uncut_area
+
+
 def linear_bound(work: Work, standing: Standing) -> Standing:
     """For parts that do not repeat, column generation gives no better plan, but often proves the one there is."""
     problem, budget = work.problem, work.budget
-    can_prove = problem.freedom < NESTING and len(problem.boards) == 1 and not standing.best.uncut_area
-    if standing.has_linear_bound or not can_prove or generate.proof_moves(problem) > 0.3 * budget.moves_left:
+    if not can_prove(problem, standing) or generate.proof_moves(problem) > 0.6 * budget.moves_left:
         return standing
     generator = generate.Generator(problem, standing.best)
-    bounds = lower_bounds(problem, generator.prove(work.share(0.5), goal=standing.best.cost))
+    bounds = lower_bounds(problem, generator.prove(work.share(0.9), goal=standing.best.cost))
     return replace(standing.with_bounds(bounds), has_linear_bound=True)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawplan.solvers.linear import new_highs
+from sawplan.solvers.linear import new_highs, run
 from sawplan.solvers.problem import EQUAL_HEIGHTS, Problem
 
 SAFETY = 1 - 1e-8  # rounding error must never raise a bound
@@ -114,6 +114,6 @@ def _least_cost(problem: Problem, measures: Sequence[Measure]) -> float:
     highs.changeColsIntegrality(count, every, np.ones(count, dtype=np.uint8))
     for measure in measures:
         highs.addRow(SAFETY * measure.total, np.inf, count, every, np.array(measure.capacities))
-    highs.run()
+    run(highs)
     bound = float(highs.getInfo().mip_dual_bound)
     return max(0.0, bound) if np.isfinite(bound) else 0.0  # no mix at all: the stock is short

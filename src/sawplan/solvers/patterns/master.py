@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sawplan.solvers.budget import Budget
-from sawplan.solvers.linear import new_highs
+from sawplan.solvers.linear import new_highs, run
 from sawplan.solvers.problem import Pattern, Problem
 
 MANY = 2**62
@@ -70,7 +70,7 @@ class Master:
 
     def solve(self, budget: Budget) -> float:
         """Returns the cost."""
-        self._highs.run()
+        run(self._highs)
         info = self._highs.getInfo()
         budget.spend(MOVES_PER_SOLVE + MOVES_PER_STEP * info.simplex_iteration_count * len(self.demand))
         return float(info.objective_function_value)

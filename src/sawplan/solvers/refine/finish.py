@@ -20,7 +20,7 @@ from sawplan.solvers.refine.state import State
 from sawplan.solvers.refine.tuning import FOR_LAST_SHEET, FOR_OFFCUTS, FOR_PASSES, TUNING, Tuning
 
 PROHIBITIVE = 1e6  # the weight of an unplaced part
-LAST_SHEET_PENALTY = 100  # in passes, per sheet of part area on it
+LAST_SHEET_PENALTY = 40  # in passes, per sheet of part area on it
 MOST_PATTERNS = 500  # of a larger plan, only the emptiest are worth the time
 RELEASED = 8  # repeated sheets that may change
 LAST_SHEET_MOVES = 12_000

@@ -53,7 +53,7 @@ class Tuning(NamedTuple):
     gap_worth: float = 0.0  # above a stack
     room_worth: float = 0.29  # of all free area on a sheet, whatever its shape
     pass_cost: float = 0.0
-    turn_cost: float = 0.2  # in passes
+    turn_cost: float = 0.15  # in passes
     resizing_room_worth: float = 0.1  # instead, with several sizes: there, room is bought
     optimism: float = 0.7  # share of the most worth possible that a move is still expected to reach
     hot: float = 0.007
@@ -74,7 +74,21 @@ GENTLE = TUNING._replace(hot=0.002)  # for a patterned plan, whose sheets are to
 
 # Once the cost is settled, only passes count, and leftovers that come off the saw in one piece.
 _SETTLED = TUNING._replace(end_worth=0.2, top_worth=0.2, gap_worth=0.2, room_worth=0.0, optimism=1.0)
-FOR_OFFCUTS = _SETTLED._replace(pass_cost=0.002, pass_bias=0.02, hot=0.0016, cold=0.0003, blink=0.03)
+FOR_OFFCUTS = _SETTLED._replace(
+    by_neighbour=0.95,
+    contest=1,
+    whole_sheet=0.03,
+    extra_strip=0.5,
+    small_parts=0.25,
+    blink=0.03,
+    pass_bias=0.04,
+    end_worth=0.1,
+    top_worth=0.1,
+    gap_worth=0.1,
+    pass_cost=0.002,
+    hot=0.0013,
+    cold=0.00035,
+)
 FOR_PASSES = FOR_OFFCUTS._replace(end_worth=0.01, top_worth=0.01, gap_worth=0.01)
 # The usual placing packs tightly, which is not the same as leaving one piece: here it must stray far more often.
 FOR_LAST_SHEET = _SETTLED._replace(
