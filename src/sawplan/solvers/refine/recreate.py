@@ -147,10 +147,11 @@ def place(bench: Bench, index: int, piece: Records, cap: float, random: RandomSt
             continue
         for at in range(count.strips):
             strip = bench.strips[at]
-            sheet = bench.sheets[max(0, strip.sheet)]
-            fits = (strip.used + width <= sheet.length) & (height <= strip.height + sheet.free) & (strip.stage == 1)
-            fits &= (count.freedom != EQUAL_HEIGHTS) | (height == strip.height)
+            sheet = bench.sheets[strip.sheet]  # an inner strip's NONE finds the last record, which stays blank
+            fits = (strip.used + width <= sheet.length) & (height <= strip.height + sheet.free)
             if fits & (piece.can_turn | (upright == sheet.is_cross)):
+                if count.freedom == EQUAL_HEIGHTS and height != strip.height:
+                    continue
                 cost = _new_stack_cost(sheet, strip, width, height, cap, tuning)
                 if cost < least and chance(random) >= tuning.blink:
                     least, kind, where, best_upright = cost, NEW_STACK, at, upright

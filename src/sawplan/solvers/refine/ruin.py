@@ -67,7 +67,10 @@ def lift(lane: Lane, bench: Bench, index: int, removal: Removal, is_cross: bool)
         else:
             if split == 1:
                 strip = open_strip(bench, opened)
-            stack = open_stack(bench, strip) if split <= 2 else _stack_for(bench, stack, split)
+            if split <= 2:
+                stack = open_stack(bench, strip)
+            elif split > 3 or bench.stacks[stack].strip != strip:
+                stack = _stack_for(bench, stack, split)
             put(bench, stack, at, piece, piece.turned != is_cross, is_cross)
             split = NO_CUT
         split = min(split, piece.split)

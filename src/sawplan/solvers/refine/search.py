@@ -22,6 +22,7 @@ FIRST_COOLING = 100
 GROWTH = 6
 RESTART_AFTER = 40  # times the pieces: small jobs gain more from a fresh start than from slower cooling
 PATTERNED_COOLING = 1000
+FEW_PIECES = 120  # with more, the usual tuning alone does best
 LANE_SHEETS = 12  # per lane; with fewer, the lanes run coolings of its own side by side
 FIRST_RELEASE = 4  # repeated sheets that join the first cooling of a patterned plan
 MOST_RELEASED = 128
@@ -87,7 +88,7 @@ def _search(
     keep_repeats: bool,
 ) -> Packing:
     effort, release = float(FIRST_COOLING), FIRST_RELEASE
-    tunings = cycle([GENTLE] if keep_repeats else UNLIKE)
+    tunings = cycle([GENTLE] if keep_repeats else UNLIKE if problem.num_pieces <= FEW_PIECES else [TUNING])
     while not budget.is_over and not best.meets(cost_bound):
         fixed: Counter[Pattern] = Counter()
         rest, start = problem, best
@@ -125,12 +126,11 @@ def _wave(
         state = State(problem, sheets_to_fill(problem, start), own_rng, tuning, may_resize=not start.uncut_area)
         return cool(state, share, inf if start.uncut_area else cost_bound, own_lanes)
 
-    tuning = next(tunings)
-    if start.num_sheets >= 2 * LANE_SHEETS:
+    if start.num_sheets >= 2 * LANE_SHEETS and problem.num_pieces > FEW_PIECES:
         own_lanes = replace(lanes, size=min(lanes.size, start.num_sheets // LANE_SHEETS))
-        return attempt(GENTLE if tuning is GENTLE else TUNING, budget, rng, own_lanes)
+        return attempt(next(tunings), budget, rng, own_lanes)
     shares = budget.side_by_side(lanes.size)
-    own = [tuning, *(next(tunings) for _ in shares[1:])]
+    own = [next(tunings) for _ in shares]
     plans = list(lanes.run(attempt, own, shares, rng.spawn(lanes.size)))
     budget.spend(sum(share.spent for share in shares))
     return best_of(*plans)
