@@ -13,7 +13,8 @@ import sawplan
 from benchmarks import peers
 from benchmarks.jobs import repeated
 from benchmarks.measure import Setup, figure, heading, row, sheets_row, spread, timed
-from sawplan.pipeline.groups import sheets_of, split
+from sawplan.pipeline.groups import split
+from sawplan.pipeline.sheets import sheets_of
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.genetic.two_stage import two_stage

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 os.environ["NUMBA_BOUNDSCHECK"] = "1"  # numba checks no bounds otherwise; set before it is imported
 
@@ -7,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from sawplan import read_parts, solve
-from sawplan.cli.commands import app
+from sawplan.__main__ import app
 from tests.helpers import SAMPLES
 
 settings.register_profile(
@@ -21,6 +22,17 @@ def kitchen():
     return solve(read_parts(SAMPLES / "kitchen.csv", kerf=3.2, trim=10))
 
 
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
+    if not path and not os.environ.get("CI"):
+        pytest.skip("no Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
 @pytest.fixture
 def quick(monkeypatch):
     """A fraction of the default effort, for tests of what holds at any effort."""
@@ -31,6 +43,7 @@ def quick(monkeypatch):
         "LATER_MOVES_PER_PIECE",
         "TWO_STAGE_MOVES_PER_PIECE",
         "FINISH_MOVES_PER_PIECE",
+        "MOST_FINISH_MOVES",
         "TIGHT_MOVES",
     ):
         monkeypatch.setattr(effort, name, getattr(effort, name) // 15)

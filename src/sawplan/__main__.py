@@ -1,4 +1,35 @@
-from sawplan.cli import main
+"""The `sawplan` command. `serve` joins it here, as the command line and the page do not know each other."""
+
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from sawplan.cli.commands import app, explained, main
+from sawplan.model.errors import InputError
+
+__all__ = ["app", "main"]
+
+WEB_LIBRARIES = ("nicegui", "tomli_w")
+
+
+@app.command("serve")
+def serve_command(
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, metavar="N", help="Default: 8747, or any other that is free.")
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
+) -> None:
+    """Open sawplan as a page in your browser. It runs on this computer, and needs no network."""
+    with explained():
+        if not all(map(find_spec, WEB_LIBRARIES)):
+            raise InputError(
+                'the page needs the extra "web". In sawplan\'s folder, run: pip install ".[web]" (that is sawplan[web])'
+            )
+        from sawplan.web.server import serve
+
+        serve(port, opens_browser=not no_browser)
+
 
 if __name__ == "__main__":
     main()

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
 import msgspec
 
 from sawplan.model.errors import InputError, unknown
+from sawplan.model.job import Job
+from sawplan.model.lengths import decimal
 from sawplan.model.options import JobOptions, Reading, SearchOptions
-from sawplan.model.settings import FILE, LENGTH, SIZE, Setting, build, settings_of
+from sawplan.model.settings import AUTO, FILE, LENGTH, LENGTH_OR_AUTO, NAMED_LENGTH, SIZE, Setting, build, settings_of
 from sawplan.read.measures import sides, to_length, try_parse
 from sawplan.read.tables.encoding import decode
 from sawplan.read.understanding.columns import IfPresent, check_mapping
@@ -38,18 +41,28 @@ def find_settings(beside: Path | None) -> Path | None:
 
 
 def _with_unit(setting: Setting, value: str | float, unit: str) -> str:
-    """A saw's kerf is the same whatever unit a job comes in, so bare numbers take this file's unit."""
+    """A kerf is the same whatever unit a job has, so bare numbers take this file's unit. A fraction is inches."""
     found = sides(value) if isinstance(value, str) else [repr(value)]
     if len(found) != (2 if setting.form == SIZE else 1):
         raise InputError(f"{value!r} is not {'a size such as 2440x1220' if setting.form == SIZE else 'a length'}")
+    texts = []
     for side in found:
         to_length(side, unit)
-    return " x ".join(side if (measure := try_parse(side)) and measure.unit else f"{side} {unit}" for side in found)
+        measure = try_parse(side)
+        texts.append(
+            side if measure and measure.unit else f"{side} {'in' if measure and measure.is_fraction else unit}"
+        )
+    return " x ".join(texts)
 
 
 def _converted(setting: Setting, value: Any, unit: str, folder: Path) -> Any:
-    if setting.form in (LENGTH, SIZE):
+    if setting.form == LENGTH_OR_AUTO and value == AUTO:
+        return value
+    if setting.form in (LENGTH, LENGTH_OR_AUTO, SIZE):
         return _with_unit(setting, msgspec.convert(value, str | float), unit)
+    if setting.form == NAMED_LENGTH:
+        lengths = msgspec.convert(value, dict[str, str | float])
+        return {name: _with_unit(setting, length, unit) for name, length in lengths.items()}
     if setting.form == FILE:
         return str(folder / msgspec.convert(value, str))
     if setting.is_table:
@@ -61,29 +74,58 @@ def _converted(setting: Setting, value: Any, unit: str, folder: Path) -> Any:
     return msgspec.convert(value, setting.plain_type)
 
 
-def read_settings(path: Path) -> dict[str, Any]:
+def _name_of(key: str) -> str:
+    """A table may be called in the singular, as its flag is, or in the plural."""
+    key = key.replace("-", "_")
+    tables = {name.removesuffix("s"): name for name, setting in SETTINGS.items() if setting.is_table}
+    if (name := tables.get(key.removesuffix("s"), key)) not in SETTINGS:
+        raise InputError(unknown("key", key, list(SETTINGS)))
+    return name
+
+
+def values_of(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """By the settings' names. Its `units` hold for lists that state none, so they come back as `usual_unit`."""
-    key = ""
+    raw = {_name_of(key): value for key, value in table.items()}
+    values = {}
+    key = "units"
     try:
-        text = decode(path.read_bytes(), str(path), None).text.replace("\r\n", "\n").replace("\r", "\n")
-        raw = {name.replace("-", "_"): value for name, value in tomllib.loads(text).items()}
-        if stranger := next((name for name in raw if name not in SETTINGS), None):
-            raise InputError(unknown("key", stranger, list(SETTINGS)))
-        key = "units"
         unit: str = msgspec.convert(raw.get("units", "mm"), Literal["mm", "cm", "in"])
-        values = {}
         for key, value in raw.items():
-            values["usual_unit" if key == "units" else key] = _converted(SETTINGS[key], value, unit, path.parent)
-        key = ""
-        build(Output, values)
-        check_mapping(values.get("columns", {}))
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    except (ValueError, msgspec.ValidationError, RecursionError) as error:
-        raise InputError(f"{path}: {f'{key}: ' if key else ''}{_in_plain_words(str(error))}") from error
+            values["usual_unit" if key == "units" else key] = _converted(SETTINGS[key], value, unit, folder)
+    except (ValueError, msgspec.ValidationError) as error:
+        raise InputError(f"{key}: {_in_plain_words(str(error))}") from error
+    build(Output, values)
     if "columns" in values:
+        check_mapping(values["columns"])
         values["columns"] = {name: IfPresent(title) for name, title in values["columns"].items()}
     return values
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    try:
+        text = decode(path.read_bytes(), str(path), None).text.replace("\r\n", "\n").replace("\r", "\n")
+        return values_of(tomllib.loads(text), path.parent)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def table_of(job: Job, output: Output) -> dict[str, Any]:
+    """The settings that a saved plan was made with, as keys of sawplan.toml."""
+    table: dict[str, Any] = {}
+    for name, setting in SETTINGS.items():
+        value = getattr(job, name, getattr(output, name, None))
+        if setting.form == FILE or value is None or (value == setting.default and name != "kerf"):
+            continue
+        if setting.form in (LENGTH, SIZE):
+            value = "x".join(decimal(side, job.unit) for side in (value if setting.form == SIZE else [value]))
+        table[name] = ",".join(value) if isinstance(value, tuple) else value
+    return {**table, "units": job.unit}
+
+
+def job_options(values: Mapping[str, Any]) -> JobOptions:
+    return build(JobOptions, {**values, "reading": build(Reading, values)})
 
 
 def _in_plain_words(message: str) -> str:

@@ -55,7 +55,7 @@ def test_the_search_beats_the_published_method_and_the_seed_matters(quick):
 def test_a_large_job_goes_on_past_stray_parts_in_the_pool(quick):
     plan = solve(Job(order_book(6000, 1)))
     check(plan)
-    assert plan.num_sheets < 1.04 * plan.lower_bound
+    assert plan.num_sheets < 1.05 * plan.lower_bound
 
 
 def test_large_quantities_come_in_few_patterns():

@@ -9,7 +9,7 @@ from sawplan import CheckError, Output, check, export, read_parts, solve
 from sawplan.layout.build import lay_out
 from sawplan.layout.geometry import Rect
 from sawplan.write.lettering import fit, text_width
-from tests.helpers import SAMPLES, awkward_plan, job_of
+from tests.helpers import SAMPLES, awkward_plan, job_of, read
 
 
 def first_drawing(folder):
@@ -125,3 +125,20 @@ def test_a_damaged_or_missing_drawing_is_found(kitchen, tmp_path):
     (tmp_path / "overview.dxf").unlink()
     with pytest.raises(CheckError, match=r"(?s)cannot be read.*overview.dxf: the drawing is missing"):
         check(tmp_path)
+
+
+@pytest.mark.parametrize("version", ["R2010", "R12"])
+def test_marks_for_people_lie_on_layers_of_their_own(version, tmp_path, quick):
+    text = "name,length,width,grain,edge L1,match\n선반 🪚,700,400,length,Oak,A\ndoor,600,400,length,,A\n"
+    plan = solve(read(text, kerf=4, trim=10))
+    export(plan, tmp_path, Output(("dxf",), version))
+    check(tmp_path)
+    document = ezdxf.readfile(first_drawing(tmp_path))
+    space = document.modelspace()
+    assert {entity.dxf.layer for entity in space} >= {"STAGES", "ORDER", "GRAIN", "BANDING", "MATCH"}
+    numbers = sorted(int(each.dxf.text) for each in space.query('TEXT[layer=="ORDER"]'))
+    assert numbers == list(range(1, len(lay_out(plan)[0].cuts) + 1))
+    assert not any("simsun" in style.dxf.font.lower() for style in document.styles)
+    words = " ".join(decode_dxf_unicode(each.dxf.text) for each in space.query("TEXT"))
+    assert "선반" in words
+    assert "🪚" in words or "1FA9A" in words

@@ -52,3 +52,25 @@ def test_every_script_has_its_glyphs(name, tmp_path):
     assert set(name) <= set(said)
     assert picture.getextrema()[0] < 100
     assert "[U+E000]" in top_line("\ue000")[0]
+
+
+def test_codes_scan_in_every_script(tmp_path):
+    ids = [
+        "背板",
+        "底板",
+        "柜门",
+        "とびら",
+        "선반",
+        "Дверь",
+        "Côté",
+        "Łóżko",
+        "דלת",
+        "باب",
+        "Cửa tủ",
+        "Kapı",
+        "12",
+        "A-1",
+    ]
+    job = Job([Part(each, mm(500), mm(400)) for each in ids])
+    pages = labels(Plan(job, tuple(sheet_of([[at]]) for at in range(len(ids)))), tmp_path, "roll")
+    assert [code for page in pages for code in codes(page)] == ids

@@ -32,6 +32,20 @@ def test_format_version_1_opens_whole():
     assert json.loads(plan_file.encode(plan, output)) == {**json.loads(SAVED.read_bytes()), "format_version": 2}
 
 
+def test_format_version_2_opens_whole():
+    plan, output = plan_file.load(DATA / "plan-v2.json")
+    check(plan)
+    job = plan.job
+    assert (job.stages, job.trim_left, job.max_strip, len(job.sets), len(job.stock_list)) == (
+        "any",
+        mm(5),
+        mm(1300),
+        1,
+        3,
+    )
+    assert json.loads(plan_file.encode(plan, output)) == json.loads((DATA / "plan-v2.json").read_bytes())
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sawplan import CheckError, InputError, Output, Plan, check, export, solve
+from sawplan import CheckError, InputError, Job, Material, Output, Part, Plan, check, export, solve
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
 from sawplan.write.formats import ptx
 from sawplan.write.formats.ptx import limits
 from sawplan.write.formats.ptx.codes import Codes
 from sawplan.write.formats.ptx.saw import read_ptx
-from tests.helpers import SHARED, awkward_plan, job_of, jobs, sheet_of
+from tests.helpers import SHARED, awkward_plan, job_of, jobs, sheet_of, stock_of
 
 PTX = Output(("ptx",), stack_height=2)
 SMALL = Plan(job_of((800, 450, 3), (564, 300, 3), kerf=4, trim=10), (sheet_of([[0], [1]]),) * 3)
@@ -74,6 +74,34 @@ def test_codes_are_short_ascii_and_unique():
     assert len({code.upper() for code in codes}) == len(texts)
     assert all(code.isascii() and 0 < len(code) <= 25 and not set(code) & set(',"\n=') for code in codes)
     assert codes[2] == maker.of("侧板") == "CeBan"
+
+
+def test_a_piece_that_is_left_over_at_its_exact_size_gets_no_pass():
+    (data,) = written(Plan(job_of((1218, 1220, 2), kerf=4), (sheet_of([[0]], [[0]], first_cut="cross"),))).values()
+    repeats = [line.split(b",")[7] for line in data.splitlines() if line.startswith(b"CUTS")]
+    assert sum(map(int, repeats)) == 1
+
+
+def test_an_inch_file_prices_by_the_square_foot():
+    job = job_of((500, 400), stock=[stock_of("96in", "48in", cost=64.0)], unit="in")
+    (data,) = written(Plan(job, (sheet_of([[0]]),))).values()
+    assert b",1,2.000,0" in data
+
+
+def test_names_that_a_saw_would_merge_stay_apart_and_long_ones_keep_their_thickness():
+    names = ["MDF 18", "MDF_18", "Melamine faced chipboard, Egger H1180 Halifax oak ST37, 18 mm"]
+    parts = [Part("1", mm(500), mm(400), material=Material(name)) for name in names]
+    files = written(Plan(Job(parts), tuple(sheet_of([[at]], material=p.material) for at, p in enumerate(parts))))
+    rows = [line.split(",") for data in files.values() for line in data.decode().splitlines() if line[:4] == "MATE"]
+    assert len({row[3].upper().replace(" ", "_") for row in rows}) == 3
+    assert rows[2][4].endswith("18 mm")
+    assert max(len(path) for path in files) <= len("ptx/") + limits.FILE_NAME
+
+
+def test_too_many_cuts_in_a_pattern_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_CUTS", 6)
+    with pytest.raises(InputError, match="pattern 1 has 7 cuts"):
+        written(SMALL)
 
 
 def test_text_cannot_add_a_field_or_a_record():

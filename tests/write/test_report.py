@@ -1,22 +1,9 @@
-import os
-import shutil
-
 import pypdfium2
 import pytest
-from playwright.sync_api import sync_playwright
 
 from sawplan import Job, Output, Part, Plan, export, read_parts, solve
 from sawplan import to_length as mm
 from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, sheet_of
-
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
-pytestmark = pytest.mark.skipif(not BROWSER and not os.environ.get("CI"), reason="no Chromium on the PATH")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER)
 
 
 @pytest.fixture
@@ -46,8 +33,9 @@ def test_what_to_buy_stands_on_top_and_fits_a_tablet(show):
     plan = solve(read_parts(SAMPLES / "kitchen.csv", kerf=3.2, stock=SAMPLES / "stock.csv"))
     page = show(plan)
     summary = page.inner_text(".summary")
-    for said in (f"{plan.cost:.2f}", f"{plan.utilisation:.1%}", "owned offcut", "Oak 1 mm", "Lower bound", "Offcuts"):
+    for said in (f"{plan.cost:.2f}", f"{plan.utilisation:.1%}", "What to buy", "Oak 1 mm", "three stages"):
         assert said in summary
+    assert all(said in " ".join(page.locator(".material").all_inner_texts()) for said in ("owned offcut", "Offcuts"))
     assert page.locator(".part").count() == 64
     assert page.locator("path.grain").count() == 14
     assert page.evaluate("document.documentElement.scrollWidth") <= 768

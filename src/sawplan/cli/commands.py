@@ -24,6 +24,7 @@ from sawplan.model.progress import Progress
 from sawplan.model.settings import build
 from sawplan.pipeline.solve import solve_job
 from sawplan.read.job.api import read_list
+from sawplan.settings_file import job_options
 from sawplan.write import api
 from sawplan.write.formats.format import Source
 from sawplan.write.output import Output
@@ -55,7 +56,7 @@ def _root(
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def explained() -> Iterator[None]:
     try:
         yield
     except SawplanError as error:
@@ -96,19 +97,19 @@ def solve_command(
     **given: Any,
 ) -> None:
     """Plan the cuts for a cut list, check the plan, and write drawings and saw files."""
-    with _explained():
+    with explained():
         path = None if parts == "-" else Path(parts)
         values = flags.chosen_values(given, config, path)
         output, search = build(Output, values), build(SearchOptions, values)
-        outcome = read_list(path or sys.stdin.buffer, flags.job_options(values))
+        outcome = read_list(path or sys.stdin.buffer, job_options(values))
         job = outcome.accepted(list(flags.as_typed(context)))
         for note in job.notes:
             say(note)
-        for each in output.chosen:
+        for each in output.chosen(job):
             if each.require:
                 each.require(job)
         out = out or Path("output") / (job.name.strip(". ") or "job")
-        api.prepare(out, output, [source for source in (path, values.get("stock")) if source])
+        api.prepare(out, job, output, [source for source in (path, values.get("stock")) if source])
         with Display() as display, stop_on_ctrl_c(display) as stop:
             with connect(scheduler) as (executor, size):
                 search = replace(search, workers=search.workers or size, executor=executor, progress=display, stop=stop)
@@ -131,9 +132,9 @@ def read_command(
     **given: Any,
 ) -> None:
     """Show how a cut list is understood: its parts, the totals per material and what is left out."""
-    with _explained():
+    with explained():
         path = None if parts == "-" else Path(parts)
-        options = flags.job_options(flags.chosen_values(given, config, path))
+        options = job_options(flags.chosen_values(given, config, path))
         outcome = read_list(path or sys.stdin.buffer, options, must_fit=bool(options.sheet or options.stock))
         command = list(flags.as_typed(context))
         if as_json:
@@ -152,10 +153,10 @@ def check_command(
     plan_dir: Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="A folder that sawplan wrote.")],
 ) -> None:
     """Read a plan, its drawings and its saw files from disk, and check them against the job."""
-    with _explained():
+    with explained():
         with Display() as display:
             plan, output = api.check_folder(plan_dir, display)
-        kinds = [api.PLAN_FILE, *(each.title for each in output.chosen if each.read_back)]
+        kinds = [api.PLAN_FILE, *(each.title for each in output.chosen(plan.job) if each.read_back)]
         sheets = f"{counted(plan.num_sheets, 'sheet')} in {counted(plan.num_patterns, 'pattern')}"
         print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
         if plan.job.left_out:
@@ -174,7 +175,7 @@ def export_command(
     **given: Any,
 ) -> None:
     """Make files from a saved plan, without solving again."""
-    with _explained():
+    with explained():
         plan, saved = api.load_saved(plan_json)
         values = flags.chosen_values(given, config, None)
         output = build(Output, {**vars(saved), **values, "layers": {**saved.layers, **values["layers"]}})

@@ -11,8 +11,8 @@ import typer
 
 from sawplan.cli.terminal import say
 from sawplan.model.errors import InputError
-from sawplan.model.options import JobOptions, Reading
-from sawplan.model.settings import FILES, GROUPS, SEARCH, Setting, build, settings_of
+from sawplan.model.settings import FILES, GROUPS, SEARCH, Setting, settings_of
+from sawplan.settings_file import SETTINGS, find_settings, read_settings
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -71,17 +71,15 @@ def with_flags(*options: type) -> Callable[[Command], Command]:
 
 
 def _pairs(setting: Setting, values: Sequence[str]) -> dict[str, str]:
-    pairs = [value.partition("=") for value in values]
+    pairs = [value.partition("=") if setting.name == "columns" else value.rpartition("=") for value in values]
     for name, _, value in pairs:
-        if not value:
-            raise InputError(f"{setting.flag} {name}: it takes a name, an equals sign and a value")
+        if not name or not value:
+            raise InputError(f"{setting.flag} {name or value}: it takes a name, an equals sign and a value")
     return {name.strip(): value.strip() for name, _, value in pairs}
 
 
 def chosen_values(given: Mapping[str, Any], config: Path | None, beside: Path | None) -> dict[str, Any]:
     """The flags that were given, over the settings file."""
-    from sawplan.settings_file import SETTINGS, find_settings, read_settings
-
     path = config or find_settings(beside)
     values = read_settings(path) if path else {}
     if path:
@@ -97,10 +95,6 @@ def chosen_values(given: Mapping[str, Any], config: Path | None, beside: Path | 
     if "columns" in values:
         values["columns"] = {name.lower(): title for name, title in values["columns"].items()}
     return values
-
-
-def job_options(values: Mapping[str, Any]) -> JobOptions:
-    return build(JobOptions, {**values, "reading": build(Reading, values)})
 
 
 def as_typed(context: typer.Context) -> Iterator[str]:

@@ -11,9 +11,9 @@ from sawplan.layout.geometry import Layout
 from sawplan.layout.totals import Totals, add_up, by_batch, by_material
 from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
-from sawplan.model.lengths import SQUARE_METRE, TICKS, readable, readable_size
+from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_size
 from sawplan.model.plan import Plan
-from sawplan.write.text import one_line
+from sawplan.write.text import factory_edges, one_line, saw_line
 
 
 def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) -> dict[str, Any]:
@@ -47,6 +47,8 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) ->
             }
             for bound, totals in by_material(plan, layouts)
         ],
+        "turns": whole.num_turns,
+        "stages": job.stages,
         "warnings": list(job.warnings),
         "left_out": list(job.left_out),
     }
@@ -58,7 +60,8 @@ def _sizes(job: Job, totals: Totals) -> str:
     bought = [(readable_size(s.length, s.width, job.unit), count) for s, count in sheets if not s.is_offcut]
     if len(bought) == 1 and not owned:
         return bought[0][0]
-    return "\n".join([*(f"{count} of {size}" for size, count in bought), *[counted(owned, "offcut")] * bool(owned)])
+    lines = [f"{count} of {size}" for size, count in bought]
+    return "\n".join([*lines, counted(owned, "offcut")] if owned else lines)
 
 
 def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
@@ -83,6 +86,7 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
     facts = [
         counted(whole.num_patterns, "pattern"),
         f"{counted(whole.num_passes, 'pass', 'passes')} ({_run(job, whole.cut_length)})",
+        counted(whole.num_turns, "turn"),
     ]
     if job.has_batches:
         facts.append(counted(len(by_batch(layouts)), "batch", "batches"))
@@ -97,8 +101,9 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
         print("Optimal means that no plan costs less; larger sheets could be fewer, but dearer.")
     if job.has_batches:
         print("The lower bound is that of the job without batches.")
-    if job.kerf or job.trim:
-        print(f"Kerf {readable(job.kerf, job.unit)} {job.unit}, trim {readable(job.trim, job.unit)} {job.unit}.")
+    print(f"{saw_line(job)} Bounds and optimal are for these rules.")
+    if untrimmed := sum(layout.num_sheets for layout in layouts if factory_edges(job, layout)):
+        print(f"Factory edges stay on {counted(untrimmed, 'sheet')}; the report marks which.")
 
 
 def _run(job: Job, length: int) -> str:
@@ -109,9 +114,9 @@ def _run(job: Job, length: int) -> str:
 def files_line(out: Path, files: Sequence[Path]) -> str:
     names = dict.fromkeys(file.name if file.parent == out else f"{file.parent.name}/" for file in files)
     overviews = [name for name in names if name.startswith("overview-")]
-    shown = [name for name in names if name not in overviews] + [counted(len(overviews), "more overview")] * bool(
-        overviews
-    )
+    shown = [name for name in names if name not in overviews]
+    if overviews:
+        shown.append(counted(len(overviews), "more overview"))
     return printable(f"Files in {out}: {', '.join(shown)}")
 
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from sawplan.layout.build import lay_out
 from sawplan.layout.geometry import TRIM, Cut, Layout, Rect
+from sawplan.layout.matching import blocks_of
 from sawplan.model.errors import CheckError, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable, readable_size
@@ -68,7 +69,7 @@ def _pairs(shapes: NDArray[np.object_], others: NDArray[np.object_]) -> list[lis
 
 def layout_faults(job: Job, layout: Layout) -> list[str]:
     """The faults of the first kind that one pattern has."""
-    for find in (_trim_faults, _part_faults, _spacing_faults, _cut_faults, _strip_faults):
+    for find in (_trim_faults, _part_faults, _spacing_faults, _set_faults, _cut_faults, _strip_faults):
         if faults := list(find(job, layout)):
             return faults
     return []
@@ -130,6 +131,13 @@ def _spacing_faults(job: Job, layout: Layout) -> Iterator[str]:
             yield f"{_name(job, layout, one)} {fault} {_name(job, layout, other)}"
 
 
+def _set_faults(job: Job, layout: Layout) -> Iterator[str]:
+    in_blocks = {at for block in blocks_of(job, layout) for at in block.placements}
+    for at, (index, _, _) in enumerate(layout.placements if job.sets else ()):
+        if job.parts[index].match and at not in in_blocks:
+            yield f"{_name(job, layout, at)} does not lie end to end with its set, as {job.place_in_set(index)}"
+
+
 def _cut_faults(job: Job, layout: Layout) -> Iterator[str]:
     """Make the cuts one by one on a blank sheet."""
     rects = [placement.rect for placement in layout.placements]
@@ -159,6 +167,7 @@ class _Table:
     def __init__(self, job: Job, layout: Layout) -> None:
         self.job, self.usable = job, layout.usable
         self._parts = {placement.rect for placement in layout.placements}
+        self._blocks = [{layout.placements[at].rect for at in block.placements} for block in blocks_of(job, layout)]
         self.stages: dict[Rect, int] = {}
         self.sawdust = 0
         self._by_span: dict[tuple[bool, tuple[int, int]], dict[Rect, None]] = defaultdict(dict)
@@ -169,6 +178,14 @@ class _Table:
         self.stages[piece] = stage
         for is_rip in (False, True):
             self._by_span[is_rip, piece.along(is_rip)][piece] = None
+
+    def _is_within_a_set(self, piece: Rect) -> bool:
+        """Its cuts may go one stage beyond the rule, and a trimming cut may follow."""
+        ranges = (piece.across(False), piece.across(True))
+        inside = {
+            rect for rect in self._parts if all(low <= at < high for at, (low, high) in zip(rect, ranges, strict=False))
+        }
+        return any(inside <= block for block in self._blocks)
 
     def make(self, cut: Cut) -> str | None:
         """Returns the fault, if the cut cannot be made."""
@@ -188,7 +205,10 @@ class _Table:
         rules, earlier = self.job.rules, self.stages.pop(piece)
         # A trimming cut is the only one of its stage on its piece, and frees one part.
         is_trimming = earlier < cut.stage and sum(side in self._parts for side in sides) == 1
-        if not earlier <= cut.stage <= rules.deepest - (rules.has_trimming and not is_trimming):
+        deepest = rules.deepest - (rules.has_trimming and not is_trimming)
+        if cut.stage > deepest and self._is_within_a_set(piece):
+            deepest = rules.deepest - rules.has_trimming + 1 + is_trimming
+        if not earlier <= cut.stage <= deepest:
             allowed = f"{DEEPEST} stages" if rules.stages == "any" else STAGE_NAMES[rules.stages]
             return f"would need more than {allowed}"
         for way in (False, True):
@@ -229,7 +249,7 @@ def _batch_faults(job: Job, layouts: Sequence[Layout]) -> Iterator[str]:
         batch = layout.sheet.batch
         for index, _, rect in layout.placements:
             part = job.parts[index]
-            batches[f"order {part.order}" if part.order else f"part {part.id}"].add(batch)
+            batches[part.order_name].add(batch)
             pieces[batch] += layout.num_sheets
             areas[batch] += layout.num_sheets * rect.area
     yield from (f"{order} is split over batches" for order, found in batches.items() if len(found) > 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from math import inf
@@ -35,6 +35,7 @@ class Job:
     `stages`, `first_cut`, `min_strip` and `max_strip` are the saw's rules, as in the flags of `sawplan solve`.
     A rip runs along the sheet's length. `batch_parts` and `batch_area` (m²) put whole orders into batches.
     `min_offcut` is the long and the short side of the smallest leftover worth keeping.
+    `stock_list` is the shop's whole list, of which `stock` has the rows for these materials.
     `notes` say how the job was read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
     Raises InputError if a part fits no sheet or an order no batch.
     """
@@ -59,16 +60,20 @@ class Job:
     trim_bottom: int | None = None
     trim_top: int | None = None
     factory_edges: bool = False
+    stock_list: tuple[Stock, ...] = ()
     warnings: tuple[str, ...] = field(default=(), compare=False)
     left_out: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("parts", "stock", "min_offcut", "notes", "warnings", "left_out"):
+        for name in ("parts", "stock", "min_offcut", "stock_list", "notes", "warnings", "left_out"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         object.__setattr__(self, "stages", str(self.stages))
         self._check_settings()
         self._check_stock()
         reasons = {index: reason for index, part in enumerate(self.parts) if (reason := self._misfit(part))}
+        for members in self.sets.values():
+            if reason := self._mismatch(members):
+                reasons |= dict.fromkeys(members, f"the matched set {self.parts[members[0]].match!r} {reason}")
         if reasons:
             lines = [f"{self.parts[index].label}: {reason}" for index, reason in reasons.items()]
             raise MisfitError(listing(f"{counted(len(lines), 'part')} cannot be cut:", lines), reasons)
@@ -87,6 +92,26 @@ class Job:
     @property
     def has_batches(self) -> bool:
         return self.batch_parts is not None or self.batch_area is not None
+
+    @cached_property
+    def sets(self) -> dict[str, tuple[int, ...]]:
+        """The places in `parts` of each matched set's parts, in order."""
+        found: dict[str, list[int]] = {}
+        for index, part in enumerate(self.parts):
+            if part.match:
+                found.setdefault(part.match, []).append(index)
+        return {name: tuple(members) for name, members in found.items()}
+
+    def place_in_set(self, index: int) -> str:
+        """As in "fronts 2/3". Empty for a part of no set."""
+        members = self.sets.get(name := self.parts[index].match)
+        return f"{name} {members.index(index) + 1}/{len(members)}" if members else ""
+
+    def block_of(self, members: Sequence[int]) -> tuple[int, int]:
+        """The length and width of these parts, end to end along the grain."""
+        parts = (self.parts[index] for index in members)
+        sizes = [(p.width, p.length) if p.grain == "width" else (p.length, p.width) for p in parts]
+        return sum(length + self.kerf for length, _ in sizes) - self.kerf, max(width for _, width in sizes)
 
     @cached_property
     def rules(self) -> Rules:
@@ -111,7 +136,9 @@ class Job:
         return self._stock_by_material.get(material, []) + self._stock_by_material.get(None, [])
 
     def grain_of(self, part: Part) -> Grain:
-        """The part's own grain, or else its material's."""
+        """The part's own grain, or else its material's. A part of a matched set never turns."""
+        if part.match and part.grain != "width":
+            return "length"
         return part.grain or ("length" if part.material in self._grained else "none")
 
     def price_of(self, stock: Stock) -> float | None:
@@ -200,11 +227,25 @@ class Job:
             return f"{size} would fit {sheet} only if turned, which its grain forbids"
         return f"{size} is larger than {sheet}"
 
+    def _mismatch(self, members: Sequence[int]) -> str | None:
+        parts = [self.parts[index] for index in members]
+        if len(quantities := dict.fromkeys(str(part.quantity) for part in parts)) > 1:
+            return f"has unequal quantities ({', '.join(quantities)})"
+        if len(materials := dict.fromkeys(part.material for part in parts)) > 1:
+            return f"has several materials ({', '.join(each.label(self.unit) for each in materials)})"
+        if self.has_batches and len({part.order for part in parts}) > 1:
+            return "has parts of several orders, which batches could part"
+        block, rooms = self.block_of(members), self._rooms[parts[0].material]
+        if rooms and not any(self.rules.allow(block, room) for room in rooms):
+            size = f"{readable_size(*block, self.unit)} {self.unit}"
+            return f"is {size} end to end, which is longer or wider than any trimmed sheet or strip"
+        return None
+
     def _check_orders(self) -> None:
         pieces: Counter[str] = Counter()
         areas: Counter[str] = Counter()
         for part in self.parts:
-            order = f"order {part.order}" if part.order else f"part {part.id} (it has no order)"
+            order = part.order_name
             pieces[order] += part.quantity
             areas[order] += part.quantity * part.area
         lines = [

@@ -13,7 +13,20 @@ from typing import IO, Literal
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.progress import Progress
 from sawplan.model.rules import FirstCut, Stages
-from sawplan.model.settings import FILE, LENGTH, PARTS, READING, RULES, SAW, SEARCH, SIZE, check_choices, setting
+from sawplan.model.settings import (
+    FILE,
+    LENGTH,
+    LENGTH_OR_AUTO,
+    NAMED_LENGTH,
+    PARTS,
+    READING,
+    RULES,
+    SAW,
+    SEARCH,
+    SIZE,
+    check_choices,
+    setting,
+)
 
 Source = str | os.PathLike[str] | IO[bytes]
 Length = str | float
@@ -95,7 +108,13 @@ class JobOptions:
     max_strip: Length | None = setting(None, RULES, "The widest strip that the fence reaches.", LENGTH)
     no_rotation: bool = setting(False, PARTS, "Keep every part's length along the sheet's length.")
     material: str | None = setting(None, PARTS, "Treat all parts as this one material.", "NAME")
-    band_thickness: Length = setting(0, PARTS, "Take this off each banded side of a finished size.", LENGTH)
+    band_thickness: Length = setting(
+        0,
+        PARTS,
+        "Take this off each banded side of a finished size. auto takes it from the bands' names.",
+        LENGTH_OR_AUTO,
+    )
+    band: Mapping[str, Length] = setting({}, PARTS, "One band's own thickness, as in Oak=2.", NAMED_LENGTH)
     batch_parts: int | None = setting(None, PARTS, "Put whole orders into batches of at most so many parts.", "N")
     batch_area: float | None = setting(None, PARTS, "Put whole orders into batches of at most so many m².", "M2")
     skip_bad_rows: bool = setting(False, READING, "Plan the rest, list the rows left out, and exit with 1.")

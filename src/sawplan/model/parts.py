@@ -40,6 +40,7 @@ class Part:
     `grain` names the side that must lie along the sheet's length. With "none" the part may turn; with None it may
     turn unless its material's stock has grain. `edges` names the banding, or "", on the two sides along the length
     (bottom, top) and the two along the width (left, right). `finished` is the length and width once banded.
+    Parts with the same `match` are cut end to end along the grain, as one block.
     """
 
     id: str
@@ -52,6 +53,7 @@ class Part:
     grain: Grain | None = None
     edges: Edges = NO_EDGES
     finished: tuple[int, int] | None = None
+    match: str = ""
 
     def __post_init__(self) -> None:
         require_length("length", self.length)
@@ -73,6 +75,13 @@ class Part:
     @property
     def label(self) -> str:
         return self.name or self.id
+
+    @property
+    def order_name(self) -> str:
+        """What batches keep whole. A part or a matched set with no order is an order by itself."""
+        if self.order:
+            return f"order {self.order}"
+        return f"set {self.match}" if self.match else f"part {self.id} (it has no order)"
 
     @property
     def banding(self) -> list[tuple[str, str, int]]:

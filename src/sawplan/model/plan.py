@@ -171,5 +171,5 @@ class Plan:
             return with_pieces(strip, lambda piece: replace(piece, part=places[piece.part]))
 
         parts = tuple(replace(self.job.parts[part], quantity=counts[part]) for part in places)
-        job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}")
+        job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}", stock_list=())
         return Plan(job, tuple(replace(sheet, strips=tuple(map(renumbered, sheet.strips))) for sheet in sheets))

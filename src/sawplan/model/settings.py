@@ -25,6 +25,8 @@ GROUPS = (SAW, RULES, PARTS, SEARCH, FILES, READING)  # in the order in which th
 
 # Forms that are more than a word in the help
 LENGTH, SIZE, FILE = "LENGTH", "LxW", "FILE"
+AUTO = "auto"
+LENGTH_OR_AUTO, NAMED_LENGTH = f"{LENGTH}|{AUTO}", "NAME=THICKNESS"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import MM, require_allowance, require_length
@@ -32,6 +32,9 @@ class Stock:
     trim_right: int | None = None
     trim_bottom: int | None = None
     trim_top: int | None = None
+    id: str = ""
+    remarks: tuple[tuple[str, str], ...] = ()  # the other columns of its row in a stock list, by their titles
+    listed_at: int | None = field(default=None, compare=False)  # that row's place in the job's `stock_list`
 
     def __post_init__(self) -> None:
         require_length("sheet length", self.length)

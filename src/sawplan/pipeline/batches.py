@@ -25,9 +25,8 @@ class OrderBook:
 
     @staticmethod
     def of(job: Job) -> OrderBook:
-        """A part without an order is an order by itself."""
-        numbers: dict[tuple[str, str], int] = {}
-        order_of = [numbers.setdefault((p.order, "" if p.order else p.id), len(numbers)) for p in job.parts]
+        numbers: dict[str, int] = {}
+        order_of = [numbers.setdefault(part.order_name, len(numbers)) for part in job.parts]
         materials = {material: at for at, material in enumerate(job.materials)}
         sheet_areas = [max((prod(room_of(job, at)) for at in usable_stock(job, m)), default=0) for m in job.materials]
         pieces: Counter[int] = Counter()

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice, product, repeat
+from itertools import product
 from math import gcd
-from typing import Any, Literal
 
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
-from sawplan.model.plan import Piece, Sheet, Stack, Strip
+from sawplan.model.plan import Piece
 from sawplan.model.rules import Rules
-from sawplan.solvers import problem as solved
 from sawplan.solvers.greedy import pack
-from sawplan.solvers.problem import INNER, NO_LIMIT, Board, Packing, Pattern, Problem, Size
+from sawplan.solvers.problem import NO_LIMIT, Board, Problem, Size
+
+Block = tuple[Piece, ...]  # what the solvers see as one piece: a part, or a matched set
 
 FIRST_CUTS = {"any": (False, True), "rip": (False,), "cross": (True,)}
+WITH_SETS = 10  # the most freedom: it leaves two of the nine stages for the cuts within a set
 NOMINAL_COST = 1e-3  # of an unlimited free sheet, against the cheapest bought area: still use as few as possible
 
 
@@ -28,7 +28,7 @@ class Group:
     material: Material
     batch: int
     problem: Problem
-    members: list[list[Piece]]  # per size, its parts as they lie when the size is not turned
+    members: list[list[Block]]  # per size, as they lie when the size is not turned
     stock: list[int]  # per board, its place in the job's stock
 
 
@@ -83,17 +83,22 @@ def _with_untrimmed(job: Job, problem: Problem, stock: list[int], oversize: set[
     return replace(problem, boards=tuple(boards)), stock
 
 
-def _members(job: Job, parts: Iterable[int]) -> dict[Size, list[Piece]]:
+def _members(job: Job, parts: Iterable[int]) -> dict[Size, list[Block]]:
     """In a fixed order, so that the order of the rows does not steer the search."""
-    members: dict[Size, list[Piece]] = {}
+    members: dict[Size, list[Block]] = {}
     for index in parts:
         part = job.parts[index]
-        grain = job.grain_of(part)
-        is_rotated = grain == "width" or (grain == "none" and part.width > part.length)
-        length, width = (part.width, part.length) if is_rotated else (part.length, part.width)
-        members.setdefault(Size(length + job.kerf, width + job.kerf, grain == "none"), []).append(
-            Piece(index, is_rotated)
-        )
+        grain, block = job.grain_of(part), job.sets.get(part.match)
+        if not block:
+            is_rotated = grain == "width" or (grain == "none" and part.width > part.length)
+            length, width = (part.width, part.length) if is_rotated else (part.length, part.width)
+            pieces: Block = (Piece(index, is_rotated),)
+        elif block[0] == index:
+            length, width = job.block_of(block)
+            pieces = tuple(Piece(at, job.parts[at].grain == "width") for at in block)
+        else:
+            continue
+        members.setdefault(Size(length + job.kerf, width + job.kerf, grain == "none"), []).append(pieces)
     return dict(sorted(members.items(), reverse=True))
 
 
@@ -102,16 +107,16 @@ def make_group(job: Job, material: Material, batch: int, parts: Iterable[int]) -
     stock, members = usable_stock(job, material), _members(job, parts)
     problem = Problem(
         sizes=tuple(members),
-        demand=tuple(sum(job.parts[piece.part].quantity for piece in pieces) for pieces in members.values()),
+        demand=tuple(sum(job.parts[block[0].part].quantity for block in own) for own in members.values()),
         boards=tuple(_boards(job, stock)),
         first_cuts=FIRST_CUTS[job.first_cut],
-        freedom=freedom_of(job.rules),
+        freedom=min(freedom_of(job.rules), WITH_SETS) if job.sets else freedom_of(job.rules),
         min_strip=job.min_strip and job.min_strip + job.kerf,
         max_strip=NO_LIMIT if job.max_strip is None else job.max_strip + job.kerf,
     )
     pieces = list(members.values())
     if job.factory_edges:
-        oversize = {size for size, own in enumerate(pieces) if job.needs_factory_edges(job.parts[own[0].part])}
+        oversize = {size for size, own in enumerate(pieces) if job.needs_factory_edges(job.parts[own[0][0].part])}
         problem, stock = _with_untrimmed(job, problem, stock, oversize)
     sizes = [size for size in range(len(pieces)) if any(problem.holds(board, size) for board in problem.boards)]
     boards = [at for at, board in enumerate(problem.boards) if any(problem.holds(board, size) for size in sizes)]
@@ -155,54 +160,3 @@ def split(job: Job, batch_of: Sequence[int]) -> list[Group]:
         parts.setdefault((batch_of[index], rank[part.material]), []).append(index)
     groups = (make_group(job, job.materials[at], batch, parts[batch, at]) for batch, at in sorted(parts))
     return [group for group in groups if group]
-
-
-def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:
-    """Largest first at every stage: equal fence settings follow each other, and waste falls last."""
-    is_cross = pattern.is_cross
-
-    def ordered(strip: solved.Strip) -> solved.Strip:
-        stacks = []
-        for stack in strip:
-            slices = [(size, ordered(rest) if size == INNER else rest) for size, rest in stack]
-            stacks.append(tuple(sorted(slices, key=lambda each: problem.extent(each, is_cross)[::-1], reverse=True)))
-        stacks.sort(
-            key=lambda own: (problem.stack_width(own, is_cross), [problem.extent(each, is_cross)[1] for each in own])
-        )
-        return tuple(reversed(stacks))
-
-    strips = list(map(ordered, pattern.strips))
-    strips.sort(key=lambda strip: (problem.strip_height(strip, is_cross), problem.strip_length(strip, is_cross)))
-    return pattern._replace(strips=tuple(reversed(strips)))
-
-
-def sheets_of(job: Job, group: Group, packing: Packing) -> Iterator[Sheet]:
-    """Owned offcuts first, then the fullest sheets, so that the large offcut comes last."""
-    problem = group.problem
-    queues = [
-        chain.from_iterable(repeat(piece, job.parts[piece.part].quantity) for piece in pieces)
-        for pieces in group.members
-    ]
-    for pattern in sorted(packing.patterns, key=lambda p: (bool(problem.boards[p.board].cost), -problem.fill(p))):
-        count = packing.patterns[pattern]
-        pattern = _in_saw_order(problem, pattern)
-        # Each place takes its parts for all copies at once, which keeps copies alike where parts share a size.
-        places = [list(islice(queues[size], count)) for size in pattern.sizes()]
-        for pieces, copies in Counter(zip(*places, strict=True)).items():
-            yield from repeat(_sheet(group, pattern, iter(pieces)), copies)
-
-
-def _sheet(group: Group, pattern: Pattern, pieces: Iterator[Piece]) -> Sheet:
-    def laid(size: int, rest: Any) -> Piece | Strip:
-        if size == INNER:
-            return strip_of(rest)
-        piece = next(pieces)
-        return Piece(piece.part, not piece.is_rotated) if rest else piece
-
-    def strip_of(strip: solved.Strip) -> Strip:
-        return Strip(tuple(Stack(tuple(laid(*each) for each in stack)) for stack in strip))
-
-    first_cut: Literal["rip", "cross"] = "cross" if pattern.is_cross else "rip"
-    return Sheet(
-        group.stock[pattern.board], group.material, first_cut, tuple(map(strip_of, pattern.strips)), group.batch
-    )

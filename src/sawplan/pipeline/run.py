@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from time import monotonic
 
@@ -14,7 +14,8 @@ from sawplan.model.plan import Bound, Plan
 from sawplan.model.progress import Progress, ignore
 from sawplan.pipeline import effort, steps, stockroom
 from sawplan.pipeline.batches import OrderBook, batch_parts
-from sawplan.pipeline.groups import Group, sheets_of, split
+from sawplan.pipeline.groups import Group, split
+from sawplan.pipeline.sheets import sheets_of
 from sawplan.pipeline.solvers import Standing
 from sawplan.pipeline.steps import Task
 from sawplan.pipeline.workers import Share, Workers
@@ -43,10 +44,20 @@ class Run:
         end = self._started + self._time_limit - ASSEMBLY_SECONDS_PER_PART * len(self.job.parts)
         return monotonic() + share * (end - monotonic())
 
-    def _reporter(self, phase: str, share: float) -> Callable[[float], None]:
+    def _reporter(
+        self, phase: str, share: float, chosen: Sequence[int] = ()
+    ) -> Callable[[float, Mapping[int, int]], None]:
+        """`chosen` are the groups of the round's tasks."""
         start, span = self._done, share * (1 - self._done)
         self._done += span
-        return lambda done: self._progress(Progress(phase, start + span * min(1.0, done)))
+        earlier = [standing.best.num_sheets for standing in self.standings]
+        bound = 0 if self.job.has_batches else sum(standing.bounds.sheets for standing in self.standings)
+
+        def report(done: float, sheets: Mapping[int, int]) -> None:
+            now = sum(earlier) + sum(count - earlier[chosen[task]] for task, count in sheets.items())
+            self._progress(Progress(phase, start + span * min(1.0, done), now or None, bound or None))
+
+        return report
 
     def _batches(self) -> list[int]:
         if not self.job.has_batches:
@@ -75,7 +86,7 @@ class Run:
         chosen = list(shares)
         settings = (self.options.threshold, (self.seed, self._round), self.options.prefer == "passes")
         tasks = [Task(problems[at], self.standings[at], *settings) for at in chosen]
-        deadline, report = self._deadline(share_of_rest), self._reporter(phase, share_of_rest)
+        deadline, report = self._deadline(share_of_rest), self._reporter(phase, share_of_rest, chosen)
         for at, standing in self.workers.run(step, tasks, list(shares.values()), deadline, report).items():
             self.standings[chosen[at]] = standing
         filled = stockroom.cut_what_is_left(self.job, self.groups, [standing.best for standing in self.standings])

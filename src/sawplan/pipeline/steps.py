@@ -66,6 +66,7 @@ def improve(task: Task, budget: Budget, threads: int) -> Standing:
         for solver in SOLVERS:
             if not standing.is_settled and not budget.is_over:
                 standing = solver(work, standing)
+                budget.sheets = standing.best.num_sheets
     return replace(standing, num_searches=standing.num_searches + 1)
 
 

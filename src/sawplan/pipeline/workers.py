@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from time import monotonic
@@ -38,16 +38,18 @@ class Workers:
         tasks: Sequence[T],
         shares: Sequence[Share],
         deadline: float | None,
-        report: Callable[[float], None],
+        report: Callable[[float, Mapping[int, int]], None],
     ) -> dict[int, R]:
-        """The results by task. Some are missing only after a stop. `report` gets the share of the round done.
+        """The results by task. Some are missing only after a stop.
 
+        `report` gets the share of the round that is done, and the sheets that tasks have come down to.
         A task is handed out only when a worker is free, so the time that others did not need is shared again.
         """
         waiting = sorted(range(len(tasks)), key=lambda at: shares[at].moves)
         total = unclaimed = sum(share.moves for share in shares) or 1.0
         running: dict[Future[Any], tuple[int, Budget, int]] = {}
         results: dict[int, R] = {}
+        sheets: dict[int, int] = {}
         finished = 0.0
         give_up = None
         while running or (waiting and not self.is_stopped()):
@@ -64,11 +66,13 @@ class Workers:
                     most = shares[at].moves / MOVES_PER_SECOND if shares[at].is_cap else seconds
                     budget = Budget.timed(min(seconds, most), self.is_stopped)
                 running[self.executor.submit(function, tasks[at], budget, threads)] = (at, budget, threads)
-            for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
+            done = wait(running, POLL_SECONDS, FIRST_COMPLETED).done
+            sheets |= {at: budget.sheets for at, budget, _ in running.values() if budget.sheets}
+            for future in done:
                 at = running.pop(future)[0]
                 results[at] = future.result()
                 finished += shares[at].moves
-            report((finished + sum(shares[at].moves * b.progress for at, b, _ in running.values())) / total)
+            report((finished + sum(shares[at].moves * b.progress for at, b, _ in running.values())) / total, sheets)
             if self.is_stopped() and not self.is_local:  # a stop does not reach other processes
                 give_up = give_up or monotonic() + GRACE_SECONDS
                 if monotonic() > give_up:

@@ -22,6 +22,7 @@ class Budget:
         self.is_stopped = is_stopped
         self._started = monotonic()
         self.spent = 0.0
+        self.sheets: int | None = None  # of the best plan that it has bought so far, for whoever watches
         self._parent: Budget | None = None
 
     @staticmethod

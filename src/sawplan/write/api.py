@@ -9,9 +9,10 @@ from pathlib import Path
 
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import CheckError, InputError, listing
+from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
-from sawplan.write.formats import FORMATS
+from sawplan.write.formats import ALWAYS, FORMATS
 from sawplan.write.formats.format import Source
 from sawplan.write.output import Output
 
@@ -55,7 +56,9 @@ def check_folder(path: PathLike, progress: OnProgress) -> tuple[Plan, Output]:
     plan, output = load_saved(path)
     folder = Path(path) if Path(path).is_dir() else Path(path).parent
     source = Source(plan, layouts_of(plan), output, progress)
-    if faults := [fault for each in output.chosen if each.read_back for fault in each.read_back(source, folder)]:
+    if faults := [
+        fault for each in output.chosen(plan.job) if each.read_back for fault in each.read_back(source, folder)
+    ]:
         raise CheckError(listing(f"the files in {folder} do not match their plan:", faults))
     return plan, output
 
@@ -75,7 +78,7 @@ def files(source: Source, saved: Output | None = None) -> Iterator[tuple[str, by
     from sawplan.write import plan_file
 
     yield PLAN_FILE, plan_file.encode(source.plan, saved or source.output)
-    for each in source.output.chosen:
+    for each in source.output.chosen(source.job):
         source.progress(Progress(f"writing {each.title}", 0.0))
         yield from each.write(source)
 
@@ -96,16 +99,16 @@ def write(source: Source, out: PathLike, add: bool = False) -> list[Path]:
         return folder.replace(files(source, saved), keep=lambda file: any(FORMATS[name].owns(file) for name in kept))
 
 
-def prepare(out: Path, output: Output, inputs: Sequence[PathLike]) -> None:
+def prepare(out: Path, job: Job, output: Output, inputs: Sequence[PathLike]) -> None:
     """Find out before a long search that its result could not be written."""
     from sawplan.write.folder import Folder
 
-    for name in (PLAN_FILE, *(each.file for each in (*output.chosen, *FORMATS.values()))):
+    for name in (PLAN_FILE, *(each.file for each in (*ALWAYS, *FORMATS.values()))):
         if any(Path(source).resolve() == (out / name).resolve() for source in inputs if "*" not in name):
             raise InputError(f"{out / name} is an input, and the new plan would replace it; choose another --out")
     folder = Folder(out)
     with folder.locked():
-        folder.require_free(each.file for each in output.chosen if "*" not in each.file)
+        folder.require_free(each.file for each in output.chosen(job) if "*" not in each.file)
 
 
 def _output_of(plan: Plan, folder: Path) -> Output | None:

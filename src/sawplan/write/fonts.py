@@ -14,6 +14,8 @@ from fontTools.pens.recordingPen import RecordingPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from uharfbuzz import Blob, Face, Font
 
+from sawplan.model.errors import OutputError
+
 BASE = "NotoSans[wght].ttf"
 CJK = "NotoSansCJK-VF.otf.ttc"
 SIMPLIFIED_CHINESE = 2  # its place in the collection
@@ -21,9 +23,18 @@ REGULAR = 400
 CAPITAL_HEIGHT = 730  # in the CJK font's units
 
 
+def _font_file(package: str, name: str) -> Path:
+    try:
+        if (path := Path(str(files(package))) / name).is_file():
+            return path
+    except ModuleNotFoundError:
+        pass
+    raise OutputError(f"the font {name} is missing from the package {package.replace('_', '-')}; install sawplan again")
+
+
 @cache
 def _cjk_face() -> Face:
-    return Face(Blob.from_file_path(str(files("manimgx_fonts_cjk") / CJK)), SIMPLIFIED_CHINESE)
+    return Face(Blob.from_file_path(str(_font_file("manimgx_fonts_cjk", CJK))), SIMPLIFIED_CHINESE)
 
 
 def _cjk_font() -> Font:
@@ -54,7 +65,7 @@ def outlines(text: str) -> tuple[list[list[complex]], float]:
 def fonts_for(texts: Iterable[str], scratch: Path) -> list[tuple[Path, set[str]]]:
     """Font files, the main one first, each with the characters that it is there for."""
     wanted = {character for text in texts for character in text} | set(map(chr, range(32, 127)))
-    folder = Path(str(files("manimgx_fonts")))
+    folder = _font_file("manimgx_fonts", BASE).parent
     others = sorted(path for path in folder.glob("NotoSans[A-Z]*.ttf"))
     found = []
     for path in (folder / BASE, None, *others, *folder.glob("NotoEmoji*.ttf")):

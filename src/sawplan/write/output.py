@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sawplan.model.errors import InputError, unknown
+from sawplan.model.job import Job
 from sawplan.model.settings import FILES, check_choices, setting
 from sawplan.write.formats import ALWAYS, FORMATS
 from sawplan.write.formats.dxf.layers import COLOURS, LAYERS
@@ -37,7 +38,9 @@ class Output:
     layers: Mapping[str, str] = setting({}, FILES, "Rename a DXF layer, as in PARTS=Outlines.", "OLD=NEW", "--layer")
     stack_height: int = setting(1, FILES, "Sheets that the saw cuts at once, for PTX.", "N")
     label_sheet: LabelSheet | None = setting(None, FILES, "Default: a4, or letter in an inch job.")
-    outline_cjk: bool = setting(False, FILES, "Draw Chinese labels as outlines, for CAD without such a font.")
+    outline_cjk: bool = setting(
+        False, FILES, "Draw Chinese, Japanese and Korean as outlines, for CAD without such a font."
+    )
 
     def __post_init__(self) -> None:
         given = self.formats.split(",") if isinstance(self.formats, str) else self.formats
@@ -52,12 +55,13 @@ class Output:
             raise InputError(f"the stack height is a count of sheets from 1 to {MOST_STACKED}")
         self._check_layers()
 
-    @property
-    def chosen(self) -> list[Format]:
-        return [ALWAYS, *(FORMATS[name] for name in self.formats)]
+    def chosen(self, job: Job) -> list[Format]:
+        return [each for each in (*ALWAYS, *(FORMATS[name] for name in self.formats)) if each.applies(job)]
 
     def layer(self, role: str) -> str:
-        return self.layers.get(role, role)
+        """A layer that the first release did not have gives way to one that was renamed to its name."""
+        is_taken = role not in COLOURS and role in map(str.upper, self.layers.values())
+        return self.layers.get(role, f"{role}_" if is_taken else role)
 
     def _check_layers(self) -> None:
         is_old = self.dxf_version == "R12"

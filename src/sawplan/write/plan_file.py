@@ -57,6 +57,7 @@ class _Part(_Record):
     grain: Grain | None = None
     edges: Edges | None = None
     finished: tuple[Millimetres, Millimetres] | None = None
+    match: str = ""
 
 
 class _Trimmed(_Record, kw_only=True):
@@ -75,6 +76,9 @@ class _Stock(_Trimmed):
     has_grain: bool = False
     is_offcut: bool = False
     trim: Millimetres | None = None
+    id: str = ""
+    remarks: tuple[tuple[str, str], ...] = ()
+    listed_at: Index | None = None
 
 
 class _Job(_Trimmed):
@@ -94,6 +98,7 @@ class _Job(_Trimmed):
     min_strip: Millimetres = 0
     max_strip: Millimetres | None = None
     factory_edges: bool = False
+    stock_list: list[_Stock] = []
     warnings: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
 
@@ -184,7 +189,9 @@ def _strip(stacks: Stacks, stage: int = 1) -> Strip:
 
 def encode(plan: Plan, output: Output) -> bytes:
     job = plan.job
-    named = dict.fromkeys([*job.materials, *(stock.material for stock in job.stock if stock.material)])
+    named = dict.fromkeys(
+        [*job.materials, *(stock.material for stock in (*job.stock, *job.stock_list) if stock.material)]
+    )
     places: Mapping[Material | None, int] = {material: at for at, material in enumerate(named)}
     file = _File(
         FORMAT_VERSION,
@@ -193,6 +200,7 @@ def encode(plan: Plan, output: Output) -> bytes:
             job,
             materials=[_saved(_Material, material) for material in named],
             stock=[_saved(_Stock, stock, material=places.get(stock.material)) for stock in job.stock],
+            stock_list=[_saved(_Stock, stock, material=places.get(stock.material)) for stock in job.stock_list],
             parts=[
                 _saved(_Part, part, material=places[part.material], edges=part.edges if any(part.edges) else None)
                 for part in job.parts
@@ -224,8 +232,11 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         return materials[at]
 
     parts = [Part(**_fields(p, material=material(p.material), edges=p.edges or NO_EDGES)) for p in file.job.parts]
-    stock = [Stock(**_fields(s, material=None if s.material is None else material(s.material))) for s in file.job.stock]
-    settings = _fields(file.job, parts=parts, stock=stock)
+    stock, listed = (
+        [Stock(**_fields(s, material=None if s.material is None else material(s.material))) for s in rows]
+        for rows in (file.job.stock, file.job.stock_list)
+    )
+    settings = _fields(file.job, parts=parts, stock=stock, stock_list=listed)
     del settings["materials"]
     if sum(run.count for run in file.sheets) > MOST_PIECES:
         raise InputError(f"it has more than {MOST_PIECES:,} sheets")
@@ -235,6 +246,12 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         sheets += [Sheet(run.stock, material(run.material), run.first_cut, strips, run.batch)] * run.count
     bounds = tuple(Bound(material(bound.material), bound.sheets, bound.is_met) for bound in file.bounds)
     return Plan(Job(**settings), tuple(sheets), bounds, tuple(file.uncut)), Output(**_fields(file.output))
+
+
+def is_plan(data: bytes) -> bool:
+    """Whether a file sets out to be a plan.json, and not a list of parts."""
+    start = data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return start.startswith(b"{") and (b'"format_version"' in start or b'"format_version"' in data)
 
 
 def decode(data: bytes, name: str) -> tuple[Plan, Output]:

@@ -10,7 +10,8 @@ from anyascii import anyascii
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable_size
+from sawplan.model.lengths import readable, readable_size
+from sawplan.model.rules import STAGE_NAMES
 
 # Controls, line and paragraph separators, direction overrides and lone surrogates
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
@@ -52,3 +53,41 @@ def sheet_range(numbers: Sequence[int]) -> str:
 def sheet_size(job: Job, layout: Layout) -> str:
     kind = " offcut" if job.stock[layout.sheet.stock].is_offcut else ""
     return f"{readable_size(*layout.outline[2:], job.unit)} {job.unit}{kind}"
+
+
+def factory_edges(job: Job, layout: Layout) -> str:
+    """Empty unless the sheet has lost a trim."""
+    wanted = job.trims_of(job.stock[layout.sheet.stock])
+    ends, sides = layout.trims[:2] != wanted[:2], layout.trims[2:] != wanted[2:]
+    where = "all round" if ends and sides else "at both ends" if ends else "along both sides"
+    return f"Factory edges stay {where}: no trim there" if ends or sides else ""
+
+
+def saw_line(job: Job) -> str:
+    """The kerf, the trim and the rules."""
+
+    def said(length: int) -> str:
+        return f"{readable(length, job.unit)} {job.unit}"
+
+    trims = [f"{said(trim)} {side}" for side, trim in job.trims._asdict().items() if trim]
+    facts = [STAGE_NAMES[job.stages].capitalize()]
+    if job.kerf:
+        facts.append(f"kerf {said(job.kerf)}")
+    if trims:
+        facts.append(f"trim {said(job.trims.left) if len(set(job.trims)) == 1 else ' and '.join(trims)}")
+    if job.min_strip:
+        facts.append(f"strips of at least {said(job.min_strip)}")
+    if job.max_strip:
+        facts.append(f"strips of at most {said(job.max_strip)}")
+    return ", ".join(facts) + "."
+
+
+def verdict(job: Job, num_sheets: int, bound: int, is_met: bool) -> str:
+    """How far from the best possible some sheets are, under the job's rule."""
+    rule = f"in {STAGE_NAMES[job.stages]}"
+    if is_met:
+        return f"Optimal: {rule}, no plan {'takes fewer sheets' if num_sheets == bound else 'costs less'}."
+    if num_sheets <= bound:
+        return f"No plan {rule} takes fewer sheets, though another mix of sizes might cost less."
+    least = f"at least {bound:,} are needed {rule}" + (", even without batches" if job.has_batches else "")
+    return f"A better plan could save {counted(num_sheets - bound, 'sheet')} at most: {least}."

@@ -6,7 +6,7 @@ import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +24,7 @@ from sawplan.read.understanding.data import Answer, Question, Understanding
 
 SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
 MOST_ATTEMPTS = 12
+NO_CHOICES: Mapping[str, int] = {}
 
 
 @dataclass
@@ -87,11 +88,23 @@ def command_line(words: Sequence[str]) -> str:
 def answered(options: JobOptions, answer: Answer) -> JobOptions:
     earlier = options.reading or Reading()
     reading = build(Reading, {**vars(earlier), **answer.settings, "columns": {**earlier.columns, **answer.columns}})
-    return build(JobOptions, {**vars(options), **answer.settings, "reading": reading})
+    return build(
+        JobOptions, {**vars(options), **answer.settings, "reading": reading, "band": {**options.band, **answer.bands}}
+    )
 
 
-def understand(source: File, stock: File | None, options: JobOptions, name: str, must_fit: bool = True) -> Outcome:
-    """Read the list again with the best guess at each question, until none is new: so one hides no other."""
+def understand(
+    source: File,
+    stock: File | None,
+    options: JobOptions,
+    name: str,
+    must_fit: bool = True,
+    chosen: Mapping[str, int] = NO_CHOICES,
+) -> Outcome:
+    """Read the list again with an answer to each question, until none is new: so one hides no other.
+
+    The answer is the best guess, unless `chosen` has another one's place under the question's text.
+    """
     asked: dict[str, Question] = {}
     found = attempt(source, stock, options)
     for _ in range(MOST_ATTEMPTS):
@@ -100,7 +113,7 @@ def understand(source: File, stock: File | None, options: JobOptions, name: str,
         guessed = found.options
         for question in new:
             asked[question.text] = question
-            guessed = answered(guessed, question.answers[0])
+            guessed = answered(guessed, question.answers[chosen.get(question.text, 0) % len(question.answers)])
         try:
             found = attempt(source, stock, guessed)
         except InputError:
@@ -121,7 +134,13 @@ def _job(found: Attempt, name: str) -> Job | None:
     if (pieces := sum(part.quantity for part in file.parts)) > MOST_PIECES:
         raise InputError(f"{file.name} orders {pieces:,} pieces, more than the limit of {MOST_PIECES:,}")
     smallest = SMALLEST_OFFCUT[unit] if options.min_offcut is None else size_of("min_offcut", options.min_offcut, unit)
-    settings = {**vars(options), **lengths_of(options, unit), "min_offcut": smallest, "stock": found.stock}
+    settings = {
+        **vars(options),
+        **lengths_of(options, unit),
+        "min_offcut": smallest,
+        "stock": found.stock,
+        "stock_list": found.stock_list,
+    }
     read = {"notes": dict.fromkeys(file.notes), "warnings": file.warnings, "left_out": file.faults()}
     try:
         return build(Job, {**settings, **read, "parts": file.parts, "unit": unit, "name": name})

@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from sawplan.model.errors import InputError, counted
-from sawplan.model.lengths import INCH, MM, Unit, readable
+from sawplan.model.lengths import INCH, MM, Unit
 from sawplan.model.options import JobOptions, Reading
+from sawplan.model.settings import AUTO
 from sawplan.model.stock import STANDARD_SHEET, Stock
 from sawplan.read.job.lengths import length_of, metric_settings, sheet_of
 from sawplan.read.job.stock import StockList
 from sawplan.read.tables.source import File
 from sawplan.read.understanding import materials, parts
-from sawplan.read.understanding.banding import has_edges
+from sawplan.read.understanding.bands import Bands
 from sawplan.read.understanding.cells import Cells
 from sawplan.read.understanding.data import Understanding, some
 from sawplan.read.understanding.steps import understand_rows
@@ -28,6 +29,7 @@ class Attempt:
     file: Understanding
     options: JobOptions
     stock: list[Stock] = field(default_factory=list)
+    stock_list: list[Stock] = field(default_factory=list)
 
 
 def attempt(source: File, stock_list: File | None, options: JobOptions) -> Attempt:
@@ -43,20 +45,22 @@ def attempt(source: File, stock_list: File | None, options: JobOptions) -> Attem
 
     cells = Cells(file, reading, options.units, reading.usual_unit or "mm")
     file.unit = unit = _job_unit(cells, options, reading)
-    band = length_of("band_thickness", options.band_thickness, unit)
+    bands = _bands(options, unit)
     if not options.units and cells.file_units == {"cm"}:
         _require_kerf_unit(options)
-    parts.PartReader(file, cells, headings, options.material, band).read()
+    parts.PartReader(file, cells, headings, options.material, bool(bands)).read()
+    if bands and not file.questions:
+        bands.take_off(file)
     if file.questions:
         return result
     if options.no_rotation:
         _forbid_turning(file)
     materials.merge_rounded(file, unit)
-    _remark(file, cells, options, band)
+    _remark(file, cells, options)
     if file.parts:
-        result.stock = _stock(file, stock_list, options, reading)
-    if result.stock and not cells.is_stated and not reading.usual_unit:
-        settle_unit(file, result.stock, metric_settings(options))
+        result.stock, result.stock_list = _stock(file, stock_list, options, reading)
+    if result.stock and not cells.is_stated and reading.usual_unit in (None, "mm"):
+        settle_unit(file, result.stock, metric_settings(options), is_usual=bool(reading.usual_unit))
     return result
 
 
@@ -66,6 +70,12 @@ def _job_unit(cells: Cells, options: JobOptions, reading: Reading) -> Unit:
     if cells.file_units:
         return "in" if cells.file_units == {"in"} else "mm"
     return reading.usual_unit or "mm"
+
+
+def _bands(options: JobOptions, unit: Unit) -> Bands:
+    named = {name: length_of("band", thickness, unit) for name, thickness in options.band.items()}
+    is_auto = str(options.band_thickness).strip().lower() == AUTO
+    return Bands(named, None if is_auto else length_of("band_thickness", options.band_thickness, unit))
 
 
 def _require_kerf_unit(options: JobOptions) -> None:
@@ -80,21 +90,24 @@ def _forbid_turning(file: Understanding) -> None:
             record.part = replace(record.part, grain="length")
 
 
-def _stock(file: Understanding, source: File | None, options: JobOptions, reading: Reading) -> list[Stock]:
+def _stock(
+    file: Understanding, source: File | None, options: JobOptions, reading: Reading
+) -> tuple[list[Stock], list[Stock]]:
+    """The job's stock, and the whole list."""
     sheet = None if options.sheet is None else sheet_of(options.sheet, file.unit)
     if source is None:
-        return [sheet or (INCH_SHEET if file.unit == "in" else STANDARD_SHEET)]
+        return [sheet or (INCH_SHEET if file.unit == "in" else STANDARD_SHEET)], []
     listed = StockList(source, reading, file.unit)
     file.questions += listed.questions
     if listed.questions:
-        return []
+        return [], []
     stock = listed.stock_for(list(dict.fromkeys(part.material for part in file.parts)), sheet)
     file.notes += listed.file.notes
     file.warnings += listed.file.warnings
-    return stock
+    return stock, listed.rows
 
 
-def _remark(file: Understanding, cells: Cells, options: JobOptions, band: int) -> None:
+def _remark(file: Understanding, cells: Cells, options: JobOptions) -> None:
     """The notes on how the list was read, and the warnings about it as a whole."""
     found, tables, unit = file.parts, file.by_columns(), file.unit
     pieces = sum(part.quantity for part in found)
@@ -107,12 +120,6 @@ def _remark(file: Understanding, cells: Cells, options: JobOptions, band: int) -
     if record := next((r for r in records if fold(r("grain")) in VERTICAL or fold(r("grain")) in HORIZONTAL), None):
         file.notes.append(f"Vertical grain is taken to run along a part's {cells.vertical(record)} (--vertical-grain).")
     _remark_on_thin_parts(file)
-    if band and any(columns.are_sawn for columns in tables):
-        file.notes.append("The file has sawn sizes, so no banding is taken off.")
-    elif band and any(any(part.edges) for part in found):
-        file.notes.append(f"Sizes are taken as finished: each banded side loses {readable(band, unit)} {unit}.")
-    elif band and not any(has_edges(columns) or "banding" in columns.at for columns in tables):
-        file.warn("--band-thickness is given, but no column of banded edges was read: nothing is taken off.")
     fixed = sum(part.quantity for part in found if part.grain in ("length", "width"))
     file.notes.append(f"Grain: {fixed:,} of {counted(pieces, 'part')} may not turn.")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM, Unit
 from sawplan.model.options import JobOptions, Length, Size
-from sawplan.model.settings import LENGTH, SIZE, flag_of, settings_of
+from sawplan.model.settings import LENGTH, LENGTH_OR_AUTO, SIZE, flag_of, settings_of
 from sawplan.model.stock import Stock
 from sawplan.read.measures import sides, to_length, try_parse
 
@@ -22,7 +22,7 @@ def metric_settings(options: JobOptions) -> dict[str, str]:
     """The bare lengths that are too large to be inches, each with "mm" added."""
     found = {}
     for setting in settings_of(JobOptions):
-        if setting.form in (LENGTH, SIZE) and (value := getattr(options, setting.name)):
+        if setting.form in (LENGTH, LENGTH_OR_AUTO, SIZE) and (value := getattr(options, setting.name)):
             texts = sides(str(value)) if isinstance(value, str | int | float) else list(map(str, value))
             bare = [measure.value for measure in map(try_parse, texts) if measure and not measure.unit]
             if len(bare) == len(texts) and max(bare) * INCH > (_most_bare(setting.name) or LONGEST_IN_INCHES):

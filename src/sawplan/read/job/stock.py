@@ -30,6 +30,8 @@ def _stock(record: Record, cells: Cells) -> Stock:
     if max(length, width) > LONGEST and cells.bare_unit != "mm":
         raise InputError(f"bare sizes are taken as {cells.units_text}, which makes this one huge; add mm to the header")
     trim, bottom, top, left, right = (cells.length(record, n) if record(n) else None for n in ("trim", *TRIM_FIELDS))
+    titles = record.columns.titles
+    others = [*record.columns.unused, *(at for name, at in record.columns.at.items() if name in ("name", "order"))]
     if grain == "width":  # the sheet is turned, so that its grain runs along its length
         length, width, left, right, bottom, top = width, length, bottom, top, right, left
     return Stock(
@@ -45,6 +47,8 @@ def _stock(record: Record, cells: Cells) -> Stock:
         trim_right=right,
         trim_bottom=bottom,
         trim_top=top,
+        id=str(record("id")),
+        remarks=tuple((titles[at], str(record.row.cell(at))) for at in others if titles[at] and record.row.cell(at)),
     )
 
 
@@ -95,15 +99,25 @@ class StockList:
                 if not ask_about_number(file, record, error):
                     record.refuse(str(error))
         self.questions = list(map(_for_stock, file.questions))
+        self.rows = list(self._rows.values())
         self.materials = list(dict.fromkeys(stock.material or Material() for stock in self._rows.values()))
+
+    def require_usable(self) -> None:
+        if faults := self.file.faults():
+            raise InputError(listing(f"{self.file.name}: {counted(len(faults), 'row')} cannot be used", faults))
 
     def stock_for(self, materials: Sequence[Material], sheet: Stock | None) -> list[Stock]:
         """The rows for these materials, and `sheet` for those that have no whole sheets."""
         file, unit = self.file, self.unit
         served = {offered: _served(offered, materials, self.materials, unit) for offered in self.materials}
         found = []
-        for record, stock in self._rows.items():
+        for at, (record, stock) in enumerate(self._rows.items()):
             own = served[stock.material or Material()]
+            is_unknown = stock.is_offcut and stock.material == Material()
+            if is_unknown and materials != [Material()]:  # it could be a piece of anything
+                own = [material for material in own if material == Material()]
+                if not own:
+                    file.warn(f"An offcut in {file.name} names no material, so it is not used", [record])
             if len(own) > 1 and stock.quantity is not None:
                 names = " or ".join(material.label(unit) for material in own[:2])
                 record.refuse(f"it could be {names}; a row with a quantity needs its material and thickness")
@@ -111,9 +125,8 @@ class StockList:
                 record.skip("a material that the job does not use")
             elif stock.has_grain and not stock.is_offcut and stock.length < stock.width:
                 file.notes.append(f"In {record.place} the grain runs along the first side, which is the shorter one.")
-            found += [replace(stock, material=material) for material in own]
-        if faults := file.faults():
-            raise InputError(listing(f"{file.name}: {counted(len(faults), 'row')} cannot be used", faults))
+            found += [replace(stock, material=material, listed_at=at) for material in own]
+        self.require_usable()
         heading = (
             f"Stock: read {file.name} as {file.kind}, {counted(len(self._rows), 'row')} in {self._cells.units_text}."
         )

@@ -13,7 +13,7 @@ from sawplan.read.limits import LARGEST_FILE, MOST_ROWS
 from sawplan.read.tables.encoding import Decoded, decode
 from sawplan.read.tables.json_list import json_tables
 from sawplan.read.tables.markdown import markdown_rows
-from sawplan.read.tables.table import Row, Table, cell_of
+from sawplan.read.tables.table import Edits, Row, Table, cell_of
 from sawplan.read.tables.text import Merit, text_table
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -22,12 +22,12 @@ WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 class File:
     """Holds the bytes, as a stream gives them only once and a list is read again with each answer."""
 
-    def __init__(self, name: str, data: bytes) -> None:
+    def __init__(self, name: str, data: bytes, edits: Edits | None = None) -> None:
         if len(data) > LARGEST_FILE:
             raise too_large(name)
         if not data.strip():
             raise InputError(f"{name} is empty")
-        self.name, self.data = name, data
+        self.name, self.data, self.edits = name, data, edits or {}
 
     @staticmethod
     def of(source: Source) -> File:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 from unicodedata import normalize
+
+Edits = Mapping[str, Mapping[int, Mapping[int, str]]]  # cells' new texts, by worksheet, row number and column
 
 _GUARD = re.compile(r"^'(?=\s*[=+@-])")  # put before a cell so that spreadsheets do not run it
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
@@ -41,6 +44,18 @@ class Table:
     kind: str  # for people: "UTF-8 text with commas"
     separator: str = ""
     worksheet: str = ""
+
+    def edited(self, edits: Mapping[int, Mapping[int, str]]) -> Table:
+        """With other text in some cells, by row number and column. A row that it lacks is added."""
+        if not edits:
+            return self
+        rows = {row.number: row for row in self.rows}
+        for number, texts in edits.items():
+            row = rows.get(number, Row(number, []))
+            width = max(len(row.cells or (self.rows[0].cells if self.rows else [])), max(texts, default=0) + 1)
+            cells = [clean(texts[at]) if at in texts else row.cell(at) for at in range(width)]
+            rows[number] = row._replace(cells=cells)
+        return replace(self, rows=[rows[number] for number in sorted(rows) if any(rows[number].cells)])
 
 
 def clean(cell: str) -> str:

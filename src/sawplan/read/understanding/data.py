@@ -25,16 +25,19 @@ RULED_LINE, TITLE, TOTAL = "a ruled line", "a title or note", "a total"
 
 @dataclass(frozen=True)
 class Answer:
-    """`settings` and `columns` are what the user would say to give it."""
+    """`settings`, `columns` and `bands` are what the user would say to give it."""
 
     text: str
     settings: Mapping[str, str] = field(default_factory=dict)
     columns: Mapping[str, str] = field(default_factory=dict)
+    bands: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def flags(self) -> list[str]:
         words = [word for name, value in self.settings.items() for word in (flag_of(name), value)]
-        return words + [word for name, title in self.columns.items() for word in ("--column", f"{name}={title}")]
+        for flag, table in (("--column", self.columns), ("--band", self.bands)):
+            words += [word for name, value in table.items() for word in (flag, f"{name}={value}")]
+        return words
 
 
 @dataclass(frozen=True)
@@ -135,6 +138,7 @@ class Understanding:
     name: str
     mapping: Mapping[str, str] = field(default_factory=dict)  # the user's own, for this file
     kind: str = ""
+    worksheets: list[str] = field(default_factory=list)  # those that are read; a text file's one is called ""
     sections: list[Section] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

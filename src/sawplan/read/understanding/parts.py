@@ -33,10 +33,11 @@ def _may_be_several(name: str) -> bool:
 
 class PartReader:
     def __init__(
-        self, file: Understanding, cells: Cells, headings: Mapping[Record, str], material: str | None, band: int
+        self, file: Understanding, cells: Cells, headings: Mapping[Record, str], material: str | None, needs_edges: bool
     ) -> None:
         """`headings` are the materials that headings give. `material` holds for all parts, if it is given."""
-        self.file, self.cells, self.headings, self.material, self.band = file, cells, headings, material, band
+        self.file, self.cells, self.headings, self.material = file, cells, headings, material
+        self.needs_edges = needs_edges
         self._materials: dict[tuple[str, int | None], Material] = {}
         self._last_name = ""
         self._respelt: dict[str, list[str]] = {}
@@ -77,7 +78,7 @@ class PartReader:
         if record("size") and "length" not in record.columns.at:
             self._check_size(record)
         grain, edges = cells.grain(record), edges_of(record)
-        if edges is None and self.band:
+        if edges is None and self.needs_edges:
             fault = CellError(
                 f"banding {brief(record('banding'))!r} does not say which sides; write L1 W2, 2L-1W or all"
             )
@@ -95,16 +96,11 @@ class PartReader:
             order=str(record("order")),
             grain=grain,
             edges=edges or NO_EDGES,
+            match=str(record("match")) if fold(record("match")) else "",
         )
         if record("finished_length") and record("finished_width"):
             finished = cells.length(record, "finished_length"), cells.length(record, "finished_width")
             return replace(part, finished=finished)
-        if self.band and any(part.edges) and not record.columns.are_sawn:
-            sawn_length = length - self.band * sum(map(bool, part.edges[2:]))
-            sawn_width = width - self.band * sum(map(bool, part.edges[:2]))
-            if min(sawn_length, sawn_width) <= 0:
-                raise InputError("nothing is left of it once the banding is taken off")
-            return replace(part, length=sawn_length, width=sawn_width, finished=(length, width))
         return part
 
     def _check_size(self, record: Record) -> None:

@@ -31,11 +31,12 @@ def understand_rows(
     file = Understanding(source.name, {name.removeprefix(FOR_STOCK): title for name, title in own.items()})
     if is_stock:
         reading = replace(reading, worksheet=None, skip_rows="", keep_rows="")
-    tables = _tables(source, file, reading)
+    tables = tables_of(source, file, reading)
     chosen = [] if file.questions else worksheets.choose(file, tables, reading.worksheet, is_stock)
     if not chosen:
         return file
     names = [table.worksheet for table, _ in chosen]
+    file.worksheets = names
     file.kind = chosen[0][0].kind + (f" ({some(names)})" if names[0] else "")
     file.sections = split(chosen, file.mapping)
     _require_named_columns(file, chosen[0][1].columns)
@@ -51,6 +52,10 @@ def understand_rows(
         other_tables.skip_repeats(file, reading)
         rows.warn_of_doubtful_rows(file)
     return file
+
+
+def tables_of(source: File, file: Understanding, reading: Reading) -> list[Table]:
+    return [table.edited(source.edits.get(table.worksheet, {})) for table in _tables(source, file, reading)]
 
 
 def _tables(source: File, file: Understanding, reading: Reading) -> list[Table]:

@@ -43,8 +43,11 @@ def _likeliest(file: Understanding, longest: float, has_tape_sizes: bool) -> str
     return "in" if has_tape_sizes or (longest <= 97 and "width" in titles and not has_metric_boards) else "cm"
 
 
-def settle_unit(file: Understanding, stock: Sequence[Stock], metric: Mapping[str, str]) -> None:
-    """For a list that states no unit, and was read as millimetres. `metric` are settings that must stay so."""
+def settle_unit(file: Understanding, stock: Sequence[Stock], metric: Mapping[str, str], is_usual: bool) -> None:
+    """For a list that states no unit, and was read as millimetres. `metric` are settings that must stay so.
+
+    If the shop's settings say that millimetres are usual, a doubt is only a warning.
+    """
     parts = file.parts
     sheet = max(stock, key=lambda sheet: sheet.area)
     size = readable_size(sheet.length, sheet.width, "mm")
@@ -70,6 +73,11 @@ def settle_unit(file: Understanding, stock: Sequence[Stock], metric: Mapping[str
                 "The list states no unit, and in millimetres its parts are very small. "
                 "Say --list-units cm, --units in, or --units mm if that is right."
             )
+        return
+    if is_usual:
+        file.warn(
+            f"The list states no unit and is read in millimetres, as the settings say, but {cause} (--list-units)."
+        )
         return
     settings = {"in": {"units": "in", **metric}, "mm": {"units": "mm"}}
     units = dict.fromkeys([guess, "in", "cm", "mm"])

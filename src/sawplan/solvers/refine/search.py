@@ -105,6 +105,7 @@ def _search(
         if sheets_to_fill(rest, start):
             found = _wave(rest, start, cost_bound - (best.cost - start.cost), share, rng, lanes, tunings)
             best = best_of(best, Packing.of(problem, fixed + found.patterns))
+            budget.sheets = best.num_sheets
         if not share.spent and (not fixed or release == FIRST_RELEASE):  # there is nothing to aim at
             break
         effort = min(effort * GROWTH, longest)

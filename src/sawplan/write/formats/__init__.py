@@ -1,8 +1,8 @@
 """The table of formats. Each is a module or a folder that defines a FORMAT, and loads its libraries only when used."""
 
-from sawplan.write.formats import contest, cuts, dxf, labels, offcuts, placements, ptx, report
+from sawplan.write.formats import contest, cuts, dxf, labels, offcuts, placements, ptx, report, stock_after
 
-ALWAYS = placements.FORMAT  # beside plan.json
+ALWAYS = (placements.FORMAT, stock_after.FORMAT)  # beside plan.json
 FORMATS = {
     "dxf": dxf.FORMAT,
     "report": report.FORMAT,

@@ -40,6 +40,7 @@ class Format:
     read_back: Callable[[Source, Path], Iterable[str]] | None = None  # how the files in a folder differ from the plan
     require: Callable[[Job], None] | None = None  # raises InputError, before any search, if it cannot hold the job
     is_default: bool = False
+    applies: Callable[[Job], bool] = lambda job: True
 
     def owns(self, path: str) -> bool:
         return Path(path).match(self.file)

@@ -181,6 +181,10 @@ def find_larger_quantity(survey: Survey) -> None:
 
 def find_grain(survey: Survey) -> None:
     """Its header could as well mean the opposite ("Ignore grain"), so it is never taken unasked."""
+    at = survey.columns.at.get("match")
+    said = set() if at is None or "match" in survey.file.mapping else set(map(fold, survey.cells(at))) - {""}
+    if said and all(len(word) > 1 and (word in words.YES or word in words.NO) for word in said):  # they name no sets
+        del survey.columns.at["match"]
     fields = ("grain", "can_rotate", "fixed")
     if survey.columns.has_places or not all(map(survey.lacks, fields)):
         return

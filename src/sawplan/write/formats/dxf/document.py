@@ -1,6 +1,6 @@
-"""A DXF file of lines, polygons and text.
+"""A DXF file of lines, polylines, filled bars and text.
 
-ezdxf writes everything around the entities, once for each size of drawing. The three kinds of entity are spelt out
+ezdxf writes everything around the entities, once for each size of drawing. The few kinds of entity are spelt out
 here: making them as ezdxf objects takes most of a minute on a week's 3,000 patterns.
 """
 
@@ -8,75 +8,119 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from ezdxf.document import Drawing
 
 from sawplan.model.lengths import TICKS, Unit
-from sawplan.write.formats.dxf.layers import COLOURS, DEEPER
+from sawplan.write.formats.dxf.layers import COLOURS, DEEPER, LAYERS, MARKS
 from sawplan.write.output import Output
 
 Point = tuple[float, float]  # in ticks
 
 INSUNITS = {"in": 1, "mm": 4, "cm": 5}
 # AutoCAD goes by a style's font file. LibreCAD goes by its name, and this one has its widest choice of scripts.
-STYLE, PLAIN_FONT, CJK_FONT = "unicode", "arial.ttf", "simsun.ttc"
+STYLE, KOREAN_STYLE = "unicode", "korean"
+PLAIN_FONT, CHINESE_FONT, KOREAN_FONT = "arial.ttf", "simsun.ttc", "malgun.ttf"
+CHINESE = re.compile("[\u2e80-\u312f\u3190-\u9fff\uf900-\ufaff\uff00-\uffef\U00020000-\U0003ffff]")  # and Japanese
+KOREAN = re.compile("[\u1100-\u11ff\u3130-\u318f\uac00-\ud7ff]")
 ASPECT = 1.5  # of the window that a drawing opens in
 FIRST_HANDLE, HANDLE_SEED = 0x1000, "10000000"  # our entities lie between ezdxf's objects and a CAD program's
 ENTITIES = "  2\nENTITIES\n"
 
+_CONTROL = re.compile(r"%(?=%|<)|\^|\\(?=\S)")
+_BEYOND_R12 = re.compile("[\U00010000-\U0010ffff]")
 
-def escape(text: str) -> str:
-    """%%, ^ and a backslash start control codes in TEXT, and programs differ on their escapes: a space ends each."""
-    return re.sub(r"%(?=%|<)|\^|\\(?=\S)", r"\g<0> ", text)
+
+@lru_cache(maxsize=2**14)
+def escape(text: str, is_old: bool) -> str:
+    """%%, ^ and a backslash start control codes in TEXT, and programs differ on their escapes: a space ends each.
+
+    R12 can spell only four hexadecimal digits, so a character beyond those is written as its code.
+    """
+    text = _CONTROL.sub(r"\g<0> ", text)
+    return _BEYOND_R12.sub(lambda match: f"[U+{ord(match[0]):X}]", text) if is_old else text
+
+
+class _Numbers(dict[float, str]):
+    """Ticks as text. Drawings repeat their coordinates, and spelling them is most of the work."""
+
+    def __init__(self, scale: int) -> None:
+        self.scale = scale
+
+    def __missing__(self, value: float) -> str:
+        text = self[value] = repr(round(value / self.scale, 7))
+        return text
 
 
 class Document:
-    def __init__(self, unit: Unit, output: Output, has_cjk: bool, deepest: int) -> None:
-        self._output, self._scale = output, TICKS[unit]
+    def __init__(self, unit: Unit, output: Output, texts: Iterable[str], deepest: int) -> None:
+        """`texts` decide the fonts, and the `deepest` stage the layers."""
+        self._scale, self._numbers = TICKS[unit], _Numbers(TICKS[unit])
         self._is_old = output.dxf_version == "R12"
         self._frame = frame = Drawing.new(output.dxf_version)
         if not self._is_old:  # R12 has no place for a unit
             frame.units = INSUNITS[unit]
         frame.header["$MEASUREMENT"] = int(unit != "in")
-        for role, colour in [*COLOURS.items(), *list(DEEPER.items())[: max(0, deepest - 3)]]:
+        for role, colour in [*COLOURS.items(), *list(DEEPER.items())[: max(0, deepest - 3)], *MARKS.items()]:
             name = output.layer(role)
             (frame.layers.get(name) if name in frame.layers else frame.layers.add(name)).color = colour
-        frame.styles.add(STYLE, font=CJK_FONT if has_cjk else PLAIN_FONT)
+        words = "".join(text for text in texts if not text.isascii())
+        has_chinese, has_korean = bool(CHINESE.search(words)), bool(KOREAN.search(words))
+        frame.styles.add(STYLE, font=CHINESE_FONT if has_chinese else KOREAN_FONT if has_korean else PLAIN_FONT)
+        self._has_korean_style = has_chinese and has_korean
+        if self._has_korean_style:
+            frame.styles.add(KOREAN_STYLE, font=KOREAN_FONT)
         frame.entitydb.handles.reset(HANDLE_SEED)
-        self._owner = frame.modelspace().layout_key
+        owner = "" if self._is_old else f"330\n{frame.modelspace().layout_key}\n100\nAcDbEntity\n"
+        self._layers = {role: f"{owner}  8\n{output.layer(role)}\n" for role in LAYERS}
         self._frames: dict[tuple[Point, Point], list[str]] = {}
         self._entities: list[str] = []
 
-    def _add(self, kind: str, role: str, subclass: str, tags: str) -> None:
-        head, layer = f"  0\n{kind}\n  5\n{FIRST_HANDLE + len(self._entities):X}\n", self._output.layer(role)
-        if self._is_old:
-            self._entities.append(f"{head}  8\n{layer}\n{tags}")
-        else:
-            self._entities.append(f"{head}330\n{self._owner}\n100\nAcDbEntity\n  8\n{layer}\n100\n{subclass}\n{tags}")
+    def _add(self, kind: str, role: str, subclass: str, tags: str, colour: int = 0) -> None:
+        own = f" 62\n{colour}\n" if colour else ""
+        marker = "" if self._is_old else f"100\n{subclass}\n"
+        handle = FIRST_HANDLE + len(self._entities)
+        self._entities.append(f"  0\n{kind}\n  5\n{handle:X}\n{self._layers[role]}{own}{marker}{tags}")
 
-    def _point(self, point: Point, number: int = 0, has_z: bool = True) -> str:
-        x, y = (round(value / self._scale, 7) for value in point)
-        return f" 1{number}\n{x}\n 2{number}\n{y}\n" + f" 3{number}\n0.0\n" * has_z
+    def _point(self, point: Point, number: int = 0) -> str:
+        return f" 1{number}\n{self._numbers[point[0]]}\n 2{number}\n{self._numbers[point[1]]}\n 3{number}\n0.0\n"
 
     def line(self, role: str, start: Point, end: Point) -> None:
         self._add("LINE", role, "AcDbLine", self._point(start) + self._point(end, 1))
 
-    def polygon(self, role: str, points: Sequence[Point]) -> None:
+    def polyline(self, role: str, points: Sequence[Point], is_closed: bool = True) -> None:
         if self._is_old:
-            self._add("POLYLINE", role, "", f" 66\n1\n{self._point((0, 0))} 70\n1\n")
+            self._add("POLYLINE", role, "", f" 66\n1\n{self._point((0, 0))} 70\n{is_closed:d}\n")
             for point in points:
                 self._add("VERTEX", role, "", self._point(point))
             self._add("SEQEND", role, "", "")
         else:
-            corners = "".join(self._point(point, has_z=False) for point in points)
-            self._add("LWPOLYLINE", role, "AcDbPolyline", f" 90\n{len(points)}\n 70\n1\n{corners}")
+            numbers = self._numbers
+            corners = "".join([f" 10\n{numbers[x]}\n 20\n{numbers[y]}\n" for x, y in points])
+            self._add("LWPOLYLINE", role, "AcDbPolyline", f" 90\n{len(points)}\n 70\n{is_closed:d}\n{corners}")
 
-    def text(self, role: str, text: str, at: Point, height: float, is_upright: bool, is_centred: bool) -> None:
+    def bar(self, role: str, start: Point, end: Point, width: float, colour: int = 0) -> None:
+        """A level or upright line with a width. It is filled, as not every program draws a polyline's width."""
+        dx, dy = (0, width / 2) if start[1] == end[1] else (width / 2, 0)
+        corners = [(x + side * dx, y + side * dy) for x, y in (start, end) for side in (-1, 1)]
+        self._add("SOLID", role, "AcDbTrace", "".join(map(self._point, corners, range(4))), colour)
+
+    def text(
+        self, role: str, text: str, at: Point, height: float, is_upright: bool, is_centred: bool, colour: int = 0
+    ) -> None:
         """`text` must be on one line."""
-        tags = f"{self._point(at)} 40\n{height / self._scale:.3g}\n  1\n{escape(text)}\n"
-        tags += " 50\n90.0\n" * is_upright + f"  7\n{STYLE}\n" + f" 72\n1\n{self._point(at, 1)}" * is_centred
-        self._add("TEXT", role, "AcDbText", tags + "100\nAcDbText\n" * (not self._is_old) + " 73\n2\n" * is_centred)
+        style = KOREAN_STYLE if self._has_korean_style and KOREAN.search(text) else STYLE
+        tags = f"{self._point(at)} 40\n{height / self._scale:.3g}\n  1\n{escape(text, self._is_old)}\n"
+        if is_upright:
+            tags += " 50\n90.0\n"
+        tags += f"  7\n{style}\n"
+        if is_centred:
+            tags += f" 72\n1\n{self._point(at, 1)}"
+        if not self._is_old:
+            tags += "100\nAcDbText\n"
+        self._add("TEXT", role, "AcDbText", f"{tags} 73\n2\n" if is_centred else tags, colour)
 
     def finish(self, low: Point, high: Point) -> bytes:
         """The file, with these extents. The next drawing starts blank."""
@@ -93,4 +137,6 @@ class Document:
         before, after = self._frames[low, high]
         text = "".join([before, ENTITIES, *self._entities, after])
         self._entities.clear()
-        return self._frame.encode(text.replace("\n", "\r\n"))
+        if len(self._numbers) > 10**5:
+            self._numbers.clear()
+        return self._frame.encode(text).replace(b"\n", b"\r\n")

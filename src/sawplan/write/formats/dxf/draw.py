@@ -1,37 +1,39 @@
-"""What the DXF drawings show: closed outlines, one line per pass, labels, captions and dimensions."""
+"""What the DXF drawings show: outlines and cuts for machines; labels, dimensions and marks for people."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from sawplan.layout.geometry import Layout, Rect
+from sawplan.layout.matching import blocks_of
+from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable, readable_size
-from sawplan.write import lettering
-from sawplan.write.formats.dxf.document import Document
-from sawplan.write.formats.dxf.drawings import Drawing, Spot, shapes
+from sawplan.write import lettering, marks
+from sawplan.write.formats.dxf.document import CHINESE, KOREAN, Document, Point
+from sawplan.write.formats.dxf.drawings import OVERVIEW_PATTERNS, Drawing, Spot, shapes
+from sawplan.write.formats.dxf.layers import colour_of
 from sawplan.write.output import Output
-from sawplan.write.text import how_often, one_line, sheet_size
+from sawplan.write.text import factory_edges, how_often, one_line, sheet_size
 
-LONGEST_LABEL = 48
-CAPTION = 1 / 60  # letter height, as a share of the sheet's longer side
-
-
-def _has_cjk(text: str) -> bool:
-    return max(text, default="") >= "\u2e80"
+# As shares of the sheet's longer side
+CAPTION, DIMENSION, ORDER, ARROW, BAND = 1 / 60, 1 / 75, 1 / 110, 1 / 30, 1 / 350
+STAGE_WIDTHS = (1 / 400, 1 / 170, 1 / 240, 1 / 330)  # a trim's, then by stage
 
 
 class Draughtsman:
     def __init__(self, job: Job, output: Output, layouts: Sequence[Layout]) -> None:
-        self.job, self.output = job, output
+        self.job, self.output, self.offcuts = job, output, Offcuts(job, layouts)
+        # Marks double a drawing's size, so a factory's week has them on its first patterns only.
+        self.marked = {layout.number for layout in layouts[:OVERVIEW_PATTERNS]}
         deepest = max((cut.stage for layout in layouts for cut in layout.cuts), default=0)
-        has_cjk = any(_has_cjk(part.label + part.material.name) for part in job.parts)
-        self.document = Document(job.unit, output, has_cjk, deepest)
+        texts = (text for part in job.parts for text in (part.label, part.material.name, part.match))
+        self.document = Document(job.unit, output, [job.name, *texts], deepest)
 
-    def _text(self, role: str, line: lettering.Line, spot: Spot, is_centred: bool = True) -> None:
+    def _text(self, role: str, line: lettering.Line, spot: Spot, is_centred: bool = True, colour: int = 0) -> None:
         x, y = spot.x + line.x, spot.y + line.y
-        if not (self.output.outline_cjk and _has_cjk(line.text)):
-            self.document.text(role, line.text, (x, y), line.height, line.is_upright, is_centred)
+        if not (self.output.outline_cjk and (CHINESE.search(line.text) or KOREAN.search(line.text))):
+            self.document.text(role, line.text, (x, y), line.height, line.is_upright, is_centred, colour)
             return
         from sawplan.write.fonts import outlines
 
@@ -40,24 +42,28 @@ class Draughtsman:
         turn = line.height * (1j if line.is_upright else 1)
         for contour in contours:
             points = (complex(x, y) + (point - anchor) * turn for point in contour)
-            self.document.polygon(role, [(point.real, point.imag) for point in points])
+            self.document.polyline(role, [(point.real, point.imag) for point in points])
 
     def _labels(self, spot: Spot) -> None:
         job, layout = self.job, spot.layout
-        labels = [(["offcut", readable_size(*rect[2:], job.unit)], rect) for rect in layout.offcuts]
+        labels = [
+            (["offcut", readable_size(*rect[2:], job.unit), self.offcuts.id_of(layout, rect)], rect)
+            for rect in layout.offcuts
+        ]
         for index, _, rect in layout.placements:
-            part = job.parts[index]
-            lines = [one_line(part.label, LONGEST_LABEL), readable_size(part.length, part.width, job.unit)]
-            banded = " ".join(side for side, *_ in part.banding)
-            labels.append((lines + [f"band {banded}"] * bool(banded), rect))
+            lines = marks.words_on(job, index)
+            if banded := " ".join(side for side, *_ in job.parts[index].banding):
+                lines.append(f"band {banded}")
+            labels.append((lines, rect))
         for lines, rect in labels:
             for line in lettering.fit(lines, rect, layout.outline):
                 self._text("LABELS", line, spot)
 
         batch = f"Batch {layout.sheet.batch}, pattern" if job.has_batches else "Pattern"
+        material = one_line(layout.sheet.material.label(job.unit), marks.LONGEST_LABEL)
         captions = (
             f"{sheet_size(job, layout)}, {how_often(layout)}, utilisation {100 * layout.utilisation:.1f}%",
-            f"{batch} {layout.number}: {one_line(layout.sheet.material.label(job.unit), LONGEST_LABEL)}",
+            f"{batch} {layout.number}: {material}. {factory_edges(job, layout)}".removesuffix(". "),
         )
         widest = max(map(lettering.text_width, captions))
         height = min(CAPTION * max(layout.outline[2:]), layout.outline.x_length / widest)
@@ -68,41 +74,75 @@ class Draughtsman:
     def _dimensions(self, spot: Spot) -> None:
         """Strips along the sheet's near edge, outside it; stacks just inside their strip."""
         layout = spot.layout
-        is_rip = layout.sheet.first_cut == "rip"
-        size = max(layout.outline[2:]) / 130
+        is_rip, size = layout.sheet.first_cut == "rip", DIMENSION * max(layout.outline[2:])
         for region in layout.regions:
             if region.stage == 1 and not region.is_leftover:
-                self._dimension(spot, region.rect, is_rip, -2 * size, size)
-            elif region.stage == 2 and not region.is_leftover:
+                self._dimension(spot, region.rect, is_rip, -size, size)
+            elif region.stage == 2 and not region.is_leftover and region.placement is None:  # a part has its label
                 low, high = region.rect.across(is_rip)
-                small = min(0.7 * size, (high - low) / 10)
-                self._dimension(spot, region.rect, not is_rip, (low + 2 * small if is_rip else high - small / 2), small)
+                small = min(0.8 * size, (high - low) / 10)
+                self._dimension(spot, region.rect, not is_rip, high - small, small)
 
     def _dimension(self, spot: Spot, rect: Rect, is_upright: bool, at: float, size: float) -> None:
         low, high = rect.across(is_upright)
 
-        def point(along: float, across: float) -> tuple[float, float]:
+        def point(along: float, across: float) -> Point:
             return (spot.x + across, spot.y + along) if is_upright else (spot.x + along, spot.y + across)
 
         self.document.line("DIMENSIONS", point(low, at), point(high, at))
         for end in (low, high):
-            self.document.line("DIMENSIONS", point(end - size / 3, at - size / 3), point(end + size / 3, at + size / 3))
+            self.document.line("DIMENSIONS", point(end - size / 4, at - size / 4), point(end + size / 4, at + size / 4))
         text = readable(high - low, self.job.unit)
         height = min(size, lettering.FILL * (high - low) / lettering.text_width(text))
         x, y = point((low + high) / 2, at - size)
         self._text("DIMENSIONS", lettering.Line(text, x - spot.x, y - spot.y, height, is_upright), spot)
 
+    def _part_marks(self, spot: Spot) -> None:
+        job, (layout, x, y), side = self.job, spot, max(spot.layout.outline[2:])
+        for placement in layout.placements:
+            for x1, y1, x2, y2 in marks.banded_edges(job, placement, 2.2 * BAND * side):
+                self.document.bar("BANDING", (x + x1, y + y1), (x + x2, y + y2), BAND * side)
+            if arrow := marks.grain_arrow(job, placement, ARROW * side, 5 * BAND * side):
+                self.document.polyline("GRAIN", [(x + along, y + across) for along, across in arrow], is_closed=False)
+        for _, _, rect in blocks_of(job, layout):  # a bar that ties the set together, just below its top
+            level = y + rect.y + rect.y_length - min(5 * BAND * side, rect.y_length / 6)
+            start, end = x + rect.x + 5 * BAND * side, x + rect.x + rect.x_length - 5 * BAND * side
+            self.document.bar("MATCH", (start, level), (end, level), BAND * side)
+
+    def _cut_marks(self, spot: Spot) -> None:
+        """A bar in its stage's colour over each cut, its number near its far end, and a key below the sheet."""
+        (layout, x, y), side = spot, max(spot.layout.outline[2:])
+        size = ORDER * side
+        for number, cut in reversed(list(enumerate(layout.cuts, 1))):
+            x1, y1, x2, y2 = cut.line(self.job.kerf)
+            width, colour = STAGE_WIDTHS[min(cut.stage, 3)] * side, colour_of(cut.stage)
+            self.document.bar("STAGES", (x + x1, y + y1), (x + x2, y + y2), width, colour)
+            back = min(3 * size, cut.length / 2) if cut.stage else cut.length / 2
+            aside = 1.2 * size * (1 if cut.at < 2 * size else -1)
+            place = (x2 - back, y2 + aside) if cut.is_rip else (x2 + 1.3 * aside, y2 - back)
+            self._text("ORDER", lettering.Line(str(number), *place, size, False), spot, colour=colour)
+        stages = sorted({cut.stage for cut in layout.cuts})
+        step, level = min(12 * size, layout.outline.x_length / max(1, len(stages))), -4.5 * DIMENSION * side
+        for at, stage in enumerate(stages):
+            start, width = x + at * step, STAGE_WIDTHS[min(stage, 3)] * side
+            self.document.bar("STAGES", (start, y + level), (start + step / 4, y + level), width, colour_of(stage))
+            line = lettering.Line(f"stage {stage}" if stage else "trim", (at + 0.6) * step, level, step / 12, False)
+            self._text("STAGES", line, spot, colour=colour_of(stage))
+
     def draw(self, drawing: Drawing) -> bytes:
         for spot in drawing.spots:
-            for role, (x1, y1, x2, y2), is_line, _ in shapes(self.job, spot):
+            for role, (x1, y1, x2, y2), is_line, _ in shapes(self.job, spot, with_names=False):
                 if is_line:
                     self.document.line(role, (x1, y1), (x2, y2))
                 else:
-                    self.document.polygon(role, [(x1, y1), (x2, y1), (x2, y2), (x1, y2)])
+                    self.document.polyline(role, [(x1, y1), (x2, y1), (x2, y2), (x1, y2)])
+            if spot.layout.number in self.marked:
+                self._part_marks(spot)
+                self._cut_marks(spot)
             self._labels(spot)
             if drawing.is_overview:
                 self._dimensions(spot)
         margin = 5 * CAPTION * max(max(spot.layout.outline[2:]) for spot in drawing.spots)
         right = max(spot.x + spot.layout.outline.x_length for spot in drawing.spots)
         top = max(spot.y + spot.layout.outline.y_length for spot in drawing.spots)
-        return self.document.finish((-margin / 2, -margin / 2), (right, top + margin))
+        return self.document.finish((-margin / 2, -margin), (right, top + margin))

@@ -10,12 +10,14 @@ from sawplan.layout.geometry import TRIM, Layout, Rect
 from sawplan.layout.totals import by_batch
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
+from sawplan.write.formats.dxf.layers import cut_layer
 from sawplan.write.text import batch_prefix, file_stem
 
 # An overview with more than either is slow to open in CAD, and goes on in another file.
 OVERVIEW_PATTERNS = 200
 OVERVIEW_PIECES = 5000
-GAP = 0.16  # between sheets in an overview, as a share of the longest side
+# Between sheets in an overview, as a share of the longest side. Saved overviews are checked against it, so it is fixed.
+GAP = 0.16
 
 
 class Spot(NamedTuple):
@@ -76,12 +78,14 @@ def _grid(layouts: Sequence[Layout]) -> list[Spot]:
     ]
 
 
-def shapes(job: Job, spot: Spot) -> Iterator[Shape]:
+def shapes(job: Job, spot: Spot, with_names: bool = True) -> Iterator[Shape]:
+    """The names are for the check's messages."""
     layout, x, y = spot
 
     def outline(role: str, rect: Rect, name: str) -> Shape:
         corners = (x + rect.x, y + rect.y, x + rect.x + rect.x_length, y + rect.y + rect.y_length)
-        return Shape(role, corners, False, f"{name} at {readable(rect.x, job.unit)}, {readable(rect.y, job.unit)}")
+        place = f"{name} at {readable(rect.x, job.unit)}, {readable(rect.y, job.unit)}" if with_names else ""
+        return Shape(role, corners, False, place)
 
     yield outline("SHEET", layout.outline, "the sheet")
     for part, _, rect in layout.placements:
@@ -90,5 +94,7 @@ def shapes(job: Job, spot: Spot) -> Iterator[Shape]:
         yield outline("OFFCUTS", rect, "the offcut")
     for number, cut in enumerate(layout.cuts, 1):
         x1, y1, x2, y2 = cut.line(job.kerf)
-        role, kind = ("CUT_TRIM", "a trim") if cut.stage == TRIM else (f"CUT_{cut.stage}", f"stage {cut.stage}")
-        yield Shape(role, (x + x1, y + y1, x + x2, y + y2), True, f"cut {number} ({kind}, {cut.piece_name})")
+        kind = "a trim" if cut.stage == TRIM else f"stage {cut.stage}"
+        yield Shape(
+            cut_layer(cut.stage), (x + x1, y + y1, x + x2, y + y2), True, f"cut {number} ({kind}, {cut.piece_name})"
+        )

@@ -14,6 +14,16 @@ COLOURS = {
     "DIMENSIONS": 9,
 }
 # A drawing has these only if a plan has such cuts.
-DEEPER = {f"CUT_{stage}": (190, 52, 232)[(stage - 4) % 3] for stage in range(4, DEEPEST + 1)}
-LAYERS = (*COLOURS, *DEEPER)
-GEOMETRY = [role for role in LAYERS if role not in ("LABELS", "DIMENSIONS")]  # what machines read, and the check
+DEEPER = {f"CUT_{stage}": (92, 190, 232)[(stage - 4) % 3] for stage in range(4, DEEPEST + 1)}
+# For people only. A mark on STAGES or ORDER has the colour of its cut's layer.
+MARKS = {"STAGES": 7, "ORDER": 7, "GRAIN": 7, "BANDING": 2, "MATCH": 211}
+LAYERS = (*COLOURS, *DEEPER, *MARKS)
+GEOMETRY = [role for role in (*COLOURS, *DEEPER) if role not in ("LABELS", "DIMENSIONS")]  # what machines read
+
+
+def cut_layer(stage: int) -> str:
+    return f"CUT_{stage or 'TRIM'}"
+
+
+def colour_of(stage: int) -> int:
+    return COLOURS.get(cut_layer(stage)) or DEEPER[cut_layer(stage)]

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import segno
 from fpdf import FPDF
 
 from sawplan.layout.geometry import Layout
+from sawplan.layout.stock_after import Offcuts
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable_size
-from sawplan.model.parts import Part
+from sawplan.model.parts import NO_EDGES, Edges, Grain
 from sawplan.model.plan import Plan
 from sawplan.write.fonts import fonts_for
 from sawplan.write.output import Output
@@ -27,7 +28,8 @@ PADDING = 2.0
 LINE_SIZES = (1.3, 1.3, 1.0, 1.0, 1.0, 1.0)  # relative
 SMALLEST = 0.65  # of a line's size, before its text is shortened instead
 LONGEST = 120
-QUIET_MODULES = 2  # the padding adds to them
+QUIET_MODULES = 4  # on every side of the code
+PICTURE = 13.0  # the room that it needs
 
 
 class Grid(NamedTuple):
@@ -48,24 +50,47 @@ GRIDS = {
 }
 
 
-def _labels(job: Job, layouts: Sequence[Layout]) -> Iterator[tuple[Part, list[str]]]:
-    sheets = {number: layout for layout in layouts for number in layout.sheet_numbers}
-    for number, layout in sorted(sheets.items()):
-        batch = f"Batch {layout.sheet.batch}, sheet" if job.has_batches else "Sheet"
-        for placement in layout.cutting_order:
-            part = job.parts[placement.part]
+class Label(NamedTuple):
+    """`edges` are the banded ones of the picture: bottom, top, left and right. `grain` runs along one of its sides."""
+
+    code: str
+    lines: list[str]
+    size: tuple[int, int]
+    edges: Edges = NO_EDGES
+    grain: Grain = "none"
+
+
+def _labels(job: Job, layouts: Sequence[Layout]) -> Iterator[Label]:
+    """A shop that keeps a stock list also gets one for each offcut, after the parts."""
+    sheets = sorted((number, layout.number) for layout in layouts for number in layout.sheet_numbers)
+    by_number = {layout.number: layout for layout in layouts}
+
+    def sheet_name(number: int, layout: Layout) -> str:
+        return f"Batch {layout.sheet.batch}, sheet {number}" if job.has_batches else f"Sheet {number}"
+
+    for number, pattern in sheets:
+        for index, _, _ in by_number[pattern].cutting_order:
+            part = job.parts[index]
             bands: dict[str, list[str]] = {}
             for side, band, _ in part.banding:
                 bands.setdefault(band, []).append(side)
-            lines = (
+            lines = [
                 part.label,
                 f"{readable_size(part.length, part.width, job.unit)} {job.unit}",
                 part.material.label(job.unit),
-                f"Order {part.order}" if part.order else "",
-                f"{batch} {number}, part {part.id}",
+                ", ".join(filter(None, [job.place_in_set(index), part.order and f"Order {part.order}"])),
+                f"{sheet_name(number, by_number[pattern])}, part {part.id}",
                 ", ".join(f"{' '.join(sides)}: {band}" for band, sides in bands.items()),
-            )
-            yield part, [one_line(line, LONGEST) for line in lines]
+            ]
+            yield Label(part.id, lines, (part.length, part.width), part.edges, job.grain_of(part))
+    offcuts = Offcuts(job, layouts)
+    grained = {stock.id for stock in offcuts.rows if stock.has_grain}
+    for number, pattern in sheets if job.stock_list else ():
+        layout = by_number[pattern]
+        for rect in layout.offcuts:
+            name, size = offcuts.id_of(layout, rect), f"{readable_size(*rect[2:], job.unit)} {job.unit}"
+            lines = [f"Offcut {name}", size, layout.sheet.material.label(job.unit), "", sheet_name(number, layout), ""]
+            yield Label(name, lines, (rect.x_length, rect.y_length), grain="length" if name in grained else "none")
 
 
 @lru_cache(maxsize=1024)
@@ -73,7 +98,9 @@ def _qr(text: str) -> tuple[int, list[tuple[int, int, int]]]:
     """The code's size, and its dark runs as row, column and length."""
     try:
         # A fixed mask: trying all eight takes most of the time on a large job.
-        matrix = segno.make_qr(text, error="m", mask=2, encoding="utf-8", eci=not text.isascii()).matrix
+        # The mode must be told, or segno takes some UTF-8 bytes for Shift-JIS.
+        options: dict[str, Any] = {} if text.isascii() else {"mode": "byte", "eci": True}
+        matrix = segno.make_qr(text, error="m", mask=2, encoding="utf-8", **options).matrix
     except ValueError as error:
         raise InputError(f"the id {one_line(text, 30)!r} does not fit a QR code") from error
     runs = []
@@ -81,7 +108,8 @@ def _qr(text: str) -> tuple[int, list[tuple[int, int, int]]]:
         column = 0
         for is_dark, run in groupby(modules):
             length = len(list(run))
-            runs += [(row, column, length)] * is_dark
+            if is_dark:
+                runs.append((row, column, length))
             column += length
     return len(matrix), runs
 
@@ -122,37 +150,78 @@ class _Printer:
             with pdf.local_context():  # a fallback font would otherwise stay in force
                 pdf.cell(room, size, text)
 
-    def print(self, number: int, part: Part, lines: Sequence[str]) -> None:
+    def _picture(self, label: Label, x: float, y: float, room: tuple[float, float]) -> None:
+        """The part with its length level: banded edges are thick, and an arrow shows the grain."""
+        pdf = self.pdf
+        scale = min(room[0] / label.size[0], room[1] / label.size[1])
+        length, width = (max(side * scale, 4.0) for side in label.size)
+        left, top = x + (room[0] - length) / 2, y + (room[1] - width) / 2
+        right, bottom = left + length, top + width
+        pdf.set_line_width(0.15)
+        pdf.rect(left, top, length, width)
+        if label.grain != "none":
+            along = 0.3 * length if label.grain == "length" else 0.3j * width
+            middle, tip = complex(left + length / 2, top + width / 2), along / abs(along) * min(1.2, abs(along) / 2)
+            strokes = [(middle - along, middle + along)]
+            strokes += [
+                (middle + way * along, middle + way * (along - tip * turn))
+                for way in (1, -1)
+                for turn in (1 + 0.6j, 1 - 0.6j)
+            ]
+            for start, end in strokes:
+                pdf.line(start.real, start.imag, end.real, end.imag)
+        pdf.set_line_width(0.9)
+        sides = (
+            (left, bottom, right, bottom),
+            (left, top, right, top),
+            (left, top, left, bottom),
+            (right, top, right, bottom),
+        )
+        for side, band in zip(sides, label.edges, strict=True):
+            if band:
+                pdf.line(*side)
+
+    def _code(self, text: str, x: float, y: float, side: float) -> None:
+        modules, runs = _qr(text)
+        module = side / (modules + 2 * QUIET_MODULES)
+        x, y = x + QUIET_MODULES * module, y + QUIET_MODULES * module
+        for row, column, run in runs:
+            self.pdf.rect(x + column * module, y + row * module, run * module, 1.02 * module, style="F")
+
+    def print(self, number: int, label: Label) -> None:
+        """The code takes the lower right corner, and the picture the room above it or beside it."""
         grid = self.grid
         place = number % (grid.columns * grid.rows)
         if not place:
             self.pdf.add_page()
         length, height = grid.label
-        left = grid.corner[0] + place % grid.columns * (length + grid.gap) + PADDING
-        top = grid.corner[1] + place // grid.columns * height + PADDING
-        length, height = length - 2 * PADDING, height - 2 * PADDING
-        side = min(height, 0.3 * length)
-        unit = height / sum(LINE_SIZES)
-        code_top = top + height - side
-        y = top
-        for text, size in zip(lines, LINE_SIZES, strict=True):
+        left = grid.corner[0] + place % grid.columns * (length + grid.gap)
+        top = grid.corner[1] + place // grid.columns * height
+        side = min(height, 0.33 * length)
+        free = left + length - side
+        self._code(label.code, free, top + height - side, side)
+        if height - side >= PICTURE:
+            self._picture(label, free + PADDING, top + PADDING, (side - 2 * PADDING, height - side - PADDING - 1))
+        else:
+            free -= PICTURE
+            self._picture(label, free + 1, top + 2 * PADDING, (PICTURE - 2, height - 4 * PADDING))
+        unit, y = (height - 2 * PADDING) / sum(LINE_SIZES), top + PADDING
+        for text, size in zip(label.lines, LINE_SIZES, strict=True):
             if text:
-                self._line(text, left, y, unit * size, length - side * (y + unit * size > code_top))
+                self._line(one_line(text, LONGEST), left + PADDING, y, unit * size, free - left - PADDING)
                 y += unit * size
-        modules, runs = _qr(part.id)
-        module = side / (modules + QUIET_MODULES)
-        x, y = left + length - modules * module, top + height - modules * module
-        for row, column, run in runs:
-            self.pdf.rect(x + column * module, y + row * module, run * module, 1.02 * module, style="F")
 
 
 def render(plan: Plan, layouts: Sequence[Layout], output: Output) -> bytes:
     job = plan.job
     grid = GRIDS[output.label_sheet or ("letter" if job.unit == "in" else "a4")]
-    texts = (text for p in job.parts for text in (p.id, p.name, p.order, p.material.name, *p.edges))
+    texts: Iterator[str] = (
+        text for p in job.parts for text in (p.id, p.name, p.order, p.material.name, p.match, *p.edges)
+    )
+    texts = chain(texts, [job.name], (stock.id for stock in job.stock_list))
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         printer = _Printer(grid, fonts_for(map(one_line, texts), Path(scratch)))
         printer.pdf.set_title(f"Labels: {one_line(job.name)}")
-        for number, (part, lines) in enumerate(_labels(job, layouts)):
-            printer.print(number, part, lines)
+        for number, label in enumerate(_labels(job, layouts)):
+            printer.print(number, label)
         return bytes(printer.pdf.output())

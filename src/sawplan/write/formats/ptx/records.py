@@ -105,7 +105,7 @@ class _File:
                 rate,
                 0,
             )
-            yield (*record, "", "", 1) if stock.is_offcut else record
+            yield (*record, "", "", "", 1) if stock.is_offcut else record
 
     def _materials(self) -> Iterator[Record]:
         job = self.job

@@ -1,0 +1,36 @@
+"""Grain-matched sets, found from a layout's rectangles alone."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from sawplan.layout.geometry import Layout, Rect
+from sawplan.model.job import Job
+
+
+class Block(NamedTuple):
+    """One whole set: end to end from the left, a kerf apart, in the list's order."""
+
+    name: str
+    placements: list[int]
+    rect: Rect
+
+
+def blocks_of(job: Job, layout: Layout) -> list[Block]:
+    if not job.sets:
+        return []
+    placements = layout.placements
+    starting_at = {(placement.part, *placement.rect[:2]): at for at, placement in enumerate(placements)}
+    blocks = []
+    for part, _, first in placements:
+        members = job.sets.get(job.parts[part].match, ())
+        found, x = [], first.x
+        for member in members if members[:1] == (part,) else ():
+            if (at := starting_at.get((member, x, first.y))) is None:
+                break
+            found.append(at)
+            x += placements[at].rect.x_length + job.kerf
+        if found and len(found) == len(members):
+            width = max(placements[at].rect.y_length for at in found)
+            blocks.append(Block(job.parts[part].match, found, Rect(first.x, first.y, x - job.kerf - first.x, width)))
+    return blocks

@@ -1,0 +1,58 @@
+"""More search on a job that has a plan already: for longer, or under a looser rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import get_args
+
+from sawplan.model.options import SearchOptions
+from sawplan.model.parts import Material
+from sawplan.model.plan import Bound, Plan, Sheet
+from sawplan.model.rules import Stages
+from sawplan.pipeline.solve import solve_job
+
+STAGES: tuple[Stages, ...] = get_args(Stages)  # each allows all that those before it do
+
+
+def outlay(plan: Plan) -> tuple[int, float]:
+    """The area left uncut, then what the sheets cost. Without prices, that is the area to buy."""
+    job = plan.job
+    uncut = sum(job.parts[at].area * count for at, count in plan.uncut)
+    sheets = [(job.stock[sheet.stock], count) for sheet, count in plan.patterns.items()]
+    prices = [(job.price_of(stock), stock, count) for stock, count in sheets]
+    return uncut, round(sum(count * (stock.area if price is None else price) for price, stock, count in prices), 6)
+
+
+def _share(plan: Plan, material: Material) -> Plan:
+    sheets = tuple(sheet for sheet in plan.sheets if sheet.material == material)
+    return Plan(plan.job, sheets, uncut=tuple(p for p in plan.uncut if plan.job.parts[p[0]].material == material))
+
+
+def better_of(plan: Plan, other: Plan) -> Plan:
+    """Of two plans for one job, the cheaper for each material. On a tie, the first."""
+    job = plan.job
+    if job.has_batches:  # the materials share their batches, so one plan must be taken whole
+        return min(plan, other, key=outlay)
+    sheets: list[Sheet] = []
+    uncut: list[tuple[int, int]] = []
+    bounds = []
+    for material in job.materials:
+        best = min(_share(plan, material), _share(other, material), key=outlay)
+        sheets += best.sheets
+        uncut += best.uncut
+        if known := [bound for bound in (*plan.bounds, *other.bounds) if bound.material == material]:
+            bounds.append(Bound(material, max(each.sheets for each in known), any(each.is_met for each in known)))
+    return Plan(job, tuple(sheets), tuple(bounds), tuple(sorted(uncut)))
+
+
+def looser_plans(plan: Plan, options: SearchOptions) -> Iterator[Plan]:
+    """Cheaper plans under looser stage rules: first under the loosest, then under the nearest that does as well."""
+    looser = STAGES[STAGES.index(plan.job.stages) + 1 :]
+    if not looser or outlay(loosest := solve_job(replace(plan.job, stages=looser[-1]), options)) >= outlay(plan):
+        return
+    yield loosest
+    for stages in looser[:-1]:
+        if outlay(found := solve_job(replace(plan.job, stages=stages), options)) <= outlay(loosest):
+            yield found
+            return

@@ -1,0 +1,70 @@
+"""A group's packing as the plan's sheets."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice, repeat
+from typing import Literal
+
+from sawplan.model.job import Job
+from sawplan.model.plan import Piece, Sheet, Stack, Strip
+from sawplan.pipeline.groups import Block, Group
+from sawplan.solvers import problem as solved
+from sawplan.solvers.problem import INNER, Packing, Pattern, Problem
+
+
+def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:
+    """Largest first at every stage: equal fence settings follow each other, and waste falls last."""
+    is_cross = pattern.is_cross
+
+    def ordered(strip: solved.Strip) -> solved.Strip:
+        stacks = []
+        for stack in strip:
+            slices = [(size, ordered(rest) if size == INNER else rest) for size, rest in stack]
+            stacks.append(tuple(sorted(slices, key=lambda each: problem.extent(each, is_cross)[::-1], reverse=True)))
+        stacks.sort(
+            key=lambda own: (problem.stack_width(own, is_cross), [problem.extent(each, is_cross)[1] for each in own])
+        )
+        return tuple(reversed(stacks))
+
+    strips = list(map(ordered, pattern.strips))
+    strips.sort(key=lambda strip: (problem.strip_height(strip, is_cross), problem.strip_length(strip, is_cross)))
+    return pattern._replace(strips=tuple(reversed(strips)))
+
+
+def sheets_of(job: Job, group: Group, packing: Packing) -> Iterator[Sheet]:
+    """Owned offcuts first, then the fullest sheets, so that the large offcut comes last."""
+    problem = group.problem
+    queues = [
+        chain.from_iterable(repeat(block, job.parts[block[0].part].quantity) for block in own) for own in group.members
+    ]
+    for pattern in sorted(packing.patterns, key=lambda p: (bool(problem.boards[p.board].cost), -problem.fill(p))):
+        count = packing.patterns[pattern]
+        pattern = _in_saw_order(problem, pattern)
+        # Each place takes its parts for all copies at once, which keeps copies alike where parts share a size.
+        places = [list(islice(queues[size], count)) for size in pattern.sizes()]
+        for blocks, copies in Counter(zip(*places, strict=True)).items():
+            yield from repeat(_sheet(group, pattern, iter(blocks)), copies)
+
+
+def _sheet(group: Group, pattern: Pattern, blocks: Iterator[Block]) -> Sheet:
+    def slices(member: solved.Slice) -> list[Piece | Strip]:
+        """A matched set runs along the sheet's length: as a stack does after a cross cut, and a strip after a rip."""
+        if member[0] == INNER:
+            return [strip_of(member[1])]
+        block = next(blocks)
+        if len(block) == 1:
+            return [Piece(block[0].part, not block[0].is_rotated) if member[1] else block[0]]
+        return list(block) if pattern.is_cross else [Strip(tuple(Stack((piece,)) for piece in block))]
+
+    def strip_of(strip: solved.Strip) -> Strip:
+        stacks: list[Stack] = []
+        for stack in strip:
+            own = [each for member in stack for each in slices(member)]
+            stacks += own[0].stacks if len(own) == 1 and isinstance(own[0], Strip) else [Stack(tuple(own))]
+        return Strip(tuple(stacks))
+
+    first_cut: Literal["rip", "cross"] = "cross" if pattern.is_cross else "rip"
+    strips = tuple(map(strip_of, pattern.strips))
+    return Sheet(group.stock[pattern.board], group.material, first_cut, strips, group.batch)

@@ -1,0 +1,109 @@
+"""How much each band takes off a finished size."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from sawplan.model.errors import InputError
+from sawplan.model.lengths import MM, readable
+from sawplan.model.parts import Part
+from sawplan.read.measures import to_length
+from sawplan.read.understanding.banding import has_edges
+from sawplan.read.understanding.data import Answer, Understanding, some
+
+THINNEST, THICKEST = MM // 5, 3 * MM
+USUAL = ("1mm", "2mm", "0.8mm", "0.4mm")
+
+# A number that is no part of a code such as "H1180", with its unit if it has one
+_NUMBER = re.compile(
+    r'(?:(?<![^\W_])|(?<=\d[x×])|(?<=abs)|(?<=pvc))(?<![.,/])(\d{1,2}/\d{1,3}|\d{1,3}(?:[.,]\d{1,3})?)\s?(mm|мм|in\b|")?'
+    r"(?![^\W_x×]|[.,/]\d)",
+    re.IGNORECASE,
+)
+
+
+def thicknesses_in(name: str) -> list[int]:
+    """What a band's name could state: "0.8MM Oak", "ABS 2", "22x0,4", "ABS_08"."""
+    found: dict[int, bool] = {}
+    for number, unit in _NUMBER.findall(name):
+        number = f"0.{number[1]}" if re.fullmatch(r"0\d", number) else number.replace(",", ".")
+        try:
+            thickness = to_length(number + (unit or ("in" if "/" in number else "mm")))
+        except InputError:
+            continue
+        if THINNEST <= thickness <= THICKEST:
+            found[thickness] = found.get(thickness, False) or bool(unit)
+    return [each for each, has_unit in found.items() if has_unit] or list(found)
+
+
+def _key(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+class Bands:
+    def __init__(self, named: Mapping[str, int], usual: int | None) -> None:
+        """`usual` holds for a band that is not named. If it is None, each band's own name must tell."""
+        self._named = {_key(name): thickness for name, thickness in named.items()}
+        self._usual = usual
+
+    def __bool__(self) -> bool:
+        return self._usual != 0 or any(self._named.values())
+
+    def take_off(self, file: Understanding) -> None:
+        """Turn finished sizes into sawn ones, unless the file has those. Asks where it cannot tell a thickness."""
+        tables = file.by_columns()
+        records = [r for r in file.records() if r.part and any(r.part.edges) and not r.part.finished]
+        records = [record for record in records if not record.columns.are_sawn]
+        names = list(dict.fromkeys(name for record in records if record.part for name in record.part.edges if name))
+        thicknesses = {name: self._thickness(file, name) for name in names}
+        for record in () if file.questions else records:
+            assert record.part
+            try:
+                record.part = _sawn(record.part, [thicknesses.get(name, 0) for name in record.part.edges])
+            except InputError:
+                record.refuse("nothing is left of it once the banding is taken off")
+        if any(columns.are_sawn for columns in tables):
+            file.notes.append("The file has sawn sizes, so no banding is taken off.")
+        elif not any(has_edges(columns) or "banding" in columns.at for columns in tables) and self._usual != 0:
+            file.warn("--band-thickness is given, but no column of banded edges was read: nothing is taken off.")
+        if thicknesses:
+            self._remark(file, thicknesses)
+
+    def _thickness(self, file: Understanding, name: str) -> int:
+        if _key(name) in self._named:
+            return self._named[_key(name)]
+        if self._usual is not None:
+            return self._usual
+        if len(stated := thicknesses_in(name)) == 1:
+            return stated[0]
+        texts = dict.fromkeys([*(f"{readable(each, 'mm')}mm" for each in stated), *USUAL])
+        answers = (Answer(text, bands={name: text}) for text in texts)
+        file.ask(f"{file.name}: the name of the band {name!r} does not tell its thickness. How thick is it?", *answers)
+        return 0
+
+    def _remark(self, file: Understanding, thicknesses: Mapping[str, int]) -> None:
+        def said(thickness: int) -> str:
+            return f"{readable(thickness, file.unit)} {file.unit}"
+
+        if not self._named and self._usual:
+            file.notes.append(f"Sizes are taken as finished: each banded side loses {said(self._usual)}.")
+        else:
+            each = ", ".join(f"{name!r} {said(thickness)}" for name, thickness in thicknesses.items())
+            file.notes.append(f"Sizes are taken as finished, and each band's thickness comes off: {each}.")
+        unnamed = {name: thicknesses_in(name) for name in thicknesses if _key(name) not in self._named}
+        if self._usual == 0 and unnamed:
+            file.warn(f"No thickness is given for {some(list(map(repr, unnamed)))}, so nothing is taken off (--band).")
+        elif self._usual and (others := [repr(n) for n, own in unnamed.items() if own and self._usual not in own]):
+            file.warn(
+                f"Every band is taken as {said(self._usual)} thick, but these names state otherwise: {some(others)}. "
+                "Say --band-thickness auto, or --band NAME=THICKNESS."
+            )
+
+
+def _sawn(part: Part, losses: list[int]) -> Part:
+    if not any(losses):
+        return part
+    length, width = part.length - losses[2] - losses[3], part.width - losses[0] - losses[1]
+    return replace(part, length=length, width=width, finished=(part.length, part.width))

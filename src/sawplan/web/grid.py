@@ -1,0 +1,147 @@
+"""The list as the page's grid takes it, and what the grid's gestures do to the list."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from msgspec.structs import replace
+
+from sawplan.model.errors import InputError
+from sawplan.read.limits import MOST_COLUMNS, MOST_ROWS
+from sawplan.read.tables.table import Row
+from sawplan.read.understanding.columns import NONE, Columns
+from sawplan.read.understanding.data import Record, Understanding
+from sawplan.read.understanding.rows import rows_text
+from sawplan.web.draft import CutList
+from sawplan.web.understood import Understood
+
+ROLES = {
+    "": "not used",
+    "name": "Name",
+    "length": "Length",
+    "width": "Width",
+    "quantity": "Quantity",
+    "material": "Material",
+    "thickness": "Thickness",
+    "grain": "Grain",
+    "size": "Length × width",
+    "id": "Number",
+    "order": "Order",
+    "colour": "Colour",
+    "match": "Matched set",
+    "banding": "Banding",
+    "edge_l1": "Edge L1",
+    "edge_l2": "Edge L2",
+    "edge_w1": "Edge W1",
+    "edge_w2": "Edge W2",
+    "long_edges": "Long edges",
+    "short_edges": "Short edges",
+    "can_rotate": "May turn",
+    "sets": "Sets",
+    "unit": "Unit",
+}
+LEAST_ROWS, SPARE_ROWS = 8, 3
+LEFT_OUT_BY_USER = "by --skip-rows"
+
+
+class Edit(NamedTuple):
+    worksheet: str
+    number: int
+    column: int
+    text: str
+
+
+def main_columns(file: Understanding) -> Columns | None:
+    """Of the table with the most parts."""
+    tables = file.by_columns()
+    if tables:
+        return max(tables, key=lambda columns: len(tables[columns]))
+    return next((section.columns for section in file.sections if section.columns.has_sizes), None)
+
+
+def _line(worksheet: str, row: Row, verdict: str = "", **more: Any) -> dict[str, Any]:
+    return {"worksheet": worksheet, "number": row.number, "cells": row.cells, "verdict": verdict, **more}
+
+
+def _lines(understood: Understood) -> Iterator[dict[str, Any]]:
+    file, main, num_parts = understood.file, main_columns(understood.file), 0
+    for table in understood.tables[:1]:
+        yield from (_line(table.worksheet, row) for row in table.rows)
+    for record in file.records(None):
+        worksheet = record.worksheet or file.worksheets[0]
+        if record.part:
+            yield _line(worksheet, record.row, "part", part=num_parts)
+            num_parts += 1
+        elif record.verdict != "header" or record.columns is not main or num_parts:  # the first one heads the grid
+            reason = "left out by you" if record.reason == LEFT_OUT_BY_USER else record.reason
+            bad = record.columns.at.get(record.bad_field, record.columns.at.get("size") if record.bad_field else None)
+            yield _line(worksheet, record.row, record.verdict, reason=reason, bad=bad)
+
+
+def grid_of(understood: Understood) -> dict[str, Any]:
+    file, lines = understood.file, list(_lines(understood))
+    main = main_columns(file) or Columns([])
+    width = max(len(main.titles), *(len(line["cells"]) for line in lines), 4)
+    worksheet = lines[-1]["worksheet"] if lines else "".join(file.worksheets[:1])
+    numbers = [record.row.number for record in file.records("header")[-1:] if not lines]
+    after = max([*numbers, *(line["number"] for line in lines[-1:]), 0]) + 1
+    spare = [_line(worksheet, Row(after + at, [])) for at in range(max(SPARE_ROWS, LEAST_ROWS - len(lines)))]
+    columns = [{"title": main.title(at), "role": main.role(at)} for at in range(width)]
+    return {"columns": columns, "roles": ROLES, "rows": lines + spare}
+
+
+def with_edits(cut_list: CutList, edits: Iterable[Edit]) -> CutList:
+    changed = {worksheet: dict(rows) for worksheet, rows in cut_list.edits.items()}
+    for worksheet, number, column, text in edits:
+        if not (0 < number <= MOST_ROWS and 0 <= column < MOST_COLUMNS):
+            raise InputError(f"a list has at most {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns")
+        rows = changed.setdefault(worksheet, {})
+        rows[number] = {**rows.get(number, {}), column: text}
+    return replace(cut_list, edits=changed)
+
+
+def pasted(understood: Understood, corner: Edit) -> Iterator[Edit]:
+    """A block of cells from a spreadsheet, laid over the grid's rows from `corner` on."""
+    places = [(line["worksheet"], line["number"]) for line in grid_of(understood)["rows"]]
+    places = places[places.index(corner[:2]) :] if corner[:2] in places else [corner[:2]]
+    try:
+        block = list(csv.reader(io.StringIO(corner.text, newline=""), delimiter="\t"))
+    except csv.Error as error:
+        raise InputError(f"these cells cannot be pasted: {error}") from error
+    places += [(places[-1][0], places[-1][1] + at) for at in range(1, len(block))]
+    for (worksheet, number), cells in zip(places, block, strict=False):
+        yield from (Edit(worksheet, number, corner.column + at, text) for at, text in enumerate(cells))
+
+
+def with_role(understood: Understood, column: int, role: str) -> CutList:
+    """Length and width change places, rather than one of them be lost."""
+    cut_list, main = understood.draft.cut_list, main_columns(understood.file) or Columns([])
+
+    def called(at: int) -> str:
+        title = main.titles[at] if at < len(main.titles) else ""
+        return title if any(map(str.isalpha, title)) and main.titles.count(title) == 1 else str(at + 1)
+
+    mapping = {} if any(main.titles) else {name: called(at) for name, at in main.at.items() if name in ROLES}
+    mapping |= cut_list.settings.get("columns", {})
+    if (earlier := main.role(column)) in ROLES and earlier:
+        is_swap = {earlier, role} == {"length", "width"} and role in main.at
+        mapping[earlier] = called(main.at[role]) if is_swap else NONE
+    if role:
+        mapping[role] = called(column)
+    return replace(cut_list, settings={**cut_list.settings, "columns": mapping})
+
+
+def with_verdict(understood: Understood, worksheet: str, number: int) -> CutList:
+    """A row that is read is left out, and one that was skipped is taken back."""
+    cut_list, file = understood.draft.cut_list, understood.file
+    records: list[Record] = [r for r in file.records(None) if r.row.number == number and r.worksheet in ("", worksheet)]
+    if not records:
+        return cut_list
+    own = rows_text(records[:1])
+    lists = {name: cut_list.settings.get(name, "").split(",") for name in ("skip_rows", "keep_rows")}
+    lists = {name: [each for each in rows if each not in ("", own)] for name, rows in lists.items()}
+    lists["keep_rows" if records[0].verdict == "skipped" else "skip_rows"].append(own)
+    return replace(cut_list, settings={**cut_list.settings, **{name: ",".join(rows) for name, rows in lists.items()}})

@@ -1,0 +1,78 @@
+"""A checked plan as the page shows it, and its files."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sawplan.layout.geometry import Layout
+from sawplan.model.errors import InputError
+from sawplan.model.plan import Plan
+from sawplan.model.settings import FILES
+from sawplan.settings_file import SETTINGS
+from sawplan.web.draft import Draft
+from sawplan.write import api
+from sawplan.write.formats import FORMATS
+from sawplan.write.formats.format import Source
+from sawplan.write.formats.report.page import render
+from sawplan.write.output import Output
+
+
+def _inputs(draft: Draft) -> tuple[Any, ...]:
+    """All that a plan depends on."""
+    settings = {name: value for name, value in draft.settings.items() if SETTINGS[name].group != FILES}
+    return draft.cut_list, settings, draft.stock
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    draft: Draft  # that it was made from
+    plan: Plan
+    layouts: Sequence[Layout]
+    html: bytes
+
+    @staticmethod
+    def of(draft: Draft, plan: Plan) -> Result:
+        layouts = api.layouts_of(plan)
+        return Result(draft, plan, layouts, render(plan, layouts, "plan.html"))
+
+    def is_for(self, draft: Draft) -> bool:
+        return _inputs(self.draft) == _inputs(draft)
+
+    def refusals(self, output: Output) -> dict[str, str]:
+        """The formats that cannot hold this job, with the reason."""
+        found = {}
+        for name in output.formats:
+            try:
+                if require := FORMATS[name].require:
+                    require(self.plan.job)
+            except InputError as error:
+                found[name] = str(error)
+        return found
+
+    def _source(self, output: Output) -> Source:
+        refused = self.refusals(output)
+        formats = tuple(name for name in output.formats if name not in refused)
+        return Source(self.plan, self.layouts, replace(output, formats=formats))
+
+    def zipped(self, output: Output) -> bytes:
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, data in api.files(self._source(output)):
+                archive.writestr(name, data)
+        return buffer.getvalue()
+
+    def names(self, output: Output) -> list[str]:
+        source, names = self._source(output), [api.PLAN_FILE]
+        for each in source.output.chosen(source.job):
+            names += [name for name, _ in each.write(source)] if "*" in each.file else [each.file]
+        return sorted(names, key=lambda name: "/" in name)
+
+    def file(self, name: str, output: Output) -> bytes | None:
+        source = self._source(output)
+        formats = [each for each in source.output.chosen(source.job) if name and each.owns(name)]
+        files = formats[0].write(source) if formats else [next(api.files(source))]
+        return next((data for own, data in files if own == name), None)

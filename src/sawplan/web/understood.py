@@ -1,0 +1,77 @@
+"""A draft, put through the reader."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.model.options import JobOptions, Reading, SearchOptions
+from sawplan.model.settings import build
+from sawplan.read.job.api import Outcome, understand
+from sawplan.read.tables.source import File
+from sawplan.read.tables.table import Table
+from sawplan.read.understanding.data import Understanding
+from sawplan.read.understanding.steps import tables_of
+from sawplan.settings_file import job_options, values_of
+from sawplan.web.draft import Draft
+from sawplan.web.stock import stock_file
+from sawplan.write.formats import FORMATS
+from sawplan.write.output import Output
+
+USUAL_SHEETS = {"mm": "2440x1220mm", "in": "96x48in"}  # for materials that the stock does not list
+USUAL_FORMATS = tuple(name for name in FORMATS if name != "contest")
+
+
+@dataclass
+class Understood:
+    """`job` is None while `error` stands in the way, or there is no part. `tables` are there if `file` is empty."""
+
+    draft: Draft
+    file: Understanding
+    job: Job | None = None
+    error: str = ""
+    search: SearchOptions = field(default_factory=SearchOptions)
+    output: Output = field(default_factory=lambda: Output(USUAL_FORMATS))
+    tables: list[Table] = field(default_factory=list)
+
+    @property
+    def usual_sheet(self) -> str:
+        return USUAL_SHEETS["in" if self.file.unit == "in" else "mm"]
+
+
+def _outcome(draft: Draft, source: File, options: JobOptions) -> Outcome:
+    name, answers = Path(source.name).stem, draft.cut_list.answers
+    if not draft.stock:
+        return understand(source, None, options, name, chosen=answers)
+    stock = File("the stock", stock_file(draft.stock))
+    outcome = understand(
+        source, stock, replace(options, sheet=options.sheet or USUAL_SHEETS["mm"]), name, chosen=answers
+    )
+    if options.sheet or outcome.file.unit != "in":
+        return outcome
+    return understand(source, stock, replace(options, sheet=USUAL_SHEETS["in"]), name, chosen=answers)
+
+
+def understood(draft: Draft) -> Understood:
+    cut_list = draft.cut_list
+    source = File(cut_list.name, cut_list.data, cut_list.edits)
+    result, reading = Understood(draft, Understanding(source.name)), Reading()
+    try:
+        reading = build(Reading, values_of(cut_list.settings, Path()))
+        columns = {**draft.settings.get("columns", {}), **cut_list.settings.get("columns", {})}
+        values = values_of({**draft.settings, **cut_list.settings, "columns": columns}, Path())
+        result.search, result.output = build(SearchOptions, values), build(Output, {"formats": USUAL_FORMATS, **values})
+        outcome = _outcome(draft, source, job_options(values))
+        result.file, result.job = outcome.file, outcome.job
+    except InputError as error:
+        result.error = str(error)
+        with suppress(InputError):  # a fault in the settings or the stock must not hide the list
+            options = JobOptions(reading=reading)
+            result.file = understand(source, None, options, "", must_fit=False, chosen=cut_list.answers).file
+    if not result.file.sections:
+        with suppress(InputError):
+            result.tables = tables_of(source, Understanding(source.name), reading)
+    return result

@@ -1,0 +1,65 @@
+"""What the views share."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from nicegui import ui
+
+from sawplan.settings_file import SETTINGS
+
+# Where a setting's name alone would not tell a cabinet maker what it is
+TITLES = {
+    "kerf": "Blade (kerf)",
+    "trim": "Trim",
+    "units": "Unit",
+    "sheet": "Sheet size",
+    "stages": "How do you cut?",
+    "min_offcut": "Smallest offcut",
+    "min_strip": "Narrowest strip",
+    "max_strip": "Widest strip",
+    "band": "Bands",
+    "list_units": "The list's unit",
+    "dxf_version": "DXF version",
+    "outline_cjk": "Outline CJK text",
+}
+_BY_FLAG = {setting.flag: name for name, setting in SETTINGS.items()}
+
+
+def title_of(name: str) -> str:
+    return TITLES.get(name, name.replace("_", " ").capitalize())
+
+
+def for_the_page(message: str) -> str:
+    """A message that names flags or keys, with the form's titles in their place."""
+    key, colon, rest = message.partition(":")
+    message = f"{title_of(key)}{colon}{rest}" if colon and key in SETTINGS else message
+    return re.sub(
+        r"--[a-z-]+", lambda flag: f"“{title_of(_BY_FLAG[flag[0]])}”" if flag[0] in _BY_FLAG else flag[0], message
+    )
+
+
+def button(text: str, action: Callable[..., Any] | None = None, is_main: bool = False) -> ui.button:
+    return ui.button(text, on_click=action).props(f"no-caps {'unelevated' if is_main else 'outline'}")
+
+
+def in_browser(element: ui.button, script: str) -> ui.button:
+    return element.on("click", js_handler=f"() => {script}")
+
+
+def heading(text: str) -> None:
+    with ui.element("h2").classes("step"):
+        ui.label(text)
+
+
+class Watch:
+    """Tells when some values are no longer the very ones of the last time."""
+
+    def __init__(self) -> None:
+        self._seen: tuple[object, ...] | None = None
+
+    def has_changed(self, *values: object) -> bool:
+        earlier, self._seen = self._seen, values
+        return earlier is None or any(one is not other for one, other in zip(earlier, values, strict=True))

@@ -1,0 +1,97 @@
+"""The list as it is understood. Its grid is run by static/list.js."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from msgspec.structs import replace
+from nicegui import ui
+from nicegui.events import ValueChangeEventArguments
+
+from sawplan.model.errors import counted
+from sawplan.read.understanding.data import Question
+from sawplan.web.draft import CutList
+from sawplan.web.routes import sample
+from sawplan.web.views.common import Watch, button, for_the_page, heading, in_browser
+from sawplan.web.workspace import Workspace
+
+FILE_INPUT = '<label class="chooser">Open a file<input type="file" onchange="sawplan.choose(this, \'list\')"></label>'
+HINT = (
+    "Drop a file anywhere (Excel, CSV, text, or a saved plan.json), paste cells from a spreadsheet, or type below. "
+    "Sizes may be written as 563.5, 563,5 or 23 1/4."
+)
+
+
+class ListView:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self._watch = workspace, Watch()
+        with ui.element("section").classes("card").props("id=list"):
+            with ui.element("div").classes("line"):
+                heading("1. The list")
+                self._name = ui.label().classes("muted name")
+            with ui.element("div").classes("line"):
+                ui.html(FILE_INPUT, sanitize=False)
+                button("Paste", self._paste_dialog().open)
+                button("Try the sample", lambda: workspace.change(cut_list=sample()))
+                button("New list", lambda: workspace.change(cut_list=CutList()))
+                self._undo = in_browser(button("Undo"), "sawplan.undo()")
+            self._hint = ui.label(HINT).classes("muted")
+            self._messages = ui.element("div").classes("messages")
+            ui.aggrid(
+                {":onGridReady": "(event) => sawplan.startGrid(event.api)", ":getRowId": "sawplan.rowId"},
+                auto_size_columns=False,
+            ).classes("parts")
+            self._account = ui.expansion("How the list was read").props("dense").classes("muted")
+
+    def _paste_dialog(self) -> ui.dialog:
+        with ui.dialog() as dialog, ui.card().classes("wide"):
+            ui.label("Paste cells from a spreadsheet, with or without their header.")
+            ui.html('<textarea id="pasted" aria-label="Pasted cells" autofocus></textarea>', sanitize=False).classes(
+                "wide"
+            )
+            with ui.element("div").classes("line"):
+                in_browser(button("Use this list", dialog.close, is_main=True), "sawplan.usePasted()")
+                button("Cancel", dialog.close)
+        return dialog
+
+    def _answer(self, question: Question, event: ValueChangeEventArguments[int]) -> None:
+        cut_list = self.workspace.draft.cut_list
+        self.workspace.change(cut_list=replace(cut_list, answers={**cut_list.answers, question.text: event.value}))
+
+    def _show_messages(self) -> None:
+        now = self.workspace.understood
+        cut_list, file = now.draft.cut_list, now.file
+        if self.workspace.trouble:
+            ui.label(self.workspace.trouble).classes("note warning")
+        if now.error and not cut_list.is_blank:
+            ui.label(for_the_page(now.error)).classes("note bad").props("role=alert")
+        for question in file.questions if not cut_list.is_blank else ():
+            with ui.element("div").classes("note question"):
+                ui.label(for_the_page(question.text))
+                answers = dict(enumerate(answer.text for answer in question.answers))
+                chosen = cut_list.answers.get(question.text, 0) % len(answers)
+                ui.radio(answers, value=chosen, on_change=partial(self._answer, question)).props("dense")
+        if bad := file.records("bad"):
+            with ui.element("div").classes("note bad line"):
+                first = for_the_page(f"{bad[0].named}: {bad[0].reason}")
+                ui.label(f"{counted(len(bad), 'row')} cannot be used. See {first}").classes("grow")
+                in_browser(button("Show"), "sawplan.showBadRow()")
+                if any("--factory-edges" in record.reason for record in bad):
+                    button("Use factory edges", lambda: self.workspace.set("factory_edges", True))
+        for warning in file.warnings:
+            ui.label(for_the_page(warning)).classes("note warning")
+
+    def follow(self) -> None:
+        workspace = self.workspace
+        cut_list = workspace.draft.cut_list
+        self._undo.enabled = bool(workspace.history)
+        self._name.text = "" if cut_list.is_blank else cut_list.name
+        self._hint.visible = cut_list.data == CutList().data
+        if self._watch.has_changed(workspace.understood):
+            with self._messages.clear():
+                self._show_messages()
+            with self._account.clear():
+                for note in dict.fromkeys(workspace.understood.file.notes):
+                    ui.label(for_the_page(note))
+            self._account.visible = bool(workspace.understood.file.parts)
+            ui.run_javascript("sawplan.loadRows()")

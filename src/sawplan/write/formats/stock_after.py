@@ -1,0 +1,18 @@
+"""stock-after.csv: the whole stock list once the plan is cut, ready for the next job."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sawplan.layout.stock_after import stock_after
+from sawplan.write.formats.format import Source
+from sawplan.write.formats.table import Row, table_format
+from sawplan.write.lists import stock_table
+
+
+def table(source: Source) -> Iterator[Row]:
+    return stock_table(stock_after(source.job, source.layouts), source.job.unit)
+
+
+FORMAT = replace(table_format("stock-after.csv", table), applies=lambda job: bool(job.stock_list))

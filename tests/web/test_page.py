@@ -1,0 +1,189 @@
+"""A cabinet maker's journeys, in Chromium."""
+
+import json
+import zipfile
+
+from playwright.sync_api import expect
+
+from benchmarks.orders import order_book
+from sawplan import Job, check, load_plan
+from sawplan.write.formats.table import encode
+from sawplan.write.lists import parts_table
+from tests.helpers import DATA, SAMPLES, run
+from tests.web.conftest import serving
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def cell(page, row, column):
+    return page.locator(f'.parts [row-index="{row}"] [col-id="{column}"]')
+
+
+def give(page, text, name="list.csv"):
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+
+def download(page, click, path):
+    with page.expect_download() as arrival:
+        click()
+    arrival.value.save_as(path)
+    return path
+
+
+def totals(page):
+    return expect(page.locator(".totals"))
+
+
+def test_from_the_sample_to_the_saw_and_back(visit, address, tmp_path):
+    page = visit(address)
+    press(page, "Try the sample")
+    totals(page).to_contain_text("64 parts in all")
+    page.get_by_label("Trim", exact=True).fill("10")
+    press(page, "Plan")
+    press(page, "3.2 mm")  # it asks for the kerf
+    expect(page.locator("#plan .figures")).to_contain_text("9sheets")
+    expect(page.get_by_label("Blade (kerf)", exact=True)).to_have_value("3.2 mm")
+
+    cell(page, 0, 0).click()
+    expect(page.locator("#plan .part.hit").first).to_contain_text("Base side")
+    page.locator("#plan .part", has_text="Base bottom 800").click()
+    expect(page.locator('.parts .ag-row-selected [col-id="0"]')).to_have_text("Base bottom 800")
+    page.get_by_role("button", name="Next cut").first.tap()
+    expect(page.locator("#plan output").first).to_contain_text("1 of ")
+
+    zipfile.ZipFile(download(page, lambda: press(page, "Download all"), tmp_path / "a.zip")).extractall(
+        tmp_path / "all"
+    )
+    check(tmp_path / "all")
+    press(page, "Single files")
+    cuts = download(page, page.get_by_role("link", name="cuts.csv").click, tmp_path / "cuts.csv")
+    assert cuts.read_bytes() == (tmp_path / "all" / "cuts.csv").read_bytes()
+    page.keyboard.press("Escape")
+
+    page.get_by_label("Trim", exact=True).fill("12")
+    expect(page.get_by_text("out of date")).to_be_visible()
+    press(page, "New list")
+    totals(page).to_contain_text("No parts yet")
+    page.locator("input[type=file]").set_input_files(tmp_path / "all" / "plan.json")
+    totals(page).to_contain_text("64 parts in all")
+    expect(page.get_by_text("out of date")).to_be_hidden()
+    expect(page.get_by_label("Trim", exact=True)).to_have_value("10")
+
+
+def test_a_typed_list_outlives_a_reload_a_second_tab_and_the_server(visit, tmp_path):
+    with serving(tmp_path) as address:
+        page = visit(address)
+        cell(page, 0, 0).click()
+        for text in ("<b>Side</b>", "563,5", "400", "2"):
+            page.keyboard.type(text, delay=30)
+            page.keyboard.press("Tab")
+        totals(page).to_contain_text("2 parts, 0.45 m²")
+        page.keyboard.press("Escape")
+        cell(page, 0, 3).click()
+        page.keyboard.type("7\n", delay=30)
+        totals(page).to_contain_text("7 parts")
+        page.keyboard.press("Control+z")
+        totals(page).to_contain_text("2 parts")
+        page.get_by_label("Blade (kerf)", exact=True).fill("1/8")
+        expect(visit(address).get_by_label("Blade (kerf)", exact=True)).to_have_value("1/8")
+        page.reload()
+        expect(cell(page, 0, 0)).to_have_text("<b>Side</b>")
+    with serving(tmp_path) as address:
+        expect(cell(visit(address), 0, 1)).to_have_text("563,5")
+
+
+def test_a_misreading_is_plain_to_see_and_to_mend(visit, address):
+    page = visit(address)
+    give(page, "name,length,width,xyz\nCabinet A,,,\nside,720,560,2\nshelf,5x0,300,3\ntop,600,560,1\nback,700,590,4\n")
+    expect(page.locator(".parts .is-skipped").first).to_contain_text("Cabinet A")
+    expect(page.locator(".parts .wrong")).to_have_text("5x0")
+    expect(page.locator(".question [aria-checked=true]")).to_have_count(1)
+    totals(page).to_contain_text("7 parts")
+    page.locator(".question [aria-checked=false]").last.click()
+    totals(page).to_contain_text("3 parts")
+    page.get_by_label("What xyz holds").select_option("quantity")
+    totals(page).to_contain_text("7 parts")
+    page.locator(".parts .wrong").click()
+    page.keyboard.type("500\n", delay=30)
+    totals(page).to_contain_text("10 parts")
+    cell(page, 1, "verdict").get_by_text("Leave out").click()
+    totals(page).to_contain_text("8 parts")
+    cell(page, 1, "verdict").get_by_text("Take back").click()
+    totals(page).to_contain_text("10 parts")
+
+    page.evaluate("sawplan.choose({files: [new File([new Uint8Array(51 << 20)], 'big.csv')]}, 'list')")
+    expect(page.get_by_text("big.csv is larger than the limit of 50 MB")).to_be_visible()
+    press(page, "Paste")
+    page.get_by_label("Pasted cells").fill("Part\tLength\tWidth\tQty\nShelf\t23 1/4\t11 1/2\t5\n")
+    press(page, "Use this list")
+    totals(page).to_contain_text("5 parts, 0.86 m²")
+
+
+def test_a_looser_rule_is_offered_and_the_settings_serve_the_command_line(visit, address, tmp_path):
+    page = visit(address)
+    give(
+        page,
+        "name,length,width,material\n<img src=x onerror=alert(1)>,1200,1100,Oak\nb,1200,1000,Oak\nc,1150,150,Oak\n",
+    )
+    page.get_by_label("Blade (kerf)", exact=True).fill("4")
+    page.get_by_role("radio", name="Rip, then crosscut").click()
+    page.get_by_text("More settings").click()
+    page.get_by_label("First cut", exact=True).click()
+    page.get_by_role("option", name="rip").click()
+    page.locator('.stock [row-index="0"] [col-id="cost"]').click()
+    page.keyboard.type("50\n", delay=30)
+    press(page, "Plan")
+    expect(page.locator("#plan .figures")).to_contain_text("100.00")
+    expect(page.get_by_text("would save 1 sheet")).to_be_visible()
+    press(page, "Use that rule")
+    expect(page.locator("#plan .figures")).to_contain_text("50.00")
+    expect(page.get_by_text("out of date")).to_be_hidden()
+
+    for name in ("sawplan.toml", "stock.csv"):
+        download(page, lambda name=name: press(page, f"Save {name}"), tmp_path / name)
+    (tmp_path / "door.csv").write_text("length,width,material\n600,400,Oak\n", encoding="utf-8")
+    result = json.loads(run("solve", "door.csv", "--json", cwd=tmp_path).stdout)
+    assert (result["cost"], result["stages"] != "2") == (50, True)
+
+    press(page, "Add an offcut")
+    page.keyboard.type("800\t500\n", delay=60)
+    press(page, "Undo")
+    expect(page.locator('.stock [row-index="1"] [col-id="length"]')).to_have_text("800")
+    expect(page.locator('.stock [row-index="1"] [col-id="width"]')).to_have_text("")
+
+
+def test_stop_keeps_the_best_and_a_closed_tab_ends_its_search(visit, address, tmp_path):
+    page, other = visit(address), visit(address)
+    give(page, encode(parts_table(Job(tuple(order_book(700, 0))))).decode("utf-8-sig"))
+    page.get_by_label("Blade (kerf)", exact=True).fill("4")
+    page.get_by_text("More settings").click()
+    page.get_by_label("Time limit", exact=True).fill("3000")
+    press(page, "Plan")
+    expect(page.locator(".status")).to_contain_text("so far, at least")
+    press(page, "Stop")
+
+    def sheets(tab):
+        expect(tab.get_by_role("button", name="Stop")).to_be_hidden()
+        (tmp_path / "plan.json").write_bytes(tab.request.get(f"{address}/file?name=plan.json").body())
+        return load_plan(tmp_path / "plan.json").num_sheets
+
+    first = sheets(page)
+    press(page, "Plan")
+    expect(other.get_by_role("button", name="Stop")).to_be_visible()
+    page.close()
+    assert sheets(other) <= first
+
+
+def test_a_released_plan_and_a_stock_list_open(visit, address):
+    page = visit(address)
+    page.locator("input[type=file]").set_input_files(DATA / "plan-v1.json")
+    expect(page.locator("#plan .pattern").first).to_be_visible()
+    page.locator("input[type=file]").set_input_files(SAMPLES / "kitchen.csv")
+    press(page, "Open a stock list")
+    page.get_by_label("Stock list").set_input_files(SAMPLES / "stock.csv")
+    expect(page.locator(".stock")).to_contain_text("White MFC")
+    press(page, "Plan")
+    press(page, "It is cut: update the stock")
+    expect(page.get_by_text("out of date")).to_be_visible()
