@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Event
 from time import perf_counter
 from typing import Any
 
@@ -28,6 +29,17 @@ def timed(job: sawplan.Job, **options: Any) -> tuple[sawplan.Plan, float]:
     if plan.uncut:
         raise AssertionError(f"{job.name}: parts were left uncut")
     return plan, seconds
+
+
+def sheets_only(job: sawplan.Job, **options: Any) -> sawplan.Plan:
+    """A checked plan, taken as soon as its sheets are settled. That shortens suites of many small jobs."""
+    stop = Event()
+
+    def watch(progress: sawplan.Progress) -> None:
+        if progress.phase == "shaping offcuts":
+            stop.set()
+
+    return timed(job, stop=stop, progress=watch, **options)[0]
 
 
 def spread(values: Iterable[float], form: str = "g") -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from statistics import mean
 
-from benchmarks.measure import Setup, heading, row, sheets_row, spread, timed
+from benchmarks.measure import Setup, heading, row, sheets_only, sheets_row, spread, timed
 from sawplan import Job, Plan, read_parts
 
 CLASS_RECORDS = {"2": "2E_O", "2+": "2N_O", "3": "3E_O", "3+": "3N_O", "any": None}
@@ -30,7 +30,7 @@ def classes(setup: Setup) -> None:
     heading("Class instances", ["rule", "lower bound", "sawplan", "proven", "record", "fewer", "more"])
     for stages, column in CLASS_RECORDS.items() if jobs else ():
         rules = {"stages": stages, "first_cut": "rip" if column else "any"}
-        plans = [timed(replace(job, **rules), time_limit=2)[0] for job, _ in jobs]
+        plans = [sheets_only(replace(job, **rules), time_limit=2) for job, _ in jobs]
         figures = [sum(getattr(plan, name) for plan in plans) for name in ("lower_bound", "num_sheets", "is_optimal")]
         if column:
             gaps = [plan.num_sheets - int(about[column]) for plan, (_, about) in zip(plans, jobs, strict=True)]
@@ -42,7 +42,7 @@ def wood(setup: Setup) -> None:
     """43 orders of a wood industry with no limit on stages, 5 s each."""
     jobs = [(replace(job, stages="any"), about["U_O_proved"]) for job, about in _jobs(setup, "wood")]
     heading("Wood", ["lower bound", "sheets", "known optima", "of those, met"])
-    runs = [[timed(job, time_limit=5, seed=seed)[0] for job, _ in jobs] for seed in setup.seeds]
+    runs = [[sheets_only(job, time_limit=5, seed=seed) for job, _ in jobs] for seed in setup.seeds]
     met = (sum(str(plan.num_sheets) == best for plan, (_, best) in zip(run, jobs, strict=True)) for run in runs)
     sums = (spread(sum(getattr(plan, name) for plan in run) for run in runs) for name in ("lower_bound", "num_sheets"))
     row(*sums, sum(bool(best) for _, best in jobs), spread(met))

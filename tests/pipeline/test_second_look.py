@@ -15,7 +15,7 @@ def test_the_better_of_two_plans_is_taken_per_material():
 
 
 def test_the_nearest_looser_rule_that_saves_is_offered_last(quick):
-    plan = solve(job_of((1200, 1100), (1200, 1000), stages="2", first_cut="rip"))
+    plan = solve(job_of((1200, 1100), (1190, 1000), stages="2", first_cut="rip"))
     offers = list(looser_plans(plan, SearchOptions()))
     assert [(each.job.stages, each.num_sheets) for each in (plan, *offers)] == [("2", 2), ("any", 1), ("2+", 1)]
     assert list(looser_plans(offers[-1], SearchOptions())) == []

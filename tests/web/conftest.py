@@ -22,7 +22,7 @@ def serving(folder):
             try:
                 yield re.search(r"http://\S+", server.stdout.readline().decode())[0]
             finally:
-                server.kill()
+                server.terminate()
         errors.seek(0)
         assert errors.read() == ""
 

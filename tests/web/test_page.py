@@ -148,6 +148,7 @@ def test_a_looser_rule_is_offered_and_the_settings_serve_the_command_line(visit,
     assert (result["cost"], result["stages"] != "2") == (50, True)
 
     press(page, "Add an offcut")
+    expect(page.locator(".stock input:focus")).to_be_visible()
     page.keyboard.type("800\t500\n", delay=60)
     press(page, "Undo")
     expect(page.locator('.stock [row-index="1"] [col-id="length"]')).to_have_text("800")

@@ -122,6 +122,7 @@ class Run:
                 available = self.workers.count * MOVES_PER_SECOND * (deadline - monotonic())
             of_rest *= 1 - effort.finish_share(sum(finishing), searching, available)
             self._work("searching", steps.improve, {at: Share(moves) for at, moves in claims.items()}, of_rest)
+        self._reporter("shaping offcuts", 0.0)(0.0, {})
         self._work("shaping offcuts", steps.finish, {at: Share(moves, True) for at, moves in enumerate(finishing)}, 1.0)
 
     def plan(self) -> Plan:

@@ -26,6 +26,8 @@ def rows_of(stock: Sequence[Stock], unit: Unit) -> Rows:
 
 
 def stock_file(rows: Rows) -> bytes:
+    """A row that has no size yet stays empty."""
+    rows = [row if row.get("length") or row.get("width") else {} for row in rows]
     titles = list(dict.fromkeys([*STOCK_HEADER.split(","), *(title for row in rows for title in row)]))
     return encode([list(map(inert, titles)), *([inert(row.get(title, "")) for title in titles] for row in rows)])
 

@@ -21,6 +21,7 @@ from sawplan.web.stock import stock_file
 from sawplan.write.formats import FORMATS
 from sawplan.write.output import Output
 
+STOCK_NAME = "Sheets and offcuts"  # what messages call them
 USUAL_SHEETS = {"mm": "2440x1220mm", "in": "96x48in"}  # for materials that the stock does not list
 USUAL_FORMATS = tuple(name for name in FORMATS if name != "contest")
 
@@ -44,9 +45,9 @@ class Understood:
 
 def _outcome(draft: Draft, source: File, options: JobOptions) -> Outcome:
     name, answers = Path(source.name).stem, draft.cut_list.answers
-    if not draft.stock:
+    if not any(row.get("length") or row.get("width") for row in draft.stock):
         return understand(source, None, options, name, chosen=answers)
-    stock = File("the stock", stock_file(draft.stock))
+    stock = File(STOCK_NAME, stock_file(draft.stock))
     outcome = understand(
         source, stock, replace(options, sheet=options.sheet or USUAL_SHEETS["mm"]), name, chosen=answers
     )

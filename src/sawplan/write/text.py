@@ -74,7 +74,7 @@ def saw_line(job: Job) -> str:
     if job.kerf:
         facts.append(f"kerf {said(job.kerf)}")
     if trims:
-        facts.append(f"trim {said(job.trims.left) if len(set(job.trims)) == 1 else ' and '.join(trims)}")
+        facts.append(f"trim {said(job.trims.left)}" if len(set(job.trims)) == 1 else f"trims ({', '.join(trims)})")
     if job.min_strip:
         facts.append(f"strips of at least {said(job.min_strip)}")
     if job.max_strip:

@@ -15,6 +15,7 @@ from sawplan.read.vocabulary import fold, tokens
 Cells = Sequence[str]
 
 MOST = 0.8  # the share of cells that must agree
+FEWEST_SHUFFLED = 7  # rows: fewer counts may well be 1 to n by chance
 THICKEST, THICKEST_BAND = 60, 3  # mm
 BOARDS_MM = (3, 4, 5, 6, 8, 9, 10, 12, 15, 16, 18, 19, 22, 25, 28, 30, 38)
 CARCASS_MM = (15, 16, 18, 19, 22, 25)
@@ -69,7 +70,8 @@ def like_numbering(cells: Cells) -> bool:
     steps = [after - before for before, after in pairwise(found)]
     if len(found) == 3:
         return steps == [1, 1] and found[0] == 0
-    return min(steps) > 0 or sorted(found) == list(range(1, len(found) + 1))
+    is_shuffled = len(found) >= FEWEST_SHUFFLED and sorted(found) == list(range(1, len(found) + 1))
+    return min(steps) > 0 or is_shuffled
 
 
 def like_whole_numbers(cells: Cells, largest: int = 10**7) -> bool:

@@ -42,7 +42,7 @@
   function widthOf(at) {
     const parts = rows.slice(0, 300).filter((row) => row.verdict === "part");
     const longest = Math.max(0, ...parts.map((row) => (row.cells[at] || "").length));
-    return Math.min(220, Math.max(96, 8 * longest + 20));
+    return Math.min(220, Math.max(84, 7 * longest + 20));
   }
 
   function columnsOf({ columns, roles }, hasReasons) {
@@ -68,7 +68,7 @@
       },
     }));
     const number = { colId: "number", field: "number", headerName: "Row", width: 54, pinned: "left" };
-    const verdict = { colId: "verdict", headerName: "", width: hasReasons ? 230 : 84, pinned: "right" };
+    const verdict = { colId: "verdict", headerName: "", width: hasReasons ? 250 : 92, pinned: "right" };
     const valueGetter = ({ data }) => `${data.verdict} ${data.reason}`;
     return [{ ...number, suppressNavigable: true }, ...cells, { ...verdict, valueGetter, cellRenderer: verdictCell }];
   }
@@ -104,10 +104,11 @@
   sawplan.startGrid = (api) => {
     grid = api;
     api.updateGridOptions({
-      defaultColDef: { sortable: false, suppressMovable: true },
+      defaultColDef: { sortable: false, suppressMovable: true, resizable: false },
       headerHeight: 62,
       rowHeight: 34,
       animateRows: false,
+      loading: false,
       stopEditingWhenCellsLoseFocus: true,
       enterNavigatesVerticallyAfterEdit: true,
       rowClassRules: Object.fromEntries(

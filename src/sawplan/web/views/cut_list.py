@@ -12,6 +12,7 @@ from sawplan.model.errors import counted
 from sawplan.read.understanding.data import Question
 from sawplan.web.draft import CutList
 from sawplan.web.routes import sample
+from sawplan.web.understood import STOCK_NAME
 from sawplan.web.views.common import Watch, button, for_the_page, heading, in_browser
 from sawplan.web.workspace import Workspace
 
@@ -63,7 +64,7 @@ class ListView:
         cut_list, file = now.draft.cut_list, now.file
         if self.workspace.trouble:
             ui.label(self.workspace.trouble).classes("note warning")
-        if now.error and not cut_list.is_blank:
+        if now.error and not cut_list.is_blank and STOCK_NAME not in now.error:
             ui.label(for_the_page(now.error)).classes("note bad").props("role=alert")
         for question in file.questions if not cut_list.is_blank else ():
             with ui.element("div").classes("note question"):

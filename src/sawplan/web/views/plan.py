@@ -84,7 +84,7 @@ class PlanView:
         if result and offer:
             stages = offer.job.stages
             self._offer_text.text = (
-                f"Cutting in {STAGE_NAMES[stages]} ({SAWS[stages].lower()}) would {_saving(result.plan, offer)}."
+                f"Cutting in {STAGE_NAMES[stages]} (“{SAWS[stages]}”) would {_saving(result.plan, offer)}."
             )
         if self._watch.has_changed(result, is_fresh) and result:
             ui.run_javascript(f"sawplan.loadPlan({id(result)}, {'true' if is_fresh else 'false'})")

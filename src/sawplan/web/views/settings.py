@@ -25,7 +25,7 @@ SAWS = {
     "2+": "Track saw or wall saw",
     "3": "Beam saw",
     "3+": "Beam saw, then one trim",
-    "4": "Four stages",
+    "4": "One more turn",
     "any": "Sliding table saw",
 }
 HINTS = {
@@ -112,7 +112,7 @@ class SettingsView:
                 with ui.element("button").classes("rule").props("role=radio") as rule:
                     ui.html(rule_picture(stages), sanitize=False).classes("report")  # type: ignore[arg-type]
                     ui.label(SAWS[stages])
-                    ui.label(f"{stages} stages").classes("hint")
+                    ui.label(f"Stages: {stages}").classes("hint")
                 self._rules[stages] = rule.on("click", partial(self.workspace.set, "stages", stages))
 
     def follow(self) -> None:

@@ -8,7 +8,8 @@ from nicegui import ui
 from nicegui.events import GenericEventArguments
 
 from sawplan.web.stock import Rows, unlisted_rows
-from sawplan.web.views.common import Watch, button, heading
+from sawplan.web.understood import STOCK_NAME
+from sawplan.web.views.common import Watch, button, for_the_page, heading
 from sawplan.web.views.settings import saving_buttons
 from sawplan.web.workspace import Workspace
 
@@ -41,6 +42,7 @@ def _options() -> dict[str, Any]:
         }
         for name, (title, width) in COLUMNS.items()
     ]
+    number = {"headerName": "", "valueGetter": "node.rowIndex + 2", "width": 36, "editable": False, "pinned": "left"}
     remove = {
         "colId": "remove",
         "headerName": "",
@@ -51,7 +53,7 @@ def _options() -> dict[str, Any]:
         "cellClass": "remove",
     }
     return {
-        "columnDefs": [*columns, remove],
+        "columnDefs": [number, *columns, remove],
         "defaultColDef": {"editable": True, "sortable": False, "suppressMovable": True},
         "rowData": [],
         "rowHeight": 36,
@@ -69,7 +71,8 @@ class StockView:
         self.workspace, self._watch = workspace, Watch()
         self._rows: Rows = []
         with ui.element("section").classes("card").props("id=stock"):
-            heading("3. Sheets and offcuts")
+            heading(f"3. {STOCK_NAME}")
+            self._error = ui.label().classes("note bad")
             self._grid = ui.aggrid(_options()).classes("stock")
             self._grid.on("cellValueChanged", self._edit, ["rowIndex", "colId", "newValue"])
             self._grid.on("cellClicked", self._remove, ["rowIndex", "colId"])
@@ -121,6 +124,7 @@ class StockView:
         now = workspace.understood
         if workspace.is_reading or not self._watch.has_changed(now):
             return
+        self._error.text, self._error.visible = for_the_page(now.error), STOCK_NAME in now.error
         rows = [*now.draft.stock, *(unlisted_rows(now.job) if now.job else ())]
         if rows != self._rows and (now.job or not now.error or rows != self._rows[: len(rows)]):
             self._rows = rows
