@@ -26,6 +26,9 @@ REPEATS = 1.25  # sheets per pattern from which a plan's repeats are worth keepi
 PATTERN_GAP = 0.01  # a patterned plan this close to its bound keeps its repeats
 SHORT_MOVES = 400  # per piece
 MOST_SINGLE_SIZES = 6
+COARSE = 5  # pieces a sheet, at most
+MOST_MIXED_SIZES = 40
+MIXING_DIVES = 3
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ def repeated_patterns(work: Work, standing: Standing) -> Standing:
         return standing
     generator = generate.Generator(problem, standing.best)
     standing = standing.with_bounds(lower_bounds(problem, generator.prove(work.share(0.5))))
-    bound, budget = standing.bounds.cost, work.share(0.7)
+    bound, budget = standing.bounds.cost, work.share(0.7 if len(problem.boards) == 1 else 0.5)
     for _ in range(MOST_ROUNDINGS):
         if standing.is_settled:
             break
@@ -91,6 +94,8 @@ def repeated_patterns(work: Work, standing: Standing) -> Standing:
         )
         if budget.is_over or not _has_repeats(found):
             break
+    if len(problem.boards) > 1 and not standing.is_settled and _has_repeats(standing.best):
+        standing = standing.with_plan(generator.whole_mix(work.share(0.8)) or standing.best)
     best = standing.best
     is_close = best.uncut_area > 0 or best.cost <= (1 + PATTERN_GAP) * max(bound, generator.estimate) + 2
     return replace(standing, is_patterned=is_close and _has_repeats(best), has_linear_bound=True)
@@ -140,6 +145,22 @@ def exact_search(work: Work, standing: Standing) -> Standing:
             break
         standing = standing.with_plan(Packing.of(problem, patterns))
     return standing
+
+
+def mix_of_sizes(work: Work, standing: Standing) -> Standing:
+    """A few large parts on several sizes: the best mix may lie far from a good one, where only a programme finds it."""
+    problem, budget = work.problem, work.share(0.3)
+    is_mixed = sum(board.is_bought for board in problem.boards) > 1 and not standing.best.uncut_area
+    is_coarse = problem.num_pieces <= COARSE * standing.best.num_sheets and len(problem.sizes) <= MOST_MIXED_SIZES
+    if standing.num_searches or standing.has_linear_bound or not is_mixed or not is_coarse:
+        return standing
+    generator = generate.Generator(problem, standing.best)
+    standing = standing.with_bounds(lower_bounds(problem, generator.prove(budget.take(budget.moves_left / 3))))
+    diving = budget.take(budget.moves_left / 2)
+    for _ in range(MIXING_DIVES):
+        if not diving.is_over:
+            standing = standing.with_plan(generator.round(diving, work.rng))
+    return standing.with_plan(generator.whole_mix(budget) or standing.best)
 
 
 def each_size_alone(work: Work, standing: Standing) -> Standing:

@@ -24,6 +24,7 @@ SOLVERS = (
     solvers.short_search,
     solvers.linear_bound,
     solvers.exact_search,
+    solvers.mix_of_sizes,
     solvers.each_size_alone,
     solvers.long_search,
 )

@@ -36,7 +36,7 @@ def dive(master: Master, pricers: Sequence[Pricer], budget: Budget, rng: np.rand
         nearest = sorted(counts, key=lambda pair: -pair[1] * (1 + NOISE * rng.random()))[:1]
         before = rest.num_pieces
         for pattern, count in whole or [(pattern, 1) for pattern, _ in nearest]:
-            cut = _cut(pattern, count, rest)
+            cut = copies_within(pattern, count, rest)
             fixed += cut
             rest = rest.without(cut)
         if rest.num_pieces in (0, before) or budget.is_over:
@@ -63,7 +63,7 @@ def _add_fitting_columns(master: Master, pricers: Sequence[Pricer], budget: Budg
     return added
 
 
-def _cut(pattern: Pattern, count: int, rest: Problem) -> Counter[Pattern]:
+def copies_within(pattern: Pattern, count: int, rest: Problem) -> Counter[Pattern]:
     """Up to `count` copies of a pattern, less the parts beyond the demand."""
     left = list(rest.demand)
     quantity = rest.boards[pattern.board].quantity

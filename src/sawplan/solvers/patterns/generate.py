@@ -11,6 +11,7 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.patterns.dive import dive
 from sawplan.solvers.patterns.master import TOLERANCE, Master
 from sawplan.solvers.patterns.pricing import Pricer
+from sawplan.solvers.patterns.whole import whole_mix
 from sawplan.solvers.problem import Packing, Problem
 
 LEAST_COPIES = 3  # mean pieces per size from which column generation pays
@@ -45,6 +46,9 @@ class Generator:
 
     def round(self, budget: Budget, rng: np.random.Generator) -> Packing:
         return dive(self.master, self.pricers, budget, rng)
+
+    def whole_mix(self, budget: Budget) -> Packing | None:
+        return whole_mix(self.master, budget)
 
     def prove(self, budget: Budget, goal: float | None = None) -> list[Measure]:
         """Add columns until none pays. Returns the measure behind the best bound, if one was proven.

@@ -14,6 +14,7 @@ from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
 from sawplan.solvers.refine.cooling import SOLO, Lanes, cool, sheets_to_fill
+from sawplan.solvers.refine.mixes import cheaper_mix
 from sawplan.solvers.refine.state import State
 from sawplan.solvers.refine.tuning import GENTLE, TUNING, UNLIKE, Tuning
 
@@ -27,6 +28,7 @@ LANE_SHEETS = 12  # per lane; with fewer, the lanes run coolings of its own side
 FIRST_RELEASE = 4  # repeated sheets that join the first cooling of a patterned plan
 MOST_RELEASED = 128
 TAIL_SHEETS = 16
+FRESH_MIXES = 0.4  # the share of coolings that start from another mix of sizes
 
 
 def loose_sheets(problem: Problem, best: Packing, copies: int, rng: np.random.Generator) -> Counter[Pattern]:
@@ -124,7 +126,11 @@ def _wave(
     """One cooling in lanes, or one for each lane."""
 
     def attempt(tuning: Tuning, share: Budget, own_rng: np.random.Generator, own_lanes: Lanes = SOLO) -> Packing:
-        state = State(problem, sheets_to_fill(problem, start), own_rng, tuning, may_resize=not start.uncut_area)
+        fresh = (
+            cheaper_mix(problem, start, own_rng) if len(problem.boards) > 1 and own_rng.random() < FRESH_MIXES else []
+        )
+        sheets = fresh or sheets_to_fill(problem, start)
+        state = State(problem, sheets, own_rng, tuning, may_resize=not fresh and not start.uncut_area)
         return cool(state, share, inf if start.uncut_area else cost_bound, own_lanes)
 
     if start.num_sheets >= 2 * LANE_SHEETS and problem.num_pieces > FEW_PIECES:
