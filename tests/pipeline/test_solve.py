@@ -12,7 +12,7 @@ from benchmarks.orders import order_book
 from sawplan import InputError, Job, Part, check, read_parts, solve
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
-from tests.helpers import DATA, SHARED, job_of, jobs
+from tests.helpers import DATA, SHARED, job_of, jobs, stock_of
 
 with (DATA / "cases" / "expected.tsv").open(encoding="utf-8") as file:
     CASES = list(csv.DictReader(file, delimiter="\t"))
@@ -63,6 +63,15 @@ def test_large_quantities_come_in_few_patterns():
     check(plan)
     assert plan.num_sheets <= plan.lower_bound + 1
     assert plan.num_patterns < 30
+
+
+def test_the_cheapest_mix_of_sizes_is_found_for_repeated_parts(quick):
+    """Each size of part fills one size of sheet exactly, so the parts' area is the least cost."""
+    sheets = [(2000, 1000), (1500, 900), (1200, 1100)]
+    stock = [stock_of(length, width, cost=length * width / 1e4) for length, width in sheets]
+    plan = solve(job_of((1000, 500, 4 * 37), (500, 450, 6 * 23), (600, 1100, 2 * 41), stock=stock))
+    check(plan)
+    assert plan.cost == pytest.approx(plan.part_area / mm(100) ** 2)
 
 
 def test_many_sizes_in_large_quantities_come_in_few_patterns_too(quick):

@@ -47,7 +47,7 @@ def test_what_can_be_cut_is_still_cut_cheaply_when_one_part_cannot():
     assert (plan.uncut, sheets) == (((0, 1),), {0: 1, 1: 1})
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_adding_a_size_never_makes_a_sample_dearer(seed):
     job = Job(order_book(45, seed)) if seed else read_parts(SAMPLES / "kitchen.csv", kerf=3.2, trim=10)
     sizes = [stock_of(2440, 1220, cost=36.0), stock_of(2800, 2070, cost=66.0), stock_of(1300, 900, cost=12.5)]

@@ -249,3 +249,21 @@ def test_a_damaged_list_is_read_or_refused_clearly(data):
         assert read(bytes(text)).parts
     except InputError as error:
         assert str(error).startswith("input")
+
+
+def test_a_fraction_among_millimetres_is_inches_alone_and_a_warning():
+    job = read("length;width\n720;563,5\n600;23 1/4\n")
+    assert [(part.length, part.width) for part in job.parts] == [(mm(720), mm(563.5)), (mm(600), mm("23.25in"))]
+    assert "row 3" in job.warnings[0]
+
+
+def test_the_best_guess_keeps_a_part_that_factory_edges_would_cut():
+    with pytest.raises(InputError, match=r"sawplan solve input --factory-edges$"):
+        read("length,width\n2440,600\n500,400\n", trim=10)
+    with pytest.raises(InputError, match="the trim leaves nothing"):
+        read("length,width\n500,400\n", trim=900)
+
+
+def test_a_few_counts_are_not_taken_for_a_shuffled_numbering():
+    with pytest.raises(InputError, match="quantity=4"):
+        read("name,length,width,xyz\na,720,560,2\nb,500,300,3\nc,600,560,1\nd,700,590,4\n")

@@ -58,7 +58,7 @@ def test_from_the_sample_to_the_saw_and_back(visit, address, tmp_path):
     )
     check(tmp_path / "all")
     press(page, "Single files")
-    cuts = download(page, page.get_by_role("link", name="cuts.csv").click, tmp_path / "cuts.csv")
+    cuts = download(page, page.get_by_role("link", name="cuts.csv", exact=True).click, tmp_path / "cuts.csv")
     assert cuts.read_bytes() == (tmp_path / "all" / "cuts.csv").read_bytes()
     page.keyboard.press("Escape")
 
@@ -75,7 +75,9 @@ def test_from_the_sample_to_the_saw_and_back(visit, address, tmp_path):
 def test_a_typed_list_outlives_a_reload_a_second_tab_and_the_server(visit, tmp_path):
     with serving(tmp_path) as address:
         page = visit(address)
-        cell(page, 0, 0).click()
+        page.get_by_label("Trim", exact=True).press_sequentially("10")
+        press(page, "New list")
+        expect(cell(page, 0, 0)).to_be_focused()
         for text in ("<b>Side</b>", "563,5", "400", "2"):
             page.keyboard.type(text, delay=30)
             page.keyboard.press("Tab")
@@ -86,6 +88,9 @@ def test_a_typed_list_outlives_a_reload_a_second_tab_and_the_server(visit, tmp_p
         totals(page).to_contain_text("7 parts")
         page.keyboard.press("Control+z")
         totals(page).to_contain_text("2 parts")
+        expect(page.get_by_label("Trim", exact=True)).to_have_value("10")
+        page.get_by_label("Blade (kerf)", exact=True).fill("banana")
+        expect(page.locator("#saw .q-field--error")).to_contain_text("banana")
         page.get_by_label("Blade (kerf)", exact=True).fill("1/8")
         expect(visit(address).get_by_label("Blade (kerf)", exact=True)).to_have_value("1/8")
         page.reload()
@@ -149,7 +154,9 @@ def test_a_looser_rule_is_offered_and_the_settings_serve_the_command_line(visit,
 
     press(page, "Add an offcut")
     expect(page.locator(".stock input:focus")).to_be_visible()
-    page.keyboard.type("800\t500\n", delay=60)
+    for text, key in (("800", "Tab"), ("500", "Enter")):
+        page.keyboard.type(text, delay=60)
+        page.keyboard.press(key)
     press(page, "Undo")
     expect(page.locator('.stock [row-index="1"] [col-id="length"]')).to_have_text("800")
     expect(page.locator('.stock [row-index="1"] [col-id="width"]')).to_have_text("")

@@ -13,7 +13,7 @@ from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_size
 from sawplan.model.plan import Plan
-from sawplan.write.text import factory_edges, one_line, saw_line
+from sawplan.write.text import factory_edges, has_estimates, one_line, saw_line
 
 
 def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) -> dict[str, Any]:
@@ -95,10 +95,13 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
     if whole.offcuts:
         facts.append(f"{counted(whole.offcuts.total(), 'offcut')} to keep")
     if plan.cost is not None:
-        facts.append(f"cost {plan.cost:,.2f}")
+        facts.append(
+            f"cost {plan.cost:,.2f}"
+            + (" (partly estimated, as some sheets have no price)" if has_estimates(plan) else "")
+        )
     print(f"\n{', '.join(facts)}.")
     if any(is_met and totals.num_sheets > bound for _, _, totals, bound, is_met in rows):
-        print("Optimal means that no plan costs less; larger sheets could be fewer, but dearer.")
+        print("Optimal means that no plan costs less; the sheets could be fewer, but dearer. Offcuts count as sheets.")
     if job.has_batches:
         print("The lower bound is that of the job without batches.")
     print(f"{saw_line(job)} Bounds and optimal are for these rules.")

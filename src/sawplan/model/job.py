@@ -214,6 +214,8 @@ class Job:
         largest = max(sheets, key=lambda stock: stock.area)
         sheet = f"{readable_size(largest.length, largest.width, self.unit)} {self.unit}"
         sheet = f"the sheet ({sheet})" if len(sheets) == 1 else f"any sheet in stock (the largest is {sheet})"
+        if all(min(room) <= 0 for room in rooms):
+            return f"the trim leaves nothing of {sheet}"
         if _fits(part, grain, untrimmed, self.rules):
             return f"{size} fits {sheet} only without its trim; --factory-edges cuts it from an untrimmed sheet"
         if _fits(part, grain, untrimmed, replace(self.rules, min_strip=0)):

@@ -5,13 +5,14 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
 from sawplan.model.errors import InputError
 from sawplan.read.limits import MOST_COLUMNS, MOST_ROWS
-from sawplan.read.tables.table import Row
+from sawplan.read.tables.table import Row, is_error
 from sawplan.read.understanding.columns import NONE, Columns
 from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.understanding.rows import rows_text
@@ -78,12 +79,24 @@ def _lines(understood: Understood) -> Iterator[dict[str, Any]]:
         elif record.verdict != "header" or record.columns is not main or num_parts:  # the first one heads the grid
             reason = "left out by you" if record.reason == LEFT_OUT_BY_USER else record.reason
             bad = record.columns.at.get(record.bad_field, record.columns.at.get("size") if record.bad_field else None)
-            yield _line(worksheet, record.row, record.verdict, reason=reason, bad=bad)
+            errors = [at for at in record.columns.at.values() if record.bad_field and is_error(record.row.cell(at))]
+            wrong = errors if bad is None else [bad, *errors]
+            yield _line(worksheet, record.row, record.verdict, reason=reason, bad=wrong)
+
+
+def _with_gaps(lines: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """A few empty rows stay where they are, so that nothing moves under the cursor."""
+    yield from lines[:1]
+    for above, line in pairwise(lines):
+        gap = range(above["number"] + 1, line["number"]) if above["worksheet"] == line["worksheet"] else ()
+        yield from (_line(line["worksheet"], Row(number, [])) for number in gap if len(gap) <= LEAST_ROWS)
+        yield line
 
 
 def grid_of(understood: Understood) -> dict[str, Any]:
     file, lines = understood.file, list(_lines(understood))
     main = main_columns(file) or Columns([])
+    lines = list(_with_gaps(lines))
     width = max(len(main.titles), *(len(line["cells"]) for line in lines), 4)
     worksheet = lines[-1]["worksheet"] if lines else "".join(file.worksheets[:1])
     numbers = [record.row.number for record in file.records("header")[-1:] if not lines]

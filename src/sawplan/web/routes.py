@@ -81,6 +81,10 @@ def list_routes(workspace: Workspace) -> APIRouter:
         else:
             workspace.change(cut_list=CutList(file.name, file.data))
 
+    @router.post("/new")
+    async def new() -> None:
+        workspace.change(cut_list=CutList())
+
     @router.post("/cells")
     async def edit(request: Request) -> None:
         edits = await _json(request, list[grid.Edit])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf
 from threading import Event, Thread
 from time import monotonic
 
@@ -54,8 +55,7 @@ class Search(Thread):
     def _note(self, progress: Progress) -> None:
         self.progress = progress
 
-    def _solve(self, options: SearchOptions) -> Plan:
-        plan = solve_job(self.job, replace(options, progress=self._note))
+    def _keep(self, plan: Plan) -> Plan:
         if self.best:  # a search that was cut short has not shaped its offcuts
             plan = better_of(self.best, plan) if self.stop.is_set() else better_of(plan, self.best)
         self.progress = Progress("checking", 1.0)
@@ -63,12 +63,26 @@ class Search(Thread):
         self.best = plan
         return plan
 
+    def _first_look(self) -> tuple[Plan, bool]:
+        """The usual search, cut short unless its sheets are soon settled. Also whether it ran to its end."""
+        enough, deadline = Event(), inf
+
+        def watch(progress: Progress) -> None:
+            nonlocal deadline
+            self._note(progress)
+            if progress.phase == "searching":  # and no longer compiling
+                deadline = min(deadline, monotonic() + FIRST_LOOK_SECONDS)
+            if self.stop.is_set() or (progress.phase == "searching" and monotonic() > deadline):
+                enough.set()
+
+        return self._keep(solve_job(self.job, replace(self.options, stop=enough, progress=watch))), not enough.is_set()
+
     def _search(self) -> Plan:
-        if not self.best and self.options.time_limit is None and self.job.num_pieces <= FIRST_LOOK_PIECES:
-            plan = self._solve(replace(self.options, time_limit=FIRST_LOOK_SECONDS))
-            if plan.is_optimal or self.stop.is_set():
+        if not self.best and self.job.num_pieces <= FIRST_LOOK_PIECES:
+            plan, is_final = self._first_look()
+            if is_final or self.stop.is_set():
                 return plan
-        return self._solve(self.options)
+        return self._keep(solve_job(self.job, replace(self.options, progress=self._note)))
 
     def run(self) -> None:
         started = monotonic()

@@ -11,6 +11,7 @@ from sawplan.layout.geometry import Layout
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable, readable_size
+from sawplan.model.plan import Plan
 from sawplan.model.rules import STAGE_NAMES
 
 # Controls, line and paragraph separators, direction overrides and lone surrogates
@@ -80,6 +81,12 @@ def saw_line(job: Job) -> str:
     if job.max_strip:
         facts.append(f"strips of at most {said(job.max_strip)}")
     return ", ".join(facts) + "."
+
+
+def has_estimates(plan: Plan) -> bool:
+    """Whether its cost counts sheets that have no price, at the others' mean rate."""
+    used = (plan.job.stock[sheet.stock] for sheet in plan.patterns)
+    return any(stock.cost is None and not stock.is_offcut for stock in used)
 
 
 def verdict(job: Job, num_sheets: int, bound: int, is_met: bool) -> str:

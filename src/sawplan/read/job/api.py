@@ -24,6 +24,7 @@ from sawplan.read.understanding.data import Answer, Question, Understanding
 
 SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
 MOST_ATTEMPTS = 12
+FACTORY_EDGES = "--factory-edges"
 NO_CHOICES: Mapping[str, int] = {}
 
 
@@ -52,12 +53,16 @@ class Outcome:
     @property
     def best_guess(self) -> list[str]:
         """The flags with which a refused list would go through. Empty if there are none."""
-        if not self.job and not self.file.questions:
+        if not self.job and not self.file.questions and self._ways_past_bad_rows() != [FACTORY_EDGES]:
             return []
         flags = [word for question in self.file.questions for word in question.answers[0].flags]
         if self.stops_at_bad_rows:
-            flags.append("--skip-bad-rows")
+            flags += self._ways_past_bad_rows()
         return [*flags, "--no-strict"] if self.stops_at_warnings else flags
+
+    def _ways_past_bad_rows(self) -> list[str]:
+        bad = self.file.records("bad")
+        return sorted({FACTORY_EDGES if FACTORY_EDGES in record.reason else "--skip-bad-rows" for record in bad})
 
     def refusal(self, command: Sequence[str]) -> str:
         """Everything that stands in the way, and last `command` with the best guess."""
@@ -70,7 +75,7 @@ class Outcome:
             heading = f"{file.name} has {counted(len(file.warnings), 'warning')}, and --strict is on"
             lines.append(listing(heading, file.warnings))
         if flags := self.best_guess:
-            lines.append("The best guess is:" if file.questions else "Mend that, or plan the list as it is:")
+            lines.append("The best guess is:" if file.questions else "Mend that, or go on with:")
             lines.append("  " + command_line([*command, *flags]))
         return "\n".join(lines or [" ".join([f"{file.name} has no parts to cut.", *file.account()])])
 

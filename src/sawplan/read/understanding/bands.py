@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, nearest
 from sawplan.model.lengths import MM, readable
 from sawplan.model.parts import Part
 from sawplan.read.measures import to_length
@@ -93,6 +93,10 @@ class Bands:
             each = ", ".join(f"{name!r} {said(thickness)}" for name, thickness in thicknesses.items())
             file.notes.append(f"Sizes are taken as finished, and each band's thickness comes off: {each}.")
         unnamed = {name: thicknesses_in(name) for name in thicknesses if _key(name) not in self._named}
+        used = set(map(_key, thicknesses))
+        for name in unnamed:
+            if match := nearest(name, [each for each in self._named if each not in used]):
+                file.warn(f"No part has a band called {match!r} (--band). Is {name!r} meant?")
         if self._usual == 0 and unnamed:
             file.warn(f"No thickness is given for {some(list(map(repr, unnamed)))}, so nothing is taken off (--band).")
         elif self._usual and (others := [repr(n) for n, own in unnamed.items() if own and self._usual not in own]):

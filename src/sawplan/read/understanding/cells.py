@@ -23,6 +23,7 @@ SIZES = ("length", "width", "size", "finished_length", "finished_width")
 THICKEST = 100 * MM
 _IF_FIXED: dict[bool | None, Grain | None] = {True: "length", False: "none", None: None}
 _IF_FREE: dict[bool | None, Grain | None] = {True: "none", False: "length", None: None}
+MOST_INCHES = 200  # a list whose sizes are mostly above this is in millimetres
 _TICKS = ("✓", "✔", "✅", "☑", "√", "+", "*", "●", "○", "×")
 _CURRENCY = re.compile(r"^(?:[A-Z]{3}|[A-Z]?[$€£¥￥₽])\s*|\s*(?:[A-Z]{3}|[$€£¥₽元]|руб\.?|[.,]-)$")
 
@@ -97,6 +98,15 @@ class Cells:
         headed |= {UNITS.get(fold(text), "") for text in {record("unit") for record in records}} - {""}
         written = {measure.unit for measure in measures} - {""}
         implied = {"in"} if any(measure.is_fraction and not measure.unit for measure in measures) else set()
+        plain = [measure.rough for measure in measures if not measure.unit and not measure.is_fraction]
+        is_metric = 2 * sum(value > MOST_INCHES for value in plain) > len(plain)
+        self._fraction_unit = ""
+        if implied and is_metric and not (headed or file.title_unit or given_unit or written - {"mm"}):
+            self._fraction_unit, implied = "in", {"mm"}
+            odd = [
+                r for r in records if any((m := try_parse(r(side))) and m.is_fraction for side in ("length", "width"))
+            ]
+            file.warn("Sizes with a fraction are taken as inches, and the others as millimetres", odd)
         stated = headed or ({file.title_unit} - {""}) or written | implied
         self.file_units = {"in" if unit == "ft" else unit for unit in stated | written}
         self._has_bare_sizes = not headed and any(not measure.unit for measure in measures)
@@ -114,7 +124,8 @@ class Cells:
 
     def _unit(self, record: Record, name: str, measure: Measure) -> str:
         units = record.columns.units
-        unit = measure.unit or units.get(name) or units.get("size") or UNITS.get(fold(record("unit"))) or self.bare_unit
+        unit = measure.unit or units.get(name) or units.get("size") or UNITS.get(fold(record("unit")))
+        unit = unit or (measure.is_fraction and self._fraction_unit) or self.bare_unit
         if not unit:
             raise NoUnitError(f"has no unit, while other sizes are in {', '.join(sorted(self.file_units))}")
         return unit

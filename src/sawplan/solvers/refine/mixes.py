@@ -28,7 +28,7 @@ def _drawn(problem: Problem, best: Packing, rng: np.random.Generator) -> Counter
 
 
 def cheaper_mix(problem: Problem, best: Packing, rng: np.random.Generator) -> list[Pattern]:
-    """Empty sheets: the roomiest of a few mixes that could hold the parts. There are none if the job is not of that kind."""
+    """Empty sheets: the roomiest of a few mixes that could hold the parts. Or no sheets, if there is none."""
     boards = problem.boards
     if best.uncut_area or best.num_sheets > MOST_SHEETS or sum(board.is_bought for board in boards) < 2:
         return []

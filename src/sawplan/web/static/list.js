@@ -6,6 +6,7 @@
   let shownColumns = "";
   let isLoading = false;
   let isOutdated = false;
+  let wantsFocus = false;
 
   const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const isTyping = (event) => event.target.closest("input:not([type=checkbox]), textarea, select");
@@ -59,7 +60,7 @@
       flex: column.role === "name" ? 2 : 1,
       editable: true,
       cellDataType: false,
-      cellClassRules: { wrong: ({ data }) => data.bad === at, unused: () => !column.role },
+      cellClassRules: { wrong: ({ data }) => data.bad?.includes(at), unused: () => !column.role },
       valueGetter: ({ data }) => data.cells[at] ?? "",
       valueSetter: ({ data, newValue }) => {
         data.cells[at] = newValue ?? "";
@@ -67,16 +68,16 @@
         return true;
       },
     }));
-    const number = { colId: "number", field: "number", headerName: "Row", width: 54, pinned: "left" };
-    const verdict = { colId: "verdict", headerName: "", width: hasReasons ? 250 : 92, pinned: "right" };
+    const number = { colId: "number", field: "number", headerName: "Row", width: rows.length > 999 ? 76 : 54, pinned: "left" };
+    const verdict = { colId: "verdict", headerName: "", width: hasReasons ? 220 : 92, pinned: "right" };
     const valueGetter = ({ data }) => `${data.verdict} ${data.reason}`;
-    return [{ ...number, suppressNavigable: true }, ...cells, { ...verdict, valueGetter, cellRenderer: verdictCell }];
+    return [number, ...cells, { ...verdict, valueGetter, cellRenderer: verdictCell }];
   }
 
   function show(list) {
     rows = list.rows;
     const hasReasons = rows.some((row) => row.reason);
-    const columns = JSON.stringify([list.columns, hasReasons, list.columns.map((_, at) => widthOf(at))]);
+    const columns = JSON.stringify([list.columns, hasReasons, rows.length > 999, list.columns.map((_, at) => widthOf(at))]);
     if (columns !== shownColumns && !grid.getEditingCells().length) {
       shownColumns = columns;
       grid.setGridOption("columnDefs", columnsOf(list, hasReasons));
@@ -84,6 +85,8 @@
     }
     grid.setGridOption("rowData", rows);
     grid.refreshCells({ force: true, columns: list.columns.map((_, at) => `${at}`).filter(isIdle) });
+    if (wantsFocus) grid.setFocusedCell(0, "0");
+    wantsFocus = false;
   }
 
   const isIdle = (colId) => !grid.getEditingCells().some((cell) => cell.colId === colId);
@@ -132,6 +135,11 @@
     sawplan.loadRows();
   };
 
+  sawplan.newList = () => {
+    wantsFocus = true;
+    sawplan.send("list/new", {});
+  };
+
   function reveal(at) {
     grid.ensureIndexVisible(at, "middle");
     grid.getDisplayedRowAtIndex(at).setSelected(true);
@@ -149,12 +157,15 @@
     if (at === undefined) return;
     document.querySelector(".parts").scrollIntoView({ block: "nearest" });
     reveal(at);
-    grid.ensureColumnVisible(`${rows[at].bad ?? 0}`);
-    grid.setFocusedCell(at, `${rows[at].bad ?? 0}`);
+    grid.ensureColumnVisible(`${rows[at].bad[0] ?? 0}`);
+    grid.setFocusedCell(at, `${rows[at].bad[0] ?? 0}`);
   };
 
   addEventListener("keydown", (event) => {
-    if ((event.ctrlKey || event.metaKey) && event.key === "z" && !isTyping(event)) sawplan.undo();
+    if (!(event.ctrlKey || event.metaKey) || event.key !== "z" || event.target.closest(".q-field, textarea")) return;
+    event.preventDefault(); // the browser's own undo would go back to the last field typed in, such as the kerf
+    if (isTyping(event)) grid.stopEditing(true);
+    else sawplan.undo();
   });
 
   // Into the grid from the cell in focus. Anywhere else, a block of cells is a new list.

@@ -9,6 +9,7 @@ from nicegui import ui
 from nicegui.events import ValueChangeEventArguments
 
 from sawplan.model.errors import counted
+from sawplan.read.job.api import FACTORY_EDGES
 from sawplan.read.understanding.data import Question
 from sawplan.web.draft import CutList
 from sawplan.web.routes import sample
@@ -34,7 +35,7 @@ class ListView:
                 ui.html(FILE_INPUT, sanitize=False)
                 button("Paste", self._paste_dialog().open)
                 button("Try the sample", lambda: workspace.change(cut_list=sample()))
-                button("New list", lambda: workspace.change(cut_list=CutList()))
+                in_browser(button("New list"), "sawplan.newList()")
                 self._undo = in_browser(button("Undo"), "sawplan.undo()")
             self._hint = ui.label(HINT).classes("muted")
             self._messages = ui.element("div").classes("messages")
@@ -72,12 +73,14 @@ class ListView:
                 answers = dict(enumerate(answer.text for answer in question.answers))
                 chosen = cut_list.answers.get(question.text, 0) % len(answers)
                 ui.radio(answers, value=chosen, on_change=partial(self._answer, question)).props("dense")
+                if len(answers) == 1:
+                    ui.label("If not, choose other roles above the columns.").classes("hint")
         if bad := file.records("bad"):
             with ui.element("div").classes("note bad line"):
                 first = for_the_page(f"{bad[0].named}: {bad[0].reason}")
                 ui.label(f"{counted(len(bad), 'row')} cannot be used. See {first}").classes("grow")
                 in_browser(button("Show"), "sawplan.showBadRow()")
-                if any("--factory-edges" in record.reason for record in bad):
+                if any(FACTORY_EDGES in record.reason for record in bad):
                     button("Use factory edges", lambda: self.workspace.set("factory_edges", True))
         for warning in file.warnings:
             ui.label(for_the_page(warning)).classes("note warning")

@@ -76,7 +76,7 @@ class PlanView:
         self._empty.visible, self._actions.visible = not result, bool(result)
         self._error.text = for_the_page(search.error) if search else ""
         self._error.visible = bool(self._error.text)
-        self._stale.visible = not is_fresh and not workspace.is_searching
+        self._stale.visible = not is_fresh
         self._longer.enabled = is_fresh and not workspace.is_searching and not workspace.is_reading
         self._update.visible = bool(result and result.plan.job.stock_list) and is_fresh
         offer = search.offer if search and is_fresh else None

@@ -13,7 +13,7 @@ from nicegui.events import ValueChangeEventArguments
 from sawplan.model.settings import FILE, GROUPS, Setting
 from sawplan.settings_file import FILE_NAME, SETTINGS
 from sawplan.web.routes import STOCK_FILE
-from sawplan.web.views.common import button, heading, in_browser, title_of
+from sawplan.web.views.common import button, for_the_page, heading, in_browser, title_of
 from sawplan.web.workspace import Workspace
 from sawplan.write.formats.report.rules import rule_picture
 
@@ -101,7 +101,7 @@ class SettingsView:
                 options = {choice: choice or "automatic" for choice in choices}
                 field = ui.select(options, label=title, value=value, on_change=change).props("outlined dense")
             else:
-                field = ui.input(title, value=value, on_change=change).props("outlined dense")
+                field = ui.input(title, value=value, on_change=change).props("outlined dense hide-bottom-space")
             ui.label(hint + (" Put ; between several." if setting.is_table else "")).classes("hint")
         self._fields[name] = field
 
@@ -116,7 +116,11 @@ class SettingsView:
                 self._rules[stages] = rule.on("click", partial(self.workspace.set, "stages", stages))
 
     def follow(self) -> None:
+        error = self.workspace.understood.error
         for name, field in self._fields.items():
+            if isinstance(field, ui.input):
+                is_own = error.startswith((f"{name}:", f"{SETTINGS[name].flag}:", f"{SETTINGS[name].flag} "))
+                field.error = for_the_page(error) if is_own else None
             if _stored(SETTINGS[name], field.value) != (value := self.workspace.setting(name)):
                 field.value = _shown(SETTINGS[name], value)
         if (stages := self.workspace.setting("stages") or SETTINGS["stages"].default) != self._stages:

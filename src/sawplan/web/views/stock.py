@@ -14,7 +14,7 @@ from sawplan.web.views.settings import saving_buttons
 from sawplan.web.workspace import Workspace
 
 COLUMNS = {
-    "material": ("Material", 130),
+    "material": ("Material", 104),
     "thickness": ("Thick", 60),
     "length": ("Length", 70),
     "width": ("Width", 66),
@@ -24,7 +24,7 @@ COLUMNS = {
     "grain": ("Grain", 58),
     "offcut": ("Offcut", 64),
     "trim": ("Trim", 54),
-    "id": ("Id", 60),
+    "id": ("Id", 50),
 }
 SWITCHES = ("grain", "offcut")
 HINT = "Leave Have empty for sheets that you can buy. Grain runs along the length. An offcut costs nothing."

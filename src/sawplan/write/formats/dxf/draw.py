@@ -104,10 +104,11 @@ class Draughtsman:
                 self.document.bar("BANDING", (x + x1, y + y1), (x + x2, y + y2), BAND * side)
             if arrow := marks.grain_arrow(job, placement, ARROW * side, 5 * BAND * side):
                 self.document.polyline("GRAIN", [(x + along, y + across) for along, across in arrow], is_closed=False)
-        for _, _, rect in blocks_of(job, layout):  # a bar that ties the set together, just below its top
-            level = y + rect.y + rect.y_length - min(5 * BAND * side, rect.y_length / 6)
-            start, end = x + rect.x + 5 * BAND * side, x + rect.x + rect.x_length - 5 * BAND * side
-            self.document.bar("MATCH", (start, level), (end, level), BAND * side)
+        for _, _, rect in blocks_of(job, layout):  # a thin frame just inside the set, as a bar would look like a cut
+            inset = min(4 * BAND * side, min(rect[2:]) / 6)
+            left, right = x + rect.x + inset, x + rect.x + rect.x_length - inset
+            low, high = y + rect.y + inset, y + rect.y + rect.y_length - inset
+            self.document.polyline("MATCH", [(left, low), (right, low), (right, high), (left, high)])
 
     def _cut_marks(self, spot: Spot) -> None:
         """A bar in its stage's colour over each cut, its number near its far end, and a key below the sheet."""
