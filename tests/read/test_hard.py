@@ -29,5 +29,5 @@ def test_it_is_read_rightly(case, call, monkeypatch):
     assert (done.exit_code, found["parts"], found["materials"]) == (0, int(case["pieces"]), int(case["materials"]))
     assert found["part_area_m2"] == pytest.approx(float(case["area_m2"]), abs=1e-6)
     assert found["banding_m"] == pytest.approx(float(case["banding_m"] or found["banding_m"]))
-    if case["may"] != "ask" and "trim" not in case["file"]:
+    if case["may"] != "ask":
         assert bool(found["warnings"]) == (case["may"] == "warn"), found["warnings"]

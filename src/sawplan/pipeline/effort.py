@@ -15,6 +15,7 @@ LATER_MOVES_PER_PIECE = 2500
 PATTERN_MOVES_PER_SIZE = 200_000
 TWO_STAGE_MOVES_PER_PIECE = 8000
 FINISH_MOVES_PER_PIECE = 8000
+WAITED_FOR = 0.55  # of that, at most: on a small job the finish is most of the wait
 SMALL_JOB = 60  # pieces
 MOST_FINISH_MOVES = 1_600_000
 TIGHT_MOVES = 4_000_000  # the least for a group that may yet save a sheet
@@ -72,7 +73,8 @@ def proof_claim(problem: Problem, standing: Standing, num_open: int) -> float:
 
 def finish_moves(problem: Problem, num_pieces: int) -> float:
     """A job of a few parts gets as much as a small one: its one sheet is all that its owner sees."""
-    moves_per_piece = rate(num_pieces, FINISH_MOVES_PER_PIECE) * max(1, SMALL_JOB / num_pieces)
+    usual = min(rate(num_pieces, FINISH_MOVES_PER_PIECE), WAITED_FOR * FINISH_MOVES_PER_PIECE)
+    moves_per_piece = usual * max(1, SMALL_JOB / num_pieces)
     return min(MOST_FINISH_MOVES, moves_per_piece * problem.num_pieces)
 
 
