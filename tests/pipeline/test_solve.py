@@ -12,6 +12,7 @@ from benchmarks.orders import order_book
 from sawplan import InputError, Job, Part, check, read_parts, solve
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
+from sawplan.pipeline import effort
 from tests.helpers import DATA, SHARED, job_of, jobs, stock_of
 
 with (DATA / "cases" / "expected.tsv").open(encoding="utf-8") as file:
@@ -55,7 +56,7 @@ def test_the_search_beats_the_published_method_and_the_seed_matters(quick):
 def test_a_large_job_goes_on_past_stray_parts_in_the_pool(quick):
     plan = solve(Job(order_book(6000, 1)))
     check(plan)
-    assert plan.num_sheets < 1.05 * plan.lower_bound
+    assert plan.num_sheets < 1.04 * plan.lower_bound
 
 
 def test_large_quantities_come_in_few_patterns():
@@ -74,7 +75,10 @@ def test_the_cheapest_mix_of_sizes_is_found_for_repeated_parts(quick):
     assert plan.cost == pytest.approx(plan.part_area / mm(100) ** 2)
 
 
-def test_many_sizes_in_large_quantities_come_in_few_patterns_too(quick):
+def test_many_sizes_in_large_quantities_come_in_few_patterns_too(quick, monkeypatch):
+    # One sheet more in the layer is fifty in the plan, so with less effort than this the seed decides.
+    for name in ("MOVES_PER_PIECE", "LATER_MOVES_PER_PIECE"):
+        monkeypatch.setattr(effort, name, 4 * getattr(effort, name))
     plan = solve(Job([replace(part, quantity=50 * part.quantity) for part in order_book(800, 1)]))
     check(plan)
     assert plan.num_sheets < 1.04 * plan.lower_bound
