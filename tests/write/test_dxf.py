@@ -73,10 +73,10 @@ def test_chinese_labels_can_be_outlines_inside_their_part(tmp_path):
 
 @pytest.mark.parametrize("strip", [Rect(0, 0, 716, 38), Rect(0, 0, 38, 716)])
 def test_a_label_is_readable_on_a_narrow_strip(strip):
-    (line,) = fit(["Filler", "716 x 38"], strip, Rect(0, 0, 2440, 1220))
-    assert 18 < line.height < 38
-    assert line.height * text_width(line.text) < 716
-    assert line.is_upright == (strip.x_length == 38)
+    ((text, _, _, height, is_upright),) = fit(["Filler", "716 x 38"], strip, Rect(0, 0, 2440, 1220))
+    assert 18 < height < 38
+    assert height * text_width(text) < 716
+    assert is_upright == (strip.x_length == 38)
 
 
 def test_a_heavy_overview_is_split(kitchen, tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from typing import Any
 
 from sawplan.cli.terminal import print_table, printable
 from sawplan.layout.geometry import Layout
-from sawplan.layout.totals import Totals, add_up, by_batch, by_material
+from sawplan.layout.totals import Totals, by_batch, by_material, together
 from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_size
@@ -17,12 +17,13 @@ from sawplan.write.text import factory_edges, has_estimates, one_line, saw_line
 
 
 def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) -> dict[str, Any]:
-    job, whole = plan.job, add_up(plan.job, layouts)
+    job, materials = plan.job, by_material(plan, layouts)
+    whole = together(totals for _, totals in materials)
     return {
         "sheets": plan.num_sheets,
         "lower_bound": plan.lower_bound,
         "optimal": plan.is_optimal,
-        "utilisation": plan.utilisation,
+        "utilisation": whole.utilisation,
         "parts": job.num_pieces,
         "part_area_m2": sum(part.area * part.quantity for part in job.parts) / SQUARE_METRE,
         "materials": len(job.materials),
@@ -45,7 +46,7 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) ->
                 "optimal": bound.is_met,
                 "utilisation": totals.utilisation,
             }
-            for bound, totals in by_material(plan, layouts)
+            for bound, totals in materials
         ],
         "turns": whole.num_turns,
         "stages": job.stages,
@@ -65,8 +66,9 @@ def _sizes(job: Job, totals: Totals) -> str:
 
 
 def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
-    job, whole = plan.job, add_up(plan.job, layouts)
-    rows = [(b.material.label(job.unit), _sizes(job, t), t, b.sheets, b.is_met) for b, t in by_material(plan, layouts)]
+    job, materials = plan.job, by_material(plan, layouts)
+    whole = together(totals for _, totals in materials)
+    rows = [(b.material.label(job.unit), _sizes(job, t), t, b.sheets, b.is_met) for b, t in materials]
     if len(rows) > 1:
         rows.append(("All", "", whole, plan.lower_bound, plan.is_optimal))
     figures = ["Sheets", "Lower bound", "Utilisation"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from sawplan.layout.geometry import TRIM, Cut, Layout, Placement, Rect, Region
 from sawplan.model.job import Job
@@ -17,13 +18,19 @@ def lay_out(plan: Plan) -> list[Layout]:
     numbers: dict[Sheet, list[int]] = {}
     for number, sheet in enumerate(plan.sheets, 1):
         numbers.setdefault(sheet, []).append(number)
-    return [_Saw(plan.job, sheet).cut_up(at, tuple(numbers[sheet])) for at, sheet in enumerate(numbers, 1)]
+    return [_Saw(plan.job, sheet).cut_up(at, tuple(own)) for at, (sheet, own) in enumerate(numbers.items(), 1)]
+
+
+@lru_cache(maxsize=2**12)
+def _piece_name(path: tuple[int, ...]) -> str:
+    kind = PIECE_NAMES[len(path)] if len(path) < len(PIECE_NAMES) else "piece"
+    return f"{kind} {'.'.join(map(str, path))}".strip()
 
 
 class _Saw:
     def __init__(self, job: Job, sheet: Sheet) -> None:
         self.job, self.sheet = job, sheet
-        self.cuts: list[Cut] = []
+        self.cuts: list[tuple[int, bool, int, Rect, str, int]] = []  # a Cut, less the parts that it frees
         self.regions: list[Region] = []
         self.placements: list[Placement] = []
         self.leftovers: list[Rect] = []
@@ -37,13 +44,14 @@ class _Saw:
         """What a rip, or a cross cut, must cut off to hold it."""
         if isinstance(node, Piece):
             return self._lying(node)[is_rip]
-        return max(self._span(child, is_rip) for child in node.children)
+        return max([self._span(child, is_rip) for child in node.children])
 
     def _span(self, node: Node, is_rip: bool) -> int:
         """The same for a node whose own children such cuts part."""
         if isinstance(node, Piece):
             return self._lying(node)[is_rip]
-        return sum(self._size(child, is_rip) + self.job.kerf for child in node.children) - self.job.kerf
+        children = node.children
+        return sum([self._size(child, is_rip) for child in children]) + self.job.kerf * (len(children) - 1)
 
     def _trims(self) -> Trims:
         """A sheet keeps its factory edges only where a part is too long for it without them."""
@@ -55,41 +63,44 @@ class _Saw:
         return trims.without(any(size[0] > length for size in sizes), any(size[1] > width for size in sizes))
 
     def _trim(self, piece: Rect, is_rip: bool, near: int, far: int) -> Rect:
+        if not near and not far:
+            return piece
         kerf, (low, high) = self.job.kerf, piece.across(is_rip)
         if near:
-            self.cuts.append(Cut(TRIM, is_rip, low + near - kerf, piece, "sheet", near, ()))
+            self.cuts.append((TRIM, is_rip, low + near - kerf, piece, "sheet", near))
         if far:
             rest = piece.between(is_rip, low + near, high)
-            self.cuts.append(Cut(TRIM, is_rip, high - far, rest, "sheet", high - low - near - far, ()))
+            self.cuts.append((TRIM, is_rip, high - far, rest, "sheet", high - low - near - far))
         edges = ((low, low + near - kerf), (high - far + kerf, high))
         self.trimmings += [piece.between(is_rip, start, end) for start, end in edges if start < end]
         return piece.between(is_rip, low + near, high - far)
 
     def _divide(self, piece: Rect, nodes: Sequence[Node], path: tuple[int, ...], is_rip: bool) -> None:
         """Cut a piece into one slice for each node, then each slice in turn. `path` numbers the piece."""
-        stage = len(path) + 1
-        kind = PIECE_NAMES[len(path)] if len(path) < len(PIECE_NAMES) else "piece"
-        name = f"{kind} {'.'.join(map(str, path))}".strip()
+        stage, kerf, name = len(path) + 1, self.job.kerf, _piece_name(path)
         low, high = piece.across(is_rip)
-        slices = []
+        rest = piece
+        slices: list[tuple[Node, Piece | None, Rect, bool]] = []
         for node in nodes:
-            size = max(self._size(node, is_rip), self.job.min_strip if stage == 1 else 0)
-            slices.append(piece.between(is_rip, low, low + size))
-            if low + size < high:
-                self.cuts.append(Cut(stage, is_rip, low + size, piece.between(is_rip, low, high), name, size, ()))
-            low += size + self.job.kerf
-        rests = [piece.between(is_rip, low, high)] if low < high else []
-        self.leftovers += rests
-        for number, (node, rect) in enumerate(zip(nodes, slices, strict=True), 1):
             lone = node.lone_piece
-            is_part = lone is not None and self._lying(lone) == rect[2:]
-            is_remainder = number > 1 and rect.across(is_rip)[1] == high
-            self.regions.append(Region(stage, is_rip, rect, len(self.placements) if is_part else None, is_remainder))
-            if lone and is_part:
+            size = max(self._size(lone or node, is_rip), self.job.min_strip if stage == 1 else 0)
+            rect = piece.between(is_rip, low, low + size)
+            if low + size < high:
+                self.cuts.append((stage, is_rip, low + size, rest, name, size))
+            low += size + kerf
+            rest = piece.between(is_rip, low, high)
+            slices.append((node, lone, rect, bool(slices) and low - kerf == high))
+        if low < high:
+            self.leftovers.append(rest)
+        for number, (node, lone, rect, is_remainder) in enumerate(slices, 1):
+            if lone and self._lying(lone) == rect[2:]:
+                self.regions.append(Region(stage, is_rip, rect, len(self.placements), is_remainder))
                 self.placements.append(Placement(lone.part, lone.is_rotated, rect))
             else:  # a part that is smaller than its slice gets a trimming cut
+                self.regions.append(Region(stage, is_rip, rect, None, is_remainder))
                 self._divide(rect, [node] if isinstance(node, Piece) else node.children, (*path, number), not is_rip)
-        self.regions += [Region(stage, is_rip, rest, is_leftover=True) for rest in rests]
+        if low < high:
+            self.regions.append(Region(stage, is_rip, rest, is_leftover=True))
 
     def cut_up(self, number: int, sheet_numbers: tuple[int, ...]) -> Layout:
         job, sheet, trims = self.job, self.sheet, self._trims()
@@ -116,9 +127,9 @@ class _Saw:
     def _with_freed_parts(self) -> tuple[Cut, ...]:
         places = {placement.rect: at for at, placement in enumerate(self.placements)}
         cuts = []
-        for cut in self.cuts:
-            low, high = cut.piece.across(cut.is_rip)
-            sides = (cut.piece.between(cut.is_rip, *ends) for ends in ((low, cut.at), (cut.at + self.job.kerf, high)))
-            frees = tuple(places[side] for side in sides if side in places)
-            cuts.append(cut._replace(frees=frees) if frees else cut)
+        for stage, is_rip, at, piece, name, fence in self.cuts:
+            low, high = piece.across(is_rip)
+            sides = (piece.between(is_rip, low, at), piece.between(is_rip, at + self.job.kerf, high))
+            frees = tuple([places[side] for side in sides if side in places])
+            cuts.append(Cut(stage, is_rip, at, piece, name, fence, frees))
         return tuple(cuts)

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from math import inf, isclose
-
-import numpy as np
-import shapely
-from numpy.typing import NDArray
+from math import inf
 
 from sawplan.layout.build import lay_out
-from sawplan.layout.geometry import TRIM, Cut, Layout, Rect
+from sawplan.layout.contacts import Contacts, contacts_of
+from sawplan.layout.geometry import Layout
 from sawplan.layout.matching import blocks_of
+from sawplan.layout.saw_table import SawTable
 from sawplan.model.errors import CheckError, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable, readable_size
 from sawplan.model.plan import Piece, Plan, Stack, Strip, walk
-from sawplan.model.rules import DEEPEST, STAGE_NAMES
 
-HAIR = 0.25  # of a tick: shapes shrunk by it meet only if they truly overlap
+KINDS = (Stack, Piece | Strip)  # of what an even stage parts, and an odd one after the first
 
 
 def checked_layouts(plan: Plan) -> list[Layout]:
@@ -27,9 +24,8 @@ def checked_layouts(plan: Plan) -> list[Layout]:
     faults = list(_tree_faults(plan))
     if not faults:
         layouts = lay_out(plan)
-        faults = [
-            f"pattern {layout.number}: {fault}" for layout in layouts for fault in layout_faults(plan.job, layout)
-        ]
+        for layout, contacts in zip(layouts, contacts_of(layouts, plan.job.kerf), strict=True):
+            faults += [f"pattern {layout.number}: {fault}" for fault in layout_faults(plan.job, layout, contacts)]
         faults += [*_count_faults(plan, layouts), *_batch_faults(plan.job, layouts)]
     if faults:
         raise CheckError(listing("the plan fails its check:", faults))
@@ -42,14 +38,12 @@ def _tree_faults(plan: Plan) -> Iterator[str]:
     for number, sheet in enumerate(plan.patterns, 1):
         if sheet.stock not in plan.job.stock_for(sheet.material):
             yield f"pattern {number}: its sheet is not in stock for its material"
-        nodes = list(walk(sheet.strips))
+        nodes = walk(sheet.strips)
         if not nodes or not all(isinstance(node, Piece) or node.children for _, node in nodes):
             yield f"pattern {number}: it has an empty sheet, strip or stack"
-        if not all(
-            isinstance(node, Strip if stage == 1 else Piece | Strip if stage % 2 else Stack) for stage, node in nodes
-        ):
+        if not all(isinstance(node, Strip if stage == 1 else KINDS[stage % 2]) for stage, node in nodes):
             yield f"pattern {number}: its strips and stacks do not alternate"
-        if any(piece.part not in parts for piece in sheet.pieces):
+        if any(isinstance(node, Piece) and node.part not in parts for _, node in nodes):
             yield f"pattern {number}: it holds a part that the job does not have"
         if plan.job.first_cut not in ("any", sheet.first_cut):
             yield f"pattern {number}: it must start with a {plan.job.first_cut} cut"
@@ -57,22 +51,18 @@ def _tree_faults(plan: Plan) -> Iterator[str]:
         yield "the list of uncut parts does not match the job"
 
 
-def _boxes(rects: Sequence[Rect], margin: float = 0.0) -> NDArray[np.object_]:
-    x, y, x_length, y_length = np.array(rects, dtype=float).reshape(-1, 4).T
-    return np.asarray(shapely.box(x - margin, y - margin, x + x_length + margin, y + y_length + margin))
-
-
-def _pairs(shapes: NDArray[np.object_], others: NDArray[np.object_]) -> list[list[int]]:
-    pairs: list[list[int]] = shapely.STRtree(others).query(shapes, predicate="intersects").T.tolist()
-    return pairs
-
-
-def layout_faults(job: Job, layout: Layout) -> list[str]:
+def layout_faults(job: Job, layout: Layout, contacts: Contacts | None = None) -> list[str]:
     """The faults of the first kind that one pattern has."""
-    for find in (_trim_faults, _part_faults, _spacing_faults, _set_faults, _cut_faults, _strip_faults):
-        if faults := list(find(job, layout)):
-            return faults
-    return []
+    contacts = contacts or next(contacts_of([layout], job.kerf))
+    kinds = (
+        _trim_faults(job, layout),
+        _part_faults(job, layout, contacts),
+        _spacing_faults(job, layout, contacts),
+        _set_faults(job, layout),
+        _cut_faults(job, layout, contacts),
+        _strip_faults(job, layout),
+    )
+    return next(filter(None, map(list, kinds)), [])
 
 
 def _name(job: Job, layout: Layout, at: int) -> str:
@@ -83,6 +73,8 @@ def _name(job: Job, layout: Layout, at: int) -> str:
 def _trim_faults(job: Job, layout: Layout) -> Iterator[str]:
     stock = job.stock[layout.sheet.stock]
     trims = job.trims_of(stock)
+    if layout.trims == trims:
+        return
     for axis, room in enumerate(stock.within(trims)):
         own = layout.trims[2 * axis : 2 * axis + 2]
         too_long = (job.parts[part] for part, _, rect in layout.placements if rect[2 + axis] > room)
@@ -105,30 +97,24 @@ def _strip_faults(job: Job, layout: Layout) -> Iterator[str]:
             yield f"a strip of {readable(end - start, job.unit)} {job.unit} is {limit}"
 
 
-def _part_faults(job: Job, layout: Layout) -> Iterator[str]:
-    usable = layout.usable
-    inside = shapely.covers(_boxes([usable])[0], _boxes([placement.rect for placement in layout.placements]))
-    inside &= min(usable[2:]) > 0
+def _part_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[str]:
+    has_room, material = min(layout.usable[2:]) > 0, layout.sheet.material
     for at, (index, is_rotated, rect) in enumerate(layout.placements):
         part = job.parts[index]
         if rect[2:] != ((part.width, part.length) if is_rotated else (part.length, part.width)):
             yield f"{_name(job, layout, at)} measures {readable_size(*rect[2:], job.unit)}, which was not ordered"
         if job.grain_of(part) == ("length" if is_rotated else "width"):
             yield f"{_name(job, layout, at)} lies against its grain"
-        if part.material != layout.sheet.material:
+        if part.material is not material and part.material != material:
             yield f"{_name(job, layout, at)} is of another material"
-        if not inside[at]:
+        if at in contacts.outside or not has_room:
             yield f"{_name(job, layout, at)} is not inside the trimmed sheet"
 
 
-def _spacing_faults(job: Job, layout: Layout) -> Iterator[str]:
-    rects = [placement.rect for placement in layout.placements]
-    with_kerf = _boxes(rects, job.kerf / 2 - HAIR)
-    for one, other in _pairs(with_kerf, with_kerf):
-        if one < other:
-            overlap = shapely.intersects(*_boxes([rects[one], rects[other]], -HAIR))
-            fault = "overlaps" if overlap else "is less than a kerf from"
-            yield f"{_name(job, layout, one)} {fault} {_name(job, layout, other)}"
+def _spacing_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[str]:
+    for one, other, overlap in contacts.too_close:
+        fault = "overlaps" if overlap else "is less than a kerf from"
+        yield f"{_name(job, layout, one)} {fault} {_name(job, layout, other)}"
 
 
 def _set_faults(job: Job, layout: Layout) -> Iterator[str]:
@@ -138,14 +124,13 @@ def _set_faults(job: Job, layout: Layout) -> Iterator[str]:
             yield f"{_name(job, layout, at)} does not lie end to end with its set, as {job.place_in_set(index)}"
 
 
-def _cut_faults(job: Job, layout: Layout) -> Iterator[str]:
+def _cut_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[str]:
     """Make the cuts one by one on a blank sheet."""
     rects = [placement.rect for placement in layout.placements]
-    bands = [cut.piece.between(cut.is_rip, cut.at, cut.at + job.kerf) for cut in layout.cuts]
-    for cut, part in _pairs(_boxes(bands, HAIR / 2), _boxes(rects, -HAIR)):
+    for cut, part in contacts.cut_through:
         yield f"cut {cut + 1} runs through {_name(job, layout, part)}"
 
-    table = _Table(job, layout)
+    table = SawTable(job, layout)
     for number, made in enumerate(layout.cuts, 1):
         if fault := table.make(made):
             yield f"cut {number} {fault}"
@@ -156,67 +141,9 @@ def _cut_faults(job: Job, layout: Layout) -> Iterator[str]:
     leftovers = [*layout.offcuts, *layout.waste]
     if any(rect not in table.stages for rect in leftovers):
         yield "an offcut or waste is not a piece that the cuts leave"
-    area = shapely.area(_boxes(rects + leftovers)).sum() + table.sawdust
-    if len(rects + leftovers) != len(table.stages) or not isclose(area, layout.outline.area, rel_tol=1e-9):
+    area = sum([rect.area for rect in rects + leftovers]) + table.sawdust
+    if len(rects + leftovers) != len(table.stages) or area != layout.outline.area:
         yield "parts, offcuts, waste and kerf do not add up to the sheet"
-
-
-class _Table:
-    """The pieces that lie on the saw's table, each with the stage that made it."""
-
-    def __init__(self, job: Job, layout: Layout) -> None:
-        self.job, self.usable = job, layout.usable
-        self._parts = {placement.rect for placement in layout.placements}
-        self._blocks = [{layout.placements[at].rect for at in block.placements} for block in blocks_of(job, layout)]
-        self.stages: dict[Rect, int] = {}
-        self.sawdust = 0
-        self._by_span: dict[tuple[bool, tuple[int, int]], dict[Rect, None]] = defaultdict(dict)
-        self._starts_with_rip = layout.sheet.first_cut == "rip"
-        self._add(layout.outline, TRIM)
-
-    def _add(self, piece: Rect, stage: int) -> None:
-        self.stages[piece] = stage
-        for is_rip in (False, True):
-            self._by_span[is_rip, piece.along(is_rip)][piece] = None
-
-    def _is_within_a_set(self, piece: Rect) -> bool:
-        """Its cuts may go one stage beyond the rule, and a trimming cut may follow."""
-        ranges = (piece.across(False), piece.across(True))
-        inside = {
-            rect for rect in self._parts if all(low <= at < high for at, (low, high) in zip(rect, ranges, strict=False))
-        }
-        return any(inside <= block for block in self._blocks)
-
-    def make(self, cut: Cut) -> str | None:
-        """Returns the fault, if the cut cannot be made."""
-        is_rip, near, far = cut.is_rip, cut.at, cut.at + self.job.kerf
-        for piece in reversed(self._by_span[is_rip, cut.piece.along(is_rip)]):
-            low, high = piece.across(is_rip)
-            if low < far and near < high:
-                break
-        else:
-            return "does not run from edge to edge of a piece"
-        if cut.stage == TRIM:
-            if far != self.usable.across(is_rip)[0] and near != self.usable.across(is_rip)[1]:
-                return "is a trim that is not at the trim"
-        elif self._starts_with_rip != (is_rip == (cut.stage % 2 == 1)):
-            return f"runs the wrong way for stage {cut.stage}"
-        sides = [piece.between(is_rip, start, end) for start, end in ((low, near), (far, high)) if start < end]
-        rules, earlier = self.job.rules, self.stages.pop(piece)
-        # A trimming cut is the only one of its stage on its piece, and frees one part.
-        is_trimming = earlier < cut.stage and sum(side in self._parts for side in sides) == 1
-        deepest = rules.deepest - (rules.has_trimming and not is_trimming)
-        if cut.stage > deepest and self._is_within_a_set(piece):
-            deepest = rules.deepest - rules.has_trimming + 1 + is_trimming
-        if not earlier <= cut.stage <= deepest:
-            allowed = f"{DEEPEST} stages" if rules.stages == "any" else STAGE_NAMES[rules.stages]
-            return f"would need more than {allowed}"
-        for way in (False, True):
-            del self._by_span[way, piece.along(way)][piece]
-        for side in sides:
-            self._add(side, cut.stage)
-        self.sawdust += (min(far, high) - max(near, low)) * cut.length
-        return None
 
 
 def _count_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:
@@ -242,6 +169,8 @@ def _count_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:
 
 
 def _batch_faults(job: Job, layouts: Sequence[Layout]) -> Iterator[str]:
+    if not job.has_batches and len({layout.sheet.batch for layout in layouts}) <= 1:
+        return
     batches: dict[str, set[int]] = defaultdict(set)
     pieces: Counter[int] = Counter()
     areas: Counter[int] = Counter()

@@ -24,16 +24,18 @@ class Rect(NamedTuple):
 
     def across(self, is_rip: bool) -> tuple[int, int]:
         """The range in which a rip (along x) or a cross cut divides it."""
-        return (self.y, self.y + self.y_length) if is_rip else (self.x, self.x + self.x_length)
+        x, y, x_length, y_length = self
+        return (y, y + y_length) if is_rip else (x, x + x_length)
 
     def along(self, is_rip: bool) -> tuple[int, int]:
-        return self.across(not is_rip)
+        x, y, x_length, y_length = self
+        return (x, x + x_length) if is_rip else (y, y + y_length)
 
     def between(self, is_rip: bool, low: int, high: int) -> Rect:
         """The slice between two rips or two cross cuts."""
-        if is_rip:
-            return Rect(self.x, low, self.x_length, high - low)
-        return Rect(low, self.y, high - low, self.y_length)
+        x, y, x_length, y_length = self
+        # Made past the constructor, which takes twice as long.
+        return tuple.__new__(Rect, (x, low, x_length, high - low) if is_rip else (low, y, high - low, y_length))
 
 
 class Placement(NamedTuple):
@@ -59,9 +61,8 @@ class Cut(NamedTuple):
 
     def line(self, kerf: int) -> tuple[float, float, float, float]:
         """Its two ends, in the middle of the kerf."""
-        start, end = self.piece.along(self.is_rip)
-        middle = self.at + kerf / 2
-        return (start, middle, end, middle) if self.is_rip else (middle, start, middle, end)
+        (x, y, x_length, y_length), middle = self.piece, self.at + kerf / 2
+        return (x, middle, x + x_length, middle) if self.is_rip else (middle, y, middle, y + y_length)
 
 
 class Region(NamedTuple):
@@ -80,7 +81,7 @@ class Region(NamedTuple):
         return self.rect.y_length if self.is_rip else self.rect.x_length
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Layout:
     """One pattern. Cuts are in the order in which they are made."""
 

@@ -46,7 +46,7 @@ def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
         totals.num_pieces += count * len(layout.placements)
         totals.num_passes += count * len(layout.cuts)
         totals.num_turns += count * layout.num_turns
-        totals.cut_length += count * sum(cut.length for cut in layout.cuts)
+        totals.cut_length += count * sum([cut.length for cut in layout.cuts])
         totals.sheet_area += count * layout.outline.area
         for placement in layout.placements:
             part = job.parts[placement.part]
@@ -57,6 +57,17 @@ def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
         for offcut in layout.offcuts:
             totals.offcuts[offcut.x_length, offcut.y_length] += count
     return totals
+
+
+def together(several: Iterable[Totals]) -> Totals:
+    whole = Totals()
+    for totals in several:
+        for name, value in vars(totals).items():
+            if isinstance(value, int):
+                setattr(whole, name, getattr(whole, name) + value)
+            else:
+                getattr(whole, name).update(value)
+    return whole
 
 
 def by_material(plan: Plan, layouts: Sequence[Layout]) -> list[tuple[Bound, Totals]]:

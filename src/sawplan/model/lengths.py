@@ -22,7 +22,7 @@ LONGEST = 25 * TICKS["m"]  # twice this still fits the kernels' 32-bit integers
 def decimal(length: int, unit: Unit) -> str:
     """For machines: a plain decimal, exact unless a metric length is shown in inches."""
     whole, rest = divmod((2 * abs(length) * 10**7 + TICKS[unit]) // (2 * TICKS[unit]), 10**7)
-    return f"{'-' * (length < 0)}{whole}.{rest:07d}".rstrip("0").rstrip(".")
+    return f"{'-' if length < 0 else ''}{whole}.{rest:07d}".rstrip("0").rstrip(".")
 
 
 @lru_cache(maxsize=2**16)
@@ -35,11 +35,14 @@ def readable(length: int, unit: Unit) -> str:
     return f"{length / TICKS[unit]:.3f}".rstrip("0").rstrip(".")
 
 
+@lru_cache(maxsize=2**16)
 def readable_size(length: int, width: int, unit: Unit) -> str:
     return f"{readable(length, unit)} x {readable(width, unit)}"
 
 
 def require_length(name: str, length: int, shortest: int = SHORTEST) -> None:
+    if type(length) is int and shortest <= length <= LONGEST:
+        return
     if not isinstance(length, int) or isinstance(length, bool):
         raise InputError(f"{name} must be whole ticks, as to_length() gives, not {length!r}")
     if length <= 0:

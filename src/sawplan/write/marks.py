@@ -21,6 +21,8 @@ def words_on(job: Job, index: int) -> list[str]:
 def banded_edges(job: Job, placement: Placement, inset: float) -> list[Segment]:
     """Lines just inside the edges. A rotated part has made a quarter turn to the left."""
     index, is_rotated, rect = placement
+    if not any(job.parts[index].edges):
+        return []
     inset = min(inset, min(rect[2:]) / 8)
     x1, y1, x2, y2 = rect.x + inset, rect.y + inset, rect.x + rect.x_length - inset, rect.y + rect.y_length - inset
     bottom, top, left, right = (x1, y1, x2, y1), (x1, y2, x2, y2), (x1, y1, x1, y2), (x2, y1, x2, y2)

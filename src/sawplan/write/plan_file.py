@@ -157,6 +157,23 @@ def _saved(kind: type[R], model: object, **others: Any) -> R:
     return kind(**values)
 
 
+def _saved_part(part: Part, material: int) -> _Part:
+    """Spelt out, as there may be a million."""
+    return _Part(
+        id=part.id,
+        length=part.length / MM,
+        width=part.width / MM,
+        quantity=part.quantity,
+        material=material,
+        name=part.name,
+        order=part.order,
+        grain=part.grain,
+        edges=part.edges if any(part.edges) else None,
+        finished=part.finished and (part.finished[0] / MM, part.finished[1] / MM),
+        match=part.match,
+    )
+
+
 def _fields(record: _Record, **others: Any) -> dict[str, Any]:
     """The way back: a record's values as the model's arguments."""
     values = msgspec.structs.asdict(record)
@@ -201,10 +218,7 @@ def encode(plan: Plan, output: Output) -> bytes:
             materials=[_saved(_Material, material) for material in named],
             stock=[_saved(_Stock, stock, material=places.get(stock.material)) for stock in job.stock],
             stock_list=[_saved(_Stock, stock, material=places.get(stock.material)) for stock in job.stock_list],
-            parts=[
-                _saved(_Part, part, material=places[part.material], edges=part.edges if any(part.edges) else None)
-                for part in job.parts
-            ],
+            parts=[_saved_part(part, places[part.material]) for part in job.parts],
         ),
         [
             _saved(

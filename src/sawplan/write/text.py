@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from anyascii import anyascii
 
@@ -21,18 +22,23 @@ _NEGATIVE = re.compile(r"-\d+(\.\d+)?")
 
 
 def one_line(text: str, longest: int | None = None) -> str:
-    text = _UNPRINTABLE.sub(" ", text)
+    text = text if text.isprintable() else _UNPRINTABLE.sub(" ", text)
     return text if longest is None or len(text) <= longest else text[: longest - 3] + "..."
 
 
 def inert(text: str) -> str:
     """A leading apostrophe stops a spreadsheet from running a cell as a formula."""
-    return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE.fullmatch(text) else text
+    return f"'{text}" if text and _FORMULA.match(text) and not _NEGATIVE.fullmatch(text) else text
+
+
+@lru_cache(maxsize=2**10)
+def _slug(text: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", anyascii(text).lower())[:40].strip("-")
 
 
 def file_stem(job: Job, layout: Layout, number: int, digits: int) -> str:
     """Starts with a number, so it is unique and never a reserved name, whatever the material is called."""
-    slug = re.sub(r"[^a-z0-9]+", "-", anyascii(layout.sheet.material.label(job.unit)).lower())[:40].strip("-")
+    slug = _slug(layout.sheet.material.label(job.unit))
     return f"{batch_prefix(job, layout.sheet.batch)}{number:0{digits}d}-{slug}".rstrip("-")
 
 
@@ -58,6 +64,8 @@ def sheet_size(job: Job, layout: Layout) -> str:
 
 def factory_edges(job: Job, layout: Layout) -> str:
     """Empty unless the sheet has lost a trim."""
+    if not job.factory_edges:
+        return ""
     wanted = job.trims_of(job.stock[layout.sheet.stock])
     ends, sides = layout.trims[:2] != wanted[:2], layout.trims[2:] != wanted[2:]
     where = "all round" if ends and sides else "at both ends" if ends else "along both sides"

@@ -6,19 +6,26 @@ from collections.abc import Iterator
 from itertools import product
 from math import floor, isfinite
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ezdxf.filemanagement import readfile
 
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM, TICKS, readable
 from sawplan.write.formats.dxf.document import INSUNITS
-from sawplan.write.formats.dxf.drawings import Drawing, Shape, shapes
+from sawplan.write.formats.dxf.drawings import Corners, Drawing, shape_names, shapes
 from sawplan.write.formats.dxf.layers import GEOMETRY
 from sawplan.write.output import Output
 
 TOLERANCE = MM / 100  # CAD programs round when they save
 ANNOTATION = ("TEXT", "MTEXT", "DIMENSION", "LEADER", "MULTILEADER")
+
+
+class Shape(NamedTuple):
+    role: str
+    corners: Corners
+    is_line: bool
+    name: str
 
 
 def _shape(entity: Any, role: str, scale: int) -> Shape:
@@ -84,9 +91,9 @@ def faults(job: Job, drawing: Drawing, folder: Path, output: Output) -> Iterator
     if output.dxf_version != "R12" and document.header.get("$INSUNITS", 0) not in (0, INSUNITS[job.unit]):
         yield f"{first}: its unit is no longer {job.unit}"
     for spot in drawing.spots:
-        for shape in shapes(job, spot):
-            if not _take(cells, shape):
-                yield f"{drawing.path}, pattern {spot.layout.number}: {shape.name} is missing, moved or changed"
+        for wanted, name in zip(shapes(job, spot), shape_names(job, spot.layout), strict=True):
+            if not _take(cells, Shape(*wanted, name)):
+                yield f"{drawing.path}, pattern {spot.layout.number}: {name} is missing, moved or changed"
     for shape in (shape for cell in cells.values() for shape in cell):
-        x, y = (f"{'-' * (value < 0)}{readable(abs(round(value)), job.unit)}" for value in shape.corners[:2])
+        x, y = (f"{'-' if value < 0 else ''}{readable(abs(round(value)), job.unit)}" for value in shape.corners[:2])
         yield f"{first}: {shape.name} at {x}, {y} on layer {output.layer(shape.role)} is not in the plan"

@@ -16,6 +16,7 @@ from ezdxf.document import Drawing
 from sawplan.model.lengths import TICKS, Unit
 from sawplan.write.formats.dxf.layers import COLOURS, DEEPER, LAYERS, MARKS
 from sawplan.write.output import Output
+from sawplan.write.spelling import Spellings
 
 Point = tuple[float, float]  # in ticks
 
@@ -27,6 +28,7 @@ CHINESE = re.compile("[\u2e80-\u312f\u3190-\u9fff\uf900-\ufaff\uff00-\uffef\U000
 KOREAN = re.compile("[\u1100-\u11ff\u3130-\u318f\uac00-\ud7ff]")
 ASPECT = 1.5  # of the window that a drawing opens in
 FIRST_HANDLE, HANDLE_SEED = 0x1000, "10000000"  # our entities lie between ezdxf's objects and a CAD program's
+SUBCLASSES = ("AcDbLine", "AcDbTrace", "AcDbText")  # R12 does not name them
 ENTITIES = "  2\nENTITIES\n"
 
 _CONTROL = re.compile(r"%(?=%|<)|\^|\\(?=\S)")
@@ -43,21 +45,17 @@ def escape(text: str, is_old: bool) -> str:
     return _BEYOND_R12.sub(lambda match: f"[U+{ord(match[0]):X}]", text) if is_old else text
 
 
-class _Numbers(dict[float, str]):
-    """Ticks as text. Drawings repeat their coordinates, and spelling them is most of the work."""
-
-    def __init__(self, scale: int) -> None:
-        self.scale = scale
-
-    def __missing__(self, value: float) -> str:
-        text = self[value] = repr(round(value / self.scale, 7))
-        return text
+def _colour(colour: int) -> str:
+    """0 leaves it to the layer."""
+    return f" 62\n{colour}\n" if colour else ""
 
 
 class Document:
     def __init__(self, unit: Unit, output: Output, texts: Iterable[str], deepest: int) -> None:
         """`texts` decide the fonts, and the `deepest` stage the layers."""
-        self._scale, self._numbers = TICKS[unit], _Numbers(TICKS[unit])
+        self._scale = scale = TICKS[unit]
+        self._numbers = Spellings(lambda ticks: repr(round(ticks / scale, 7)))
+        self._heights = Spellings(lambda ticks: f"{ticks / scale:.3g}")
         self._is_old = output.dxf_version == "R12"
         self._frame = frame = Drawing.new(output.dxf_version)
         if not self._is_old:  # R12 has no place for a unit
@@ -75,52 +73,56 @@ class Document:
         frame.entitydb.handles.reset(HANDLE_SEED)
         owner = "" if self._is_old else f"330\n{frame.modelspace().layout_key}\n100\nAcDbEntity\n"
         self._layers = {role: f"{owner}  8\n{output.layer(role)}\n" for role in LAYERS}
-        self._frames: dict[tuple[Point, Point], list[str]] = {}
+        self._subclass = {name: "" if self._is_old else f"100\n{name}\n" for name in SUBCLASSES}
+        self._frames: dict[tuple[Point, Point], tuple[bytes, bytes]] = {}
         self._entities: list[str] = []
 
-    def _add(self, kind: str, role: str, subclass: str, tags: str, colour: int = 0) -> None:
-        own = f" 62\n{colour}\n" if colour else ""
-        marker = "" if self._is_old else f"100\n{subclass}\n"
-        handle = FIRST_HANDLE + len(self._entities)
-        self._entities.append(f"  0\n{kind}\n  5\n{handle:X}\n{self._layers[role]}{own}{marker}{tags}")
+    def _add(self, kind: str, role: str, tags: str) -> None:
+        entities = self._entities
+        entities.append(f"  0\n{kind}\n  5\n{FIRST_HANDLE + len(entities):X}\n{self._layers[role]}{tags}")
 
     def _point(self, point: Point, number: int = 0) -> str:
         return f" 1{number}\n{self._numbers[point[0]]}\n 2{number}\n{self._numbers[point[1]]}\n 3{number}\n0.0\n"
 
-    def line(self, role: str, start: Point, end: Point) -> None:
-        self._add("LINE", role, "AcDbLine", self._point(start) + self._point(end, 1))
+    def line(self, role: str, x1: float, y1: float, x2: float, y2: float) -> None:
+        n, marker = self._numbers, self._subclass["AcDbLine"]
+        self._add("LINE", role, f"{marker} 10\n{n[x1]}\n 20\n{n[y1]}\n 30\n0.0\n 11\n{n[x2]}\n 21\n{n[y2]}\n 31\n0.0\n")
 
     def polyline(self, role: str, points: Sequence[Point], is_closed: bool = True) -> None:
         if self._is_old:
-            self._add("POLYLINE", role, "", f" 66\n1\n{self._point((0, 0))} 70\n{is_closed:d}\n")
+            self._add("POLYLINE", role, f" 66\n1\n{self._point((0, 0))} 70\n{is_closed:d}\n")
             for point in points:
-                self._add("VERTEX", role, "", self._point(point))
-            self._add("SEQEND", role, "", "")
+                self._add("VERTEX", role, self._point(point))
+            self._add("SEQEND", role, "")
         else:
             numbers = self._numbers
             corners = "".join([f" 10\n{numbers[x]}\n 20\n{numbers[y]}\n" for x, y in points])
-            self._add("LWPOLYLINE", role, "AcDbPolyline", f" 90\n{len(points)}\n 70\n{is_closed:d}\n{corners}")
+            self._add("LWPOLYLINE", role, f"100\nAcDbPolyline\n 90\n{len(points)}\n 70\n{int(is_closed)}\n{corners}")
 
     def bar(self, role: str, start: Point, end: Point, width: float, colour: int = 0) -> None:
         """A level or upright line with a width. It is filled, as not every program draws a polyline's width."""
         dx, dy = (0, width / 2) if start[1] == end[1] else (width / 2, 0)
         corners = [(x + side * dx, y + side * dy) for x, y in (start, end) for side in (-1, 1)]
-        self._add("SOLID", role, "AcDbTrace", "".join(map(self._point, corners, range(4))), colour)
+        points = "".join(map(self._point, corners, range(4)))
+        self._add("SOLID", role, f"{_colour(colour)}{self._subclass['AcDbTrace']}{points}")
 
     def text(
         self, role: str, text: str, at: Point, height: float, is_upright: bool, is_centred: bool, colour: int = 0
     ) -> None:
         """`text` must be on one line."""
+        x, y, marker = self._numbers[at[0]], self._numbers[at[1]], self._subclass["AcDbText"]
         style = KOREAN_STYLE if self._has_korean_style and KOREAN.search(text) else STYLE
-        tags = f"{self._point(at)} 40\n{height / self._scale:.3g}\n  1\n{escape(text, self._is_old)}\n"
-        if is_upright:
-            tags += " 50\n90.0\n"
-        tags += f"  7\n{style}\n"
-        if is_centred:
-            tags += f" 72\n1\n{self._point(at, 1)}"
-        if not self._is_old:
-            tags += "100\nAcDbText\n"
-        self._add("TEXT", role, "AcDbText", f"{tags} 73\n2\n" if is_centred else tags, colour)
+        turn = " 50\n90.0\n" if is_upright else ""
+        end = f" 72\n1\n 11\n{x}\n 21\n{y}\n 31\n0.0\n{marker} 73\n2\n" if is_centred else marker
+        self._add(
+            "TEXT",
+            role,
+            f"{_colour(colour)}{marker} 10\n{x}\n 20\n{y}\n 30\n0.0\n 40\n{self._heights[height]}\n"
+            f"  1\n{escape(text, self._is_old)}\n{turn}  7\n{style}\n{end}",
+        )
+
+    def _encoded(self, text: str) -> bytes:
+        return self._frame.encode(text).replace(b"\n", b"\r\n")
 
     def finish(self, low: Point, high: Point) -> bytes:
         """The file, with these extents. The next drawing starts blank."""
@@ -133,10 +135,8 @@ class Document:
             view.dxf.aspect_ratio = ASPECT
             stream = io.StringIO()
             frame.write(stream)
-            self._frames[low, high] = stream.getvalue().rsplit(ENTITIES, 1)
-        before, after = self._frames[low, high]
-        text = "".join([before, ENTITIES, *self._entities, after])
-        self._entities.clear()
-        if len(self._numbers) > 10**5:
-            self._numbers.clear()
-        return self._frame.encode(text).replace(b"\n", b"\r\n")
+            before, after = stream.getvalue().rsplit(ENTITIES, 1)
+            self._frames[low, high] = self._encoded(before + ENTITIES), self._encoded(after)
+        start, end = self._frames[low, high]
+        entities, self._entities = self._entities, []
+        return b"".join([start, self._encoded("".join(entities)), end])

@@ -10,7 +10,7 @@ from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable, readable_size
 from sawplan.write import lettering, marks
-from sawplan.write.formats.dxf.document import CHINESE, KOREAN, Document, Point
+from sawplan.write.formats.dxf.document import CHINESE, KOREAN, Document
 from sawplan.write.formats.dxf.drawings import OVERVIEW_PATTERNS, Drawing, Spot, shapes
 from sawplan.write.formats.dxf.layers import colour_of
 from sawplan.write.output import Output
@@ -28,36 +28,37 @@ class Draughtsman:
         self.marked = {layout.number for layout in layouts[:OVERVIEW_PATTERNS]}
         deepest = max((cut.stage for layout in layouts for cut in layout.cuts), default=0)
         texts = (text for part in job.parts for text in (part.label, part.material.name, part.match))
+        self._lettered: dict[int, tuple[list[lettering.Line], list[lettering.Line]]] = {}  # kept for the overview
         self.document = Document(job.unit, output, [job.name, *texts], deepest)
 
     def _text(self, role: str, line: lettering.Line, spot: Spot, is_centred: bool = True, colour: int = 0) -> None:
-        x, y = spot.x + line.x, spot.y + line.y
-        if not (self.output.outline_cjk and (CHINESE.search(line.text) or KOREAN.search(line.text))):
-            self.document.text(role, line.text, (x, y), line.height, line.is_upright, is_centred, colour)
+        text, x, y, height, is_upright = line
+        x, y = spot.x + x, spot.y + y
+        if not (self.output.outline_cjk and (CHINESE.search(text) or KOREAN.search(text))):
+            self.document.text(role, text, (x, y), height, is_upright, is_centred, colour)
             return
         from sawplan.write.fonts import outlines
 
-        contours, width = outlines(line.text)
+        contours, width = outlines(text)
         anchor = complex(width / 2, 0.5) if is_centred else 0j
-        turn = line.height * (1j if line.is_upright else 1)
+        turn = height * (1j if is_upright else 1)
         for contour in contours:
             points = (complex(x, y) + (point - anchor) * turn for point in contour)
             self.document.polyline(role, [(point.real, point.imag) for point in points])
 
-    def _labels(self, spot: Spot) -> None:
-        job, layout = self.job, spot.layout
+    def _labels(self, layout: Layout) -> tuple[list[lettering.Line], list[lettering.Line]]:
+        """The lines on the parts and offcuts, and those of the caption."""
+        job = self.job
         labels = [
             (["offcut", readable_size(*rect[2:], job.unit), self.offcuts.id_of(layout, rect)], rect)
             for rect in layout.offcuts
         ]
         for index, _, rect in layout.placements:
             lines = marks.words_on(job, index)
-            if banded := " ".join(side for side, *_ in job.parts[index].banding):
-                lines.append(f"band {banded}")
+            if banding := job.parts[index].banding:
+                lines.append(f"band {' '.join(side for side, *_ in banding)}")
             labels.append((lines, rect))
-        for lines, rect in labels:
-            for line in lettering.fit(lines, rect, layout.outline):
-                self._text("LABELS", line, spot)
+        centred = [line for lines, rect in labels for line in lettering.fit(lines, rect, layout.outline)]
 
         batch = f"Batch {layout.sheet.batch}, pattern" if job.has_batches else "Pattern"
         material = one_line(layout.sheet.material.label(job.unit), marks.LONGEST_LABEL)
@@ -67,9 +68,17 @@ class Draughtsman:
         )
         widest = max(map(lettering.text_width, captions))
         height = min(CAPTION * max(layout.outline[2:]), layout.outline.x_length / widest)
-        for row, caption in enumerate(captions):
-            y = layout.outline.y_length + height * (0.8 + lettering.LINE_PITCH * row)
-            self._text("LABELS", lettering.Line(caption, 0, y, height, False), spot, is_centred=False)
+        levels = (layout.outline.y_length + height * (0.8 + lettering.LINE_PITCH * row) for row in range(2))
+        return centred, [(caption, 0, y, height, False) for caption, y in zip(captions, levels, strict=True)]
+
+    def _write_labels(self, spot: Spot, is_last_time: bool) -> None:
+        centred, captions = labels = self._lettered.pop(spot.layout.number, None) or self._labels(spot.layout)
+        if not is_last_time:
+            self._lettered[spot.layout.number] = labels
+        for line in centred:
+            self._text("LABELS", line, spot)
+        for line in captions:
+            self._text("LABELS", line, spot, is_centred=False)
 
     def _dimensions(self, spot: Spot) -> None:
         """Strips along the sheet's near edge, outside it; stacks just inside their strip."""
@@ -84,18 +93,17 @@ class Draughtsman:
                 self._dimension(spot, region.rect, not is_rip, high - small, small)
 
     def _dimension(self, spot: Spot, rect: Rect, is_upright: bool, at: float, size: float) -> None:
+        """A line with a slanting tick at each end. `at` is its place across its own direction."""
         low, high = rect.across(is_upright)
-
-        def point(along: float, across: float) -> Point:
-            return (spot.x + across, spot.y + along) if is_upright else (spot.x + along, spot.y + across)
-
-        self.document.line("DIMENSIONS", point(low, at), point(high, at))
-        for end in (low, high):
-            self.document.line("DIMENSIONS", point(end - size / 4, at - size / 4), point(end + size / 4, at + size / 4))
-        text = readable(high - low, self.job.unit)
+        text, tick = readable(high - low, self.job.unit), size / 4
         height = min(size, lettering.FILL * (high - low) / lettering.text_width(text))
-        x, y = point((low + high) / 2, at - size)
-        self._text("DIMENSIONS", lettering.Line(text, x - spot.x, y - spot.y, height, is_upright), spot)
+        (x1, y1), (x2, y2) = ((at, low), (at, high)) if is_upright else ((low, at), (high, at))
+        place = (at - size, (low + high) / 2) if is_upright else ((low + high) / 2, at - size)
+        x1, y1, x2, y2 = spot.x + x1, spot.y + y1, spot.x + x2, spot.y + y2
+        self.document.line("DIMENSIONS", x1, y1, x2, y2)
+        self.document.line("DIMENSIONS", x1 - tick, y1 - tick, x1 + tick, y1 + tick)
+        self.document.line("DIMENSIONS", x2 - tick, y2 - tick, x2 + tick, y2 + tick)
+        self._text("DIMENSIONS", (text, *place, height, is_upright), spot)
 
     def _part_marks(self, spot: Spot) -> None:
         job, (layout, x, y), side = self.job, spot, max(spot.layout.outline[2:])
@@ -121,26 +129,26 @@ class Draughtsman:
             back = min(3 * size, cut.length / 2) if cut.stage else cut.length / 2
             aside = 1.2 * size * (1 if cut.at < 2 * size else -1)
             place = (x2 - back, y2 + aside) if cut.is_rip else (x2 + 1.3 * aside, y2 - back)
-            self._text("ORDER", lettering.Line(str(number), *place, size, False), spot, colour=colour)
+            self._text("ORDER", (str(number), *place, size, False), spot, colour=colour)
         stages = sorted({cut.stage for cut in layout.cuts})
         step, level = min(12 * size, layout.outline.x_length / max(1, len(stages))), -4.5 * DIMENSION * side
         for at, stage in enumerate(stages):
             start, width = x + at * step, STAGE_WIDTHS[min(stage, 3)] * side
             self.document.bar("STAGES", (start, y + level), (start + step / 4, y + level), width, colour_of(stage))
-            line = lettering.Line(f"stage {stage}" if stage else "trim", (at + 0.6) * step, level, step / 12, False)
+            line = (f"stage {stage}" if stage else "trim", (at + 0.6) * step, level, step / 12, False)
             self._text("STAGES", line, spot, colour=colour_of(stage))
 
     def draw(self, drawing: Drawing) -> bytes:
         for spot in drawing.spots:
-            for role, (x1, y1, x2, y2), is_line, _ in shapes(self.job, spot, with_names=False):
+            for role, (x1, y1, x2, y2), is_line in shapes(self.job, spot):
                 if is_line:
-                    self.document.line(role, (x1, y1), (x2, y2))
+                    self.document.line(role, x1, y1, x2, y2)
                 else:
                     self.document.polyline(role, [(x1, y1), (x2, y1), (x2, y2), (x1, y2)])
             if spot.layout.number in self.marked:
                 self._part_marks(spot)
                 self._cut_marks(spot)
-            self._labels(spot)
+            self._write_labels(spot, is_last_time=drawing.is_overview)
             if drawing.is_overview:
                 self._dimensions(spot)
         margin = 5 * CAPTION * max(max(spot.layout.outline[2:]) for spot in drawing.spots)

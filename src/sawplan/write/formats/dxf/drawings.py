@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from math import ceil, sqrt
 from typing import NamedTuple
 
-from sawplan.layout.geometry import TRIM, Layout, Rect
+from sawplan.layout.geometry import TRIM, Layout
 from sawplan.layout.totals import by_batch
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
@@ -34,20 +34,17 @@ class Drawing(NamedTuple):
     is_overview: bool
 
 
-class Shape(NamedTuple):
-    """A rectangle by two corners, or a line by its ends, in ticks."""
-
-    role: str
-    corners: tuple[float, float, float, float]
-    is_line: bool
-    name: str
+Corners = tuple[float, float, float, float]  # of a rectangle, or the ends of a line, in ticks
 
 
 def drawings(job: Job, layouts: Sequence[Layout]) -> list[Drawing]:
-    digits = max(3, len(str(len(layouts))))
-    found = [Drawing(f"dxf/{file_stem(job, at, at.number, digits)}.dxf", [Spot(at, 0, 0)], False) for at in layouts]
+    """Each overview follows its patterns' own drawings."""
+    digits, found = max(3, len(str(len(layouts)))), []
     for place, (batch, own) in enumerate(by_batch(layouts).items()):
         for number, chunk in enumerate(_chunks(own), 1):
+            for layout in chunk:
+                path = f"dxf/{file_stem(job, layout, layout.number, digits)}.dxf"
+                found.append(Drawing(path, [Spot(layout, 0, 0)], False))
             name = f"overview-{batch_prefix(job, batch)}{number}.dxf" if place or number > 1 else "overview.dxf"
             found.append(Drawing(name, _grid(chunk), True))
     return found
@@ -78,23 +75,23 @@ def _grid(layouts: Sequence[Layout]) -> list[Spot]:
     ]
 
 
-def shapes(job: Job, spot: Spot, with_names: bool = True) -> Iterator[Shape]:
-    """The names are for the check's messages."""
+def shapes(job: Job, spot: Spot) -> Iterator[tuple[str, Corners, bool]]:
+    """Each with its layer's role, and whether it is a line."""
     layout, x, y = spot
-
-    def outline(role: str, rect: Rect, name: str) -> Shape:
-        corners = (x + rect.x, y + rect.y, x + rect.x + rect.x_length, y + rect.y + rect.y_length)
-        place = f"{name} at {readable(rect.x, job.unit)}, {readable(rect.y, job.unit)}" if with_names else ""
-        return Shape(role, corners, False, place)
-
-    yield outline("SHEET", layout.outline, "the sheet")
-    for part, _, rect in layout.placements:
-        yield outline("PARTS", rect, f"part {job.parts[part].label}")
-    for rect in layout.offcuts:
-        yield outline("OFFCUTS", rect, "the offcut")
-    for number, cut in enumerate(layout.cuts, 1):
+    parts = [placement.rect for placement in layout.placements]
+    for role, rects in (("SHEET", [layout.outline]), ("PARTS", parts), ("OFFCUTS", layout.offcuts)):
+        for left, bottom, x_length, y_length in rects:
+            yield role, (x + left, y + bottom, x + left + x_length, y + bottom + y_length), False
+    for cut in layout.cuts:
         x1, y1, x2, y2 = cut.line(job.kerf)
+        yield cut_layer(cut.stage), (x + x1, y + y1, x + x2, y + y2), True
+
+
+def shape_names(job: Job, layout: Layout) -> Iterator[str]:
+    """For the check's messages, in the order of `shapes`."""
+    parts = [(f"part {job.parts[part].label}", rect) for part, _, rect in layout.placements]
+    for name, rect in [("the sheet", layout.outline), *parts, *(("the offcut", rect) for rect in layout.offcuts)]:
+        yield f"{name} at {readable(rect.x, job.unit)}, {readable(rect.y, job.unit)}"
+    for number, cut in enumerate(layout.cuts, 1):
         kind = "a trim" if cut.stage == TRIM else f"stage {cut.stage}"
-        yield Shape(
-            cut_layer(cut.stage), (x + x1, y + y1, x + x2, y + y2), True, f"cut {number} ({kind}, {cut.piece_name})"
-        )
+        yield f"cut {number} ({kind}, {cut.piece_name})"

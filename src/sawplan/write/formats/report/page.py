@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import io
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from html import escape
 from itertools import groupby
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
 
 from sawplan.layout.geometry import TRIM, Layout
 from sawplan.layout.stock_after import Offcuts
-from sawplan.layout.totals import Totals, add_up, by_batch, by_material
+from sawplan.layout.totals import Totals, add_up, by_batch, together
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, readable, readable_size
@@ -34,13 +39,68 @@ class Chapter(NamedTuple):
     totals: Totals
 
 
-def _fences(job: Job, layout: Layout) -> list[tuple[str, str]]:
-    """Each piece with its fence settings in order, equal ones counted."""
-    found = []
-    for piece, cuts in groupby((cut for cut in layout.cuts if cut.stage != TRIM), key=lambda cut: cut.piece_name):
-        runs = [(readable(fence, job.unit), len(list(same))) for fence, same in groupby(cut.fence for cut in cuts)]
-        found.append((piece.capitalize(), ", ".join(f"{fence} (×{n})" if n > 1 else fence for fence, n in runs)))
-    return found
+def _fences(job: Job, layout: Layout) -> Iterator[str]:
+    """An item for each piece, with its fence settings in order and equal ones counted."""
+    for piece, cuts in groupby([cut for cut in layout.cuts if cut.stage != TRIM], key=attrgetter("piece_name")):
+        runs = [(readable(fence, job.unit), len(list(same))) for fence, same in groupby([cut.fence for cut in cuts])]
+        fences = ", ".join([f"{fence} (×{n})" if n > 1 else fence for fence, n in runs])
+        yield f'<li><span class="muted">{piece.capitalize()}:</span> {fences}'
+
+
+def _safe(words: str) -> str:
+    return escape(text.one_line(words)) if words and not words.isalnum() else words
+
+
+def _part_item(job: Job, index: int, count: int) -> str:
+    part = job.parts[index]
+    facts = f"#<bdi>{_safe(part.id)}</bdi> " if part.name else ""
+    facts += f"<bdi>{_safe(part.order)}</bdi>" + "".join([f" {side}" for side, _, _ in part.banding])
+    if part.match:
+        facts += f" <bdi>{_safe(job.place_in_set(index))}</bdi>"
+    return (
+        f'<li data-part="{index}"><b>{count} × <bdi>{_safe(part.label)}</bdi></b> '
+        f'{readable_size(part.length, part.width, job.unit)} <span class="muted">{facts}</span>\n'
+    )
+
+
+class Pattern(NamedTuple):
+    """What the template needs of a layout. Its lists are made here, as a template takes several times as long."""
+
+    parts: str  # their places in the job
+    part_items: Markup
+    fence_items: Markup
+    num_items: int
+    deepest: int
+    has_trims: bool
+    facts: str
+    drawing: Markup
+
+    @staticmethod
+    def of(job: Job, offcuts: Offcuts, layout: Layout) -> Pattern:
+        counts, fences = Counter([placement.part for placement in layout.cutting_order]), list(_fences(job, layout))
+        facts = (
+            text.sheet_size(job, layout),
+            text.sheet_range(layout.sheet_numbers),
+            f"{100 * layout.utilisation:.1f}% used",
+            f"{counted(len(layout.cuts), 'pass', 'passes')}, {counted(layout.num_turns, 'turn')}",
+            f"{'trims, then ' if any(layout.trims) else ''}{layout.sheet.first_cut} first",
+        )
+        return Pattern(
+            parts=" ".join(map(str, counts)),
+            part_items=Markup("".join([_part_item(job, index, count) for index, count in counts.items()])),
+            fence_items=Markup("".join(fences)),
+            num_items=len(counts) + len(fences),
+            deepest=max([cut.stage for cut in layout.cuts], default=0),
+            has_trims=any(layout.trims),
+            facts=" · ".join(facts),
+            drawing=Markup(svg.drawing(job, offcuts, layout)),
+        )
+
+
+def _search_index(job: Job) -> Markup:
+    """For each part, the words that find it, as JSON that cannot end its script element."""
+    words = [f"{p.id}\n{p.name}\n{p.order}\n{readable_size(p.length, p.width, job.unit)}" for p in job.parts]
+    return htmlsafe_json_dumps(words, separators=(",", ":"))
 
 
 def _length(job: Job, length: int) -> str:
@@ -68,11 +128,14 @@ def _values(plan: Plan, layouts: Sequence[Layout]) -> dict[str, Any]:
     job, offcuts = plan.job, Offcuts(plan.job, layouts)
     runs = groupby(layouts, key=lambda layout: (layout.sheet.batch, layout.sheet.material))
     chapters = [Chapter(*key, own := list(run), add_up(job, own)) for key, run in runs]
+    materials: dict[Material, list[Totals]] = {material: [] for material in job.materials}
+    for chapter in chapters:
+        materials[chapter.material].append(chapter.totals)
     return {
         "plan": plan,
         "job": job,
-        "whole": add_up(job, layouts),
-        "materials": by_material(plan, layouts),
+        "whole": together(chapter.totals for chapter in chapters),
+        "materials": {material: together(own) for material, own in materials.items()},
         "bounds": {bound.material: bound for bound in plan.bounds},
         "chapters": chapters,
         "batches": [(batch, own[0], add_up(job, own)) for batch, own in by_batch(layouts).items() if job.has_batches],
@@ -86,12 +149,14 @@ def _values(plan: Plan, layouts: Sequence[Layout]) -> dict[str, Any]:
         "square_metres": lambda area: f"{area / SQUARE_METRE:,.2f} m²",
         "percent": lambda share: f"{100 * share:.1f}%",
         "largest": lambda sizes: sorted(sizes.items(), key=lambda item: -item[0][0] * item[0][1]),
-        "drawing": partial(svg.drawing, job, offcuts),
-        "fences": partial(_fences, job),
-        "parts_on": lambda layout: Counter(placement.part for placement in layout.cutting_order),
-        "deepest": lambda layout: max((cut.stage for cut in layout.cuts), default=0),
+        "pattern_of": partial(Pattern.of, job, offcuts),
+        "search_index": partial(_search_index, job),
     }
 
 
 def render(plan: Plan, layouts: Sequence[Layout], template: str = "report.html") -> bytes:
-    return _environment().get_template(template).render(_values(plan, layouts)).encode("utf-8", errors="replace")
+    """Encoded as it comes: the text of a large plan would take four times the memory of its file."""
+    stream, file = _environment().get_template(template).stream(_values(plan, layouts)), io.BytesIO()
+    stream.enable_buffering(1000)
+    stream.dump(file, "utf-8", errors="replace")
+    return file.getvalue()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from html import escape
 
 from sawplan.layout.geometry import TRIM, Cut, Layout, Placement, Rect
@@ -11,6 +12,7 @@ from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable, readable_size
 from sawplan.write import lettering, marks
+from sawplan.write.spelling import Spellings
 from sawplan.write.text import one_line
 
 SPAN = 2400  # the sheet's longer side, in the drawing's own units
@@ -19,52 +21,61 @@ BAND_INSET = 7
 ARROW = 46
 
 
+@lru_cache(maxsize=32)
+def _sizes(longer_side: int) -> Spellings:
+    scale = SPAN / longer_side
+    return Spellings(lambda ticks: f"{ticks * scale:.1f}".removesuffix(".0"))
+
+
+_escaped = lru_cache(maxsize=2**14)(escape)
+
+
 class _Pen:
     def __init__(self, job: Job, layout: Layout) -> None:
-        self.job, self.layout = job, layout
-        self.scale = SPAN / max(layout.outline[2:])
+        self.job, self.layout, self.top = job, layout, layout.outline.y_length
+        self.scale, self.sizes = SPAN / max(layout.outline[2:]), _sizes(max(layout.outline[2:]))
         self.view = "-8 -8 " + " ".join(str(round(side * self.scale) + 16) for side in layout.outline[2:])
 
-    def size(self, length: float) -> str:
-        return f"{length * self.scale:.1f}".removesuffix(".0")
+    def point(self, x: float, y: float) -> str:
+        return f"{self.sizes[x]} {self.sizes[self.top - y]}"
 
-    def point(self, x: float, y: float) -> tuple[str, str]:
-        return self.size(x), self.size(self.layout.outline.y_length - y)
-
-    def box(self, rect: Rect) -> tuple[str, ...]:
-        return (*self.point(rect.x, rect.y + rect.y_length), self.size(rect.x_length), self.size(rect.y_length))
+    def box(self, rect: Rect) -> tuple[str, str, str, str]:
+        sizes, (x, y, x_length, y_length) = self.sizes, rect
+        return sizes[x], sizes[self.top - y - y_length], sizes[x_length], sizes[y_length]
 
     def rect(self, rect: Rect, kind: str = "") -> str:
         x, y, length, width = self.box(rect)
         return f'<rect{f" class={kind}" if kind else ""} x="{x}" y="{y}" width="{length}" height="{width}"/>'
 
-    def path(self, *segments: tuple[float, float, float, float]) -> str:
-        return "".join(f"M{' '.join(self.point(*s[:2]))}L{' '.join(self.point(*s[2:]))}" for s in segments)
+    def path(self, segment: marks.Segment) -> str:
+        sizes, top, (x1, y1, x2, y2) = self.sizes, self.top, segment
+        return f"M{sizes[x1]} {sizes[top - y1]}L{sizes[x2]} {sizes[top - y2]}"
 
     def text(self, lines: list[str], rect: Rect) -> Iterator[str]:
-        for line in lettering.fit(lines, rect, self.layout.outline):
-            x, y = self.point(line.x, line.y)
-            turn = f' transform="rotate(-90 {x} {y})"' if line.is_upright else ""
-            size = self.size(FONT_SIZE * line.height)
-            yield f'<text x="{x}" y="{y}" font-size="{size}"{turn}>{escape(line.text)}</text>'
+        sizes = self.sizes
+        for text, left, level, height, is_upright in lettering.fit(lines, rect, self.layout.outline):
+            x, y = sizes[left], sizes[self.top - level]
+            turn = f' transform="rotate(-90 {x} {y})"' if is_upright else ""
+            yield f'<text x="{x}" y="{y}" font-size="{sizes[FONT_SIZE * height]}"{turn}>{_escaped(text)}</text>'
 
     def part(self, placement: Placement) -> Iterator[str]:
         yield f'<g class="part" data-part="{placement.part}">{self.rect(placement.rect)}'
         if banded := marks.banded_edges(self.job, placement, BAND_INSET / self.scale):
-            yield f'<path class="band" d="{self.path(*banded)}"/>'
+            yield f'<path class="band" d="{"".join(map(self.path, banded))}"/>'
         if arrow := marks.grain_arrow(self.job, placement, ARROW / self.scale, 3 * BAND_INSET / self.scale):
-            yield f'<path class="grain" d="M{"L".join(" ".join(self.point(*point)) for point in arrow)}"/>'
+            yield f'<path class="grain" d="M{"L".join(self.point(*point) for point in arrow)}"/>'
         yield from self.text(marks.words_on(self.job, placement.part), placement.rect)
         yield "</g>"
 
     def cut(self, cut: Cut) -> str:
         job = self.job
         what = f"{'Trim' if cut.stage == TRIM else 'Rip' if cut.is_rip else 'Cross-cut'} {cut.piece_name}"
-        freed = " and ".join(one_line(job.parts[self.layout.placements[at].part].label) for at in cut.frees)
-        say = f"{what} at {readable(cut.fence, job.unit)} {job.unit}" + (f": frees {freed}" if freed else "")
+        say = f"{what} at {readable(cut.fence, job.unit)} {job.unit}"
+        if freed := " and ".join([job.parts[self.layout.placements[at].part].label for at in cut.frees]):
+            say += f": frees {_escaped(one_line(freed))}"
         return (
             f'<path class="cut stage{min(cut.stage, 4)}" d="{self.path(cut.line(job.kerf))}" '
-            f'data-piece="{" ".join(self.box(cut.piece))}" data-say="{escape(say)}"/>'
+            f'data-piece="{" ".join(self.box(cut.piece))}" data-say="{say}"/>'
         )
 
 
