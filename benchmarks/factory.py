@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
 from typing import Any
@@ -19,7 +20,7 @@ import psutil
 from benchmarks.measure import Setup, heading, row, spread
 from benchmarks.orders import order_book
 from sawplan import Part
-from sawplan.model.lengths import decimal
+from sawplan.model.lengths import MM, decimal
 
 KITCHEN = Path(__file__).parent.parent / "samples" / "kitchen.csv"
 COLUMNS = ["job", "parts", "lower bound", "sheets", "search, s", "all else, s", "peak MB"]
@@ -82,6 +83,11 @@ def growth(setup: Setup) -> None:
     heading("Growth at default effort", COLUMNS)
     for times in (1, 10, 100):
         _report(f"{times} x 750, generated", [_command(order_book(750 * times, seed=1))])
+    rng = Random(1)
+    sizes = [(rng.randint(2000, 20_000) * MM // 10, rng.randint(600, 7000) * MM // 10) for _ in range(75_000)]
+    unlike = [Part(str(at), *size) for at, size in enumerate(sizes)]
+    for seconds in (1, 10):
+        _report(f"75,000 sizes, `--time-limit {seconds}`", [_command(unlike, "--time-limit", seconds)])
     job = setup.data.weeks()[0]
     for times in (1, 10):
         parts = [replace(part, order=f"{part.order}/{copy}") for copy in range(times) for part in job.parts]

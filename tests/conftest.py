@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from sawplan import read_parts, solve
-from sawplan.__main__ import app
+from sawplan.command import app
 from tests.helpers import SAMPLES
 
 settings.register_profile(

@@ -3,22 +3,28 @@
 import io
 import sys
 import tempfile
+import tomllib
+import zipfile
+import zlib
 from contextlib import suppress
 from pathlib import Path
 
 import atheris
 
 with atheris.instrument_imports(include=["sawplan"]):
-    import sawplan
+    import sawplan.public
     from sawplan.layout.check import checked_layouts
+    from sawplan.read.job.api import read_list
+    from sawplan.settings_file import job_options, values_of
     from sawplan.write import plan_file
-    from sawplan.write.formats import FORMATS, ptx
+    from sawplan.write.formats import ALWAYS, FORMATS, ptx
     from sawplan.write.formats.format import Source
 
 DATA = Path(__file__).parent / "data"
 SAMPLES = DATA.parent.parent / "samples"
 PLAN, OUTPUT = plan_file.load(DATA / "plan-v1.json")
 LAYOUTS = checked_layouts(PLAN)
+WORKBOOK, WORKSHEET = zipfile.ZipFile(DATA / "hard" / "error-cells.xlsx"), "xl/worksheets/sheet1.xml"
 
 
 def lengths(data):
@@ -39,21 +45,44 @@ def saw_files(data):
 def plans(data):
     plan, output = plan_file.decode(data, "fuzz")
     source = Source(plan, checked_layouts(plan), output)
-    for name in ("cuts", "ptx"):
-        list(FORMATS[name].write(source))
+    for each in (*ALWAYS, *(FORMATS[name] for name in ("cuts", "offcuts", "ptx"))):
+        list(each.write(source))
+    if zlib.crc32(data) % 8 == 0:  # the drawings take far longer
+        for name in ("report", "dxf"):
+            list(FORMATS[name].write(source))
+
+
+def workbooks(data):
+    """The first worksheet's XML, in a workbook that is otherwise sound."""
+    book = io.BytesIO()
+    with zipfile.ZipFile(book, "w") as archive:
+        for name in WORKBOOK.namelist():
+            archive.writestr(name, data if name == WORKSHEET else WORKBOOK.read(name))
+    sawplan.read_parts(io.BytesIO(book.getvalue()))
+
+
+def settings(data):
+    try:
+        table = tomllib.loads(data.decode())
+    except (ValueError, RecursionError):
+        return
+    values = values_of(table, DATA)
+    read_list(DATA / "cutlists" / "clean.csv", job_options({**values, "stock": None}))
+
+
+def samples(*suffixes):
+    paths = (*(DATA / "cutlists").iterdir(), *(DATA / "hard").iterdir(), SAMPLES / "stock.csv")
+    return [path.read_bytes() for path in paths if not suffixes or path.suffix in suffixes]
 
 
 TARGETS = {
     "lengths": (lengths, [text.encode() for text in ("1' 10 1/2\"", "1.200,5 mm", "23¼", "7e2")]),
-    "tables": (
-        cut_lists,
-        [
-            path.read_bytes()
-            for path in (*(DATA / "cutlists").iterdir(), *(DATA / "hard").iterdir(), SAMPLES / "stock.csv")
-        ],
-    ),
+    "tables": (cut_lists, samples()),
+    "texts": (cut_lists, samples(".json", ".md", ".txt")),
+    "workbooks": (workbooks, [WORKBOOK.read(WORKSHEET)]),
+    "settings": (settings, [(DATA / "sawplan-v1.toml").read_bytes()]),
     "ptx": (saw_files, [data for _, data in ptx.files(PLAN.job, LAYOUTS, 1)]),
-    "plan": (plans, [(DATA / "plan-v1.json").read_bytes()]),
+    "plan": (plans, [path.read_bytes() for path in DATA.glob("plan-v*.json")]),
 }
 
 

@@ -7,41 +7,18 @@
 The names in `__all__` are the public API. Every module below is internal and may change.
 """
 
-from sawplan.model.errors import CheckError, InputError, OutputError, SawplanError
-from sawplan.model.job import Job
-from sawplan.model.options import Reading
-from sawplan.model.parts import Material, Part
-from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip
-from sawplan.model.progress import Progress
-from sawplan.model.stock import Stock
-from sawplan.pipeline.solve import solve
-from sawplan.read.job.api import read_parts
-from sawplan.read.measures import to_length
-from sawplan.write.api import check, export, load_plan
-from sawplan.write.output import Output
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "Bound",
-    "CheckError",
-    "InputError",
-    "Job",
-    "Material",
-    "Output",
-    "OutputError",
-    "Part",
-    "Piece",
-    "Plan",
-    "Progress",
-    "Reading",
-    "SawplanError",
-    "Sheet",
-    "Stack",
-    "Stock",
-    "Strip",
-    "check",
-    "export",
-    "load_plan",
-    "read_parts",
-    "solve",
-    "to_length",
-]
+if TYPE_CHECKING:
+    from sawplan.public import *  # noqa: F403
+else:
+    # Nothing loads with the package, so that the command can take over Ctrl-C at once.
+    def __getattr__(name: str) -> object:
+        import sawplan.public as public
+
+        if name != "__all__" and name not in public.__all__:
+            raise AttributeError(f"module 'sawplan' has no attribute {name!r}")
+        return getattr(public, name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *__getattr__("__all__")]

@@ -1,34 +1,30 @@
-"""The `sawplan` command. `serve` joins it here, as the command line and the page do not know each other."""
+"""The start of the `sawplan` process."""
 
-from importlib.util import find_spec
-from typing import Annotated
+import gc
+import os
+import signal
 
-import typer
-
-from sawplan.cli.commands import app, explained, main
-from sawplan.model.errors import InputError
-
-__all__ = ["app", "main"]
-
-WEB_LIBRARIES = ("nicegui", "tomli_w")
+INTERRUPTED = 130
+# A plan is millions of small objects that live to the end. By default Python looks through them all, again and again.
+COLLECTION_THRESHOLDS = (200_000, 20, 100)
 
 
-@app.command("serve")
-def serve_command(
-    port: Annotated[
-        int | None, typer.Option(min=0, max=65535, metavar="N", help="Default: 8747, or any other that is free.")
-    ] = None,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
-) -> None:
-    """Open sawplan as a page in your browser. It runs on this computer, and needs no network."""
-    with explained():
-        if not all(map(find_spec, WEB_LIBRARIES)):
-            raise InputError(
-                'the page needs the extra "web". In sawplan\'s folder, run: pip install ".[web]" (that is sawplan[web])'
-            )
-        from sawplan.web.server import serve
+def _leave(*_: object) -> None:
+    """Ctrl-C outside a command, where nothing is being written. An import might swallow an exception."""
+    os.write(2, b"\nInterrupted.\n")
+    os._exit(INTERRUPTED)
 
-        serve(port, opens_browser=not no_browser)
+
+def main() -> None:
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _leave)
+    gc.set_threshold(*COLLECTION_THRESHOLDS)
+    from sawplan import command
+
+    try:
+        command.main()
+    finally:
+        gc.freeze()  # spares Python a last search for garbage on its way out
 
 
 if __name__ == "__main__":

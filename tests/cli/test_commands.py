@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -149,3 +150,28 @@ def test_every_public_name_has_a_docstring():
     assert [
         name for name in sawplan.__all__ if (getattr(sawplan, name).__doc__ or f"{name}(").startswith(f"{name}(")
     ] == []
+
+
+@pytest.mark.parametrize("command", ["", "solve", "read", "check", "export", "serve"])
+def test_help_shows_no_python_types(command, call):
+    text = call(*command.split(), "--help").stdout
+    assert "Usage:" in text and "--help" in text
+    assert not re.search(r"<\w+>|[{}]|\b(BOOLEAN|TEXT)\b", text)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a test cannot send Ctrl-C to one process on Windows")
+@pytest.mark.parametrize("module", ["sawplan.model.errors", "typer", "sawplan.read.vocabulary", "numba", "ezdxf"])
+def test_ctrl_c_during_an_import_gives_no_traceback(module, tmp_path):
+    program = f"""
+import runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def watch(event, about):
+    if event == "import" and about[0] == {module!r}:
+        signal.raise_signal(signal.SIGINT)
+sys.addaudithook(watch)
+runpy.run_module("sawplan", run_name="__main__")
+"""
+    words = [sys.executable, "-c", program, "solve", CLEAN, "--method", "two-stage", "--out", tmp_path]
+    done = subprocess.run(words, capture_output=True, text=True, check=False)
+    assert done.returncode == 130
+    assert "Traceback" not in done.stderr

@@ -35,7 +35,24 @@ def test_the_cache_survives_two_runs_at_once_and_damage(tmp_path):
     assert said(start(tmp_path)) == "True [1, 1]"
 
 
-@pytest.mark.parametrize("broken", ["tempfile.TemporaryFile", "os.replace"], ids=["read-only", "disk full"])
+@pytest.mark.parametrize("broken", ["pathlib.Path.touch", "os.replace"], ids=["read-only", "disk full"])
 def test_it_runs_where_no_cache_can_be_written(broken, tmp_path):
-    prelude = f"import numba, os, tempfile\ndef fail(*a, **k): raise OSError(28, 'no')\n{broken} = fail\n"
+    prelude = f"import numba, os, pathlib\ndef fail(*a, **k): raise OSError(28, 'no')\n{broken} = fail\n"
     assert said(start(tmp_path, prelude)) == "False [1, 1]"
+
+
+def test_a_folder_that_denies_writes_is_never_handed_to_tempfile(tmp_path):
+    said(start(tmp_path))
+    prelude = """
+import numba, pathlib, tempfile
+def deny(*a, **k): raise PermissionError(13, 'no')
+def spin(*a, **k): raise SystemExit('on Windows this would not end')
+pathlib.Path.touch, tempfile.TemporaryFile = deny, spin
+"""
+    assert said(start(tmp_path, prelude)) == "False [1, 1]"
+
+
+def test_a_cached_kernel_loads_without_the_compiler(tmp_path):
+    said(start(tmp_path))
+    ending = "import atexit, sys\natexit.register(lambda: print('numba.np.arraymath' in sys.modules))\n"
+    assert said(start(tmp_path, ending)).split("\n") == ["True [1, 1]", "False"]

@@ -64,7 +64,7 @@ def test_a_port_in_use_and_a_missing_extra_are_explained(call, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = call("serve", "--port", taken.getsockname()[1], "--no-browser")
     assert (result.exit_code, "cannot serve on port" in result.stderr) == (2, True)
-    monkeypatch.setattr("sawplan.__main__.find_spec", lambda name: None)
+    monkeypatch.setattr("sawplan.command.find_spec", lambda name: None)
     assert "pip install" in call("serve").stderr
 
 

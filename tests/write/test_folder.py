@@ -1,5 +1,7 @@
 import errno
 import json
+import os
+import stat
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -98,3 +100,36 @@ def test_two_runs_at_once_leave_one_whole_plan(kitchen, tmp_path):
         list(threads.map(lambda plan: export(plan, tmp_path), [kitchen, OTHER] * 2))
     check(tmp_path)
     assert len(list((tmp_path / "dxf").iterdir())) == load_plan(tmp_path).num_patterns
+
+
+def test_a_read_only_drawing_does_not_block_later_runs(folder, monkeypatch):
+    real = os.unlink
+
+    def as_on_windows(path, *, dir_fd=None):
+        if not os.stat(path, dir_fd=dir_fd).st_mode & stat.S_IWRITE:
+            raise PermissionError(errno.EACCES, "Access is denied", path)
+        real(path, dir_fd=dir_fd)
+
+    monkeypatch.setattr(os, "unlink", as_on_windows)
+    (folder / "overview.dxf").chmod(stat.S_IREAD)
+    for _ in range(2):
+        export(OTHER, folder, FORMATS)
+        assert not list((folder / ".sawplan").rglob("*.dxf"))
+    check(folder)
+
+
+def test_a_drawing_that_cannot_be_removed_does_not_block_later_runs_or_come_back(folder, monkeypatch):
+    real = os.unlink
+
+    def held_open(path, *, dir_fd=None):
+        if str(path).endswith("overview.dxf"):
+            raise PermissionError(errno.EACCES, "in use", path)
+        real(path, dir_fd=dir_fd)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "unlink", held_open)
+        for _ in range(2):
+            export(OTHER, folder, FORMATS)
+    check(folder)
+    export(OTHER, folder, FORMATS)
+    assert not list((folder / ".sawplan").rglob("*.dxf"))

@@ -1,10 +1,13 @@
+import sys
+
 import pypdfium2
 import pytest
 import zxingcpp
 
-from sawplan import Job, Output, Part, Plan, export
+from sawplan import InputError, Job, Output, Part, Plan, export
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
+from sawplan.write import fonts
 from tests.helpers import AWKWARD, awkward_plan, sheet_of
 
 
@@ -74,3 +77,24 @@ def test_codes_scan_in_every_script(tmp_path):
     job = Job([Part(each, mm(500), mm(400)) for each in ids])
     pages = labels(Plan(job, tuple(sheet_of([[at]]) for at in range(len(ids)))), tmp_path, "roll")
     assert [code for page in pages for code in codes(page)] == ids
+
+
+@pytest.fixture
+def no_harfbuzz(monkeypatch):
+    monkeypatch.setitem(sys.modules, "uharfbuzz", None)
+    monkeypatch.setattr("sawplan.write.shaping.find_spec", lambda name: None)
+    fonts._cjk.cache_clear()
+    yield
+    fonts._cjk.cache_clear()
+
+
+def test_without_harfbuzz_only_the_scripts_that_need_it_are_refused(no_harfbuzz, tmp_path):
+    def plan(name):
+        return Plan(Job([Part("1", mm(500), mm(400), name=name)]), (sheet_of([[0]]),))
+
+    page = labels(plan("Дверь 侧板"), tmp_path, "roll")[0]
+    assert set("Дверь侧板") <= set(page.get_textpage().get_text_range())
+    contours, width = fonts.outlines("口")
+    assert len(contours) >= 1 and width == pytest.approx(1000 / 730)
+    with pytest.raises(InputError, match=r"'باب' need uharfbuzz"):
+        labels(plan("باب"), tmp_path, "roll")

@@ -3,6 +3,7 @@
 import io
 import json
 import logging
+import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,7 +16,8 @@ import typer
 
 from sawplan.cli import flags, summary, understood
 from sawplan.cli.cluster import connect
-from sawplan.cli.terminal import INTERRUPTED, Display, print_warnings, printable, say, stop_on_ctrl_c
+from sawplan.cli.help import Command, Group
+from sawplan.cli.terminal import INTERRUPTED, Display, on_ctrl_c, print_warnings, printable, say, stop_on_ctrl_c
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import CheckError, InputError, SawplanError, counted
 from sawplan.model.options import JobOptions, Reading, SearchOptions
@@ -32,11 +34,13 @@ from sawplan.write.output import Output
 FAILED, BAD_INPUT = 1, 2
 
 app = typer.Typer(
+    cls=Group,
+    rich_markup_mode=None,
     help="Cut a list of parts from the fewest sheets, edge to edge, by your saw's rules.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 
 
@@ -50,7 +54,9 @@ def _print_version(is_asked: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show it.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
 ) -> None:
     pass
 
@@ -58,7 +64,8 @@ def _root(
 @contextmanager
 def explained() -> Iterator[None]:
     try:
-        yield
+        with on_ctrl_c(signal.default_int_handler):
+            yield
     except SawplanError as error:
         say(f"sawplan: {error}")
         raise typer.Exit(FAILED if isinstance(error, CheckError) else BAD_INPUT) from error
@@ -85,7 +92,7 @@ def _conclude(plan: Plan, layouts: Sequence[Layout], out: Path, files: Sequence[
     print_warnings(plan.job.warnings, tell)
 
 
-@app.command("solve")
+@app.command("solve", cls=Command)
 @flags.with_flags(JobOptions, SearchOptions, Output, Reading)
 def solve_command(
     context: typer.Context,
@@ -101,8 +108,7 @@ def solve_command(
         path = None if parts == "-" else Path(parts)
         values = flags.chosen_values(given, config, path)
         output, search = build(Output, values), build(SearchOptions, values)
-        outcome = read_list(path or sys.stdin.buffer, job_options(values))
-        job = outcome.accepted(list(flags.as_typed(context)))
+        job = read_list(path or sys.stdin.buffer, job_options(values)).accepted(list(flags.as_typed(context)))
         for note in job.notes:
             say(note)
         for each in output.chosen(job):
@@ -122,7 +128,7 @@ def solve_command(
     raise typer.Exit(INTERRUPTED if stop.is_set() else FAILED if plan.uncut or job.left_out else 0)
 
 
-@app.command("read")
+@app.command("read", cls=Command)
 @flags.with_flags(JobOptions, Reading)
 def read_command(
     context: typer.Context,
@@ -148,7 +154,7 @@ def read_command(
     raise typer.Exit(FAILED if job.left_out else 0)
 
 
-@app.command("check")
+@app.command("check", cls=Command)
 def check_command(
     plan_dir: Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="A folder that sawplan wrote.")],
 ) -> None:
@@ -165,7 +171,7 @@ def check_command(
             raise CheckError(summary.uncut_list(plan))
 
 
-@app.command("export")
+@app.command("export", cls=Command)
 @flags.with_flags(Output)
 def export_command(
     plan_json: Annotated[Path, typer.Argument(metavar="PLAN_JSON", help="A saved plan.json, or its folder.")],

@@ -16,6 +16,7 @@ from typing import Any
 from sawplan.model.progress import Progress
 
 INTERRUPTED = 130
+SHOW_CURSOR = b"\x1b[?25h"  # the progress bar hides it
 WIDTH_IN_FILES = 160
 LOG_SECONDS = 5  # between lines, where there is no terminal to redraw
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not be able to steer the terminal
@@ -93,24 +94,30 @@ class Display:
 
 
 @contextmanager
+def on_ctrl_c(handle: Callable[[int, FrameType | None], None]) -> Iterator[None]:
+    if current_thread() is not main_thread():
+        yield
+        return
+    earlier = signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+@contextmanager
 def stop_on_ctrl_c(display: Display) -> Iterator[Event]:
     """The first Ctrl-C sets the event, so that the best plan is still saved. The second gives up."""
     stop = Event()
 
     def handle(number: int, frame: FrameType | None) -> None:
         if display.started is None:  # nothing to save, and the compiler would swallow an exception
-            os.write(2, b"\x1b[?25h" * os.isatty(2) + b"\nInterrupted. Nothing was written.\n")
+            os.write(2, (SHOW_CURSOR if os.isatty(2) else b"") + b"\nInterrupted. Nothing was written.\n")
             os._exit(INTERRUPTED)
         if stop.is_set():
             raise KeyboardInterrupt
         stop.set()
         os.write(2, b"\nStopping, and saving the best plan so far. Press Ctrl-C again to give up.\n")
 
-    if current_thread() is not main_thread():
+    with on_ctrl_c(handle):
         yield stop
-        return
-    earlier = signal.signal(signal.SIGINT, handle)
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, earlier)

@@ -14,6 +14,10 @@ class InputError(SawplanError, ValueError):
     """A cut list, stock list, setting or saved plan that cannot be used."""
 
 
+class ArgumentError(InputError, TypeError):
+    """An argument of the wrong type or name, in Python."""
+
+
 class CheckError(SawplanError):
     """A plan that cannot be cut as ordered."""
 

@@ -9,7 +9,8 @@ from functools import cached_property
 from math import inf
 from typing import get_args
 
-from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.arguments import require_types
+from sawplan.model.errors import ArgumentError, InputError, counted, listing
 from sawplan.model.lengths import MM, SQUARE_METRE, Unit, readable, readable_size, require_allowance, require_length
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
 from sawplan.model.rules import FirstCut, Rules, Stages, Trims
@@ -66,11 +67,30 @@ class Job:
 
     def __post_init__(self) -> None:
         for name in ("parts", "stock", "min_offcut", "stock_list", "notes", "warnings", "left_out"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
+            if isinstance(value := getattr(self, name), Iterable) and not isinstance(value, str):
+                object.__setattr__(self, name, tuple(value))
         object.__setattr__(self, "stages", str(self.stages))
+        # Lengths have a message of their own, and only the files need the texts.
+        require_types(self, unless=["kerf", "trim", "name", "notes"])
+        if self.kerf is None or self.trim is None:
+            raise ArgumentError("kerf and trim must be whole ticks, not None; for none, say 0")
+        object.__setattr__(self, "factory_edges", bool(self.factory_edges))
+        try:
+            hash((self.materials, *self._stock_by_material, *self.sets))
+        except TypeError as error:
+            raise ArgumentError(
+                f"a material must be a Material with a name in text, and a match text: {error}"
+            ) from error
         self._check_settings()
         self._check_stock()
-        reasons = {index: reason for index, part in enumerate(self.parts) if (reason := self._misfit(part))}
+        roomy = self._roomy_sizes()
+        doubtful = (
+            (index, part)
+            for index, part in enumerate(self.parts)
+            if not (part.length <= roomy[0] and part.width <= roomy[1] and part.grain != "width")
+            or part.quantity > MOST_PER_SHEET
+        )
+        reasons = {index: reason for index, part in doubtful if (reason := self._misfit(part))}
         for members in self.sets.values():
             if reason := self._mismatch(members):
                 reasons |= dict.fromkeys(members, f"the matched set {self.parts[members[0]].match!r} {reason}")
@@ -124,6 +144,8 @@ class Job:
         return Trims(*(self.trim if side is None else side for side in sides))
 
     def trims_of(self, stock: Stock) -> Trims:
+        if stock.trim is None and stock.side_trims == (None, None, None, None):
+            return self.trims
         usual = self.trims if stock.trim is None else Trims(*[stock.trim] * 4)
         return Trims(*(other if own is None else own for own, other in zip(stock.side_trims, usual, strict=True)))
 
@@ -139,7 +161,7 @@ class Job:
         """The part's own grain, or else its material's. A part of a matched set never turns."""
         if part.match and part.grain != "width":
             return "length"
-        return part.grain or ("length" if part.material in self._grained else "none")
+        return part.grain or ("length" if self._grained and part.material in self._grained else "none")
 
     def price_of(self, stock: Stock) -> float | None:
         """Its cost, or its area at the mean rate of the priced sheets. None if no sheet has a price."""
@@ -180,8 +202,6 @@ class Job:
         require_allowance("the narrowest strip", self.min_strip)
         if self.max_strip is not None:
             require_length("the widest strip", self.max_strip, shortest=max(MM // 10, self.min_strip))
-        if len(self.min_offcut) != 2:
-            raise InputError("the smallest offcut needs a length and a width")
         for side in self.min_offcut:
             require_length("the smallest offcut", side)
         choices = (("unit", self.unit, Unit), ("first cut", self.first_cut, FirstCut), ("stages", self.stages, Stages))
@@ -197,6 +217,13 @@ class Job:
             raise InputError("there is no stock to cut from")
         if len(self.materials) > 1 and any(s.material is None and s.quantity is not None for s in self.stock):
             raise InputError("stock with a quantity must name its material, as the job has several")
+
+    def _roomy_sizes(self) -> tuple[int, int]:
+        """A length and a width within which any part fits a sheet of its material, lying along it."""
+        largest = [max(rooms, key=min) for rooms in self._rooms.values() if rooms]
+        if self.min_strip or self.max_strip or not largest:
+            return 0, 0
+        return min(length for length, _ in largest), min(width for _, width in largest)
 
     def _misfit(self, part: Part) -> str | None:
         rooms, grain = self._rooms[part.material], self.grain_of(part)

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from threading import Event
 from typing import IO, Literal
 
-from sawplan.model.errors import InputError, unknown
+from sawplan.model.arguments import require_types
+from sawplan.model.errors import ArgumentError, InputError, unknown
 from sawplan.model.progress import Progress
 from sawplan.model.rules import FirstCut, Stages
 from sawplan.model.settings import (
@@ -64,9 +65,10 @@ class Reading:
     )
 
     def __post_init__(self) -> None:
+        require_types(self, unless=["skip_rows", "keep_rows"])  # a row's number is as good as its text
         check_choices(self)
         if self.usual_unit not in (None, "mm", "cm", "in"):
-            raise InputError(unknown("unit", self.usual_unit, ["mm", "cm", "in"]))
+            raise InputError(unknown("unit", str(self.usual_unit), ["mm", "cm", "in"]))
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)
@@ -123,6 +125,7 @@ class JobOptions:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stages", str(self.stages))  # 3 is as good as "3"
+        require_types(self)
         check_choices(self)
 
 
@@ -145,6 +148,10 @@ class SearchOptions:
     stop: Event | None = None
 
     def __post_init__(self) -> None:
+        require_types(self, unless=["executor", "stop"])  # anything will do that has their methods
+        for name, method in (("executor", "submit"), ("stop", "is_set")):
+            if (value := getattr(self, name)) is not None and not hasattr(value, method):
+                raise ArgumentError(f"{name} must have a method {method}(), which {value!r} has not")
         check_choices(self)
         if self.time_limit is not None and not 0 < self.time_limit < 1e9:
             raise InputError(f"the time limit must be a number of seconds above zero, not {self.time_limit}")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
-from sawplan.model.errors import InputError
+from sawplan.model.arguments import require_type
+from sawplan.model.errors import ArgumentError, InputError
 from sawplan.model.lengths import Unit, readable, require_length
 
 Grain = Literal["none", "length", "width"]
@@ -58,14 +59,16 @@ class Part:
     def __post_init__(self) -> None:
         require_length("length", self.length)
         require_length("width", self.width)
+        if self.finished:
+            require_type("finished", self.finished, tuple[object, ...])
         for side in self.finished or ():
             require_length("finished size", side)
         if not isinstance(self.quantity, int) or not 1 <= self.quantity <= MOST_PIECES:
             raise InputError(f"quantity must be a whole number from 1 to {MOST_PIECES:,}, not {self.quantity!r}")
         if self.grain not in (None, "none", "length", "width"):
             raise InputError(f"grain must be one of {', '.join(get_args(Grain))}, not {self.grain!r}")
-        if len(self.edges) != len(NO_EDGES):
-            raise InputError("edges must name four sides")
+        if not isinstance(self.edges, Sized) or len(self.edges) != len(NO_EDGES):
+            raise ArgumentError("edges must name four sides")
 
     @property
     def area(self) -> int:
@@ -86,6 +89,8 @@ class Part:
     @property
     def banding(self) -> list[tuple[str, str, int]]:
         """Each banded side of one piece: L1, L2, W1 or W2, the band's name and its length."""
+        if self.edges == NO_EDGES:
+            return []
         length, width = self.finished or (self.length, self.width)
         sides = zip(EDGE_NAMES, self.edges, (length, length, width, width), strict=True)
         return [side for side in sides if side[1]]

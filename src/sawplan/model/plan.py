@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from sawplan.model.arguments import require_types
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
@@ -35,7 +36,8 @@ class _Branch:
     @property
     def lone_piece(self) -> Piece | None:
         """The piece, if it holds only one."""
-        return self.children[0].lone_piece if len(self.children) == 1 else None
+        children = self.children
+        return children[0].lone_piece if len(children) == 1 else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,12 +69,14 @@ class Strip(_Branch):
 Node = Piece | Stack | Strip
 
 
-def walk(nodes: Iterable[Node], stage: int = 1) -> Iterator[tuple[int, Node]]:
+def walk(nodes: Iterable[Node], stage: int = 1) -> list[tuple[int, Node]]:
     """Every node, depth first, with the stage that parts it from its neighbours."""
+    found = []
     for node in nodes:
-        yield stage, node
+        found.append((stage, node))
         if not isinstance(node, Piece):
-            yield from walk(node.children, stage + 1)
+            found += walk(node.children, stage + 1)
+    return found
 
 
 def with_pieces(strip: Strip, change: Callable[[Piece], Piece | Strip]) -> Strip:
@@ -114,6 +118,9 @@ class Plan:
     sheets: tuple[Sheet, ...]
     bounds: tuple[Bound, ...] = ()
     uncut: tuple[tuple[int, int], ...] = ()
+
+    def __post_init__(self) -> None:
+        require_types(self)
 
     @property
     def num_sheets(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import MM, require_allowance, require_length
 from sawplan.model.parts import Material
@@ -39,6 +40,10 @@ class Stock:
     def __post_init__(self) -> None:
         require_length("sheet length", self.length)
         require_length("sheet width", self.width)
+        for name in ("has_grain", "is_offcut"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        if self.cost is not None:
+            require_type("cost", self.cost, float)
         for trim in (self.trim, *self.side_trims):
             require_allowance("trim", trim)
         if self.quantity is not None and (not isinstance(self.quantity, int) or not 0 <= self.quantity <= 10**9):

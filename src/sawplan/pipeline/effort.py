@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import exp
 
-from sawplan.pipeline.solvers import Standing, can_prove
+from sawplan.pipeline.solvers import GroupState, can_prove
 from sawplan.solvers.patterns.generate import proof_moves, suits
 from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.layers import num_layers
@@ -30,7 +30,7 @@ FINISH_SHARES = (0.04, 0.4)  # the least and the most
 
 # More time gains about this many sheets: a little on any group, and more on a large one.
 GAIN_AT_LEAST, GAIN_PER_SHEET = 0.1, 0.004
-LEAST_PROMISE = 0.02
+LEAST_CHANCE = 0.02
 
 
 def rate(num_pieces: int, full_rate: float) -> float:
@@ -56,18 +56,18 @@ def _usual_moves(problem: Problem, moves_per_piece: float) -> float:
     return choices * moves_per_piece * problem.num_pieces
 
 
-def promise(problem: Problem, standing: Standing) -> float:
+def chance_of_saving(problem: Problem, state: GroupState) -> float:
     """From 0 to 1: how close a group that has been searched is to saving a sheet."""
-    best = standing.best
-    if not standing.num_searches or best.uncut_area or len(problem.boards) > 1:
+    best = state.best
+    if not state.num_searches or best.uncut_area or len(problem.boards) > 1:
         return 1.0
     shortfall = best.last_fill / problem.board_area
-    return max(LEAST_PROMISE, exp(-shortfall / (GAIN_AT_LEAST + GAIN_PER_SHEET * best.num_sheets)))
+    return max(LEAST_CHANCE, exp(-shortfall / (GAIN_AT_LEAST + GAIN_PER_SHEET * best.num_sheets)))
 
 
-def proof_claim(problem: Problem, standing: Standing, num_open: int) -> float:
+def proof_claim(problem: Problem, state: GroupState, num_open: int) -> float:
     """A group that is far from saving a sheet gets little search, but is the likeliest to be proven."""
-    is_wanted = num_open <= PROVEN_GROUPS and can_prove(problem, standing)
+    is_wanted = num_open <= PROVEN_GROUPS and can_prove(problem, state)
     return 3 * proof_moves(problem) if is_wanted and proof_moves(problem) <= TIGHT_MOVES / 6 else 0.0
 
 

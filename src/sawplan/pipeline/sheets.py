@@ -19,6 +19,8 @@ def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:
     is_cross = pattern.is_cross
 
     def ordered(strip: solved.Strip) -> solved.Strip:
+        if len(strip) == 1 == len(strip[0]) and strip[0][0][0] != INNER:
+            return strip
         stacks = []
         for stack in strip:
             slices = [(size, ordered(rest) if size == INNER else rest) for size, rest in stack]

@@ -6,6 +6,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
+from sawplan.model.arguments import require_type
 from sawplan.model.job import Job
 from sawplan.model.options import SearchOptions
 from sawplan.model.plan import Plan
@@ -25,7 +26,7 @@ def solve_job(job: Job, options: SearchOptions) -> Plan:
     from sawplan.pipeline.workers import Workers
 
     progress, executor, stop = options.progress or ignore, options.executor, options.stop
-    count = options.workers or _num_cores()
+    count = int(options.workers or _num_cores())
     if options.method == "best" or job.has_batches:
         if not are_cached(job.has_batches):
             progress(Progress("compiling", 0.0))
@@ -61,4 +62,5 @@ def solve(job: Job, options: SearchOptions) -> Plan:
     `workers` is how many tasks run at once, by default one per core. `progress` is called in the caller's thread.
     Once `stop` is set, the best plan so far is returned.
     """
+    require_type("job", job, Job)
     return solve_job(job, options)

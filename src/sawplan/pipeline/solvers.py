@@ -32,7 +32,7 @@ MIXING_DIVES = 3
 
 
 @dataclass(frozen=True)
-class Standing:
+class GroupState:
     """How far a group has come."""
 
     best: Packing
@@ -45,10 +45,10 @@ class Standing:
     def is_settled(self) -> bool:
         return self.best.meets(self.bounds.cost)
 
-    def with_plan(self, found: Packing) -> Standing:
+    def with_plan(self, found: Packing) -> GroupState:
         return replace(self, best=best_of(self.best, found))
 
-    def with_bounds(self, found: Bounds) -> Standing:
+    def with_bounds(self, found: Bounds) -> GroupState:
         return replace(self, bounds=Bounds(max(self.bounds.sheets, found.sheets), max(self.bounds.cost, found.cost)))
 
 
@@ -70,119 +70,115 @@ def genetic(work: Work, budget: Budget) -> Packing:
     return pack(work.problem, lambda share, board: two_stage(share, board, work.threshold, budget, rng).patterns)
 
 
-def genetic_start(work: Work, standing: Standing) -> Standing:
+def genetic_start(work: Work, state: GroupState) -> GroupState:
     pieces = work.problem.num_pieces
-    if standing.num_searches or pieces > MOST_GENETIC_PIECES:
-        return standing
-    return standing.with_plan(genetic(work, work.budget.take(min(GENETIC_MOVES * pieces, 0.1 * work.budget.moves))))
+    if state.num_searches or pieces > MOST_GENETIC_PIECES:
+        return state
+    return state.with_plan(genetic(work, work.budget.take(min(GENETIC_MOVES * pieces, 0.1 * work.budget.moves))))
 
 
-def repeated_patterns(work: Work, standing: Standing) -> Standing:
+def repeated_patterns(work: Work, state: GroupState) -> GroupState:
     """Column generation. Prove a bound, then round the mix a few times, each with a short search on its last sheets."""
     problem = work.problem
-    if standing.num_searches or not generate.suits(problem) or not any(board.cost for board in problem.boards):
-        return standing
-    generator = generate.Generator(problem, standing.best)
-    standing = standing.with_bounds(lower_bounds(problem, generator.prove(work.share(0.5))))
-    bound, budget = standing.bounds.cost, work.share(0.7 if len(problem.boards) == 1 else 0.5)
+    if state.num_searches or not generate.suits(problem) or not any(board.cost for board in problem.boards):
+        return state
+    generator = generate.Generator(problem, state.best)
+    state = state.with_bounds(lower_bounds(problem, generator.prove(work.share(0.5))))
+    bound, budget = state.bounds.cost, work.share(0.7 if len(problem.boards) == 1 else 0.5)
     for _ in range(MOST_ROUNDINGS):
-        if standing.is_settled:
+        if state.is_settled:
             break
         found = generator.round(budget.take(budget.moves_left / 2), work.rng)
-        standing = standing.with_plan(
-            search_tail(problem, found, bound, budget.take(ROUNDING_MOVES), work.rng, work.lanes)
-        )
+        state = state.with_plan(search_tail(problem, found, bound, budget.take(ROUNDING_MOVES), work.rng, work.lanes))
         if budget.is_over or not _has_repeats(found):
             break
-    if len(problem.boards) > 1 and not standing.is_settled and _has_repeats(standing.best):
-        standing = standing.with_plan(generator.whole_mix(work.share(0.8)) or standing.best)
-    best = standing.best
+    if len(problem.boards) > 1 and not state.is_settled and _has_repeats(state.best):
+        state = state.with_plan(generator.whole_mix(work.share(0.8)) or state.best)
+    best = state.best
     is_close = best.uncut_area > 0 or best.cost <= (1 + PATTERN_GAP) * max(bound, generator.estimate) + 2
-    return replace(standing, is_patterned=is_close and _has_repeats(best), has_linear_bound=True)
+    return replace(state, is_patterned=is_close and _has_repeats(best), has_linear_bound=True)
 
 
 def _has_repeats(packing: Packing) -> bool:
     return packing.num_sheets > REPEATS * len(packing.patterns)
 
 
-def repeated_layers(work: Work, standing: Standing) -> Standing:
-    if standing.num_searches or generate.suits(work.problem) or (layers := num_layers(work.problem)) == 1:
-        return standing
+def repeated_layers(work: Work, state: GroupState) -> GroupState:
+    if state.num_searches or generate.suits(work.problem) or (layers := num_layers(work.problem)) == 1:
+        return state
     found = in_layers(work.problem, layers, work.share(0.9), work.rng, work.lanes)
-    return replace(standing.with_plan(found), is_patterned=True)
+    return replace(state.with_plan(found), is_patterned=True)
 
 
-def short_search(work: Work, standing: Standing) -> Standing:
+def short_search(work: Work, state: GroupState) -> GroupState:
     """Most small groups meet their bound at once, and need no proof."""
-    if standing.num_searches or standing.is_patterned or len(work.problem.sizes) > generate.MOST_SIZES:
-        return standing
+    if state.num_searches or state.is_patterned or len(work.problem.sizes) > generate.MOST_SIZES:
+        return state
     budget = work.budget.take(min(SHORT_MOVES * work.problem.num_pieces, 0.2 * work.budget.moves_left))
-    return standing.with_plan(search(work.problem, standing.best, standing.bounds.cost, budget, work.rng, work.lanes))
+    return state.with_plan(search(work.problem, state.best, state.bounds.cost, budget, work.rng, work.lanes))
 
 
-def can_prove(problem: Problem, standing: Standing) -> bool:
+def can_prove(problem: Problem, state: GroupState) -> bool:
     is_plain = problem.freedom < NESTING and len(problem.boards) == 1
-    return is_plain and not standing.has_linear_bound and not standing.best.uncut_area
+    return is_plain and not state.has_linear_bound and not state.best.uncut_area
 
 
-def linear_bound(work: Work, standing: Standing) -> Standing:
+def linear_bound(work: Work, state: GroupState) -> GroupState:
     """For parts that do not repeat, column generation gives no better plan, but often proves the one there is."""
     problem, budget = work.problem, work.budget
-    if not can_prove(problem, standing) or generate.proof_moves(problem) > 0.6 * budget.moves_left:
-        return standing
-    generator = generate.Generator(problem, standing.best)
-    bounds = lower_bounds(problem, generator.prove(work.share(0.9), goal=standing.best.cost))
-    return replace(standing.with_bounds(bounds), has_linear_bound=True)
+    if not can_prove(problem, state) or generate.proof_moves(problem) > 0.6 * budget.moves_left:
+        return state
+    generator = generate.Generator(problem, state.best)
+    bounds = lower_bounds(problem, generator.prove(work.share(0.9), goal=state.best.cost))
+    return replace(state.with_bounds(bounds), has_linear_bound=True)
 
 
-def exact_search(work: Work, standing: Standing) -> Standing:
+def exact_search(work: Work, state: GroupState) -> GroupState:
     problem, budget = work.problem, work.share(0.5)
-    while exact.suits(problem) and not standing.is_settled and not standing.best.uncut_area:
-        patterns, is_impossible = exact.solve_exactly(problem, standing.best.num_sheets - 1, budget)
+    while exact.suits(problem) and not state.is_settled and not state.best.uncut_area:
+        patterns, is_impossible = exact.solve_exactly(problem, state.best.num_sheets - 1, budget)
         if is_impossible:
-            return standing.with_bounds(Bounds(standing.best.num_sheets, standing.best.cost))
+            return state.with_bounds(Bounds(state.best.num_sheets, state.best.cost))
         if not patterns:
             break
-        standing = standing.with_plan(Packing.of(problem, patterns))
-    return standing
+        state = state.with_plan(Packing.of(problem, patterns))
+    return state
 
 
-def mix_of_sizes(work: Work, standing: Standing) -> Standing:
+def mix_of_sizes(work: Work, state: GroupState) -> GroupState:
     """A few large parts on several sizes: the best mix may lie far from a good one, where only a programme finds it."""
     problem, budget = work.problem, work.share(0.3)
-    is_mixed = sum(board.is_bought for board in problem.boards) > 1 and not standing.best.uncut_area
-    is_coarse = problem.num_pieces <= COARSE * standing.best.num_sheets and len(problem.sizes) <= MOST_MIXED_SIZES
-    if standing.num_searches or standing.has_linear_bound or not is_mixed or not is_coarse:
-        return standing
-    generator = generate.Generator(problem, standing.best)
-    standing = standing.with_bounds(lower_bounds(problem, generator.prove(budget.take(budget.moves_left / 3))))
+    is_mixed = sum(board.is_bought for board in problem.boards) > 1 and not state.best.uncut_area
+    is_coarse = problem.num_pieces <= COARSE * state.best.num_sheets and len(problem.sizes) <= MOST_MIXED_SIZES
+    if state.num_searches or state.has_linear_bound or not is_mixed or not is_coarse:
+        return state
+    generator = generate.Generator(problem, state.best)
+    state = state.with_bounds(lower_bounds(problem, generator.prove(budget.take(budget.moves_left / 3))))
     diving = budget.take(budget.moves_left / 2)
     for _ in range(MIXING_DIVES):
         if not diving.is_over:
-            standing = standing.with_plan(generator.round(diving, work.rng))
-    return standing.with_plan(generator.whole_mix(budget) or standing.best)
+            state = state.with_plan(generator.round(diving, work.rng))
+    return state.with_plan(generator.whole_mix(budget) or state.best)
 
 
-def each_size_alone(work: Work, standing: Standing) -> Standing:
+def each_size_alone(work: Work, state: GroupState) -> GroupState:
     """A size of sheet that is cheap but suits the parts badly must not lead the rest astray."""
     problem, budget = work.problem, work.share(0.2)
     bought = [index for index in board_order(problem.boards) if problem.boards[index].is_bought][:MOST_SINGLE_SIZES]
-    if standing.num_searches or standing.is_patterned or len(bought) < 2:
-        return standing
+    if state.num_searches or state.is_patterned or len(bought) < 2:
+        return state
     for done, chosen in enumerate(bought):
         boards = enumerate(problem.boards)
         alone = problem.with_quantities([b.quantity if at == chosen or not b.is_bought else 0 for at, b in boards])
         if budget.is_over or (start := pack(alone)).uncut_area:
             continue
-        if not standing.best.meets(bound := lower_bounds(alone).cost):
+        if not state.best.meets(bound := lower_bounds(alone).cost):
             share = budget.take(budget.moves_left / (len(bought) - done))
-            standing = standing.with_plan(search(alone, start, bound, share, work.rng, work.lanes))
-    return standing
+            state = state.with_plan(search(alone, start, bound, share, work.rng, work.lanes))
+    return state
 
 
-def long_search(work: Work, standing: Standing) -> Standing:
+def long_search(work: Work, state: GroupState) -> GroupState:
     """Ruin and recreate, for as long as the budget lasts."""
-    bound, keep_repeats = standing.bounds.cost, standing.is_patterned
-    return replace(
-        standing, best=search(work.problem, standing.best, bound, work.budget, work.rng, work.lanes, keep_repeats)
-    )
+    bound, keep_repeats = state.bounds.cost, state.is_patterned
+    return replace(state, best=search(work.problem, state.best, bound, work.budget, work.rng, work.lanes, keep_repeats))

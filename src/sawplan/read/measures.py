@@ -83,7 +83,7 @@ def _number(text: str) -> Measure:
         value = Fraction(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
         return Measure(value, "", {".": ",", ",": "."}.get(grouped[2], ""))
     if _PLAIN.fullmatch(text.replace(",", ".")):
-        return Measure(Fraction(text.replace(",", ".")), "", "," if "," in text else "." * ("." in text))
+        return Measure(Fraction(text.replace(",", ".")), "", "," if "," in text else "." if "." in text else "")
     raise ValueError("must be above zero" if re.match(r"-\s*[\d.,]", text) else "is not a number")
 
 
@@ -126,7 +126,7 @@ def _with_remark(text: str, remark: str) -> Measure:
 
 
 def try_parse(text: str) -> Measure | None:
-    if not is_numeric(text):
+    if not text or not is_numeric(text):
         return None
     try:
         return parse(text)
@@ -207,7 +207,7 @@ def to_length(value: str | float | Decimal, unit: str = "mm") -> int:
 
     A tick is 1/40,000 mm. `unit` is mm, cm, m, in or ft. Raises InputError for anything else.
     """
-    if unit not in TICKS:
+    if not isinstance(unit, str) or unit not in TICKS:
         raise InputError(f"the unit must be one of {', '.join(TICKS)}, not {unit!r}")
     try:
         measure = parse(value if isinstance(value, str) else Exact(value))

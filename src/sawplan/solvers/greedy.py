@@ -22,12 +22,15 @@ class Heap:
         self.problem = problem
         self.is_cross = is_cross
         self.left = list(demand)
-        self._order = sorted((size for size, count in enumerate(demand) if count), key=lambda s: -problem.areas[s])
+        present = (size for size, count in enumerate(demand) if count)
+        self._order = sorted(present, key=problem.areas.__getitem__, reverse=True)
         self._rank = {size: rank for rank, size in enumerate(self._order)}
         self._minus_area = np.array([-float(problem.areas[size]) for size in self._order])
-        ways = [problem.pieces_of(size) for size in self._order]
-        extents = [problem.extent(pieces[way], is_cross) for pieces in ways for way in (0, -1)]
-        self._widths, self._heights = np.array(extents, dtype=np.int32).reshape(-1, 2).T.copy()
+        sizes = np.array([problem.sizes[size] for size in self._order], dtype=np.int32).reshape(-1, 3)
+        lying = sizes[:, 1::-1] if is_cross else sizes[:, :2]
+        turned = np.where(sizes[:, 2:], lying[:, ::-1], lying)
+        self._widths, self._heights = np.hstack([lying, turned]).reshape(-1, 2).T.copy()  # two entries a size
+        self._least_side = int(lying.min(initial=GONE))
         if problem.min_strip or problem.max_strip < GONE:
             self._widths[[not problem.allows_height(height) for height in self._heights.tolist()]] = GONE
 
@@ -38,6 +41,8 @@ class Heap:
             self._widths[2 * rank : 2 * rank + 2] = GONE
 
     def _largest(self, length: int, lowest: int, height: int) -> int | None:
+        if min(length, height) < self._least_side:
+            return None
         start = 2 * int(self._minus_area.searchsorted(-float(length * height)))
         window = FIRST_WINDOW
         while start < len(self._widths):

@@ -5,13 +5,13 @@ from __future__ import annotations
 import hashlib
 import os
 import sys
-import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar, cast
+from uuid import uuid4
 
 import numba
 import numpy as np
@@ -33,6 +33,14 @@ def inlined(function: Callable[P, R]) -> Callable[P, R]:
     return cast("Callable[P, R]", numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def _require_writable(folder: Path) -> None:
+    """Not by tempfile: on Windows it tries name after name in a folder that denies writes (CPython issue 66305)."""
+    folder.mkdir(parents=True, exist_ok=True)
+    probe = folder / uuid4().hex
+    probe.touch(exist_ok=False)
+    probe.unlink()
+
+
 @cache
 def _cache_folder() -> Path | None:
     """A folder per version of the solvers: numba itself notices changes only in a kernel's own file."""
@@ -50,10 +58,26 @@ def _cache_folder() -> Path | None:
         if base:
             with suppress(OSError):
                 folder = Path(base) / digest.hexdigest()[:16]
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
+                _require_writable(folder)
                 return folder
     return None
+
+
+def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """Numba's own way to its cache first sets up the whole compiler, which is a fifth of a small job's time.
+
+    This way uses names that numba does not promise to keep. Where they are gone, it returns False.
+    """
+    with suppress(AttributeError, ImportError, TypeError):
+        from numba.core.compiler_lock import global_compiler_lock
+        from numba.core.runtime import rtsys
+
+        with global_compiler_lock:
+            rtsys.initialize(dispatcher.targetctx)
+            if found := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
+                dispatcher.add_overload(found)
+                return True
+    return False
 
 
 class Kernel(Generic[P, R]):
@@ -93,7 +117,10 @@ class Kernel(Generic[P, R]):
         # The cache only saves time: if the disk is full or locked, the call compiles without it.
         with suppress(OSError, RuntimeError):
             if folder := self._folder:
-                if not self.is_cached:  # loading damaged machine code would crash the process
+                for own in (folder, *folder.glob("*/")):  # before numba's own test, which is by tempfile
+                    if not own.is_file():
+                        _require_writable(own)
+                if not (is_cached := self.is_cached):  # loading damaged machine code would crash the process
                     for file in folder.rglob("*.nb[ic]"):
                         file.unlink(missing_ok=True)
                 default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -101,7 +128,8 @@ class Kernel(Generic[P, R]):
                     dispatcher.enable_caching()
                 finally:
                     numba.config.CACHE_DIR = default
-                dispatcher.compile(signature)
+                if not (is_cached and _load_quickly(dispatcher, signature)):
+                    dispatcher.compile(signature)
                 if dispatcher.stats.cache_misses:
                     (folder / "checksum").write_bytes(self._checksum(folder))
                 return cast("Callable[P, R]", dispatcher)

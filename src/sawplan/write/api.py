@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sawplan.layout.geometry import Layout
+from sawplan.model.arguments import require_type, require_types
 from sawplan.model.errors import CheckError, InputError, listing
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
@@ -31,6 +32,7 @@ def load_saved(path: PathLike) -> tuple[Plan, Output]:
     from sawplan.write import plan_file
     from sawplan.write.folder import Folder
 
+    require_type("the plan's path", path, PathLike)
     Folder(path if Path(path).is_dir() else Path(path).parent).recover()
     return plan_file.load(path)
 
@@ -40,6 +42,8 @@ def check(plan: Plan | PathLike, *, progress: OnProgress | None = None) -> None:
 
     Given a plan's folder, also read its drawings, saw files and tables back and compare them with it.
     """
+    require_type("plan", plan, Plan | PathLike)
+    require_type("progress", progress, OnProgress | None)
     if isinstance(plan, Plan):
         layouts_of(plan)
     else:
@@ -70,6 +74,12 @@ def export(
 
     They replace an earlier plan's files completely or not at all. Returns the files written.
     """
+    require_type("plan", plan, Plan)
+    require_type("out", out, PathLike)
+    require_type("output", output, Output | None)
+    require_type("progress", progress, OnProgress | None)
+    for each in (plan.job, *plan.job.parts, *plan.job.stock, *plan.job.materials):
+        require_types(each)
     return write(Source(plan, layouts_of(plan), output or Output(), progress or ignore), out)
 
 

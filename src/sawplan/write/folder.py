@@ -11,17 +11,36 @@ import json
 import os
 import re
 import shutil
+import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from uuid import uuid4
 
 from filelock import FileLock
 
 from sawplan.model.errors import OutputError
 
 HIDDEN = ".sawplan"
+SPENT = "spent"
 # Whatever a damaged or foreign list says, nothing else is ever removed.
 _OURS = re.compile(r"(dxf/|ptx/)?[a-z0-9][a-z0-9-]*\.(json|csv|dxf|ptx|html|pdf)")
+
+
+def _clear(staging: Path) -> None:
+    """Windows refuses to remove a file that is read-only. What still will not go is moved aside."""
+    shutil.rmtree(staging, ignore_errors=True)
+    for path in staging.rglob("*"):
+        with suppress(OSError):
+            if not path.is_symlink():
+                path.chmod(stat.S_IRWXU)
+    shutil.rmtree(staging, ignore_errors=True)
+    if staging.exists():  # or a later roll-back would take its files for the earlier output
+        with suppress(OSError):
+            (staging.parent / SPENT).mkdir(exist_ok=True)
+            staging.replace(staging.parent / SPENT / uuid4().hex)
+    else:
+        shutil.rmtree(staging.parent / SPENT, ignore_errors=True)
 
 
 class Folder:
@@ -50,6 +69,8 @@ class Folder:
             self._lock.parent.mkdir(parents=True, exist_ok=True)
             with FileLock(self._lock):
                 self._undo()
+                if left := [staging for staging in (self._new, self._old) if staging.exists()]:
+                    raise OutputError(f"cannot remove {left[0]}, left by an earlier run; close its files or delete it")
                 yield
 
     def recover(self) -> None:
@@ -123,7 +144,7 @@ class Folder:
                 file.replace(self.path / file.relative_to(self._old))
             self._journal.unlink()
         for staging in (self._new, self._old):
-            shutil.rmtree(staging, ignore_errors=True)
+            _clear(staging)
         for folder in ("dxf", "ptx"):
             with suppress(OSError):
                 (self.path / folder).rmdir()  # only if empty

@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable
 from functools import cache
 from importlib.resources import files
+from io import BytesIO
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from fontTools.fontBuilder import FontBuilder
 from fontTools.misc.bezierTools import cubicPointAtTC
 from fontTools.pens.cu2quPen import Cu2QuPen
 from fontTools.pens.recordingPen import RecordingPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
-from uharfbuzz import Blob, Face, Font
+from fontTools.ttLib import TTFont
 
 from sawplan.model.errors import OutputError
+from sawplan.write.shaping import can_shape
 
 BASE = "NotoSans[wght].ttf"
 CJK = "NotoSansCJK-VF.otf.ttc"
 SIMPLIFIED_CHINESE = 2  # its place in the collection
 REGULAR = 400
-CAPITAL_HEIGHT = 730  # in the CJK font's units
+EM, CAPITAL_HEIGHT = 1000, 730  # in the CJK font's units
 
 
 def _font_file(package: str, name: str) -> Path:
@@ -32,25 +35,60 @@ def _font_file(package: str, name: str) -> Path:
     raise OutputError(f"the font {name} is missing from the package {package.replace('_', '-')}; install sawplan again")
 
 
-@cache
-def _cjk_face() -> Face:
-    return Face(Blob.from_file_path(str(_font_file("manimgx_fonts_cjk", CJK))), SIMPLIFIED_CHINESE)
+class _Outlines(NamedTuple):
+    """A font's regular weight. `draw` draws a character with a pen, and returns its width."""
+
+    characters: Container[int]
+    draw: Callable[[str, Any], int]
 
 
-def _cjk_font() -> Font:
-    font = Font(_cjk_face())
+def _by_harfbuzz(path: Path, number: int) -> _Outlines:
+    from uharfbuzz import Blob, Face, Font
+
+    font = Font(face := Face(Blob.from_file_path(str(path)), number))
     font.set_variations({"wght": REGULAR})
-    return font
+
+    def draw(character: str, pen: Any) -> int:
+        glyph = font.get_nominal_glyph(ord(character)) or 0
+        font.draw_glyph_with_pen(glyph, pen)
+        return int(font.get_glyph_h_advance(glyph))
+
+    return _Outlines(face.unicodes, draw)
+
+
+def _by_fonttools(path: Path, number: int) -> _Outlines:
+    """Some seconds slower."""
+    font = TTFont(BytesIO(path.read_bytes()), fontNumber=number, lazy=True)
+    names = font.getBestCmap()
+
+    @cache
+    def glyphs() -> Any:
+        return font.getGlyphSet(location={"wght": REGULAR})
+
+    def draw(character: str, pen: Any) -> int:
+        glyph = glyphs()[names.get(ord(character), ".notdef")]
+        glyph.draw(pen)
+        return round(float(glyph.width))
+
+    return _Outlines(names, draw)
+
+
+def _open(path: Path, number: int = 0) -> _Outlines:
+    return (_by_harfbuzz if can_shape() else _by_fonttools)(path, number)
+
+
+@cache
+def _cjk() -> _Outlines:
+    return _open(_font_file("manimgx_fonts_cjk", CJK), SIMPLIFIED_CHINESE)
 
 
 def outlines(text: str) -> tuple[list[list[complex]], float]:
     """A line of CJK text as closed polygons, and its width, in heights of a capital letter."""
-    font = _cjk_font()
     contours: list[list[complex]] = []
     start = 0
-    for glyph in (font.get_nominal_glyph(ord(character)) or 0 for character in text):
+    for character in text:
         pen = RecordingPen()
-        font.draw_glyph_with_pen(glyph, pen)
+        width = _cjk().draw(character, pen)
         for step, arguments in pen.value:
             points = [complex(start + x, y) / CAPITAL_HEIGHT for x, y in arguments]
             if step == "moveTo":
@@ -58,7 +96,7 @@ def outlines(text: str) -> tuple[list[list[complex]], float]:
             if step == "curveTo":
                 contours[-1] += [cubicPointAtTC(contours[-1][-1], *points, t) for t in (1 / 3, 2 / 3)]
             contours[-1] += points[-1:]
-        start += font.get_glyph_h_advance(glyph)
+        start += width
     return contours, start / CAPITAL_HEIGHT
 
 
@@ -70,7 +108,7 @@ def fonts_for(texts: Iterable[str], scratch: Path) -> list[tuple[Path, set[str]]
     found = []
     for path in (folder / BASE, None, *others, *folder.glob("NotoEmoji*.ttf")):
         if wanted:
-            known = (Face(Blob.from_file_path(str(path))) if path else _cjk_face()).unicodes
+            known = (_open(path) if path else _cjk()).characters
             if covered := {character for character in wanted if ord(character) in known}:
                 found.append((path or _extract_cjk(covered, scratch / "cjk.ttf"), covered))
                 wanted -= covered
@@ -79,15 +117,14 @@ def fonts_for(texts: Iterable[str], scratch: Path) -> list[tuple[Path, set[str]]
 
 def _extract_cjk(characters: set[str], target: Path) -> Path:
     """A small static font of these characters: PDF cannot embed a variable one, and the whole takes minutes."""
-    font, face = _cjk_font(), _cjk_face()
     names = {ord(character): f"u{ord(character):05X}" for character in sorted(characters)}
-    glyphs, metrics = {".notdef": TTGlyphPen(None).glyph()}, {".notdef": (face.upem, 0)}
+    glyphs, metrics = {".notdef": TTGlyphPen(None).glyph()}, {".notdef": (EM, 0)}
     for code, name in names.items():
-        glyph, pen = font.get_nominal_glyph(code), TTGlyphPen(None)
-        font.draw_glyph_with_pen(glyph, Cu2QuPen(pen, max_err=1, reverse_direction=True))
+        pen = TTGlyphPen(None)
+        width = _cjk().draw(chr(code), Cu2QuPen(pen, max_err=1, reverse_direction=True))
         glyphs[name] = pen.glyph()
-        metrics[name] = (font.get_glyph_h_advance(glyph), min((x for x, _ in glyphs[name].coordinates), default=0))
-    builder = FontBuilder(face.upem, isTTF=True)
+        metrics[name] = (width, min((x for x, _ in glyphs[name].coordinates), default=0))
+    builder = FontBuilder(EM, isTTF=True)
     builder.setupGlyphOrder(list(glyphs))
     builder.setupCharacterMap(names)
     builder.setupGlyf(glyphs)

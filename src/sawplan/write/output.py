@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from sawplan.model.arguments import require_type, require_types
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.job import Job
 from sawplan.model.settings import FILES, check_choices, setting
@@ -43,6 +44,8 @@ class Output:
     )
 
     def __post_init__(self) -> None:
+        require_type("formats", self.formats, str | tuple[str, ...])
+        require_types(self, unless=["formats"])
         given = self.formats.split(",") if isinstance(self.formats, str) else self.formats
         names = [each for name in given for each in _OTHER_NAMES.get(name.strip().lower(), [name.strip().lower()])]
         for name in names:
@@ -50,6 +53,7 @@ class Output:
                 raise InputError(unknown("format", name, [*FORMATS, "all", "none"]))
         object.__setattr__(self, "formats", tuple(name for name in FORMATS if name in names))
         object.__setattr__(self, "layers", {role.upper(): name for role, name in self.layers.items()})
+        object.__setattr__(self, "outline_cjk", bool(self.outline_cjk))
         check_choices(self)
         if not 1 <= self.stack_height <= MOST_STACKED:
             raise InputError(f"the stack height is a count of sheets from 1 to {MOST_STACKED}")

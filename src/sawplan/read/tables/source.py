@@ -7,7 +7,8 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 
-from sawplan.model.errors import InputError
+from sawplan.model.arguments import require_type
+from sawplan.model.errors import ArgumentError, InputError
 from sawplan.model.options import Source
 from sawplan.read.limits import LARGEST_FILE, MOST_ROWS
 from sawplan.read.tables.encoding import Decoded, decode
@@ -31,6 +32,7 @@ class File:
 
     @staticmethod
     def of(source: Source) -> File:
+        require_type("the list", source, Source)
         name = _name_of(source)
         try:
             if not isinstance(source, str | os.PathLike):
@@ -44,6 +46,8 @@ class File:
             raise InputError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from error
         if data is None:
             raise too_large(name)
+        if isinstance(data, str):
+            raise ArgumentError(f"{name} must be opened with 'rb', so that sawplan can tell its encoding")
         return File(name, data)
 
     def tables(self, encoding: str | None, merit: Callable[[list[Row]], Merit]) -> tuple[list[Table], Decoded | None]:

@@ -13,6 +13,7 @@ from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS, edge_pl
 from sawplan.read.vocabulary import fold, tokens
 
 PLAIN_BAND = "band"
+_ANY_BANDING = {*EDGE_FIELDS, *EDGE_COUNTS.values(), "banding"}
 
 
 def has_edges(columns: Columns) -> bool:
@@ -21,6 +22,8 @@ def has_edges(columns: Columns) -> bool:
 
 def edges_of(record: Record) -> Edges | None:
     """None if one cell for all four sides says something that is not understood."""
+    if _ANY_BANDING.isdisjoint(record.columns.at):
+        return NO_EDGES
     if any(name in record.columns.at for name in EDGE_FIELDS):
         bands = [read_cell(record, name, lambda text: _band(text, record("banding"))) for name in EDGE_FIELDS]
     elif has_edges(record.columns):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import TypeVar
 
 from sawplan.model.errors import InputError
@@ -23,6 +24,7 @@ SIZES = ("length", "width", "size", "finished_length", "finished_width")
 THICKEST = 100 * MM
 _IF_FIXED: dict[bool | None, Grain | None] = {True: "length", False: "none", None: None}
 _IF_FREE: dict[bool | None, Grain | None] = {True: "none", False: "length", None: None}
+_GRAIN_FIELDS = {"grain", "can_rotate", "fixed"}
 MOST_INCHES = 200  # a list whose sizes are mostly above this is in millimetres
 _TICKS = ("✓", "✔", "✅", "☑", "√", "+", "*", "●", "○", "×")
 _CURRENCY = re.compile(r"^(?:[A-Z]{3}|[A-Z]?[$€£¥￥₽])\s*|\s*(?:[A-Z]{3}|[$€£¥₽元]|руб\.?|[.,]-)$")
@@ -131,15 +133,15 @@ class Cells:
         return unit
 
     def length(self, record: Record, name: str) -> int:
-        def convert(text: str) -> int:
-            measure = parse(text)
-            return self.notation.length(measure, self._unit(record, name, measure))
-
         text = record(name)
         key = (text, type(text), name, record.columns, record("unit"))
-        if key not in self._lengths:
-            self._lengths[key] = read_cell(record, name, convert)
-        return self._lengths[key]
+        if (length := self._lengths.get(key)) is None:
+            length = self._lengths[key] = read_cell(record, name, partial(self._length, record, name))
+        return length
+
+    def _length(self, record: Record, name: str, text: str) -> int:
+        measure = parse(text)
+        return self.notation.length(measure, self._unit(record, name, measure))
 
     def thickness(self, record: Record) -> int | None:
         def convert(text: str) -> int | None:
@@ -159,8 +161,6 @@ class Cells:
         def convert(text: str) -> int | None:
             if not text:
                 return None
-            if text.isdecimal() and len(text) < 10:
-                return int(text)
             measure = parse(count_text(text))
             value = self.notation.amount(measure, is_whole=True)
             if value.denominator > 1 or measure.unit or measure.is_fraction:
@@ -169,7 +169,8 @@ class Cells:
                 raise ValueError("is too large")
             return int(value)
 
-        return read_cell(record, name, convert)
+        text = record(name)
+        return int(text) if text.isdecimal() and len(text) < 10 else read_cell(record, name, convert)
 
     def cost(self, record: Record) -> float | None:
         def convert(text: str) -> float | None:
@@ -198,6 +199,9 @@ class Cells:
 
     def grain(self, record: Record) -> Grain | None:
         """If one column says that a part may turn and another that it may not, it may not."""
+
+        if _GRAIN_FIELDS.isdisjoint(record.columns.at):
+            return None
 
         def direction(text: str) -> Grain | None:
             word = fold(text := same_for_each_copy(text.partition(" (")[0]))

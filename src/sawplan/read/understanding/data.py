@@ -65,12 +65,14 @@ class Record:
 
     def __call__(self, name: str) -> str:
         columns = self.columns
-        if name in MEASURES and (columns.three_sides or "size" in columns.at):
-            if columns.three_sides and (name != "thickness" or name not in columns.at):
+        at = columns.at.get(name)
+        if (at is None or columns.three_sides) and name in MEASURES:
+            if columns.three_sides and (name != "thickness" or at is None):
                 return _smallest_last(tuple(map(self.row.cell, columns.three_sides)))[MEASURES.index(name)]
-            if name not in columns.at:
+            if at is None and "size" in columns.at:
                 return _sides_of(self("size"))[MEASURES.index(name)]
-        return self.row.cell(columns.at[name]) if name in columns.at else ""
+        cells = self.row.cells
+        return cells[at] if at is not None and at < len(cells) else ""
 
     @property
     def has_sizes(self) -> bool:
@@ -147,7 +149,9 @@ class Understanding:
     unit: Unit = "mm"  # the job's
 
     def records(self, verdict: Verdict | None = "part") -> list[Record]:
-        return [each for section in self.sections for each in section.records if verdict in (None, each.verdict)]
+        if verdict is None:
+            return [each for section in self.sections for each in section.records]
+        return [each for section in self.sections for each in section.records if each.verdict == verdict]
 
     @property
     def parts(self) -> list[Part]:

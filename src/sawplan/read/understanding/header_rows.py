@@ -113,9 +113,10 @@ def _infer_sides(titles: list[str], headers: list[Header], mapping: Mapping[str,
     lettered = [at for _, at in axes] if len({axis for axis, _ in axes}) == len(axes) else []
     sides = list(dict.fromkeys([*named, *hinted]))
     if len(sides) < 2:
-        sides = (
-            lettered if len(lettered) > 1 and set(sides) <= set(lettered) else sides + lettered[: len(lettered) == 1]
-        )
+        if len(lettered) == 1:
+            sides += lettered
+        elif lettered and set(sides) <= set(lettered):
+            sides = lettered
     if len(set(sides)) in (2, 3):
         known = [(named | hinted).get(at) for at in sides]
         is_named = len(set(known) - {None}) == len(sides) and sides != lettered

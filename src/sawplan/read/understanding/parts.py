@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -39,6 +40,8 @@ class PartReader:
         self.file, self.cells, self.headings, self.material = file, cells, headings, material
         self.needs_edges = needs_edges
         self._materials: dict[tuple[str, int | None], Material] = {}
+        self._as_spelt: dict[tuple[object, ...], Material] = {}
+        self._ids = {record("id") for record in file.records()}
         self._last_name = ""
         self._respelt: dict[str, list[str]] = {}
         self._doubts: dict[str, list[Record]] = {}
@@ -48,6 +51,18 @@ class PartReader:
         self._doubts.setdefault(text, []).append(record)
 
     def _material(self, record: Record) -> Material:
+        """Long lists repeat their materials, so most rows are spelt as an earlier one was."""
+        cells = [record(name) for name in ("material", "material_type", "colour", "thickness", "unit")]
+        spelling = (*cells, type(cells[3]), record.columns, self.headings.get(record))
+        if known := self._as_spelt.get(spelling):
+            self._last_name = known.name
+            return known
+        material = self._read_material(record)
+        if material.name == (self.headings.get(record) or material_name(record)):  # no ditto, no other letter case
+            self._as_spelt[spelling] = material
+        return material
+
+    def _read_material(self, record: Record) -> Material:
         name, thickness = self.material, None
         if name is None:
             read_cell(record, "material", str)
@@ -87,7 +102,7 @@ class PartReader:
         if edges is None:
             self._doubt("The banding does not say which sides, and is left out", record)
         part = Part(
-            id=str(record("id")),
+            id=str(record("id")) or self._row_as_id(record),
             length=length,
             width=width,
             quantity=quantity,
@@ -96,12 +111,16 @@ class PartReader:
             order=str(record("order")),
             grain=grain,
             edges=edges or NO_EDGES,
-            match=str(record("match")) if fold(record("match")) else "",
+            match=str(match) if (match := record("match")) and fold(match) else "",
         )
         if record("finished_length") and record("finished_width"):
             finished = cells.length(record, "finished_length"), cells.length(record, "finished_width")
             return replace(part, finished=finished)
         return part
+
+    def _row_as_id(self, record: Record) -> str:
+        number = str(record.row.number)
+        return record.place if record.worksheet or number in self._ids else number
 
     def _check_size(self, record: Record) -> None:
         sides, before, after = find_size(record("size"))
@@ -134,7 +153,7 @@ class PartReader:
         for name, text in texts.items():
             own = [record for record in records if name in record.columns.at]
             empty = [record for record in own if not record(name)]
-            if name != "quantity":  # it matters only beside the same board with the cell filled
+            if empty and name != "quantity":  # it matters only beside the same board with the cell filled
                 other = "thickness" if name == "material" else "material"
                 filled = {record(other) for record in own if record(name)}
                 empty = [record for record in empty if record(other) in filled or not record(other)]
@@ -142,17 +161,15 @@ class PartReader:
                 self.file.warn(text, empty)
 
     def _identify(self, records: Sequence[Record]) -> None:
-        """A part without an id is known by its row. Numbering may start again in each cabinet or table."""
+        """Tell apart the parts that have one id. Numbering may start again in each cabinet or table."""
         first: dict[str, Record] = {}
         first_in_group: dict[tuple[object, ...], Record] = {}
-        groups = _groups(self.file) if any(record("id") for record in records) else {}
-        ids = {record("id") for record in records}
-        for record in records:
+        counts = Counter([record("id") for record in records])
+        sharing = [record for record in records if (own := record("id")) and counts[own] > 1]
+        groups = _groups(self.file) if sharing else {}
+        for record in sharing:
             assert record.part
-            own, number = record.part.id, str(record.row.number)
-            if not own:
-                record.part = replace(record.part, id=record.place if record.worksheet or number in ids else number)
-                continue
+            own = record.part.id
             twin = first_in_group.setdefault((own, *groups[record]), record)
             is_called_id = "id" in tokens(record.columns.title(record.columns.at["id"]))
             if _size(twin) != _size(record) and is_called_id and not self.file.questions:

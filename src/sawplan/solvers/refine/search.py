@@ -16,7 +16,7 @@ from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
 from sawplan.solvers.refine.cooling import SOLO, Lanes, cool, sheets_to_fill
 from sawplan.solvers.refine.mixes import cheaper_mix
 from sawplan.solvers.refine.state import State
-from sawplan.solvers.refine.tuning import GENTLE, TUNING, UNLIKE, Tuning
+from sawplan.solvers.refine.tuning import GENTLE, TUNING, VARIED, Tuning
 
 # A cooling's length in moves per piece. Short ones come first, as many jobs meet their bound at once.
 FIRST_COOLING = 100
@@ -90,7 +90,7 @@ def _search(
     keep_repeats: bool,
 ) -> Packing:
     effort, release = float(FIRST_COOLING), FIRST_RELEASE
-    tunings = cycle([GENTLE] if keep_repeats else UNLIKE if problem.num_pieces <= FEW_PIECES else [TUNING])
+    tunings = cycle([GENTLE] if keep_repeats else VARIED if problem.num_pieces <= FEW_PIECES else [TUNING])
     while not budget.is_over and not best.meets(cost_bound):
         fixed: Counter[Pattern] = Counter()
         rest, start = problem, best

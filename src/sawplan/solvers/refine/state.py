@@ -70,7 +70,7 @@ class State:
         )
         self.sides = _order_sides(sizes)
         self.money = 0.0  # what may still be spent on sheets
-        spares = [len(problem.boards)] * (2 + len(sheets) // 3) * may_resize
+        spares = [len(problem.boards)] * (2 + len(sheets) // 3) if may_resize else []
         self._blank_sheets([*(pattern.board for pattern in sheets), *spares])
         self._benches: list[Bench] = [new_bench(problem)]
         self._lay(sheets)

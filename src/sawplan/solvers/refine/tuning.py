@@ -65,7 +65,7 @@ class Tuning(NamedTuple):
 TUNING = Tuning()
 
 # Restarts on a small job take turns among these: placing that is nearly greedy misses some tight layouts every time.
-UNLIKE = (
+VARIED = (
     TUNING,
     TUNING._replace(blink=0.07, noise=2.0, hot=0.008, cold=0.002, deep=0.8),
     TUNING._replace(blink=0.2, noise=3.0, whole_sheet=0.02, hot=0.004, cold=0.001, deep=0.8),

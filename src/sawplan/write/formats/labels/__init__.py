@@ -1,6 +1,7 @@
 """labels.pdf: a label per piece, in the order in which the pieces come off the saw."""
 
 from sawplan.write.formats.format import Files, Format, Source
+from sawplan.write.formats.labels.scripts import require_printable
 
 FILE = "labels.pdf"
 
@@ -11,4 +12,4 @@ def write(source: Source) -> Files:
     return [(FILE, render(source.plan, source.layouts, source.output))]
 
 
-FORMAT = Format(FILE, FILE, write)
+FORMAT = Format(FILE, FILE, write, require=require_printable)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import chain, groupby
+from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -20,7 +20,9 @@ from sawplan.model.lengths import readable_size
 from sawplan.model.parts import NO_EDGES, Edges, Grain
 from sawplan.model.plan import Plan
 from sawplan.write.fonts import fonts_for
+from sawplan.write.formats.labels.scripts import require_printable, texts_of
 from sawplan.write.output import Output
+from sawplan.write.shaping import can_shape
 from sawplan.write.text import one_line
 
 POINT = 25.4 / 72
@@ -125,7 +127,7 @@ class _Printer:
             self.pdf.add_font(name, fname=path)
         self.pdf.set_font(names[0])
         self.pdf.set_fallback_fonts(names[1:])
-        self.plain = fonts[0][1]
+        self.plain, self.can_shape = fonts[0][1], can_shape()
         self.printable = set[str]().union(*(characters for _, characters in fonts))
 
     def _line(self, text: str, x: float, y: float, size: float, room: float) -> None:
@@ -134,7 +136,8 @@ class _Printer:
         is_plain = self.plain.issuperset(text)
         if not is_plain:
             text = "".join(c if c in self.printable else f"[U+{ord(c):04X}]" for c in text)
-        pdf.set_text_shaping(not is_plain)  # it joins and orders other scripts, but is slow
+        if self.can_shape:
+            pdf.set_text_shaping(not is_plain)  # it joins and orders other scripts, but is slow
         points = 0.8 * size / POINT
         pdf.set_font_size(points)
         width = pdf.get_string_width(text)
@@ -215,12 +218,9 @@ class _Printer:
 def render(plan: Plan, layouts: Sequence[Layout], output: Output) -> bytes:
     job = plan.job
     grid = GRIDS[output.label_sheet or ("letter" if job.unit == "in" else "a4")]
-    texts: Iterator[str] = (
-        text for p in job.parts for text in (p.id, p.name, p.order, p.material.name, p.match, *p.edges)
-    )
-    texts = chain(texts, [job.name], (stock.id for stock in job.stock_list))
+    require_printable(job)
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        printer = _Printer(grid, fonts_for(map(one_line, texts), Path(scratch)))
+        printer = _Printer(grid, fonts_for(map(one_line, texts_of(job)), Path(scratch)))
         printer.pdf.set_title(f"Labels: {one_line(job.name)}")
         for number, label in enumerate(_labels(job, layouts)):
             printer.print(number, label)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,7 +20,7 @@ def write(source: Source) -> Files:
 def read_back(source: Source, folder: Path) -> Iterator[str]:
     for path, run in runs(source.job, source.layouts).items():
         # The first release did not cut long names short, so a file is known by its number.
-        number = path[: path.index("-", path.startswith("ptx/batch") * len("ptx/batch00-"))] if "-" in path else path
+        number = re.sub(r"(ptx/(?:batch\d+-)?\d+).*", r"\1", path)
         found = folder / path if (folder / path).exists() else next(folder.glob(f"{number}-*.ptx"), folder / path)
         try:
             yield from saw_faults(source.job, run, found.read_bytes(), path)

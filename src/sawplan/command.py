@@ -1,0 +1,30 @@
+"""All commands. `serve` joins the others here, as the command line and the page do not know each other."""
+
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from sawplan.cli.commands import app, explained, main
+from sawplan.cli.help import Command
+from sawplan.model.errors import InputError
+
+__all__ = ["app", "main"]
+
+WEB_LIBRARIES = ("nicegui", "tomli_w")
+
+
+@app.command("serve", cls=Command)
+def serve_command(
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, metavar="N", help="Default: 8747, or any other that is free.")
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
+) -> None:
+    """Open sawplan as a page in your browser. It runs on this computer, and needs no network."""
+    with explained():
+        if not all(map(find_spec, WEB_LIBRARIES)):
+            raise InputError('the page needs the extra "web": install sawplan[web], in its folder, as ".[web]"')
+        from sawplan.web.server import serve
+
+        serve(port, opens_browser=not no_browser)

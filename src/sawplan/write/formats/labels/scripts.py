@@ -1,0 +1,24 @@
+"""The texts on a job's labels, and whether this machine can print them."""
+
+from collections.abc import Iterator
+
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.write.shaping import can_shape, needs_shaping
+from sawplan.write.text import one_line
+
+
+def texts_of(job: Job) -> Iterator[str]:
+    yield job.name
+    yield from (stock.id for stock in job.stock_list)
+    for part in job.parts:
+        yield from (part.id, part.name, part.order, part.material.name, part.match, *part.edges)
+
+
+def require_printable(job: Job) -> None:
+    """Without shaping, a name in such a script would be printed backwards or in pieces."""
+    if not can_shape() and (text := next(filter(needs_shaping, texts_of(job)), None)):
+        raise InputError(
+            f"labels in the script of {one_line(text, 30)!r} need uharfbuzz, which is not installed. "
+            "On Windows on ARM, use the x64 Python; or leave labels out of --formats"
+        )
