@@ -6,6 +6,7 @@ from sawplan import Bound, CheckError, Material, Piece, Plan, Stack, Strip, chec
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
 from sawplan.layout.check import layout_faults
+from sawplan.layout.contacts import AT_ONCE, contacts_of
 from sawplan.layout.geometry import Cut, Placement, Rect
 from sawplan.model.rules import Trims
 from tests.helpers import job_of, sheet_of, stock_of
@@ -124,3 +125,26 @@ def test_waste_thinner_than_the_blade_is_allowed():
     job = job_of((997, 798), sheet=(1002, 802), kerf=4, trim=1)
     (layout,) = lay_out(Plan(job, (sheet_of([[0]]),)))
     assert (layout_faults(job, layout), len(layout.cuts), layout.waste) == ([], 6, ())
+
+
+def test_among_many_patterns_each_fault_is_found_on_its_own_pattern():
+    faulty = {
+        0: moved(1, x=411),
+        199: moved(0, x=5),
+        200: replace(GOOD, cuts=(GOOD.cuts[5]._replace(at=mm(300)), *GOOD.cuts)),
+        301: moved(2, y=50),
+    }
+    faulty[17] = moved(1, x=50_010)  # as far out as its neighbour's place in the row
+    layouts = [faulty.get(at, GOOD) for at in range(420)]
+    found = [layout_faults(JOB, *pair) for pair in zip(layouts, contacts_of(layouts, JOB.kerf), strict=True)]
+    assert {at: faults for at, faults in enumerate(found) if faults} == {
+        at: layout_faults(JOB, layout) for at, layout in faulty.items()
+    }
+
+
+@pytest.mark.parametrize(("x", "is_sound"), [(mm(414), True), (mm(414) - 1, False)])
+def test_a_tick_too_close_is_seen_at_the_far_end_of_the_row(x, is_sound):
+    first, second, third = GOOD.placements
+    layout = replace(GOOD, placements=(first, second._replace(rect=second.rect._replace(x=x)), third))
+    *_, last = contacts_of([GOOD] * (AT_ONCE - 1) + [layout], JOB.kerf)
+    assert last.too_close == ([] if is_sound else [(0, 1, False)])

@@ -159,3 +159,11 @@ def test_the_published_method_does_as_well_as_its_paper():
     plan = solve(read_parts(SHARED / "contest" / "dataA1.csv"), method="two-stage")
     check(plan)
     assert plan.num_sheets <= 101
+
+
+def test_a_large_job_whose_time_is_up_gets_its_first_plan_and_no_more_work(monkeypatch):
+    for step in ("improve", "finish"):
+        monkeypatch.setattr(f"sawplan.pipeline.steps.{step}", lambda *task: pytest.fail("time was up"))
+    plan = solve(Job(order_book(1200, 1)), time_limit=1e-9)
+    check(plan)
+    assert not plan.uncut

@@ -43,3 +43,8 @@ def test_one_figure_for_bands_that_state_others_is_a_warning():
 def test_bands_are_a_table_in_the_settings(table, tmp_path):
     (tmp_path / "sawplan.toml").write_text(f'[{table}]\n"ABS 2" = 2\n', encoding="utf-8")
     assert read_settings(tmp_path / "sawplan.toml") == {"band": {"ABS 2": "2.0 mm"}}
+
+
+def test_a_mistyped_band_is_a_warning():
+    job = read(DOOR.format("Walnut"), band={"Walnutt": 1}, band_thickness=2)
+    assert any("No part has a band called 'walnutt' (--band). Is 'Walnut' meant?" in each for each in job.warnings)

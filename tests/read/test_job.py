@@ -267,3 +267,9 @@ def test_the_best_guess_keeps_a_part_that_factory_edges_would_cut():
 def test_a_few_counts_are_not_taken_for_a_shuffled_numbering():
     with pytest.raises(InputError, match="quantity=4"):
         read("name,length,width,xyz\na,720,560,2\nb,500,300,3\nc,600,560,1\nd,700,590,4\n")
+
+
+def test_yes_and_no_are_not_two_materials():
+    text = "Length,Width,Qty,Stock\n762,222,2,yes\n890,531,5,no\n"
+    assert len(read(text).materials) == 1
+    assert len(read(text, reading=Reading(columns={"material": "Stock"})).materials) == 2

@@ -14,7 +14,7 @@ from sawplan.solvers.greedy import pack
 from sawplan.solvers.linear import new_highs
 from sawplan.solvers.patterns import pricing
 from sawplan.solvers.patterns.generate import Generator
-from sawplan.solvers.problem import Board, Packing, Problem, Size
+from sawplan.solvers.problem import Board, Packing, Pattern, Problem, Size
 from sawplan.solvers.refine.search import search
 from tests.solvers.exhaustive import optimum
 
@@ -88,3 +88,16 @@ def test_thinned_fronts_give_patterns_but_no_bound(monkeypatch):
     assert priced.most is None
     assert length <= 2_440_000
     assert height <= 1_220_000
+
+
+def test_a_cooling_that_the_clock_ends_before_its_first_move_does_not_end_the_search():
+    class FirstShareIsEmpty(Budget):
+        has_shared = False
+
+        def take(self, moves):
+            share, self.has_shared = super().take(moves if self.has_shared else 0), True
+            return share
+
+    problem = Problem((Size(5, 5, True),), (4,), (Board(10, 10),))
+    wasteful = Packing.of(problem, {Pattern.of(0, False, [[[(0, False)]]]): 4})
+    assert search(problem, wasteful, 1, FirstShareIsEmpty(50_000), np.random.default_rng(0)).num_sheets == 1

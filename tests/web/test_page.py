@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from benchmarks.orders import order_book
 from sawplan import Job, check, load_plan
+from sawplan.web.server import RECONNECT_SECONDS
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table
 from tests.helpers import DATA, SAMPLES, run
@@ -195,3 +196,26 @@ def test_a_released_plan_and_a_stock_list_open(visit, address):
     press(page, "Plan")
     press(page, "It is cut: update the stock")
     expect(page.get_by_text("out of date")).to_be_visible()
+
+
+def test_a_shop_without_a_stock_list_can_keep_its_first_offcuts(visit, address):
+    page = visit(address)
+    give(page, "Length,Width,Quantity\n720,560,2\n", "shelf.csv")
+    press(page, "Plan")
+    press(page, "3.2 mm")
+    press(page, "It is cut: update the stock")
+    expect(page.get_by_text("out of date")).to_be_visible()
+    assert "shelf-1" in page.request.get(f"{address}/stock.csv").text()
+    press(page, "Plan")
+    expect(page.locator("#plan")).to_contain_text("your offcuts are enough")
+
+
+def test_a_tab_may_be_closed_while_it_asks(visit, address):
+    page, other = visit(address), visit(address)
+    give(page, "Length,Width,Quantity\n720,560,2\n9000,560,1\n")
+    press(page, "Plan")
+    press(page, "3.2 mm")
+    expect(page.get_by_role("button", name="Leave them out")).to_be_visible()
+    page.close()
+    other.wait_for_timeout(1000 * (RECONNECT_SECONDS + 2))  # the server must then have written no error
+    expect(other.get_by_text("1 row cannot be used")).to_be_visible()

@@ -3,7 +3,7 @@ import pytest
 
 from sawplan import Job, Output, Part, Plan, export, read_parts, solve
 from sawplan import to_length as mm
-from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, sheet_of
+from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, sheet_of, stock_of
 
 
 @pytest.fixture
@@ -83,3 +83,13 @@ def test_text_stays_text_also_in_patterns_drawn_later(show, monkeypatch):
     names = page.locator(".part text:first-of-type").all_text_contents()
     assert names == [text.replace("\n", " ") for text in AWKWARD]
     assert page.locator("script").count() == 2
+
+
+def test_a_price_that_is_estimated_is_marked(tmp_path):
+    def report(cost):
+        stock = [stock_of(1000, 500, quantity=1, cost=10.0), stock_of(2000, 1000, cost=cost)]
+        export(solve(job_of((1900, 900), stock=stock)), tmp_path, Output(("report",)))
+        return (tmp_path / "report.html").read_text(encoding="utf-8")
+
+    assert "no price, so estimated at 40.00" in report(None)
+    assert "estimated" not in report(35.0)

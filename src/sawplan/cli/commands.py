@@ -194,7 +194,7 @@ def export_command(
             layouts = api.layouts_of(plan)
         with Display() as display:
             files = api.write(Source(plan, layouts, output, display), out or home, add=True)
-        print(summary.files_line(out or home, files))
+        print(summary.files_line(out or home, files, "Written to"))
         if plan.uncut:
             raise CheckError(summary.uncut_list(plan))
 

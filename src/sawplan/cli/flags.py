@@ -43,7 +43,7 @@ def _parameter(setting: Setting) -> inspect.Parameter:
     """None stands for "not given", so that sawplan.toml can fill it in."""
     text, name, kind = setting.help, setting.flag, setting.plain_type
     if setting.is_switch:
-        name = f"{name}/{setting.off_flag}"
+        name, text = f"{name}/{setting.off_flag}", f"{text} {setting.off_flag} overrules sawplan.toml."
     elif setting.is_table:
         text, kind = f"{text} Repeatable.", list[str]
     elif setting.default not in (None, ""):

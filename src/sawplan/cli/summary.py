@@ -116,13 +116,13 @@ def _run(job: Job, length: int) -> str:
     return f"{length / TICKS[unit]:,.1f} {unit}"
 
 
-def files_line(out: Path, files: Sequence[Path]) -> str:
+def files_line(out: Path, files: Sequence[Path], start: str = "Files in") -> str:
     names = dict.fromkeys(file.name if file.parent == out else f"{file.parent.name}/" for file in files)
     overviews = [name for name in names if name.startswith("overview-")]
     shown = [name for name in names if name not in overviews]
     if overviews:
         shown.append(counted(len(overviews), "more overview"))
-    return printable(f"Files in {out}: {', '.join(shown)}")
+    return printable(f"{start} {out}: {', '.join(shown)}")
 
 
 def left_out_list(job: Job) -> str:

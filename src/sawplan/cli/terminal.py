@@ -83,7 +83,7 @@ class Display:
 
     def __call__(self, progress: Progress) -> None:
         if progress.phase == "compiling":
-            say("Compiling the search for this machine. This happens once, and is not part of the time limit.")
+            say("Compiling the search for this machine. It is kept for later runs, and is not part of the time limit.")
         else:
             self.started = self.started or monotonic()
         if self._bar:

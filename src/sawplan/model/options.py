@@ -133,11 +133,15 @@ class JobOptions:
 class SearchOptions:
     """How a job is solved."""
 
-    method: Literal["best", "two-stage"] = setting("best", SEARCH, "two-stage is the published genetic method alone.")
+    method: Literal["best", "two-stage"] = setting(
+        "best", SEARCH, "two-stage is the genetic method alone, for study. It is no rule of the saw."
+    )
     prefer: Literal["offcuts", "passes"] = setting(
         "offcuts", SEARCH, "With the sheets settled: keep one large offcut, or cut in the fewest passes."
     )
-    threshold: int = setting(10, SEARCH, "Parts that must share a side to form strips (ε).", "N")
+    threshold: int = setting(
+        10, SEARCH, "For the genetic method: how many parts must share a side to get strips of their own.", "N"
+    )
     time_limit: float | None = setting(
         None, SEARCH, "Stop by the clock. Without it, one seed always gives one plan.", "SECONDS"
     )

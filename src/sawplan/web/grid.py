@@ -18,6 +18,7 @@ from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.understanding.rows import rows_text
 from sawplan.web.draft import CutList
 from sawplan.web.understood import Understood
+from sawplan.web.wording import for_the_page
 
 ROLES = {
     "": "not used",
@@ -77,7 +78,7 @@ def _lines(understood: Understood) -> Iterator[dict[str, Any]]:
             yield _line(worksheet, record.row, "part", part=num_parts)
             num_parts += 1
         elif record.verdict != "header" or record.columns is not main or num_parts:  # the first one heads the grid
-            reason = "left out by you" if record.reason == LEFT_OUT_BY_USER else record.reason
+            reason = "left out by you" if record.reason == LEFT_OUT_BY_USER else for_the_page(record.reason)
             bad = record.columns.at.get(record.bad_field, record.columns.at.get("size") if record.bad_field else None)
             errors = [at for at in record.columns.at.values() if record.bad_field and is_error(record.row.cell(at))]
             wrong = errors if bad is None else [bad, *errors]

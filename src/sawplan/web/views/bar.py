@@ -8,7 +8,8 @@ from sawplan.model.errors import counted
 from sawplan.model.lengths import SQUARE_METRE
 from sawplan.model.parts import tally_by_material
 from sawplan.web.search import Search
-from sawplan.web.views.common import Watch, button, for_the_page, title_of
+from sawplan.web.views.common import Watch, button, while_open
+from sawplan.web.wording import for_the_page, title_of
 from sawplan.web.workspace import Workspace
 
 USUAL_BLADES = ("2.2 mm", "3.2 mm", "4.4 mm", "1/8 in")
@@ -32,7 +33,7 @@ class Bar:
                 ui.label("sawplan").classes("brand")
                 self._status = ui.label().classes("grow status").props("role=status")
                 self._stop = button("Stop", lambda: workspace.stop()).props("color=white")
-                self._plan = button("Plan", self._start, is_main=True).props("color=amber text-color=black")
+                self._plan = button("Plan", self._press, is_main=True).props("color=amber text-color=black")
                 self._plan.classes("go")
             self._totals = ui.element("div").classes("totals").props('aria-label="Totals per material"')
             self._progress = ui.linear_progress(0, show_value=False, size="5px", color="amber").props(
@@ -57,6 +58,10 @@ class Bar:
                 other.on("keydown.enter", lambda: dialog.submit(other.value))
                 button("Continue", lambda: dialog.submit(other.value), is_main=True)
         return dialog
+
+    async def _press(self) -> None:
+        with while_open(self._plan):
+            await self._start()
 
     async def _start(self) -> None:
         workspace = self.workspace

@@ -14,7 +14,8 @@ from sawplan.read.understanding.data import Question
 from sawplan.web.draft import CutList
 from sawplan.web.routes import sample
 from sawplan.web.understood import STOCK_NAME
-from sawplan.web.views.common import Watch, button, for_the_page, heading, in_browser
+from sawplan.web.views.common import Watch, button, heading, in_browser
+from sawplan.web.wording import for_the_page
 from sawplan.web.workspace import Workspace
 
 FILE_INPUT = '<label class="chooser">Open a file<input type="file" onchange="sawplan.choose(this, \'list\')"></label>'

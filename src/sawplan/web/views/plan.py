@@ -13,8 +13,9 @@ from sawplan.model.plan import Plan
 from sawplan.model.rules import STAGE_NAMES
 from sawplan.web.result import Result
 from sawplan.web.stock import rows_of
-from sawplan.web.views.common import Watch, button, for_the_page, in_browser
+from sawplan.web.views.common import Watch, button, in_browser, while_open
 from sawplan.web.views.settings import SAWS
+from sawplan.web.wording import for_the_page
 from sawplan.web.workspace import Workspace
 
 
@@ -51,7 +52,8 @@ class PlanView:
     def _update_stock(self) -> None:
         if result := self.workspace.result:
             job = result.plan.job
-            self.workspace.change(stock=rows_of(stock_after(job, result.layouts), job.unit))
+            unlisted = [] if job.stock_list else self.workspace.draft.stock  # the sheets of a plan that was opened
+            self.workspace.change(stock=[*unlisted, *rows_of(stock_after(job, result.layouts), job.unit)])
             ui.notify("Used sheets are gone from the stock, and the new offcuts are in. Undo takes that back.")
 
     async def _list_files(self) -> None:
@@ -64,7 +66,7 @@ class PlanView:
             faults = list(result.refusals(output).values()) if result else []
         except SawplanError as error:
             names, faults = [], [str(error)]
-        with self._files.clear():
+        with while_open(self._files), self._files.clear():
             for fault in faults:
                 ui.label(for_the_page(fault)).classes("note warning")
             for name in names:
@@ -78,7 +80,7 @@ class PlanView:
         self._error.visible = bool(self._error.text)
         self._stale.visible = not is_fresh
         self._longer.enabled = is_fresh and not workspace.is_searching and not workspace.is_reading
-        self._update.visible = bool(result and result.plan.job.stock_list) and is_fresh
+        self._update.visible = is_fresh
         offer = search.offer if search and is_fresh else None
         self._offer.visible = bool(offer)
         if result and offer:

@@ -13,7 +13,8 @@ from nicegui.events import ValueChangeEventArguments
 from sawplan.model.settings import FILE, GROUPS, Setting
 from sawplan.settings_file import FILE_NAME, SETTINGS
 from sawplan.web.routes import STOCK_FILE
-from sawplan.web.views.common import button, for_the_page, heading, in_browser, title_of
+from sawplan.web.views.common import button, heading, in_browser
+from sawplan.web.wording import for_the_page, title_of
 from sawplan.web.workspace import Workspace
 from sawplan.write.formats.report.rules import rule_picture
 

@@ -9,8 +9,9 @@ from nicegui.events import GenericEventArguments
 
 from sawplan.web.stock import Rows, unlisted_rows
 from sawplan.web.understood import STOCK_NAME
-from sawplan.web.views.common import Watch, button, for_the_page, heading
+from sawplan.web.views.common import Watch, button, heading
 from sawplan.web.views.settings import saving_buttons
+from sawplan.web.wording import for_the_page
 from sawplan.web.workspace import Workspace
 
 COLUMNS = {

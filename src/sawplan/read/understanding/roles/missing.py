@@ -107,10 +107,27 @@ def find_thickness(survey: Survey) -> None:
         survey.ask("thickness", found)
 
 
+def _are_yes_and_no(cells: Sequence[str]) -> bool:
+    said = set(map(fold, cells)) - {""}
+    return bool(said) and all(len(word) > 1 and (word in words.YES or word in words.NO) for word in said)
+
+
+def _like_names(cells: Sequence[str]) -> bool:
+    return evidence.like_text(evidence.filled(cells)) and not _are_yes_and_no(cells)
+
+
+def _says_yes_and_no(survey: Survey, name: str) -> bool:
+    """The field's column holds only such words, and the user did not choose it."""
+    at = survey.columns.at.get(name)
+    return at is not None and name not in survey.file.mapping and _are_yes_and_no(survey.cells(at))
+
+
 def find_material(survey: Survey) -> None:
     columns = survey.columns
     if "colour" in columns.at and evidence.share(survey.cells(columns.at["colour"]), _SCREEN_COLOUR.match) >= 0.5:
         del columns.at["colour"]  # another optimiser's colour for drawing the part
+    if survey.vague("material", words.STOCK_SHEETS) and _says_yes_and_no(survey, "material"):  # it is "in stock"
+        del columns.at["material"]
     if not survey.lacks("material"):
         return
     pool = survey.unused()
@@ -118,7 +135,7 @@ def find_material(survey: Survey) -> None:
     if at is not None and not survey.is_stock and evidence.share(survey.cells(at), evidence.like_material) >= 0.3:
         pool[at] = survey.cells(at)  # as in "Stock id"
     akin = ("colour", "thickness", "note", "quantity", "group")
-    if _by_header(survey, "material", pool, lambda own: evidence.like_text(evidence.filled(own)), akin):
+    if _by_header(survey, "material", pool, _like_names, akin):
         return
 
     remarks = {at: own for at, own in survey.unused().items() if columns.headers[at].field in ("note", "other")}
@@ -181,9 +198,7 @@ def find_larger_quantity(survey: Survey) -> None:
 
 def find_grain(survey: Survey) -> None:
     """Its header could as well mean the opposite ("Ignore grain"), so it is never taken unasked."""
-    at = survey.columns.at.get("match")
-    said = set() if at is None or "match" in survey.file.mapping else set(map(fold, survey.cells(at))) - {""}
-    if said and all(len(word) > 1 and (word in words.YES or word in words.NO) for word in said):  # they name no sets
+    if _says_yes_and_no(survey, "match"):  # they name no sets
         del survey.columns.at["match"]
     fields = ("grain", "can_rotate", "fixed")
     if survey.columns.has_places or not all(map(survey.lacks, fields)):
