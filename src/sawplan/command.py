@@ -24,7 +24,10 @@ def serve_command(
     """Open sawplan as a page in your browser. It runs on this computer, and needs no network."""
     with explained():
         if not all(map(find_spec, WEB_LIBRARIES)):
-            raise InputError('the page needs the extra "web": install sawplan[web], in its folder, as ".[web]"')
+            raise InputError(
+                'the page needs the extra "web", that is sawplan[web]. In sawplan\'s folder, run: '
+                'pip install ".[web]", or the same with uv tool or pipx'
+            )
         from sawplan.web.server import serve
 
         serve(port, opens_browser=not no_browser)
