@@ -18,7 +18,7 @@ with atheris.instrument_imports(include=["sawplan"]):
     from sawplan.settings_file import job_options, values_of
     from sawplan.write import plan_file
     from sawplan.write.formats import ALWAYS, FORMATS, ptx
-    from sawplan.write.formats.format import Source
+    from sawplan.write.formats.format import Source, whole
 
 DATA = Path(__file__).parent / "data"
 SAMPLES = DATA.parent.parent / "samples"
@@ -49,7 +49,8 @@ def plans(data):
         list(each.write(source))
     if zlib.crc32(data) % 8 == 0:  # the drawings take far longer
         for name in ("report", "dxf"):
-            list(FORMATS[name].write(source))
+            for _, content in FORMATS[name].write(source):
+                whole(content)
 
 
 def workbooks(data):

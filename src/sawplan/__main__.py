@@ -6,7 +6,7 @@ import signal
 
 INTERRUPTED = 130
 # A plan is millions of small objects that live to the end. By default Python looks through them all, again and again.
-COLLECTION_THRESHOLDS = (200_000, 20, 100)
+COLLECTION_THRESHOLDS = (500_000, 20, 100)
 
 
 def _leave(*_: object) -> None:

@@ -58,17 +58,18 @@ def test_a_plan_that_fails_its_check_is_never_written(folder):
 
 @pytest.mark.parametrize(
     ("method", "error", "why"),
-    [("write_bytes", errno.ENOSPC, "the disk is full"), ("replace", errno.EACCES, "open in CAD or Excel")],
+    [("open", errno.ENOSPC, "the disk is full"), ("replace", errno.EACCES, "open in CAD or Excel")],
 )
 def test_a_failure_at_any_step_leaves_the_earlier_output_whole(method, error, why, folder, monkeypatch):
     before, real = files_in(folder), getattr(Path, method)
     for failing in count():
         calls = count()
 
-        def flaky(path, argument, calls=calls, failing=failing):
-            if next(calls) == failing:
+        def flaky(path, *arguments, calls=calls, failing=failing, **keywords):
+            is_step = method == "replace" or arguments == ("wb",)
+            if is_step and next(calls) == failing:
                 raise OSError(error, "refused", str(path))
-            return real(path, argument)
+            return real(path, *arguments, **keywords)
 
         monkeypatch.setattr(Path, method, flaky)
         try:
@@ -80,14 +81,17 @@ def test_a_failure_at_any_step_leaves_the_earlier_output_whole(method, error, wh
     assert failing >= 5
 
 
-@pytest.mark.parametrize(("method", "step"), [("write_bytes", 3), ("replace", 3), ("replace", 11)])
+@pytest.mark.parametrize(("method", "step"), [("open", 3), ("replace", 3), ("replace", 11)])
 def test_after_a_kill_the_earlier_output_is_whole_for_the_next_command(method, step, folder):
     before = files_in(folder)
     program = f"""
 import itertools, os, pathlib, sys, sawplan
 from tests.write.test_folder import FORMATS, OTHER
 real, calls = pathlib.Path.{method}, itertools.count()
-pathlib.Path.{method} = lambda *a: os._exit(9) if next(calls) == {step} else real(*a)
+def dying(path, *arguments, **keywords):
+    is_step = "{method}" == "replace" or arguments == ("wb",)
+    return os._exit(9) if is_step and next(calls) == {step} else real(path, *arguments, **keywords)
+pathlib.Path.{method} = dying
 sawplan.export(OTHER, sys.argv[1], FORMATS)
 """
     assert subprocess.run([sys.executable, "-c", program, folder], cwd=Path(__file__).parents[2]).returncode == 9

@@ -25,9 +25,9 @@ from sawplan.solvers.problem import Packing
 
 BATCHING_TRIES = 2
 QUICK_ROUND_PIECES = 1000  # on so few, a round without time is over at once, and still tidies the last sheet
-# Kept back from a time limit, to end the last search and turn its result into a plan. Like the first greedy plan, that
-# takes time by the number of parts, so it is reckoned as a share of that plan's time.
-KEPT_BACK, MOST_KEPT_BACK_PER_PART = 0.6, 1e-4
+# Kept back from a time limit, to tidy the last sheets and turn the result into a plan. Like the first greedy plan, that
+# takes time by the number of parts, so it is reckoned as a multiple of that plan's time.
+KEPT_BACK, MOST_KEPT_BACK_PER_PART = 2.5, 5e-5
 
 
 class Run:

@@ -16,7 +16,7 @@ from sawplan.settings_file import SETTINGS
 from sawplan.web.draft import Draft
 from sawplan.write import api
 from sawplan.write.formats import FORMATS
-from sawplan.write.formats.format import Source
+from sawplan.write.formats.format import Source, whole
 from sawplan.write.formats.report.page import render
 from sawplan.write.output import Output
 
@@ -37,7 +37,7 @@ class Result:
     @staticmethod
     def of(draft: Draft, plan: Plan) -> Result:
         layouts = api.layouts_of(plan)
-        return Result(draft, plan, layouts, render(plan, layouts, "plan.html"))
+        return Result(draft, plan, layouts, whole(render(plan, layouts, "plan.html")))
 
     def is_for(self, draft: Draft) -> bool:
         return _inputs(self.draft) == _inputs(draft)
@@ -61,8 +61,8 @@ class Result:
     def zipped(self, output: Output) -> bytes:
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            for name, data in api.files(self._source(output)):
-                archive.writestr(name, data)
+            for name, content in api.files(self._source(output)):
+                archive.writestr(name, whole(content))
         return buffer.getvalue()
 
     def names(self, output: Output) -> list[str]:
@@ -75,4 +75,4 @@ class Result:
         source = self._source(output)
         formats = [each for each in source.output.chosen(source.job) if name and each.owns(name)]
         files = formats[0].write(source) if formats else [next(api.files(source))]
-        return next((data for own, data in files if own == name), None)
+        return next((whole(content) for own, content in files if own == name), None)

@@ -14,7 +14,7 @@ from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
 from sawplan.write.formats import ALWAYS, FORMATS
-from sawplan.write.formats.format import Source
+from sawplan.write.formats.format import Content, Source
 from sawplan.write.output import Output
 
 PathLike = str | os.PathLike[str]
@@ -83,7 +83,7 @@ def export(
     return write(Source(plan, layouts_of(plan), output or Output(), progress or ignore), out)
 
 
-def files(source: Source, saved: Output | None = None) -> Iterator[tuple[str, bytes]]:
+def files(source: Source, saved: Output | None = None) -> Iterator[tuple[str, Content]]:
     """Every file by its path. `saved` is what plan.json says that the folder holds, if that is more."""
     from sawplan.write import plan_file
 

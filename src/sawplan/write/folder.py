@@ -20,6 +20,7 @@ from uuid import uuid4
 from filelock import FileLock
 
 from sawplan.model.errors import OutputError
+from sawplan.write.formats.format import Files, chunks
 
 HIDDEN = ".sawplan"
 SPENT = "spent"
@@ -88,17 +89,16 @@ class Folder:
             [name for name in names if isinstance(name, str) and _OURS.fullmatch(name)] if type(names) is list else []
         )
 
-    def replace(
-        self, files: Iterable[tuple[str, bytes]], keep: Callable[[str], bool] = lambda name: False
-    ) -> list[Path]:
+    def replace(self, files: Files, keep: Callable[[str], bool] = lambda name: False) -> list[Path]:
         """Call while locked. Earlier files go, unless `keep` says otherwise."""
         try:
             for staging in (self._new, self._old):
                 for folder in ("dxf", "ptx", HIDDEN):
                     (staging / folder).mkdir(parents=True)
             names = []
-            for name, data in files:
-                (self._new / name).write_bytes(data)
+            for name, content in files:
+                with (self._new / name).open("wb") as file:
+                    file.writelines(chunks(content))
                 names.append(name)
             earlier = sorted(set(self._names(self._list)) - set(names))
             kept = [name for name in earlier if keep(name)]

@@ -226,7 +226,8 @@ def encode(plan: Plan, output: Output) -> bytes:
                 sheet,
                 count=len(list(copies)),
                 material=places[sheet.material],
-                strips=list(map(_stacks, sheet.strips)),
+                # As JSON at once: the lists take ten times the memory.
+                strips=msgspec.Raw(msgspec.json.encode(list(map(_stacks, sheet.strips)))),
             )
             for sheet, copies in groupby(plan.sheets)
         ],
@@ -234,7 +235,7 @@ def encode(plan: Plan, output: Output) -> bytes:
         list(plan.uncut),
         _saved(_Output, output, layers=dict(output.layers)),
     )
-    return msgspec.json.encode(file) + b"\n"
+    return msgspec.json.Encoder().encode_lines([file])
 
 
 def _to_model(file: _File) -> tuple[Plan, Output]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,7 +15,16 @@ from sawplan.model.progress import Progress, ignore
 if TYPE_CHECKING:
     from sawplan.write.output import Output
 
-Files = Iterable[tuple[str, bytes]]  # by their paths in the output folder
+Content = bytes | Iterator[bytes]  # a large file comes in chunks, so that it is never in memory at once
+Files = Iterable[tuple[str, Content]]  # by their paths in the output folder
+
+
+def chunks(content: Content) -> Iterable[bytes]:
+    return [content] if isinstance(content, bytes) else content
+
+
+def whole(content: Content) -> bytes:
+    return b"".join(chunks(content))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,11 +16,13 @@ Table = Callable[[Source], Iterable[Row]]  # the header, then the rows
 
 
 def encode(rows: Iterable[Row]) -> bytes:
-    buffer = io.StringIO(newline="")
-    csv.writer(buffer).writerows(rows)
-    text = buffer.getvalue()
+    buffer = io.BytesIO()  # a StringIO would take four times the memory
+    with io.TextIOWrapper(buffer, "utf-8", errors="replace", newline="") as text:
+        csv.writer(text).writerows(rows)
+        text.flush()
+        data = buffer.getvalue()
     # Excel needs the mark to read anything but ASCII; other programs are happier without it.
-    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+    return data if data.isascii() else codecs.BOM_UTF8 + data
 
 
 def _rows(data: bytes) -> Iterator[list[str]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -154,9 +153,8 @@ def _values(plan: Plan, layouts: Sequence[Layout]) -> dict[str, Any]:
     }
 
 
-def render(plan: Plan, layouts: Sequence[Layout], template: str = "report.html") -> bytes:
-    """Encoded as it comes: the text of a large plan would take four times the memory of its file."""
-    stream, file = _environment().get_template(template).stream(_values(plan, layouts)), io.BytesIO()
+def render(plan: Plan, layouts: Sequence[Layout], template: str = "report.html") -> Iterator[bytes]:
+    stream = _environment().get_template(template).stream(_values(plan, layouts))
     stream.enable_buffering(1000)
-    stream.dump(file, "utf-8", errors="replace")
-    return file.getvalue()
+    for chunk in stream:
+        yield chunk.encode(errors="replace")
