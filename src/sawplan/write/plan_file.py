@@ -226,7 +226,7 @@ def encode(plan: Plan, output: Output) -> bytes:
                 sheet,
                 count=len(list(copies)),
                 material=places[sheet.material],
-                # As JSON at once: the lists take ten times the memory.
+                # As JSON at once: the lists take far more memory.
                 strips=msgspec.Raw(msgspec.json.encode(list(map(_stacks, sheet.strips)))),
             )
             for sheet, copies in groupby(plan.sheets)
