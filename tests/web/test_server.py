@@ -1,3 +1,4 @@
+import logging
 import socket
 from http.client import HTTPConnection
 from urllib.parse import quote, urlsplit
@@ -7,6 +8,7 @@ import pytest
 from sawplan import read_parts, solve
 from sawplan.web import draft, grid
 from sawplan.web.routes import sample
+from sawplan.web.server import is_worth_showing
 from sawplan.web.understood import understood
 from sawplan.web.workspace import Workspace
 from tests.helpers import DATA, SAMPLES
@@ -102,3 +104,11 @@ def test_the_grid_shows_any_list_with_each_part_in_its_place(path):
     rows = grid.grid_of(now)["rows"]
     assert [row["part"] for row in rows if "part" in row] == list(range(len(now.file.parts)))
     assert len({(row["worksheet"], row["number"]) for row in rows}) == len(rows)
+
+
+def test_a_slow_shutdown_is_reported_only_if_a_task_is_left():
+    def record(names):
+        return logging.makeLogRecord({"msg": "Could not cancel %s tasks within timeout: %s", "args": (7, names)})
+
+    assert not is_worth_showing(record(""))
+    assert is_worth_showing(record("outbox loop"))

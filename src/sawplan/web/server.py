@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import socket
 import webbrowser
@@ -48,6 +49,11 @@ def _warm_up(workspace: Workspace) -> None:
     Result.of(workspace.draft, solve_job(job, SearchOptions(time_limit=0.05)))
 
 
+def is_worth_showing(record: logging.LogRecord) -> bool:
+    """On a busy computer NiceGUI's wait at shutdown runs out though every task has ended. It then names none."""
+    return not record.getMessage().rstrip().endswith("tasks within timeout:")
+
+
 def _application(workspace: Workspace) -> FastAPI:
     app = FastAPI(openapi_url=None)
 
@@ -78,6 +84,7 @@ def _application(workspace: Workspace) -> FastAPI:
 
 def serve(port: int | None, opens_browser: bool) -> None:
     """Until Ctrl-C."""
+    logging.getLogger("nicegui").addFilter(is_worth_showing)
     with _listen(port) as listener:
         port = listener.getsockname()[1]
         workspace = Workspace(draft_file())
