@@ -13,6 +13,7 @@ import msgspec
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.job import Job
 from sawplan.model.lengths import decimal
+from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading, SearchOptions
 from sawplan.model.settings import AUTO, FILE, LENGTH, LENGTH_OR_AUTO, NAMED_LENGTH, SIZE, Setting, build, settings_of
 from sawplan.read.measures import sides, to_length, try_parse
@@ -93,7 +94,7 @@ def values_of(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         for key, value in raw.items():
             values["usual_unit" if key == "units" else key] = _converted(SETTINGS[key], value, unit, folder)
     except (ValueError, msgspec.ValidationError) as error:
-        raise InputError(f"{key}: {_in_plain_words(str(error))}") from error
+        raise InputError(Message(Flag(key, is_key=True), ": ", _in_plain_words(str(error)))) from error
     build(Output, values)
     if "columns" in values:
         check_mapping(values["columns"])

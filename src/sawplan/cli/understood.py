@@ -10,7 +10,8 @@ from sawplan.model.errors import MOST_LISTED
 from sawplan.model.lengths import SQUARE_METRE, TICKS, Unit, readable
 from sawplan.model.parts import Part, tally, tally_by_material
 from sawplan.read.job.api import Outcome
-from sawplan.read.understanding.data import RULED_LINE, Record, Section, Understanding, brief
+from sawplan.read.understanding.data import Record, Section, Understanding, brief
+from sawplan.read.understanding.reasons import Reason
 
 
 def print_understanding(file: Understanding) -> None:
@@ -36,9 +37,9 @@ def print_understanding(file: Understanding) -> None:
             for name, own in totals
         ]
         print_table(titles, rows, right=titles[1:])
-    left_out = [record for record in file.records(None) if record.reason not in ("", RULED_LINE)]
+    left_out = [record for record in file.records(None) if record.reason not in (None, Reason.RULED_LINE)]
     if left_out:
-        rows = [[_number(r), r.reason, brief(" | ".join(r.row.filled))] for r in left_out[:MOST_LISTED]]
+        rows = [[_number(r), r.why, brief(" | ".join(r.row.filled))] for r in left_out[:MOST_LISTED]]
         print_table(["Row", "Left out as", "Text"], rows, right=["Row"])
         if len(left_out) > MOST_LISTED:
             print(f"and {len(left_out) - MOST_LISTED:,} more rows; --json has them all")
@@ -74,7 +75,11 @@ def as_json(outcome: Outcome, command: Sequence[str]) -> dict[str, Any]:
         ],
         "tables": [_table(section, unit) for section in file.sections],
         "questions": [
-            {"text": each.text, "answers": [{"text": answer.text, "flags": answer.flags} for answer in each.answers]}
+            {
+                "text": each.text,
+                "answers": [{"text": answer.text, "flags": answer.flags} for answer in each.answers],
+                "code": each.code,
+            }
             for each in file.questions
         ],
         "best_guess": [*command, *outcome.best_guess] if outcome.best_guess else None,
@@ -94,8 +99,9 @@ def _table(section: Section, unit: Unit) -> dict[str, Any]:
                 "row": record.row.number,
                 "cells": record.row.cells,
                 "verdict": record.verdict,
-                "reason": record.reason,
+                "reason": record.why,
                 "part": _part(record.part, unit) if record.part else None,
+                "reason_code": record.reason,
             }
             for record in section.records
         ],

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from difflib import get_close_matches
 
+from sawplan.model.messages import joined
+
 MOST_LISTED = 200
 
 
@@ -28,7 +30,7 @@ class OutputError(SawplanError):
 
 def listing(heading: str, lines: Sequence[str]) -> str:
     more = [f"and {len(lines) - MOST_LISTED} more"] if len(lines) > MOST_LISTED else []
-    return "\n  ".join([heading, *lines[:MOST_LISTED], *more])
+    return joined("\n  ", [heading, *lines[:MOST_LISTED], *more])
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -4,27 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from math import inf
 from typing import get_args
 
 from sawplan.model.arguments import require_types
 from sawplan.model.errors import ArgumentError, InputError, counted, listing
-from sawplan.model.lengths import MM, SQUARE_METRE, Unit, readable, readable_size, require_allowance, require_length
+from sawplan.model.fitting import fits, require_fit
+from sawplan.model.lengths import MM, SQUARE_METRE, Unit, require_allowance, require_length
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
 from sawplan.model.rules import FirstCut, Rules, Stages, Trims
 from sawplan.model.stock import STANDARD_SHEET, Stock
-
-MOST_PER_SHEET = 100_000
-
-
-class MisfitError(InputError):
-    """Parts that fit no sheet. `reasons` is keyed by their place in the job."""
-
-    def __init__(self, message: str, reasons: dict[int, str]) -> None:
-        super().__init__(message)
-        self.reasons = reasons
 
 
 @dataclass(frozen=True)
@@ -83,20 +74,7 @@ class Job:
             ) from error
         self._check_settings()
         self._check_stock()
-        roomy = self._roomy_sizes()
-        doubtful = (
-            (index, part)
-            for index, part in enumerate(self.parts)
-            if not (part.length <= roomy[0] and part.width <= roomy[1] and part.grain != "width")
-            or part.quantity > MOST_PER_SHEET
-        )
-        reasons = {index: reason for index, part in doubtful if (reason := self._misfit(part))}
-        for members in self.sets.values():
-            if reason := self._mismatch(members):
-                reasons |= dict.fromkeys(members, f"the matched set {self.parts[members[0]].match!r} {reason}")
-        if reasons:
-            lines = [f"{self.parts[index].label}: {reason}" for index, reason in reasons.items()]
-            raise MisfitError(listing(f"{counted(len(lines), 'part')} cannot be cut:", lines), reasons)
+        require_fit(self)
         if self.has_batches:
             self._check_orders()
 
@@ -151,7 +129,7 @@ class Job:
 
     def needs_factory_edges(self, part: Part) -> bool:
         """It fits no sheet in stock once that is trimmed."""
-        return not _fits(part, self.grain_of(part), self._rooms[part.material], self.rules)
+        return not fits(part, self.grain_of(part), self._rooms[part.material], self.rules)
 
     def stock_for(self, material: Material) -> list[int]:
         """The places in `stock` of the sheets that this material may be cut from."""
@@ -218,58 +196,6 @@ class Job:
         if len(self.materials) > 1 and any(s.material is None and s.quantity is not None for s in self.stock):
             raise InputError("stock with a quantity must name its material, as the job has several")
 
-    def _roomy_sizes(self) -> tuple[int, int]:
-        """A length and a width within which any part fits a sheet of its material, lying along it."""
-        largest = [max(rooms, key=min) for rooms in self._rooms.values() if rooms]
-        if self.min_strip or self.max_strip or not largest:
-            return 0, 0
-        return min(length for length, _ in largest), min(width for _, width in largest)
-
-    def _misfit(self, part: Part) -> str | None:
-        rooms, grain = self._rooms[part.material], self.grain_of(part)
-        if not rooms:
-            return None  # it stays uncut, and the plan says so
-        if part.quantity > MOST_PER_SHEET and max(a * b for a, b in rooms) > MOST_PER_SHEET * part.area:
-            return f"more than {MOST_PER_SHEET:,} of it would share a sheet; is the unit right (--units)?"
-        if _fits(part, grain, rooms, self.rules):
-            return None
-        sheets = [self.stock[index] for index in self.stock_for(part.material)]
-        untrimmed = {(sheet.length, sheet.width) for sheet in sheets}
-        if self.factory_edges and _fits(part, grain, untrimmed, self.rules):
-            return None
-        size = f"{readable_size(part.length, part.width, self.unit)} {self.unit}"
-        largest = max(sheets, key=lambda stock: stock.area)
-        sheet = f"{readable_size(largest.length, largest.width, self.unit)} {self.unit}"
-        sheet = f"the sheet ({sheet})" if len(sheets) == 1 else f"any sheet in stock (the largest is {sheet})"
-        if all(min(room) <= 0 for room in rooms):
-            return f"the trim leaves nothing of {sheet}"
-        if _fits(part, grain, untrimmed, self.rules):
-            return f"{size} fits {sheet} only without its trim; --factory-edges cuts it from an untrimmed sheet"
-        if _fits(part, grain, untrimmed, replace(self.rules, min_strip=0)):
-            narrowest = f"{readable(self.min_strip, self.unit)} {self.unit}"
-            return f"{size} cannot come from a strip of at least {narrowest} (--min-strip) with --stages {self.stages}"
-        if _fits(part, grain, untrimmed, Rules()):
-            return (
-                f"{size} needs a strip wider than {readable(self.max_strip or 0, self.unit)} {self.unit} (--max-strip)"
-            )
-        if _fits(part, "none", untrimmed, Rules()):
-            return f"{size} would fit {sheet} only if turned, which its grain forbids"
-        return f"{size} is larger than {sheet}"
-
-    def _mismatch(self, members: Sequence[int]) -> str | None:
-        parts = [self.parts[index] for index in members]
-        if len(quantities := dict.fromkeys(str(part.quantity) for part in parts)) > 1:
-            return f"has unequal quantities ({', '.join(quantities)})"
-        if len(materials := dict.fromkeys(part.material for part in parts)) > 1:
-            return f"has several materials ({', '.join(each.label(self.unit) for each in materials)})"
-        if self.has_batches and len({part.order for part in parts}) > 1:
-            return "has parts of several orders, which batches could part"
-        block, rooms = self.block_of(members), self._rooms[parts[0].material]
-        if rooms and not any(self.rules.allow(block, room) for room in rooms):
-            size = f"{readable_size(*block, self.unit)} {self.unit}"
-            return f"is {size} end to end, which is longer or wider than any trimmed sheet or strip"
-        return None
-
     def _check_orders(self) -> None:
         pieces: Counter[str] = Counter()
         areas: Counter[str] = Counter()
@@ -289,11 +215,3 @@ class Job:
     def batch_area_limit(self) -> float:
         """In square ticks."""
         return round(self.batch_area * 10**9) * (SQUARE_METRE // 10**9) if self.batch_area else inf
-
-
-def _fits(part: Part, grain: Grain, rooms: Iterable[tuple[int, int]], rules: Rules) -> bool:
-    return any(
-        (grain != "width" and rules.allow((part.length, part.width), room))
-        or (grain != "length" and rules.allow((part.width, part.length), room))
-        for room in rooms
-    )

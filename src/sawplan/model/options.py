@@ -49,7 +49,7 @@ class Reading:
     """
 
     columns: Mapping[str, str] = setting(
-        {}, READING, "Say which column holds a field, as in length=Long.", "FIELD=HEADER", flag="--column"
+        {}, READING, "Say which column holds a field, as in length=Long.", "FIELD=HEADER"
     )
     decimal: Literal["point", "comma"] | None = setting(None, READING, "The decimal mark, for numbers such as 1,200.")
     encoding: str | None = setting(None, READING, "Such as cp1252, cp1251 or gbk.", "NAME")

@@ -13,6 +13,7 @@ from types import NoneType, UnionType
 from typing import Any, Concatenate, Literal, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from sawplan.model.errors import ArgumentError, InputError, unknown
+from sawplan.model.messages import Flag, Message, flag_of
 
 P = ParamSpec("P")
 First = TypeVar("First")
@@ -37,7 +38,10 @@ class Setting:
     group: str
     help: str
     form: str  # how a value is written
-    flag: str
+
+    @property
+    def flag(self) -> str:
+        return flag_of(self.name)
 
     @property
     def types(self) -> tuple[Any, ...]:
@@ -74,9 +78,9 @@ class Setting:
         return next((choice for choice in self.choices if choice.lower() == value.lower()), value)
 
 
-def setting(default: Any, group: str, help: str, form: str = "", flag: str = "") -> Any:
-    """A dataclass field that is a setting. Its flag is its name with hyphens, unless `flag` is given."""
-    about = {"setting": (group, help, form, flag)}
+def setting(default: Any, group: str, help: str, form: str = "") -> Any:
+    """A dataclass field that is a setting."""
+    about = {"setting": (group, help, form)}
     if isinstance(default, dict):
         return field(default_factory=dict, metadata=about)
     return field(default=default, metadata=about)
@@ -87,15 +91,11 @@ def settings_of(options: type) -> tuple[Setting, ...]:
     types = get_type_hints(options)
 
     def declared(each: Field[Any]) -> Setting:
-        group, text, form, flag = each.metadata["setting"]
+        group, text, form = each.metadata["setting"]
         default = {} if each.default is MISSING else each.default
-        return Setting(each.name, types[each.name], default, group, text, form, flag or flag_of(each.name))
+        return Setting(each.name, types[each.name], default, group, text, form)
 
     return tuple(declared(each) for each in fields(options) if "setting" in each.metadata)
-
-
-def flag_of(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def build(options: type[Options], values: Mapping[str, Any]) -> Options:
@@ -109,7 +109,7 @@ def check_choices(options: object) -> None:
     for each in settings_of(kind):
         value = getattr(options, each.name)
         if each.choices and value not in each.choices and value != each.default:
-            raise InputError(f"{each.flag}: {unknown('value', str(value), each.choices)}")
+            raise InputError(Message(Flag(each.name), ": ", unknown("value", str(value), each.choices)))
 
 
 def with_keywords(

@@ -21,7 +21,7 @@ class CutList(msgspec.Struct, frozen=True):
     data: bytes = TYPED_HEADER
     edits: dict[str, dict[int, dict[int, str]]] = {}  # by worksheet, row number and column
     settings: dict[str, Any] = {}  # those that hold for this list alone
-    answers: dict[str, int] = {}  # by the question's text
+    answers: dict[str, str] = {}  # by the question's code
 
     @property
     def is_blank(self) -> bool:

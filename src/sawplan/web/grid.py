@@ -18,7 +18,7 @@ from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.understanding.rows import rows_text
 from sawplan.web.draft import CutList
 from sawplan.web.understood import Understood
-from sawplan.web.wording import for_the_page
+from sawplan.web.wording import why_of
 
 ROLES = {
     "": "not used",
@@ -46,7 +46,6 @@ ROLES = {
     "unit": "Unit",
 }
 LEAST_ROWS, SPARE_ROWS = 8, 3
-LEFT_OUT_BY_USER = "by --skip-rows"
 
 
 class Edit(NamedTuple):
@@ -78,11 +77,10 @@ def _lines(understood: Understood) -> Iterator[dict[str, Any]]:
             yield _line(worksheet, record.row, "part", part=num_parts)
             num_parts += 1
         elif record.verdict != "header" or record.columns is not main or num_parts:  # the first one heads the grid
-            reason = "left out by you" if record.reason == LEFT_OUT_BY_USER else for_the_page(record.reason)
             bad = record.columns.at.get(record.bad_field, record.columns.at.get("size") if record.bad_field else None)
             errors = [at for at in record.columns.at.values() if record.bad_field and is_error(record.row.cell(at))]
             wrong = errors if bad is None else [bad, *errors]
-            yield _line(worksheet, record.row, record.verdict, reason=reason, bad=wrong)
+            yield _line(worksheet, record.row, record.verdict, reason=why_of(record), bad=wrong)
 
 
 def _with_gaps(lines: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
+from sawplan.model.messages import message_of
 from sawplan.model.plan import Plan
 from sawplan.model.settings import FILES
 from sawplan.settings_file import SETTINGS
@@ -44,13 +45,13 @@ class Result:
 
     def refusals(self, output: Output) -> dict[str, str]:
         """The formats that cannot hold this job, with the reason."""
-        found = {}
+        found: dict[str, str] = {}
         for name in output.formats:
             try:
                 if require := FORMATS[name].require:
                     require(self.plan.job)
             except InputError as error:
-                found[name] = str(error)
+                found[name] = message_of(error)
         return found
 
     def _source(self, output: Output) -> Source:

@@ -10,6 +10,7 @@ from time import monotonic
 
 from sawplan.model.errors import SawplanError
 from sawplan.model.job import Job
+from sawplan.model.messages import message_of
 from sawplan.model.options import SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
@@ -89,7 +90,7 @@ class Search(Thread):
         try:
             plan = self._search()
         except SawplanError as error:
-            self.error = str(error)
+            self.error = message_of(error)
             return
         finally:
             self.seconds, self.is_searching = monotonic() - started, False

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
+from sawplan.model.messages import Message, message_of
 from sawplan.model.options import JobOptions, Reading, SearchOptions
 from sawplan.model.settings import build
 from sawplan.read.job.api import Outcome, understand
@@ -33,7 +34,7 @@ class Understood:
     draft: Draft
     file: Understanding
     job: Job | None = None
-    error: str = ""
+    error: Message = field(default_factory=Message)
     search: SearchOptions = field(default_factory=SearchOptions)
     output: Output = field(default_factory=lambda: Output(USUAL_FORMATS))
     tables: list[Table] = field(default_factory=list)
@@ -68,7 +69,7 @@ def understood(draft: Draft) -> Understood:
         outcome = _outcome(draft, source, job_options(values))
         result.file, result.job = outcome.file, outcome.job
     except InputError as error:
-        result.error = str(error)
+        result.error = message_of(error)
         with suppress(InputError):  # a fault in the settings or the stock must not hide the list
             options = JobOptions(reading=reading)
             result.file = understand(source, None, options, "", must_fit=False, chosen=cut_list.answers).file

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
-
-from sawplan.settings_file import SETTINGS
+from sawplan.model.messages import Flag, Message
+from sawplan.read.understanding.data import Record
+from sawplan.read.understanding.reasons import Reason
 
 # Where a setting's name alone would not tell a cabinet maker what it is
 TITLES = {
@@ -25,17 +25,22 @@ TITLES = {
     "dxf_version": "DXF version",
     "outline_cjk": "Outline CJK text",
 }
-_BY_FLAG = {setting.flag: name for name, setting in SETTINGS.items()}
+REASONS = {Reason.BY_USER: "left out by you", Reason.STOCK: "stock, not a part"}
 
 
 def title_of(name: str) -> str:
     return TITLES.get(name, name.replace("_", " ").capitalize())
 
 
-def for_the_page(message: str) -> str:
-    """A message that names flags or keys, with the form's titles in their place."""
-    key, colon, rest = message.partition(":")
-    message = f"{title_of(key)}{colon}{rest}" if colon and key in SETTINGS else message
-    return re.sub(
-        r"--[a-z-]+", lambda flag: f"“{title_of(_BY_FLAG[flag[0]])}”" if flag[0] in _BY_FLAG else flag[0], message
-    )
+def _named(flag: Flag) -> str:
+    if flag.is_key:
+        return title_of(flag.setting)
+    return f"“{title_of(flag.setting)}”" + (f" ({flag.value})" if flag.value else "")
+
+
+def for_the_page(text: str) -> str:
+    return Message(text).worded(_named)
+
+
+def why_of(record: Record) -> str:
+    return REASONS[record.reason] if record.reason in REASONS else for_the_page(record.why)

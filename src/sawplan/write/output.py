@@ -36,7 +36,7 @@ class Output:
         DEFAULT_FORMATS, FILES, f"Some of {', '.join(FORMATS)}; or all, or none.", "LIST"
     )
     dxf_version: DxfVersion = setting("R2010", FILES, "R12 is for old machines.")
-    layers: Mapping[str, str] = setting({}, FILES, "Rename a DXF layer, as in PARTS=Outlines.", "OLD=NEW", "--layer")
+    layers: Mapping[str, str] = setting({}, FILES, "Rename a DXF layer, as in PARTS=Outlines.", "OLD=NEW")
     stack_height: int = setting(1, FILES, "Sheets that the saw cuts at once, for PTX.", "N")
     label_sheet: LabelSheet | None = setting(None, FILES, "Default: a4, or letter in an inch job.")
     outline_cjk: bool = setting(

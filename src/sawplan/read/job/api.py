@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sawplan.model.errors import InputError, counted, listing
-from sawplan.model.job import Job, MisfitError
+from sawplan.model.fitting import MisfitError
+from sawplan.model.job import Job
 from sawplan.model.lengths import INCH, LONGEST, MM
 from sawplan.model.options import JobOptions, Reading, Source
 from sawplan.model.parts import MOST_PIECES
@@ -21,11 +22,12 @@ from sawplan.read.job.attempt import Attempt, attempt
 from sawplan.read.job.lengths import lengths_of, size_of
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.data import Answer, Question, Understanding
+from sawplan.read.understanding.reasons import Reason
 
 SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
 MOST_ATTEMPTS = 12
 FACTORY_EDGES = "--factory-edges"
-NO_CHOICES: Mapping[str, int] = {}
+NO_CHOICES: Mapping[str, str] = {}
 
 
 @dataclass
@@ -62,7 +64,7 @@ class Outcome:
 
     def _ways_past_bad_rows(self) -> list[str]:
         bad = self.file.records("bad")
-        return sorted({FACTORY_EDGES if FACTORY_EDGES in record.reason else "--skip-bad-rows" for record in bad})
+        return sorted({FACTORY_EDGES if r.reason == Reason.NEEDS_FACTORY_EDGES else "--skip-bad-rows" for r in bad})
 
     def refusal(self, command: Sequence[str]) -> str:
         """Everything that stands in the way, and last `command` with the best guess."""
@@ -104,21 +106,21 @@ def understand(
     options: JobOptions,
     name: str,
     must_fit: bool = True,
-    chosen: Mapping[str, int] = NO_CHOICES,
+    chosen: Mapping[str, str] = NO_CHOICES,
 ) -> Outcome:
     """Read the list again with an answer to each question, until none is new: so one hides no other.
 
-    The answer is the best guess, unless `chosen` has another one's place under the question's text.
+    The answer is the best guess, unless `chosen` has another one's code under the question's code.
     """
     asked: dict[str, Question] = {}
     found = attempt(source, stock, options)
     for _ in range(MOST_ATTEMPTS):
-        if not (new := [question for question in found.file.questions if question.text not in asked]):
+        if not (new := [question for question in found.file.questions if question.code not in asked]):
             break
         guessed = found.options
         for question in new:
-            asked[question.text] = question
-            guessed = answered(guessed, question.answers[chosen.get(question.text, 0) % len(question.answers)])
+            asked[question.code] = question
+            guessed = answered(guessed, question.answer(chosen))
         try:
             found = attempt(source, stock, guessed)
         except InputError:
@@ -146,13 +148,14 @@ def _job(found: Attempt, name: str) -> Job | None:
         "stock": found.stock,
         "stock_list": found.stock_list,
     }
-    read = {"notes": dict.fromkeys(file.notes), "warnings": file.warnings, "left_out": file.faults()}
+    said = {"notes": dict.fromkeys(file.notes), "warnings": file.warnings, "left_out": file.faults()}
+    read = {kind: list(map(str, lines)) for kind, lines in said.items()}
     try:
         return build(Job, {**settings, **read, "parts": file.parts, "unit": unit, "name": name})
     except MisfitError as error:
         records = file.records()
-        for at, reason in error.reasons.items():
-            records[at].refuse(reason)
+        for at, misfit in error.misfits.items():
+            records[at].refuse(Reason.NEEDS_FACTORY_EDGES if misfit.needs_factory_edges else Reason.MISFIT, misfit.text)
         return _job(found, name) if file.parts else None
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from sawplan.model.errors import InputError, counted
 from sawplan.model.lengths import INCH, MM, Unit
+from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading
 from sawplan.model.settings import AUTO
 from sawplan.model.stock import STANDARD_SHEET, Stock
@@ -81,7 +82,8 @@ def _bands(options: JobOptions, unit: Unit) -> Bands:
 def _require_kerf_unit(options: JobOptions) -> None:
     kerf = options.kerf
     if 0 < length_of("kerf", kerf, "mm") < MM and not str(kerf).endswith("m"):
-        raise InputError(f"--kerf {kerf} is in millimetres, though the list is in cm; write {kerf}cm or say --units cm")
+        fault = f" is in millimetres, though the list is in cm; write {kerf}cm or say "
+        raise InputError(Message(Flag("kerf", str(kerf)), fault, Flag("units", "cm")))
 
 
 def _forbid_turning(file: Understanding) -> None:
@@ -118,17 +120,17 @@ def _remark(file: Understanding, cells: Cells, options: JobOptions) -> None:
         file.notes.append("There is no quantity column: each row is one part.")
     records = file.records()
     if record := next((r for r in records if fold(r("grain")) in VERTICAL or fold(r("grain")) in HORIZONTAL), None):
-        file.notes.append(f"Vertical grain is taken to run along a part's {cells.vertical(record)} (--vertical-grain).")
+        taken = f"Vertical grain is taken to run along a part's {cells.vertical(record)}"
+        file.notes.append(Message(f"{taken} (", Flag("vertical_grain"), ")."))
     _remark_on_thin_parts(file)
     fixed = sum(part.quantity for part in found if part.grain in ("length", "width"))
     file.notes.append(f"Grain: {fixed:,} of {counted(pieces, 'part')} may not turn.")
 
     own = dict.fromkeys(part.material for part in found)
     if len(found) >= 10 and len(own) >= 0.8 * len(found):
-        file.warn(
-            f"Nearly every row has a material of its own ({len(own):,} in {len(found):,} rows), and materials never "
-            "share a sheet. If they are really one, say --material NAME."
-        )
+        doubt = f"Nearly every row has a material of its own ({len(own):,} in {len(found):,} rows)"
+        advice = Message("If they are really one, say ", Flag("material", "NAME"))
+        file.warn(Message(f"{doubt}, and materials never share a sheet. ", advice, "."))
     elif options.material is None:
         materials.warn_of_spellings(file, own, unit)
         materials.warn_of_remarks(file)

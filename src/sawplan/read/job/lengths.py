@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM, Unit
+from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Length, Size
-from sawplan.model.settings import LENGTH, LENGTH_OR_AUTO, SIZE, flag_of, settings_of
+from sawplan.model.settings import LENGTH, LENGTH_OR_AUTO, SIZE, settings_of
 from sawplan.model.stock import Stock
 from sawplan.read.measures import sides, to_length, try_parse
 
@@ -34,12 +35,11 @@ def length_of(name: str, value: Length, unit: Unit) -> int:
     try:
         length = to_length(value, unit)
     except InputError as error:
-        raise InputError(f"{flag_of(name)}: {error}".replace("above zero", "zero or more")) from error
+        raise InputError(Message(Flag(name), f": {error}".replace("above zero", "zero or more"))) from error
     measure = try_parse(str(value))
     if unit != "mm" and measure and not measure.unit and length > (_most_bare(name) or length):
-        raise InputError(
-            f"{flag_of(name)} {value} would be {value} {unit} in this job; write {value}mm or {value}{unit}"
-        )
+        fault = f" would be {value} {unit} in this job; write {value}mm or {value}{unit}"
+        raise InputError(Message(Flag(name, str(value)), fault))
     return length
 
 
@@ -52,7 +52,7 @@ def lengths_of(options: JobOptions, unit: Unit) -> dict[str, int]:
 def size_of(name: str, value: Size, unit: Unit) -> tuple[int, int]:
     found = sides(value) if isinstance(value, str) else value
     if len(found) != 2:
-        raise InputError(f"{flag_of(name)}: {value!r} is not a length and a width, such as 2440x1220")
+        raise InputError(Message(Flag(name), f": {value!r} is not a length and a width, such as 2440x1220"))
     return length_of(name, found[0], unit), length_of(name, found[1], unit)
 
 
@@ -62,4 +62,4 @@ def sheet_of(value: Size, unit: Unit) -> Stock:
         return Stock(*size)
     except InputError as error:
         hint = f" (bare numbers are {unit} in this job; write 2440x1220mm for millimetres)" if unit != "mm" else ""
-        raise InputError(f"--sheet: {error}{hint}") from error
+        raise InputError(Message(Flag("sheet"), f": {error}{hint}")) from error

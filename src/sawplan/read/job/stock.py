@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,10 +12,10 @@ from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.cells import Cells, ask_about_number, yes_or_no
-from sawplan.read.understanding.columns import FOR_STOCK
-from sawplan.read.understanding.data import Question, Record
+from sawplan.read.understanding.data import Record
 from sawplan.read.understanding.headers import TRIM_FIELDS
 from sawplan.read.understanding.materials import is_same_thickness, material_name, spelling
+from sawplan.read.understanding.reasons import Reason
 from sawplan.read.understanding.steps import understand_rows
 from sawplan.read.vocabulary import HEADERS, UNLIMITED, fold
 
@@ -74,22 +73,11 @@ def _served(
     return list(materials) if list(materials) == [Material()] and len(stocked) == 1 else found
 
 
-def _for_stock(question: Question) -> Question:
-    answers = (
-        replace(answer, columns={FOR_STOCK + name: title for name, title in answer.columns.items()})
-        for answer in question.answers
-    )
-    return replace(question, answers=tuple(answers))
-
-
 class StockList:
     def __init__(self, source: File, reading: Reading, unit: Unit) -> None:
         self.unit = unit
         reading = replace(reading, vertical_grain=None)
-        try:
-            self.file = file = understand_rows(source, reading, is_stock=True)
-        except InputError as error:
-            raise InputError(re.sub(r"--column (?=\w+=)", f"--column {FOR_STOCK}", str(error))) from error
+        self.file = file = understand_rows(source, reading, is_stock=True)
         self._cells = Cells(file, reading, None, unit)
         self._rows: dict[Record, Stock] = {}
         for record in () if file.questions else file.records():
@@ -97,8 +85,8 @@ class StockList:
                 self._rows[record] = _stock(record, self._cells)
             except InputError as error:
                 if not ask_about_number(file, record, error):
-                    record.refuse(str(error))
-        self.questions = list(map(_for_stock, file.questions))
+                    record.refuse(Reason.BAD_CELL, str(error))
+        self.questions = file.questions
         self.rows = list(self._rows.values())
         self.materials = list(dict.fromkeys(stock.material or Material() for stock in self._rows.values()))
 
@@ -120,9 +108,11 @@ class StockList:
                     file.warn(f"An offcut in {file.name} names no material, so it is not used", [record])
             if len(own) > 1 and stock.quantity is not None:
                 names = " or ".join(material.label(unit) for material in own[:2])
-                record.refuse(f"it could be {names}; a row with a quantity needs its material and thickness")
+                record.refuse(
+                    Reason.BAD_CELL, f"it could be {names}; a row with a quantity needs its material and thickness"
+                )
             elif not own:
-                record.skip("a material that the job does not use")
+                record.skip(Reason.UNUSED_MATERIAL)
             elif stock.has_grain and not stock.is_offcut and stock.length < stock.width:
                 file.notes.append(f"In {record.place} the grain runs along the first side, which is the shorter one.")
             found += [replace(stock, material=material, listed_at=at) for material in own]

@@ -11,6 +11,7 @@ from functools import cache
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError
+from sawplan.model.messages import Flag, Message
 from sawplan.read.vocabulary import LANGUAGES, Language, Words, fold
 
 _MARKS = (
@@ -116,7 +117,8 @@ def _legacy(data: bytes, start: int, name: str) -> Decoded:
             best[text] = max(best.get(text, (0.0, codec)), (_score(text, codec, at), codec))
     ranked = sorted(best.values(), reverse=True)
     if not ranked:
-        raise InputError(f"{name}, row {row}: the text is in no encoding that sawplan knows; name it with --encoding")
+        fault = f"{name}, row {row}: the text is in no encoding that sawplan knows"
+        raise InputError(Message(f"{fault}; name it with ", Flag("encoding")))
     score, codec = ranked[0]
     close = [other for points, other in ranked[1:] if score - points < CLEAR_LEAD]
     is_unclear = score < 0.5 + USUAL_LEAD or any(other in USUAL or codec not in USUAL for other in close)

@@ -8,10 +8,12 @@ from dataclasses import replace
 
 from sawplan.model.errors import InputError, nearest
 from sawplan.model.lengths import MM, readable
+from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import Part
 from sawplan.read.measures import to_length
 from sawplan.read.understanding.banding import has_edges
-from sawplan.read.understanding.data import Answer, Understanding, some
+from sawplan.read.understanding.data import Answer, Doubt, Understanding, some
+from sawplan.read.understanding.reasons import Reason
 
 THINNEST, THICKEST = MM // 5, 3 * MM
 USUAL = ("1mm", "2mm", "0.8mm", "0.4mm")
@@ -63,11 +65,12 @@ class Bands:
             try:
                 record.part = _sawn(record.part, [thicknesses.get(name, 0) for name in record.part.edges])
             except InputError:
-                record.refuse("nothing is left of it once the banding is taken off")
+                record.refuse(Reason.BAD_CELL, "nothing is left of it once the banding is taken off")
         if any(columns.are_sawn for columns in tables):
             file.notes.append("The file has sawn sizes, so no banding is taken off.")
         elif not any(has_edges(columns) or "banding" in columns.at for columns in tables) and self._usual != 0:
-            file.warn("--band-thickness is given, but no column of banded edges was read: nothing is taken off.")
+            doubt = " is given, but no column of banded edges was read: nothing is taken off."
+            file.warn(Message(Flag("band_thickness"), doubt))
         if thicknesses:
             self._remark(file, thicknesses)
 
@@ -80,7 +83,8 @@ class Bands:
             return stated[0]
         texts = dict.fromkeys([*(f"{readable(each, 'mm')}mm" for each in stated), *USUAL])
         answers = (Answer(text, bands={name: text}) for text in texts)
-        file.ask(f"{file.name}: the name of the band {name!r} does not tell its thickness. How thick is it?", *answers)
+        question = f"{file.name}: the name of the band {name!r} does not tell its thickness. How thick is it?"
+        file.ask(Doubt.BAND, question, *answers, about=[name])
         return 0
 
     def _remark(self, file: Understanding, thicknesses: Mapping[str, int]) -> None:
@@ -96,14 +100,14 @@ class Bands:
         used = set(map(_key, thicknesses))
         for name in unnamed:
             if match := nearest(name, [each for each in self._named if each not in used]):
-                file.warn(f"No part has a band called {match!r} (--band). Is {name!r} meant?")
+                file.warn(Message(f"No part has a band called {match!r} (", Flag("band"), f"). Is {name!r} meant?"))
         if self._usual == 0 and unnamed:
-            file.warn(f"No thickness is given for {some(list(map(repr, unnamed)))}, so nothing is taken off (--band).")
+            doubt = f"No thickness is given for {some(list(map(repr, unnamed)))}, so nothing is taken off"
+            file.warn(Message(f"{doubt} (", Flag("band"), ")."))
         elif self._usual and (others := [repr(n) for n, own in unnamed.items() if own and self._usual not in own]):
-            file.warn(
-                f"Every band is taken as {said(self._usual)} thick, but these names state otherwise: {some(others)}. "
-                "Say --band-thickness auto, or --band NAME=THICKNESS."
-            )
+            doubt = f"Every band is taken as {said(self._usual)} thick, but these names state otherwise: {some(others)}"
+            advice = Message("Say ", Flag("band_thickness", "auto"), ", or ", Flag("band", "NAME=THICKNESS"))
+            file.warn(Message(f"{doubt}. ", advice, "."))
 
 
 def _sawn(part: Part, losses: list[int]) -> Part:

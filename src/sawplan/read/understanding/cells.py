@@ -15,7 +15,7 @@ from sawplan.model.parts import Grain
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import AmbiguousError, Measure, Notation, count_text, parse, try_parse
 from sawplan.read.tables.table import NO_SAVED_VALUE, Exact, is_error
-from sawplan.read.understanding.data import Answer, Record, Understanding, brief
+from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief
 from sawplan.read.vocabulary import HEADERS, UNITS, fold
 
 T = TypeVar("T")
@@ -80,7 +80,8 @@ def ask_about_number(file: Understanding, record: Record, error: InputError) -> 
     elif isinstance(cause, NoUnitError):
         answers = [Answer(f"bare numbers are {unit}", {"units": unit}) for unit in ("mm", "cm", "in")]
     if answers and not file.questions:
-        file.ask(f"{file.name}, {record.named}: {error}.", *answers)
+        doubt = Doubt.DECIMAL if isinstance(cause, AmbiguousError) else Doubt.BARE_NUMBERS
+        file.ask(doubt, f"{file.name}, {record.named}: {error}.", *answers)
     return bool(answers)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sawplan.model.errors import InputError, unknown
+from sawplan.model.messages import Flag, Message
 from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS, IGNORED, SIDES, TRIM_FIELDS, Header
 from sawplan.read.vocabulary import HEADERS, fold
 
@@ -69,7 +70,7 @@ class Columns:
 def check_mapping(mapping: Mapping[str, str]) -> None:
     for name in mapping:
         if name.removeprefix(FOR_STOCK) not in FIELDS:
-            raise InputError(f"--column: {unknown('field', name, FIELDS)}")
+            raise InputError(Message(Flag("columns"), ": ", unknown("field", name, FIELDS)))
 
 
 def is_number(title: str) -> bool:

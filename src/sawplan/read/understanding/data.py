@@ -3,24 +3,46 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import StrEnum, auto
 from functools import lru_cache
 from typing import Literal
 
 from sawplan.model.errors import counted
 from sawplan.model.lengths import Unit
+from sawplan.model.messages import Flag, Message, flag_of
 from sawplan.model.parts import Part
-from sawplan.model.settings import flag_of
 from sawplan.read.measures import find_size, is_numeric, try_parse
 from sawplan.read.tables.table import Row
 from sawplan.read.understanding.columns import Columns
+from sawplan.read.understanding.reasons import WORDS, Reason
 from sawplan.read.vocabulary import fold
 
 Verdict = Literal["part", "header", "skipped", "bad"]
 
 MOST_NAMED = 6  # rows in a note
 MEASURES = ("length", "width", "thickness")
-RULED_LINE, TITLE, TOTAL = "a ruled line", "a title or note", "a total"
+
+
+class Doubt(StrEnum):
+    """What a question is about. Shops keep answers under these, so a value never changes."""
+
+    ENCODING = auto()
+    WORKSHEET = auto()
+    COLUMNS = auto()
+    COLUMN = auto()
+    TWIN_COLUMNS = auto()
+    THICKNESS_SIDE = auto()
+    THREE_SIDES = auto()
+    SETS_COLUMN = auto()
+    SETS_IN_TITLES = auto()
+    HEADINGS = auto()
+    REPEAT = auto()
+    SHARED_ID = auto()
+    DECIMAL = auto()
+    BARE_NUMBERS = auto()
+    UNIT = auto()
+    BAND = auto()
 
 
 @dataclass(frozen=True)
@@ -31,6 +53,14 @@ class Answer:
     settings: Mapping[str, str] = field(default_factory=dict)
     columns: Mapping[str, str] = field(default_factory=dict)
     bands: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def code(self) -> str:
+        """What it sets, which tells it from the question's other answers whatever their words and order."""
+        tables = {"": self.settings, "columns.": self.columns, "band.": self.bands}
+        return ";".join(
+            sorted(f"{table}{name}={value}" for table, own in tables.items() for name, value in own.items())
+        )
 
     @property
     def flags(self) -> list[str]:
@@ -44,9 +74,20 @@ class Answer:
 class Question:
     """The first answer is the best guess. If the evidence for it is strong, it is taken without asking."""
 
+    doubt: Doubt
     text: str
     answers: tuple[Answer, ...]
     is_settled: bool = False
+    about: tuple[str, ...] = ()  # the fields, titles or names that tell it from another of its kind
+    prefix: str = ""  # of the file's columns, as in "stock."
+
+    @property
+    def code(self) -> str:
+        return ":".join([self.prefix + self.doubt, *self.about])
+
+    def answer(self, chosen: Mapping[str, str]) -> Answer:
+        """The one whose code is under this question's code, or else the best guess."""
+        return next((each for each in self.answers if each.code == chosen.get(self.code)), self.answers[0])
 
 
 @dataclass(eq=False, slots=True)
@@ -59,7 +100,8 @@ class Record:
     headings: tuple[str, ...] = ()  # the lines of text that it stands under, the nearest last
     follows_break: bool = False  # a blank line or a line of text
     verdict: Verdict = "part"
-    reason: str = ""
+    reason: Reason | None = None
+    detail: str = ""
     bad_field: str = ""
     part: Part | None = None
 
@@ -96,11 +138,25 @@ class Record:
         label = self("name") or self("id")
         return f"{self.place} ({brief(label)})" if label else self.place
 
-    def skip(self, reason: str) -> None:
-        self.verdict, self.reason, self.part = "skipped", reason, None
+    @property
+    def why(self) -> str:
+        """Its reason in words."""
+        if self.reason not in WORDS:
+            return self.detail
+        return Message(WORDS[self.reason], f" ({self.detail})" if self.detail else "")
 
-    def refuse(self, reason: str, bad_field: str = "") -> None:
-        self.verdict, self.reason, self.bad_field, self.part = "bad", reason, bad_field, None
+    @property
+    def fault(self) -> str:
+        return Message(f"{self.named}: ", self.why)
+
+    def skip(self, reason: Reason, detail: str = "") -> None:
+        self.verdict, self.reason, self.detail, self.part = "skipped", reason, detail, None
+
+    def refuse(self, reason: Reason, detail: str, bad_field: str = "") -> None:
+        self.verdict, self.reason, self.detail, self.bad_field, self.part = "bad", reason, detail, bad_field, None
+
+    def take_back(self) -> None:
+        self.verdict, self.reason, self.detail = "part", None, ""
 
 
 @lru_cache(maxsize=2**10)
@@ -147,6 +203,7 @@ class Understanding:
     notes: list[str] = field(default_factory=list)
     title_unit: str = ""  # what a line of text says that the sizes are in
     unit: Unit = "mm"  # the job's
+    prefix: str = ""  # before a field, maps a column of this file and of no other
 
     def records(self, verdict: Verdict | None = "part") -> list[Record]:
         if verdict is None:
@@ -165,25 +222,30 @@ class Understanding:
                 found.setdefault(parts[0].columns, []).extend(parts)
         return found
 
-    def ask(self, text: str, *answers: Answer) -> None:
-        self.questions.append(Question(text, answers))
+    def column_flag(self, name: str, title: object = "") -> Flag:
+        return Flag("columns", f"{self.prefix}{name}={title}")
+
+    def ask(self, doubt: Doubt, text: str, *answers: Answer, about: Sequence[str] = ()) -> None:
+        own = [replace(each, columns={self.prefix + n: title for n, title in each.columns.items()}) for each in answers]
+        self.questions.append(Question(doubt, text, tuple(own), about=tuple(about), prefix=self.prefix))
 
     def warn(self, text: str, records: Sequence[Record] = ()) -> None:
-        text = f"{text}: {some([record.named for record in records])}." if records else text
+        text = Message(text, f": {some([record.named for record in records])}.") if records else text
         if text not in self.warnings:
             self.warnings.append(text)
 
     def faults(self) -> list[str]:
-        return [f"{record.named}: {record.reason}" for record in self.records("bad")]
+        return [record.fault for record in self.records("bad")]
 
     def account(self) -> list[str]:
         """Which columns were used, and which rows were not."""
         skipped: dict[str, list[str]] = {}
         for record in self.records("skipped"):
-            skipped.setdefault(record.reason, []).append(record.place)
-        skipped.pop(RULED_LINE, None)
+            if record.reason != Reason.RULED_LINE:
+                skipped.setdefault(record.why, []).append(record.place)
         lines = [_account_of(columns) for columns in self.by_columns()]
-        lines += [f"Skipped {counted(len(places), 'row')}, {why}: {some(places)}." for why, places in skipped.items()]
+        for why, places in skipped.items():
+            lines.append(Message(f"Skipped {counted(len(places), 'row')}, ", why, f": {some(places)}."))
         return list(dict.fromkeys(lines))
 
 

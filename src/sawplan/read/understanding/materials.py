@@ -11,12 +11,13 @@ from itertools import combinations
 from unicodedata import normalize
 
 from sawplan.model.lengths import MM, Unit, readable
+from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import Material
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import try_parse
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import HEADING, NONE
-from sawplan.read.understanding.data import Answer, Record, Understanding, brief, some
+from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief, some
 from sawplan.read.vocabulary import fold, tokens
 
 ROUNDING = MM * 6 // 100  # 3/4 in is 19.05 mm
@@ -69,13 +70,15 @@ def from_headings(file: Understanding) -> dict[Record, str]:
     if "material" in file.mapping or names <= {""} or (len(names) == 1 and len(records) == len(every)):
         return {}
     if "" not in names:
-        file.notes.append("The materials are taken from the headings (--column material=none if they are not).")
+        flag = file.column_flag("material", NONE)
+        file.notes.append(Message("The materials are taken from the headings (", flag, " if they are not)."))
         return found
     named = some([repr(brief(name)) for name in sorted(names - {""})])
     if len(records) < len(every):
         file.warn(f"A table has no material column, and its heading is not taken as one: {named}.")
     else:
         file.ask(
+            Doubt.HEADINGS,
             f"{file.name} has no material column, but headings such as {named}. Are the headings the materials?",
             Answer("yes", columns={"material": HEADING}),
             Answer("no: all parts are of one material", columns={"material": NONE}),
@@ -151,7 +154,8 @@ def warn_of_lumber(file: Understanding, materials: Iterable[Material], unit: Uni
         return evidence.is_lumber_size(name) or words.SOLID_WORDS.occur_in(name) or fold(name) in words.NOT_PANELS
 
     if names := [repr(material.label(unit)) for material in materials if is_lumber(material.name)]:
-        file.warn(f"These are cut from sheets, but may be solid wood or hardware (--skip-rows): {some(names)}.")
+        doubt = "These are cut from sheets, but may be solid wood or hardware"
+        file.warn(Message(f"{doubt} (", Flag("skip_rows"), f"): {some(names)}."))
 
 
 def warn_of_remarks(file: Understanding) -> None:

@@ -6,19 +6,18 @@ from collections import Counter
 from collections.abc import Sequence
 from statistics import median
 
+from sawplan.model.messages import Flag, Message
 from sawplan.model.options import Reading
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import count_text, find_size, try_parse
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Answer, Record, Section, Understanding, brief
+from sawplan.read.understanding.data import Answer, Doubt, Record, Section, Understanding, brief
 from sawplan.read.understanding.headers import hints
 from sawplan.read.understanding.proposal import propose
-from sawplan.read.understanding.rows import OUTER_SIZE, Chosen, rows_text
-from sawplan.read.understanding.sections import OTHER_TABLE
+from sawplan.read.understanding.reasons import Reason
+from sawplan.read.understanding.rows import Chosen, rows_text
 from sawplan.read.vocabulary import HEADERS, fold, tokens
 
-STOCK = "stock (use it with --stock)"
-REPEATED = "the same parts again"
 SAME_SHARE = 0.6  # of a table's sizes: if so many are in an earlier one, it may repeat it
 
 Size = tuple[float, float]
@@ -84,24 +83,24 @@ def set_aside(file: Understanding, is_stock: bool) -> None:
         ]
     if is_stock:
         others = set(parts) - set(stock)
-        _skip(file, [record for record in parts if record in others], "not under the stock's heading")
+        _skip(file, [record for record in parts if record in others], Reason.NOT_STOCK)
         return
-    _skip(file, stock, STOCK)
+    _skip(file, stock, Reason.STOCK)
     headings = {heading for record in parts for heading in record.headings if _title(heading) in words.NOT_PANELS}
     for heading in sorted(headings):
         under = [record for record in file.records() if heading in record.headings[-2:]]
-        _skip(file, under, f"not a panel ({brief(heading)})")
+        _skip(file, under, Reason.NOT_PANEL, brief(heading))
     for section in file.sections:
         if section.parts and len(file.by_columns()) > 1 and _is_of_cabinets(section):
-            _skip(file, section.parts, "a table of cabinets")
+            _skip(file, section.parts, Reason.CABINET_TABLE)
         elif len(section.parts) == 1 < len(file.by_columns()) and _is_of_the_job(section):
-            _skip(file, section.parts, OUTER_SIZE)
+            _skip(file, section.parts, Reason.OUTER_SIZE)
 
 
-def _skip(file: Understanding, records: Sequence[Record], reason: str) -> None:
+def _skip(file: Understanding, records: Sequence[Record], reason: Reason, detail: str = "") -> None:
     if records and len(set(records)) < len(file.records()):
         for record in records:
-            record.skip(reason)
+            record.skip(reason, detail)
 
 
 def _differ(one: Sequence[Record], other: Sequence[Record]) -> bool:
@@ -136,15 +135,18 @@ def skip_repeats(file: Understanding, reading: Reading) -> None:
             earlier = earlier + records
         elif own <= known and says_so:
             for record in records:
-                record.skip(REPEATED)
+                record.skip(Reason.REPEATED)
         elif own == known or says_so:
             file.ask(
+                Doubt.REPEAT,
                 f"{file.name}: the table from {records[0].place} has the same sizes as another. Is it a repeat?",
                 Answer("the same parts: cut them once", {"skip_rows": rows_text(records, reading.skip_rows)}),
                 Answer("more parts: cut both", {"keep_rows": rows_text(records, reading.keep_rows)}),
+                about=[records[0].place],
             )
         else:
-            file.warn(f"The table from {records[0].place} has sizes that stand above too; both are cut (--skip-rows).")
+            doubt = f"The table from {records[0].place} has sizes that stand above too; both are cut"
+            file.warn(Message(f"{doubt} (", Flag("skip_rows"), ")."))
             earlier = earlier + records
 
 
@@ -154,12 +156,14 @@ def refuse_unread_parts(file: Understanding) -> None:
     is_below = False
     for section in file.sections:
         is_below |= section.columns.has_sizes
-        rows = [record for record in section.records if record.reason == OTHER_TABLE]
+        rows = [record for record in section.records if record.reason == Reason.OTHER_TABLE]
         if not sizes or not rows or not _may_hold_parts(section, rows, median(short for _, short in sizes)):
             continue
         if is_below:
             for record in rows:
-                record.refuse("its table seems to hold parts, but its header names no length and width")
+                record.refuse(
+                    Reason.MISPLACED, "its table seems to hold parts, but its header names no length and width"
+                )
         else:
             file.warn("A table above the list may hold parts, and is not read", rows)
 

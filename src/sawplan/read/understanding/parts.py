@@ -8,15 +8,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sawplan.model.errors import InputError
+from sawplan.model.messages import Message
 from sawplan.model.parts import NO_EDGES, Material, Part
 from sawplan.read.measures import count_text, find_size, try_parse
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding.banding import edges_of
 from sawplan.read.understanding.cells import CellError, Cells, ask_about_number, read_cell
 from sawplan.read.understanding.columns import HEADING, NONE
-from sawplan.read.understanding.data import Answer, Record, Understanding, brief, some
+from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief, some
 from sawplan.read.understanding.materials import is_ditto, key_of, material_name
-from sawplan.read.understanding.rows import CABINET_TITLE, OUTER_SIZE
+from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import EDGES, PIECES, fold, tokens
 
 _COUNT_IN_NAME = re.compile(
@@ -81,7 +82,8 @@ class PartReader:
         if "quantity" not in record.columns.at and self.file.mapping.get("quantity") != NONE:
             if match := _COUNT_IN_NAME.search(record("name")):
                 quantity = int(next(filter(None, match.groups())))
-                self._doubt("The quantity is taken from the name (--column quantity=none if it is none)", record)
+                flag = self.file.column_flag("quantity", NONE)
+                self._doubt(Message("The quantity is taken from the name (", flag, " if it is none)"), record)
             elif _may_be_several(record("name")):
                 self._doubt("Each row is cut once, though the name may give a quantity", record)
         sets = self.cells.count(record, "sets") if record("sets") else self._sets.get(record, 1)
@@ -136,7 +138,7 @@ class PartReader:
                 record.part = self._part(record)
             except InputError as error:
                 if not ask_about_number(self.file, record, error):
-                    record.refuse(str(error), getattr(error, "field", ""))
+                    record.refuse(Reason.BAD_CELL, str(error), getattr(error, "field", ""))
         records = [record for record in self.file.records() if record.part]
         self._identify(records)
         self.file.notes += [f"{text}: {some(places)}." for text, places in self._respelt.items()]
@@ -175,6 +177,7 @@ class PartReader:
             if _size(twin) != _size(record) and is_called_id and not self.file.questions:
                 both = f"{twin.place} and {record.place}"
                 self.file.ask(
+                    Doubt.SHARED_ID,
                     f"{self.file.name}: {both} have the same id, {brief(own)!r}, and different sizes.",
                     Answer("number the parts by their rows", columns={"id": NONE}),
                 )
@@ -208,7 +211,7 @@ def sets_by_title(file: Understanding) -> dict[Record, int]:
     for section in file.sections:
         count = 1
         for record in section.records:
-            if record.reason in (CABINET_TITLE, OUTER_SIZE):
+            if record.reason in (Reason.CABINET_TITLE, Reason.OUTER_SIZE):
                 measure = try_parse(count_text(record("quantity")))
                 count = max(1, int(measure.rough)) if measure else 1
             elif record.verdict == "part" and count > 1:
@@ -222,12 +225,11 @@ def ask_about_titles(file: Understanding) -> None:
         return
     first = next(iter(sets))
     if all((record.number("quantity") or 1) % count == 0 for record, count in sets.items()):
-        file.warn(
-            f"The title above {first.place} has a quantity of {sets[first]}. The parts below are taken as counted "
-            "already; say --column sets=heading to multiply them."
-        )
+        doubt = f"The title above {first.place} has a quantity of {sets[first]}. The parts below are taken as counted"
+        file.warn(Message(f"{doubt} already; say ", file.column_flag("sets", HEADING), " to multiply them."))
     else:
         file.ask(
+            Doubt.SETS_IN_TITLES,
             f"{file.name}: the title above {first.place} has a quantity of {sets[first]}. Does it multiply its parts?",
             Answer("yes: the quantities are per cabinet", columns={"sets": HEADING}),
             Answer("no: they are totals", columns={"sets": NONE}),

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from sawplan.model.errors import InputError
-from sawplan.model.settings import flag_of
+from sawplan.model.messages import Flag, Message
 from sawplan.read import vocabulary as words
 from sawplan.read.limits import LONGEST_CELL
 from sawplan.read.measures import try_parse
@@ -16,18 +16,20 @@ from sawplan.read.tables.table import is_error
 from sawplan.read.tables.text import ALIGNED
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.cells import CellError, yes_or_no
-from sawplan.read.understanding.data import TOTAL, Record, Section, Understanding, brief
+from sawplan.read.understanding.data import Record, Section, Understanding, brief
 from sawplan.read.understanding.header_rows import BY
+from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import fold, tokens
 
-CABINET_TITLE, OUTER_SIZE, SUMMARY = "a cabinet's title", "a cabinet's outer size", "a summary"
-NO_SIZES, DETAIL, HARDWARE, LUMBER = "no sizes", "details of a part", "hardware", "lumber"
+_IF_PANELS = Message("(", Flag("keep_rows"), " if they are panels)")
 DOUBTFUL = {
-    NO_SIZES: "These rows have no sizes and are not cut",
-    DETAIL: 'These rows have no "x" between their sizes and are not read, nor is any banding in them',
-    OUTER_SIZE: "These rows look like a cabinet's outer size and are not cut (--keep-rows if they are parts)",
-    LUMBER: "These rows look like lumber and are not cut (--keep-rows if they are panels)",
-    "not a panel (no type)": "These rows have no material type and are not cut (--keep-rows if they are panels)",
+    Reason.NO_SIZES: "These rows have no sizes and are not cut",
+    Reason.DETAIL: 'These rows have no "x" between their sizes and are not read, nor is any banding in them',
+    Reason.OUTER_SIZE: Message(
+        "These rows look like a cabinet's outer size and are not cut (", Flag("keep_rows"), " if they are parts)"
+    ),
+    Reason.LUMBER: Message("These rows look like lumber and are not cut ", _IF_PANELS),
+    Reason.NO_TYPE: Message("These rows have no material type and are not cut ", _IF_PANELS),
 }
 DESCRIBING = ("material", "thickness")  # a part has these, where a title has not
 
@@ -41,7 +43,7 @@ class Chosen:
         self._ranges = []
         for piece in filter(None, map(str.strip, str(text).split(","))):
             if not (match := _RANGE.fullmatch(piece)):
-                raise InputError(f"{flag_of(name)}: {piece!r} is not a row or a range of rows, such as 7-9")
+                raise InputError(Message(Flag(name), f": {piece!r} is not a row or a range of rows, such as 7-9"))
             self._ranges.append((fold(match[1] or ""), range(int(match[2]), int(match[3] or match[2]) + 1)))
 
     def __contains__(self, record: Record) -> bool:
@@ -80,7 +82,7 @@ def _skip_totals(section: Section) -> None:
         is_bare = not any(record(name) for name in ("name", "id", "material", "length", "width"))
         is_total = is_called_total(record) and not (record.number("length") and record.number("width"))
         if is_total or ((is_bare or record.has_sizes) and _is_sum(record, parts[:at], parts[start:at])):
-            record.skip(TOTAL)
+            record.skip(Reason.TOTAL)
             start = at + 1
 
 
@@ -106,11 +108,11 @@ def _skip_other_kinds(parts: Sequence[Record]) -> None:
             kind = record("material_type") if record.has_sizes or record("material_type") else None
         try:
             if yes_or_no(record, "enabled") is False or yes_or_no(record, "disabled"):
-                record.skip("disabled")
+                record.skip(Reason.DISABLED)
             elif kind is not None:
-                record.skip(f"not a panel ({brief(kind) or 'no type'})")
+                record.skip(Reason.NOT_PANEL if kind else Reason.NO_TYPE, brief(kind))
         except CellError as error:
-            record.refuse(str(error), error.field)
+            record.refuse(Reason.BAD_CELL, str(error), error.field)
 
 
 def _blocks(parts: Sequence[Record], section: Section) -> Iterator[list[Record]]:
@@ -118,7 +120,7 @@ def _blocks(parts: Sequence[Record], section: Section) -> Iterator[list[Record]]
     block: list[Record] = []
     own = set(parts)
     for record in section.records:
-        if block and (record.follows_break or record.reason == TOTAL):
+        if block and (record.follows_break or record.reason == Reason.TOTAL):
             yield block
             block = []
         if record in own:
@@ -151,28 +153,28 @@ def _is_not_applicable(cell: str) -> bool:
     return bool(cell) and (not fold(cell) or fold(cell) in words.NOT_APPLICABLE)
 
 
-def _reason_without_sizes(record: Record, usual: _Usual, is_first: bool, is_last: bool) -> str:
-    """Empty if it is a part with a fault."""
+def _reason_without_sizes(record: Record, usual: _Usual, is_first: bool, is_last: bool) -> Reason | None:
+    """None if it is a part with a fault."""
     sides = (record("length"), record("width"))
     name = f"{record('name')} {record('id')}"
     if any(map(is_error, sides)):
-        return ""
+        return None
     if all(is_error(cell) for cell in record.row.filled):
-        return SUMMARY
+        return Reason.SUMMARY
     if words.HARDWARE_WORDS.occur_in(name) and fold(record("material")) not in usual.materials:
-        return HARDWARE
+        return Reason.HARDWARE
     if fold(record("material")) in words.NOT_PANELS:
-        return f"not a panel ({brief(record('material'))})"
+        return Reason.NOT_PANEL
     if _is_not_applicable(sides[0]) and (_is_not_applicable(sides[1]) or "size" in record.columns.at):
-        return NO_SIZES
+        return Reason.NO_SIZES
     if any(sides):
-        return ""
+        return None
     is_undescribed = not any(record(field) for field in DESCRIBING)
     is_cabinet = words.CABINET_WORDS.occur_in(name) or not record("quantity")
     if is_undescribed and not is_last and (is_cabinet or (usual.fields and (is_first or record("quantity") == "1"))):
-        return CABINET_TITLE
+        return Reason.CABINET_TITLE
     is_other_material = usual.materials and record("material") and fold(record("material")) not in usual.materials
-    return NO_SIZES if is_other_material or (is_undescribed and not record("quantity")) else ""
+    return Reason.NO_SIZES if is_other_material or (is_undescribed and not record("quantity")) else None
 
 
 def _skip_rows_without_sizes(section: Section, usual: _Usual) -> None:
@@ -182,12 +184,12 @@ def _skip_rows_without_sizes(section: Section, usual: _Usual) -> None:
     for block in _blocks(parts, section):
         if position[block[0]] > last and not any(map(usual.could_be, block)):
             for record in block:
-                record.skip(SUMMARY)
+                record.skip(Reason.SUMMARY)
         for record in block:
             if record.verdict == "part" and not record.has_sizes:
                 reason = _reason_without_sizes(record, usual, record is block[0], position[record] > last)
                 if reason:
-                    record.skip(reason)
+                    record.skip(reason, brief(record("material")) if reason == Reason.NOT_PANEL else "")
 
 
 def _skip_outer_sizes(usual: _Usual) -> None:
@@ -205,13 +207,13 @@ def _skip_outer_sizes(usual: _Usual) -> None:
         if record("thickness") in deep:
             sides = [record.number("length") or 0, record.number("width") or 0]
             if min(sides) > 4 * thin and thicknesses[record("thickness")] > max(sides) / 8:
-                record.skip(OUTER_SIZE)
+                record.skip(Reason.OUTER_SIZE)
         elif usual.fields and not any(record(field) for field in DESCRIBING):
             name = record("name")
             is_numbered = try_parse(name) and not has_numbers_as_names and not record("quantity")
             called = [word for word in tokens(name) if not word.isdigit() and word not in words.UNITS]
             if is_numbered or (called and called[-1] in words.CABINET_WORDS):
-                record.skip(OUTER_SIZE)
+                record.skip(Reason.OUTER_SIZE)
 
 
 def _skip_lumber(usual: _Usual) -> None:
@@ -220,7 +222,7 @@ def _skip_lumber(usual: _Usual) -> None:
     lumber = {name for name in names if evidence.is_lumber_size(name) and not evidence.names_board(name)}
     for record in usual.sized if lumber and any(map(evidence.names_board, names)) else ():
         if record("material") in lumber and record.verdict == "part":
-            record.skip(LUMBER)
+            record.skip(Reason.LUMBER)
 
 
 def _refuse_misshapen(section: Section) -> None:
@@ -240,12 +242,13 @@ def _refuse_misshapen(section: Section) -> None:
             is_remark = not columns.role(width - 1) and all(cell and not try_parse(cell) for cell in cells[width - 1 :])
             if not (is_remark and (shape(record) in sound or not sound)):
                 record.refuse(
-                    "it has more cells than the header; a decimal comma or a comma in a name needs quotation marks"
+                    Reason.MISSHAPEN,
+                    "it has more cells than the header; a decimal comma or a comma in a name needs quotation marks",
                 )
         elif section.separator in (ALIGNED, " ") and extra:
-            record.refuse(f"spaces part it into {len(cells)} cells, the header into {width}")
+            record.refuse(Reason.MISSHAPEN, f"spaces part it into {len(cells)} cells, the header into {width}")
         elif max(map(len, cells)) > LONGEST_CELL and any(len(record.row.cell(at)) > LONGEST_CELL for at in used):
-            record.refuse(f"a cell is longer than the limit of {LONGEST_CELL:,} characters")
+            record.refuse(Reason.BAD_CELL, f"a cell is longer than the limit of {LONGEST_CELL:,} characters")
 
 
 def sort_rows(file: Understanding, is_stock: bool) -> None:
@@ -257,7 +260,7 @@ def sort_rows(file: Understanding, is_stock: bool) -> None:
             for record in section.parts:
                 is_sum = not record("name") and not record("length")
                 if record.row.cell(by) not in BY:
-                    record.skip(SUMMARY if is_sum else DETAIL)
+                    record.skip(Reason.SUMMARY if is_sum else Reason.DETAIL)
     usual = {}
     for columns, parts in file.by_columns().items():
         _skip_other_kinds(parts)

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 from sawplan.read.measures import try_parse
 from sawplan.read.tables.table import Row, Table, is_error
 from sawplan.read.understanding.columns import Columns
-from sawplan.read.understanding.data import RULED_LINE, TITLE, Record, Section
+from sawplan.read.understanding.data import Record, Section
 from sawplan.read.understanding.header_rows import Found, by_title, header_at, is_text
 from sawplan.read.understanding.headers import recognise, recognise_row
+from sawplan.read.understanding.reasons import Reason
 
-OTHER_TABLE = "another table"
 LOWEST = 7  # the level of a line of text that is no Markdown heading
 
 
@@ -66,9 +66,9 @@ class _Splitter:
     def _text(self, at: int) -> None:
         record, filled = self._add(at), self.rows[at].filled
         if not any(character.isalnum() for cell in filled for character in cell):
-            record.skip(RULED_LINE)
+            record.skip(Reason.RULED_LINE)
         else:
-            record.skip(TITLE)
+            record.skip(Reason.TITLE)
             text = " ".join(dict.fromkeys(filled))
             is_heading = "Markdown" in self.table.kind or "to a line" in self.table.kind
             level = min(LOWEST, len(text) - len(text.lstrip("#")) or LOWEST) if is_heading else LOWEST
@@ -138,7 +138,7 @@ class _Splitter:
         elif at > self.first.at and self.table.separator != "|" and self._follows_break(at) and self._is_like_part(row):
             return self._start(at, self.columns, 0)  # the parts go on below the other table
         elif self.sections[-1].columns.titles:
-            self._add(at).skip(OTHER_TABLE)
+            self._add(at).skip(Reason.OTHER_TABLE)
         else:
             self._above_header(at)
         return 1
@@ -148,7 +148,7 @@ class _Splitter:
         if _has_both_sizes(Record(row, self.columns)) and len(row.filled) > 2:
             record = self._add(at)
             record.columns = self.columns
-            record.refuse("it has sizes, but stands above the header")
+            record.refuse(Reason.MISPLACED, "it has sizes, but stands above the header")
         else:
             self._text(at)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from sawplan.model.errors import InputError
+from sawplan.model.messages import Flag, Message
 from sawplan.model.options import Reading
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.measures import is_size
@@ -15,12 +16,13 @@ from sawplan.read.tables.source import File
 from sawplan.read.tables.table import Table
 from sawplan.read.understanding import other_tables, rows, worksheets
 from sawplan.read.understanding.columns import FOR_STOCK, HEADING, NONE, SMALLEST, Columns, IfPresent, check_mapping
-from sawplan.read.understanding.data import TITLE, Answer, Record, Understanding, brief, some
+from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief, some
 from sawplan.read.understanding.header_rows import first_header, merit
 from sawplan.read.understanding.headers import stated_unit
 from sawplan.read.understanding.proposal import propose
+from sawplan.read.understanding.reasons import Reason
 from sawplan.read.understanding.roles import settle_roles
-from sawplan.read.understanding.sections import OTHER_TABLE, split
+from sawplan.read.understanding.sections import split
 
 
 def understand_rows(
@@ -29,6 +31,7 @@ def understand_rows(
     check_mapping(reading.columns)
     own = {name: title for name, title in reading.columns.items() if name.startswith(FOR_STOCK) == is_stock}
     file = Understanding(source.name, {name.removeprefix(FOR_STOCK): title for name, title in own.items()})
+    file.prefix = FOR_STOCK if is_stock else ""
     if is_stock:
         reading = replace(reading, worksheet=None, skip_rows="", keep_rows="")
     tables = tables_of(source, file, reading)
@@ -91,10 +94,11 @@ def _doubt_encoding(source: File, file: Understanding, decoded: Decoded) -> None
         for codec in decoded.rivals
     ]
     if decoded.is_unclear:
-        file.ask(f"{file.name}, row {decoded.row}: the text is not UTF-8, and its encoding is not clear.", *answers)
+        text = f"{file.name}, row {decoded.row}: the text is not UTF-8, and its encoding is not clear."
+        file.ask(Doubt.ENCODING, text, *answers)
     else:
-        other = decoded.rivals[1]
-        file.warn(f"The text is read as {decoded.label}. If its names look wrong, say --encoding {other}.")
+        other = Flag("encoding", decoded.rivals[1])
+        file.warn(Message(f"The text is read as {decoded.label}. If its names look wrong, say ", other, "."))
 
 
 def _require_named_columns(file: Understanding, first: Columns) -> None:
@@ -103,7 +107,8 @@ def _require_named_columns(file: Understanding, first: Columns) -> None:
         is_required = title not in (NONE, HEADING, SMALLEST) and not isinstance(title, IfPresent)
         if is_required and not any(name in columns.at for columns in headers):
             known = some([title for title in first.titles if title]) or f"numbered from 1 to {len(first.titles)}"
-            raise InputError(f"{file.name} has no column {title!r} for --column {name}=; its columns are {known}")
+            fault = f"{file.name} has no column {title!r} for "
+            raise InputError(Message(fault, file.column_flag(name), f"; its columns are {known}"))
 
 
 def _title_unit(file: Understanding) -> str:
@@ -111,7 +116,7 @@ def _title_unit(file: Understanding) -> str:
     for section in file.sections:
         is_above &= not section.columns.has_sizes
         for record in section.records:
-            if record.reason == TITLE or (is_above and record.reason == OTHER_TABLE):
+            if record.reason == Reason.TITLE or (is_above and record.reason == Reason.OTHER_TABLE):
                 filled = record.row.filled
                 if unit := stated_unit(" ".join(dict.fromkeys(filled))) or (is_above and stated_unit(filled[-1])):
                     return unit
@@ -126,6 +131,7 @@ def _overrule(file: Understanding, reading: Reading, columns: Columns) -> None:
         columns = section.columns if section.columns.has_sizes else columns
         for record in section.records:
             if record.verdict != "header" and record in skipped:
-                record.skip("by --skip-rows")
+                record.skip(Reason.BY_USER)
             elif record.verdict != "header" and record in kept:
-                record.verdict, record.reason, record.columns = "part", "", columns
+                record.take_back()
+                record.columns = columns

@@ -9,9 +9,8 @@ from collections.abc import Iterator, Sequence
 from sawplan.model.lengths import SQUARE_METRE, TICKS
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import count_text, try_parse
-from sawplan.read.understanding.data import TITLE, TOTAL, Record, Understanding
-from sawplan.read.understanding.rows import SUMMARY
-from sawplan.read.understanding.sections import OTHER_TABLE
+from sawplan.read.understanding.data import Record, Understanding
+from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import HEADERS, fold, tokens
 
 AREA_SLACK = 0.02  # for rounding, and for banding taken off
@@ -30,7 +29,9 @@ def _scopes(file: Understanding, total: Record) -> Iterator[list[Record]]:
     """The rows that a total could be of: all, a run of those above or below it, a table, or one material."""
     every = file.records(None)
     at = every.index(total)
-    rows = [record for record in every if record.has_sizes and record.verdict != "header" and record.reason != TOTAL]
+    rows = [
+        record for record in every if record.has_sizes and record.verdict != "header" and record.reason != Reason.TOTAL
+    ]
     yield rows
     is_row = set(rows)
     for side in (reversed(every[:at]), every[at + 1 :]):
@@ -62,9 +63,13 @@ def _stated_count(record: Record) -> float | None:
     if is_plain and len(numbers) == 1 and numbers[0].isdecimal() and set(said) & _PIECES and set(said) & words.TOTALS:
         return int(numbers[0][:12])
     label = [word for word in tokens(record.row.filled[0]) if not word.isdigit()]
-    is_bare = record.reason in (TOTAL, SUMMARY) and all(word in words.TOTALS or word in _PIECES for word in label)
+    is_bare = record.reason in (Reason.TOTAL, Reason.SUMMARY) and all(
+        word in words.TOTALS or word in _PIECES for word in label
+    )
     is_of_thickness = (
-        record.reason == SUMMARY and record("thickness") and not record.row.cell(record.columns.at.get("name", 0))
+        record.reason == Reason.SUMMARY
+        and record("thickness")
+        and not record.row.cell(record.columns.at.get("name", 0))
     )
     count = count_text(record("quantity"))
     return int(count[:12]) if count.isdecimal() and (is_bare or is_of_thickness) else None
@@ -85,7 +90,11 @@ def compare_totals(file: Understanding) -> None:
     if file.records("bad"):
         return
     pieces = sum(part.quantity for part in file.parts)
-    stating = [record for record in file.records("skipped") if record.reason in (TOTAL, SUMMARY, TITLE, OTHER_TABLE)]
+    stating = [
+        record
+        for record in file.records("skipped")
+        if record.reason in (Reason.TOTAL, Reason.SUMMARY, Reason.TITLE, Reason.OTHER_TABLE)
+    ]
     for record in [*stating[:-30][:30], *stating[-30:]]:
         if (count := _stated_count(record)) and not any(count in _counts(rows) for rows in _scopes(file, record)):
             file.warn(f"The list states a total of {count:,.0f} in {record.place}, but {pieces:,} parts were read.")

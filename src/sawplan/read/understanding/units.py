@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from sawplan.model.lengths import MM, readable_size
+from sawplan.model.messages import Flag, Message, joined
 from sawplan.model.parts import Part
 from sawplan.model.stock import Stock
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Answer, Question, Understanding
+from sawplan.read.understanding.data import Answer, Doubt, Question, Understanding
 
 NAMES = {"in": "inches", "cm": "centimetres", "mm": "millimetres", "m": "metres"}
 LONGEST_IN_INCHES, LONGEST_IN_CENTIMETRES = 120, 280
@@ -69,21 +70,18 @@ def settle_unit(file: Understanding, stock: Sequence[Stock], metric: Mapping[str
     else:
         is_furniture = evidence.share([part.name for part in parts], evidence.like_furniture) >= 0.5
         if longest < LONGEST_IN_CENTIMETRES and (is_little or is_furniture or shown):
-            file.warn(
-                "The list states no unit, and in millimetres its parts are very small. "
-                "Say --list-units cm, --units in, or --units mm if that is right."
-            )
+            doubt = "The list states no unit, and in millimetres its parts are very small."
+            others = joined(", ", [Flag("list_units", "cm"), Flag("units", "in")])
+            file.warn(Message(f"{doubt} Say ", others, ", or ", Flag("units", "mm"), " if that is right."))
         return
     if is_usual:
-        file.warn(
-            f"The list states no unit and is read in millimetres, as the settings say, but {cause} (--list-units)."
-        )
+        doubt = f"The list states no unit and is read in millimetres, as the settings say, but {cause}"
+        file.warn(Message(f"{doubt} (", Flag("list_units"), ")."))
         return
     settings = {"in": {"units": "in", **metric}, "mm": {"units": "mm"}}
     units = dict.fromkeys([guess, "in", "cm", "mm"])
     answers = tuple(Answer(NAMES[unit], settings.get(unit, {"list_units": unit})) for unit in units)
     is_settled = guess == shown
-    text = f"The list states no unit. It is read in {NAMES[guess]}, as its sizes and thicknesses show (--units)."
-    file.questions.append(
-        Question(text if is_settled else f"{file.name} states no unit, and {cause}.", answers, is_settled)
-    )
+    taken = f"The list states no unit. It is read in {NAMES[guess]}, as its sizes and thicknesses show"
+    text = Message(f"{taken} (", Flag("units"), ").") if is_settled else f"{file.name} states no unit, and {cause}."
+    file.questions.append(Question(Doubt.UNIT, text, answers, is_settled))

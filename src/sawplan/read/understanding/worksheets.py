@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sawplan.model.errors import InputError
+from sawplan.model.messages import Flag, Message, joined
 from sawplan.read import vocabulary as words
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.tables.table import Table
-from sawplan.read.understanding.data import Answer, Record, Understanding, brief, some
+from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief, some
 from sawplan.read.understanding.header_rows import Found, first_header
 from sawplan.read.understanding.proposal import propose
 from sawplan.read.vocabulary import fold, tokens
@@ -42,12 +43,13 @@ def choose(file: Understanding, tables: list[Table], wanted: str | None, is_stoc
         usable = [pair for pair in headed if _is_stock(pair[0]) == is_stock] or headed
     if not usable:
         if not _ask_mapping(file, tables, len(tables) > 1):
-            raise InputError(_no_sizes(file.name, tables))
+            raise InputError(_no_sizes(file, tables))
         return []
     named = [pair for pair in usable if not pair[1].columns.are_inferred]
     if len(named) == 1 < len(usable) and wanted != "all":
         others = some([table.worksheet for table, found in usable if found.columns.are_inferred])
-        file.warn(f"Only {named[0][0].worksheet} is read, but {others} may hold parts too (--worksheet all).")
+        doubt = f"Only {named[0][0].worksheet} is read, but {others} may hold parts too"
+        file.warn(Message(f"{doubt} (", Flag("worksheet", "all"), ")."))
         usable = named
     if len(usable) > 1 and wanted != "all":
         _ask_worksheet(file, [table.worksheet for table, _ in usable], is_stock)
@@ -62,7 +64,7 @@ def _ask_worksheet(file: Understanding, names: Sequence[str], is_stock: bool) ->
     if is_stock:
         raise InputError(f'{text}; call the right one "Stock"')
     answers = [Answer(f"only {name}", {"worksheet": name}) for name in names]
-    file.ask(f"{text}. Which hold the parts?", Answer("all of them", {"worksheet": "all"}), *answers)
+    file.ask(Doubt.WORKSHEET, f"{text}. Which hold the parts?", Answer("all of them", {"worksheet": "all"}), *answers)
 
 
 def _ask_mapping(file: Understanding, tables: Sequence[Table], is_one_of_many: bool) -> bool:
@@ -75,20 +77,23 @@ def _ask_mapping(file: Understanding, tables: Sequence[Table], is_one_of_many: b
     where = f"{file.name}, worksheet {table.worksheet}" if settings else file.name
     cause = "no header names a length and a width" if any(columns.titles) else "there is no header"
     file.ask(
+        Doubt.COLUMNS,
         f"{where}: {cause}. Going by row {rows[0].number} and those below, are these the columns?",
         Answer(", ".join(described), settings, {name: str(at + 1) for name, at in roles.items()}),
     )
     return True
 
 
-def _no_sizes(name: str, tables: Sequence[Table]) -> str:
+def _no_sizes(file: Understanding, tables: Sequence[Table]) -> str:
     rows = [(row, table.worksheet) for table in tables for row in table.rows[:HEADER_WITHIN]]
     if not rows:
-        return f"{name} is empty"
+        return f"{file.name} is empty"
     widest, worksheet = max(rows, key=lambda pair: len(pair[0].filled))
     place = f"{worksheet} row {widest.number}".strip()
-    return (
-        f"{name}: no header names a length and a width, and no columns look like them; {place} has "
-        f"{some([repr(brief(cell)) for cell in widest.filled])}. "
-        "Name them with --column length=HEADER --column width=HEADER, or by number, as in --column length=1"
+    return Message(
+        f"{file.name}: no header names a length and a width, and no columns look like them; {place} has "
+        f"{some([repr(brief(cell)) for cell in widest.filled])}. Name them with ",
+        joined(" ", [file.column_flag(side, "HEADER") for side in ("length", "width")]),
+        ", or by number, as in ",
+        file.column_flag("length", 1),
     )

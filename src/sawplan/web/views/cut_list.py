@@ -9,8 +9,8 @@ from nicegui import ui
 from nicegui.events import ValueChangeEventArguments
 
 from sawplan.model.errors import counted
-from sawplan.read.job.api import FACTORY_EDGES
 from sawplan.read.understanding.data import Question
+from sawplan.read.understanding.reasons import Reason
 from sawplan.web.draft import CutList
 from sawplan.web.routes import sample
 from sawplan.web.understood import STOCK_NAME
@@ -57,9 +57,9 @@ class ListView:
                 button("Cancel", dialog.close)
         return dialog
 
-    def _answer(self, question: Question, event: ValueChangeEventArguments[int]) -> None:
+    def _answer(self, question: Question, event: ValueChangeEventArguments[str]) -> None:
         cut_list = self.workspace.draft.cut_list
-        self.workspace.change(cut_list=replace(cut_list, answers={**cut_list.answers, question.text: event.value}))
+        self.workspace.change(cut_list=replace(cut_list, answers={**cut_list.answers, question.code: event.value}))
 
     def _show_messages(self) -> None:
         now = self.workspace.understood
@@ -71,17 +71,17 @@ class ListView:
         for question in file.questions if not cut_list.is_blank else ():
             with ui.element("div").classes("note question"):
                 ui.label(for_the_page(question.text))
-                answers = dict(enumerate(answer.text for answer in question.answers))
-                chosen = cut_list.answers.get(question.text, 0) % len(answers)
+                answers = {answer.code: answer.text for answer in question.answers}
+                chosen = question.answer(cut_list.answers).code
                 ui.radio(answers, value=chosen, on_change=partial(self._answer, question)).props("dense")
                 if len(answers) == 1:
                     ui.label("If not, choose other roles above the columns.").classes("hint")
         if bad := file.records("bad"):
             with ui.element("div").classes("note bad line"):
-                first = for_the_page(f"{bad[0].named}: {bad[0].reason}")
+                first = for_the_page(bad[0].fault)
                 ui.label(f"{counted(len(bad), 'row')} cannot be used. See {first}").classes("grow")
                 in_browser(button("Show"), "sawplan.showBadRow()")
-                if any(FACTORY_EDGES in record.reason for record in bad):
+                if any(record.reason == Reason.NEEDS_FACTORY_EDGES for record in bad):
                     button("Use factory edges", lambda: self.workspace.set("factory_edges", True))
         for warning in file.warnings:
             ui.label(for_the_page(warning)).classes("note warning")

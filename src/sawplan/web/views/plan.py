@@ -9,6 +9,7 @@ from nicegui import ui
 
 from sawplan.layout.stock_after import stock_after
 from sawplan.model.errors import SawplanError, counted
+from sawplan.model.messages import message_of
 from sawplan.model.plan import Plan
 from sawplan.model.rules import STAGE_NAMES
 from sawplan.web.result import Result
@@ -65,7 +66,7 @@ class PlanView:
             names = await to_thread(result.names, output) if result else []
             faults = list(result.refusals(output).values()) if result else []
         except SawplanError as error:
-            names, faults = [], [str(error)]
+            names, faults = [], [message_of(error)]
         with while_open(self._files), self._files.clear():
             for fault in faults:
                 ui.label(for_the_page(fault)).classes("note warning")

@@ -120,8 +120,7 @@ class SettingsView:
         error = self.workspace.understood.error
         for name, field in self._fields.items():
             if isinstance(field, ui.input):
-                is_own = error.startswith((f"{name}:", f"{SETTINGS[name].flag}:", f"{SETTINGS[name].flag} "))
-                field.error = for_the_page(error) if is_own else None
+                field.error = for_the_page(error) if error.subject == name else None
             if _stored(SETTINGS[name], field.value) != (value := self.workspace.setting(name)):
                 field.value = _shown(SETTINGS[name], value)
         if (stages := self.workspace.setting("stages") or SETTINGS["stages"].default) != self._stages:

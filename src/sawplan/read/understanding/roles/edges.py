@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from sawplan.model.messages import Message, joined
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.banding import banded_sides, has_edges
 from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS, edge_place
@@ -57,10 +58,9 @@ def _warn_of_unread(survey: Survey) -> None:
     marks = [at for at, own in named.items() if any(own) and evidence.like_marks(own)]
     marks = [at for at in marks if columns.headers[at].field not in (*EDGE_COUNTS.values(), "other")]
     if four and not has_edges(columns):
-        flags = " ".join(f"--column {name}={at + 1}" for name, at in zip(EDGE_FIELDS, four, strict=True))
-        survey.file.warn(
-            f"Columns {four[0] + 1} to {four[-1] + 1} look like banded edges, but are not read: say {flags}."
-        )
+        flags = [survey.file.column_flag(name, at + 1) for name, at in zip(EDGE_FIELDS, four, strict=True)]
+        doubt = f"Columns {four[0] + 1} to {four[-1] + 1} look like banded edges, but are not read"
+        survey.file.warn(Message(f"{doubt}: say ", joined(" ", flags), "."))
     elif marks and not is_whole:
         name = next((name for name in EDGE_FIELDS if name not in columns.at), "banding")
         survey.warn(name if has_edges(columns) or len(marks) > 1 else "banding", marks[0], "be banding")

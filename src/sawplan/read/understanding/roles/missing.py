@@ -12,7 +12,7 @@ from itertools import pairwise
 from sawplan.read import vocabulary as words
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import NONE
-from sawplan.read.understanding.data import Answer
+from sawplan.read.understanding.data import Answer, Doubt
 from sawplan.read.understanding.headers import IGNORED
 from sawplan.read.understanding.proposal import edge_columns, likeliest
 from sawplan.read.understanding.roles.survey import Pool, Survey
@@ -190,9 +190,11 @@ def find_larger_quantity(survey: Survey) -> None:
             survey.warn("sets", at, "multiply the quantities")
         else:
             file.ask(
+                Doubt.SETS_COLUMN,
                 f"{file.name}: does {survey.shown(at)} multiply the quantities?",
                 Answer("yes: they are per cabinet", columns={"sets": survey.reference(at)}),
                 Answer("no: they are totals", columns={"sets": NONE}),
+                about=[title],
             )
 
 

@@ -8,7 +8,7 @@ from sawplan.model.lengths import MM, TICKS
 from sawplan.read.measures import try_parse
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import SMALLEST
-from sawplan.read.understanding.data import Answer
+from sawplan.read.understanding.data import Answer, Doubt
 from sawplan.read.understanding.roles.survey import Survey
 from sawplan.read.vocabulary import UNITS, fold
 
@@ -22,7 +22,8 @@ def settle_twins(survey: Survey) -> None:
         if name in MATTERS and name not in file.mapping and not _agree(survey, one, other):
             answers = [Answer(survey.shown(at), columns={name: str(at + 1)}) for at in (one, other)]
             both = f"columns {one + 1} ({columns.title(one)}) and {other + 1} ({columns.title(other)})"
-            file.ask(f"{file.name}: {both} both give the {name}. Which holds?", *answers)
+            text = f"{file.name}: {both} both give the {name}. Which holds?"
+            file.ask(Doubt.TWIN_COLUMNS, text, *answers, about=[name, columns.title(one), columns.title(other)])
 
 
 def _agree(survey: Survey, one: int, other: int) -> bool:
@@ -58,6 +59,7 @@ def settle_third_side(survey: Survey) -> None:
         is_swapped = any(len(row) == 3 and row[2] > 100 and min(row) <= 40 for row in rows)
         if is_swapped and "thickness" not in file.mapping:
             file.ask(
+                Doubt.THICKNESS_SIDE,
                 f"{file.name}: some parts are thicker than they are wide. Which side is the thickness?",
                 Answer("the smallest of each row's three", columns={"thickness": SMALLEST}),
                 Answer(survey.shown(at), columns={"thickness": survey.reference(at)}),
@@ -75,7 +77,9 @@ def settle_third_side(survey: Survey) -> None:
             )
             for length, width in pairs
         ]
-        file.ask(f"{file.name} has three sides ({', '.join(map(columns.title, three))}). Which two are cut?", *answers)
+        titles = list(map(columns.title, three))
+        text = f"{file.name} has three sides ({', '.join(titles)}). Which two are cut?"
+        file.ask(Doubt.THREE_SIDES, text, *answers, about=titles)
 
 
 def _take_smallest(survey: Survey, three: tuple[int, int, int]) -> None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
+from sawplan.model.messages import Message, joined
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.columns import FOR_STOCK, HEADING, NONE, SMALLEST, Columns, is_number
-from sawplan.read.understanding.data import Answer, Record, Understanding, brief
+from sawplan.read.understanding.columns import HEADING, NONE, SMALLEST, Columns, is_number
+from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief
 from sawplan.read.understanding.headers import hints
 from sawplan.read.vocabulary import fold
 
@@ -67,10 +68,11 @@ class Survey:
         self._claimed.add(candidates[0])
         answers = [Answer(self.shown(at), columns={name: self.reference(at)}) for at in candidates]
         answers.insert(len(answers) if is_likely else 0, Answer("none", columns={name: NONE}))
-        text = f"no column is known as the {name}, but {self.columns.title(candidates[0])!r} could be."
-        self.file.ask(f"{self.file.name}: {text} Which is it?", *answers)
+        title = self.columns.title(candidates[0])
+        text = f"{self.file.name}: no column is known as the {name}, but {title!r} could be. Which is it?"
+        self.file.ask(Doubt.COLUMN, text, *answers, about=[name, title])
 
     def warn(self, name: str, at: int, doubt: str = "") -> None:
-        flag = f"--column {FOR_STOCK if self.is_stock else ''}{name}="
+        flags = joined(" or ", [self.file.column_flag(name, title) for title in (at + 1, NONE)])
         doubt = doubt or f"be the {name}"
-        self.file.warn(f"Column {self.shown(at)} is not used, but could {doubt}: say {flag}{at + 1} or {flag}none.")
+        self.file.warn(Message(f"Column {self.shown(at)} is not used, but could {doubt}: say ", flags, "."))

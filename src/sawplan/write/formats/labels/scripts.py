@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
+from sawplan.model.messages import Flag, Message
 from sawplan.write.shaping import can_shape, needs_shaping
 from sawplan.write.text import one_line
 
@@ -18,7 +19,6 @@ def texts_of(job: Job) -> Iterator[str]:
 def require_printable(job: Job) -> None:
     """Without shaping, a name in such a script would be printed backwards or in pieces."""
     if not can_shape() and (text := next(filter(needs_shaping, texts_of(job)), None)):
-        raise InputError(
-            f"labels in the script of {one_line(text, 30)!r} need uharfbuzz, which is not installed. "
-            "On Windows on ARM, use the x64 Python; or leave labels out of --formats"
-        )
+        fault = f"labels in the script of {one_line(text, 30)!r} need uharfbuzz, which is not installed"
+        advice = Message("On Windows on ARM, use the x64 Python; or leave labels out of ", Flag("formats"))
+        raise InputError(Message(f"{fault}. ", advice))

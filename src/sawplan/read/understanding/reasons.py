@@ -1,0 +1,61 @@
+"""Why a row is not a part. Code compares these; the words are only for showing."""
+
+from __future__ import annotations
+
+from enum import StrEnum, auto
+
+from sawplan.model.messages import Flag, Message
+
+
+class Reason(StrEnum):
+    # Of a row that is skipped
+    RULED_LINE = auto()
+    TITLE = auto()
+    TOTAL = auto()
+    SUMMARY = auto()
+    OTHER_TABLE = auto()
+    CABINET_TITLE = auto()
+    CABINET_TABLE = auto()
+    OUTER_SIZE = auto()
+    NO_SIZES = auto()
+    DETAIL = auto()
+    HARDWARE = auto()
+    LUMBER = auto()
+    NOT_PANEL = auto()
+    NO_TYPE = auto()
+    DISABLED = auto()
+    REPEATED = auto()
+    STOCK = auto()
+    NOT_STOCK = auto()
+    UNUSED_MATERIAL = auto()
+    BY_USER = auto()
+    # Of a bad row, whose detail says all
+    BAD_CELL = auto()
+    MISSHAPEN = auto()
+    MISPLACED = auto()
+    MISFIT = auto()
+    NEEDS_FACTORY_EDGES = auto()
+
+
+WORDS: dict[Reason, str] = {
+    Reason.RULED_LINE: "a ruled line",
+    Reason.TITLE: "a title or note",
+    Reason.TOTAL: "a total",
+    Reason.SUMMARY: "a summary",
+    Reason.OTHER_TABLE: "another table",
+    Reason.CABINET_TITLE: "a cabinet's title",
+    Reason.CABINET_TABLE: "a table of cabinets",
+    Reason.OUTER_SIZE: "a cabinet's outer size",
+    Reason.NO_SIZES: "no sizes",
+    Reason.DETAIL: "details of a part",
+    Reason.HARDWARE: "hardware",
+    Reason.LUMBER: "lumber",
+    Reason.NOT_PANEL: "not a panel",
+    Reason.NO_TYPE: "not a panel (no type)",
+    Reason.DISABLED: "disabled",
+    Reason.REPEATED: "the same parts again",
+    Reason.STOCK: Message("stock (use it with ", Flag("stock"), ")"),
+    Reason.NOT_STOCK: "not under the stock's heading",
+    Reason.UNUSED_MATERIAL: "a material that the job does not use",
+    Reason.BY_USER: Message("by ", Flag("skip_rows")),
+}
