@@ -29,7 +29,7 @@ def test_format_version_1_opens_whole():
     door = plan.job.parts[11]
     assert (door.name, door.length, door.finished, door.grain) == ("Base door", mm(714), (mm(716), mm(596)), "length")
     assert (plan.job.kerf, plan.job.batch_parts, plan.job.num_pieces, output.stack_height) == (mm(3.2), 40, 64, 2)
-    assert json.loads(plan_file.encode(plan, output)) == {**json.loads(SAVED.read_bytes()), "format_version": 2}
+    assert json.loads(plan_file.encode(plan, output)) == {**json.loads(SAVED.read_bytes()), "format_version": 3}
 
 
 def test_format_version_2_opens_whole():
@@ -43,7 +43,17 @@ def test_format_version_2_opens_whole():
         1,
         3,
     )
-    assert json.loads(plan_file.encode(plan, output)) == json.loads((DATA / "plan-v2.json").read_bytes())
+    saved = json.loads((DATA / "plan-v2.json").read_bytes())
+    assert json.loads(plan_file.encode(plan, output)) == {**saved, "format_version": 3}
+
+
+def test_format_version_3_opens_whole():
+    plan, output = plan_file.load(DATA / "plan-v3.json")
+    check(plan)
+    job = plan.job
+    assert ([row.is_enabled for row in job.stock_list], job.offcut_prefix) == ([True, False], "J7")
+    assert dict(job.stock_aside[0])["material"] == "Oak batten"
+    assert json.loads(plan_file.encode(plan, output)) == json.loads((DATA / "plan-v3.json").read_bytes())
 
 
 @pytest.mark.parametrize(

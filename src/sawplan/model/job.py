@@ -13,9 +13,10 @@ from sawplan.model.arguments import require_types
 from sawplan.model.errors import ArgumentError, InputError, counted, listing
 from sawplan.model.fitting import fits, require_fit
 from sawplan.model.lengths import MM, SQUARE_METRE, Unit, require_allowance, require_length
+from sawplan.model.materials import is_same_material
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
 from sawplan.model.rules import FirstCut, Rules, Stages, Trims
-from sawplan.model.stock import STANDARD_SHEET, Stock
+from sawplan.model.stock import STANDARD_SHEET, Stock, TitledCells
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,9 @@ class Job:
     `stages`, `first_cut`, `min_strip` and `max_strip` are the saw's rules, as in the flags of `sawplan solve`.
     A rip runs along the sheet's length. `batch_parts` and `batch_area` (m²) put whole orders into batches.
     `min_offcut` is the long and the short side of the smallest leftover worth keeping.
-    `stock_list` is the shop's whole list, of which `stock` has the rows for these materials.
+    `stock_list` is the shop's whole list, of which `stock` has the rows for these materials. `stock_aside` are the
+    list's rows that are no sheets, and `has_stock_list` is true for an empty list too.
+    The ids of new offcuts start with `offcut_prefix`, or else with the job's name.
     `notes` say how the job was read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
     Raises InputError if a part fits no sheet or an order no batch.
     """
@@ -55,9 +58,12 @@ class Job:
     stock_list: tuple[Stock, ...] = ()
     warnings: tuple[str, ...] = field(default=(), compare=False)
     left_out: tuple[str, ...] = field(default=(), compare=False)
+    stock_aside: tuple[TitledCells, ...] = ()
+    has_stock_list: bool = False
+    offcut_prefix: str = ""
 
     def __post_init__(self) -> None:
-        for name in ("parts", "stock", "min_offcut", "stock_list", "notes", "warnings", "left_out"):
+        for name in ("parts", "stock", "min_offcut", "stock_list", "stock_aside", "notes", "warnings", "left_out"):
             if isinstance(value := getattr(self, name), Iterable) and not isinstance(value, str):
                 object.__setattr__(self, name, tuple(value))
         object.__setattr__(self, "stages", str(self.stages))
@@ -66,6 +72,7 @@ class Job:
         if self.kerf is None or self.trim is None:
             raise ArgumentError("kerf and trim must be whole ticks, not None; for none, say 0")
         object.__setattr__(self, "factory_edges", bool(self.factory_edges))
+        object.__setattr__(self, "has_stock_list", bool(self.has_stock_list or self.stock_list or self.stock_aside))
         try:
             hash((self.materials, *self._stock_by_material, *self.sets))
         except TypeError as error:
@@ -136,10 +143,16 @@ class Job:
         return self._stock_by_material.get(material, []) + self._stock_by_material.get(None, [])
 
     def grain_of(self, part: Part) -> Grain:
-        """The part's own grain, or else its material's. A part of a matched set never turns."""
-        if part.match and part.grain != "width":
-            return "length"
-        return part.grain or ("length" if self._grained and part.material in self._grained else "none")
+        return part.grain_on(bool(self._grained) and part.material in self._grained)
+
+    def stocked_as(self, index: int, material: Material) -> Material:
+        """What `stock[index]` is when this material is cut from it: first by the stock list, then by the cut list."""
+        rows = (self.stock[at].listed_at for at in (index, *self.stock_for(material)))
+        row = next((at for at in rows if at is not None and at < len(self.stock_list)), None)
+        listed = None if row is None else self.stock_list[row].material
+        if listed is None or is_same_material(listed, material):
+            return listed or material
+        return Material(listed.name or material.name, listed.thickness or material.thickness)
 
     def price_of(self, stock: Stock) -> float | None:
         """Its cost, or its area at the mean rate of the priced sheets. None if no sheet has a price."""
@@ -156,7 +169,8 @@ class Job:
     def _stock_by_material(self) -> dict[Material | None, list[int]]:
         places: dict[Material | None, list[int]] = {}
         for index, stock in enumerate(self.stock):
-            places.setdefault(stock.material, []).append(index)
+            if stock.is_enabled:
+                places.setdefault(stock.material, []).append(index)
         return places
 
     @cached_property

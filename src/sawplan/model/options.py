@@ -30,6 +30,7 @@ from sawplan.model.settings import (
 )
 
 Source = str | os.PathLike[str] | IO[bytes]
+Sources = Source | list[Source] | tuple[Source, ...]
 Length = str | float
 Size = str | tuple[Length, Length]
 

@@ -79,6 +79,12 @@ class Part:
     def label(self) -> str:
         return self.name or self.id
 
+    def grain_on(self, is_grained: bool) -> Grain:
+        """Its own grain, or else that of its material. A part of a matched set never turns."""
+        if self.match and self.grain != "width":
+            return "length"
+        return self.grain or ("length" if is_grained else "none")
+
     @property
     def order_name(self) -> str:
         """What batches keep whole. A part or a matched set with no order is an order by itself."""

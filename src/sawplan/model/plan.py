@@ -178,5 +178,5 @@ class Plan:
             return with_pieces(strip, lambda piece: replace(piece, part=places[piece.part]))
 
         parts = tuple(replace(self.job.parts[part], quantity=counts[part]) for part in places)
-        job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}", stock_list=())
+        job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}")
         return Plan(job, tuple(replace(sheet, strips=tuple(map(renumbered, sheet.strips))) for sheet in sheets))

@@ -6,11 +6,16 @@ from dataclasses import dataclass, field
 
 from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError
-from sawplan.model.lengths import MM, require_allowance, require_length
+from sawplan.model.lengths import INCH, MM, Unit, require_allowance, require_length
 from sawplan.model.parts import Material
 from sawplan.model.rules import Trims
 
 DEAREST = 1e12
+MOST_SHEETS = 10**9
+# The first columns of every stock list that a release has written
+STOCK_COLUMNS = ("material", "length", "width", "quantity", "cost", "thickness", "grain", "offcut", "unit")
+
+TitledCells = tuple[tuple[str, str], ...]  # a row's cells, each after its column's title
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,20 +39,22 @@ class Stock:
     trim_bottom: int | None = None
     trim_top: int | None = None
     id: str = ""
-    remarks: tuple[tuple[str, str], ...] = ()  # the other columns of its row in a stock list, by their titles
+    remarks: TitledCells = ()  # the other columns of its row in a stock list
     listed_at: int | None = field(default=None, compare=False)  # that row's place in the job's `stock_list`
+    is_enabled: bool = True  # a row that is switched off stays on the list, and nothing is cut from it
+    key: int | None = field(default=None, compare=False)  # of its item in a shop
 
     def __post_init__(self) -> None:
         require_length("sheet length", self.length)
         require_length("sheet width", self.width)
-        for name in ("has_grain", "is_offcut"):
+        for name in ("has_grain", "is_offcut", "is_enabled"):
             object.__setattr__(self, name, bool(getattr(self, name)))
         if self.cost is not None:
             require_type("cost", self.cost, float)
         for trim in (self.trim, *self.side_trims):
             require_allowance("trim", trim)
-        if self.quantity is not None and (not isinstance(self.quantity, int) or not 0 <= self.quantity <= 10**9):
-            raise InputError(f"quantity must be a whole number from 0 to 1,000,000,000, not {self.quantity!r}")
+        if self.quantity is not None and (not isinstance(self.quantity, int) or not 0 <= self.quantity <= MOST_SHEETS):
+            raise InputError(f"quantity must be a whole number from 0 to {MOST_SHEETS:,}, not {self.quantity!r}")
         if self.cost is not None and not 0 <= self.cost <= DEAREST:
             raise InputError(f"cost must be from 0 to {DEAREST:,.0f}, not {self.cost!r}")
 
@@ -65,3 +72,7 @@ class Stock:
 
 
 STANDARD_SHEET = Stock(2440 * MM, 1220 * MM)
+
+
+def usual_sheet(unit: Unit) -> Stock:
+    return Stock(96 * INCH, 48 * INCH) if unit == "in" else STANDARD_SHEET

@@ -18,6 +18,7 @@ from sawplan.pipeline.groups import Group, split
 from sawplan.pipeline.sheets import sheets_of
 from sawplan.pipeline.solvers import GroupState
 from sawplan.pipeline.steps import Task
+from sawplan.pipeline.stockroom import owned_first
 from sawplan.pipeline.workers import Share, Workers
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import MOVES_PER_SECOND, Budget
@@ -135,7 +136,7 @@ class Run:
     def plan(self) -> Plan:
         job = self.job
         pairs = list(zip(self.groups, self.states, strict=True))
-        sheets = tuple(sheet for group, state in pairs for sheet in sheets_of(job, group, state.best))
+        sheets = owned_first(job, [sheet for group, state in pairs for sheet in sheets_of(job, group, state.best)])
         if sum(g.problem.num_pieces for g, state in pairs if not state.best.uncut_area) == job.num_pieces:
             return Plan(job, sheets, self._bounds(pairs, set()))
         cut: Counter[int] = Counter()

@@ -1,12 +1,14 @@
-"""Sharing limited stock between the batches of one material."""
+"""Limited stock: shared between the batches of one material, and used before the same sheet is bought."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import ceil
 
 from sawplan.model.job import Job
+from sawplan.model.plan import Sheet
 from sawplan.pipeline.groups import Group
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.problem import Packing, Pattern, Problem, boards_used
@@ -66,3 +68,29 @@ def deal(job: Job, groups: Sequence[Group], packings: Sequence[Packing]) -> list
             rivals[index] -= 1
         problems[at] = _allowed(job, group, packing, extra)
     return [problems[at] for at in range(len(groups))]
+
+
+def _owned_twins(job: Job, index: int) -> list[int]:
+    """The counted rows that are the same sheet as this unlimited one, and no dearer."""
+    bought = job.stock[index]
+    rows = job.stock_for(bought.material) if bought.material and bought.quantity is None else []
+    return [
+        at
+        for at in rows
+        if (owned := job.stock[at]).quantity
+        and (owned.length, owned.width, job.trims_of(owned)) == (bought.length, bought.width, job.trims_of(bought))
+        and (job.price_of(owned) or 0) <= (job.price_of(bought) or 0)
+    ]
+
+
+def owned_first(job: Job, sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
+    """At one price the solvers take either row, but no shop buys a sheet that it has."""
+    used = Counter(sheet.stock for sheet in sheets)
+    twins = {index: _owned_twins(job, index) for index in used}
+    result = []
+    for sheet in sheets:
+        at = next((at for at in twins[sheet.stock] if used[at] < (job.stock[at].quantity or 0)), None)
+        if at is not None:
+            used[at] += 1
+        result.append(sheet if at is None else replace(sheet, stock=at))
+    return tuple(result)

@@ -10,7 +10,7 @@ from sawplan.model.job import Job
 from sawplan.model.lengths import Unit
 from sawplan.model.options import Reading
 from sawplan.model.stock import Stock
-from sawplan.read.job.stock import StockList
+from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
 from sawplan.read.tables.table import clean
 from sawplan.write.formats.table import encode
@@ -28,7 +28,7 @@ def rows_of(stock: Sequence[Stock], unit: Unit) -> Rows:
 def stock_file(rows: Rows) -> bytes:
     """A row that has no size yet stays empty."""
     rows = [row if row.get("length") or row.get("width") else {} for row in rows]
-    titles = list(dict.fromkeys([*STOCK_HEADER.split(","), *(title for row in rows for title in row)]))
+    titles = list(dict.fromkeys([*STOCK_HEADER, *(title for row in rows for title in row)]))
     return encode([list(map(inert, titles)), *([inert(row.get(title, "")) for title in titles] for row in rows)])
 
 
@@ -36,8 +36,7 @@ def read_rows(source: File, unit: Unit) -> Rows:
     listed = StockList(source, Reading(), unit)
     if listed.questions:
         raise InputError(f"{listed.questions[0].text} Mend the file, or type its rows.")
-    listed.require_usable()
-    return rows_of(listed.rows, unit)
+    return rows_of(listed.rack().rows, unit)
 
 
 def unlisted_rows(job: Job) -> Rows:

@@ -11,7 +11,7 @@ from sawplan.model.job import Job
 from sawplan.model.messages import Message, message_of
 from sawplan.model.options import JobOptions, Reading, SearchOptions
 from sawplan.model.settings import build
-from sawplan.read.job.api import Outcome, understand
+from sawplan.read.job.api import Given, Outcome, understand
 from sawplan.read.tables.source import File
 from sawplan.read.tables.table import Table
 from sawplan.read.understanding.data import Understanding
@@ -47,14 +47,14 @@ class Understood:
 def _outcome(draft: Draft, source: File, options: JobOptions) -> Outcome:
     name, answers = Path(source.name).stem, draft.cut_list.answers
     if not any(row.get("length") or row.get("width") for row in draft.stock):
-        return understand(source, None, options, name, chosen=answers)
+        return understand([Given(source, options, answers)], None, name)
     stock = File(STOCK_NAME, stock_file(draft.stock))
     outcome = understand(
-        source, stock, replace(options, sheet=options.sheet or USUAL_SHEETS["mm"]), name, chosen=answers
+        [Given(source, replace(options, sheet=options.sheet or USUAL_SHEETS["mm"]), answers)], stock, name
     )
     if options.sheet or outcome.file.unit != "in":
         return outcome
-    return understand(source, stock, replace(options, sheet=USUAL_SHEETS["in"]), name, chosen=answers)
+    return understand([Given(source, replace(options, sheet=USUAL_SHEETS["in"]), answers)], stock, name)
 
 
 def understood(draft: Draft) -> Understood:
@@ -72,7 +72,7 @@ def understood(draft: Draft) -> Understood:
         result.error = message_of(error)
         with suppress(InputError):  # a fault in the settings or the stock must not hide the list
             options = JobOptions(reading=reading)
-            result.file = understand(source, None, options, "", must_fit=False, chosen=cut_list.answers).file
+            result.file = understand([Given(source, options, cut_list.answers)], None, "", must_fit=False).file
     if not result.file.sections:
         with suppress(InputError):
             result.tables = tables_of(source, Understanding(source.name), reading)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from sawplan.model.job import Job
 from sawplan.model.lengths import Unit, decimal
-from sawplan.model.stock import Stock
+from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
 from sawplan.write.text import inert
 
-STOCK_HEADER = "material,length,width,quantity,cost,thickness,grain,offcut,unit,id,trim"
+STOCK_HEADER = (*STOCK_COLUMNS, "id", "trim")
 SIDE_TRIMS = ("trim_left", "trim_right", "trim_bottom", "trim_top")
 
 
@@ -21,29 +21,43 @@ def _yes(is_so: bool) -> str:
     return "yes" if is_so else "no"
 
 
-def stock_table(rows: Sequence[Stock], unit: Unit) -> Iterator[list[str]]:
-    """With the trims per side, and the list's own other columns, where any row has them."""
-    has_sides = any(trim is not None for stock in rows for trim in stock.side_trims)
-    others = list(dict.fromkeys(title for stock in rows for title, _ in stock.remarks))
-    yield [*STOCK_HEADER.split(","), *(SIDE_TRIMS if has_sides else ()), *map(inert, others)]
-    for stock in rows:
-        name, thickness = (stock.material.name, stock.material.thickness) if stock.material else ("", None)
-        # An offcut with an empty quantity would be read as one.
-        quantity = ("unlimited" if stock.is_offcut else "") if stock.quantity is None else str(stock.quantity)
-        yield [
-            inert(name),
-            _length(stock.length, unit),
-            _length(stock.width, unit),
-            quantity,
-            "" if stock.cost is None else _price(stock.cost),
-            _length(thickness, unit),
-            _yes(stock.has_grain),
-            _yes(stock.is_offcut),
-            unit,
-            inert(stock.id),
-            *(_length(trim, unit) for trim in (stock.trim, *(stock.side_trims if has_sides else ()))),
-            *(inert(dict(stock.remarks).get(title, "")) for title in others),
-        ]
+def stock_cells(stock: Stock, unit: Unit) -> dict[str, str]:
+    """By their columns' titles. Those beyond the usual columns are there only if they say something."""
+    name, thickness = (stock.material.name, stock.material.thickness) if stock.material else ("", None)
+    # An offcut with an empty quantity would be read as one.
+    quantity = ("unlimited" if stock.is_offcut else "") if stock.quantity is None else str(stock.quantity)
+    sides = zip(SIDE_TRIMS, stock.side_trims, strict=True)
+    return {
+        **dict(stock.remarks),
+        "material": name,
+        "length": _length(stock.length, unit),
+        "width": _length(stock.width, unit),
+        "quantity": quantity,
+        "cost": "" if stock.cost is None else _price(stock.cost),
+        "thickness": _length(thickness, unit),
+        "grain": _yes(stock.has_grain),
+        "offcut": _yes(stock.is_offcut),
+        "unit": unit,
+        "id": stock.id,
+        "trim": _length(stock.trim, unit),
+        **{title: _length(trim, unit) for title, trim in sides if trim is not None},
+        **({} if stock.is_enabled else {"enabled": "no"}),
+    }
+
+
+def cells_table(rows: Sequence[Mapping[str, str]]) -> Iterator[list[str]]:
+    """With the trims per side, the list's own other columns and "enabled", where any row has them."""
+    used = dict.fromkeys(title for row in rows for title in row if title not in STOCK_HEADER)
+    sides = SIDE_TRIMS if used.keys() & SIDE_TRIMS else ()
+    others = sorted((title for title in used if title not in sides), key=lambda title: title == "enabled")
+    titles = [*STOCK_HEADER, *sides, *others]
+    yield list(map(inert, titles))
+    for row in rows:
+        yield [inert(row.get(title, "yes" if title == "enabled" else "")) for title in titles]
+
+
+def stock_table(rows: Sequence[Stock], unit: Unit, aside: Sequence[TitledCells] = ()) -> Iterator[list[str]]:
+    return cells_table([*(stock_cells(stock, unit) for stock in rows), *map(dict, aside)])
 
 
 def _price(cost: float) -> str:

@@ -1,6 +1,6 @@
 """plan.json. These types are the file's, apart from the model's. Lengths are millimetres, exact to a tick.
 
-Version 2 only added keys and let strips nest, so a file of version 1 reads as it is.
+Versions 2 and 3 only added keys and let strips nest, so an earlier file reads as it is.
 """
 
 from __future__ import annotations
@@ -20,10 +20,10 @@ from sawplan.model.lengths import MM, Unit
 from sawplan.model.parts import MOST_PIECES, NO_EDGES, Edges, Grain, Material, Part
 from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip
 from sawplan.model.rules import DEEPEST, FirstCut, Stages
-from sawplan.model.stock import Stock
+from sawplan.model.stock import Stock, TitledCells
 from sawplan.write.output import DxfVersion, LabelSheet, Output
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 LARGEST_FILE = 2**30
 
 Millimetres = Annotated[float, Meta(ge=0, le=1e6)]
@@ -77,8 +77,9 @@ class _Stock(_Trimmed):
     is_offcut: bool = False
     trim: Millimetres | None = None
     id: str = ""
-    remarks: tuple[tuple[str, str], ...] = ()
+    remarks: TitledCells = ()
     listed_at: Index | None = None
+    is_enabled: bool = True
 
 
 class _Job(_Trimmed):
@@ -101,6 +102,9 @@ class _Job(_Trimmed):
     stock_list: list[_Stock] = []
     warnings: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
+    stock_aside: tuple[TitledCells, ...] = ()
+    has_stock_list: bool = False
+    offcut_prefix: str = ""
 
 
 class _InnerStrip(_Record):
@@ -219,6 +223,7 @@ def encode(plan: Plan, output: Output) -> bytes:
             stock=[_saved(_Stock, stock, material=places.get(stock.material)) for stock in job.stock],
             stock_list=[_saved(_Stock, stock, material=places.get(stock.material)) for stock in job.stock_list],
             parts=[_saved_part(part, places[part.material]) for part in job.parts],
+            has_stock_list=job.has_stock_list and not job.stock_list,  # rows say so themselves
         ),
         [
             _saved(

@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-import os
 import shlex
 import subprocess
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from functools import reduce
+from typing import NamedTuple
 
 from sawplan.model.errors import InputError, counted, listing
 from sawplan.model.fitting import MisfitError
 from sawplan.model.job import Job
 from sawplan.model.lengths import INCH, LONGEST, MM
-from sawplan.model.options import JobOptions, Reading, Source
+from sawplan.model.options import JobOptions, Reading, Sources
 from sawplan.model.parts import MOST_PIECES
 from sawplan.model.settings import build, with_keywords
 from sawplan.model.stock import Stock
-from sawplan.read.job.attempt import Attempt, attempt
+from sawplan.read.job import several
+from sawplan.read.job.attempt import Attempt, Stocked, attempt
 from sawplan.read.job.lengths import lengths_of, size_of
+from sawplan.read.job.rack import Rack
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.data import Answer, Question, Understanding
 from sawplan.read.understanding.reasons import Reason
@@ -27,7 +29,14 @@ from sawplan.read.understanding.reasons import Reason
 SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
 MOST_ATTEMPTS = 12
 FACTORY_EDGES = "--factory-edges"
-NO_CHOICES: Mapping[str, str] = {}
+
+
+class Given(NamedTuple):
+    """A list, the options that hold for it, and the codes of the answers that the user chose, by their questions'."""
+
+    file: File
+    options: JobOptions
+    chosen: Mapping[str, str] = {}
 
 
 @dataclass
@@ -37,6 +46,8 @@ class Outcome:
     file: Understanding
     options: JobOptions
     job: Job | None
+    lists: Sequence[Understanding] = ()  # each by itself, where `file` has the rows of all
+    do_answers_clash: bool = False  # flags hold for every list, and these would spoil another
 
     @property
     def stops_at_bad_rows(self) -> bool:
@@ -55,6 +66,8 @@ class Outcome:
     @property
     def best_guess(self) -> list[str]:
         """The flags with which a refused list would go through. Empty if there are none."""
+        if self.do_answers_clash:
+            return []
         if not self.job and not self.file.questions and self._ways_past_bad_rows() != [FACTORY_EDGES]:
             return []
         flags = [word for question in self.file.questions for word in question.answers[0].flags]
@@ -76,6 +89,11 @@ class Outcome:
         if self.stops_at_warnings:
             heading = f"{file.name} has {counted(len(file.warnings), 'warning')}, and --strict is on"
             lines.append(listing(heading, file.warnings))
+        if self.do_answers_clash:
+            lines.append(
+                "Flags hold for every list, and these would change how another is read. "
+                "Say it in the list itself, by a header or a unit, or plan that list alone."
+            )
         if flags := self.best_guess:
             lines.append("The best guess is:" if file.questions else "Mend that, or go on with:")
             lines.append("  " + command_line([*command, *flags]))
@@ -100,44 +118,46 @@ def answered(options: JobOptions, answer: Answer) -> JobOptions:
     )
 
 
-def understand(
-    source: File,
-    stock: File | None,
-    options: JobOptions,
-    name: str,
-    must_fit: bool = True,
-    chosen: Mapping[str, str] = NO_CHOICES,
-) -> Outcome:
-    """Read the list again with an answer to each question, until none is new: so one hides no other.
+def understand(lists: Sequence[Given], stocked: Stocked, name: str, must_fit: bool = True) -> Outcome:
+    """Read the lists again with an answer to each question, until none is new: so one hides no other.
 
-    The answer is the best guess, unless `chosen` has another one's code under the question's code.
+    The answer is the best guess, unless the user chose another.
     """
-    asked: dict[str, Question] = {}
-    found = attempt(source, stock, options)
+    sources, guessed = [each.file for each in lists], [each.options for each in lists]
+    asked: list[dict[str, Question]] = [{} for _ in lists]
+    found = attempt(sources, stocked, guessed)
     for _ in range(MOST_ATTEMPTS):
-        if not (new := [question for question in found.file.questions if question.code not in asked]):
+        new = [
+            (at, each) for at, file in enumerate(found.files) for each in file.questions if each.code not in asked[at]
+        ]
+        if not new:
             break
-        guessed = found.options
-        for question in new:
-            asked[question.code] = question
-            guessed = answered(guessed, question.answer(chosen))
+        for at, question in new:
+            asked[at][question.code] = question
+            guessed[at] = answered(guessed[at], question.answer(lists[at].chosen))
         try:
-            found = attempt(source, stock, guessed)
+            found = attempt(sources, stocked, guessed)
         except InputError:
-            if all(question.is_settled for question in asked.values()):
+            if all(question.is_settled for own in asked for question in own.values()):
                 raise
             break  # the guess leads nowhere, so the question is all that there is to say
-    file, is_complete = found.file, not found.file.questions
-    file.questions = [question for question in asked.values() if not question.is_settled or not is_complete]
-    file.notes += [question.text for question in asked.values() if question.is_settled]
+    is_complete = not found.has_questions
+    for file, own in zip(found.files, asked, strict=True):
+        file.questions = [question for question in own.values() if not question.is_settled or not is_complete]
+        file.notes += [question.text for question in own.values() if question.is_settled]
+    whole = several.as_one(found.files)
+    if found.supply:
+        whole.notes += found.supply.notes
+        whole.warnings += found.supply.warnings
     if not must_fit and found.stock:
         found.stock = [Stock(LONGEST, LONGEST)]
-    return Outcome(file, options, _job(found, name) if is_complete and file.parts else None)
+    job = _job(whole, found, name) if is_complete and whole.parts else None
+    return Outcome(whole, lists[0].options, job, found.files)
 
 
-def _job(found: Attempt, name: str) -> Job | None:
+def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
     """Parts that fit no sheet become bad rows."""
-    file, options, unit = found.file, found.options, found.file.unit
+    options, unit, rack = found.options, file.unit, found.supply and found.supply.rack
     if (pieces := sum(part.quantity for part in file.parts)) > MOST_PIECES:
         raise InputError(f"{file.name} orders {pieces:,} pieces, more than the limit of {MOST_PIECES:,}")
     smallest = SMALLEST_OFFCUT[unit] if options.min_offcut is None else size_of("min_offcut", options.min_offcut, unit)
@@ -146,7 +166,7 @@ def _job(found: Attempt, name: str) -> Job | None:
         **lengths_of(options, unit),
         "min_offcut": smallest,
         "stock": found.stock,
-        "stock_list": found.stock_list,
+        **({"stock_list": rack.rows, "stock_aside": rack.aside, "has_stock_list": True} if rack else {}),
     }
     said = {"notes": dict.fromkeys(file.notes), "warnings": file.warnings, "left_out": file.faults()}
     read = {kind: list(map(str, lines)) for kind, lines in said.items()}
@@ -156,22 +176,48 @@ def _job(found: Attempt, name: str) -> Job | None:
         records = file.records()
         for at, misfit in error.misfits.items():
             records[at].refuse(Reason.NEEDS_FACTORY_EDGES if misfit.needs_factory_edges else Reason.MISFIT, misfit.text)
-        return _job(found, name) if file.parts else None
+        return _job(file, found, name) if file.parts else None
 
 
-def read_list(source: Source, options: JobOptions, must_fit: bool = True) -> Outcome:
+def files_of(source: Sources) -> list[File]:
+    sources = source if isinstance(source, list | tuple) else [source]
+    if not sources:
+        raise InputError("there is no cut list")
+    return list(map(File.of, sources))
+
+
+def read_files(files: Sequence[File], options: JobOptions, rack: Rack | None = None, must_fit: bool = True) -> Outcome:
     """Without `must_fit`, the sheet is not known yet, and no part is too large for it."""
-    file = File.of(source)
-    name = Path(file.name).stem if isinstance(source, str | os.PathLike) else "stdin"
-    return understand(file, None if options.stock is None else File.of(options.stock), options, name, must_fit)
+    stocked = rack or (None if options.stock is None else File.of(options.stock))
+    names = [file.name for file in files]
+    name = several.job_name(["stdin" if file.is_stream else file.name for file in files])
+
+    def read(options: JobOptions) -> Outcome:
+        return understand(list(map(Given, files, several.options_for_each(names, options))), stocked, name, must_fit)
+
+    outcome = read(options)
+    if len(files) > 1 and outcome.file.questions:
+        try:
+            again = read(reduce(answered, (question.answers[0] for question in outcome.file.questions), options))
+            outcome.do_answers_clash = bool(again.file.questions) or again.file.parts != outcome.file.parts
+        except InputError:
+            outcome.do_answers_clash = True
+    for file in outcome.lists if len(files) > 1 else ():
+        if not file.records() and not file.records("bad") and not outcome.file.questions:
+            raise InputError(" ".join([f"{file.name} has no parts to cut.", *file.account()]))
+    return outcome
+
+
+def read_list(source: Sources, options: JobOptions, must_fit: bool = True) -> Outcome:
+    return read_files(files_of(source), options, must_fit=must_fit)
 
 
 @with_keywords(JobOptions)
-def read_parts(source: Source, options: JobOptions) -> Job:
-    """Read a cut list (a path or a binary file) into a job. The arguments are the flags of `sawplan solve`.
+def read_parts(source: Sources, options: JobOptions) -> Job:
+    """Read a cut list (a path or a binary file), or several, into a job. The arguments are `sawplan solve`'s flags.
 
     A length is a number in the job's unit, or text with its own ("3.2mm"). The job's unit is `units`; without it,
     inches if the file is in inches, else millimetres. Raises InputError with every open question and bad row at once.
     """
     outcome = read_list(source, options)
-    return outcome.accepted(["sawplan", "solve", outcome.file.name])
+    return outcome.accepted(["sawplan", "solve", *(file.name for file in outcome.lists)])

@@ -1,17 +1,22 @@
-"""One reading of a cut list and its stock under given options. It ends at the first step that has a question."""
+"""One reading of a job's cut lists and stock under given options. It ends at the first step that has a question."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from sawplan.model.errors import InputError, counted
-from sawplan.model.lengths import INCH, MM, Unit
+from sawplan.model.lengths import MM, Unit
+from sawplan.model.materials import is_same_material
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading
 from sawplan.model.settings import AUTO
-from sawplan.model.stock import STANDARD_SHEET, Stock
+from sawplan.model.stock import Stock, usual_sheet
+from sawplan.read.job import several
 from sawplan.read.job.lengths import length_of, metric_settings, sheet_of
-from sawplan.read.job.stock import StockList
+from sawplan.read.job.rack import Rack, Supply
+from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
 from sawplan.read.understanding import materials, parts
 from sawplan.read.understanding.bands import Bands
@@ -22,47 +27,90 @@ from sawplan.read.understanding.totals import compare_totals
 from sawplan.read.understanding.units import settle_unit
 from sawplan.read.vocabulary import HORIZONTAL, VERTICAL, fold
 
-INCH_SHEET = Stock(96 * INCH, 48 * INCH)
+Stocked = File | Rack | None  # a stock list, a shop's stock, or neither
 
 
 @dataclass
 class Attempt:
-    file: Understanding
+    """`options` are the job's. What is said about the stock, `supply` says."""
+
+    files: list[Understanding]
     options: JobOptions
     stock: list[Stock] = field(default_factory=list)
-    stock_list: list[Stock] = field(default_factory=list)
+    supply: Supply | None = None
+
+    @property
+    def has_questions(self) -> bool:
+        return any(file.questions for file in self.files)
 
 
-def attempt(source: File, stock_list: File | None, options: JobOptions) -> Attempt:
-    reading = options.reading or Reading()
-    file = understand_rows(source, reading, has_one_material=options.material is not None)
-    result = Attempt(file, options)
-    headings = {}
-    if not file.questions:
-        parts.ask_about_titles(file)
-        headings = materials.from_headings(file) if options.material is None else {}
-    if file.questions:
+def attempt(sources: Sequence[File], stocked: Stocked, each: Sequence[JobOptions]) -> Attempt:
+    """Each list has options of its own, as an answer about one says nothing about another."""
+    readers = [_Reader(source, own, len(sources) > 1) for source, own in zip(sources, each, strict=True)]
+    files = [reader.file for reader in readers]
+    result = Attempt(files, next((own for own in each if own.units), each[0]))
+    if result.has_questions:
         return result
-
-    cells = Cells(file, reading, options.units, reading.usual_unit or "mm")
-    file.unit = unit = _job_unit(cells, options, reading)
-    bands = _bands(options, unit)
-    if not options.units and cells.file_units == {"cm"}:
-        _require_kerf_unit(options)
-    parts.PartReader(file, cells, headings, options.material, bool(bands)).read()
-    if bands and not file.questions:
-        bands.take_off(file)
-    if file.questions:
+    units = {reader.unit for reader in readers}
+    for reader in readers:
+        reader.read_parts(next(iter(units)) if len(units) == 1 else "mm")
+    if result.has_questions:
         return result
-    if options.no_rotation:
-        _forbid_turning(file)
-    materials.merge_rounded(file, unit)
-    _remark(file, cells, options)
-    if file.parts:
-        result.stock, result.stock_list = _stock(file, stock_list, options, reading)
-    if result.stock and not cells.is_stated and reading.usual_unit in (None, "mm"):
-        settle_unit(file, result.stock, metric_settings(options), is_usual=bool(reading.usual_unit))
+    if len(files) > 1:
+        several.share_materials(files)
+        several.keep_apart(files)
+    if isinstance(stocked, Rack):
+        for file in files:
+            _use_the_shops_names(file, stocked)
+    for reader in readers:
+        _remark(reader.file, reader.cells, reader.options)
+    if any(file.parts for file in files):
+        _find_stock(result, stocked, readers[0].reading)
+    for reader in readers:
+        _remark_on_grain(reader.file, result.stock)
+        if result.stock and reader.file.parts:
+            reader.doubt_unit(result.stock)
     return result
+
+
+class _Reader:
+    """One list, in two steps: its parts wait for the job's unit, in which every list has a say."""
+
+    def __init__(self, source: File, options: JobOptions, is_one_of_several: bool) -> None:
+        self.options, self.reading = options, options.reading or Reading()
+        has_one_material = options.material is not None
+        self.file = file = understand_rows(source, self.reading, False, has_one_material, is_one_of_several)
+        self._headings = {}
+        if not file.questions:
+            parts.ask_about_titles(file)
+            self._headings = {} if has_one_material else materials.from_headings(file)
+
+    @cached_property
+    def cells(self) -> Cells:
+        return Cells(self.file, self.reading, self.options.units, self.reading.usual_unit or "mm")
+
+    @property
+    def unit(self) -> Unit:
+        return _job_unit(self.cells, self.options, self.reading)
+
+    def read_parts(self, unit: Unit) -> None:
+        file, options = self.file, self.options
+        file.unit = unit
+        bands = _bands(options, unit)
+        if not options.units and self.cells.file_units == {"cm"}:
+            _require_kerf_unit(options)
+        parts.PartReader(file, self.cells, self._headings, options.material, bool(bands)).read()
+        if bands and not file.questions:
+            bands.take_off(file)
+        if not file.questions:
+            if options.no_rotation:
+                _forbid_turning(file)
+            materials.merge_rounded(file, unit)
+
+    def doubt_unit(self, stock: Sequence[Stock]) -> None:
+        usual = self.reading.usual_unit
+        if not self.cells.is_stated and usual in (None, "mm"):
+            settle_unit(self.file, stock, metric_settings(self.options), is_usual=bool(usual))
 
 
 def _job_unit(cells: Cells, options: JobOptions, reading: Reading) -> Unit:
@@ -92,21 +140,36 @@ def _forbid_turning(file: Understanding) -> None:
             record.part = replace(record.part, grain="length")
 
 
-def _stock(
-    file: Understanding, source: File | None, options: JobOptions, reading: Reading
-) -> tuple[list[Stock], list[Stock]]:
-    """The job's stock, and the whole list."""
-    sheet = None if options.sheet is None else sheet_of(options.sheet, file.unit)
-    if source is None:
-        return [sheet or (INCH_SHEET if file.unit == "in" else STANDARD_SHEET)], []
-    listed = StockList(source, reading, file.unit)
-    file.questions += listed.questions
-    if listed.questions:
-        return [], []
-    stock = listed.stock_for(list(dict.fromkeys(part.material for part in file.parts)), sheet)
-    file.notes += listed.file.notes
-    file.warnings += listed.file.warnings
-    return stock, listed.rows
+def _use_the_shops_names(file: Understanding, rack: Rack) -> None:
+    names = {own: rack.called(own) for own in dict.fromkeys(part.material for part in file.parts)}
+    materials.rename(file, {own: name for own, name in names.items() if own != name})
+    for own, name in names.items():
+        if not is_same_material(own, name):
+            file.notes.append(f"{own.label(file.unit)!r} is the shop's {name.label(file.unit)!r}.")
+
+
+def _find_stock(result: Attempt, stocked: Stocked, reading: Reading) -> None:
+    first, given = result.files[0], result.options.sheet
+    sheet = None if given is None else sheet_of(given, first.unit)
+    if stocked is None:
+        result.stock = [sheet or usual_sheet(first.unit)]
+        return
+    if isinstance(stocked, File):
+        listed = StockList(stocked, reading, first.unit)
+        if listed.questions:
+            first.questions += listed.questions
+            return
+        stocked = listed.rack()
+    wanted = list(dict.fromkeys(part.material for file in result.files for part in file.parts))
+    result.supply = Supply(stocked, wanted, sheet, first.unit)
+    result.stock = result.supply.stock
+
+
+def _remark_on_grain(file: Understanding, stock: Sequence[Stock]) -> None:
+    grained = {row.material for row in stock if row.has_grain}
+    found = file.parts
+    fixed = sum(part.quantity for part in found if part.grain_on(part.material in grained) != "none")
+    file.notes.append(f"Grain: {fixed:,} of {counted(sum(part.quantity for part in found), 'part')} may not turn.")
 
 
 def _remark(file: Understanding, cells: Cells, options: JobOptions) -> None:
@@ -123,8 +186,6 @@ def _remark(file: Understanding, cells: Cells, options: JobOptions) -> None:
         taken = f"Vertical grain is taken to run along a part's {cells.vertical(record)}"
         file.notes.append(Message(f"{taken} (", Flag("vertical_grain"), ")."))
     _remark_on_thin_parts(file)
-    fixed = sum(part.quantity for part in found if part.grain in ("length", "width"))
-    file.notes.append(f"Grain: {fixed:,} of {counted(pieces, 'part')} may not turn.")
 
     own = dict.fromkeys(part.material for part in found)
     if len(found) >= 10 and len(own) >= 0.8 * len(found):

@@ -23,12 +23,12 @@ WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 class File:
     """Holds the bytes, as a stream gives them only once and a list is read again with each answer."""
 
-    def __init__(self, name: str, data: bytes, edits: Edits | None = None) -> None:
+    def __init__(self, name: str, data: bytes, edits: Edits | None = None, is_stream: bool = False) -> None:
         if len(data) > LARGEST_FILE:
             raise too_large(name)
         if not data.strip():
             raise InputError(f"{name} is empty")
-        self.name, self.data, self.edits = name, data, edits or {}
+        self.name, self.data, self.edits, self.is_stream = name, data, edits or {}, is_stream
 
     @staticmethod
     def of(source: Source) -> File:
@@ -48,7 +48,7 @@ class File:
             raise too_large(name)
         if isinstance(data, str):
             raise ArgumentError(f"{name} must be opened with 'rb', so that sawplan can tell its encoding")
-        return File(name, data)
+        return File(name, data, is_stream=not isinstance(source, str | os.PathLike))
 
     def tables(self, encoding: str | None, merit: Callable[[list[Row]], Merit]) -> tuple[list[Table], Decoded | None]:
         """The tables, and how text was decoded. `merit` rates the first rows as split by some separator."""

@@ -104,6 +104,7 @@ class Record:
     detail: str = ""
     bad_field: str = ""
     part: Part | None = None
+    list_name: str = ""  # only where a job has several
 
     def __call__(self, name: str) -> str:
         columns = self.columns
@@ -131,7 +132,7 @@ class Record:
 
     @property
     def place(self) -> str:
-        return f"{self.worksheet} row {self.row.number}".strip()
+        return " ".join(filter(None, [self.list_name, self.worksheet, f"row {self.row.number}"]))
 
     @property
     def named(self) -> str:
@@ -203,6 +204,7 @@ class Understanding:
     notes: list[str] = field(default_factory=list)
     title_unit: str = ""  # what a line of text says that the sizes are in
     unit: Unit = "mm"  # the job's
+    is_one_of_several: bool = False  # lists, for all of which the same flags hold
     prefix: str = ""  # before a field, maps a column of this file and of no other
 
     def records(self, verdict: Verdict | None = "part") -> list[Record]:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import combinations
-from unicodedata import normalize
 
-from sawplan.model.lengths import MM, Unit, readable
+from sawplan.model.lengths import Unit, readable
+from sawplan.model.materials import is_same_thickness, name_key, spelling
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import Material
 from sawplan.read import vocabulary as words
@@ -20,7 +20,6 @@ from sawplan.read.understanding.columns import HEADING, NONE
 from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief, some
 from sawplan.read.vocabulary import fold, tokens
 
-ROUNDING = MM * 6 // 100  # 3/4 in is 19.05 mm
 MOST_COMPARED = 300  # materials, for slips of the pen
 _DITTO_MARKS = ('"', "''", "〃", "”", "-//-")
 _BREAKS = re.compile(r"[()\[\]:;]|,\s|\s[-–—]+\s")
@@ -86,12 +85,10 @@ def from_headings(file: Understanding) -> dict[Record, str]:
     return {}
 
 
-def key_of(name: str, thickness: int | None) -> tuple[str, int | None]:
-    return normalize("NFKC", name).casefold(), thickness
-
-
-def is_same_thickness(one: int, other: int) -> bool:
-    return abs(one - other) <= min(ROUNDING, one / 100)
+def rename(file: Understanding, names: Mapping[Material, Material]) -> None:
+    for record in file.records() if names else ():
+        if record.part and record.part.material in names:
+            record.part = replace(record.part, material=names[record.part.material])
 
 
 def merge_rounded(file: Understanding, unit: Unit) -> None:
@@ -100,23 +97,15 @@ def merge_rounded(file: Understanding, unit: Unit) -> None:
     chosen: dict[str, list[Material]] = {}
     merged = {}
     for material in sorted(materials, key=lambda each: len(readable(each.thickness or 0, unit))):
-        known = chosen.setdefault(key_of(material.name, None)[0], [])
+        known = chosen.setdefault(name_key(material.name), [])
         same = (other for other in known if is_same_thickness(other.thickness or 0, material.thickness or 0))
         if twin := next(same, None):
             merged[material] = twin
         else:
             known.append(material)
-    for record in file.records() if merged else ():
-        if record.part and record.part.material in merged:
-            record.part = replace(record.part, material=merged[record.part.material])
+    rename(file, merged)
     for twin in dict.fromkeys(merged.values()):
         file.notes.append(f"Thicknesses that differ from {twin.label(unit)!r} only by rounding are taken as that.")
-
-
-def spelling(material: Material, unit: Unit) -> list[str]:
-    """Its words in any order, so that "18mm Birch" is Birch with a thickness of 18."""
-    text = f"{material.name} {readable(material.thickness, unit) if material.thickness else ''}".casefold()
-    return sorted(re.sub(r'(?<=\d)\s*(mm|мм|in|")(?!\w)', " ", text).split())
 
 
 def _squeezed(material: Material) -> tuple[str, int | None]:
@@ -141,7 +130,7 @@ def warn_of_spellings(file: Understanding, materials: Iterable[Material], unit: 
     seen: dict[object, Material] = {}
     pairs = []
     for material, own in spellings.items():
-        twins = {seen.setdefault(key, material) for key in (tuple(own), _squeezed(material))} - {material}
+        twins = {seen.setdefault(key, material) for key in (own, _squeezed(material))} - {material}
         pairs += [(twin, material) for twin in twins]
     if len(spellings) <= MOST_COMPARED:
         pairs += [pair for pair in combinations(spellings, 2) if _is_slip(spellings[pair[0]], spellings[pair[1]])]

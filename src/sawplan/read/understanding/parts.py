@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sawplan.model.errors import InputError
+from sawplan.model.materials import name_key
 from sawplan.model.messages import Message
 from sawplan.model.parts import NO_EDGES, Material, Part
 from sawplan.read.measures import count_text, find_size, try_parse
@@ -16,7 +17,7 @@ from sawplan.read.understanding.banding import edges_of
 from sawplan.read.understanding.cells import CellError, Cells, ask_about_number, read_cell
 from sawplan.read.understanding.columns import HEADING, NONE
 from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief, some
-from sawplan.read.understanding.materials import is_ditto, key_of, material_name
+from sawplan.read.understanding.materials import is_ditto, material_name
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import EDGES, PIECES, fold, tokens
 
@@ -70,7 +71,7 @@ class PartReader:
             name = self.headings.get(record) or material_name(record)
             name = self._last_name = self._last_name if is_ditto(name) else name
             thickness = self.cells.thickness(record)
-        key = key_of(name, thickness)
+        key = (name_key(name), thickness)
         if key not in self._materials:
             self._materials[key] = Material(name, thickness)
         elif (known := self._materials[key].name) != name:

@@ -27,7 +27,6 @@ class Reason(StrEnum):
     REPEATED = auto()
     STOCK = auto()
     NOT_STOCK = auto()
-    UNUSED_MATERIAL = auto()
     BY_USER = auto()
     # Of a bad row, whose detail says all
     BAD_CELL = auto()
@@ -56,6 +55,5 @@ WORDS: dict[Reason, str] = {
     Reason.REPEATED: "the same parts again",
     Reason.STOCK: Message("stock (use it with ", Flag("stock"), ")"),
     Reason.NOT_STOCK: "not under the stock's heading",
-    Reason.UNUSED_MATERIAL: "a material that the job does not use",
     Reason.BY_USER: Message("by ", Flag("skip_rows")),
 }

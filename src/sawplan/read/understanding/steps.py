@@ -26,12 +26,16 @@ from sawplan.read.understanding.sections import split
 
 
 def understand_rows(
-    source: File, reading: Reading, is_stock: bool = False, has_one_material: bool = False
+    source: File,
+    reading: Reading,
+    is_stock: bool = False,
+    has_one_material: bool = False,
+    is_one_of_several: bool = False,
 ) -> Understanding:
     check_mapping(reading.columns)
     own = {name: title for name, title in reading.columns.items() if name.startswith(FOR_STOCK) == is_stock}
     file = Understanding(source.name, {name.removeprefix(FOR_STOCK): title for name, title in own.items()})
-    file.prefix = FOR_STOCK if is_stock else ""
+    file.prefix, file.is_one_of_several = FOR_STOCK if is_stock else "", is_one_of_several
     if is_stock:
         reading = replace(reading, worksheet=None, skip_rows="", keep_rows="")
     tables = tables_of(source, file, reading)

@@ -12,7 +12,7 @@ from sawplan.write.lists import stock_table
 
 
 def table(source: Source) -> Iterator[Row]:
-    return stock_table(stock_after(source.job, source.layouts), source.job.unit)
+    return stock_table(stock_after(source.job, source.layouts), source.job.unit, source.job.stock_aside)
 
 
-FORMAT = replace(table_format("stock-after.csv", table), applies=lambda job: bool(job.stock_list))
+FORMAT = replace(table_format("stock-after.csv", table), applies=lambda job: job.has_stock_list)

@@ -55,7 +55,8 @@ class Survey:
         """As --column takes it. A number would hold for every table."""
         title = self.columns.titles[at]
         is_unique = fold(title) and [fold(each) for each in self.columns.titles].count(fold(title)) == 1
-        return title if is_unique and len(self.file.by_columns()) > 1 else str(at + 1)
+        has_others = self.file.is_one_of_several or len(self.file.by_columns()) > 1
+        return title if is_unique and has_others else str(at + 1)
 
     def shown(self, at: int) -> str:
         examples = list(dict.fromkeys(evidence.filled(self.cells(at))))[:3]

@@ -86,13 +86,13 @@ def _labels(job: Job, layouts: Sequence[Layout]) -> Iterator[Label]:
             ]
             yield Label(part.id, lines, (part.length, part.width), part.edges, job.grain_of(part))
     offcuts = Offcuts(job, layouts)
-    grained = {stock.id for stock in offcuts.rows if stock.has_grain}
-    for number, pattern in sheets if job.stock_list else ():
+    for number, pattern in sheets if job.has_stock_list else ():
         layout = by_number[pattern]
         for rect in layout.offcuts:
-            name, size = offcuts.id_of(layout, rect), f"{readable_size(*rect[2:], job.unit)} {job.unit}"
-            lines = [f"Offcut {name}", size, layout.sheet.material.label(job.unit), "", sheet_name(number, layout), ""]
-            yield Label(name, lines, (rect.x_length, rect.y_length), grain="length" if name in grained else "none")
+            offcut, size = offcuts.row_of(layout, rect), f"{readable_size(*rect[2:], job.unit)} {job.unit}"
+            material = (offcut.material or layout.sheet.material).label(job.unit)
+            lines = [f"Offcut {offcut.id}", size, material, "", sheet_name(number, layout), ""]
+            yield Label(offcut.id, lines, rect[2:], grain="length" if offcut.has_grain else "none")
 
 
 @lru_cache(maxsize=1024)

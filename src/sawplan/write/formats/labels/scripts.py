@@ -11,7 +11,8 @@ from sawplan.write.text import one_line
 
 def texts_of(job: Job) -> Iterator[str]:
     yield job.name
-    yield from (stock.id for stock in job.stock_list)
+    for stock in job.stock_list:
+        yield from (stock.id, stock.material.name if stock.material else "")
     for part in job.parts:
         yield from (part.id, part.name, part.order, part.material.name, part.match, *part.edges)
 

@@ -1,0 +1,54 @@
+"""When two names mean one material."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import get_args
+from unicodedata import normalize
+
+from sawplan.model.lengths import MM, Unit, readable
+from sawplan.model.parts import Material
+
+ROUNDING = MM * 6 // 100  # 3/4 in is 19.05 mm
+
+
+def name_key(name: str) -> str:
+    return normalize("NFKC", name).casefold()
+
+
+def is_same_thickness(one: int, other: int) -> bool:
+    return abs(one - other) <= min(ROUNDING, one / 100)
+
+
+@lru_cache(maxsize=2**12)
+def spelling(material: Material, unit: Unit) -> tuple[str, ...]:
+    """Its words in any order, so that "18mm Birch" is Birch with a thickness of 18."""
+    text = f"{material.name} {readable(material.thickness, unit) if material.thickness else ''}".casefold()
+    return tuple(sorted(re.sub(r'(?<=\d)\s*(mm|мм|in|")(?!\w)', " ", text).split()))
+
+
+def is_same_material(one: Material, other: Material) -> bool:
+    """But for letter case, the order of the words, rounding, and a thickness that stands in the name."""
+    if one.thickness and other.thickness:
+        has_same_words = spelling(Material(one.name), "mm") == spelling(Material(other.name), "mm")
+        return has_same_words and is_same_thickness(one.thickness, other.thickness)
+    return any(spelling(one, unit) == spelling(other, unit) for unit in get_args(Unit))
+
+
+def has_same_name(one: Material, other: Material) -> bool:
+    return name_key(one.name) == name_key(other.name)
+
+
+def could_be(one: Material, other: Material) -> bool:
+    """They have one name, and one of them leaves its thickness unsaid."""
+    return has_same_name(one, other) and not (one.thickness and other.thickness)
+
+
+def distinct(materials: list[Material]) -> list[Material]:
+    """Each in its first spelling."""
+    found: list[Material] = []
+    for material in dict.fromkeys(materials):
+        if not any(is_same_material(material, other) for other in found):
+            found.append(material)
+    return found

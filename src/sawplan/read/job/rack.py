@@ -1,0 +1,187 @@
+"""What there is in stock, from a list or a shop, and which of it serves a job's materials."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from sawplan.model.errors import InputError, counted, listing, nearest
+from sawplan.model.lengths import Unit, readable_size
+from sawplan.model.materials import could_be, distinct, has_same_name, is_same_material, is_same_thickness
+from sawplan.model.messages import Flag, Message, joined
+from sawplan.model.parts import Material
+from sawplan.model.stock import Stock, TitledCells, usual_sheet
+from sawplan.read.understanding.data import some
+
+UNNAMED = Material()
+
+
+@dataclass(frozen=True)
+class Rack:
+    """`places` name the rows in messages. The fields from `is_shop` on are a shop's alone."""
+
+    name: str
+    rows: Sequence[Stock]
+    places: Sequence[str]
+    aside: Sequence[TitledCells] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    is_shop: bool = False
+    reserved: Mapping[int, int] = field(default_factory=dict)  # for other jobs, by the row's key
+    grains: Mapping[Material, bool] = field(default_factory=dict)  # of each material that it knows, in stock or not
+    spellings: Sequence[tuple[str, Material]] = ()
+
+    def called(self, material: Material) -> Material:
+        """A cut list's material by the shop's name for it, if it has one."""
+        same = [own for own in self.grains if is_same_material(material, own)]
+        spelt = [own for text, own in self.spellings if _is_spelt(material, text, own)]
+        return same[0] if same else spelt[0] if len(set(spelt)) == 1 else material
+
+    def could_have(self, material: Material) -> bool:
+        """It has this material, or one that only a missing thickness tells from it."""
+        known = {*self.grains, *(row.material or UNNAMED for row in self.rows)}
+        known |= {Material(text, own.thickness) for text, own in self.spellings}
+        return any(is_same_material(material, own) or could_be(material, own) for own in known)
+
+
+def _is_spelt(material: Material, text: str, own: Material) -> bool:
+    return any(is_same_material(material, Material(text, thickness)) for thickness in (None, own.thickness))
+
+
+class Supply:
+    """The rows of a rack for these materials, and `sheet` for those that have no whole sheets.
+
+    Without a `sheet`, a shop cuts a material that it has never had from the usual one.
+    """
+
+    def __init__(self, rack: Rack, materials: Sequence[Material], sheet: Stock | None, unit: Unit) -> None:
+        self.rack, self._materials, self._unit = rack, materials, unit
+        self.stock: list[Stock] = []
+        self.notes, self.warnings = list(rack.notes), list(rack.warnings)
+        self._rows = [(at, row) for at, row in enumerate(rack.rows) if row.is_enabled]
+        self._sheets = {row.material or UNNAMED for _, row in self._rows if not row.is_offcut}
+        self._stocked = list(dict.fromkeys(row.material or UNNAMED for _, row in self._rows))
+        self._take_rows()
+        self._complete(sheet)
+
+    def _thicknesses(self, named: Material) -> list[Material]:
+        return distinct([other for other in self._stocked if other.thickness and has_same_name(named, other)])
+
+    @cached_property
+    def _only_material(self) -> Material | None:
+        """An offcut that says less than its sheet does, or more, is no second material."""
+        found = distinct(
+            [
+                own
+                for own in self._stocked
+                if own in self._sheets or not (own == UNNAMED or any(could_be(own, sheet) for sheet in self._sheets))
+            ]
+        )
+        return found[0] if len(found) == 1 else None
+
+    def _serves(self, offered: Material, material: Material) -> bool:
+        """What the row leaves empty matches anything."""
+        if is_same_material(offered, material):
+            return True
+        is_named_so = not offered.name or has_same_name(offered, material)
+        if offered.thickness and material.thickness:
+            return is_named_so and is_same_thickness(offered.thickness, material.thickness)
+        if offered.thickness:  # the cut list has no thickness, so the stock must have only one
+            has_plain_sheets = any(has_same_name(own, material) and not own.thickness for own in self._sheets)
+            return has_same_name(offered, material) and len(self._thicknesses(material)) == 1 and not has_plain_sheets
+        return is_named_so
+
+    def _served(self, offered: Material, is_offcut: bool) -> list[Material] | None:
+        """None for an offcut that could be a piece of anything."""
+        materials = self._materials
+        if is_offcut and offered == UNNAMED:
+            return [UNNAMED] if UNNAMED in materials else None
+        if is_offcut and not offered.thickness and offered not in self._sheets:
+            if len(boards := self._thicknesses(offered)) > 1:
+                return None if any(could_be(offered, material) for material in materials) else []
+            offered = boards[0] if boards else offered
+        if offered in materials:
+            return [offered]
+        if list(materials) == [UNNAMED] and self._only_material and is_same_material(offered, self._only_material):
+            return [UNNAMED]  # a cut list that names no material takes the stock's, if that is only one
+        return [material for material in materials if self._serves(offered, material)]
+
+    def _take_rows(self) -> None:
+        rack, unit = self.rack, self._unit
+        served = {kind: self._served(*kind) for kind in {(r.material or UNNAMED, r.is_offcut) for _, r in self._rows}}
+        faults, unknown, unused = [], [], []
+        for at, row in self._rows:
+            own, place = served[row.material or UNNAMED, row.is_offcut], rack.places[at]
+            if own is None:
+                unknown += [place] if row.quantity != 0 else []
+            elif len(own) > 1 and row.quantity:
+                names = " or ".join(material.label(unit) for material in own[:2])
+                faults.append(f"{place}: it could be {names}; a row with a quantity needs its material and thickness")
+            elif not own:
+                unused.append(place)
+            else:
+                if row.has_grain and not row.is_offcut and row.length < row.width:
+                    self.notes.append(f"In {place} the grain runs along the first side, which is the shorter one.")
+                free = row.quantity and max(0, row.quantity - rack.reserved.get(row.key or 0, 0))
+                self.stock += [replace(row, material=material, quantity=free, listed_at=at) for material in own]
+        if rack.is_shop:  # no single job can mend the shop's stock, so it goes on without these
+            self.warnings += [f"Not used: {fault}." for fault in faults]
+            self._note_reserved()
+        elif faults:
+            raise InputError(listing(f"{rack.name}: {counted(len(faults), 'row')} cannot be used", faults))
+        elif unused:
+            skipped = f"Skipped {counted(len(unused), 'row')}, a material that the job does not use"
+            self.notes.append(f"{skipped}: {some(unused)}.")
+        if unknown:
+            doubt = f"An offcut in {rack.name} names no material or no thickness, so it is not used: {some(unknown)}."
+            (self.notes if rack.is_shop else self.warnings).append(doubt)
+
+    def _note_reserved(self) -> None:
+        rack = self.rack
+        rows = dict.fromkeys(row.listed_at for row in self.stock if row.key in rack.reserved)
+        if taken := [f"{rack.reserved[rack.rows[at].key or 0]} of {rack.places[at]}" for at in rows if at is not None]:
+            self.notes.append(f"Reserved for other jobs: {some(taken)}.")
+
+    def _complete(self, sheet: Stock | None) -> None:
+        rack, unit = self.rack, self._unit
+        labels = {material: material.label(unit) for material in (*self._stocked, *rack.grains)}
+        spare = [label for material, label in labels.items() if material not in self._materials]
+        missing = []
+        for material in self._materials:
+            own, label = [row for row in self.stock if row.material == material], material.label(unit)
+            if not all(row.is_offcut for row in own):
+                continue
+            has_grain = rack.grains.get(material, False) or any(row.has_grain for row in own)
+            match = None if own else nearest(label, spare)
+            if sheet:
+                self.stock.append(Stock(sheet.length, sheet.width, material, has_grain=has_grain))
+                if match:
+                    self.notes.append(
+                        Message(f"{label!r} is cut from ", Flag("sheet"), f"; the stock has only {match!r}.")
+                    )
+            elif rack.is_shop and not own and not rack.could_have(material):
+                self._assume_usual_sheet(material, match)
+            elif own:
+                missing.append(f"The stock has only offcuts of {label!r}.")
+            elif material in rack.grains:
+                missing.append(f"There is no stock of {label!r}.")
+            else:
+                match = nearest(label, list(labels.values()), cutoff=0)
+                missing.append(f"There is no stock of {label!r}" + (f"; the nearest is {match!r}." if match else "."))
+        advice = Message(
+            "With ", Flag("sheet"), ", materials that have no whole sheets in stock are cut from that size."
+        )
+        if not self.stock:
+            raise InputError(joined(" ", [*rack.notes[:1], *missing, advice]))
+        self.notes += [*missing, advice] if missing else []
+
+    def _assume_usual_sheet(self, material: Material, match: str | None) -> None:
+        sheet, unit = usual_sheet(self._unit), self._unit
+        self.stock.append(replace(sheet, material=material))
+        size = f"{readable_size(sheet.length, sheet.width, unit)} {unit}"
+        said = f"The shop has no {material.label(unit)!r}, so it is cut from the usual sheet, {size}."
+        if match:
+            self.warnings.append(f"{said} Is {match!r} meant?")
+        else:
+            self.notes.append(said)

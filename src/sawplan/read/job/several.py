@@ -1,0 +1,110 @@
+"""Several cut lists as one job, on shared sheets."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+from sawplan.model.errors import InputError
+from sawplan.model.materials import distinct, is_same_material
+from sawplan.model.messages import Flag, Message
+from sawplan.model.options import JobOptions, Reading
+from sawplan.read.understanding import materials
+from sawplan.read.understanding.columns import HEADING, NONE, SMALLEST, IfPresent
+from sawplan.read.understanding.data import Understanding
+
+MOST_IN_NAME = 3  # lists
+
+
+def names_of(files: Sequence[str]) -> list[str]:
+    """What the lists are called as orders. Those with one name are told apart by their folders, or else by a number."""
+    paths = list(map(PurePath, files))
+    stems = Counter(path.stem for path in paths)
+    names: list[str] = []
+    for path in paths:
+        name = own = path.stem if stems[path.stem] == 1 else f"{path.parent.name} {path.stem}".strip()
+        number = 1
+        while name in names:
+            number += 1
+            name = f"{own} {number}"
+        names.append(name)
+    return names
+
+
+def job_name(files: Sequence[str]) -> str:
+    names = names_of(files)
+    return "+".join(names) if len(names) <= MOST_IN_NAME else f"{names[0]}+{len(names) - 1} more"
+
+
+def _own_rows(setting: str, rows: str, name: str, names: Sequence[str]) -> str:
+    own = []
+    for piece in filter(None, map(str.strip, str(rows).split(","))):
+        listed, _, rest = piece.partition(":")
+        if listed not in names:
+            example = f"{names[0]}:{piece.rpartition(':')[2]}"
+            raise InputError(Message(Flag(setting), f": with several lists, say whose row it is, as in {example}"))
+        own += [rest] if listed == name else []
+    return ",".join(own)
+
+
+def options_for_each(files: Sequence[str], options: JobOptions) -> list[JobOptions]:
+    """A named column holds for the lists that have it, and a row for the list whose name stands before it."""
+    if len(files) == 1:
+        return [options]
+    reading, names = options.reading or Reading(), names_of(files)
+    columns = {
+        field: title if title in (NONE, HEADING, SMALLEST) else IfPresent(title)
+        for field, title in reading.columns.items()
+    }
+
+    def own(name: str) -> Reading:
+        skipped = _own_rows("skip_rows", reading.skip_rows, name, names)
+        kept = _own_rows("keep_rows", reading.keep_rows, name, names)
+        return replace(reading, columns=columns, skip_rows=skipped, keep_rows=kept)
+
+    return [replace(options, reading=own(name)) for name in names]
+
+
+def keep_apart(files: Sequence[Understanding]) -> None:
+    """A part with no order gets its list as one. An id or a matched set that two lists have gets the list's name."""
+    ids = Counter(own for file in files for own in {part.id for part in file.parts})
+    sets = Counter(own for file in files for own in {part.match for part in file.parts if part.match})
+    for file, name in zip(files, names_of([file.name for file in files]), strict=True):
+        for record in file.records():
+            if part := record.part:
+                record.part = replace(
+                    part,
+                    id=f"{name} {part.id}" if ids[part.id] > 1 else part.id,
+                    order=part.order or name,
+                    match=f"{name} {part.match}" if sets[part.match] > 1 else part.match,
+                )
+
+
+def share_materials(files: Sequence[Understanding]) -> None:
+    """Each list may have its own way to write a board. The first one holds."""
+    known = distinct([part.material for part in files[0].parts])
+    for file in files[1:]:
+        own = list(dict.fromkeys(part.material for part in file.parts))
+        twins = {each: twin for each in own for twin in known if twin != each and is_same_material(each, twin)}
+        materials.rename(file, twins)
+        file.notes += [
+            f"{one.label(file.unit)!r} is taken as {twin.label(file.unit)!r}." for one, twin in twins.items()
+        ]
+        known = distinct([*known, *own])
+
+
+def as_one(files: Sequence[Understanding]) -> Understanding:
+    """Their rows under one heading. Each row and warning says which list it is from."""
+    if len(files) == 1:
+        return files[0]
+    whole = Understanding(", ".join(file.name for file in files), unit=files[0].unit)
+    for file in files:
+        for record in file.records(None):
+            record.list_name = file.name
+        whole.sections += file.sections
+        whole.questions += file.questions
+        whole.notes += file.notes
+        whole.warnings += [Message(f"{file.name}: ", warning) for warning in file.warnings]
+    return whole

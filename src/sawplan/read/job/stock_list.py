@@ -1,0 +1,157 @@
+"""A stock list's rows as sheets and offcuts. Every row and cell is kept, so that the list can be written again."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.lengths import LONGEST, Unit
+from sawplan.model.options import Reading
+from sawplan.model.parts import Material
+from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
+from sawplan.read.job.rack import Rack
+from sawplan.read.tables.source import File
+from sawplan.read.understanding.cells import Cells, ask_about_number, yes_or_no
+from sawplan.read.understanding.columns import FOR_STOCK, NONE, Columns
+from sawplan.read.understanding.data import Record
+from sawplan.read.understanding.headers import TRIM_FIELDS
+from sawplan.read.understanding.materials import material_name
+from sawplan.read.understanding.reasons import Reason
+from sawplan.read.understanding.steps import understand_rows
+from sawplan.read.vocabulary import HEADERS, NOT_PANELS, PANELS, UNLIMITED, fold
+
+WRITTEN = (*STOCK_COLUMNS, "id", "trim", *TRIM_FIELDS, "enabled")  # the columns that a `Stock` is written in
+SAID_IN_THOSE = (*WRITTEN, "colour", "size", "can_rotate", "fixed", "disabled", "side")
+NO_ROWS = (Reason.RULED_LINE, Reason.TITLE, Reason.TOTAL, Reason.OTHER_TABLE, Reason.NOT_STOCK)  # of the stock
+
+
+@lru_cache(maxsize=16)
+def _other_columns(columns: Columns) -> dict[int, str]:
+    """Each under a title that no other has."""
+    found, taken = {}, set(map(fold, WRITTEN))
+    for at in range(len(columns.titles)):
+        if columns.role(at) not in SAID_IN_THOSE and at != columns.by:
+            title = columns.title(at)
+            found[at] = f"column {at + 1}: {title}" if fold(title) in taken else title
+            taken.add(fold(title))
+    return found
+
+
+def _remarks(record: Record) -> TitledCells:
+    columns, kind = record.columns, fold(record("material_type"))
+    in_the_name = None if kind in PANELS or kind in NOT_PANELS else columns.at.get("material_type")
+    beyond = {at: columns.title(at) for at in range(len(columns.titles), len(record.row.cells))}
+    titles = _other_columns(columns) | beyond
+    return tuple(
+        (title, str(cell)) for at, title in titles.items() if (cell := record.row.cell(at)) and at != in_the_name
+    )
+
+
+def _name(record: Record) -> str:
+    return material_name(record) if "material" in record.columns.at else ""
+
+
+def _stock(record: Record, cells: Cells) -> Stock:
+    length, width, grain = cells.length(record, "length"), cells.length(record, "width"), cells.grain(record)
+    is_unlimited = record("quantity") == "∞" or fold(record("quantity")) in UNLIMITED
+    is_offcut = bool(yes_or_no(record, "offcut")) or fold(record("type")) in HEADERS["offcut"]
+    quantity = None if is_unlimited else cells.count(record)
+    if max(length, width) > LONGEST and cells.bare_unit != "mm":
+        raise InputError(f"bare sizes are taken as {cells.units_text}, which makes this one huge; add mm to the header")
+    trim, bottom, top, left, right = (cells.length(record, n) if record(n) else None for n in ("trim", *TRIM_FIELDS))
+    if grain == "width":  # the sheet is turned, so that its grain runs along its length
+        length, width, left, right, bottom, top = width, length, bottom, top, right, left
+    return Stock(
+        length,
+        width,
+        material=Material(_name(record), cells.thickness(record)),
+        quantity=1 if is_offcut and not record("quantity") else quantity,
+        cost=cells.cost(record),
+        has_grain=grain in ("length", "width"),
+        is_offcut=is_offcut,
+        trim=trim,
+        trim_left=left,
+        trim_right=right,
+        trim_bottom=bottom,
+        trim_top=top,
+        id=str(record("id")),
+        remarks=_remarks(record),
+        is_enabled=record.verdict == "part",
+    )
+
+
+def _is_our_own(source: File) -> bool:
+    return source.data.removeprefix(codecs.BOM_UTF8).startswith(",".join(STOCK_COLUMNS).encode())
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
+
+
+def _reading_of(source: File, reading: Reading) -> Reading:
+    """What was said about the user's own files does not hold for a list that sawplan wrote."""
+    reading = replace(reading, vertical_grain=None)
+    if not _is_our_own(source):
+        return reading
+    ours = {FOR_STOCK + name for name in (*STOCK_COLUMNS, "id", "trim")}
+    columns = {name: title for name, title in reading.columns.items() if title == NONE and name not in ours}
+    columns |= {FOR_STOCK + name: str(number) for number, name in enumerate(STOCK_COLUMNS, 1)}
+    columns.pop(f"{FOR_STOCK}enabled", None)
+    encoding = None if _is_utf8(source.data) else reading.encoding  # a spreadsheet may have saved it since
+    return replace(reading, columns=columns, decimal="point", encoding=encoding)
+
+
+class StockList:
+    """Bare sizes are in `unit`, unless the list states another."""
+
+    def __init__(self, source: File, reading: Reading, unit: Unit) -> None:
+        reading = _reading_of(source, reading)
+        self.file = file = understand_rows(source, reading, is_stock=True)
+        for record in file.records("skipped") if _is_our_own(source) else ():
+            if record.reason == Reason.TITLE and record("unit") and yes_or_no(record, "enabled") is not False:
+                record.take_back()  # its material's name starts as a comment does
+        self.cells = Cells(file, reading, None, unit)
+        self.rows: dict[Record, Stock] = {}
+        self.aside: list[Record] = []  # rows that are no sheets, such as timber
+        for record in () if file.questions else file.records(None):
+            self._read(record)
+        self.questions = file.questions
+
+    def _read(self, record: Record) -> None:
+        is_commented_out = record.reason == Reason.TITLE and record.has_sizes
+        if record.verdict == "part" or record.reason == Reason.DISABLED or is_commented_out:
+            try:
+                self.rows[record] = _stock(record, self.cells)
+            except InputError as error:
+                if record.verdict != "part":
+                    self.aside.append(record)
+                elif not ask_about_number(self.file, record, error):
+                    record.refuse(Reason.BAD_CELL, str(error))
+        elif record.verdict == "skipped" and record.reason not in NO_ROWS:
+            self.aside.append(record)
+
+    def _as_written(self, record: Record) -> Iterator[tuple[str, str]]:
+        """Switched off, so that it never stops the next job."""
+        cells = {name: str(record(name)) for name in WRITTEN} | {"material": _name(record)}
+        cells["unit"] = cells["unit"] or record.columns.units.get("length") or self.cells.bare_unit
+        cells["enabled"] = "no"
+        yield from ((title, cell) for title, cell in cells.items() if cell)
+        yield from _remarks(record)
+
+    def rack(self) -> Rack:
+        """Raises InputError if a row cannot be used."""
+        file = self.file
+        if faults := file.faults():
+            raise InputError(listing(f"{file.name}: {counted(len(faults), 'row')} cannot be used", faults))
+        read = f"read {file.name} as {file.kind}, {counted(len(self.rows), 'row')} in {self.cells.units_text}"
+        return Rack(
+            file.name,
+            list(self.rows.values()),
+            [record.named for record in self.rows],
+            aside=[tuple(self._as_written(record)) for record in self.aside],
+            notes=[f"Stock: {read}.", *file.account(), *file.notes],
+            warnings=list(file.warnings),
+        )
