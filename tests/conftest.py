@@ -17,6 +17,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path, monkeypatch):
+    """No test may reach the user's own shop."""
+    monkeypatch.setenv("SAWPLAN_DATA", str(tmp_path / "data"))
+    return tmp_path / "data"
+
+
 @pytest.fixture(scope="session")
 def kitchen():
     return solve(read_parts(SAMPLES / "kitchen.csv", kerf=3.2, trim=10))

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from sawplan.cli.commands import app, explained, main
+from sawplan.cli.app import app, explained, main
 from sawplan.cli.help import Command
+from sawplan.cli.shops import ShopFile, open_shop, shop_path
 from sawplan.model.errors import InputError
 
 __all__ = ["app", "main"]
@@ -20,6 +21,7 @@ def serve_command(
         int | None, typer.Option(min=0, max=65535, metavar="N", help="Default: 8747, or any other that is free.")
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
+    shop: ShopFile = None,
 ) -> None:
     """Open sawplan as a page in your browser. It runs on this computer, and needs no network."""
     with explained():
@@ -30,4 +32,4 @@ def serve_command(
             )
         from sawplan.web.server import serve
 
-        serve(port, opens_browser=not no_browser)
+        serve(open_shop(shop_path(shop)), port, opens_browser=not no_browser)

@@ -10,6 +10,7 @@ from sawplan.model.stock import Stock
 from sawplan.pipeline.solve import solve
 from sawplan.read.job.api import read_parts
 from sawplan.read.measures import to_length
+from sawplan.shop.api import Shop
 from sawplan.write.api import check, export, load_plan
 from sawplan.write.output import Output
 
@@ -28,6 +29,7 @@ __all__ = [
     "Reading",
     "SawplanError",
     "Sheet",
+    "Shop",
     "Stack",
     "Stock",
     "Strip",

@@ -12,10 +12,11 @@ import msgspec
 
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.job import Job
-from sawplan.model.lengths import decimal
+from sawplan.model.lengths import Unit, decimal
 from sawplan.model.messages import Flag, Message
-from sawplan.model.options import JobOptions, Reading, SearchOptions
+from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
 from sawplan.model.settings import AUTO, FILE, LENGTH, LENGTH_OR_AUTO, NAMED_LENGTH, SIZE, Setting, build, settings_of
+from sawplan.read.job.lengths import length_of
 from sawplan.read.measures import sides, to_length, try_parse
 from sawplan.read.tables.encoding import decode
 from sawplan.read.understanding.columns import IfPresent, check_mapping
@@ -23,7 +24,9 @@ from sawplan.write.output import Output
 
 FILE_NAME = "sawplan.toml"
 SETTINGS = {
-    each.name: each for options in (JobOptions, SearchOptions, Output, Reading) for each in settings_of(options)
+    each.name: each
+    for options in (JobOptions, ShopOptions, SearchOptions, Output, Reading)
+    for each in settings_of(options)
 }
 _KINDS = {
     "bool": "true or false",
@@ -123,6 +126,47 @@ def table_of(job: Job, output: Output) -> dict[str, Any]:
             value = "x".join(decimal(side, job.unit) for side in (value if setting.form == SIZE else [value]))
         table[name] = ",".join(value) if isinstance(value, tuple) else value
     return {**table, "units": job.unit}
+
+
+def _length_text(name: str, value: Any, unit: Unit) -> str:
+    """With the unit that a job in `unit` would give it."""
+    measure = try_parse(value) if isinstance(value, str) else None
+    return str(value) if measure and measure.unit else f"{decimal(length_of(name, value, unit), unit)} {unit}"
+
+
+def _as_key(setting: Setting, value: Any, unit: Unit) -> Any:
+    name = setting.name
+    if setting.form == LENGTH_OR_AUTO and str(value).strip().lower() == AUTO:
+        return AUTO
+    if setting.form in (LENGTH, LENGTH_OR_AUTO):
+        return _length_text(name, value, unit)
+    if setting.form == SIZE:
+        return " x ".join(
+            _length_text(name, side, unit) for side in (sides(value) if isinstance(value, str) else value)
+        )
+    if setting.form == NAMED_LENGTH:
+        return {band: _length_text(name, length, unit) for band, length in value.items()}
+    if setting.is_table:
+        return {key: str(each) for key, each in value.items()}
+    return ",".join(value) if isinstance(value, tuple | list) else setting.plain_type(value)
+
+
+def table_from(values: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
+    """The way back from `values_of`, for flags and arguments too. Their bare lengths are in `unit`, the job's."""
+    for options in (JobOptions, SearchOptions, Output):  # which refuse a wrong type
+        build(options, {name: value for name, value in values.items() if value is not None})
+    table = {
+        name: _as_key(SETTINGS[name], value, unit)
+        for name, value in values.items()
+        if name in SETTINGS and name != "units" and SETTINGS[name].form != FILE and value not in (None, {})
+    }
+    return table | ({"units": values["usual_unit"]} if values.get("usual_unit") else {})
+
+
+def laid_over(under: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables, such as that of the bands, are merged."""
+    tables = [name for name in under.keys() & values.keys() if isinstance(values[name], Mapping)]
+    return {**under, **values, **{name: {**under[name], **values[name]} for name in tables}}
 
 
 def job_options(values: Mapping[str, Any]) -> JobOptions:

@@ -1,6 +1,7 @@
 import os
 import re
 import subprocess
+import tempfile
 from contextlib import contextmanager
 
 import pytest
@@ -12,10 +13,10 @@ expect.set_options(timeout=90_000)  # the first search may have to be compiled
 
 
 @contextmanager
-def serving(folder):
-    """A real `sawplan serve`. Anything that it writes to standard error fails the test."""
+def serving(folder, may_say="Started a new shop"):
+    """A real `sawplan serve`. Anything else that it writes to standard error fails the test."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST")}
-    with (folder / "errors").open("w+", encoding="utf-8") as errors:
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as errors:
         command = [*COMMAND, "serve", "--port", "0", "--no-browser"]
         environment["SAWPLAN_DATA"] = str(folder / "data")
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, env=environment, cwd=folder) as server:
@@ -24,7 +25,7 @@ def serving(folder):
             finally:
                 server.terminate()
         errors.seek(0)
-        assert errors.read() == ""
+        assert [line for line in errors if not re.search(may_say, line)] == []
 
 
 @pytest.fixture

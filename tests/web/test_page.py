@@ -1,16 +1,17 @@
 """A cabinet maker's journeys, in Chromium."""
 
 import json
+import shutil
 import zipfile
 
 from playwright.sync_api import expect
 
 from benchmarks.orders import order_book
-from sawplan import Job, check, load_plan
+from sawplan import Job, Shop, check, load_plan
 from sawplan.web.server import RECONNECT_SECONDS
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table
-from tests.helpers import DATA, SAMPLES, run
+from tests.helpers import DATA, SAMPLES, mm, run
 from tests.web.conftest import serving
 
 
@@ -151,16 +152,26 @@ def test_a_looser_rule_is_offered_and_the_settings_serve_the_command_line(visit,
         download(page, lambda name=name: press(page, f"Save {name}"), tmp_path / name)
     (tmp_path / "door.csv").write_text("length,width,material\n600,400,Oak\n", encoding="utf-8")
     result = json.loads(run("solve", "door.csv", "--json", cwd=tmp_path).stdout)
-    assert (result["cost"], result["stages"] != "2") == (50, True)
+    assert (result["cost"], result["stages"] != "2", result["job"]) == (50, True, 2)
 
     press(page, "Add an offcut")
     expect(page.locator(".stock input:focus")).to_be_visible()
     for text, key in (("800", "Tab"), ("500", "Enter")):
         page.keyboard.type(text, delay=60)
         page.keyboard.press(key)
-    press(page, "Undo")
-    expect(page.locator('.stock [row-index="1"] [col-id="length"]')).to_have_text("800")
-    expect(page.locator('.stock [row-index="1"] [col-id="width"]')).to_have_text("")
+    shop = Shop(tmp_path / "data" / "shop.db")
+    expect(page.locator('.stock [row-index="1"] [col-id="width"]')).to_have_text("500")
+    assert [(item.quantity, item.is_offcut) for item, _ in shop.stock()] == [(None, False), (1, True)]
+    page.locator('.stock [row-index="1"] [col-id="length"]').click()
+    for text, key in (("700,5", "Tab"), ("400", "Enter")):
+        page.keyboard.type(text, delay=60)
+        page.keyboard.press(key)
+    expect(page.locator('.stock [row-index="1"] [col-id="length"]')).to_have_text("700.5")
+    assert [(item.length, item.width, item.quantity) for item, _ in shop.stock()][1:] == [(mm(700.5), mm(400), 1)]
+    for _ in range(3):
+        press(page, "Undo")
+    expect(page.locator('.stock [row-index="1"]')).to_have_count(0)
+    assert [item.cost for item, _ in shop.stock()] == [50]
 
 
 def test_stop_keeps_the_best_and_a_closed_tab_ends_its_search(visit, address, tmp_path):
@@ -185,17 +196,69 @@ def test_stop_keeps_the_best_and_a_closed_tab_ends_its_search(visit, address, tm
     assert sheets(other) <= first
 
 
-def test_a_released_plan_and_a_stock_list_open(visit, address):
-    page = visit(address)
-    page.locator("input[type=file]").set_input_files(DATA / "plan-v1.json")
-    expect(page.locator("#plan .pattern").first).to_be_visible()
-    page.locator("input[type=file]").set_input_files(SAMPLES / "kitchen.csv")
-    press(page, "Open a stock list")
-    page.get_by_label("Stock list").set_input_files(SAMPLES / "stock.csv")
-    expect(page.locator(".stock")).to_contain_text("White MFC")
-    press(page, "Plan")
-    press(page, "It is cut: update the stock")
-    expect(page.get_by_text("out of date")).to_be_visible()
+def oak(page, column):
+    return expect(page.locator(".stock .ag-row", has_text="118.00").locator(f'[col-id="{column}"]'))
+
+
+def open_job(page, name):
+    press(page, "Jobs")
+    page.locator(".job", has_text=name).get_by_role("button", name="Open").click()
+    expect(page.locator("#list")).to_contain_text(name)
+
+
+def test_cut_sheets_stay_cut_through_an_old_plan_a_second_server_and_a_restart(visit, tmp_path):
+    with serving(tmp_path) as address, serving(tmp_path) as second:
+        page, other = visit(address), visit(second)
+        page.locator("input[type=file]").set_input_files(SAMPLES / "kitchen.csv")
+        press(page, "Receive a delivery")
+        page.get_by_label("Stock list").set_input_files(SAMPLES / "stock.csv")
+        oak(page, "quantity").to_have_text("4")
+        press(page, "Plan")
+        press(page, "3.2 mm")
+        oak(other, "reserved").to_have_text("2")
+        expect(page.get_by_role("button", name="Stop")).to_be_hidden()
+        page.get_by_label("Sheets", exact=True).fill("1-2")
+        press(page, "Mark as cut")
+        expect(page.locator(".cutting")).to_contain_text("cut: 1-2")
+        page.get_by_label("Trim", exact=True).fill("5")
+        expect(page.get_by_text("has cut sheets, so its list")).to_be_visible()
+        expect(page.get_by_label("Trim", exact=True)).to_have_value("")
+        press(page, "Mark as cut")
+        oak(other, "quantity").to_have_text("2")
+        shop = Shop(tmp_path / "data" / "shop.db")
+        stock, defaults = shop.stock(), shop.defaults()
+
+        page.locator("input[type=file]").set_input_files(DATA / "plan-v2.json")
+        expect(page.get_by_text("This job is on hold")).to_be_visible()
+        give(other, "Length,Width,Material,Thickness\n720,560,Oak veneer,19\n", "door.csv")
+        expect(other.get_by_label("Blade (kerf)", exact=True)).to_have_value("3.2 mm")
+        assert (shop.stock(), shop.defaults()) == (stock, defaults)
+    with serving(tmp_path) as address:
+        page = visit(address)
+        open_job(page, "kitchen")
+        expect(page.locator("#plan .pattern").first).to_be_visible()
+        press(page, "Undo the cut")
+        oak(page, "quantity").to_have_text("4")
+        press(page, "Jobs")
+        page.locator(".job", has_text="kitchen").get_by_role("button", name="Hold").click()
+        oak(page, "reserved").to_have_text("")
+        page.locator(".job", has_text="kitchen").get_by_role("button", name="Delete").click()
+        press(page, "Delete it")
+        expect(page.locator(".job")).to_have_count(2)
+        expect(page.locator("#plan .pattern")).to_have_count(0)
+
+
+def test_the_released_draft_opens_as_the_first_job(visit, tmp_path):
+    (tmp_path / "data").mkdir()
+    shutil.copy(DATA / "draft-v1.json", tmp_path / "data" / "draft.json")
+    with serving(tmp_path, may_say="Started a new shop|are now in the shop") as address:
+        page = visit(address)
+        expect(page.locator("#list")).to_contain_text("Job 1: wardrobe")
+        expect(page.locator(".parts")).to_contain_text("Top rail")
+        expect(page.get_by_label("Blade (kerf)", exact=True)).to_have_value("4.4")
+        oak(page, "quantity").to_have_text("4")
+        page.locator("input[type=file]").set_input_files(DATA / "plan-v1.json")
+        expect(page.locator("#plan .pattern").first).to_be_visible()
 
 
 def test_a_shop_without_a_stock_list_can_keep_its_first_offcuts(visit, address):
@@ -203,9 +266,12 @@ def test_a_shop_without_a_stock_list_can_keep_its_first_offcuts(visit, address):
     give(page, "Length,Width,Quantity\n720,560,2\n", "shelf.csv")
     press(page, "Plan")
     press(page, "3.2 mm")
-    press(page, "It is cut: update the stock")
-    expect(page.get_by_text("out of date")).to_be_visible()
-    assert "shelf-1" in page.request.get(f"{address}/stock.csv").text()
+    press(page, "Mark as cut")
+    expect(page.locator(".stock")).to_contain_text("J1-1")
+    press(page, "Copy to a new job")
+    expect(page.get_by_text("There are no whole sheets")).to_be_visible()
+    press(page, "Add 2440 x 1220")
+    expect(page.get_by_text("There are no whole sheets")).to_be_hidden()
     press(page, "Plan")
     expect(page.locator("#plan")).to_contain_text("your offcuts are enough")
 

@@ -5,12 +5,11 @@ from urllib.parse import quote, urlsplit
 
 import pytest
 
-from sawplan import read_parts, solve
-from sawplan.web import draft, grid
+from sawplan.shop.draft import CutList, Draft
+from sawplan.shop.understood import understood
+from sawplan.web import grid
 from sawplan.web.routes import sample
 from sawplan.web.server import is_worth_showing
-from sawplan.web.understood import understood
-from sawplan.web.workspace import Workspace
 from tests.helpers import DATA, SAMPLES
 from tests.web.conftest import serving
 
@@ -59,7 +58,7 @@ def test_no_name_becomes_a_path_and_bad_input_gets_a_message(server):
     assert ask(server, "/file?name=" + quote("../errors")) == (400, b"the plan has no file '../errors'")
     assert ask(server, "/list?name=a.csv", body=b" ") == (400, b"a.csv is empty")
     assert ask(server, "/list/cells", body=b'[["", 0, 0, "x"]]')[0] == 400
-    assert sorted(path.name for path in server[1].rglob("*")) == ["data", "draft.json", "errors"]
+    assert sorted(path.name for path in server[1].rglob("*")) == ["data", "shop.db"]
 
 
 def test_a_port_in_use_and_a_missing_extra_are_explained(call, monkeypatch):
@@ -70,37 +69,20 @@ def test_a_port_in_use_and_a_missing_extra_are_explained(call, monkeypatch):
     assert "pip install" in call("serve").stderr
 
 
-def test_a_damaged_draft_is_set_aside_not_lost(tmp_path):
-    (tmp_path / "draft.json").write_bytes(b'{"cut_list": ')
-    assert "draft.bad" in Workspace(tmp_path / "draft.json").trouble
-    assert (tmp_path / "draft.bad").read_bytes() == b'{"cut_list": '
-
-
 def test_the_sample_is_the_kitchen():
     assert sample().data == (SAMPLES / "kitchen.csv").read_bytes()
 
 
-def test_an_opened_plan_is_the_same_job_again(tmp_path, quick):
-    from sawplan.web.result import Result
-    from sawplan.write.output import Output
-
-    options = {"kerf": 3.2, "trim_left": 7, "stages": "3+", "band_thickness": 1, "stock": SAMPLES / "stock.csv"}
-    plan = solve(read_parts(SAMPLES / "kitchen.csv", **options))
-    workspace = Workspace(tmp_path / "draft.json")
-    workspace.open_plan(Result.of(workspace.draft, plan), Output())
-    assert understood(draft.load(tmp_path / "draft.json")[0]).job == plan.job
-
-
 def test_cells_pasted_into_the_grid_overwrite_and_add_rows():
-    before = understood(draft.Draft(draft.CutList("a.csv", b"name,length,width\na,500,400\nb,600,400\n")))
+    before = understood(Draft((CutList("a.csv", b"name,length,width\na,500,400\nb,600,400\n"),)), None).lists[0]
     edits = grid.pasted(before, grid.Edit("", 3, 1, "700\t300\r\n" + "800\t200\r\n" * 9))
-    after = understood(draft.Draft(grid.with_edits(before.draft.cut_list, edits)))
+    after = understood(Draft((grid.with_edits(before.cut_list, edits),)), None)
     assert [part.length // 40_000 for part in after.job.parts] == [500, 700, *[800] * 9]
 
 
 @pytest.mark.parametrize("path", sorted((DATA / "hard").glob("*.*")), ids=lambda path: path.name)
 def test_the_grid_shows_any_list_with_each_part_in_its_place(path):
-    now = understood(draft.Draft(draft.CutList(path.name, path.read_bytes())))
+    now = understood(Draft((CutList(path.name, path.read_bytes()),)), None).lists[0]
     rows = grid.grid_of(now)["rows"]
     assert [row["part"] for row in rows if "part" in row] == list(range(len(now.file.parts)))
     assert len({(row["worksheet"], row["number"]) for row in rows}) == len(rows)

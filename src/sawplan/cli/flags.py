@@ -23,9 +23,10 @@ def _flag(group: str, text: str, *names: str, metavar: str | None = None) -> Any
 
 # These are about one run, so they are no settings.
 PartsList = Annotated[
-    str,
+    list[str],
     typer.Argument(
-        metavar="PARTS", help="The cut list: CSV, text, Markdown, JSON or a workbook; - for standard input."
+        metavar="PARTS...",
+        help="The cut list: CSV, text, Markdown, JSON or a workbook; - for standard input. Several share their sheets.",
     ),
 ]
 Scheduler = Annotated[str | None, _flag(SEARCH, "Solve on this Dask cluster.", metavar="ADDRESS")]
@@ -53,12 +54,13 @@ def _parameter(setting: Setting) -> inspect.Parameter:
     return inspect.Parameter(setting.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def with_flags(*options: type) -> Callable[[Command], Command]:
-    """Give a command a flag for each setting of these options. Their values arrive as its **given."""
+def with_flags(*options: type, only: Sequence[str] = ()) -> Callable[[Command], Command]:
+    """Give a command a flag for each setting of these options, or `only` those. Their values arrive as its **given."""
 
     def decorate(command: Command) -> Command:
         signature = inspect.signature(command, eval_str=True)
         settings = sorted((each for own in options for each in settings_of(own)), key=lambda s: GROUPS.index(s.group))
+        settings = [each for each in settings if each.name in only or not only]
         own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
         first = [each for each in own if each.default is each.empty]
         last = [each.replace(kind=each.KEYWORD_ONLY) for each in own if each not in first]
@@ -84,8 +86,14 @@ def chosen_values(given: Mapping[str, Any], config: Path | None, beside: Path | 
     values = read_settings(path) if path else {}
     if path:
         say(f"Settings from {path}.")
+    if given.get("shop") and given.get("stock"):
+        raise InputError("a shop has its own stock, so leave out --stock. To add that list, use: sawplan stock --add")
     if given.get("sheet"):
         values.pop("stock", None)
+    if given.get("stock") and (shop := values.pop("shop", None)):
+        say(f"With --stock, the shop {shop} is not used, and the job is not kept.")
+    if (given.get("shop") or values.get("shop")) and (stock := values.pop("stock", None)):
+        say(f"The shop's stock is used, and not {stock}.")
     for name, value in given.items():
         setting = SETTINGS[name]
         if setting.is_table:
@@ -103,7 +111,7 @@ def as_typed(context: typer.Context) -> Iterator[str]:
     for parameter in context.command.params:
         value = context.params.get(parameter.name or "")
         if parameter.param_type_name == "argument":
-            yield str(value)
+            yield from map(str, value) if isinstance(value, list | tuple) else [str(value)]
         elif isinstance(value, bool):
             yield from parameter.opts[:1] if value else parameter.secondary_opts[:1]
         elif value is not None:

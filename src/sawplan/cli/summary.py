@@ -16,7 +16,7 @@ from sawplan.model.plan import Plan
 from sawplan.write.text import factory_edges, has_estimates, one_line, saw_line
 
 
-def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) -> dict[str, Any]:
+def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, number: int | None) -> dict[str, Any]:
     job, materials = plan.job, by_material(plan, layouts)
     whole = together(totals for _, totals in materials)
     return {
@@ -52,6 +52,7 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float) ->
         "stages": job.stages,
         "warnings": list(job.warnings),
         "left_out": list(job.left_out),
+        "job": number,
     }
 
 

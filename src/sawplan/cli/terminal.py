@@ -54,8 +54,8 @@ def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], right: Seq
 class Display:
     """A progress callback: a bar on a terminal, else a line now and then."""
 
-    def __init__(self) -> None:
-        self.started: float | None = None  # when the work proper began, after any compiling
+    def __init__(self, has_started: bool = False) -> None:
+        self.started = monotonic() if has_started else None  # when the work proper began, after any compiling
         self._logged = monotonic()
         self._bar: Any = None
 
@@ -106,9 +106,8 @@ def on_ctrl_c(handle: Callable[[int, FrameType | None], None]) -> Iterator[None]
 
 
 @contextmanager
-def stop_on_ctrl_c(display: Display) -> Iterator[Event]:
+def stop_on_ctrl_c(display: Display, stop: Event) -> Iterator[None]:
     """The first Ctrl-C sets the event, so that the best plan is still saved. The second gives up."""
-    stop = Event()
 
     def handle(number: int, frame: FrameType | None) -> None:
         if display.started is None:  # nothing to save, and the compiler would swallow an exception
@@ -120,4 +119,4 @@ def stop_on_ctrl_c(display: Display) -> Iterator[Event]:
         os.write(2, b"\nStopping, and saving the best plan so far. Press Ctrl-C again to give up.\n")
 
     with on_ctrl_c(handle):
-        yield stop
+        yield

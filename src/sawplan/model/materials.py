@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import get_args
 from unicodedata import normalize
@@ -52,3 +53,15 @@ def distinct(materials: list[Material]) -> list[Material]:
         if not any(is_same_material(material, other) for other in found):
             found.append(material)
     return found
+
+
+def spelt_as(material: Material, known: Iterable[Material], spellings: Iterable[tuple[str, Material]]) -> Material:
+    """The known material that this one is, by its own name or by another that lists use for it. Else itself."""
+    if same := next((own for own in known if is_same_material(material, own)), None):
+        return same
+    spelt = {
+        own
+        for text, own in spellings
+        if any(is_same_material(material, Material(text, thickness)) for thickness in (None, own.thickness))
+    }
+    return spelt.pop() if len(spelt) == 1 else material

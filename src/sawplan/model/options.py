@@ -131,6 +131,16 @@ class JobOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ShopOptions:
+    shop: str | None = setting(
+        None,
+        SAW,
+        "Use this shop's stock and defaults. A job that is planned is kept there, and reserves its sheets.",
+        FILE,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class SearchOptions:
     """How a job is solved."""
 

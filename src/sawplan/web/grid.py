@@ -16,8 +16,8 @@ from sawplan.read.tables.table import Row, is_error
 from sawplan.read.understanding.columns import NONE, Columns
 from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.understanding.rows import rows_text
-from sawplan.web.draft import CutList
-from sawplan.web.understood import Understood
+from sawplan.shop.draft import CutList
+from sawplan.shop.understood import ReadList
 from sawplan.web.wording import why_of
 
 ROLES = {
@@ -67,14 +67,14 @@ def _line(worksheet: str, row: Row, verdict: str = "", **more: Any) -> dict[str,
     return {"worksheet": worksheet, "number": row.number, "cells": row.cells, "verdict": verdict, **more}
 
 
-def _lines(understood: Understood) -> Iterator[dict[str, Any]]:
-    file, main, num_parts = understood.file, main_columns(understood.file), 0
-    for table in understood.tables[:1]:
+def _lines(read: ReadList) -> Iterator[dict[str, Any]]:
+    file, main, num_parts = read.file, main_columns(read.file), 0
+    for table in read.tables[:1]:
         yield from (_line(table.worksheet, row) for row in table.rows)
     for record in file.records(None):
         worksheet = record.worksheet or file.worksheets[0]
         if record.part:
-            yield _line(worksheet, record.row, "part", part=num_parts)
+            yield _line(worksheet, record.row, "part", part=read.first_part + num_parts)
             num_parts += 1
         elif record.verdict != "header" or record.columns is not main or num_parts:  # the first one heads the grid
             bad = record.columns.at.get(record.bad_field, record.columns.at.get("size") if record.bad_field else None)
@@ -92,8 +92,8 @@ def _with_gaps(lines: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
         yield line
 
 
-def grid_of(understood: Understood) -> dict[str, Any]:
-    file, lines = understood.file, list(_lines(understood))
+def grid_of(read: ReadList) -> dict[str, Any]:
+    file, lines = read.file, list(_lines(read))
     main = main_columns(file) or Columns([])
     lines = list(_with_gaps(lines))
     width = max(len(main.titles), *(len(line["cells"]) for line in lines), 4)
@@ -115,9 +115,9 @@ def with_edits(cut_list: CutList, edits: Iterable[Edit]) -> CutList:
     return replace(cut_list, edits=changed)
 
 
-def pasted(understood: Understood, corner: Edit) -> Iterator[Edit]:
+def pasted(read: ReadList, corner: Edit) -> Iterator[Edit]:
     """A block of cells from a spreadsheet, laid over the grid's rows from `corner` on."""
-    places = [(line["worksheet"], line["number"]) for line in grid_of(understood)["rows"]]
+    places = [(line["worksheet"], line["number"]) for line in grid_of(read)["rows"]]
     places = places[places.index(corner[:2]) :] if corner[:2] in places else [corner[:2]]
     try:
         block = list(csv.reader(io.StringIO(corner.text, newline=""), delimiter="\t"))
@@ -128,9 +128,9 @@ def pasted(understood: Understood, corner: Edit) -> Iterator[Edit]:
         yield from (Edit(worksheet, number, corner.column + at, text) for at, text in enumerate(cells))
 
 
-def with_role(understood: Understood, column: int, role: str) -> CutList:
+def with_role(read: ReadList, column: int, role: str) -> CutList:
     """Length and width change places, rather than one of them be lost."""
-    cut_list, main = understood.draft.cut_list, main_columns(understood.file) or Columns([])
+    cut_list, main = read.cut_list, main_columns(read.file) or Columns([])
 
     def called(at: int) -> str:
         title = main.titles[at] if at < len(main.titles) else ""
@@ -146,9 +146,9 @@ def with_role(understood: Understood, column: int, role: str) -> CutList:
     return replace(cut_list, settings={**cut_list.settings, "columns": mapping})
 
 
-def with_verdict(understood: Understood, worksheet: str, number: int) -> CutList:
+def with_verdict(read: ReadList, worksheet: str, number: int) -> CutList:
     """A row that is read is left out, and one that was skipped is taken back."""
-    cut_list, file = understood.draft.cut_list, understood.file
+    cut_list, file = read.cut_list, read.file
     records: list[Record] = [r for r in file.records(None) if r.row.number == number and r.worksheet in ("", worksheet)]
     if not records:
         return cut_list

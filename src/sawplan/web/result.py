@@ -6,15 +6,12 @@ import io
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
 from sawplan.model.messages import message_of
 from sawplan.model.plan import Plan
-from sawplan.model.settings import FILES
-from sawplan.settings_file import SETTINGS
-from sawplan.web.draft import Draft
+from sawplan.shop.plans import Checked, Version
 from sawplan.write import api
 from sawplan.write.formats import FORMATS
 from sawplan.write.formats.format import Source, whole
@@ -22,26 +19,18 @@ from sawplan.write.formats.report.page import render
 from sawplan.write.output import Output
 
 
-def _inputs(draft: Draft) -> tuple[Any, ...]:
-    """All that a plan depends on."""
-    settings = {name: value for name, value in draft.settings.items() if SETTINGS[name].group != FILES}
-    return draft.cut_list, settings, draft.stock
-
-
 @dataclass(frozen=True, eq=False)
 class Result:
-    draft: Draft  # that it was made from
+    number: int  # of its job
+    version: Version
     plan: Plan
     layouts: Sequence[Layout]
     html: bytes
 
     @staticmethod
-    def of(draft: Draft, plan: Plan) -> Result:
-        layouts = api.layouts_of(plan)
-        return Result(draft, plan, layouts, whole(render(plan, layouts, "plan.html")))
-
-    def is_for(self, draft: Draft) -> bool:
-        return _inputs(self.draft) == _inputs(draft)
+    def of(number: int, version: Version, checked: Checked) -> Result:
+        plan, layouts = checked.plan, checked.layouts
+        return Result(number, version, plan, layouts, whole(render(plan, layouts, "plan.html")))
 
     def refusals(self, output: Output) -> dict[str, str]:
         """The formats that cannot hold this job, with the reason."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from asyncio import to_thread
 from importlib.resources import files
-from typing import TypeVar
+from typing import Literal, TypeVar
 from urllib.parse import quote
 
 import msgspec
@@ -16,13 +16,13 @@ import tomli_w
 from fastapi import APIRouter, Request, Response
 
 from sawplan.model.errors import InputError
+from sawplan.model.options import Reading
 from sawplan.read.limits import LARGEST_FILE
 from sawplan.read.tables.source import File, too_large
 from sawplan.settings_file import FILE_NAME
+from sawplan.shop.draft import CutList
 from sawplan.web import grid
-from sawplan.web.draft import CutList
 from sawplan.web.result import Result
-from sawplan.web.stock import read_rows, stock_file
 from sawplan.web.workspace import Workspace
 from sawplan.write import plan_file
 from sawplan.write.text import one_line
@@ -69,7 +69,7 @@ def list_routes(workspace: Workspace) -> APIRouter:
 
     @router.get("")
     async def rows() -> Response:
-        found = await to_thread(grid.grid_of, await workspace.caught_up())
+        found = await to_thread(grid.grid_of, await workspace.shown_list())
         return Response(msgspec.json.encode(found, enc_hook=str), headers=FRESH, media_type="application/json")
 
     @router.post("")
@@ -77,37 +77,37 @@ def list_routes(workspace: Workspace) -> APIRouter:
         file = await _file(request, name)
         if plan_file.is_plan(file.data):
             plan, output = await to_thread(plan_file.decode, file.data, file.name)
-            workspace.open_plan(await to_thread(Result.of, workspace.draft, plan), output)
+            workspace.open_job(await to_thread(workspace.shop.open_plan, plan, output))
         else:
-            workspace.change(cut_list=CutList(file.name, file.data))
+            workspace.new_job(CutList(file.name, file.data))
 
     @router.post("/new")
     async def new() -> None:
-        workspace.change(cut_list=CutList())
+        workspace.new_job(CutList())
 
     @router.post("/cells")
     async def edit(request: Request) -> None:
         edits = await _json(request, list[grid.Edit])
-        workspace.change(cut_list=grid.with_edits(workspace.draft.cut_list, edits))
+        workspace.change_list(grid.with_edits(workspace.cut_list, edits))
 
     @router.post("/paste")
     async def paste(request: Request) -> None:
         corner = await _json(request, grid.Edit)
-        if workspace.draft.cut_list.is_blank and "\t" in corner.text and not corner.column:  # it may bring a header
-            workspace.change(cut_list=CutList("pasted list", File("The text", corner.text.encode()).data))
+        if workspace.cut_list.is_blank and "\t" in corner.text and not corner.column:  # it may bring a header
+            workspace.change_list(CutList("pasted list", File("The text", corner.text.encode()).data))
         else:
-            edits = grid.pasted(await workspace.caught_up(), corner)
-            workspace.change(cut_list=grid.with_edits(workspace.draft.cut_list, edits))
+            edits = grid.pasted(await workspace.shown_list(), corner)
+            workspace.change_list(grid.with_edits(workspace.cut_list, edits))
 
     @router.post("/role")
     async def role(column: int, role: str = "") -> None:
         if role not in grid.ROLES or column < 0:
             raise InputError(f"a column cannot hold {role!r}")
-        workspace.change(cut_list=grid.with_role(await workspace.caught_up(), column, role))
+        workspace.change_list(grid.with_role(await workspace.shown_list(), column, role))
 
     @router.post("/verdict")
     async def verdict(number: int, worksheet: str = "") -> None:
-        workspace.change(cut_list=grid.with_verdict(await workspace.caught_up(), worksheet, number))
+        workspace.change_list(grid.with_verdict(await workspace.shown_list(), worksheet, number))
 
     @router.post("/undo")
     async def undo() -> None:
@@ -119,39 +119,40 @@ def list_routes(workspace: Workspace) -> APIRouter:
 def file_routes(workspace: Workspace) -> APIRouter:
     router = APIRouter()
 
-    def result() -> Result:
+    async def result() -> Result:
+        await workspace.caught_up()  # a job that was just opened has its plan by then
         if not workspace.result:
             raise InputError("there is no plan yet")
         return workspace.result
 
-    @router.post("/stock")
-    async def open_stock(request: Request, name: str = "") -> None:
-        workspace.change(stock=await to_thread(read_rows, await _file(request, name), workspace.understood.file.unit))
+    @router.post("/stock/{way}")
+    async def take_in(request: Request, way: Literal["delivery", "count"], name: str = "") -> None:
+        file, reading = await _file(request, name), Reading(usual_unit=workspace.understood.file.unit)
+        units = workspace.setting("units")
+        workspace.stock_receipt = await to_thread(workspace.shop.take_in, file, way == "count", units, reading)
+        workspace.refresh()
 
     @router.get(f"/{STOCK_FILE}")
     async def stock() -> Response:
-        return _download(STOCK_FILE, stock_file(workspace.draft.stock))
+        return _download(STOCK_FILE, workspace.shop.inventory().as_csv())
 
     @router.get(f"/{FILE_NAME}")
     async def settings() -> Response:
-        draft = workspace.draft
-        table = draft.settings
-        if draft.stock:
-            table = {"sheet": (await workspace.caught_up()).usual_sheet, **table, "stock": STOCK_FILE}
+        table = {**workspace.draft.settings, "shop": str(workspace.shop.path.absolute())}
         return _download(FILE_NAME, tomli_w.dumps(table).encode())
 
     @router.get("/plan")
     async def plan() -> Response:
-        return Response(result().html, headers=FRESH, media_type="text/html")
+        return Response((await result()).html, headers=FRESH, media_type="text/html")
 
     @router.get("/all.zip")
     async def everything() -> Response:
-        own, output = result(), (await workspace.caught_up()).output
+        own, output = await result(), (await workspace.caught_up()).output
         return _download(f"{one_line(own.plan.job.name, 100) or 'plan'}.zip", await to_thread(own.zipped, output))
 
     @router.get("/file")
     async def single(name: str) -> Response:
-        data = await to_thread(result().file, name, (await workspace.caught_up()).output)
+        data = await to_thread((await result()).file, name, (await workspace.caught_up()).output)
         if data is None:
             raise InputError(f"the plan has no file {name!r}")
         return _download(name.rpartition("/")[2], data)

@@ -16,8 +16,7 @@ from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
 from sawplan.pipeline.second_look import better_of, looser_plans
 from sawplan.pipeline.solve import solve_job
-from sawplan.web.draft import Draft
-from sawplan.web.result import Result
+from sawplan.shop.draft import Draft
 
 FIRST_LOOK_SECONDS = 1.0
 FIRST_LOOK_PIECES = 300  # a job this small gets a plan at once, and a better one if the whole search finds it
@@ -36,7 +35,7 @@ class Search(Thread):
         job: Job,
         options: SearchOptions,
         tab: str,
-        show: Callable[[Result], None],
+        show: Callable[[Plan], None],
         earlier: Plan | None = None,
     ) -> None:
         super().__init__(daemon=True)
@@ -60,7 +59,7 @@ class Search(Thread):
         if self.best:  # a search that was cut short has not shaped its offcuts
             plan = better_of(self.best, plan) if self.stop.is_set() else better_of(plan, self.best)
         self.progress = Progress("checking", 1.0)
-        self._show(Result.of(self.draft, plan))
+        self._show(plan)
         self.best = plan
         return plan
 

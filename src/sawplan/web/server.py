@@ -19,14 +19,17 @@ from nicegui import ui
 from sawplan.model.errors import InputError, SawplanError
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM
+from sawplan.model.messages import message_of
 from sawplan.model.options import SearchOptions
 from sawplan.model.parts import Part
 from sawplan.pipeline.solve import solve_job
-from sawplan.web.draft import draft_file
+from sawplan.shop.office import Office
+from sawplan.shop.plans import Checked, Version
 from sawplan.web.guard import Guard
 from sawplan.web.result import Result
 from sawplan.web.routes import file_routes, list_routes
 from sawplan.web.views.page import build_page
+from sawplan.web.wording import for_the_page
 from sawplan.web.workspace import Workspace
 
 HOST, USUAL_PORT = "127.0.0.1", 8747
@@ -43,10 +46,10 @@ def _listen(port: int | None) -> socket.socket:
         raise InputError(f"cannot serve on port {port}: {os.strerror(error.errno or 0)}; choose another") from error
 
 
-def _warm_up(workspace: Workspace) -> None:
+def _warm_up() -> None:
     """Compile the search and load the libraries while the user types."""
     job = Job((Part("1", 500 * MM, 300 * MM, 2),))
-    Result.of(workspace.draft, solve_job(job, SearchOptions(time_limit=0.05)))
+    Result.of(0, Version(0, ""), Checked.of(solve_job(job, SearchOptions(time_limit=0.05))))
 
 
 def is_worth_showing(record: logging.LogRecord) -> bool:
@@ -59,7 +62,7 @@ def _application(workspace: Workspace) -> FastAPI:
 
     @app.exception_handler(SawplanError)
     async def explain(request: Request, error: SawplanError) -> PlainTextResponse:
-        return PlainTextResponse(str(error).encode(errors="replace"), 400)
+        return PlainTextResponse(for_the_page(message_of(error)).encode(errors="replace"), 400)
 
     app.include_router(list_routes(workspace))
     app.include_router(file_routes(workspace))
@@ -82,14 +85,14 @@ def _application(workspace: Workspace) -> FastAPI:
     return app
 
 
-def serve(port: int | None, opens_browser: bool) -> None:
+def serve(shop: Office, port: int | None, opens_browser: bool) -> None:
     """Until Ctrl-C."""
     logging.getLogger("nicegui").addFilter(is_worth_showing)
     with _listen(port) as listener:
         port = listener.getsockname()[1]
-        workspace = Workspace(draft_file())
+        workspace = Workspace(shop)
         config = uvicorn.Config(Guard(_application(workspace), port), log_level="warning", timeout_graceful_shutdown=2)
-        Thread(target=_warm_up, args=(workspace,), daemon=True).start()
+        Thread(target=_warm_up, daemon=True).start()
         address = f"http://{HOST}:{port}"
         print(f"sawplan is at {address} - keep this window open; Ctrl-C ends it.", flush=True)
         if opens_browser:

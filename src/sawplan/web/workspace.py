@@ -1,60 +1,79 @@
-"""The one draft, plan and search that every tab shows. Only the server's own thread changes the draft."""
+"""The one job, plan and search that every tab shows. Only the server's own thread changes the job."""
 
 from __future__ import annotations
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from msgspec import structs
 
+from sawplan.model.errors import InputError, OutputError, SawplanError
 from sawplan.model.options import SearchOptions
 from sawplan.model.plan import Plan
-from sawplan.model.settings import READING
-from sawplan.settings_file import SETTINGS, table_of
-from sawplan.web import draft as drafts
-from sawplan.web.draft import CutList
+from sawplan.model.stock import Stock
+from sawplan.read.job.rack import Rack
+from sawplan.shop.draft import CutList, Draft, is_the_lists
+from sawplan.shop.intake import Line
+from sawplan.shop.office import Desk, Office
+from sawplan.shop.plans import Checked
+from sawplan.shop.receipt import Receipt
+from sawplan.shop.understood import ReadList, Understood, understood
 from sawplan.web.result import Result
 from sawplan.web.search import LEAST_LONGER_SECONDS, Search
-from sawplan.web.stock import rows_of
-from sawplan.web.understood import Understood, understood
-from sawplan.write.formats.table import encode
-from sawplan.write.lists import parts_table
-from sawplan.write.output import Output
 
 MOST_UNDONE = 200
+POLL_SECONDS = 0.5  # between looks at what other programs have done to the shop
 
 
-def is_the_lists(name: str) -> bool:
-    """Whether a setting goes with the list, and not with the shop."""
-    return SETTINGS[name].group == READING or name == "material"
+def _is_same(one: Rack, other: Rack) -> bool:
+    return one == other and [row.key for row in one.rows] == [row.key for row in other.rows]
 
 
 class Workspace:
-    def __init__(self, file: Path) -> None:
-        self._file = file
-        self.draft, self.trouble = drafts.load(file)
-        self.history: deque[dict[str, Any]] = deque(maxlen=MOST_UNDONE)
-        self.understood: Understood = understood(drafts.Draft())  # lags behind the draft while that is read
-        self.result: Result | None = None
+    """A blank list is no job yet. It becomes one with its first part."""
+
+    def __init__(self, shop: Office) -> None:
+        self.shop = shop
+        self.desk: Desk = shop.desk(shop.last_saved())
+        self.draft = self.desk.draft  # ahead of the desk's while it cannot be saved
+        self.inputs = self.draft.inputs
+        self.shown = 0  # which of the job's lists
+        self.notices = shop.notices[shop.is_new :]  # that the shop is new is no news here
+        self.trouble = ""
+        self.stock_receipt = Receipt()
+        self.history: deque[Callable[[], object]] = deque(maxlen=MOST_UNDONE)
+        self.understood = understood(Draft(), None)  # lags behind the draft while that is read
         self.search: Search | None = None
+        self._result: Result | None = None
+        self._next_poll = 0.0
         self._reader = ThreadPoolExecutor(1)
-        self._reader.submit(self._read)
+        self._catch_up()
 
-    def _read(self) -> Understood:
-        if self.understood.draft is not (draft := self.draft):
-            self.understood = understood(draft)
-        return self.understood
+    @property
+    def number(self) -> int | None:
+        return self.desk.job.number if self.desk.job else None
 
-    async def caught_up(self) -> Understood:
-        return await asyncio.wrap_future(self._reader.submit(self._read))
+    @property
+    def cut_list(self) -> CutList:
+        return self.draft.lists[self.shown]
+
+    @property
+    def result(self) -> Result | None:
+        return self._result if self._result and self._result.number == self.number else None
+
+    @property
+    def _rack(self) -> Rack | None:
+        """A job that is being cut is not planned again, and its own sheets have left the stock."""
+        return None if self.desk.cut else self.desk.rack
 
     @property
     def is_reading(self) -> bool:
-        return self.understood.draft is not self.draft
+        return self.understood.draft is not self.draft or self.understood.rack is not self._rack
 
     @property
     def is_searching(self) -> bool:
@@ -62,74 +81,192 @@ class Workspace:
 
     @property
     def is_up_to_date(self) -> bool:
-        return bool(self.result and self.result.is_for(self.draft))
+        return bool(self.result and self.result.version.inputs == self.inputs)
 
-    def change(self, can_undo: bool = True, **fields: Any) -> None:
-        earlier = {name: getattr(self.draft, name) for name in fields}
-        if earlier == fields:
-            return
-        if can_undo:
-            self.history.append(earlier)
-        self.draft = structs.replace(self.draft, **fields)
-        self.trouble = drafts.save(self.draft, self._file)
+    def _catch_up(self) -> None:
         self._reader.submit(self._read)
+        self._reader.submit(self._load_plan)
+
+    def _read(self) -> Understood:
+        if self.is_reading:
+            self.understood = understood(self.draft, self._rack)
+        return self.understood
+
+    def _load_plan(self) -> None:
+        job, version, shown = self.desk.job, self.desk.plan, self.result
+        if job and version and not (shown and shown.version.key >= version.key):
+            try:
+                self._show(Result.of(job.number, version, Checked.of(self.shop.plan(job.number))))
+            except SawplanError as error:
+                self.trouble = str(error)
+
+    def _show(self, result: Result) -> None:
+        if result.number == self.number and not (self.result and self.result.version.key >= result.version.key):
+            self._result = result
+
+    async def caught_up(self) -> Understood:
+        while True:
+            now = await asyncio.wrap_future(self._reader.submit(self._read))
+            if not self.is_reading:
+                return now
+
+    async def shown_list(self) -> ReadList:
+        return (await self.caught_up()).lists[self.shown]
+
+    def _take(self, draft: Draft) -> None:
+        if draft != self.draft:
+            self.shown = min(self.shown, len(draft.lists) - 1)
+            self.draft, self.inputs = draft, draft.inputs
+
+    def _look(self, number: int | None) -> None:
+        desk, earlier = self.shop.desk(number), self.desk
+        self.desk = replace(desk, rack=earlier.rack) if _is_same(desk.rack, earlier.rack) else desk
+        is_another = self.number != (earlier.job.number if earlier.job else None)
+        if (is_another or desk.revision != earlier.revision) and desk.draft != self.draft:
+            self.history.clear()
+            self._take(desk.draft)
+        elif not desk.job and self.draft == earlier.draft:  # nothing is chosen yet, so it follows the defaults
+            self._take(desk.draft)
+        if is_another:
+            self.stop()
+            self.search = None
+        self._catch_up()
+
+    def refresh(self) -> None:
+        self._look(self.number)
+
+    def poll(self) -> None:
+        if monotonic() > self._next_poll:
+            self._next_poll = monotonic() + POLL_SECONDS
+            try:
+                if self.shop.changes() != self.desk.changes:
+                    self.refresh()
+            except SawplanError as error:
+                self.trouble = str(error)
+
+    def open_job(self, number: int) -> None:
+        self._look(number)
+        self.history.clear()
+        self.shown, self.trouble, self.notices = 0, "", []
+
+    def new_job(self, cut_list: CutList) -> None:
+        """From the defaults, unless settings were chosen while there was no list yet."""
+        if self.draft.is_blank:
+            self.change(structs.replace(self.draft, lists=(cut_list,)))
+        elif cut_list.is_blank:
+            self._look(None)
+            self._take(self.desk.draft)
+            self._catch_up()
+        else:
+            self.open_job(self.shop.create(Draft((cut_list,), self.desk.defaults)))
+
+    def _save(self, draft: Draft) -> None:
+        number = self.number
+        try:
+            if number:
+                self.shop.save(number, draft, self.desk.revision)
+            elif not draft.is_blank:
+                number = self.shop.create(draft)
+        except InputError:
+            self.refresh()
+            raise
+        self._take(draft)
+        self.trouble = ""
+        self._look(number)
+
+    def change(self, draft: Draft) -> None:
+        """Raises InputError if the shop refuses. If the disk does, the work goes on, and the next change saves it."""
+        if draft != self.draft:
+            try:
+                self._save(draft)
+            except OutputError as error:
+                self.trouble = f"Your last changes are not saved: {error}"
+                self._take(draft)
+                self._catch_up()
+
+    def _with_list(self, at: int, cut_list: CutList) -> Draft:
+        return structs.replace(self.draft, lists=(*self.draft.lists[:at], cut_list, *self.draft.lists[at + 1 :]))
+
+    def change_list(self, cut_list: CutList) -> None:
+        at, earlier = self.shown, self.cut_list
+        if cut_list != earlier:
+            self.change(self._with_list(at, cut_list))
+            self.history.append(lambda: self.change(self._with_list(at, earlier)))
+
+    def change_stock(self, before: Stock | None, line: Line | None, back: Line | None) -> Stock | None:
+        """`back` is `before` as a line, for Undo."""
+        after = self._change_item(before, line)
+        self.history.append(lambda: self._change_item(after, back))
+        return after
+
+    def _change_item(self, before: Stock | None, line: Line | None) -> Stock | None:
+        try:
+            after, warnings = self.shop.change_item(before, line)
+        finally:
+            self.refresh()
+        self.stock_receipt = Receipt(warnings=warnings)
+        return after
 
     def undo(self) -> None:
         if self.history:
-            self.change(can_undo=False, **self.history.pop())
+            self.history.pop()()
 
     def setting(self, name: str) -> Any:
-        return (self.draft.cut_list.settings if is_the_lists(name) else self.draft.settings).get(name)
+        return (self.cut_list.settings if is_the_lists(name) else self.draft.settings).get(name)
 
     def set(self, name: str, value: Any) -> None:
-        """None takes a setting back to its default."""
-        cut_list = self.draft.cut_list
-        earlier = cut_list.settings if is_the_lists(name) else self.draft.settings
-        settings = {key: each for key, each in {**earlier, name: value}.items() if each is not None}
+        """None takes a setting back to sawplan's own default."""
+
+        def changed(settings: dict[str, Any], value: Any) -> dict[str, Any]:
+            return {key: each for key, each in {**settings, name: value}.items() if each is not None}
+
         if is_the_lists(name):
-            self.change(can_undo=False, cut_list=structs.replace(cut_list, settings=settings))
-        else:
-            self.change(can_undo=False, settings=settings)
+            own = structs.replace(self.cut_list, settings=changed(self.cut_list.settings, value))
+            self.change(self._with_list(self.shown, own))
+        else:  # a list may have its own unit from the command line
+            lists = (structs.replace(own, settings=changed(own.settings, None)) for own in self.draft.lists)
+            self.change(Draft(tuple(lists), changed(self.draft.settings, value)))
 
-    def open_plan(self, saved: Result, output: Output) -> None:
-        """Its parts, stock and settings become the draft."""
-        job = saved.plan.job
+    def make_defaults(self) -> None:
+        self.shop.replace_defaults(self.draft.settings)
+        self.refresh()
+
+    def _keep(self, number: int, draft: Draft, plan: Plan) -> None:
+        """In any thread."""
+        self._show(Result.of(number, *self.shop.keep(number, draft, Checked.of(plan))))
+        self._next_poll = 0.0
+
+    def _start(self, tab: str, now: Understood, options: SearchOptions) -> None:
+        if self.draft != self.desk.draft:
+            self._save(self.draft)
         self.stop()
-        self.search = None
-        self.change(
-            cut_list=CutList(f"{job.name}.csv", encode(parts_table(job))),
-            settings=table_of(job, replace(output, formats=Output().formats)),
-            stock=rows_of(job.stock_list or job.stock, job.unit),
-        )
-        self.result = replace(saved, draft=self.draft)
+        if (job := now.job) and (number := self.number) and now.rack:
+            shown = self.result.plan if self.result and self.is_up_to_date else None
+            is_for_it = shown and (shown.job.parts, shown.job.stock) == (job.parts, job.stock)
+            earlier = replace(shown, job=job) if shown and is_for_it else None
 
-    def _start(self, tab: str, now: Understood, options: SearchOptions, earlier: Plan | None) -> None:
-        def show(result: Result) -> None:
-            if self.search is search:
-                self.result = result
+            def keep(plan: Plan) -> None:
+                if self.search is search or self.number != number:  # unless a later search has taken its place
+                    self._keep(number, now.draft, plan)
 
-        self.stop()
-        if job := earlier.job if earlier else now.job:
-            self.search = search = Search(now.draft, job, options, tab, show, earlier)
+            self.search = search = Search(now.draft, job, options, tab, keep, earlier)
             search.start()
 
-    def _earlier(self) -> Plan | None:
-        return self.result.plan if self.result and self.is_up_to_date else None
-
     def plan(self, tab: str, now: Understood) -> None:
-        self._start(tab, now, now.search, self._earlier())
+        self._start(tab, now, now.search)
 
     def search_longer(self, tab: str) -> None:
         first = replace(self.understood.search, time_limit=LEAST_LONGER_SECONDS)
-        self._start(tab, self.understood, self.search.longer_options() if self.search else first, self._earlier())
+        self._start(tab, self.understood, self.search.longer_options() if self.search else first)
 
-    def take_offer(self, offer: Result) -> None:
+    async def take_offer(self, offer: Plan) -> None:
         self.stop()
         self.search = None
-        self.change(settings={**self.draft.settings, "stages": offer.plan.job.stages})
-        self.result = replace(offer, draft=self.draft)
+        self.set("stages", offer.job.stages)
+        if self.number:
+            await asyncio.to_thread(self._keep, self.number, self.draft, offer)
 
     def stop(self, tab: str | None = None) -> None:
-        """End the search, or only one that this tab began. Its best plan is still shown."""
+        """End the search, or only one that this tab began. Its best plan is still kept."""
         if self.search and tab in (None, self.search.tab):
             self.search.stop.set()

@@ -82,7 +82,7 @@ class Outcome:
     def refusal(self, command: Sequence[str]) -> str:
         """Everything that stands in the way, and last `command` with the best guess."""
         file = self.file
-        lines = [line for question in file.questions for line in _asked(question)]
+        lines = [line for question in file.questions for line in asked(question)]
         if self.stops_at_bad_rows:
             faults = file.faults()
             lines.append(listing(f"{file.name}: {counted(len(faults), 'row')} cannot be used", faults))
@@ -100,7 +100,7 @@ class Outcome:
         return "\n".join(lines or [" ".join([f"{file.name} has no parts to cut.", *file.account()])])
 
 
-def _asked(question: Question) -> Iterable[str]:
+def asked(question: Question) -> Iterable[str]:
     yield question.text
     for answer in question.answers:
         yield f"  {answer.text}" + (f": {flags}" if len(flags := command_line(answer.flags)) < 80 else "")
@@ -124,25 +124,25 @@ def understand(lists: Sequence[Given], stocked: Stocked, name: str, must_fit: bo
     The answer is the best guess, unless the user chose another.
     """
     sources, guessed = [each.file for each in lists], [each.options for each in lists]
-    asked: list[dict[str, Question]] = [{} for _ in lists]
+    seen: list[dict[str, Question]] = [{} for _ in lists]
     found = attempt(sources, stocked, guessed)
     for _ in range(MOST_ATTEMPTS):
         new = [
-            (at, each) for at, file in enumerate(found.files) for each in file.questions if each.code not in asked[at]
+            (at, each) for at, file in enumerate(found.files) for each in file.questions if each.code not in seen[at]
         ]
         if not new:
             break
         for at, question in new:
-            asked[at][question.code] = question
+            seen[at][question.code] = question
             guessed[at] = answered(guessed[at], question.answer(lists[at].chosen))
         try:
             found = attempt(sources, stocked, guessed)
         except InputError:
-            if all(question.is_settled for own in asked for question in own.values()):
+            if all(question.is_settled for own in seen for question in own.values()):
                 raise
             break  # the guess leads nowhere, so the question is all that there is to say
     is_complete = not found.has_questions
-    for file, own in zip(found.files, asked, strict=True):
+    for file, own in zip(found.files, seen, strict=True):
         file.questions = [question for question in own.values() if not question.is_settled or not is_complete]
         file.notes += [question.text for question in own.values() if question.is_settled]
     whole = several.as_one(found.files)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from sawplan.model.errors import InputError, counted
 from sawplan.model.lengths import MM, Unit
-from sawplan.model.materials import is_same_material
+from sawplan.model.materials import is_same_material, spelt_as
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading
 from sawplan.model.settings import AUTO
@@ -141,7 +141,9 @@ def _forbid_turning(file: Understanding) -> None:
 
 
 def _use_the_shops_names(file: Understanding, rack: Rack) -> None:
-    names = {own: rack.called(own) for own in dict.fromkeys(part.material for part in file.parts)}
+    names = {
+        own: spelt_as(own, rack.grains, rack.spellings) for own in dict.fromkeys(part.material for part in file.parts)
+    }
     materials.rename(file, {own: name for own, name in names.items() if own != name})
     for own, name in names.items():
         if not is_same_material(own, name):

@@ -32,21 +32,11 @@ class Rack:
     grains: Mapping[Material, bool] = field(default_factory=dict)  # of each material that it knows, in stock or not
     spellings: Sequence[tuple[str, Material]] = ()
 
-    def called(self, material: Material) -> Material:
-        """A cut list's material by the shop's name for it, if it has one."""
-        same = [own for own in self.grains if is_same_material(material, own)]
-        spelt = [own for text, own in self.spellings if _is_spelt(material, text, own)]
-        return same[0] if same else spelt[0] if len(set(spelt)) == 1 else material
-
     def could_have(self, material: Material) -> bool:
         """It has this material, or one that only a missing thickness tells from it."""
         known = {*self.grains, *(row.material or UNNAMED for row in self.rows)}
         known |= {Material(text, own.thickness) for text, own in self.spellings}
         return any(is_same_material(material, own) or could_be(material, own) for own in known)
-
-
-def _is_spelt(material: Material, text: str, own: Material) -> bool:
-    return any(is_same_material(material, Material(text, thickness)) for thickness in (None, own.thickness))
 
 
 class Supply:

@@ -13,6 +13,12 @@
 
   sawplan.loadPlan = async (id, isUpToDate) => {
     isLinked = isUpToDate;
+    if (id === null) {
+      report?.stop();
+      report = shown = null;
+      root()?.replaceChildren();
+      return;
+    }
     if (id !== shown) {
       shown = id;
       const html = await (await sawplan.request("/plan"))?.text();

@@ -53,7 +53,15 @@
   addEventListener("drop", (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    upload(event.dataTransfer.files[0], event.target.closest("#stock, .q-dialog:has([type=file])") ? "stock" : "list");
+    const asked = document.querySelector(".q-dialog [data-path]");
+    if (asked) {
+      asked.files = event.dataTransfer.files;
+      asked.dispatchEvent(new Event("change", { bubbles: true }));
+    } else if (event.target.closest("#stock")) {
+      complain("Press “Receive a delivery” or “Stock-take” first, and drop the file there.");
+    } else {
+      upload(event.dataTransfer.files[0], "list");
+    }
   });
 
   sawplan.download = async (address) => {

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from nicegui import ui
 
 from sawplan.model.errors import counted
@@ -9,6 +11,7 @@ from sawplan.model.lengths import SQUARE_METRE
 from sawplan.model.parts import tally_by_material
 from sawplan.web.search import Search
 from sawplan.web.views.common import Watch, button, while_open
+from sawplan.web.views.jobs import JobsDialog
 from sawplan.web.wording import for_the_page, title_of
 from sawplan.web.workspace import Workspace
 
@@ -31,6 +34,7 @@ class Bar:
         with ui.element("header").classes("bar"):
             with ui.element("div").classes("line top"):
                 ui.label("sawplan").classes("brand")
+                button("Jobs", lambda: self._jobs.open()).props("color=white")
                 self._status = ui.label().classes("grow status").props("role=status")
                 self._stop = button("Stop", lambda: workspace.stop()).props("color=white")
                 self._plan = button("Plan", self._press, is_main=True).props("color=amber text-color=black")
@@ -39,6 +43,7 @@ class Bar:
             self._progress = ui.linear_progress(0, show_value=False, size="5px", color="amber").props(
                 "instant-feedback"
             )
+        self._jobs = JobsDialog(workspace)
         self._blade = self._blade_dialog()
         with ui.dialog() as self._bad_rows, ui.card():
             self._bad_text = ui.label()
@@ -52,7 +57,7 @@ class Bar:
             ui.label("Without it, the parts would come out too small.")
             with ui.element("div").classes("line"):
                 for width in USUAL_BLADES:
-                    button(width, lambda width=width: dialog.submit(width))
+                    button(width, partial(dialog.submit, width))
             with ui.element("div").classes("line"):
                 other = ui.input(f"Another {title_of('kerf').lower()}").props("outlined dense autofocus")
                 other.on("keydown.enter", lambda: dialog.submit(other.value))
@@ -75,7 +80,7 @@ class Bar:
         if not now.job:
             ui.notify(
                 for_the_page(now.error)
-                if now.error and not now.draft.cut_list.is_blank
+                if now.error and not now.draft.is_blank
                 else "The list has no part that can be cut yet.",
                 type="warning",
                 multi_line=True,
@@ -87,6 +92,9 @@ class Bar:
                 ui.run_javascript("sawplan.showBadRow()")
                 return
         workspace.plan(self._tab, now)
+        if not workspace.desk.defaults and workspace.desk.job and not workspace.desk.job.is_held:
+            workspace.make_defaults()
+            ui.notify("New jobs will start from these settings.")
         ui.run_javascript("sawplan.expectPlan()")
         self.follow()
 
@@ -94,7 +102,7 @@ class Bar:
         workspace = self.workspace
         search = workspace.search if workspace.is_searching else None
         self._stop.visible = bool(search)
-        self._plan.enabled = not search or search.draft is not workspace.draft
+        self._plan.enabled = not workspace.desk.cut and (not search or search.draft is not workspace.draft)
         self._progress.value = round(search.progress.done, 2) if search else 0
         self._status.text = _status(search) if search else "Reading the list" if workspace.is_reading else ""
         if self._watch.has_changed(now := workspace.understood):

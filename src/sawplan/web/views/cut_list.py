@@ -9,12 +9,12 @@ from nicegui import ui
 from nicegui.events import ValueChangeEventArguments
 
 from sawplan.model.errors import counted
+from sawplan.read.job.several import names_of
 from sawplan.read.understanding.data import Question
 from sawplan.read.understanding.reasons import Reason
-from sawplan.web.draft import CutList
+from sawplan.shop.draft import CutList
 from sawplan.web.routes import sample
-from sawplan.web.understood import STOCK_NAME
-from sawplan.web.views.common import Watch, button, heading, in_browser
+from sawplan.web.views.common import Watch, button, heading, in_browser, sentence, told
 from sawplan.web.wording import for_the_page
 from sawplan.web.workspace import Workspace
 
@@ -35,9 +35,10 @@ class ListView:
             with ui.element("div").classes("line"):
                 ui.html(FILE_INPUT, sanitize=False)
                 button("Paste", self._paste_dialog().open)
-                button("Try the sample", lambda: workspace.change(cut_list=sample()))
+                button("Try the sample", lambda: workspace.new_job(sample()))
                 in_browser(button("New list"), "sawplan.newList()")
                 self._undo = in_browser(button("Undo"), "sawplan.undo()")
+            self._lists = ui.element("div").classes("line")
             self._hint = ui.label(HINT).classes("muted")
             self._messages = ui.element("div").classes("messages")
             ui.aggrid(
@@ -58,15 +59,27 @@ class ListView:
         return dialog
 
     def _answer(self, question: Question, event: ValueChangeEventArguments[str]) -> None:
-        cut_list = self.workspace.draft.cut_list
-        self.workspace.change(cut_list=replace(cut_list, answers={**cut_list.answers, question.code: event.value}))
+        cut_list = self.workspace.cut_list
+        with told():
+            self.workspace.change_list(replace(cut_list, answers={**cut_list.answers, question.code: event.value}))
+
+    def _choose(self, at: int) -> None:
+        self.workspace.shown = at
+
+    def _show_lists(self) -> None:
+        lists = self.workspace.draft.lists
+        self._lists.visible = len(lists) > 1
+        for at, name in enumerate(names_of([each.name for each in lists]) if len(lists) > 1 else ()):
+            button(name, partial(self._choose, at), is_main=at == self.workspace.shown)
 
     def _show_messages(self) -> None:
         now = self.workspace.understood
-        cut_list, file = now.draft.cut_list, now.file
+        cut_list, file, *_ = now.lists[min(self.workspace.shown, len(now.lists) - 1)]
+        for notice in self.workspace.notices:
+            ui.label(notice).classes("note question")
         if self.workspace.trouble:
-            ui.label(self.workspace.trouble).classes("note warning")
-        if now.error and not cut_list.is_blank and STOCK_NAME not in now.error:
+            ui.label(sentence(self.workspace.trouble)).classes("note warning")
+        if now.error and not cut_list.is_blank:
             ui.label(for_the_page(now.error)).classes("note bad").props("role=alert")
         for question in file.questions if not cut_list.is_blank else ():
             with ui.element("div").classes("note question"):
@@ -83,16 +96,18 @@ class ListView:
                 in_browser(button("Show"), "sawplan.showBadRow()")
                 if any(record.reason == Reason.NEEDS_FACTORY_EDGES for record in bad):
                     button("Use factory edges", lambda: self.workspace.set("factory_edges", True))
-        for warning in file.warnings:
+        for warning in now.file.warnings:
             ui.label(for_the_page(warning)).classes("note warning")
 
     def follow(self) -> None:
         workspace = self.workspace
-        cut_list = workspace.draft.cut_list
+        cut_list, job = workspace.cut_list, workspace.desk.job
         self._undo.enabled = bool(workspace.history)
-        self._name.text = "" if cut_list.is_blank else cut_list.name
+        self._name.text = f"Job {job.number}: {job.name}" if job else ""
         self._hint.visible = cut_list.data == CutList().data
-        if self._watch.has_changed(workspace.understood):
+        if self._watch.has_changed(workspace.understood, workspace.shown, workspace.trouble):
+            with self._lists.clear():
+                self._show_lists()
             with self._messages.clear():
                 self._show_messages()
             with self._account.clear():

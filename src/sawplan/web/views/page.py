@@ -22,7 +22,7 @@ def build_page(workspace: Workspace) -> None:
     ui.add_head_html(
         f"<style>{asset('report.css')}</style><link rel='stylesheet' href='/static/page.css'>"
         f"<script>{asset('report.js')}\nconst sawplan = {{ largestFile: {LARGEST_FILE} }};</script>"
-        + "".join(f"<script src='/static/{name}.js'></script>" for name in ("server", "list", "plan"))
+        + "".join(f"<script src='/static/{name}.js'></script>" for name in ("server", "list", "stock", "plan"))
     )
     bar = Bar(workspace, client.id)
     with ui.element("div").classes("panes"):
@@ -32,6 +32,7 @@ def build_page(workspace: Workspace) -> None:
             plan = PlanView(workspace, client.id)
 
     def follow() -> None:
+        workspace.poll()
         for view in (bar, *views, plan):
             view.follow()
 

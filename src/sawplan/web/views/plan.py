@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
+import json
 from asyncio import to_thread
 from urllib.parse import quote
 
 from nicegui import ui
 
-from sawplan.layout.stock_after import stock_after
 from sawplan.model.errors import SawplanError, counted
 from sawplan.model.messages import message_of
 from sawplan.model.plan import Plan
 from sawplan.model.rules import STAGE_NAMES
-from sawplan.web.result import Result
-from sawplan.web.stock import rows_of
-from sawplan.web.views.common import Watch, button, in_browser, while_open
+from sawplan.web.views.common import Watch, button, in_browser, sentence, while_open
+from sawplan.web.views.cutting import CuttingView
 from sawplan.web.views.settings import SAWS
 from sawplan.web.wording import for_the_page
 from sawplan.web.workspace import Workspace
@@ -41,21 +40,14 @@ class PlanView:
                 in_browser(button("Download all", is_main=True), "sawplan.download('/all.zip')")
                 button("Single files", self._list_files)
                 self._longer = button("Search longer", lambda: workspace.search_longer(tab))
-                self._update = button("It is cut: update the stock", self._update_stock)
+            self._cutting = CuttingView(workspace)
         with ui.dialog() as self._dialog:
             self._files = ui.card().classes("files")
         ui.html('<div id="plan" class="report"></div>', sanitize=False)
 
     async def _take_offer(self) -> None:
         if (search := self.workspace.search) and search.offer:
-            self.workspace.take_offer(await to_thread(Result.of, search.draft, search.offer))
-
-    def _update_stock(self) -> None:
-        if result := self.workspace.result:
-            job = result.plan.job
-            unlisted = [] if job.stock_list else self.workspace.draft.stock  # the sheets of a plan that was opened
-            self.workspace.change(stock=[*unlisted, *rows_of(stock_after(job, result.layouts), job.unit)])
-            ui.notify("Used sheets are gone from the stock, and the new offcuts are in. Undo takes that back.")
+            await self.workspace.take_offer(search.offer)
 
     async def _list_files(self) -> None:
         result, output = self.workspace.result, self.workspace.understood.output
@@ -77,17 +69,18 @@ class PlanView:
         workspace = self.workspace
         result, search, is_fresh = workspace.result, workspace.search, workspace.is_up_to_date
         self._empty.visible, self._actions.visible = not result, bool(result)
-        self._error.text = for_the_page(search.error) if search else ""
+        self._error.text = sentence(search.error) if search else ""
         self._error.visible = bool(self._error.text)
         self._stale.visible = not is_fresh
-        self._longer.enabled = is_fresh and not workspace.is_searching and not workspace.is_reading
-        self._update.visible = is_fresh
-        offer = search.offer if search and is_fresh else None
+        can_change = is_fresh and not workspace.desk.cut
+        self._longer.enabled = can_change and not workspace.is_searching and not workspace.is_reading
+        self._cutting.follow()
+        offer = search.offer if search and can_change else None
         self._offer.visible = bool(offer)
         if result and offer:
             stages = offer.job.stages
             self._offer_text.text = (
                 f"Cutting in {STAGE_NAMES[stages]} (“{SAWS[stages]}”) would {_saving(result.plan, offer)}."
             )
-        if self._watch.has_changed(result, is_fresh) and result:
-            ui.run_javascript(f"sawplan.loadPlan({id(result)}, {'true' if is_fresh else 'false'})")
+        if self._watch.has_changed(result, is_fresh):
+            ui.run_javascript(f"sawplan.loadPlan(...{json.dumps([result and result.version.key, is_fresh])})")

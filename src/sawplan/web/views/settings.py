@@ -13,7 +13,7 @@ from nicegui.events import ValueChangeEventArguments
 from sawplan.model.settings import FILE, GROUPS, Setting
 from sawplan.settings_file import FILE_NAME, SETTINGS
 from sawplan.web.routes import STOCK_FILE
-from sawplan.web.views.common import button, heading, in_browser
+from sawplan.web.views.common import button, heading, in_browser, told
 from sawplan.web.wording import for_the_page, title_of
 from sawplan.web.workspace import Workspace
 from sawplan.write.formats.report.rules import rule_picture
@@ -76,6 +76,13 @@ class SettingsView:
             self._stage_rules()
             with ui.expansion("More settings").props("dense"):
                 self._more_settings()
+            with ui.element("div").classes("line") as self._own:
+                ui.label("These settings differ from those that a new job starts with.").classes("hint grow")
+                button("Use them for new jobs", workspace.make_defaults)
+
+    def _set(self, name: str, value: Any) -> None:
+        with told():
+            self.workspace.set(name, value)
 
     def _more_settings(self) -> None:
         others = [each for each in SETTINGS.values() if each.name not in (*FIRST, *ELSEWHERE) and each.form != FILE]
@@ -91,7 +98,7 @@ class SettingsView:
 
         def change(event: ValueChangeEventArguments[Any]) -> None:
             if event.value != _shown(setting, self.workspace.setting(name)):
-                self.workspace.set(name, _stored(setting, event.value))
+                self._set(name, _stored(setting, event.value))
 
         field: ValueElement[Any]
         with ui.element("div"):
@@ -114,10 +121,11 @@ class SettingsView:
                     ui.html(rule_picture(stages), sanitize=False).classes("report")  # type: ignore[arg-type]
                     ui.label(SAWS[stages])
                     ui.label(f"Stages: {stages}").classes("hint")
-                self._rules[stages] = rule.on("click", partial(self.workspace.set, "stages", stages))
+                self._rules[stages] = rule.on("click", partial(self._set, "stages", stages))
 
     def follow(self) -> None:
         error = self.workspace.understood.error
+        self._own.visible = self.workspace.draft.settings != self.workspace.desk.defaults
         for name, field in self._fields.items():
             if isinstance(field, ui.input):
                 field.error = for_the_page(error) if error.subject == name else None
@@ -131,6 +139,6 @@ class SettingsView:
 
 def saving_buttons() -> None:
     with ui.element("div").classes("line"):
-        ui.label("Settings and stock are remembered. For the command line, keep both in one folder:").classes("hint")
+        ui.label(f"With {FILE_NAME} beside a list, the command line uses these settings and this shop.").classes("hint")
         for name in (FILE_NAME, STOCK_FILE):
             in_browser(button(f"Save {name}"), f"sawplan.download('/{name}')")

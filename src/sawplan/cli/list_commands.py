@@ -1,0 +1,169 @@
+"""solve and read, which start from cut lists."""
+
+import json
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from threading import Event
+from time import monotonic
+from typing import Any
+
+import typer
+
+from sawplan.cli import flags, summary, understood
+from sawplan.cli.app import FAILED, app, explained
+from sawplan.cli.cluster import connect
+from sawplan.cli.help import Command
+from sawplan.cli.shops import kept_lines, open_shop
+from sawplan.cli.terminal import INTERRUPTED, Display, print_warnings, printable, say, stop_on_ctrl_c
+from sawplan.model.errors import SawplanError
+from sawplan.model.job import Job
+from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
+from sawplan.model.plan import Plan
+from sawplan.model.progress import Progress
+from sawplan.model.settings import build
+from sawplan.pipeline.solve import solve_job
+from sawplan.read.job.api import Outcome, files_of, read_files
+from sawplan.read.tables.source import File
+from sawplan.settings_file import job_options
+from sawplan.shop.office import Office
+from sawplan.shop.plans import Checked
+from sawplan.write import api
+from sawplan.write.formats.format import Source
+from sawplan.write.output import Output
+
+
+def _conclude(plan: Plan, out: Path, files: Sequence[Path], kept: Sequence[str], tell: Callable[[str], None]) -> None:
+    if not plan.job.kerf:
+        tell("The plan assumes no kerf. Give the blade's width with --kerf before you cut.")
+    tell(summary.files_line(out, files))
+    for line in kept:
+        tell(printable(line))
+    sys.stdout.flush()
+    if plan.uncut:
+        say(summary.uncut_list(plan))
+    if plan.job.left_out:
+        tell(summary.left_out_list(plan.job))
+    print_warnings(plan.job.warnings, tell)
+
+
+@dataclass
+class _Lists:
+    """The cut lists that a command names, with the flags over sawplan.toml, and that over any shop's defaults."""
+
+    paths: list[Path]
+    files: list[File]
+    values: dict[str, Any]
+    shop: Office | None
+
+    @staticmethod
+    def of(parts: Sequence[str], config: Path | None, given: Mapping[str, Any]) -> "_Lists":
+        paths = [Path(name) for name in parts if name != "-"]
+        values = flags.chosen_values(given, config, paths[0] if paths else None)
+        files = files_of([sys.stdin.buffer if name == "-" else Path(name) for name in parts])
+        shop = open_shop(Path(values["shop"])) if values.get("shop") else None
+        return _Lists(paths, files, shop.over_defaults(values) if shop else values, shop)
+
+
+@dataclass
+class _Search:
+    """From the lists as they were read to a checked plan. A shop calls it again if the stock was taken meanwhile."""
+
+    lists: _Lists
+    command: Sequence[str]
+    scheduler: str | None
+    chosen_out: Path | None
+    stop: Event = field(default_factory=Event)
+    seconds: float | None = None
+
+    def out(self, job: Job) -> Path:
+        return self.chosen_out or Path("output") / (job.name.strip(". ") or "job")
+
+    def __call__(self, outcome: Outcome) -> Checked:
+        values = self.lists.values
+        output, search, job = build(Output, values), build(SearchOptions, values), outcome.accepted(self.command)
+        for note in job.notes if self.seconds is None else ["The stock changed meanwhile, so it is planned again."]:
+            say(note)
+        for each in output.chosen(job):
+            if each.require:
+                each.require(job)
+        others = filter(None, map(values.get, ("stock", "shop")))
+        api.prepare(self.out(job), job, output, [*self.lists.paths, *others])
+        with Display() as display, stop_on_ctrl_c(display, self.stop):
+            with connect(self.scheduler) as (executor, size):
+                workers = search.workers or size
+                plan = solve_job(
+                    job, replace(search, workers=workers, executor=executor, progress=display, stop=self.stop)
+                )
+            self.seconds = monotonic() - (display.started or 0)
+            display(Progress("checking", 0.0))
+            return Checked.of(plan)
+
+    def write(self, checked: Checked) -> list[Path]:
+        with Display(has_started=True) as display, stop_on_ctrl_c(display, self.stop):
+            source = Source(checked.plan, checked.layouts, build(Output, self.lists.values), display)
+            return api.write(source, self.out(checked.plan.job))
+
+
+@app.command("solve", cls=Command)
+@flags.with_flags(JobOptions, ShopOptions, SearchOptions, Output, Reading)
+def solve_command(
+    context: typer.Context,
+    parts: flags.PartsList,
+    scheduler: flags.Scheduler = None,
+    out: flags.Out = None,
+    config: flags.Config = None,
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Plan the cuts for a cut list, check the plan, and write drawings and saw files."""
+    with explained():
+        lists = _Lists.of(parts, config, given)
+        search = _Search(lists, list(flags.as_typed(context)), scheduler, out)
+        if shop := lists.shop:
+            kept, checked = shop.plan_new(lists.files, lists.values, search)
+            try:
+                files = search.write(checked)
+            except BaseException:  # the command is run again, and must not find its sheets reserved
+                with suppress(SawplanError):
+                    shop.delete(kept.number)
+                raise
+            number, lines = kept.number, kept_lines(shop, kept)
+        else:
+            checked = search(read_files(lists.files, job_options(lists.values)))
+            files, number, lines = search.write(checked), None, []
+        plan, out = checked.plan, search.out(checked.plan.job)
+        if as_json:
+            print(json.dumps(summary.as_json(plan, checked.layouts, out, search.seconds or 0, number)))
+        else:
+            summary.print_summary(plan, checked.layouts)
+        _conclude(plan, out, files, lines, say if as_json else print)
+    raise typer.Exit(INTERRUPTED if search.stop.is_set() else FAILED if plan.uncut or plan.job.left_out else 0)
+
+
+@app.command("read", cls=Command)
+@flags.with_flags(JobOptions, ShopOptions, Reading)
+def read_command(
+    context: typer.Context,
+    parts: flags.PartsList,
+    config: flags.Config = None,
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Show how a cut list is understood: its parts, the totals per material and what is left out."""
+    with explained():
+        lists = _Lists.of(parts, config, given)
+        options, rack = job_options(lists.values), lists.shop.desk().rack if lists.shop else None
+        outcome = read_files(lists.files, options, rack, must_fit=bool(options.sheet or options.stock or rack))
+        command = list(flags.as_typed(context))
+        if as_json:
+            print(json.dumps(understood.as_json(outcome, command)))
+        else:
+            if outcome.file.questions and outcome.file.parts:
+                print("This is the list with the best guess at the questions below.")
+            understood.print_understanding(outcome.file)
+        sys.stdout.flush()
+        job = outcome.accepted(command)
+    raise typer.Exit(FAILED if job.left_out else 0)

@@ -1,0 +1,61 @@
+"""check and export, which start from a saved plan."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from sawplan.cli import flags, summary
+from sawplan.cli.app import app, explained
+from sawplan.cli.help import Command
+from sawplan.cli.terminal import Display, printable, say
+from sawplan.model.errors import CheckError, InputError, counted
+from sawplan.model.settings import build
+from sawplan.write import api
+from sawplan.write.formats.format import Source
+from sawplan.write.output import Output
+
+
+@app.command("check", cls=Command)
+def check_command(
+    plan_dir: Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="A folder that sawplan wrote.")],
+) -> None:
+    """Read a plan, its drawings and its saw files from disk, and check them against the job."""
+    with explained():
+        with Display() as display:
+            plan, output = api.check_folder(plan_dir, display)
+        kinds = [api.PLAN_FILE, *(each.title for each in output.chosen(plan.job) if each.read_back)]
+        sheets = f"{counted(plan.num_sheets, 'sheet')} in {counted(plan.num_patterns, 'pattern')}"
+        print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
+        if plan.job.left_out:
+            say(summary.left_out_list(plan.job))
+        if plan.uncut:
+            raise CheckError(summary.uncut_list(plan))
+
+
+@app.command("export", cls=Command)
+@flags.with_flags(Output)
+def export_command(
+    plan_json: Annotated[Path, typer.Argument(metavar="PLAN_JSON", help="A saved plan.json, or its folder.")],
+    out: flags.Out = None,
+    batch: flags.Batch = None,
+    config: flags.Config = None,
+    **given: Any,
+) -> None:
+    """Make files from a saved plan, without solving again."""
+    with explained():
+        plan, saved = api.load_saved(plan_json)
+        values = flags.chosen_values(given, config, None)
+        output = build(Output, {**vars(saved), **values, "layers": {**saved.layers, **values["layers"]}})
+        layouts = api.layouts_of(plan)
+        home = plan_json if plan_json.is_dir() else plan_json.parent
+        if batch is not None:
+            if out and out.resolve() == home.resolve():
+                raise InputError(f"one batch would replace the whole plan in {home}; choose another --out")
+            plan, home = plan.only_batch(batch), Path(f"{home.resolve()}-batch{batch:02d}")
+            layouts = api.layouts_of(plan)
+        with Display() as display:
+            files = api.write(Source(plan, layouts, output, display), out or home, add=True)
+        print(summary.files_line(out or home, files, "Written to"))
+        if plan.uncut:
+            raise CheckError(summary.uncut_list(plan))

@@ -1,0 +1,200 @@
+"""jobs, done and stock."""
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+
+from sawplan.cli import flags
+from sawplan.cli.app import app, explained
+from sawplan.cli.help import Command
+from sawplan.cli.shops import ShopFile, open_shop, shop_path
+from sawplan.cli.terminal import print_table, print_warnings, printable, say
+from sawplan.model.errors import InputError, OutputError, counted
+from sawplan.model.lengths import Unit, readable_size
+from sawplan.model.options import Reading
+from sawplan.model.parts import Material
+from sawplan.model.settings import READING, build
+from sawplan.read.tables.source import File
+from sawplan.shop.jobs import KeptJob
+from sawplan.shop.office import Inventory, Office
+from sawplan.shop.receipt import Receipt
+from sawplan.write.text import one_line
+
+
+def _option(text: str, metavar: str, group: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, show_default=False, rich_help_panel=group)
+
+
+def _print(receipt: Receipt) -> None:
+    for note in receipt.notes:
+        print(printable(note))
+    print_warnings(receipt.warnings)
+
+
+def _only_one(**given: object) -> None:
+    """Each is a transaction of its own, and a command must not do half of what it was told."""
+    if len(names := [f"--{name}" for name, value in given.items() if value is not None]) > 1:
+        raise InputError(f"give {' and '.join(names)} in separate commands")
+
+
+def _money(cost: float | None) -> str:
+    return "" if cost is None else f"{cost:,.2f}"
+
+
+def _as_json(job: KeptJob) -> dict[str, Any]:
+    return {
+        "job": job.number,
+        "name": job.name,
+        "created": job.created,
+        "state": job.state,
+        "on_hold": job.is_held,
+        "sheets": job.num_sheets,
+        "cut": job.num_cut,
+        "cost": None if job.cost is None else round(job.cost, 6),
+        "uncut_parts": job.num_uncut,
+    }
+
+
+def _print_jobs(shop: Office) -> None:
+    jobs = shop.jobs()
+    print(printable(f"{counted(len(jobs), 'job')} in {shop.path}"))
+    rows = [
+        [
+            *(str(job.number), one_line(job.name), job.created[:10], str(job.num_sheets), str(job.num_cut)),
+            *(_money(job.cost), job.standing),
+        ]
+        for job in jobs
+    ]
+    if rows:
+        print_table(["Job", "Name", "Date", "Sheets", "Cut", "Cost", "State"], rows, ["Job", "Sheets", "Cut", "Cost"])
+
+
+@app.command("jobs", cls=Command)
+def jobs_command(
+    hold: Annotated[str | None, _option("Keep its plan, but reserve nothing, as for a quote.", "JOB")] = None,
+    resume: Annotated[str | None, _option("Reserve its sheets again.", "JOB")] = None,
+    delete: Annotated[str | None, _option("Free what it reserved. What was cut stays cut.", "JOB")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the jobs as a JSON list.")] = False,
+    shop: ShopFile = None,
+) -> None:
+    """List the shop's jobs, or hold, resume or delete one, by its number or name."""
+    with explained():
+        _only_one(hold=hold, resume=resume, delete=delete)
+        is_change = (hold, resume, delete) != (None, None, None)
+        office, said = open_shop(shop_path(shop), must_exist=is_change), ""
+        if hold is not None:
+            said = f"{office.hold(hold).title} is on hold, and reserves nothing."
+        if resume is not None:
+            said = f"{office.resume(resume).title} is no longer on hold."
+        if delete is not None:
+            said = f"{office.delete(delete).title} is deleted, and reserves nothing."
+        if said:
+            (say if as_json else print)(printable(said[0].upper() + said[1:]))
+        if as_json:
+            print(json.dumps(list(map(_as_json, office.jobs()))))
+        elif not said:
+            _print_jobs(office)
+
+
+@app.command("done", cls=Command)
+def done_command(
+    job: Annotated[str, typer.Argument(metavar="JOB", help="Its number in the shop, or its name.")],
+    sheets: Annotated[
+        str | None, _option("As in 1,3-5, numbered as in placements.csv. Default: all.", "SHEETS")
+    ] = None,
+    undo: Annotated[bool, typer.Option("--undo", help="They are not cut after all.")] = False,
+    shop: ShopFile = None,
+) -> None:
+    """Mark a job's sheets as cut: they leave the stock, and their offcuts come in."""
+    with explained():
+        office = open_shop(shop_path(shop), must_exist=True)
+        _print(office.undo_cut(job, sheets) if undo else office.mark_cut(job, sheets))
+
+
+def _print_stock(stock: Inventory, path: Path) -> None:
+    unit = stock.unit
+    titles = ["Material", f"Size ({unit})", "Kind", "Id", "On hand", "Reserved", "Price", "Grain", "Remarks"]
+    rows = [
+        [
+            one_line((item.material or Material()).label(unit)),
+            readable_size(item.length, item.width, unit),
+            ("offcut" if item.is_offcut else "sheet") + ("" if item.is_enabled else ", switched off"),
+            one_line(item.id),
+            "to buy" if item.quantity is None else str(item.quantity),
+            str(reserved or ""),
+            _money(item.cost),
+            "yes" if item.has_grain else "",
+            one_line(", ".join(f"{title} {cell}" for title, cell in item.remarks)),
+        ]
+        for item, _, reserved in stock.rows
+    ]
+    print(printable(f"Stock in {path}" if rows else f"There is no stock in {path}. Receive some with --add."))
+    if rows:
+        used = [at for at, title in enumerate(titles) if title == "Reserved" or any(row[at] for row in rows)]
+        print_table([titles[at] for at in used], [[row[at] for at in used] for row in rows], titles[4:7])
+    for text, material in stock.spellings:
+        print(printable(f"{text!r} in a list means {material.label(unit)}."))
+
+
+def _export(stock: Inventory, file: Path) -> None:
+    """Completely, or not at all."""
+    fresh = file.with_name(f".sawplan-{os.getpid()}.part")
+    try:
+        try:
+            fresh.write_bytes(stock.as_csv())
+            fresh.replace(file)
+        finally:
+            fresh.unlink(missing_ok=True)
+    except OSError as error:
+        raise OutputError(f"cannot write {file}: {error.strerror}") from error
+    print(printable(f"Written to {file}: {counted(len(stock.rows), 'row')}."))
+
+
+def _require_writable(file: Path, shop: Path) -> None:
+    if file.is_dir() or not file.absolute().parent.is_dir():
+        raise InputError(f"cannot write {file}: " + ("it is a folder" if file.is_dir() else "there is no such folder"))
+    if file.exists() and file.samefile(shop):
+        raise InputError(f"{file} is the shop itself; export to another file")
+
+
+@app.command("stock", cls=Command)
+@flags.with_flags(Reading, only=("columns", "decimal", "encoding"))
+def stock_command(
+    add: Annotated[str | None, _option("Receive a delivery: add this stock list's quantities.", "LIST")] = None,
+    count: Annotated[str | None, _option("A stock-take: this list's items get its quantities.", "LIST")] = None,
+    export: Annotated[Path | None, _option("Write what is on hand as a stock list; - prints it.", "FILE")] = None,
+    spelling: Annotated[
+        str | None, _option("What lists call one of the materials, as in 'W980=White MFC 18'.", "NAME=MATERIAL")
+    ] = None,
+    units: Annotated[str | None, _option("Unit of the list's bare sizes.", "mm|cm|in", READING)] = None,
+    shop: ShopFile = None,
+    **given: Any,
+) -> None:
+    """Show the shop's stock, receive a delivery, or record a stock-take."""
+    with explained():
+        _only_one(add=add, count=count, spelling=spelling)
+        listed = count if add is None else add
+        file = None if listed is None else File.of(sys.stdin.buffer if listed == "-" else listed)
+        office, is_printed = open_shop(shop_path(shop)), str(export) == "-"
+        if is_printed and (file or spelling):
+            raise InputError("give --export - in a command of its own")
+        if export and not is_printed:
+            _require_writable(export, office.path)
+        if file:
+            reading = build(Reading, flags.chosen_values(given, None, None))
+            _print(office.take_in(file, is_count=add is None, units=cast(Unit | None, units), reading=reading))
+        if spelling is not None:
+            text, sign, material = spelling.partition("=")
+            if not sign:
+                raise InputError(f"--spelling {spelling}: it takes a name, an equals sign and a material, or nothing")
+            office.spell(text, material.strip() or None)
+        if is_printed:
+            sys.stdout.buffer.write(office.inventory().as_csv())
+        elif export:
+            _export(office.inventory(), export)
+        elif not file:
+            _print_stock(office.inventory(), office.path)

@@ -1,0 +1,154 @@
+"""Marking a plan's sheets as cut, and undoing that."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from sawplan.model.arguments import require_type
+from sawplan.model.errors import InputError, counted, listing
+from sawplan.read.understanding.data import some
+from sawplan.shop import plans
+from sawplan.shop.jobs import KeptJob
+from sawplan.shop.ledger import Ledger, key_of
+from sawplan.shop.plans import KeptSheet
+from sawplan.shop.receipt import Receipt
+from sawplan.shop.reservations import Claims, ShortageError
+from sawplan.shop.store import now
+
+Sheets = str | int | Iterable[int] | None  # as in "1,3-5", or None for all
+
+
+def numbers_of(sheets: Sheets, job: KeptJob) -> set[int]:
+    if not job.has_plan:
+        raise InputError(f"{job.title} has no plan yet")
+    if sheets is None:
+        return set(range(1, job.num_sheets + 1))
+    require_type("sheets", sheets, str | int | tuple[int, ...])
+    text = ",".join(map(str, sheets)) if isinstance(sheets, Iterable) and not isinstance(sheets, str) else str(sheets)
+    found: set[int] = set()
+    for piece in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", piece)
+        if not match or (first := int(match[1])) > (last := int(match[2] or match[1])):
+            raise InputError(f"{text!r} is no list of sheets, such as 1,3-5")
+        if first < 1 or last > job.num_sheets:
+            raise InputError(f"{job.title} has {counted(job.num_sheets, 'sheet')}, and no sheet {first and last}")
+        found.update(range(first, last + 1))
+    return found
+
+
+def as_ranges(numbers: Iterable[int]) -> str:
+    """As in "1, 3-5"."""
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda p: p[1] - p[0])]
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+
+
+def _these(sheets: Sequence[KeptSheet], one: str, several: str) -> str:
+    numbers = as_ranges(sheet.number for sheet in sheets)
+    return f"Sheet {numbers} {one}" if len(sheets) == 1 else f"Sheets {numbers} {several}"
+
+
+def _progress(job: KeptJob, num_cut: int) -> str:
+    return f"Job {job.number} ({job.name}) has {num_cut:,} of {counted(job.num_sheets, 'sheet')} cut."
+
+
+def require_stock(ledger: Ledger, job: KeptJob, has_claim: bool) -> None:
+    """For all its uncut sheets. Raises ShortageError."""
+    needs = [sheet.need for sheet in plans.sheets_of(ledger.db, job.number) if not sheet.is_cut]
+    Claims(ledger, job.number).sources(needs, (), has_claim)
+
+
+def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
+    sheets, claims, receipt = plans.sheets_of(ledger.db, job.number), Claims(ledger, job.number), Receipt()
+    chosen = [sheet for sheet in sheets if sheet.number in numbers and not sheet.is_cut]
+    later = [sheet.need for sheet in sheets if sheet.number not in numbers and not sheet.is_cut]
+    try:
+        sources = claims.sources([sheet.need for sheet in chosen], later, has_claim=not job.is_held)
+    except ShortageError as error:
+        raise ShortageError(f"nothing was booked. For {job.title}, this is {error}") from error
+    made: Counter[int] = Counter()
+    for sheet, source in zip(chosen, sources, strict=True):
+        if source is not None:
+            ledger.move(source, -1, "cut", job.number, sheet.number)
+        for offcut in sheet.leaves():
+            key = key_of(ledger.add(offcut, sheet.need.unit, made_by=job.number))
+            ledger.move(key, 1, "offcut made", job.number, sheet.number)
+            made[key] += 1
+    _set_cut(ledger, job, chosen, now())
+
+    if earlier := [sheet for sheet in sheets if sheet.number in numbers and sheet.is_cut]:
+        receipt.notes.append(f"{_these(earlier, 'was', 'were')} cut already.")
+    if chosen:
+        bought = sources.count(None)
+        taken = [f"{len(chosen) - bought:,} taken from the stock"] if bought < len(chosen) else []
+        taken += [f"{bought:,} bought for the job"] if bought else []
+        receipt.notes.append(f"{_these(chosen, 'is', 'are')} cut: {', '.join(taken)}.")
+    if made:
+        labels = some(sorted((ledger.items[key].id for key in made), key=lambda label: (len(label), label)))
+        receipt.notes.append(f"Booked in: {counted(made.total(), 'offcut')} ({labels}).")
+    receipt.notes.append(_progress(job, job.num_cut + len(chosen)))
+    receipt.warnings += Claims(ledger).shortages({source for source in sources if source is not None})
+    return receipt
+
+
+def _set_cut(ledger: Ledger, job: KeptJob, sheets: Sequence[KeptSheet], time: str | None) -> None:
+    rows = [(time, job.number, sheet.number) for sheet in sheets]
+    ledger.db.executemany("UPDATE sheets SET cut = ? WHERE job = ? AND number = ?", rows)
+
+
+def _booked(ledger: Ledger, job: KeptJob, sheet: KeptSheet) -> list[tuple[int, int, int]]:
+    """The key, item and change of each movement of its last marking."""
+    query = "SELECT key, item, change, cause FROM movements WHERE job = ? AND sheet = ? ORDER BY key DESC"
+    rows = ledger.db.execute(query, (job.number, sheet.number)).fetchall()
+    undone = next((at for at, row in enumerate(rows) if row[3] == "undone"), len(rows))
+    return [row[:3] for row in rows[:undone]]
+
+
+def _cutters(ledger: Ledger, job: KeptJob, item: int) -> list[str]:
+    query = """
+        SELECT job, name, deleted NOTNULL FROM movements JOIN jobs ON number = job
+        WHERE item = ? AND job != ? GROUP BY job HAVING sum(change) < 0
+    """
+    rows = ledger.db.execute(query, (item, job.number))
+    return [f"job {number} ({name}{', deleted' if is_deleted else ''})" for number, name, is_deleted in rows]
+
+
+def _was_counted_since(ledger: Ledger, item: int, movement: int) -> bool:
+    query = "SELECT 1 FROM movements WHERE item = ? AND key > ? AND cause = 'counted'"
+    return bool(ledger.db.execute(query, (item, movement)).fetchone())
+
+
+def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
+    """The movements stay, and get their opposites."""
+    sheets, receipt = [s for s in plans.sheets_of(ledger.db, job.number) if s.number in numbers], Receipt()
+    chosen = [sheet for sheet in sheets if sheet.is_cut]
+    booked = [(sheet.number, *row) for sheet in chosen for row in _booked(ledger, job, sheet)]
+    offcuts = Counter(item for _, _, item, change in booked if change > 0)
+    gone = [item for item, count in offcuts.items() if count > (ledger.item(item).quantity or 0)]
+    if used := [
+        f"{ledger.describe(ledger.item(item))} has been cut by {some(cutters)}"
+        for item in gone
+        if (cutters := _cutters(ledger, job, item))
+    ]:
+        raise InputError(listing(f"nothing was undone, as an offcut of {job.title} is used. Undo that first:", used))
+    recounted = {item for _, key, item, change in booked if change < 0 and _was_counted_since(ledger, item, key)}
+    for number, _, item, change in booked:
+        is_there = change < 0 or ledger.item(item).quantity
+        ledger.move(item, -change if is_there else 0, "undone", job.number, number)
+    _set_cut(ledger, job, chosen, None)
+
+    if never := [sheet for sheet in sheets if not sheet.is_cut]:
+        receipt.notes.append(f"{_these(never, 'was', 'were')} not cut.")
+    if chosen:
+        back = sum(change < 0 for *_, change in booked)
+        changes = f"{back:,} back in the stock, {counted(offcuts.total(), 'offcut')} taken out"
+        receipt.notes.append(f"{_these(chosen, 'is', 'are')} no longer cut: {changes}.")
+    receipt.notes.append(_progress(job, job.num_cut - len(chosen)))
+    receipt.warnings += [f"A stock-take had already removed {ledger.describe(ledger.item(item))}." for item in gone]
+    receipt.warnings += [
+        f"{ledger.describe(ledger.item(item))} was counted after the cut, so count it again." for item in recounted
+    ]
+    receipt.warnings += Claims(ledger).shortages(offcuts)
+    return receipt

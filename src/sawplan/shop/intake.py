@@ -1,0 +1,140 @@
+"""A stock list, read for the shop: its rows by the shop's materials, and which cells each one states."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.lengths import MM, Unit
+from sawplan.model.materials import has_same_name
+from sawplan.model.messages import Flag, Message
+from sawplan.model.options import Reading
+from sawplan.model.parts import Material
+from sawplan.model.stock import Stock
+from sawplan.read.job.api import asked
+from sawplan.read.job.stock_list import StockList
+from sawplan.read.tables.source import File
+from sawplan.read.understanding.cells import MOST_INCHES
+from sawplan.read.understanding.columns import FOR_STOCK, IfPresent
+from sawplan.read.understanding.data import Record, some
+from sawplan.shop.materials import Materials
+from sawplan.shop.receipt import Receipt
+from sawplan.write.formats.table import encode
+from sawplan.write.lists import STOCK_HEADER
+from sawplan.write.text import inert
+
+
+@dataclass(frozen=True)
+class Line:
+    """One row. An empty cell is no answer, which is not the same as a no."""
+
+    stock: Stock
+    unit: Unit
+    place: str
+    states_quantity: bool = True
+    states_kind: bool = True  # sheet or offcut
+    states_grain: bool = True
+
+
+@dataclass(frozen=True)
+class Intake:
+    name: str
+    lines: Sequence[Line]
+    receipt: Receipt
+
+
+def lines_of(listed: StockList) -> list[Line]:
+    def line(record: Record, stock: Stock) -> Line:
+        is_in_inches = (record("unit") or record.columns.units.get("length") or listed.cells.bare_unit) in ("in", "ft")
+        states_kind = stock.is_offcut or "offcut" in record.columns.at
+        unit: Unit = "in" if is_in_inches else "mm"
+        return Line(stock, unit, record.named, bool(record("quantity")), states_kind, bool(record("grain")))
+
+    return [line(*each) for each in listed.rows.items()]
+
+
+def read_intake(source: File, reading: Reading, unit: Unit | None) -> Intake:
+    """`unit` is that of bare sizes, if it is known. Raises InputError unless every row can be used."""
+    columns = {
+        name if name.startswith(FOR_STOCK) else FOR_STOCK + name: title
+        for name, title in reading.columns.items()
+        if name.startswith(FOR_STOCK) or not isinstance(title, IfPresent)  # the usual headers are those of cut lists
+    }
+    listed = StockList(source, replace(reading, columns=columns), unit or reading.usual_unit or "mm")
+    if listed.questions:
+        raise InputError("\n".join(line for question in listed.questions for line in asked(question)))
+    rack, lines = listed.rack(), lines_of(listed)
+    if not lines:
+        raise InputError(" ".join([f"{source.name} has no sheets or offcuts.", *listed.file.account()]))
+    if not unit and not listed.cells.is_stated and all(max(s.length, s.width) <= MOST_INCHES * MM for s in rack.rows):
+        doubt = f"{source.name} states no unit, and its sizes are small for millimetres; say "
+        raise InputError(Message(doubt, Flag("units", "in"), " or ", Flag("units", "mm")))
+    receipt = Receipt(list(rack.notes), list(rack.warnings))
+    if listed.aside:
+        places = some([record.named for record in listed.aside])
+        receipt.warnings.append(f"The shop keeps sheets and offcuts only, so these are not in it: {places}.")
+    return Intake(source.name, lines, receipt)
+
+
+def _candidates(stock: Stock, known: Sequence[Material]) -> list[Material]:
+    """The shop's materials that a row could mean, if it leaves the name or the thickness empty."""
+    given = stock.material or Material()
+    if given in known or (given.name and given.thickness) or (not given.name and stock.quantity is None):
+        return []  # a size that can be bought with no name serves every material
+    named = [own for own in known if not given.name or has_same_name(given, own)]
+    return [own for own in named if given.thickness in (None, own.thickness)]
+
+
+def by_the_shops_materials(intake: Intake, materials: Materials) -> list[Line]:
+    """New materials are added. A material has grain as soon as any row says so."""
+    known, faults, meant = list(materials.grains), [], []
+    for line in intake.lines:
+        given = materials.called(line.stock.material or Material())
+        found = _candidates(replace(line.stock, material=given), known)
+        if len(found) > 1:
+            names = " or ".join(own.label(line.unit) for own in found[:2])
+            faults.append(f"{line.place}: it could be {names}; give its material and thickness")
+        elif found:
+            intake.receipt.notes.append(f"{line.place.capitalize()} is taken as {found[0].label(line.unit)}.")
+        meant.append(found[0] if found else given)
+    if faults:
+        raise InputError(listing(f"{intake.name}: {counted(len(faults), 'row')} cannot be used", faults))
+    lines = []
+    for line, given in zip(intake.lines, meant, strict=True):
+        material = materials.by_key[materials.key_of(given, line.stock.has_grain)]
+        if line.stock.has_grain and not materials.grains[material]:
+            materials.set_grain(material, True)
+            if material in known:
+                intake.receipt.notes.append(f"{material.label(line.unit)} now has grain.")
+        lines.append(replace(line, stock=replace(line.stock, material=material)))
+    if known and (new := {line.stock.material: line.unit for line in lines if line.stock.material not in known}):
+        labels = [material.label(unit) for material, unit in new.items() if material]
+        intake.receipt.notes.append(f"New to the shop: {some(labels)}.")
+    return lines
+
+
+def without_grain(lines: Sequence[Line], materials: Materials) -> dict[Material, Unit]:
+    """The materials with grain of which a row of sheets says that they have none, and no row that they have."""
+    grained = {line.stock.material for line in lines if line.stock.has_grain}
+    return {
+        material: line.unit
+        for line in lines
+        if line.states_grain and not line.stock.is_offcut and (material := line.stock.material)
+        if material not in grained and materials.grains[material]
+    }
+
+
+def typed_line(cells: Mapping[str, str], unit: Unit) -> Line:
+    """A row as it is typed on the page. With the unit first, it is not taken for a list that sawplan wrote."""
+    row = {"unit": cells.get("unit") or unit} | {
+        title: cells.get(title, "") for title in (*STOCK_HEADER, *cells) if title != "unit"
+    }
+    table = encode([list(map(inert, row)), list(map(inert, row.values()))])
+    listed = StockList(File("The stock", table), Reading(), unit)
+    if listed.questions:
+        raise InputError(listed.questions[0].text)
+    if not listed.rows:
+        causes = [record.why for record in listed.file.records(None) if record.reason]
+        raise InputError(Message("this row cannot be used: ", causes[0] if causes else "it is no sheet or offcut"))
+    return lines_of(listed)[0]

@@ -1,0 +1,160 @@
+"""The shop's jobs with their lists and settings, and the defaults that a new one starts from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from sqlite3 import Connection
+from typing import Any, Literal
+
+import msgspec
+
+from sawplan.model.arguments import require_type
+from sawplan.model.errors import InputError, counted
+from sawplan.read.understanding.data import some
+from sawplan.shop.draft import CutList, Draft
+from sawplan.shop.store import now, to_json
+
+State = Literal["no plan", "planned", "on hold", "partly cut", "cut"]
+
+_SUMMARIES = """
+    SELECT number, name, created, is_held, plan NOTNULL, cost, coalesce(num_uncut, 0),
+        (SELECT count(*) FROM sheets WHERE job = jobs.number),
+        (SELECT count(cut) FROM sheets WHERE job = jobs.number)
+    FROM jobs LEFT JOIN plans ON plans.key = plan WHERE deleted IS NULL
+"""
+
+
+class ChangedError(InputError):
+    """Someone else has changed the job since it was read."""
+
+
+@dataclass(frozen=True, slots=True)
+class KeptJob:
+    """A job in a shop. `num_uncut` are the parts that its plan has no stock for."""
+
+    number: int
+    name: str
+    created: str
+    is_held: bool
+    has_plan: bool
+    cost: float | None
+    num_uncut: int
+    num_sheets: int
+    num_cut: int
+
+    @property
+    def state(self) -> State:
+        if self.num_sheets and self.num_cut == self.num_sheets:
+            return "cut"
+        if self.is_held:
+            return "on hold"
+        return "partly cut" if self.num_cut else "planned" if self.has_plan else "no plan"
+
+    @property
+    def standing(self) -> str:
+        """Its state, and whether its plan leaves parts out."""
+        return self.state + (f"; no stock for {counted(self.num_uncut, 'part')}" if self.num_uncut else "")
+
+    @property
+    def title(self) -> str:
+        return f"job {self.number} ({self.name})"
+
+
+def select(db: Connection, where: str = "", *values: object) -> list[KeptJob]:
+    """Oldest first."""
+    rows = db.execute(f"{_SUMMARIES} {where} ORDER BY number", values)
+    return [KeptJob(number, name, at, bool(held), bool(plan), *rest) for number, name, at, held, plan, *rest in rows]
+
+
+def find(db: Connection, job: int | str) -> KeptJob:
+    """By its number, or by a name that only one job has."""
+    require_type("job", job, int | str)
+    text = str(job).strip()
+    number = int(text) if text.isdecimal() and len(text) < 16 else None
+    if found := select(db, "AND number = ?", number):
+        return found[0]
+    if db.execute("SELECT 1 FROM jobs WHERE number = ?", (number,)).fetchone():
+        raise InputError(f"job {number} has been deleted")
+    found = select(db, "AND name = ?", text)
+    if len(found) > 1:
+        raise InputError(f"jobs {some([str(each.number) for each in found])} are called {text!r}; give the number")
+    if not found:
+        raise InputError(f"the shop has no job {text if number is not None else repr(text)}")
+    return found[0]
+
+
+def last_saved(db: Connection) -> int | None:
+    row = db.execute("SELECT number FROM jobs WHERE deleted IS NULL ORDER BY revision DESC LIMIT 1").fetchone()
+    return row[0] if row else None
+
+
+def changes(db: Connection) -> int:
+    return int(db.execute("SELECT changes FROM shop").fetchone()[0])
+
+
+def defaults(db: Connection) -> dict[str, Any]:
+    return msgspec.json.decode(db.execute("SELECT defaults FROM shop").fetchone()[0], type=dict[str, Any])
+
+
+def set_defaults(db: Connection, table: dict[str, Any]) -> None:
+    db.execute("UPDATE shop SET defaults = ?", (to_json(table),))
+
+
+def create(db: Connection, draft: Draft, is_held: bool = False) -> int:
+    """No row is ever deleted, so no number comes twice."""
+    insert = "INSERT INTO jobs (name, created, settings, revision, is_held) VALUES ('', ?, '{}', 0, ?)"
+    number = db.execute(insert, (now(), is_held)).lastrowid or 0
+    _write(db, number, draft)
+    return number
+
+
+def _write(db: Connection, number: int, draft: Draft) -> None:
+    db.execute(
+        "UPDATE jobs SET name = ?, settings = ?, revision = ? WHERE number = ?",
+        (draft.name, to_json(draft.settings), changes(db), number),
+    )
+    db.execute("DELETE FROM lists WHERE job = ?", (number,))
+    for place, own in enumerate(draft.lists):
+        said = map(to_json, (own.edits, own.settings, own.answers))
+        db.execute("INSERT INTO lists VALUES (?, ?, ?, ?, ?, ?, ?)", (number, place, own.name, *said, own.data))
+
+
+def revision(db: Connection, number: int) -> int:
+    return int(db.execute("SELECT revision FROM jobs WHERE number = ?", (number,)).fetchone()[0])
+
+
+def load(db: Connection, number: int) -> Draft:
+    (settings,) = db.execute("SELECT settings FROM jobs WHERE number = ?", (number,)).fetchone()
+    rows = db.execute("SELECT name, data, edits, settings, answers FROM lists WHERE job = ? ORDER BY place", (number,))
+    lists = [
+        CutList(
+            name,
+            data,
+            msgspec.json.decode(edits, type=dict[str, dict[int, dict[int, str]]]),
+            msgspec.json.decode(own, type=dict[str, Any]),
+            msgspec.json.decode(answers, type=dict[str, str]),
+        )
+        for name, data, edits, own, answers in rows
+    ]
+    return Draft(tuple(lists), msgspec.json.decode(settings, type=dict[str, Any]))
+
+
+def save(db: Connection, job: KeptJob, draft: Draft, read_at: int) -> None:
+    """`read_at` is the revision that the change was made to."""
+    if revision(db, job.number) != read_at:
+        raise ChangedError(f"{job.title} was changed elsewhere, so your last change was not saved")
+    if job.num_cut and draft.inputs != load(db, job.number).inputs:
+        raise already_cut(job)
+    _write(db, job.number, draft)
+
+
+def already_cut(job: KeptJob) -> InputError:
+    return InputError(f"{job.title} has cut sheets, so its list, settings and plan stay as they are")
+
+
+def set_held(db: Connection, number: int, is_held: bool) -> None:
+    db.execute("UPDATE jobs SET is_held = ? WHERE number = ?", (is_held, number))
+
+
+def delete(db: Connection, number: int) -> None:
+    db.execute("UPDATE jobs SET deleted = ? WHERE number = ?", (now(), number))

@@ -1,0 +1,72 @@
+"""The shop's materials: their grain, and what else lists call them."""
+
+from __future__ import annotations
+
+from sqlite3 import Connection
+
+from sawplan.model.errors import InputError, unknown
+from sawplan.model.lengths import Unit
+from sawplan.model.materials import is_same_material, spelt_as
+from sawplan.model.parts import Material
+
+
+class Materials:
+    """Read once for a transaction. `grains` has those with an item on the list, though it may be used up."""
+
+    def __init__(self, db: Connection) -> None:
+        self._db = db
+        listed = {key for (key,) in db.execute("SELECT DISTINCT material FROM items WHERE is_listed")}
+        self.by_key: dict[int, Material] = {}
+        self.grains: dict[Material, bool] = {}
+        for key, name, thickness, has_grain in db.execute("SELECT key, name, thickness, has_grain FROM materials"):
+            self.by_key[key] = Material(name, thickness)
+            if key in listed:
+                self.grains[self.by_key[key]] = bool(has_grain)
+        rows = db.execute("SELECT text, material FROM spellings ORDER BY text")
+        self.spellings = [(text, self.by_key[key]) for text, key in rows]
+        self._keys = {material: key for key, material in self.by_key.items()}
+
+    def called(self, material: Material) -> Material:
+        """By the shop's name for it, if it has one."""
+        return material if material in self.grains else spelt_as(material, self.grains, self.spellings)
+
+    def key_of(self, material: Material, has_grain: bool) -> int:
+        """Adds it if it is new, and only then does `has_grain` count."""
+        material = self.called(material)
+        if material not in self._keys:
+            added = self._db.execute(
+                "INSERT INTO materials (name, thickness, has_grain) VALUES (?, ?, 0)",
+                (material.name, material.thickness),
+            )
+            self._keys[material] = key = added.lastrowid or 0
+            self.by_key[key] = material
+        if material not in self.grains:
+            self.set_grain(material, has_grain)
+        return self._keys[material]
+
+    def set_grain(self, material: Material, has_grain: bool) -> None:
+        self._db.execute("UPDATE materials SET has_grain = ? WHERE key = ?", (has_grain, self._keys[material]))
+        self.grains[material] = has_grain
+
+    def named(self, text: str, unit: Unit) -> Material:
+        """As a user would type it: "Oak 19", "19mm oak", or "Oak" if that has one thickness."""
+        same = [own for own in self.grains if is_same_material(Material(text), own)]
+        found = same or [own for own in self.grains if is_same_material(Material(text), Material(own.name))]
+        if len(found) > 1:
+            raise InputError(f"{text!r} could be {' or '.join(own.label(unit) for own in found)}; add its thickness")
+        if not found:
+            labels = [own.label(unit) for own in self.grains]
+            raise InputError(unknown("material", text, labels) if labels else "the shop has no materials yet")
+        return found[0]
+
+    def spell(self, text: str, material: Material | None) -> None:
+        """With None, the spelling is forgotten."""
+        text = " ".join(text.split())
+        earlier = [own for own, _ in self.spellings if is_same_material(Material(own), Material(text))]
+        if material is None and not earlier:
+            raise InputError(f"{text!r} is no spelling of any of the shop's materials")
+        if material and (not text or any(is_same_material(Material(text), own) for own in self.grains)):
+            raise InputError(f"{text!r} cannot be a spelling, as it is empty or is a material of the shop's itself")
+        self._db.executemany("DELETE FROM spellings WHERE text = ?", [(own,) for own in earlier])
+        if material:
+            self._db.execute("INSERT INTO spellings VALUES (?, ?)", (text, self._keys[material]))

@@ -1,0 +1,72 @@
+"""Planning a job on the shop's stock, and keeping the plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from sqlite3 import Connection
+from typing import Any
+
+from sawplan.model.errors import InputError
+from sawplan.model.settings import build
+from sawplan.read.job.api import Outcome, read_files
+from sawplan.read.tables.source import File
+from sawplan.settings_file import SETTINGS, job_options, laid_over, values_of
+from sawplan.shop import cutting, jobs, plans
+from sawplan.shop.draft import Draft, draft_of
+from sawplan.shop.jobs import KeptJob
+from sawplan.shop.ledger import Ledger
+from sawplan.shop.plans import Checked, Version
+from sawplan.shop.reservations import Claims, ShortageError
+from sawplan.shop.store import Store
+from sawplan.write.output import Output
+
+MOST_TRIES = 10  # each one that fails has lost its stock to a job that succeeded
+
+Planner = Callable[[Outcome], Checked]
+
+
+def over_defaults(store: Store, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A default that is overruled is not read, so one that is wrong stops no job that has its own."""
+    with store.reading() as db:
+        defaults = jobs.defaults(db).items()
+    table = {name: own for name, own in defaults if name == "units" or name not in values or SETTINGS[name].is_table}
+    try:
+        return laid_over(values_of(table, Path()), values)
+    except InputError as error:
+        raise InputError(f"the defaults in {store.path}: {error}") from error
+
+
+def keep(db: Connection, number: int, draft: Draft, checked: Checked) -> tuple[Version, Checked]:
+    """As the job's current plan, which was made from `draft`. Raises ShortageError unless its stock is still free."""
+    job, ledger, checked = jobs.find(db, number), Ledger(db), checked.for_job(number)
+    version = plans.current(db, number)
+    if version and version.inputs == draft.inputs and number in plans.jobs_with(db, checked.plan):
+        return version, checked
+    if job.num_cut:
+        raise jobs.already_cut(job)
+    version = plans.keep(ledger, number, checked, draft.inputs, plans.by_key)
+    try:
+        if not job.is_held:
+            cutting.require_stock(ledger, job, has_claim=False)
+    except ShortageError as error:
+        raise ShortageError(f"the stock changed during the search, so plan again. This is {error}") from error
+    return version, checked
+
+
+def plan_new(store: Store, files: Sequence[File], values: Mapping[str, Any], plan: Planner) -> tuple[KeptJob, Checked]:
+    """No lock is held during a search. If another job takes the stock meanwhile, this one is planned again."""
+    options = job_options(values)
+    build(Output, values)  # the job keeps these too, so a wrong one must not wait for the search
+    for _ in range(MOST_TRIES):
+        with store.reading() as db:
+            rack = Claims(Ledger(db)).rack()
+        checked = plan(read_files(files, options, rack))
+        draft = draft_of(files, values, checked.plan.job)
+        try:
+            with store.writing() as db:
+                _, checked = keep(db, number := jobs.create(db, draft), draft, checked)
+                return jobs.find(db, number), checked
+        except ShortageError:
+            continue
+    raise InputError(f"the job was not kept: {MOST_TRIES} times, others took its stock during the search")

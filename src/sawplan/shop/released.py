@@ -1,0 +1,115 @@
+"""draft.json, in which the page kept its one list, the settings and the stock before there were shops."""
+
+from __future__ import annotations
+
+from difflib import SequenceMatcher
+from pathlib import Path
+from sqlite3 import Connection
+from typing import Any, Literal
+
+import msgspec
+
+from sawplan.model.errors import InputError, listing
+from sawplan.model.lengths import Unit
+from sawplan.read.job.api import MOST_ATTEMPTS
+from sawplan.read.understanding.data import Doubt, Question
+from sawplan.settings_file import SETTINGS
+from sawplan.shop import jobs, stock_changes
+from sawplan.shop.draft import TYPED_HEADER, CutList, Draft
+from sawplan.shop.intake import Intake, typed_line
+from sawplan.shop.ledger import Ledger
+from sawplan.shop.receipt import Receipt
+from sawplan.shop.understood import understood
+
+FILE_NAME = "draft.json"
+
+# That file has each answer under its question's text. These words were in the texts, and a number's had none fixed.
+PHRASES = {
+    Doubt.ENCODING: "its encoding is not clear",
+    Doubt.WORKSHEET: "Which hold the parts?",
+    Doubt.COLUMNS: "are these the columns?",
+    Doubt.COLUMN: "could be. Which is it?",
+    Doubt.TWIN_COLUMNS: "Which holds?",
+    Doubt.THICKNESS_SIDE: "Which side is the thickness?",
+    Doubt.THREE_SIDES: "Which two are cut?",
+    Doubt.SETS_COLUMN: "multiply the quantities?",
+    Doubt.SETS_IN_TITLES: "Does it multiply its parts?",
+    Doubt.HEADINGS: "Are the headings the materials?",
+    Doubt.REPEAT: "Is it a repeat?",
+    Doubt.SHARED_ID: "have the same id",
+    Doubt.UNIT: "states no unit",
+    Doubt.BAND: "does not tell its thickness",
+}
+
+
+class _CutList(msgspec.Struct):
+    name: str = "job"
+    data: bytes = TYPED_HEADER
+    edits: dict[str, dict[int, dict[int, str]]] = {}
+    settings: dict[str, Any] = {}
+    answers: dict[str, int] = {}  # the answer's place
+
+
+class _File(msgspec.Struct):
+    cut_list: _CutList = msgspec.field(default_factory=_CutList)
+    settings: dict[str, Any] = {}
+    stock: list[dict[str, str]] = []
+    format_version: Literal[1] = 1
+
+
+def _text_of(question: Question, texts: list[str]) -> str | None:
+    if phrase := PHRASES.get(question.doubt):
+        names = [name for name in question.about if name in question.text]
+        same = [text for text in texts if phrase in text and all(name in text for name in names)]
+    else:
+        same = [text for text in texts if not any(phrase in text for phrase in PHRASES.values())]
+    return max(same, key=lambda text: SequenceMatcher(None, text, question.text).ratio(), default=None)
+
+
+def _draft(saved: _File) -> Draft:
+    """An answer can bring up another question, so the list is read until none is new."""
+    old, answers = saved.cut_list, dict[str, str]()
+    for _ in range(MOST_ATTEMPTS):
+        draft = Draft((CutList(old.name, old.data, old.edits, old.settings, dict(answers)),), saved.settings)
+        for question in understood(draft, None).file.questions if old.answers else ():
+            if text := _text_of(question, list(old.answers)):
+                answers[question.code] = question.answers[old.answers[text] % len(question.answers)].code
+        if answers == draft.lists[0].answers:
+            break
+    return draft
+
+
+def _take_stock(db: Connection, rows: list[dict[str, str]], unit: Unit) -> list[str]:
+    """Returns the rows that cannot be used, such as one that was half typed. Each is read alone, to save the rest."""
+    lines, faults = [], []
+    for number, row in enumerate(rows, 2):
+        if row.get("length") or row.get("width"):
+            try:
+                lines.append(typed_line(row, unit))
+            except InputError:
+                faults.append(f"row {number}: {', '.join(f'{title} {cell}' for title, cell in row.items() if cell)}")
+    stock_changes.receive(Ledger(db), Intake(FILE_NAME, lines, Receipt()))
+    return faults
+
+
+def take_over(db: Connection, file: Path) -> list[str]:
+    """Into a new shop, leaving the file as it is. Returns what to tell the user."""
+    try:
+        saved = msgspec.json.decode(file.read_bytes(), type=_File)
+        draft = _draft(saved)
+        if not {*saved.settings, *saved.cut_list.settings} <= SETTINGS.keys():
+            raise InputError("it has a setting that no release had")
+        unit = understood(draft, None).file.unit
+    except FileNotFoundError:
+        return []
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}; mend that, or move it away") from error
+    except (msgspec.DecodeError, UnicodeError, InputError):
+        return [f"{file} is damaged, so the shop starts without the list, stock and settings in it."]
+    jobs.set_defaults(db, saved.settings)
+    if not draft.is_blank:
+        jobs.create(db, draft)
+    said = [f"The list, the stock and the settings of {file} are now in the shop. That file is no longer used."]
+    if faults := _take_stock(db, saved.stock, unit):
+        said.append(listing("These rows of its stock cannot be used, and are not in the shop:", faults))
+    return said

@@ -1,0 +1,120 @@
+"""The tables of a shop's file. Lengths are ticks, and times are ISO 8601 with their offset from UTC."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from sqlite3 import Connection
+
+APPLICATION_ID = 0x53415750  # "SAWP", which tells a shop from any other SQLite file
+
+_VERSION_1 = """
+CREATE TABLE shop (
+    defaults TEXT NOT NULL,  -- the keys of sawplan.toml, as JSON
+    changes INTEGER NOT NULL  -- counts transactions, so that the page can tell when to look again
+);
+INSERT INTO shop VALUES ('{}', 0);
+
+CREATE TABLE materials (
+    key INTEGER PRIMARY KEY,
+    name TEXT NOT NULL,
+    thickness INTEGER,
+    has_grain INTEGER NOT NULL,
+    kind TEXT NOT NULL DEFAULT 'sheet',  -- or 'bar'
+    section TEXT NOT NULL DEFAULT ''  -- of a bar
+);
+CREATE TABLE spellings (
+    text TEXT PRIMARY KEY,
+    material INTEGER NOT NULL REFERENCES materials
+);
+
+CREATE TABLE items (
+    key INTEGER PRIMARY KEY,
+    material INTEGER NOT NULL REFERENCES materials,
+    length INTEGER NOT NULL,
+    width INTEGER NOT NULL,
+    is_offcut INTEGER NOT NULL,
+    is_unlimited INTEGER NOT NULL,  -- it is bought as needed, and has no movements
+    unit TEXT NOT NULL,  -- in which it was given
+    label TEXT NOT NULL,
+    cost REAL,
+    trims TEXT NOT NULL,  -- all round, left, right, bottom and top, as JSON
+    remarks TEXT NOT NULL,  -- titles and cells, as JSON
+    is_enabled INTEGER NOT NULL,
+    is_listed INTEGER NOT NULL DEFAULT 1,  -- an item is taken off the list, but never deleted
+    made_by INTEGER REFERENCES jobs
+);
+CREATE INDEX items_by_job ON items (made_by, label);
+CREATE INDEX items_off_the_list ON items (material) WHERE NOT is_listed;
+
+CREATE TABLE movements (
+    key INTEGER PRIMARY KEY,
+    item INTEGER NOT NULL REFERENCES items,
+    change INTEGER NOT NULL,
+    time TEXT NOT NULL,
+    cause TEXT NOT NULL,
+    job INTEGER REFERENCES jobs,
+    sheet INTEGER  -- its number in that job
+);
+CREATE INDEX movements_by_item ON movements (item, change);
+CREATE INDEX movements_by_sheet ON movements (job, sheet);
+
+CREATE TABLE jobs (
+    number INTEGER PRIMARY KEY,
+    name TEXT NOT NULL,
+    created TEXT NOT NULL,
+    settings TEXT NOT NULL,  -- its own copy, as JSON
+    revision INTEGER NOT NULL,  -- the shop's count of changes when its lists or settings were last saved
+    is_held INTEGER NOT NULL,
+    deleted TEXT,  -- when
+    plan INTEGER REFERENCES plans
+);
+CREATE TABLE lists (
+    job INTEGER NOT NULL REFERENCES jobs,
+    place INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    edits TEXT NOT NULL,
+    settings TEXT NOT NULL,
+    answers TEXT NOT NULL,
+    data BLOB NOT NULL,  -- the file as it came
+    PRIMARY KEY (job, place)
+);
+CREATE TABLE plans (
+    key INTEGER PRIMARY KEY,
+    job INTEGER NOT NULL REFERENCES jobs,
+    made TEXT NOT NULL,
+    cost REAL,
+    num_uncut INTEGER NOT NULL,
+    inputs TEXT NOT NULL,  -- a digest of the lists and settings that it was made from
+    digest TEXT NOT NULL,  -- of its plan.json
+    data BLOB NOT NULL  -- plan.json, deflated
+);
+CREATE INDEX plans_by_digest ON plans (digest);
+
+CREATE TABLE sheets (  -- of each job's current plan
+    job INTEGER NOT NULL REFERENCES jobs,
+    number INTEGER NOT NULL,
+    cut TEXT,  -- when
+    item INTEGER REFERENCES items,  -- the counted one that it is planned on
+    can_buy INTEGER NOT NULL,
+    since INTEGER NOT NULL,  -- the last movement before it was planned
+    material TEXT NOT NULL,  -- by its name, as the shop may not have it
+    thickness INTEGER,
+    length INTEGER NOT NULL,
+    width INTEGER NOT NULL,
+    is_offcut INTEGER NOT NULL,
+    has_grain INTEGER NOT NULL,
+    unit TEXT NOT NULL,
+    offcuts TEXT NOT NULL,  -- the label, length, width and trim of each that it leaves, as JSON
+    PRIMARY KEY (job, number)
+);
+CREATE INDEX sheets_by_cut ON sheets (job, cut)
+"""
+
+
+def _create(db: Connection) -> None:
+    for statement in _VERSION_1.split(";"):  # executescript would commit
+        db.execute(statement)
+
+
+# Each brings a file from the version of its place to the next. A released step never changes.
+MIGRATIONS: list[Callable[[Connection], None]] = [_create]

@@ -1,0 +1,100 @@
+"""A draft, put through the reader with the shop's stock. Whatever is wrong, there is something to show."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.model.materials import spelt_as
+from sawplan.model.messages import Message, message_of
+from sawplan.model.options import JobOptions, Reading, SearchOptions
+from sawplan.model.parts import Material
+from sawplan.model.settings import build
+from sawplan.read.job.api import Given, understand
+from sawplan.read.job.rack import Rack
+from sawplan.read.tables.table import Table
+from sawplan.read.understanding.data import Understanding
+from sawplan.read.understanding.steps import tables_of
+from sawplan.settings_file import job_options, values_of
+from sawplan.shop.draft import CutList, Draft
+from sawplan.write.formats import FORMATS
+from sawplan.write.output import Output
+
+USUAL_FORMATS = tuple(name for name in FORMATS if name != "contest")
+
+
+class ReadList(NamedTuple):
+    """One list of a draft. `tables` are there if `file` is empty."""
+
+    cut_list: CutList
+    file: Understanding
+    tables: Sequence[Table]
+    first_part: int  # its place in the job's parts
+
+
+@dataclass
+class Understood:
+    """`file` has the rows of all lists. `job` is None while `error` stands in the way, or there is no part."""
+
+    draft: Draft
+    rack: Rack | None
+    file: Understanding
+    lists: list[ReadList] = field(default_factory=list)
+    job: Job | None = None
+    error: Message = field(default_factory=Message)
+    search: SearchOptions = field(default_factory=SearchOptions)
+    output: Output = field(default_factory=lambda: Output(USUAL_FORMATS))
+
+    @property
+    def without_sheets(self) -> dict[Material, bool]:
+        """The job's materials that the shop knows from offcuts alone, and whether they have grain.
+
+        A row that cannot be used has no material, so with one of those it is all such materials.
+        """
+        rack = self.rack
+        if not rack or self.draft.settings.get("sheet"):
+            return {}
+        own = {spelt_as(each, rack.grains, rack.spellings) for each in {part.material for part in self.file.parts}}
+        wanted = rack.grains.keys() if self.file.records("bad") else own
+        rows = self.job.stock if self.job else rack.rows
+        sheets = {row.material for row in (*rows, *rack.rows) if row.is_enabled and not row.is_offcut}
+        return {each: has_grain for each, has_grain in rack.grains.items() if each in wanted and each not in sheets}
+
+
+def _reading(cut_list: CutList) -> Reading:
+    return build(Reading, values_of({**cut_list.settings, "units": "mm"}, Path()))
+
+
+def understood(draft: Draft, rack: Rack | None) -> Understood:
+    """Without a rack, no part is too large for its sheet."""
+    result = Understood(draft, rack, Understanding(draft.name))
+    files: Sequence[Understanding] = [Understanding(each.name) for each in draft.lists]
+    try:
+        values = list(map(draft.values_for, draft.lists))
+        result.search = build(SearchOptions, values[0])
+        result.output = build(Output, {"formats": USUAL_FORMATS, **values[0]})
+        given = [
+            Given(each.file, job_options(own), each.answers) for each, own in zip(draft.lists, values, strict=True)
+        ]
+        outcome = understand(given, rack, draft.name, must_fit=rack is not None)
+        result.file, result.job, files = outcome.file, outcome.job, outcome.lists
+    except InputError as error:
+        result.error = message_of(error)
+        with suppress(InputError):  # a fault in the settings or the stock must not hide the list
+            given = [Given(each.file, JobOptions(reading=_reading(each)), each.answers) for each in draft.lists]
+            outcome = understand(given, None, "", must_fit=False)
+            result.file, files = outcome.file, outcome.lists
+    first_part = 0
+    for cut_list, file in zip(draft.lists, files, strict=True):
+        tables = []
+        with suppress(InputError):
+            if not file.sections:
+                tables = tables_of(cut_list.file, Understanding(cut_list.name), _reading(cut_list))
+        result.lists.append(ReadList(cut_list, file, tables, first_part))
+        first_part += len(file.parts)
+    return result

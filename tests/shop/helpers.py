@@ -1,0 +1,38 @@
+import io
+import sqlite3
+from collections import Counter
+from contextlib import closing
+
+from sawplan import to_length as mm
+
+HEADER = "material,thickness,length,width,quantity,cost,grain,offcut,id\n"
+STOCK = HEADER + "Oak,19,2500,1240,4,118,yes,no,\nOak,19,900,620,1,,yes,yes,R1\nHDF,6,2440,1220,,14,no,no,\n"
+PARTS = "name,length,width,quantity,material,thickness\n"
+DOOR = PARTS + "Door,800,500,1,Oak,19\n"  # from R1
+TOPS = PARTS + "Top,1800,1240,2,Oak,19\n"  # two sheets, which each leave 700 x 1240
+PANEL = PARTS + "Panel,690,1200,1,Oak,19\n"  # from one of those
+
+
+def listed(text):
+    return io.BytesIO(text.encode())
+
+
+def solve(shop, text, **settings):
+    return shop.solve(listed(text), workers=1, **settings).number
+
+
+def on_hand(shop):
+    """By id, or else by length in mm."""
+    found = Counter()
+    for item, _ in shop.stock():
+        found[item.id or item.length // mm(1)] += item.quantity or 0
+    return dict(+found)
+
+
+def reserved(shop):
+    return {item.id or item.length // mm(1): count for item, count in shop.stock() if count}
+
+
+def sql(path, statement):
+    with closing(sqlite3.connect(path)) as db, db:
+        return db.execute(statement).fetchall()

@@ -1,0 +1,144 @@
+"""Deliveries, stock-takes and spellings."""
+
+import io
+from dataclasses import replace
+
+import pytest
+
+from sawplan import InputError, Shop
+from sawplan.shop.intake import typed_line
+from sawplan.shop.office import Office
+from tests.helpers import SAMPLES, mm
+from tests.shop.helpers import DOOR, HEADER, PARTS, TOPS, listed, on_hand, reserved, solve
+
+RACKS = "material,thickness,length,width,quantity,Rack\nAsh,18,2800,2070,3,A\nAsh,18,2800,2070,4,B\n"
+
+
+def quantities(shop):
+    return [item.quantity for item, _ in shop.stock()]
+
+
+def test_a_delivery_adds_to_its_item_however_the_material_is_spelt(shop):
+    shop.receive(listed("material,length,width,quantity\nOak,2500,1240,2\noak,2500,1240,3\n"))
+    shop.receive(listed("material,length,width,quantity\n19mm OAK,250cm,124cm,1\n"))
+    assert quantities(shop) == [10, 1, None]
+    assert shop.stock()[0][0].has_grain
+
+
+def test_rows_that_differ_in_a_cell_stay_apart(shop):
+    shop.receive(listed(HEADER + "Oak,19,2500,1240,2,125,,,\nOak,19,1240,2500,5,118,,,\nOak,19,900,620,1,,,yes,\n"))
+    shop.receive(listed(RACKS))
+    assert quantities(shop) == [4, 1, None, 2, 5, 1, 3, 4]
+
+
+def test_a_size_to_buy_is_never_doubled_and_gives_its_price_to_a_delivery(shop):
+    shop.receive(listed(HEADER + "HDF,6,2440,1220,,15,,,\n"))
+    shop.receive(listed(HEADER + "HDF,6,2440,1220,8,,,,\n"))
+    assert [(item.quantity, item.cost) for item, _ in shop.stock()][2:] == [(None, 15), (8, 15)]
+    solve(shop, PARTS + "Back,2400,1200,9,HDF,6\n")
+    assert reserved(shop) == {2440: 8}
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (HEADER + "Oak,19,2500,1240,2,,,,\nOak,19,25x0,1240,2,,,,\n", "row 3"),
+        (HEADER + "Ash,18,2500,1240,2,,,,\nOak,19,2500,1240,-2,,,,\n", "row 3"),
+        (HEADER + "Oak,19,2500,1240,1000000000,,,,\n", "above the limit"),
+        ("length,width,quantity\n2500,1240,2\n", "row 2: it could be Oak 19 mm or HDF 6 mm"),
+        ("material,length,width,quantity\nPly,96,48,2\n", "--units in"),
+        (HEADER, "no sheets"),
+    ],
+)
+def test_a_list_with_a_fault_books_nothing(shop, rows, message):
+    before = shop.path.read_bytes()
+    with pytest.raises(InputError, match=message):
+        shop.receive(listed(rows))
+    assert shop.path.read_bytes() == before
+
+
+def test_a_row_that_is_no_sheet_is_named(shop):
+    receipt = shop.receive(
+        listed("material,length,width,quantity,type\nAsh,2800,2070,1,sheet\nBatten,3000,45,9,timber\n")
+    )
+    assert "row 3" in receipt.warnings[0]
+
+
+def test_a_stock_take_sets_what_it_lists_and_leaves_the_rest(shop):
+    for _ in range(2):
+        receipt = shop.count(listed("material,length,width,quantity\nOak,2500,1240,2\nOak,2500,1240,1\n"))
+        assert quantities(shop) == [3, 1, None]
+    assert "Not counted, so as before: Oak 19 mm offcut R1 (900 x 620)." in receipt.notes
+    assert [(each.cause, each.change) for each in shop.movements()][2:] == [("counted", -1)]
+    shop.count(listed("material,length,width,quantity\nOak,900,620,0\nOak,2500,1240,\n"))
+    assert quantities(shop) == [3, None]
+    with pytest.raises(InputError, match="no quantities"):
+        shop.count(listed("material,length,width\nOak,2500,1240\n"))
+
+
+def test_a_stock_take_with_other_cells_invents_no_stock(shop):
+    shop.count(listed(HEADER + "Oak,19,2500,1240,4,130,,,\nOak,19,850,620,1,,,yes,R1\n"))
+    assert [(item.length, item.quantity, item.cost) for item, _ in shop.stock() if item.quantity] == [
+        (mm(2500), 4, 130),
+        (mm(850), 1, None),
+    ]
+    shop.receive(listed(RACKS))
+    shop.count(listed("material,length,width,quantity\nAsh,2070,2800,5\n"))
+    assert quantities(shop)[-2:] == [1, 4]
+
+
+def test_a_miscount_can_be_put_right_and_the_job_is_cut(shop):
+    job = solve(shop, DOOR)
+    for quantity in (0, 1):
+        shop.count(listed(HEADER + f"Oak,19,900,620,{quantity},,,yes,R1\n"))
+    assert reserved(shop) == {"R1": 1}
+    shop.mark_cut(job)
+    assert "R1" not in on_hand(shop)
+
+
+def test_only_a_stock_take_that_says_so_takes_the_grain_away(shop):
+    def has_grain(step, cell):
+        step(listed(HEADER + f"Oak,19,2500,1240,1,,{cell},,\n"))
+        return shop.stock()[0][0].has_grain
+
+    assert [has_grain(shop.receive, "no"), has_grain(shop.count, ""), has_grain(shop.count, "no")] == [
+        True,
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize("path", [SAMPLES / "stock.csv", None], ids=["sample", "racks"])
+def test_an_export_counts_as_no_change_and_fills_a_new_shop(tmp_path, quick, path):
+    office, other = Office(tmp_path / "a.db"), Shop(tmp_path / "b.db")
+    office.receive(path or listed(RACKS + "Ash,18,2800,2070,,A\nAsh,18,2440,1220,0,\n"))
+    office.mark_cut(solve(office, PARTS + "Door,30in,20in,9,Ash,18\nDoor,30in,20in,9,Oak veneer,19\n", kerf="1/8in"))
+    exported, history = office.inventory().as_csv(), office.movements()
+    office.count(io.BytesIO(exported))
+    other.receive(io.BytesIO(exported))
+    assert office.movements() == history
+    assert Office(other.path).inventory().as_csv() == office.inventory().as_csv() == exported
+
+
+def test_a_spelling_holds_for_cut_lists_and_deliveries(shop):
+    shop.spell("Eiche furniert", "oak")
+    shop.receive(listed("material,length,width,quantity\neiche FURNIERT,2500,1240,1\n"))
+    solve(shop, PARTS + "Door,800,500,1,Eiche furniert,19\nThin,800,500,1,Eiche furniert,6\n", sheet="2800x2070")
+    assert (on_hand(shop), reserved(shop)) == ({2500: 5, "R1": 1}, {"R1": 1})
+    shop.spell("eiche furniert", None)
+    for text, material in (("Eiche furniert", None), ("x", "Teak"), ("HDF 6", "Oak")):
+        with pytest.raises(InputError):
+            shop.spell(text, material)
+
+
+def test_a_row_is_changed_only_as_it_was_seen_and_a_size_that_comes_back_is_the_same_item(shop):
+    office = Office(shop.path)
+    solve(shop, TOPS)
+    seen = shop.stock()[0][0]
+    line = typed_line({"material": "Oak", "thickness": "19", "length": "2600", "width": "1240", "quantity": "4"}, "mm")
+    longer, warnings = office.change_item(seen, replace(line, stock=replace(line.stock, has_grain=True)))
+    assert (on_hand(shop), len(warnings)) == ({2600: 4, "R1": 1}, 1)
+    with pytest.raises(InputError, match="changed meanwhile"):
+        office.change_item(seen, None)
+    office.change_item(longer, replace(line, stock=seen))
+    assert (on_hand(shop), reserved(shop)) == ({2500: 4, "R1": 1}, {2500: 2})

@@ -1,0 +1,217 @@
+"""Nothing is lost: kills, rivals, a full disk, damage, and other versions."""
+
+import random
+import shutil
+import subprocess
+import sys
+import time
+from datetime import date
+
+import pytest
+
+from sawplan import InputError, Material, OutputError, Shop, check
+from sawplan.shop import schema
+from sawplan.shop.office import Office
+from sawplan.shop.store import Store
+from sawplan.shop.understood import understood
+from tests.helpers import DATA, mm, run
+from tests.shop.helpers import DOOR, HEADER, STOCK, TOPS, listed, on_hand, reserved, solve, sql
+
+UNCUT, CUT = {2500: 4, "R1": 1}, {2500: 2, "R1": 1, "J1-1": 2}
+START = "import io, os, sys\nfrom sawplan import Shop\nfrom sawplan.shop.store import Store\n"
+
+# Dies at the given statement. With a cache of one page, the file is half written by then.
+DYING = """
+connect, left = Store._connect, int(sys.argv[2])
+def trace(statement):
+    global left
+    left -= statement.split()[0] in ("INSERT", "UPDATE", "COMMIT")
+    if left < 0:
+        os._exit(9)
+def dying(self, mode):
+    db = connect(self, mode)
+    db.execute("PRAGMA cache_size = 1")
+    db.set_trace_callback(trace)
+    return db
+shop = Shop(sys.argv[1])
+Store._connect = dying
+shop.mark_cut(1)
+"""
+
+
+def start(script, *arguments):
+    command = [sys.executable, "-c", START + script, *map(str, arguments)]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def test_a_process_that_dies_at_any_write_has_booked_nothing(shop):
+    solve(shop, TOPS)
+    whole, half_written = shop.path.read_bytes(), 0
+    for statement in range(100):
+        with start(DYING, shop.path, statement) as process:
+            if process.wait() == 0:
+                break
+        assert process.returncode == 9
+        half_written += shop.path.read_bytes() != whole
+        assert (on_hand(Shop(shop.path)), shop.jobs()[0].num_cut) == (UNCUT, 0)
+    assert (on_hand(shop), shop.jobs()[0].num_cut) == (CUT, 2)
+    assert half_written
+
+
+def test_a_process_that_is_killed_at_any_time_leaves_whole_steps(shop):
+    solve(shop, TOPS)
+    script = "shop = Shop(sys.argv[1])\nprint(flush=True)\nwhile True: shop.mark_cut(1); shop.undo_cut(1)"
+    for seed in range(6):
+        with start(script, shop.path) as process:
+            process.stdout.readline()
+            time.sleep(random.Random(seed).uniform(0.05, 0.2))
+            process.kill()
+        assert (on_hand(Shop(shop.path)), shop.jobs()[0].num_cut) in ((UNCUT, 0), (CUT, 2))
+    assert len(shop.movements()) > 2
+
+
+def at_once(script, path, count=2):
+    processes = [start(f"print(flush=True)\ninput()\nshop = Shop(sys.argv[1])\n{script}", path) for _ in range(count)]
+    for process in processes:
+        process.stdout.readline()
+    for process in processes:
+        print(file=process.stdin, flush=True)
+    for process in processes:
+        process.communicate()
+    assert [process.returncode for process in processes] == [0] * count
+
+
+def test_two_processes_make_one_shop_and_lose_no_delivery(tmp_path):
+    at_once(f"for _ in range(25): shop.receive(io.BytesIO({STOCK.encode()!r}))", tmp_path / "new.db")
+    assert [item.quantity for item, _ in Shop(tmp_path / "new.db").stock()] == [200, 50, None]
+
+
+def test_two_processes_cut_a_sheet_once_and_do_not_share_an_offcut(shop):
+    solve(shop, TOPS)
+    at_once(f"shop.mark_cut(1)\nshop.solve(io.BytesIO({DOOR.encode()!r}), time_limit=0.3)", shop.path)
+    assert (on_hand(shop), reserved(shop)) == (CUT, {"R1": 1, 2500: 1})
+
+
+def test_a_full_disk_changes_nothing_and_says_so(shop, monkeypatch):
+    job, before, connect = solve(shop, TOPS), shop.path.read_bytes(), Store._connect
+
+    def with_no_room(self, mode):
+        db = connect(self, mode)
+        db.execute("PRAGMA max_page_count = 1")  # as large as it is now
+        return db
+
+    with monkeypatch.context() as full:
+        full.setattr(Store, "_connect", with_no_room)
+        with pytest.raises(OutputError, match=r"the disk is full\. Nothing was changed"):
+            shop.receive(listed(HEADER + "".join(f"Oak,19,{500 + at},400,1,,,yes,\n" for at in range(300))))
+    assert (shop.path.read_bytes(), on_hand(shop)) == (before, UNCUT)
+    shop.mark_cut(job)
+    assert on_hand(shop) == CUT
+
+
+def test_a_disk_that_refuses_the_journal_changes_nothing(shop):
+    resource = pytest.importorskip("resource")
+    solve(shop, TOPS)
+    before = shop.path.read_bytes()
+    result = run(
+        "done", 1, "--shop", shop.path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))
+    )
+    assert (result.returncode, "the disk is full" in result.stderr, "Traceback" in result.stderr) == (2, True, False)
+    assert (on_hand(shop), shop.path.read_bytes()) == (UNCUT, before)
+
+
+DAMAGE = {
+    "cut short": lambda data: data[: len(data) // 2],
+    "a page of noise": lambda data: data[:20480] + random.Random(0).randbytes(4096) + data[24576:],
+    "no header": lambda data: bytes(100) + data[100:],
+    "a stock list": lambda data: STOCK.encode(),
+    "one byte": lambda data: b"x",
+    "another program's": lambda data: data[:68] + b"ABCD" + data[72:],
+    "newer": lambda data: data[:60] + (99).to_bytes(4) + data[64:],
+}
+
+
+@pytest.mark.parametrize("kind", DAMAGE)
+def test_a_file_that_is_damaged_or_newer_is_refused_and_untouched(shop, call, tmp_path, kind):
+    solve(shop, TOPS)
+    shop.path.write_bytes(data := DAMAGE[kind](shop.path.read_bytes()))
+    (tmp_path / "list.csv").write_text(STOCK, encoding="utf-8")
+    for words in (
+        ["jobs"],
+        ["done", 1],
+        ["stock", "--add", "list.csv"],
+        ["solve", "list.csv"],
+        ["serve", "--no-browser"],
+    ):
+        result = call(*words, "--shop", "shop.db")
+        assert result.exit_code == 2
+        assert ("version 99, from a newer sawplan" if kind == "newer" else "shop.db is damaged") in result.stderr
+    assert shop.path.read_bytes() == data
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["list.csv", "shop.db"]
+
+
+def test_a_damaged_plan_is_a_message_and_the_stock_can_still_be_saved(shop):
+    solve(shop, TOPS)
+    sql(shop.path, "UPDATE plans SET data = substr(data, 1, 50)")
+    with pytest.raises(InputError, match="damaged"):
+        shop.plan(1)
+    assert on_hand(shop) == UNCUT
+
+
+def test_a_shop_that_is_gone_or_has_become_newer_is_not_written_to(shop):
+    sql(shop.path, "PRAGMA user_version = 99")
+    with pytest.raises(InputError, match="newer"):
+        shop.receive(listed(STOCK))
+    shop.path.unlink()
+    with pytest.raises(OutputError, match="cannot be opened"):
+        shop.jobs()
+    assert not shop.path.exists()
+
+
+@pytest.fixture
+def later_release(monkeypatch):
+    return lambda step: monkeypatch.setattr("sawplan.shop.store.MIGRATIONS", [*schema.MIGRATIONS, step])
+
+
+def test_a_dated_copy_is_kept_before_a_migration(shop, later_release, monkeypatch):
+    later_release(lambda db: db.execute("UPDATE movements SET change = change * 2"))
+    newer = Shop(shop.path)
+    (copy,) = shop.path.parent.glob(f"shop-{date.today().year}-*-v{len(schema.MIGRATIONS)}.db")
+    assert (on_hand(newer), str(copy) in newer.notices[0], Shop(shop.path).notices) == ({2500: 8, "R1": 2}, True, [])
+    monkeypatch.undo()
+    assert on_hand(Shop(copy)) == UNCUT
+
+
+def test_a_migration_that_fails_changes_nothing(shop, later_release):
+    def step(db):
+        db.execute("DROP TABLE movements")
+        raise KeyboardInterrupt
+
+    before = shop.path.read_bytes()
+    later_release(step)
+    with pytest.raises(KeyboardInterrupt):
+        Shop(shop.path)
+    assert shop.path.read_bytes() == before
+
+
+def test_version_1_opens_whole(tmp_path):
+    office = Office(shutil.copy(DATA / "shop-v1.db", tmp_path))
+    assert [(job.number, job.name, job.state, job.num_sheets, job.num_cut) for job in office.jobs()] == [
+        (1, "tops", "partly cut", 2, 1),
+        (2, "door+panel", "on hold", 2, 0),
+        (4, "typed", "no plan", 0, 0),
+    ]
+    assert (on_hand(office), reserved(office)) == ({2500: 5, "R1": 1, "J1-1": 1}, {2500: 1})
+    assert [each.cause for each in office.movements()] == [
+        *("received", "received", "cut", "offcut made", "cut", "offcut made", "undone", "undone", "counted")
+    ]
+    assert office.defaults() == {"stages": "any"}
+    assert office.inventory().spellings == [("Eiche", Material("Oak", mm(19)))]
+    desk = office.desk(2)
+    assert desk.plan.inputs == desk.draft.inputs
+    assert understood(desk.draft, desk.rack).job.parts == office.plan(2).job.parts
+    assert understood(office.desk(4).draft, None).job.num_pieces == 3
+    check(office.plan(1))
+    office.mark_cut(office.resume(2).number)
+    office.mark_cut(1)
+    assert on_hand(office) == {2500: 4, "J1-1": 1, "J2-1": 1, "J2-2": 1}
