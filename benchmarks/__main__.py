@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import sawplan
-from benchmarks import encodings, factory, paper, records, shop, yields
+from benchmarks import encodings, factory, paper, records, shop, store, yields
 from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
@@ -16,6 +16,7 @@ MODULES = {
     factory: "kitchen week batches growth",
     paper: "paper",
     encodings: "encodings",
+    store: "store",
 }
 SUITES = {name: getattr(module, name) for module, names in MODULES.items() for name in names.split()}
 

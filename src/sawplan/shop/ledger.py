@@ -24,14 +24,18 @@ TRIMS = ("trim", "trim_left", "trim_right", "trim_bottom", "trim_top")
 _TRIMS, _REMARKS = msgspec.json.Decoder(list[int | None]), msgspec.json.Decoder(TitledCells)
 _ITEMS = """
     SELECT key, material, length, width, is_offcut, is_unlimited, unit, label, cost, trims, remarks, is_enabled,
-        (SELECT coalesce(sum(change), 0) FROM movements WHERE item = items.key) AS on_hand
+        (SELECT coalesce(sum(change), 0) FROM movements WHERE item = items.key)
     FROM items
 """
 # A used-up sheet stays at 0. A used-up offcut is gone for good, unless a plan still counts on it.
 _IN_STOCK = """
-    WHERE on_hand > 0 OR is_listed AND (NOT is_offcut OR is_unlimited OR key IN (
-        SELECT item FROM sheets JOIN jobs ON jobs.number = job WHERE cut IS NULL AND item NOTNULL AND deleted IS NULL
-    ))
+    WHERE key IN (
+        SELECT item FROM movements GROUP BY item HAVING sum(change) > 0
+        UNION SELECT key FROM items WHERE is_listed AND (NOT is_offcut OR is_unlimited)
+        UNION SELECT key FROM items WHERE is_listed AND key IN (
+            SELECT item FROM sheets JOIN jobs ON jobs.number = job WHERE cut IS NULL AND deleted IS NULL
+        )
+    )
 """
 
 
@@ -114,7 +118,7 @@ class Ledger:
         kind = {"material": material, "length": stock.length, "width": stock.width, "is_offcut": stock.is_offcut}
         values = kind | {"is_unlimited": stock.quantity is None} | _cells(stock)
         where = " AND ".join(f"{name} IS ?" for name in values)
-        where += " AND made_by IS ?" if made_by else " AND NOT is_listed"
+        where += " AND made_by IS ?" if made_by else " AND is_listed = 0"
         if found := self._select(f"WHERE {where}", *values.values(), *filter(None, [made_by])):
             key = key_of(found[0])
             self.db.execute("UPDATE items SET is_listed = 1 WHERE key = ?", (key,))

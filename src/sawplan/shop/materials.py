@@ -9,18 +9,22 @@ from sawplan.model.lengths import Unit
 from sawplan.model.materials import is_same_material, spelt_as
 from sawplan.model.parts import Material
 
+_MATERIALS = """
+    SELECT key, name, thickness, has_grain, EXISTS (SELECT 1 FROM items WHERE material = materials.key AND is_listed)
+    FROM materials
+"""
+
 
 class Materials:
     """Read once for a transaction. `grains` has those with an item on the list, though it may be used up."""
 
     def __init__(self, db: Connection) -> None:
         self._db = db
-        listed = {key for (key,) in db.execute("SELECT DISTINCT material FROM items WHERE is_listed")}
         self.by_key: dict[int, Material] = {}
         self.grains: dict[Material, bool] = {}
-        for key, name, thickness, has_grain in db.execute("SELECT key, name, thickness, has_grain FROM materials"):
+        for key, name, thickness, has_grain, is_listed in db.execute(_MATERIALS):
             self.by_key[key] = Material(name, thickness)
-            if key in listed:
+            if is_listed:
                 self.grains[self.by_key[key]] = bool(has_grain)
         rows = db.execute("SELECT text, material FROM spellings ORDER BY text")
         self.spellings = [(text, self.by_key[key]) for text, key in rows]

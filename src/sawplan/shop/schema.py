@@ -44,7 +44,7 @@ CREATE TABLE items (
     made_by INTEGER REFERENCES jobs
 );
 CREATE INDEX items_by_job ON items (made_by, label);
-CREATE INDEX items_off_the_list ON items (material) WHERE NOT is_listed;
+CREATE INDEX items_by_material ON items (material, is_listed);
 
 CREATE TABLE movements (
     key INTEGER PRIMARY KEY,
@@ -107,7 +107,8 @@ CREATE TABLE sheets (  -- of each job's current plan
     offcuts TEXT NOT NULL,  -- the label, length, width and trim of each that it leaves, as JSON
     PRIMARY KEY (job, number)
 );
-CREATE INDEX sheets_by_cut ON sheets (job, cut)
+CREATE INDEX sheets_by_job ON sheets (job, cut);
+CREATE INDEX sheets_to_cut ON sheets (item, job, cut) WHERE cut IS NULL
 """
 
 

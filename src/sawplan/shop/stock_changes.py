@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from sawplan.model.errors import InputError, counted
 from sawplan.model.parts import Material
@@ -17,7 +18,14 @@ from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, is_same_size
 
 OPTIONAL = ("id", "cost", *TRIMS)  # the cells that may be empty, beside the remarks
-Match = Callable[[Line, Stock], bool]
+
+
+class Way(NamedTuple):
+    """To find a row's items. Only those on the row's `pile` are tried."""
+
+    matches: Callable[[Line, Stock], bool]
+    takes_all: bool = False  # or else the one that is most like the row
+    pile: Callable[[Stock], object] = attrgetter("area")
 
 
 def _stated(stock: Stock) -> dict[str, Any]:
@@ -63,29 +71,28 @@ def _added_up(lines: Sequence[Line]) -> list[Line]:
     return list(found.values())
 
 
-def _matched(ledger: Ledger, lines: Sequence[Line], *ways: tuple[Match, bool]) -> list[list[Stock]]:
-    """The items that each row means, by the first way that finds any. No item goes to two rows.
-
-    With True, a way may give a row several items. Otherwise it gives the one that is most like it.
-    """
-    spare: dict[Material | None, list[Stock]] = defaultdict(list)
-    for item in ledger.items.values():
-        spare[item.material].append(item)
+def _matched(ledger: Ledger, lines: Sequence[Line], *ways: Way) -> list[list[Stock]]:
+    """The items that each row means, by the first way that finds any. No item goes to two rows."""
+    spare = dict(ledger.items)
     found: list[list[Stock]] = [[] for _ in lines]
-    for matches, takes_all in ways:
+    for way in ways:
+        piles = defaultdict(list)
+        for key, item in spare.items():
+            piles[item.material, way.pile(item)].append(key)
         for line, own in zip(lines, found, strict=True):
-            items = spare[line.stock.material]
-            if not own and (same := [item for item in items if matches(line, item)]):
+            pile = [] if own else piles[line.stock.material, way.pile(line.stock)]
+            if same := [spare[key] for key in pile if key in spare and way.matches(line, spare[key])]:
                 stated = _stated(line.stock).items()
-                own += same if takes_all else [max(same, key=lambda item: len(stated & _stated(item).items()))]
-                items[:] = [item for item in items if not any(item is taken for taken in own)]
+                own += same if way.takes_all else [max(same, key=lambda item: len(stated & _stated(item).items()))]
+                for item in own:
+                    del spare[key_of(item)]
     return found
 
 
-def _new_item(ledger: Ledger, line: Line, earlier: Iterable[Stock]) -> Stock:
+def _new_item(ledger: Ledger, line: Line, to_buy: Iterable[Stock]) -> Stock:
     """Sheets that come with no price and no trims have those of the size that the shop buys."""
     row = line.stock
-    bought = (item for item in earlier if item.quantity is None and item.material == row.material and item.is_enabled)
+    bought = (item for item in to_buy if item.material == row.material and item.is_enabled)
     twin = next((item for item in bought if is_same_size(item, row) and item.is_offcut == row.is_offcut), None)
     if twin and row.quantity is not None:
         row = _with_stated(replace(row, **{name: getattr(twin, name) for name in ("cost", *TRIMS)}), row)
@@ -98,15 +105,15 @@ def receive(ledger: Ledger, intake: Intake) -> Receipt:
     for material, unit in without_grain(lines, ledger.materials).items():
         receipt.warnings.append(f"{material.label(unit)} keeps its grain. Only a stock-take can take that away.")
 
-    before = list(ledger.items.values())
+    to_buy = [item for item in ledger.items.values() if item.quantity is None]
 
     def is_more_of(line: Line, item: Stock) -> bool:
         if line.stock.quantity is None:
             return _could_be(line, item)
         return _agrees(line, item) and not item.is_offcut  # an offcut with no id is not the one that has one
 
-    for line, items in zip(lines, _matched(ledger, lines, (_is_equal, False), (is_more_of, False)), strict=True):
-        row, item = line.stock, items[0] if items else _new_item(ledger, line, before)
+    for line, items in zip(lines, _matched(ledger, lines, Way(_is_equal), Way(is_more_of)), strict=True):
+        row, item = line.stock, items[0] if items else _new_item(ledger, line, to_buy)
         if row.quantity is None:
             ledger.amend(item, _with_stated(item, row))
         else:
@@ -149,9 +156,16 @@ def count(ledger: Ledger, intake: Intake) -> Receipt:
         return is_blank and _could_be(replace(line, stock=replace(line.stock, quantity=0)), item)
 
     def is_measured_anew(line: Line, item: Stock) -> bool:
-        return bool(item.id) and item.id == line.stock.id and item.is_offcut and item.quantity is not None
+        return bool(item.id) and item.is_offcut and None not in (item.quantity, line.stock.quantity)
 
-    ways = (_is_equal, True), (_agrees, True), (_could_be, False), (is_not_counted, False), (is_measured_anew, False)
+    ways = (
+        Way(_is_equal, takes_all=True),
+        Way(_agrees, takes_all=True),
+        Way(_could_be),
+        Way(is_not_counted),
+        Way(is_measured_anew, pile=attrgetter("id")),
+    )
+    to_buy = [item for item in before.values() if item.quantity is None]
     done: set[int | None] = set()
     for line, items in zip(lines, _matched(ledger, lines, *ways), strict=True):
         row = line.stock
@@ -161,7 +175,7 @@ def count(ledger: Ledger, intake: Intake) -> Receipt:
             ledger.remove(items[0])
             done.add(items[0].key)
             items = [ledger.add(_with_stated(replace(items[0], length=row.length, width=row.width), row), line.unit)]
-        items = items or [_new_item(ledger, line, before.values())]
+        items = items or [_new_item(ledger, line, to_buy)]
         if not _agrees(line, items[0]):
             ledger.amend(items[0], _with_stated(items[0], row))
             receipt.notes.append(f"{ledger.describe(items[0])} now has the other cells of {line.place}.")
