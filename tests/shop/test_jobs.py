@@ -106,6 +106,13 @@ def test_sheets_that_were_bought_for_a_plan_leave_the_stock_when_it_is_cut(shop,
     assert on_hand(shop) == FULL | {1220: 2}
 
 
+def test_the_offcut_of_a_sheet_that_came_later_has_that_sheets_thickness(shop):
+    job = solve(shop, "length,width,material\n2000,1220,Ply\n")
+    shop.receive(listed(HEADER + "Ply,12,2440,1220,1,,,,\n"))
+    shop.mark_cut(job)
+    assert (on_hand(shop), shop.stock()[-1][0].material) == (FULL | {"J1-1": 1}, Material("Ply", mm(12)))
+
+
 def test_a_material_that_is_used_up_gets_no_sheet_that_nobody_gave_and_keeps_its_grain(shop):
     shop.mark_cut(solve(shop, PARTS + "Top,2500,1240,4,Oak,19\nDoor,900,620,1,Oak,19\n"))
     assert [(item.length, item.quantity) for item, _ in shop.stock()] == [(mm(2500), 0), (mm(2440), None)]

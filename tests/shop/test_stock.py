@@ -142,3 +142,13 @@ def test_a_row_is_changed_only_as_it_was_seen_and_a_size_that_comes_back_is_the_
         office.change_item(seen, None)
     office.change_item(longer, replace(line, stock=seen))
     assert (on_hand(shop), reserved(shop)) == ({2500: 4, "R1": 1}, {2500: 2})
+
+
+def test_a_row_of_totals_is_no_stock(shop):
+    shop.receive(listed("material,length,width,quantity\nOak,2500,1240,2\nAsh,2000,1000,3\nTotal,4500,2240,5\n"))
+    assert quantities(shop) == [6, 1, None, 3]
+
+
+def test_a_new_material_with_nearly_a_known_name_is_warned_of(shop):
+    receipt = shop.receive(listed(HEADER + "Oakk,19,2500,1240,2,,,,\nOak,6,2500,1240,2,,,,\nAsh,19,2500,1240,2,,,,\n"))
+    assert [warning[:12] for warning in receipt.warnings] == ["'Oakk 19 mm'"]

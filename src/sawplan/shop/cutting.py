@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from sawplan.model.arguments import require_type
@@ -70,9 +71,12 @@ def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
         raise ShortageError(f"nothing was booked. For {job.title}, this is {error}") from error
     made: Counter[int] = Counter()
     for sheet, source in zip(chosen, sources, strict=True):
+        offcuts = sheet.leaves()
         if source is not None:
             ledger.move(source, -1, "cut", job.number, sheet.number)
-        for offcut in sheet.leaves():
+            if source != sheet.need.item:
+                offcuts = [replace(offcut, material=ledger.items[source].material) for offcut in offcuts]
+        for offcut in offcuts:
             key = key_of(ledger.add(offcut, sheet.need.unit, made_by=job.number))
             ledger.move(key, 1, "offcut made", job.number, sheet.number)
             made[key] += 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.errors import InputError, counted, listing, nearest
 from sawplan.model.lengths import MM, Unit
 from sawplan.model.materials import has_same_name
 from sawplan.model.messages import Flag, Message
@@ -109,9 +109,20 @@ def by_the_shops_materials(intake: Intake, materials: Materials) -> list[Line]:
                 intake.receipt.notes.append(f"{material.label(line.unit)} now has grain.")
         lines.append(replace(line, stock=replace(line.stock, material=material)))
     if known and (new := {line.stock.material: line.unit for line in lines if line.stock.material not in known}):
-        labels = [material.label(unit) for material, unit in new.items() if material]
-        intake.receipt.notes.append(f"New to the shop: {some(labels)}.")
+        _tell_of_new(new, known, intake.receipt)
     return lines
+
+
+def _tell_of_new(new: Mapping[Material | None, Unit], known: Sequence[Material], receipt: Receipt) -> None:
+    """A name that is mistyped would hide its sheets from every job."""
+    for material, unit in new.items():
+        if material:
+            said = f"{material.label(unit)!r} is new to the shop."
+            others = [own for own in known if own.thickness == material.thickness or not material.thickness]
+            if match := nearest(material.name, [own.name for own in others], cutoff=0.7):
+                receipt.warnings.append(f"{said} If {match!r} was meant, count the new one as 0, and book it again.")
+            else:
+                receipt.notes.append(said)
 
 
 def without_grain(lines: Sequence[Line], materials: Materials) -> dict[Material, Unit]:

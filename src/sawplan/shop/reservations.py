@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from sawplan.model.errors import InputError, counted, listing
 from sawplan.model.lengths import Unit
+from sawplan.model.materials import could_be
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
 from sawplan.read.job.rack import Rack
@@ -65,7 +66,10 @@ class Claims:
         return self._ledger.db.execute(query, (self._job,)).fetchall()
 
     def _twins(self, name: str, thickness: int | None, length: int, width: int, is_offcut: bool) -> list[Stock]:
-        material, size = self._ledger.materials.called(Material(name, thickness)), Stock(length, width)
+        materials, size = self._ledger.materials, Stock(length, width)
+        material = materials.called(Material(name, thickness))
+        if not thickness and len(boards := [own for own in materials.grains if could_be(material, own)]) == 1:
+            material = boards[0]  # the cut list had no thickness, and the delivery has
         return [
             item
             for item in self._ledger.items.values()

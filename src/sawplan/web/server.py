@@ -34,6 +34,7 @@ from sawplan.web.workspace import Workspace
 
 HOST, USUAL_PORT = "127.0.0.1", 8747
 RECONNECT_SECONDS = 3.0  # a tab that is gone for longer counts as closed
+LAST_PLAN_SECONDS = 30
 
 
 def _listen(port: int | None) -> socket.socket:
@@ -102,3 +103,6 @@ def serve(shop: Office, port: int | None, opens_browser: bool) -> None:
                 uvicorn.Server(config).run([listener])
         finally:
             workspace.stop()
+            if workspace.search and workspace.is_searching:
+                print("Keeping the best plan so far.", flush=True)
+                workspace.search.join(LAST_PLAN_SECONDS)

@@ -77,7 +77,8 @@ def _skip_totals(section: Section) -> None:
     parts = section.parts
     start = 0
     for at, record in enumerate(parts):
-        if record.has_sizes and (record("material") or not is_called_total(record)):
+        has_material = record("material") and fold(record("material")) not in words.TOTALS
+        if record.has_sizes and (has_material or not is_called_total(record)):
             continue
         is_bare = not any(record(name) for name in ("name", "id", "material", "length", "width"))
         is_total = is_called_total(record) and not (record.number("length") and record.number("width"))
