@@ -113,6 +113,18 @@ def test_the_offcut_of_a_sheet_that_came_later_has_that_sheets_thickness(shop):
     assert (on_hand(shop), shop.stock()[-1][0].material) == (FULL | {"J1-1": 1}, Material("Ply", mm(12)))
 
 
+def test_a_cut_that_is_undone_leaves_no_material_behind(shop):
+    shop.mark_cut(job := solve(shop, parts := PARTS + "Top,2000,1000,1,Ply,12\n"))
+    shop.undo_cut(job)
+    assert shop.plan(solve(shop, parts)).num_sheets == 1
+
+
+def test_the_report_says_which_sheets_are_in_stock(shop, tmp_path):
+    export(shop.plan(solve(shop, TOPS + "Back,2000,1000,1,HDF,6\n")), tmp_path / "out")
+    report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert ["(in stock)" in line for line in report.splitlines() if "</b> of <bdi>" in line] == [True, False]
+
+
 def test_a_material_that_is_used_up_gets_no_sheet_that_nobody_gave_and_keeps_its_grain(shop):
     shop.mark_cut(solve(shop, PARTS + "Top,2500,1240,4,Oak,19\nDoor,900,620,1,Oak,19\n"))
     assert [(item.length, item.quantity) for item, _ in shop.stock()] == [(mm(2500), 0), (mm(2440), None)]
@@ -177,13 +189,16 @@ def test_a_job_is_not_changed_from_an_old_revision_nor_once_it_is_cut(shop):
     office.save(job, Draft(desk.draft.lists, {"kerf": "4"}), desk.revision)
     with pytest.raises(InputError, match="changed elsewhere"):
         office.save(job, Draft(desk.draft.lists, {"kerf": "5"}), desk.revision)
+    with pytest.raises(InputError, match="changed after its plan was made"):
+        shop.mark_cut(job)
+    office.save(job, desk.draft, office.desk(job).revision)
     shop.mark_cut(job, 1)
     desk = office.desk(job)
     with pytest.raises(InputError, match="has cut sheets"):
         office.save(job, Draft((CutList("a", DOOR.encode()),)), desk.revision)
     with pytest.raises(InputError, match="has cut sheets"):
-        office.keep(job, desk.draft, Checked.of(shop.plan(job)))
-    assert office.desk(job).draft.settings == {"kerf": "4"}
+        office.keep(job, Draft(desk.draft.lists, {"seed": 1}), Checked.of(shop.plan(job)))
+    assert office.desk(job).draft.settings == {"workers": 1}
 
 
 def test_a_job_is_planned_again_if_its_offcut_is_taken_during_the_search(shop):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from sawplan import InputError, Shop
+from sawplan import InputError, Shop, export
 from sawplan.shop.intake import typed_line
 from sawplan.shop.office import Office
 from tests.helpers import SAMPLES, mm
@@ -48,6 +48,7 @@ def test_a_size_to_buy_is_never_doubled_and_gives_its_price_to_a_delivery(shop):
         ("length,width,quantity\n2500,1240,2\n", "row 2: it could be Oak 19 mm or HDF 6 mm"),
         ("material,length,width,quantity\nPly,96,48,2\n", "--units in"),
         (HEADER, "no sheets"),
+        ((SAMPLES / "kitchen.csv").read_text(encoding="utf-8"), "looks like a cut list"),
     ],
 )
 def test_a_list_with_a_fault_books_nothing(shop, rows, message):
@@ -152,3 +153,50 @@ def test_a_row_of_totals_is_no_stock(shop):
 def test_a_new_material_with_nearly_a_known_name_is_warned_of(shop):
     receipt = shop.receive(listed(HEADER + "Oakk,19,2500,1240,2,,,,\nOak,6,2500,1240,2,,,,\nAsh,19,2500,1240,2,,,,\n"))
     assert [warning[:12] for warning in receipt.warnings] == ["'Oakk 19 mm'"]
+
+
+def test_a_spelling_takes_in_the_stock_that_was_booked_under_it(shop):
+    job = solve(shop, PARTS + "Top,2000,1220,1,Oka,19\n")
+    shop.receive(listed(HEADER + "Oka,19,2440,1220,3,,,,\n"))
+    shop.spell("Oka", "Oak 19")
+    shop.mark_cut(job)
+    assert [(item.material.name, item.quantity, item.has_grain) for item, _ in shop.stock()][3:] == [
+        ("Oak", 2, True),
+        ("Oak", 1, True),
+    ]
+
+
+def test_a_jobs_offcuts_are_not_booked_beside_its_cutting(shop, tmp_path):
+    export(shop.plan(job := solve(shop, TOPS)), tmp_path / "out")
+    for step in (shop.receive, shop.count):
+        with pytest.raises(InputError, match="job 1 comes in when its sheet is marked as cut"):
+            step(tmp_path / "out" / "offcuts.csv")
+    shop.mark_cut(job)
+    with pytest.raises(InputError, match="job 1 was booked in"):
+        shop.receive(tmp_path / "out" / "offcuts.csv")
+    shop.count(tmp_path / "out" / "stock-after.csv")
+    assert on_hand(shop) == {2500: 2, "R1": 1, "J1-1": 2}
+
+
+def test_a_list_that_comes_twice_and_a_size_that_a_stock_take_adds_are_warned_of(shop):
+    assert shop.receive(listed(RACKS)).warnings == []
+    assert "very same list" in shop.receive(listed(RACKS)).warnings[0]
+    assert "nothing like row 2" in shop.count(listed(HEADER + "Oak,19,2500,1200,4,,,,\n")).warnings[0]
+
+
+def test_a_remarks_title_may_have_any_letter_case(shop):
+    shop.receive(listed(RACKS))
+    shop.receive(listed(RACKS.replace("Rack", "RACK")))
+    assert quantities(shop) == [4, 1, None, 6, 8]
+
+
+def test_a_size_stays_switched_off_until_a_stock_take_says_otherwise(shop):
+    def counted(header, cells):
+        shop.count(listed(f"material,length,width,{header}\nOak,2500,1240,{cells}\n"))
+        return [(item.quantity, item.is_enabled) for item, _ in shop.stock() if item.length == mm(2500)]
+
+    assert [counted("enabled", "no"), counted("quantity", 3), counted("enabled", "yes")] == [
+        [(4, False)],
+        [(3, False)],
+        [(3, True)],
+    ]

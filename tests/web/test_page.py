@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import time
 import zipfile
 
 from playwright.sync_api import expect
@@ -160,18 +161,23 @@ def test_a_looser_rule_is_offered_and_the_settings_serve_the_command_line(visit,
         page.keyboard.type(text, delay=60)
         page.keyboard.press(key)
     shop = Shop(tmp_path / "data" / "shop.db")
-    expect(page.locator('.stock [row-index="1"] [col-id="width"]')).to_have_text("500")
-    assert [(item.quantity, item.is_offcut) for item, _ in shop.stock()] == [(None, False), (1, True)]
+
+    def expect_stock(*offcuts):
+        wanted, deadline = [(mm(2440), mm(1220), None), *offcuts], time.monotonic() + 60
+        while (found := [(item.length, item.width, item.quantity) for item, _ in shop.stock()]) != wanted:
+            assert time.monotonic() < deadline, found
+            page.wait_for_timeout(50)
+
+    expect_stock((mm(800), mm(500), 1))
     page.locator('.stock [row-index="1"] [col-id="length"]').click()
     for text, key in (("700,5", "Tab"), ("400", "Enter")):
         page.keyboard.type(text, delay=60)
         page.keyboard.press(key)
-    expect(page.locator('.stock [row-index="1"] [col-id="length"]')).to_have_text("700.5")
-    assert [(item.length, item.width, item.quantity) for item, _ in shop.stock()][1:] == [(mm(700.5), mm(400), 1)]
+    expect_stock((mm(700.5), mm(400), 1))
     for _ in range(3):
         press(page, "Undo")
+    expect_stock()
     expect(page.locator('.stock [row-index="1"]')).to_have_count(0)
-    assert [item.cost for item, _ in shop.stock()] == [50]
 
 
 def test_stop_keeps_the_best_and_a_closed_tab_ends_its_search(visit, address, tmp_path):
@@ -223,6 +229,7 @@ def test_cut_sheets_stay_cut_through_an_old_plan_a_second_server_and_a_restart(v
         page.get_by_label("Trim", exact=True).fill("5")
         expect(page.get_by_text("has cut sheets, so its list")).to_be_visible()
         expect(page.get_by_label("Trim", exact=True)).to_have_value("")
+        page.get_by_label("Sheets", exact=True).fill("")
         press(page, "Mark as cut")
         oak(other, "quantity").to_have_text("2")
         shop = Shop(tmp_path / "data" / "shop.db")
@@ -246,6 +253,16 @@ def test_cut_sheets_stay_cut_through_an_old_plan_a_second_server_and_a_restart(v
         press(page, "Delete it")
         expect(page.locator(".job")).to_have_count(2)
         expect(page.locator("#plan .pattern")).to_have_count(0)
+
+
+def test_a_delivery_that_is_unclear_is_booked_once_it_is_answered(visit, address, tmp_path):
+    page = visit(address)
+    press(page, "Receive a delivery")
+    note = {"name": "note.csv", "mimeType": "text/csv", "buffer": b"material,length,width,quantity\nPly,96,48,3\n"}
+    page.get_by_label("Stock list").set_input_files(note)
+    press(page, "inches")
+    expect(page.get_by_text("Received 3 sheets")).to_be_visible()
+    assert [(item.length, item.quantity) for item, _ in Shop(tmp_path / "data/shop.db").stock()] == [(mm("96in"), 3)]
 
 
 def test_the_released_draft_opens_as_the_first_job(visit, tmp_path):

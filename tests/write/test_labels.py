@@ -15,6 +15,13 @@ def labels(plan, folder, sheet):
     return pypdfium2.PdfDocument(export(plan, folder, Output(("labels",), label_sheet=sheet))[-1].read_bytes())
 
 
+def test_a_part_of_one_of_several_lists_shows_that_list_and_its_own_id(tmp_path):
+    job = Job((Part("a very long list 12", mm(900), mm(600), order="a very long list"),))
+    (page,) = labels(Plan(job, (sheet_of([[0]]),)), tmp_path, "a4")
+    text = page.get_textpage().get_text_bounded()
+    assert ("Order a very long list" in text, "part 12" in text, codes(page)) == (True, True, ["a very long list 12"])
+
+
 def codes(page):
     found = zxingcpp.read_barcodes(page.render(scale=4).to_pil())
     # Rows lie hundreds of pixels apart and columns thousands in all, so this is reading order despite a pixel's jitter.

@@ -157,6 +157,8 @@ def _export(stock: Inventory, file: Path) -> None:
 def _require_writable(file: Path, shop: Path) -> None:
     if file.is_dir() or not file.absolute().parent.is_dir():
         raise InputError(f"cannot write {file}: " + ("it is a folder" if file.is_dir() else "there is no such folder"))
+    if file.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"the stock is exported as CSV, so call the file {file.with_suffix('.csv').name}")
     if file.exists() and file.samefile(shop):
         raise InputError(f"{file} is the shop itself; export to another file")
 

@@ -11,7 +11,7 @@ from itertools import groupby
 from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError, counted, listing
 from sawplan.read.understanding.data import some
-from sawplan.shop import plans
+from sawplan.shop import jobs, plans
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger, key_of
 from sawplan.shop.plans import KeptSheet
@@ -62,6 +62,12 @@ def require_stock(ledger: Ledger, job: KeptJob, has_claim: bool) -> None:
 
 
 def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
+    version = plans.current(ledger.db, job.number)
+    if not job.num_cut and version and version.inputs != jobs.load(ledger.db, job.number).inputs:
+        raise InputError(
+            f"nothing was booked, as the list or the settings of {job.title} were changed after its plan was made. "
+            "On the page, plan it again or take that change back"
+        )
     sheets, claims, receipt = plans.sheets_of(ledger.db, job.number), Claims(ledger, job.number), Receipt()
     chosen = [sheet for sheet in sheets if sheet.number in numbers and not sheet.is_cut]
     later = [sheet.need for sheet in sheets if sheet.number not in numbers and not sheet.is_cut]
@@ -90,7 +96,8 @@ def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
         taken += [f"{bought:,} bought for the job"] if bought else []
         receipt.notes.append(f"{_these(chosen, 'is', 'are')} cut: {', '.join(taken)}.")
     if made:
-        labels = some(sorted((ledger.items[key].id for key in made), key=lambda label: (len(label), label)))
+        ids = sorted((len(label := ledger.items[key].id), label, count) for key, count in made.items())
+        labels = some([label if count == 1 else f"{count} of {label}" for _, label, count in ids])
         receipt.notes.append(f"Booked in: {counted(made.total(), 'offcut')} ({labels}).")
     receipt.notes.append(_progress(job, job.num_cut + len(chosen)))
     receipt.warnings += Claims(ledger).shortages({source for source in sources if source is not None})
@@ -136,11 +143,15 @@ def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
         for item in gone
         if (cutters := _cutters(ledger, job, item))
     ]:
-        raise InputError(listing(f"nothing was undone, as an offcut of {job.title} is used. Undo that first:", used))
+        raise InputError(listing(f"nothing was undone, as an offcut of {job.title} is used up:", used))
     recounted = {item for _, key, item, change in booked if change < 0 and _was_counted_since(ledger, item, key)}
     for number, _, item, change in booked:
         is_there = change < 0 or ledger.item(item).quantity
         ledger.move(item, -change if is_there else 0, "undone", job.number, number)
+    for item in offcuts:
+        is_wanted = ledger.db.execute("SELECT 1 FROM sheets WHERE item = ? AND cut IS NULL", (item,)).fetchone()
+        if not ledger.items[item].quantity and not is_wanted:  # it never was, so it makes no material known
+            ledger.remove(ledger.items[item])
     _set_cut(ledger, job, chosen, None)
 
     if never := [sheet for sheet in sheets if not sheet.is_cut]:

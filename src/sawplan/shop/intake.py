@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from hashlib import sha256
 
 from sawplan.model.errors import InputError, counted, listing, nearest
 from sawplan.model.lengths import MM, Unit
 from sawplan.model.materials import has_same_name
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Message
 from sawplan.model.options import Reading
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
@@ -17,12 +18,16 @@ from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.cells import MOST_INCHES
 from sawplan.read.understanding.columns import FOR_STOCK, IfPresent
-from sawplan.read.understanding.data import Record, some
+from sawplan.read.understanding.data import Answer, Doubt, Question, Record, some
+from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS
 from sawplan.shop.materials import Materials
 from sawplan.shop.receipt import Receipt
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import STOCK_HEADER
 from sawplan.write.text import inert
+
+BANDING = ("banding", *EDGE_FIELDS, *EDGE_COUNTS.values())
+UNIT_NAMES = {"in": "inches", "cm": "centimetres", "mm": "millimetres"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ class Line:
     states_quantity: bool = True
     states_kind: bool = True  # sheet or offcut
     states_grain: bool = True
+    states_use: bool = True  # whether it is switched on
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,15 @@ class Intake:
     name: str
     lines: Sequence[Line]
     receipt: Receipt
+    digest: str = ""  # of its file
+
+
+class UnclearError(InputError):
+    """A list that can be read once the question is answered."""
+
+    def __init__(self, question: Question) -> None:
+        super().__init__("\n".join(asked(question)))
+        self.question = question
 
 
 def lines_of(listed: StockList) -> list[Line]:
@@ -49,7 +64,8 @@ def lines_of(listed: StockList) -> list[Line]:
         is_in_inches = (record("unit") or record.columns.units.get("length") or listed.cells.bare_unit) in ("in", "ft")
         states_kind = stock.is_offcut or "offcut" in record.columns.at
         unit: Unit = "in" if is_in_inches else "mm"
-        return Line(stock, unit, record.named, bool(record("quantity")), states_kind, bool(record("grain")))
+        states_use = not stock.is_enabled or bool({"enabled", "disabled"} & record.columns.at.keys())
+        return Line(stock, unit, record.named, bool(record("quantity")), states_kind, bool(record("grain")), states_use)
 
     return [line(*each) for each in listed.rows.items()]
 
@@ -63,18 +79,21 @@ def read_intake(source: File, reading: Reading, unit: Unit | None) -> Intake:
     }
     listed = StockList(source, replace(reading, columns=columns), unit or reading.usual_unit or "mm")
     if listed.questions:
-        raise InputError("\n".join(line for question in listed.questions for line in asked(question)))
+        raise UnclearError(listed.questions[0])
+    if banded := next((record for record in listed.rows if any(map(record, BANDING))), None):
+        raise InputError(f"{source.name} looks like a cut list, and not like stock: {banded.named} has edge banding")
     rack, lines = listed.rack(), lines_of(listed)
     if not lines:
         raise InputError(" ".join([f"{source.name} has no sheets or offcuts.", *listed.file.account()]))
     if not unit and not listed.cells.is_stated and all(max(s.length, s.width) <= MOST_INCHES * MM for s in rack.rows):
-        doubt = f"{source.name} states no unit, and its sizes are small for millimetres; say "
-        raise InputError(Message(doubt, Flag("units", "in"), " or ", Flag("units", "mm")))
+        doubt = f"{source.name} states no unit, and its sizes are small for millimetres. What are they in?"
+        answers = tuple(Answer(name, {"units": own}) for own, name in UNIT_NAMES.items())
+        raise UnclearError(Question(Doubt.UNIT, doubt, answers))
     receipt = Receipt(list(rack.notes), list(rack.warnings))
     if listed.aside:
         places = some([record.named for record in listed.aside])
         receipt.warnings.append(f"The shop keeps sheets and offcuts only, so these are not in it: {places}.")
-    return Intake(source.name, lines, receipt)
+    return Intake(source.name, lines, receipt, sha256(source.data).hexdigest())
 
 
 def _candidates(stock: Stock, known: Sequence[Material]) -> list[Material]:
@@ -120,7 +139,9 @@ def _tell_of_new(new: Mapping[Material | None, Unit], known: Sequence[Material],
             said = f"{material.label(unit)!r} is new to the shop."
             others = [own for own in known if own.thickness == material.thickness or not material.thickness]
             if match := nearest(material.name, [own.name for own in others], cutoff=0.7):
-                receipt.warnings.append(f"{said} If {match!r} was meant, count the new one as 0, and book it again.")
+                receipt.warnings.append(
+                    f"{said} If it is {match!r}, make it a spelling of that, with sawplan stock --spelling."
+                )
             else:
                 receipt.notes.append(said)
 

@@ -6,7 +6,7 @@ from sqlite3 import Connection
 
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.lengths import Unit
-from sawplan.model.materials import is_same_material, spelt_as
+from sawplan.model.materials import is_same_material, is_same_thickness, spelt_as
 from sawplan.model.parts import Material
 
 _MATERIALS = """
@@ -64,13 +64,26 @@ class Materials:
         return found[0]
 
     def spell(self, text: str, material: Material | None) -> None:
-        """With None, the spelling is forgotten."""
+        """With None, the spelling is forgotten. Stock that was booked under it becomes that material's."""
         text = " ".join(text.split())
         earlier = [own for own, _ in self.spellings if is_same_material(Material(own), Material(text))]
         if material is None and not earlier:
             raise InputError(f"{text!r} is no spelling of any of the shop's materials")
-        if material and (not text or any(is_same_material(Material(text), own) for own in self.grains)):
-            raise InputError(f"{text!r} cannot be a spelling, as it is empty or is a material of the shop's itself")
+        if not text:
+            raise InputError("a spelling cannot be empty")
         self._db.executemany("DELETE FROM spellings WHERE text = ?", [(own,) for own in earlier])
         if material:
             self._db.execute("INSERT INTO spellings VALUES (?, ?)", (text, self._keys[material]))
+            for own in [own for own in self.grains if own != material]:
+                if spelt_as(own, (), [(text, material)]) == material:
+                    self._merge(own, material)
+
+    def _merge(self, other: Material, material: Material) -> None:
+        if other.thickness and not is_same_thickness(other.thickness, material.thickness or 0):
+            raise InputError(
+                f"{other.label('mm')} is not as thick as {material.label('mm')}, so it is no spelling of it"
+            )
+        for table in ("items", "spellings"):
+            update = f"UPDATE {table} SET material = ? WHERE material = ?"
+            self._db.execute(update, (self._keys[material], self._keys[other]))
+        self.set_grain(material, self.grains.pop(other) or self.grains[material])

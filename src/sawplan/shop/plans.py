@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -138,3 +139,13 @@ def sheets_of(db: Connection, number: int) -> list[KeptSheet]:
     query = f"SELECT number, cut NOTNULL, has_grain, offcuts, {NEED} FROM sheets WHERE job = ? ORDER BY number"
     rows = db.execute(query, (number,))
     return [KeptSheet(at, bool(cut), bool(grain), left, Need(*need)) for at, cut, grain, left, *need in rows]
+
+
+def job_leaving(db: Connection, offcut: Stock) -> tuple[int, bool] | None:
+    """The job whose plan makes an offcut of this id and size, and whether such a sheet is cut."""
+    match = re.fullmatch(r"J(\d{1,15})-\d+", offcut.id)
+    if not match or not db.execute("SELECT 1 FROM jobs WHERE number = ? AND deleted IS NULL", (match[1],)).fetchone():
+        return None
+    wanted = (offcut.id, offcut.area)
+    sheets = [s for s in sheets_of(db, int(match[1])) if any((own.id, own.area) == wanted for own in s.leaves())]
+    return (int(match[1]), any(sheet.is_cut for sheet in sheets)) if sheets else None

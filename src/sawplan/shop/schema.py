@@ -58,6 +58,11 @@ CREATE TABLE movements (
 CREATE INDEX movements_by_item ON movements (item, change);
 CREATE INDEX movements_by_sheet ON movements (job, sheet);
 
+CREATE TABLE deliveries (  -- to notice a file that comes twice
+    digest TEXT PRIMARY KEY,
+    time TEXT NOT NULL
+);
+
 CREATE TABLE jobs (
     number INTEGER PRIMARY KEY,
     name TEXT NOT NULL,

@@ -16,13 +16,14 @@ import tomli_w
 from fastapi import APIRouter, Request, Response
 
 from sawplan.model.errors import InputError
-from sawplan.model.options import Reading
+from sawplan.model.options import JobOptions, Reading
 from sawplan.read.limits import LARGEST_FILE
 from sawplan.read.tables.source import File, too_large
 from sawplan.settings_file import FILE_NAME
 from sawplan.shop.draft import CutList
 from sawplan.web import grid
 from sawplan.web.result import Result
+from sawplan.web.upload import Upload
 from sawplan.web.workspace import Workspace
 from sawplan.write import plan_file
 from sawplan.write.text import one_line
@@ -127,10 +128,8 @@ def file_routes(workspace: Workspace) -> APIRouter:
 
     @router.post("/stock/{way}")
     async def take_in(request: Request, way: Literal["delivery", "count"], name: str = "") -> None:
-        file, reading = await _file(request, name), Reading(usual_unit=workspace.understood.file.unit)
-        units = workspace.setting("units")
-        workspace.stock_receipt = await to_thread(workspace.shop.take_in, file, way == "count", units, reading)
-        workspace.refresh()
+        options = JobOptions(reading=Reading(usual_unit=workspace.understood.file.unit))
+        await workspace.take_in(Upload(await _file(request, name), way == "count", options))
 
     @router.get(f"/{STOCK_FILE}")
     async def stock() -> Response:

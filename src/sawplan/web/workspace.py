@@ -25,6 +25,7 @@ from sawplan.shop.receipt import Receipt
 from sawplan.shop.understood import ReadList, Understood, understood
 from sawplan.web.result import Result
 from sawplan.web.search import LEAST_LONGER_SECONDS, Search
+from sawplan.web.upload import Upload
 
 MOST_UNDONE = 200
 POLL_SECONDS = 0.5  # between looks at what other programs have done to the shop
@@ -45,7 +46,7 @@ class Workspace:
         self.shown = 0  # which of the job's lists
         self.notices = shop.notices[shop.is_new :]  # that the shop is new is no news here
         self.trouble = ""
-        self.stock_receipt = Receipt()
+        self.stock_news: Receipt | Upload = Receipt()  # what the last change did, or a list that has a question
         self.history: deque[Callable[[], object]] = deque(maxlen=MOST_UNDONE)
         self.understood = understood(Draft(), None)  # lags behind the draft while that is read
         self.search: Search | None = None
@@ -204,8 +205,13 @@ class Workspace:
             after, warnings = self.shop.change_item(before, line)
         finally:
             self.refresh()
-        self.stock_receipt = Receipt(warnings=warnings)
+        self.stock_news = Receipt(warnings=warnings)
         return after
+
+    async def take_in(self, upload: Upload) -> None:
+        self.stock_news = Receipt()
+        self.stock_news = await asyncio.to_thread(upload.book, self.shop)
+        self.refresh()
 
     def undo(self) -> None:
         if self.history:

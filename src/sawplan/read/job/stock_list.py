@@ -111,8 +111,10 @@ class StockList:
         reading = _reading_of(source, reading)
         self.file = file = understand_rows(source, reading, is_stock=True)
         for record in file.records("skipped") if _is_our_own(source) else ():
-            if record.reason == Reason.TITLE and record("unit") and yes_or_no(record, "enabled") is not False:
-                record.take_back()  # its material's name starts as a comment does
+            if record.reason in (Reason.TITLE, Reason.TOTAL) and record("unit"):  # by its material's name alone
+                record.take_back()
+                if yes_or_no(record, "enabled") is False:
+                    record.skip(Reason.DISABLED)
         self.cells = Cells(file, reading, None, unit)
         self.rows: dict[Record, Stock] = {}
         self.aside: list[Record] = []  # rows that are no sheets, such as timber
@@ -152,6 +154,6 @@ class StockList:
             list(self.rows.values()),
             [record.named for record in self.rows],
             aside=[tuple(self._as_written(record)) for record in self.aside],
-            notes=[f"Stock: {read}.", *file.account(), *file.notes],
+            notes=[f"Stock: {read}.", *file.account("Kept as remarks"), *file.notes],
             warnings=list(file.warnings),
         )

@@ -239,26 +239,26 @@ class Understanding:
     def faults(self) -> list[str]:
         return [record.fault for record in self.records("bad")]
 
-    def account(self) -> list[str]:
+    def account(self, others: str = "Not used") -> list[str]:
         """Which columns were used, and which rows were not."""
         skipped: dict[str, list[str]] = {}
         for record in self.records("skipped"):
             if record.reason != Reason.RULED_LINE:
                 skipped.setdefault(record.why, []).append(record.place)
-        lines = [_account_of(columns) for columns in self.by_columns()]
+        lines = [_account_of(columns, others) for columns in self.by_columns()]
         for why, places in skipped.items():
             lines.append(Message(f"Skipped {counted(len(places), 'row')}, ", why, f": {some(places)}."))
         return list(dict.fromkeys(lines))
 
 
-def _account_of(columns: Columns) -> str:
+def _account_of(columns: Columns, others: str) -> str:
     def used() -> Iterator[str]:
         for at in range(len(columns.titles)):
             if role := columns.role(at):
                 yield role if fold(role) == fold(columns.title(at)) else f"{role} = {columns.title(at)}"
 
     unused = ", ".join(columns.titles[at] for at in columns.unused if columns.titles[at])
-    return f"Columns: {', '.join(used())}." + (f" Not used: {unused}." if unused else "")
+    return f"Columns: {', '.join(used())}." + (f" {others}: {unused}." if unused else "")
 
 
 def some(items: Sequence[str]) -> str:

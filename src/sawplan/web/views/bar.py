@@ -10,7 +10,7 @@ from sawplan.model.errors import counted
 from sawplan.model.lengths import SQUARE_METRE
 from sawplan.model.parts import tally_by_material
 from sawplan.web.search import Search
-from sawplan.web.views.common import Watch, button, while_open
+from sawplan.web.views.common import Watch, button, typing_ended, while_open
 from sawplan.web.views.jobs import JobsDialog
 from sawplan.web.wording import for_the_page, title_of
 from sawplan.web.workspace import Workspace
@@ -70,7 +70,7 @@ class Bar:
 
     async def _start(self) -> None:
         workspace = self.workspace
-        await ui.run_javascript("sawplan.settled()", timeout=60)  # the cell that was being typed in counts too
+        await typing_ended()
         now = await workspace.caught_up()
         if now.job and workspace.setting("kerf") is None:
             if not (width := str(await self._blade or "").strip()):
@@ -88,6 +88,8 @@ class Bar:
             return
         if left_out := now.job.left_out:
             self._bad_text.text = f"{counted(len(left_out), 'row')} of the list cannot be used, and would not be cut."
+            if now.without_sheets:
+                self._bad_text.text += " A material has only offcuts in stock: add its sheets, above the list."
             if not await self._bad_rows:
                 ui.run_javascript("sawplan.showBadRow()")
                 return

@@ -38,6 +38,11 @@ def button(text: str, action: Callable[[], Any] | None = None, is_main: bool = F
     return ui.button(text, on_click=act if action else None).props(f"no-caps {'unelevated' if is_main else 'outline'}")
 
 
+async def typing_ended() -> None:
+    """The cell that was being typed in when a button was pressed counts too."""
+    await ui.run_javascript("sawplan.settled()", timeout=60)
+
+
 def show_receipt(receipt: Receipt) -> None:
     if receipt.notes:
         ui.label("\n".join(map(for_the_page, receipt.notes))).classes("note question").props("role=status")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from functools import partial
 
 from msgspec.structs import replace
@@ -9,12 +10,16 @@ from nicegui import ui
 from nicegui.events import ValueChangeEventArguments
 
 from sawplan.model.errors import counted
+from sawplan.model.lengths import Unit, readable_size
+from sawplan.model.parts import Material
+from sawplan.model.stock import Stock, usual_sheet
 from sawplan.read.job.several import names_of
 from sawplan.read.understanding.data import Question
 from sawplan.read.understanding.reasons import Reason
 from sawplan.shop.draft import CutList
+from sawplan.shop.intake import Line
 from sawplan.web.routes import sample
-from sawplan.web.views.common import Watch, button, heading, in_browser, sentence, told
+from sawplan.web.views.common import Watch, button, heading, in_browser, sentence, told, typing_ended, while_open
 from sawplan.web.wording import for_the_page
 from sawplan.web.workspace import Workspace
 
@@ -23,6 +28,7 @@ HINT = (
     "Drop a file anywhere (Excel, CSV, text, or a saved plan.json), paste cells from a spreadsheet, or type below. "
     "Sizes may be written as 563.5, 563,5 or 23 1/4."
 )
+MOST_OFFERS = 6
 
 
 class ListView:
@@ -37,7 +43,7 @@ class ListView:
                 button("Paste", self._paste_dialog().open)
                 button("Try the sample", lambda: workspace.new_job(sample()))
                 in_browser(button("New list"), "sawplan.newList()")
-                self._undo = in_browser(button("Undo"), "sawplan.undo()")
+                self._undo = button("Undo", self._take_back)
             self._lists = ui.element("div").classes("line")
             self._hint = ui.label(HINT).classes("muted")
             self._messages = ui.element("div").classes("messages")
@@ -63,6 +69,11 @@ class ListView:
         with told():
             self.workspace.change_list(replace(cut_list, answers={**cut_list.answers, question.code: event.value}))
 
+    async def _take_back(self) -> None:
+        with while_open(self._undo):
+            await typing_ended()
+            self.workspace.undo()
+
     def _choose(self, at: int) -> None:
         self.workspace.shown = at
 
@@ -71,6 +82,15 @@ class ListView:
         self._lists.visible = len(lists) > 1
         for at, name in enumerate(names_of([each.name for each in lists]) if len(lists) > 1 else ()):
             button(name, partial(self._choose, at), is_main=at == self.workspace.shown)
+
+    def _offer_sheet(self, sheet: Stock, unit: Unit) -> None:
+        name = (sheet.material or Material()).label(unit)
+        with ui.element("div").classes("note warning line"):
+            ui.label(f"There are no whole sheets of {name}. Add the size that you buy, here or to the stock.").classes(
+                "grow"
+            )
+            add = partial(self.workspace.change_stock, None, Line(sheet, unit, ""), None)
+            button(f"Add {readable_size(sheet.length, sheet.width, unit)}", add)
 
     def _show_messages(self) -> None:
         now = self.workspace.understood
@@ -81,6 +101,10 @@ class ListView:
             ui.label(sentence(self.workspace.trouble)).classes("note warning")
         if now.error and not cut_list.is_blank:
             ui.label(for_the_page(now.error)).classes("note bad").props("role=alert")
+        for material, has_grain in list(now.without_sheets.items())[:MOST_OFFERS]:
+            self._offer_sheet(
+                dataclasses.replace(usual_sheet(now.file.unit), material=material, has_grain=has_grain), now.file.unit
+            )
         for question in file.questions if not cut_list.is_blank else ():
             with ui.element("div").classes("note question"):
                 ui.label(for_the_page(question.text))

@@ -12,7 +12,7 @@ from sawplan.model.job import Job
 from sawplan.model.stock import Stock
 from sawplan.shop.cutting import as_ranges
 from sawplan.shop.receipt import Receipt
-from sawplan.web.views.common import Watch, button, sentence, show_receipt
+from sawplan.web.views.common import Watch, button, sentence, show_receipt, typing_ended, while_open
 from sawplan.web.workspace import Workspace
 
 ON_HOLD = "This job is on hold, so it reserves no stock. Resume it under Jobs."
@@ -27,21 +27,24 @@ def _choice(job: Job) -> set[Stock]:
 class CuttingView:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self._watch, self._job = workspace, Watch(), workspace.number
-        self._notes = ui.element("div").classes("messages")
         with ui.element("div").classes("cutting line"):
             self._progress = ui.label().classes("grow")
             self._sheets = ui.input("Sheets", placeholder="all, or 1,3-5").props("outlined dense stack-label")
             self._sheets.style("width: 120px")
-            self._cut = button("Mark as cut", lambda: self._book(workspace.shop.mark_cut))
-            self._undo = button("Undo the cut", lambda: self._book(workspace.shop.undo_cut))
-            self._copy = button("Copy to a new job", lambda: workspace.open_job(workspace.shop.create(workspace.draft)))
+            self._cut = button("Mark as cut", lambda: self._press(workspace.shop.mark_cut))
+            self._undo = button("Undo the cut", lambda: self._press(workspace.shop.undo_cut))
+        self._notes = ui.element("div").classes("messages")  # below the buttons, which must not move under a click
         self._receipt = ui.element("div").classes("messages")
+
+    async def _press(self, step: Callable[[int, str | None], Receipt]) -> None:
+        with while_open(self._sheets):
+            await typing_ended()
+            self._book(step)
 
     def _book(self, step: Callable[[int, str | None], Receipt]) -> None:
         text = (self._sheets.value or "").strip()
         if number := self.workspace.number:
             receipt = step(number, None if text.lower() in ("", "all") else text)
-            self._sheets.value = ""
             self.workspace.refresh()
             with self._receipt.clear():
                 show_receipt(replace(receipt, notes=receipt.notes[:-1]))  # the last is the line above
@@ -62,15 +65,15 @@ class CuttingView:
         if workspace.number != self._job:
             self._job = workspace.number
             self._receipt.clear()
+            self._sheets.value = ""
         if not result:
             return
         sheets = counted(result.plan.num_sheets, "sheet")
         is_done = len(desk.cut) == result.plan.num_sheets
         cut = "all cut" if is_done else f"cut: {as_ranges(desk.cut)}"
         self._progress.text = f"{sheets}, {cut if desk.cut else 'none cut yet'}."
-        self._cut.visible = not is_done
-        self._cut.enabled = (workspace.is_up_to_date or bool(desk.cut)) and not workspace.is_searching
-        self._undo.visible = self._copy.visible = bool(desk.cut)
+        self._cut.enabled = not is_done and not workspace.is_searching
+        self._undo.enabled = bool(desk.cut)
         if self._watch.has_changed(desk, result, workspace.understood):
             with self._notes.clear():
                 show_receipt(Receipt(warnings=self._warnings()))

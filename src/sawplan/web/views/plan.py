@@ -40,6 +40,7 @@ class PlanView:
                 in_browser(button("Download all", is_main=True), "sawplan.download('/all.zip')")
                 button("Single files", self._list_files)
                 self._longer = button("Search longer", lambda: workspace.search_longer(tab))
+                button("Copy to a new job", lambda: workspace.open_job(workspace.shop.create(workspace.draft)))
             self._cutting = CuttingView(workspace)
         with ui.dialog() as self._dialog:
             self._files = ui.card().classes("files")

@@ -12,11 +12,15 @@ from typing import Any, NamedTuple
 from nicegui import ui
 from nicegui.events import GenericEventArguments
 
-from sawplan.model.lengths import Unit, readable_size
-from sawplan.model.stock import Stock, usual_sheet
+from sawplan.model.lengths import Unit
+from sawplan.model.stock import Stock
+from sawplan.read.understanding.data import Answer, Question
 from sawplan.shop.intake import Line, typed_line
+from sawplan.shop.receipt import Receipt
+from sawplan.web.upload import Upload
 from sawplan.web.views.common import Watch, button, heading, show_receipt, told
 from sawplan.web.views.settings import saving_buttons
+from sawplan.web.wording import for_the_page
 from sawplan.web.workspace import Workspace
 from sawplan.write.lists import stock_cells
 
@@ -46,7 +50,6 @@ WAYS = {
     "count": ("Stock-take", "Each item in it gets the quantity that it states. All others stay as they are."),
 }
 NEW_ROW = "new"
-MOST_HINTS = 6
 
 
 def _options() -> dict[str, Any]:
@@ -190,21 +193,26 @@ class StockView:
         if is_forced or not is_same:
             self._send()
 
-    def _offer_sheets(self) -> None:
-        unit = self.workspace.understood.file.unit
-        for material, has_grain in list(self.workspace.understood.without_sheets.items())[:MOST_HINTS]:
-            sheet = replace(usual_sheet(unit), material=material, has_grain=has_grain)
-            with ui.element("div").classes("note warning line"):
-                ui.label(f"There are no whole sheets of {material.label(unit)}. Add the size that you buy.").classes(
-                    "grow"
-                )
-                add = partial(self.workspace.change_stock, None, Line(sheet, unit, ""), None)
-                button(f"Add {readable_size(sheet.length, sheet.width, unit)}", add)
+    def _ask(self, upload: Upload, question: Question) -> None:
+        async def book(answer: Answer) -> None:
+            if self.workspace.stock_news is upload:  # and not at a second click
+                with self._grid, told():  # the button itself is about to go
+                    await self.workspace.take_in(upload.with_answer(answer))
+
+        with ui.element("div").classes("note question"):
+            ui.label(f"Nothing is booked yet. {for_the_page(question.text)}")
+            with ui.element("div").classes("line"):
+                for answer in question.answers:
+                    button(answer.text, partial(book, answer))
+                button("Cancel", lambda: setattr(self.workspace, "stock_news", Receipt()))
 
     def follow(self) -> None:
         workspace = self.workspace
-        if self._watch.has_changed(workspace.understood, workspace.desk, workspace.stock_receipt):
+        if self._watch.has_changed(workspace.understood, workspace.desk, workspace.stock_news):
             self._update()
             with self._notes.clear():
-                show_receipt(workspace.stock_receipt)
-                self._offer_sheets()
+                news = workspace.stock_news
+                if isinstance(news, Receipt):
+                    show_receipt(news)
+                elif news.question:
+                    self._ask(news, news.question)

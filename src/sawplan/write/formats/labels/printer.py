@@ -76,12 +76,13 @@ def _labels(job: Job, layouts: Sequence[Layout]) -> Iterator[Label]:
             bands: dict[str, list[str]] = {}
             for side, band, _ in part.banding:
                 bands.setdefault(band, []).append(side)
+            own_id = part.id.removeprefix(f"{part.order} ")  # the order has its own line, and would crowd the id out
             lines = [
                 part.label,
                 f"{readable_size(part.length, part.width, job.unit)} {job.unit}",
                 part.material.label(job.unit),
                 ", ".join(filter(None, [job.place_in_set(index), part.order and f"Order {part.order}"])),
-                f"{sheet_name(number, by_number[pattern])}, part {part.id}",
+                f"{sheet_name(number, by_number[pattern])}, part {own_id}",
                 ", ".join(f"{' '.join(sides)}: {band}" for band, sides in bands.items()),
             ]
             yield Label(part.id, lines, (part.length, part.width), part.edges, job.grain_of(part))
