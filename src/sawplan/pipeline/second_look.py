@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import get_args
 
+from sawplan.model.job import Job
 from sawplan.model.options import SearchOptions
 from sawplan.model.parts import Material
 from sawplan.model.plan import Bound, Plan, Sheet
@@ -44,6 +46,17 @@ def better_of(plan: Plan, other: Plan) -> Plan:
         if known := [bound for bound in (*plan.bounds, *other.bounds) if bound.material == material]:
             bounds.append(Bound(material, max(each.sheets for each in known), any(each.is_met for each in known)))
     return Plan(job, tuple(sheets), tuple(bounds), tuple(sorted(uncut)))
+
+
+def on_stock_of(job: Job, plan: Plan) -> Plan | None:
+    """The plan, for its own job read again. None unless the stock differs in quantities alone, and is still enough."""
+    kinds = [[replace(stock, quantity=None) for stock in each.stock] for each in (job, plan.job)]
+    used = Counter(sheet.stock for sheet in plan.sheets)
+    if job.parts != plan.job.parts or kinds[0] != kinds[1]:
+        return None
+    if any((have := job.stock[at].quantity) is not None and have < count for at, count in used.items()):
+        return None
+    return replace(plan, job=job, bounds=plan.bounds if job.stock == plan.job.stock else ())
 
 
 def looser_plans(plan: Plan, options: SearchOptions) -> Iterator[Plan]:

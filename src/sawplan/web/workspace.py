@@ -16,6 +16,7 @@ from sawplan.model.errors import InputError, OutputError, SawplanError
 from sawplan.model.options import SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock
+from sawplan.pipeline.second_look import on_stock_of
 from sawplan.read.job.rack import Rack
 from sawplan.shop.draft import CutList, Draft, is_the_lists
 from sawplan.shop.intake import Line
@@ -242,20 +243,22 @@ class Workspace:
         self._show(Result.of(number, *self.shop.keep(number, draft, Checked.of(plan))))
         self._next_poll = 0.0
 
+    def earlier(self, now: Understood) -> Plan | None:
+        """The plan that is shown, if a search can go on from it."""
+        result = self.result
+        return on_stock_of(now.job, result.plan) if now.job and now.rack and result and self.is_up_to_date else None
+
     def _start(self, tab: str, now: Understood, options: SearchOptions) -> None:
         if self.draft != self.desk.draft:
             self._save(self.draft)
         self.stop()
         if (job := now.job) and (number := self.number) and now.rack:
-            shown = self.result.plan if self.result and self.is_up_to_date else None
-            is_for_it = shown and (shown.job.parts, shown.job.stock) == (job.parts, job.stock)
-            earlier = replace(shown, job=job) if shown and is_for_it else None
 
             def keep(plan: Plan) -> None:
                 if self.search is search or self.number != number:  # unless a later search has taken its place
                     self._keep(number, now.draft, plan)
 
-            self.search = search = Search(now.draft, job, options, tab, keep, earlier)
+            self.search = search = Search(now.draft, job, options, tab, keep, self.earlier(now))
             search.start()
 
     def plan(self, tab: str, now: Understood) -> None:

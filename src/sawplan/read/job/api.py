@@ -208,8 +208,8 @@ def read_files(files: Sequence[File], options: JobOptions, rack: Rack | None = N
     return outcome
 
 
-def read_list(source: Sources, options: JobOptions, must_fit: bool = True) -> Outcome:
-    return read_files(files_of(source), options, must_fit=must_fit)
+def read_list(source: Sources, options: JobOptions) -> Outcome:
+    return read_files(files_of(source), options)
 
 
 @with_keywords(JobOptions)

@@ -28,6 +28,7 @@ def _saving(plan: Plan, offer: Plan) -> str:
 class PlanView:
     def __init__(self, workspace: Workspace, tab: str) -> None:
         self.workspace, self._watch = workspace, Watch()
+        self._basis, self._can_go_on = Watch(), False
         self._empty = ui.label("Press Plan, and what to buy and how to cut it appear here.").classes("empty")
         self._error = ui.label().classes("note bad")
         with ui.element("div").classes("actions") as self._actions:
@@ -73,10 +74,11 @@ class PlanView:
         self._error.text = sentence(search.error) if search else ""
         self._error.visible = bool(self._error.text)
         self._stale.visible = not is_fresh
-        can_change = is_fresh and not workspace.desk.cut
-        self._longer.enabled = can_change and not workspace.is_searching and not workspace.is_reading
+        if self._basis.has_changed(result, is_fresh, workspace.understood):
+            self._can_go_on = workspace.earlier(workspace.understood) is not None
+        self._longer.enabled = self._can_go_on and not workspace.is_searching and not workspace.is_reading
         self._cutting.follow()
-        offer = search.offer if search and can_change else None
+        offer = search.offer if search and is_fresh and not workspace.desk.cut else None
         self._offer.visible = bool(offer)
         if result and offer:
             stages = offer.job.stages
