@@ -141,11 +141,15 @@ def sheets_of(db: Connection, number: int) -> list[KeptSheet]:
     return [KeptSheet(at, bool(cut), bool(grain), left, Need(*need)) for at, cut, grain, left, *need in rows]
 
 
-def job_leaving(db: Connection, offcut: Stock) -> tuple[int, bool] | None:
-    """The job whose plan makes an offcut of this id and size, and whether such a sheet is cut."""
+def job_of(offcut: Stock) -> int | None:
+    """The job that its id names."""
     match = re.fullmatch(r"J(\d{1,15})-\d+", offcut.id)
-    if not match or not db.execute("SELECT 1 FROM jobs WHERE number = ? AND deleted IS NULL", (match[1],)).fetchone():
-        return None
-    wanted = (offcut.id, offcut.area)
-    sheets = [s for s in sheets_of(db, int(match[1])) if any((own.id, own.area) == wanted for own in s.leaves())]
-    return (int(match[1]), any(sheet.is_cut for sheet in sheets)) if sheets else None
+    return int(match[1]) if match else None
+
+
+def offcuts_of(db: Connection, number: int | None) -> dict[tuple[str, int], bool]:
+    """By the id and area of each offcut of this job's plan, whether a sheet that leaves it is cut."""
+    if not number or not db.execute("SELECT 1 FROM jobs WHERE number = ? AND deleted IS NULL", (number,)).fetchone():
+        return {}
+    sheets = sorted(sheets_of(db, number), key=lambda sheet: sheet.is_cut)
+    return {(offcut.id, offcut.area): sheet.is_cut for sheet in sheets for offcut in sheet.leaves()}

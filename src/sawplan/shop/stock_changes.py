@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from operator import attrgetter
 
 from sawplan.model.errors import InputError, counted
@@ -33,9 +34,11 @@ def _lines(ledger: Ledger, intake: Intake, is_delivery: bool) -> list[Line]:
     """In the shop's words. A job's offcuts come in when it is marked as cut, and in no other way."""
     read, lines = by_the_shops_materials(intake, ledger.materials), []  # first, as the items take their grain from it
     titles = {title.casefold(): title for item in ledger.items.values() for title, _ in item.remarks}
+    offcuts_of = cache(partial(plans.offcuts_of, ledger.db))
     for line in read:
-        number, is_cut = plans.job_leaving(ledger.db, line.stock) or (None, False)
-        if number and line.stock.quantity and (is_delivery or not is_cut):
+        number = plans.job_of(line.stock)
+        is_cut = offcuts_of(number).get((line.stock.id, line.stock.area))
+        if is_cut is not None and line.stock.quantity and (is_delivery or not is_cut):
             why = (
                 "was booked in when its sheet was marked as cut"
                 if is_cut
