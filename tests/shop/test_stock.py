@@ -121,6 +121,14 @@ def test_an_export_counts_as_no_change_and_fills_a_new_shop(tmp_path, quick, pat
     assert Office(other.path).inventory().as_csv() == office.inventory().as_csv() == exported
 
 
+@pytest.mark.parametrize("cells", [("yes", ""), ("yes", "no"), ("no", "yes")])
+@pytest.mark.parametrize("quantity", ["2", ""])
+def test_rows_that_are_added_up_keep_the_grain_that_one_of_them_states(shop, cells, quantity):
+    rows = "".join(f"Oak,19,2500,1240,{quantity},118,{cell},no,\n" for cell in cells)
+    shop.count(listed(HEADER + rows + "HDF,6,2800,2070,0,,,,\n"))
+    assert (on_hand(shop), shop.stock()[0][0].has_grain) == ({2500: 4, "R1": 1}, True)
+
+
 def test_a_spelling_holds_for_cut_lists_and_deliveries(shop):
     shop.spell("Eiche furniert", "oak")
     shop.receive(listed("material,length,width,quantity\neiche FURNIERT,2500,1240,1\n"))

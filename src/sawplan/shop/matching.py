@@ -61,8 +61,10 @@ def added_up(lines: Sequence[Line]) -> list[Line]:
     for line in lines:
         row = line.stock
         kind = replace(row, quantity=row.quantity and 0, has_grain=False)
-        if kind in found and row.quantity is not None:
-            line = replace(found[kind], stock=replace(row, quantity=row.quantity + (found[kind].stock.quantity or 0)))
+        if earlier := found.get(kind):
+            quantity = None if row.quantity is None else row.quantity + (earlier.stock.quantity or 0)
+            both = replace(row, quantity=quantity, has_grain=row.has_grain or earlier.stock.has_grain)
+            line = replace(earlier, stock=both, states_grain=line.states_grain or earlier.states_grain)
         found[kind] = line
     return list(found.values())
 
