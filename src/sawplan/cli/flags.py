@@ -17,7 +17,7 @@ from sawplan.settings_file import SETTINGS, find_settings, read_settings
 Command = TypeVar("Command", bound=Callable[..., None])
 
 
-def _flag(group: str, text: str, *names: str, metavar: str | None = None) -> Any:
+def flag(group: str | None, text: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=group, show_default=False)
 
 
@@ -29,15 +29,15 @@ PartsList = Annotated[
         help="The cut list: CSV, text, Markdown, JSON or a workbook; - for standard input. Several share their sheets.",
     ),
 ]
-Scheduler = Annotated[str | None, _flag(SEARCH, "Solve on this Dask cluster.", metavar="ADDRESS")]
+Scheduler = Annotated[str | None, flag(SEARCH, "Solve on this Dask cluster.", metavar="ADDRESS")]
 Out = Annotated[
-    Path | None, _flag(FILES, "Default: output/<name of the cut list>, or the plan's own folder.", metavar="DIR")
+    Path | None, flag(FILES, "Default: output/<name of the cut list>, or the plan's own folder.", metavar="DIR")
 ]
-Batch = Annotated[int | None, _flag(FILES, "Write this batch alone, as a plan of its own.", metavar="N")]
+Batch = Annotated[int | None, flag(FILES, "Write this batch alone, as a plan of its own.", metavar="N")]
 Config = Annotated[
-    Path | None, _flag(FILES, "Default: the sawplan.toml beside the input, or in this folder.", metavar="FILE")
+    Path | None, flag(FILES, "Default: the sawplan.toml beside the input, or in this folder.", metavar="FILE")
 ]
-Json = Annotated[bool, _flag(FILES, "Print the result as one JSON object.", "--json")]
+Json = Annotated[bool, flag(FILES, "Print the result as one JSON object.", "--json")]
 
 
 def _parameter(setting: Setting) -> inspect.Parameter:
@@ -49,7 +49,7 @@ def _parameter(setting: Setting) -> inspect.Parameter:
         text, kind = f"{text} Repeatable.", list[str]
     elif setting.default not in (None, ""):
         text += f" Default: {','.join(setting.default) if isinstance(setting.default, tuple) else setting.default}."
-    option = _flag(setting.group, text, name, metavar=setting.form or "|".join(setting.choices) or None)
+    option = flag(setting.group, text, name, metavar=setting.form or "|".join(setting.choices) or None)
     annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(setting.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 

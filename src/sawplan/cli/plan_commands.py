@@ -11,6 +11,7 @@ from sawplan.cli.help import Command
 from sawplan.cli.terminal import Display, printable, say
 from sawplan.model.errors import CheckError, InputError, counted
 from sawplan.model.settings import build
+from sawplan.settings_file import laid_over
 from sawplan.write import api
 from sawplan.write.formats.format import Source
 from sawplan.write.output import Output
@@ -46,7 +47,7 @@ def export_command(
     with explained():
         plan, saved = api.load_saved(plan_json)
         values = flags.chosen_values(given, config, None)
-        output = build(Output, {**vars(saved), **values, "layers": {**saved.layers, **values["layers"]}})
+        output = build(Output, laid_over(vars(saved), values))
         layouts = api.layouts_of(plan)
         home = plan_json if plan_json.is_dir() else plan_json.parent
         if batch is not None:

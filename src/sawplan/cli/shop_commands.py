@@ -25,10 +25,6 @@ from sawplan.shop.receipt import Receipt
 from sawplan.write.text import one_line
 
 
-def _option(text: str, metavar: str, group: str | None = None) -> Any:
-    return typer.Option(help=text, metavar=metavar, show_default=False, rich_help_panel=group)
-
-
 def _print(receipt: Receipt) -> None:
     for note in receipt.notes:
         print(printable(note))
@@ -75,9 +71,13 @@ def _print_jobs(shop: Office) -> None:
 
 @app.command("jobs", cls=Command)
 def jobs_command(
-    hold: Annotated[str | None, _option("Keep its plan, but reserve nothing, as for a quote.", "JOB")] = None,
-    resume: Annotated[str | None, _option("Reserve its sheets again.", "JOB")] = None,
-    delete: Annotated[str | None, _option("Free what it reserved. What was cut stays cut.", "JOB")] = None,
+    hold: Annotated[
+        str | None, flags.flag(None, "Keep its plan, but reserve nothing, as for a quote.", metavar="JOB")
+    ] = None,
+    resume: Annotated[str | None, flags.flag(None, "Reserve its sheets again.", metavar="JOB")] = None,
+    delete: Annotated[
+        str | None, flags.flag(None, "Free what it reserved. What was cut stays cut.", metavar="JOB")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the jobs as a JSON list.")] = False,
     shop: ShopFile = None,
 ) -> None:
@@ -104,7 +104,7 @@ def jobs_command(
 def done_command(
     job: Annotated[str, typer.Argument(metavar="JOB", help="Its number in the shop, or its name.")],
     sheets: Annotated[
-        str | None, _option("As in 1,3-5, numbered as in placements.csv. Default: all.", "SHEETS")
+        str | None, flags.flag(None, "As in 1,3-5, numbered as in placements.csv. Default: all.", metavar="SHEETS")
     ] = None,
     undo: Annotated[bool, typer.Option("--undo", help="They are not cut after all.")] = False,
     shop: ShopFile = None,
@@ -166,13 +166,20 @@ def _require_writable(file: Path, shop: Path) -> None:
 @app.command("stock", cls=Command)
 @flags.with_flags(Reading, only=("columns", "decimal", "encoding"))
 def stock_command(
-    add: Annotated[str | None, _option("Receive a delivery: add this stock list's quantities.", "LIST")] = None,
-    count: Annotated[str | None, _option("A stock-take: this list's items get its quantities.", "LIST")] = None,
-    export: Annotated[Path | None, _option("Write what is on hand as a stock list; - prints it.", "FILE")] = None,
-    spelling: Annotated[
-        str | None, _option("What lists call one of the materials, as in 'W980=White MFC 18'.", "NAME=MATERIAL")
+    add: Annotated[
+        str | None, flags.flag(None, "Receive a delivery: add this stock list's quantities.", metavar="LIST")
     ] = None,
-    units: Annotated[str | None, _option("Unit of the list's bare sizes.", "mm|cm|in", READING)] = None,
+    count: Annotated[
+        str | None, flags.flag(None, "A stock-take: this list's items get its quantities.", metavar="LIST")
+    ] = None,
+    export: Annotated[
+        Path | None, flags.flag(None, "Write what is on hand as a stock list; - prints it.", metavar="FILE")
+    ] = None,
+    spelling: Annotated[
+        str | None,
+        flags.flag(None, "What lists call one of the materials, as in 'W980=White MFC 18'.", metavar="NAME=MATERIAL"),
+    ] = None,
+    units: Annotated[str | None, flags.flag(READING, "Unit of the list's bare sizes.", metavar="mm|cm|in")] = None,
     shop: ShopFile = None,
     **given: Any,
 ) -> None:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from sawplan.cli.flags import flag
 from sawplan.cli.terminal import say
 from sawplan.model.errors import InputError
 from sawplan.read.job.api import command_line
@@ -17,10 +16,8 @@ from sawplan.shop.office import Office
 
 ShopFile = Annotated[
     Path | None,
-    typer.Option(
-        metavar="FILE",
-        help="Default: the shop in this folder's sawplan.toml, else your own, which the page uses too.",
-        show_default=False,
+    flag(
+        None, "Default: the shop in this folder's sawplan.toml, else your own, which the page uses too.", metavar="FILE"
     ),
 ]
 

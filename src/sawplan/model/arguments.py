@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from functools import cache
 from numbers import Integral, Real
@@ -11,7 +11,7 @@ from reprlib import repr as brief
 from types import NoneType, UnionType
 from typing import IO, Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from sawplan.model.errors import ArgumentError
+from sawplan.model.errors import ArgumentError, unknown
 
 _NAMES: dict[Any, str] = {
     NoneType: "None",
@@ -82,3 +82,8 @@ def require_types(model: object, unless: Iterable[str] = ()) -> None:
     for name, hint in _hints(kind).items():
         if name not in unless:
             require_type(name, getattr(model, name), hint)
+
+
+def require_known(function: str, given: Iterable[str], known: Sequence[str]) -> None:
+    if name := next((name for name in given if name not in known), None):
+        raise ArgumentError(f"{function}: {unknown('argument', name, known)}")

@@ -46,3 +46,7 @@ def nearest(word: str, known: Sequence[str], cutoff: float = 0.6) -> str | None:
 def unknown(kind: str, word: str, known: Sequence[str]) -> str:
     match = nearest(word, known)
     return f"unknown {kind} {word!r}; " + (f"did you mean {match!r}?" if match else f"choose from {', '.join(known)}")
+
+
+def bad_rows(file: str, faults: Sequence[str]) -> str:
+    return listing(f"{file}: {counted(len(faults), 'row')} cannot be used", faults)

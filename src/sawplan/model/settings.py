@@ -12,7 +12,8 @@ from functools import cache, wraps
 from types import NoneType, UnionType
 from typing import Any, Concatenate, Literal, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from sawplan.model.errors import ArgumentError, InputError, unknown
+from sawplan.model.arguments import require_known
+from sawplan.model.errors import InputError, unknown
 from sawplan.model.messages import Flag, Message, flag_of
 
 P = ParamSpec("P")
@@ -124,8 +125,7 @@ def with_keywords(
 
         @wraps(function)
         def public(*arguments: Any, **keywords: Any) -> Result:
-            if name := next((name for name in keywords if name not in signature.parameters), None):
-                raise ArgumentError(f"{function.__name__}: {unknown('argument', name, list(signature.parameters))}")
+            require_known(function.__name__, keywords, list(signature.parameters))
             given = signature.bind(*arguments, **keywords).arguments
             return function(given.pop(first.name), options(**given))  # type: ignore[call-arg]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 from sqlite3 import Connection
@@ -11,8 +11,8 @@ from typing import Any, get_args
 
 from platformdirs import user_data_path
 
-from sawplan.model.arguments import require_type
-from sawplan.model.errors import ArgumentError, InputError, unknown
+from sawplan.model.arguments import require_known, require_type
+from sawplan.model.errors import InputError, unknown
 from sawplan.model.lengths import Unit
 from sawplan.model.options import Reading, SearchOptions, Source, Sources
 from sawplan.model.plan import Plan
@@ -39,11 +39,6 @@ OF_ONE_RUN = ("executor", "progress", "stop")
 
 def default_path() -> Path:
     return Path(os.environ.get("SAWPLAN_DATA") or user_data_path("sawplan", appauthor=False)) / "shop.db"
-
-
-def _require_known(method: str, given: Mapping[str, Any], known: Sequence[str]) -> None:
-    if name := next((name for name in given if name not in known), None):
-        raise ArgumentError(f"{method}: {unknown('argument', name, known)}")
 
 
 class Shop:
@@ -76,7 +71,7 @@ class Shop:
     def set_defaults(self, **settings: Any) -> None:
         """Keys of sawplan.toml, of which None removes one. Jobs that are there already keep their own."""
         known = [name for name, setting in SETTINGS.items() if setting.form != FILE and not is_the_lists(name)]
-        _require_known("set_defaults", settings, known)
+        require_known("set_defaults", settings, known)
         with self._store.writing() as db:
             earlier = jobs.defaults(db)
             kept = values_of(
@@ -93,7 +88,7 @@ class Shop:
         The arguments are those of `read_parts` and `solve`, and the fields of `Output`. They overrule the defaults.
         """
         known = [name for name, setting in SETTINGS.items() if setting.form != FILE]
-        _require_known("solve", settings, [*known, "reading", *OF_ONE_RUN])
+        require_known("solve", settings, [*known, "reading", *OF_ONE_RUN])
         require_type("reading", reading := settings.pop("reading", None), Reading | None)
         given = {f.name: value for f in fields(Reading) if reading and (value := getattr(reading, f.name))} | settings
         files, values = files_of(source), planning.over_defaults(self._store, given)

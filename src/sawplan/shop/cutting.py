@@ -11,7 +11,7 @@ from itertools import groupby
 from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError, counted, listing
 from sawplan.read.understanding.data import some
-from sawplan.shop import jobs, plans
+from sawplan.shop import plans
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger, key_of
 from sawplan.shop.plans import KeptSheet
@@ -62,8 +62,7 @@ def require_stock(ledger: Ledger, job: KeptJob, has_claim: bool) -> None:
 
 
 def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
-    version = plans.current(ledger.db, job.number)
-    if not job.num_cut and version and version.inputs != jobs.load(ledger.db, job.number).inputs:
+    if not job.num_cut and not plans.is_up_to_date(ledger.db, job.number):
         raise InputError(
             f"nothing was booked, as the list or the settings of {job.title} were changed after its plan was made. "
             "On the page, plan it again or take that change back"

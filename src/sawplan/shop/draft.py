@@ -17,7 +17,7 @@ from sawplan.model.options import Reading
 from sawplan.model.settings import FILES, READING
 from sawplan.read.job import several
 from sawplan.read.tables.source import File
-from sawplan.settings_file import SETTINGS, job_options, table_from, table_of, values_of
+from sawplan.settings_file import SETTINGS, job_options, laid_over, table_from, table_of, values_of
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table
 from sawplan.write.output import Output
@@ -70,8 +70,7 @@ class Draft(msgspec.Struct, frozen=True):
     def values_for(self, cut_list: CutList) -> dict[str, Any]:
         own = dict(cut_list.settings)
         forced = {"units": own.pop("units")} if "units" in own else {}
-        columns = {**self.settings.get("columns", {}), **own.get("columns", {})}
-        return values_of({**self.settings, **own, "columns": columns}, Path()) | forced
+        return values_of(laid_over(self.settings, own), Path()) | forced
 
 
 def draft_of(files: Sequence[File], values: Mapping[str, Any], job: Job) -> Draft:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 
-from sawplan.model.errors import InputError, counted, listing, nearest
+from sawplan.model.errors import InputError, bad_rows, nearest
 from sawplan.model.lengths import MM, Unit
 from sawplan.model.materials import has_same_name
 from sawplan.model.messages import Message
@@ -118,7 +118,7 @@ def by_the_shops_materials(intake: Intake, materials: Materials) -> list[Line]:
             intake.receipt.notes.append(f"{line.place.capitalize()} is taken as {found[0].label(line.unit)}.")
         meant.append(found[0] if found else given)
     if faults:
-        raise InputError(listing(f"{intake.name}: {counted(len(faults), 'row')} cannot be used", faults))
+        raise InputError(bad_rows(intake.name, faults))
     lines = []
     for line, given in zip(intake.lines, meant, strict=True):
         material = materials.by_key[materials.key_of(given, line.stock.has_grain)]

@@ -24,10 +24,6 @@ _SUMMARIES = """
 """
 
 
-class ChangedError(InputError):
-    """Someone else has changed the job since it was read."""
-
-
 @dataclass(frozen=True, slots=True)
 class KeptJob:
     """A job in a shop. `num_uncut` are the parts that its plan has no stock for."""
@@ -142,7 +138,7 @@ def load(db: Connection, number: int) -> Draft:
 def save(db: Connection, job: KeptJob, draft: Draft, read_at: int) -> None:
     """`read_at` is the revision that the change was made to."""
     if revision(db, job.number) != read_at:
-        raise ChangedError(f"{job.title} was changed elsewhere, so your last change was not saved")
+        raise InputError(f"{job.title} was changed elsewhere, so your last change was not saved")
     if job.num_cut and draft.inputs != load(db, job.number).inputs:
         raise already_cut(job)
     _write(db, job.number, draft)

@@ -50,7 +50,7 @@ def agrees(line: Line, item: Stock) -> bool:
     return is_same_kind(line, item) and stated(line.stock).items() <= stated(item).items()
 
 
-def could_be(line: Line, item: Stock) -> bool:
+def could_mean(line: Line, item: Stock) -> bool:
     """With a new price, say, or on another rack."""
     return is_same_kind(line, item) and not (line.stock.id and item.id and line.stock.id != item.id)
 

@@ -16,6 +16,7 @@ from sawplan.layout.geometry import Layout
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock
+from sawplan.shop import jobs
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.reservations import NEED, Claims, Need
 from sawplan.shop.store import now, to_json
@@ -86,6 +87,12 @@ def jobs_with(db: Connection, plan: Plan) -> list[int]:
 def current(db: Connection, number: int) -> Version | None:
     row = db.execute("SELECT key, inputs FROM jobs JOIN plans ON plan = key WHERE number = ?", (number,)).fetchone()
     return Version(*row) if row else None
+
+
+def is_up_to_date(db: Connection, number: int) -> bool:
+    """The job has a plan, and its lists and settings are still those that it was made from."""
+    version = current(db, number)
+    return version is not None and version.inputs == jobs.load(db, number).inputs
 
 
 def keep(ledger: Ledger, number: int, checked: Checked, inputs: str, item_of: ItemOf) -> Version:

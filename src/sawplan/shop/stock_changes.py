@@ -14,7 +14,17 @@ from sawplan.read.understanding.data import some
 from sawplan.shop import plans
 from sawplan.shop.intake import Intake, Line, by_the_shops_materials, without_grain
 from sawplan.shop.ledger import TRIMS, Ledger, key_of
-from sawplan.shop.matching import Way, added_up, agrees, could_be, is_equal, is_same_kind, matched, stated, with_stated
+from sawplan.shop.matching import (
+    Way,
+    added_up,
+    agrees,
+    could_mean,
+    is_equal,
+    is_same_kind,
+    matched,
+    stated,
+    with_stated,
+)
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, is_same_size
 from sawplan.shop.store import now
@@ -70,7 +80,7 @@ def receive(ledger: Ledger, intake: Intake) -> Receipt:
 
     def is_more_of(line: Line, item: Stock) -> bool:
         if line.stock.quantity is None:
-            return could_be(line, item)
+            return could_mean(line, item)
         return agrees(line, item) and not item.is_offcut  # an offcut with no id is not the one that has one
 
     for line, items in zip(lines, matched(ledger, lines, Way(is_equal), Way(is_more_of)), strict=True):
@@ -114,7 +124,7 @@ def count(ledger: Ledger, intake: Intake) -> Receipt:
 
     def is_not_counted(line: Line, item: Stock) -> bool:
         is_blank = not line.states_quantity and line.stock.quantity is None
-        return is_blank and could_be(replace(line, stock=replace(line.stock, quantity=0)), item)
+        return is_blank and could_mean(replace(line, stock=replace(line.stock, quantity=0)), item)
 
     def is_measured_anew(line: Line, item: Stock) -> bool:
         return bool(item.id) and item.is_offcut and None not in (item.quantity, line.stock.quantity)
@@ -122,7 +132,7 @@ def count(ledger: Ledger, intake: Intake) -> Receipt:
     ways = (
         Way(is_equal, takes_all=True),
         Way(agrees, takes_all=True),
-        Way(could_be),
+        Way(could_mean),
         Way(is_not_counted),
         Way(is_measured_anew, pile=attrgetter("id")),
     )

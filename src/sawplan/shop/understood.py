@@ -61,8 +61,8 @@ class Understood:
             return {}
         own = {spelt_as(each, rack.grains, rack.spellings) for each in {part.material for part in self.file.parts}}
         wanted = rack.grains.keys() if self.file.records("bad") else own
-        rows = self.job.stock if self.job else rack.rows
-        sheets = {row.material for row in (*rows, *rack.rows) if row.is_enabled and not row.is_offcut}
+        rows = [*rack.rows, *(self.job.stock if self.job else ())]
+        sheets = {row.material for row in rows if row.is_enabled and not row.is_offcut}
         return {each: has_grain for each, has_grain in rack.grains.items() if each in wanted and each not in sheets}
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
-from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.errors import InputError, bad_rows, counted, listing
 from sawplan.model.fitting import MisfitError
 from sawplan.model.job import Job
 from sawplan.model.lengths import INCH, LONGEST, MM
@@ -85,7 +85,7 @@ class Outcome:
         lines = [line for question in file.questions for line in asked(question)]
         if self.stops_at_bad_rows:
             faults = file.faults()
-            lines.append(listing(f"{file.name}: {counted(len(faults), 'row')} cannot be used", faults))
+            lines.append(bad_rows(file.name, faults))
         if self.stops_at_warnings:
             heading = f"{file.name} has {counted(len(file.warnings), 'warning')}, and --strict is on"
             lines.append(listing(heading, file.warnings))

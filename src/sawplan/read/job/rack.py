@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from sawplan.model.errors import InputError, counted, listing, nearest
+from sawplan.model.errors import InputError, bad_rows, counted, nearest
 from sawplan.model.lengths import Unit, readable_size
 from sawplan.model.materials import could_be, distinct, has_same_name, is_same_material, is_same_thickness
 from sawplan.model.messages import Flag, Message, joined
@@ -119,7 +119,7 @@ class Supply:
             self.warnings += [f"Not used: {fault}." for fault in faults]
             self._note_reserved()
         elif faults:
-            raise InputError(listing(f"{rack.name}: {counted(len(faults), 'row')} cannot be used", faults))
+            raise InputError(bad_rows(rack.name, faults))
         elif unused:
             skipped = f"Skipped {counted(len(unused), 'row')}, a material that the job does not use"
             self.notes.append(f"{skipped}: {some(unused)}.")

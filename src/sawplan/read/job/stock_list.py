@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.errors import InputError, bad_rows, counted
 from sawplan.model.lengths import LONGEST, Unit
 from sawplan.model.options import Reading
 from sawplan.model.parts import Material
@@ -147,7 +147,7 @@ class StockList:
         """Raises InputError if a row cannot be used."""
         file = self.file
         if faults := file.faults():
-            raise InputError(listing(f"{file.name}: {counted(len(faults), 'row')} cannot be used", faults))
+            raise InputError(bad_rows(file.name, faults))
         read = f"read {file.name} as {file.kind}, {counted(len(self.rows), 'row')} in {self.cells.units_text}"
         return Rack(
             file.name,
