@@ -25,7 +25,8 @@ def serving(folder, may_say="Started a new shop"):
             finally:
                 server.terminate()
         errors.seek(0)
-        assert [line for line in errors if not re.search(may_say, line)] == []
+        unexpected = [line for line in errors if not re.search(may_say, line)]
+        assert unexpected == [], "".join(unexpected)
 
 
 @pytest.fixture
