@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import sawplan
-from benchmarks import encodings, factory, paper, records, shop, store, yields
+from benchmarks import encodings, factory, paper, records, saw, shop, store, yields
 from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
@@ -13,6 +13,7 @@ MODULES = {
     yields: "mixed repeats small steps",
     shop: "shop shop_peer tight",
     records: "classes wood sizes deep",
+    saw: "books commercial allowances",
     factory: "kitchen week batches growth",
     paper: "paper",
     encodings: "encodings",

@@ -16,7 +16,7 @@ from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.genetic.toolbox import evolve
 from sawplan.solvers.genetic.two_stage import BinPacker, TwoStage, two_stage
-from sawplan.solvers.problem import Packing
+from sawplan.solvers.packing import Packing
 
 THRESHOLDS = range(2, 21)
 

@@ -12,7 +12,7 @@ CLASS_RECORDS = {"2": "2E_O", "2+": "2N_O", "3": "3E_O", "3+": "3N_O", "any": No
 SIZE_SETS = {"MB": "Pisinger and Sigurd", "M": "Hopper and Turton", "gcut": "Cintra and others"}
 
 
-def _jobs(setup: Setup, name: str) -> list[tuple[Job, dict[str, str]]]:
+def jobs_of(setup: Setup, name: str) -> list[tuple[Job, dict[str, str]]]:
     found = []
     for about in setup.data.table(name):
         path = setup.data.folder / name / f"{about['instance']}.csv"
@@ -26,7 +26,7 @@ def _jobs(setup: Setup, name: str) -> list[tuple[Job, dict[str, str]]]:
 
 def classes(setup: Setup) -> None:
     """The 500 class instances, 2 s each and one seed, under five rules."""
-    jobs = _jobs(setup, "class")
+    jobs = jobs_of(setup, "class")
     heading("Class instances", ["rule", "lower bound", "sawplan", "proven", "record", "fewer", "more"])
     for stages, column in CLASS_RECORDS.items() if jobs else ():
         rules = {"stages": stages, "first_cut": "rip" if column else "any"}
@@ -40,7 +40,7 @@ def classes(setup: Setup) -> None:
 
 def wood(setup: Setup) -> None:
     """43 orders of a wood industry with no limit on stages, 5 s each."""
-    jobs = [(replace(job, stages="any"), about["U_O_proved"]) for job, about in _jobs(setup, "wood")]
+    jobs = [(replace(job, stages="any"), about["U_O_proved"]) for job, about in jobs_of(setup, "wood")]
     heading("Wood", ["lower bound", "sheets", "known optima", "of those, met"])
     runs = [[sheets_only(job, time_limit=5, seed=seed) for job, _ in jobs] for seed in setup.seeds]
     met = (sum(str(plan.num_sheets) == best for plan, (_, best) in zip(run, jobs, strict=True)) for run in runs)
@@ -54,7 +54,7 @@ def _set_of(job: Job) -> str:
 
 def sizes(setup: Setup) -> None:
     """Several sheet sizes, 3 s each and one seed: beside GDRR in three stages, and beside the records for 3+."""
-    jobs = _jobs(setup, "sizes")
+    jobs = jobs_of(setup, "sizes")
     heading("Several sizes, three stages", ["jobs", "cheaper than GDRR", "equal", "dearer"])
     gaps = [round(timed(job, time_limit=3)[0].cost) - int(about["gdrr_2s"]) for job, about in jobs if about["gdrr_2s"]]
     row(len(gaps), sum(gap < 0 for gap in gaps), gaps.count(0), sum(gap > 0 for gap in gaps))

@@ -19,7 +19,7 @@ from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.genetic.two_stage import two_stage
 from sawplan.solvers.greedy import pack
-from sawplan.solvers.problem import Packing
+from sawplan.solvers.packing import Packing
 from sawplan.solvers.refine.search import search
 
 SECONDS = (1, 5, 30)

@@ -120,6 +120,8 @@ def table_of(job: Job, output: Output) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for name, setting in SETTINGS.items():
         value = getattr(job, name, getattr(output, name, None))
+        if name == "stack_height" and value is None and output.stack_height > 1:  # where earlier releases kept it
+            value = output.stack_height
         if setting.form == FILE or value is None or (value == setting.default and name != "kerf"):
             continue
         if setting.form in (LENGTH, SIZE):

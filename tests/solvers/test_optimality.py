@@ -12,9 +12,10 @@ from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.linear import new_highs
+from sawplan.solvers.packing import Packing
 from sawplan.solvers.patterns import pricing
 from sawplan.solvers.patterns.generate import Generator
-from sawplan.solvers.problem import Board, Packing, Pattern, Problem, Size
+from sawplan.solvers.problem import Board, Pattern, Problem, Size
 from sawplan.solvers.refine.search import search
 from tests.solvers.exhaustive import optimum
 

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
-from sawplan.layout.geometry import TRIM, Cut, Layout, Placement, Rect, Region
+from sawplan.layout.geometry import SHEET, TRIM, Cut, Layout, Placement, Rect, Region
 from sawplan.model.job import Job
 from sawplan.model.plan import Node, Piece, Plan, Sheet
-from sawplan.model.rules import Trims
+from sawplan.model.rules import FIRST_RECUT, Trims
 
-PIECE_NAMES = ("sheet", "strip", "stack")  # by the stage that made it; after these, "piece"
+PIECE_NAMES = (SHEET, "strip", "stack")  # by the stage that made it; after these, "piece"
 
 
 def lay_out(plan: Plan) -> list[Layout]:
@@ -18,7 +19,14 @@ def lay_out(plan: Plan) -> list[Layout]:
     numbers: dict[Sheet, list[int]] = {}
     for number, sheet in enumerate(plan.sheets, 1):
         numbers.setdefault(sheet, []).append(number)
-    return [_Saw(plan.job, sheet).cut_up(at, tuple(own)) for at, (sheet, own) in enumerate(numbers.items(), 1)]
+    layouts = []
+    for number, sheets in enumerate(plan.pattern_sheets, 1):
+        runs = tuple([_Saw(plan.job, sheet).cut_up(number, tuple(numbers[sheet])) for sheet in sheets])
+        if len(runs) > 1:
+            every = sorted(each for run in runs for each in run.sheet_numbers)
+            runs = (replace(runs[0], sheet_numbers=tuple(every), variants=runs),)
+        layouts.append(runs[0])
+    return layouts
 
 
 @lru_cache(maxsize=2**12)
@@ -44,7 +52,7 @@ class _Saw:
         """What a rip, or a cross cut, must cut off to hold it."""
         if isinstance(node, Piece):
             return self._lying(node)[is_rip]
-        return max([self._span(child, is_rip) for child in node.children])
+        return node.size or max([self._span(child, is_rip) for child in node.children])
 
     def _span(self, node: Node, is_rip: bool) -> int:
         """The same for a node whose own children such cuts part."""
@@ -62,15 +70,29 @@ class _Saw:
         sizes, (length, width) = list(map(self._lying, self.sheet.pieces)), stock.within(trims)
         return trims.without(any(size[0] > length for size in sizes), any(size[1] > width for size in sizes))
 
-    def _trim(self, piece: Rect, is_rip: bool, near: int, far: int) -> Rect:
+    def _slice(self, node: Node, is_rip: bool, stage: int) -> int:
+        return max(self._size(node, is_rip), self.job.min_strip if stage == 1 else 0)
+
+    def _joins_far_trim(self, room: int, is_rip: bool) -> bool:
+        """Whether waste at the sheet's far edge is too thin to go by itself, so that it goes with the trim."""
+        job, strips = self.job, self.sheet.strips
+        if not job.min_waste and not any(strip.size for strip in strips):
+            return False
+        if is_rip == (self.sheet.first_cut == "rip"):
+            spans = [sum(self._slice(strip, is_rip, 1) + job.kerf for strip in strips) - job.kerf]
+        else:
+            spans = [self._span(strip, is_rip) for strip in strips]
+        return any(span != room and room - span < job.rules.least_gap for span in spans)
+
+    def _trim(self, piece: Rect, is_rip: bool, near: int, far: int, name: str = SHEET) -> Rect:
         if not near and not far:
             return piece
         kerf, (low, high) = self.job.kerf, piece.across(is_rip)
         if near:
-            self.cuts.append((TRIM, is_rip, low + near - kerf, piece, "sheet", near))
+            self.cuts.append((TRIM, is_rip, low + near - kerf, piece, name, near))
         if far:
             rest = piece.between(is_rip, low + near, high)
-            self.cuts.append((TRIM, is_rip, high - far, rest, "sheet", high - low - near - far))
+            self.cuts.append((TRIM, is_rip, high - far, rest, name, high - low - near - far))
         edges = ((low, low + near - kerf), (high - far + kerf, high))
         self.trimmings += [piece.between(is_rip, start, end) for start, end in edges if start < end]
         return piece.between(is_rip, low + near, high - far)
@@ -78,18 +100,19 @@ class _Saw:
     def _divide(self, piece: Rect, nodes: Sequence[Node], path: tuple[int, ...], is_rip: bool) -> None:
         """Cut a piece into one slice for each node, then each slice in turn. `path` numbers the piece."""
         stage, kerf, name = len(path) + 1, self.job.kerf, _piece_name(path)
+        sizes = [self._slice(node, is_rip, stage) for node in nodes]
+        if stage >= FIRST_RECUT and self.job.recut_trim and sizes != [piece[2 + is_rip]]:
+            piece = self._trim(piece, is_rip, self.job.recut_trim, 0, name)
         low, high = piece.across(is_rip)
         rest = piece
         slices: list[tuple[Node, Piece | None, Rect, bool]] = []
-        for node in nodes:
-            lone = node.lone_piece
-            size = max(self._size(lone or node, is_rip), self.job.min_strip if stage == 1 else 0)
+        for node, size in zip(nodes, sizes, strict=True):
             rect = piece.between(is_rip, low, low + size)
             if low + size < high:
                 self.cuts.append((stage, is_rip, low + size, rest, name, size))
             low += size + kerf
             rest = piece.between(is_rip, low, high)
-            slices.append((node, lone, rect, bool(slices) and low - kerf == high))
+            slices.append((node, node.lone_piece, rect, bool(slices) and low - kerf == high))
         if low < high:
             self.leftovers.append(rest)
         for number, (node, lone, rect, is_remainder) in enumerate(slices, 1):
@@ -107,7 +130,9 @@ class _Saw:
         is_rip = sheet.first_cut == "rip"
         outline = usable = Rect(0, 0, job.stock[sheet.stock].length, job.stock[sheet.stock].width)
         for way in (is_rip, not is_rip):
-            usable = self._trim(usable, way, *(trims[2:] if way else trims[:2]))
+            near, far = trims[2:] if way else trims[:2]
+            is_joined = far and self._joins_far_trim(outline[2 + way] - near - far, way)
+            usable = self._trim(usable, way, near, 0 if is_joined else far)
         self._divide(usable, sheet.strips, (), is_rip)
         long, short = max(job.min_offcut), min(job.min_offcut)
         offcuts = [rect for rect in self.leftovers if max(rect[2:]) >= long and min(rect[2:]) >= short]

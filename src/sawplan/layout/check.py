@@ -8,12 +8,12 @@ from math import inf
 
 from sawplan.layout.build import lay_out
 from sawplan.layout.contacts import Contacts, contacts_of
-from sawplan.layout.geometry import Layout
+from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.matching import blocks_of
 from sawplan.layout.saw_table import SawTable
 from sawplan.model.errors import CheckError, listing
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable, readable_size
+from sawplan.model.lengths import LONGEST, readable, readable_size
 from sawplan.model.plan import Piece, Plan, Stack, Strip, walk
 
 KINDS = (Stack, Piece | Strip)  # of what an even stage parts, and an odd one after the first
@@ -24,9 +24,10 @@ def checked_layouts(plan: Plan) -> list[Layout]:
     faults = list(_tree_faults(plan))
     if not faults:
         layouts = lay_out(plan)
-        for layout, contacts in zip(layouts, contacts_of(layouts, plan.job.kerf), strict=True):
-            faults += [f"pattern {layout.number}: {fault}" for fault in layout_faults(plan.job, layout, contacts)]
-        faults += [*_count_faults(plan, layouts), *_batch_faults(plan.job, layouts)]
+        runs = runs_of(layouts)
+        for run, contacts in zip(runs, contacts_of(runs, plan.job.kerf), strict=True):
+            faults += [f"pattern {run.number}: {fault}" for fault in layout_faults(plan.job, run, contacts)]
+        faults += [*_count_faults(plan, runs), *_batch_faults(plan.job, runs), *_book_faults(plan, layouts)]
     if faults:
         raise CheckError(listing("the plan fails its check:", faults))
     return layouts
@@ -43,6 +44,8 @@ def _tree_faults(plan: Plan) -> Iterator[str]:
             yield f"pattern {number}: it has an empty sheet, strip or stack"
         if not all(isinstance(node, Strip if stage == 1 else KINDS[stage % 2]) for stage, node in nodes):
             yield f"pattern {number}: its strips and stacks do not alternate"
+        if any(not isinstance(node, Piece) and not 0 <= node.size <= LONGEST for _, node in nodes):
+            yield f"pattern {number}: a strip or stack has an impossible size"
         if any(isinstance(node, Piece) and node.part not in parts for _, node in nodes):
             yield f"pattern {number}: it holds a part that the job does not have"
         if plan.job.first_cut not in ("any", sheet.first_cut):
@@ -78,7 +81,7 @@ def _trim_faults(job: Job, layout: Layout) -> Iterator[str]:
     for axis, room in enumerate(stock.within(trims)):
         own = layout.trims[2 * axis : 2 * axis + 2]
         too_long = (job.parts[part] for part, _, rect in layout.placements if rect[2 + axis] > room)
-        may_lose = job.factory_edges and own == (0, 0) and any(map(job.needs_factory_edges, too_long))
+        may_lose = own == (0, 0) and any(map(job.may_keep_factory_edges, too_long))
         if own != trims[2 * axis : 2 * axis + 2] and not may_lose:
             yield f"it is not trimmed along its {('length', 'width')[axis]}, though no part on it needs that"
 
@@ -166,6 +169,14 @@ def _count_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:
             yield f"it takes {count} sheets of {size}, but only {stock.quantity} are in stock"
     if not plan.uncut and plan.lower_bound > plan.num_sheets:
         yield "it has fewer sheets than its own lower bound"
+
+
+def _book_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:
+    for layout in layouts:
+        if any(run.cuts != layout.cuts or run.outline != layout.outline for run in layout.variants):
+            yield f"pattern {layout.number}: its sheets cannot lie in one book, as their cuts differ"
+    if plan.job.has_books and not plan.uncut and plan.least_cycles > plan.num_cycles:
+        yield "it has fewer cycles than its own lower bound"
 
 
 def _batch_faults(job: Job, layouts: Sequence[Layout]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from sawplan.model.plan import Sheet
 from sawplan.model.rules import Trims
 
 TRIM = 0  # the stage of a trim cut
+SHEET = "sheet"  # the name of the piece that stage 1 cuts
 
 
 class Rect(NamedTuple):
@@ -56,6 +58,10 @@ class Cut(NamedTuple):
     frees: tuple[int, ...]  # places in the layout's placements
 
     @property
+    def is_recut_trim(self) -> bool:
+        return self.stage == TRIM and self.piece_name != SHEET
+
+    @property
     def length(self) -> int:
         return self.piece.x_length if self.is_rip else self.piece.y_length
 
@@ -83,7 +89,11 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """One pattern. Cuts are in the order in which they are made."""
+    """One pattern. Cuts are in the order in which they are made.
+
+    In books, its sheets may have other parts in the same places. Then `sheet` and `placements` are the first sheet's,
+    and `variants` has a layout for each kind of sheet.
+    """
 
     number: int
     sheet: Sheet
@@ -95,6 +105,19 @@ class Layout:
     regions: tuple[Region, ...]  # depth first
     offcuts: tuple[Rect, ...]
     waste: tuple[Rect, ...]
+    variants: tuple[Layout, ...] = ()
+
+    @property
+    def runs(self) -> tuple[Layout, ...]:
+        """Its sheets, as layouts in each of which they are identical."""
+        return self.variants or (self,)
+
+    def parts_at(self, place: int) -> dict[Placement, list[int]]:
+        """What lies in one of its placements' places, with the numbers of the sheets on which it does."""
+        found: dict[Placement, list[int]] = {}
+        for run in self.runs:
+            found.setdefault(run.placements[place], []).extend(run.sheet_numbers)
+        return {placement: sorted(numbers) for placement, numbers in found.items()}
 
     @property
     def num_sheets(self) -> int:
@@ -109,8 +132,8 @@ class Layout:
     @property
     def num_turns(self) -> int:
         """Each piece that is cut further is turned once, and the sheet whenever its passes change direction."""
-        on_sheet = [cut.is_rip for cut in self.cuts if cut.stage <= 1]
-        pieces = {cut.piece_name for cut in self.cuts if cut.stage > 1}
+        on_sheet = [cut.is_rip for cut in self.cuts if cut.piece_name == SHEET]
+        pieces = {cut.piece_name for cut in self.cuts} - {SHEET}
         return len(pieces) + sum(one != other for one, other in pairwise(on_sheet))
 
     @property
@@ -121,3 +144,8 @@ class Layout:
     def cutting_order(self) -> list[Placement]:
         """The placements in the order in which they come off the saw."""
         return [self.placements[at] for cut in self.cuts for at in cut.frees] or list(self.placements)
+
+
+def runs_of(layouts: Iterable[Layout]) -> list[Layout]:
+    """For whatever goes by a sheet's own parts or its row of stock."""
+    return [run for layout in layouts for run in layout.runs]

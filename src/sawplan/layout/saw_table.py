@@ -7,7 +7,8 @@ from collections import defaultdict
 from sawplan.layout.geometry import TRIM, Cut, Layout, Rect
 from sawplan.layout.matching import blocks_of
 from sawplan.model.job import Job
-from sawplan.model.rules import DEEPEST, STAGE_NAMES
+from sawplan.model.lengths import readable
+from sawplan.model.rules import DEEPEST, FIRST_RECUT, STAGE_NAMES
 
 
 class SawTable:
@@ -23,6 +24,8 @@ class SawTable:
         self._by_span: dict[tuple[bool, int, int], dict[Rect, None]] = defaultdict(dict)
         self._deepest = job.rules.deepest - job.rules.has_trimming  # of any cut but a trimming one
         self._starts_with_rip = layout.sheet.first_cut == "rip"
+        self._outline = layout.outline
+        self._recut: set[tuple[Rect, bool]] = set()  # pieces that have had their recut trim, with its direction
         self._add(layout.outline, TRIM)
 
     def _add(self, piece: Rect, stage: int) -> None:
@@ -30,12 +33,15 @@ class SawTable:
         self._by_span[True, piece.x, piece.x_length][piece] = None
         self._by_span[False, piece.y, piece.y_length][piece] = None
 
-    def _is_within_a_set(self, piece: Rect) -> bool:
-        """Its cuts may go one stage beyond the rule, and a trimming cut may follow."""
+    def _parts_in(self, piece: Rect) -> set[Rect]:
         ranges = (piece.across(False), piece.across(True))
-        inside = {
+        return {
             rect for rect in self._parts if all(low <= at < high for at, (low, high) in zip(rect, ranges, strict=False))
         }
+
+    def _is_within_a_set(self, piece: Rect) -> bool:
+        """Its cuts may go one stage beyond the rule, and a trimming cut may follow."""
+        inside = self._parts_in(piece)
         return any(inside <= block for block in self._blocks)
 
     def _may_go_deeper(self, cut: Cut, piece: Rect, earlier: int, sides: list[Rect]) -> bool:
@@ -44,6 +50,43 @@ class SawTable:
         if cut.stage <= self._deepest + (self.job.rules.has_trimming and is_trimming):
             return True
         return cut.stage <= self._deepest + 1 + is_trimming and self._is_within_a_set(piece)
+
+    def _too_deep(self) -> str:
+        stages = self.job.stages
+        return f"would need more than {f'{DEEPEST} stages' if stages == 'any' else STAGE_NAMES[stages]}"
+
+    def _recut_trim_fault(self, cut: Cut, piece: Rect, sides: list[Rect]) -> str | None:
+        """It is the first cut of the stage that follows. Where it frees a part, it is that part's trimming cut."""
+        earlier = self.stages[piece]
+        stage = earlier + 1 + (self._starts_with_rip != (cut.is_rip == (earlier % 2 == 0)))
+        stage += 2 * (stage < FIRST_RECUT)  # the stages before had nothing to cut
+        if cut.at + self.job.kerf != piece.across(cut.is_rip)[0] + self.job.recut_trim:
+            return "is a trim that is not at the trim"
+        if not self.job.recut_trim or not sides or (piece, cut.is_rip) in self._recut:
+            return "is a recut trim where none is due"
+        if stage > self._deepest and sides[-1] in self._parts:
+            return None if self._may_go_deeper(cut._replace(stage=stage), piece, earlier, sides) else self._too_deep()
+        self._recut.add((sides[-1], cut.is_rip))
+        return None
+
+    def _stage_fault(self, cut: Cut, piece: Rect, sides: list[Rect]) -> str | None:
+        job, earlier = self.job, self.stages[piece]
+        if self._starts_with_rip != (cut.is_rip == (cut.stage % 2 == 1)):
+            return f"runs the wrong way for stage {cut.stage}"
+        if earlier > cut.stage or (cut.stage > self._deepest and not self._may_go_deeper(cut, piece, earlier, sides)):
+            return self._too_deep()
+        is_recut = cut.stage >= FIRST_RECUT and earlier < cut.stage
+        if job.recut_trim and is_recut and (piece, cut.is_rip) not in self._recut:
+            return f"comes without the recut trim of {readable(job.recut_trim, job.unit)} {job.unit}"
+        return self._waste_fault(cut, piece) if job.min_waste else None
+
+    def _waste_fault(self, cut: Cut, piece: Rect) -> str | None:
+        job, is_rip = self.job, cut.is_rip
+        far, high = cut.at + job.kerf, piece.across(is_rip)[1]
+        is_trim = cut.at == self.usable.across(is_rip)[1] and high == self._outline.across(is_rip)[1]
+        if high - far >= job.min_waste or is_trim or self._parts_in(piece.between(is_rip, far, high)):
+            return None
+        return f"leaves {readable(max(0, high - far), job.unit)} {job.unit} beyond the blade, less than --min-waste"
 
     def make(self, cut: Cut) -> str | None:
         """Returns the fault, if the cut cannot be made."""
@@ -54,18 +97,19 @@ class SawTable:
                 break
         else:
             return "does not run from edge to edge of a piece"
-        if cut.stage == TRIM:
-            if far != self.usable.across(is_rip)[0] and near != self.usable.across(is_rip)[1]:
-                return "is a trim that is not at the trim"
-        elif self._starts_with_rip != (is_rip == (cut.stage % 2 == 1)):
-            return f"runs the wrong way for stage {cut.stage}"
         sides = [piece.between(is_rip, start, end) for start, end in ((low, near), (far, high)) if start < end]
-        earlier = self.stages.pop(piece)
-        if earlier > cut.stage or (cut.stage > self._deepest and not self._may_go_deeper(cut, piece, earlier, sides)):
-            stages = self.job.stages
-            return f"would need more than {f'{DEEPEST} stages' if stages == 'any' else STAGE_NAMES[stages]}"
+        if cut.stage != TRIM:
+            fault = self._stage_fault(cut, piece, sides)
+        elif cut.is_recut_trim:
+            fault = self._recut_trim_fault(cut, piece, sides)
+        else:
+            is_at_trim = far == self.usable.across(is_rip)[0] or near == self.usable.across(is_rip)[1]
+            fault = None if is_at_trim else "is a trim that is not at the trim"
+        if fault:
+            return fault
+        stage = max(cut.stage, self.stages.pop(piece))
         del self._by_span[True, piece.x, piece.x_length][piece], self._by_span[False, piece.y, piece.y_length][piece]
         for side in sides:
-            self._add(side, cut.stage)
+            self._add(side, stage)
         self.sawdust += (min(far, high) - max(near, low)) * length
         return None

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import count
 
-from sawplan.layout.geometry import Layout, Rect
+from sawplan.layout.geometry import Layout, Rect, runs_of
 from sawplan.model.job import Job
 from sawplan.model.stock import Stock
 
@@ -29,7 +29,7 @@ class Offcuts:
         ranks = {material: at for at, material in enumerate(job.materials)}
         counts: Counter[Stock] = Counter()
         order = {}
-        for layout in layouts:
+        for layout in runs_of(layouts):
             for rect in layout.offcuts:
                 kind = self._as_stock(layout, rect)
                 counts[kind] += layout.num_sheets
@@ -60,7 +60,7 @@ class Offcuts:
 def stock_after(job: Job, layouts: Sequence[Layout]) -> list[Stock]:
     """Every row stays in its place, a used-up one at 0. The new offcuts follow."""
     used: Counter[int | None] = Counter()
-    for layout in layouts:
+    for layout in runs_of(layouts):
         used[job.stock[layout.sheet.stock].listed_at] += layout.num_sheets
     left = [
         stock if stock.quantity is None else replace(stock, quantity=stock.quantity - used[at])

@@ -10,6 +10,7 @@ from sawplan.layout.geometry import Layout
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
 from sawplan.model.plan import Bound, Plan
+from sawplan.model.score import cycles_for
 
 
 @dataclass
@@ -18,6 +19,7 @@ class Totals:
 
     sheets: Counter[int] = field(default_factory=Counter)  # by place in the job's stock
     num_patterns: int = 0
+    num_cycles: int = 0
     num_pieces: int = 0
     num_passes: int = 0
     num_turns: int = 0
@@ -41,19 +43,22 @@ def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
     totals = Totals()
     for layout in layouts:
         count = layout.num_sheets
-        totals.sheets[layout.sheet.stock] += count
         totals.num_patterns += 1
+        totals.num_cycles += cycles_for([count], job.book_heights[layout.sheet.material])
         totals.num_pieces += count * len(layout.placements)
         totals.num_passes += count * len(layout.cuts)
         totals.num_turns += count * layout.num_turns
         totals.cut_length += count * sum([cut.length for cut in layout.cuts])
         totals.sheet_area += count * layout.outline.area
-        for placement in layout.placements:
-            part = job.parts[placement.part]
-            totals.part_area += count * part.area
-            totals.orders.add(part.order)
-            for _, band, length in part.banding:
-                totals.banding[band] += count * length
+        for run in layout.runs:
+            copies = run.num_sheets
+            totals.sheets[run.sheet.stock] += copies
+            for placement in run.placements:
+                part = job.parts[placement.part]
+                totals.part_area += copies * part.area
+                totals.orders.add(part.order)
+                for _, band, length in part.banding:
+                    totals.banding[band] += copies * length
         for offcut in layout.offcuts:
             totals.offcuts[offcut.x_length, offcut.y_length] += count
     return totals

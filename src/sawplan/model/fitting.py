@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from sawplan.model.errors import InputError, counted, listing
 from sawplan.model.lengths import readable, readable_size
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, Message, joined
 from sawplan.model.parts import Grain, Part
 from sawplan.model.rules import Rules
 
@@ -31,12 +31,15 @@ class MisfitError(InputError):
         self.misfits = misfits
 
 
-def fits(part: Part, grain: Grain, rooms: Iterable[tuple[int, int]], rules: Rules) -> bool:
-    return any(
-        (grain != "width" and rules.allow((part.length, part.width), room))
-        or (grain != "length" and rules.allow((part.width, part.length), room))
-        for room in rooms
-    )
+def lying_ways(part: Part, grain: Grain) -> list[tuple[int, int]]:
+    """Its sides along the sheet's length and width."""
+    ways = {"length": (part.length, part.width), "width": (part.width, part.length)}
+    return [size for along, size in ways.items() if grain in (along, "none")]
+
+
+def fits(part: Part, grain: Grain, rooms: Iterable[tuple[int, ...]], rules: Rules) -> bool:
+    ways = lying_ways(part, grain)
+    return any(rules.allow(size, room) for room in rooms for size in ways)
 
 
 def require_fit(job: Job) -> None:
@@ -50,7 +53,7 @@ def require_fit(job: Job) -> None:
     misfits = {index: misfit for index, part in doubtful if (misfit := _misfit(job, part))}
     for name, members in job.sets.items():
         if fault := _mismatch(job, members):
-            misfits |= dict.fromkeys(members, Misfit(f"the matched set {name!r} {fault}"))
+            misfits |= dict.fromkeys(members, Misfit(Message(f"the matched set {name!r} ", fault)))
     if misfits:
         lines = [Message(f"{job.parts[index].label}: ", misfit.text) for index, misfit in misfits.items()]
         raise MisfitError(listing(f"{counted(len(lines), 'part')} cannot be cut:", lines), misfits)
@@ -58,43 +61,68 @@ def require_fit(job: Job) -> None:
 
 def _roomy_sizes(job: Job) -> tuple[int, int]:
     """A length and a width within which any part fits a sheet of its material, lying along it."""
-    largest = [max(rooms, key=min) for rooms in job._rooms.values() if rooms]
+    largest = [max(rooms, key=lambda room: min(room[:2])) for rooms in job._rooms.values() if rooms]
     if job.min_strip or job.max_strip or not largest:
         return 0, 0
-    return min(length for length, _ in largest), min(width for _, width in largest)
+    gap = job.rules.least_gap
+    return min(room.length for room in largest) - gap, min(room.width for room in largest) - gap
 
 
 def _misfit(job: Job, part: Part) -> Misfit | None:
     rooms, grain, unit = job._rooms[part.material], job.grain_of(part), job.unit
     if not rooms:
         return None  # it stays uncut, and the plan says so
-    if part.quantity > MOST_PER_SHEET and max(a * b for a, b in rooms) > MOST_PER_SHEET * part.area:
+    if part.quantity > MOST_PER_SHEET and max(room.length * room.width for room in rooms) > MOST_PER_SHEET * part.area:
         crowded = f"more than {MOST_PER_SHEET:,} of it would share a sheet"
         return Misfit(Message(f"{crowded}; is the unit right (", Flag("units"), ")?"))
-    if fits(part, grain, rooms, job.rules):
+    # A set is cut as one block, so the rules ask nothing of its parts one by one.
+    if fits(part, grain, rooms, Rules() if part.match else job.rules):
         return None
     sheets = [job.stock[index] for index in job.stock_for(part.material)]
     untrimmed = {(sheet.length, sheet.width) for sheet in sheets}
-    if job.factory_edges and fits(part, grain, untrimmed, job.rules):
+    fits_untrimmed = any(job.edges_to_keep(part, sheet) for sheet in sheets)
+    if job.factory_edges and fits_untrimmed:
         return None
     size = f"{readable_size(part.length, part.width, unit)} {unit}"
     largest = max(sheets, key=lambda stock: stock.area)
     sheet = f"{readable_size(largest.length, largest.width, unit)} {unit}"
     sheet = f"the sheet ({sheet})" if len(sheets) == 1 else f"any sheet in stock (the largest is {sheet})"
-    if all(min(room) <= 0 for room in rooms):
+    if all(min(room[:2]) <= 0 for room in rooms):
         return Misfit(f"the trim leaves nothing of {sheet}")
-    if fits(part, grain, untrimmed, job.rules):
+    if rule := _allowance_in_the_way(job, lambda rules: fits(part, grain, rooms, rules)):
+        return Misfit(Message(f"{size} ", rule))
+    if fits_untrimmed:
         advice = Message(Flag("factory_edges"), " cuts it from an untrimmed sheet")
         return Misfit(Message(f"{size} fits {sheet} only without its trim; ", advice), needs_factory_edges=True)
-    if fits(part, grain, untrimmed, replace(job.rules, min_strip=0)):
-        fault = f"{size} cannot come from a strip of at least {readable(job.min_strip, unit)} {unit}"
-        return Misfit(Message(f"{fault} (", Flag("min_strip"), ") with ", Flag("stages", job.stages)))
+    if fits(part, grain, rooms, replace(job.rules, min_strip=0)):
+        return _too_narrow(job, size)
+    if rule := _allowance_in_the_way(job, lambda rules: fits(part, grain, untrimmed, rules)):
+        return Misfit(Message(f"{size} ", rule))
+    if job.min_strip and fits(part, grain, untrimmed, Rules(job.stages, job.first_cut, 0, job.max_strip)):
+        return _too_narrow(job, size)
     if fits(part, grain, untrimmed, Rules()):
         fault = f"{size} needs a strip wider than {readable(job.max_strip or 0, unit)} {unit}"
         return Misfit(Message(f"{fault} (", Flag("max_strip"), ")"))
     if fits(part, "none", untrimmed, Rules()):
         return Misfit(f"{size} would fit {sheet} only if turned, which its grain forbids")
     return Misfit(f"{size} is larger than {sheet}")
+
+
+def _too_narrow(job: Job, size: str) -> Misfit:
+    fault = f"{size} cannot come from a strip of at least {readable(job.min_strip, job.unit)} {job.unit}"
+    return Misfit(Message(f"{fault} (", Flag("min_strip"), ") with ", Flag("stages", job.stages)))
+
+
+def _allowance_in_the_way(job: Job, would_fit: Callable[[Rules], bool]) -> Message | None:
+    """The least waste or the recut trim, if something would fit without it."""
+    rules, unit = job.rules, job.unit
+    if job.min_waste and would_fit(replace(rules, least_gap=0)):
+        fault = f"would leave less than {readable(job.min_waste, unit)} {unit} of waste beyond the blade"
+        return Message(f"{fault} (", Flag("min_waste"), ")")
+    if job.recut_trim and would_fit(replace(rules, least_gap=0, recut_trim=0)):
+        fault = f"leaves no room for the recut trim of {readable(job.recut_trim, unit)} {unit}"
+        return Message(f"{fault} (", Flag("recut_trim"), ")")
+    return None
 
 
 def _mismatch(job: Job, members: Sequence[int]) -> str | None:
@@ -106,7 +134,14 @@ def _mismatch(job: Job, members: Sequence[int]) -> str | None:
     if job.has_batches and len({part.order for part in parts}) > 1:
         return "has parts of several orders, which batches could part"
     block, rooms = job.block_of(members), job._rooms[parts[0].material]
-    if rooms and not any(job.rules.allow(block, room) for room in rooms):
-        size = f"{readable_size(*block, job.unit)} {job.unit}"
-        return f"is {size} end to end, which is longer or wider than any trimmed sheet or strip"
-    return None
+    if not rooms or any(job.rules.allow(job.room_for_set(members), room, is_set=True) for room in rooms):
+        return None
+    size = f"is {readable_size(*block, job.unit)} {job.unit} end to end, which "
+    if job.min_waste or job.recut_trim:
+        bare = replace(job.rules, least_gap=0, recut_trim=0)
+        if any(bare.allow(block, room) for room in rooms):
+            flags = [Flag(name) for name in ("min_waste", "recut_trim") if getattr(job, name)]
+            return Message(size, "leaves too little room for ", joined(" and ", flags))
+    if any(replace(job.rules, min_strip=0).allow(block, room) for room in rooms):
+        return Message(size, "is too narrow for a strip (", Flag("min_strip"), ")")
+    return f"{size}is longer or wider than any trimmed sheet or strip"

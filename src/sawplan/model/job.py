@@ -3,20 +3,33 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from math import inf
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from sawplan.model.arguments import require_types
 from sawplan.model.errors import ArgumentError, InputError, counted, listing
-from sawplan.model.fitting import fits, require_fit
+from sawplan.model.fitting import fits, lying_ways, require_fit
 from sawplan.model.lengths import MM, SQUARE_METRE, Unit, require_allowance, require_length
 from sawplan.model.materials import is_same_material
+from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
-from sawplan.model.rules import FirstCut, Rules, Stages, Trims
-from sawplan.model.stock import STANDARD_SHEET, Stock, TitledCells
+from sawplan.model.rules import FirstCut, Room, Rules, Stages, Trims
+from sawplan.model.score import MOST_STACKED, require_stack_height
+from sawplan.model.stock import DEAREST, STANDARD_SHEET, Stock, TitledCells
+
+MOST_ALLOWANCE = 500 * MM  # of the least waste and the recut trim; more could overflow the kernels' integers
+
+
+class Original(NamedTuple):
+    """The plan that another optimiser made for a job. Its passes and stages are None if its cuts cannot be followed."""
+
+    sheets: int
+    cycles: int
+    passes: int | None = None
+    stages: int | None = None
 
 
 @dataclass(frozen=True)
@@ -25,7 +38,8 @@ class Job:
 
     `kerf` lies between neighbours only. `trim` is what each edge of a sheet loses, its own kerf included,
     unless that side has a trim of its own. With `factory_edges`, a part too long for that gets an untrimmed sheet.
-    `stages`, `first_cut`, `min_strip` and `max_strip` are the saw's rules, as in the flags of `sawplan solve`.
+    The saw's rules are as in the flags of `sawplan solve`: `stages`, `first_cut`, `min_strip`, `max_strip`,
+    `min_waste` and `recut_trim`, and for books `stack_height`, `cut_height` and `cycle_cost`.
     A rip runs along the sheet's length. `batch_parts` and `batch_area` (m²) put whole orders into batches.
     `min_offcut` is the long and the short side of the smallest leftover worth keeping.
     `stock_list` is the shop's whole list, of which `stock` has the rows for these materials. `stock_aside` are the
@@ -61,6 +75,12 @@ class Job:
     stock_aside: tuple[TitledCells, ...] = ()
     has_stock_list: bool = False
     offcut_prefix: str = ""
+    min_waste: int = 0
+    recut_trim: int = 0
+    stack_height: int | None = None
+    cut_height: int | None = None
+    cycle_cost: float = 0.0
+    original: Original | None = None
 
     def __post_init__(self) -> None:
         for name in ("parts", "stock", "min_offcut", "stock_list", "stock_aside", "notes", "warnings", "left_out"):
@@ -80,6 +100,7 @@ class Job:
                 f"a material must be a Material with a name in text, and a match text: {error}"
             ) from error
         self._check_settings()
+        self._check_books()
         self._check_stock()
         require_fit(self)
         if self.has_batches:
@@ -118,9 +139,38 @@ class Job:
         sizes = [(p.width, p.length) if p.grain == "width" else (p.length, p.width) for p in parts]
         return sum(length + self.kerf for length, _ in sizes) - self.kerf, max(width for _, width in sizes)
 
+    def room_for_set(self, members: Sequence[int]) -> tuple[int, int]:
+        """Its block, cut wider where a narrower part would leave a shaving, or a recut trim put it out of line."""
+        (length, width), margin = self.block_of(members), self.recut_trim + self.rules.least_gap
+        steps = {width - self.block_of([member])[1] for member in members} - {0}
+        is_ragged = any(self.recut_trim or step < margin for step in steps)
+        return length, width + margin * is_ragged
+
     @cached_property
     def rules(self) -> Rules:
-        return Rules(self.stages, self.first_cut, self.min_strip, self.max_strip)
+        least_gap = self.min_waste and self.min_waste + self.kerf
+        return Rules(self.stages, self.first_cut, self.min_strip, self.max_strip, least_gap, self.recut_trim)
+
+    def thickness_of(self, material: Material) -> int | None:
+        """By the cut list, or else by the stock."""
+        stocked = (self.stocked_as(index, material).thickness for index in self.stock_for(material))
+        return material.thickness or max(filter(None, stocked), default=None)
+
+    @cached_property
+    def book_heights(self) -> dict[Material, int]:
+        """The most sheets of each material that the saw cuts at once."""
+
+        def height(material: Material) -> int:
+            thickness = self.cut_height and self.thickness_of(material)
+            if not self.cut_height or not thickness:
+                return int(self.stack_height or 1)
+            return max(1, min(self.cut_height // thickness, int(self.stack_height or MOST_STACKED)))
+
+        return {material: height(material) for material in self.materials}
+
+    @cached_property
+    def has_books(self) -> bool:
+        return max(self.book_heights.values()) > 1
 
     @cached_property
     def trims(self) -> Trims:
@@ -136,7 +186,27 @@ class Job:
 
     def needs_factory_edges(self, part: Part) -> bool:
         """It fits no sheet in stock once that is trimmed."""
-        return not fits(part, self.grain_of(part), self._rooms[part.material], self.rules)
+        return self._fits_no_sheet(part, lambda stock: stock.quantity != 0)
+
+    def may_keep_factory_edges(self, part: Part) -> bool:
+        """The sheets that hold it once they are trimmed, if there are any, can run out."""
+        return self.factory_edges and self._fits_no_sheet(part, lambda stock: stock.quantity is None)
+
+    def _fits_no_sheet(self, part: Part, counts: Callable[[Stock], bool]) -> bool:
+        sheets = filter(counts, (self.stock[index] for index in self.stock_for(part.material)))
+        rooms = (stock.room(self.trims_of(stock)) for stock in sheets)
+        return not part.match and not fits(part, self.grain_of(part), rooms, self.rules)
+
+    def edges_to_keep(self, part: Part, stock: Stock) -> set[tuple[bool, bool]]:
+        """For a part too long for this sheet once it is trimmed: whether its length and its width must stay whole."""
+        trims, ways = self.trims_of(stock), lying_ways(part, self.grain_of(part))
+        length, width = stock.within(trims)
+        needs = [(size[0] > length, size[1] > width) for size in ways]
+        return {
+            need
+            for size, need in zip(ways, needs, strict=True)
+            if 0 < sum(need) == min(map(sum, needs)) and self.rules.allow(size, stock.room(trims.without(*need)))
+        }
 
     def stock_for(self, material: Material) -> list[int]:
         """The places in `stock` of the sheets that this material may be cut from."""
@@ -165,6 +235,14 @@ class Job:
         rates = [(other.cost or 0) / other.area for other in priced]
         return stock.area * sum(rates) / len(rates) if rates else None
 
+    def outlay_for(self, index: int, material: Material) -> float:
+        """The price of `stock[index]`. Where there are no prices, its area as a share of the material's largest."""
+        if (price := self.price_of(self.stock[index])) is not None:
+            return price
+        sheets = (self.stock[at] for at in self.stock_for(material))
+        areas = [sheet.area for sheet in sheets if not sheet.is_offcut and sheet.quantity != 0]
+        return self.stock[index].area / max(areas, default=self.stock[index].area)
+
     @cached_property
     def _stock_by_material(self) -> dict[Material | None, list[int]]:
         places: dict[Material | None, list[int]] = {}
@@ -174,10 +252,10 @@ class Job:
         return places
 
     @cached_property
-    def _rooms(self) -> dict[Material, set[tuple[int, int]]]:
+    def _rooms(self) -> dict[Material, set[Room]]:
         """The trimmed sizes of each material's sheets."""
         sheets = {material: (self.stock[index] for index in self.stock_for(material)) for material in self.materials}
-        return {material: {s.within(self.trims_of(s)) for s in own} for material, own in sheets.items()}
+        return {material: {s.room(self.trims_of(s)) for s in own} for material, own in sheets.items()}
 
     @cached_property
     def _grained(self) -> set[Material]:
@@ -192,6 +270,10 @@ class Job:
         for trim in (self.trim, *self.trims):
             require_allowance("trim", trim)
         require_allowance("the narrowest strip", self.min_strip)
+        for name, length in (("the least waste", self.min_waste), ("the recut trim", self.recut_trim)):
+            require_allowance(name, length)
+            if length > MOST_ALLOWANCE:
+                raise InputError(f"{name} is above the limit of {MOST_ALLOWANCE // MM} mm")
         if self.max_strip is not None:
             require_length("the widest strip", self.max_strip, shortest=max(MM // 10, self.min_strip))
         for side in self.min_offcut:
@@ -203,6 +285,16 @@ class Job:
         for name, limit in (("parts", self.batch_parts), ("area", self.batch_area)):
             if limit is not None and not 0 < limit < inf:
                 raise InputError(f"a batch's {name} must be a number above zero, not {limit}")
+
+    def _check_books(self) -> None:
+        if self.stack_height is not None:
+            require_stack_height(self.stack_height)
+        if self.cut_height is not None:
+            require_length("the cut height", self.cut_height)
+        if not 0 <= self.cycle_cost <= DEAREST:
+            raise InputError(Message(Flag("cycle_cost"), f" must be from 0 to {DEAREST:,.0f}, not {self.cycle_cost}"))
+        object.__setattr__(self, "cycle_cost", float(self.cycle_cost))
+        object.__setattr__(self, "stack_height", self.stack_height and int(self.stack_height))
 
     def _check_stock(self) -> None:
         if not self.stock:

@@ -109,6 +109,17 @@ class JobOptions:
     first_cut: FirstCut = setting("any", RULES, "Direction of the first stage.")
     min_strip: Length = setting(0, RULES, "The narrowest strip that the clamps hold.", LENGTH)
     max_strip: Length | None = setting(None, RULES, "The widest strip that the fence reaches.", LENGTH)
+    min_waste: Length = setting(0, RULES, "The least waste that a pass may leave beyond the blade.", LENGTH)
+    recut_trim: Length = setting(
+        0, RULES, "What a piece loses, its kerf included, when it goes back on the saw for stage 3 or later.", LENGTH
+    )
+    stack_height: int | None = setting(None, RULES, "Sheets that the saw cuts at once, as a book. Default: 1.", "N")
+    cut_height: Length | None = setting(
+        None, RULES, "The highest book that the saw cuts. Each material's thickness divides it.", LENGTH
+    )
+    cycle_cost: float = setting(
+        0.0, RULES, "What cutting one book costs: in the stock's money, or in sheets if it has no prices.", "X"
+    )
     no_rotation: bool = setting(False, PARTS, "Keep every part's length along the sheet's length.")
     material: str | None = setting(None, PARTS, "Treat all parts as this one material.", "NAME")
     band_thickness: Length = setting(

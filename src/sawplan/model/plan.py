@@ -12,6 +12,7 @@ from sawplan.model.arguments import require_types
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
+from sawplan.model.score import Score, cycles_for
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,10 +46,11 @@ class Stack(_Branch):
     """Pieces one above the other, parted by stage 3. It is as wide as the widest.
 
     In three stages they have one width. Beyond that, a narrower piece is trimmed, and a `Strip` may stand in a piece's
-    place: its stacks are parted by stage 4, and so on.
+    place: its stacks are parted by stage 4, and so on. With a `size`, it is cut that wide instead.
     """
 
     pieces: tuple[Piece | Strip, ...]
+    size: int = 0
 
     @property
     def children(self) -> tuple[Piece | Strip, ...]:
@@ -57,9 +59,13 @@ class Stack(_Branch):
 
 @dataclass(frozen=True, slots=True)
 class Strip(_Branch):
-    """Stacks side by side, parted by stage 2. It is as high as the highest."""
+    """Stacks side by side, parted by stage 2. It is as high as the highest, unless it has a `size`.
+
+    A size leaves room for a recut trim, or for waste that is wide enough.
+    """
 
     stacks: tuple[Stack, ...]
+    size: int = 0
 
     @property
     def children(self) -> tuple[Stack, ...]:
@@ -83,7 +89,7 @@ def with_pieces(strip: Strip, change: Callable[[Piece], Piece | Strip]) -> Strip
     def changed(node: Piece | Strip) -> Piece | Strip:
         return change(node) if isinstance(node, Piece) else with_pieces(node, change)
 
-    return Strip(tuple(Stack(tuple(map(changed, stack.pieces))) for stack in strip.stacks))
+    return Strip(tuple(Stack(tuple(map(changed, stack.pieces)), stack.size) for stack in strip.stacks), strip.size)
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,11 +109,33 @@ class Sheet:
 
 @dataclass(frozen=True, slots=True)
 class Bound:
-    """Under the job's rules, no plan cuts this material from fewer `sheets`. `is_met`: this one costs the least."""
+    """Under the job's rules, no plan cuts this material from fewer `sheets`, or in books in fewer `cycles`.
+
+    `is_met`: this one costs the least, its cycles included where they have a price.
+    """
 
     material: Material
     sheets: int
     is_met: bool
+    cycles: int = 0
+
+
+def least_cycles(job: Job, bound: Bound) -> int:
+    return max(bound.cycles, cycles_for([bound.sheets], job.book_heights.get(bound.material, 1)))
+
+
+def _cuts_of(job: Job, sheet: Sheet) -> object:
+    """Equal for sheets that can lie in one book, also where one is owned and the other bought."""
+
+    def shape(node: Node) -> object:
+        if not isinstance(node, Piece):
+            return node.size, tuple(map(shape, node.children))
+        part = job.parts[node.part]
+        return (part.width, part.length) if node.is_rotated else (part.length, part.width)
+
+    stock = job.stock[sheet.stock]
+    kind = (stock.length, stock.width, stock.is_offcut, stock.has_grain, job.trims_of(stock))
+    return kind, sheet.material, sheet.batch, sheet.first_cut, tuple(map(shape, sheet.strips))
 
 
 @dataclass(frozen=True)
@@ -131,9 +159,36 @@ class Plan:
         """Each distinct sheet, with how often it is cut."""
         return Counter(self.sheets)
 
+    @cached_property
+    def pattern_sheets(self) -> list[list[Sheet]]:
+        """The distinct sheets of each pattern. In books, the same cuts are enough, whatever the parts are called."""
+        found: dict[object, list[Sheet]] = {}
+        for sheet in self.patterns:
+            is_in_books = self.job.book_heights.get(sheet.material, 1) > 1
+            found.setdefault(_cuts_of(self.job, sheet) if is_in_books else len(found), []).append(sheet)
+        return list(found.values())
+
     @property
     def num_patterns(self) -> int:
-        return len(self.patterns)
+        return len(self.pattern_sheets)
+
+    @cached_property
+    def cycles_by_material(self) -> Counter[Material]:
+        cycles: Counter[Material] = Counter()
+        for sheets in self.pattern_sheets:
+            material, count = sheets[0].material, sum(map(self.patterns.__getitem__, sheets))
+            cycles[material] += cycles_for([count], self.job.book_heights.get(material, 1))
+        return cycles
+
+    @property
+    def num_cycles(self) -> int:
+        """How many books the saw cuts. Without books, that is the number of sheets."""
+        return self.cycles_by_material.total()
+
+    @property
+    def least_cycles(self) -> int:
+        """No plan cuts the whole job in fewer cycles."""
+        return sum(least_cycles(self.job, bound) for bound in self.bounds)
 
     @property
     def lower_bound(self) -> int:
@@ -166,6 +221,15 @@ class Plan:
             return None
         return sum((prices[index] or 0.0) * count for index, count in used.items())
 
+    @property
+    def score(self) -> Score:
+        """Without prices, its cost is in sheets: each material's largest counts as one."""
+        job = self.job
+        uncut = sum(job.parts[at].area * count for at, count in self.uncut)
+        stock = sum(count * job.outlay_for(sheet.stock, sheet.material) for sheet, count in self.patterns.items())
+        in_books = sum(cycles for material, cycles in self.cycles_by_material.items() if job.book_heights[material] > 1)
+        return Score(uncut, round(stock + job.cycle_cost * self.num_cycles, 9), in_books)
+
     def only_batch(self, batch: int) -> Plan:
         """One batch as a plan of its own, with sheets counted from 1 and no bounds."""
         sheets = [sheet for sheet in self.sheets if sheet.batch == batch]
@@ -178,5 +242,5 @@ class Plan:
             return with_pieces(strip, lambda piece: replace(piece, part=places[piece.part]))
 
         parts = tuple(replace(self.job.parts[part], quantity=counts[part]) for part in places)
-        job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}")
+        job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}", original=None)
         return Plan(job, tuple(replace(sheet, strips=tuple(map(renumbered, sheet.strips))) for sheet in sheets))

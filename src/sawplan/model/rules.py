@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 FirstCut = Literal["any", "rip", "cross"]
 Stages = Literal["2", "2+", "3", "3+", "4", "any"]  # each allows all that those before it do
 
+FIRST_RECUT = 3  # the stage
 DEEPEST = 9  # the last stage that "any" uses: PTX has no number for a tenth
 STAGE_NAMES = {
     "2": "two stages",
@@ -32,14 +33,28 @@ class Trims(NamedTuple):
         return Trims(*((0, 0) if length else self[:2]), *((0, 0) if width else self[2:]))
 
 
+class Room(NamedTuple):
+    """What the trims leave of a sheet, and the trims at its far edges."""
+
+    length: int
+    width: int
+    right: int = 0
+    top: int = 0
+
+
 @dataclass(frozen=True)
 class Rules:
-    """`min_strip` and `max_strip` limit what the first stage cuts off, in ticks."""
+    """In ticks. `min_strip` and `max_strip` limit what the first stage cuts off.
+
+    What is left of a piece is nothing, or at least `least_gap`: the least waste and its kerf.
+    """
 
     stages: Stages = "3"
     first_cut: FirstCut = "any"
     min_strip: int = 0
     max_strip: int | None = None
+    least_gap: int = 0
+    recut_trim: int = 0
 
     @property
     def deepest(self) -> int:
@@ -51,15 +66,28 @@ class Rules:
         """Its deepest stage only brings single parts to size."""
         return self.stages.endswith("+")
 
-    def allow(self, size: tuple[int, int], room: tuple[int, int]) -> bool:
+    def least_rest(self, far_trim: int) -> int:
+        """The least gap at a sheet's far edge, where waste and trim may go as one piece."""
+        return max(0, self.least_gap - far_trim)
+
+    def _strip_for(self, size: int, is_recut: bool) -> int:
+        """The narrowest that holds one stack of this height."""
+        if size >= self.min_strip and not is_recut:
+            return size
+        size += self.recut_trim
+        return size if size >= self.min_strip else max(self.min_strip, size + self.least_gap)
+
+    def allow(self, size: tuple[int, int], room: tuple[int, ...], is_set: bool = False) -> bool:
         """Whether a part that lies so, with its sides along the sheet's length and width, can be cut from this room."""
         if size[0] > room[0] or size[1] > room[1]:
             return False
         for first_cut, across in (("rip", 1), ("cross", 0)):
             # Only a trimming cut or a third stage gets a narrow part out of a wider strip.
-            strip = size[across] if self.stages == "2" else max(size[across], self.min_strip)
-            if self.first_cut in ("any", first_cut) and self.min_strip <= strip <= min(
-                room[across], self.max_strip or strip
-            ):
+            if self.first_cut not in ("any", first_cut) or (self.stages == "2" and size[across] < self.min_strip):
+                continue
+            strip = self._strip_for(size[across], is_set and first_cut == "cross")
+            taken = (size[0], strip) if across else (strip, size[1])
+            gaps = zip((room[0] - taken[0], room[1] - taken[1]), room[2:] or (0, 0), strict=True)
+            if strip <= (self.max_strip or strip) and all(not gap or gap >= self.least_rest(far) for gap, far in gaps):
                 return True
         return False

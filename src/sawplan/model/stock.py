@@ -8,7 +8,7 @@ from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM, Unit, require_allowance, require_length
 from sawplan.model.parts import Material
-from sawplan.model.rules import Trims
+from sawplan.model.rules import Room, Trims
 
 DEAREST = 1e12
 MOST_SHEETS = 10**9
@@ -69,6 +69,9 @@ class Stock:
     def within(self, trims: Trims) -> tuple[int, int]:
         """The length and width that these trims leave."""
         return self.length - trims.left - trims.right, self.width - trims.bottom - trims.top
+
+    def room(self, trims: Trims) -> Room:
+        return Room(*self.within(trims), trims.right, trims.top)
 
 
 STANDARD_SHEET = Stock(2440 * MM, 1220 * MM)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from math import ceil, gcd, prod
+from math import ceil, gcd
 
 import numpy as np
 
 from sawplan.model.job import Job
-from sawplan.pipeline.groups import room_of, usable_stock
+from sawplan.pipeline.boards import board_of, usable_stock
 from sawplan.solvers.batching import Order, assign_batches
 from sawplan.solvers.budget import Budget
 
@@ -28,7 +28,7 @@ class OrderBook:
         numbers: dict[str, int] = {}
         order_of = [numbers.setdefault(part.order_name, len(numbers)) for part in job.parts]
         materials = {material: at for at, material in enumerate(job.materials)}
-        sheet_areas = [max((prod(room_of(job, at)) for at in usable_stock(job, m)), default=0) for m in job.materials]
+        sheet_areas = [max((board_of(job, at).area for at in usable_stock(job, m)), default=0) for m in job.materials]
         pieces: Counter[int] = Counter()
         areas: Counter[int] = Counter()
         sheets: list[dict[int, float]] = [defaultdict(float) for _ in numbers]

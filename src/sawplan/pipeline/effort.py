@@ -7,6 +7,7 @@ from math import exp
 from sawplan.pipeline.solvers import GroupState, can_prove
 from sawplan.solvers.patterns.generate import proof_moves, suits
 from sawplan.solvers.problem import Problem
+from sawplan.solvers.refine.books.rule import BookRule
 from sawplan.solvers.refine.layers import num_layers
 
 MOVES_PER_PIECE = 12_000
@@ -22,11 +23,15 @@ TIGHT_MOVES = 4_000_000  # the least for a group that may yet save a sheet
 PROVEN_GROUPS = 40  # with more open groups than this, time is better spent on sheets than on proofs
 FULL_EFFORT_GROUPS = 6  # in a job; more of them share that many times TIGHT_MOVES
 BATCHING_MOVES_PER_ORDER = 20_000
+BOOK_MOVES, BOOK_MOVES_PER_CYCLE = 1_500_000, 100_000  # for a group, and for each cycle that it might save
+MOST_BOOK_MOVES = 40_000_000  # in a job
 
 # Shares of the search. Each later round leaves out the groups that have met their bound.
 ROUNDS = (0.15, 0.3, 0.55)
 BATCHING_SHARE = 0.3  # of the time limit
+BOOKS_SHARE = 0.45  # of the search's time, if all parts repeat. The books also get what the sheets did not need
 FINISH_SHARES = (0.04, 0.4)  # the least and the most
+MOST_FINISH_IN_BOOKS = 0.15
 
 # More time gains about this many sheets: a little on any group, and more on a large one.
 GAIN_AT_LEAST, GAIN_PER_SHEET = 0.1, 0.004
@@ -82,3 +87,17 @@ def finish_share(finishing: float, searching: float, available: float) -> float:
     """Of the moves still `available`. Saving passes gets only what the search for sheets can spare."""
     spare = min(finishing, available - searching)
     return min(max(spare / max(available, 1), FINISH_SHARES[0]), FINISH_SHARES[1])
+
+
+def repeated_area(problem: Problem) -> int:
+    """Of the parts that could lie in a book."""
+    return sum(area * count for area, count in zip(problem.areas, problem.demand, strict=True) if count > 1)
+
+
+def book_moves(problem: Problem, state: GroupState, rule: BookRule, num_groups: int) -> float:
+    """None for a group that has no cycle to save. Only sheets full of repeated parts can be stacked."""
+    if rule.height == 1 or not state.best.patterns or rule.is_met(state.best) or not repeated_area(problem):
+        return 0.0
+    stackable = repeated_area(problem) / problem.board_area
+    cycles = max(1, min(rule.cycles(state.best) - rule.least_cycles, stackable))
+    return BOOK_MOVES * min(1, stackable, FULL_EFFORT_GROUPS / num_groups) + BOOK_MOVES_PER_CYCLE * cycles

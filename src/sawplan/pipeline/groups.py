@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from math import gcd
 
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
 from sawplan.model.plan import Piece
 from sawplan.model.rules import Rules
-from sawplan.solvers.greedy import pack
+from sawplan.pipeline.boards import board_of, usable_stock, with_untrimmed
+from sawplan.pipeline.prices import Prices, prices_of
+from sawplan.solvers.allowances import Allowances
 from sawplan.solvers.problem import NO_LIMIT, Board, Problem, Size
 
 Block = tuple[Piece, ...]  # what the solvers see as one piece: a part, or a matched set
 
 FIRST_CUTS = {"any": (False, True), "rip": (False,), "cross": (True,)}
 WITH_SETS = 10  # the most freedom: it leaves two of the nine stages for the cuts within a set
-NOMINAL_COST = 1e-3  # of an unlimited free sheet, against the cheapest bought area: still use as few as possible
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Group:
     problem: Problem
     members: list[list[Block]]  # per size, as they lie when the size is not turned
     stock: list[int]  # per board, its place in the job's stock
+    step: int  # the problem's unit, in ticks
+    prices: Prices
 
 
 def freedom_of(rules: Rules) -> int:
@@ -37,55 +39,9 @@ def freedom_of(rules: Rules) -> int:
     return 2 * (rules.deepest - 2) - rules.has_trimming
 
 
-def usable_stock(job: Job, material: Material) -> list[int]:
-    return [index for index in job.stock_for(material) if job.stock[index].quantity != 0]
-
-
-def room_of(job: Job, index: int, untrimmed: tuple[bool, bool] = (False, False)) -> tuple[int, int]:
-    """A sheet's trimmed length and width, each with one kerf added."""
-    stock = job.stock[index]
-    length, width = stock.within(job.trims_of(stock).without(*untrimmed))
-    return (length + job.kerf, width + job.kerf) if min(length, width) > 0 else (0, 0)
-
-
-def _boards(job: Job, stock: Sequence[int]) -> list[Board]:
-    sheets = [job.stock[index] for index in stock]
-    prices = [float(s.area) if (price := job.price_of(s)) is None else price for s in sheets]
-    rate = NOMINAL_COST * min((price / s.area for s, price in zip(sheets, prices, strict=True) if price), default=1)
-    prices = [price or rate * s.area * (s.quantity is None) for s, price in zip(sheets, prices, strict=True)]
-    if not any(prices):  # all of it is owned: use the least area
-        prices = [float(s.area) for s in sheets]
-    return [
-        Board(*room_of(job, index), job.stock[index].quantity, price / max(prices))
-        for index, price in zip(stock, prices, strict=True)
-    ]
-
-
-def _with_untrimmed(job: Job, problem: Problem, stock: list[int], oversize: set[int]) -> tuple[Problem, list[int]]:
-    """Add boards that keep their factory edges, as few as hold the oversize parts. They come out of the stock."""
-    boards, stock = list(problem.boards), list(stock)
-    left = {size: problem.demand[size] for size in oversize}
-    cheapest_first = sorted(range(len(boards)), key=lambda at: boards[at].cost)
-    for untrimmed, at in product([(True, False), (False, True), (True, True)], cheapest_first):
-        length, width = room_of(job, stock[at], untrimmed)
-        board = boards[at]._replace(length=length, width=width)
-        own = frozenset(size for size, count in left.items() if count and problem.holds(board, size))
-        if not own:
-            continue
-        demand = tuple(left[size] if size in own else 0 for size in range(len(problem.sizes)))
-        patterns = pack(replace(problem, demand=demand, boards=(board,))).patterns
-        for size in (size for pattern in patterns.elements() for size in pattern.sizes()):
-            left[size] -= 1
-        if board.quantity is not None:
-            boards[at] = boards[at]._replace(quantity=board.quantity - patterns.total())
-        boards.append(board._replace(quantity=patterns.total(), for_sizes=own))
-        stock.append(stock[at])
-    return replace(problem, boards=tuple(boards)), stock
-
-
-def _members(job: Job, parts: Iterable[int]) -> dict[Size, list[Block]]:
-    """In a fixed order, so that the order of the rows does not steer the search."""
-    members: dict[Size, list[Block]] = {}
+def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
+    """Each size has one set of cuts. Their order is fixed, so that the order of the rows does not steer the search."""
+    members: dict[tuple[Size, tuple[tuple[int, int], ...]], list[Block]] = {}
     for index in parts:
         part = job.parts[index]
         grain, block = job.grain_of(part), job.sets.get(part.match)
@@ -94,61 +50,65 @@ def _members(job: Job, parts: Iterable[int]) -> dict[Size, list[Block]]:
             length, width = (part.width, part.length) if is_rotated else (part.length, part.width)
             pieces: Block = (Piece(index, is_rotated),)
         elif block[0] == index:
-            length, width = job.block_of(block)
+            length, width = job.room_for_set(block)
             pieces = tuple(Piece(at, job.parts[at].grain == "width") for at in block)
         else:
             continue
-        members.setdefault(Size(length + job.kerf, width + job.kerf, grain == "none"), []).append(pieces)
-    return dict(sorted(members.items(), reverse=True))
+        within = tuple(job.block_of([piece.part]) for piece in pieces) if len(pieces) > 1 else ()
+        members.setdefault((Size(length + job.kerf, width + job.kerf, grain == "none"), within), []).append(pieces)
+    return [(size, own) for (size, _), own in sorted(members.items(), reverse=True)]
 
 
 def make_group(job: Job, material: Material, batch: int, parts: Iterable[int]) -> Group | None:
     """None if no sheet in stock holds any of the parts."""
     stock, members = usable_stock(job, material), _members(job, parts)
+    prices, pieces = prices_of(job, material, stock), [own for _, own in members]
     problem = Problem(
-        sizes=tuple(members),
-        demand=tuple(sum(job.parts[block[0].part].quantity for block in own) for own in members.values()),
-        boards=tuple(_boards(job, stock)),
+        sizes=tuple(size for size, _ in members),
+        demand=tuple(sum(job.parts[block[0].part].quantity for block in own) for own in pieces),
+        boards=tuple(board_of(job, index, prices.costs[index]) for index in stock),
         first_cuts=FIRST_CUTS[job.first_cut],
         freedom=min(freedom_of(job.rules), WITH_SETS) if job.sets else freedom_of(job.rules),
         min_strip=job.min_strip and job.min_strip + job.kerf,
         max_strip=NO_LIMIT if job.max_strip is None else job.max_strip + job.kerf,
+        allowances=Allowances(job.rules.least_gap, job.recut_trim),
+        sets=frozenset(size for size, own in enumerate(pieces) if len(own[0]) > 1),
     )
-    pieces = list(members.values())
-    if job.factory_edges:
-        oversize = {size for size, own in enumerate(pieces) if job.needs_factory_edges(job.parts[own[0][0].part])}
-        problem, stock = _with_untrimmed(job, problem, stock, oversize)
+    if job.factory_edges and stock:
+        problem, stock = with_untrimmed(job, problem, stock, [job.parts[own[0][0].part] for own in pieces])
     sizes = [size for size in range(len(pieces)) if any(problem.holds(board, size) for board in problem.boards)]
     boards = [at for at, board in enumerate(problem.boards) if any(problem.holds(board, size) for size in sizes)]
     if not sizes:
         return None
-    return Group(
-        material, batch, _reduced(problem, sizes, boards), [pieces[at] for at in sizes], [stock[at] for at in boards]
-    )
+    problem = replace(problem, boards=tuple(problem.boards[at] for at in boards)).of_sizes(sizes)
+    reduced = _in_units(problem, step := _step(problem))
+    return Group(material, batch, reduced, [pieces[at] for at in sizes], [stock[at] for at in boards], step, prices)
 
 
-def _reduced(problem: Problem, sizes: Sequence[int], boards: Sequence[int]) -> Problem:
-    """Only these sizes and boards, in the coarsest unit.
+def _step(problem: Problem) -> int:
+    """The coarsest unit.
 
     Every cut lies at a sum of part sides, so a board's remainder below their common factor is of no use.
+    It counts only where it could be too thin a waste.
     """
-    step = gcd(problem.min_strip, *(side for size in sizes for side in problem.sizes[size][:2]))
-    numbers = {size: at for at, size in enumerate(sizes)}
+    sides = [side for size in problem.sizes for side in size[:2]]
+    for board in problem.boards:
+        sides += [board.length, board.width, *board.rests] if any(board.rests) else []
+    return gcd(problem.min_strip, *problem.allowances, *sides)
 
+
+def _in_units(problem: Problem, step: int) -> Problem:
     def reduced(board: Board) -> Board:
-        for_sizes = frozenset(numbers[size] for size in board.for_sizes)
-        return board._replace(length=board.length // step, width=board.width // step, for_sizes=for_sizes)
+        rests = (board.rests[0] // step, board.rests[1] // step)
+        return board._replace(length=board.length // step, width=board.width // step, rests=rests)
 
     return replace(
         problem,
-        sizes=tuple(
-            Size(size.length // step, size.width // step, size.can_turn)
-            for size in map(problem.sizes.__getitem__, sizes)
-        ),
-        demand=tuple(problem.demand[size] for size in sizes),
-        boards=tuple(reduced(problem.boards[at]) for at in boards),
+        sizes=tuple(Size(size.length // step, size.width // step, size.can_turn) for size in problem.sizes),
+        boards=tuple(map(reduced, problem.boards)),
         min_strip=problem.min_strip // step,
         max_strip=problem.max_strip if problem.max_strip == NO_LIMIT else problem.max_strip // step,
+        allowances=Allowances(*(length // step for length in problem.allowances)),
     )
 
 

@@ -5,24 +5,27 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from statistics import fmean
 from time import monotonic
 
 from sawplan.model.job import Job
 from sawplan.model.options import SearchOptions
-from sawplan.model.parts import Material
-from sawplan.model.plan import Bound, Plan
+from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
+from sawplan.model.score import cycles_for
 from sawplan.pipeline import effort, steps, stockroom
 from sawplan.pipeline.batches import OrderBook, batch_parts
 from sawplan.pipeline.groups import Group, split
+from sawplan.pipeline.proofs import proven_bounds
 from sawplan.pipeline.sheets import sheets_of
 from sawplan.pipeline.solvers import GroupState
 from sawplan.pipeline.steps import Task
 from sawplan.pipeline.stockroom import owned_first
 from sawplan.pipeline.workers import Share, Workers
-from sawplan.solvers.bounds import lower_bounds
+from sawplan.solvers.bounds import fewest_cycles, lower_bounds
 from sawplan.solvers.budget import MOVES_PER_SECOND, Budget
-from sawplan.solvers.problem import Packing
+from sawplan.solvers.packing import Packing
+from sawplan.solvers.refine.books.rule import BookRule
 
 BATCHING_TRIES = 2
 QUICK_ROUND_PIECES = 1000  # on so few, a round without time is over at once, and still tidies the last sheet
@@ -41,6 +44,7 @@ class Run:
         self._kept_back = 0.0  # seconds
         self.groups: list[Group] = []
         self.states: list[GroupState] = []
+        self._fewest_cycles: list[int] = []  # of each group, by its parts alone
 
     def _deadline(self, share: float) -> float | None:
         """When a round must end that takes this share of what is left."""
@@ -83,7 +87,14 @@ class Run:
         empty = [Packing.of(group.problem, {}) for group in self.groups]
         first = stockroom.cut_what_is_left(self.job, self.groups, empty)
         self.states = [GroupState(best, lower_bounds(g.problem)) for g, best in zip(self.groups, first, strict=True)]
+        self._fewest_cycles = [fewest_cycles(g.problem, self.job.book_heights[g.material]) for g in self.groups]
         self._kept_back = min(KEPT_BACK * (monotonic() - started), MOST_KEPT_BACK_PER_PART * len(self.job.parts))
+
+    def _book_rule(self, at: int) -> BookRule:
+        group, bounds = self.groups[at], self.states[at].bounds
+        height = self.job.book_heights[group.material]
+        cycles = max(self._fewest_cycles[at], cycles_for([bounds.sheets], height))
+        return BookRule(height, group.prices.cycle, cycles, bounds.cost)
 
     def _work(self, phase: str, step: steps.Step, shares: dict[int, Share], share_of_rest: float) -> None:
         is_late = (end := self._deadline(1.0)) is not None and end <= monotonic()
@@ -93,7 +104,7 @@ class Run:
         problems = stockroom.deal(self.job, self.groups, [state.best for state in self.states])
         chosen = list(shares)
         settings = (self.options.threshold, (self.seed, self._round), self.options.prefer == "passes")
-        tasks = [Task(problems[at], self.states[at], *settings) for at in chosen]
+        tasks = [Task(problems[at], self.states[at], *settings, self._book_rule(at)) for at in chosen]
         deadline, report = self._deadline(share_of_rest), self._reporter(phase, share_of_rest, chosen)
         for at, state in self.workers.run(step, tasks, list(shares.values()), deadline, report).items():
             self.states[chosen[at]] = state
@@ -119,9 +130,25 @@ class Run:
                 claims[at] = max(share * moves, effort.proof_claim(problem, state, len(unsettled)))
         return claims
 
+    def _stack_up(self, finishing: float) -> None:
+        count = len(self.groups)
+        pairs = enumerate(zip(self.groups, self.states, strict=True))
+        claims = {at: effort.book_moves(g.problem, state, self._book_rule(at), count) for at, (g, state) in pairs}
+        total = sum(claims.values())
+        shares = {at: Share(moves * min(1, effort.MOST_BOOK_MOVES / total)) for at, moves in claims.items() if moves}
+        available = total + finishing
+        if (deadline := self._deadline(1.0)) is not None:
+            available = self.workers.count * MOVES_PER_SECOND * (deadline - monotonic())
+        of_rest = 1 - min(effort.finish_share(finishing, total, available), effort.MOST_FINISH_IN_BOOKS)
+        self._work("searching", steps.stack_up, shares, of_rest)
+
     def search(self) -> None:
         finishing = [effort.finish_moves(group.problem, self.job.num_pieces) for group in self.groups]
         rounds = effort.ROUNDS if sum(not state.is_settled for state in self.states) > 1 else (1.0,)
+        stacked = [g.problem for g in self.groups if self.job.book_heights[g.material] > 1]
+        for_books = sum(map(effort.repeated_area, stacked)) and effort.BOOKS_SHARE * fmean(
+            effort.repeated_area(problem) / problem.area for problem in stacked
+        )
         for number, share in enumerate(rounds):
             claims, of_rest = self._claims(not number, share), share / sum(rounds[number:])
             searching = sum(claims.values()) / of_rest
@@ -129,7 +156,10 @@ class Run:
             if (deadline := self._deadline(1.0)) is not None:
                 available = self.workers.count * MOVES_PER_SECOND * (deadline - monotonic())
             of_rest *= 1 - effort.finish_share(sum(finishing), searching, available)
+            of_rest *= 1 - for_books
             self._work("searching", steps.improve, {at: Share(moves) for at, moves in claims.items()}, of_rest)
+        if for_books:
+            self._stack_up(sum(finishing))
         self._reporter("shaping offcuts", 0.0)(0.0, {})
         self._work("shaping offcuts", steps.finish, {at: Share(moves, True) for at, moves in enumerate(finishing)}, 1.0)
 
@@ -137,26 +167,12 @@ class Run:
         job = self.job
         pairs = list(zip(self.groups, self.states, strict=True))
         sheets = owned_first(job, [sheet for group, state in pairs for sheet in sheets_of(job, group, state.best)])
-        if sum(g.problem.num_pieces for g, state in pairs if not state.best.uncut_area) == job.num_pieces:
-            return Plan(job, sheets, self._bounds(pairs, set()))
-        cut: Counter[int] = Counter()
-        for sheet, count in Counter(sheets).items():
-            for piece in sheet.pieces:
-                cut[piece.part] += count
-        uncut = tuple((at, part.quantity - cut[at]) for at, part in enumerate(job.parts) if cut[at] < part.quantity)
-        return Plan(job, sheets, self._bounds(pairs, {job.parts[at].material for at, _ in uncut}), uncut)
-
-    def _bounds(self, pairs: Sequence[tuple[Group, GroupState]], short: set[Material]) -> tuple[Bound, ...]:
-        states: dict[Material, list[GroupState]] = {material: [] for material in self.job.materials}
-        for group, state in pairs:
-            states[group.material].append(state)
-        bounds = {material: found[0].bounds for material, found in states.items() if found}
-        if self.job.has_batches:  # other batches might do better, so only the bound of the whole material holds
-            whole = split(self.job, [1] * len(self.job.parts))
-            bounds |= {g.material: lower_bounds(g.problem) for g in whole if len(states[g.material]) > 1}
-        result = []
-        for material, found in states.items():
-            sheets, cost = bounds.get(material, (0, 0.0))
-            is_met = material not in short and sum(state.best.cost for state in found) <= cost + 1e-6
-            result.append(Bound(material, sheets, is_met))
-        return tuple(result)
+        plan = Plan(job, sheets)
+        if sum(g.problem.num_pieces for g, state in pairs if not state.best.uncut_area) < job.num_pieces:
+            cut: Counter[int] = Counter()
+            for sheet, count in Counter(sheets).items():
+                for piece in sheet.pieces:
+                    cut[piece.part] += count
+            left = ((at, part.quantity - cut[at]) for at, part in enumerate(job.parts))
+            plan = replace(plan, uncut=tuple((at, count) for at, count in left if count))
+        return replace(plan, bounds=proven_bounds(plan, self.groups, self.states, self._fewest_cycles))

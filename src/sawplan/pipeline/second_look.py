@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import attrgetter
 from typing import get_args
 
 from sawplan.model.job import Job
@@ -17,13 +18,9 @@ from sawplan.pipeline.solve import solve_job
 STAGES: tuple[Stages, ...] = get_args(Stages)  # each allows all that those before it do
 
 
-def outlay(plan: Plan) -> tuple[int, float]:
-    """The area left uncut, then what the sheets cost. Without prices, that is the area to buy."""
-    job = plan.job
-    uncut = sum(job.parts[at].area * count for at, count in plan.uncut)
-    sheets = [(job.stock[sheet.stock], count) for sheet, count in plan.patterns.items()]
-    prices = [(job.price_of(stock), stock, count) for stock, count in sheets]
-    return uncut, round(sum(count * (stock.area if price is None else price) for price, stock, count in prices), 6)
+def _outlay(plan: Plan) -> tuple[int, float]:
+    """A cycle that has no price is no reason to change the saw's rule."""
+    return plan.score[:2]
 
 
 def _share(plan: Plan, material: Material) -> Plan:
@@ -32,19 +29,20 @@ def _share(plan: Plan, material: Material) -> Plan:
 
 
 def better_of(plan: Plan, other: Plan) -> Plan:
-    """Of two plans for one job, the cheaper for each material. On a tie, the first."""
+    """Of two plans for one job, the better for each material. On a tie, the first."""
     job = plan.job
     if job.has_batches:  # the materials share their batches, so one plan must be taken whole
-        return min(plan, other, key=outlay)
+        return min(plan, other, key=attrgetter("score"))
     sheets: list[Sheet] = []
     uncut: list[tuple[int, int]] = []
     bounds = []
     for material in job.materials:
-        best = min(_share(plan, material), _share(other, material), key=outlay)
+        best = min(_share(plan, material), _share(other, material), key=attrgetter("score"))
         sheets += best.sheets
         uncut += best.uncut
         if known := [bound for bound in (*plan.bounds, *other.bounds) if bound.material == material]:
-            bounds.append(Bound(material, max(each.sheets for each in known), any(each.is_met for each in known)))
+            fewest, cycles = max(each.sheets for each in known), max(each.cycles for each in known)
+            bounds.append(Bound(material, fewest, any(each.is_met for each in known), cycles))
     return Plan(job, tuple(sheets), tuple(bounds), tuple(sorted(uncut)))
 
 
@@ -62,10 +60,10 @@ def on_stock_of(job: Job, plan: Plan) -> Plan | None:
 def looser_plans(plan: Plan, options: SearchOptions) -> Iterator[Plan]:
     """Cheaper plans under looser stage rules: first under the loosest, then under the nearest that does as well."""
     looser = STAGES[STAGES.index(plan.job.stages) + 1 :]
-    if not looser or outlay(loosest := solve_job(replace(plan.job, stages=looser[-1]), options)) >= outlay(plan):
+    if not looser or _outlay(loosest := solve_job(replace(plan.job, stages=looser[-1]), options)) >= _outlay(plan):
         return
     yield loosest
     for stages in looser[:-1]:
-        if outlay(found := solve_job(replace(plan.job, stages=stages), options)) <= outlay(loosest):
+        if _outlay(found := solve_job(replace(plan.job, stages=stages), options)) <= _outlay(loosest):
             yield found
             return

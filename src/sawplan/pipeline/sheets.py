@@ -11,7 +11,8 @@ from sawplan.model.job import Job
 from sawplan.model.plan import Piece, Sheet, Stack, Strip
 from sawplan.pipeline.groups import Block, Group
 from sawplan.solvers import problem as solved
-from sawplan.solvers.problem import INNER, Packing, Pattern, Problem
+from sawplan.solvers.packing import Packing
+from sawplan.solvers.problem import INNER, Pattern, Problem
 
 
 def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:
@@ -47,26 +48,37 @@ def sheets_of(job: Job, group: Group, packing: Packing) -> Iterator[Sheet]:
         # Each place takes its parts for all copies at once, which keeps copies alike where parts share a size.
         places = [list(islice(queues[size], count)) for size in pattern.sizes()]
         for blocks, copies in Counter(zip(*places, strict=True)).items():
-            yield from repeat(_sheet(group, pattern, iter(blocks)), copies)
+            yield from repeat(_sheet(job, group, pattern, iter(blocks)), copies)
 
 
-def _sheet(group: Group, pattern: Pattern, blocks: Iterator[Block]) -> Sheet:
+def _sheet(job: Job, group: Group, pattern: Pattern, blocks: Iterator[Block]) -> Sheet:
+    problem, is_cross = group.problem, pattern.is_cross
+
+    def size(units: int) -> int:
+        """Without allowances, a strip or stack is as large as what it holds."""
+        return units * group.step - job.kerf if problem.has_allowances else 0
+
     def slices(member: solved.Slice) -> list[Piece | Strip]:
         """A matched set runs along the sheet's length: as a stack does after a cross cut, and a strip after a rip."""
         if member[0] == INNER:
-            return [strip_of(member[1])]
+            return [Strip(stacks_of(member[1]), size(problem.extent(member, is_cross)[1]))]
         block = next(blocks)
         if len(block) == 1:
             return [Piece(block[0].part, not block[0].is_rotated) if member[1] else block[0]]
-        return list(block) if pattern.is_cross else [Strip(tuple(Stack((piece,)) for piece in block))]
+        if is_cross:
+            return list(block)
+        return [Strip(tuple(Stack((piece,)) for piece in block), size(problem.extent(member, is_cross)[1]))]
 
-    def strip_of(strip: solved.Strip) -> Strip:
+    def stacks_of(strip: solved.Strip) -> tuple[Stack, ...]:
         stacks: list[Stack] = []
         for stack in strip:
             own = [each for member in stack for each in slices(member)]
-            stacks += own[0].stacks if len(own) == 1 and isinstance(own[0], Strip) else [Stack(tuple(own))]
-        return Strip(tuple(stacks))
+            if len(own) == 1 and isinstance(own[0], Strip):
+                stacks += own[0].stacks
+            else:
+                stacks.append(Stack(tuple(own), size(problem.stack_width(stack, is_cross))))
+        return tuple(stacks)
 
-    first_cut: Literal["rip", "cross"] = "cross" if pattern.is_cross else "rip"
-    strips = tuple(map(strip_of, pattern.strips))
+    first_cut: Literal["rip", "cross"] = "cross" if is_cross else "rip"
+    strips = tuple(Strip(stacks_of(strip), size(problem.strip_height(strip, is_cross))) for strip in pattern.strips)
     return Sheet(group.stock[pattern.board], group.material, first_cut, strips, group.batch)

@@ -28,10 +28,12 @@ def solve_job(job: Job, options: SearchOptions) -> Plan:
     progress, executor, stop = options.progress or ignore, options.executor, options.stop
     count = int(options.workers or _num_cores())
     if options.method == "best" or job.has_batches:
-        if not are_cached(job.has_batches):
+        if not are_cached(job.has_batches, job.has_books):
             progress(Progress("compiling", 0.0))
-        warm_up(job.has_batches)
-        for future in [executor.submit(warm_up, job.has_batches) for _ in range(count)] if executor else ():
+        warm_up(job.has_batches, job.has_books)
+        for future in (
+            [executor.submit(warm_up, job.has_batches, job.has_books) for _ in range(count)] if executor else ()
+        ):
             future.result()
     progress(Progress("searching", 0.0))
 

@@ -12,8 +12,9 @@ from sawplan.solvers.bounds import Bounds, lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.genetic.two_stage import two_stage
 from sawplan.solvers.greedy import board_order, pack
+from sawplan.solvers.packing import Packing, best_of
 from sawplan.solvers.patterns import generate
-from sawplan.solvers.problem import NESTING, Packing, Problem, best_of
+from sawplan.solvers.problem import NESTING, Problem
 from sawplan.solvers.refine.cooling import Lanes
 from sawplan.solvers.refine.layers import in_layers, num_layers
 from sawplan.solvers.refine.search import search, search_tail
@@ -139,9 +140,9 @@ def exact_search(work: Work, state: GroupState) -> GroupState:
         patterns, is_impossible = exact.solve_exactly(problem, state.best.num_sheets - 1, budget)
         if is_impossible:
             return state.with_bounds(Bounds(state.best.num_sheets, state.best.cost))
-        if not patterns:
+        if not patterns or (found := Packing.of(problem, patterns)).uncut_area:  # it knows no allowances
             break
-        state = state.with_plan(Packing.of(problem, patterns))
+        state = state.with_plan(found)
     return state
 
 
@@ -182,3 +183,25 @@ def long_search(work: Work, state: GroupState) -> GroupState:
     """Ruin and recreate, for as long as the budget lasts."""
     bound, keep_repeats = state.bounds.cost, state.is_patterned
     return replace(state, best=search(work.problem, state.best, bound, work.budget, work.rng, work.lanes, keep_repeats))
+
+
+# In this order, until the plan meets its bound. Each returns at once if the group is not of its kind.
+SOLVERS = (
+    genetic_start,
+    repeated_patterns,
+    repeated_layers,
+    short_search,
+    linear_bound,
+    exact_search,
+    mix_of_sizes,
+    each_size_alone,
+    long_search,
+)
+
+
+def in_turn(work: Work, state: GroupState) -> GroupState:
+    for solver in SOLVERS:
+        if not state.is_settled and not work.budget.is_over:
+            state = solver(work, state)
+            work.budget.sheets = state.best.num_sheets
+    return replace(state, num_searches=state.num_searches + 1)

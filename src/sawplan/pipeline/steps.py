@@ -9,25 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sawplan.pipeline import solvers
+from sawplan.pipeline import books, solvers
 from sawplan.pipeline.solvers import GroupState, Work
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.problem import Problem
+from sawplan.solvers.refine.books.rule import BookRule
 from sawplan.solvers.refine.cooling import Lanes
 from sawplan.solvers.refine.finish import finish_plan
-
-# In this order, until the plan meets its bound. Each returns at once if the group is not of its kind.
-SOLVERS = (
-    solvers.genetic_start,
-    solvers.repeated_patterns,
-    solvers.repeated_layers,
-    solvers.short_search,
-    solvers.linear_bound,
-    solvers.exact_search,
-    solvers.mix_of_sizes,
-    solvers.each_size_alone,
-    solvers.long_search,
-)
 
 MOST_COUNTED_LANES = 8
 SHEETS_PER_COUNTED_LANE = 100
@@ -40,6 +28,7 @@ class Task:
     threshold: int
     seed: tuple[int, ...]
     prefers_passes: bool = False
+    books: BookRule = BookRule()  # noqa: RUF009
 
 
 Step = Callable[[Task, Budget, int], GroupState]
@@ -62,17 +51,20 @@ def published(task: Task, budget: Budget, threads: int) -> GroupState:
 
 
 def improve(task: Task, budget: Budget, threads: int) -> GroupState:
-    state = task.state
     with _work(task, budget, threads) as work:
-        for solver in SOLVERS:
-            if not state.is_settled and not budget.is_over:
-                state = solver(work, state)
-                budget.sheets = state.best.num_sheets
-    return replace(state, num_searches=state.num_searches + 1)
+        return solvers.in_turn(work, task.state)
+
+
+def stack_up(task: Task, budget: Budget, threads: int) -> GroupState:
+    with _work(task, budget, threads) as work:
+        return replace(task.state, best=books.in_books(work, task.state.best, task.books))
 
 
 def finish(task: Task, budget: Budget, threads: int) -> GroupState:
     state = task.state
     with _work(task, budget, threads) as work:
-        best = finish_plan(task.problem, state.best, budget, work.rng, state.is_settled, task.prefers_passes)
+        if task.books.height > 1:
+            best = books.finish_books(work, state.best, state.is_settled, task.prefers_passes)
+        else:
+            best = finish_plan(task.problem, state.best, budget, work.rng, state.is_settled, task.prefers_passes)
     return replace(state, best=best)

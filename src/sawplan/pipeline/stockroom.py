@@ -11,7 +11,8 @@ from sawplan.model.job import Job
 from sawplan.model.plan import Sheet
 from sawplan.pipeline.groups import Group
 from sawplan.solvers.greedy import pack
-from sawplan.solvers.problem import Packing, Pattern, Problem, boards_used
+from sawplan.solvers.packing import Packing
+from sawplan.solvers.problem import Pattern, Problem, boards_used
 
 
 def _take(spare: Counter[int], group: Group, patterns: Mapping[Pattern, int]) -> None:

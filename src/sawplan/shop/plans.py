@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from sawplan.layout.geometry import Layout
+from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock
@@ -107,7 +107,7 @@ def keep(ledger: Ledger, number: int, checked: Checked, inputs: str, item_of: It
     db.execute("UPDATE jobs SET plan = ? WHERE number = ?", (added.lastrowid, number))
     db.execute("DELETE FROM sheets WHERE job = ?", (number,))
     offcuts, since = Offcuts(job, checked.layouts), ledger.last_movement()
-    for layout in checked.layouts:
+    for layout in runs_of(checked.layouts):
         stock, material = job.stock[layout.sheet.stock], job.stocked_as(layout.sheet.stock, layout.sheet.material)
         size = (stock.length, stock.width, stock.is_offcut)
         need = Need(None, stock.quantity is None, since, material.name, material.thickness, *size, job.unit)

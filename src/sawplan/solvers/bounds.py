@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import ceil
 from typing import NamedTuple
 
@@ -117,3 +118,17 @@ def _least_cost(problem: Problem, measures: Sequence[Measure]) -> float:
     run(highs)
     bound = float(highs.getInfo().mip_dual_bound)
     return max(0.0, bound) if np.isfinite(bound) else 0.0  # no mix at all: the stock is short
+
+
+def fewest_cycles(problem: Problem, height: int) -> int:
+    """One sheet from each book holds at least the quantities divided by the height, rounded up. 0 without books."""
+    if height == 1 or problem.sets:  # a set's parts might share their cuts with single ones
+        return 0
+    alike: dict[tuple[int, ...], list[int]] = {}
+    for at, size in enumerate(problem.sizes):
+        alike.setdefault(tuple(sorted(size[:2])), []).append(at)
+    sizes = (
+        problem.sizes[own[0]]._replace(can_turn=True) if own[1:] else problem.sizes[own[0]] for own in alike.values()
+    )
+    demand = (ceil(sum(problem.demand[at] for at in own) / height) for own in alike.values())
+    return lower_bounds(replace(problem, sizes=tuple(sizes), demand=tuple(demand))).sheets

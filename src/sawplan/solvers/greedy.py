@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
-from sawplan.solvers.problem import EQUAL_HEIGHTS, Board, Packing, Pattern, Piece, Problem, Strip, boards_used
+from sawplan.solvers.allowances import may_be_left
+from sawplan.solvers.mend import all_mended
+from sawplan.solvers.packing import Packing
+from sawplan.solvers.problem import EQUAL_HEIGHTS, Board, Pattern, Piece, Problem, Strip, boards_used
 
 GONE = np.iinfo(np.int32).max  # a side that fits nowhere
 FIRST_WINDOW = 512  # sizes looked at in one array operation
@@ -40,9 +43,10 @@ class Heap:
             rank = self._rank[size]
             self._widths[2 * rank : 2 * rank + 2] = GONE
 
-    def _largest(self, length: int, lowest: int, height: int) -> int | None:
+    def _fitting(self, length: int, lowest: int, height: int) -> Iterator[int]:
+        """The sizes, from the largest down."""
         if min(length, height) < self._least_side:
-            return None
+            return
         start = 2 * int(self._minus_area.searchsorted(-float(length * height)))
         window = FIRST_WINDOW
         while start < len(self._widths):
@@ -52,44 +56,57 @@ class Heap:
                 fits &= self._heights[start:end] >= lowest
             first = int(fits.argmax())
             if fits[first]:
-                return self._order[(start + first) // 2]
-            start, window = end, window * 8
-        return None
+                yield self._order[(start + first) // 2]
+                start = (start + first) // 2 * 2 + 2
+            else:
+                start, window = end, window * 8
 
-    def _take(self, length: int, height: int, spare: int) -> Piece | None:
+    def _take(self, length: int, height: int, spare: int, least_rests: tuple[int, int]) -> Piece | None:
         """Take the largest part that fits, turned to use least of side `spare` (0 the length, 1 the height)."""
         problem = self.problem
         lowest = height if problem.freedom == EQUAL_HEIGHTS and not spare else 0
-        size = self._largest(length, lowest, height) if height >= problem.min_strip else None
-        if size is None:
-            return None
-        self.remove(size, 1)
-        ways = {piece: problem.extent(piece, self.is_cross) for piece in problem.pieces_of(size)}
-        return min(
-            (extent[spare], piece)
-            for piece, extent in ways.items()
-            if extent[0] <= length and lowest <= extent[1] <= height and problem.allows_height(extent[1])
-        )[1]
+        for size in self._fitting(length, lowest, height) if height >= problem.min_strip else ():
+            extents = {piece: problem.extent(piece, self.is_cross) for piece in problem.pieces_of(size)}
+            ways = [
+                (extent[spare], piece)
+                for piece, extent in extents.items()
+                if extent[0] <= length and lowest <= extent[1] <= height and problem.allows_height(extent[1])
+                if not problem.has_allowances or self._leaves_enough(piece, length, height, spare, least_rests)
+            ]
+            if ways:
+                self.remove(size, 1)
+                return min(ways)[1]
+        return None
 
-    def fill_end(self, strip: Strip, length: int) -> Strip:
+    def _leaves_enough(self, piece: Piece, length: int, height: int, spare: int, least_rests: tuple[int, int]) -> bool:
+        problem, is_cross = self.problem, self.is_cross
+        if not may_be_left(length - problem.extent(piece, is_cross)[0], least_rests[0]):
+            return False
+        if not spare:
+            return problem.allowances.suit(problem.height_span((piece,), is_cross), height)
+        own = problem.strip_height(((piece,),), is_cross)
+        return own <= problem.max_strip and may_be_left(height - own, least_rests[1])
+
+    def fill_end(self, strip: Strip, board: int) -> Strip:
         """S1. Only the full-height rest beside a part is used again."""
-        height = self.problem.strip_height(strip, self.is_cross)
-        length -= self.problem.strip_length(strip, self.is_cross)
+        problem, is_cross = self.problem, self.is_cross
+        height, least_rests = problem.strip_height(strip, is_cross), problem.boards[board].least_rests(is_cross)
+        length = problem.boards[board].frame(is_cross)[0] - problem.strip_length(strip, is_cross)
         stacks = list(strip)
-        while piece := self._take(length, height, spare=0):
+        while piece := self._take(length, height, 0, least_rests):
             stacks.append((piece,))
-            length -= self.problem.extent(piece, self.is_cross)[0]
+            length -= problem.extent(piece, is_cross)[0]
         return tuple(stacks)
 
     def fill_top(self, strips: Iterable[Strip], board: int) -> Pattern:
         """S2. Each part placed opens a strip, whose end is an S1."""
-        strips = list(strips)
-        length, height = self.problem.boards[board].frame(self.is_cross)
-        height -= sum(self.problem.strip_height(strip, self.is_cross) for strip in strips)
-        while piece := self._take(length, height, spare=1):
-            strips.append(self.fill_end(((piece,),), length))
-            height -= self.problem.strip_height(((piece,),), self.is_cross)
-        return Pattern.of(board, self.is_cross, strips)
+        problem, is_cross, strips = self.problem, self.is_cross, list(strips)
+        length, height = problem.boards[board].frame(is_cross)
+        height -= sum(problem.strip_height(strip, is_cross) for strip in strips)
+        while piece := self._take(length, height, 1, problem.boards[board].least_rests(is_cross)):
+            strips.append(self.fill_end(((piece,),), board))
+            height -= problem.strip_height(((piece,),), is_cross)
+        return Pattern.of(board, is_cross, strips)
 
     def fill_new_sheets(self, board: int, most: int | None = None) -> Counter[Pattern]:
         """Open sheets until nothing fits. A pattern repeats while its parts last, so quantities cost no time."""
@@ -137,6 +154,9 @@ def pack(problem: Problem, solver: OneBoardSolver | None = None) -> Packing:
         is_ample = not board.for_sizes and (board.quantity is None or board.quantity * board.area >= share.area)
         if solver and is_ample and share.num_pieces:
             found = solver(share, index)
+            if problem.has_allowances:
+                found = all_mended(problem, found)
+                found += Heap(share, share.without(found).demand, is_cross).fill_new_sheets(index)
         if not found or (board.quantity is not None and found.total() > board.quantity):
             later = [problem.boards[other] for other in order[position + 1 :]]
             found = _fill_scarce(share, index, later, is_cross)
@@ -157,10 +177,9 @@ def _fill_scarce(problem: Problem, index: int, later: Sequence[Board], is_cross:
     captive = [count if count and is_captive(size) else 0 for size, count in enumerate(problem.demand)]
     opened = Heap(problem, captive, is_cross).fill_new_sheets(index, board.quantity)
     heap = Heap(problem, problem.without(opened).demand, is_cross)
-    length = board.frame(is_cross)[0]
     patterns: Counter[Pattern] = Counter()
     for pattern in opened.elements():
-        patterns[heap.fill_top([heap.fill_end(strip, length) for strip in pattern.strips], index)] += 1
+        patterns[heap.fill_top([heap.fill_end(strip, index) for strip in pattern.strips], index)] += 1
     if board.for_sizes or board.quantity is None:
         return patterns
     return patterns + heap.fill_new_sheets(index, board.quantity - opened.total())
@@ -180,7 +199,13 @@ def downsize(problem: Problem, patterns: Mapping[Pattern, int]) -> Counter[Patte
             board = problem.boards[index]
             room = board.frame(pattern.is_cross)
             is_allowed = index == pattern.board or not board.for_sizes
-            if count and is_allowed and length <= room[0] and height <= room[1]:
+            fits = length <= room[0] and height <= room[1]
+            if (
+                count
+                and is_allowed
+                and fits
+                and (index == pattern.board or problem.allows(pattern._replace(board=index)))
+            ):
                 taken = count if board.quantity is None else min(count, board.quantity - used[index])
                 moved[pattern._replace(board=index)] += taken
                 used[index] += taken

@@ -33,6 +33,11 @@ def inlined(function: Callable[P, R]) -> Callable[P, R]:
     return cast("Callable[P, R]", numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def called(function: Callable[P, R]) -> Callable[P, R]:
+    """A part of a kernel that most jobs never reach. It is compiled once, and not into each place that uses it."""
+    return cast("Callable[P, R]", numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 def _require_writable(folder: Path) -> None:
     """Not by tempfile: on Windows it tries name after name in a folder that denies writes (CPython issue 66305)."""
     folder.mkdir(parents=True, exist_ok=True)

@@ -9,11 +9,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import fsum
 from typing import Any, NamedTuple
 
-COST_DIGITS = 7  # costs that agree to this many decimals are equal; the dearest board costs 1
+from sawplan.solvers.allowances import Allowances, Span, may_be_left
+
 NO_LIMIT = 2**31 - 1
+NO_SIZE = -1  # keeps a board that is for no size of a problem from being for any
 
 # A strip's freedom: each level allows what those before it do. An inner strip has NESTING less than its outer one.
 EQUAL_HEIGHTS = 0  # one piece to a stack, as high as the strip
@@ -41,6 +42,7 @@ class Board(NamedTuple):
     quantity: int | None = None
     cost: float = 1.0
     for_sizes: frozenset[int] = frozenset()  # of an untrimmed board: each of its sheets must hold one of these
+    rests: tuple[int, int] = (0, 0)  # the least that may be left of its length and of its width, if anything is
 
     @property
     def area(self) -> int:
@@ -49,6 +51,10 @@ class Board(NamedTuple):
     def frame(self, is_cross: bool) -> tuple[int, int]:
         """The length of a strip and the height that strips share."""
         return (self.width, self.length) if is_cross else (self.length, self.width)
+
+    def least_rests(self, is_cross: bool) -> tuple[int, int]:
+        """At a strip's end, and above the strips."""
+        return self.rests[::-1] if is_cross else self.rests
 
     @property
     def is_bought(self) -> bool:
@@ -106,6 +112,17 @@ class Pattern(NamedTuple):
     def sizes(self) -> Iterator[int]:
         return sizes_in(self.strips)
 
+    def renumbered(self, numbers: Mapping[int, int] | Sequence[int]) -> Pattern:
+        """With other numbers for its sizes, which keep their order."""
+
+        def own(strip: Strip) -> Strip:
+            return tuple(
+                tuple((size, own(rest)) if size == INNER else (numbers[size], rest) for size, rest in stack)
+                for stack in strip
+            )
+
+        return self._replace(strips=tuple(map(own, self.strips)))
+
     def only(self, most: Mapping[int, int] | Sequence[int]) -> Pattern:
         """The pattern with at most so many pieces of each size."""
         seen: Counter[int] = Counter()
@@ -123,6 +140,18 @@ class Pattern(NamedTuple):
         return Pattern.of(self.board, self.is_cross, map(kept, self.strips))
 
 
+class Book(NamedTuple):
+    pattern: Pattern
+    height: int
+
+
+def patterns_of(books: Iterable[Book]) -> Counter[Pattern]:
+    patterns: Counter[Pattern] = Counter()
+    for pattern, height in books:
+        patterns[pattern] += height
+    return patterns
+
+
 @dataclass(frozen=True)
 class Problem:
     """The parts of one material in one batch."""
@@ -134,6 +163,12 @@ class Problem:
     freedom: int = EQUAL_WIDTHS
     min_strip: int = 0
     max_strip: int = NO_LIMIT
+    allowances: Allowances = Allowances()  # noqa: RUF009
+    sets: frozenset[int] = frozenset()  # sizes that are cut up again, along the sheet's length
+
+    @cached_property
+    def has_allowances(self) -> bool:
+        return any(self.allowances)
 
     @cached_property
     def num_pieces(self) -> int:
@@ -155,7 +190,7 @@ class Problem:
     def extent(self, piece: Slice, is_cross: bool) -> tuple[int, int]:
         """A piece's width along its strip and its height in its stack."""
         if piece[0] == INNER:
-            return self.strip_length(piece[1], is_cross), self._highest(piece[1], is_cross)
+            return self.strip_length(piece[1], is_cross), self._highest(piece[1], is_cross, 0)
         length, width, _ = self.sizes[piece[0]]
         return (length, width) if piece[1] == is_cross else (width, length)
 
@@ -169,7 +204,7 @@ class Problem:
         return height <= self.max_strip and (height >= self.min_strip or self.freedom > EQUAL_HEIGHTS)
 
     def ways(self, size: int, board: Board, is_cross: bool) -> list[Piece]:
-        """The ways in which a size may lie on a board."""
+        """The ways in which a size may lie on a board. Like all that bounds rest on, this ignores the allowances."""
         length, height = board.frame(is_cross)
         found = []
         for piece in self.pieces_of(size) if height >= self.min_strip else ():
@@ -183,18 +218,66 @@ class Problem:
 
     def allows(self, pattern: Pattern) -> bool:
         needed = self.boards[pattern.board].for_sizes
-        return not needed or not needed.isdisjoint(pattern.sizes())
+        return not (needed and needed.isdisjoint(pattern.sizes())) and (not self.has_allowances or self.fits(pattern))
+
+    def fits(self, pattern: Pattern) -> bool:
+        board, is_cross = self.boards[pattern.board], pattern.is_cross
+        top = board.frame(is_cross)[1] - sum(self.strip_height(strip, is_cross) for strip in pattern.strips)
+        return may_be_left(top, board.least_rests(is_cross)[1]) and all(
+            self.strip_fits(strip, board, is_cross) for strip in pattern.strips
+        )
+
+    def strip_fits(self, strip: Strip, board: Board, is_cross: bool) -> bool:
+        height, end = self.strip_height(strip, is_cross), board.frame(is_cross)[0] - self.strip_length(strip, is_cross)
+        return (
+            height <= self.max_strip
+            and may_be_left(end, board.least_rests(is_cross)[0])
+            and (not self.sets or self._needs_no_deeper_stage(strip, is_cross, height, self.freedom))
+        )
+
+    def _needs_no_deeper_stage(self, strip: Strip, is_cross: bool, height: int, freedom: int) -> bool:
+        """A set's recut trim makes its strip or stack larger, and the rule may not let the others be trimmed."""
+        for stack in strip:
+            own, width = self.height_span(stack, is_cross), self.stack_width(stack, is_cross)
+            if freedom < ANY_HEIGHTS and own.is_single and own.size != height:
+                return False
+            if freedom < ANY_WIDTHS and any(
+                s.is_single and s.size != width for s in self._width_spans(stack, is_cross)
+            ):
+                return False
+            for size, inner in stack:
+                if size == INNER and not self._needs_no_deeper_stage(
+                    inner, is_cross, self._highest(inner, is_cross, 0), freedom - NESTING
+                ):
+                    return False
+        return True
 
     def fill(self, pattern: Pattern) -> int:
         return sum(map(self.areas.__getitem__, pattern.sizes()))
 
-    def _highest(self, strip: Strip, is_cross: bool) -> int:
-        return max(sum(self.extent(piece, is_cross)[1] for piece in stack) for stack in strip)
+    def height_span(self, stack: Stack, is_cross: bool) -> Span:
+        is_single = len(stack) == 1 and not (is_cross and stack[0][0] in self.sets)
+        return Span(sum(self.extent(piece, is_cross)[1] for piece in stack), is_single)
+
+    def _width_spans(self, stack: Stack, is_cross: bool) -> list[Span]:
+        """After a rip, a set that has its stack to itself is parted by the stage that makes stacks."""
+        are_sets_whole = is_cross or len(stack) == 1
+        return [
+            Span(self.extent(piece, is_cross)[0], piece[0] != INNER and (are_sets_whole or piece[0] not in self.sets))
+            for piece in stack
+        ]
+
+    def _highest(self, strip: Strip, is_cross: bool, least: int) -> int:
+        if self.has_allowances:
+            return self.allowances.least_room([self.height_span(stack, is_cross) for stack in strip], least)
+        return max(least, *(sum(self.extent(piece, is_cross)[1] for piece in stack) for stack in strip))
 
     def strip_height(self, strip: Strip, is_cross: bool) -> int:
-        return max(self.min_strip, self._highest(strip, is_cross))
+        return self._highest(strip, is_cross, self.min_strip)
 
     def stack_width(self, stack: Stack, is_cross: bool) -> int:
+        if self.has_allowances:
+            return self.allowances.least_room(self._width_spans(stack, is_cross))
         return max(self.extent(piece, is_cross)[0] for piece in stack)
 
     def strip_length(self, strip: Strip, is_cross: bool) -> int:
@@ -207,9 +290,28 @@ class Problem:
             sum(self.strip_height(strip, pattern.is_cross) for strip in pattern.strips),
         )
 
+    def of_sizes(self, sizes: Sequence[int]) -> Problem:
+        """Only these, numbered anew."""
+        numbers = {size: at for at, size in enumerate(sizes)}
+        return replace(
+            self,
+            sizes=tuple(self.sizes[size] for size in sizes),
+            demand=tuple(self.demand[size] for size in sizes),
+            boards=tuple(
+                board._replace(for_sizes=frozenset(numbers.get(size, NO_SIZE) for size in board.for_sizes))
+                for board in self.boards
+            ),
+            sets=frozenset(numbers[size] for size in self.sets if size in numbers),
+        )
+
     def with_quantities(self, quantities: Sequence[int | None]) -> Problem:
         boards = (board._replace(quantity=count) for board, count in zip(self.boards, quantities, strict=True))
         return replace(self, boards=tuple(boards))
+
+    def with_stock_of(self, patterns: Mapping[Pattern, int]) -> Problem:
+        """Of each limited board, no more than these patterns take."""
+        used = boards_used(patterns)
+        return self.with_quantities([board.quantity and used[at] for at, board in enumerate(self.boards)])
 
     def without(self, patterns: Mapping[Pattern, int]) -> Problem:
         """The demand and the stock that remain once these patterns are cut."""
@@ -232,56 +334,3 @@ def boards_used(patterns: Mapping[Pattern, int]) -> Counter[int]:
     for pattern, count in patterns.items():
         used[pattern.board] += count
     return used
-
-
-@dataclass(frozen=True)
-class Packing:
-    """Patterns with their counts. It never cuts more than the demand."""
-
-    patterns: Counter[Pattern]
-    uncut_area: int
-    cost: float
-    free_stock_area: int  # of the owned offcuts that it uses, while it buys nothing
-    last_fill: int  # the part area on the emptiest bought sheet: the less, the larger its offcut
-
-    @staticmethod
-    def of(problem: Problem, patterns: Mapping[Pattern, int]) -> Packing:
-        kept = Counter(
-            {
-                pattern: count
-                for pattern, count in patterns.items()
-                if count and pattern.strips and problem.allows(pattern)
-            }
-        )
-        fills = {pattern: problem.fill(pattern) for pattern in kept}
-        used = boards_used(kept)
-        cost = round(fsum(problem.boards[board].cost * count for board, count in used.items()), COST_DIGITS)
-        bought = (fill for pattern, fill in fills.items() if problem.boards[pattern.board].cost or not cost)
-        return Packing(
-            patterns=kept,
-            uncut_area=problem.area - sum(fills[pattern] * count for pattern, count in kept.items()),
-            cost=cost,
-            free_stock_area=0 if cost else sum(problem.boards[board].area * count for board, count in used.items()),
-            last_fill=min(bought, default=0),
-        )
-
-    @property
-    def num_sheets(self) -> int:
-        return self.patterns.total()
-
-    @property
-    def price(self) -> tuple[int, float, int]:
-        return (self.uncut_area, self.cost, self.free_stock_area)
-
-    @property
-    def rank(self) -> tuple[int, float, int, int, int]:
-        """Lower is better."""
-        return (*self.price, self.last_fill, len(self.patterns))
-
-    def meets(self, cost_bound: float) -> bool:
-        return not self.uncut_area and self.cost <= cost_bound + 10 ** (1 - COST_DIGITS)
-
-
-def best_of(*packings: Packing) -> Packing:
-    """The best one, the earliest among equals."""
-    return min(packings, key=lambda packing: packing.rank)

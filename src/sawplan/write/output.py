@@ -10,6 +10,7 @@ from typing import Literal
 from sawplan.model.arguments import require_type, require_types
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.job import Job
+from sawplan.model.score import require_stack_height
 from sawplan.model.settings import FILES, check_choices, setting
 from sawplan.write.formats import ALWAYS, FORMATS
 from sawplan.write.formats.dxf.layers import COLOURS, LAYERS
@@ -21,14 +22,14 @@ LabelSheet = Literal["a4", "letter", "roll"]
 DEFAULT_FORMATS = tuple(name for name, each in FORMATS.items() if each.is_default)
 _OTHER_NAMES = {"all": tuple(FORMATS), "html": ("report",), "pdf": ("labels",), "csv": ("cuts", "offcuts")}
 _ALWAYS = ("none", "json", "plan", "placements", "")
-MOST_STACKED = 99
 
 
 @dataclass(frozen=True)
 class Output:
     """`formats` are written beside plan.json and placements.csv. `layers` renames DXF layers.
 
-    `stack_height` is how many sheets the saw cuts at once. Without a `label_sheet`, inch jobs get "letter".
+    `stack_height` is for a job that was planned without books: the PTX file has its identical sheets cut so many at
+    once. Without a `label_sheet`, inch jobs get "letter".
     `outline_cjk` draws Chinese, Japanese and Korean labels as outlines, for CAD programs that have no such font.
     """
 
@@ -37,7 +38,7 @@ class Output:
     )
     dxf_version: DxfVersion = setting("R2010", FILES, "R12 is for old machines.")
     layers: Mapping[str, str] = setting({}, FILES, "Rename a DXF layer, as in PARTS=Outlines.", "OLD=NEW")
-    stack_height: int = setting(1, FILES, "Sheets that the saw cuts at once, for PTX.", "N")
+    stack_height: int = 1
     label_sheet: LabelSheet | None = setting(None, FILES, "Default: a4, or letter in an inch job.")
     outline_cjk: bool = setting(
         False, FILES, "Draw Chinese, Japanese and Korean as outlines, for CAD without such a font."
@@ -55,8 +56,7 @@ class Output:
         object.__setattr__(self, "layers", {role.upper(): name for role, name in self.layers.items()})
         object.__setattr__(self, "outline_cjk", bool(self.outline_cjk))
         check_choices(self)
-        if not 1 <= self.stack_height <= MOST_STACKED:
-            raise InputError(f"the stack height is a count of sheets from 1 to {MOST_STACKED}")
+        require_stack_height(self.stack_height)
         self._check_layers()
 
     def chosen(self, job: Job) -> list[Format]:

@@ -6,7 +6,7 @@ Versions 2 and 3 only added keys and let strips nest, so an earlier file reads a
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -15,10 +15,10 @@ import msgspec
 from msgspec import Meta, Struct
 
 from sawplan.model.errors import InputError
-from sawplan.model.job import Job
+from sawplan.model.job import Job, Original
 from sawplan.model.lengths import MM, Unit
 from sawplan.model.parts import MOST_PIECES, NO_EDGES, Edges, Grain, Material, Part
-from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip
+from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip, walk
 from sawplan.model.rules import DEEPEST, FirstCut, Stages
 from sawplan.model.stock import Stock, TitledCells
 from sawplan.write.output import DxfVersion, LabelSheet, Output
@@ -33,7 +33,7 @@ Count = Annotated[int, Meta(ge=1, le=MOST_PIECES)]
 # The keys that hold a length, or a pair of lengths
 LENGTHS = {
     *("length", "width", "thickness", "finished", "kerf", "min_offcut", "min_strip", "max_strip"),
-    *("trim", "trim_left", "trim_right", "trim_bottom", "trim_top"),
+    *("trim", "trim_left", "trim_right", "trim_bottom", "trim_top", "min_waste", "recut_trim", "cut_height"),
 }
 
 
@@ -105,6 +105,12 @@ class _Job(_Trimmed):
     stock_aside: tuple[TitledCells, ...] = ()
     has_stock_list: bool = False
     offcut_prefix: str = ""
+    min_waste: Millimetres = 0
+    recut_trim: Millimetres = 0
+    stack_height: int | None = None
+    cut_height: Millimetres | None = None
+    cycle_cost: float = 0.0
+    original: Original | None = None
 
 
 class _InnerStrip(_Record):
@@ -118,12 +124,14 @@ class _Sheets(_Record):
     stock: Index
     first_cut: Literal["rip", "cross"]
     strips: list[list[list[tuple[Index, bool] | _InnerStrip]]]
+    sizes: list[Millimetres] = []  # of its strips and stacks, depth first, if any has a size of its own
 
 
 class _Bound(_Record):
     material: Index
     sheets: Index
     is_met: bool
+    cycles: Index = 0
 
 
 class _Output(_Record):
@@ -197,15 +205,20 @@ def _stacks(strip: Strip) -> Stacks:
     ]
 
 
-def _strip(stacks: Stacks, stage: int = 1) -> Strip:
+def _sizes(sheet: Sheet) -> list[float]:
+    sizes = [node.size / MM for _, node in walk(sheet.strips) if not isinstance(node, Piece)]
+    return sizes if any(sizes) else []
+
+
+def _strip(stacks: Stacks, sizes: Iterator[int], stage: int = 1) -> Strip:
     if stage > DEEPEST:
         raise InputError(f"its strips nest beyond {DEEPEST} stages")
-    return Strip(
-        tuple(
-            Stack(tuple(Piece(*each) if isinstance(each, tuple) else _strip(each.stacks, stage + 2) for each in stack))
-            for stack in stacks
-        )
-    )
+    height, found = next(sizes, 0), []
+    for stack in stacks:
+        width = next(sizes, 0)
+        own = (Piece(*each) if isinstance(each, tuple) else _strip(each.stacks, sizes, stage + 2) for each in stack)
+        found.append(Stack(tuple(own), width))
+    return Strip(tuple(found), height)
 
 
 def encode(plan: Plan, output: Output) -> bytes:
@@ -231,6 +244,7 @@ def encode(plan: Plan, output: Output) -> bytes:
                 sheet,
                 count=len(list(copies)),
                 material=places[sheet.material],
+                sizes=_sizes(sheet),
                 # As JSON at once: the lists take far more memory.
                 strips=msgspec.Raw(msgspec.json.encode(list(map(_stacks, sheet.strips)))),
             )
@@ -262,9 +276,10 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         raise InputError(f"it has more than {MOST_PIECES:,} sheets")
     sheets: list[Sheet] = []
     for run in file.sheets:
-        strips = tuple(map(_strip, run.strips))
+        sizes = (round(size * MM) for size in run.sizes)
+        strips = tuple(_strip(stacks, sizes) for stacks in run.strips)
         sheets += [Sheet(run.stock, material(run.material), run.first_cut, strips, run.batch)] * run.count
-    bounds = tuple(Bound(material(bound.material), bound.sheets, bound.is_met) for bound in file.bounds)
+    bounds = tuple(Bound(**_fields(bound, material=material(bound.material))) for bound in file.bounds)
     return Plan(Job(**settings), tuple(sheets), bounds, tuple(file.uncut)), Output(**_fields(file.output))
 
 

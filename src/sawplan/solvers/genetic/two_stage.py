@@ -37,6 +37,8 @@ def two_stage(
     """Cut all parts from any number of sheets of one board. Without `reuse`, class 3 gets new sheets only."""
     is_cross = problem.first_cuts[0]
     length, height = problem.boards[board].frame(is_cross)
+    # A bin that is short of the sheet by the least rest cannot leave a shaving.
+    end, top = problem.boards[board].least_rests(is_cross)
     classes = classify(problem, board, is_cross, threshold)
 
     strips: list[Strip] = [((piece,),) for piece in classes.long]
@@ -46,15 +48,18 @@ def two_stage(
     # Small groups first: they stop early and leave their share to the large ones.
     for side, pieces in sorted(classes.shared.items(), key=lambda group: len(group[1])):
         widths = [problem.extent(piece, is_cross)[0] for piece in pieces]
-        run = strip_runs[side] = packer(widths, length, stage_1.take(stage_1.moves_left * len(pieces) / waiting), rng)
+        run = strip_runs[side] = packer(
+            widths, max(length - end, *widths), stage_1.take(stage_1.moves_left * len(pieces) / waiting), rng
+        )
         strips += [tuple((pieces[item],) for item in items) for items in run.bins]
         waiting -= len(pieces)
 
-    sheet_run = packer([problem.strip_height(strip, is_cross) for strip in strips], height, budget, rng)
+    heights = [problem.strip_height(strip, is_cross) for strip in strips]
+    sheet_run = packer(heights, max([height - top, *heights]), budget, rng)
 
     heap = Heap(problem, classes.rest, is_cross)
     if reuse:
-        strips = [heap.fill_end(strip, length) for strip in strips]
+        strips = [heap.fill_end(strip, board) for strip in strips]
     patterns: Counter[Pattern] = Counter()
     for items in sheet_run.bins:
         chosen = [strips[item] for item in items]

@@ -9,9 +9,11 @@ import numpy as np
 
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import downsize, pack
+from sawplan.solvers.mend import mended
+from sawplan.solvers.packing import Packing
 from sawplan.solvers.patterns.master import TOLERANCE, Master
 from sawplan.solvers.patterns.pricing import Pricer
-from sawplan.solvers.problem import Packing, Pattern, Problem
+from sawplan.solvers.problem import Pattern, Problem
 
 PRICINGS = 8  # rounds of new columns after each fixing
 RETRIES = 3  # per round, with lower values for the sizes that a pattern has too many of
@@ -28,7 +30,7 @@ def dive(master: Master, pricers: Sequence[Pricer], budget: Budget, rng: np.rand
         master.ask(rest)
         master.solve(budget)
         for _ in range(PRICINGS if fixed else 0):
-            if budget.is_over or not _add_fitting_columns(master, pricers, budget):
+            if budget.is_over or not add_fitting_columns(master, pricers, budget):
                 break
             master.solve(budget)
         counts = master.counts()
@@ -43,20 +45,24 @@ def dive(master: Master, pricers: Sequence[Pricer], budget: Budget, rng: np.rand
             return Packing.of(problem, downsize(problem, fixed + pack(rest).patterns))
 
 
-def _add_fitting_columns(master: Master, pricers: Sequence[Pricer], budget: Budget) -> bool:
-    """The knapsacks know no quantities, so steer them away from the sizes that have nearly run out."""
+def add_fitting_columns(master: Master, pricers: Sequence[Pricer], budget: Budget, height: int = 1) -> bool:
+    """The knapsacks know no quantities, so steer them away from the sizes that have nearly run out.
+
+    For books of some `height`, a pattern is of interest even if it does not pay.
+    """
     prices, sheet_costs = master.prices()
+    most = np.array(master.demand) // height
     added = False
     for pricer in pricers:
-        values = prices * (np.array(master.demand) > 0)
+        values = prices * (most > 0)
         for _ in range(RETRIES):
             priced = pricer.price(values)
             budget.spend(priced.moves)
             for pattern in priced.patterns:
-                if master.worth(pattern, prices) > sheet_costs[pricer.board] + TOLERANCE:
+                if height > 1 or master.worth(pattern, prices) > sheet_costs[pricer.board] + TOLERANCE:
                     added |= master.add(pattern)
             uses = Counter(size for pattern in priced.patterns[:1] for size in pattern.sizes())
-            surplus = [size for size, count in uses.items() if count > master.demand[size]]
+            surplus = [size for size, count in uses.items() if count > most[size]]
             if not surplus:
                 break
             values[surplus] *= MARKDOWN
@@ -69,7 +75,7 @@ def copies_within(pattern: Pattern, count: int, rest: Problem) -> Counter[Patter
     quantity = rest.boards[pattern.board].quantity
     count = count if quantity is None else min(count, quantity)
     copies: Counter[Pattern] = Counter()
-    while count and (uses := Counter((pattern := pattern.only(left)).sizes())):
+    while count and (uses := Counter((pattern := mended(rest, pattern.only(left))).sizes())):
         repeats = min(count, *(left[size] // used for size, used in uses.items()))
         for size, used in uses.items():
             left[size] -= used * repeats

@@ -8,11 +8,13 @@ import numpy as np
 
 from sawplan.solvers.bounds import SAFETY, Measure
 from sawplan.solvers.budget import Budget
+from sawplan.solvers.packing import Packing
+from sawplan.solvers.patterns.books import dive_in_books
 from sawplan.solvers.patterns.dive import dive
 from sawplan.solvers.patterns.master import TOLERANCE, Master
 from sawplan.solvers.patterns.pricing import Pricer
 from sawplan.solvers.patterns.whole import whole_mix
-from sawplan.solvers.problem import Packing, Problem
+from sawplan.solvers.problem import Book, Problem
 
 LEAST_COPIES = 3  # mean pieces per size from which column generation pays
 MOST_SIZES = 250
@@ -46,6 +48,9 @@ class Generator:
 
     def round(self, budget: Budget, rng: np.random.Generator) -> Packing:
         return dive(self.master, self.pricers, budget, rng)
+
+    def books(self, height: int, limit: float, budget: Budget, rng: np.random.Generator) -> list[Book]:
+        return dive_in_books(self.master, self.pricers, height, limit, budget, rng)
 
     def whole_mix(self, budget: Budget) -> Packing | None:
         return whole_mix(self.master, budget)

@@ -68,6 +68,14 @@ class Master:
         self._highs.addCol(self.problem.boards[pattern.board].cost, 0, np.inf, len(rows), rows, entries)
         return True
 
+    def pieces(self) -> NDArray[np.int64]:
+        """Of each size, on each pattern."""
+        table = np.zeros((len(self.patterns), len(self.demand)), dtype=np.int64)
+        for size, entries in enumerate(self._entries):
+            columns, counts = np.array(entries, dtype=np.int64).reshape(-1, 2).T
+            table[columns - len(self.demand), size] = counts
+        return table
+
     def solve(self, budget: Budget) -> float:
         """Returns the cost."""
         run(self._highs)

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sawplan.solvers.mend import mended_strip
 from sawplan.solvers.patterns.knapsack import OVERFLOW, POINT, fronts, records
-from sawplan.solvers.problem import ANY_HEIGHTS, ANY_WIDTHS, EQUAL_HEIGHTS, NESTING, Pattern, Problem, Stack, Strip
+from sawplan.solvers.problem import (
+    ANY_HEIGHTS,
+    ANY_WIDTHS,
+    EQUAL_HEIGHTS,
+    NESTING,
+    Pattern,
+    Problem,
+    Stack,
+    Strip,
+    sizes_in,
+)
 
 FRONT_SIZE = 60_000
 EXACT_GAIN = 1e-13  # only rounding noise is ignored
 COARSE_GAINS = (1e-5, 1e-4, 1e-3)  # of a sheet's cost: thinner fronts for when the exact ones outgrow memory
 COLUMNS = 6  # patterns offered per call
-POINTS_PER_MOVE = 150
+POINTS_PER_MOVE, POINTS_PER_STRIP = 150, 6000
 
 
 class _TooManyPointsError(Exception):
@@ -45,9 +56,16 @@ def _load(front: NDArray[np.void], lengths: NDArray[np.int32], within: int) -> I
 
 
 class Pricer:
-    """For one board and one direction of the first cut. Its patterns have no inner strips."""
+    """For one board and one direction of the first cut. Its patterns have no inner strips.
+
+    The knapsacks know no allowances, so their best is a bound under those too. The patterns keep to them.
+    """
 
     def __init__(self, problem: Problem, board: int, is_cross: bool) -> None:
+        self.problem = problem
+        # Strips of equal heights need no allowance, so they may be the better ones after all.
+        has_plain = problem.has_allowances and problem.freedom > EQUAL_HEIGHTS
+        self._plain = Pricer(replace(problem, freedom=EQUAL_HEIGHTS), board, is_cross) if has_plain else None
         self.board, self.is_cross, self._work = board, is_cross, 0
         self.freedom, self.min_strip = problem.freedom, problem.min_strip
         self.length, self.height = problem.boards[board].frame(is_cross)
@@ -68,7 +86,7 @@ class Pricer:
         for least_gain in (EXACT_GAIN, *COARSE_GAINS):
             self._work = 0
             try:
-                patterns, most = self._best_sheets(values[self.sizes], least_gain)
+                patterns, most = self._best_patterns(values, least_gain)
             except _TooManyPointsError:
                 continue
             is_exact = least_gain == EXACT_GAIN and self.freedom < NESTING
@@ -127,13 +145,39 @@ class Pricer:
 
         return _points(best["value"], np.maximum(stacks["length"][order[best["item"]]], self.min_strip)), strip_at
 
-    def _best_sheets(self, values: NDArray[np.float64], least_gain: float) -> tuple[list[Pattern], float]:
-        strips, strip_at = self._best_strips(values, least_gain)
+    def _allowed_strips(
+        self, values: NDArray[np.float64], found: Iterable[Strip], height: int
+    ) -> tuple[NDArray[np.void], Callable[[int], Strip]]:
+        """As `_best_strips` gives them, but mended, and as high as they must be cut."""
+        problem, is_cross = self.problem, self.is_cross
+        mended = (mended_strip(problem, strip, self.board, is_cross) for strip in found)
+        heights = {strip: problem.strip_height(strip, is_cross) for strip in mended if strip}
+        self._work += POINTS_PER_STRIP * len(heights)
+        strips = sorted((strip for strip in heights if heights[strip] <= height), key=heights.__getitem__)
+        worth = [sum(values[size] for size in sizes_in([strip])) for strip in strips]
+        return _points(worth, [heights[strip] for strip in strips]), strips.__getitem__
+
+    def _best_patterns(self, values: NDArray[np.float64], least_gain: float) -> tuple[list[Pattern], float]:
+        strips, strip_at = self._best_strips(values[self.sizes], least_gain)
+        patterns, most = self._best_sheets(strips, strip_at, self.height, least_gain)
+        if not self.problem.has_allowances:
+            return patterns, most
+        found = list(map(strip_at, range(len(strips))))
+        if self._plain:
+            strips, strip_at = self._plain._best_strips(values[self._plain.sizes], least_gain)
+            found += map(strip_at, range(len(strips)))
+        height = self.height - self.problem.boards[self.board].least_rests(self.is_cross)[1]
+        allowed = self._best_sheets(*self._allowed_strips(values, found, height), max(0, height), least_gain)[0]
+        return [*allowed, *filter(self.problem.fits, patterns)], most
+
+    def _best_sheets(
+        self, strips: NDArray[np.void], strip_at: Callable[[int], Strip], height: int, least_gain: float
+    ) -> tuple[list[Pattern], float]:
         heights = strips["length"]
-        (sheet,) = self._fronts(strips, np.array([len(strips)]), self.height, least_gain)
+        (sheet,) = self._fronts(strips, np.array([len(strips)]), height, least_gain)
 
         # The best sheet around each of the most promising strips: several columns save rounds of the programme.
-        rests = self.height - heights
+        rests = height - heights
         worth = strips["value"] + sheet["value"][sheet["length"].searchsorted(rests, side="right") - 1]
         choices = {
             tuple(sorted((int(at), *_load(sheet, heights, rests[at])))): None

@@ -9,9 +9,10 @@ import numpy as np
 from sawplan.solvers.budget import MOVES_PER_SECOND, Budget
 from sawplan.solvers.greedy import downsize, pack
 from sawplan.solvers.linear import new_highs, run
+from sawplan.solvers.packing import Packing
 from sawplan.solvers.patterns.dive import copies_within
 from sawplan.solvers.patterns.master import Master
-from sawplan.solvers.problem import Packing, Pattern
+from sawplan.solvers.problem import Pattern
 
 MOST_PATTERNS = 250  # those that the linear programme thinks most of
 MOST_SIZES = 60

@@ -5,11 +5,12 @@ from __future__ import annotations
 from math import log, sqrt
 
 from sawplan.solvers.jit import Kernel, chance, inlined
-from sawplan.solvers.problem import EQUAL_WIDTHS
+from sawplan.solvers.problem import EQUAL_WIDTHS, NO_LIMIT
 from sawplan.solvers.refine.bench import NONE, Bench, clear, store
 from sawplan.solvers.refine.lane import Lane
 from sawplan.solvers.refine.recreate import order_loose, place
-from sawplan.solvers.refine.ruin import Removal, lift, ruin
+from sawplan.solvers.refine.refit import refit_all
+from sawplan.solvers.refine.ruin import KEEP_ALL, lift, ruin
 from sawplan.solvers.refine.tuning import Tuning
 from sawplan.solvers.refine.worth import appraise, worth_of
 
@@ -62,7 +63,7 @@ def _recreate(lane: Lane, bench: Bench, slack: float, tuning: Tuning) -> bool:
     for at in range(count.loose):
         loose = bench.loose[at]
         piece = lane.pieces[loose.piece]
-        loose.is_placed = place(bench, loose.piece, piece, cap, lane.random, tuning)
+        loose.is_placed = place(bench, loose.piece, piece, NO_LIMIT, cap, lane.random, tuning)
         if not loose.is_placed:
             slack -= piece.weight
             if loose.slot == NONE:
@@ -71,7 +72,7 @@ def _recreate(lane: Lane, bench: Bench, slack: float, tuning: Tuning) -> bool:
                 return False
         elif loose.slot != NONE:
             room -= piece.area
-    return slack + appraise(bench, lane.sheets, lane.scale, tuning) >= 0
+    return slack + appraise(bench, lane.sheets, lane.scale, tuning) >= 0 and (not count.margin or refit_all(bench))
 
 
 @Kernel
@@ -89,23 +90,22 @@ def anneal(
         if _recreate(lane, bench, -temperature * log(1 - chance(lane.random)), tuning):
             lane.money[0] -= store(bench, lane.pieces, lane.sheets, lane.boards)
             pool_size = _settle_pool(lane, bench, pool_size)
-        made += count.freedom > EQUAL_WIDTHS
+        made += (count.freedom > EQUAL_WIDTHS) + (count.margin > 0)
     return pool_size, made
 
 
 @Kernel
 def sweep(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> int:
     """Appraise every sheet, and move pool pieces to the first with a place as it lies. Returns the pool's size."""
-    keep_all = Removal(NONE, NONE, NONE, NONE, NONE, 0.0)
     cap = tuning.rest_cap / sqrt(lane.scale)
     bench.counts[0].freedom = tuning.freedom
     for index in lane.own_sheets:
         clear(bench)
-        lift(lane, bench, index, keep_all, lane.sheets[index].is_cross)
+        lift(lane, bench, index, KEEP_ALL, lane.sheets[index].is_cross)
         left = 0
         for slot in range(pool_size):
             piece = lane.pool[slot]
-            if not place(bench, piece, lane.pieces[piece], cap, lane.random, tuning):
+            if not place(bench, piece, lane.pieces[piece], NO_LIMIT, cap, lane.random, tuning):
                 lane.pool[left] = piece
                 left += 1
         pool_size = left

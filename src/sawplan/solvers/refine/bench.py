@@ -6,38 +6,40 @@ position. A spot holds a piece, or an inner strip.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sawplan.solvers.jit import Records, inlined
 from sawplan.solvers.problem import NESTING, Problem
 
 NONE = -1  # the end of a list; as a piece's sheet, the pool
 NO_CUT = 99  # deeper than any stage
-MOST_SHEETS = 3
+MOST_SHEETS = 4
 PADDING = 8  # records, so that two threads' benches never share a cache line
 
 
-def _record(whole: str = "", real: str = "", flags: str = "") -> np.dtype[np.void]:
+def record(whole: str = "", real: str = "", flags: str = "") -> np.dtype[np.void]:
     kinds = ((real, "f8"), (whole, "i4"), (flags, "?"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 # A sheet lists its pieces depth first, through `first` and `next`. Stage `split` parts a piece from the next.
-PIECE = _record("length width sheet next strip stack split", "area weight", "can_turn turned")
-# `penalty` is charged per part area on the sheet.
-SHEET = _record("board length width first num_pieces num_strips", "room worth penalty", "is_cross")
+PIECE = record("length width sheet next strip stack split size", "area weight", "can_turn turned is_set comes_off")
+# `penalty` is charged per part area on the sheet. A book is one sheet with its `copies`.
+SHEET = record("board length width first num_pieces num_strips copies", "room worth penalty", "is_cross")
 # `left` is how many more are in stock. The last board of a search is no sheet at all: empty, and free.
-BOARD = _record("length width left", "cost", "is_fixed")
+BOARD = record("length width left", "cost", "is_fixed")
 
-_OPEN_SHEET = _record("sheet board length free", "room worth passes", "is_cross")
-_STRIP = _record("sheet height used first within top stage", "area")  # `within` is an inner strip's stack
-_STACK = _record("strip width height first next")
-_SPOT = _record("piece inner stack next width height", flags="turned")
-_LOOSE = _record("piece slot", "key", "is_placed")  # `slot` is its place in the pool, if it came from there
-_VISIT = _record("at stage", flags="is_stack")
-_COUNTS = _record("sheets strips stacks spots loose min_strip max_strip freedom")  # and the rules of this move
+_OPEN_SHEET = record("sheet board length free copies", "room worth passes", "is_cross")
+_STRIP = record("sheet height used first within top stage", "area", "is_roomy")  # `within` is an inner strip's stack
+_STACK = record("strip width height first next", flags="is_single")
+_SPOT = record("piece inner stack next width height", flags="turned is_set")
+_LOOSE = record("piece slot", "key", "is_placed")  # `slot` is its place in the pool, if it came from there
+_VISIT = record("at stage", flags="is_stack")
+# With the rules. `freedom` is this move's, and `margin` the sum of the two allowances.
+_COUNTS = record("sheets strips stacks spots loose min_strip max_strip freedom most_freedom least_gap recut margin")
 
 
 class Bench(NamedTuple):
@@ -48,6 +50,7 @@ class Bench(NamedTuple):
     loose: Records
     visits: Records
     counts: Records
+    rests: NDArray[np.int32]  # of each board
 
 
 def new_bench(problem: Problem) -> Bench:
@@ -56,7 +59,11 @@ def new_bench(problem: Problem) -> Bench:
     nodes = pieces * (1 + problem.freedom // NESTING)
     counts = (MOST_SHEETS, nodes, nodes, nodes, pieces, 2 * nodes, 1)
     kinds = (_OPEN_SHEET, _STRIP, _STACK, _SPOT, _LOOSE, _VISIT, _COUNTS)
-    bench = Bench(*(np.zeros(count + PADDING, kind) for count, kind in zip(counts, kinds, strict=True)))
+    rests = np.array([*(board.rests for board in problem.boards), (0, 0)], dtype=np.int32)
+    arrays: list[Any] = [np.zeros(count + PADDING, kind) for count, kind in zip(counts, kinds, strict=True)]
+    bench = Bench._make([*arrays, rests])
+    bench.counts["least_gap"], bench.counts["recut"] = problem.allowances
+    bench.counts["margin"], bench.counts["most_freedom"] = sum(problem.allowances), problem.freedom
     bench.counts["min_strip"], bench.counts["max_strip"] = problem.min_strip, problem.max_strip
     return bench
 
@@ -74,7 +81,7 @@ def open_sheet(bench: Bench, index: int, sheet: Records, room: float, is_cross: 
     bench.counts[0].sheets += 1
     opened = bench.sheets[at]
     opened.sheet = index
-    opened.board = sheet.board
+    opened.board, opened.copies = sheet.board, sheet.copies
     opened.is_cross = is_cross
     opened.length = sheet.width if is_cross else sheet.length
     opened.free = sheet.length if is_cross else sheet.width
@@ -109,10 +116,10 @@ def open_stack(bench: Bench, strip: int) -> int:
 
 
 @inlined
-def _open_spot(bench: Bench, at: int, index: int, width: int, height: int, turned: bool) -> None:
+def _open_spot(bench: Bench, at: int, index: int, width: int, height: int, turned: bool, is_set: bool) -> None:
     spot = bench.spots[bench.counts[0].spots]
     spot.piece, spot.inner, spot.stack, spot.turned = index, NONE, at, turned
-    spot.width, spot.height = width, height
+    spot.width, spot.height, spot.is_set = width, height, is_set
     spot.next = bench.stacks[at].first
     bench.stacks[at].first = bench.counts[0].spots
     bench.counts[0].spots += 1
@@ -130,7 +137,7 @@ def nest(bench: Bench, at: int) -> int:
     strip.height, strip.used, strip.first = spot.height, spot.width, NONE
     stack = open_stack(bench, inner)
     bench.stacks[stack].width, bench.stacks[stack].height = spot.width, spot.height
-    _open_spot(bench, stack, spot.piece, spot.width, spot.height, spot.turned)
+    _open_spot(bench, stack, spot.piece, spot.width, spot.height, spot.turned, spot.is_set)
     spot.piece, spot.inner = NONE, inner
     return inner
 
@@ -139,7 +146,7 @@ def nest(bench: Bench, at: int) -> int:
 def put(bench: Bench, at: int, index: int, piece: Records, upright: bool, is_cross: bool) -> None:
     """Put a piece on a stack, `upright` if its length runs across the strip. All that holds it grows with it."""
     width, taller = (piece.width, piece.length) if upright else (piece.length, piece.width)
-    _open_spot(bench, at, index, width, taller, upright != is_cross)
+    _open_spot(bench, at, index, width, taller, upright != is_cross, piece.is_set)
     while True:
         stack = bench.stacks[at]
         strip = bench.strips[stack.strip]
@@ -158,11 +165,11 @@ def put(bench: Bench, at: int, index: int, piece: Records, upright: bool, is_cro
 
 
 @inlined
-def has_room(bench: Bench, piece: Records) -> bool:
-    """Whether some open sheet has enough free area, in any shape."""
+def has_room(bench: Bench, piece: Records, left: int) -> bool:
+    """Whether some open sheet has enough free area, in any shape. `left` is how many of the piece there are."""
     found = False
     for at in range(bench.counts[0].sheets):
-        found |= piece.area <= bench.sheets[at].room + 1e-9
+        found |= (piece.area <= bench.sheets[at].room + 1e-9) & (bench.sheets[at].copies <= left)
     return found
 
 

@@ -11,7 +11,9 @@ import numpy as np
 
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import downsize, pack
-from sawplan.solvers.problem import Packing, Pattern, Problem, best_of, boards_used
+from sawplan.solvers.mend import all_mended
+from sawplan.solvers.packing import Packing, best_of
+from sawplan.solvers.problem import Pattern, Problem, boards_used
 from sawplan.solvers.refine.state import LEAST_SAVING, State
 
 STEPS = 60  # the fewest changes of temperature in a cooling
@@ -110,6 +112,8 @@ def _cool_until(end: float, state: State, budget: Budget, cost_bound: float, lan
 
 def close(state: State) -> Packing:
     problem, patterns = state.problem, state.patterns()
-    if state.pool_area:
+    if problem.has_allowances:  # a sheet's tree is tidied when it is stored, which in rare cases leaves a shaving
+        patterns = all_mended(problem, patterns)
+    if state.pool_area or problem.has_allowances:
         patterns += pack(problem.without(patterns)).patterns
     return Packing.of(problem, downsize(problem, patterns))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sawplan.solvers.problem import INNER, Packing, Pattern, Problem, Strip
+from sawplan.solvers.packing import Packing
+from sawplan.solvers.problem import INNER, Pattern, Problem, Strip
 from sawplan.solvers.refine.tuning import Tuning
 
 PATTERN_PASSES = 1.5  # a saw is set up once for identical sheets

@@ -12,7 +12,8 @@ import numpy as np
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import Heap, downsize
-from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
+from sawplan.solvers.packing import Packing, best_of
+from sawplan.solvers.problem import Pattern, Problem
 from sawplan.solvers.refine.cooling import SOLO, close, cool, step
 from sawplan.solvers.refine.ease import ease_of, total_ease
 from sawplan.solvers.refine.search import loose_sheets, search
@@ -132,7 +133,9 @@ def _shape_last(problem: Problem, best: Packing, budget: Budget, rng: np.random.
             while not share.is_over:
                 step(state, share, SOLO, until_placed=False)
                 found += state.patterns()
-    shaped = max(dict.fromkeys(found), key=lambda pattern: ease_of(problem, pattern, FOR_LAST_SHEET))
+    shaped = max(
+        filter(problem.allows, dict.fromkeys(found)), key=lambda pattern: ease_of(problem, pattern, FOR_LAST_SHEET)
+    )
     # Its twins take the same shape, so that they stay one pattern.
     twins = best.patterns[last]
     patterns = best.patterns - Counter({last: twins}) + Counter({shaped: twins})

@@ -10,7 +10,8 @@ import numpy as np
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
-from sawplan.solvers.problem import Packing, Pattern, Problem
+from sawplan.solvers.packing import Packing
+from sawplan.solvers.problem import Pattern, Problem
 from sawplan.solvers.refine.cooling import Lanes
 from sawplan.solvers.refine.search import search
 

@@ -6,7 +6,8 @@ from collections import Counter
 
 import numpy as np
 
-from sawplan.solvers.problem import Packing, Pattern, Problem, boards_used
+from sawplan.solvers.packing import Packing
+from sawplan.solvers.problem import Pattern, Problem, boards_used
 from sawplan.solvers.refine.state import LEAST_SAVING
 
 MOST_SHEETS = 12

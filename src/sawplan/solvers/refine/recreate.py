@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 from math import inf
+from typing import NamedTuple
 
 from sawplan.solvers.jit import RandomState, Records, chance, inlined
 from sawplan.solvers.problem import ANY_HEIGHTS, ANY_WIDTHS, EQUAL_HEIGHTS, EQUAL_WIDTHS, NESTING
 from sawplan.solvers.refine.bench import NONE, Bench, has_room, nest, open_stack, open_strip, put
+from sawplan.solvers.refine.refit import padding, refit, take_back
 from sawplan.solvers.refine.tuning import Tuning
 
 ON_STACK, NEW_STACK, NEW_STRIP, BESIDE_PIECE = range(4)
+TRIES = 4  # places for one piece, where the allowances may rule them out
+
+
+class _Wish(NamedTuple):
+    """For a place."""
+
+    piece: Records
+    left: int  # how many of it there are: a book takes one for each sheet
+    floor: float  # places that cost no more than this have been tried
+    cap: float  # the longest rest that costs more
 
 
 @inlined
@@ -83,9 +95,10 @@ def _growth_cost(
 
 @inlined
 def _deep_place(
-    bench: Bench, piece: Records, upright: bool, least: float, cap: float, random: RandomState, tuning: Tuning
+    bench: Bench, wish: _Wish, upright: bool, least: float, random: RandomState, tuning: Tuning
 ) -> tuple[float, int, int]:
     """The cost, kind and index of the best place below `least` that needs more than three exact stages."""
+    piece, left, floor, cap = wish
     width, height = (piece.width, piece.length) if upright else (piece.length, piece.width)
     kind = where = NONE
     for at in range(bench.counts[0].stacks):
@@ -94,6 +107,8 @@ def _deep_place(
         top = bench.strips[strip.top]
         sheet = bench.sheets[top.sheet]
         if not (piece.can_turn | (upright == sheet.is_cross)) or height > top.height + sheet.free:
+            continue
+        if sheet.copies > left:
             continue
         freedom = bench.counts[0].freedom - 2 * (strip.stage - 1)
         end = sheet.length - top.used
@@ -106,7 +121,7 @@ def _deep_place(
                 wider = taken + width - stack.width
                 cost = _growth_cost(bench, at, (max(0, wider), taller), (width, height), cap, tuning)
                 cost += tuning.sliver_cost * max(0, -wider) * height + tuning.pass_bias * (1 + (wider != 0))
-                if cost < least and chance(random) >= tuning.blink:
+                if floor < cost < least and chance(random) >= tuning.blink:
                     least, kind, where = cost, own_kind, own_where
             if spot == NONE:
                 break
@@ -120,11 +135,10 @@ def _deep_place(
 
 
 @inlined
-def place(bench: Bench, index: int, piece: Records, cap: float, random: RandomState, tuning: Tuning) -> bool:
-    """Put the piece in its cheapest place, if it has one. `cap` is the longest rest that costs more."""
+def _cheapest_place(bench: Bench, wish: _Wish, random: RandomState, tuning: Tuning) -> tuple[float, int, int, bool]:
+    """Its cost, kind and index, and whether the piece stands upright there."""
     count = bench.counts[0]
-    if not has_room(bench, piece):
-        return False
+    piece, left, floor, cap = wish
     least = inf
     kind = where = NONE
     # `upright` is false when the piece's length runs along the strip.
@@ -136,10 +150,12 @@ def place(bench: Bench, index: int, piece: Records, cap: float, random: RandomSt
             sheet = bench.sheets[strip.sheet]
             upright = sheet.is_cross if piece.length == piece.width else stack.width != piece.length
             height = piece.length if upright else piece.width
-            fits = stack.height + height <= strip.height + _headroom(bench, strip)
-            if fits and (piece.can_turn or upright == sheet.is_cross):
+            fits = stack.height + height + count.recut <= strip.height + _headroom(bench, strip)
+            if fits and (piece.can_turn or upright == sheet.is_cross) and sheet.copies <= left:
                 cost = _stacking_cost(strip, stack, height, tuning)
-                if cost < least and chance(random) >= tuning.blink:
+                if count.margin:
+                    cost += tuning.growth_cost * strip.used * padding(count, strip, stack.height + height, False)
+                if floor < cost < least and chance(random) >= tuning.blink:
                     least, kind, where, best_upright = cost, ON_STACK, at, upright
     for upright in (False, True):
         width, height = (piece.width, piece.length) if upright else (piece.length, piece.width)
@@ -149,31 +165,47 @@ def place(bench: Bench, index: int, piece: Records, cap: float, random: RandomSt
             strip = bench.strips[at]
             sheet = bench.sheets[strip.sheet]  # an inner strip's NONE finds the last record, which stays blank
             fits = (strip.used + width <= sheet.length) & (height <= strip.height + sheet.free)
-            if fits & (piece.can_turn | (upright == sheet.is_cross)):
+            if fits & (piece.can_turn | (upright == sheet.is_cross)) & (sheet.copies <= left):
                 if count.freedom == EQUAL_HEIGHTS and height != strip.height:
                     continue
                 cost = _new_stack_cost(sheet, strip, width, height, cap, tuning)
-                if cost < least and chance(random) >= tuning.blink:
+                if count.margin:
+                    cost += tuning.growth_cost * (strip.used + width) * padding(count, strip, height, True)
+                if floor < cost < least and chance(random) >= tuning.blink:
                     least, kind, where, best_upright = cost, NEW_STACK, at, upright
         padded = max(height, count.min_strip)
         for at in range(count.sheets):
             sheet = bench.sheets[at]
-            if (width <= sheet.length) & (padded <= sheet.free) & (piece.can_turn | (upright == sheet.is_cross)):
+            fits = (width <= sheet.length) & (padded <= sheet.free) & (sheet.copies <= left)
+            if fits & (piece.can_turn | (upright == sheet.is_cross)):
                 cost = _new_strip_cost(sheet, padded, cap, tuning) + 1.0 * (padded - height) * width
-                if cost < least and chance(random) >= tuning.blink:
+                if floor < cost < least and chance(random) >= tuning.blink:
                     least, kind, where, best_upright = cost, NEW_STRIP, at, upright
         if count.freedom >= ANY_WIDTHS:
-            least, deep_kind, deep_where = _deep_place(bench, piece, upright, least, cap, random, tuning)
+            least, deep_kind, deep_where = _deep_place(bench, wish, upright, least, random, tuning)
             if deep_kind != NONE:
                 kind, where, best_upright = deep_kind, deep_where, upright
-    if kind == NONE:
-        return False
-    if kind == NEW_STRIP:
-        where = open_strip(bench, where)
-    elif kind == BESIDE_PIECE:
-        where = nest(bench, where)
-    if kind != ON_STACK:
-        where = open_stack(bench, where)
-    top = bench.strips[bench.strips[bench.stacks[where].strip].top]
-    put(bench, where, index, piece, best_upright, bench.sheets[top.sheet].is_cross)
-    return True
+    return least, kind, where, best_upright
+
+
+@inlined
+def place(bench: Bench, index: int, piece: Records, left: int, cap: float, random: RandomState, tuning: Tuning) -> bool:
+    """Put the piece in its cheapest place, if it has one."""
+    floor = -inf
+    for _ in range(TRIES if has_room(bench, piece, left) else 0):
+        floor, kind, where, upright = _cheapest_place(bench, _Wish(piece, left, floor, cap), random, tuning)
+        if kind == NONE:
+            break
+        nested = where if kind == BESIDE_PIECE else NONE
+        if kind == NEW_STRIP:
+            where = open_strip(bench, where)
+        elif kind == BESIDE_PIECE:
+            where = nest(bench, where)
+        if kind != ON_STACK:
+            where = open_stack(bench, where)
+        top = bench.strips[bench.stacks[where].strip].top
+        put(bench, where, index, piece, upright, bench.sheets[bench.strips[top].sheet].is_cross)
+        if not bench.counts[0].margin or refit(bench, top):
+            return True
+        take_back(bench, piece.area, nested)
+    return False

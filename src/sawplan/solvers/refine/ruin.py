@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sawplan.solvers.jit import RandomState, Records, below, chance, inlined
+from sawplan.solvers.problem import NO_LIMIT
 from sawplan.solvers.refine.bench import (
     NO_CUT,
     NONE,
@@ -18,6 +19,7 @@ from sawplan.solvers.refine.bench import (
     put,
 )
 from sawplan.solvers.refine.lane import Lane
+from sawplan.solvers.refine.refit import refit_all
 from sawplan.solvers.refine.resize import resize
 from sawplan.solvers.refine.tuning import Tuning
 
@@ -33,6 +35,21 @@ class Removal(NamedTuple):
     extra_strip: int
     position: int
     below_area: float
+
+
+KEEP_ALL = Removal(NONE, NONE, NONE, NONE, NONE, 0.0)
+
+
+@inlined
+def is_removed(removal: Removal, at: int, piece: Records, position: int) -> bool:
+    return bool(
+        (at == removal.piece)
+        | (piece.stack == removal.stack)
+        | (piece.strip == removal.strip)
+        | (piece.strip == removal.extra_strip)
+        | (position == removal.position)
+        | (piece.area < removal.below_area)
+    )
 
 
 @inlined
@@ -55,14 +72,7 @@ def lift(lane: Lane, bench: Bench, index: int, removal: Removal, is_cross: bool)
     at = sheet.first
     for position in range(sheet.num_pieces):
         piece = lane.pieces[at]
-        if (
-            (at == removal.piece)
-            | (piece.stack == removal.stack)
-            | (piece.strip == removal.strip)
-            | (piece.strip == removal.extra_strip)
-            | (position == removal.position)
-            | (piece.area < removal.below_area)
-        ):
+        if is_removed(removal, at, piece, position) | piece.comes_off:
             loosen(bench, at, NONE)
         else:
             if split == 1:
@@ -75,10 +85,13 @@ def lift(lane: Lane, bench: Bench, index: int, removal: Removal, is_cross: bool)
             split = NO_CUT
         split = min(split, piece.split)
         at = piece.next
+    if bench.counts[0].margin:
+        refit_all(bench)
 
 
 @inlined
-def _ruin_sheet(lane: Lane, bench: Bench, index: int, target: int, tuning: Tuning) -> None:
+def removal_around(lane: Lane, index: int, target: int, tuning: Tuning) -> tuple[Removal, bool]:
+    """What comes off a sheet with this piece, and the sheet's first cut after that."""
     sheet = lane.sheets[index]
     random = lane.random
     sweeping = min(1.0, CROWD / max(1, sheet.num_pieces))
@@ -100,7 +113,7 @@ def _ruin_sheet(lane: Lane, bench: Bench, index: int, target: int, tuning: Tunin
             position = below(random, sheet.num_pieces)
         if chance(random) < tuning.small_parts * sweeping:
             below_area = chance(random) * piece.area
-    lift(lane, bench, index, Removal(target, stack, strip, extra_strip, position, below_area), is_cross)
+    return Removal(target, stack, strip, extra_strip, position, below_area), is_cross
 
 
 @inlined
@@ -125,7 +138,7 @@ def _roomy_sheet(lane: Lane, tuning: Tuning) -> int:
 
 
 @inlined
-def _any_piece_on(lane: Lane, index: int) -> int:
+def any_piece_on(lane: Lane, index: int) -> int:
     at = lane.sheets[index].first
     for _ in range(below(lane.random, lane.sheets[index].num_pieces)):
         at = lane.pieces[at].next
@@ -170,9 +183,10 @@ def _ruin_sheets(lane: Lane, bench: Bench, tuning: Tuning) -> None:
             index = lane.pieces[target].sheet
         else:
             index = _roomy_sheet(lane, tuning)
-            target = _any_piece_on(lane, index)
+            target = any_piece_on(lane, index)
         if index != NONE and not (bench.counts[0].sheets and bench.sheets[0].sheet == index):
-            _ruin_sheet(lane, bench, index, target, tuning)
+            removal, is_cross = removal_around(lane, index, target, tuning)
+            lift(lane, bench, index, removal, is_cross)
             if bench.counts[0].sheets == wanted:
                 break
 
@@ -190,6 +204,6 @@ def ruin(lane: Lane, bench: Bench, pool_size: int, tuning: Tuning) -> None:
         resize(lane, bench)
     for _ in range(num_offers):
         slot = slot if slot < pool_size else 0
-        if has_room(bench, lane.pieces[lane.pool[slot]]):
+        if has_room(bench, lane.pieces[lane.pool[slot]], NO_LIMIT):
             loosen(bench, lane.pool[slot], slot)
         slot += 1

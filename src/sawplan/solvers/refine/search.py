@@ -12,7 +12,8 @@ import numpy as np
 
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
-from sawplan.solvers.problem import Packing, Pattern, Problem, best_of
+from sawplan.solvers.packing import Packing, best_of
+from sawplan.solvers.problem import Pattern, Problem
 from sawplan.solvers.refine.cooling import SOLO, Lanes, cool, sheets_to_fill
 from sawplan.solvers.refine.mixes import cheaper_mix
 from sawplan.solvers.refine.state import State

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sawplan.solvers.jit import new_random_state
-from sawplan.solvers.problem import COST_DIGITS, NO_LIMIT, Pattern, Problem
+from sawplan.solvers.packing import TOLERANCE
+from sawplan.solvers.problem import NO_LIMIT, Pattern, Problem
 from sawplan.solvers.refine.anneal import anneal, sweep
 from sawplan.solvers.refine.bench import BOARD, NONE, PIECE, SHEET, Bench, new_bench
 from sawplan.solvers.refine.lane import Lane
@@ -21,7 +22,7 @@ USUAL_AREA = 0.11  # the mean part, as a share of a sheet, that the temperatures
 
 
 MANY = NO_LIMIT // 2
-LEAST_SAVING = 10.0 ** (1 - COST_DIGITS)
+LEAST_SAVING = TOLERANCE
 
 
 class Snapshot(NamedTuple):
@@ -52,7 +53,8 @@ class State:
         self.pieces = np.zeros(len(sizes), PIECE)
         self.pieces["length"], self.pieces["width"], self.pieces["can_turn"] = sizes.T
         self.pieces["area"] = self.scale * sizes[:, 0] * sizes[:, 1]
-        self.pieces["sheet"] = NONE
+        self.pieces["sheet"], self.pieces["size"] = NONE, self.size_of
+        self.pieces["is_set"] = np.isin(self.size_of, list(problem.sets)) if problem.sets else False
         longest = max(max(board.length, board.width) for board in problem.boards)
         reach = sizes[:, :2].max(axis=1) / longest
         area = self.pieces["area"]
@@ -68,7 +70,7 @@ class State:
             room_worth=tuning.resizing_room_worth if may_resize else tuning.room_worth,
             pass_bias=tuning.pass_bias / self.scale,
         )
-        self.sides = _order_sides(sizes)
+        self.sides = order_sides(sizes)
         self.money = 0.0  # what may still be spent on sheets
         spares = [len(problem.boards)] * (2 + len(sheets) // 3) if may_resize else []
         self._blank_sheets([*(pattern.board for pattern in sheets), *spares])
@@ -110,18 +112,19 @@ class State:
         for name, column in zip(("first", "num_pieces", "is_cross"), np.reshape(heads, (-1, 3)).T, strict=True):
             self.sheets[name][: len(sheets)] = column
 
-    def patterns(self) -> Counter[Pattern]:
+    def filled_sheets(self) -> Iterator[tuple[int, Pattern]]:
         following, splits, turned = (self.pieces[name].tolist() for name in ("next", "split", "turned"))
         sizes = self.size_of.tolist()
-        found: Counter[Pattern] = Counter()
-        for board, at, is_cross in self.sheets[["board", "first", "is_cross"]].tolist():
+        for index, (board, at, is_cross) in enumerate(self.sheets[["board", "first", "is_cross"]].tolist()):
             pieces = []
             while at != NONE:
                 pieces.append((splits[at], (sizes[at], turned[at])))
                 at = following[at]
             if pieces:
-                found[Pattern.of(board, bool(is_cross), strips_of(pieces[::-1]))] += 1
-        return found
+                yield index, Pattern.of(board, bool(is_cross), strips_of(pieces[::-1]))
+
+    def patterns(self) -> Counter[Pattern]:
+        return Counter(pattern for _, pattern in self.filled_sheets())
 
     @property
     def in_pool(self) -> NDArray[np.bool_]:
@@ -244,7 +247,7 @@ def _copy(records: NDArray[np.void]) -> NDArray[np.void]:
     return copy
 
 
-def _order_sides(sizes: NDArray[np.int64]) -> NDArray[np.int32]:
+def order_sides(sizes: NDArray[np.int64]) -> NDArray[np.int32]:
     """Both sides of every piece by length, then by the other side, so that neighbours can share a strip or stack."""
     side, other = sizes[:, :2].ravel(), sizes[:, 1::-1].ravel()
     # Where nothing turns, a length never meets a width.

@@ -1,0 +1,28 @@
+"""What makes one plan better than another: its uncut parts, its cost and its cycles on the saw."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sawplan.model.errors import InputError
+
+MOST_STACKED = 99
+
+
+class Score(NamedTuple):
+    """Lower is better, field by field. Among equals, the search then looks to offcuts and passes."""
+
+    uncut_area: int
+    cost: float  # of the stock, and of the cycles where they have a price
+    cycles: int
+
+
+def cycles_for(counts: Iterable[int], book_height: int) -> int:
+    """To cut patterns so many times each."""
+    return sum(-(-count // book_height) for count in counts)
+
+
+def require_stack_height(height: int) -> None:
+    if not 1 <= height <= MOST_STACKED:
+        raise InputError(f"the stack height is a count of sheets from 1 to {MOST_STACKED}")

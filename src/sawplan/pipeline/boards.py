@@ -1,0 +1,81 @@
+"""A material's stock as the solvers' boards, with and without their factory edges."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+
+from sawplan.model.job import Job
+from sawplan.model.parts import Material, Part
+from sawplan.solvers.greedy import pack
+from sawplan.solvers.problem import NO_SIZE, Board, Problem
+
+Edges = tuple[bool, bool]  # whether the length and the width stay untrimmed
+BOTH = (True, True)
+KEPT_EDGES = ((True, False), (False, True), BOTH)
+MOST_FIRST_CHOICES = 6
+
+
+def usable_stock(job: Job, material: Material) -> list[int]:
+    return [index for index in job.stock_for(material) if job.stock[index].quantity != 0]
+
+
+def board_of(job: Job, index: int, cost: float = 1.0, untrimmed: Edges = (False, False)) -> Board:
+    """With one kerf added to each side."""
+    stock = job.stock[index]
+    length, width, right, top = stock.room(job.trims_of(stock).without(*untrimmed))
+    size = (length + job.kerf, width + job.kerf) if min(length, width) > 0 else (0, 0)
+    return Board(*size, stock.quantity, cost, rests=(job.rules.least_rest(right), job.rules.least_rest(top)))
+
+
+def _untrimmed_boards(
+    job: Job, problem: Problem, stock: Sequence[int], oversize: Mapping[int, Part]
+) -> dict[tuple[Edges, int], Board]:
+    """Every way to keep a board's edges that some part needs, by those edges and that board. None is in stock yet."""
+    found = {}
+    for at, index in enumerate(stock):
+        needs = {size: job.edges_to_keep(part, job.stock[index]) for size, part in oversize.items()}
+        own = {edges: frozenset(size for size in needs if edges in needs[size]) for edges in KEPT_EDGES}
+        for edges, sizes in own.items():
+            # Two parts could need an axis each. No plan is made so, but a bound must allow for it.
+            if sizes or (edges == BOTH and all(own[other] for other in KEPT_EDGES[:2])):
+                board = board_of(job, index, problem.boards[at].cost, edges)
+                found[edges, at] = board._replace(quantity=0, for_sizes=sizes or frozenset([NO_SIZE]))
+    return found
+
+
+def _dealt(problem: Problem, untrimmed: Mapping[tuple[Edges, int], Board], order: Sequence[int]) -> Problem:
+    """With as few untrimmed sheets as hold their parts, from the boards in this order. They come out of the stock."""
+    boards, dealt = list(problem.boards), dict(untrimmed)
+    left = list(problem.demand)
+    for at, edges in product(order, KEPT_EDGES):
+        if board := dealt.get((edges, at)):
+            demand = tuple(count if size in board.for_sizes else 0 for size, count in enumerate(left))
+            offered = board._replace(quantity=boards[at].quantity, for_sizes=frozenset())
+            patterns = pack(replace(problem, demand=demand, boards=(offered,))).patterns
+            for size in (size for pattern in patterns.elements() for size in pattern.sizes()):
+                left[size] -= 1
+            if offered.quantity is not None:
+                boards[at] = boards[at]._replace(quantity=offered.quantity - patterns.total())
+            dealt[edges, at] = board._replace(quantity=patterns.total())
+    return replace(problem, boards=(*boards, *dealt.values()))
+
+
+def with_untrimmed(job: Job, problem: Problem, stock: list[int], parts: Sequence[Part]) -> tuple[Problem, list[int]]:
+    """Add boards that keep their factory edges, for parts that no trimmed sheet holds, or too few do.
+
+    `parts` has one of each size. Also returns each board's place in the job's stock.
+    """
+    oversize = {size: part for size, part in enumerate(parts) if job.may_keep_factory_edges(part)}
+    wanting = problem
+    if not all(map(job.needs_factory_edges, oversize.values())):
+        wanting = replace(problem, demand=problem.without(pack(problem).patterns).demand)
+        oversize = {size: part for size, part in oversize.items() if wanting.demand[size]}
+    if not (untrimmed := _untrimmed_boards(job, problem, stock, oversize)):
+        return problem, stock
+    useful = sorted({at for _, at in untrimmed}, key=lambda at: (problem.boards[at].cost, at))
+    orders = ([first, *(at for at in useful if at != first)] for first in useful[:MOST_FIRST_CHOICES])
+    choices = [replace(_dealt(wanting, untrimmed, order), demand=problem.demand) for order in orders]
+    best = min(choices, key=lambda choice: pack(choice).price) if len(choices) > 1 else choices[0]
+    return best, [*stock, *(stock[at] for _, at in untrimmed)]

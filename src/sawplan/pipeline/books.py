@@ -1,0 +1,121 @@
+"""Fewer cycles for a group whose sheets are settled: which solver runs, and with what share of the budget."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from functools import reduce
+
+from sawplan.pipeline import solvers
+from sawplan.pipeline.solvers import GroupState, Work
+from sawplan.solvers.bounds import Bounds, lower_bounds
+from sawplan.solvers.budget import Budget
+from sawplan.solvers.greedy import pack
+from sawplan.solvers.packing import Packing
+from sawplan.solvers.patterns import generate
+from sawplan.solvers.problem import Book, Pattern, Problem, patterns_of
+from sawplan.solvers.refine.books.rule import BookRule
+from sawplan.solvers.refine.books.search import MOST_PIECES, cooled, search_books
+from sawplan.solvers.refine.cooling import SOLO
+from sawplan.solvers.refine.finish import finish_plan
+
+# Shares of what is left
+FIRST_SEARCH, BUILDING, QUOTIENT = 0.04, 0.6, 0.5
+REST_MOVES, SQUEEZE_MOVES = 50_000, 80_000
+LOOSE_BOOKS = 20  # the last ones of a plan that was built book by book, where its waste is
+LEAST_SPARE = 0.3  # of what the programme's cost lies below the plan's: the least that a dive may spend on books
+
+
+def _solved(work: Work, problem: Problem, budget: Budget, enough: float = 0.0) -> Packing:
+    """Without regard to books, and only until the cost is `enough`."""
+    state = GroupState(pack(problem), lower_bounds(problem)).with_bounds(Bounds(0, enough))
+    for solver in (solvers.repeated_patterns, solvers.repeated_layers, solvers.long_search):
+        if not state.is_settled and not budget.is_over:
+            state = solver(replace(work, problem=problem, budget=budget), state)
+    return state.best
+
+
+def _completed(work: Work, best: Packing, rule: BookRule, books: list[Book], goal: float) -> Packing:
+    """The better of `best`, and these books with the other parts on sheets of their own."""
+    problem, budget, kept = work.problem, work.budget, patterns_of(books)
+    rest = _solved(work, problem.without(kept), budget.take(REST_MOVES), goal - Packing.of(problem, kept).cost)
+    found = Packing.of(problem, kept + rest.patterns)
+    if found.uncut_area or (better := rule.better(best, found)) is found:
+        return best if found.uncut_area else better
+    # It takes too many sheets. A cooling of its last books may get it down to those of the best plan.
+    fixed = patterns_of(books[:-LOOSE_BOOKS])
+    if rule.cycles(found) < rule.cycles(best) and (loose := problem.without(fixed)).num_pieces <= MOST_PIECES:
+        allowed = rule.below(rule.taken_by(best)).less(rule.taken_by(Packing.of(problem, fixed)))
+        own_rule = replace(rule, least_cycles=0)
+        patterns = cooled(loose, found.patterns - fixed, allowed, own_rule, budget.take(SQUEEZE_MOVES), work.rng)
+        return rule.better(best, Packing.of(problem, fixed + patterns)) if patterns else best
+    return best
+
+
+def _from_quotient(work: Work, best: Packing, rule: BookRule) -> Packing:
+    """Solve the quantities divided by the height, and cut each sheet as a full book."""
+    problem, height = work.problem, rule.height
+    quotient = replace(problem, demand=tuple(count // height for count in problem.demand))
+    quotient = quotient.with_quantities([board.quantity and board.quantity // height for board in problem.boards])
+    if quotient.num_pieces:
+        found = _solved(work, quotient, work.share(QUOTIENT))
+        order = sorted(found.patterns, key=lambda own: -problem.fill(own) / problem.boards[own.board].area)
+        books = [Book(pattern, height) for pattern in order for _ in range(found.patterns[pattern])]
+        is_whole = quotient.num_pieces * height == problem.num_pieces
+        best = _completed(work, best, rule, books if is_whole else books[:-1], best.cost)
+    return search_books(problem, best, rule, work.budget, work.rng, SOLO)
+
+
+def _by_diving(work: Work, best: Packing, rule: BookRule) -> Packing:
+    problem, budget, fewest = work.problem, work.budget, best.cost
+    if not generate.suits(problem) or not any(board.cost for board in problem.boards):
+        return search_books(problem, best, rule, budget, work.rng, SOLO)
+    generator = generate.Generator(problem, best)
+    generator.prove(work.share(0.3))
+    least = generator.master.solve(budget)
+    while not budget.is_over and not rule.is_met(best):
+        goal = float(work.rng.choice([fewest, best.cost]))  # they differ where a cycle has a price
+        limit = least + (goal - least) * work.rng.uniform(LEAST_SPARE, 1) + 1e-6
+        best = _completed(work, best, rule, generator.books(rule.height, limit, work.share(0.8), work.rng), goal)
+    return best
+
+
+def _built_anew(work: Work, best: Packing, rule: BookRule) -> Packing:
+    """Side by side if there are lanes: the dives are mostly Python, and the other way mostly a kernel."""
+    budget, ways = work.budget, (_from_quotient, _by_diving)
+    if work.lanes.size == 1:
+        return _by_diving(work, _from_quotient(replace(work, budget=work.share(0.4)), best, rule), rule)
+    works = [
+        replace(work, budget=share, rng=rng, lanes=SOLO)
+        for share, rng in zip(budget.side_by_side(len(ways)), work.rng.spawn(len(ways)), strict=True)
+    ]
+    found: list[Packing] = list(work.lanes.run(lambda way, own: way(own, best, rule), ways, works))
+    budget.spend(sum(own.budget.spent for own in works))
+    return reduce(rule.better, found)
+
+
+def in_books(work: Work, best: Packing, rule: BookRule) -> Packing:
+    if best.uncut_area:
+        cut = work.problem.only(best.patterns)
+        found = in_books(replace(work, problem=cut), Packing.of(cut, best.patterns), replace(rule, least_cycles=1))
+        return Packing.of(work.problem, found.patterns)
+    best = search_books(work.problem, best, rule, work.share(FIRST_SEARCH), work.rng, work.lanes)
+    if not rule.is_met(best) and not work.budget.is_over:
+        best = _built_anew(replace(work, budget=work.share(BUILDING)), best, rule)
+    return search_books(work.problem, best, rule, work.budget, work.rng, work.lanes)
+
+
+def finish_books(work: Work, best: Packing, drain: bool, prefers_passes: bool) -> Packing:
+    """Parts move only between patterns that are cut equally often, so that every book stays whole."""
+    alike: dict[int, Counter[Pattern]] = {}
+    for pattern, count in best.patterns.items():
+        alike.setdefault(count, Counter())[pattern] = 1
+    found: Counter[Pattern] = Counter()
+    waiting = len(best.patterns)
+    for count, patterns in alike.items():
+        own = work.problem.only(patterns).with_stock_of(patterns)
+        share = work.share(len(patterns) / waiting)
+        finished = finish_plan(own, Packing.of(own, patterns), share, work.rng, drain, prefers_passes)
+        found.update({pattern: count * times for pattern, times in finished.patterns.items()})
+        waiting -= len(patterns)
+    return Packing.of(work.problem, found)
