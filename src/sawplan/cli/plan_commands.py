@@ -1,5 +1,6 @@
 """check and export, which start from a saved plan."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +11,8 @@ from sawplan.cli.app import app, explained
 from sawplan.cli.help import Command
 from sawplan.cli.terminal import Display, printable, say
 from sawplan.model.errors import CheckError, InputError, counted
-from sawplan.model.settings import build
+from sawplan.model.options import JobOptions
+from sawplan.model.settings import build, settings_of
 from sawplan.settings_file import laid_over
 from sawplan.write import api
 from sawplan.write.formats.format import Source
@@ -35,7 +37,7 @@ def check_command(
 
 
 @app.command("export", cls=Command)
-@flags.with_flags(Output)
+@flags.with_flags(Output, JobOptions, only=[*(each.name for each in settings_of(Output)), "stack_height"])
 def export_command(
     plan_json: Annotated[Path, typer.Argument(metavar="PLAN_JSON", help="A saved plan.json, or its folder.")],
     out: flags.Out = None,
@@ -48,6 +50,8 @@ def export_command(
         plan, saved = api.load_saved(plan_json)
         values = flags.chosen_values(given, config, None)
         output = build(Output, laid_over(vars(saved), values))
+        if given["stack_height"] and (stacked := api.in_books_of(plan, output.stack_height)) is not plan:
+            plan, output = stacked, replace(output, formats=(*output.formats, *saved.formats))  # all of them change
         layouts = api.layouts_of(plan)
         home = plan_json if plan_json.is_dir() else plan_json.parent
         if batch is not None:

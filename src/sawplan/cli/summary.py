@@ -12,8 +12,8 @@ from sawplan.layout.totals import Totals, by_batch, by_material, together
 from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_size
-from sawplan.model.plan import Plan
-from sawplan.write.text import factory_edges, has_estimates, one_line, saw_line
+from sawplan.model.plan import Plan, least_cycles
+from sawplan.write.text import beside_original, deeper_original, factory_edges, has_estimates, one_line, saw_line
 
 
 def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, number: int | None) -> dict[str, Any]:
@@ -45,6 +45,9 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, nu
                 "lower_bound": bound.sheets,
                 "optimal": bound.is_met,
                 "utilisation": totals.utilisation,
+                "cycles": totals.num_cycles,
+                "cycles_lower_bound": least_cycles(job, bound),
+                "book_height": job.book_heights[bound.material],
             }
             for bound, totals in materials
         ],
@@ -53,6 +56,9 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, nu
         "warnings": list(job.warnings),
         "left_out": list(job.left_out),
         "job": number,
+        "cycles": whole.num_cycles,
+        "cycles_lower_bound": plan.least_cycles,
+        "original": job.original and {name: getattr(job.original, name) for name in ("sheets", "cycles", "passes")},
     }
 
 
@@ -69,20 +75,23 @@ def _sizes(job: Job, totals: Totals) -> str:
 def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
     job, materials = plan.job, by_material(plan, layouts)
     whole = together(totals for _, totals in materials)
-    rows = [(b.material.label(job.unit), _sizes(job, t), t, b.sheets, b.is_met) for b, t in materials]
+    rows = [
+        (b.material.label(job.unit), _sizes(job, t), t, b.sheets, least_cycles(job, b), b.is_met) for b, t in materials
+    ]
     if len(rows) > 1:
-        rows.append(("All", "", whole, plan.lower_bound, plan.is_optimal))
-    figures = ["Sheets", "Lower bound", "Utilisation"]
+        rows.append(("All", "", whole, plan.lower_bound, plan.least_cycles, plan.is_optimal))
+    figures = ["Sheets", "Lower bound", *["Cycles", "At least"] * job.has_books, "Utilisation"]
     cells = [
         [
             one_line(name),
             sizes,
             str(own.num_sheets),
             str(bound or ""),
+            *[str(own.num_cycles), str(cycles or "")] * job.has_books,
             f"{own.utilisation:.1%}",
             "optimal" if is_met else "",
         ]
-        for name, sizes, own, bound, is_met in rows
+        for name, sizes, own, bound, cycles, is_met in rows
     ]
     print_table(["Material", f"Sheet ({job.unit})", *figures, ""], cells, right=figures)
 
@@ -103,13 +112,21 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
             + (" (partly estimated, as some sheets have no price)" if has_estimates(plan) else "")
         )
     print(f"\n{', '.join(facts)}.")
-    if any(is_met and totals.num_sheets > bound for _, _, totals, bound, is_met in rows):
+    proven = [totals.num_sheets > bound for _, _, totals, bound, _, is_met in rows if is_met]
+    if proven and job.cycle_cost:
+        print("Optimal means that no plan costs less, sheets and cycles together.")
+    elif any(proven):
         print("Optimal means that no plan costs less; the sheets could be fewer, but dearer. Offcuts count as sheets.")
+    if proven and job.has_books and not job.cycle_cost:
+        print("Optimal is proven of the sheets. The cycles are proven the fewest only where they meet their own bound.")
     if job.has_batches:
         print("The lower bound is that of the job without batches.")
     print(f"{saw_line(job)} Bounds and optimal are for these rules.")
     if untrimmed := sum(layout.num_sheets for layout in layouts if factory_edges(job, layout)):
         print(f"Factory edges stay on {counted(untrimmed, 'sheet')}; the report marks which.")
+    if beside := beside_original(job, plan.num_sheets, whole.num_cycles, whole.num_passes):
+        print_table(beside[0], beside[1:], right=beside[0][1:])
+        print(f"\n{deeper} --stages any allows as many.\n" if (deeper := deeper_original(job)) else "")
 
 
 def _run(job: Job, length: int) -> str:

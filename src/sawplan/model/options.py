@@ -37,6 +37,13 @@ Size = str | tuple[Length, Length]
 MOST_WORKERS = 1024
 
 
+class Unsaid(int):
+    """A default that another optimiser's file may replace, where the same number from the user would stay."""
+
+
+NO_LENGTH = Unsaid(0)
+
+
 @dataclass(frozen=True)
 class Reading:
     """Each of these settles something that a file leaves ambiguous; none is needed otherwise.
@@ -88,8 +95,8 @@ class JobOptions:
     stock: Source | None = setting(
         None, SAW, "Sheets and offcuts in stock: material, length, width, quantity, cost.", FILE
     )
-    kerf: Length = setting(0, SAW, "Width of the blade, such as 3.2 or 1/8in.", LENGTH)
-    trim: Length = setting(0, SAW, "What each edge of a sheet loses, its kerf included.", LENGTH)
+    kerf: Length = setting(NO_LENGTH, SAW, "Width of the blade, such as 3.2 or 1/8in.", LENGTH)
+    trim: Length = setting(NO_LENGTH, SAW, "What each edge of a sheet loses, its kerf included.", LENGTH)
     trim_left: Length | None = setting(None, SAW, "The trim at the left end of the sheet's length.", LENGTH)
     trim_right: Length | None = setting(None, SAW, "The trim at its right end.", LENGTH)
     trim_bottom: Length | None = setting(None, SAW, "The trim along its bottom edge.", LENGTH)
@@ -111,7 +118,10 @@ class JobOptions:
     max_strip: Length | None = setting(None, RULES, "The widest strip that the fence reaches.", LENGTH)
     min_waste: Length = setting(0, RULES, "The least waste that a pass may leave beyond the blade.", LENGTH)
     recut_trim: Length = setting(
-        0, RULES, "What a piece loses, its kerf included, when it goes back on the saw for stage 3 or later.", LENGTH
+        NO_LENGTH,
+        RULES,
+        "What a piece loses, its kerf included, when it goes back on the saw for stage 3 or later.",
+        LENGTH,
     )
     stack_height: int | None = setting(None, RULES, "Sheets that the saw cuts at once, as a book. Default: 1.", "N")
     cut_height: Length | None = setting(

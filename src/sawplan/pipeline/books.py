@@ -20,8 +20,8 @@ from sawplan.solvers.refine.cooling import SOLO
 from sawplan.solvers.refine.finish import finish_plan
 
 # Shares of what is left
-FIRST_SEARCH, BUILDING, QUOTIENT = 0.04, 0.6, 0.5
-REST_MOVES, SQUEEZE_MOVES = 50_000, 80_000
+FIRST_SEARCH, BUILDING, QUOTIENT = 0.04, 0.8, 0.4
+REST_MOVES, SQUEEZE_MOVES = 100_000, 250_000
 LOOSE_BOOKS = 20  # the last ones of a plan that was built book by book, where its waste is
 LEAST_SPARE = 0.3  # of what the programme's cost lies below the plan's: the least that a dive may spend on books
 

@@ -21,19 +21,17 @@ def _num_cores() -> int:
 
 def solve_job(job: Job, options: SearchOptions) -> Plan:
     # Imported here, so that `import sawplan` and `sawplan --help` do not wait for numba.
-    from sawplan.pipeline.kernels import are_cached, warm_up
+    from sawplan.pipeline.kernels import Needs, are_cached, warm_up
     from sawplan.pipeline.run import Run
     from sawplan.pipeline.workers import Workers
 
     progress, executor, stop = options.progress or ignore, options.executor, options.stop
     count = int(options.workers or _num_cores())
     if options.method == "best" or job.has_batches:
-        if not are_cached(job.has_batches, job.has_books):
+        if not are_cached(needs := Needs.of(job)):
             progress(Progress("compiling", 0.0))
-        warm_up(job.has_batches, job.has_books)
-        for future in (
-            [executor.submit(warm_up, job.has_batches, job.has_books) for _ in range(count)] if executor else ()
-        ):
+        warm_up(needs)
+        for future in [executor.submit(warm_up, needs) for _ in range(count)] if executor else ():
             future.result()
     progress(Progress("searching", 0.0))
 

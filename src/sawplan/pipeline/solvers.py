@@ -95,9 +95,9 @@ def repeated_patterns(work: Work, state: GroupState) -> GroupState:
             break
     if len(problem.boards) > 1 and not state.is_settled and _has_repeats(state.best):
         state = state.with_plan(generator.whole_mix(work.share(0.8)) or state.best)
-    best = state.best
+    best, is_bounded = state.best, problem.freedom < NESTING or len(problem.boards) > 1
     is_close = best.uncut_area > 0 or best.cost <= (1 + PATTERN_GAP) * max(bound, generator.estimate) + 2
-    return replace(state, is_patterned=is_close and _has_repeats(best), has_linear_bound=True)
+    return replace(state, is_patterned=is_close and _has_repeats(best), has_linear_bound=is_bounded)
 
 
 def _has_repeats(packing: Packing) -> bool:
@@ -120,8 +120,7 @@ def short_search(work: Work, state: GroupState) -> GroupState:
 
 
 def can_prove(problem: Problem, state: GroupState) -> bool:
-    is_plain = problem.freedom < NESTING and len(problem.boards) == 1
-    return is_plain and not state.has_linear_bound and not state.best.uncut_area
+    return len(problem.boards) == 1 and not state.has_linear_bound and not state.best.uncut_area
 
 
 def linear_bound(work: Work, state: GroupState) -> GroupState:
@@ -130,7 +129,8 @@ def linear_bound(work: Work, state: GroupState) -> GroupState:
     if not can_prove(problem, state) or generate.proof_moves(problem) > 0.6 * budget.moves_left:
         return state
     generator = generate.Generator(problem, state.best)
-    bounds = lower_bounds(problem, generator.prove(work.share(0.9), goal=state.best.cost))
+    prove = generator.prove if problem.freedom < NESTING else generator.prove_any_stages
+    bounds = lower_bounds(problem, prove(work.share(0.9), state.best.cost))
     return replace(state.with_bounds(bounds), has_linear_bound=True)
 
 

@@ -25,7 +25,7 @@ from sawplan.shop.draft import CutList, Draft
 from sawplan.write.formats import FORMATS
 from sawplan.write.output import Output
 
-USUAL_FORMATS = tuple(name for name in FORMATS if name != "contest")
+USUAL_FORMATS = tuple(name for name in FORMATS if name not in ("contest", "autocut"))
 
 
 class ReadList(NamedTuple):

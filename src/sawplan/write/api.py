@@ -80,7 +80,18 @@ def export(
     require_type("progress", progress, OnProgress | None)
     for each in (plan.job, *plan.job.parts, *plan.job.stock, *plan.job.materials):
         require_types(each)
+    if output and output.stack_height > 1:
+        plan = in_books_of(plan, output.stack_height)
     return write(Source(plan, layouts_of(plan), output or Output(), progress or ignore), out)
+
+
+def in_books_of(plan: Plan, height: int) -> Plan:
+    """A plan in books, for a saw with another height: the same sheets, stacked anew. Any other plan stays as it is."""
+    if not plan.job.has_books or height == plan.job.stack_height:
+        return plan
+    job = replace(plan.job, stack_height=height, cut_height=None, original=None)
+    bounds = tuple(replace(bound, cycles=0, is_met=bound.is_met and not job.cycle_cost) for bound in plan.bounds)
+    return replace(plan, job=job, bounds=bounds)
 
 
 def files(source: Source, saved: Output | None = None) -> Iterator[tuple[str, Content]]:

@@ -25,7 +25,8 @@ from sawplan.write.formats.format import Files, chunks
 HIDDEN = ".sawplan"
 SPENT = "spent"
 # Whatever a damaged or foreign list says, nothing else is ever removed.
-_OURS = re.compile(r"(dxf/|ptx/)?[a-z0-9][a-z0-9-]*\.(json|csv|dxf|ptx|html|pdf)")
+_OURS = re.compile(r"(dxf/|ptx/)?[a-z0-9][a-z0-9-]*\.(json|csv|dxf|ptx|html|pdf)|autocut/[a-z0-9-]+\.(CUT|CSV)")
+FOLDERS = ("dxf", "ptx", "autocut")
 
 
 def _clear(staging: Path) -> None:
@@ -93,7 +94,7 @@ class Folder:
         """Call while locked. Earlier files go, unless `keep` says otherwise."""
         try:
             for staging in (self._new, self._old):
-                for folder in ("dxf", "ptx", HIDDEN):
+                for folder in (*FOLDERS, HIDDEN):
                     (staging / folder).mkdir(parents=True)
             names = []
             for name, content in files:
@@ -145,6 +146,6 @@ class Folder:
             self._journal.unlink()
         for staging in (self._new, self._old):
             _clear(staging)
-        for folder in ("dxf", "ptx"):
+        for folder in FOLDERS:
             with suppress(OSError):
                 (self.path / folder).rmdir()  # only if empty

@@ -2,20 +2,48 @@
 
 from __future__ import annotations
 
-from sawplan.layout.geometry import Placement
+from collections.abc import Callable
+from typing import TypeVar
+
+from sawplan.layout.geometry import Layout, Placement
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable_size
-from sawplan.write.text import one_line
+from sawplan.model.parts import Part
+from sawplan.write.text import on_sheets, one_line
 
 Segment = tuple[float, float, float, float]
+Mark = TypeVar("Mark")
 
 LONGEST_LABEL = 48
+MOST_NAMED = 4  # parts in one place
 
 
-def words_on(job: Job, index: int) -> list[str]:
-    part = job.parts[index]
-    lines = [one_line(part.label, LONGEST_LABEL), readable_size(part.length, part.width, job.unit)]
-    return [*lines, one_line(place, LONGEST_LABEL)] if (place := job.place_in_set(index)) else lines
+def words_on(job: Job, layout: Layout, place: int, with_bands: bool = False) -> list[str]:
+    """Where a book has several parts in one place, a line for each says on which sheets."""
+    index = layout.placements[place].part
+    part, others = job.parts[index], layout.parts_at(place) if layout.variants else {}
+    size = readable_size(part.length, part.width, job.unit)
+    if len(others) > MOST_NAMED:
+        return [f"{len(others)} parts: see the labels", size]
+    if len(others) > 1:
+        lines = []
+        for placement, sheets in others.items():
+            own = job.parts[placement.part]
+            facts = [one_line(on_sheets(sheets), LONGEST_LABEL), job.place_in_set(placement.part), _bands(own)]
+            lines.append(f"{one_line(own.label, LONGEST_LABEL)}: {one_line(', '.join(filter(None, facts)))}")
+        return [*lines, size]
+    more = [one_line(job.place_in_set(index), LONGEST_LABEL), _bands(part) if with_bands else ""]
+    return [one_line(part.label, LONGEST_LABEL), size, *filter(None, more)]
+
+
+def _bands(part: Part) -> str:
+    return f"band {' '.join(side for side, *_ in part.banding)}" if any(part.edges) else ""
+
+
+def common(mark: Callable[[Placement], list[Mark]], layout: Layout, place: int) -> list[Mark]:
+    """A part's mark, unless another part in its place has another."""
+    found = mark(layout.placements[place])
+    return found if all(mark(run.placements[place]) == found for run in layout.variants) else []
 
 
 def banded_edges(job: Job, placement: Placement, inset: float) -> list[Segment]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import groupby
 
 from anyascii import anyascii
 
@@ -46,8 +47,25 @@ def batch_prefix(job: Job, batch: int) -> str:
     return f"batch{batch:02d}-" if job.has_batches else ""
 
 
-def how_often(layout: Layout) -> str:
-    return "cut once" if layout.num_sheets == 1 else f"cut {layout.num_sheets:,} times"
+def how_often(job: Job, layout: Layout) -> str:
+    count, height = layout.num_sheets, job.book_heights[layout.sheet.material]
+    if height == 1 or count == 1:
+        return "cut once" if count == 1 else f"cut {count:,} times"
+    full, rest = divmod(count, height)
+    books = [f"{counted(full, 'book')} of {height}"] * bool(full) + [f"1{'' if full else ' book'} of {rest}"] * bool(
+        rest
+    )
+    return f"{count:,} sheets, in {' and '.join(books)}"
+
+
+def sheet_list(numbers: Iterable[int]) -> str:
+    """As in 1, 3-5."""
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda p: p[1] - p[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def on_sheets(numbers: Sequence[int]) -> str:
+    return f"{'sheets' if numbers[1:] else 'sheet'} {sheet_list(numbers)}"
 
 
 def sheet_range(numbers: Sequence[int]) -> str:
@@ -88,7 +106,20 @@ def saw_line(job: Job) -> str:
         facts.append(f"strips of at least {said(job.min_strip)}")
     if job.max_strip:
         facts.append(f"strips of at most {said(job.max_strip)}")
+    if job.min_waste:
+        facts.append(f"waste of at least {said(job.min_waste)}")
+    if job.recut_trim:
+        facts.append(f"recut trim {said(job.recut_trim)}")
+    if job.has_books:
+        low, high = min(job.book_heights.values()), max(job.book_heights.values())
+        facts.append(f"books of {high}" if low == high else f"books of {low} to {high}, by thickness")
+    if job.cycle_cost:
+        facts.append(f"a cycle at {job.cycle_cost:g}{'' if has_prices(job) else ' sheets'}")
     return ", ".join(facts) + "."
+
+
+def has_prices(job: Job) -> bool:
+    return any(stock.cost for stock in job.stock)
 
 
 def has_estimates(plan: Plan) -> bool:
@@ -100,9 +131,37 @@ def has_estimates(plan: Plan) -> bool:
 def verdict(job: Job, num_sheets: int, bound: int, is_met: bool) -> str:
     """How far from the best possible some sheets are, under the job's rule."""
     rule = f"in {STAGE_NAMES[job.stages]}"
+    if job.cycle_cost and is_met:
+        return f"Optimal: {rule}, no plan costs less, sheets and cycles together."
+    if job.cycle_cost and num_sheets <= bound:
+        return f"No plan {rule} takes fewer sheets, though one might cost less, sheets and cycles together."
     if is_met:
         return f"Optimal: {rule}, no plan {'takes fewer sheets' if num_sheets == bound else 'costs less'}."
     if num_sheets <= bound:
         return f"No plan {rule} takes fewer sheets, though another mix of sizes might cost less."
     least = f"at least {bound:,} are needed {rule}" + (", even without batches" if job.has_batches else "")
     return f"A better plan could save {counted(num_sheets - bound, 'sheet')} at most: {least}."
+
+
+def cycles_verdict(num_cycles: int, least: int) -> str:
+    """Optimal says nothing of cycles that have no price, so they have a sentence of their own."""
+    if num_cycles <= least:
+        return "No plan takes fewer cycles."
+    return f"Its {num_cycles:,} cycles are not proven the fewest: at least {least:,} are needed."
+
+
+def beside_original(job: Job, num_sheets: int, num_cycles: int, num_passes: int) -> list[list[str]]:
+    """Rows of a table with its header, or none."""
+    if not (original := job.original):
+        return []
+    figures = {"The file's own plan": original[:3], "This plan": (num_sheets, num_cycles, num_passes)}
+    rows = ([name, *("" if count is None else f"{count:,}" for count in own)] for name, own in figures.items())
+    return [["", "Sheets", "Cycles", "Passes"], *rows]
+
+
+def deeper_original(job: Job) -> str:
+    """Empty unless the other plan had more stages than this one may."""
+    stages = job.original and job.original.stages
+    if not stages or stages <= job.rules.deepest:
+        return ""
+    return f"The file's own plan cuts in {stages} stages, and this one in {STAGE_NAMES[job.stages]}."

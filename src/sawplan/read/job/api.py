@@ -5,8 +5,8 @@ from __future__ import annotations
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from sawplan.model.errors import InputError, bad_rows, counted, listing
 from sawplan.model.fitting import MisfitError
 from sawplan.model.job import Job
 from sawplan.model.lengths import INCH, LONGEST, MM
+from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading, Sources
 from sawplan.model.parts import MOST_PIECES
 from sawplan.model.settings import build, with_keywords
@@ -171,12 +172,29 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
     said = {"notes": dict.fromkeys(file.notes), "warnings": file.warnings, "left_out": file.faults()}
     read = {kind: list(map(str, lines)) for kind, lines in said.items()}
     try:
-        return build(Job, {**settings, **read, "parts": file.parts, "unit": unit, "name": name})
+        job = build(Job, {**settings, **read, "parts": file.parts, "unit": unit, "name": name})
     except MisfitError as error:
         records = file.records()
         for at, misfit in error.misfits.items():
             records[at].refuse(Reason.NEEDS_FACTORY_EDGES if misfit.needs_factory_edges else Reason.MISFIT, misfit.text)
         return _job(file, found, name) if file.parts else None
+    if original := found.adopted and found.adopted.original(job):
+        job = replace(job, original=original)
+    if doubts := list(_doubts_about_books(job)):
+        file.warnings += doubts
+        job = replace(job, warnings=(*job.warnings, *map(str, doubts)))
+    return job
+
+
+def _doubts_about_books(job: Job) -> Iterator[str]:
+    for material in job.materials if job.cut_height else ():
+        thickness, label = job.thickness_of(material), material.label(job.unit)
+        if not thickness and not job.stack_height:
+            yield Message(
+                f"{label!r} has no thickness to divide ", Flag("cut_height"), ", so it is cut sheet by sheet."
+            )
+        elif (thickness or 0) > (job.cut_height or 0):
+            yield Message(f"One sheet of {label!r} is thicker than ", Flag("cut_height"), ".")
 
 
 def files_of(source: Sources) -> list[File]:

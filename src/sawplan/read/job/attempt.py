@@ -14,6 +14,7 @@ from sawplan.model.options import JobOptions, Reading
 from sawplan.model.settings import AUTO
 from sawplan.model.stock import Stock, usual_sheet
 from sawplan.read.job import several
+from sawplan.read.job.adopted import Adopted
 from sawplan.read.job.lengths import length_of, metric_settings, sheet_of
 from sawplan.read.job.rack import Rack, Supply
 from sawplan.read.job.stock_list import StockList
@@ -38,6 +39,7 @@ class Attempt:
     options: JobOptions
     stock: list[Stock] = field(default_factory=list)
     supply: Supply | None = None
+    adopted: Adopted | None = None
 
     @property
     def has_questions(self) -> bool:
@@ -64,6 +66,13 @@ def attempt(sources: Sequence[File], stocked: Stocked, each: Sequence[JobOptions
             _use_the_shops_names(file, stocked)
     for reader in readers:
         _remark(reader.file, reader.cells, reader.options)
+    found = {
+        source.name: source.saw_file(reader.reading.encoding) for source, reader in zip(sources, readers, strict=True)
+    }
+    if saw_files := {name: file for name, file in found.items() if file}:
+        result.adopted = Adopted(list(saw_files.values()), some(list(saw_files)), result.options, files[0].unit)
+        result.options = result.adopted.options
+        files[0].notes += [*result.adopted.notes, *result.adopted.remarks]
     if any(file.parts for file in files):
         _find_stock(result, stocked, readers[0].reading)
     for reader in readers:
@@ -153,6 +162,12 @@ def _use_the_shops_names(file: Understanding, rack: Rack) -> None:
 def _find_stock(result: Attempt, stocked: Stocked, reading: Reading) -> None:
     first, given = result.files[0], result.options.sheet
     sheet = None if given is None else sheet_of(given, first.unit)
+    wanted = list(dict.fromkeys(part.material for file in result.files for part in file.parts))
+    offered = result.adopted.sheets(wanted) if result.adopted and not sheet else []
+    if stocked is None and offered:
+        lacking = [material for material in wanted if all(row.material != material for row in offered)]
+        result.stock = [*offered, *(replace(usual_sheet(first.unit), material=material) for material in lacking)]
+        return
     if stocked is None:
         result.stock = [sheet or usual_sheet(first.unit)]
         return
@@ -162,8 +177,7 @@ def _find_stock(result: Attempt, stocked: Stocked, reading: Reading) -> None:
             first.questions += listed.questions
             return
         stocked = listed.rack()
-    wanted = list(dict.fromkeys(part.material for file in result.files for part in file.parts))
-    result.supply = Supply(stocked, wanted, sheet, first.unit)
+    result.supply = Supply(stocked, wanted, sheet, first.unit, offered)
     result.stock = result.supply.stock
 
 

@@ -42,11 +42,14 @@ class Rack:
 class Supply:
     """The rows of a rack for these materials, and `sheet` for those that have no whole sheets.
 
-    Without a `sheet`, a shop cuts a material that it has never had from the usual one.
+    Without a `sheet`, a shop cuts a material that it has never had from those that came with the list (`offered`), or
+    else from the usual one.
     """
 
-    def __init__(self, rack: Rack, materials: Sequence[Material], sheet: Stock | None, unit: Unit) -> None:
-        self.rack, self._materials, self._unit = rack, materials, unit
+    def __init__(
+        self, rack: Rack, materials: Sequence[Material], sheet: Stock | None, unit: Unit, offered: Sequence[Stock] = ()
+    ) -> None:
+        self.rack, self._materials, self._unit, self._offered = rack, materials, unit, offered
         self.stock: list[Stock] = []
         self.notes, self.warnings = list(rack.notes), list(rack.warnings)
         self._rows = [(at, row) for at, row in enumerate(rack.rows) if row.is_enabled]
@@ -167,10 +170,15 @@ class Supply:
         self.notes += [*missing, advice] if missing else []
 
     def _assume_usual_sheet(self, material: Material, match: str | None) -> None:
-        sheet, unit = usual_sheet(self._unit), self._unit
-        self.stock.append(replace(sheet, material=material))
-        size = f"{readable_size(sheet.length, sheet.width, unit)} {unit}"
-        said = f"The shop has no {material.label(unit)!r}, so it is cut from the usual sheet, {size}."
+        unit = self._unit
+        offered = [
+            replace(row, quantity=None) for row in self._offered if row.material == material and not row.is_offcut
+        ]
+        sheets = offered or [replace(usual_sheet(unit), material=material)]
+        self.stock += sheets
+        sizes = " or ".join(f"{readable_size(sheet.length, sheet.width, unit)} {unit}" for sheet in sheets)
+        source = "the file's sheet" if offered else "the usual sheet"
+        said = f"The shop has no {material.label(unit)!r}, so it is cut from {source}, {sizes}."
         if match:
             self.warnings.append(f"{said} Is {match!r} meant?")
         else:

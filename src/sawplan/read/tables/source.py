@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 
+from sawplan.exchange.contents import SawFile
 from sawplan.model.arguments import require_type
 from sawplan.model.errors import ArgumentError, InputError
 from sawplan.model.options import Source
@@ -14,10 +15,12 @@ from sawplan.read.limits import LARGEST_FILE, MOST_ROWS
 from sawplan.read.tables.encoding import Decoded, decode
 from sawplan.read.tables.json_list import json_tables
 from sawplan.read.tables.markdown import markdown_rows
+from sawplan.read.tables.saw_file import MARKS, parts_table, saw_file_of
 from sawplan.read.tables.table import Edits, Row, Table, cell_of
 from sawplan.read.tables.text import Merit, text_table
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+MARKED_WITHIN = 2**16  # bytes
 
 
 class File:
@@ -29,6 +32,7 @@ class File:
         if not data.strip():
             raise InputError(f"{name} is empty")
         self.name, self.data, self.edits, self.is_stream = name, data, edits or {}, is_stream
+        self._saw_files: dict[str | None, SawFile | None] = {}
 
     @staticmethod
     def of(source: Source) -> File:
@@ -54,14 +58,26 @@ class File:
         """The tables, and how text was decoded. `merit` rates the first rows as split by some separator."""
         if self.data.startswith(WORKBOOK_MARKS):
             return self._worksheets, None
-        if max(self.data.count(b"\n"), self.data.count(b"\r")) > MOST_ROWS:
-            raise InputError(f"{self.name} has more than the limit of {MOST_ROWS:,} rows")
-        decoded = decode(self.data, self.name, encoding)
+        decoded = self._decoded(encoding)
+        if saw_file := self.saw_file(encoding):
+            return [parts_table(saw_file)], decoded
         if (lists := json_tables(decoded.text, self.name)) is not None:
             return lists, decoded
         if (rows := markdown_rows(decoded.text, self.name)) is not None:
             return [Table(rows, f"{decoded.label} Markdown", "|")], decoded
         return [text_table(decoded, self.name, merit)], decoded
+
+    def _decoded(self, encoding: str | None) -> Decoded:
+        if max(self.data.count(b"\n"), self.data.count(b"\r")) > MOST_ROWS:
+            raise InputError(f"{self.name} has more than the limit of {MOST_ROWS:,} rows")
+        return decode(self.data, self.name, encoding)
+
+    def saw_file(self, encoding: str | None) -> SawFile | None:
+        """If it is another optimiser's."""
+        if encoding not in self._saw_files:
+            may_be = not self.data.startswith(WORKBOOK_MARKS) and MARKS.search(self.data, 0, MARKED_WITHIN)
+            self._saw_files[encoding] = saw_file_of(self._decoded(encoding).text, self.name) if may_be else None
+        return self._saw_files[encoding]
 
     @cached_property
     def _worksheets(self) -> list[Table]:

@@ -36,6 +36,8 @@ def understand_rows(
     own = {name: title for name, title in reading.columns.items() if name.startswith(FOR_STOCK) == is_stock}
     file = Understanding(source.name, {name.removeprefix(FOR_STOCK): title for name, title in own.items()})
     file.prefix, file.is_one_of_several = FOR_STOCK if is_stock else "", is_one_of_several
+    if is_stock and (saw_file := source.saw_file(reading.encoding)):
+        raise InputError(f"{source.name} is {saw_file.kind}, and no stock list; give it as the cut list")
     if is_stock:
         reading = replace(reading, worksheet=None, skip_rows="", keep_rows="")
     tables = tables_of(source, file, reading)
@@ -71,7 +73,7 @@ def _tables(source: File, file: Understanding, reading: Reading) -> list[Table]:
         return tables
     if decoded.rivals:
         _doubt_encoding(source, file, decoded)
-    if tables[0].kind == "JSON" or _is_tabular(tables[0]):
+    if tables[0].kind == "JSON" or source.saw_file(reading.encoding) or _is_tabular(tables[0]):
         return tables
     return [freehand_table(decoded.text, decoded.label) or tables[0]]
 

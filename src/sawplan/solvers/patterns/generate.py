@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import ceil, inf
 
 import numpy as np
@@ -11,14 +12,16 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.patterns.books import dive_in_books
 from sawplan.solvers.patterns.dive import dive
+from sawplan.solvers.patterns.grid import GridPricer
 from sawplan.solvers.patterns.master import TOLERANCE, Master
 from sawplan.solvers.patterns.pricing import Pricer
 from sawplan.solvers.patterns.whole import whole_mix
-from sawplan.solvers.problem import Book, Problem
+from sawplan.solvers.problem import NESTING, Book, Problem
 
 LEAST_COPIES = 3  # mean pieces per size from which column generation pays
 MOST_SIZES = 250
 MOVES_PER_PAIR = 30  # of sizes
+GRID_MOVES = 60_000  # more, for a proof in any number of stages
 CLOSE_ENOUGH = 0.02  # sheets between the programme and its bound
 SMOOTHING = 0.6  # weight of the best prices so far: raw ones swing wildly and converge slowly
 
@@ -31,7 +34,7 @@ def suits(problem: Problem) -> bool:
 def proof_moves(problem: Problem) -> float:
     """About what it takes the programme to converge."""
     num_sizes = len(problem.sizes)
-    return inf if num_sizes > MOST_SIZES else MOVES_PER_PAIR * num_sizes**2
+    return inf if num_sizes > MOST_SIZES else MOVES_PER_PAIR * num_sizes**2 + GRID_MOVES * (problem.freedom >= NESTING)
 
 
 class Generator:
@@ -55,7 +58,16 @@ class Generator:
     def whole_mix(self, budget: Budget) -> Packing | None:
         return whole_mix(self.master, budget)
 
-    def prove(self, budget: Budget, goal: float | None = None) -> list[Measure]:
+    def prove_any_stages(self, budget: Budget, goal: float) -> list[Measure]:
+        """For one board. After this, its columns are no longer all patterns that can be cut."""
+        self.prove(budget.take(budget.moves_left / 2), goal)
+        if self.master.solve(budget) <= goal - 1 + TOLERANCE:  # even three stages might save a sheet
+            return []
+        return self.prove(budget, goal, [GridPricer(self.master.problem, 0)])
+
+    def prove(
+        self, budget: Budget, goal: float | None = None, pricers: Sequence[Pricer | GridPricer] = ()
+    ) -> list[Measure]:
         """Add columns until none pays. Returns the measure behind the best bound, if one was proven.
 
         With a `goal` in sheets of one board, stop as soon as that is proven or cannot be.
@@ -77,7 +89,7 @@ class Generator:
             values = smoothing * centre + (1 - smoothing) * raw
             capacities = np.zeros(len(problem.boards))
             added = False
-            for pricer in self.pricers:
+            for pricer in pricers or self.pricers:
                 if budget.is_over:
                     return proven
                 priced = pricer.price(values)

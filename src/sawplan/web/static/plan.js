@@ -41,7 +41,8 @@
   addEventListener("click", ({ target }) => {
     const piece = isLinked && target.closest("#plan [data-part]");
     if (!piece) return;
-    report.light([piece.dataset.part]);
-    sawplan.showRowOf(Number(piece.dataset.part));
+    const parts = piece.dataset.part.split(" ");
+    report.light(parts);
+    sawplan.showRowOf(Number(parts[0]));
   });
 }

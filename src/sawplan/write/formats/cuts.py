@@ -1,4 +1,4 @@
-"""cuts.csv: every pass in order."""
+"""cuts.csv: every pass in order. One that frees other parts on other sheets of a book has a row for each."""
 
 from __future__ import annotations
 
@@ -7,37 +7,53 @@ from functools import cache, partial
 
 from sawplan.layout.geometry import TRIM, Layout
 from sawplan.model.lengths import decimal, readable
+from sawplan.model.score import cycles_for
 from sawplan.write.formats.format import Source
 from sawplan.write.formats.table import Row, table_format
-from sawplan.write.text import inert
+from sawplan.write.text import inert, sheet_list
 
 HEADER = (
     "pattern,batch,material,sheets,step,stage,direction,piece,piece_length,piece_width,fence,cut_length,"
     "part_id,name,second_part_id,second_name"
 )
+NO_PARTS = ("",) * 4
 
 
 def table(source: Source) -> Iterator[Row]:
     job = source.job
     number_of = cache(partial(decimal, unit=job.unit))
+    label_of = cache(lambda material: inert(material.label(job.unit)))
 
-    def freed(layout: Layout, places: Sequence[int]) -> list[str]:
-        parts = [job.parts[layout.placements[at].part] for at in places]
-        return [inert(text) for part in parts for text in (part.id, part.name)] + ["", ""] * (2 - len(parts))
+    def freed(layout: Layout, places: Sequence[int]) -> dict[tuple[str, ...], list[int]]:
+        """The parts' ids and names, with the sheets on which it is these."""
+        found: dict[tuple[str, ...], list[int]] = {}
+        for run in layout.runs:
+            parts = [job.parts[run.placements[at].part] for at in places]
+            texts = [inert(text) for part in parts for text in (part.id, part.name)] + ["", ""] * (2 - len(parts))
+            found[tuple(texts)] = [*found.get(tuple(texts), ()), *run.sheet_numbers]
+        return found
 
-    def tape(text: str) -> list[str]:
-        return [text] if job.unit == "in" else []
+    def rows(layout: Layout, step: Row, places: Sequence[int], tape: str) -> Iterator[Row]:
+        material = layout.sheet.material
+        for parts, sheets in freed(layout, places).items() if layout.variants or places else [(NO_PARTS, [])]:
+            count = len(sheets) or layout.num_sheets
+            last = [tape] * (job.unit == "in")
+            if job.has_books:
+                cycles = cycles_for([layout.num_sheets], job.book_heights[material])
+                last += [
+                    str(cycles),
+                    f"#{sheet_list(sheets or layout.sheet_numbers)}",
+                ]  # or a spreadsheet takes 1-3 for a date
+            yield (layout.number, layout.sheet.batch, label_of(material), count, *step, *parts, *last)
 
-    yield [*HEADER.split(","), *tape("fence_tape")]
+    yield [*HEADER.split(","), *["fence_tape"] * (job.unit == "in"), *["cycles", "sheet_numbers"] * job.has_books]
     for layout in source.layouts:
-        head = (layout.number, layout.sheet.batch, inert(layout.sheet.material.label(job.unit)), layout.num_sheets)
         if not layout.cuts:  # the sheet is the part
-            size = map(number_of, layout.outline[2:])
-            yield (*head, 0, "none", "", "sheet", *size, "", 0, *freed(layout, [0]), *tape(""))
+            yield from rows(layout, (0, "none", "", "sheet", *map(number_of, layout.outline[2:]), "", 0), [0], "")
         for step, cut in enumerate(layout.cuts, 1):
             what = ("trim" if cut.stage == TRIM else cut.stage, "rip" if cut.is_rip else "cross", cut.piece_name)
             sizes = map(number_of, (*cut.piece[2:], cut.fence, cut.length))
-            yield (*head, step, *what, *sizes, *freed(layout, cut.frees), *tape(f'{readable(cut.fence, job.unit)}"'))
+            yield from rows(layout, (step, *what, *sizes), cut.frees, f'{readable(cut.fence, job.unit)}"')
 
 
 FORMAT = table_format("cuts.csv", table, is_checked=True, is_default=True)

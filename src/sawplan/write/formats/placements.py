@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache, partial
 
-from sawplan.layout.geometry import Layout
+from sawplan.layout.geometry import Layout, runs_of
 from sawplan.model.lengths import decimal
 from sawplan.write.formats.format import Source
 from sawplan.write.formats.table import Row, table_format
@@ -25,11 +25,12 @@ def table(source: Source) -> Iterator[Row]:
             for part, is_rotated, rect in layout.placements
         ]
 
-    rows = {layout.number: pieces(layout) for layout in source.layouts}
-    patterns = {number: layout.number for layout in source.layouts for number in layout.sheet_numbers}
+    runs = runs_of(source.layouts)
+    rows = list(map(pieces, runs))
+    places = {number: at for at, run in enumerate(runs) for number in run.sheet_numbers}
     yield HEADER.split(",")
-    for number in sorted(patterns):
-        yield from ((number, *row) for row in rows[patterns[number]])
+    for number in sorted(places):
+        yield from ((number, *row) for row in rows[places[number]])
 
 
 FORMAT = table_format("placements.csv", table, is_checked=True)

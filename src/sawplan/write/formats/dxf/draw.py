@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from sawplan.layout.geometry import Layout, Rect
 from sawplan.layout.matching import blocks_of
@@ -53,17 +54,14 @@ class Draughtsman:
             (["offcut", readable_size(*rect[2:], job.unit), self.offcuts.id_of(layout, rect)], rect)
             for rect in layout.offcuts
         ]
-        for index, _, rect in layout.placements:
-            lines = marks.words_on(job, index)
-            if banding := job.parts[index].banding:
-                lines.append(f"band {' '.join(side for side, *_ in banding)}")
-            labels.append((lines, rect))
+        for place, (_, _, rect) in enumerate(layout.placements):
+            labels.append((marks.words_on(job, layout, place, with_bands=True), rect))
         centred = [line for lines, rect in labels for line in lettering.fit(lines, rect, layout.outline)]
 
         batch = f"Batch {layout.sheet.batch}, pattern" if job.has_batches else "Pattern"
         material = one_line(layout.sheet.material.label(job.unit), marks.LONGEST_LABEL)
         captions = (
-            f"{sheet_size(job, layout)}, {how_often(layout)}, utilisation {100 * layout.utilisation:.1f}%",
+            f"{sheet_size(job, layout)}, {how_often(job, layout)}, utilisation {100 * layout.utilisation:.1f}%",
             f"{batch} {layout.number}: {material}. {factory_edges(job, layout)}".removesuffix(". "),
         )
         widest = max(map(lettering.text_width, captions))
@@ -107,10 +105,12 @@ class Draughtsman:
 
     def _part_marks(self, spot: Spot) -> None:
         job, (layout, x, y), side = self.job, spot, max(spot.layout.outline[2:])
-        for placement in layout.placements:
-            for x1, y1, x2, y2 in marks.banded_edges(job, placement, 2.2 * BAND * side):
+        bands = partial(marks.banded_edges, job, inset=2.2 * BAND * side)
+        grain = partial(marks.grain_arrow, job, length=ARROW * side, inset=5 * BAND * side)
+        for place in range(len(layout.placements)):
+            for x1, y1, x2, y2 in marks.common(bands, layout, place):
                 self.document.bar("BANDING", (x + x1, y + y1), (x + x2, y + y2), BAND * side)
-            if arrow := marks.grain_arrow(job, placement, ARROW * side, 5 * BAND * side):
+            if arrow := marks.common(grain, layout, place):
                 self.document.polyline("GRAIN", [(x + along, y + across) for along, across in arrow], is_closed=False)
         for _, _, rect in blocks_of(job, layout):  # a thin frame just inside the set, as a bar would look like a cut
             inset = min(4 * BAND * side, min(rect[2:]) / 6)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import segno
 from fpdf import FPDF
 
-from sawplan.layout.geometry import Layout
+from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
@@ -64,14 +64,14 @@ class Label(NamedTuple):
 
 def _labels(job: Job, layouts: Sequence[Layout]) -> Iterator[Label]:
     """A shop that keeps a stock list also gets one for each offcut, after the parts."""
-    sheets = sorted((number, layout.number) for layout in layouts for number in layout.sheet_numbers)
-    by_number = {layout.number: layout for layout in layouts}
+    by_number = {number: run for run in runs_of(layouts) for number in run.sheet_numbers}
+    sheets = sorted(by_number)
 
     def sheet_name(number: int, layout: Layout) -> str:
         return f"Batch {layout.sheet.batch}, sheet {number}" if job.has_batches else f"Sheet {number}"
 
-    for number, pattern in sheets:
-        for index, _, _ in by_number[pattern].cutting_order:
+    for number in sheets:
+        for index, _, _ in by_number[number].cutting_order:
             part = job.parts[index]
             bands: dict[str, list[str]] = {}
             for side, band, _ in part.banding:
@@ -82,13 +82,13 @@ def _labels(job: Job, layouts: Sequence[Layout]) -> Iterator[Label]:
                 f"{readable_size(part.length, part.width, job.unit)} {job.unit}",
                 part.material.label(job.unit),
                 ", ".join(filter(None, [job.place_in_set(index), part.order and f"Order {part.order}"])),
-                f"{sheet_name(number, by_number[pattern])}, part {own_id}",
+                f"{sheet_name(number, by_number[number])}, part {own_id}",
                 ", ".join(f"{' '.join(sides)}: {band}" for band, sides in bands.items()),
             ]
             yield Label(part.id, lines, (part.length, part.width), part.edges, job.grain_of(part))
     offcuts = Offcuts(job, layouts)
-    for number, pattern in sheets if job.has_stock_list else ():
-        layout = by_number[pattern]
+    for number in sheets if job.has_stock_list else ():
+        layout = by_number[number]
         for rect in layout.offcuts:
             offcut, size = offcuts.row_of(layout, rect), f"{readable_size(*rect[2:], job.unit)} {job.unit}"
             material = (offcut.material or layout.sheet.material).label(job.unit)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sawplan.model.errors import InputError
 from sawplan.write.formats.format import Files, Format, Source
-from sawplan.write.formats.ptx.compare import saw_faults
+from sawplan.write.formats.ptx.compare import ptx_faults
 from sawplan.write.formats.ptx.limits import require_within_limits, runs
 from sawplan.write.formats.ptx.records import files
 
@@ -23,7 +23,7 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
         number = re.sub(r"(ptx/(?:batch\d+-)?\d+).*", r"\1", path)
         found = folder / path if (folder / path).exists() else next(folder.glob(f"{number}-*.ptx"), folder / path)
         try:
-            yield from saw_faults(source.job, run, found.read_bytes(), path)
+            yield from ptx_faults(source.job, run, found.read_bytes(), path)
         except OSError as error:
             yield f"{path} cannot be read: {error.strerror}"
         except InputError as error:

@@ -40,7 +40,7 @@ def runs(job: Job, layouts: Sequence[Layout]) -> dict[str, list[Layout]]:
     seen: dict[tuple[int, Material], set[int]] = {}
     for layout in layouts:
         key = (layout.sheet.batch, layout.sheet.material)
-        parts = {placement.part for placement in layout.placements}
+        parts = {placement.part for run in layout.runs for placement in run.placements}
         files, known = groups.setdefault(key, [[]]), seen.setdefault(key, set())
         if len(parts) > MOST_PARTS or layout.num_sheets > MOST_COUNT:
             raise InputError(Message(f"pattern {layout.number} has more parts or sheets than PTX allows", _ADVICE))

@@ -6,16 +6,18 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
-from math import ceil
 
 from anyascii import anyascii
 
+from sawplan.exchange.ptx import WASTE
 from sawplan.layout.geometry import Layout, Region
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, decimal
+from sawplan.model.parts import Material
+from sawplan.model.score import cycles_for
 from sawplan.write.formats.ptx.codes import Codes, description
 from sawplan.write.formats.ptx.limits import JOB_NAME, MOST_COUNT, require_few_cuts, require_within_limits, runs
-from sawplan.write.formats.ptx.saw import WASTE
+from sawplan.write.formats.saw_files import parts_made
 
 GRAINS = {"none": 0, "length": 1, "width": 2}
 
@@ -29,20 +31,23 @@ def _saw_trims(layout: Layout) -> SawTrims:
     return (bottom, top, left, right) if layout.sheet.first_cut == "rip" else (left, right, bottom, top)
 
 
+def book_height(job: Job, material: Material, stack_height: int) -> int:
+    """`stack_height` holds for a job that was planned without books."""
+    return job.book_heights[material] if job.has_books or job.cut_height else stack_height
+
+
 class _File:
     def __init__(self, job: Job, layouts: Sequence[Layout], stack_height: int, materials: Codes) -> None:
-        self.job, self.layouts, self.stack_height = job, layouts, stack_height
-        self.material = layouts[0].sheet.material
-        self.made: Counter[int] = Counter()
+        self.job, self.layouts, self.material = job, layouts, layouts[0].sheet.material
+        self.stack_height = book_height(job, self.material, stack_height)
+        self.made = parts_made(layouts)
         self.boards: Counter[tuple[int, SawTrims]] = Counter()  # a board's row names its trims, through its material
         self.offcuts: Counter[tuple[int, int]] = Counter()
         for layout in layouts:
             self.boards[layout.sheet.stock, _saw_trims(layout)] += layout.num_sheets
-            for placement in layout.placements:
-                self.made[placement.part] += layout.num_sheets
             for offcut in layout.offcuts:
                 self.offcuts[offcut.x_length, offcut.y_length] += layout.num_sheets
-        self.part_numbers = {index: number for number, index in enumerate(sorted(self.made), 1)}
+        self.part_numbers = {index: number for number, index in enumerate(self.made, 1)}
         self.board_numbers = {board: number for number, board in enumerate(self.boards, 1)}
         self.offcut_numbers = {size: number for number, size in enumerate(self.offcuts, 1)}
         self.trim_numbers = {own: at for at, own in enumerate(dict.fromkeys(trims for _, trims in self.boards), 1)}
@@ -88,10 +93,11 @@ class _File:
         job, codes = self.job, Codes()
         priced_area = TICKS["ft"] ** 2 if job.unit == "in" else SQUARE_METRE
         for (index, trims), number in self.board_numbers.items():
-            stock = job.stock[index]
+            stock, used = job.stock[index], self.boards[index, trims]
             size = self._sizes(stock.length, stock.width)
             code = codes.of(f"{self.material_codes[0][:13]}_{'X'.join(side.split('.')[0] for side in size)}", number)
-            in_stock = MOST_COUNT if stock.quantity is None else min(MOST_COUNT, stock.quantity)
+            # A book may also take the same sheet from another row.
+            in_stock = MOST_COUNT if stock.quantity is None else min(MOST_COUNT, max(stock.quantity, used))
             rate = f"{(job.price_of(stock) or 0) * priced_area / stock.area:.3f}"
             record = (
                 "BOARDS",
@@ -101,7 +107,7 @@ class _File:
                 self.trim_numbers[trims],
                 *size,
                 in_stock,
-                self.boards[index, trims],
+                used,
                 rate,
                 0,
             )
@@ -110,39 +116,40 @@ class _File:
     def _materials(self) -> Iterator[Record]:
         job = self.job
         name = description(self.material.label(job.unit))
-        thickness = self._sizes(self.material.thickness)[0] if self.material.thickness else ""
+        (thickness,) = self._sizes(job.thickness_of(self.material) or 0)  # some readers fail on an empty one
         deepest = max(region.stage for layout in self.layouts for region in layout.regions)
         deepest = max(deepest, job.rules.deepest if job.stages != "any" else 3)
         may_turn = int(job.first_cut != "rip")
         for code, (trims, number) in zip(self.material_codes, self.trim_numbers.items(), strict=True):
-            saw = self._sizes(job.kerf, job.kerf, *trims, 0, 0, 0)
+            saw = self._sizes(job.kerf, job.kerf, *trims, 0, job.recut_trim, 0)
             yield "MATERIALS", 1, number, code, name, thickness, self.stack_height, *saw, deepest, 0, may_turn, 0
 
     def _pattern(self, number: int, layout: Layout) -> Iterator[Record]:
         count, board = layout.num_sheets, self.board_numbers[layout.sheet.stock, _saw_trims(layout)]
-        kind, cycles = int(layout.sheet.first_cut == "cross"), ceil(count / self.stack_height)
+        kind, cycles = int(layout.sheet.first_cut == "cross"), cycles_for([count], self.stack_height)
         yield "PATTERNS", 1, number, board, kind, count, cycles, self.stack_height
         offcuts = set(layout.offcuts)
-        rows = [region for region in layout.regions if not region.is_leftover or region.rect in offcuts]
+        regions = (region for region in layout.regions if not region.is_leftover or region.rect in offcuts)
+        rows = [row for region in regions for row in self._cuts(layout, region)]
         require_few_cuts(layout, len(rows))
-        for step, region in enumerate(rows, 1):
-            yield "CUTS", 1, number, step, 0, *self._cut(layout, region)
+        for step, row in enumerate(rows, 1):
+            yield "CUTS", 1, number, step, 0, *row
 
-    def _cut(self, layout: Layout, region: Region) -> Record:
+    def _cuts(self, layout: Layout, region: Region) -> Iterator[Record]:
         """Function, dimension, repeats, part and parts made. A part stands on the row that gives it its size."""
-        (size,) = self._sizes(region.size)
+        (size,), stage, repeats = self._sizes(region.size), region.stage, 0 if region.is_remainder else 1
         if region.is_leftover:
-            return WASTE + region.stage, size, 1, f"X{self.offcut_numbers[region.rect.x_length, region.rect.y_length]}"
-        repeats = 0 if region.is_remainder else 1
+            yield WASTE + stage, size, 1, f"X{self.offcut_numbers[region.rect.x_length, region.rect.y_length]}"
+            return
+        if region.placement is None or stage == 1:
+            yield stage, size, repeats, 0, 0
         if region.placement is None:
-            return region.stage, size, repeats, 0, 0
-        return (
-            region.stage,
-            size,
-            repeats,
-            self.part_numbers[layout.placements[region.placement].part],
-            layout.num_sheets,
-        )
+            return
+        if stage == 1:  # some readers size a part wrongly on its strip's row
+            stage, repeats, (size,) = 2, 1, self._sizes(region.rect.x_length if region.is_rip else region.rect.y_length)
+        for placement, sheets in layout.parts_at(region.placement).items():
+            yield stage, size, repeats, self.part_numbers[placement.part], len(sheets)
+            size, repeats = "0.0", 0  # the other parts that this cut makes, on other sheets of the pattern
 
 
 def files(job: Job, layouts: Sequence[Layout], stack_height: int) -> Iterator[tuple[str, bytes]]:

@@ -21,7 +21,7 @@ from sawplan.model.errors import counted
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, readable, readable_size
 from sawplan.model.parts import Material
-from sawplan.model.plan import Plan
+from sawplan.model.plan import Plan, least_cycles
 from sawplan.write import text
 from sawplan.write.formats.report import svg
 
@@ -40,8 +40,10 @@ class Chapter(NamedTuple):
 
 def _fences(job: Job, layout: Layout) -> Iterator[str]:
     """An item for each piece, with its fence settings in order and equal ones counted."""
-    for piece, cuts in groupby([cut for cut in layout.cuts if cut.stage != TRIM], key=attrgetter("piece_name")):
-        runs = [(readable(fence, job.unit), len(list(same))) for fence, same in groupby([cut.fence for cut in cuts])]
+    shown = [cut for cut in layout.cuts if cut.stage != TRIM or cut.is_recut_trim]
+    for piece, cuts in groupby(shown, key=attrgetter("piece_name")):
+        settings = [f"{'trim ' * cut.is_recut_trim}{readable(cut.fence, job.unit)}" for cut in cuts]
+        runs = [(fence, len(list(same))) for fence, same in groupby(settings)]
         fences = ", ".join([f"{fence} (×{n})" if n > 1 else fence for fence, n in runs])
         yield f'<li><span class="muted">{piece.capitalize()}:</span> {fences}'
 
@@ -50,7 +52,16 @@ def _safe(words: str) -> str:
     return escape(text.one_line(words)) if words and not words.isalnum() else words
 
 
-def _part_item(job: Job, index: int, count: int) -> str:
+def _counts(layout: Layout) -> dict[tuple[int, int], str]:
+    """Each part with how many a sheet has, and which sheets those are unless it is all of them."""
+    found: dict[tuple[int, int], list[int]] = {}
+    for run in layout.runs:
+        for pair in Counter([placement.part for placement in run.cutting_order]).items():
+            found.setdefault(pair, []).extend(run.sheet_numbers if layout.variants else ())
+    return {pair: text.on_sheets(own) if 0 < len(own) < layout.num_sheets else "" for pair, own in found.items()}
+
+
+def _part_item(job: Job, index: int, count: int, sheets: str) -> str:
     part = job.parts[index]
     facts = f"#<bdi>{_safe(part.id)}</bdi> " if part.name else ""
     facts += f"<bdi>{_safe(part.order)}</bdi>" + "".join([f" {side}" for side, _, _ in part.banding])
@@ -58,7 +69,8 @@ def _part_item(job: Job, index: int, count: int) -> str:
         facts += f" <bdi>{_safe(job.place_in_set(index))}</bdi>"
     return (
         f'<li data-part="{index}"><b>{count} × <bdi>{_safe(part.label)}</bdi></b> '
-        f'{readable_size(part.length, part.width, job.unit)} <span class="muted">{facts}</span>\n'
+        f'{readable_size(part.length, part.width, job.unit)} <span class="muted">{facts}</span>'
+        + (f" <mark>on {sheets}</mark>\n" if sheets else "\n")
     )
 
 
@@ -76,7 +88,7 @@ class Pattern(NamedTuple):
 
     @staticmethod
     def of(job: Job, offcuts: Offcuts, layout: Layout) -> Pattern:
-        counts, fences = Counter([placement.part for placement in layout.cutting_order]), list(_fences(job, layout))
+        counts, fences = _counts(layout), list(_fences(job, layout))
         facts = (
             text.sheet_size(job, layout),
             text.sheet_range(layout.sheet_numbers),
@@ -85,12 +97,12 @@ class Pattern(NamedTuple):
             f"{'trims, then ' if any(layout.trims) else ''}{layout.sheet.first_cut} first",
         )
         return Pattern(
-            parts=" ".join(map(str, counts)),
-            part_items=Markup("".join([_part_item(job, index, count) for index, count in counts.items()])),
+            parts=" ".join(dict.fromkeys(str(index) for index, _ in counts)),
+            part_items=Markup("".join([_part_item(job, *pair, sheets) for pair, sheets in counts.items()])),
             fence_items=Markup("".join(fences)),
             num_items=len(counts) + len(fences),
             deepest=max([cut.stage for cut in layout.cuts], default=0),
-            has_trims=any(layout.trims),
+            has_trims=any(cut.stage == TRIM for cut in layout.cuts),
             facts=" · ".join(facts),
             drawing=Markup(svg.drawing(job, offcuts, layout)),
         )
@@ -142,6 +154,7 @@ def _values(plan: Plan, layouts: Sequence[Layout]) -> dict[str, Any]:
         "live_patterns": LIVE_PATTERNS,
         "most_offcuts": MOST_OFFCUTS_LISTED,
         "text": text,
+        "least_cycles": partial(least_cycles, job),
         "counted": counted,
         "size": lambda length, width: readable_size(length, width, job.unit),
         "long": partial(_length, job),

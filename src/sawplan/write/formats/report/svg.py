@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from html import escape
 
-from sawplan.layout.geometry import TRIM, Cut, Layout, Placement, Rect
+from sawplan.layout.geometry import TRIM, Cut, Layout, Rect
 from sawplan.layout.matching import blocks_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
@@ -35,6 +35,8 @@ class _Pen:
         self.job, self.layout, self.top = job, layout, layout.outline.y_length
         self.scale, self.sizes = SPAN / max(layout.outline[2:]), _sizes(max(layout.outline[2:]))
         self.view = "-8 -8 " + " ".join(str(round(side * self.scale) + 16) for side in layout.outline[2:])
+        self._bands = partial(marks.banded_edges, job, inset=BAND_INSET / self.scale)
+        self._grain = partial(marks.grain_arrow, job, length=ARROW / self.scale, inset=3 * BAND_INSET / self.scale)
 
     def point(self, x: float, y: float) -> str:
         return f"{self.sizes[x]} {self.sizes[self.top - y]}"
@@ -58,20 +60,25 @@ class _Pen:
             turn = f' transform="rotate(-90 {x} {y})"' if is_upright else ""
             yield f'<text x="{x}" y="{y}" font-size="{sizes[FONT_SIZE * height]}"{turn}>{_escaped(text)}</text>'
 
-    def part(self, placement: Placement) -> Iterator[str]:
-        yield f'<g class="part" data-part="{placement.part}">{self.rect(placement.rect)}'
-        if banded := marks.banded_edges(self.job, placement, BAND_INSET / self.scale):
+    def _parts_at(self, place: int) -> list[int]:
+        return list(dict.fromkeys([run.placements[place].part for run in self.layout.runs]))
+
+    def part(self, place: int) -> Iterator[str]:
+        layout, rect = self.layout, self.layout.placements[place].rect
+        yield f'<g class="part" data-part="{" ".join(map(str, self._parts_at(place)))}">{self.rect(rect)}'
+        if banded := marks.common(self._bands, layout, place):
             yield f'<path class="band" d="{"".join(map(self.path, banded))}"/>'
-        if arrow := marks.grain_arrow(self.job, placement, ARROW / self.scale, 3 * BAND_INSET / self.scale):
+        if arrow := marks.common(self._grain, layout, place):
             yield f'<path class="grain" d="M{"L".join(self.point(*point) for point in arrow)}"/>'
-        yield from self.text(marks.words_on(self.job, placement.part), placement.rect)
+        yield from self.text(marks.words_on(self.job, layout, place), rect)
         yield "</g>"
 
     def cut(self, cut: Cut) -> str:
         job = self.job
         what = f"{'Trim' if cut.stage == TRIM else 'Rip' if cut.is_rip else 'Cross-cut'} {cut.piece_name}"
         say = f"{what} at {readable(cut.fence, job.unit)} {job.unit}"
-        if freed := " and ".join([job.parts[self.layout.placements[at].part].label for at in cut.frees]):
+        names = [" or ".join([job.parts[index].label for index in self._parts_at(at)]) for at in cut.frees]
+        if freed := " and ".join(names):
             say += f": frees {_escaped(one_line(freed))}"
         return (
             f'<path class="cut stage{min(cut.stage, 4)}" d="{self.path(cut.line(job.kerf))}" '
@@ -88,8 +95,8 @@ def drawing(job: Job, offcuts: Offcuts, layout: Layout) -> str:
     for rect in layout.offcuts:
         words = ["offcut", readable_size(*rect[2:], job.unit), offcuts.id_of(layout, rect)]
         parts += ['<g class="offcut">', pen.rect(rect), *pen.text(words, rect), "</g>"]
-    for placement in layout.placements:
-        parts += pen.part(placement)
+    for place in range(len(layout.placements)):
+        parts += pen.part(place)
     parts += (pen.rect(block.rect, "set") for block in blocks_of(job, layout))
     parts += map(pen.cut, layout.cuts)
     return "".join([*parts, '<rect class="piece"/></svg>'])

@@ -6,7 +6,9 @@ function startReport(root) {
   let hits = new Set();
 
   function highlight(within) {
-    for (const each of within.querySelectorAll("[data-part]")) each.classList.toggle("hit", hits.has(each.dataset.part));
+    // In a book, one place may hold several parts.
+    for (const each of within.querySelectorAll("[data-part]"))
+      each.classList.toggle("hit", each.dataset.part.split(" ").some((at) => hits.has(at)));
   }
 
   // Later patterns wait in a noscript element, which a browser with scripts keeps as plain text.

@@ -1,0 +1,140 @@
+"""What a job takes from other optimisers' files, beside their parts: the settings, the sheets and the plan."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from sawplan.exchange.contents import SawBoard, SawFile, SawSettings
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job, Original
+from sawplan.model.lengths import Unit, decimal, readable
+from sawplan.model.materials import is_same_material
+from sawplan.model.messages import Flag, Message, joined
+from sawplan.model.options import JobOptions, Unsaid
+from sawplan.model.parts import Material
+from sawplan.model.rules import Trims
+from sawplan.model.score import MOST_STACKED, cycles_for
+from sawplan.model.stock import Stock
+from sawplan.read.job.lengths import length_of
+
+SIDES = tuple(f"trim_{side}" for side in Trims._fields)
+
+
+def _is_said(options: JobOptions, *names: str) -> bool:
+    return any(getattr(options, name) is not None and not isinstance(getattr(options, name), Unsaid) for name in names)
+
+
+class Adopted:
+    """A setting that the user gave overrules the files. Where their materials differ, the strictest holds for all."""
+
+    def __init__(self, files: Sequence[SawFile], name: str, options: JobOptions, unit: Unit) -> None:
+        self.files, self.name, self.given, self.unit = files, name, options, unit
+        wanted = {part.material for file in files for part in file.parts}
+        self.boards = [board for file in files for board in file.boards if board.material in wanted]
+        self._settings = [(board.material, board.settings) for board in self.boards]
+        stocked = {board.material for board in self.boards}
+        self._settings += [pair for file in files for pair in file.settings.items() if pair[0] not in stocked]
+        sheets = [board.settings for board in self.boards if not board.is_offcut]
+        self._trims = _usual_trims(sheets or [settings for _, settings in self._settings])
+        self.notes: list[str] = []
+        self.options = self._under(options)
+
+    def _values(self) -> dict[str, int]:
+        """In ticks, but for the stack height."""
+        values = {}
+        for name in ("kerf", "recut_trim"):
+            if found := {getattr(settings, name) for _, settings in self._settings} - {None}:
+                values[name] = max(found)
+        if trims := self._trims:
+            values |= {"trim": trims.left} if len(set(trims)) == 1 else dict(zip(SIDES, trims, strict=True))
+        books = [(own.book_height, material.thickness) for material, own in self._settings if own.book_height]
+        if books:
+            heights, tallest = {height for height, _ in books}, max(count * (thick or 0) for count, thick in books)
+            if len(heights) > 1 and all(thickness and tallest // thickness == height for height, thickness in books):
+                values["cut_height"] = tallest
+            else:
+                values["stack_height"] = min(*heights, MOST_STACKED)
+        return values
+
+    def _under(self, options: JobOptions) -> JobOptions:
+        rivals = {**dict.fromkeys(SIDES, "trim"), "stack_height": "cut_height", "cut_height": "stack_height"}
+        taken: dict[str, Any] = {}
+        kept, overruled = [], []
+        for name, value in self._values().items():
+            is_count, own = name == "stack_height", getattr(options, name)
+            flag = Flag(name, str(value) if is_count else f"{readable(value, self.unit)}")
+            if not _is_said(options, name, rivals.get(name, name)):
+                taken[name] = value if is_count else f"{decimal(value, 'mm') or 0}mm"
+                kept += [flag] if value > is_count else []
+            elif not _is_said(options, name) or value != (own if is_count else length_of(name, own, self.unit)):
+                overruled.append(flag)
+        if kept:
+            self.notes.append(Message(f"Taken from {self.name}: ", joined(", ", kept), "."))
+        if overruled:
+            self.notes.append(Message(f"Your settings overrule those of {self.name}: ", joined(", ", overruled), "."))
+        return replace(options, **taken)
+
+    def _row(self, board: SawBoard) -> Stock:
+        own = board.settings.trims
+        has_own = own and own != self._trims and not _is_said(self.given, "trim", *SIDES)
+        sides: dict[str, Any] = dict(zip(SIDES, own, strict=True)) if own and has_own else {}
+        quantity = board.quantity or (1 if board.is_offcut else None)
+        try:
+            size = (board.length, board.width)
+            return Stock(*size, board.material, quantity, board.cost, board.has_grain, board.is_offcut, **sides)
+        except InputError as error:
+            raise InputError(f"{self.name}, a sheet of {board.material.label(self.unit)}: {error}") from error
+
+    def sheets(self, materials: Sequence[Material]) -> list[Stock]:
+        """For these materials. A board that is listed once for each direction of the first cut counts once."""
+        boards: dict[object, SawBoard] = {}
+        for board in self.boards:
+            boards.setdefault((board.material, board.length, board.width, board.is_offcut, board.cost), board)
+        rows = list(map(self._row, boards.values()))
+        if self.given.material is not None:
+            return [replace(row, material=material) for row in rows for material in materials]
+        pairs = (
+            (row, own) for row in rows for own in materials if row.material and is_same_material(row.material, own)
+        )
+        return [replace(row, material=own) for row, own in pairs]
+
+    def original(self, job: Job) -> Original | None:
+        """If the files hold a plan for this very job. Its cycles are counted in the job's books."""
+        pieces = sum(part.required for file in self.files for part in file.parts)
+        area = sum(part.required * part.length * part.width for file in self.files for part in file.parts)
+        is_same = (pieces, area) == (job.num_pieces, sum(part.quantity * part.area for part in job.parts))
+        if not is_same or not all(file.patterns for file in self.files):
+            return None
+        patterns = [pattern for file in self.files for pattern in file.patterns]
+        cycles = 0
+        for pattern in patterns:
+            heights = (
+                height for own, height in job.book_heights.items() if is_same_material(own, pattern.board.material)
+            )
+            cycles += cycles_for([pattern.num_sheets], next(heights, min(job.book_heights.values())))
+        sheets = sum(pattern.num_sheets for pattern in patterns)
+        if any(file.fault for file in self.files) or not all(pattern.slices for pattern in patterns):
+            return Original(sheets, cycles)
+        passes = sum(pattern.num_sheets * pattern.num_passes for pattern in patterns)
+        return Original(sheets, cycles, passes, max(each.stage for pattern in patterns for each in pattern.slices))
+
+    @property
+    def remarks(self) -> list[str]:
+        """On their plans."""
+        found = [
+            f"Its passes are not counted, as its cuts cannot be followed: {f.fault}." for f in self.files if f.fault
+        ]
+        for file in self.files if not found else ():
+            made = sum(sum(each.parts.values()) for pattern in file.patterns for each in pattern.slices)
+            if made and made != (wanted := sum(part.required for part in file.parts)):
+                found.append(f"The plan in {self.name} makes {made:,} parts, where {wanted:,} are ordered.")
+        return found
+
+
+def _usual_trims(settings: Sequence[SawSettings]) -> Trims | None:
+    """The commonest, and of those the widest."""
+    counts = Counter(each.trims for each in settings if each.trims)
+    return max(counts, key=lambda trims: (counts[trims], sum(trims)), default=None)
