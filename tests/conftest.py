@@ -52,6 +52,8 @@ def quick(monkeypatch):
         "FINISH_MOVES_PER_PIECE",
         "MOST_FINISH_MOVES",
         "TIGHT_MOVES",
+        "BOOK_MOVES",
+        "BOOK_MOVES_PER_CYCLE",
     ):
         monkeypatch.setattr(effort, name, getattr(effort, name) // 15)
 

@@ -17,7 +17,7 @@ with atheris.instrument_imports(include=["sawplan"]):
     from sawplan.read.job.api import read_list
     from sawplan.settings_file import job_options, values_of
     from sawplan.write import plan_file
-    from sawplan.write.formats import ALWAYS, FORMATS, ptx
+    from sawplan.write.formats import ALWAYS, FORMATS, autocut, ptx
     from sawplan.write.formats.format import Source, whole
 
 DATA = Path(__file__).parent / "data"
@@ -39,13 +39,25 @@ def cut_lists(data):
 
 
 def saw_files(data):
-    list(ptx.saw_faults(PLAN.job, next(iter(ptx.runs(PLAN.job, LAYOUTS).values())), data, "fuzz"))
+    list(ptx.ptx_faults(PLAN.job, next(iter(ptx.runs(PLAN.job, LAYOUTS).values())), data, "fuzz"))
+    sawplan.read_parts(io.BytesIO(data))
+
+
+def autocut_files(data):
+    """Projects come in UTF-8 here, so that a changed byte changes one letter."""
+    list(autocut.table_faults(PLAN.job, LAYOUTS[0], data.decode(errors="replace"), "fuzz"))
+    sawplan.read_parts(io.BytesIO(data))
+
+
+def autocut_seeds():
+    files = list(autocut.write(Source(PLAN, LAYOUTS, OUTPUT)))[:3]
+    return [data.decode("utf-16").encode() if path.endswith(".CUT") else data for path, data in files]
 
 
 def plans(data):
     plan, output = plan_file.decode(data, "fuzz")
     source = Source(plan, checked_layouts(plan), output)
-    for each in (*ALWAYS, *(FORMATS[name] for name in ("cuts", "offcuts", "ptx"))):
+    for each in (*ALWAYS, *(FORMATS[name] for name in ("cuts", "offcuts", "ptx", "autocut"))):
         list(each.write(source))
     if zlib.crc32(data) % 8 == 0:  # the drawings take far longer
         for name in ("report", "dxf"):
@@ -83,6 +95,7 @@ TARGETS = {
     "workbooks": (workbooks, [WORKBOOK.read(WORKSHEET)]),
     "settings": (settings, [(DATA / "sawplan-v1.toml").read_bytes()]),
     "ptx": (saw_files, [data for _, data in ptx.files(PLAN.job, LAYOUTS, 1)]),
+    "autocut": (autocut_files, autocut_seeds()),
     "plan": (plans, [path.read_bytes() for path in DATA.glob("plan-v*.json")]),
 }
 

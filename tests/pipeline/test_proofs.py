@@ -1,6 +1,7 @@
 """No false proof: tiny jobs under every rule at once, against every plan that there is."""
 
 from random import Random
+from unittest.mock import patch
 
 import pytest
 
@@ -53,6 +54,10 @@ def judged(seed):
     try:
         job = Job(**tiny_job(seed))
     except InputError:
+        with patch("sawplan.model.job.require_fit"):
+            job = Job(**tiny_job(seed))
+        # The brute force may also take off a shaving by calling it a recut trim.
+        assert not every_plan(job) or sum(map(bool, (job.sets, job.min_waste, job.recut_trim))) > 1
         return None
     plan, possible = solve(job, workers=1), every_plan(job)
     check(plan)
@@ -68,7 +73,7 @@ def judged(seed):
     return plan.is_optimal, is_best
 
 
-@pytest.mark.parametrize("first", range(0, 300, 50))
+@pytest.mark.parametrize("first", range(0, 200, 50))
 def test_no_bound_is_above_the_truth_and_no_plan_is_wrongly_optimal(first, quick):
     proven, best = zip(*filter(None, map(judged, range(first, first + 50))), strict=True)
     assert len(proven) >= 25

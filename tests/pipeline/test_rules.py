@@ -53,6 +53,10 @@ def ruled(draw, with_stock=False):
             min_strip=mm(draw(st.sampled_from([0, 0, 30, 120.5]))),
             max_strip=draw(st.sampled_from([None, None, mm(810)])),
             factory_edges=True,
+            min_waste=mm(draw(st.sampled_from([0, 0, 5, 30]))),
+            recut_trim=mm(draw(st.sampled_from([0, 0, 2, 20]))),
+            stack_height=draw(st.sampled_from([None, None, 2, 5])),
+            cycle_cost=draw(st.sampled_from([0, 0, 0.2, 15])),
             **trims,
         )
     except InputError:
@@ -63,7 +67,7 @@ def ruled(draw, with_stock=False):
 @given(job=st.booleans().flatmap(ruled), method=st.sampled_from(["best", "best", "two-stage"]))
 def test_any_rules_give_files_that_pass_the_check(job, method, tmp_path, quick):
     plan = solve(job, method=method)
-    export(plan, tmp_path, Output(("cuts", "ptx", "offcuts")))
+    export(plan, tmp_path, Output(("cuts", "ptx", "offcuts", "autocut")))
     check(tmp_path)
     assert load_plan(tmp_path) == plan
     assert not plan.uncut or any(stock.quantity is not None for stock in job.stock)

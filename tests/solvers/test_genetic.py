@@ -87,5 +87,5 @@ def test_classes():
 def test_a_strips_end_takes_the_largest_part_turned_to_leave_most_and_an_exact_fit():
     sizes = (Size(1840, 500, True), Size(480, 200, True), Size(500, 400, True), Size(50, 50, True))
     heap = Heap(Problem(sizes, (1, 1, 1, 1), SHEET), (0, 1, 1, 1), is_cross=False)
-    assert heap.fill_end((((0, False),),), 2440) == (((0, False),), ((2, True),), ((1, True),))
+    assert heap.fill_end((((0, False),),), 0) == (((0, False),), ((2, True),), ((1, True),))
     assert heap.left == [0, 0, 0, 1]

@@ -13,8 +13,9 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.linear import new_highs
 from sawplan.solvers.packing import Packing
-from sawplan.solvers.patterns import pricing
+from sawplan.solvers.patterns import grid, pricing
 from sawplan.solvers.patterns.generate import Generator
+from sawplan.solvers.patterns.grid import GridPricer
 from sawplan.solvers.problem import Board, Pattern, Problem, Size
 from sawplan.solvers.refine.search import search
 from tests.solvers.exhaustive import optimum
@@ -49,6 +50,10 @@ def test_bounds_stay_below_the_true_optimum_and_the_search_reaches_it(seed):
     assert bool(measures) == (stages not in ("4", "any"))
     assert bounds.cost <= cost + 1e-6 <= rounded.cost + 2e-6
     assert bounds.sheets <= sheets
+    if stages in ("4", "any") and len(problem.boards) == 1:
+        deep = Generator(problem, start).prove(Budget(1e6), None, [GridPricer(problem, 0)])
+        assert deep
+        assert lower_bounds(problem, deep).sheets <= sheets
     found = search(problem, start, bounds.cost, Budget(60_000), np.random.default_rng(seed))
     assert (found.uncut_area, found.cost) == (0, pytest.approx(cost))
     if exact.suits(problem):
@@ -68,6 +73,16 @@ def test_the_linear_programme_raises_the_bound_beyond_the_others():
     problem = Problem((Size(700, 410, True), Size(530, 380, True)), (400, 300), (Board(2440, 1220),))
     found, measures = generate(problem, pack(problem), Budget(1e7))
     assert lower_bounds(problem).sheets < lower_bounds(problem, measures).sheets <= found.num_sheets
+
+
+@pytest.mark.parametrize("cells", [2000, 200_000])
+def test_the_grid_proves_sheets_in_any_number_of_stages(cells, monkeypatch):
+    monkeypatch.setattr(grid, "CELLS", cells)
+    sizes, freedom = (Size(700, 410, True), Size(930, 780, True)), freedom_of(Rules("any"))
+    problem = Problem(sizes, (20, 30), (Board(2440, 1220),), freedom=freedom)
+    found, _ = generate(problem, pack(problem), Budget(1e7))
+    measures = Generator(problem, found).prove_any_stages(Budget(1e7), found.cost)
+    assert lower_bounds(problem).sheets < lower_bounds(problem, measures).sheets == found.num_sheets
 
 
 def test_a_caller_may_have_used_highs_with_its_own_threads():

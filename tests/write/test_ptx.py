@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from sawplan import CheckError, InputError, Job, Material, Output, Part, Plan, check, export, solve
 from sawplan import to_length as mm
+from sawplan.exchange.ptx import read_ptx
 from sawplan.layout.build import lay_out
 from sawplan.write.formats import ptx
 from sawplan.write.formats.ptx import limits
 from sawplan.write.formats.ptx.codes import Codes
-from sawplan.write.formats.ptx.saw import read_ptx
 from tests.helpers import SHARED, awkward_plan, job_of, jobs, sheet_of, stock_of
 
 PTX = Output(("ptx",), stack_height=2)
@@ -22,13 +22,21 @@ def written(plan):
     return dict(ptx.files(plan.job, lay_out(plan), PTX.stack_height))
 
 
+def made_by(file):
+    return sum((Counter(each.parts) for pattern in file.patterns for each in pattern.slices), Counter())
+
+
+def rows(plan, kind):
+    (data,) = written(plan).values()
+    return [line.split(",")[1:] for line in data.decode().splitlines() if line.startswith(kind)]
+
+
 @pytest.mark.skipif(not SHARED.is_dir(), reason="the real saw files are not beside the project")
 @pytest.mark.parametrize(("name", "num_parts"), [("A", 5), ("B", 12)])
 def test_the_reader_rebuilds_real_files(name, num_parts):
-    file = read_ptx((SHARED / "ptx" / f"holzma_shop_{name}.ptx").read_bytes(), name)
-    made = Counter(number for pattern in file.patterns for number, _ in pattern.parts * pattern.num_sheets)
-    assert made == {number: part.required for number, part in file.parts.items()}
-    assert made.total() == num_parts
+    file = read_ptx((SHARED / "ptx" / f"holzma_shop_{name}.ptx").read_text("latin-1"), name)
+    assert made_by(file) == dict(enumerate(part.required for part in file.parts))
+    assert (made_by(file).total(), file.fault) == (num_parts, "")
 
 
 def test_the_records_of_a_small_plan():
@@ -41,7 +49,7 @@ def test_the_records_of_a_small_plan():
         "PARTS_INF,1,1,,1,800.0,450.0",
         "PARTS_INF,1,2,,1,564.0,300.0",
         "BOARDS,1,1,unnamed_2440X1220,1,2440.0,1220.0,99999,3,0.000,0",
-        "MATERIALS,1,1,unnamed,unnamed,,2,4.0,4.0,10.0,10.0,10.0,10.0,0.0,0.0,0.0,3,0,1,0",
+        "MATERIALS,1,1,unnamed,unnamed,0.0,2,4.0,4.0,10.0,10.0,10.0,10.0,0.0,0.0,0.0,3,0,1,0",
         "OFFCUTS,1,1,,1,2420.0,746.0,3",
         "OFFCUTS,1,2,,1,1048.0,450.0,3",
         "OFFCUTS,1,3,,1,564.0,146.0,3",
@@ -62,8 +70,8 @@ def test_every_file_reads_back_to_the_plans_parts(job, unit, tmp_path, quick):
     files = export(solve(replace(job, unit=unit)), tmp_path, PTX)
     check(tmp_path)
     made = Counter()
-    for file in (read_ptx(path.read_bytes(), "") for path in files if path.suffix == ".ptx"):
-        made.update(file.parts[n].code for pattern in file.patterns for n, _ in pattern.parts * pattern.num_sheets)
+    for file in (read_ptx(path.read_text("ascii"), "") for path in files if path.suffix == ".ptx"):
+        made.update({file.parts[at].code: count for at, count in made_by(file).items()})
     assert made == {part.id: part.quantity for part in job.parts}
 
 
@@ -78,8 +86,34 @@ def test_codes_are_short_ascii_and_unique():
 
 def test_a_piece_that_is_left_over_at_its_exact_size_gets_no_pass():
     (data,) = written(Plan(job_of((1218, 1220, 2), kerf=4), (sheet_of([[0]], [[0]], first_cut="cross"),))).values()
-    repeats = [line.split(b",")[7] for line in data.splitlines() if line.startswith(b"CUTS")]
-    assert sum(map(int, repeats)) == 1
+    cuts = [line.split(b",")[5:8] for line in data.splitlines() if line.startswith(b"CUTS")]
+    assert [repeats for stage, _, repeats in cuts if stage == b"1"] == [b"1", b"0"]
+
+
+def test_a_part_that_fills_its_strip_has_a_row_of_the_second_stage():
+    plan = Plan(job_of((2740, 800), sheet=(2750, 1830), trim=5), (sheet_of([[0]]),))
+    assert [row[4:] for row in rows(plan, "CUTS")][:2] == [
+        ["1", "800.0", "1", "0", "0"],
+        ["2", "2740.0", "1", "1", "1"],
+    ]
+
+
+def test_the_recut_trim_is_written_and_moves_the_parts_of_the_third_stage(tmp_path):
+    job = job_of((500, 604), (700, 300, 2), sheet=(1204, 624), kerf=4, grain="length", first_cut="rip")
+    plan = solve(replace(job, recut_trim=mm(20)))
+    assert rows(plan, "MATERIALS")[0][13] == "20.0"
+    path = export(plan, tmp_path, PTX)[-1]
+    check(tmp_path)
+    path.write_bytes(path.read_bytes().replace(b",20.0,", b",0.0,"))
+    with pytest.raises(CheckError, match="its trims are not"):
+        check(tmp_path)
+
+
+def test_the_other_parts_of_a_book_follow_on_rows_without_a_size():
+    job = job_of((800, 450, 3), (800, 450, 1), stack_height=4)
+    plan = Plan(job, (*[sheet_of([[0]])] * 3, sheet_of([[1]])))
+    assert rows(plan, "PATTERNS") == [["1", "1", "1", "0", "4", "1", "4"]]
+    assert [row[4:] for row in rows(plan, "CUTS")][1:3] == [["2", "800.0", "1", "1", "3"], ["2", "0.0", "0", "2", "1"]]
 
 
 def test_an_inch_file_prices_by_the_square_foot():
@@ -119,9 +153,10 @@ def test_too_many_patterns_go_on_in_another_file_and_too_long_a_sheet_is_refused
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        (b"3,300.0", b"3,301.0", "line 16: pattern 1 cuts part P1 at a wrong size"),
+        (b"3,300.0", b"3,301.0", "line 16: it cuts part P1 at a wrong size"),
         (b"CUTS,1,1,4,0,3,300.0,1,2,3", b"", "pattern 1: part P1 is missing"),
         (b"PATTERNS,1,1,1,0,3", b"PATTERNS,1,1,1,0,2", "cut 2 times, not 3"),
+        (b"PATTERNS,1,1,1,0,3,2", b"PATTERNS,1,1,1,0,3,3", "its books are not the plan's"),
         (b"4.0,4.0", b"4.0,3.0", "kerf"),
         (b"450.0,3,0,0", b"450.0,4,0,0", "orders 4 of part P0"),
         (b"1,450.0,1,0,0", b"1,1450.0,1,0,0", "overruns"),
@@ -137,4 +172,4 @@ def test_an_edited_file_is_found(old, new, fault, tmp_path):
 def test_repeats_and_waste_rows_of_other_producers_are_read():
     (data,) = written(SMALL).values()
     data += b"CUTS,1,1,5,0,1,100.0,1\r\nCUTS, 1, 1, 6, 0, 2, 564, 2, 0\r\nCUTS,1,1,7,0,92,900,1,X1"
-    assert read_ptx(data, "").patterns[0].rests[1].x == mm(10 + 2 * 568)
+    assert read_ptx(data.decode(), "").patterns[0].slices[-1].box[0] == mm(10 + 568)

@@ -13,7 +13,15 @@ from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_size
 from sawplan.model.plan import Plan, least_cycles
-from sawplan.write.text import beside_original, deeper_original, factory_edges, has_estimates, one_line, saw_line
+from sawplan.write.text import (
+    beside_original,
+    cycles_verdict,
+    deeper_original,
+    factory_edges,
+    has_estimates,
+    one_line,
+    saw_line,
+)
 
 
 def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, number: int | None) -> dict[str, Any]:
@@ -117,8 +125,10 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
         print("Optimal means that no plan costs less, sheets and cycles together.")
     elif any(proven):
         print("Optimal means that no plan costs less; the sheets could be fewer, but dearer. Offcuts count as sheets.")
-    if proven and job.has_books and not job.cycle_cost:
-        print("Optimal is proven of the sheets. The cycles are proven the fewest only where they meet their own bound.")
+    elif proven and job.has_books:
+        print("Optimal means that no plan takes fewer sheets.")
+    if job.has_books and not plan.uncut:
+        print(cycles_verdict(whole.num_cycles, plan.least_cycles))
     if job.has_batches:
         print("The lower bound is that of the job without batches.")
     print(f"{saw_line(job)} Bounds and optimal are for these rules.")

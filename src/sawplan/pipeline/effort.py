@@ -20,6 +20,7 @@ WAITED_FOR = 0.55  # of that, at most: on a small job the finish is most of the 
 SMALL_JOB = 60  # pieces
 MOST_FINISH_MOVES = 1_600_000
 TIGHT_MOVES = 4_000_000  # the least for a group that may yet save a sheet
+FEW_PIECES = 30
 PROVEN_GROUPS = 40  # with more open groups than this, time is better spent on sheets than on proofs
 FULL_EFFORT_GROUPS = 6  # in a job; more of them share that many times TIGHT_MOVES
 BATCHING_MOVES_PER_ORDER = 20_000
@@ -49,7 +50,9 @@ def is_repeated(problem: Problem) -> bool:
 
 
 def search_moves(problem: Problem, moves_per_piece: float, num_open: int) -> float:
-    return max(_usual_moves(problem, moves_per_piece), TIGHT_MOVES * min(1, FULL_EFFORT_GROUPS / num_open))
+    # No proof knows the allowances, so a few parts would be searched in vain for as long as a tight job.
+    few = problem.num_pieces / FEW_PIECES if problem.has_allowances else 1
+    return max(_usual_moves(problem, moves_per_piece), TIGHT_MOVES * min(1, few, FULL_EFFORT_GROUPS / num_open))
 
 
 def _usual_moves(problem: Problem, moves_per_piece: float) -> float:

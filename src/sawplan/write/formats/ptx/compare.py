@@ -15,7 +15,7 @@ def ptx_faults(job: Job, layouts: Sequence[Layout], data: bytes, path: str) -> I
     file = read_ptx(data.decode("latin-1"), path)
     for pattern, layout in zip(file.patterns, layouts, strict=False):
         height = pattern.board.settings.book_height or 1
-        if not agree(pattern.trims, layout.trims):
+        if not agree((*pattern.trims, pattern.board.settings.recut_trim or 0), (*layout.trims, job.recut_trim)):
             yield f"{path}, pattern {layout.number}: its trims are not the plan's"
         is_other = job.has_books and height != job.book_heights[layout.sheet.material]
         if is_other or pattern.cycles != cycles_for([pattern.num_sheets], height):

@@ -33,7 +33,7 @@ def _saw_trims(layout: Layout) -> SawTrims:
 
 def book_height(job: Job, material: Material, stack_height: int) -> int:
     """`stack_height` holds for a job that was planned without books."""
-    return job.book_heights[material] if job.has_books or job.cut_height else stack_height
+    return job.book_heights[material] if job.stack_height or job.cut_height else stack_height
 
 
 class _File:
