@@ -10,6 +10,7 @@ from benchmarks.jobs import repeated
 from benchmarks.measure import Setup, heading, row, spread, timed
 from benchmarks.records import jobs_of
 from sawplan import Job, Part, Plan, Stock, read_parts, to_length
+from sawplan.model.fitting import MisfitError
 
 SECONDS = 3  # for each material
 PRICE = 0.2
@@ -75,10 +76,20 @@ def commercial(setup: Setup) -> None:
     row("sawplan", *(spread(sum(each[at] for each in run) for run in runs) for at in (0, 1)), spread(worse))
 
 
+def _without_shavings(job: Job) -> Job:
+    """Less the parts that are so nearly as long as the sheet that no plan could leave 5 mm."""
+    try:
+        replace(job, min_waste=to_length(5))
+    except MisfitError as error:
+        return replace(job, parts=[part for at, part in enumerate(job.parts) if at not in error.misfits])
+    return job
+
+
 def allowances(setup: Setup) -> None:
     """The 80 shop jobs, 30 s a list, with a least waste and with a recut trim."""
-    heading("Least waste and recut trim", ["rule", "sheets"])
+    lists = list(map(_without_shavings, setup.data.shop()))
+    heading(f"Least waste and recut trim: {sum(job.num_pieces for job in lists):,} pieces", ["rule", "sheets"])
     for rules in ({}, {"min_waste": 5}, {"recut_trim": 20}):
-        jobs = [replace(job, **{name: to_length(mm) for name, mm in rules.items()}) for job in setup.data.shop()]
+        jobs = [replace(job, **{name: to_length(mm) for name, mm in rules.items()}) for job in lists]
         runs = (sum(timed(job, time_limit=30, seed=seed)[0].num_sheets for job in jobs) for seed in setup.seeds)
         row(", ".join(f"`--{name.replace('_', '-')} {mm}`" for name, mm in rules.items()) or "neither", spread(runs))

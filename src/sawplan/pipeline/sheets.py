@@ -80,5 +80,6 @@ def _sheet(job: Job, group: Group, pattern: Pattern, blocks: Iterator[Block]) ->
         return tuple(stacks)
 
     first_cut: Literal["rip", "cross"] = "cross" if is_cross else "rip"
-    strips = tuple(Strip(stacks_of(strip), size(problem.strip_height(strip, is_cross))) for strip in pattern.strips)
+    heights = problem.strip_heights(pattern) if problem.has_allowances else [0] * len(pattern.strips)
+    strips = tuple(Strip(stacks_of(strip), size(height)) for strip, height in zip(pattern.strips, heights, strict=True))
     return Sheet(group.stock[pattern.board], group.material, first_cut, strips, group.batch)

@@ -220,9 +220,21 @@ class Problem:
         needed = self.boards[pattern.board].for_sizes
         return not (needed and needed.isdisjoint(pattern.sizes())) and (not self.has_allowances or self.fits(pattern))
 
+    def strip_heights(self, pattern: Pattern) -> list[int]:
+        """As they are cut. A strip that leaves waste above all its stacks anyway also takes up a shaving at the top."""
+        board, is_cross = self.boards[pattern.board], pattern.is_cross
+        heights = [self.strip_height(strip, is_cross) for strip in pattern.strips]
+        if 0 < (top := board.frame(is_cross)[1] - sum(heights)) < board.least_rests(is_cross)[1]:
+            for at, strip in enumerate(pattern.strips):
+                highest = max(self.height_span(stack, is_cross).size for stack in strip)
+                if highest + sum(self.allowances) <= heights[at] <= self.max_strip - top:
+                    heights[at] += top
+                    break
+        return heights
+
     def fits(self, pattern: Pattern) -> bool:
         board, is_cross = self.boards[pattern.board], pattern.is_cross
-        top = board.frame(is_cross)[1] - sum(self.strip_height(strip, is_cross) for strip in pattern.strips)
+        top = board.frame(is_cross)[1] - sum(self.strip_heights(pattern))
         return may_be_left(top, board.least_rests(is_cross)[1]) and all(
             self.strip_fits(strip, board, is_cross) for strip in pattern.strips
         )

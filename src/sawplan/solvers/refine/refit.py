@@ -90,8 +90,12 @@ def _refit_strip(bench: Bench, strip: Records) -> bool:
 
 
 @inlined
-def _top_fits(bench: Bench, sheet: Records) -> bool:
-    return _may_be_left(sheet.free, bench.rests[sheet.board, 1 - sheet.is_cross])
+def _top_fits(bench: Bench, at: int) -> bool:
+    sheet, count = bench.sheets[at], bench.counts[0]
+    fits = _may_be_left(sheet.free, bench.rests[sheet.board, 1 - sheet.is_cross])
+    for strip in bench.strips[: 0 if fits or sheet.free < 0 else count.strips]:  # one may take up the shaving
+        fits |= strip.sheet == at and strip.is_roomy and strip.height <= count.max_strip - sheet.free
+    return fits
 
 
 @called
@@ -101,7 +105,7 @@ def refit(bench: Bench, top: int) -> bool:
     for at in range(bench.counts[0].strips - 1, top - 1, -1):  # an inner strip comes after its outer one
         if bench.strips[at].top == top:
             fits &= _refit_strip(bench, bench.strips[at])
-    return fits and _top_fits(bench, bench.sheets[bench.strips[top].sheet])
+    return fits and _top_fits(bench, bench.strips[top].sheet)
 
 
 @called
@@ -110,7 +114,7 @@ def refit_all(bench: Bench) -> bool:
     for at in range(bench.counts[0].strips - 1, -1, -1):
         fits &= _refit_strip(bench, bench.strips[at])
     for at in range(bench.counts[0].sheets):
-        fits &= _top_fits(bench, bench.sheets[at])
+        fits &= _top_fits(bench, at)
     return fits
 
 
