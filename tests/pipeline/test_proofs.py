@@ -99,6 +99,12 @@ def test_factory_edges_stay_once_the_larger_sheets_run_out(in_stock, num_rails, 
     assert (plan.uncut, plan.num_sheets) == ((), num_sheets)
 
 
+def test_a_part_may_keep_its_factory_edges_where_the_fence_forbids_turning_it():
+    plan = solve(read("length,width\n1210,500", trim=10, max_strip=600, first_cut="cross", factory_edges=True))
+    check(plan)
+    assert plan.num_sheets == 1
+
+
 @pytest.mark.parametrize("dear", [2000, 999_999_999])
 def test_a_dear_row_hides_no_difference_between_the_others(dear):
     stock = f"length,width,cost\n2800,2070,62.5\n2440,1220,36\n3050,1530,{dear}"

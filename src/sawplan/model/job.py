@@ -12,7 +12,7 @@ from typing import NamedTuple, get_args
 from sawplan.model.arguments import require_types
 from sawplan.model.errors import ArgumentError, InputError, counted, listing
 from sawplan.model.fitting import fits, lying_ways, require_fit
-from sawplan.model.lengths import MM, SQUARE_METRE, Unit, require_allowance, require_length
+from sawplan.model.lengths import LONGEST, MM, SQUARE_METRE, Unit, require_allowance, require_length
 from sawplan.model.materials import is_same_material
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
@@ -20,6 +20,7 @@ from sawplan.model.rules import FirstCut, Room, Rules, Stages, Trims
 from sawplan.model.score import MOST_STACKED, require_stack_height
 from sawplan.model.stock import DEAREST, STANDARD_SHEET, Stock, TitledCells
 
+ANY_ROOM = Room(2 * LONGEST, 2 * LONGEST)
 MOST_ALLOWANCE = 500 * MM  # of the least waste and the recut trim; more could overflow the kernels' integers
 
 
@@ -199,8 +200,8 @@ class Job:
 
     def edges_to_keep(self, part: Part, stock: Stock) -> set[tuple[bool, bool]]:
         """For a part too long for this sheet once it is trimmed: whether its length and its width must stay whole."""
-        trims, ways = self.trims_of(stock), lying_ways(part, self.grain_of(part))
-        length, width = stock.within(trims)
+        ways = [size for size in lying_ways(part, self.grain_of(part)) if self.rules.allow(size, ANY_ROOM)]
+        length, width = stock.within(trims := self.trims_of(stock))
         needs = [(size[0] > length, size[1] > width) for size in ways]
         return {
             need

@@ -17,8 +17,29 @@ KEPT_EDGES = ((True, False), (False, True), BOTH)
 MOST_FIRST_CHOICES = 6
 
 
+def owned_twins(job: Job, index: int) -> list[int]:
+    """The counted rows that are the same sheet as this unlimited one, and no dearer."""
+    bought = job.stock[index]
+    rows = job.stock_for(bought.material) if bought.material and bought.quantity is None else []
+    return [
+        at
+        for at in rows
+        if (owned := job.stock[at]).quantity
+        and (owned.length, owned.width, job.trims_of(owned)) == (bought.length, bought.width, job.trims_of(bought))
+        and (job.price_of(owned) or 0) <= (job.price_of(bought) or 0)
+    ]
+
+
 def usable_stock(job: Job, material: Material) -> list[int]:
-    return [index for index in job.stock_for(material) if job.stock[index].quantity != 0]
+    """In books, one row stands for owned and bought sheets at one price, so that they can lie in one book."""
+    rows = [index for index in job.stock_for(material) if job.stock[index].quantity != 0]
+    twins = {
+        at
+        for index in (rows if job.book_heights[material] > 1 else ())
+        for at in owned_twins(job, index)
+        if job.price_of(job.stock[at]) == job.price_of(job.stock[index]) and not job.stock[at].is_offcut
+    }
+    return [index for index in rows if index not in twins]
 
 
 def board_of(job: Job, index: int, cost: float = 1.0, untrimmed: Edges = (False, False)) -> Board:

@@ -20,7 +20,7 @@ from sawplan.solvers.refine.cooling import SOLO
 from sawplan.solvers.refine.finish import finish_plan
 
 # Shares of what is left
-FIRST_SEARCH, BUILDING, QUOTIENT = 0.04, 0.8, 0.4
+FIRST_SEARCH, BUILDING, QUOTIENTS = 0.04, 0.8, 0.4
 REST_MOVES, SQUEEZE_MOVES = 100_000, 250_000
 LOOSE_BOOKS = 20  # the last ones of a plan that was built book by book, where its waste is
 LEAST_SPARE = 0.3  # of what the programme's cost lies below the plan's: the least that a dive may spend on books
@@ -52,17 +52,29 @@ def _completed(work: Work, best: Packing, rule: BookRule, books: list[Book], goa
     return best
 
 
-def _from_quotient(work: Work, best: Packing, rule: BookRule) -> Packing:
-    """Solve the quantities divided by the height, and cut each sheet as a full book."""
-    problem, height = work.problem, rule.height
-    quotient = replace(problem, demand=tuple(count // height for count in problem.demand))
-    quotient = quotient.with_quantities([board.quantity and board.quantity // height for board in problem.boards])
-    if quotient.num_pieces:
-        found = _solved(work, quotient, work.share(QUOTIENT))
-        order = sorted(found.patterns, key=lambda own: -problem.fill(own) / problem.boards[own.board].area)
-        books = [Book(pattern, height) for pattern in order for _ in range(found.patterns[pattern])]
-        is_whole = quotient.num_pieces * height == problem.num_pieces
-        best = _completed(work, best, rule, books if is_whole else books[:-1], best.cost)
+def _quotient_books(work: Work, rest: Problem, height: int, moves: float) -> list[Book]:
+    """Solve the quantities divided by the height, and cut each sheet as a book. The fullest come first.
+
+    `moves` are for the whole job's area.
+    """
+    quotient = replace(rest, demand=tuple(count // height for count in rest.demand))
+    quotient = quotient.with_quantities([board.quantity and board.quantity // height for board in rest.boards])
+    if not quotient.num_pieces:
+        return []
+    found = _solved(work, quotient, work.budget.take(moves * height * quotient.area / work.problem.area))
+    order = sorted(found.patterns, key=lambda own: -rest.fill(own) / rest.boards[own.board].area)
+    books = [Book(pattern, height) for pattern in order for _ in range(found.patterns[pattern])]
+    return books if quotient.num_pieces * height == rest.num_pieces else books[:-1]
+
+
+def _from_quotients(work: Work, best: Packing, rule: BookRule) -> Packing:
+    """Full books first, then lower ones of what they leave."""
+    problem, moves = work.problem, QUOTIENTS * work.budget.moves_left
+    books: list[Book] = []
+    for height in dict.fromkeys([rule.height, max(2, rule.height // 2), 2]):
+        books += _quotient_books(work, problem.without(patterns_of(books)), height, moves)
+    if books:
+        best = _completed(work, best, rule, books, best.cost)
     return search_books(problem, best, rule, work.budget, work.rng, SOLO)
 
 
@@ -82,9 +94,9 @@ def _by_diving(work: Work, best: Packing, rule: BookRule) -> Packing:
 
 def _built_anew(work: Work, best: Packing, rule: BookRule) -> Packing:
     """Side by side if there are lanes: the dives are mostly Python, and the other way mostly a kernel."""
-    budget, ways = work.budget, (_from_quotient, _by_diving)
+    budget, ways = work.budget, (_from_quotients, _by_diving)
     if work.lanes.size == 1:
-        return _by_diving(work, _from_quotient(replace(work, budget=work.share(0.4)), best, rule), rule)
+        return _by_diving(work, _from_quotients(replace(work, budget=work.share(0.4)), best, rule), rule)
     works = [
         replace(work, budget=share, rng=rng, lanes=SOLO)
         for share, rng in zip(budget.side_by_side(len(ways)), work.rng.spawn(len(ways)), strict=True)

@@ -9,6 +9,7 @@ from math import ceil
 
 from sawplan.model.job import Job
 from sawplan.model.plan import Sheet
+from sawplan.pipeline.boards import owned_twins
 from sawplan.pipeline.groups import Group
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.packing import Packing
@@ -71,23 +72,10 @@ def deal(job: Job, groups: Sequence[Group], packings: Sequence[Packing]) -> list
     return [problems[at] for at in range(len(groups))]
 
 
-def _owned_twins(job: Job, index: int) -> list[int]:
-    """The counted rows that are the same sheet as this unlimited one, and no dearer."""
-    bought = job.stock[index]
-    rows = job.stock_for(bought.material) if bought.material and bought.quantity is None else []
-    return [
-        at
-        for at in rows
-        if (owned := job.stock[at]).quantity
-        and (owned.length, owned.width, job.trims_of(owned)) == (bought.length, bought.width, job.trims_of(bought))
-        and (job.price_of(owned) or 0) <= (job.price_of(bought) or 0)
-    ]
-
-
 def owned_first(job: Job, sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
     """At one price the solvers take either row, but no shop buys a sheet that it has."""
     used = Counter(sheet.stock for sheet in sheets)
-    twins = {index: _owned_twins(job, index) for index in used}
+    twins = {index: owned_twins(job, index) for index in used}
     result = []
     for sheet in sheets:
         at = next((at for at in twins[sheet.stock] if used[at] < (job.stock[at].quantity or 0)), None)

@@ -72,7 +72,7 @@ class Bar:
         workspace = self.workspace
         await typing_ended()
         now = await workspace.caught_up()
-        if now.job and workspace.setting("kerf") is None:
+        if now.job and not now.job.kerf and workspace.setting("kerf") is None:
             if not (width := str(await self._blade or "").strip()):
                 return
             workspace.set("kerf", width)

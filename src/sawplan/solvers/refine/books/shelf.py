@@ -40,7 +40,7 @@ def affordable(shelf: Shelf, boards: Records, board: int, is_new: bool) -> int:
     money, cost = purse.money - is_new * purse.cycle_cost + SLACK, boards[board].cost
     if money < 0 or (is_new and purse.books < 1):
         return 0
-    most = min(purse.height, purse.sheets, shelf.stock[1, board])
+    most = max(0, min(purse.height, purse.sheets, shelf.stock[1, board]))
     return int(most if most * cost <= money else money / cost)
 
 
