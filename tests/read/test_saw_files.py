@@ -41,7 +41,9 @@ PROJECT = """<?xml version="1.0" encoding="UTF-16"?>
 needs_data = pytest.mark.skipif(not SHARED.is_dir(), reason="the real saw files are not beside the project")
 
 
-@pytest.mark.parametrize("text", [PTX, PTX.replace("Top, f", "Top f").replace(",", ";").replace(".0", ",0")])
+@pytest.mark.parametrize(
+    "text", [PTX, PTX.replace("\n", "\r"), PTX.replace("Top, f", "Top f").replace(",", ";").replace(".0", ",0")]
+)
 def test_a_ptx_file_is_a_whole_job(text):
     job = read(text)
     top, side = job.parts

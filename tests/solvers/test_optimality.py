@@ -16,8 +16,9 @@ from sawplan.solvers.packing import Packing
 from sawplan.solvers.patterns import grid, pricing
 from sawplan.solvers.patterns.generate import Generator
 from sawplan.solvers.patterns.grid import GridPricer
-from sawplan.solvers.problem import Board, Pattern, Problem, Size
+from sawplan.solvers.problem import Board, Problem, Size
 from sawplan.solvers.refine.search import search
+from sawplan.solvers.tree import Pattern
 from tests.solvers.exhaustive import optimum
 
 

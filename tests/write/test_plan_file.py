@@ -56,6 +56,16 @@ def test_format_version_3_opens_whole():
     assert json.loads(plan_file.encode(plan, output)) == json.loads((DATA / "plan-v3.json").read_bytes())
 
 
+def test_format_version_3_keeps_books_allowances_and_sizes():
+    plan, output = plan_file.load(saved := DATA / "plan-v3-books.json")
+    check(plan)
+    job = plan.job
+    assert (job.min_waste, job.recut_trim, job.cut_height, job.cycle_cost) == (mm(5), mm(20), mm(80), 2.5)
+    assert (job.original, plan.num_cycles, plan.bounds[0].cycles) == ((3, 1, 36, 3), 2, 1)
+    assert all(strip.size for sheet in plan.sheets for strip in sheet.strips)
+    assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

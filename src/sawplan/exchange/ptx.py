@@ -39,6 +39,7 @@ _RECORD = re.compile(r'^[ \t"]*(?:PARTS_REQ|HEADER(?=[ "]*[,;\t][ "]*\d+(?:[.,]\
 
 
 def is_ptx(text: str) -> bool:
+    text = text.replace("\r", "\n")
     return bool(_RECORD.search(text)) and bool(re.search(r'^[ \t"]*(JOBS|PARTS_REQ|MATERIALS)\b', text, re.M))
 
 
@@ -219,7 +220,7 @@ def _key(fields: Fields) -> Key:
 
 def read_ptx(text: str, name: str) -> SawFile:
     """Raises InputError unless its job can be read."""
-    found = _RECORD.search(text)
+    found = _RECORD.search(text.replace("\r", "\n"))
     separator = found[1] if found else ","
     reader, records = _Reader(name, separator != ","), dict[str, list[tuple[int, Fields]]]()
     with reader.explained():

@@ -12,6 +12,7 @@ from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.matching import blocks_of
 from sawplan.layout.saw_table import SawTable
 from sawplan.model.errors import CheckError, listing
+from sawplan.model.fitting import may_keep_factory_edges
 from sawplan.model.job import Job
 from sawplan.model.lengths import LONGEST, readable, readable_size
 from sawplan.model.plan import Piece, Plan, Stack, Strip, walk
@@ -81,7 +82,7 @@ def _trim_faults(job: Job, layout: Layout) -> Iterator[str]:
     for axis, room in enumerate(stock.within(trims)):
         own = layout.trims[2 * axis : 2 * axis + 2]
         too_long = (job.parts[part] for part, _, rect in layout.placements if rect[2 + axis] > room)
-        may_lose = own == (0, 0) and any(map(job.may_keep_factory_edges, too_long))
+        may_lose = own == (0, 0) and any(may_keep_factory_edges(job, part) for part in too_long)
         if own != trims[2 * axis : 2 * axis + 2] and not may_lose:
             yield f"it is not trimmed along its {('length', 'width')[axis]}, though no part on it needs that"
 

@@ -7,15 +7,17 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from sawplan.model.errors import InputError, counted, listing
-from sawplan.model.lengths import readable, readable_size
+from sawplan.model.lengths import LONGEST, readable, readable_size
 from sawplan.model.messages import Flag, Message, joined
 from sawplan.model.parts import Grain, Part
-from sawplan.model.rules import Rules
+from sawplan.model.rules import Room, Rules
+from sawplan.model.stock import Stock
 
 if TYPE_CHECKING:
     from sawplan.model.job import Job
 
 MOST_PER_SHEET = 100_000
+ANY_ROOM = Room(2 * LONGEST, 2 * LONGEST)
 
 
 class Misfit(NamedTuple):
@@ -40,6 +42,30 @@ def lying_ways(part: Part, grain: Grain) -> list[tuple[int, int]]:
 def fits(part: Part, grain: Grain, rooms: Iterable[tuple[int, ...]], rules: Rules) -> bool:
     ways = lying_ways(part, grain)
     return any(rules.allow(size, room) for room in rooms for size in ways)
+
+
+def fits_no_sheet(job: Job, part: Part, counts: Callable[[Stock], bool]) -> bool:
+    """Of those that count, once they are trimmed. A matched set always fits one."""
+    sheets = filter(counts, (job.stock[index] for index in job.stock_for(part.material)))
+    rooms = (stock.room(job.trims_of(stock)) for stock in sheets)
+    return not part.match and not fits(part, job.grain_of(part), rooms, job.rules)
+
+
+def may_keep_factory_edges(job: Job, part: Part) -> bool:
+    """The sheets that hold it once they are trimmed, if there are any, can run out."""
+    return job.factory_edges and fits_no_sheet(job, part, lambda stock: stock.quantity is None)
+
+
+def edges_to_keep(job: Job, part: Part, stock: Stock) -> set[tuple[bool, bool]]:
+    """For a part too long for this sheet once it is trimmed: whether its length and its width must stay whole."""
+    ways = [size for size in lying_ways(part, job.grain_of(part)) if job.rules.allow(size, ANY_ROOM)]
+    length, width = stock.within(trims := job.trims_of(stock))
+    needs = [(size[0] > length, size[1] > width) for size in ways]
+    return {
+        need
+        for size, need in zip(ways, needs, strict=True)
+        if 0 < sum(need) == min(map(sum, needs)) and job.rules.allow(size, stock.room(trims.without(*need)))
+    }
 
 
 def require_fit(job: Job) -> None:
@@ -80,7 +106,7 @@ def _misfit(job: Job, part: Part) -> Misfit | None:
         return None
     sheets = [job.stock[index] for index in job.stock_for(part.material)]
     untrimmed = {(sheet.length, sheet.width) for sheet in sheets}
-    fits_untrimmed = any(job.edges_to_keep(part, sheet) for sheet in sheets)
+    fits_untrimmed = any(edges_to_keep(job, part, sheet) for sheet in sheets)
     if job.factory_edges and fits_untrimmed:
         return None
     size = f"{readable_size(part.length, part.width, unit)} {unit}"

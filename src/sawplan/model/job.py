@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from math import inf
@@ -11,8 +11,8 @@ from typing import NamedTuple, get_args
 
 from sawplan.model.arguments import require_types
 from sawplan.model.errors import ArgumentError, InputError, counted, listing
-from sawplan.model.fitting import fits, lying_ways, require_fit
-from sawplan.model.lengths import LONGEST, MM, SQUARE_METRE, Unit, require_allowance, require_length
+from sawplan.model.fitting import fits_no_sheet, require_fit
+from sawplan.model.lengths import MM, SQUARE_METRE, Unit, require_allowance, require_length
 from sawplan.model.materials import is_same_material
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
@@ -20,7 +20,6 @@ from sawplan.model.rules import FirstCut, Room, Rules, Stages, Trims
 from sawplan.model.score import MOST_STACKED, require_stack_height
 from sawplan.model.stock import DEAREST, STANDARD_SHEET, Stock, TitledCells
 
-ANY_ROOM = Room(2 * LONGEST, 2 * LONGEST)
 MOST_ALLOWANCE = 500 * MM  # of the least waste and the recut trim; more could overflow the kernels' integers
 
 
@@ -187,27 +186,7 @@ class Job:
 
     def needs_factory_edges(self, part: Part) -> bool:
         """It fits no sheet in stock once that is trimmed."""
-        return self._fits_no_sheet(part, lambda stock: stock.quantity != 0)
-
-    def may_keep_factory_edges(self, part: Part) -> bool:
-        """The sheets that hold it once they are trimmed, if there are any, can run out."""
-        return self.factory_edges and self._fits_no_sheet(part, lambda stock: stock.quantity is None)
-
-    def _fits_no_sheet(self, part: Part, counts: Callable[[Stock], bool]) -> bool:
-        sheets = filter(counts, (self.stock[index] for index in self.stock_for(part.material)))
-        rooms = (stock.room(self.trims_of(stock)) for stock in sheets)
-        return not part.match and not fits(part, self.grain_of(part), rooms, self.rules)
-
-    def edges_to_keep(self, part: Part, stock: Stock) -> set[tuple[bool, bool]]:
-        """For a part too long for this sheet once it is trimmed: whether its length and its width must stay whole."""
-        ways = [size for size in lying_ways(part, self.grain_of(part)) if self.rules.allow(size, ANY_ROOM)]
-        length, width = stock.within(trims := self.trims_of(stock))
-        needs = [(size[0] > length, size[1] > width) for size in ways]
-        return {
-            need
-            for size, need in zip(ways, needs, strict=True)
-            if 0 < sum(need) == min(map(sum, needs)) and self.rules.allow(size, stock.room(trims.without(*need)))
-        }
+        return fits_no_sheet(self, part, lambda stock: stock.quantity != 0)
 
     def stock_for(self, material: Material) -> list[int]:
         """The places in `stock` of the sheets that this material may be cut from."""

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
+from sawplan.model.fitting import edges_to_keep, may_keep_factory_edges
 from sawplan.model.job import Job
 from sawplan.model.parts import Material, Part
 from sawplan.solvers.greedy import pack
@@ -56,7 +57,7 @@ def _untrimmed_boards(
     """Every way to keep a board's edges that some part needs, by those edges and that board. None is in stock yet."""
     found = {}
     for at, index in enumerate(stock):
-        needs = {size: job.edges_to_keep(part, job.stock[index]) for size, part in oversize.items()}
+        needs = {size: edges_to_keep(job, part, job.stock[index]) for size, part in oversize.items()}
         own = {edges: frozenset(size for size in needs if edges in needs[size]) for edges in KEPT_EDGES}
         for edges, sizes in own.items():
             # Two parts could need an axis each. No plan is made so, but a bound must allow for it.
@@ -88,7 +89,7 @@ def with_untrimmed(job: Job, problem: Problem, stock: list[int], parts: Sequence
 
     `parts` has one of each size. Also returns each board's place in the job's stock.
     """
-    oversize = {size: part for size, part in enumerate(parts) if job.may_keep_factory_edges(part)}
+    oversize = {size: part for size, part in enumerate(parts) if may_keep_factory_edges(job, part)}
     wanting = problem
     if not all(map(job.needs_factory_edges, oversize.values())):
         wanting = replace(problem, demand=problem.without(pack(problem).patterns).demand)

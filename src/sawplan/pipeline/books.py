@@ -13,11 +13,12 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.patterns import generate
-from sawplan.solvers.problem import Book, Pattern, Problem, patterns_of
+from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.books.rule import BookRule
 from sawplan.solvers.refine.books.search import MOST_PIECES, cooled, search_books
 from sawplan.solvers.refine.cooling import SOLO
 from sawplan.solvers.refine.finish import finish_plan
+from sawplan.solvers.tree import Book, Pattern, patterns_of
 
 # Shares of what is left
 FIRST_SEARCH, BUILDING, QUOTIENTS = 0.04, 0.8, 0.4

@@ -14,13 +14,14 @@ from sawplan.solvers.jit import Kernel
 from sawplan.solvers.patterns import knapsack
 from sawplan.solvers.patterns.grid import GridPricer, fill_table
 from sawplan.solvers.patterns.pricing import Pricer
-from sawplan.solvers.problem import NESTING, Board, Pattern, Problem, Size
+from sawplan.solvers.problem import NESTING, Board, Problem, Size
 from sawplan.solvers.refine import anneal
 from sawplan.solvers.refine.books.anneal import anneal_books
 from sawplan.solvers.refine.books.rule import BookRule
 from sawplan.solvers.refine.books.state import BookState
 from sawplan.solvers.refine.state import State
 from sawplan.solvers.refine.tuning import TUNING
+from sawplan.solvers.tree import Pattern
 
 
 class Needs(NamedTuple):

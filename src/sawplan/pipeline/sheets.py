@@ -10,9 +10,10 @@ from typing import Literal
 from sawplan.model.job import Job
 from sawplan.model.plan import Piece, Sheet, Stack, Strip
 from sawplan.pipeline.groups import Block, Group
-from sawplan.solvers import problem as solved
+from sawplan.solvers import tree as solved
 from sawplan.solvers.packing import Packing
-from sawplan.solvers.problem import INNER, Pattern, Problem
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import INNER, Pattern
 
 
 def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:

@@ -13,7 +13,8 @@ from sawplan.pipeline.boards import owned_twins
 from sawplan.pipeline.groups import Group
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.packing import Packing
-from sawplan.solvers.problem import Pattern, Problem, boards_used
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import Pattern, boards_used
 
 
 def _take(spare: Counter[int], group: Group, patterns: Mapping[Pattern, int]) -> None:

@@ -17,7 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sawplan.solvers.budget import Budget
-from sawplan.solvers.problem import ANY_WIDTHS, EQUAL_HEIGHTS, EQUAL_WIDTHS, NESTING, Pattern, Problem
+from sawplan.solvers.problem import ANY_WIDTHS, EQUAL_HEIGHTS, EQUAL_WIDTHS, NESTING, Problem
+from sawplan.solvers.tree import Pattern
 
 MOST_LOADS = 2**20
 NEVER = 2**61

@@ -12,7 +12,8 @@ import numpy as np
 from sawplan.solvers.allowances import may_be_left
 from sawplan.solvers.mend import all_mended
 from sawplan.solvers.packing import Packing
-from sawplan.solvers.problem import EQUAL_HEIGHTS, Board, Pattern, Piece, Problem, Strip, boards_used
+from sawplan.solvers.problem import EQUAL_HEIGHTS, Board, Problem
+from sawplan.solvers.tree import Pattern, Piece, Strip, boards_used
 
 GONE = np.iinfo(np.int32).max  # a side that fits nowhere
 FIRST_WINDOW = 512  # sizes looked at in one array operation

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from sawplan.solvers.problem import Pattern, Problem, Strip, sizes_in
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import Pattern, Strip, sizes_in
 
 
 def _area(problem: Problem, strip: Strip) -> int:

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import fsum
 
-from sawplan.solvers.problem import Pattern, Problem, boards_used
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import Pattern, boards_used
 
 COST_DIGITS = 7  # costs that agree to this many decimals are equal; a usual board costs 1 at most
 TOLERANCE = 10.0 ** (1 - COST_DIGITS)  # a cost this close to its bound meets it

@@ -147,7 +147,7 @@ def cycles_verdict(num_cycles: int, least: int) -> str:
     """Optimal says nothing of cycles that have no price, so they have a sentence of their own."""
     if num_cycles <= least:
         return "No plan takes fewer cycles."
-    return f"The cycles are not proven the fewest: at least {least:,} are needed."
+    return f"The cycles are not proven the fewest: their lower bound is {least:,}."
 
 
 def beside_original(job: Job, num_sheets: int, num_cycles: int, num_passes: int) -> list[list[str]]:

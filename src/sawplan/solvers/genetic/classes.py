@@ -5,7 +5,8 @@ from __future__ import annotations
 import heapq
 from dataclasses import dataclass
 
-from sawplan.solvers.problem import Piece, Problem
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import Piece
 
 
 @dataclass(frozen=True)

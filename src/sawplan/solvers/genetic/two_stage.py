@@ -11,7 +11,8 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.genetic.classes import classify
 from sawplan.solvers.genetic.toolbox import Run, evolve
 from sawplan.solvers.greedy import Heap
-from sawplan.solvers.problem import Pattern, Problem, Strip
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import Pattern, Strip
 
 STAGE_1_SHARE = 0.4  # of the budget
 

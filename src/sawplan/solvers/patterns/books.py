@@ -12,7 +12,8 @@ from sawplan.solvers.mend import mended
 from sawplan.solvers.patterns.dive import add_fitting_columns
 from sawplan.solvers.patterns.master import Master
 from sawplan.solvers.patterns.pricing import Pricer
-from sawplan.solvers.problem import Book, Problem, patterns_of
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import Book, patterns_of
 
 TRIED = 6  # books for each one that is fixed
 HELD_BACK = 1.5  # books of each pattern in the mix that are not fixed at once

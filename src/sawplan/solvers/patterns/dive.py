@@ -13,7 +13,8 @@ from sawplan.solvers.mend import mended
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.patterns.master import TOLERANCE, Master
 from sawplan.solvers.patterns.pricing import Pricer
-from sawplan.solvers.problem import Pattern, Problem
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import Pattern
 
 PRICINGS = 8  # rounds of new columns after each fixing
 RETRIES = 3  # per round, with lower values for the sizes that a pattern has too many of

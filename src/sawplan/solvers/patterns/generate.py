@@ -16,7 +16,8 @@ from sawplan.solvers.patterns.grid import GridPricer
 from sawplan.solvers.patterns.master import TOLERANCE, Master
 from sawplan.solvers.patterns.pricing import Pricer
 from sawplan.solvers.patterns.whole import whole_mix
-from sawplan.solvers.problem import NESTING, Book, Problem
+from sawplan.solvers.problem import NESTING, Problem
+from sawplan.solvers.tree import Book
 
 LEAST_COPIES = 3  # mean pieces per size from which column generation pays
 MOST_SIZES = 250

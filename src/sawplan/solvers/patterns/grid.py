@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from sawplan.solvers.jit import Kernel
 from sawplan.solvers.patterns.pricing import Priced
-from sawplan.solvers.problem import Pattern, Piece, Problem
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import Pattern, Piece
 
 CELLS = 200_000
 MOST_WORTH = 2**30  # of a sheet, in the table's whole numbers

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.linear import new_highs, run
-from sawplan.solvers.problem import Pattern, Problem
+from sawplan.solvers.problem import Problem
+from sawplan.solvers.tree import Pattern
 
 MANY = 2**62
 TOLERANCE = 1e-7

@@ -10,17 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from sawplan.solvers.mend import mended_strip
 from sawplan.solvers.patterns.knapsack import OVERFLOW, POINT, fronts, records
-from sawplan.solvers.problem import (
-    ANY_HEIGHTS,
-    ANY_WIDTHS,
-    EQUAL_HEIGHTS,
-    NESTING,
-    Pattern,
-    Problem,
-    Stack,
-    Strip,
-    sizes_in,
-)
+from sawplan.solvers.problem import ANY_HEIGHTS, ANY_WIDTHS, EQUAL_HEIGHTS, NESTING, Problem
+from sawplan.solvers.tree import Pattern, Stack, Strip, sizes_in
 
 FRONT_SIZE = 60_000
 EXACT_GAIN = 1e-13  # only rounding noise is ignored

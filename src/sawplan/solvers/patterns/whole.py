@@ -12,7 +12,7 @@ from sawplan.solvers.linear import new_highs, run
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.patterns.dive import copies_within
 from sawplan.solvers.patterns.master import Master
-from sawplan.solvers.problem import Pattern
+from sawplan.solvers.tree import Pattern
 
 MOST_PATTERNS = 250  # those that the linear programme thinks most of
 MOST_SIZES = 60

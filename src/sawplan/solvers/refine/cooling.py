@@ -13,8 +13,9 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import downsize, pack
 from sawplan.solvers.mend import all_mended
 from sawplan.solvers.packing import Packing, best_of
-from sawplan.solvers.problem import Pattern, Problem, boards_used
+from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.state import LEAST_SAVING, State
+from sawplan.solvers.tree import Pattern, boards_used
 
 STEPS = 60  # the fewest changes of temperature in a cooling
 LONGEST_STEP = 12_000  # moves between two looks at the clock, on all but very large jobs

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sawplan.solvers.packing import Packing
-from sawplan.solvers.problem import INNER, Pattern, Problem, Strip
+from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.tuning import Tuning
+from sawplan.solvers.tree import INNER, Pattern, Strip
 
 PATTERN_PASSES = 1.5  # a saw is set up once for identical sheets
 

@@ -13,12 +13,13 @@ from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import Heap, downsize
 from sawplan.solvers.packing import Packing, best_of
-from sawplan.solvers.problem import Pattern, Problem
+from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.cooling import SOLO, close, cool, step
 from sawplan.solvers.refine.ease import ease_of, total_ease
 from sawplan.solvers.refine.search import loose_sheets, search
 from sawplan.solvers.refine.state import State
 from sawplan.solvers.refine.tuning import FOR_LAST_SHEET, FOR_OFFCUTS, FOR_PASSES, TUNING, Tuning
+from sawplan.solvers.tree import Pattern
 
 PROHIBITIVE = 1e6  # the weight of an unplaced part
 LAST_SHEET_PENALTY = 40  # in passes, per sheet of part area on it

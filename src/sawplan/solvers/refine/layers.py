@@ -11,9 +11,10 @@ from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.packing import Packing
-from sawplan.solvers.problem import Pattern, Problem
+from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.cooling import Lanes
 from sawplan.solvers.refine.search import search
+from sawplan.solvers.tree import Pattern
 
 LEAST_LAYER = 700  # pieces: fewer would pack worse
 LEAST_SAVING = 3  # times fewer pieces to search

@@ -7,8 +7,9 @@ from collections import Counter
 import numpy as np
 
 from sawplan.solvers.packing import Packing
-from sawplan.solvers.problem import Pattern, Problem, boards_used
+from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.state import LEAST_SAVING
+from sawplan.solvers.tree import Pattern, boards_used
 
 MOST_SHEETS = 12
 DRAWS = 12

@@ -13,11 +13,12 @@ import numpy as np
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.packing import Packing, best_of
-from sawplan.solvers.problem import Pattern, Problem
+from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.cooling import SOLO, Lanes, cool, sheets_to_fill
 from sawplan.solvers.refine.mixes import cheaper_mix
 from sawplan.solvers.refine.state import State
 from sawplan.solvers.refine.tuning import GENTLE, TUNING, VARIED, Tuning
+from sawplan.solvers.tree import Pattern
 
 # A cooling's length in moves per piece. Short ones come first, as many jobs meet their bound at once.
 FIRST_COOLING = 100

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from sawplan.solvers.jit import new_random_state
 from sawplan.solvers.packing import TOLERANCE
-from sawplan.solvers.problem import NO_LIMIT, Pattern, Problem
+from sawplan.solvers.problem import NO_LIMIT, Problem
 from sawplan.solvers.refine.anneal import anneal, sweep
 from sawplan.solvers.refine.bench import BOARD, NONE, PIECE, SHEET, Bench, new_bench
 from sawplan.solvers.refine.lane import Lane
 from sawplan.solvers.refine.trees import listed, strips_of
 from sawplan.solvers.refine.tuning import Tuning
+from sawplan.solvers.tree import Pattern
 
 USUAL_AREA = 0.11  # the mean part, as a share of a sheet, that the temperatures were tuned for
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sawplan.solvers.problem import INNER, Piece, Slice, Strip
+from sawplan.solvers.tree import INNER, Piece, Slice, Strip
 
 Listed = tuple[int, Piece]
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from sawplan.model.score import Score, cycles_for
 from sawplan.solvers.packing import COST_DIGITS, Packing
-from sawplan.solvers.problem import NO_LIMIT, Book, Pattern
+from sawplan.solvers.problem import NO_LIMIT
 from sawplan.solvers.refine.state import LEAST_SAVING, MANY
+from sawplan.solvers.tree import Book, Pattern
 
 
 class Limits(NamedTuple):

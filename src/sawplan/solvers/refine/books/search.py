@@ -14,10 +14,11 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import downsize, pack
 from sawplan.solvers.mend import all_mended
 from sawplan.solvers.packing import Packing
-from sawplan.solvers.problem import Book, Pattern, Problem, patterns_of
+from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.books.rule import BookRule, Limits
 from sawplan.solvers.refine.books.state import BookState
 from sawplan.solvers.refine.cooling import LONGEST_STEP, SHORTEST_STEP, STEPS, Lanes
+from sawplan.solvers.tree import Book, Pattern, patterns_of
 
 FIRST_EFFORT, MOST_EFFORT = 1000, 12_000  # a cooling's length, in moves per book
 GROWTH = 1.4  # after a round that gained nothing

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sawplan.solvers.problem import Book, Pattern, Problem
+from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.bench import NONE, SHEET
 from sawplan.solvers.refine.books.anneal import anneal_books
 from sawplan.solvers.refine.books.rule import BookRule, Limits
@@ -16,6 +16,7 @@ from sawplan.solvers.refine.books.shelf import PURSE, SIZE, Shelf
 from sawplan.solvers.refine.books.tuning import BOOK_TUNING
 from sawplan.solvers.refine.state import MANY, State, order_sides
 from sawplan.solvers.refine.tuning import TUNING
+from sawplan.solvers.tree import Book, Pattern
 
 
 class BookState(State):

@@ -127,7 +127,7 @@ class Draughtsman:
             width, colour = STAGE_WIDTHS[min(cut.stage, 3)] * side, colour_of(cut.stage)
             self.document.bar("STAGES", (x + x1, y + y1), (x + x2, y + y2), width, colour)
             back = min(3 * size, cut.length / 2) if cut.stage else cut.length / 2
-            aside = 1.2 * size * (1 if cut.at < 2 * size else -1)
+            aside = 1.2 * size * (1 if cut.at < 2 * size or cut.is_recut_trim else -1)
             place = (x2 - back, y2 + aside) if cut.is_rip else (x2 + 1.3 * aside, y2 - back)
             self._text("ORDER", (str(number), *place, size, False), spot, colour=colour)
         stages = sorted({cut.stage for cut in layout.cuts})

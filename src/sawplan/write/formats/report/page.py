@@ -70,7 +70,7 @@ def _part_item(job: Job, index: int, count: int, sheets: str) -> str:
     return (
         f'<li data-part="{index}"><b>{count} × <bdi>{_safe(part.label)}</bdi></b> '
         f'{readable_size(part.length, part.width, job.unit)} <span class="muted">{facts}</span>'
-        + (f" <mark>on {sheets}</mark>\n" if sheets else "\n")
+        + (f" <mark class=sheets>on {sheets}</mark>\n" if sheets else "\n")
     )
 
 
