@@ -40,6 +40,17 @@ def test_thin_waste_at_the_far_edge_goes_with_the_trim(first_cut):
     assert layout.num_sheets == 1
 
 
+def test_a_full_strip_of_such_a_sheet_ends_with_a_trim():
+    job = job_of((1213, 600), (2420, 500), kerf=4, trim=5, grain="length", min_waste=mm(10))
+    check(
+        plan := Plan(
+            replace(job, parts=[replace(job.parts[0], quantity=2), job.parts[1]]), (sheet_of([[0], [0]], [[1]]),)
+        )
+    )
+    passes = [(cut.piece_name, cut.stage, cut.fence) for cut in lay_out(plan)[0].cuts if cut.piece_name != "sheet"]
+    assert passes == [("strip 1", 2, mm(1213)), ("strip 1", 0, mm(1213)), ("strip 2", 2, mm(2420))]
+
+
 def test_a_strip_is_cut_wider_for_two_parts_that_nearly_match():
     plan = solve(
         job_of((500, 300), (496, 298), sheet=(1000, 309), kerf=4, grain="length", first_cut="rip", min_waste=mm(5))

@@ -75,6 +75,11 @@ def test_each_thickness_divides_the_cut_height():
     assert list(by_stock.book_heights.values()) == [5]
 
 
+def test_a_cycle_cost_that_looks_like_money_is_doubted_where_there_are_no_prices():
+    warnings = [read("length,width\n500,400", stack_height=4, cycle_cost=cost).warnings for cost in (0.5, 12)]
+    assert warnings == [(), ("The stock has no prices, so --cycle-cost makes a cycle worth 12 sheets.",)]
+
+
 @pytest.mark.parametrize("options", [{"stack_height": 0}, {"cut_height": 0}, {"cycle_cost": -1}, {"cycle_cost": 1e400}])
 def test_a_wrong_rule_is_refused(options):
     with pytest.raises(InputError, match=r"height|cycle-cost"):
@@ -188,6 +193,7 @@ def test_the_command_line_gives_cycles_with_their_floor_and_export_stacks_anew(c
     ]
     said = call("solve", "list.csv", "--out", "p").stdout
     assert "sheets and cycles together" in said
+    assert "7.00 sheets with the cycles" in said
     assert "books of 4, a cycle at 0.5 sheets" in said
     for height, cycles in ((1, 6), (6, 1)):
         assert call("export", "o", "--stack-height", height, "--formats", "ptx").exit_code == 0

@@ -70,7 +70,7 @@ def test_flags_overrule_the_file_even_at_their_defaults():
     assert (job.kerf, job.trims, job.recut_trim, job.has_books) == (0, Trims(), 0, False)
     assert [(row.length, job.trims_of(row)) for row in job.stock] == [(mm(2440), Trims())]
     assert job.original[:2] == (3, 3)
-    assert any("overrule" in note and "--kerf 4.4" in note for note in job.notes)
+    assert any("overrule" in note and "has kerf 4.4" in note for note in job.notes)
     assert read(PTX, trim_left=3).trims == Trims(mm(3), 0, mm(10), 0)
     assert [row.length for row in read(PTX, stock="material,length,width\nMDF,3000,1500").stock] == [mm(3000)]
     assert [row.material for row in read(PTX, material="One").stock] == [Material("One")] * 2
@@ -89,6 +89,8 @@ def test_book_heights_that_go_by_thickness_are_a_cut_height():
     more = "MATERIALS,1,2,HDF,,6.0,12,3.0\nPARTS_REQ,1,3,B1,2,900,500,1"
     job = read(PTX + more)
     assert (list(job.book_heights.values()), job.kerf) == ([4, 12], mm(4.4))
+    assert list(read(PTX + more.replace(",12,", ",8,")).book_heights.values()) == [4, 8]
+    assert list(read(PTX + more.replace(",12,", ",2,")).book_heights.values()) == [2, 2]
 
 
 def test_cuts_that_cannot_be_followed_cost_only_the_count_of_passes():
@@ -99,6 +101,12 @@ def test_cuts_that_cannot_be_followed_cost_only_the_count_of_passes():
 
 def test_a_plan_for_other_parts_is_not_compared():
     assert read(PTX, reading=Reading(skip_rows="4")).original is None
+
+
+def test_a_plan_that_is_short_of_stock_is_not_compared(call, tmp_path):
+    (tmp_path / "desk.ptx").write_text(PTX.replace("2800.0,2070.0,99999,3", "1300.0,700.0,1,1"))
+    result = call("solve", "desk.ptx")
+    assert (result.exit_code, "own plan" in result.stdout) == (1, False)
 
 
 def test_an_autocut_project_is_a_job():
@@ -115,6 +123,7 @@ def test_an_autocut_project_is_a_job():
     ("text", "message"),
     [
         (PTX.replace("500.0,560.0", "5oo,560.0"), "input, line 4: its length '5oo' is no length"),
+        (PTX.replace("REQ,1,2,", "REQ,1,1,"), "line 4: an earlier PARTS_REQ record has the number 1"),
         (PTX.replace("S1,1,", "S1,7,"), "line 4: there is no MATERIALS record 7"),
         (PTX.replace("560.0,6,0,0,0", "560.0,6,0,0,9"), "line 4: its grain is 9"),
         (PTX.replace("1200.0,600.0,6", "3200.0,600.0,6"), "row 3 .*: 3200 x 600 mm is larger"),

@@ -52,6 +52,8 @@ def export_command(
         output = build(Output, laid_over(vars(saved), values))
         if given["stack_height"] and (stacked := api.in_books_of(plan, output.stack_height)) is not plan:
             plan, output = stacked, replace(output, formats=(*output.formats, *saved.formats))  # all of them change
+        elif output.stack_height > 1 and given["stack_height"] and not plan.job.has_books:
+            say("This plan was made without books, so only the PTX file stacks its sheets. Solve again to save cycles.")
         layouts = api.layouts_of(plan)
         home = plan_json if plan_json.is_dir() else plan_json.parent
         if batch is not None:

@@ -19,6 +19,7 @@ from sawplan.write.text import (
     deeper_original,
     factory_edges,
     has_estimates,
+    has_prices,
     one_line,
     saw_line,
 )
@@ -119,6 +120,8 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
             f"cost {plan.cost:,.2f}"
             + (" (partly estimated, as some sheets have no price)" if has_estimates(plan) else "")
         )
+    if job.cycle_cost:
+        facts.append(f"{plan.score.cost:,.2f}{'' if has_prices(job) else ' sheets'} with the cycles")
     print(f"\n{', '.join(facts)}.")
     proven = [totals.num_sheets > bound for _, _, totals, bound, _, is_met in rows if is_met]
     if proven and job.cycle_cost:
@@ -134,7 +137,7 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
     print(f"{saw_line(job)} Bounds and optimal are for these rules.")
     if untrimmed := sum(layout.num_sheets for layout in layouts if factory_edges(job, layout)):
         print(f"Factory edges stay on {counted(untrimmed, 'sheet')}; the report marks which.")
-    if beside := beside_original(job, plan.num_sheets, whole.num_cycles, whole.num_passes):
+    if beside := beside_original(plan, whole.num_passes):
         print_table(beside[0], beside[1:], right=beside[0][1:])
         print(f"\n{deeper} --stages any allows as many.\n" if (deeper := deeper_original(job)) else "")
 

@@ -125,7 +125,9 @@ class _Reader:
         size = (self.length(fields[4], "length"), self.length(fields[5], "width"))
         if (grain := count_in(fields[9] or "0", "grain")) >= len(GRAINS):
             raise ValueError(f"its grain is {grain}, where 0 may turn, 1 lies along the board and 2 across")
-        self.parts[_key(fields)] = len(self.file.parts)
+        if (key := _key(fields)) in self.parts:
+            raise ValueError(f"an earlier PARTS_REQ record has the number {key[1]}")
+        self.parts[key] = len(self.file.parts)
         self.file.parts.append(
             SawPart(self.line, fields[2], material, *size, count_in(fields[6], "quantity"), GRAINS[grain])
         )

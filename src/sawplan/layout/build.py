@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from sawplan.layout.geometry import SHEET, TRIM, Cut, Layout, Placement, Rect, Region
+from sawplan.layout.geometry import SHEET, STRIP, TRIM, Cut, Layout, Placement, Rect, Region
 from sawplan.model.job import Job
 from sawplan.model.plan import Node, Piece, Plan, Sheet
 from sawplan.model.rules import FIRST_RECUT, Trims
 
-PIECE_NAMES = (SHEET, "strip", "stack")  # by the stage that made it; after these, "piece"
+PIECE_NAMES = (SHEET, STRIP, "stack")  # by the stage that made it; after these, "piece"
 
 
 def lay_out(plan: Plan) -> list[Layout]:
@@ -43,6 +43,7 @@ class _Saw:
         self.placements: list[Placement] = []
         self.leftovers: list[Rect] = []
         self.trimmings: list[Rect] = []
+        self._strips_trim = 0  # at their far ends, if the sheet has kept it
 
     def _lying(self, piece: Piece) -> tuple[int, int]:
         part = self.job.parts[piece.part]
@@ -109,7 +110,10 @@ class _Saw:
         for node, size in zip(nodes, sizes, strict=True):
             rect = piece.between(is_rip, low, low + size)
             if low + size < high:
-                self.cuts.append((stage, is_rip, low + size, rest, name, size))
+                # Where the sheet has kept its far trim, a strip that is full has only that left to lose.
+                is_thin = stage == 2 and self.job.min_waste > max(0, high - low - size - kerf)
+                is_trim = is_thin and high - low - size == self._strips_trim
+                self.cuts.append((TRIM if is_trim else stage, is_rip, low + size, rest, name, size))
             low += size + kerf
             rest = piece.between(is_rip, low, high)
             slices.append((node, node.lone_piece, rect, bool(slices) and low - kerf == high))
@@ -133,6 +137,7 @@ class _Saw:
             near, far = trims[2:] if way else trims[:2]
             is_joined = far and self._joins_far_trim(outline[2 + way] - near - far, way)
             usable = self._trim(usable, way, near, 0 if is_joined else far)
+            self._strips_trim = far if is_joined and way != is_rip else 0
         self._divide(usable, sheet.strips, (), is_rip)
         long, short = max(job.min_offcut), min(job.min_offcut)
         offcuts = [rect for rect in self.leftovers if max(rect[2:]) >= long and min(rect[2:]) >= short]

@@ -11,7 +11,7 @@ from sawplan.model.plan import Sheet
 from sawplan.model.rules import Trims
 
 TRIM = 0  # the stage of a trim cut
-SHEET = "sheet"  # the name of the piece that stage 1 cuts
+SHEET, STRIP = "sheet", "strip"  # the names of the pieces that stages 1 and 2 cut
 
 
 class Rect(NamedTuple):
@@ -59,7 +59,7 @@ class Cut(NamedTuple):
 
     @property
     def is_recut_trim(self) -> bool:
-        return self.stage == TRIM and self.piece_name != SHEET
+        return self.stage == TRIM and not self.piece_name.startswith((SHEET, STRIP))
 
     @property
     def length(self) -> int:

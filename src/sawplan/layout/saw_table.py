@@ -24,7 +24,6 @@ class SawTable:
         self._by_span: dict[tuple[bool, int, int], dict[Rect, None]] = defaultdict(dict)
         self._deepest = job.rules.deepest - job.rules.has_trimming  # of any cut but a trimming one
         self._starts_with_rip = layout.sheet.first_cut == "rip"
-        self._outline = layout.outline
         self._recut: set[tuple[Rect, bool]] = set()  # pieces that have had their recut trim, with its direction
         self._add(layout.outline, TRIM)
 
@@ -83,8 +82,7 @@ class SawTable:
     def _waste_fault(self, cut: Cut, piece: Rect) -> str | None:
         job, is_rip = self.job, cut.is_rip
         far, high = cut.at + job.kerf, piece.across(is_rip)[1]
-        is_trim = cut.at == self.usable.across(is_rip)[1] and high == self._outline.across(is_rip)[1]
-        if high - far >= job.min_waste or is_trim or self._parts_in(piece.between(is_rip, far, high)):
+        if high - far >= job.min_waste or self._parts_in(piece.between(is_rip, far, high)):
             return None
         return f"leaves {readable(max(0, high - far), job.unit)} {job.unit} beyond the blade, less than --min-waste"
 

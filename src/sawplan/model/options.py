@@ -123,7 +123,7 @@ class JobOptions:
         "What a piece loses, its kerf included, when it goes back on the saw for stage 3 or later.",
         LENGTH,
     )
-    stack_height: int | None = setting(None, RULES, "Sheets that the saw cuts at once, as a book. Default: 1.", "N")
+    stack_height: int | None = setting(None, RULES, "Sheets that the saw cuts at once, as a book.", "N")
     cut_height: Length | None = setting(
         None, RULES, "The highest book that the saw cuts. Each material's thickness divides it.", LENGTH
     )

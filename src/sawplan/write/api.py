@@ -89,7 +89,7 @@ def in_books_of(plan: Plan, height: int) -> Plan:
     """A plan in books, for a saw with another height: the same sheets, stacked anew. Any other plan stays as it is."""
     if not (plan.job.stack_height or plan.job.cut_height) or height == plan.job.stack_height:
         return plan
-    job = replace(plan.job, stack_height=height, cut_height=None, original=None)
+    job = replace(plan.job, stack_height=height, original=None)
     bounds = tuple(replace(bound, cycles=0, is_met=bound.is_met and not job.cycle_cost) for bound in plan.bounds)
     return replace(plan, job=job, bounds=bounds)
 

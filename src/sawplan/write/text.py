@@ -150,11 +150,11 @@ def cycles_verdict(num_cycles: int, least: int) -> str:
     return f"The cycles are not proven the fewest: their lower bound is {least:,}."
 
 
-def beside_original(job: Job, num_sheets: int, num_cycles: int, num_passes: int) -> list[list[str]]:
-    """Rows of a table with its header, or none."""
-    if not (original := job.original):
+def beside_original(plan: Plan, num_passes: int) -> list[list[str]]:
+    """Rows of a table with its header. None unless both plans cut every part."""
+    if not (original := plan.job.original) or plan.uncut:
         return []
-    figures = {"The file's own plan": original[:3], "This plan": (num_sheets, num_cycles, num_passes)}
+    figures = {"The file's own plan": original[:3], "This plan": (plan.num_sheets, plan.num_cycles, num_passes)}
     rows = ([name, *("" if count is None else f"{count:,}" for count in own)] for name, own in figures.items())
     return [["", "Sheets", "Cycles", "Passes"], *rows]
 

@@ -53,10 +53,12 @@ class Adopted:
         books = [(own.book_height, material.thickness) for material, own in self._settings if own.book_height]
         if books:
             heights, tallest = {height for height, _ in books}, max(count * (thick or 0) for count, thick in books)
-            if len(heights) > 1 and all(thickness and tallest // thickness == height for height, thickness in books):
-                values["cut_height"] = tallest
-            else:
-                values["stack_height"] = min(*heights, MOST_STACKED)
+            most = max(heights)
+            if len(heights) > 1 and all(thick and min(tallest // thick, most) == count for count, thick in books):
+                values["cut_height"], heights = tallest, {most}
+            values["stack_height"] = min(*heights, MOST_STACKED)
+            if len(heights) > 1:
+                self.notes.append(f"The book heights in {self.name} differ, so the lowest holds for both plans.")
         return values
 
     def _under(self, options: JobOptions) -> JobOptions:
@@ -74,7 +76,8 @@ class Adopted:
         if kept:
             self.notes.append(Message(f"Taken from {self.name}: ", joined(", ", kept), "."))
         if overruled:
-            self.notes.append(Message(f"Your settings overrule those of {self.name}: ", joined(", ", overruled), "."))
+            theirs = ", ".join(f"{flag.setting.replace('_', ' ')} {flag.value}" for flag in overruled)
+            self.notes.append(f"Your settings overrule those of {self.name}, which has {theirs}.")
         return replace(options, **taken)
 
     def _row(self, board: SawBoard) -> Stock:

@@ -187,11 +187,17 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
 
 
 def _doubts_about_books(job: Job) -> Iterator[str]:
+    if job.cycle_cost > 1 and all(stock.cost is None for stock in job.stock):
+        yield Message(
+            "The stock has no prices, so ", Flag("cycle_cost"), f" makes a cycle worth {job.cycle_cost:g} sheets."
+        )
     for material in job.materials if job.cut_height else ():
         thickness, label = job.thickness_of(material), material.label(job.unit)
         if not thickness and not job.stack_height:
             yield Message(
-                f"{label!r} has no thickness to divide ", Flag("cut_height"), ", so it is cut sheet by sheet."
+                f"{label!r} has no thickness to divide ",
+                Flag("cut_height"),
+                ", so it is cut sheet by sheet. A thickness column would give it one.",
             )
         elif (thickness or 0) > (job.cut_height or 0):
             yield Message(f"One sheet of {label!r} is thicker than ", Flag("cut_height"), ".")

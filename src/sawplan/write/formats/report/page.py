@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
-from sawplan.layout.geometry import TRIM, Layout
+from sawplan.layout.geometry import SHEET, TRIM, Layout
 from sawplan.layout.stock_after import Offcuts
 from sawplan.layout.totals import Totals, add_up, by_batch, together
 from sawplan.model.errors import counted
@@ -40,7 +40,7 @@ class Chapter(NamedTuple):
 
 def _fences(job: Job, layout: Layout) -> Iterator[str]:
     """An item for each piece, with its fence settings in order and equal ones counted."""
-    shown = [cut for cut in layout.cuts if cut.stage != TRIM or cut.is_recut_trim]
+    shown = [cut for cut in layout.cuts if cut.stage != TRIM or cut.piece_name != SHEET]
     for piece, cuts in groupby(shown, key=attrgetter("piece_name")):
         settings = [f"{'trim ' * cut.is_recut_trim}{readable(cut.fence, job.unit)}" for cut in cuts]
         runs = [(fence, len(list(same))) for fence, same in groupby(settings)]
