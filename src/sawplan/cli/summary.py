@@ -13,13 +13,13 @@ from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_size
 from sawplan.model.plan import Plan, least_cycles
+from sawplan.model.stock import has_prices
 from sawplan.write.text import (
     beside_original,
     cycles_verdict,
     deeper_original,
     factory_edges,
     has_estimates,
-    has_prices,
     one_line,
     saw_line,
 )
@@ -121,7 +121,7 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
             + (" (partly estimated, as some sheets have no price)" if has_estimates(plan) else "")
         )
     if job.cycle_cost:
-        facts.append(f"{plan.score.cost:,.2f}{'' if has_prices(job) else ' sheets'} with the cycles")
+        facts.append(f"{plan.score.cost:,.2f}{'' if has_prices(job.stock) else ' sheets'} with the cycles")
     print(f"\n{', '.join(facts)}.")
     proven = [totals.num_sheets > bound for _, _, totals, bound, _, is_met in rows if is_met]
     if proven and job.cycle_cost:

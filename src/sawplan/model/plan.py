@@ -13,6 +13,7 @@ from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
 from sawplan.model.score import Score, cycles_for
+from sawplan.model.stock import has_prices
 
 
 @dataclass(frozen=True, slots=True)
@@ -217,7 +218,7 @@ class Plan:
         """In the stock's currency, or None if the stock has no prices."""
         used = Counter(sheet.stock for sheet in self.sheets)
         prices = {index: self.job.price_of(self.job.stock[index]) for index in used}
-        if all(stock.cost is None for stock in self.job.stock) or None in prices.values():
+        if not has_prices(self.job.stock) or None in prices.values():
             return None
         return sum((prices[index] or 0.0) * count for index, count in used.items())
 

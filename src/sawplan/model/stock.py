@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from sawplan.model.arguments import require_type
@@ -75,6 +76,10 @@ class Stock:
 
 
 STANDARD_SHEET = Stock(2440 * MM, 1220 * MM)
+
+
+def has_prices(stock: Iterable[Stock]) -> bool:
+    return any(row.cost is not None for row in stock)
 
 
 def usual_sheet(unit: Unit) -> Stock:

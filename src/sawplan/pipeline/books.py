@@ -11,7 +11,7 @@ from sawplan.pipeline.solvers import GroupState, Work
 from sawplan.solvers.bounds import Bounds, lower_bounds
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import pack
-from sawplan.solvers.packing import Packing
+from sawplan.solvers.packing import TOLERANCE, Packing
 from sawplan.solvers.patterns import generate
 from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.books.rule import BookRule
@@ -41,8 +41,10 @@ def _completed(work: Work, best: Packing, rule: BookRule, books: list[Book], goa
     problem, budget, kept = work.problem, work.budget, patterns_of(books)
     rest = _solved(work, problem.without(kept), budget.take(REST_MOVES), goal - Packing.of(problem, kept).cost)
     found = Packing.of(problem, kept + rest.patterns)
-    if found.uncut_area or (better := rule.better(best, found)) is found:
-        return best if found.uncut_area else better
+    if found.uncut_area:
+        return best
+    if rule.better(best, found) is found:
+        return found
     # It takes too many sheets. A cooling of its last books may get it down to those of the best plan.
     fixed = patterns_of(books[:-LOOSE_BOOKS])
     if rule.cycles(found) < rule.cycles(best) and (loose := problem.without(fixed)).num_pieces <= MOST_PIECES:
@@ -88,7 +90,7 @@ def _by_diving(work: Work, best: Packing, rule: BookRule) -> Packing:
     least = generator.master.solve(budget)
     while not budget.is_over and not rule.is_met(best):
         goal = float(work.rng.choice([fewest, best.cost]))  # they differ where a cycle has a price
-        limit = least + (goal - least) * work.rng.uniform(LEAST_SPARE, 1) + 1e-6
+        limit = least + (goal - least) * work.rng.uniform(LEAST_SPARE, 1) + TOLERANCE
         best = _completed(work, best, rule, generator.books(rule.height, limit, work.share(0.8), work.rng), goal)
     return best
 

@@ -20,7 +20,7 @@ WAITED_FOR = 0.55  # of that, at most: on a small job the finish is most of the 
 SMALL_JOB = 60  # pieces
 MOST_FINISH_MOVES = 1_600_000
 TIGHT_MOVES = 4_000_000  # the least for a group that may yet save a sheet
-FEW_PIECES = 30
+FEW_PIECES = 30  # under allowances, a smaller group gets its share of that
 PROVEN_GROUPS = 40  # with more open groups than this, time is better spent on sheets than on proofs
 FULL_EFFORT_GROUPS = 6  # in a job; more of them share that many times TIGHT_MOVES
 BATCHING_MOVES_PER_ORDER = 20_000
@@ -98,7 +98,7 @@ def repeated_area(problem: Problem) -> int:
 
 
 def book_moves(problem: Problem, state: GroupState, rule: BookRule, num_groups: int) -> float:
-    """None for a group that has no cycle to save. Only sheets full of repeated parts can be stacked."""
+    """0 for a group that has no cycle to save. Only sheets full of repeated parts can be stacked."""
     if rule.height == 1 or not state.best.patterns or rule.is_met(state.best) or not repeated_area(problem):
         return 0.0
     stackable = repeated_area(problem) / problem.board_area

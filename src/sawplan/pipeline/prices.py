@@ -19,9 +19,9 @@ CENT = 0.01
 class Prices:
     costs: dict[int, float]  # by place in the job's stock
     cycle: float  # in books; without them a cycle is a sheet, and is in its cost
-    are_exact: bool = True  # the least cost to a solver is the least in money
-    understated: frozenset[int] = frozenset()  # a plan with one of these may not be the cheapest
-    free: frozenset[int] = frozenset()
+    are_exact: bool  # the least cost to a solver is the least in money
+    understated: frozenset[int]  # a plan with one of these may not be the cheapest
+    free: frozenset[int]
 
     def prove(self, used: Sequence[int]) -> bool:
         """Whether a plan on this stock, at the least cost to a solver, also has the least in money."""

@@ -15,6 +15,7 @@ from sawplan.model.job import Job
 from sawplan.model.lengths import readable, readable_size
 from sawplan.model.plan import Plan
 from sawplan.model.rules import STAGE_NAMES
+from sawplan.model.stock import has_prices
 
 # Controls, line and paragraph separators, direction overrides and lone surrogates
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
@@ -114,12 +115,8 @@ def saw_line(job: Job) -> str:
         low, high = min(job.book_heights.values()), max(job.book_heights.values())
         facts.append(f"books of {high}" if low == high else f"books of {low} to {high}, by thickness")
     if job.cycle_cost:
-        facts.append(f"a cycle at {job.cycle_cost:g}{'' if has_prices(job) else ' sheets'}")
+        facts.append(f"a cycle at {job.cycle_cost:g}{'' if has_prices(job.stock) else ' sheets'}")
     return ", ".join(facts) + "."
-
-
-def has_prices(job: Job) -> bool:
-    return any(stock.cost for stock in job.stock)
 
 
 def has_estimates(plan: Plan) -> bool:

@@ -67,9 +67,9 @@ class Adopted:
         kept, overruled = [], []
         for name, value in self._values().items():
             is_count, own = name == "stack_height", getattr(options, name)
-            flag = Flag(name, str(value) if is_count else f"{readable(value, self.unit)}")
+            flag = Flag(name, str(value) if is_count else readable(value, self.unit))
             if not _is_said(options, name, rivals.get(name, name)):
-                taken[name] = value if is_count else f"{decimal(value, 'mm') or 0}mm"
+                taken[name] = value if is_count else f"{decimal(value, 'mm')}mm"
                 kept += [flag] if value > is_count else []
             elif not _is_said(options, name) or value != (own if is_count else length_of(name, own, self.unit)):
                 overruled.append(flag)

@@ -18,7 +18,7 @@ from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading, Sources
 from sawplan.model.parts import MOST_PIECES
 from sawplan.model.settings import build, with_keywords
-from sawplan.model.stock import Stock
+from sawplan.model.stock import Stock, has_prices
 from sawplan.read.job import several
 from sawplan.read.job.attempt import Attempt, Stocked, attempt
 from sawplan.read.job.lengths import lengths_of, size_of
@@ -187,7 +187,7 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
 
 
 def _doubts_about_books(job: Job) -> Iterator[str]:
-    if job.cycle_cost > 1 and all(stock.cost is None for stock in job.stock):
+    if job.cycle_cost > 1 and not has_prices(job.stock):
         yield Message(
             "The stock has no prices, so ", Flag("cycle_cost"), f" makes a cycle worth {job.cycle_cost:g} sheets."
         )

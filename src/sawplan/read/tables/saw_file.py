@@ -32,7 +32,7 @@ def parts_table(file: SawFile) -> Table:
     has_finished = any(part.finished for part in file.parts)
 
     def length(ticks: int | None) -> str:
-        return "" if ticks is None else Exact(decimal(ticks, unit) or "0")
+        return "" if ticks is None else Exact(decimal(ticks, unit))
 
     def cells(part: SawPart) -> dict[str, str]:
         sawn, (finished_length, finished_width) = "Cut " * has_finished, part.finished or (None, None)

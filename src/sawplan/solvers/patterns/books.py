@@ -9,7 +9,8 @@ import numpy as np
 
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.mend import mended
-from sawplan.solvers.patterns.dive import add_fitting_columns
+from sawplan.solvers.packing import TOLERANCE
+from sawplan.solvers.patterns.dive import add_fitting_columns, solve_for
 from sawplan.solvers.patterns.master import Master
 from sawplan.solvers.patterns.pricing import Pricer
 from sawplan.solvers.problem import Problem
@@ -21,16 +22,6 @@ USE = 0.02  # in sheets of loss: what speaks for a book whose sheets are all in 
 NOISE = 0.01  # so that no two dives are alike
 PRICINGS = 2  # rounds of new columns, before a book is given up as too dear
 MOVES_PER_TRY = 800
-
-
-def _solve(master: Master, pricers: Sequence[Pricer], rest: Problem, budget: Budget, pricings: int) -> float:
-    master.ask(rest)
-    cost = master.solve(budget)
-    for _ in range(pricings):
-        if budget.is_over or not add_fitting_columns(master, pricers, budget):
-            break
-        cost = master.solve(budget)
-    return cost
 
 
 def _can_be_cut(rest: Problem, book: Book) -> bool:
@@ -66,25 +57,27 @@ def dive_in_books(
 ) -> list[Book]:
     """Books in the order of fixing. With what they leave in fractions of sheets, the job costs `limit` at most."""
     rest = problem = master.problem
-    _solve(master, pricers, rest, budget, 0)
+    solve_for(master, pricers, rest, budget, 0)
     books = list(_sure_books(master, rest, tallest))
     rest, height = rest.without(patterns_of(books)), tallest
     limit -= sum(problem.boards[book.pattern.board].cost * book.height for book in books)
     while height > 1 and rest.num_pieces and not budget.is_over:
-        _solve(master, pricers, rest, budget, 0)
+        solve_for(master, pricers, rest, budget, 0)
         add_fitting_columns(master, pricers, budget, height)
         spare = limit - master.solve(budget)
         costs = {}
         for book in _promising(master, rest, height, spare, rng):
             budget.spend(MOVES_PER_TRY)
             after = rest.without(patterns_of([book]))
-            costs[book] = problem.boards[book.pattern.board].cost * height + _solve(master, pricers, after, budget, 0)
-            if costs[book] <= limit - spare + 1e-6:
+            costs[book] = problem.boards[book.pattern.board].cost * height + solve_for(
+                master, pricers, after, budget, 0
+            )
+            if costs[book] <= limit - spare + TOLERANCE:
                 break
         if costs:
             book = min(costs, key=costs.__getitem__)
             after, left = rest.without(patterns_of([book])), limit - problem.boards[book.pattern.board].cost * height
-            if costs[book] <= limit or _solve(master, pricers, after, budget, PRICINGS) <= left:
+            if costs[book] <= limit or solve_for(master, pricers, after, budget, PRICINGS) <= left:
                 books.append(book)
                 rest, limit = after, left
                 continue

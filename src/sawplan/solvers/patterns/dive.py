@@ -28,12 +28,7 @@ def dive(master: Master, pricers: Sequence[Pricer], budget: Budget, rng: np.rand
     problem = rest = master.problem
     fixed: Counter[Pattern] = Counter()
     while True:
-        master.ask(rest)
-        master.solve(budget)
-        for _ in range(PRICINGS if fixed else 0):
-            if budget.is_over or not add_fitting_columns(master, pricers, budget):
-                break
-            master.solve(budget)
+        solve_for(master, pricers, rest, budget, PRICINGS if fixed else 0)
         counts = master.counts()
         whole = [(pattern, copies) for pattern, count in counts if (copies := int(count + 1e-6) - HELD_BACK) > 0]
         nearest = sorted(counts, key=lambda pair: -pair[1] * (1 + NOISE * rng.random()))[:1]
@@ -44,6 +39,17 @@ def dive(master: Master, pricers: Sequence[Pricer], budget: Budget, rng: np.rand
             rest = rest.without(cut)
         if rest.num_pieces in (0, before) or budget.is_over:
             return Packing.of(problem, downsize(problem, fixed + pack(rest).patterns))
+
+
+def solve_for(master: Master, pricers: Sequence[Pricer], rest: Problem, budget: Budget, pricings: int) -> float:
+    """What the rest costs in fractions of sheets, after at most so many rounds of new columns."""
+    master.ask(rest)
+    cost = master.solve(budget)
+    for _ in range(pricings):
+        if budget.is_over or not add_fitting_columns(master, pricers, budget):
+            break
+        cost = master.solve(budget)
+    return cost
 
 
 def add_fitting_columns(master: Master, pricers: Sequence[Pricer], budget: Budget, height: int = 1) -> bool:

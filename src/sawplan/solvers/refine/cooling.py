@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from math import ceil, exp, inf
 from typing import Any
@@ -107,14 +107,16 @@ def _cool_until(end: float, state: State, budget: Budget, cost_bound: float, lan
     for snapshot in (complete, closest):
         if snapshot:
             state.restore(snapshot)
-            plans.append(close(state))
+            plans.append(closed(state.problem, state.patterns()))
     return best_of(*plans)
 
 
-def close(state: State) -> Packing:
-    problem, patterns = state.problem, state.patterns()
-    if problem.has_allowances:  # a sheet's tree is tidied when it is stored, which in rare cases leaves a shaving
-        patterns = all_mended(problem, patterns)
-    if state.pool_area or problem.has_allowances:
-        patterns += pack(problem.without(patterns)).patterns
+def closed(problem: Problem, patterns: Mapping[Pattern, int]) -> Packing:
+    """With the parts that they lack on new sheets.
+
+    A sheet's tree is tidied when it is stored, which in rare cases leaves a shaving, so they are mended first.
+    """
+    patterns = all_mended(problem, patterns)
+    if (rest := problem.without(patterns)).num_pieces:
+        patterns += pack(rest).patterns
     return Packing.of(problem, downsize(problem, patterns))

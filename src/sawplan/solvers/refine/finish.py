@@ -14,7 +14,7 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.greedy import Heap, downsize
 from sawplan.solvers.packing import Packing, best_of
 from sawplan.solvers.problem import Problem
-from sawplan.solvers.refine.cooling import SOLO, close, cool, step
+from sawplan.solvers.refine.cooling import SOLO, closed, cool, step
 from sawplan.solvers.refine.ease import ease_of, total_ease
 from sawplan.solvers.refine.search import loose_sheets, search
 from sawplan.solvers.refine.state import State
@@ -93,7 +93,7 @@ def _ease(problem: Problem, best: Packing, budget: Budget, rng: np.random.Genera
     while not budget.is_over:
         step(state, budget, SOLO, until_placed=False)
     twins: dict[tuple[int, ...], list[Pattern]] = {}
-    for pattern in close(state).patterns.elements():
+    for pattern in closed(state.problem, state.patterns()).patterns.elements():
         twins.setdefault((pattern.board, *sorted(pattern.sizes())), []).append(pattern)
     return Packing.of(
         problem, {max(own, key=lambda p: ease_of(problem, p, tuning)): len(own) for own in twins.values()}

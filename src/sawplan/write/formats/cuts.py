@@ -16,7 +16,6 @@ HEADER = (
     "pattern,batch,material,sheets,step,stage,direction,piece,piece_length,piece_width,fence,cut_length,"
     "part_id,name,second_part_id,second_name"
 )
-NO_PARTS = ("",) * 4
 
 
 def table(source: Source) -> Iterator[Row]:
@@ -24,26 +23,24 @@ def table(source: Source) -> Iterator[Row]:
     number_of = cache(partial(decimal, unit=job.unit))
     label_of = cache(lambda material: inert(material.label(job.unit)))
 
-    def freed(layout: Layout, places: Sequence[int]) -> dict[tuple[str, ...], list[int]]:
-        """The parts' ids and names, with the sheets on which it is these."""
-        found: dict[tuple[str, ...], list[int]] = {}
+    def freed(layout: Layout, places: Sequence[int]) -> dict[tuple[str, ...], list[Layout]]:
+        """The parts' ids and names, with the runs in which it is these."""
+        found: dict[tuple[str, ...], list[Layout]] = {}
         for run in layout.runs:
             parts = [job.parts[run.placements[at].part] for at in places]
             texts = [inert(text) for part in parts for text in (part.id, part.name)] + ["", ""] * (2 - len(parts))
-            found[tuple(texts)] = [*found.get(tuple(texts), ()), *run.sheet_numbers]
+            found.setdefault(tuple(texts), []).append(run)
         return found
 
     def rows(layout: Layout, step: Row, places: Sequence[int], tape: str) -> Iterator[Row]:
         material = layout.sheet.material
-        for parts, sheets in freed(layout, places).items() if layout.variants or places else [(NO_PARTS, [])]:
-            count = len(sheets) or layout.num_sheets
+        for parts, runs in freed(layout, places).items():
             last = [tape] * (job.unit == "in")
             if job.has_books:
+                sheets = sheet_list(number for run in runs for number in run.sheet_numbers)
                 cycles = cycles_for([layout.num_sheets], job.book_heights[material])
-                last += [
-                    str(cycles),
-                    f"#{sheet_list(sheets or layout.sheet_numbers)}",
-                ]  # or a spreadsheet takes 1-3 for a date
+                last += [str(cycles), f"#{sheets}"]  # without the mark, a spreadsheet takes 1-3 for a date
+            count = sum(run.num_sheets for run in runs)
             yield (layout.number, layout.sheet.batch, label_of(material), count, *step, *parts, *last)
 
     yield [*HEADER.split(","), *["fence_tape"] * (job.unit == "in"), *["cycles", "sheet_numbers"] * job.has_books]

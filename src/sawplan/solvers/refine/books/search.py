@@ -11,13 +11,11 @@ from math import ceil, exp
 import numpy as np
 
 from sawplan.solvers.budget import Budget
-from sawplan.solvers.greedy import downsize, pack
-from sawplan.solvers.mend import all_mended
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.books.rule import BookRule, Limits
 from sawplan.solvers.refine.books.state import BookState
-from sawplan.solvers.refine.cooling import LONGEST_STEP, SHORTEST_STEP, STEPS, Lanes
+from sawplan.solvers.refine.cooling import LONGEST_STEP, SHORTEST_STEP, STEPS, Lanes, closed
 from sawplan.solvers.tree import Book, Pattern, patterns_of
 
 FIRST_EFFORT, MOST_EFFORT = 1000, 12_000  # a cooling's length, in moves per book
@@ -28,13 +26,6 @@ MOST_PIECES = 50_000  # on them
 FRESH = 0.2  # the share of coolings that start from no books at all
 SPARE_BOOKS = 48
 ANY_BOOK = 0.05  # in sheets: what even a full book counts as lacking, so that it has a chance to be taken
-
-
-def _closed(problem: Problem, patterns: Mapping[Pattern, int]) -> Packing:
-    patterns = all_mended(problem, patterns)
-    if (rest := problem.without(patterns)).num_pieces:
-        patterns += pack(rest).patterns
-    return Packing.of(problem, downsize(problem, patterns))
 
 
 def _cool(
@@ -48,7 +39,7 @@ def _cool(
     while progress < 1 and not (best and rule.is_met(best)):
         budget.spend(SHORTEST_STEP / 4 + state.make_moves(moves, tuning.hot * (tuning.cold / tuning.hot) ** progress))
         if not state.pool_area:
-            found = _closed(problem, state.patterns())
+            found = closed(problem, state.patterns())
             best = rule.better(best, found) if best else found
             state.keep_within(rule.below(state.taken))
         # As in the search for sheets, sizes that stay unplaced gain weight.

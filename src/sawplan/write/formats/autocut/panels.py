@@ -17,7 +17,7 @@ from sawplan.write.text import inert, one_line
 
 
 def millimetres(length: int) -> str:
-    return decimal(length, "mm") or "0"
+    return decimal(length, "mm")
 
 
 def plain(text: str) -> str:

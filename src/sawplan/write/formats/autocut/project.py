@@ -12,6 +12,7 @@ from sawplan.exchange.autocut import UNLIMITED
 from sawplan.layout.geometry import Layout
 from sawplan.model.lengths import MM
 from sawplan.write.formats.autocut.panels import Panel, Project, millimetres
+from sawplan.write.formats.saw_files import parts_made
 from sawplan.write.text import one_line
 
 NAMESPACE = "http://www.King-stone.com"
@@ -90,10 +91,7 @@ class _Writer:
     def _layouts(self) -> Lines:
         project = self.project
         for at, (layout, tree) in enumerate(zip(project.layouts, project.trees, strict=True)):
-            uids: Counter[int] = Counter()
-            for run in layout.runs:
-                for placement in run.placements:
-                    uids[project.uids[placement.part]] += run.num_sheets
+            uids = {project.uids[index]: count for index, count in parts_made([layout]).items()}
             values = {
                 "ID": at,
                 "SheetID": list(self.boards).index(_board_of(layout)),
