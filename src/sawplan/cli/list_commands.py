@@ -46,6 +46,8 @@ def _conclude(plan: Plan, out: Path, files: Sequence[Path], kept: Sequence[str],
         say(summary.uncut_list(plan))
     if plan.job.left_out:
         tell(summary.left_out_list(plan.job))
+    if plan.job.bars_left_out:
+        tell(summary.bars_list(plan.job.bars_left_out))
     print_warnings(plan.job.warnings, tell)
 
 

@@ -17,6 +17,7 @@ from sawplan.settings_file import laid_over
 from sawplan.write import api
 from sawplan.write.formats.format import Source
 from sawplan.write.output import Output
+from sawplan.write.text import sheets_and_bars
 
 
 @app.command("check", cls=Command)
@@ -28,7 +29,7 @@ def check_command(
         with Display() as display:
             plan, output = api.check_folder(plan_dir, display)
         kinds = [api.PLAN_FILE, *(each.title for each in output.chosen(plan.job) if each.read_back)]
-        sheets = f"{counted(plan.num_sheets, 'sheet')} in {counted(plan.num_patterns, 'pattern')}"
+        sheets = f"{sheets_and_bars(plan.num_sheets, plan.num_bars)} in {counted(plan.num_patterns, 'pattern')}"
         print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
         if plan.job.left_out:
             say(summary.left_out_list(plan.job))

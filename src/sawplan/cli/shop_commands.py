@@ -14,7 +14,7 @@ from sawplan.cli.help import Command
 from sawplan.cli.shops import ShopFile, open_shop, shop_path
 from sawplan.cli.terminal import print_table, print_warnings, printable, say
 from sawplan.model.errors import InputError, OutputError, counted
-from sawplan.model.lengths import Unit, readable_size
+from sawplan.model.lengths import Unit
 from sawplan.model.options import Reading
 from sawplan.model.parts import Material
 from sawplan.model.settings import READING, build
@@ -52,21 +52,24 @@ def _as_json(job: KeptJob) -> dict[str, Any]:
         "cut": job.num_cut,
         "cost": None if job.cost is None else round(job.cost, 6),
         "uncut_parts": job.num_uncut,
+        "bars": job.num_bars,
     }
 
 
 def _print_jobs(shop: Office) -> None:
     jobs = shop.jobs()
     print(printable(f"{counted(len(jobs), 'job')} in {shop.path}"))
+    has_bars = any(job.num_bars for job in jobs)
+    figures = ["Sheets", *["Bars"] * has_bars, "Cut", "Cost"]
     rows = [
         [
-            *(str(job.number), one_line(job.name), job.created[:10], str(job.num_sheets), str(job.num_cut)),
-            *(_money(job.cost), job.standing),
+            *(str(job.number), one_line(job.name), job.created[:10], str(job.num_sheets)),
+            *(*[str(job.num_bars)] * has_bars, str(job.num_cut), _money(job.cost), job.standing),
         ]
         for job in jobs
     ]
     if rows:
-        print_table(["Job", "Name", "Date", "Sheets", "Cut", "Cost", "State"], rows, ["Job", "Sheets", "Cut", "Cost"])
+        print_table(["Job", "Name", "Date", *figures, "State"], rows, ["Job", *figures])
 
 
 @app.command("jobs", cls=Command)
@@ -109,7 +112,7 @@ def done_command(
     undo: Annotated[bool, typer.Option("--undo", help="They are not cut after all.")] = False,
     shop: ShopFile = None,
 ) -> None:
-    """Mark a job's sheets as cut: they leave the stock, and their offcuts come in."""
+    """Mark a job's sheets and bars as cut: they leave the stock, and their offcuts come in."""
     with explained():
         office = open_shop(shop_path(shop), must_exist=True)
         _print(office.undo_cut(job, sheets) if undo else office.mark_cut(job, sheets))
@@ -121,8 +124,9 @@ def _print_stock(stock: Inventory, path: Path) -> None:
     rows = [
         [
             one_line((item.material or Material()).label(unit)),
-            readable_size(item.length, item.width, unit),
-            ("offcut" if item.is_offcut else "sheet") + ("" if item.is_enabled else ", switched off"),
+            item.size_text(unit),
+            ("offcut" if item.is_offcut else "bar" if item.is_bar else "sheet")
+            + ("" if item.is_enabled else ", switched off"),
             one_line(item.id),
             "to buy" if item.quantity is None else str(item.quantity),
             str(reserved or ""),

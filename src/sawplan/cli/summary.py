@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +12,16 @@ from sawplan.layout.geometry import Layout
 from sawplan.layout.totals import Totals, by_batch, by_material, together
 from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
-from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_size
-from sawplan.model.plan import Plan, least_cycles
+from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_run
+from sawplan.model.parts import tally
+from sawplan.model.plan import Bound, Plan, least_cycles
 from sawplan.model.stock import has_prices
 from sawplan.write.text import (
     beside_original,
+    cost_doubts,
     cycles_verdict,
     deeper_original,
     factory_edges,
-    has_estimates,
     one_line,
     saw_line,
 )
@@ -34,7 +36,7 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, nu
         "optimal": plan.is_optimal,
         "utilisation": whole.utilisation,
         "parts": job.num_pieces,
-        "part_area_m2": sum(part.area * part.quantity for part in job.parts) / SQUARE_METRE,
+        "part_area_m2": tally(job.parts).area / SQUARE_METRE,
         "materials": len(job.materials),
         "patterns": whole.num_patterns,
         "seconds": round(seconds, 3),
@@ -51,12 +53,15 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, nu
             {
                 "material": bound.material.label(job.unit),
                 "sheets": totals.num_sheets,
-                "lower_bound": bound.sheets,
+                "lower_bound": 0 if bound.material.is_bar else bound.sheets,
                 "optimal": bound.is_met,
                 "utilisation": totals.utilisation,
                 "cycles": totals.num_cycles,
                 "cycles_lower_bound": least_cycles(job, bound),
                 "book_height": job.book_heights[bound.material],
+                "kind": bound.material.kind,
+                "bars": totals.num_bars,
+                "bars_lower_bound": bound.sheets if bound.material.is_bar else 0,
             }
             for bound, totals in materials
         ],
@@ -68,66 +73,76 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, nu
         "cycles": whole.num_cycles,
         "cycles_lower_bound": plan.least_cycles,
         "original": job.original and {name: getattr(job.original, name) for name in ("sheets", "cycles", "passes")},
+        "bars": plan.num_bars,
+        "bars_lower_bound": plan.least_bars,
+        "bars_left_out": list(job.bars_left_out),
     }
 
 
 def _sizes(job: Job, totals: Totals) -> str:
     sheets = [(job.stock[at], count) for at, count in totals.sheets.items()]
     owned = sum(count for stock, count in sheets if stock.is_offcut)
-    bought = [(readable_size(s.length, s.width, job.unit), count) for s, count in sheets if not s.is_offcut]
+    bought = [(s.size_text(job.unit), count) for s, count in sheets if not s.is_offcut]
     if len(bought) == 1 and not owned:
         return bought[0][0]
     lines = [f"{count} of {size}" for size, count in bought]
     return "\n".join([*lines, counted(owned, "offcut")] if owned else lines)
 
 
-def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
-    job, materials = plan.job, by_material(plan, layouts)
-    whole = together(totals for _, totals in materials)
+def _print_materials(job: Job, materials: Sequence[tuple[Bound, Totals]]) -> None:
+    """All of sheets, or all of bars."""
+    kind, with_books = materials[0][0].material.kind.capitalize(), job.has_books and not materials[0][0].material.is_bar
     rows = [
         (b.material.label(job.unit), _sizes(job, t), t, b.sheets, least_cycles(job, b), b.is_met) for b, t in materials
     ]
     if len(rows) > 1:
-        rows.append(("All", "", whole, plan.lower_bound, plan.least_cycles, plan.is_optimal))
-    figures = ["Sheets", "Lower bound", *["Cycles", "At least"] * job.has_books, "Utilisation"]
+        least = (sum(row[3] for row in rows), sum(row[4] for row in rows))
+        rows.append(("All", "", together(totals for _, totals in materials), *least, all(row[5] for row in rows)))
+    figures = [f"{kind}s", "Lower bound", *["Cycles", "At least"] * with_books, "Utilisation"]
     cells = [
         [
             one_line(name),
             sizes,
-            str(own.num_sheets),
+            str(own.sheets.total()),
             str(bound or ""),
-            *[str(own.num_cycles), str(cycles or "")] * job.has_books,
+            *[str(own.num_cycles), str(cycles or "")] * with_books,
             f"{own.utilisation:.1%}",
             "optimal" if is_met else "",
         ]
         for name, sizes, own, bound, cycles, is_met in rows
     ]
-    print_table(["Material", f"Sheet ({job.unit})", *figures, ""], cells, right=figures)
+    print_table(["Material", f"{kind} ({job.unit})", *figures, ""], cells, right=figures)
 
+
+def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
+    job, materials = plan.job, by_material(plan, layouts)
+    whole = together(totals for _, totals in materials)
+    for _, own in groupby(materials, key=lambda pair: pair[0].material.is_bar):
+        _print_materials(job, list(own))
     facts = [
         counted(whole.num_patterns, "pattern"),
-        f"{counted(whole.num_passes, 'pass', 'passes')} ({_run(job, whole.cut_length)})",
-        counted(whole.num_turns, "turn"),
+        f"{counted(whole.num_passes, 'pass', 'passes')} ({readable_run(whole.cut_length, job.unit)})",
+        *[counted(whole.num_turns, "turn")] * job.has_sheets,
     ]
     if job.has_batches:
         facts.append(counted(len(by_batch(layouts)), "batch", "batches"))
     if whole.banding:
-        facts.append(f"{_run(job, whole.banding.total())} of banding")
+        facts.append(f"{readable_run(whole.banding.total(), job.unit)} of banding")
     if whole.offcuts:
         facts.append(f"{counted(whole.offcuts.total(), 'offcut')} to keep")
     if plan.cost is not None:
-        facts.append(
-            f"cost {plan.cost:,.2f}"
-            + (" (partly estimated, as some sheets have no price)" if has_estimates(plan) else "")
-        )
+        facts.append(f"cost {plan.cost:,.2f}" + (f" ({doubts})" if (doubts := cost_doubts(plan)) else ""))
     if job.cycle_cost:
         facts.append(f"{plan.score.cost:,.2f}{'' if has_prices(job.stock) else ' sheets'} with the cycles")
     print(f"\n{', '.join(facts)}.")
-    proven = [totals.num_sheets > bound for _, _, totals, bound, _, is_met in rows if is_met]
+    proven = [totals.sheets.total() > bound.sheets for bound, totals in materials if bound.is_met]
     if proven and job.cycle_cost:
         print("Optimal means that no plan costs less, sheets and cycles together.")
     elif any(proven):
-        print("Optimal means that no plan costs less; the sheets could be fewer, but dearer. Offcuts count as sheets.")
+        kinds = " and ".join(dict.fromkeys(f"{material.kind}s" for material in job.materials))
+        print(
+            f"Optimal means that no plan costs less; the {kinds} could be fewer, but dearer. Offcuts count as {kinds}."
+        )
     elif proven and job.has_books:
         print("Optimal means that no plan takes fewer sheets.")
     if job.has_books and not plan.uncut:
@@ -140,11 +155,6 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
     if beside := beside_original(plan, whole.num_passes):
         print_table(beside[0], beside[1:], right=beside[0][1:])
         print(f"\n{deeper} --stages any allows as many.\n" if (deeper := deeper_original(job)) else "")
-
-
-def _run(job: Job, length: int) -> str:
-    unit = "ft" if job.unit == "in" else "m"
-    return f"{length / TICKS[unit]:,.1f} {unit}"
 
 
 def files_line(out: Path, files: Sequence[Path], start: str = "Files in") -> str:
@@ -160,11 +170,14 @@ def left_out_list(job: Job) -> str:
     return printable(listing(f"Not cut: {counted(len(job.left_out), 'bad row')} of the list.", job.left_out))
 
 
+def bars_list(lines: Sequence[str]) -> str:
+    return printable(listing("Not planned: bars with no stock length. Give one with --bar, or in the stock.", lines))
+
+
 def uncut_list(plan: Plan) -> str:
     job = plan.job
     parts = [(job.parts[at], count) for at, count in plan.uncut]
     lines = [
-        one_line(f"{count} of {p.label}, {readable_size(p.length, p.width, job.unit)}, {p.material.label(job.unit)}")
-        for p, count in parts
+        one_line(f"{count} of {p.label}, {p.size_text(job.unit)}, {p.material.label(job.unit)}") for p, count in parts
     ]
     return listing(f"The stock is short: {counted(sum(count for _, count in parts), 'part')} left uncut.", lines)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from sawplan.layout.geometry import SHEET, STRIP, TRIM, Cut, Layout, Placement, Rect, Region
+from sawplan.layout.geometry import BAR, SHEET, STRIP, TRIM, Cut, Layout, Placement, Rect, Region
 from sawplan.model.job import Job
 from sawplan.model.plan import Node, Piece, Plan, Sheet
 from sawplan.model.rules import FIRST_RECUT, Trims
@@ -37,7 +37,8 @@ def _piece_name(path: tuple[int, ...]) -> str:
 
 class _Saw:
     def __init__(self, job: Job, sheet: Sheet) -> None:
-        self.job, self.sheet = job, sheet
+        self.job, self.sheet, self.rules = job, sheet, job.rules_for(sheet.material)
+        self._whole = BAR if sheet.material.is_bar else SHEET
         self.cuts: list[tuple[int, bool, int, Rect, str, int]] = []  # a Cut, less the parts that it frees
         self.regions: list[Region] = []
         self.placements: list[Placement] = []
@@ -72,20 +73,20 @@ class _Saw:
         return trims.without(any(size[0] > length for size in sizes), any(size[1] > width for size in sizes))
 
     def _slice(self, node: Node, is_rip: bool, stage: int) -> int:
-        return max(self._size(node, is_rip), self.job.min_strip if stage == 1 else 0)
+        return max(self._size(node, is_rip), self.rules.min_strip if stage == 1 else 0)
 
     def _joins_far_trim(self, room: int, is_rip: bool) -> bool:
         """Whether waste at the sheet's far edge is too thin to go by itself, so that it goes with the trim."""
         job, strips = self.job, self.sheet.strips
-        if not job.min_waste and not any(strip.size for strip in strips):
+        if not self.rules.min_waste and not any(strip.size for strip in strips):
             return False
         if is_rip == (self.sheet.first_cut == "rip"):
             spans = [sum(self._slice(strip, is_rip, 1) + job.kerf for strip in strips) - job.kerf]
         else:
             spans = [self._span(strip, is_rip) for strip in strips]
-        return any(span != room and room - span < job.rules.least_gap for span in spans)
+        return any(span != room and room - span < self.rules.least_gap for span in spans)
 
-    def _trim(self, piece: Rect, is_rip: bool, near: int, far: int, name: str = SHEET) -> Rect:
+    def _trim(self, piece: Rect, is_rip: bool, near: int, far: int, name: str) -> Rect:
         if not near and not far:
             return piece
         kerf, (low, high) = self.job.kerf, piece.across(is_rip)
@@ -100,10 +101,10 @@ class _Saw:
 
     def _divide(self, piece: Rect, nodes: Sequence[Node], path: tuple[int, ...], is_rip: bool) -> None:
         """Cut a piece into one slice for each node, then each slice in turn. `path` numbers the piece."""
-        stage, kerf, name = len(path) + 1, self.job.kerf, _piece_name(path)
+        stage, kerf, name = len(path) + 1, self.job.kerf, _piece_name(path) if path else self._whole
         sizes = [self._slice(node, is_rip, stage) for node in nodes]
-        if stage >= FIRST_RECUT and self.job.recut_trim and sizes != [piece[2 + is_rip]]:
-            piece = self._trim(piece, is_rip, self.job.recut_trim, 0, name)
+        if stage >= FIRST_RECUT and self.rules.recut_trim and sizes != [piece[2 + is_rip]]:
+            piece = self._trim(piece, is_rip, self.rules.recut_trim, 0, name)
         low, high = piece.across(is_rip)
         rest = piece
         slices: list[tuple[Node, Piece | None, Rect, bool]] = []
@@ -111,7 +112,7 @@ class _Saw:
             rect = piece.between(is_rip, low, low + size)
             if low + size < high:
                 # Where the sheet has kept its far trim, a strip that is full has only that left to lose.
-                is_thin = stage == 2 and self.job.min_waste > max(0, high - low - size - kerf)
+                is_thin = stage == 2 and self.rules.min_waste > max(0, high - low - size - kerf)
                 is_trim = is_thin and high - low - size == self._strips_trim
                 self.cuts.append((TRIM if is_trim else stage, is_rip, low + size, rest, name, size))
             low += size + kerf
@@ -136,11 +137,10 @@ class _Saw:
         for way in (is_rip, not is_rip):
             near, far = trims[2:] if way else trims[:2]
             is_joined = far and self._joins_far_trim(outline[2 + way] - near - far, way)
-            usable = self._trim(usable, way, near, 0 if is_joined else far)
+            usable = self._trim(usable, way, near, 0 if is_joined else far, self._whole)
             self._strips_trim = far if is_joined and way != is_rip else 0
         self._divide(usable, sheet.strips, (), is_rip)
-        long, short = max(job.min_offcut), min(job.min_offcut)
-        offcuts = [rect for rect in self.leftovers if max(rect[2:]) >= long and min(rect[2:]) >= short]
+        offcuts = list(filter(self._is_worth_keeping, self.leftovers))
         return Layout(
             number=number,
             sheet=sheet,
@@ -153,6 +153,10 @@ class _Saw:
             offcuts=tuple(offcuts),
             waste=(*self.trimmings, *sorted(set(self.leftovers) - set(offcuts))),
         )
+
+    def _is_worth_keeping(self, rect: Rect) -> bool:
+        short, long = sorted(self.job.min_offcut)
+        return rect.x_length >= long if self.sheet.material.is_bar else max(rect[2:]) >= long and min(rect[2:]) >= short
 
     def _with_freed_parts(self) -> tuple[Cut, ...]:
         places = {placement.rect: at for at, placement in enumerate(self.placements)}

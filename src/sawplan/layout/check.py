@@ -49,8 +49,8 @@ def _tree_faults(plan: Plan) -> Iterator[str]:
             yield f"pattern {number}: a strip or stack has an impossible size"
         if any(isinstance(node, Piece) and node.part not in parts for _, node in nodes):
             yield f"pattern {number}: it holds a part that the job does not have"
-        if plan.job.first_cut not in ("any", sheet.first_cut):
-            yield f"pattern {number}: it must start with a {plan.job.first_cut} cut"
+        if (first_cut := plan.job.rules_for(sheet.material).first_cut) not in ("any", sheet.first_cut):
+            yield f"pattern {number}: it must start with a {first_cut} cut"
     if any(part not in parts or count < 1 for part, count in plan.uncut):
         yield "the list of uncut parts does not match the job"
 
@@ -89,7 +89,7 @@ def _trim_faults(job: Job, layout: Layout) -> Iterator[str]:
 
 def _strip_faults(job: Job, layout: Layout) -> Iterator[str]:
     """A strip is what lies between two cuts of the first stage, or an edge, and holds a part."""
-    if not job.min_strip and not job.max_strip:
+    if layout.sheet.material.is_bar or not (job.min_strip or job.max_strip):
         return
     is_rip = layout.sheet.first_cut == "rip"
     low, high = layout.usable.across(is_rip)
@@ -134,6 +134,9 @@ def _cut_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[str]:
     for cut, part in contacts.cut_through:
         yield f"cut {cut + 1} runs through {_name(job, layout, part)}"
 
+    if layout.sheet.material.is_bar and any(cut.is_rip for cut in layout.cuts):
+        yield "a bar is cut to length only, but this one is ripped"
+
     table = SawTable(job, layout)
     for number, made in enumerate(layout.cuts, 1):
         if fault := table.make(made):
@@ -166,10 +169,12 @@ def _count_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:
     for at, count in used.items():
         stock = job.stock[at]
         if stock.quantity is not None and count > stock.quantity:
-            size = readable_size(stock.length, stock.width, job.unit)
-            yield f"it takes {count} sheets of {size}, but only {stock.quantity} are in stock"
+            kind = "bars" if stock.is_bar else "sheets"
+            yield f"it takes {count} {kind} of {stock.size_text(job.unit)}, but only {stock.quantity} are in stock"
     if not plan.uncut and plan.lower_bound > plan.num_sheets:
         yield "it has fewer sheets than its own lower bound"
+    if not plan.uncut and plan.least_bars > plan.num_bars:
+        yield "it has fewer bars than its own lower bound"
 
 
 def _book_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:

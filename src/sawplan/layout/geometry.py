@@ -12,6 +12,7 @@ from sawplan.model.rules import Trims
 
 TRIM = 0  # the stage of a trim cut
 SHEET, STRIP = "sheet", "strip"  # the names of the pieces that stages 1 and 2 cut
+BAR = "bar"  # in place of SHEET
 
 
 class Rect(NamedTuple):
@@ -59,7 +60,7 @@ class Cut(NamedTuple):
 
     @property
     def is_recut_trim(self) -> bool:
-        return self.stage == TRIM and not self.piece_name.startswith((SHEET, STRIP))
+        return self.stage == TRIM and not self.piece_name.startswith((SHEET, STRIP, BAR))
 
     @property
     def length(self) -> int:
@@ -133,7 +134,7 @@ class Layout:
     def num_turns(self) -> int:
         """Each piece that is cut further is turned once, and the sheet whenever its passes change direction."""
         on_sheet = [cut.is_rip for cut in self.cuts if cut.piece_name == SHEET]
-        pieces = {cut.piece_name for cut in self.cuts} - {SHEET}
+        pieces = {cut.piece_name for cut in self.cuts} - {SHEET, BAR}
         return len(pieces) + sum(one != other for one, other in pairwise(on_sheet))
 
     @property

@@ -15,14 +15,14 @@ class SawTable:
     """The pieces that lie on the saw's table, each with the stage that made it."""
 
     def __init__(self, job: Job, layout: Layout) -> None:
-        self.job, self.usable = job, layout.usable
+        self.job, self.usable, self.rules = job, layout.usable, job.rules_for(layout.sheet.material)
         self._parts = {placement.rect for placement in layout.placements}
         self._blocks = [{layout.placements[at].rect for at in block.placements} for block in blocks_of(job, layout)]
         self.stages: dict[Rect, int] = {}
         self.sawdust = 0
         # The pieces that a cut could run right across, by its direction, start and length
         self._by_span: dict[tuple[bool, int, int], dict[Rect, None]] = defaultdict(dict)
-        self._deepest = job.rules.deepest - job.rules.has_trimming  # of any cut but a trimming one
+        self._deepest = self.rules.deepest - self.rules.has_trimming  # of any cut but a trimming one
         self._starts_with_rip = layout.sheet.first_cut == "rip"
         self._recut: set[tuple[Rect, bool]] = set()  # pieces that have had their recut trim, with its direction
         self._add(layout.outline, TRIM)
@@ -46,12 +46,12 @@ class SawTable:
     def _may_go_deeper(self, cut: Cut, piece: Rect, earlier: int, sides: list[Rect]) -> bool:
         """A trimming cut is the only one of its stage on its piece, and frees one part."""
         is_trimming = earlier < cut.stage and sum(side in self._parts for side in sides) == 1
-        if cut.stage <= self._deepest + (self.job.rules.has_trimming and is_trimming):
+        if cut.stage <= self._deepest + (self.rules.has_trimming and is_trimming):
             return True
         return cut.stage <= self._deepest + 1 + is_trimming and self._is_within_a_set(piece)
 
     def _too_deep(self) -> str:
-        stages = self.job.stages
+        stages = self.rules.stages
         return f"would need more than {f'{DEEPEST} stages' if stages == 'any' else STAGE_NAMES[stages]}"
 
     def _recut_trim_fault(self, cut: Cut, piece: Rect, sides: list[Rect]) -> str | None:
@@ -59,9 +59,9 @@ class SawTable:
         earlier = self.stages[piece]
         stage = earlier + 1 + (self._starts_with_rip != (cut.is_rip == (earlier % 2 == 0)))
         stage += 2 * (stage < FIRST_RECUT)  # the stages before had nothing to cut
-        if cut.at + self.job.kerf != piece.across(cut.is_rip)[0] + self.job.recut_trim:
+        if cut.at + self.job.kerf != piece.across(cut.is_rip)[0] + self.rules.recut_trim:
             return "is a trim that is not at the trim"
-        if not self.job.recut_trim or not sides or (piece, cut.is_rip) in self._recut:
+        if not self.rules.recut_trim or not sides or (piece, cut.is_rip) in self._recut:
             return "is a recut trim where none is due"
         if stage > self._deepest and sides[-1] in self._parts:
             return None if self._may_go_deeper(cut._replace(stage=stage), piece, earlier, sides) else self._too_deep()
@@ -75,14 +75,14 @@ class SawTable:
         if earlier > cut.stage or (cut.stage > self._deepest and not self._may_go_deeper(cut, piece, earlier, sides)):
             return self._too_deep()
         is_recut = cut.stage >= FIRST_RECUT and earlier < cut.stage
-        if job.recut_trim and is_recut and (piece, cut.is_rip) not in self._recut:
-            return f"comes without the recut trim of {readable(job.recut_trim, job.unit)} {job.unit}"
-        return self._waste_fault(cut, piece) if job.min_waste else None
+        if self.rules.recut_trim and is_recut and (piece, cut.is_rip) not in self._recut:
+            return f"comes without the recut trim of {readable(self.rules.recut_trim, job.unit)} {job.unit}"
+        return self._waste_fault(cut, piece) if self.rules.min_waste else None
 
     def _waste_fault(self, cut: Cut, piece: Rect) -> str | None:
         job, is_rip = self.job, cut.is_rip
         far, high = cut.at + job.kerf, piece.across(is_rip)[1]
-        if high - far >= job.min_waste or self._parts_in(piece.between(is_rip, far, high)):
+        if high - far >= self.rules.min_waste or self._parts_in(piece.between(is_rip, far, high)):
             return None
         return f"leaves {readable(max(0, high - far), job.unit)} {job.unit} beyond the blade, less than --min-waste"
 

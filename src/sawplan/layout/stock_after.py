@@ -17,6 +17,7 @@ from sawplan.model.stock import Stock
 def _trim_of(sheet: Stock, rect: Rect) -> int | None:
     """Sawn edges need none. An edge of the sheet keeps the sheet's own trim, or is left to the next job's."""
     touches = (not rect.x, rect.x + rect.x_length == sheet.length, not rect.y, rect.y + rect.y_length == sheet.width)
+    touches = (*touches[:2], False, False) if sheet.is_bar else touches
     trims = [sheet.trim if own is None else own for own, does in zip(sheet.side_trims, touches, strict=True) if does]
     return None if None in trims else max(filter(None, trims), default=0)
 

@@ -15,9 +15,13 @@ from sawplan.model.score import cycles_for
 
 @dataclass
 class Totals:
-    """Of some patterns. Lengths and areas are in ticks; passes and cut length include trims."""
+    """Of some patterns. Lengths and areas are in ticks; passes and cut length include trims.
+
+    `sheets` has the bars too. The utilisation is of the sheets, unless there are only bars.
+    """
 
     sheets: Counter[int] = field(default_factory=Counter)  # by place in the job's stock
+    num_bars: int = 0
     num_patterns: int = 0
     num_cycles: int = 0
     num_pieces: int = 0
@@ -26,36 +30,43 @@ class Totals:
     cut_length: int = 0
     part_area: int = 0
     sheet_area: int = 0
+    part_run: int = 0  # the lengths of the parts of bars, and of those bars
+    bar_run: int = 0
     banding: Counter[str] = field(default_factory=Counter)
     offcuts: Counter[tuple[int, int]] = field(default_factory=Counter)  # by length (with the grain) and width
     orders: set[str] = field(default_factory=set)
 
     @property
     def num_sheets(self) -> int:
-        return self.sheets.total()
+        return self.sheets.total() - self.num_bars
 
     @property
     def utilisation(self) -> float:
-        return self.part_area / self.sheet_area if self.sheet_area else 0.0
+        return self.part_area / self.sheet_area if self.sheet_area else self.part_run / (self.bar_run or 1)
 
 
 def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
     totals = Totals()
     for layout in layouts:
-        count = layout.num_sheets
+        count, is_bar = layout.num_sheets, layout.sheet.material.is_bar
         totals.num_patterns += 1
-        totals.num_cycles += cycles_for([count], job.book_heights[layout.sheet.material])
         totals.num_pieces += count * len(layout.placements)
         totals.num_passes += count * len(layout.cuts)
         totals.num_turns += count * layout.num_turns
         totals.cut_length += count * sum([cut.length for cut in layout.cuts])
-        totals.sheet_area += count * layout.outline.area
+        if is_bar:
+            totals.num_bars += count
+            totals.bar_run += count * layout.outline.x_length
+            totals.part_run += count * sum([placement.rect.x_length for placement in layout.placements])
+        else:
+            totals.num_cycles += cycles_for([count], job.book_heights[layout.sheet.material])
+            totals.sheet_area += count * layout.outline.area
+            totals.part_area += count * sum([placement.rect.area for placement in layout.placements])
         for run in layout.runs:
             copies = run.num_sheets
             totals.sheets[run.sheet.stock] += copies
             for placement in run.placements:
                 part = job.parts[placement.part]
-                totals.part_area += copies * part.area
                 totals.orders.add(part.order)
                 for _, band, length in part.banding:
                     totals.banding[band] += copies * length

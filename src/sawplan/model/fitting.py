@@ -48,7 +48,7 @@ def fits_no_sheet(job: Job, part: Part, counts: Callable[[Stock], bool]) -> bool
     """Of those that count, once they are trimmed. A matched set always fits one."""
     sheets = filter(counts, (job.stock[index] for index in job.stock_for(part.material)))
     rooms = (stock.room(job.trims_of(stock)) for stock in sheets)
-    return not part.match and not fits(part, job.grain_of(part), rooms, job.rules)
+    return not part.match and not fits(part, job.grain_of(part), rooms, job.rules_for(part.material))
 
 
 def may_keep_factory_edges(job: Job, part: Part) -> bool:
@@ -58,13 +58,14 @@ def may_keep_factory_edges(job: Job, part: Part) -> bool:
 
 def edges_to_keep(job: Job, part: Part, stock: Stock) -> set[tuple[bool, bool]]:
     """For a part too long for this sheet once it is trimmed: whether its length and its width must stay whole."""
-    ways = [size for size in lying_ways(part, job.grain_of(part)) if job.rules.allow(size, ANY_ROOM)]
+    rules = job.rules_for(part.material)
+    ways = [size for size in lying_ways(part, job.grain_of(part)) if rules.allow(size, ANY_ROOM)]
     length, width = stock.within(trims := job.trims_of(stock))
     needs = [(size[0] > length, size[1] > width) for size in ways]
     return {
         need
         for size, need in zip(ways, needs, strict=True)
-        if 0 < sum(need) == min(map(sum, needs)) and job.rules.allow(size, stock.room(trims.without(*need)))
+        if 0 < sum(need) == min(map(sum, needs)) and rules.allow(size, stock.room(trims.without(*need)))
     }
 
 
@@ -75,6 +76,7 @@ def require_fit(job: Job) -> None:
         for index, part in enumerate(job.parts)
         if not (part.length <= roomy[0] and part.width <= roomy[1] and part.grain != "width")
         or part.quantity > MOST_PER_SHEET
+        or part.material.is_bar
     )
     misfits = {index: misfit for index, part in doubtful if (misfit := _misfit(job, part))}
     for name, members in job.sets.items():
@@ -87,7 +89,8 @@ def require_fit(job: Job) -> None:
 
 def _roomy_sizes(job: Job) -> tuple[int, int]:
     """A length and a width within which any part fits a sheet of its material, lying along it."""
-    largest = [max(rooms, key=lambda room: min(room[:2])) for rooms in job._rooms.values() if rooms]
+    sheets = (rooms for material, rooms in job._rooms.items() if rooms and not material.is_bar)
+    largest = [max(rooms, key=lambda room: min(room[:2])) for rooms in sheets]
     if job.min_strip or job.max_strip or not largest:
         return 0, 0
     gap = job.rules.least_gap
@@ -102,13 +105,15 @@ def _misfit(job: Job, part: Part) -> Misfit | None:
         crowded = f"more than {MOST_PER_SHEET:,} of it would share a sheet"
         return Misfit(Message(f"{crowded}; is the unit right (", Flag("units"), ")?"))
     # A set is cut as one block, so the rules ask nothing of its parts one by one.
-    if fits(part, grain, rooms, Rules() if part.match else job.rules):
+    if fits(part, grain, rooms, Rules() if part.match else job.rules_for(part.material)):
         return None
     sheets = [job.stock[index] for index in job.stock_for(part.material)]
     untrimmed = {(sheet.length, sheet.width) for sheet in sheets}
     fits_untrimmed = any(edges_to_keep(job, part, sheet) for sheet in sheets)
     if job.factory_edges and fits_untrimmed:
         return None
+    if part.material.is_bar:
+        return _too_long(job, part, max(sheet.length for sheet in sheets), fits_untrimmed)
     size = f"{readable_size(part.length, part.width, unit)} {unit}"
     largest = max(sheets, key=lambda stock: stock.area)
     sheet = f"{readable_size(largest.length, largest.width, unit)} {unit}"
@@ -132,6 +137,14 @@ def _misfit(job: Job, part: Part) -> Misfit | None:
     if fits(part, "none", untrimmed, Rules()):
         return Misfit(f"{size} would fit {sheet} only if turned, which its grain forbids")
     return Misfit(f"{size} is larger than {sheet}")
+
+
+def _too_long(job: Job, part: Part, longest: int, fits_untrimmed: bool) -> Misfit:
+    size, bar = (f"{readable(length, job.unit)} {job.unit}" for length in (part.length, longest))
+    if not fits_untrimmed:
+        return Misfit(f"{size} is more than the longest bar of {part.material.label(job.unit)} ({bar})")
+    advice = Message(Flag("factory_edges"), " cuts it from an untrimmed bar")
+    return Misfit(Message(f"{size} fits the bar ({bar}) only without its trim; ", advice), needs_factory_edges=True)
 
 
 def _too_narrow(job: Job, size: str) -> Misfit:

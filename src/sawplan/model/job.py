@@ -16,7 +16,7 @@ from sawplan.model.lengths import MM, SQUARE_METRE, Unit, require_allowance, req
 from sawplan.model.materials import is_same_material
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
-from sawplan.model.rules import FirstCut, Room, Rules, Stages, Trims
+from sawplan.model.rules import BAR_RULES, FirstCut, Room, Rules, Stages, Trims
 from sawplan.model.score import MOST_STACKED, require_stack_height
 from sawplan.model.stock import DEAREST, STANDARD_SHEET, Stock, TitledCells
 
@@ -46,6 +46,7 @@ class Job:
     list's rows that are no sheets, and `has_stock_list` is true for an empty list too.
     The ids of new offcuts start with `offcut_prefix`, or else with the job's name.
     `notes` say how the job was read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
+    A bar's parts and stock have one width. `bars_left_out` lists the bars that no length was given for.
     Raises InputError if a part fits no sheet or an order no batch.
     """
 
@@ -81,9 +82,11 @@ class Job:
     cut_height: int | None = None
     cycle_cost: float = 0.0
     original: Original | None = None
+    bars_left_out: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("parts", "stock", "min_offcut", "stock_list", "stock_aside", "notes", "warnings", "left_out"):
+        said = ("notes", "warnings", "left_out", "bars_left_out")
+        for name in ("parts", "stock", "min_offcut", "stock_list", "stock_aside", *said):
             if isinstance(value := getattr(self, name), Iterable) and not isinstance(value, str):
                 object.__setattr__(self, name, tuple(value))
         object.__setattr__(self, "stages", str(self.stages))
@@ -102,6 +105,7 @@ class Job:
         self._check_settings()
         self._check_books()
         self._check_stock()
+        self._check_bars()
         require_fit(self)
         if self.has_batches:
             self._check_orders()
@@ -112,8 +116,17 @@ class Job:
 
     @cached_property
     def materials(self) -> tuple[Material, ...]:
-        """In the order in which they first appear."""
-        return tuple(dict.fromkeys(part.material for part in self.parts))
+        """In the order in which they first appear, but with the bars last."""
+        found = dict.fromkeys(part.material for part in self.parts)
+        return tuple(sorted(found, key=lambda material: material.is_bar))
+
+    @cached_property
+    def has_bars(self) -> bool:
+        return any(material.is_bar for material in self.materials)
+
+    @cached_property
+    def has_sheets(self) -> bool:
+        return not all(material.is_bar for material in self.materials)
 
     @property
     def has_batches(self) -> bool:
@@ -148,8 +161,11 @@ class Job:
 
     @cached_property
     def rules(self) -> Rules:
-        least_gap = self.min_waste and self.min_waste + self.kerf
-        return Rules(self.stages, self.first_cut, self.min_strip, self.max_strip, least_gap, self.recut_trim)
+        gap = self.min_waste and self.min_waste + self.kerf
+        return Rules(self.stages, self.first_cut, self.min_strip, self.max_strip, gap, self.recut_trim, self.min_waste)
+
+    def rules_for(self, material: Material) -> Rules:
+        return BAR_RULES if material.is_bar else self.rules
 
     def thickness_of(self, material: Material) -> int | None:
         """By the cut list, or else by the stock."""
@@ -166,7 +182,7 @@ class Job:
                 return int(self.stack_height or 1)
             return max(1, min(self.cut_height // thickness, int(self.stack_height or MOST_STACKED)))
 
-        return {material: height(material) for material in self.materials}
+        return {material: 1 if material.is_bar else height(material) for material in self.materials}
 
     @cached_property
     def has_books(self) -> bool:
@@ -179,10 +195,11 @@ class Job:
         return Trims(*(self.trim if side is None else side for side in sides))
 
     def trims_of(self, stock: Stock) -> Trims:
-        if stock.trim is None and stock.side_trims == (None, None, None, None):
-            return self.trims
-        usual = self.trims if stock.trim is None else Trims(*[stock.trim] * 4)
-        return Trims(*(other if own is None else own for own, other in zip(stock.side_trims, usual, strict=True)))
+        """A bar is trimmed at its ends only."""
+        trims = self.trims if stock.trim is None else Trims(*[stock.trim] * 4)
+        if stock.side_trims != (None, None, None, None):
+            trims = Trims(*(other if own is None else own for own, other in zip(stock.side_trims, trims, strict=True)))
+        return trims.without(False, True) if stock.is_bar else trims
 
     def needs_factory_edges(self, part: Part) -> bool:
         """It fits no sheet in stock once that is trimmed."""
@@ -190,7 +207,8 @@ class Job:
 
     def stock_for(self, material: Material) -> list[int]:
         """The places in `stock` of the sheets that this material may be cut from."""
-        return self._stock_by_material.get(material, []) + self._stock_by_material.get(None, [])
+        for_any = [] if material.is_bar else self._stock_by_material.get(None, [])
+        return self._stock_by_material.get(material, []) + for_any
 
     def grain_of(self, part: Part) -> Grain:
         return part.grain_on(bool(self._grained) and part.material in self._grained)
@@ -202,15 +220,17 @@ class Job:
         listed = None if row is None else self.stock_list[row].material
         if listed is None or is_same_material(listed, material):
             return listed or material
+        if material.is_bar:
+            return listed if listed.is_bar and listed.name and listed.bar_width == material.bar_width else material
         return Material(listed.name or material.name, listed.thickness or material.thickness)
 
     def price_of(self, stock: Stock) -> float | None:
-        """Its cost, or its area at the mean rate of the priced sheets. None if no sheet has a price."""
+        """Its cost, or its area at the mean rate of the priced stock of its kind. None if that has no price."""
         if stock.cost is not None:
             return stock.cost
         if stock.is_offcut:
             return 0.0
-        priced = [other for other in self.stock if other.cost and not other.is_offcut]
+        priced = [other for other in self.stock if other.cost and not other.is_offcut and other.is_bar == stock.is_bar]
         priced = [other for other in priced if other.material == stock.material] or priced
         rates = [(other.cost or 0) / other.area for other in priced]
         return stock.area * sum(rates) / len(rates) if rates else None
@@ -281,6 +301,17 @@ class Job:
             raise InputError("there is no stock to cut from")
         if len(self.materials) > 1 and any(s.material is None and s.quantity is not None for s in self.stock):
             raise InputError("stock with a quantity must name its material, as the job has several")
+
+    def _check_bars(self) -> None:
+        widths: dict[Material, int] = {}
+        rows: list[Part | Stock] = [*self.parts, *self.stock] if self.has_bars else []
+        for each in rows:
+            material = each.material
+            if material and material.is_bar and widths.setdefault(material, each.width) != each.width:
+                raise InputError(f"{material.label(self.unit)} is a bar, so its parts and stock must have one width")
+        for name, members in self.sets.items():
+            if any(self.parts[at].material.is_bar for at in members):
+                raise InputError(f"the matched set {name!r} has a part of a bar; only sheets have matched sets")
 
     def _check_orders(self) -> None:
         pieces: Counter[str] = Counter()

@@ -40,6 +40,12 @@ def readable_size(length: int, width: int, unit: Unit) -> str:
     return f"{readable(length, unit)} x {readable(width, unit)}"
 
 
+def readable_run(length: int, unit: Unit) -> str:
+    """Of many cuts, bands or bars together."""
+    longer = "ft" if unit == "in" else "m"
+    return f"{length / TICKS[longer]:,.1f} {longer}"
+
+
 def require_length(name: str, length: int, shortest: int = SHORTEST) -> None:
     if type(length) is int and shortest <= length <= LONGEST:
         return

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from typing import get_args
 from unicodedata import normalize
 
-from sawplan.model.lengths import MM, Unit, readable
+from sawplan.model.lengths import INCH, MM, Unit, readable
 from sawplan.model.parts import Material
+from sawplan.model.sections import section_in
 
 ROUNDING = MM * 6 // 100  # 3/4 in is 19.05 mm
+PLANED_OFF = 3 * INCH // 4  # at most, between the size that lumber is called by and its own
 
 
 def name_key(name: str) -> str:
@@ -31,6 +34,9 @@ def spelling(material: Material, unit: Unit) -> tuple[str, ...]:
 
 def is_same_material(one: Material, other: Material) -> bool:
     """But for letter case, the order of the words, rounding, and a thickness that stands in the name."""
+    if one.is_bar or other.is_bar:
+        sides = [(each.thickness is None, each.width is None) for each in (one, other)]
+        return could_be(one, other) and sides[0] == sides[1]
     if one.thickness and other.thickness:
         has_same_words = spelling(Material(one.name), "mm") == spelling(Material(other.name), "mm")
         return has_same_words and is_same_thickness(one.thickness, other.thickness)
@@ -42,8 +48,30 @@ def has_same_name(one: Material, other: Material) -> bool:
 
 
 def could_be(one: Material, other: Material) -> bool:
-    """They have one name, and one of them leaves its thickness unsaid."""
+    """They have one name, and one of them leaves its thickness unsaid; or they are bars whose sections agree."""
+    if one.is_bar or other.is_bar:
+        return one.is_bar == other.is_bar and _bar_words(one) == _bar_words(other) and could_share_section(one, other)
     return has_same_name(one, other) and not (one.thickness and other.thickness)
+
+
+def _bar_words(material: Material) -> list[str]:
+    return sorted(re.sub(r'(?<=\d)"?\s*[x×х*]\s*(?=\d)', "x", name_key(material.name)).replace('"', "").split())
+
+
+def could_share_section(one: Material, other: Material) -> bool:
+    """Each side that the one with fewer states is a side of the other."""
+    fewer, more = sorted(([side for side in (each.thickness, each.width) if side] for each in (one, other)), key=len)
+    if len(fewer) == len(more):
+        return all(map(is_same_thickness, sorted(fewer), sorted(more)))
+    return all(any(is_same_thickness(side, own) for own in more) for side in fewer)
+
+
+def bar_of(name: str, thickness: int | None, width: int | None) -> Material:
+    """With the section that its name states, if these sides can come from that."""
+    sides = sorted(side for side in (thickness, width) if side)
+    if (section := section_in(name)) and max(sides, default=0) <= section[1] + PLANED_OFF:
+        return Material(name, section[0], True, section[1])
+    return Material(name, sides[0], True, sides[1]) if len(sides) == 2 else Material(name, thickness, True, width)
 
 
 def distinct(materials: list[Material]) -> list[Material]:
@@ -63,5 +91,6 @@ def spelt_as(material: Material, known: Iterable[Material], spellings: Iterable[
         own
         for text, own in spellings
         if any(is_same_material(material, Material(text, thickness)) for thickness in (None, own.thickness))
+        or (own.is_bar and could_be(material, replace(own, name=text)))
     }
     return spelt.pop() if len(spelt) == 1 else material

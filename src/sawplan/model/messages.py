@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-_SINGULAR = {"columns": "column", "layers": "layer"}  # their flags are repeated, once for each
+_SINGULAR = {"columns": "column", "layers": "layer", "kinds": "kind"}  # their flags are repeated, once for each
 
 
 def flag_of(name: str) -> str:

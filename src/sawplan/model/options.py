@@ -12,6 +12,7 @@ from typing import IO, Literal
 
 from sawplan.model.arguments import require_types
 from sawplan.model.errors import ArgumentError, InputError, unknown
+from sawplan.model.messages import Flag, Message
 from sawplan.model.progress import Progress
 from sawplan.model.rules import FirstCut, Stages
 from sawplan.model.settings import (
@@ -35,6 +36,7 @@ Length = str | float
 Size = str | tuple[Length, Length]
 
 MOST_WORKERS = 1024
+KINDS = ("sheet", "bar")
 
 
 class Unsaid(int):
@@ -53,7 +55,7 @@ class Reading:
     `vertical_grain` is the side of a part that a grain called "vertical" runs along.
     `usual_unit` holds for a file that states none, where `units` would hold for every job.
     `skip_rows` and `keep_rows` overrule which rows are parts, as in "2,7-9".
-    `list_units` stands in for a title that states the list's unit.
+    `list_units` stands in for a title that states the list's unit. `kinds` maps a material to "sheet" or "bar".
     """
 
     columns: Mapping[str, str] = setting(
@@ -71,10 +73,14 @@ class Reading:
     list_units: Literal["mm", "cm", "m", "in"] | None = setting(
         None, READING, "Unit of the list's bare sizes alone. A list in cm or m still gives a job in mm."
     )
+    kinds: Mapping[str, str] = setting({}, READING, "Say whether a material is a sheet or a bar.", "MATERIAL=sheet|bar")
 
     def __post_init__(self) -> None:
         require_types(self, unless=["skip_rows", "keep_rows"])  # a row's number is as good as its text
         check_choices(self)
+        for kind in self.kinds.values():
+            if kind not in KINDS:
+                raise InputError(Message(Flag("kinds"), ": ", unknown("kind", kind, KINDS)))
         if self.usual_unit not in (None, "mm", "cm", "in"):
             raise InputError(unknown("unit", str(self.usual_unit), ["mm", "cm", "in"]))
         if self.encoding is not None:
@@ -92,6 +98,7 @@ class JobOptions:
     sheet: Size | None = setting(
         None, SAW, "Sheet size, grain along the first side. Default: 2440x1220, or 96x48 in an inch job.", SIZE
     )
+    bar: Length | None = setting(None, SAW, "Length of the bars: timber, tube or profiles, cut to length only.", LENGTH)
     stock: Source | None = setting(
         None, SAW, "Sheets and offcuts in stock: material, length, width, quantity, cost.", FILE
     )

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple, get_args
 
 from sawplan.model.arguments import require_type
 from sawplan.model.errors import ArgumentError, InputError
-from sawplan.model.lengths import Unit, readable, require_length
+from sawplan.model.lengths import Unit, readable, readable_size, require_length
+from sawplan.model.sections import UNKNOWN_WIDTH, section_in
 
 Grain = Literal["none", "length", "width"]
 Edges = tuple[str, str, str, str]
@@ -20,18 +21,51 @@ EDGE_NAMES = ("L1", "L2", "W1", "W2")
 
 @dataclass(frozen=True, slots=True)
 class Material:
-    """A name and a thickness in ticks. Materials never share a sheet."""
+    """A name and a thickness in ticks. Materials never share a sheet.
+
+    A bar is cut to length only. Its section is `thickness` by `width`, as far as those are known.
+    """
 
     name: str = ""
     thickness: int | None = None
+    is_bar: bool = False
+    width: int | None = None
 
     def __post_init__(self) -> None:
         if self.thickness is not None:
             require_length("thickness", self.thickness)
+        object.__setattr__(self, "is_bar", bool(self.is_bar))
+        if self.width is not None:
+            require_length("width", self.width)
+            if not self.is_bar:
+                raise InputError("only a bar's material has a width")
+
+    @property
+    def kind(self) -> str:
+        return "bar" if self.is_bar else "sheet"
+
+    @property
+    def bar_width(self) -> int:
+        """The width of a bar's parts and stock, as the reader makes them."""
+        return self.width or self.thickness or UNKNOWN_WIDTH
 
     def label(self, unit: Unit) -> str:
-        thickness = f"{readable(self.thickness, unit)} {unit}" if self.thickness else ""
-        return f"{self.name} {thickness}".strip() or "unnamed"
+        if self.is_bar and section_in(self.name) == (self.thickness, self.width):
+            return self.name
+        sides = " x ".join(readable(side, unit) for side in (self.thickness, self.width) if side)
+        return f"{self.name} {sides and f'{sides} {unit}'}".strip() or "unnamed"
+
+    def size_text(self, length: int, width: int, unit: Unit) -> str:
+        """Of a piece of it. A bar's has only a length."""
+        return readable(length, unit) if self.is_bar else readable_size(length, width, unit)
+
+
+def as_material(given: Material | str | None) -> Material:
+    """Earlier releases let a bare name pass."""
+    if given is None or isinstance(given, str):
+        return Material(given or "")
+    require_type("material", given, Material)
+    return given
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +76,7 @@ class Part:
     turn unless its material's stock has grain. `edges` names the banding, or "", on the two sides along the length
     (bottom, top) and the two along the width (left, right). `finished` is the length and width once banded.
     Parts with the same `match` are cut end to end along the grain, as one block.
+    `group` is its room or cabinet. That and the `note` are for its label.
     """
 
     id: str
@@ -55,8 +90,12 @@ class Part:
     edges: Edges = NO_EDGES
     finished: tuple[int, int] | None = None
     match: str = ""
+    group: str = ""
+    note: str = ""
 
     def __post_init__(self) -> None:
+        if type(self.material) is not Material:
+            object.__setattr__(self, "material", as_material(self.material))
         require_length("length", self.length)
         require_length("width", self.width)
         if self.finished:
@@ -79,9 +118,12 @@ class Part:
     def label(self) -> str:
         return self.name or self.id
 
+    def size_text(self, unit: Unit) -> str:
+        return self.material.size_text(self.length, self.width, unit)
+
     def grain_on(self, is_grained: bool) -> Grain:
-        """Its own grain, or else that of its material. A part of a matched set never turns."""
-        if self.match and self.grain != "width":
+        """Its own grain, or else that of its material. A part of a bar or of a matched set never turns."""
+        if self.material.is_bar or (self.match and self.grain != "width"):
             return "length"
         return self.grain or ("length" if is_grained else "none")
 
@@ -103,20 +145,24 @@ class Part:
 
 
 class Tally(NamedTuple):
-    """What some parts add up to, in ticks."""
+    """What some parts add up to, in ticks. The area is of those from sheets, and the run of those from bars."""
 
     pieces: int
     area: int
     banding: int
+    run: int
 
 
 def tally(parts: Iterable[Part]) -> Tally:
-    pieces = area = banding = 0
+    pieces = area = banding = run = 0
     for part in parts:
         pieces += part.quantity
-        area += part.quantity * part.area
+        if part.material.is_bar:
+            run += part.quantity * part.length
+        else:
+            area += part.quantity * part.area
         banding += part.quantity * sum(length for _, _, length in part.banding)
-    return Tally(pieces, area, banding)
+    return Tally(pieces, area, banding, run)
 
 
 def tally_by_material(parts: Iterable[Part]) -> dict[Material, Tally]:

@@ -95,7 +95,10 @@ def with_pieces(strip: Strip, change: Callable[[Piece], Piece | Strip]) -> Strip
 
 @dataclass(frozen=True, slots=True)
 class Sheet:
-    """One sheet of `job.stock[stock]`. Its strips run along its length after a "rip", across it after a "cross"."""
+    """One sheet of `job.stock[stock]`. Its strips run along its length after a "rip", across it after a "cross".
+
+    A bar is a sheet whose strips are its parts, parted by cross cuts.
+    """
 
     stock: int
     material: Material
@@ -122,6 +125,8 @@ class Bound:
 
 
 def least_cycles(job: Job, bound: Bound) -> int:
+    if bound.material.is_bar:
+        return 0
     return max(bound.cycles, cycles_for([bound.sheets], job.book_heights.get(bound.material, 1)))
 
 
@@ -141,7 +146,10 @@ def _cuts_of(job: Job, sheet: Sheet) -> object:
 
 @dataclass(frozen=True)
 class Plan:
-    """The sheets in cutting order. `uncut` pairs a place in `job.parts` with the pieces that stock was short for."""
+    """The sheets and bars in cutting order.
+
+    `uncut` pairs a place in `job.parts` with the pieces that stock was short for. Figures of sheets never count bars.
+    """
 
     job: Job
     sheets: tuple[Sheet, ...]
@@ -153,7 +161,11 @@ class Plan:
 
     @property
     def num_sheets(self) -> int:
-        return len(self.sheets)
+        return len(self.sheets) - self.num_bars
+
+    @cached_property
+    def num_bars(self) -> int:
+        return sum(sheet.material.is_bar for sheet in self.sheets) if self.job.has_bars else 0
 
     @cached_property
     def patterns(self) -> Counter[Sheet]:
@@ -178,7 +190,7 @@ class Plan:
         cycles: Counter[Material] = Counter()
         for sheets in self.pattern_sheets:
             material, count = sheets[0].material, sum(map(self.patterns.__getitem__, sheets))
-            cycles[material] += cycles_for([count], self.job.book_heights.get(material, 1))
+            cycles[material] += 0 if material.is_bar else cycles_for([count], self.job.book_heights.get(material, 1))
         return cycles
 
     @property
@@ -194,31 +206,42 @@ class Plan:
     @property
     def lower_bound(self) -> int:
         """No plan cuts the whole job from fewer sheets."""
-        return sum(bound.sheets for bound in self.bounds)
+        return sum(bound.sheets for bound in self.bounds if not bound.material.is_bar)
+
+    @property
+    def least_bars(self) -> int:
+        return sum(bound.sheets for bound in self.bounds if bound.material.is_bar)
 
     @property
     def is_optimal(self) -> bool:
         """True only with a proof that no plan under the job's rules costs less."""
         return bool(self.bounds) and not self.uncut and all(bound.is_met for bound in self.bounds)
 
+    @property
+    def _measured(self) -> list[tuple[Sheet, int]]:
+        """The sheets with their counts, or the bars in a job of bars alone."""
+        return [pair for pair in self.patterns.items() if not (pair[0].material.is_bar and self.job.has_sheets)]
+
     @cached_property
     def part_area(self) -> int:
         """Of the pieces that are cut, in square ticks."""
         parts = self.job.parts
-        return sum(count * parts[piece.part].area for sheet, count in self.patterns.items() for piece in sheet.pieces)
+        return sum(count * parts[piece.part].area for sheet, count in self._measured for piece in sheet.pieces)
 
     @property
     def utilisation(self) -> float:
         """Part area over the area of the whole, untrimmed sheets: 0 to 1."""
-        area = sum(count * self.job.stock[sheet.stock].area for sheet, count in self.patterns.items())
+        area = sum(count * self.job.stock[sheet.stock].area for sheet, count in self._measured)
         return self.part_area / area if area else 0.0
 
     @property
     def cost(self) -> float | None:
-        """In the stock's currency, or None if the stock has no prices."""
+        """In the stock's currency, or None if the stock has no prices. Bars that have none are left out of it."""
         used = Counter(sheet.stock for sheet in self.sheets)
         prices = {index: self.job.price_of(self.job.stock[index]) for index in used}
-        if not has_prices(self.job.stock) or None in prices.values():
+        lacking = [index for index, price in prices.items() if price is None]
+        is_of_sheets = len(lacking) < len(prices) and all(self.job.stock[index].is_bar for index in lacking)
+        if not has_prices(self.job.stock) or (lacking and not is_of_sheets):
             return None
         return sum((prices[index] or 0.0) * count for index, count in used.items())
 

@@ -55,6 +55,7 @@ class Rules:
     max_strip: int | None = None
     least_gap: int = 0
     recut_trim: int = 0
+    min_waste: int = 0
 
     @property
     def deepest(self) -> int:
@@ -91,3 +92,6 @@ class Rules:
             if strip <= (self.max_strip or strip) and all(not gap or gap >= self.least_rest(far) for gap, far in gaps):
                 return True
         return False
+
+
+BAR_RULES = Rules("2", "cross")  # a bar is cut on another saw, so the panel saw's rules do not hold

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM, Unit, require_allowance, require_length
-from sawplan.model.parts import Material
+from sawplan.model.parts import Material, as_material
 from sawplan.model.rules import Room, Trims
 
 DEAREST = 1e12
@@ -21,10 +21,10 @@ TitledCells = tuple[tuple[str, str], ...]  # a row's cells, each after its colum
 
 @dataclass(frozen=True, slots=True)
 class Stock:
-    """A size of sheet, in ticks. Grain runs along its length.
+    """A size of sheet or bar, in ticks. Grain runs along its length.
 
-    A `material` of None serves every material, and a `quantity` of None is unlimited. Without a `cost` an offcut
-    is free and a sheet is priced by its area. Its trims, where they are not None, hold instead of the job's.
+    A `material` of None serves every material but bars, and a `quantity` of None is unlimited. Without a `cost` an
+    offcut is free and a sheet is priced by its area. Its trims, where they are not None, hold instead of the job's.
     """
 
     length: int
@@ -46,6 +46,8 @@ class Stock:
     key: int | None = field(default=None, compare=False)  # of its item in a shop
 
     def __post_init__(self) -> None:
+        if self.material is not None:
+            object.__setattr__(self, "material", as_material(self.material))
         require_length("sheet length", self.length)
         require_length("sheet width", self.width)
         for name in ("has_grain", "is_offcut", "is_enabled"):
@@ -62,6 +64,13 @@ class Stock:
     @property
     def area(self) -> int:
         return self.length * self.width
+
+    @property
+    def is_bar(self) -> bool:
+        return self.material is not None and self.material.is_bar
+
+    def size_text(self, unit: Unit) -> str:
+        return (self.material or Material()).size_text(self.length, self.width, unit)
 
     @property
     def side_trims(self) -> tuple[int | None, ...]:

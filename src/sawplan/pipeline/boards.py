@@ -48,7 +48,8 @@ def board_of(job: Job, index: int, cost: float = 1.0, untrimmed: Edges = (False,
     stock = job.stock[index]
     length, width, right, top = stock.room(job.trims_of(stock).without(*untrimmed))
     size = (length + job.kerf, width + job.kerf) if min(length, width) > 0 else (0, 0)
-    return Board(*size, stock.quantity, cost, rests=(job.rules.least_rest(right), job.rules.least_rest(top)))
+    rules = job.rules_for(stock.material or Material())
+    return Board(*size, stock.quantity, cost, rests=(rules.least_rest(right), rules.least_rest(top)))
 
 
 def _untrimmed_boards(

@@ -63,15 +63,16 @@ def make_group(job: Job, material: Material, batch: int, parts: Iterable[int]) -
     """None if no sheet in stock holds any of the parts."""
     stock, members = usable_stock(job, material), _members(job, parts)
     prices, pieces = prices_of(job, material, stock), [own for _, own in members]
+    rules = job.rules_for(material)
     problem = Problem(
         sizes=tuple(size for size, _ in members),
         demand=tuple(sum(job.parts[block[0].part].quantity for block in own) for own in pieces),
         boards=tuple(board_of(job, index, prices.costs[index]) for index in stock),
-        first_cuts=FIRST_CUTS[job.first_cut],
-        freedom=min(freedom_of(job.rules), WITH_SETS) if job.sets else freedom_of(job.rules),
-        min_strip=job.min_strip and job.min_strip + job.kerf,
-        max_strip=NO_LIMIT if job.max_strip is None else job.max_strip + job.kerf,
-        allowances=Allowances(job.rules.least_gap, job.recut_trim),
+        first_cuts=FIRST_CUTS[rules.first_cut],
+        freedom=min(freedom_of(rules), WITH_SETS) if job.sets else freedom_of(rules),
+        min_strip=rules.min_strip and rules.min_strip + job.kerf,
+        max_strip=NO_LIMIT if rules.max_strip is None else rules.max_strip + job.kerf,
+        allowances=Allowances(rules.least_gap, rules.recut_trim),
         sets=frozenset(size for size, own in enumerate(pieces) if len(own[0]) > 1),
     )
     if job.factory_edges and stock:

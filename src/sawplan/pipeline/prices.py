@@ -37,7 +37,8 @@ def prices_of(job: Job, material: Material, stock: Sequence[int]) -> Prices:
     sheets = {index: job.stock[index] for index in stock}
     is_priced = any(job.price_of(sheet) for sheet in sheets.values())
     in_books = job.book_heights[material] > 1
-    prices = {index: job.outlay_for(index, material) + job.cycle_cost * (not in_books) for index in stock}
+    own_cycle = 0 if in_books or material.is_bar else job.cycle_cost
+    prices = {index: job.outlay_for(index, material) + own_cycle for index in stock}
     paid = {index: price for index, price in prices.items() if price}
     free = frozenset(prices.keys() - paid)
     rate = NOMINAL_COST * min((price / sheets[index].area for index, price in paid.items()), default=1)

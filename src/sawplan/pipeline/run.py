@@ -59,11 +59,13 @@ class Run:
         """`chosen` are the groups of the round's tasks."""
         start, span = self._done, share * (1 - self._done)
         self._done += span
-        earlier = [state.best.num_sheets for state in self.states]
-        bound = 0 if self.job.has_batches else sum(state.bounds.sheets for state in self.states)
+        states = {at: state for at, state in enumerate(self.states) if not self.groups[at].material.is_bar}
+        earlier = {at: state.best.num_sheets for at, state in states.items()}
+        bound = 0 if self.job.has_batches else sum(state.bounds.sheets for state in states.values())
 
         def report(done: float, sheets: Mapping[int, int]) -> None:
-            now = sum(earlier) + sum(count - earlier[chosen[task]] for task, count in sheets.items())
+            latest = {chosen[task]: count for task, count in sheets.items() if chosen[task] in earlier}
+            now = sum((earlier | latest).values())
             self._progress(Progress(phase, start + span * min(1.0, done), now or None, bound or None))
 
         return report

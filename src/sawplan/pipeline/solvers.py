@@ -13,7 +13,7 @@ from sawplan.solvers.budget import Budget
 from sawplan.solvers.genetic.two_stage import two_stage
 from sawplan.solvers.greedy import board_order, pack
 from sawplan.solvers.packing import Packing, best_of
-from sawplan.solvers.patterns import generate
+from sawplan.solvers.patterns import full_bars, generate
 from sawplan.solvers.problem import NESTING, Problem
 from sawplan.solvers.refine.cooling import Lanes
 from sawplan.solvers.refine.layers import in_layers, num_layers
@@ -76,6 +76,14 @@ def genetic_start(work: Work, state: GroupState) -> GroupState:
     if state.num_searches or pieces > MOST_GENETIC_PIECES:
         return state
     return state.with_plan(genetic(work, work.budget.take(min(GENETIC_MOVES * pieces, 0.1 * work.budget.moves))))
+
+
+def nearly_full_bars(work: Work, state: GroupState) -> GroupState:
+    problem = work.problem
+    if not full_bars.suits(problem) or state.bounds.sheets > (problem.boards[0].quantity or state.bounds.sheets):
+        return state
+    found = full_bars.full_bars(problem, state.bounds.sheets, work.share(0.7), work.rng)
+    return state.with_plan(found or state.best)
 
 
 def repeated_patterns(work: Work, state: GroupState) -> GroupState:
@@ -188,6 +196,7 @@ def long_search(work: Work, state: GroupState) -> GroupState:
 # In this order, until the plan meets its bound. Each returns at once if the group is not of its kind.
 SOLVERS = (
     genetic_start,
+    nearly_full_bars,
     repeated_patterns,
     repeated_layers,
     short_search,

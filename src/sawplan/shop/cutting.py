@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import groupby
 
 from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError, counted, listing
@@ -18,6 +17,7 @@ from sawplan.shop.plans import KeptSheet
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, ShortageError
 from sawplan.shop.store import now
+from sawplan.write.text import sheet_list
 
 Sheets = str | int | Iterable[int] | None  # as in "1,3-5", or None for all
 
@@ -26,7 +26,7 @@ def numbers_of(sheets: Sheets, job: KeptJob) -> set[int]:
     if not job.has_plan:
         raise InputError(f"{job.title} has no plan yet")
     if sheets is None:
-        return set(range(1, job.num_sheets + 1))
+        return set(range(1, job.last_number + 1))
     require_type("sheets", sheets, str | int | tuple[int, ...])
     text = ",".join(map(str, sheets)) if isinstance(sheets, Iterable) and not isinstance(sheets, str) else str(sheets)
     found: set[int] = set()
@@ -34,25 +34,22 @@ def numbers_of(sheets: Sheets, job: KeptJob) -> set[int]:
         match = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", piece)
         if not match or (first := int(match[1])) > (last := int(match[2] or match[1])):
             raise InputError(f"{text!r} is no list of sheets, such as 1,3-5")
-        if first < 1 or last > job.num_sheets:
-            raise InputError(f"{job.title} has {counted(job.num_sheets, 'sheet')}, and no sheet {first and last}")
+        if first < 1 or last > job.last_number:
+            raise InputError(
+                f"{job.title} has {job.takes}, and no {'number' if job.num_bars else 'sheet'} {first and last}"
+            )
         found.update(range(first, last + 1))
     return found
 
 
-def as_ranges(numbers: Iterable[int]) -> str:
-    """As in "1, 3-5"."""
-    runs = [[number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda p: p[1] - p[0])]
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
-
-
 def _these(sheets: Sequence[KeptSheet], one: str, several: str) -> str:
-    numbers = as_ranges(sheet.number for sheet in sheets)
-    return f"Sheet {numbers} {one}" if len(sheets) == 1 else f"Sheets {numbers} {several}"
+    kinds = {kind: [own.number for own in sheets if own.need.is_bar == (kind == "bar")] for kind in ("sheet", "bar")}
+    named = (f"{kind}{'s' * (len(numbers) > 1)} {sheet_list(numbers)}" for kind, numbers in kinds.items() if numbers)
+    return f"{' and '.join(named).capitalize()} {one if len(sheets) == 1 else several}"
 
 
 def _progress(job: KeptJob, num_cut: int) -> str:
-    return f"Job {job.number} ({job.name}) has {num_cut:,} of {counted(job.num_sheets, 'sheet')} cut."
+    return f"Job {job.number} ({job.name}) has {num_cut:,} of {job.takes} cut."
 
 
 def require_stock(ledger: Ledger, job: KeptJob, has_claim: bool) -> None:

@@ -90,8 +90,11 @@ def draft_of(files: Sequence[File], values: Mapping[str, Any], job: Job) -> Draf
 
 
 def draft_of_saved(job: Job, output: Output) -> Draft:
-    """The parts and settings of a saved plan. Its sheet is a setting too, if it had one size and no stock list."""
-    sizes = {(stock.length, stock.width) for stock in job.stock if stock.listed_at is None and stock.quantity is None}
-    sheet = {"sheet": "x".join(decimal(side, job.unit) for side in sizes.pop())} if len(sizes) == 1 else {}
+    """The parts and settings of a saved plan. A sheet or bar from no stock list is one too, if it had one size."""
+    unlisted, sheet = [stock for stock in job.stock if stock.listed_at is None and stock.quantity is None], {}
+    if len(sizes := {(stock.length, stock.width) for stock in unlisted if not stock.is_bar}) == 1:
+        sheet["sheet"] = "x".join(decimal(side, job.unit) for side in sizes.pop())
+    if len(lengths := {stock.length for stock in unlisted if stock.is_bar}) == 1:
+        sheet["bar"] = decimal(lengths.pop(), job.unit)
     cut_list = CutList(f"{job.name.replace('/', ' ')}.csv", encode(parts_table(job)))
     return Draft((cut_list,), table_of(job, replace(output, formats=Output().formats)) | sheet)

@@ -8,7 +8,7 @@ from hashlib import sha256
 
 from sawplan.model.errors import InputError, bad_rows, nearest
 from sawplan.model.lengths import MM, Unit
-from sawplan.model.materials import has_same_name
+from sawplan.model.materials import could_be, has_same_name
 from sawplan.model.messages import Message
 from sawplan.model.options import Reading
 from sawplan.model.parts import Material
@@ -84,7 +84,7 @@ def read_intake(source: File, reading: Reading, unit: Unit | None) -> Intake:
         raise InputError(f"{source.name} looks like a cut list, and not like stock: {banded.named} has edge banding")
     rack, lines = listed.rack(), lines_of(listed)
     if not lines:
-        raise InputError(" ".join([f"{source.name} has no sheets or offcuts.", *listed.file.account()]))
+        raise InputError(" ".join([f"{source.name} has no sheets, bars or offcuts.", *listed.file.account()]))
     if not unit and not listed.cells.is_stated and all(max(s.length, s.width) <= MOST_INCHES * MM for s in rack.rows):
         doubt = f"{source.name} states no unit, and its sizes are small for millimetres. What are they in?"
         answers = tuple(Answer(name, {"units": own}) for own, name in UNIT_NAMES.items())
@@ -92,16 +92,18 @@ def read_intake(source: File, reading: Reading, unit: Unit | None) -> Intake:
     receipt = Receipt(list(rack.notes), list(rack.warnings))
     if listed.aside:
         places = some([record.named for record in listed.aside])
-        receipt.warnings.append(f"The shop keeps sheets and offcuts only, so these are not in it: {places}.")
+        receipt.warnings.append(f"The shop keeps sheets, bars and offcuts only, so these are not in it: {places}.")
     return Intake(source.name, lines, receipt, sha256(source.data).hexdigest())
 
 
 def _candidates(stock: Stock, known: Sequence[Material]) -> list[Material]:
     """The shop's materials that a row could mean, if it leaves the name or the thickness empty."""
     given = stock.material or Material()
+    if given.is_bar:
+        return [] if given in known else [own for own in known if could_be(given, own)]
     if given in known or (given.name and given.thickness) or (not given.name and stock.quantity is None):
         return []  # a size that can be bought with no name serves every material
-    named = [own for own in known if not given.name or has_same_name(given, own)]
+    named = [own for own in known if not own.is_bar and (not given.name or has_same_name(given, own))]
     return [own for own in named if given.thickness in (None, own.thickness)]
 
 
@@ -126,7 +128,8 @@ def by_the_shops_materials(intake: Intake, materials: Materials) -> list[Line]:
             materials.set_grain(material, True)
             if material in known:
                 intake.receipt.notes.append(f"{material.label(line.unit)} now has grain.")
-        lines.append(replace(line, stock=replace(line.stock, material=material)))
+        width = material.bar_width if material.is_bar else line.stock.width
+        lines.append(replace(line, stock=replace(line.stock, material=material, width=width)))
     if known and (new := {line.stock.material: line.unit for line in lines if line.stock.material not in known}):
         _tell_of_new(new, known, intake.receipt)
     return lines
@@ -168,5 +171,5 @@ def typed_line(cells: Mapping[str, str], unit: Unit) -> Line:
         raise InputError(listed.questions[0].text)
     if not listed.rows:
         causes = [record.why for record in listed.file.records(None) if record.reason]
-        raise InputError(Message("this row cannot be used: ", causes[0] if causes else "it is no sheet or offcut"))
+        raise InputError(Message("this row cannot be used: ", causes[0] if causes else "it is no sheet, bar or offcut"))
     return lines_of(listed)[0]

@@ -13,20 +13,22 @@ from sawplan.model.errors import InputError, counted
 from sawplan.read.understanding.data import some
 from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.store import now, to_json
+from sawplan.write.text import sheets_and_bars
 
 State = Literal["no plan", "planned", "on hold", "partly cut", "cut"]
 
 _SUMMARIES = """
     SELECT number, name, created, is_held, plan NOTNULL, cost, coalesce(num_uncut, 0),
-        (SELECT count(*) FROM sheets WHERE job = jobs.number),
-        (SELECT count(cut) FROM sheets WHERE job = jobs.number)
+        (SELECT count(*) FROM sheets WHERE job = jobs.number AND NOT is_bar),
+        (SELECT count(cut) FROM sheets WHERE job = jobs.number),
+        (SELECT count(*) FROM sheets WHERE job = jobs.number AND is_bar)
     FROM jobs LEFT JOIN plans ON plans.key = plan WHERE deleted IS NULL
 """
 
 
 @dataclass(frozen=True, slots=True)
 class KeptJob:
-    """A job in a shop. `num_uncut` are the parts that its plan has no stock for."""
+    """A job in a shop. `num_uncut` are the parts that its plan has no stock for. `num_cut` counts bars too."""
 
     number: int
     name: str
@@ -37,10 +39,20 @@ class KeptJob:
     num_uncut: int
     num_sheets: int
     num_cut: int
+    num_bars: int = 0
+
+    @property
+    def last_number(self) -> int:
+        """Sheets and bars are numbered together."""
+        return self.num_sheets + self.num_bars
+
+    @property
+    def takes(self) -> str:
+        return sheets_and_bars(self.num_sheets, self.num_bars)
 
     @property
     def state(self) -> State:
-        if self.num_sheets and self.num_cut == self.num_sheets:
+        if self.last_number and self.num_cut == self.last_number:
             return "cut"
         if self.is_held:
             return "on hold"

@@ -12,7 +12,7 @@ from typing import Any, Literal
 import msgspec
 
 from sawplan.model.errors import InputError
-from sawplan.model.lengths import Unit, readable_size
+from sawplan.model.lengths import Unit
 from sawplan.model.parts import Material
 from sawplan.model.stock import MOST_SHEETS, Stock, TitledCells
 from sawplan.shop.materials import Materials
@@ -54,7 +54,7 @@ class Movement:
 def described(stock: Stock, unit: Unit) -> str:
     """As in "Oak 19 mm offcut R17 (800 x 500)"."""
     words = [(stock.material or Material()).label(unit), "offcut" if stock.is_offcut else "", stock.id]
-    return f"{' '.join(filter(None, words))} ({readable_size(stock.length, stock.width, unit)})"
+    return f"{' '.join(filter(None, words))} ({stock.size_text(unit)})"
 
 
 def key_of(item: Stock) -> int:

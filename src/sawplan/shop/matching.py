@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sawplan.model.stock import Stock
@@ -21,7 +20,7 @@ class Way(NamedTuple):
 
     matches: Callable[[Line, Stock], bool]
     takes_all: bool = False  # or else the one that is most like the row
-    pile: Callable[[Stock], object] = attrgetter("area")
+    pile: Callable[[Stock], object] = lambda stock: stock.length if stock.is_bar else stock.area
 
 
 def stated(stock: Stock) -> dict[str, Any]:

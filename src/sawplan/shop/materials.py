@@ -10,7 +10,8 @@ from sawplan.model.materials import is_same_material, is_same_thickness, spelt_a
 from sawplan.model.parts import Material
 
 _MATERIALS = """
-    SELECT key, name, thickness, has_grain, EXISTS (SELECT 1 FROM items WHERE material = materials.key AND is_listed)
+    SELECT key, name, thickness, kind, width, has_grain,
+        EXISTS (SELECT 1 FROM items WHERE material = materials.key AND is_listed)
     FROM materials
 """
 
@@ -22,8 +23,8 @@ class Materials:
         self._db = db
         self.by_key: dict[int, Material] = {}
         self.grains: dict[Material, bool] = {}
-        for key, name, thickness, has_grain, is_listed in db.execute(_MATERIALS):
-            self.by_key[key] = Material(name, thickness)
+        for key, name, thickness, kind, width, has_grain, is_listed in db.execute(_MATERIALS):
+            self.by_key[key] = Material(name, thickness, kind == "bar", width)
             if is_listed:
                 self.grains[self.by_key[key]] = bool(has_grain)
         rows = db.execute("SELECT text, material FROM spellings ORDER BY text")
@@ -39,8 +40,8 @@ class Materials:
         material = self.called(material)
         if material not in self._keys:
             added = self._db.execute(
-                "INSERT INTO materials (name, thickness, has_grain) VALUES (?, ?, 0)",
-                (material.name, material.thickness),
+                "INSERT INTO materials (name, thickness, kind, width, has_grain) VALUES (?, ?, ?, ?, 0)",
+                (material.name, material.thickness, material.kind, material.width),
             )
             self._keys[material] = key = added.lastrowid or 0
             self.by_key[key] = material
@@ -54,7 +55,11 @@ class Materials:
 
     def named(self, text: str, unit: Unit) -> Material:
         """As a user would type it: "Oak 19", "19mm oak", or "Oak" if that has one thickness."""
-        same = [own for own in self.grains if is_same_material(Material(text), own)]
+        same = [
+            own
+            for own in self.grains
+            if is_same_material(Material(text), Material(own.label(unit)) if own.is_bar else own)
+        ]
         found = same or [own for own in self.grains if is_same_material(Material(text), Material(own.name))]
         if len(found) > 1:
             raise InputError(f"{text!r} could be {' or '.join(own.label(unit) for own in found)}; add its thickness")
@@ -79,6 +84,8 @@ class Materials:
                     self._merge(own, material)
 
     def _merge(self, other: Material, material: Material) -> None:
+        if other.is_bar != material.is_bar or (other.is_bar and other.bar_width != material.bar_width):
+            raise InputError(f"{other.label('mm')} has not the section of {material.label('mm')}, so it is no spelling")
         if other.thickness and not is_same_thickness(other.thickness, material.thickness or 0):
             raise InputError(
                 f"{other.label('mm')} is not as thick as {material.label('mm')}, so it is no spelling of it"

@@ -110,7 +110,17 @@ def keep(ledger: Ledger, number: int, checked: Checked, inputs: str, item_of: It
     for layout in runs_of(checked.layouts):
         stock, material = job.stock[layout.sheet.stock], job.stocked_as(layout.sheet.stock, layout.sheet.material)
         size = (stock.length, stock.width, stock.is_offcut)
-        need = Need(None, stock.quantity is None, since, material.name, material.thickness, *size, job.unit)
+        need = Need(
+            None,
+            stock.quantity is None,
+            since,
+            material.name,
+            material.thickness,
+            *size,
+            job.unit,
+            material.is_bar,
+            material.width,
+        )
         need = need if need.can_buy else need._replace(item=item_of(need, stock))
         rows = (offcuts.row_of(layout, rect) for rect in layout.offcuts)
         left = to_json([Offcut(row.id, row.length, row.width, row.trim) for row in rows])
@@ -130,7 +140,7 @@ def by_description(claims: Claims) -> ItemOf:
     """For a plan from a file, which has no keys."""
 
     def item_of(need: Need, stock: Stock) -> int | None:
-        twins = claims.twins(need.material, need.thickness, need.length, need.width, need.is_offcut)
+        twins = claims.twins(need.stock)
         found = [item for item in twins if item.id == stock.id]
         best = max(found, key=lambda i: (i.remarks == stock.remarks, i.cost == stock.cost, i.quantity), default=None)
         return best.key if best else None

@@ -20,7 +20,7 @@ from sawplan.read.job.rack import Rack
 from sawplan.read.understanding.data import some
 from sawplan.shop.ledger import Ledger, described, key_of
 
-NEED = "item, can_buy, since, material, thickness, length, width, is_offcut, unit"
+NEED = "item, can_buy, since, material, thickness, length, width, is_offcut, unit, is_bar, section_width"
 _CLAIMING = "sheets JOIN jobs ON jobs.number = job WHERE cut IS NULL AND NOT is_held AND deleted IS NULL"
 
 
@@ -40,14 +40,19 @@ class Need(NamedTuple):
     width: int
     is_offcut: bool
     unit: Unit
+    is_bar: bool
+    section_width: int | None
 
     @property
     def stock(self) -> Stock:
-        return Stock(self.length, self.width, Material(self.material, self.thickness), is_offcut=self.is_offcut)
+        material = Material(self.material, self.thickness, bool(self.is_bar), self.section_width)
+        return Stock(self.length, self.width, material, is_offcut=self.is_offcut)
 
 
 def is_same_size(item: Stock, other: Stock) -> bool:
     """Without grain, it is the same sheet whichever side is named first."""
+    if item.is_bar:  # its section is its material's
+        return item.length == other.length
     size, turned = (other.length, other.width), (other.width, other.length)
     return (item.length, item.width) == size or ((item.length, item.width) == turned and not item.has_grain)
 
@@ -65,20 +70,22 @@ class Claims:
         query = f"SELECT {columns} FROM {_CLAIMING} AND job IS NOT ? AND {where}"
         return self._ledger.db.execute(query, (self._job,)).fetchall()
 
-    def _twins(self, name: str, thickness: int | None, length: int, width: int, is_offcut: bool) -> list[Stock]:
-        materials, size = self._ledger.materials, Stock(length, width)
-        material = materials.called(Material(name, thickness))
-        if not thickness and len(boards := [own for own in materials.grains if could_be(material, own)]) == 1:
+    def _twins(self, size: Stock) -> list[Stock]:
+        materials = self._ledger.materials
+        material = materials.called(size.material or Material())
+        if (material.is_bar or not material.thickness) and len(
+            boards := [own for own in materials.grains if could_be(material, own)]
+        ) == 1:
             material = boards[0]  # the cut list had no thickness, and the delivery has
         return [
             item
             for item in self._ledger.items.values()
-            if item.is_offcut == is_offcut and is_same_size(item, size) and item.material == material
+            if item.is_offcut == size.is_offcut and is_same_size(item, size) and item.material == material
             if item.quantity is not None and item.is_enabled
         ]
 
     def _stand_ins(self, need: Need) -> list[int]:
-        twins = self.twins(need.material, need.thickness, need.length, need.width, need.is_offcut)
+        twins = self.twins(need.stock)
         return [key for key in map(key_of, twins) if key != need.item and self._arrival(key) > need.since]
 
     def reserved(self) -> Counter[int]:
@@ -138,7 +145,8 @@ class Claims:
         """A warning for each of these items of which more is reserved than there is."""
         short = self.reserved() - self._on_hand
         return [
-            f"{self._ledger.describe(self._ledger.item(key))} is {counted(short[key], 'sheet')} short "
+            f"{self._ledger.describe(item := self._ledger.item(key))} is "
+            f"{counted(short[key], 'bar' if item.is_bar else 'sheet')} short "
             f"for {self.jobs_on(key)}."
             for key in keys
             if short[key]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from sqlite3 import Connection
 
 APPLICATION_ID = 0x53415750  # "SAWP", which tells a shop from any other SQLite file
@@ -116,11 +117,26 @@ CREATE INDEX sheets_by_job ON sheets (job, cut);
 CREATE INDEX sheets_to_cut ON sheets (item, job, cut) WHERE cut IS NULL
 """
 
+_VERSION_2 = """
+ALTER TABLE materials ADD width INTEGER;  -- of a bar's section, whose other side is the thickness
+ALTER TABLE sheets ADD is_bar INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE sheets ADD section_width INTEGER;
 
-def _create(db: Connection) -> None:
-    for statement in _VERSION_1.split(";"):  # executescript would commit
+CREATE TABLE layouts (  -- what users have said of the lists that have one header
+    key INTEGER PRIMARY KEY AUTOINCREMENT,
+    header TEXT NOT NULL UNIQUE,  -- as the reader compares it
+    titles TEXT NOT NULL,  -- as the list has them, as JSON
+    settings TEXT NOT NULL,  -- the keys of sawplan.toml, as JSON
+    example TEXT NOT NULL,  -- the name of the list that it was taught by
+    time TEXT NOT NULL
+)
+"""
+
+
+def _run(statements: str, db: Connection) -> None:
+    for statement in statements.split(";"):  # executescript would commit
         db.execute(statement)
 
 
 # Each brings a file from the version of its place to the next. A released step never changes.
-MIGRATIONS: list[Callable[[Connection], None]] = [_create]
+MIGRATIONS: list[Callable[[Connection], None]] = [partial(_run, _VERSION_1), partial(_run, _VERSION_2)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -28,6 +29,7 @@ from sawplan.shop.matching import (
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, is_same_size
 from sawplan.shop.store import now
+from sawplan.write.text import sheets_and_bars
 
 
 def _new_item(ledger: Ledger, line: Line, to_buy: Iterable[Stock]) -> Stock:
@@ -91,8 +93,11 @@ def receive(ledger: Ledger, intake: Intake) -> Receipt:
             ledger.move(key_of(item), row.quantity, "received")
         if items and row.id and row.is_offcut and row.quantity and item.quantity:
             receipt.warnings.append(f"{ledger.describe(item)} was in the stock already. Was it received twice?")
-    sheets, offcuts = (sum(r.stock.quantity or 0 for r in lines if r.stock.is_offcut == kind) for kind in (False, True))
-    receipt.notes.append(f"Received {counted(sheets, 'sheet')} and {counted(offcuts, 'offcut')}.")
+    came: Counter[str] = Counter()
+    for row in (line.stock for line in lines):
+        came["offcut" if row.is_offcut else "bar" if row.is_bar else "sheet"] += row.quantity or 0
+    whole = sheets_and_bars(came["sheet"], came["bar"]).replace(" and", ",")
+    receipt.notes.append(f"Received {whole} and {counted(came['offcut'], 'offcut')}.")
     if unlimited := [line.place for line in lines if line.stock.quantity is None and line.stock.is_enabled]:
         receipt.notes.append(f"With no quantity, these are sizes to buy as needed: {some(unlimited)}.")
     return receipt

@@ -63,7 +63,11 @@ class Understood:
         wanted = rack.grains.keys() if self.file.records("bad") else own
         rows = [*rack.rows, *(self.job.stock if self.job else ())]
         sheets = {row.material for row in rows if row.is_enabled and not row.is_offcut}
-        return {each: has_grain for each, has_grain in rack.grains.items() if each in wanted and each not in sheets}
+        return {
+            each: has_grain
+            for each, has_grain in rack.grains.items()
+            if each in wanted and each not in sheets and not each.is_bar
+        }
 
 
 def _reading(cut_list: CutList) -> Reading:

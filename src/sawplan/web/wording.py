@@ -12,6 +12,8 @@ TITLES = {
     "trim": "Trim",
     "units": "Unit",
     "sheet": "Sheet size",
+    "bar": "Bar length",
+    "kinds": "Sheet or bar",
     "stages": "How do you cut?",
     "min_offcut": "Smallest offcut",
     "min_strip": "Narrowest strip",

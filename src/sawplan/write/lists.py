@@ -31,7 +31,7 @@ def stock_cells(stock: Stock, unit: Unit) -> dict[str, str]:
         **dict(stock.remarks),
         "material": name,
         "length": _length(stock.length, unit),
-        "width": _length(stock.width, unit),
+        "width": _length(stock.material.width if stock.material and stock.is_bar else stock.width, unit),
         "quantity": quantity,
         "cost": "" if stock.cost is None else _price(stock.cost),
         "thickness": _length(thickness, unit),
@@ -41,6 +41,7 @@ def stock_cells(stock: Stock, unit: Unit) -> dict[str, str]:
         "id": stock.id,
         "trim": _length(stock.trim, unit),
         **{title: _length(trim, unit) for title, trim in sides if trim is not None},
+        **({"kind": "bar"} if stock.is_bar else {}),
         **({} if stock.is_enabled else {"enabled": "no"}),
     }
 
@@ -72,12 +73,13 @@ def parts_table(job: Job) -> list[list[str]]:
     has_finished = any(part.finished for part in job.parts)
     header = ["ID", "Name", *(f"{'Cut ' if has_finished else ''}{side} ({unit})" for side in sides), "Quantity"]
     header += ["Material", f"Thickness ({unit})", "Grain", "Edge L1", "Edge L2", "Edge W1", "Edge W2", "Order", "Match"]
-    header += [f"Finished {side} ({unit})" for side in sides]
+    header += [f"Finished {side} ({unit})" for side in sides] + ["Kind", "Cabinet", "Note"]
     rows = [
         [
             part.id,
             part.name,
-            *(_length(side, unit) for side in (part.length, part.width)),
+            _length(part.length, unit),
+            _length(part.material.width if part.material.is_bar else part.width, unit),
             str(part.quantity),
             part.material.name,
             _length(part.material.thickness, unit),
@@ -86,6 +88,9 @@ def parts_table(job: Job) -> list[list[str]]:
             part.order,
             part.match,
             *(_length(side, unit) for side in part.finished or (None, None)),
+            part.material.kind if job.has_bars else "",
+            part.group,
+            part.note,
         ]
         for part in job.parts
     ]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
-from sawplan.layout.geometry import Layout, Placement
+from sawplan.layout.geometry import Layout, Placement, Rect
+from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable_size
 from sawplan.model.parts import Part
 from sawplan.write.text import on_sheets, one_line
 
@@ -16,13 +17,35 @@ Mark = TypeVar("Mark")
 
 LONGEST_LABEL = 48
 MOST_NAMED = 4  # parts in one place
+SLIMMEST = 14  # a bar's length over the width that it is shown with
+
+
+def as_shown(layout: Layout) -> Layout:
+    """A bar is shown wider than it is, so that its words fit. No other length changes."""
+    width = max(layout.outline.y_length, layout.outline.x_length // SLIMMEST)
+    if not layout.sheet.material.is_bar or width == layout.outline.y_length:
+        return layout
+
+    def wide(rect: Rect) -> Rect:
+        return rect._replace(y_length=width)
+
+    return replace(
+        layout,
+        outline=wide(layout.outline),
+        placements=tuple(each._replace(rect=wide(each.rect)) for each in layout.placements),
+        cuts=tuple(cut._replace(piece=wide(cut.piece)) for cut in layout.cuts),
+    )
+
+
+def words_on_offcut(job: Job, offcuts: Offcuts, layout: Layout, rect: Rect) -> list[str]:
+    return ["offcut", layout.sheet.material.size_text(*rect[2:], job.unit), offcuts.id_of(layout, rect)]
 
 
 def words_on(job: Job, layout: Layout, place: int, with_bands: bool = False) -> list[str]:
     """Where a book has several parts in one place, a line for each says on which sheets."""
     index = layout.placements[place].part
     part, others = job.parts[index], layout.parts_at(place) if layout.variants else {}
-    size = readable_size(part.length, part.width, job.unit)
+    size = part.size_text(job.unit)
     if len(others) > MOST_NAMED:
         return [f"{len(others)} parts: see the labels", size]
     if len(others) > 1:
@@ -61,7 +84,7 @@ def banded_edges(job: Job, placement: Placement, inset: float) -> list[Segment]:
 def grain_arrow(job: Job, placement: Placement, length: float, inset: float) -> list[tuple[float, float]]:
     """A double arrow along the sheet's length, as one line of points, in the part's lower left corner."""
     index, _, rect = placement
-    if job.grain_of(job.parts[index]) == "none":
+    if job.grain_of(job.parts[index]) == "none" or job.parts[index].material.is_bar:
         return []
     length = min(length, rect.x_length / 5, 1.5 * rect.y_length)
     left, y, tip = (

@@ -44,6 +44,8 @@ class _Record(Struct, omit_defaults=True, forbid_unknown_fields=True):
 class _Material(_Record):
     name: str
     thickness: Millimetres | None = None
+    is_bar: bool = False
+    width: Millimetres | None = None
 
 
 class _Part(_Record):
@@ -58,6 +60,8 @@ class _Part(_Record):
     edges: Edges | None = None
     finished: tuple[Millimetres, Millimetres] | None = None
     match: str = ""
+    group: str = ""
+    note: str = ""
 
 
 class _Trimmed(_Record, kw_only=True):
@@ -111,6 +115,7 @@ class _Job(_Trimmed):
     cut_height: Millimetres | None = None
     cycle_cost: float = 0.0
     original: Original | None = None
+    bars_left_out: tuple[str, ...] = ()
 
 
 class _InnerStrip(_Record):
@@ -183,6 +188,8 @@ def _saved_part(part: Part, material: int) -> _Part:
         edges=part.edges if any(part.edges) else None,
         finished=part.finished and (part.finished[0] / MM, part.finished[1] / MM),
         match=part.match,
+        group=part.group,
+        note=part.note,
     )
 
 

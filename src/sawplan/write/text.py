@@ -12,7 +12,7 @@ from anyascii import anyascii
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable, readable_size
+from sawplan.model.lengths import readable
 from sawplan.model.plan import Plan
 from sawplan.model.rules import STAGE_NAMES
 from sawplan.model.stock import has_prices
@@ -65,20 +65,26 @@ def sheet_list(numbers: Iterable[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
+def sheets_and_bars(num_sheets: int, num_bars: int) -> str:
+    found = [counted(num_sheets, "sheet")] if num_sheets or not num_bars else []
+    return " and ".join([*found, counted(num_bars, "bar")] if num_bars else found)
+
+
 def on_sheets(numbers: Sequence[int]) -> str:
     return f"{'sheets' if numbers[1:] else 'sheet'} {sheet_list(numbers)}"
 
 
-def sheet_range(numbers: Sequence[int]) -> str:
+def sheet_range(layout: Layout) -> str:
+    numbers, kind = layout.sheet_numbers, layout.sheet.material.kind
     if len(numbers) == 1:
-        return f"sheet {numbers[0]}"
+        return f"{kind} {numbers[0]}"
     is_run = numbers[-1] - numbers[0] == len(numbers) - 1
-    return f"sheets {numbers[0]} to {numbers[-1]}" if is_run else counted(len(numbers), "sheet")
+    return f"{kind}s {numbers[0]} to {numbers[-1]}" if is_run else counted(len(numbers), kind)
 
 
 def sheet_size(job: Job, layout: Layout) -> str:
-    kind = " offcut" if job.stock[layout.sheet.stock].is_offcut else ""
-    return f"{readable_size(*layout.outline[2:], job.unit)} {job.unit}{kind}"
+    stock = job.stock[layout.sheet.stock]
+    return f"{stock.size_text(job.unit)} {job.unit}{' offcut' if stock.is_offcut else ' bar' * stock.is_bar}"
 
 
 def factory_edges(job: Job, layout: Layout) -> str:
@@ -97,6 +103,10 @@ def saw_line(job: Job) -> str:
     def said(length: int) -> str:
         return f"{readable(length, job.unit)} {job.unit}"
 
+    if not job.has_sheets:
+        ends = " and ".join(map(said, dict.fromkeys(job.trims[:2])))
+        facts = ["Bars cut to length", *[f"kerf {said(job.kerf)}"] * bool(job.kerf)]
+        return ", ".join(facts + [f"end trims {ends}"] * any(job.trims[:2])) + "."
     trims = [f"{said(trim)} {side}" for side, trim in job.trims._asdict().items() if trim]
     facts = [STAGE_NAMES[job.stages].capitalize()]
     if job.kerf:
@@ -119,10 +129,14 @@ def saw_line(job: Job) -> str:
     return ", ".join(facts) + "."
 
 
-def has_estimates(plan: Plan) -> bool:
-    """Whether its cost counts sheets that have no price, at the others' mean rate."""
-    used = (plan.job.stock[sheet.stock] for sheet in plan.patterns)
-    return any(stock.cost is None and not stock.is_offcut for stock in used)
+def cost_doubts(plan: Plan) -> str:
+    """What must be said beside its cost, where some stock has no price."""
+    job = plan.job
+    unpriced = {stock for sheet in plan.patterns if (stock := job.stock[sheet.stock]).cost is None}
+    estimated = sorted({stock.is_bar for stock in unpriced if job.price_of(stock)})
+    kinds = " and ".join("bars" if is_bar else "sheets" for is_bar in estimated)
+    doubts = [f"partly estimated, as some {kinds} have no price"] * bool(estimated)
+    return "; ".join(doubts + ["without the bars, which have no price"] * (None in map(job.price_of, unpriced)))
 
 
 def verdict(job: Job, num_sheets: int, bound: int, is_met: bool) -> str:
@@ -138,6 +152,27 @@ def verdict(job: Job, num_sheets: int, bound: int, is_met: bool) -> str:
         return f"No plan {rule} takes fewer sheets, though another mix of sizes might cost less."
     least = f"at least {bound:,} are needed {rule}" + (", even without batches" if job.has_batches else "")
     return f"A better plan could save {counted(num_sheets - bound, 'sheet')} at most: {least}."
+
+
+def bars_verdict(num_bars: int, bound: int, is_met: bool) -> str:
+    if is_met:
+        return f"Optimal: no plan {'takes fewer bars' if num_bars == bound else 'costs less'}."
+    if num_bars <= bound:
+        return "No plan takes fewer bars, though another mix of lengths might cost less."
+    return f"A better plan could save {counted(num_bars - bound, 'bar')} at most: at least {bound:,} are needed."
+
+
+def verdicts(plan: Plan) -> str:
+    """On the sheets and on the bars, each by themselves."""
+    job, found = plan.job, []
+    are_met = [all(each.is_met for each in plan.bounds if each.material.is_bar == is_bar) for is_bar in (False, True)]
+    if job.has_sheets:
+        found.append(verdict(job, plan.num_sheets, plan.lower_bound, are_met[0]))
+    if job.has_books:
+        found.append(cycles_verdict(plan.num_cycles, plan.least_cycles))
+    if job.has_bars:
+        found.append(bars_verdict(plan.num_bars, plan.least_bars, are_met[1]))
+    return " ".join(found)
 
 
 def cycles_verdict(num_cycles: int, least: int) -> str:

@@ -7,13 +7,12 @@ from dataclasses import replace
 
 from nicegui import ui
 
-from sawplan.model.errors import counted
 from sawplan.model.job import Job
 from sawplan.model.stock import Stock
-from sawplan.shop.cutting import as_ranges
 from sawplan.shop.receipt import Receipt
 from sawplan.web.views.common import Watch, button, sentence, show_receipt, typing_ended, while_open
 from sawplan.web.workspace import Workspace
+from sawplan.write.text import sheet_list, sheets_and_bars
 
 ON_HOLD = "This job is on hold, so it reserves no stock. Resume it under Jobs."
 OTHER_STOCK = "The stock is no longer what this plan was made for. Press Plan to use today's."
@@ -68,9 +67,9 @@ class CuttingView:
             self._sheets.value = ""
         if not result:
             return
-        sheets = counted(result.plan.num_sheets, "sheet")
-        is_done = len(desk.cut) == result.plan.num_sheets
-        cut = "all cut" if is_done else f"cut: {as_ranges(desk.cut)}"
+        sheets = sheets_and_bars(result.plan.num_sheets, result.plan.num_bars)
+        is_done = len(desk.cut) == len(result.plan.sheets)
+        cut = "all cut" if is_done else f"cut: {sheet_list(desk.cut)}"
         self._progress.text = f"{sheets}, {cut if desk.cut else 'none cut yet'}."
         self._cut.enabled = not is_done and not workspace.is_searching
         self._undo.enabled = bool(desk.cut)

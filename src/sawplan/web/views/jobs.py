@@ -18,9 +18,7 @@ MOST_SHOWN = 50
 def _facts(job: KeptJob) -> str:
     facts = [job.created[:10]]
     if job.has_plan:
-        facts.append(
-            counted(job.num_sheets, "sheet") + (f", {job.num_cut:,} cut" if job.state != "cut" and job.num_cut else "")
-        )
+        facts.append(job.takes + (f", {job.num_cut:,} cut" if job.state != "cut" and job.num_cut else ""))
     if job.cost is not None:
         facts.append(f"cost {job.cost:,.2f}")
     return " · ".join([*facts, job.standing])

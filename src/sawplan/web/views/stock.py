@@ -35,14 +35,15 @@ COLUMNS = {
     "cost": ("Price", 62),
     "grain": ("Grain", 58),
     "offcut": ("Offcut", 64),
+    "kind": ("Bar", 48),
     "id": ("Id", 62),
     "trim": ("Trim", 54),
     "enabled": ("Use", 48),
 }
-SWITCHES = ("grain", "offcut", "enabled")
+SWITCHES = {"grain": ("yes", "no"), "offcut": ("yes", "no"), "kind": ("bar", "sheet"), "enabled": ("yes", "no")}
 HINT = (
     "The stock is the same for every job. Leave Have empty for sheets that you can buy. "
-    "Grain runs along the length. An offcut costs nothing."
+    "Grain runs along the length. An offcut costs nothing. A bar needs no width."
 )
 LIST_HINT = "A table with material, length and width, and if you like thickness, quantity, cost, grain and offcut."
 WAYS = {
@@ -115,7 +116,7 @@ class StockView:
         self._ids: defaultdict[object, str] = defaultdict(map(str, count()).__next__)
         self._new: _Row | None = None  # it has no size yet
         with ui.element("section").classes("card").props("id=stock"):
-            heading("3. Sheets and offcuts")
+            heading("3. Sheets, bars and offcuts")
             self._notes = ui.element("div").classes("messages")
             self._grid = ui.aggrid(_options()).classes("stock")
             self._grid.on("cellValueChanged", self._edit, ["rowId", "colId", "newValue"])
@@ -142,11 +143,11 @@ class StockView:
         name, value = event.args["colId"], event.args.get("newValue")
         if not (row := self._rows.get(event.args["rowId"])):
             return
-        text = ("yes" if value else "no") if name in SWITCHES else str(value or "")
+        text = SWITCHES[name][not value] if name in SWITCHES else str(value or "")
         cells, is_new = {**row.cells, name: text}, row is self._new
         if is_new:
             self._new = row._replace(cells=cells)
-        if not is_new or (cells.get("length") and cells.get("width")):
+        if not is_new or (cells.get("length") and (cells.get("width") or cells.get("kind") == "bar")):
             with told():
                 line = typed_line({title: cell for title, cell in cells.items() if title != "reserved"}, row.unit)
                 line = replace(line, stock=replace(line.stock, remarks=row.item.remarks if row.item else ()))
@@ -167,7 +168,7 @@ class StockView:
     def _add(self, offcut: str) -> None:
         unit = self.workspace.understood.file.unit
         like = [_Row({"unit": unit}, unit), *self._rows.values()][-1]
-        cells = {name: like.cells.get(name, "") for name in ("material", "thickness", "unit", "grain")}
+        cells = {name: like.cells.get(name, "") for name in ("material", "thickness", "unit", "grain", "kind")}
         cells |= {"offcut": offcut, "quantity": "1" if offcut == "yes" else "", "enabled": "yes"}
         self._new = _Row(cells, like.unit)
         self._update()
@@ -175,7 +176,10 @@ class StockView:
 
     def _send(self) -> None:
         rows = [
-            {name: row.cells.get(name) == "yes" if name in SWITCHES else row.cells.get(name, "") for name in COLUMNS}
+            {
+                name: row.cells.get(name) == SWITCHES[name][0] if name in SWITCHES else row.cells.get(name, "")
+                for name in COLUMNS
+            }
             | {"row": key}
             for key, row in self._rows.items()
         ]

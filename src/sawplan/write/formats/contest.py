@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from sawplan.write.formats import placements
 from sawplan.write.formats.format import Source
@@ -22,7 +23,7 @@ TITLES = {
 
 
 def table(source: Source) -> Iterator[Row]:
-    rows = placements.table(source)
+    rows = placements.table(replace(source, layouts=source.sheet_layouts))
     header = next(rows)
     names = [name for name in TITLES if name != "batch" or source.job.has_batches]
     columns = list(map(header.index, names))

@@ -39,14 +39,20 @@ def table(source: Source) -> Iterator[Row]:
             if job.has_books:
                 sheets = sheet_list(number for run in runs for number in run.sheet_numbers)
                 cycles = cycles_for([layout.num_sheets], job.book_heights[material])
-                last += [str(cycles), f"#{sheets}"]  # without the mark, a spreadsheet takes 1-3 for a date
+                last += [
+                    "" if material.is_bar else str(cycles),
+                    f"#{sheets}",
+                ]  # without the mark, a spreadsheet takes 1-3 for a date
+            last += [material.kind] * job.has_bars
             count = sum(run.num_sheets for run in runs)
             yield (layout.number, layout.sheet.batch, label_of(material), count, *step, *parts, *last)
 
-    yield [*HEADER.split(","), *["fence_tape"] * (job.unit == "in"), *["cycles", "sheet_numbers"] * job.has_books]
+    more = [*["fence_tape"] * (job.unit == "in"), *["cycles", "sheet_numbers"] * job.has_books]
+    yield [*HEADER.split(","), *more, *["kind"] * job.has_bars]
     for layout in source.layouts:
         if not layout.cuts:  # the sheet is the part
-            yield from rows(layout, (0, "none", "", "sheet", *map(number_of, layout.outline[2:]), "", 0), [0], "")
+            whole = (layout.sheet.material.kind, *map(number_of, layout.outline[2:]))
+            yield from rows(layout, (0, "none", "", *whole, "", 0), [0], "")
         for step, cut in enumerate(layout.cuts, 1):
             what = ("trim" if cut.stage == TRIM else cut.stage, "rip" if cut.is_rip else "cross", cut.piece_name)
             sizes = map(number_of, (*cut.piece[2:], cut.fence, cut.length))

@@ -40,6 +40,11 @@ class Source:
     def job(self) -> Job:
         return self.plan.job
 
+    @property
+    def sheet_layouts(self) -> list[Layout]:
+        """For a panel saw, which cuts no bars."""
+        return [layout for layout in self.layouts if not layout.sheet.material.is_bar]
+
 
 @dataclass(frozen=True)
 class Format:

@@ -20,15 +20,16 @@ def table(source: Source) -> Iterator[Row]:
 
     def pieces(layout: Layout) -> list[Row]:
         sheet = (layout.sheet.batch, inert(layout.sheet.material.label(job.unit)))
+        parts, kind = job.parts, [layout.sheet.material.kind] * job.has_bars
         return [
-            (*sheet, inert(job.parts[part].id), inert(job.parts[part].name), *map(number_of, rect), int(is_rotated))
-            for part, is_rotated, rect in layout.placements
+            (*sheet, inert(parts[at].id), inert(parts[at].name), *map(number_of, rect), int(is_rotated), *kind)
+            for at, is_rotated, rect in layout.placements
         ]
 
     runs = runs_of(source.layouts)
     rows = list(map(pieces, runs))
     places = {number: at for at, run in enumerate(runs) for number in run.sheet_numbers}
-    yield HEADER.split(",")
+    yield [*HEADER.split(","), *["kind"] * job.has_bars]
     for number in sorted(places):
         yield from ((number, *row) for row in rows[places[number]])
 

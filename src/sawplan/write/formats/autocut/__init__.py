@@ -33,7 +33,7 @@ def _table_path(stem: str, at: int) -> str:
 def write(source: Source) -> Files:
     from sawplan.write.formats.autocut.project import project_file
 
-    for stem, layouts in _projects(source.job, source.layouts).items():
+    for stem, layouts in _projects(source.job, source.sheet_layouts).items():
         project = Project(source.job, layouts)
         yield f"{stem}.CUT", project_file(project)
         for at in range(len(layouts)):
@@ -42,7 +42,7 @@ def write(source: Source) -> Files:
 
 def read_back(source: Source, folder: Path) -> Iterator[str]:
     job = source.job
-    for stem, layouts in _projects(job, source.layouts).items():
+    for stem, layouts in _projects(job, source.sheet_layouts).items():
         path = f"{stem}.CUT"
         try:
             text = (folder / path).read_bytes().decode("utf-16", errors="replace")
@@ -56,4 +56,4 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
             yield str(error)
 
 
-FORMAT = Format("AutoCUT", "autocut/*", write, read_back)
+FORMAT = Format("AutoCUT", "autocut/*", write, read_back, applies=lambda job: job.has_sheets)

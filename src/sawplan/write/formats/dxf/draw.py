@@ -9,7 +9,7 @@ from sawplan.layout.geometry import Layout, Rect
 from sawplan.layout.matching import blocks_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable, readable_size
+from sawplan.model.lengths import readable
 from sawplan.write import lettering, marks
 from sawplan.write.formats.dxf.document import CHINESE, KOREAN, Document
 from sawplan.write.formats.dxf.drawings import OVERVIEW_PATTERNS, Drawing, Spot, shapes
@@ -50,10 +50,7 @@ class Draughtsman:
     def _labels(self, layout: Layout) -> tuple[list[lettering.Line], list[lettering.Line]]:
         """The lines on the parts and offcuts, and those of the caption."""
         job = self.job
-        labels = [
-            (["offcut", readable_size(*rect[2:], job.unit), self.offcuts.id_of(layout, rect)], rect)
-            for rect in layout.offcuts
-        ]
+        labels = [(marks.words_on_offcut(job, self.offcuts, layout, rect), rect) for rect in layout.offcuts]
         for place, (_, _, rect) in enumerate(layout.placements):
             labels.append((marks.words_on(job, layout, place, with_bands=True), rect))
         centred = [line for lines, rect in labels for line in lettering.fit(lines, rect, layout.outline)]
@@ -129,13 +126,16 @@ class Draughtsman:
             back = min(3 * size, cut.length / 2) if cut.stage else cut.length / 2
             aside = 1.2 * size * (1 if cut.at < 2 * size or cut.is_recut_trim else -1)
             place = (x2 - back, y2 + aside) if cut.is_rip else (x2 + 1.3 * aside, y2 - back)
+            if layout.sheet.material.is_bar:  # there is no room on it
+                place = (x1, y1 - 2.6 * DIMENSION * side)
             self._text("ORDER", (str(number), *place, size, False), spot, colour=colour)
         stages = sorted({cut.stage for cut in layout.cuts})
         step, level = min(12 * size, layout.outline.x_length / max(1, len(stages))), -4.5 * DIMENSION * side
         for at, stage in enumerate(stages):
             start, width = x + at * step, STAGE_WIDTHS[min(stage, 3)] * side
             self.document.bar("STAGES", (start, y + level), (start + step / 4, y + level), width, colour_of(stage))
-            line = (f"stage {stage}" if stage else "trim", (at + 0.6) * step, level, step / 12, False)
+            name = "cut" if layout.sheet.material.is_bar else f"stage {stage}"
+            line = (name if stage else "trim", (at + 0.6) * step, level, step / 12, False)
             self._text("STAGES", line, spot, colour=colour_of(stage))
 
     def draw(self, drawing: Drawing) -> bytes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from math import ceil, sqrt
 from typing import NamedTuple
 
@@ -38,14 +39,17 @@ Corners = tuple[float, float, float, float]  # of a rectangle, or the ends of a 
 
 
 def drawings(job: Job, layouts: Sequence[Layout]) -> list[Drawing]:
-    """Each overview follows its patterns' own drawings."""
+    """Each overview follows its patterns' own drawings. Bars are far longer than sheets, so they have their own."""
     digits, found = max(3, len(str(len(layouts)))), []
     for place, (batch, own) in enumerate(by_batch(layouts).items()):
-        for number, chunk in enumerate(_chunks(own), 1):
+        kinds = groupby(own, key=lambda layout: layout.sheet.material.is_bar)
+        for number, chunk in enumerate((chunk for _, run in kinds for chunk in _chunks(list(run))), 1):
             for layout in chunk:
                 path = f"dxf/{file_stem(job, layout, layout.number, digits)}.dxf"
                 found.append(Drawing(path, [Spot(layout, 0, 0)], False))
             name = f"overview-{batch_prefix(job, batch)}{number}.dxf" if place or number > 1 else "overview.dxf"
+            if chunk[0].sheet.material.is_bar and name != "overview.dxf":
+                name = name.replace(".dxf", "-bars.dxf")
             found.append(Drawing(name, _grid(chunk), True))
     return found
 
@@ -90,7 +94,11 @@ def shapes(job: Job, spot: Spot) -> Iterator[tuple[str, Corners, bool]]:
 def shape_names(job: Job, layout: Layout) -> Iterator[str]:
     """For the check's messages, in the order of `shapes`."""
     parts = [(f"part {job.parts[part].label}", rect) for part, _, rect in layout.placements]
-    for name, rect in [("the sheet", layout.outline), *parts, *(("the offcut", rect) for rect in layout.offcuts)]:
+    for name, rect in [
+        (f"the {layout.sheet.material.kind}", layout.outline),
+        *parts,
+        *(("the offcut", rect) for rect in layout.offcuts),
+    ]:
         yield f"{name} at {readable(rect.x, job.unit)}, {readable(rect.y, job.unit)}"
     for number, cut in enumerate(layout.cuts, 1):
         kind = "a trim" if cut.stage == TRIM else f"stage {cut.stage}"

@@ -16,7 +16,6 @@ from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable_size
 from sawplan.model.parts import NO_EDGES, Edges, Grain
 from sawplan.model.plan import Plan
 from sawplan.write.fonts import fonts_for
@@ -27,7 +26,7 @@ from sawplan.write.text import one_line
 
 POINT = 25.4 / 72
 PADDING = 2.0
-LINE_SIZES = (1.3, 1.3, 1.0, 1.0, 1.0, 1.0)  # relative
+LARGE, LARGE_LINES, USUAL_LINES = 1.3, 2, 6  # the first lines are larger. All shrink where there are more than usual
 SMALLEST = 0.65  # of a line's size, before its text is shortened instead
 LONGEST = 120
 QUIET_MODULES = 4  # on every side of the code
@@ -68,7 +67,8 @@ def _labels(job: Job, layouts: Sequence[Layout]) -> Iterator[Label]:
     sheets = sorted(by_number)
 
     def sheet_name(number: int, layout: Layout) -> str:
-        return f"Batch {layout.sheet.batch}, sheet {number}" if job.has_batches else f"Sheet {number}"
+        name = f"{layout.sheet.material.kind} {number}"
+        return f"Batch {layout.sheet.batch}, {name}" if job.has_batches else name.capitalize()
 
     for number in sheets:
         for index, _, _ in by_number[number].cutting_order:
@@ -79,20 +79,28 @@ def _labels(job: Job, layouts: Sequence[Layout]) -> Iterator[Label]:
             own_id = part.id.removeprefix(f"{part.order} ")  # the order has its own line, and would crowd the id out
             lines = [
                 part.label,
-                f"{readable_size(part.length, part.width, job.unit)} {job.unit}",
+                f"{part.size_text(job.unit)} {job.unit}",
                 part.material.label(job.unit),
                 ", ".join(filter(None, [job.place_in_set(index), part.order and f"Order {part.order}"])),
                 f"{sheet_name(number, by_number[number])}, part {own_id}",
                 ", ".join(f"{' '.join(sides)}: {band}" for band, sides in bands.items()),
+                part.group,
+                part.note,
             ]
-            yield Label(part.id, lines, (part.length, part.width), part.edges, job.grain_of(part))
+            grain = "none" if part.material.is_bar else job.grain_of(part)
+            yield Label(part.id, lines, (part.length, part.width), part.edges, grain)
     offcuts = Offcuts(job, layouts)
     for number in sheets if job.has_stock_list else ():
         layout = by_number[number]
         for rect in layout.offcuts:
-            offcut, size = offcuts.row_of(layout, rect), f"{readable_size(*rect[2:], job.unit)} {job.unit}"
+            offcut = offcuts.row_of(layout, rect)
             material = (offcut.material or layout.sheet.material).label(job.unit)
-            lines = [f"Offcut {offcut.id}", size, material, "", sheet_name(number, layout), ""]
+            lines = [
+                f"Offcut {offcut.id}",
+                f"{offcut.size_text(job.unit)} {job.unit}",
+                material,
+                sheet_name(number, layout),
+            ]
             yield Label(offcut.id, lines, rect[2:], grain="length" if offcut.has_grain else "none")
 
 
@@ -209,11 +217,12 @@ class _Printer:
         else:
             free -= PICTURE
             self._picture(label, free + 1, top + 2 * PADDING, (PICTURE - 2, height - 4 * PADDING))
-        unit, y = (height - 2 * PADDING) / sum(LINE_SIZES), top + PADDING
-        for text, size in zip(label.lines, LINE_SIZES, strict=True):
-            if text:
-                self._line(one_line(text, LONGEST), left + PADDING, y, unit * size, free - left - PADDING)
-                y += unit * size
+        lines, y = list(filter(None, label.lines)), top + PADDING
+        unit = (height - 2 * PADDING) / (max(USUAL_LINES, len(lines)) + LARGE_LINES * (LARGE - 1))
+        for at, text in enumerate(lines):
+            size = unit * (LARGE if at < LARGE_LINES else 1)
+            self._line(one_line(text, LONGEST), left + PADDING, y, size, free - left - PADDING)
+            y += size
 
 
 def render(plan: Plan, layouts: Sequence[Layout], output: Output) -> bytes:

@@ -14,7 +14,7 @@ def texts_of(job: Job) -> Iterator[str]:
     for stock in job.stock_list:
         yield from (stock.id, stock.material.name if stock.material else "")
     for part in job.parts:
-        yield from (part.id, part.name, part.order, part.material.name, part.match, *part.edges)
+        yield from (part.id, part.name, part.order, part.material.name, part.match, part.group, part.note, *part.edges)
 
 
 def require_printable(job: Job) -> None:

@@ -14,11 +14,11 @@ from sawplan.write.formats.ptx.records import files
 
 
 def write(source: Source) -> Files:
-    return files(source.job, source.layouts, source.output.stack_height)
+    return files(source.job, source.sheet_layouts, source.output.stack_height)
 
 
 def read_back(source: Source, folder: Path) -> Iterator[str]:
-    for path, run in runs(source.job, source.layouts).items():
+    for path, run in runs(source.job, source.sheet_layouts).items():
         # The first release did not cut long names short, so a file is known by its number.
         number = re.sub(r"(ptx/(?:batch\d+-)?\d+).*", r"\1", path)
         found = folder / path if (folder / path).exists() else next(folder.glob(f"{number}-*.ptx"), folder / path)
@@ -30,4 +30,4 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
             yield str(error)
 
 
-FORMAT = Format("PTX", "*.ptx", write, read_back, require_within_limits)
+FORMAT = Format("PTX", "*.ptx", write, read_back, require_within_limits, applies=lambda job: job.has_sheets)

@@ -20,10 +20,10 @@ _ADVICE = Message("; leave ptx out of ", Flag("formats"))
 
 def require_within_limits(job: Job) -> None:
     """What can be known before any search."""
-    if any(max(stock.length, stock.width) > LONGEST for stock in job.stock):
+    if any(max(stock.length, stock.width) > LONGEST for stock in job.stock if not stock.is_bar):
         raise InputError(Message("PTX cannot describe a sheet longer than 9999.9 mm", _ADVICE))
     for part in job.parts:
-        if part.quantity > MOST_COUNT:
+        if part.quantity > MOST_COUNT and not part.material.is_bar:
             raise InputError(Message(f"PTX cannot order more than {MOST_COUNT:,} of part {part.label}", _ADVICE))
 
 

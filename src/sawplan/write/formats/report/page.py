@@ -14,15 +14,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
-from sawplan.layout.geometry import SHEET, TRIM, Layout
+from sawplan.layout.geometry import BAR, SHEET, TRIM, Layout
 from sawplan.layout.stock_after import Offcuts
 from sawplan.layout.totals import Totals, add_up, by_batch, together
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
-from sawplan.model.lengths import SQUARE_METRE, TICKS, readable, readable_size
+from sawplan.model.lengths import SQUARE_METRE, TICKS, readable
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan, least_cycles
-from sawplan.write import text
+from sawplan.write import marks, text
 from sawplan.write.formats.report import svg
 
 LIVE_PATTERNS = 30  # the later ones stay plain text until they scroll into view, so thousands open at once
@@ -40,7 +40,7 @@ class Chapter(NamedTuple):
 
 def _fences(job: Job, layout: Layout) -> Iterator[str]:
     """An item for each piece, with its fence settings in order and equal ones counted."""
-    shown = [cut for cut in layout.cuts if cut.stage != TRIM or cut.piece_name != SHEET]
+    shown = [cut for cut in layout.cuts if cut.stage != TRIM or cut.piece_name not in (SHEET, BAR)]
     for piece, cuts in groupby(shown, key=attrgetter("piece_name")):
         settings = [f"{'trim ' * cut.is_recut_trim}{readable(cut.fence, job.unit)}" for cut in cuts]
         runs = [(fence, len(list(same))) for fence, same in groupby(settings)]
@@ -69,9 +69,17 @@ def _part_item(job: Job, index: int, count: int, sheets: str) -> str:
         facts += f" <bdi>{_safe(job.place_in_set(index))}</bdi>"
     return (
         f'<li data-part="{index}"><b>{count} × <bdi>{_safe(part.label)}</bdi></b> '
-        f'{readable_size(part.length, part.width, job.unit)} <span class="muted">{facts}</span>'
+        f'{part.size_text(job.unit)} <span class="muted">{facts}</span>'
         + (f" <mark class=sheets>on {sheets}</mark>\n" if sheets else "\n")
     )
+
+
+def _sawing(layout: Layout) -> list[str]:
+    passes = counted(len(layout.cuts), "pass", "passes")
+    if layout.sheet.material.is_bar:
+        return [passes, *["its width is not to scale"] * (marks.as_shown(layout) is not layout)]
+    first = f"{'trims, then ' if any(layout.trims) else ''}{layout.sheet.first_cut} first"
+    return [f"{passes}, {counted(layout.num_turns, 'turn')}", first]
 
 
 class Pattern(NamedTuple):
@@ -91,10 +99,9 @@ class Pattern(NamedTuple):
         counts, fences = _counts(layout), list(_fences(job, layout))
         facts = (
             text.sheet_size(job, layout),
-            text.sheet_range(layout.sheet_numbers),
+            text.sheet_range(layout),
             f"{100 * layout.utilisation:.1f}% used",
-            f"{counted(len(layout.cuts), 'pass', 'passes')}, {counted(layout.num_turns, 'turn')}",
-            f"{'trims, then ' if any(layout.trims) else ''}{layout.sheet.first_cut} first",
+            *_sawing(layout),
         )
         return Pattern(
             parts=" ".join(dict.fromkeys(str(index) for index, _ in counts)),
@@ -110,7 +117,7 @@ class Pattern(NamedTuple):
 
 def _search_index(job: Job) -> Markup:
     """For each part, the words that find it, as JSON that cannot end its script element."""
-    words = [f"{p.id}\n{p.name}\n{p.order}\n{readable_size(p.length, p.width, job.unit)}" for p in job.parts]
+    words = [f"{p.id}\n{p.name}\n{p.order}\n{p.size_text(job.unit)}" for p in job.parts]
     return htmlsafe_json_dumps(words, separators=(",", ":"))
 
 
@@ -156,7 +163,6 @@ def _values(plan: Plan, layouts: Sequence[Layout]) -> dict[str, Any]:
         "text": text,
         "least_cycles": partial(least_cycles, job),
         "counted": counted,
-        "size": lambda length, width: readable_size(length, width, job.unit),
         "long": partial(_length, job),
         "square_metres": lambda area: f"{area / SQUARE_METRE:,.2f} m²",
         "percent": lambda share: f"{100 * share:.1f}%",

@@ -10,7 +10,7 @@ from sawplan.layout.geometry import TRIM, Cut, Layout, Rect
 from sawplan.layout.matching import blocks_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable, readable_size
+from sawplan.model.lengths import readable
 from sawplan.write import lettering, marks
 from sawplan.write.spelling import Spellings
 from sawplan.write.text import one_line
@@ -87,13 +87,14 @@ class _Pen:
 
 
 def drawing(job: Job, offcuts: Offcuts, layout: Layout) -> str:
-    pen = _Pen(job, layout)
+    leftovers = [(rect, marks.words_on_offcut(job, offcuts, layout, rect)) for rect in layout.offcuts]
+    pen = _Pen(job, layout := marks.as_shown(layout))
     parts = [
         f'<svg viewBox="{pen.view}" role="img" aria-label="Pattern {layout.number}">',
         pen.rect(layout.outline, "sheet"),
     ]
-    for rect in layout.offcuts:
-        words = ["offcut", readable_size(*rect[2:], job.unit), offcuts.id_of(layout, rect)]
+    for own, words in leftovers:
+        rect = own._replace(y_length=layout.outline.y_length) if layout.sheet.material.is_bar else own
         parts += ['<g class="offcut">', pen.rect(rect), *pen.text(words, rect), "</g>"]
     for place in range(len(layout.placements)):
         parts += pen.part(place)
