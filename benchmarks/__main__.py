@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import sawplan
-from benchmarks import encodings, factory, paper, records, saw, shop, store, yields
+from benchmarks import bars, encodings, factory, paper, records, saw, shop, store, yields
 from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
@@ -14,6 +14,7 @@ MODULES = {
     shop: "shop shop_peer tight",
     records: "classes wood sizes deep",
     saw: "books commercial allowances",
+    bars: "bars",
     factory: "kitchen week batches growth",
     paper: "paper",
     encodings: "encodings",

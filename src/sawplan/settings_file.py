@@ -16,7 +16,7 @@ from sawplan.model.lengths import Unit, decimal
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
 from sawplan.model.settings import AUTO, FILE, LENGTH, LENGTH_OR_AUTO, NAMED_LENGTH, SIZE, Setting, build, settings_of
-from sawplan.read.job.lengths import length_of
+from sawplan.read.lengths import length_of
 from sawplan.read.measures import sides, to_length, try_parse
 from sawplan.read.tables.encoding import decode
 from sawplan.read.understanding.columns import IfPresent, check_mapping

@@ -58,9 +58,9 @@ def test_a_list_with_a_fault_books_nothing(shop, rows, message):
     assert shop.path.read_bytes() == before
 
 
-def test_a_row_that_is_no_sheet_is_named(shop):
+def test_a_row_that_is_no_sheet_or_bar_is_named(shop):
     receipt = shop.receive(
-        listed("material,length,width,quantity,type\nAsh,2800,2070,1,sheet\nBatten,3000,45,9,timber\n")
+        listed("material,length,width,quantity,type\nAsh,2800,2070,1,sheet\nRunner,450,45,9,hardware\n")
     )
     assert "row 3" in receipt.warnings[0]
 

@@ -215,3 +215,16 @@ def test_version_1_opens_whole(tmp_path):
     office.mark_cut(office.resume(2).number)
     office.mark_cut(1)
     assert on_hand(office) == {2500: 4, "J1-1": 1, "J2-1": 1, "J2-2": 1}
+
+
+def test_version_2_opens_whole(tmp_path):
+    office = Office(shutil.copy(DATA / "shop-v2.db", tmp_path))
+    assert [(job.state, job.num_sheets, job.num_bars, job.num_cut) for job in office.jobs()] == [
+        ("partly cut", 1, 2, 2)
+    ]
+    ash = Material("Ash", mm(20), is_bar=True, width=mm(70))
+    bars = [(item.length, item.quantity, reserved) for item, reserved in office.stock() if item.material == ash]
+    assert bars == [(mm(3000), 2, 1), (mm(594), 1, 0)]
+    assert [layout.settings for layout in office.layouts()] == [{"columns": {"quantity": "2"}}]
+    check(office.plan(1))
+    assert office.mark_cut(1).notes[0] == "Sheet 1 and bar 2 were cut already."

@@ -302,3 +302,31 @@ def test_a_tab_may_be_closed_while_it_asks(visit, address):
     page.close()
     other.wait_for_timeout(1000 * (RECONNECT_SECONDS + 2))  # the server must then have written no error
     expect(other.get_by_text("1 row cannot be used")).to_be_visible()
+
+
+def test_a_layout_is_taught_once_and_can_be_forgotten(visit, address):
+    page = visit(address)
+    page.get_by_label("Blade (kerf)", exact=True).fill("3")
+    give(page, "name,length,width,xyz\nside,720,560,2\nshelf,500,300,3\n", "monday.csv")
+    expect(page.locator(".question [aria-checked=true]")).to_have_count(1)
+    press(page, "Plan")
+    expect(page.get_by_text("What to buy", exact=True)).to_be_visible()
+    give(page, "name,length,width,xyz\ntop,900,600,4\nrear,800,700,3\n", "tuesday.csv")
+    expect(page.get_by_text("tuesday.csv has the header of monday.csv")).to_be_visible()
+    totals(page).to_contain_text("7 parts")
+    expect(page.locator(".question [aria-checked=true]")).to_have_count(0)
+    page.get_by_text("Layouts that the shop was taught").click()
+    press(page, "Forget")
+    expect(page.get_by_text("Layouts that the shop was taught")).to_be_hidden()
+
+
+def test_bars_are_listed_until_they_have_a_length_and_then_planned(visit, address):
+    page = visit(address)
+    page.get_by_label("Blade (kerf)", exact=True).fill("3")
+    give(page, (SAMPLES / "workbench.csv").read_text(encoding="utf-8"))
+    expect(page.get_by_text("Tube 20x20x2: 4 parts, 4.4 m")).to_be_visible()
+    page.get_by_text("More settings", exact=True).click()
+    page.get_by_label("Bar length", exact=True).fill("3000")
+    expect(page.get_by_text("have no length to be cut from")).to_be_hidden()
+    press(page, "Plan")
+    expect(page.locator("#plan .buy")).to_contain_text("2 bars of Tube 20x20x2")

@@ -101,3 +101,12 @@ def test_any_one_value_changed_is_refused_or_still_a_sound_plan(data):
         assert str(error).startswith(("plan.json", "the plan fails"))
     else:
         assert sum(len(sheet.pieces) for sheet in plan.sheets) == plan.job.num_pieces
+
+
+def test_format_version_3_keeps_bars_and_the_texts_of_labels():
+    plan, output = plan_file.load(saved := DATA / "plan-v3-bars.json")
+    check(plan)
+    rail = plan.job.parts[0]
+    assert (rail.material.is_bar, rail.material.width, rail.group, rail.note) == (True, mm(70), "Hall", "Mitred")
+    assert (plan.num_sheets, plan.num_bars, len(plan.job.bars_left_out)) == (1, 2, 1)
+    assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())

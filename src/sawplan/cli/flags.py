@@ -12,7 +12,7 @@ import typer
 from sawplan.cli.terminal import say
 from sawplan.model.errors import InputError
 from sawplan.model.settings import FILES, GROUPS, SEARCH, Setting, settings_of
-from sawplan.settings_file import SETTINGS, find_settings, read_settings
+from sawplan.settings_file import SETTINGS, find_settings, laid_over, read_settings
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -94,14 +94,18 @@ def chosen_values(given: Mapping[str, Any], config: Path | None, beside: Path | 
         say(f"With --stock, the shop {shop} is not used, and the job is not kept.")
     if (given.get("shop") or values.get("shop")) and (stock := values.pop("stock", None)):
         say(f"The shop's stock is used, and not {stock}.")
+    return laid_over(values, flagged(given))
+
+
+def flagged(given: Mapping[str, Any]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
     for name, value in given.items():
         setting = SETTINGS[name]
         if setting.is_table:
-            values[name] = values.get(name, {}) | _pairs(setting, value or ())
+            pairs = _pairs(setting, value or ()).items()
+            values[name] = {key.lower() if name == "columns" else key: own for key, own in pairs}
         elif value is not None:
             values[name] = setting.spelt(value) if setting.choices else value
-    if "columns" in values:
-        values["columns"] = {name.lower(): title for name, title in values["columns"].items()}
     return values
 
 

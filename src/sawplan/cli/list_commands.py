@@ -16,8 +16,9 @@ from sawplan.cli import flags, summary, understood
 from sawplan.cli.app import FAILED, app, explained
 from sawplan.cli.cluster import connect
 from sawplan.cli.help import Command
-from sawplan.cli.shops import kept_lines, open_shop
+from sawplan.cli.shops import kept_lines, learnt_line, open_shop
 from sawplan.cli.terminal import INTERRUPTED, Display, print_warnings, printable, say, stop_on_ctrl_c
+from sawplan.lessons import lesson_of, toml_lines
 from sawplan.model.errors import SawplanError
 from sawplan.model.job import Job
 from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
@@ -27,7 +28,7 @@ from sawplan.model.settings import build
 from sawplan.pipeline.solve import solve_job
 from sawplan.read.job.api import Outcome, files_of, read_files
 from sawplan.read.tables.source import File
-from sawplan.settings_file import job_options
+from sawplan.settings_file import FILE_NAME, job_options
 from sawplan.shop.office import Office
 from sawplan.shop.plans import Checked
 from sawplan.write import api
@@ -58,6 +59,7 @@ class _Lists:
     paths: list[Path]
     files: list[File]
     values: dict[str, Any]
+    flagged: dict[str, Any]  # the flags alone
     shop: Office | None
 
     @staticmethod
@@ -66,7 +68,13 @@ class _Lists:
         values = flags.chosen_values(given, config, paths[0] if paths else None)
         files = files_of([sys.stdin.buffer if name == "-" else Path(name) for name in parts])
         shop = open_shop(Path(values["shop"])) if values.get("shop") else None
-        return _Lists(paths, files, shop.over_defaults(values) if shop else values, shop)
+        return _Lists(paths, files, shop.over_defaults(values) if shop else values, flags.flagged(given), shop)
+
+    def tell_lesson(self, outcome: Outcome) -> None:
+        """Without a shop nothing is remembered, but sawplan.toml can hold the same."""
+        lessons = [toml_lines(lesson_of(file, self.flagged), file) for file in outcome.lists]
+        if not self.shop and (lines := max(lessons, key=len)):
+            say("\n  ".join([f"To read such lists without these flags, put this in {FILE_NAME}:", *lines]))
 
 
 @dataclass
@@ -125,16 +133,17 @@ def solve_command(
         lists = _Lists.of(parts, config, given)
         search = _Search(lists, list(flags.as_typed(context)), scheduler, out)
         if shop := lists.shop:
-            kept, checked = shop.plan_new(lists.files, lists.values, search)
+            kept, checked, learnt = shop.plan_new(lists.files, lists.values, lists.flagged, search)
             try:
                 files = search.write(checked)
             except BaseException:  # the command is run again, and must not find its sheets reserved
                 with suppress(SawplanError):
                     shop.delete(kept.number)
                 raise
-            number, lines = kept.number, kept_lines(shop, kept)
+            number, lines = kept.number, [*kept_lines(shop, kept), *map(learnt_line, learnt)]
         else:
-            checked = search(read_files(lists.files, job_options(lists.values)))
+            checked = search(outcome := read_files(lists.files, job_options(lists.values)))
+            lists.tell_lesson(outcome)
             files, number, lines = search.write(checked), None, []
         plan, out = checked.plan, search.out(checked.plan.job)
         if as_json:
@@ -157,8 +166,11 @@ def read_command(
     """Show how a cut list is understood: its parts, the totals per material and what is left out."""
     with explained():
         lists = _Lists.of(parts, config, given)
-        options, rack = job_options(lists.values), lists.shop.desk().rack if lists.shop else None
-        outcome = read_files(lists.files, options, rack, must_fit=bool(options.sheet or options.stock or rack))
+        options = job_options(lists.values)
+        if lists.shop:
+            outcome = lists.shop.read(lists.files, options)
+        else:
+            outcome = read_files(lists.files, options, must_fit=bool(options.sheet or options.stock))
         command = list(flags.as_typed(context))
         if as_json:
             print(json.dumps(understood.as_json(outcome, command)))
@@ -168,4 +180,5 @@ def read_command(
             understood.print_understanding(outcome.file)
         sys.stdout.flush()
         job = outcome.accepted(command)
+        lists.tell_lesson(outcome)
     raise typer.Exit(FAILED if job.left_out else 0)

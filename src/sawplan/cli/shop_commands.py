@@ -1,4 +1,4 @@
-"""jobs, done and stock."""
+"""jobs, done, stock and layouts."""
 
 import json
 import os
@@ -211,3 +211,24 @@ def stock_command(
             _export(office.inventory(), export)
         elif not file:
             _print_stock(office.inventory(), office.path)
+
+
+@app.command("layouts", cls=Command)
+def layouts_command(
+    forget: Annotated[int | None, flags.flag(None, "Forget what was said of this layout.", metavar="N")] = None,
+    shop: ShopFile = None,
+) -> None:
+    """Show how the shop has been taught to read lists, by their headers, or forget one."""
+    with explained():
+        office = open_shop(shop_path(shop), must_exist=forget is not None)
+        if forget is not None:
+            print(printable(f"Layout {forget}, that of {office.forget(forget).example}, is forgotten."))
+            return
+        found = office.layouts()
+        print(printable(f"{counted(len(found), 'layout')} in {office.path}"))
+        rows = [
+            [str(each.number), one_line(each.example), each.time[:10], one_line(", ".join(each.titles), 80), each.said]
+            for each in found
+        ]
+        if rows:
+            print_table(["Layout", "Taught by", "Date", "Header", "Read with"], rows, ["Layout"])

@@ -12,6 +12,7 @@ from sawplan.read.job.api import command_line
 from sawplan.read.understanding.data import some
 from sawplan.settings_file import find_settings, read_settings
 from sawplan.shop.jobs import KeptJob
+from sawplan.shop.layouts import Layout
 from sawplan.shop.office import Office
 
 ShopFile = Annotated[
@@ -50,3 +51,7 @@ def kept_lines(shop: Office, job: KeptJob) -> list[str]:
             "If it is not to be cut, free that with sawplan jobs --delete."
         )
     return lines
+
+
+def learnt_line(layout: Layout) -> str:
+    return f"The next list with the header of {layout.example} is read in the same way: {layout.said}."

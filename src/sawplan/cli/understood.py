@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from sawplan.cli.summary import bars_list
 from sawplan.cli.terminal import print_table, print_warnings, printable
 from sawplan.model.errors import MOST_LISTED
 from sawplan.model.lengths import SQUARE_METRE, TICKS, Unit, readable
 from sawplan.model.parts import Part, tally, tally_by_material
 from sawplan.read.job.api import Outcome
+from sawplan.read.job.bars import left_out_lines
 from sawplan.read.understanding.data import Record, Section, Understanding, brief
 from sawplan.read.understanding.reasons import Reason
 
@@ -31,9 +33,11 @@ def print_understanding(file: Understanding) -> None:
         totals = [(material.label(unit), own) for material, own in tally_by_material(file.parts).items()]
         if len(totals) > 1:
             totals.append(("All", tally(file.parts)))
-        titles = ["Material", "Parts", "Area (m²)", "Banding (m)"]
+        has_bars = any(own.run for _, own in totals)
+        titles = ["Material", "Parts", "Area (m²)", "Banding (m)", *["From bars (m)"] * has_bars]
         rows = [
-            [name, f"{own.pieces:,}", f"{own.area / SQUARE_METRE:,.2f}", f"{own.banding / TICKS['m']:,.1f}"]
+            [name, f"{own.pieces:,}", f"{own.area / SQUARE_METRE:,.2f}"]
+            + [f"{length / TICKS['m']:,.1f}" for length in (own.banding, *[own.run] * has_bars)]
             for name, own in totals
         ]
         print_table(titles, rows, right=titles[1:])
@@ -43,6 +47,8 @@ def print_understanding(file: Understanding) -> None:
         print_table(["Row", "Left out as", "Text"], rows, right=["Row"])
         if len(left_out) > MOST_LISTED:
             print(f"and {len(left_out) - MOST_LISTED:,} more rows; --json has them all")
+    if file.bars:
+        print(bars_list(left_out_lines(file.bars, unit)))
     print_warnings(file.warnings)
 
 
@@ -51,7 +57,7 @@ def _number(record: Record) -> str:
 
 
 def _part_row(record: Record, part: Part, unit: Unit) -> list[str]:
-    sizes = [readable(side, unit) for side in (part.length, part.width)]
+    sizes = [readable(part.length, unit), "bar" if part.material.is_bar else readable(part.width, unit)]
     grain = part.grain if part.grain in ("length", "width") else ""
     banding = " ".join(side for side, _, _ in part.banding)
     name = brief(part.name or record("id"))
@@ -60,7 +66,7 @@ def _part_row(record: Record, part: Part, unit: Unit) -> list[str]:
 
 def as_json(outcome: Outcome, command: Sequence[str]) -> dict[str, Any]:
     file, unit = outcome.file, outcome.file.unit
-    whole, materials = tally(file.parts), tally_by_material(file.parts)
+    whole, materials = tally(file.parts), {part.material for part in file.parts}
     return {
         "file": file.name,
         "kind": file.kind,
@@ -69,10 +75,7 @@ def as_json(outcome: Outcome, command: Sequence[str]) -> dict[str, Any]:
         "part_area_m2": whole.area / SQUARE_METRE,
         "materials": len(materials),
         "banding_m": whole.banding / TICKS["m"],
-        "by_material": [
-            {"material": material.label(unit), "parts": own.pieces, "part_area_m2": own.area / SQUARE_METRE}
-            for material, own in materials.items()
-        ],
+        "by_material": _by_material(file.parts, unit),
         "tables": [_table(section, unit) for section in file.sections],
         "questions": [
             {
@@ -86,7 +89,21 @@ def as_json(outcome: Outcome, command: Sequence[str]) -> dict[str, Any]:
         "left_out": file.faults(),
         "notes": file.notes,
         "warnings": file.warnings,
+        "bars_left_out": _by_material(file.bars, unit),
     }
+
+
+def _by_material(parts: Sequence[Part], unit: Unit) -> list[dict[str, Any]]:
+    return [
+        {
+            "material": material.label(unit),
+            "parts": own.pieces,
+            "part_area_m2": own.area / SQUARE_METRE,
+            "kind": material.kind,
+            "bar_length_m": own.run / TICKS["m"],
+        }
+        for material, own in tally_by_material(parts).items()
+    ]
 
 
 def _table(section: Section, unit: Unit) -> dict[str, Any]:
@@ -119,4 +136,7 @@ def _part(part: Part, unit: Unit) -> dict[str, Any]:
         "order": part.order,
         "grain": part.grain,
         "edges": part.edges,
+        "kind": part.material.kind,
+        "group": part.group,
+        "note": part.note,
     }

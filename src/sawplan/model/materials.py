@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 from typing import get_args
 from unicodedata import normalize
 
@@ -50,12 +51,27 @@ def has_same_name(one: Material, other: Material) -> bool:
 def could_be(one: Material, other: Material) -> bool:
     """They have one name, and one of them leaves its thickness unsaid; or they are bars whose sections agree."""
     if one.is_bar or other.is_bar:
-        return one.is_bar == other.is_bar and _bar_words(one) == _bar_words(other) and could_share_section(one, other)
+        return one.is_bar == other.is_bar and has_bars_name(one, other) and could_share_section(one, other)
     return has_same_name(one, other) and not (one.thickness and other.thickness)
 
 
-def _bar_words(material: Material) -> list[str]:
-    return sorted(re.sub(r'(?<=\d)"?\s*[x×х*]\s*(?=\d)', "x", name_key(material.name)).replace('"', "").split())
+@lru_cache(maxsize=2**12)
+def _bar_words(name: str) -> list[str]:
+    return sorted(re.sub(r'(?<=\d)"?\s*[x×х*]\s*(?=\d)', "x", name_key(name)).replace('"', "").split())
+
+
+def has_bars_name(one: Material, other: Material) -> bool:
+    """The same words, however a section is written in them."""
+    return _bar_words(one.name) == _bar_words(other.name)
+
+
+def kind_given(material: Material, kinds: Mapping[str, str]) -> str:
+    """What the user has called it, by its name with its thickness, or else by its name alone."""
+    plain = Material(material.name, material.thickness)
+    whole = (
+        kind for text, kind in kinds.items() if is_same_material(Material(text), plain) or text == plain.label("mm")
+    )
+    return next(chain(whole, (kind for text, kind in kinds.items() if has_bars_name(Material(text), plain))), "")
 
 
 def could_share_section(one: Material, other: Material) -> bool:

@@ -20,7 +20,8 @@ class Flag(NamedTuple):
     is_key: bool = False
 
     def __str__(self) -> str:
-        return f"{self.setting if self.is_key else flag_of(self.setting)} {self.value}".rstrip()
+        value = f'"{self.value}"' if " " in self.value and '"' not in self.value else self.value  # in any shell
+        return f"{self.setting if self.is_key else flag_of(self.setting)} {value}".rstrip()
 
 
 class Message(str):

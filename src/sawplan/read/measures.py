@@ -13,7 +13,7 @@ from typing import NamedTuple
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import MM, TICKS
 from sawplan.read.tables.table import Exact
-from sawplan.read.vocabulary import PIECES, UNITS, fold
+from sawplan.read.vocabulary import PIECES, QUALIFIERS, UNITS, fold
 
 LONGEST_TEXT = 60
 LIKELY = (10 * MM, 10_000 * MM)  # a side outside this range is no serious reading of "1,200"
@@ -39,13 +39,14 @@ _SIZE = re.compile(f"{_SIDE}{_TIMES}{_SIDE}(?:{_TIMES}{_SIDE})?(?:{_TIMES}{_SIDE
 
 
 class Measure(NamedTuple):
-    """`other` is what it is if its mark parts thousands, where that is possible."""
+    """`other` is what it is if its mark parts thousands, where that is possible. `finished` is a remark's size."""
 
     value: Fraction
     unit: str = ""
     mark: str = ""
     other: Fraction | None = None
     is_fraction: bool = False
+    finished: str = ""
 
     @property
     def rough(self) -> float:
@@ -95,11 +96,11 @@ def parse(text: str) -> Measure:
 
 @lru_cache(maxsize=2**16)
 def _parse(text: str) -> Measure:
-    if len(text) > LONGEST_TEXT:
-        raise ValueError("is not a number")
-    text = _normal(text).lstrip("~≈+ ")
+    text = _normal(text[: 5 * LONGEST_TEXT]).lstrip("~≈+ ")
     if remark := _REMARK.fullmatch(text):
         return _with_remark(*remark.groups())
+    if len(text) > LONGEST_TEXT:
+        raise ValueError("is not a number")
     feet = _FEET.fullmatch(text)
     if feet and not _GROUPED.fullmatch(text):
         inches = _parse(feet[2]) if feet[2] else Measure(Fraction(0))
@@ -115,12 +116,22 @@ def _parse(text: str) -> Measure:
 
 
 def _with_remark(text: str, remark: str) -> Measure:
-    """ "762 mm (30 in)" and "720 (approx.)" are clear. "720 (700)" is not."""
+    """ "762 mm (30 in)", "428 (430 finished)" and "720 (cut at 45 degrees)" are clear. "720 (700)" is not."""
     measure = _parse(text)
     if unit := UNITS.get(fold(remark)):
         return measure._replace(unit=measure.unit or unit)
+    said = re.findall(r"[^\W\d_]+\.?", remark)
+    if state := next((word for word in said if fold(word) in QUALIFIERS["finished"] + QUALIFIERS["sawn"]), ""):
+        own = remark.replace(state, "").strip(" :=")
+        if other := try_parse(own):
+            is_finished = fold(state) in QUALIFIERS["finished"]
+            return measure._replace(finished=own) if is_finished else other._replace(finished=text)
     other = try_parse(remark)
-    if re.search(r"\d", remark) and not (other and measure.unit and other.unit not in ("", measure.unit)):
+    if (
+        re.search(r"\d", remark)
+        and len(said) < 3
+        and not (other and measure.unit and other.unit not in ("", measure.unit))
+    ):
         raise ValueError("has two numbers")
     return measure
 

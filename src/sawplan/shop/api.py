@@ -98,7 +98,7 @@ class Shop:
         def plan(outcome: Outcome) -> Checked:
             return Checked.of(solve_job(outcome.accepted(command), search))
 
-        return planning.plan_new(self._store, files, values, plan)[0]
+        return planning.plan_new(self._store, files, values, given, plan)[0]
 
     def jobs(self) -> list[KeptJob]:
         """Oldest first."""

@@ -49,7 +49,8 @@ def _these(sheets: Sequence[KeptSheet], one: str, several: str) -> str:
 
 
 def _progress(job: KeptJob, num_cut: int) -> str:
-    return f"Job {job.number} ({job.name}) has {num_cut:,} of {job.takes} cut."
+    whole = f"{job.last_number:,} sheets and bars" if job.num_sheets and job.num_bars else job.takes
+    return f"Job {job.number} ({job.name}) has {num_cut:,} of {whole} cut."
 
 
 def require_stock(ledger: Ledger, job: KeptJob, has_claim: bool) -> None:

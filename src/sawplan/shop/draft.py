@@ -17,6 +17,7 @@ from sawplan.model.options import Reading
 from sawplan.model.settings import FILES, READING
 from sawplan.read.job import several
 from sawplan.read.tables.source import File
+from sawplan.read.understanding.questions import Answer
 from sawplan.settings_file import SETTINGS, job_options, laid_over, table_from, table_of, values_of
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table
@@ -73,19 +74,21 @@ class Draft(msgspec.Struct, frozen=True):
         return values_of(laid_over(self.settings, own), Path()) | forced
 
 
-def draft_of(files: Sequence[File], values: Mapping[str, Any], job: Job) -> Draft:
-    """That reads as `job` again, which these files were read into with these flags."""
+def draft_of(files: Sequence[File], values: Mapping[str, Any], job: Job, taught: Sequence[Answer] = ()) -> Draft:
+    """That reads as `job` again, which these files were read into with these flags, over what the shop was taught."""
     table = table_from(values, job.unit)
     shared = {name: value for name, value in table.items() if is_the_lists(name)}
     if values.get("units"):
         shared["units"], table["units"] = values["units"], job.unit
     lists = []
     for file, options in zip(
-        files, several.options_for_each([f.name for f in files], job_options(values)), strict=True
+        files, several.options_for_each([f.name for f in files], job_options(values), taught), strict=True
     ):
         reading = options.reading or Reading()
+        own = table_from({name: value for name, value in vars(reading).items() if value and name in SETTINGS}, job.unit)
+        own |= table_from({"band": options.band}, job.unit) if options.band != values.get("band", {}) else {}
         rows = {name: str(getattr(reading, name)) for name in ("skip_rows", "keep_rows") if name in shared}
-        lists.append(CutList("stdin" if file.is_stream else file.name, file.data, settings=shared | rows))
+        lists.append(CutList("stdin" if file.is_stream else file.name, file.data, settings=shared | own | rows))
     return Draft(tuple(lists), {name: value for name, value in table.items() if not is_the_lists(name)})
 
 

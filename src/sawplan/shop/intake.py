@@ -16,17 +16,17 @@ from sawplan.model.stock import Stock
 from sawplan.read.job.api import asked
 from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
-from sawplan.read.understanding.cells import MOST_INCHES
 from sawplan.read.understanding.columns import FOR_STOCK, IfPresent
-from sawplan.read.understanding.data import Answer, Doubt, Question, Record, some
-from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS
+from sawplan.read.understanding.data import Record, some
+from sawplan.read.understanding.questions import Answer, Doubt, Question
+from sawplan.read.understanding.values.banding import BANDING
+from sawplan.read.understanding.values.cells import MOST_INCHES
 from sawplan.shop.materials import Materials
 from sawplan.shop.receipt import Receipt
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import STOCK_HEADER
 from sawplan.write.text import inert
 
-BANDING = ("banding", *EDGE_FIELDS, *EDGE_COUNTS.values())
 UNIT_NAMES = {"in": "inches", "cm": "centimetres", "mm": "millimetres"}
 
 
@@ -85,7 +85,11 @@ def read_intake(source: File, reading: Reading, unit: Unit | None) -> Intake:
     rack, lines = listed.rack(), lines_of(listed)
     if not lines:
         raise InputError(" ".join([f"{source.name} has no sheets, bars or offcuts.", *listed.file.account()]))
-    if not unit and not listed.cells.is_stated and all(max(s.length, s.width) <= MOST_INCHES * MM for s in rack.rows):
+    if (
+        not unit
+        and not listed.cells.is_stated
+        and all(max(s.length, s.width * (not s.is_bar)) <= MOST_INCHES * MM for s in rack.rows)
+    ):
         doubt = f"{source.name} states no unit, and its sizes are small for millimetres. What are they in?"
         answers = tuple(Answer(name, {"units": own}) for own, name in UNIT_NAMES.items())
         raise UnclearError(Question(Doubt.UNIT, doubt, answers))

@@ -8,24 +8,28 @@ from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sawplan.lessons import lesson_of
 from sawplan.model.lengths import Unit
-from sawplan.model.options import Reading
+from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock
+from sawplan.read.job.api import Outcome
 from sawplan.read.job.rack import Rack
 from sawplan.read.tables.source import File
 from sawplan.settings_file import job_options, values_of
-from sawplan.shop import cutting, jobs, planning, plans, stock_changes
+from sawplan.shop import cutting, jobs, layouts, planning, plans, stock_changes
 from sawplan.shop.api import Shop
-from sawplan.shop.draft import Draft, draft_of_saved
+from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, draft_of_saved
 from sawplan.shop.intake import Line
 from sawplan.shop.jobs import KeptJob
+from sawplan.shop.layouts import Layout
 from sawplan.shop.ledger import Ledger, key_of
 from sawplan.shop.planning import Planner
 from sawplan.shop.plans import Checked, Version
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, ShortageError
+from sawplan.shop.understood import ReadList
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import stock_table
 from sawplan.write.output import Output
@@ -63,6 +67,7 @@ class Desk:
     plan: Version | None = None
     cut: frozenset[int] = frozenset()
     missing: str = ""  # for its uncut sheets
+    layouts: Sequence[Layout] = ()
 
 
 def _inventory(ledger: Ledger) -> Inventory:
@@ -81,8 +86,35 @@ class Office(Shop):
     def over_defaults(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return planning.over_defaults(self._store, values)
 
-    def plan_new(self, files: Sequence[File], values: Mapping[str, Any], plan: Planner) -> tuple[KeptJob, Checked]:
-        return planning.plan_new(self._store, files, values, plan)
+    def read(self, files: Sequence[File], options: JobOptions) -> Outcome:
+        return planning.read_in_shop(self._store, files, options)[0]
+
+    def plan_new(
+        self, files: Sequence[File], values: Mapping[str, Any], said: Mapping[str, Any], plan: Planner
+    ) -> tuple[KeptJob, Checked, list[Layout]]:
+        return planning.plan_new(self._store, files, values, said, plan)
+
+    def layouts(self) -> list[Layout]:
+        with self._store.reading() as db:
+            return layouts.select(db)
+
+    def layout_of(self, cut_list: CutList) -> Layout | None:
+        with self._store.reading() as db:
+            return None if cut_list.is_blank else layouts.find(db, cut_list.file)
+
+    def teach(self, lists: Sequence[ReadList]) -> list[Layout]:
+        """By the roles and answers that these lists are planned with. Returns the layouts that have changed."""
+        found = []
+        for cut_list, file, *_ in lists:
+            answers = [question.answer(cut_list.answers) for question in file.questions]
+            if cut_list.data != TYPED_HEADER and (lesson := lesson_of(file, cut_list.settings, answers)):
+                with self._store.writing() as db:
+                    found.append(layouts.teach(db, cut_list.file, lesson))
+        return list(filter(None, found))
+
+    def forget(self, number: int) -> Layout:
+        with self._store.writing() as db:
+            return layouts.forget(db, number)
 
     def take_in(self, file: File, is_count: bool, units: Unit | None = None, reading: Reading | None = None) -> Receipt:
         return self._take_in(stock_changes.count if is_count else stock_changes.receive, file, units, reading)
@@ -104,6 +136,7 @@ class Office(Shop):
         with self._store.reading() as db:
             ledger, found = Ledger(db), jobs.select(db, "AND number = ?", number)
             desk = Desk(jobs.changes(db), jobs.defaults(db), _inventory(ledger), Claims(ledger, number).rack())
+            desk = replace(desk, layouts=layouts.select(db))
             if not found:
                 return replace(desk, draft=Draft(settings=desk.defaults))
             job, missing = found[0], ""

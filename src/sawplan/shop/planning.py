@@ -7,14 +7,18 @@ from pathlib import Path
 from sqlite3 import Connection
 from typing import Any
 
+from sawplan.lessons import lesson_of
 from sawplan.model.errors import InputError
+from sawplan.model.options import JobOptions
 from sawplan.model.settings import build
-from sawplan.read.job.api import Outcome, read_files
+from sawplan.read.job.api import Outcome, command_line, read_files
 from sawplan.read.tables.source import File
+from sawplan.read.understanding.questions import Answer
 from sawplan.settings_file import SETTINGS, job_options, laid_over, values_of
-from sawplan.shop import cutting, jobs, plans
+from sawplan.shop import cutting, jobs, layouts, plans
 from sawplan.shop.draft import Draft, draft_of
 from sawplan.shop.jobs import KeptJob
+from sawplan.shop.layouts import Layout
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.plans import Checked, Version
 from sawplan.shop.reservations import Claims, ShortageError
@@ -54,19 +58,46 @@ def keep(db: Connection, number: int, draft: Draft, checked: Checked) -> tuple[V
     return version, checked
 
 
-def plan_new(store: Store, files: Sequence[File], values: Mapping[str, Any], plan: Planner) -> tuple[KeptJob, Checked]:
-    """No lock is held during a search. If another job takes the stock meanwhile, this one is planned again."""
+def lessons_for(db: Connection, files: Sequence[File], path: Path) -> list[Answer]:
+    """For each list, what the shop was taught about its layout, with the note that says so."""
+    found = []
+    for file in files:
+        if layout := layouts.find(db, file):
+            forget = command_line(["sawplan", "layouts", "--forget", str(layout.number), "--shop", str(path)])
+            found.append(layout.lesson(f"{layout.applied_to(file.name)} To forget it: {forget}"))
+        else:
+            found.append(Answer(""))
+    return found
+
+
+def read_in_shop(store: Store, files: Sequence[File], options: JobOptions) -> tuple[Outcome, list[Answer]]:
+    """On the stock that is free, and as the lists' layouts were taught."""
+    with store.reading() as db:
+        rack, taught = Claims(Ledger(db)).rack(), lessons_for(db, files, store.path)
+    return read_files(files, options, rack, taught=taught), taught
+
+
+def plan_new(
+    store: Store, files: Sequence[File], values: Mapping[str, Any], said: Mapping[str, Any], plan: Planner
+) -> tuple[KeptJob, Checked, list[Layout]]:
+    """No lock is held during a search. If another job takes the stock meanwhile, this one is planned again.
+
+    `said` are the values that were given for this job alone. Also returns the layouts that those have taught.
+    """
     options = job_options(values)
     build(Output, values)  # the job keeps these too, so a wrong one must not wait for the search
     for _ in range(MOST_TRIES):
-        with store.reading() as db:
-            rack = Claims(Ledger(db)).rack()
-        checked = plan(read_files(files, options, rack))
-        draft = draft_of(files, values, checked.plan.job)
+        outcome, taught = read_in_shop(store, files, options)
+        checked = plan(outcome)
+        draft = draft_of(files, values, checked.plan.job, taught)
         try:
             with store.writing() as db:
                 _, checked = keep(db, number := jobs.create(db, draft), draft, checked)
-                return jobs.find(db, number), checked
+                learnt = [
+                    layouts.teach(db, *pair)
+                    for pair in zip(files, (lesson_of(own, said) for own in outcome.lists), strict=True)
+                ]
+                return jobs.find(db, number), checked, list(filter(None, learnt))
         except ShortageError:
             continue
     raise InputError(f"the job was not kept: {MOST_TRIES} times, others took its stock during the search")

@@ -11,8 +11,8 @@ import msgspec
 
 from sawplan.model.errors import InputError, listing
 from sawplan.model.lengths import Unit
-from sawplan.read.job.api import MOST_ATTEMPTS
-from sawplan.read.understanding.data import Doubt, Question
+from sawplan.read.job.answers import MOST_ATTEMPTS
+from sawplan.read.understanding.questions import Doubt, Question
 from sawplan.settings_file import SETTINGS
 from sawplan.shop import jobs, stock_changes
 from sawplan.shop.draft import TYPED_HEADER, CutList, Draft
@@ -73,7 +73,8 @@ def _draft(saved: _File) -> Draft:
         draft = Draft((CutList(old.name, old.data, old.edits, old.settings, dict(answers)),), saved.settings)
         for question in understood(draft, None).file.questions if old.answers else ():
             if text := _text_of(question, list(old.answers)):
-                answers[question.code] = question.answers[old.answers[text] % len(question.answers)].code
+                proposed = question.proposed or question.answers
+                answers[question.code] = proposed[old.answers[text] % len(proposed)].code
         if answers == draft.lists[0].answers:
             break
     return draft

@@ -15,11 +15,12 @@ from sawplan.model.messages import Message, message_of
 from sawplan.model.options import JobOptions, Reading, SearchOptions
 from sawplan.model.parts import Material
 from sawplan.model.settings import build
-from sawplan.read.job.api import Given, understand
+from sawplan.read.job.answers import Given
+from sawplan.read.job.api import understand
 from sawplan.read.job.rack import Rack
 from sawplan.read.tables.table import Table
 from sawplan.read.understanding.data import Understanding
-from sawplan.read.understanding.steps import tables_of
+from sawplan.read.understanding.outline.tables import tables_of
 from sawplan.settings_file import job_options, values_of
 from sawplan.shop.draft import CutList, Draft
 from sawplan.write.formats import FORMATS
@@ -98,7 +99,7 @@ def understood(draft: Draft, rack: Rack | None) -> Understood:
         tables = []
         with suppress(InputError):
             if not file.sections:
-                tables = tables_of(cut_list.file, Understanding(cut_list.name), _reading(cut_list))
+                tables = tables_of(Understanding(cut_list.name, cut_list.file, JobOptions(reading=_reading(cut_list))))
         result.lists.append(ReadList(cut_list, file, tables, first_part))
         first_part += len(file.parts)
     return result

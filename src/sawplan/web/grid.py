@@ -15,7 +15,7 @@ from sawplan.read.limits import MOST_COLUMNS, MOST_ROWS
 from sawplan.read.tables.table import Row, is_error
 from sawplan.read.understanding.columns import NONE, Columns
 from sawplan.read.understanding.data import Record, Understanding
-from sawplan.read.understanding.rows import rows_text
+from sawplan.read.understanding.verdicts.rows import rows_text
 from sawplan.shop.draft import CutList
 from sawplan.shop.understood import ReadList
 from sawplan.web.wording import why_of
@@ -44,6 +44,11 @@ ROLES = {
     "can_rotate": "May turn",
     "sets": "Sets",
     "unit": "Unit",
+    "kind": "Sheet or bar",
+    "section": "Section",
+    "room": "Room",
+    "cabinet": "Cabinet",
+    "note": "Note",
 }
 LEAST_ROWS, SPARE_ROWS = 8, 3
 

@@ -7,9 +7,9 @@ from typing import cast
 
 from sawplan.model.lengths import Unit
 from sawplan.model.options import JobOptions
-from sawplan.read.job.api import answered
+from sawplan.read.job.answers import answered
 from sawplan.read.tables.source import File
-from sawplan.read.understanding.data import Answer, Question
+from sawplan.read.understanding.questions import Answer, Question
 from sawplan.shop.intake import UnclearError
 from sawplan.shop.office import Office
 from sawplan.shop.receipt import Receipt

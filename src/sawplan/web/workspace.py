@@ -153,6 +153,8 @@ class Workspace:
 
     def new_job(self, cut_list: CutList) -> None:
         """From the defaults, unless settings were chosen while there was no list yet."""
+        if layout := self.shop.layout_of(cut_list):
+            cut_list = layout.over(cut_list, (self.draft.settings if self.draft.is_blank else self.desk.defaults))
         if self.draft.is_blank:
             self.change(structs.replace(self.draft, lists=(cut_list,)))
         elif cut_list.is_blank:
@@ -161,6 +163,12 @@ class Workspace:
             self._catch_up()
         else:
             self.open_job(self.shop.create(Draft((cut_list,), self.desk.defaults)))
+        if layout:
+            self.notices = [layout.applied_to(cut_list.name)]
+
+    def forget(self, layout: int) -> None:
+        self.shop.forget(layout)
+        self.refresh()
 
     def _save(self, draft: Draft) -> None:
         number = self.number
@@ -263,6 +271,8 @@ class Workspace:
 
     def plan(self, tab: str, now: Understood) -> None:
         self._start(tab, now, now.search)
+        if now.job and self.shop.teach(now.lists):
+            self.refresh()
 
     def search_longer(self, tab: str) -> None:
         first = replace(self.understood.search, time_limit=LEAST_LONGER_SECONDS)

@@ -122,7 +122,8 @@ def saw_line(job: Job) -> str:
     if job.recut_trim:
         facts.append(f"recut trim {said(job.recut_trim)}")
     if job.has_books:
-        low, high = min(job.book_heights.values()), max(job.book_heights.values())
+        heights = [height for material, height in job.book_heights.items() if not material.is_bar]
+        low, high = min(heights), max(heights)
         facts.append(f"books of {high}" if low == high else f"books of {low} to {high}, by thickness")
     if job.cycle_cost:
         facts.append(f"a cycle at {job.cycle_cost:g}{'' if has_prices(job.stock) else ' sheets'}")

@@ -18,7 +18,7 @@ from sawplan.model.parts import Material
 from sawplan.model.rules import Trims
 from sawplan.model.score import MOST_STACKED, cycles_for
 from sawplan.model.stock import Stock
-from sawplan.read.job.lengths import length_of
+from sawplan.read.lengths import length_of
 
 SIDES = tuple(f"trim_{side}" for side in Trims._fields)
 

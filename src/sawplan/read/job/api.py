@@ -5,39 +5,52 @@ from __future__ import annotations
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import NamedTuple
+from typing import Any
 
 from sawplan.model.errors import InputError, bad_rows, counted, listing
 from sawplan.model.fitting import MisfitError
 from sawplan.model.job import Job
 from sawplan.model.lengths import INCH, LONGEST, MM
-from sawplan.model.messages import Flag, Message
-from sawplan.model.options import JobOptions, Reading, Sources
+from sawplan.model.messages import Flag, Message, flag_of
+from sawplan.model.options import JobOptions, Sources
 from sawplan.model.parts import MOST_PIECES
 from sawplan.model.settings import build, with_keywords
 from sawplan.model.stock import Stock, has_prices
 from sawplan.read.job import several
-from sawplan.read.job.attempt import Attempt, Stocked, attempt
-from sawplan.read.job.lengths import lengths_of, size_of
+from sawplan.read.job.answers import Given, answered, follow
+from sawplan.read.job.attempt import Attempt, Stocked
+from sawplan.read.job.bars import left_out_lines
 from sawplan.read.job.rack import Rack
+from sawplan.read.lengths import lengths_of, size_of
 from sawplan.read.tables.source import File
-from sawplan.read.understanding.data import Answer, Question, Understanding
+from sawplan.read.understanding.data import Understanding
+from sawplan.read.understanding.questions import Answer, Question
 from sawplan.read.understanding.reasons import Reason
 
 SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
-MOST_ATTEMPTS = 12
-FACTORY_EDGES = "--factory-edges"
-
-
-class Given(NamedTuple):
-    """A list, the options that hold for it, and the codes of the answers that the user chose, by their questions'."""
-
-    file: File
-    options: JobOptions
-    chosen: Mapping[str, str] = {}
+LARGER_SHEETS = (
+    ["2800x2070mm", "3050x1525mm", "3660x1830mm"],
+    ["120x48in", "120x60in"],
+)  # than the usual: metric, inch
+CLASH = (
+    "Flags hold for every list, and these would change how another is read. "
+    "Say it in the list itself, by a header or a unit, or plan that list alone."
+)
+# In this order, each with what makes it needed
+_SWITCHES: tuple[tuple[str, bool, Callable[[Outcome], bool]], ...] = (
+    (
+        "factory_edges",
+        True,
+        lambda now: (
+            now.stops_at_bad_rows and any(r.reason == Reason.NEEDS_FACTORY_EDGES for r in now.file.records("bad"))
+        ),
+    ),
+    ("skip_bad_rows", True, lambda now: now.stops_at_bad_rows),
+    ("strict", False, lambda now: now.stops_at_warnings),
+)
 
 
 @dataclass
@@ -48,7 +61,8 @@ class Outcome:
     options: JobOptions
     job: Job | None
     lists: Sequence[Understanding] = ()  # each by itself, where `file` has the rows of all
-    do_answers_clash: bool = False  # flags hold for every list, and these would spoil another
+    best_guess: list[str] = field(default_factory=list)  # the flags with which a refused list does go through
+    obstacle: str = ""  # why there are none
 
     @property
     def stops_at_bad_rows(self) -> bool:
@@ -58,27 +72,15 @@ class Outcome:
     def stops_at_warnings(self) -> bool:
         return self.options.strict and bool(self.file.warnings)
 
+    @property
+    def is_refused(self) -> bool:
+        return bool(self.file.questions or self.stops_at_bad_rows or self.stops_at_warnings or not self.job)
+
     def accepted(self, command: Sequence[str]) -> Job:
         """Raises InputError if anything stands in the way."""
-        if self.file.questions or self.stops_at_bad_rows or self.stops_at_warnings or not self.job:
+        if self.is_refused or not self.job:
             raise InputError(self.refusal(command))
         return self.job
-
-    @property
-    def best_guess(self) -> list[str]:
-        """The flags with which a refused list would go through. Empty if there are none."""
-        if self.do_answers_clash:
-            return []
-        if not self.job and not self.file.questions and self._ways_past_bad_rows() != [FACTORY_EDGES]:
-            return []
-        flags = [word for question in self.file.questions for word in question.answers[0].flags]
-        if self.stops_at_bad_rows:
-            flags += self._ways_past_bad_rows()
-        return [*flags, "--no-strict"] if self.stops_at_warnings else flags
-
-    def _ways_past_bad_rows(self) -> list[str]:
-        bad = self.file.records("bad")
-        return sorted({FACTORY_EDGES if r.reason == Reason.NEEDS_FACTORY_EDGES else "--skip-bad-rows" for r in bad})
 
     def refusal(self, command: Sequence[str]) -> str:
         """Everything that stands in the way, and last `command` with the best guess."""
@@ -90,11 +92,8 @@ class Outcome:
         if self.stops_at_warnings:
             heading = f"{file.name} has {counted(len(file.warnings), 'warning')}, and --strict is on"
             lines.append(listing(heading, file.warnings))
-        if self.do_answers_clash:
-            lines.append(
-                "Flags hold for every list, and these would change how another is read. "
-                "Say it in the list itself, by a header or a unit, or plan that list alone."
-            )
+        if self.obstacle:
+            lines.append(self.obstacle)
         if flags := self.best_guess:
             lines.append("The best guess is:" if file.questions else "Mend that, or go on with:")
             lines.append("  " + command_line([*command, *flags]))
@@ -104,54 +103,27 @@ class Outcome:
 def asked(question: Question) -> Iterable[str]:
     yield question.text
     for answer in question.answers:
-        yield f"  {answer.text}" + (f": {flags}" if len(flags := command_line(answer.flags)) < 80 else "")
+        is_shown = len(flags := command_line(answer.flags)) < 80 or answer != question.answers[0] or question.absurdity
+        yield f"  {answer.text}" + (f": {flags}" if is_shown else "")
+    if question.absurdity:
+        yield f"There is no best guess, as no answer makes sense: {question.absurdity}."
 
 
 def command_line(words: Sequence[str]) -> str:
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
-def answered(options: JobOptions, answer: Answer) -> JobOptions:
-    earlier = options.reading or Reading()
-    reading = build(Reading, {**vars(earlier), **answer.settings, "columns": {**earlier.columns, **answer.columns}})
-    return build(
-        JobOptions, {**vars(options), **answer.settings, "reading": reading, "band": {**options.band, **answer.bands}}
-    )
-
-
-def understand(lists: Sequence[Given], stocked: Stocked, name: str, must_fit: bool = True) -> Outcome:
-    """Read the lists again with an answer to each question, until none is new: so one hides no other.
-
-    The answer is the best guess, unless the user chose another.
-    """
-    sources, guessed = [each.file for each in lists], [each.options for each in lists]
-    seen: list[dict[str, Question]] = [{} for _ in lists]
-    found = attempt(sources, stocked, guessed)
-    for _ in range(MOST_ATTEMPTS):
-        new = [
-            (at, each) for at, file in enumerate(found.files) for each in file.questions if each.code not in seen[at]
-        ]
-        if not new:
-            break
-        for at, question in new:
-            seen[at][question.code] = question
-            guessed[at] = answered(guessed[at], question.answer(lists[at].chosen))
-        try:
-            found = attempt(sources, stocked, guessed)
-        except InputError:
-            if all(question.is_settled for own in seen for question in own.values()):
-                raise
-            break  # the guess leads nowhere, so the question is all that there is to say
-    is_complete = not found.has_questions
-    for file, own in zip(found.files, seen, strict=True):
-        file.questions = [question for question in own.values() if not question.is_settled or not is_complete]
-        file.notes += [question.text for question in own.values() if question.is_settled]
+def understand(
+    lists: Sequence[Given], stocked: Stocked, name: str, must_fit: bool = True, notes: Sequence[str] = ()
+) -> Outcome:
+    found, is_complete = follow(lists, stocked)
     whole = several.as_one(found.files)
+    whole.notes += notes
     if found.supply:
         whole.notes += found.supply.notes
         whole.warnings += found.supply.warnings
     if not must_fit and found.stock:
-        found.stock = [Stock(LONGEST, LONGEST)]
+        found.stock = [Stock(LONGEST, LONGEST), *(row for row in found.stock if row.is_bar)]
     job = _job(whole, found, name) if is_complete and whole.parts else None
     return Outcome(whole, lists[0].options, job, found.files)
 
@@ -169,7 +141,12 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
         "stock": found.stock,
         **({"stock_list": rack.rows, "stock_aside": rack.aside, "has_stock_list": True} if rack else {}),
     }
-    said = {"notes": dict.fromkeys(file.notes), "warnings": file.warnings, "left_out": file.faults()}
+    said: dict[str, Iterable[str]] = {
+        "notes": dict.fromkeys(file.notes),
+        "warnings": file.warnings,
+        "left_out": file.faults(),
+    }
+    said["bars_left_out"] = left_out_lines(file.bars, unit)
     read = {kind: list(map(str, lines)) for kind, lines in said.items()}
     try:
         job = build(Job, {**settings, **read, "parts": file.parts, "unit": unit, "name": name})
@@ -191,7 +168,7 @@ def _doubts_about_books(job: Job) -> Iterator[str]:
         yield Message(
             "The stock has no prices, so ", Flag("cycle_cost"), f" makes a cycle worth {job.cycle_cost:g} sheets."
         )
-    for material in job.materials if job.cut_height else ():
+    for material in (own for own in job.materials if job.cut_height and not own.is_bar):
         thickness, label = job.thickness_of(material), material.label(job.unit)
         if not thickness and not job.stack_height:
             yield Message(
@@ -210,25 +187,69 @@ def files_of(source: Sources) -> list[File]:
     return list(map(File.of, sources))
 
 
-def read_files(files: Sequence[File], options: JobOptions, rack: Rack | None = None, must_fit: bool = True) -> Outcome:
-    """Without `must_fit`, the sheet is not known yet, and no part is too large for it."""
+def _mends(outcome: Outcome, has_stock: bool) -> Iterator[Answer]:
+    """What might get past the bad rows without losing one: a larger sheet, where none was chosen."""
+    misfits = [record for record in outcome.file.records("bad") if record.reason == Reason.MISFIT]
+    if misfits and not has_stock and outcome.options.sheet is None and not any(r.is_bar for r in misfits):
+        yield from (Answer("", {"sheet": size}) for size in LARGER_SHEETS[outcome.file.unit == "in"])
+
+
+def _best_guess(outcome: Outcome, read: Callable[..., Outcome], has_stock: bool) -> list[str]:
+    """The flags with which a refused list goes through. They are tried: `read` takes answers, and more options."""
+    answers = [question.answers[0] for question in outcome.file.questions]
+    switches: dict[str, bool] = {}
+    if any(question.absurdity for question in outcome.file.questions):
+        return []
+    again = read(answers) if answers else outcome
+    if answers and again.file.parts != outcome.file.parts:
+        outcome.obstacle = CLASH if len(outcome.lists) > 1 else ""
+        return []
+    for mend in _mends(again, has_stock) if again.stops_at_bad_rows else ():
+        if not (mended := read([*answers, mend])).stops_at_bad_rows:
+            answers, again = [*answers, mend], mended
+            break
+    for name, value, is_needed in _SWITCHES:
+        if is_needed(again):
+            switches[name] = value
+            again = read(answers, **switches)
+    if again.is_refused:
+        outcome.obstacle = CLASH if len(outcome.lists) > 1 and again.file.questions else ""
+        return []
+    flags = [flag_of(name if value else f"no_{name}") for name, value in switches.items()]
+    return [*(word for answer in answers for word in answer.flags), *flags]
+
+
+def read_files(
+    files: Sequence[File],
+    options: JobOptions,
+    rack: Rack | None = None,
+    must_fit: bool = True,
+    taught: Sequence[Answer] = (),
+) -> Outcome:
+    """Without `must_fit`, the sheet is not known yet, and no part is too large for it.
+
+    `taught` has for each list what a shop remembers of its layout, with a note on that.
+    """
     stocked = rack or (None if options.stock is None else File.of(options.stock))
     names = [file.name for file in files]
     name = several.job_name(["stdin" if file.is_stream else file.name for file in files])
 
-    def read(options: JobOptions) -> Outcome:
-        return understand(list(map(Given, files, several.options_for_each(names, options))), stocked, name, must_fit)
+    def read(answers: Sequence[Answer], **more: Any) -> Outcome:
+        each = several.options_for_each(names, replace(reduce(answered, answers, options), **more), taught)
+        return understand(
+            list(map(Given, files, each)), stocked, name, must_fit, [each.text for each in taught if each.text]
+        )
 
-    outcome = read(options)
-    if len(files) > 1 and outcome.file.questions:
-        try:
-            again = read(reduce(answered, (question.answers[0] for question in outcome.file.questions), options))
-            outcome.do_answers_clash = bool(again.file.questions) or again.file.parts != outcome.file.parts
-        except InputError:
-            outcome.do_answers_clash = True
+    outcome = read([])
     for file in outcome.lists if len(files) > 1 else ():
-        if not file.records() and not file.records("bad") and not outcome.file.questions:
+        if not file.records() and not file.records("bad") and not file.bars and not outcome.file.questions:
             raise InputError(" ".join([f"{file.name} has no parts to cut.", *file.account()]))
+    try:
+        outcome.best_guess = _best_guess(outcome, read, stocked is not None) if outcome.is_refused else []
+    except InputError as error:
+        outcome.obstacle = (
+            CLASH if len(files) > 1 else f"With the first answers, this would still stand in the way: {error}"
+        )
     return outcome
 
 

@@ -8,7 +8,14 @@ from functools import cached_property
 
 from sawplan.model.errors import InputError, bad_rows, counted, nearest
 from sawplan.model.lengths import Unit, readable_size
-from sawplan.model.materials import could_be, distinct, has_same_name, is_same_material, is_same_thickness
+from sawplan.model.materials import (
+    could_be,
+    could_share_section,
+    distinct,
+    has_same_name,
+    is_same_material,
+    is_same_thickness,
+)
 from sawplan.model.messages import Flag, Message, joined
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock, TitledCells, usual_sheet
@@ -39,23 +46,43 @@ class Rack:
         return any(is_same_material(material, own) or could_be(material, own) for own in known)
 
 
+def plain_stock(
+    materials: Sequence[Material], sheet: Stock | None, bar: int | None, unit: Unit, offered: Sequence[Stock]
+) -> list[Stock]:
+    """For a job that has no stock list. `offered` are the sheets that came with its cut list."""
+    bars = [Stock(bar, own.bar_width, own) for own in materials if own.is_bar and bar]
+    lacking = [own for own in materials if not own.is_bar and all(row.material != own for row in offered)]
+    if offered:
+        return [*offered, *(replace(usual_sheet(unit), material=own) for own in lacking), *bars]
+    return [*[sheet or usual_sheet(unit)] * bool(lacking), *bars]
+
+
 class Supply:
-    """The rows of a rack for these materials, and `sheet` for those that have no whole sheets.
+    """The rows of a rack for these materials, and `sheet` or `bar` for those that have no whole sheets or bars.
 
     Without a `sheet`, a shop cuts a material that it has never had from those that came with the list (`offered`), or
     else from the usual one.
     """
 
     def __init__(
-        self, rack: Rack, materials: Sequence[Material], sheet: Stock | None, unit: Unit, offered: Sequence[Stock] = ()
+        self,
+        rack: Rack,
+        materials: Sequence[Material],
+        sheet: Stock | None,
+        bar: int | None,
+        unit: Unit,
+        offered: Sequence[Stock] = (),
     ) -> None:
-        self.rack, self._materials, self._unit, self._offered = rack, materials, unit, offered
+        self.rack, self._unit, self._offered = rack, unit, offered
+        self._materials = [material for material in materials if not material.is_bar]
+        self._bars = [material for material in materials if material.is_bar]
         self.stock: list[Stock] = []
         self.notes, self.warnings = list(rack.notes), list(rack.warnings)
         self._rows = [(at, row) for at, row in enumerate(rack.rows) if row.is_enabled]
         self._sheets = {row.material or UNNAMED for _, row in self._rows if not row.is_offcut}
-        self._stocked = list(dict.fromkeys(row.material or UNNAMED for _, row in self._rows))
+        self._stocked = list(dict.fromkeys(row.material or UNNAMED for _, row in self._rows if not row.is_bar))
         self._take_rows()
+        self._complete_bars(bar)
         self._complete(sheet)
 
     def _thicknesses(self, named: Material) -> list[Material]:
@@ -85,9 +112,30 @@ class Supply:
             return has_same_name(offered, material) and len(self._thicknesses(material)) == 1 and not has_plain_sheets
         return is_named_so
 
+    def _serves_bar(self, offered: Material, material: Material, is_offcut: bool) -> bool:
+        """A length with no name serves any bar of its section. A bar with no name takes the only one that has it."""
+        if not offered.name and not is_offcut:
+            return could_share_section(offered, material)
+        if material.name or not offered.name:
+            return could_be(offered, material)
+        stocked = [own for _, row in self._rows if (own := row.material) and own.is_bar and own.name]
+        same = distinct([own for own in stocked if could_share_section(own, material)])
+        return len(same) == 1 and is_same_material(offered, same[0])
+
+    def _complete_bars(self, length: int | None) -> None:
+        for material in self._bars:
+            own = [row for row in self.stock if row.material == material]
+            if length and all(row.is_offcut for row in own):
+                self.stock.append(Stock(length, material.bar_width, material))
+            elif own and all(row.is_offcut for row in own):
+                said = f"The stock has only offcuts of {material.label(self._unit)!r}; "
+                self.notes.append(Message(said, Flag("bar"), " gives the length of whole bars."))
+
     def _served(self, offered: Material, is_offcut: bool) -> list[Material] | None:
         """None for an offcut that could be a piece of anything."""
         materials = self._materials
+        if offered.is_bar:
+            return [material for material in self._bars if self._serves_bar(offered, material, is_offcut)]
         if is_offcut and offered == UNNAMED:
             return [UNNAMED] if UNNAMED in materials else None
         if is_offcut and not offered.thickness and offered not in self._sheets:
@@ -117,7 +165,9 @@ class Supply:
                 if row.has_grain and not row.is_offcut and row.length < row.width:
                     self.notes.append(f"In {place} the grain runs along the first side, which is the shorter one.")
                 free = row.quantity and max(0, row.quantity - rack.reserved.get(row.key or 0, 0))
-                self.stock += [replace(row, material=material, quantity=free, listed_at=at) for material in own]
+                for material in own:
+                    width = material.bar_width if material.is_bar else row.width
+                    self.stock.append(replace(row, material=material, width=width, quantity=free, listed_at=at))
         if rack.is_shop:  # no single job can mend the shop's stock, so it goes on without these
             self.warnings += [f"Not used: {fault}." for fault in faults]
             self._note_reserved()
@@ -139,7 +189,7 @@ class Supply:
     def _complete(self, sheet: Stock | None) -> None:
         rack, unit = self.rack, self._unit
         labels = {material: material.label(unit) for material in (*self._stocked, *rack.grains)}
-        spare = [label for material, label in labels.items() if material not in self._materials]
+        spare = [label for material, label in labels.items() if material not in self._materials and not material.is_bar]
         missing = []
         for material in self._materials:
             own, label = [row for row in self.stock if row.material == material], material.label(unit)
@@ -165,7 +215,7 @@ class Supply:
         advice = Message(
             "With ", Flag("sheet"), ", materials that have no whole sheets in stock are cut from that size."
         )
-        if not self.stock:
+        if self._materials and not self.stock:
             raise InputError(joined(" ", [*rack.notes[:1], *missing, advice]))
         self.notes += [*missing, advice] if missing else []
 

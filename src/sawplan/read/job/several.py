@@ -11,9 +11,11 @@ from sawplan.model.errors import InputError
 from sawplan.model.materials import distinct, is_same_material
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading
-from sawplan.read.understanding import materials
-from sawplan.read.understanding.columns import HEADING, NONE, SMALLEST, IfPresent
+from sawplan.model.settings import AUTO, build
+from sawplan.read.understanding.columns import WORDS, IfPresent
 from sawplan.read.understanding.data import Understanding
+from sawplan.read.understanding.questions import Answer
+from sawplan.read.understanding.values import materials
 
 MOST_IN_NAME = 3  # lists
 
@@ -49,22 +51,34 @@ def _own_rows(setting: str, rows: str, name: str, names: Sequence[str]) -> str:
     return ",".join(own)
 
 
-def options_for_each(files: Sequence[str], options: JobOptions) -> list[JobOptions]:
-    """A named column holds for the lists that have it, and a row for the list whose name stands before it."""
-    if len(files) == 1:
-        return [options]
-    reading, names = options.reading or Reading(), names_of(files)
-    columns = {
-        field: title if title in (NONE, HEADING, SMALLEST) else IfPresent(title)
-        for field, title in reading.columns.items()
+def _over(options: JobOptions, lesson: Answer) -> JobOptions:
+    """Flags overrule what was taught, and that overrules the usual headers in sawplan.toml."""
+    own = options.reading or Reading()
+    flagged = {name: title for name, title in own.columns.items() if not isinstance(title, IfPresent)}
+    taught = {
+        name: IfPresent(title)
+        for name, title in lesson.columns.items()
+        if title in WORDS or title not in flagged.values()
     }
+    tables = {"columns": {**own.columns, **taught, **flagged}, "kinds": {**lesson.kinds, **own.kinds}}
+    settings = {name: getattr(own, name) or value for name, value in lesson.settings.items()}
+    bands = {**lesson.bands, **options.band} if options.band_thickness == AUTO else options.band
+    return replace(options, band=bands, reading=build(Reading, vars(own) | settings | tables))
 
-    def own(name: str) -> Reading:
+
+def options_for_each(files: Sequence[str], options: JobOptions, taught: Sequence[Answer] = ()) -> list[JobOptions]:
+    """A named column holds for the lists that have it, and a row for the list whose name stands before it."""
+    each, names = [_over(options, lesson) for lesson in taught] or [options] * len(files), names_of(files)
+    if len(files) == 1:
+        return each
+
+    def own(name: str, reading: Reading) -> Reading:
+        columns = {field: title if title in WORDS else IfPresent(title) for field, title in reading.columns.items()}
         skipped = _own_rows("skip_rows", reading.skip_rows, name, names)
         kept = _own_rows("keep_rows", reading.keep_rows, name, names)
         return replace(reading, columns=columns, skip_rows=skipped, keep_rows=kept)
 
-    return [replace(options, reading=own(name)) for name in names]
+    return [replace(one, reading=own(name, one.reading or Reading())) for name, one in zip(names, each, strict=True)]
 
 
 def keep_apart(files: Sequence[Understanding]) -> None:
@@ -84,7 +98,7 @@ def keep_apart(files: Sequence[Understanding]) -> None:
 
 def share_materials(files: Sequence[Understanding]) -> None:
     """Each list may have its own way to write a board. The first one holds."""
-    known = distinct([part.material for part in files[0].parts])
+    known = distinct([part.material for part in files[0].parts]) if files[1:] else []
     for file in files[1:]:
         own = list(dict.fromkeys(part.material for part in file.parts))
         twins = {each: twin for each in own for twin in known if twin != each and is_same_material(each, twin)}
@@ -106,5 +120,6 @@ def as_one(files: Sequence[Understanding]) -> Understanding:
         whole.sections += file.sections
         whole.questions += file.questions
         whole.notes += file.notes
+        whole.bars += file.bars
         whole.warnings += [Message(f"{file.name}: ", warning) for warning in file.warnings]
     return whole

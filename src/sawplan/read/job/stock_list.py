@@ -1,4 +1,4 @@
-"""A stock list's rows as sheets and offcuts. Every row and cell is kept, so that the list can be written again."""
+"""A stock list's rows as sheets, bars and offcuts. Every row and cell is kept, so that it can be written again."""
 
 from __future__ import annotations
 
@@ -9,18 +9,20 @@ from functools import lru_cache
 
 from sawplan.model.errors import InputError, bad_rows, counted
 from sawplan.model.lengths import LONGEST, Unit
-from sawplan.model.options import Reading
+from sawplan.model.materials import PLANED_OFF, bar_of, kind_given
+from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Material
+from sawplan.model.sections import section_in
 from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
 from sawplan.read.job.rack import Rack
 from sawplan.read.tables.source import File
-from sawplan.read.understanding.cells import Cells, ask_about_number, yes_or_no
+from sawplan.read.understanding import evidence, steps
 from sawplan.read.understanding.columns import FOR_STOCK, NONE, Columns
-from sawplan.read.understanding.data import Record
+from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.understanding.headers import TRIM_FIELDS
-from sawplan.read.understanding.materials import material_name
 from sawplan.read.understanding.reasons import Reason
-from sawplan.read.understanding.steps import understand_rows
+from sawplan.read.understanding.values.cells import Cells, ask_about_number, yes_or_no
+from sawplan.read.understanding.values.materials import material_name
 from sawplan.read.vocabulary import HEADERS, NOT_PANELS, PANELS, UNLIMITED, fold
 
 WRITTEN = (*STOCK_COLUMNS, "id", "trim", *TRIM_FIELDS, "enabled")  # the columns that a `Stock` is written in
@@ -34,7 +36,7 @@ def _other_columns(columns: Columns) -> dict[int, str]:
     found, taken = {}, set(map(fold, WRITTEN))
     for at in range(len(columns.titles)):
         if columns.role(at) not in SAID_IN_THOSE and at != columns.by:
-            title = columns.title(at)
+            title = "kind" if columns.role(at) == "kind" else columns.title(at)
             found[at] = f"column {at + 1}: {title}" if fold(title) in taken else title
             taken.add(fold(title))
     return found
@@ -45,19 +47,29 @@ def _remarks(record: Record) -> TitledCells:
     in_the_name = None if kind in PANELS or kind in NOT_PANELS else columns.at.get("material_type")
     beyond = {at: columns.title(at) for at in range(len(columns.titles), len(record.row.cells))}
     titles = _other_columns(columns) | beyond
-    return tuple(
-        (title, str(cell)) for at, title in titles.items() if (cell := record.row.cell(at)) and at != in_the_name
-    )
+    said = (in_the_name, *(columns.at.get(name) for name in ("kind", "section") if record.is_bar))
+    return tuple((title, str(cell)) for at, title in titles.items() if (cell := record.row.cell(at)) and at not in said)
 
 
 def _name(record: Record) -> str:
     return material_name(record) if "material" in record.columns.at else ""
 
 
+def _as_bar(record: Record, cells: Cells) -> Material | None:
+    """If the row is a bar's: by the user's word, by its own, or by a section in its name that its width agrees with."""
+    name = " ".join(dict.fromkeys(filter(None, [_name(record), record("section")])))
+    width = cells.length(record, "width") if record("width") else None
+    thickness, section = cells.thickness(record), section_in(name)
+    is_named = evidence.names_bar(name) and section and (width or 0) <= section[1] + PLANED_OFF
+    kind = (width and kind_given(Material(name, thickness), cells.reading.kinds)) or record.kind
+    return bar_of(name, thickness, width) if kind == "bar" or (is_named and not kind) else None
+
+
 def _stock(record: Record, cells: Cells) -> Stock:
-    length, width, grain = cells.length(record, "length"), cells.length(record, "width"), cells.grain(record)
+    length, bar = cells.length(record, "length"), _as_bar(record, cells)
+    width, grain = (bar.bar_width, None) if bar else (cells.length(record, "width"), cells.grain(record))
     is_unlimited = record("quantity") == "∞" or fold(record("quantity")) in UNLIMITED
-    is_offcut = bool(yes_or_no(record, "offcut")) or fold(record("type")) in HEADERS["offcut"]
+    is_offcut = bool(yes_or_no(record, "offcut")) or fold(record("type") or record("kind")) in HEADERS["offcut"]
     quantity = None if is_unlimited else cells.count(record)
     if max(length, width) > LONGEST and cells.bare_unit != "mm":
         raise InputError(f"bare sizes are taken as {cells.units_text}, which makes this one huge; add mm to the header")
@@ -67,7 +79,7 @@ def _stock(record: Record, cells: Cells) -> Stock:
     return Stock(
         length,
         width,
-        material=Material(_name(record), cells.thickness(record)),
+        material=bar or Material(_name(record), cells.thickness(record)),
         quantity=1 if is_offcut and not record("quantity") else quantity,
         cost=cells.cost(record),
         has_grain=grain in ("length", "width"),
@@ -93,7 +105,7 @@ def _is_utf8(data: bytes) -> bool:
 
 def _reading_of(source: File, reading: Reading) -> Reading:
     """What was said about the user's own files does not hold for a list that sawplan wrote."""
-    reading = replace(reading, vertical_grain=None)
+    reading = replace(reading, vertical_grain=None, worksheet=None, skip_rows="", keep_rows="", list_units=None)
     if not _is_our_own(source):
         return reading
     ours = {FOR_STOCK + name for name in (*STOCK_COLUMNS, "id", "trim")}
@@ -108,16 +120,18 @@ class StockList:
     """Bare sizes are in `unit`, unless the list states another."""
 
     def __init__(self, source: File, reading: Reading, unit: Unit) -> None:
-        reading = _reading_of(source, reading)
-        self.file = file = understand_rows(source, reading, is_stock=True)
+        if saw_file := source.saw_file(reading.encoding):
+            raise InputError(f"{source.name} is {saw_file.kind}, and no stock list; give it as the cut list")
+        options = JobOptions(reading=replace(_reading_of(source, reading), usual_unit=unit))
+        self.file = file = steps.take(steps.TO_NOTATION, Understanding(source.name, source, options, is_stock=True))
         for record in file.records("skipped") if _is_our_own(source) else ():
             if record.reason in (Reason.TITLE, Reason.TOTAL) and record("unit"):  # by its material's name alone
                 record.take_back()
                 if yes_or_no(record, "enabled") is False:
                     record.skip(Reason.DISABLED)
-        self.cells = Cells(file, reading, None, unit)
+        self.cells = file.cells = Cells(file)
         self.rows: dict[Record, Stock] = {}
-        self.aside: list[Record] = []  # rows that are no sheets, such as timber
+        self.aside: list[Record] = []  # rows that are no sheets, such as hardware
         for record in () if file.questions else file.records(None):
             self._read(record)
         self.questions = file.questions
@@ -128,7 +142,7 @@ class StockList:
             try:
                 self.rows[record] = _stock(record, self.cells)
             except InputError as error:
-                if record.verdict != "part":
+                if record.verdict != "part" or (record.is_bar and not record.has_sizes):
                     self.aside.append(record)
                 elif not ask_about_number(self.file, record, error):
                     record.refuse(Reason.BAD_CELL, str(error))
@@ -138,7 +152,7 @@ class StockList:
     def _as_written(self, record: Record) -> Iterator[tuple[str, str]]:
         """Switched off, so that it never stops the next job."""
         cells = {name: str(record(name)) for name in WRITTEN} | {"material": _name(record)}
-        cells["unit"] = cells["unit"] or record.columns.units.get("length") or self.cells.bare_unit
+        cells["unit"] = cells["unit"] or record.columns.units.get("length", "") or self.cells.bare_unit
         cells["enabled"] = "no"
         yield from ((title, cell) for title, cell in cells.items() if cell)
         yield from _remarks(record)

@@ -1,4 +1,4 @@
-"""A workbook's error cells, and its formulas with no saved value. calamine returns both as empty."""
+"""What calamine returns as empty: error cells, formulas with no saved value, and the merged cells of an ods."""
 
 from __future__ import annotations
 
@@ -78,28 +78,34 @@ def _in_xlsx_sheet(xml: bytes) -> Iterator[tuple[int, int, str]]:
         element.clear()
 
 
-def _in_ods(xml: bytes) -> Iterator[ErrorCell]:
-    if b"formula" not in xml:
-        return
+def _ods_cells(xml: bytes) -> Iterator[tuple[str, range, range, Element]]:
+    """Each with its worksheet, and the rows and columns in which it is repeated."""
     name, row = "", 0
     for event, element in iterparse(io.BytesIO(xml), ("start", "end")):
         kind = _local(element.tag)
         if (event, kind) == ("start", "table"):
             name, row = _attributes(element).get("name", ""), 0
         elif (event, kind) == ("end", "table-row"):
-            rows = int(_attributes(element).get("number-rows-repeated", 1))
-            for column, text in _in_ods_row(element):
-                yield from ((name, at, column, text) for at in range(row, min(row + rows, MOST_ROWS)))
-            row += rows
+            below, column = row + int(_attributes(element).get("number-rows-repeated", 1)), 0
+            for cell in element:
+                right = column + int(_attributes(cell).get("number-columns-repeated", 1))
+                yield name, range(row, min(below, MOST_ROWS)), range(column, min(right, MOST_COLUMNS)), cell
+                column = right
+            row = below
             element.clear()
 
 
-def _in_ods_row(row: Element) -> Iterator[tuple[int, str]]:
-    column = 0
-    for cell in row:
+def _in_ods(xml: bytes) -> Iterator[ErrorCell]:
+    for name, rows, columns, cell in _ods_cells(xml) if b"formula" in xml else ():
         about, text = _attributes(cell), "".join(cell.itertext())
-        columns = int(about.get("number-columns-repeated", 1))
-        is_unsaved = not len(cell) and "value-type" not in about
-        if "formula" in about and (is_unsaved or is_error(text)):
-            yield from ((at, text or NO_SAVED_VALUE) for at in range(column, min(column + columns, MOST_COLUMNS)))
-        column += columns
+        if "formula" in about and (is_error(text) or (not len(cell) and "value-type" not in about)):
+            yield from ((name, row, column, text or NO_SAVED_VALUE) for row in rows for column in columns)
+
+
+def ods_merges(data: bytes) -> Iterator[tuple[str, int, int, int]]:
+    """The worksheet, first row, column and last row of each cell that is merged downwards. Empty for another format."""
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    xml = archive.read("content.xml") if archive and "content.xml" in archive.namelist() else b""
+    for name, rows, columns, cell in _ods_cells(xml) if b"rows-spanned" in xml else ():
+        if (span := int(_attributes(cell).get("number-rows-spanned", 1))) > 1:
+            yield name, rows.start, columns.start, rows.start + span - 1

@@ -11,11 +11,13 @@ from sawplan.model.errors import InputError
 from sawplan.read.limits import MOST_CELLS, MOST_ROWS
 from sawplan.read.tables.table import Row, Table, cell_of
 from sawplan.read.tables.text import require_few_columns
+from sawplan.read.vocabulary import HEADERS, fold
 
 OUTER = "../"  # before the key of a value that stands on an object around the list
 
 Item = dict[str, str]
 
+_SIDES = {word for side in ("length", "width", "height", "depth") for word in HEADERS[side]}
 _NOT_JSON = re.compile(r"^[ \t]*(?:```|//).*", re.MULTILINE)  # a Markdown fence around it, or a comment
 _START = re.compile(r'\s*(?:\[\s*[\[{\]]|\{\s*["}])')
 
@@ -25,17 +27,17 @@ def json_tables(text: str, name: str) -> list[Table] | None:
     text = _NOT_JSON.sub("", text)
     if not _START.match(text):
         return None
-    lists: dict[str, list[Item]] = {}
+    lists: dict[str, dict[object, list[Item]]] = {}
     try:
-        for path, item in _items(_load(text), "", {}):
-            lists.setdefault(path, []).append(item)
+        for path, shape, item in _items(_load(text), "", {}):
+            lists.setdefault(path, {}).setdefault(shape, []).append(item)
     except json.JSONDecodeError as error:
         raise InputError(f"{name}, line {error.lineno}: it is not valid JSON ({error.msg})") from error
     except (RecursionError, ValueError, OverflowError) as error:
         raise InputError(f"{name} is JSON, but nested too deeply or with too long a number") from error
     if not lists:
         raise InputError(f"{name} is JSON, but has no list of parts")
-    return [_table(items, path, name) for path, items in lists.items()]
+    return [_table(list(runs.values()), path, name) for path, runs in lists.items()]
 
 
 def _load(text: str) -> Any:
@@ -85,36 +87,40 @@ def _own_cells(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
         yield key, _text(value)
 
 
-def _items(value: Any, path: str, outer: Item) -> Iterator[tuple[str, Item]]:
-    """Each item with its list's key. What the objects around it say, such as a unit or a material, comes along."""
+def _items(value: Any, path: str, outer: Item, depth: int = 0) -> Iterator[tuple[str, object, Item]]:
+    """Each item with its list's key and shape. What the objects around it say, such as a unit, comes along."""
     members = _members(value)
+    keys = {fold(_text(key)) for member in members.values() if isinstance(member, dict) for key in member}
+    shape = (depth, frozenset(keys & _SIDES))
     if isinstance(value, dict):
         outer = outer | _said_by(value)
         for key, member in value.items():
             if _is_nested(member) and key not in members:
-                yield from _items(member, _text(key), outer)
+                yield from _items(member, _text(key), outer, depth + 1)
     for key, member in members.items():
         own = dict(_own_cells(member)) | ({"key": _text(key)} if isinstance(key, str) else {})
         if own:
-            yield path, own | (outer if isinstance(member, dict) else {})
+            yield path, shape, own | (outer if isinstance(member, dict) else {})
         if isinstance(member, dict):
             around = outer | _said_by(member) | {OUTER + path: own.get("name") or own.get("key", "")}
             for name, inner in member.items():
                 if isinstance(inner, list):
-                    yield from _items(inner, _text(name), around)
+                    yield from _items(inner, _text(name), around, depth + 2)
 
 
 def _said_by(value: dict[str, Any]) -> Item:
     return {OUTER + _text(key): _text(member) for key, member in value.items() if not _is_nested(member)}
 
 
-def _table(items: list[Item], path: str, name: str) -> Table:
-    keys = list(dict.fromkeys(key for item in items for key in item))
-    require_few_columns(keys, name, 1)
-    if len(items) > MOST_ROWS or len(items) * len(keys) > MOST_CELLS:
-        raise InputError(f"{name} has more than the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
-    rows = [Row(number, [item.get(key, "") for key in keys]) for number, item in enumerate(items, 1)]
-    has_keys = not keys[0].isdigit()
-    return Table(
-        [*([Row(0, keys, True)] if has_keys else []), *(row for row in rows if any(row.cells))], "JSON", "", path
-    )
+def _table(runs: list[list[Item]], path: str, name: str) -> Table:
+    """Lists of one name but of different shapes follow each other, each under its own header."""
+    rows: list[Row] = []
+    num_cells = 0
+    for items in runs:
+        keys, start = list(dict.fromkeys(key for item in items for key in item)), rows[-1].number + 1 if rows else 0
+        require_few_columns(keys, name, 1)
+        if start + len(items) > MOST_ROWS or (num_cells := num_cells + len(items) * len(keys)) > MOST_CELLS:
+            raise InputError(f"{name} has more than the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
+        rows += [] if keys[0].isdigit() else [Row(start, keys, True)]
+        rows += [Row(number, [item.get(key, "") for key in keys]) for number, item in enumerate(items, start + 1)]
+    return Table([row for row in rows if any(row.cells)], "JSON", "", path)

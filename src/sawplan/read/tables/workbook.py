@@ -13,7 +13,7 @@ from typing import Any
 
 from sawplan.model.errors import InputError
 from sawplan.read.limits import LARGEST_UNPACKED, MOST_CELLS, MOST_COLUMNS, MOST_ROWS
-from sawplan.read.tables.error_cells import ErrorCell, error_cells
+from sawplan.read.tables.error_cells import ErrorCell, error_cells, ods_merges
 
 Cells = list[tuple[int, list[str | float]]]
 
@@ -73,9 +73,11 @@ def _child() -> None:
     data = sys.stdin.buffer.read()
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     errors: dict[str, list[ErrorCell]] = {}
+    merges: list[tuple[str, int, int, int]] = []
     with suppress(Exception):  # what calamine can read must not be refused because this second look cannot
         for cell in error_cells(data):
             errors.setdefault(cell[0], []).append(cell)
+        merges += ods_merges(data)
     sheets = []
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
@@ -90,7 +92,8 @@ def _child() -> None:
                 rows += [[] for _ in range(at + 1 - len(rows))]
                 rows[at] += [""] * (column + 1 - len(rows[at]))
                 rows[at][column] = text
-        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():  # a cell merged downwards holds for each row
+        merges += [(about.name, top, left, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
+        for top, left, bottom in (merge[1:] for merge in merges if merge[0] == about.name):  # it holds for each row
             for row in rows[top + 1 : bottom + 1]:
                 if left < len(row) and any(cell != "" for cell in row):
                     row[left] = rows[top][left]

@@ -8,14 +8,16 @@ from dataclasses import dataclass, field
 
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.messages import Flag, Message
+from sawplan.model.parts import Grain
 from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS, IGNORED, SIDES, TRIM_FIELDS, Header
 from sawplan.read.vocabulary import HEADERS, fold
 
 # In place of a column: there is none; it is in the heading above each row; it is the smallest of three sides
-NONE, HEADING, SMALLEST = "none", "heading", "smallest"
+NONE, HEADING, SMALLEST = WORDS = "none", "heading", "smallest"
 FOR_STOCK = "stock."  # before a field, maps a column of the stock list
 _NAMED = [name for name in HEADERS if name not in ("height", "depth", *IGNORED)]
-FIELDS = [*_NAMED, "sets", *EDGE_FIELDS, *EDGE_COUNTS.values(), *TRIM_FIELDS]
+FOR_TABLE = re.compile(r"table(\d{1,3})\.(.*)")  # before a field, maps a column under that header alone
+FIELDS = [*_NAMED, "sets", "room", "cabinet", "note", *EDGE_FIELDS, *EDGE_COUNTS.values(), *TRIM_FIELDS]
 
 
 class IfPresent(str):
@@ -30,7 +32,10 @@ class Columns:
     units: dict[str, str] = field(default_factory=dict)  # by field, where the header states one
     are_sawn: bool = False
     are_inferred: bool = False  # the sides are known by a letter or by their cells, not by name
-    vertical: str = ""  # the side that came from a column called height
+    is_of_lengths: bool = False  # it has no width, so its parts are cut from bars
+    called: dict[str, str] = field(default_factory=dict)  # "length" or "width", by what its header calls that side
+    legends: dict[str, dict[str, str]] = field(default_factory=dict)  # by field, what its codes stand for
+    grain: Grain | None = None  # of every part, where a side's header says so
     third_side: int | None = None  # a height or depth beside a length and a width
     three_sides: tuple[int, ...] = ()  # columns of which, in each row, the smallest is the thickness
     by: int | None = None  # the "x" of a size over three cells
@@ -39,7 +44,12 @@ class Columns:
 
     @property
     def has_sizes(self) -> bool:
-        return ("length" in self.at and "width" in self.at) or "size" in self.at
+        return ("length" in self.at and "width" in self.at) or "size" in self.at or self.is_of_lengths
+
+    @property
+    def vertical(self) -> str:
+        """The side that came from a column called height."""
+        return self.called.get("height", "")
 
     @property
     def has_places(self) -> bool:
@@ -69,7 +79,7 @@ class Columns:
 
 def check_mapping(mapping: Mapping[str, str]) -> None:
     for name in mapping:
-        if name.removeprefix(FOR_STOCK) not in FIELDS:
+        if FOR_TABLE.sub(r"\2", name.removeprefix(FOR_STOCK)) not in FIELDS:
             raise InputError(Message(Flag("columns"), ": ", unknown("field", name, FIELDS)))
 
 
@@ -77,15 +87,24 @@ def is_number(title: str) -> bool:
     return bool(re.fullmatch("[1-9][0-9]{0,3}", title))
 
 
+def column_of(title: str, titles: Sequence[str]) -> int | None:
+    """By its header, or else by its number."""
+    folded = list(map(fold, titles))
+    at = (
+        folded.index(fold(title))
+        if fold(title) and fold(title) in folded
+        else int(title) - 1
+        if is_number(title)
+        else -1
+    )
+    return at if 0 <= at < len(titles) and title != NONE else None
+
+
 def _named(mapping: Mapping[str, str], titles: Sequence[str], headers: Sequence[Header]) -> list[Header]:
     """The headers once the user's own names apply. A table without the named column keeps its own."""
     given: dict[int, Header] = {}
-    folded = [fold(each) for each in titles] if mapping else []
     for name, title in mapping.items():
-        column = folded.index(fold(title)) if fold(title) and fold(title) in folded else None
-        if column is None and is_number(title):
-            column = int(title) - 1
-        if column is not None and column < len(titles) and title != NONE:
+        if name in FIELDS and (column := column_of(title, titles)) is not None:
             given[column] = Header(name, -1, headers[column].state, headers[column].unit)
     taken = {header.field for header in given.values()}
     taken |= {name for name, title in mapping.items() if title in (NONE, HEADING)}
@@ -94,14 +113,14 @@ def _named(mapping: Mapping[str, str], titles: Sequence[str], headers: Sequence[
     return [given.get(at, Header() if header.field in taken else header) for at, header in enumerate(headers)]
 
 
-def assign(titles: list[str], headers: list[Header], mapping: Mapping[str, str]) -> Columns:
+def assign(titles: list[str], headers: list[Header], mapping: Mapping[str, str], of_lengths: bool = False) -> Columns:
     if "L" in titles and "l" in titles:  # French: Longueur and largeur
         headers[titles.index("l")] = Header("width")
     columns = Columns(titles, headers)
     best: dict[tuple[str, str], tuple[Header, int]] = {}
     for at, header in sorted(enumerate(_named(mapping, titles, headers)), key=lambda pair: pair[1].rank):
         key = (header.field, header.state if header.rank >= 0 else "")
-        is_used = header.field and header.field not in IGNORED
+        is_used = header.field and (header.field not in IGNORED or header.rank < 0)
         if is_used and best.setdefault(key, (header, at))[1] != at and best[key][0].rank == header.rank:
             columns.twins.append((header.field, best[key][1], at))
 
@@ -115,6 +134,11 @@ def assign(titles: list[str], headers: list[Header], mapping: Mapping[str, str])
     for name in present.keys() - set(SIDES):
         take(name, name)
     sides = [side for side in SIDES if side in present]
+    if sides == ["length"] and (of_lengths or mapping.get("width") == NONE):
+        take("length", "length")
+        columns.is_of_lengths = True
+        if "size" in columns.at:
+            columns.take("section", columns.at["size"])
     if len(sides) < 2:
         columns.are_sawn = "size" in columns.at and headers[columns.at["size"]].state == "sawn"
         return columns
@@ -122,8 +146,7 @@ def assign(titles: list[str], headers: list[Header], mapping: Mapping[str, str])
     columns.at.pop("size", None)
     for name, source in zip(("length", "width"), pair, strict=True):
         take(name, source)
-        if source == "height":
-            columns.vertical = name
+        columns.called[source] = name
         if best.get((source, "sawn"), best.get((source, ""), (Header(),)))[0].state == "sawn":
             columns.are_sawn = True
             if (source, "sawn") in best:

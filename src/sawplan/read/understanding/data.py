@@ -2,92 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from enum import StrEnum, auto
-from functools import lru_cache
-from typing import Literal
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Literal
 
 from sawplan.model.errors import counted
 from sawplan.model.lengths import Unit
-from sawplan.model.messages import Flag, Message, flag_of
+from sawplan.model.messages import Flag, Message
+from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Part
-from sawplan.read.measures import find_size, is_numeric, try_parse
+from sawplan.read import vocabulary as words
+from sawplan.read.measures import find_size, is_numeric, is_size, try_parse
+from sawplan.read.tables.source import File
 from sawplan.read.tables.table import Row
-from sawplan.read.understanding.columns import Columns
+from sawplan.read.understanding.columns import FOR_STOCK, Columns
+from sawplan.read.understanding.questions import Answer, Doubt, Question
 from sawplan.read.understanding.reasons import WORDS, Reason
 from sawplan.read.vocabulary import fold
+
+if TYPE_CHECKING:
+    from sawplan.read.understanding.values.cells import Cells
 
 Verdict = Literal["part", "header", "skipped", "bad"]
 
 MOST_NAMED = 6  # rows in a note
 MEASURES = ("length", "width", "thickness")
-
-
-class Doubt(StrEnum):
-    """What a question is about. Shops keep answers under these, so a value never changes."""
-
-    ENCODING = auto()
-    WORKSHEET = auto()
-    COLUMNS = auto()
-    COLUMN = auto()
-    TWIN_COLUMNS = auto()
-    THICKNESS_SIDE = auto()
-    THREE_SIDES = auto()
-    SETS_COLUMN = auto()
-    SETS_IN_TITLES = auto()
-    HEADINGS = auto()
-    REPEAT = auto()
-    SHARED_ID = auto()
-    DECIMAL = auto()
-    BARE_NUMBERS = auto()
-    UNIT = auto()
-    BAND = auto()
-
-
-@dataclass(frozen=True)
-class Answer:
-    """`settings`, `columns` and `bands` are what the user would say to give it."""
-
-    text: str
-    settings: Mapping[str, str] = field(default_factory=dict)
-    columns: Mapping[str, str] = field(default_factory=dict)
-    bands: Mapping[str, str] = field(default_factory=dict)
-
-    @property
-    def code(self) -> str:
-        """What it sets, which tells it from the question's other answers whatever their words and order."""
-        tables = {"": self.settings, "columns.": self.columns, "band.": self.bands}
-        return ";".join(
-            sorted(f"{table}{name}={value}" for table, own in tables.items() for name, value in own.items())
-        )
-
-    @property
-    def flags(self) -> list[str]:
-        words = [word for name, value in self.settings.items() for word in (flag_of(name), value)]
-        for flag, table in (("--column", self.columns), ("--band", self.bands)):
-            words += [word for name, value in table.items() for word in (flag, f"{name}={value}")]
-        return words
-
-
-@dataclass(frozen=True)
-class Question:
-    """The first answer is the best guess. If the evidence for it is strong, it is taken without asking."""
-
-    doubt: Doubt
-    text: str
-    answers: tuple[Answer, ...]
-    is_settled: bool = False
-    about: tuple[str, ...] = ()  # the fields, titles or names that tell it from another of its kind
-    prefix: str = ""  # of the file's columns, as in "stock."
-
-    @property
-    def code(self) -> str:
-        return ":".join([self.prefix + self.doubt, *self.about])
-
-    def answer(self, chosen: Mapping[str, str]) -> Answer:
-        """The one whose code is under this question's code, or else the best guess."""
-        return next((each for each in self.answers if each.code == chosen.get(self.code)), self.answers[0])
 
 
 @dataclass(eq=False, slots=True)
@@ -103,6 +44,9 @@ class Record:
     reason: Reason | None = None
     detail: str = ""
     bad_field: str = ""
+    is_kept: bool = False  # by the user's word, whatever it looks like
+    kind: str = ""  # "sheet" or "bar", if the row itself says so
+    board: str = ""  # the material that its heading names
     part: Part | None = None
     list_name: str = ""  # only where a job has several
 
@@ -114,12 +58,22 @@ class Record:
                 return _smallest_last(tuple(map(self.row.cell, columns.three_sides)))[MEASURES.index(name)]
             if at is None and "size" in columns.at:
                 return _sides_of(self("size"))[MEASURES.index(name)]
-        cells = self.row.cells
-        return cells[at] if at is not None and at < len(cells) else ""
+        if columns.is_of_lengths and name in MEASURES and is_size(size := self.row.cell(columns.at["length"])):
+            return _sides_of(size)[MEASURES.index(name)]
+        if at is None and name in ("kind", "grain") and "size" in columns.at:
+            return words_beside(self("size")).get(name, "")
+        cell = self.row.cell(at)
+        if columns.are_sawn and name in MEASURES and not fold(cell):  # it is sawn to its finished size
+            return self.row.cell(columns.at.get(f"finished_{name}")) or cell
+        return cell
 
     @property
     def has_sizes(self) -> bool:
-        return is_numeric(self("length")) and is_numeric(self("width"))
+        return is_numeric(self("length")) and (is_numeric(self("width")) or self.columns.is_of_lengths or self.is_bar)
+
+    @property
+    def is_bar(self) -> bool:
+        return self.kind == "bar"
 
     def number(self, name: str) -> float | None:
         """A cell's number as it is written, in whatever unit."""
@@ -170,6 +124,17 @@ def _sides_of(size: str) -> list[str]:
     return [*found, "", "", ""]
 
 
+@lru_cache(maxsize=2**10)
+def words_beside(size: str) -> dict[str, str]:
+    """As in "28 x 15 in sheet grain=L": the kind, the grain, and under "" whatever else there is."""
+    rest, found = re.sub(r"\(.*\)", "", " ".join(find_size(size)[1:])), dict[str, str]()
+    for match in re.finditer(r"(\w+)\s*[=:]\s*(\w+)|\w+", rest):
+        is_kind = fold(match[0]) in words.SHEET | words.LUMBER | words.BARS
+        name = "kind" if is_kind else "grain" if fold(match[1] or "") in words.HEADERS["grain"] else ""
+        found[name] = (match[2] if name == "grain" else match[0]) + found.get(name, "")
+    return found
+
+
 def _smallest_last(cells: tuple[str, ...]) -> list[str]:
     def value(at: int) -> float:
         measure = try_parse(cells[at])
@@ -194,18 +159,39 @@ class Section:
 
 @dataclass
 class Understanding:
+    """The steps take the fields down to `is_one_of_several` as given, and fill in the others."""
+
     name: str
-    mapping: Mapping[str, str] = field(default_factory=dict)  # the user's own, for this file
+    source: File | None = None
+    options: JobOptions = field(default_factory=JobOptions)
+    is_stock: bool = False
+    is_one_of_several: bool = False  # lists, for all of which the same flags hold
     kind: str = ""
     worksheets: list[str] = field(default_factory=list)  # those that are read; a text file's one is called ""
     sections: list[Section] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    title_unit: str = ""  # what a line of text says that the sizes are in
+    cells: Cells = field(init=False, repr=False, compare=False)  # reads its numbers, in its own units and notation
     unit: Unit = "mm"  # the job's
-    is_one_of_several: bool = False  # lists, for all of which the same flags hold
-    prefix: str = ""  # before a field, maps a column of this file and of no other
+    bars: list[Part] = field(default_factory=list)  # left out, for want of a length to cut them from
+
+    @cached_property
+    def reading(self) -> Reading:
+        return self.options.reading or Reading()
+
+    @property
+    def prefix(self) -> str:
+        """Before a field, maps a column of this file and of no other."""
+        return FOR_STOCK * self.is_stock
+
+    @cached_property
+    def mapping(self) -> dict[str, str]:
+        """The user's own, for this file."""
+        own = (
+            (name, title) for name, title in self.reading.columns.items() if name.startswith(FOR_STOCK) == self.is_stock
+        )
+        return {name.removeprefix(FOR_STOCK): title for name, title in own}
 
     def records(self, verdict: Verdict | None = "part") -> list[Record]:
         if verdict is None:
@@ -227,9 +213,13 @@ class Understanding:
     def column_flag(self, name: str, title: object = "") -> Flag:
         return Flag("columns", f"{self.prefix}{name}={title}")
 
-    def ask(self, doubt: Doubt, text: str, *answers: Answer, about: Sequence[str] = ()) -> None:
+    def ask(
+        self, doubt: Doubt, text: str, *answers: Answer, about: Sequence[str] = (), may_settle: bool = False
+    ) -> None:
         own = [replace(each, columns={self.prefix + n: title for n, title in each.columns.items()}) for each in answers]
-        self.questions.append(Question(doubt, text, tuple(own), about=tuple(about), prefix=self.prefix))
+        self.questions.append(
+            Question(doubt, text, tuple(own), may_settle=may_settle, about=tuple(about), prefix=self.prefix)
+        )
 
     def warn(self, text: str, records: Sequence[Record] = ()) -> None:
         text = Message(text, f": {some([record.named for record in records])}.") if records else text
@@ -249,6 +239,11 @@ class Understanding:
         for why, places in skipped.items():
             lines.append(Message(f"Skipped {counted(len(places), 'row')}, ", why, f": {some(places)}."))
         return list(dict.fromkeys(lines))
+
+
+def rather_sheets(records: Sequence[Record]) -> Sequence[Record]:
+    """Without the bars, unless there is nothing else: they say little of how the other rows are written."""
+    return [record for record in records if not record.is_bar] or records
 
 
 def _account_of(columns: Columns, others: str) -> str:

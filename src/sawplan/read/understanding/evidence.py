@@ -8,8 +8,9 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from statistics import median
 
+from sawplan.model.sections import section_in
 from sawplan.read import vocabulary as words
-from sawplan.read.measures import Measure, count_text, is_size, try_parse
+from sawplan.read.measures import Measure, count_text, find_size, is_size, try_parse
 from sawplan.read.vocabulary import fold, tokens
 
 Cells = Sequence[str]
@@ -28,9 +29,7 @@ INCH_SHEETS = {(96, 48), (97, 49), (120, 60), (120, 48), (108, 60), (60, 60)}
 _THICKNESS = re.compile(
     r'(?<![\d./])(\d{1,2}(?:[.,]\d+)?)\s?(?:mm|мм|毫米)|(?<![\d./])(\d{1,2}/\d{1,2}|0?\.\d+|[¼½¾⅛⅜⅝]|1)\s?(?:["″”]|in\b|inch)'
 )
-_LUMBER = re.compile(
-    r"(?<![\d.])[124] ?[x×] ?(?:[2346]|1[02])(?![\d.])|(?<![\d.])[12] ?[x×] ?8\b|\bS[24]S\b|\b[4568]/4\b"
-)
+_ROUGH = re.compile(r"\bS[24]S\b|\b(?:[4568]|1[026])/4\b")
 _DECOR_CODE = re.compile(r"\b[HUWFK] ?\d{3,4}\b.*\b(?:ST ?\d{1,2}|P[EWR]|SM|BS)\b|\bRAL ?\d{4}\b")
 
 
@@ -114,12 +113,29 @@ def stated_thickness(text: str) -> str:
     return next((match[0] for match in found), "")
 
 
+def names_sheet(text: str) -> bool:
+    return words.BOARD_WORDS.occur_in(text) or "板" in text
+
+
 def names_board(text: str) -> bool:
-    return words.MATERIAL_WORDS.occur_in(text) or "板" in text
+    return names_sheet(text) or words.WOOD_WORDS.occur_in(text)
 
 
-def is_lumber_size(text: str) -> bool:
-    return bool(_LUMBER.search(text))
+def names_bar(text: str) -> bool:
+    """By a section, or by the size that rough lumber is sold in."""
+    return bool(section_in(text) or _ROUGH.search(text)) and not names_sheet(text)
+
+
+def names_solid(text: str) -> bool:
+    return (words.SOLID_WORDS.occur_in(text) or fold(text) in words.BARS) and not names_sheet(text)
+
+
+def like_sections(cells: Cells) -> bool:
+    return share(cells, names_bar) > 0.5
+
+
+def is_bare_size(text: str) -> bool:
+    return is_size(text) and not any(find_size(text)[1:])
 
 
 def like_material(text: str) -> bool:

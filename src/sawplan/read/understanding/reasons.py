@@ -17,10 +17,13 @@ class Reason(StrEnum):
     CABINET_TITLE = auto()
     CABINET_TABLE = auto()
     OUTER_SIZE = auto()
+    ASSEMBLY = auto()
     NO_SIZES = auto()
     DETAIL = auto()
     HARDWARE = auto()
-    LUMBER = auto()
+    BAR = auto()
+    TEMPLATE = auto()
+    NONE_WANTED = auto()
     NOT_PANEL = auto()
     NO_TYPE = auto()
     DISABLED = auto()
@@ -48,7 +51,10 @@ WORDS: dict[Reason, str] = {
     Reason.NO_SIZES: "no sizes",
     Reason.DETAIL: "details of a part",
     Reason.HARDWARE: "hardware",
-    Reason.LUMBER: "lumber",
+    Reason.ASSEMBLY: "an assembly",
+    Reason.BAR: Message("a bar with no stock length (", Flag("bar"), ")"),
+    Reason.TEMPLATE: "an empty row of a template",
+    Reason.NONE_WANTED: "a quantity of 0",
     Reason.NOT_PANEL: "not a panel",
     Reason.NO_TYPE: "not a panel (no type)",
     Reason.DISABLED: "disabled",

@@ -7,9 +7,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from sawplan.model.lengths import SQUARE_METRE, TICKS
+from sawplan.model.parts import tally
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import count_text, try_parse
-from sawplan.read.understanding.data import Record, Understanding
+from sawplan.read.understanding.data import Record, Understanding, some
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import HEADERS, fold, tokens
 
@@ -52,7 +53,8 @@ def _counts(rows: Sequence[Record]) -> set[float]:
     parts = [record.part for record in rows if record.part]
     written = [measure.rough if (measure := try_parse(count_text(r("quantity")))) else 1 for r in rows]
     own = [count for count, record in zip(written, rows, strict=True) if record.part]
-    return {sum(part.quantity for part in parts), sum(written), sum(own), len(parts)}
+    of_sheets = sum(part.quantity for part in parts if not part.material.is_bar)
+    return {sum(part.quantity for part in parts), of_sheets, sum(written), sum(own), len(parts)}
 
 
 def _stated_count(record: Record) -> float | None:
@@ -87,6 +89,11 @@ def _stated_area(record: Record) -> tuple[str, float] | None:
 
 
 def compare_totals(file: Understanding) -> None:
+    for text in disagreements(file):
+        file.warn(text)
+
+
+def disagreements(file: Understanding) -> Iterator[str]:
     if file.records("bad"):
         return
     pieces = sum(part.quantity for part in file.parts)
@@ -97,18 +104,16 @@ def compare_totals(file: Understanding) -> None:
     ]
     for record in [*stating[:-30][:30], *stating[-30:]]:
         if (count := _stated_count(record)) and not any(count in _counts(rows) for rows in _scopes(file, record)):
-            file.warn(f"The list states a total of {count:,.0f} in {record.place}, but {pieces:,} parts were read.")
+            yield f"The list states a total of {count:,.0f} in {record.place}, but {pieces:,} parts were read."
         if stated := _stated_area(record):
-            areas = (sum(r.part.area * r.part.quantity for r in rows if r.part) for rows in _scopes(file, record))
+            areas = (tally(r.part for r in rows if r.part).area for rows in _scopes(file, record))
             if not any(abs(area - stated[1]) <= AREA_SLACK * area + SQUARE_METRE / 20 for area in areas):
-                own = sum(part.area * part.quantity for part in file.parts) / SQUARE_METRE
-                file.warn(
-                    f"The list states an area of {stated[0]} in {record.place}, but the parts read have {own:,.2f} m²."
-                )
-    _compare_row_areas(file)
+                own = f"{tally(file.parts).area / SQUARE_METRE:,.2f} m²"
+                yield f"The list states an area of {stated[0]} in {record.place}, but the parts read have {own}."
+    yield from _compare_row_areas(file)
 
 
-def _compare_row_areas(file: Understanding) -> None:
+def _compare_row_areas(file: Understanding) -> Iterator[str]:
     """With no quantity column, an area that is several times a row's own shows that the quantity went unread."""
     for columns, records in file.by_columns().items():
         at = next((at for at in columns.unused if columns.headers[at].field == "area"), None)
@@ -124,5 +129,5 @@ def _compare_row_areas(file: Understanding) -> None:
             round(ratio / least) for ratio in ratios.values() if abs(ratio / least - round(ratio / least)) < 0.05
         )
         if len(times) > 1 and times.total() == len(ratios):
-            several = [record for record, ratio in ratios.items() if ratio > 1.5 * least]
-            file.warn("Each row is cut once, but the stated area is that of several", several)
+            several = some([record.named for record, ratio in ratios.items() if ratio > 1.5 * least])
+            yield f"Each row is cut once, but the stated area is that of several: {several}."

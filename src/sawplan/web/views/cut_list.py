@@ -13,15 +13,17 @@ from sawplan.model.errors import counted
 from sawplan.model.lengths import Unit, readable_size
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock, usual_sheet
+from sawplan.read.job.bars import left_out_lines
 from sawplan.read.job.several import names_of
-from sawplan.read.understanding.data import Question
+from sawplan.read.understanding.questions import Question
 from sawplan.read.understanding.reasons import Reason
 from sawplan.shop.draft import CutList
 from sawplan.shop.intake import Line
 from sawplan.web.routes import sample
 from sawplan.web.views.common import Watch, button, heading, in_browser, sentence, told, typing_ended, while_open
-from sawplan.web.wording import for_the_page
+from sawplan.web.wording import for_the_page, title_of
 from sawplan.web.workspace import Workspace
+from sawplan.write.text import one_line
 
 FILE_INPUT = '<label class="chooser">Open a file<input type="file" onchange="sawplan.choose(this, \'list\')"></label>'
 HINT = (
@@ -33,7 +35,7 @@ MOST_OFFERS = 6
 
 class ListView:
     def __init__(self, workspace: Workspace) -> None:
-        self.workspace, self._watch = workspace, Watch()
+        self.workspace, self._watch, self._taught = workspace, Watch(), Watch()
         with ui.element("section").classes("card").props("id=list"):
             with ui.element("div").classes("line"):
                 heading("1. The list")
@@ -52,6 +54,7 @@ class ListView:
                 auto_size_columns=False,
             ).classes("parts")
             self._account = ui.expansion("How the list was read").props("dense").classes("muted")
+            self._layouts = ui.expansion("Layouts that the shop was taught").props("dense").classes("muted")
 
     def _paste_dialog(self) -> ui.dialog:
         with ui.dialog() as dialog, ui.card().classes("wide"):
@@ -96,7 +99,7 @@ class ListView:
         now = self.workspace.understood
         cut_list, file, *_ = now.lists[min(self.workspace.shown, len(now.lists) - 1)]
         for notice in self.workspace.notices:
-            ui.label(notice).classes("note question")
+            ui.label(for_the_page(notice)).classes("note question")
         if self.workspace.trouble:
             ui.label(sentence(self.workspace.trouble)).classes("note warning")
         if now.error and not cut_list.is_blank:
@@ -109,7 +112,7 @@ class ListView:
             with ui.element("div").classes("note question"):
                 ui.label(for_the_page(question.text))
                 answers = {answer.code: answer.text for answer in question.answers}
-                chosen = question.answer(cut_list.answers).code
+                chosen = None if question.absurdity else question.answer(cut_list.answers).code
                 ui.radio(answers, value=chosen, on_change=partial(self._answer, question)).props("dense")
                 if len(answers) == 1:
                     ui.label("If not, choose other roles above the columns.").classes("hint")
@@ -120,16 +123,33 @@ class ListView:
                 in_browser(button("Show"), "sawplan.showBadRow()")
                 if any(record.reason == Reason.NEEDS_FACTORY_EDGES for record in bad):
                     button("Use factory edges", lambda: self.workspace.set("factory_edges", True))
+        if now.file.bars:
+            lines = "; ".join(left_out_lines(now.file.bars, now.file.unit))
+            advice = f"Give “{title_of('bar')}” under More settings, or add bars to the stock."
+            ui.label(f"Not planned, as these bars have no length to be cut from: {lines}. {advice}").classes(
+                "note warning"
+            )
         for warning in now.file.warnings:
             ui.label(for_the_page(warning)).classes("note warning")
+
+    def _show_layouts(self) -> None:
+        self._layouts.visible = bool(self.workspace.desk.layouts)
+        for layout in self.workspace.desk.layouts:
+            with ui.element("div").classes("line"):
+                header = one_line(", ".join(layout.titles), 80)
+                ui.label(f"{layout.example} ({header}): {for_the_page(layout.said)}").classes("grow")
+                button("Forget", partial(self.workspace.forget, layout.number))
 
     def follow(self) -> None:
         workspace = self.workspace
         cut_list, job = workspace.cut_list, workspace.desk.job
         self._undo.enabled = bool(workspace.history)
         self._name.text = f"Job {job.number}: {job.name}" if job else ""
+        if self._taught.has_changed(workspace.desk.layouts):
+            with self._layouts.clear():
+                self._show_layouts()
         self._hint.visible = cut_list.data == CutList().data
-        if self._watch.has_changed(workspace.understood, workspace.shown, workspace.trouble):
+        if self._watch.has_changed(workspace.understood, workspace.shown, workspace.trouble, workspace.notices):
             with self._lists.clear():
                 self._show_lists()
             with self._messages.clear():

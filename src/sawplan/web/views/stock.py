@@ -14,7 +14,7 @@ from nicegui.events import GenericEventArguments
 
 from sawplan.model.lengths import Unit
 from sawplan.model.stock import Stock
-from sawplan.read.understanding.data import Answer, Question
+from sawplan.read.understanding.questions import Answer, Question
 from sawplan.shop.intake import Line, typed_line
 from sawplan.shop.receipt import Receipt
 from sawplan.web.upload import Upload

@@ -31,4 +31,4 @@ def table(source: Source) -> Iterator[Row]:
     yield from ([row[at] for at in columns] for row in rows)
 
 
-FORMAT = table_format("contest.csv", table)
+FORMAT = replace(table_format("contest.csv", table), applies=lambda job: job.has_sheets)

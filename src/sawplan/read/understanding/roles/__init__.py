@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from sawplan.read.understanding.data import Understanding
-from sawplan.read.understanding.roles import edges, missing, sides
+from sawplan.read.understanding.roles import edges, grain, labels, missing, sides
 from sawplan.read.understanding.roles.survey import Survey
 
 
-def settle_roles(file: Understanding, is_stock: bool, has_one_material: bool) -> None:
+def settle_roles(file: Understanding) -> None:
+    needs_material, is_cut_list = file.options.material is None, not file.is_stock
     for columns, records in file.by_columns().items():
-        survey = Survey(file, columns, records, is_stock)
+        survey = Survey(file, columns, records)
         sides.settle_twins(survey)
         sides.settle_third_side(survey)
         sides.take_outer_unit(survey)
-        if not has_one_material:
+        if needs_material:
             missing.find_thickness(survey)
         missing.find_quantity(survey)
-        if not has_one_material:
+        if needs_material:
             missing.find_material(survey)
-        if not is_stock:
-            missing.find_name(survey)
+        if is_cut_list:
             missing.find_larger_quantity(survey)
-            missing.find_grain(survey)
+            grain.find_grain(survey)
             edges.find_edges(survey)
+            labels.find_texts(survey)

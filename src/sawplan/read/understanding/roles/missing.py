@@ -10,18 +10,28 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 
 from sawplan.read import vocabulary as words
+from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import NONE
-from sawplan.read.understanding.data import Answer, Doubt
 from sawplan.read.understanding.headers import IGNORED
-from sawplan.read.understanding.proposal import edge_columns, likeliest
+from sawplan.read.understanding.outline.proposal import edge_columns, likeliest
+from sawplan.read.understanding.questions import Doubt
 from sawplan.read.understanding.roles.survey import Pool, Survey
 from sawplan.read.vocabulary import HEADERS, QUALIFIERS, fold, tokens
 
 _SCREEN_COLOUR = re.compile(r"#[0-9a-f]{3,8}$|(?:rgb|hsl)a?\(|0x[0-9a-f]{6}", re.IGNORECASE)
-NEUTRAL = {"id", "name", "type", "size", "material_type", "unit", "offcut", "placement"}  # beside a field's own word
+NEUTRAL = {
+    "id",
+    "name",
+    "type",
+    "kind",
+    "size",
+    "material_type",
+    "unit",
+    "offcut",
+    "placement",
+}  # beside a field's own word
 INCH_BOARDS = (0.125, 0.25, 0.375, 0.5, 0.625, 0.75)
-DIRECTIONS = words.VERTICAL | words.HORIZONTAL | words.ALONG | words.ACROSS
 
 
 def _counts_parts(title: str) -> bool:
@@ -51,7 +61,8 @@ def _by_header(
 
 def _unexplained(survey: Survey) -> Pool:
     """Unknown columns with no word of anything else in their header, and that are not four columns of edge marks."""
-    pool = {at: own for at, own in survey.unknown().items() if not survey.hints(at) & {*IGNORED, "banding", "cost"}}
+    explained = {*IGNORED, "banding", "cost", "grain"}
+    pool = {at: own for at, own in survey.unknown().items() if not survey.hints(at) & explained}
     edges = edge_columns(pool)
     return {at: own for at, own in pool.items() if at not in edges}
 
@@ -116,30 +127,46 @@ def _like_names(cells: Sequence[str]) -> bool:
     return evidence.like_text(evidence.filled(cells)) and not _are_yes_and_no(cells)
 
 
-def _says_yes_and_no(survey: Survey, name: str) -> bool:
+def says_yes_and_no(survey: Survey, name: str) -> bool:
     """The field's column holds only such words, and the user did not choose it."""
     at = survey.columns.at.get(name)
-    return at is not None and name not in survey.file.mapping and _are_yes_and_no(survey.cells(at))
+    return at is not None and name not in survey.mapping and _are_yes_and_no(survey.cells(at))
+
+
+def _numbers_sheets(survey: Survey) -> bool:
+    """P1, P2 and so on, under a header that means a sheet as well as a material."""
+    for cells in survey.vague("material", words.SHEET | words.PANELS | {"board"}).values():
+        matches = [re.fullmatch(r"(\D*)([1-9]\d?)", fold(cell)) for cell in set(cells)]
+        starts = {match[1] if match else "?" * 9 for match in matches}
+        numbers = sorted(int(match[2]) for match in matches if match)
+        is_plain = len(starts) == 1 and all(len(start) < 2 or start in words.SHEET for start in starts)
+        return is_plain and numbers == list(range(1, max(2, len(numbers)) + 1)) and "material" not in survey.mapping
+    return False
 
 
 def find_material(survey: Survey) -> None:
     columns = survey.columns
     if "colour" in columns.at and evidence.share(survey.cells(columns.at["colour"]), _SCREEN_COLOUR.match) >= 0.5:
         del columns.at["colour"]  # another optimiser's colour for drawing the part
-    if survey.vague("material", words.STOCK_SHEETS) and _says_yes_and_no(survey, "material"):  # it is "in stock"
+    if survey.vague("material", words.STOCK_SHEETS) and says_yes_and_no(survey, "material"):  # it is "in stock"
         del columns.at["material"]
-    if not survey.lacks("material"):
+    if _numbers_sheets(survey):
+        text = f"{survey.file.name}: is {survey.shown(at := columns.at['material'])} the material?"
+        answers = survey.answer("no: it numbers the sheets", material=NONE), survey.answer("yes", material=at)
+        survey.doubt(Doubt.COLUMN, text, *answers, about=["material", columns.title(at)])
+    if not survey.lacks("material") or all(record.is_bar and record("section") for record in survey.records):
         return
     pool = survey.unused()
-    at = columns.at.get("id")
-    if at is not None and not survey.is_stock and evidence.share(survey.cells(at), evidence.like_material) >= 0.3:
+    at = columns.at.get("id", -1)
+    if at >= 0 and not survey.file.is_stock and evidence.share(survey.cells(at), evidence.like_material) >= 0.3:
         pool[at] = survey.cells(at)  # as in "Stock id"
     akin = ("colour", "thickness", "note", "quantity", "group")
     if _by_header(survey, "material", pool, _like_names, akin):
         return
 
     remarks = {at: own for at, own in survey.unused().items() if columns.headers[at].field in ("note", "other")}
-    names = _unexplained(survey) | survey.vague("type", HEADERS["type"])
+    remarks = {at: own for at, own in remarks.items() if evidence.share(own, evidence.names_board) >= evidence.MOST}
+    names = _unexplained(survey) | survey.vague("type", HEADERS["type"]) | survey.vague("kind", HEADERS["kind"])
     every = survey.unknown() | remarks | names
     boards = [
         at
@@ -154,59 +181,42 @@ def find_material(survey: Survey) -> None:
         if not any(evidence.like_furniture(name) for name in set(own))
     ]
     decors = [at for at in few if evidence.share(list(set(names[at]) - {""}), evidence.like_decor) >= 0.25]
-    few = [at for at in few if evidence.like_few_names(names[at]) and at != columns.at.get("type")]
-    if boards or (decors and "colour" not in columns.at):
+    few = [at for at in few if evidence.like_few_names(names[at]) and not columns.role(at)]
+    if sections := [at for at, own in names.items() if evidence.like_sections(own)]:
+        columns.take("material", sections[0])
+    elif boards or (decors and "colour" not in columns.at):
         survey.ask("material", list(dict.fromkeys(boards + decors)))
     elif few:
         survey.warn("material", few[0])
-
-
-def find_name(survey: Survey) -> None:
-    """A wrong name does no harm."""
-    titles = survey.columns.titles
-    pool = {at: own for at, own in survey.unknown().items() if "name" in survey.hints(at) or titles[at] == "key"}
-    if survey.lacks("name") and (at := likeliest("name", pool)) is not None:
-        survey.columns.take("name", at)
 
 
 def find_larger_quantity(survey: Survey) -> None:
     """A total beside a quantity per cabinet, or a count of cabinets."""
     file, columns = survey.file, survey.columns
     own = evidence.values(survey.cells(columns.at["quantity"])) if "quantity" in columns.at else []
+    outer_names = [survey.cells(at) for at, title in enumerate(columns.titles) if title == f"{OUTER}name"]
     for at, cells in survey.unused().items() if own and all(own) else ():
         title, numbers = columns.titles[at], evidence.values(cells)
         if len(numbers) != len(own) or numbers == own or not evidence.like_whole_numbers(cells):
             continue
         pairs, is_count = list(zip(own, numbers, strict=True)), "quantity" in survey.hints(at)
         if is_count and words.TOTALS.occur_in(title) and all(total % each == 0 for each, total in pairs):
-            if "quantity" not in file.mapping:
+            if "quantity" not in survey.mapping:
                 file.warn(f"The quantity is taken from {title!r}, not from {columns.title(columns.at['quantity'])!r}.")
                 columns.take("quantity", at)
             return
         is_of_cabinets = is_count and (survey.is_outer(at) or words.CABINET_WORDS.occur_in(title))
+        if survey.is_outer(at) and any(evidence.names_sheet(own[0]) for own in outer_names):
+            continue  # it counts the sheets that they are cut from
         if not (is_of_cabinets or fold(title) in words.SETS) or max(numbers) == 1 or not survey.lacks("sets"):
             continue
         if all(each % sets == 0 or sets % each == 0 for each, sets in pairs) and not survey.is_outer(at):
             survey.warn("sets", at, "multiply the quantities")
         else:
-            file.ask(
+            survey.doubt(
                 Doubt.SETS_COLUMN,
                 f"{file.name}: does {survey.shown(at)} multiply the quantities?",
-                Answer("yes: they are per cabinet", columns={"sets": survey.reference(at)}),
-                Answer("no: they are totals", columns={"sets": NONE}),
+                survey.answer("yes: they are per cabinet", sets=at),
+                survey.answer("no: they are totals", sets=NONE),
                 about=[title],
             )
-
-
-def find_grain(survey: Survey) -> None:
-    """Its header could as well mean the opposite ("Ignore grain"), so it is never taken unasked."""
-    if _says_yes_and_no(survey, "match"):  # they name no sets
-        del survey.columns.at["match"]
-    fields = ("grain", "can_rotate", "fixed")
-    if survey.columns.has_places or not all(map(survey.lacks, fields)):
-        return
-    for at, cells in survey.unknown().items():
-        name = next((name for name in fields if name in survey.hints(at)), "")
-        said = set(map(fold, cells)) - {""}
-        if said and (name or (said <= DIRECTIONS and all(len(word) > 1 for word in said))):
-            survey.warn(name or "grain", at, "say which parts may turn")

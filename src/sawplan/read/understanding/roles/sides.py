@@ -8,7 +8,7 @@ from sawplan.model.lengths import MM, TICKS
 from sawplan.read.measures import try_parse
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import SMALLEST
-from sawplan.read.understanding.data import Answer, Doubt
+from sawplan.read.understanding.questions import Doubt
 from sawplan.read.understanding.roles.survey import Survey
 from sawplan.read.vocabulary import UNITS, fold
 
@@ -19,11 +19,11 @@ ROUNDING = 1.6 * MM  # a sixteenth of an inch
 def settle_twins(survey: Survey) -> None:
     file, columns = survey.file, survey.columns
     for name, one, other in columns.twins:
-        if name in MATTERS and name not in file.mapping and not _agree(survey, one, other):
-            answers = [Answer(survey.shown(at), columns={name: str(at + 1)}) for at in (one, other)]
+        if name in MATTERS and name not in survey.mapping and not _agree(survey, one, other):
+            answers = [survey.answer(survey.shown(at), **{name: at}) for at in (one, other)]
             both = f"columns {one + 1} ({columns.title(one)}) and {other + 1} ({columns.title(other)})"
             text = f"{file.name}: {both} both give the {name}. Which holds?"
-            file.ask(Doubt.TWIN_COLUMNS, text, *answers, about=[name, columns.title(one), columns.title(other)])
+            survey.doubt(Doubt.TWIN_COLUMNS, text, *answers, about=[name, columns.title(one), columns.title(other)])
 
 
 def _agree(survey: Survey, one: int, other: int) -> bool:
@@ -52,17 +52,21 @@ def settle_third_side(survey: Survey) -> None:
     rows = [evidence.values([record.row.cell(each) for each in three]) for record in survey.records]
     longest = max(value for row in rows for value in row)
     num_thin = sum(len(row) == 2 or min(row, default=0) <= min(evidence.THICKEST, longest / 12) for row in rows)
-    is_open = "thickness" not in columns.at or columns.vertical
-    if file.mapping.get("thickness") == SMALLEST:
+    is_open = ("thickness" not in columns.at or columns.vertical) and not {"length", "width"} <= survey.mapping.keys()
+    if columns.third_side in three[:2]:  # the user has chosen the two
+        return
+    if survey.mapping.get("thickness") == SMALLEST:
         _take_smallest(survey, three)
     elif columns.third_side is None:
-        is_swapped = any(len(row) == 3 and row[2] > 100 and min(row) <= 40 for row in rows)
-        if is_swapped and "thickness" not in file.mapping:
-            file.ask(
+        usual = evidence.typical(survey.cells(at))
+        whole = [(row[2], min(row)) for row in rows if len(row) == 3]
+        is_swapped = any((thick > 100 and least <= 40) or (thick > 8 * usual >= 6 * least) for thick, least in whole)
+        if is_swapped and "thickness" not in survey.mapping:
+            survey.doubt(
                 Doubt.THICKNESS_SIDE,
                 f"{file.name}: some parts are thicker than they are wide. Which side is the thickness?",
-                Answer("the smallest of each row's three", columns={"thickness": SMALLEST}),
-                Answer(survey.shown(at), columns={"thickness": survey.reference(at)}),
+                survey.answer("the smallest of each row's three", thickness=SMALLEST),
+                survey.answer(survey.shown(at), thickness=at),
             )
     elif "thickness" not in columns.at and max(values) <= min(evidence.THICKEST, longest / 8):
         columns.take("thickness", at)
@@ -70,16 +74,10 @@ def settle_third_side(survey: Survey) -> None:
         _take_smallest(survey, three)
     elif is_open:
         pairs = sorted(combinations(three, 2), key=lambda two: -min(evidence.typical(survey.cells(at)) for at in two))
-        answers = [
-            Answer(
-                f"{columns.title(length)} and {columns.title(width)}",
-                columns={"length": survey.reference(length), "width": survey.reference(width)},
-            )
-            for length, width in pairs
-        ]
+        answers = [survey.answer(f"{columns.title(a)} and {columns.title(b)}", length=a, width=b) for a, b in pairs]
         titles = list(map(columns.title, three))
         text = f"{file.name} has three sides ({', '.join(titles)}). Which two are cut?"
-        file.ask(Doubt.THREE_SIDES, text, *answers, about=titles)
+        survey.doubt(Doubt.THREE_SIDES, text, *answers, about=titles)
 
 
 def _take_smallest(survey: Survey, three: tuple[int, int, int]) -> None:

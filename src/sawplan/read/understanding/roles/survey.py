@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from sawplan.model.messages import Message, joined
+from sawplan.model.messages import Flag, Message, joined
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.columns import HEADING, NONE, SMALLEST, Columns, is_number
-from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief
+from sawplan.read.understanding.columns import NONE, WORDS, Columns, column_of, is_number
+from sawplan.read.understanding.data import Record, Understanding, brief, rather_sheets
 from sawplan.read.understanding.headers import hints
+from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.vocabulary import fold
 
 Pool = dict[int, list[str]]  # some columns' cells
@@ -18,11 +19,23 @@ SAMPLE = 5000  # rows, spread over the list
 
 
 class Survey:
-    def __init__(self, file: Understanding, columns: Columns, records: Sequence[Record], is_stock: bool) -> None:
-        self.file, self.columns, self.is_stock = file, columns, is_stock
-        sized = [record for record in records if record.has_sizes] or records
+    def __init__(self, file: Understanding, columns: Columns, records: Sequence[Record]) -> None:
+        self.file, self.columns = file, columns
+        sized = rather_sheets([record for record in records if record.has_sizes] or records)
         self.records = sized[:: 1 + len(sized) // SAMPLE]
         self._claimed: set[int] = set()  # by the best guess at a question
+        tables = list(dict.fromkeys(section.columns for section in file.sections if section.columns.has_sizes))
+        self._scope = f"table{tables.index(columns) + 1}." if len(tables) > 1 else ""
+        own = {
+            name.removeprefix(self._scope): title
+            for name, title in file.mapping.items()
+            if name.startswith(self._scope)
+        }
+        self.mapping = file.mapping | own
+        for name, title in own.items() if self._scope else ():
+            columns.at.pop(name, None)
+            if (at := column_of(title, columns.titles)) is not None:
+                columns.take(name, at)
 
     def cells(self, at: int) -> list[str]:
         return [record.row.cell(at) for record in self.records]
@@ -48,32 +61,40 @@ class Survey:
 
     def lacks(self, name: str) -> bool:
         """A header that the user named, but that this table has not, settles nothing here."""
-        said = self.file.mapping.get(name, "")
-        return name not in self.columns.at and said not in (NONE, HEADING, SMALLEST) and not is_number(said)
+        said = self.mapping.get(name, "")
+        return name not in self.columns.at and said not in WORDS and not is_number(said)
 
-    def reference(self, at: int) -> str:
-        """As --column takes it. A number would hold for every table."""
-        title = self.columns.titles[at]
-        is_unique = fold(title) and [fold(each) for each in self.columns.titles].count(fold(title)) == 1
-        has_others = self.file.is_one_of_several or len(self.file.by_columns()) > 1
-        return title if is_unique and has_others else str(at + 1)
+    def answer(self, text: str, **roles: int | str) -> Answer:
+        """With a column or a word for each field. It holds for this table, and for no other."""
+        titles = list(map(fold, self.columns.titles))
+
+        def reference(at: int) -> str:
+            is_unique = titles[at] and titles.count(titles[at]) == 1
+            return self.columns.titles[at] if is_unique and self.file.is_one_of_several else str(at + 1)
+
+        said = {self._scope + name: at if isinstance(at, str) else reference(at) for name, at in roles.items()}
+        return Answer(text, columns=said)
+
+    def doubt(self, doubt: Doubt, text: str, *answers: Answer, about: Sequence[str] = ()) -> None:
+        about = [*about, *filter(None, [self._scope])]
+        self.file.ask(doubt, text, *answers, about=about, may_settle=doubt == Doubt.COLUMN)
 
     def shown(self, at: int) -> str:
         examples = list(dict.fromkeys(evidence.filled(self.cells(at))))[:3]
         return f"{self.columns.title(at)!r} ({', '.join(map(brief, examples))})"
 
     def ask(self, name: str, candidates: Sequence[int], is_likely: bool = True) -> None:
-        if name in self.file.mapping and len(self.file.by_columns()) > 1:  # one answer cannot serve two tables
-            self.warn(name, candidates[0])
-            return
         self._claimed.add(candidates[0])
-        answers = [Answer(self.shown(at), columns={name: self.reference(at)}) for at in candidates]
-        answers.insert(len(answers) if is_likely else 0, Answer("none", columns={name: NONE}))
+        answers = [self.answer(self.shown(at), **{name: at}) for at in candidates]
+        answers.insert(len(answers) if is_likely else 0, self.answer("none", **{name: NONE}))
         title = self.columns.title(candidates[0])
         text = f"{self.file.name}: no column is known as the {name}, but {title!r} could be. Which is it?"
-        self.file.ask(Doubt.COLUMN, text, *answers, about=[name, title])
+        self.doubt(Doubt.COLUMN, text, *answers, about=[name, title])
+
+    def flag(self, name: str, title: object) -> Flag:
+        return self.file.column_flag(self._scope + name, title)
 
     def warn(self, name: str, at: int, doubt: str = "") -> None:
-        flags = joined(" or ", [self.file.column_flag(name, title) for title in (at + 1, NONE)])
+        flags = joined(" or ", [self.flag(name, title) for title in (at + 1, NONE)])
         doubt = doubt or f"be the {name}"
         self.file.warn(Message(f"Column {self.shown(at)} is not used, but could {doubt}: say ", flags, "."))

@@ -19,6 +19,7 @@ from sawplan.write.text import factory_edges, how_often, one_line, sheet_size
 
 # As shares of the sheet's longer side
 CAPTION, DIMENSION, ORDER, ARROW, BAND = 1 / 60, 1 / 75, 1 / 110, 1 / 30, 1 / 350
+BAR_WORDS = 1 / 36
 STAGE_WIDTHS = (1 / 400, 1 / 170, 1 / 240, 1 / 330)  # a trim's, then by stage
 
 
@@ -53,6 +54,10 @@ class Draughtsman:
         labels = [(marks.words_on_offcut(job, self.offcuts, layout, rect), rect) for rect in layout.offcuts]
         for place, (_, _, rect) in enumerate(layout.placements):
             labels.append((marks.words_on(job, layout, place, with_bands=True), rect))
+        top = layout.outline.y_length
+        if layout.sheet.material.is_bar:  # it is too thin to write on, so its words stand above it
+            room = round(BAR_WORDS * layout.outline.x_length)
+            labels, top = [(lines, rect._replace(y=top, y_length=room)) for lines, rect in labels], top + room
         centred = [line for lines, rect in labels for line in lettering.fit(lines, rect, layout.outline)]
 
         batch = f"Batch {layout.sheet.batch}, pattern" if job.has_batches else "Pattern"
@@ -63,7 +68,7 @@ class Draughtsman:
         )
         widest = max(map(lettering.text_width, captions))
         height = min(CAPTION * max(layout.outline[2:]), layout.outline.x_length / widest)
-        levels = (layout.outline.y_length + height * (0.8 + lettering.LINE_PITCH * row) for row in range(2))
+        levels = (top + height * (0.8 + lettering.LINE_PITCH * row) for row in range(2))
         return centred, [(caption, 0, y, height, False) for caption, y in zip(captions, levels, strict=True)]
 
     def _write_labels(self, spot: Spot, is_last_time: bool) -> None:
@@ -154,4 +159,6 @@ class Draughtsman:
         margin = 5 * CAPTION * max(max(spot.layout.outline[2:]) for spot in drawing.spots)
         right = max(spot.x + spot.layout.outline.x_length for spot in drawing.spots)
         top = max(spot.y + spot.layout.outline.y_length for spot in drawing.spots)
-        return self.document.finish((-margin / 2, -margin), (right, top + margin))
+        return self.document.finish(
+            (-margin / 2, -margin), (right, top + margin * (1 + drawing.spots[0].layout.sheet.material.is_bar))
+        )

@@ -40,17 +40,15 @@ Corners = tuple[float, float, float, float]  # of a rectangle, or the ends of a 
 
 def drawings(job: Job, layouts: Sequence[Layout]) -> list[Drawing]:
     """Each overview follows its patterns' own drawings. Bars are far longer than sheets, so they have their own."""
-    digits, found = max(3, len(str(len(layouts)))), []
-    for place, (batch, own) in enumerate(by_batch(layouts).items()):
-        kinds = groupby(own, key=lambda layout: layout.sheet.material.is_bar)
-        for number, chunk in enumerate((chunk for _, run in kinds for chunk in _chunks(list(run))), 1):
-            for layout in chunk:
-                path = f"dxf/{file_stem(job, layout, layout.number, digits)}.dxf"
-                found.append(Drawing(path, [Spot(layout, 0, 0)], False))
-            name = f"overview-{batch_prefix(job, batch)}{number}.dxf" if place or number > 1 else "overview.dxf"
-            if chunk[0].sheet.material.is_bar and name != "overview.dxf":
-                name = name.replace(".dxf", "-bars.dxf")
-            found.append(Drawing(name, _grid(chunk), True))
+    digits, found = max(3, len(str(len(layouts)))), list[Drawing]()
+    for batch, own in by_batch(layouts).items():
+        for is_bar, run in groupby(own, key=lambda layout: layout.sheet.material.is_bar):
+            for number, chunk in enumerate(_chunks(list(run)), 1):
+                name = f"overview-{batch_prefix(job, batch)}{'bars-' * is_bar}{number}.dxf" if found else "overview.dxf"
+                for layout in chunk:
+                    path = f"dxf/{file_stem(job, layout, layout.number, digits)}.dxf"
+                    found.append(Drawing(path, [Spot(layout, 0, 0)], False))
+                found.append(Drawing(name, _grid(chunk), True))
     return found
 
 

@@ -1,4 +1,4 @@
-"""Rows that are not parts: totals, cabinets' titles and outer sizes, operations, hardware and summaries."""
+"""Rows that are not parts: totals, spare rows, cabinets' titles, assemblies, operations, hardware and summaries."""
 
 from __future__ import annotations
 
@@ -14,23 +14,12 @@ from sawplan.read.limits import LONGEST_CELL
 from sawplan.read.measures import try_parse
 from sawplan.read.tables.table import is_error
 from sawplan.read.tables.text import ALIGNED
-from sawplan.read.understanding import evidence
-from sawplan.read.understanding.cells import CellError, yes_or_no
-from sawplan.read.understanding.data import Record, Section, Understanding, brief
-from sawplan.read.understanding.header_rows import BY
+from sawplan.read.understanding.columns import Columns
+from sawplan.read.understanding.data import Record, Section, Understanding, brief, rather_sheets
+from sawplan.read.understanding.outline.header_rows import BY
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import fold, tokens
 
-_IF_PANELS = Message("(", Flag("keep_rows"), " if they are panels)")
-DOUBTFUL = {
-    Reason.NO_SIZES: "These rows have no sizes and are not cut",
-    Reason.DETAIL: 'These rows have no "x" between their sizes and are not read, nor is any banding in them',
-    Reason.OUTER_SIZE: Message(
-        "These rows look like a cabinet's outer size and are not cut (", Flag("keep_rows"), " if they are parts)"
-    ),
-    Reason.LUMBER: Message("These rows look like lumber and are not cut ", _IF_PANELS),
-    Reason.NO_TYPE: Message("These rows have no material type and are not cut ", _IF_PANELS),
-}
 DESCRIBING = ("material", "thickness")  # a part has these, where a title has not
 
 _RANGE = re.compile(r"(?:(.+):)?\s*(\d{1,7})(?:\s*-\s*(\d{1,7}))?")
@@ -95,25 +84,19 @@ def _is_sum(record: Record, *above: Sequence[Record]) -> bool:
     return False
 
 
-def _skip_other_kinds(parts: Sequence[Record]) -> None:
-    """Rows that are switched off, or are not cut from sheets."""
-    if not {"enabled", "disabled", "material_type", "type"} & parts[0].columns.at.keys():
-        return
-    kinds = {name: {fold(record(name)) for record in parts} for name in ("material_type", "type")}
-    names_panels = bool(kinds["material_type"] & words.PANELS)
-    # "Board" is timber only beside "sheet".
-    others = {name: words.NOT_PANELS | (words.LUMBER if own & words.SHEET else set()) for name, own in kinds.items()}
-    for record in parts:
-        kind = next((record(name) for name in kinds if fold(record(name)) in others[name]), None)
-        if names_panels and record.columns.are_sawn and fold(record("material_type")) not in words.PANELS:
-            kind = record("material_type") if record.has_sizes or record("material_type") else None
-        try:
-            if yes_or_no(record, "enabled") is False or yes_or_no(record, "disabled"):
-                record.skip(Reason.DISABLED)
-            elif kind is not None:
-                record.skip(Reason.NOT_PANEL if kind else Reason.NO_TYPE, brief(kind))
-        except CellError as error:
-            record.refuse(Reason.BAD_CELL, str(error), error.field)
+def _skip_unused_rows(parts: Sequence[Record]) -> None:
+    """A template's spare rows keep their numbers and defaults. A quantity of 0 is a slip, unless several have it."""
+
+    def is_nil(record: Record, name: str) -> bool:
+        return not fold(record(name)).strip("0") or record.number(name) == 0
+
+    blank = [r for r in parts if is_nil(r, "length") and is_nil(r, "width") and (is_nil(r, "name") or r.number("name"))]
+    for record in blank:
+        if is_nil(record, "quantity") or (len(blank) > 1 and record("quantity") == "1"):
+            record.skip(Reason.TEMPLATE)
+    unwanted = [record for record in parts if record("quantity") == "0" and record.verdict == "part"]
+    for record in unwanted if 1 < len(unwanted) < len(parts) else ():
+        record.skip(Reason.NONE_WANTED)
 
 
 def _blocks(parts: Sequence[Record], section: Section) -> Iterator[list[Record]]:
@@ -205,6 +188,8 @@ def _skip_outer_sizes(usual: _Usual) -> None:
     }
     has_numbers_as_names = 2 * sum(bool(try_parse(record("name"))) for record in sized[:50]) > len(sized[:50])
     for record in sized:
+        if record.is_kept or record.is_bar:
+            continue
         if record("thickness") in deep:
             sides = [record.number("length") or 0, record.number("width") or 0]
             if min(sides) > 4 * thin and thicknesses[record("thickness")] > max(sides) / 8:
@@ -215,15 +200,6 @@ def _skip_outer_sizes(usual: _Usual) -> None:
             called = [word for word in tokens(name) if not word.isdigit() and word not in words.UNITS]
             if is_numbered or (called and called[-1] in words.CABINET_WORDS):
                 record.skip(Reason.OUTER_SIZE)
-
-
-def _skip_lumber(usual: _Usual) -> None:
-    """Studs and boards by their trade sizes, such as "2x4", in a list that also has sheets."""
-    names = {record("material") for record in usual.sized}
-    lumber = {name for name in names if evidence.is_lumber_size(name) and not evidence.names_board(name)}
-    for record in usual.sized if lumber and any(map(evidence.names_board, names)) else ():
-        if record("material") in lumber and record.verdict == "part":
-            record.skip(Reason.LUMBER)
 
 
 def _refuse_misshapen(section: Section) -> None:
@@ -252,33 +228,46 @@ def _refuse_misshapen(section: Section) -> None:
             record.refuse(Reason.BAD_CELL, f"a cell is longer than the limit of {LONGEST_CELL:,} characters")
 
 
-def sort_rows(file: Understanding, is_stock: bool) -> None:
+def _usual_of(file: Understanding) -> dict[Columns, _Usual]:
+    sized = {columns: [r for r in parts if r.has_sizes] for columns, parts in file.by_columns().items()}
+    return {columns: _Usual(rather_sheets(own)) for columns, own in sized.items() if own}
+
+
+def sort_rows(file: Understanding) -> None:
     """Give each row under a header of sizes its verdict, as far as it can be told without reading its values."""
     sections = [section for section in file.sections if section.parts]
     for section in sections:
         _skip_totals(section)
+        if not file.is_stock:
+            _skip_unused_rows(section.parts)
         if (by := section.columns.by) is not None:
             for record in section.parts:
                 is_sum = not record("name") and not record("length")
                 if record.row.cell(by) not in BY:
                     record.skip(Reason.SUMMARY if is_sum else Reason.DETAIL)
-    usual = {}
-    for columns, parts in file.by_columns().items():
-        _skip_other_kinds(parts)
-        if sized := [record for record in parts if record.verdict == "part" and record.has_sizes]:
-            usual[columns] = _Usual(sized)
+    usual = _usual_of(file)
     for section in sections:
         if section.columns in usual and not all(record.has_sizes for record in section.parts):
             _skip_rows_without_sizes(section, usual[section.columns])
-    for each in () if is_stock else usual.values():
-        _skip_outer_sizes(each)
-        _skip_lumber(each)
-    for section in sections:
         _refuse_misshapen(section)
 
 
-def warn_of_doubtful_rows(file: Understanding) -> None:
-    skipped = file.records("skipped")
-    for reason, text in DOUBTFUL.items():
-        if rows := [record for record in skipped if record.reason == reason]:
-            file.warn(text, rows)
+def skip_assemblies(file: Understanding) -> None:
+    """Only the roles tell which of three sides is the thickness."""
+    for usual in _usual_of(file).values():
+        _skip_outer_sizes(usual)
+
+
+def overrule(file: Understanding) -> None:
+    reading = file.reading
+    skipped, kept = Chosen("skip_rows", reading.skip_rows), Chosen("keep_rows", reading.keep_rows)
+    columns = next((section.columns for section in file.sections if section.columns.has_sizes), None)
+    for section in file.sections if reading.skip_rows or reading.keep_rows else ():
+        columns = section.columns if section.columns.has_sizes else columns
+        for record in section.records:
+            if record.verdict != "header" and record in skipped:
+                record.skip(Reason.BY_USER)
+            elif record.verdict != "header" and record in kept and columns:
+                record.take_back()
+                record.columns, record.is_kept = columns, True
+                record.kind = "sheet" if record("width") else record.kind

@@ -1,4 +1,4 @@
-"""A whole mapping, from the cells alone, for a list with no header or in a language that is not known."""
+"""Whole mappings, from the cells alone, for a list with no header or in a language that is not known."""
 
 from __future__ import annotations
 
@@ -13,8 +13,11 @@ from sawplan.read.tables.json_list import OUTER
 from sawplan.read.tables.table import Row
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import Columns, assign
-from sawplan.read.understanding.header_rows import blank_columns, header_above
-from sawplan.read.understanding.headers import EDGE_FIELDS, SIDES, recognise_row
+from sawplan.read.understanding.headers import EDGE_FIELDS, IGNORED, SIDES, recognise_row
+from sawplan.read.understanding.outline.header_rows import blank_columns, header_above
+
+MOST_PAIRS = 4
+NO_SIDES = set(IGNORED) - {"placement"}  # X and Y may be sides as well
 
 
 class Proposal(NamedTuple):
@@ -27,30 +30,18 @@ def _has_sizes(row: Row) -> bool:
     return sum(bool(try_parse(cell)) for cell in row.cells) >= 2 or any(map(is_size, row.cells))
 
 
-def _is_product(at: int, cells: Mapping[int, list[str]]) -> bool:
-    """An area is no side."""
-    own = evidence.values(cells[at])
-    for one, other in combinations((evidence.values(each) for key, each in cells.items() if key != at), 2):
-        if len(own) == len(one) == len(other) and min([*one, *other]) > 1 and own != one:
-            ratios = [value / (a * b) for value, a, b in zip(own, one, other, strict=True)]
-            if all(ratio > 0.99 and abs(ratio - round(ratio)) < 0.01 for ratio in ratios):
-                return True
-    return False
-
-
-def _sides(columns: Columns, cells: Mapping[int, list[str]]) -> dict[str, int]:
-    """The two columns of the largest numbers. Neighbours come first, as an id or a price may be large too."""
-    numeric = {at: own for at, own in cells.items() if evidence.like_numbers(own) and not evidence.like_numbering(own)}
-    numeric = dict(list(numeric.items())[:12])
-    free = [at for at in numeric if not _is_product(at, numeric)]
-    named = {at for at in free if columns.headers[at].field in SIDES}
+def _sides(columns: Columns, cells: Mapping[int, list[str]]) -> list[dict[str, int]]:
+    """The columns of the largest numbers. Neighbours come first, as an id or a price may be large too."""
+    free = [at for at, own in cells.items() if evidence.like_numbers(own) and not evidence.like_numbering(own)][:12]
     size = {at: evidence.typical(cells[at]) for at in free}
+    named = {at for at in free if columns.headers[at].field in SIDES}
     pairs = [pair for pair in combinations(free, 2) if named <= set(pair)]
-    if not pairs:
-        return {}
-    best = max(pairs, key=lambda pair: min(size[pair[0]], size[pair[1]]) * (1 + (pair[1] - pair[0] == 1)))
-    is_width_first = columns.headers[best[0]].field == "width" or columns.headers[best[1]].field == "length"
-    return dict(zip(("length", "width"), best[::-1] if is_width_first else best, strict=True))
+    pairs.sort(key=lambda pair: -min(size[pair[0]], size[pair[1]]) * (1 + (pair[1] - pair[0] == 1)))
+    found = []
+    for pair in pairs[:MOST_PAIRS]:
+        is_width_first = columns.headers[pair[0]].field == "width" or columns.headers[pair[1]].field == "length"
+        found.append(dict(zip(("length", "width"), pair[::-1] if is_width_first else pair, strict=True)))
+    return [*found, {"length": max(named or free, key=size.__getitem__)}] if found else []
 
 
 def edge_columns(cells: Mapping[int, Sequence[str]]) -> list[int]:
@@ -79,6 +70,7 @@ def likeliest(name: str, cells: Mapping[int, Sequence[str]]) -> int | None:
         found.sort(key=lambda at: (_is_dull(cells[at]), evidence.typical(cells[at])))
     elif name == "material":
         found = [at for at, own in cells.items() if evidence.share(own, evidence.like_decor) >= 0.5]
+        found += [at for at, own in cells.items() if evidence.like_sections(own)]
         found = [at for at in found if evidence.like_text(cells[at])] or [
             at for at, own in cells.items() if evidence.like_few_names(own)
         ]
@@ -89,11 +81,11 @@ def likeliest(name: str, cells: Mapping[int, Sequence[str]]) -> int | None:
     return next(iter(found), None)
 
 
-def propose(rows: Sequence[Row], mapping: Mapping[str, str]) -> Proposal | None:
-    """None if no columns look like sizes."""
+def propose(rows: Sequence[Row], mapping: Mapping[str, str]) -> list[Proposal]:
+    """The likeliest first, and last one of lengths alone. Empty if no columns look like sizes."""
     numbered = [at for at, row in enumerate(rows[:HEADER_WITHIN]) if _has_sizes(row) and not row.is_header]
     if not numbered:
-        return None
+        return []
     widths = Counter(len(rows[at].cells) for at in numbered)
     width = max(widths, key=lambda each: (each > 1, widths[each]))
     numbered = [at for at in numbered if len(rows[at].cells) == width]
@@ -105,11 +97,19 @@ def propose(rows: Sequence[Row], mapping: Mapping[str, str]) -> Proposal | None:
         columns = assign(titles, recognise_row(titles), mapping)
     cells = {at: [row.cell(at) for row in data] for at in range(width) if columns.role(at) in ("", "size")}
     cells = {at: own for at, own in cells.items() if not columns.titles[at].startswith(OUTER)}
-    sized = [at for at, own in cells.items() if evidence.like_sizes(own)]
-    roles = {"size": sized[0]} if sized else _sides(columns, cells)
-    if not roles:
-        return None
+    cells = {at: own for at, own in cells.items() if columns.headers[at].field not in NO_SIDES}
+    sized = [{"size": at} for at, own in cells.items() if evidence.like_sizes(own) and not evidence.like_sections(own)]
+    choices = (
+        sized[:1] or _sides(columns, cells) or [{"size": at} for at in cells if evidence.like_sizes(cells[at])][:1]
+    )
+    if any(map(evidence.like_sections, cells.values())):
+        choices = [*choices[-1:], *choices[:-1]]
+    return [Proposal(columns, _with_the_rest(roles, columns, cells, mapping), data) for roles in choices]
 
+
+def _with_the_rest(
+    roles: dict[str, int], columns: Columns, cells: Mapping[int, list[str]], mapping: Mapping[str, str]
+) -> dict[str, int]:
     def free() -> dict[int, list[str]]:
         return {at: own for at, own in cells.items() if at not in roles.values() and not columns.headers[at].field}
 
@@ -118,4 +118,4 @@ def propose(rows: Sequence[Row], mapping: Mapping[str, str]) -> Proposal | None:
             roles[name] = at
     if not any(name in columns.at for name in EDGE_FIELDS):
         roles |= dict(zip(EDGE_FIELDS, edge_columns(free()), strict=False))
-    return Proposal(columns, dict(sorted(roles.items(), key=lambda pair: pair[1])), data)
+    return dict(sorted(roles.items(), key=lambda pair: pair[1]))

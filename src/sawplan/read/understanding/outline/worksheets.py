@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice, starmap
+from operator import attrgetter
 
 from sawplan.model.errors import InputError
 from sawplan.model.messages import Flag, Message, joined
 from sawplan.read import vocabulary as words
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.tables.table import Table
-from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief, some
-from sawplan.read.understanding.header_rows import Found, first_header
-from sawplan.read.understanding.proposal import propose
+from sawplan.read.understanding import evidence
+from sawplan.read.understanding.columns import NONE
+from sawplan.read.understanding.data import Record, Understanding, brief, some
+from sawplan.read.understanding.outline.header_rows import Found, first_header
+from sawplan.read.understanding.outline.proposal import propose
+from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.vocabulary import fold, tokens
 
 
@@ -22,25 +27,44 @@ def _is_stock(table: Table) -> bool:
 def _is_other(table: Table, found: Found) -> bool:
     """Banding, hardware, a summary or whole cabinets, by its name. Or a worksheet with a header and no sizes."""
     name = fold(table.worksheet)
-    kinds = words.NOT_PANELS | words.BAND_WORDS | words.SUMMARY_WORDS | words.CABINET_WORDS
-    has_rows = any(Record(row, found.columns).has_sizes for row in table.rows[found.at :])
-    return name in kinds or name.removesuffix("s") in kinds or not has_rows
+    kinds = words.NOT_CUT | words.BAND_WORDS | words.SUMMARY_WORDS | words.CABINET_WORDS
+    return name in kinds or name.removesuffix("s") in kinds or not _sizes(table, found)
 
 
-def choose(file: Understanding, tables: list[Table], wanted: str | None, is_stock: bool) -> list[tuple[Table, Found]]:
-    """Empty if a question comes first."""
-    names = [table.worksheet for table in tables]
+def _sizes(table: Table, found: Found) -> list[tuple[float, float]]:
+    """Of its first rows."""
+    records = (Record(row, found.columns) for row in table.rows[found.at :])
+    return [
+        (r.number("length") or 0, r.number("width") or 0) for r in islice(filter(attrgetter("has_sizes"), records), 50)
+    ]
+
+
+def _is_of_bars(table: Table, found: Found) -> bool:
+    return found.columns.is_of_lengths or fold(table.worksheet) in words.BARS
+
+
+def _names_bars(table: Table, found: Found) -> bool:
+    names = (Record(row, found.columns)(name) for row in table.rows[found.at :][:5] for name in ("material", "section"))
+    return (words.BARS | words.LUMBER) & set(tokens(table.worksheet)) != set() or any(map(evidence.names_bar, names))
+
+
+def choose(file: Understanding, tables: list[Table]) -> list[tuple[Table, Found]]:
+    """Empty if a question comes first. Worksheets that are plainly of bars are read beside the chosen ones."""
+    names, wanted, is_stock = [table.worksheet for table in tables], file.reading.worksheet, file.is_stock
     if wanted not in (None, "all") and any(names):
         tables = [table for table in tables if fold(table.worksheet) == fold(wanted or "")]
         if not tables:
             raise InputError(f"{file.name} has no visible worksheet {wanted!r}; it has {some(names)}")
     headed = [(table, found) for table in tables if (found := first_header(table.rows, file.mapping))]
-    usable = [pair for pair in headed if _is_stock(pair[0]) == is_stock and not _is_other(*pair)]
+    own = [pair for pair in headed if _is_stock(pair[0]) == is_stock and not _is_other(*pair)]
+    bars, usable = [pair for pair in own if _is_of_bars(*pair)], [pair for pair in own if not _is_of_bars(*pair)]
+    if not is_stock:  # a list of whole sheets beside another is the stock
+        usable = [pair for pair in usable if not all(starmap(evidence.is_sheet_size, _sizes(*pair)))] or usable
     if not usable:
         unknown = [table for table in tables if table not in [each for each, _ in headed] and not _is_stock(table)]
         if not is_stock and len(tables) > 1 and _ask_mapping(file, unknown, is_one_of_many=True):
             return []
-        usable = [pair for pair in headed if _is_stock(pair[0]) == is_stock] or headed
+        usable, bars = bars or [pair for pair in headed if _is_stock(pair[0]) == is_stock] or headed, []
     if not usable:
         if not _ask_mapping(file, tables, len(tables) > 1):
             raise InputError(_no_sizes(file, tables))
@@ -54,6 +78,7 @@ def choose(file: Understanding, tables: list[Table], wanted: str | None, is_stoc
     if len(usable) > 1 and wanted != "all":
         _ask_worksheet(file, [table.worksheet for table, _ in usable], is_stock)
         return []
+    usable += [pair for pair in bars if not is_stock and _names_bars(*pair)]
     if unread := [name for name in names if name and name not in [table.worksheet for table, _ in usable]]:
         file.notes.append(f"{'Lists' if tables[0].kind == 'JSON' else 'Worksheets'} not read: {some(unread)}.")
     return usable
@@ -71,16 +96,20 @@ def _ask_mapping(file: Understanding, tables: Sequence[Table], is_one_of_many: b
     proposals = [(table, found) for table in tables if (found := propose(table.rows, file.mapping))]
     if not proposals or {"length", "width"} <= file.mapping.keys() or "size" in file.mapping:
         return False
-    table, (columns, roles, rows) = max(proposals, key=lambda pair: len(pair[1].rows) * len(pair[1].roles))
-    described = [f"{name} = {columns.title(at)} ({brief(rows[0].cell(at))})" for name, at in roles.items()]
+    table, found = max(proposals, key=lambda pair: len(pair[1][0].rows) * len(pair[1][0].roles))
+    columns, _, rows = found[0]
     settings = {"worksheet": table.worksheet} if is_one_of_many and tokens(table.worksheet) else {}
+
+    def answer(roles: dict[str, int]) -> Answer:
+        described = [f"{name} = {columns.title(at)} ({brief(rows[0].cell(at))})" for name, at in roles.items()]
+        bars = {} if roles.keys() & {"width", "size"} else {"width": NONE}
+        mapping = {name: str(at + 1) for name, at in roles.items()} | bars
+        return Answer("bars: " * len(bars) + ", ".join(described), settings, mapping)
+
     where = f"{file.name}, worksheet {table.worksheet}" if settings else file.name
     cause = "no header names a length and a width" if any(columns.titles) else "there is no header"
-    file.ask(
-        Doubt.COLUMNS,
-        f"{where}: {cause}. Going by row {rows[0].number} and those below, are these the columns?",
-        Answer(", ".join(described), settings, {name: str(at + 1) for name, at in roles.items()}),
-    )
+    text = f"{where}: {cause}. Going by row {rows[0].number} and those below, are these the columns?"
+    file.ask(Doubt.COLUMNS, text, *(answer(each.roles) for each in found))
     return True
 
 

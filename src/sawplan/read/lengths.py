@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sawplan.model.errors import InputError
-from sawplan.model.lengths import INCH, MM, Unit
+from sawplan.model.lengths import INCH, LONGEST, MM, Unit, readable
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Length, Size
 from sawplan.model.settings import LENGTH, LENGTH_OR_AUTO, SIZE, settings_of
@@ -12,8 +12,9 @@ from sawplan.read.measures import sides, to_length, try_parse
 
 # A bare number above these, in an inch or centimetre job, was most likely meant as millimetres.
 MOST_BARE = {"kerf": 15 * MM, "trim": 75 * MM, "band": 6 * MM, "min_strip": 500 * MM}
-MOST_BARE |= {"min_waste": 75 * MM, "recut_trim": 75 * MM, "cut_height": 300 * MM}
+MOST_BARE |= {"min_waste": 75 * MM, "recut_trim": 75 * MM, "cut_height": 300 * MM, "bar": LONGEST}
 LONGEST_IN_INCHES = 150 * INCH
+SHORTEST_BAR = 250 * MM
 
 
 def _most_bare(name: str) -> int | None:
@@ -64,3 +65,15 @@ def sheet_of(value: Size, unit: Unit) -> Stock:
     except InputError as error:
         hint = f" (bare numbers are {unit} in this job; write 2440x1220mm for millimetres)" if unit != "mm" else ""
         raise InputError(Message(Flag("sheet"), f": {error}{hint}")) from error
+
+
+def require_bar_length(value: Length, unit: Unit) -> None:
+    length = length_of("bar", value, unit)
+    if not SHORTEST_BAR <= length <= LONGEST:
+        example = "96in or 8ft" if unit == "in" else "6000mm or 6m"
+        raise InputError(
+            Message(
+                Flag("bar", str(value)),
+                f" is {readable(length, unit)} {unit}; a bar is from 0.25 to 25 m long, such as {example}",
+            )
+        )

@@ -10,10 +10,13 @@ from sawplan.model.errors import InputError, nearest
 from sawplan.model.lengths import MM, readable
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import Part
+from sawplan.model.settings import AUTO
+from sawplan.read.lengths import length_of
 from sawplan.read.measures import to_length
-from sawplan.read.understanding.banding import has_edges
-from sawplan.read.understanding.data import Answer, Doubt, Understanding, some
+from sawplan.read.understanding.data import Understanding, some
+from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.understanding.reasons import Reason
+from sawplan.read.understanding.values.banding import BANDING
 
 THINNEST, THICKEST = MM // 5, 3 * MM
 USUAL = ("1mm", "2mm", "0.8mm", "0.4mm")
@@ -50,6 +53,14 @@ class Bands:
         self._named = {_key(name): thickness for name, thickness in named.items()}
         self._usual = usual
 
+    @staticmethod
+    def of(file: Understanding) -> Bands:
+        given = file.options.band_thickness
+        named = {name: length_of("band", thickness, file.unit) for name, thickness in file.options.band.items()}
+        return Bands(
+            named, None if str(given).strip().lower() == AUTO else length_of("band_thickness", given, file.unit)
+        )
+
     def __bool__(self) -> bool:
         return self._usual != 0 or any(self._named.values())
 
@@ -68,7 +79,7 @@ class Bands:
                 record.refuse(Reason.BAD_CELL, "nothing is left of it once the banding is taken off")
         if any(columns.are_sawn for columns in tables):
             file.notes.append("The file has sawn sizes, so no banding is taken off.")
-        elif not any(has_edges(columns) or "banding" in columns.at for columns in tables) and self._usual != 0:
+        elif not any(columns.at.keys() & BANDING for columns in tables) and self._usual != 0:
             doubt = " is given, but no column of banded edges was read: nothing is taken off."
             file.warn(Message(Flag("band_thickness"), doubt))
         if thicknesses:
@@ -108,6 +119,11 @@ class Bands:
             doubt = f"Every band is taken as {said(self._usual)} thick, but these names state otherwise: {some(others)}"
             advice = Message("Say ", Flag("band_thickness", "auto"), ", or ", Flag("band", "NAME=THICKNESS"))
             file.warn(Message(f"{doubt}. ", advice, "."))
+
+
+def take_off(file: Understanding) -> None:
+    if bands := Bands.of(file):
+        bands.take_off(file)
 
 
 def _sawn(part: Part, losses: list[int]) -> Part:

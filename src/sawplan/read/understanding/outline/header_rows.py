@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from sawplan.read.limits import HEADER_WITHIN
-from sawplan.read.measures import find_size, is_numeric, is_size, try_parse
+from sawplan.read.measures import is_numeric, is_size, try_parse
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.tables.table import Row
 from sawplan.read.tables.text import Merit
@@ -24,7 +24,7 @@ from sawplan.read.understanding.headers import (
     recognise_row,
     state_of,
 )
-from sawplan.read.vocabulary import BAND_WORDS
+from sawplan.read.vocabulary import BAND_WORDS, HARDWARE_WORDS
 
 LOOK_AHEAD = 30  # rows that tell what a header's columns hold
 BY = ("x", "X", "×", "х", "*")
@@ -42,6 +42,10 @@ def _num_numbers(row: Row) -> int:
 
 def is_text(row: Row) -> bool:
     return not any(try_parse(cell) or is_size(cell) for cell in row.cells if is_numeric(cell))
+
+
+def has_all_sizes(record: Record) -> bool:
+    return bool(try_parse(record("length")) and (record.columns.is_of_lengths or try_parse(record("width"))))
 
 
 def _rows_below(rows: Sequence[Row], start: int) -> list[Row]:
@@ -96,8 +100,8 @@ def _over_three_cells(columns: Columns, below: Sequence[Row]) -> bool:
 def _infer_sides(titles: list[str], headers: list[Header], mapping: Mapping[str, str], below: Sequence[Row]) -> Columns:
     """For a header that names fewer than two sides: sides called A and B, a word in a longer header, or the cells."""
     columns = assign(titles, headers, mapping)
-    is_bare_size = "size" in columns.at and not any(is_size(row.cell(columns.at["size"])) for row in below)
-    if (columns.has_sizes and not is_bare_size) or not below or _over_three_cells(columns, below):
+    is_lone = "size" in columns.at and not any(is_size(row.cell(columns.at["size"])) for row in below)
+    if (columns.has_sizes and not is_lone) or not below or _over_three_cells(columns, below):
         return columns
     cells = [[row.cell(at) for row in below] for at in range(len(titles))]
     free = [at for at in range(len(titles)) if columns.role(at) in ("", "size") and not titles[at].startswith(OUTER)]
@@ -126,7 +130,7 @@ def _infer_sides(titles: list[str], headers: list[Header], mapping: Mapping[str,
     else:
         sized = [at for at in free if evidence.like_sizes(cells[at]) and "other" not in hints(titles[at])]
         sized = [at for at in sized if state_of(titles[at]) == "sawn"] or sized
-        are_bare = len(sized) == 1 and not any(any(find_size(cell)[1:]) for cell in cells[sized[0]] if is_size(cell))
+        are_bare = len(sized) == 1 and all(map(evidence.is_bare_size, filter(is_size, cells[sized[0]])))
         if len(sized) != 1 or not (len(columns.at) > 1 and (are_bare or "size" in hints(titles[sized[0]]))):
             return columns
         headers[sized[0]] = Header("size", -1, state_of(titles[sized[0]]), headers[sized[0]].unit)
@@ -135,11 +139,42 @@ def _infer_sides(titles: list[str], headers: list[Header], mapping: Mapping[str,
     return columns
 
 
+def lengths_at(rows: Sequence[Row], at: int, mapping: Mapping[str, str], above: str | None = "") -> Columns | None:
+    """The columns, if this row heads a table of lengths alone.
+
+    Sections in its cells, or in the heading `above`, show that. Otherwise no column may be a width by another name.
+    With None for `above`, only its cells count.
+    """
+    row = rows[at]
+    if not (row.is_header or is_text(row)) or {"width", "size"} & mapping.keys():
+        return None
+    columns = assign(list(row.cells), recognise_row(row.cells), mapping, of_lengths=True)
+    if not columns.is_of_lengths or not (below := _rows_below(rows, at + 1)):
+        return None
+    cells = [[each.cell(column) for each in below] for column in range(len(row.cells))]
+    if evidence.share(cells[columns.at["length"]], is_numeric) < 0.5:
+        return None
+    free = [column for column, header in enumerate(columns.headers) if header.field not in ("name", "id", "length")]
+    if sections := [column for column in free if evidence.like_sections(cells[column])]:
+        if not columns.role(sections[0]) and "section" not in columns.at:
+            columns.take("section", sections[0])
+        return columns
+    unknown = [column for column in columns.unused if not columns.headers[column].field]
+    has_width = any(
+        evidence.like_numbers(cells[column]) for column in unknown if "quantity" not in hints(row.cells[column])
+    )
+    is_other = any(kind.occur_in(" ".join(row.cells)) for kind in (BAND_WORDS, HARDWARE_WORDS))
+    is_plain = not has_width and not is_other and not any(map(evidence.like_sizes, cells))
+    return columns if above is not None and (is_plain or evidence.names_bar(above)) else None
+
+
 def header_at(rows: Sequence[Row], at: int, mapping: Mapping[str, str]) -> Columns | None:
     """The columns, if a header that gives the sizes starts at this row."""
     row = rows[at]
     if _num_numbers(row) >= 2 and not row.is_header:
         return None
+    if of_bars := lengths_at(rows, at, mapping, None):
+        return of_bars
     headers = recognise_row(row.cells)
     may_infer = len(row.filled) > 1 and (row.is_header or is_text(row))
     single = _infer_sides(list(row.cells), headers, mapping, _rows_below(rows, at + 1) if may_infer else ())
@@ -192,7 +227,8 @@ def first_header(rows: Sequence[Row], mapping: Mapping[str, str]) -> Found | Non
             if not found.are_inferred:
                 return inferred or Found(at, columns)
             inferred = inferred or Found(at, columns)
-    return inferred or _by_number(rows, mapping)
+    lengths = (Found(at, own) for at in range(min(len(rows), HEADER_WITHIN)) if (own := lengths_at(rows, at, mapping)))
+    return inferred or _by_number(rows, mapping) or next(lengths, None)
 
 
 def _by_number(rows: Sequence[Row], mapping: Mapping[str, str]) -> Found | None:
@@ -200,16 +236,12 @@ def _by_number(rows: Sequence[Row], mapping: Mapping[str, str]) -> Found | None:
         return None
     blank = blank_columns(rows, mapping)
     for at in range(min(len(rows) - 1, HEADER_WITHIN)):
-        if (
-            blank.has_sizes
-            and try_parse(Record(rows[at], blank)("length"))
-            and try_parse(Record(rows[at], blank)("width"))
-        ):
+        if blank.has_sizes and has_all_sizes(Record(rows[at], blank)):
             break
         is_header = len(set(rows[at].filled)) > 1 and (rows[at].is_header or not _num_numbers(rows[at]))
         if is_header and (columns := header_at(rows, at, mapping)):
             below = (row for row in rows[at + columns.num_rows :] if len(row.filled) > 1)
-            if (row := next(below, None)) and not is_text(row):
+            if (row := next(below, None)) and (sum(map(is_numeric, row.cells)) > 1 or Record(row, columns).has_sizes):
                 return Found(at, columns)
     return Found(0, blank) if blank.has_sizes else None
 

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from statistics import median
 
 from sawplan.model.messages import Flag, Message
-from sawplan.model.options import Reading
 from sawplan.read import vocabulary as words
-from sawplan.read.measures import count_text, find_size, try_parse
+from sawplan.read.measures import count_text, find_size, is_size, try_parse
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Answer, Doubt, Record, Section, Understanding, brief
+from sawplan.read.understanding.data import Record, Section, Understanding, brief, rather_sheets
 from sawplan.read.understanding.headers import hints
-from sawplan.read.understanding.proposal import propose
+from sawplan.read.understanding.outline.proposal import propose
+from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.understanding.reasons import Reason
-from sawplan.read.understanding.rows import Chosen, rows_text
+from sawplan.read.understanding.verdicts.rows import rows_text
 from sawplan.read.vocabulary import HEADERS, fold, tokens
 
 SAME_SHARE = 0.6  # of a table's sizes: if so many are in an earlier one, it may repeat it
@@ -71,17 +71,21 @@ def _is_of_the_job(section: Section) -> bool:
     return "order" in section.columns.at and not {"name", "quantity", "material"} & section.columns.at.keys()
 
 
-def set_aside(file: Understanding, is_stock: bool) -> None:
+def set_aside(file: Understanding) -> None:
     """Only while something else is left: a list of nothing but whole sheets is still a list."""
     parts = file.records()
     stock = [record for record in parts if record.heading and _title(record.heading) in words.STOCK_HEADINGS]
-    if any(fold(kind) in HEADERS["name"] and fold(kind) not in words.SHEET for kind in {r("type") for r in parts}):
-        stock += [record for record in parts if fold(record("type")) in ("stock", *words.SHEET) and _is_large(record)]
+    types = {record: fold(record("type") or record("kind")) for record in parts}
+    if any(kind in HEADERS["name"] and kind not in words.SHEET for kind in set(types.values())):
+        stock += [record for record in parts if types[record] in ("stock", *words.SHEET) and _is_large(record)]
+    stock += [
+        record for record in parts if record.columns.is_of_lengths and _title(record.heading) in words.STOCK_SHEETS
+    ]
     if len(file.by_columns()) > 1:
         stock += [
             record for section in file.sections if section.parts and _is_stock(section) for record in section.parts
         ]
-    if is_stock:
+    if file.is_stock:
         others = set(parts) - set(stock)
         _skip(file, [record for record in parts if record in others], Reason.NOT_STOCK)
         return
@@ -89,7 +93,11 @@ def set_aside(file: Understanding, is_stock: bool) -> None:
     headings = {heading for record in parts for heading in record.headings if _title(heading) in words.NOT_PANELS}
     for heading in sorted(headings):
         under = [record for record in file.records() if heading in record.headings[-2:]]
-        _skip(file, under, Reason.NOT_PANEL, brief(heading))
+        if _title(heading) not in words.BARS:
+            _skip(file, under, Reason.NOT_PANEL, brief(heading))
+        elif len(under) < len(file.records()):
+            for record in under:
+                record.kind = "bar"
     for section in file.sections:
         if section.parts and len(file.by_columns()) > 1 and _is_of_cabinets(section):
             _skip(file, section.parts, Reason.CABINET_TABLE)
@@ -112,11 +120,11 @@ def _differ(one: Sequence[Record], other: Sequence[Record]) -> bool:
     return False
 
 
-def skip_repeats(file: Understanding, reading: Reading) -> None:
+def skip_repeats(file: Understanding) -> None:
     """Two cabinets may have the same parts, so a table repeats another only under another header, or as a summary."""
     groups: dict[object, list[Record]] = {}
     for section in file.sections:
-        for record in section.parts if len(file.sections) > 1 else ():
+        for record in rather_sheets(section.parts) if len(file.sections) > 1 else ():
             is_summary = any(map(words.SUMMARY_WORDS.occur_in, (*record.headings[-2:], record.worksheet)))
             groups.setdefault((section.columns, is_summary), []).append(record)
     if len(groups) < 2:
@@ -124,14 +132,14 @@ def skip_repeats(file: Understanding, reading: Reading) -> None:
     tables = sorted(
         groups.values(), key=lambda records: (records[0].columns.has_places, "quantity" not in records[0].columns.at)
     )
-    kept, earlier = Chosen("keep_rows", reading.keep_rows), tables[0]
+    reading, earlier = file.reading, tables[0]
     for records in tables[1:]:
         own, known = _pieces(records), _pieces(earlier)
         overlap = len(own.keys() & known.keys()) / len(own)
         says_so = records[0].columns.has_places or any(
             map(words.SUMMARY_WORDS.occur_in, (records[0].heading, earlier[0].heading))
         )
-        if overlap < SAME_SHARE or _differ(records, earlier) or records[0] in kept:
+        if overlap < SAME_SHARE or _differ(records, earlier) or records[0].is_kept:
             earlier = earlier + records
         elif own <= known and says_so:
             for record in records:
@@ -152,20 +160,21 @@ def skip_repeats(file: Understanding, reading: Reading) -> None:
 
 def refuse_unread_parts(file: Understanding) -> None:
     """A table without a length and a width in its header, whose numbers are like the parts' sizes."""
-    sizes = [_size(record) for record in file.records()[:1000] if record.has_sizes]
+    sizes = [_size(record) for record in file.records()[:1000] if record.has_sizes and not record.is_bar]
     is_below = False
     for section in file.sections:
         is_below |= section.columns.has_sizes
         rows = [record for record in section.records if record.reason == Reason.OTHER_TABLE]
         if not sizes or not rows or not _may_hold_parts(section, rows, median(short for _, short in sizes)):
             continue
-        if is_below:
+        has_counts = any("quantity" in hints(title) for title in section.columns.titles)
+        if is_below and (has_counts or section.separator != "|" or any(map(is_size, rows[0].row.cells))):
             for record in rows:
                 record.refuse(
                     Reason.MISPLACED, "its table seems to hold parts, but its header names no length and width"
                 )
         else:
-            file.warn("A table above the list may hold parts, and is not read", rows)
+            file.warn("Another table may hold parts, and is not read", rows)
 
 
 def _may_hold_parts(section: Section, rows: Sequence[Record], usual_width: float) -> bool:
@@ -175,7 +184,8 @@ def _may_hold_parts(section: Section, rows: Sequence[Record], usual_width: float
         for each in headings
     ):
         return False
-    proposal = propose([record.row for record in section.records if record.verdict == "header" or record in rows], {})
+    own = [record.row for record in section.records if record.verdict == "header" or record in rows]
+    proposal = next(iter(propose(own, {})), None)
     if not proposal or len(proposal.rows) < len(rows) / 2:
         return False
     places = [proposal.roles[name] for name in ("length", "width", "size") if name in proposal.roles]

@@ -9,13 +9,16 @@ from functools import partial
 from typing import TypeVar
 
 from sawplan.model.errors import InputError
-from sawplan.model.lengths import INCH, MM
-from sawplan.model.options import Reading
+from sawplan.model.lengths import INCH, MM, TICKS
 from sawplan.model.parts import Grain
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import AmbiguousError, Measure, Notation, count_text, parse, try_parse
 from sawplan.read.tables.table import NO_SAVED_VALUE, Exact, is_error
-from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief
+from sawplan.read.understanding.data import Record, Understanding, brief, rather_sheets
+from sawplan.read.understanding.directions import direction_in
+from sawplan.read.understanding.headers import stated_unit
+from sawplan.read.understanding.questions import Answer, Doubt
+from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import HEADERS, UNITS, fold
 
 T = TypeVar("T")
@@ -24,7 +27,7 @@ SIZES = ("length", "width", "size", "finished_length", "finished_width")
 THICKEST = 100 * MM
 _IF_FIXED: dict[bool | None, Grain | None] = {True: "length", False: "none", None: None}
 _IF_FREE: dict[bool | None, Grain | None] = {True: "none", False: "length", None: None}
-_GRAIN_FIELDS = {"grain", "can_rotate", "fixed"}
+_GRAIN_FIELDS = {"grain", "can_rotate", "fixed", "size"}
 MOST_INCHES = 200  # a list whose sizes are mostly above this is in millimetres
 _TICKS = ("✓", "✔", "✅", "☑", "√", "+", "*", "●", "○", "×")
 _CURRENCY = re.compile(r"^(?:[A-Z]{3}|[A-Z]?[$€£¥￥₽])\s*|\s*(?:[A-Z]{3}|[$€£¥₽元]|руб\.?|[.,]-)$")
@@ -53,6 +56,8 @@ def flag(text: str) -> bool | None:
 
 def read_cell(record: Record, name: str, convert: Callable[[str], T]) -> T:
     text = record(name)
+    if legend := record.columns.legends.get(name):
+        text = legend.get(text.casefold(), text)
     try:
         if is_error(text):
             raise ValueError("is an error in the spreadsheet")
@@ -81,42 +86,67 @@ def ask_about_number(file: Understanding, record: Record, error: InputError) -> 
         answers = [Answer(f"bare numbers are {unit}", {"units": unit}) for unit in ("mm", "cm", "in")]
     if answers and not file.questions:
         doubt = Doubt.DECIMAL if isinstance(cause, AmbiguousError) else Doubt.BARE_NUMBERS
-        file.ask(doubt, f"{file.name}, {record.named}: {error}.", *answers)
+        file.ask(doubt, f"{file.name}, {record.named}: {error}.", *answers, may_settle=file.cells.is_stated)
     return bool(answers)
+
+
+def _title_unit(file: Understanding) -> str:
+    """What a line of text says that the sizes are in."""
+    is_above = True
+    for section in file.sections:
+        is_above &= not section.columns.has_sizes or not section.columns.num_rows
+        for record in section.records:
+            is_above &= record.verdict != "part"
+            if record.reason == Reason.TITLE or (is_above and record.reason == Reason.OTHER_TABLE):
+                filled = record.row.filled
+                if unit := stated_unit(" ".join(dict.fromkeys(filled))) or (is_above and stated_unit(filled[-1])):
+                    return unit
+    return ""
+
+
+def settle_notation(file: Understanding) -> None:
+    file.cells = Cells(file)
 
 
 class Cells:
     """Reads the cells of one file. Its methods raise CellError."""
 
-    def __init__(self, file: Understanding, reading: Reading, given_unit: str | None, usual_unit: str) -> None:
-        """Bare numbers take their column's unit, else `given_unit`, else the file's, else `usual_unit`."""
-        self.reading = reading
+    def __init__(self, file: Understanding) -> None:
+        """Bare numbers take their column's unit, else the one that the user gave, else the file's, else the usual."""
+        reading = self.reading = file.reading
+        given_unit, usual_unit, title_unit = (
+            file.options.units,
+            reading.usual_unit or "mm",
+            reading.list_units or _title_unit(file),
+        )
         self._lengths: dict[tuple[object, ...], int] = {}  # long lists repeat their sizes
-        records = file.records()
+        records = rather_sheets(file.records())
         sizes = {record(name) for record in records for name in ("length", "width")}
         measures = [measure for text in sizes if (measure := try_parse(text))]
         others = {record(name) for record in records for name in ("thickness", "cost")}
         self.notation = Notation.of(reading.decimal, [*measures, *filter(None, map(try_parse, others))])
-        headed = {unit for c in file.by_columns() for name, unit in c.units.items() if name in SIZES}
+        headed = {unit for c in {r.columns for r in records} for name, unit in c.units.items() if name in SIZES}
         headed |= {UNITS.get(fold(text), "") for text in {record("unit") for record in records}} - {""}
         written = {measure.unit for measure in measures} - {""}
         implied = {"in"} if any(measure.is_fraction and not measure.unit for measure in measures) else set()
         plain = [measure.rough for measure in measures if not measure.unit and not measure.is_fraction]
         is_metric = 2 * sum(value > MOST_INCHES for value in plain) > len(plain)
         self._fraction_unit = ""
-        if implied and is_metric and not (headed or file.title_unit or given_unit or written - {"mm"}):
+        if implied and is_metric and not (headed or title_unit or given_unit or written - {"mm"}):
             self._fraction_unit, implied = "in", {"mm"}
             odd = [
                 r for r in records if any((m := try_parse(r(side))) and m.is_fraction for side in ("length", "width"))
             ]
             file.warn("Sizes with a fraction are taken as inches, and the others as millimetres", odd)
-        stated = headed or ({file.title_unit} - {""}) or written | implied
+        stated = headed or ({title_unit} - {""}) or written | implied
         self.file_units = {"in" if unit == "ft" else unit for unit in stated | written}
         self._has_bare_sizes = not headed and any(not measure.unit for measure in measures)
         self.is_stated = bool(stated or given_unit)
+        self.states_no_unit = self._has_bare_sizes and not title_unit and not implied
+        self.is_by_title = bool(title_unit) and not (headed or given_unit or reading.list_units)
         # One cell in cm or m says little about the bare numbers around it.
-        is_clear = len(stated) == 1 and (bool(headed or file.title_unit) or stated <= {"mm", "in"})
-        self.bare_unit = given_unit or (next(iter(stated)) if is_clear else "" if stated else usual_unit)
+        is_clear = len(stated) == 1 and (bool(headed or title_unit) or stated <= {"mm", "in"})
+        self.bare_unit: str = given_unit or (next(iter(stated)) if is_clear else "" if stated else usual_unit)
         if len(headed) == 1:
             self.bare_unit = next(iter(headed))
 
@@ -144,6 +174,13 @@ class Cells:
         measure = parse(text)
         return self.notation.length(measure, self._unit(record, name, measure))
 
+    def finished(self, record: Record, name: str) -> int | None:
+        """From a column of its own, or from a remark such as "428 (430 finished)"."""
+        if record(f"finished_{name}"):
+            return self.length(record, f"finished_{name}")
+        measure = try_parse(record(name)) if "(" in record(name) else None
+        return (measure and measure.finished and self._length(record, name, measure.finished)) or None
+
     def thickness(self, record: Record) -> int | None:
         def convert(text: str) -> int | None:
             if not fold(text) or fold(text) in words.NO:
@@ -154,6 +191,8 @@ class Cells:
             unit = "in" if measure.is_fraction else UNITS.get(fold(record("unit"))) or self.bare_unit or "mm"
             # Boards are sold by the millimetre, also where sizes are in inches or centimetres.
             thickness = self.notation.length(measure, unit)
+            if unit == "mm" and thickness < MM / 10:  # as CAD programs give it, in metres
+                return round(measure.value * TICKS["m"]) or None
             return (thickness if thickness < min(THICKEST, 2.5 * INCH) else round(measure.value * MM)) or None
 
         return read_cell(record, "thickness", convert) if record("thickness") else None
@@ -191,22 +230,15 @@ class Cells:
             "width" if columns.vertical == "width" or (not columns.vertical and "enabled" in columns.at) else "length"
         )
 
-    def _direction(self, record: Record, word: str) -> Grain | None:
-        if word in words.VERTICAL or word in words.HORIZONTAL:
-            return "length" if (word in words.VERTICAL) == (self.vertical(record) == "length") else "width"
-        if word in words.ALONG or word in words.ACROSS:
-            return "length" if word in words.ALONG else "width"
-        return "none" if word in words.NO_GRAIN else None
-
     def grain(self, record: Record) -> Grain | None:
         """If one column says that a part may turn and another that it may not, it may not."""
-
-        if _GRAIN_FIELDS.isdisjoint(record.columns.at):
-            return None
+        columns = record.columns
+        if _GRAIN_FIELDS.isdisjoint(columns.at):
+            return columns.grain
 
         def direction(text: str) -> Grain | None:
             word = fold(text := same_for_each_copy(text.partition(" (")[0]))
-            if (found := self._direction(record, word)) or word in words.AS_MATERIAL:
+            if (found := direction_in(text, columns, self.vertical(record))) or word in words.AS_MATERIAL:
                 return found
             try:
                 return _IF_FIXED[flag(text)]
@@ -220,12 +252,13 @@ class Cells:
             if word == "2" or word in words.AS_MATERIAL:
                 return None
             # Some programs name the side that is locked.
-            return self._direction(record, word) or ("length" if word in HEADERS["fixed"] else _IF_FREE[flag(text)])
+            locked = direction_in(text, columns, self.vertical(record))
+            return locked or ("length" if word in HEADERS["fixed"] else _IF_FREE[flag(text)])
 
         said = [read_cell(record, "grain", direction)] if record("grain") else []
         said += [read_cell(record, "can_rotate", rotation)] if record("can_rotate") else []
         said.append(_IF_FIXED[yes_or_no(record, "fixed")])
-        return next((grain for grain in ("width", "length", "none") if grain in said), None)
+        return next((grain for grain in ("width", "length", "none") if grain in said), columns.grain)
 
 
 def same_for_each_copy(text: str) -> str:

@@ -4,26 +4,36 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from operator import attrgetter
+from typing import Any
 
 from sawplan.model.errors import InputError
-from sawplan.model.materials import name_key
-from sawplan.model.messages import Message
+from sawplan.model.materials import bar_of, name_key
+from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import NO_EDGES, Material, Part
-from sawplan.read.measures import count_text, find_size, try_parse
+from sawplan.read.limits import LONGEST_CELL
+from sawplan.read.measures import count_text, find_size, to_length, try_parse
 from sawplan.read.tables.json_list import OUTER
-from sawplan.read.understanding.banding import edges_of
-from sawplan.read.understanding.cells import CellError, Cells, ask_about_number, read_cell
 from sawplan.read.understanding.columns import HEADING, NONE
-from sawplan.read.understanding.data import Answer, Doubt, Record, Understanding, brief, some
-from sawplan.read.understanding.materials import is_ditto, material_name
+from sawplan.read.understanding.data import Record, Understanding, brief, some, words_beside
+from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.understanding.reasons import Reason
+from sawplan.read.understanding.values.banding import edges_of
+from sawplan.read.understanding.values.bands import Bands
+from sawplan.read.understanding.values.cells import CellError, ask_about_number, read_cell
+from sawplan.read.understanding.values.materials import bar_name, is_ditto, material_name, thickness_in_name
 from sawplan.read.vocabulary import EDGES, PIECES, fold, tokens
 
 _COUNT_IN_NAME = re.compile(
     r"\(\s*[x×]\s?(\d{1,3})\s*\)|\(\s*(\d{1,3})\s?[x×]\s*\)|^(\d{1,3})\s?[x×]\s+\D|\D\s[x×](\d{1,3})$"
 )
+NAMES_GIVE_THICKNESS = Message(
+    "These name a board of their own, and are cut from that thickness (", Flag("columns", "thickness=none"), " if not)"
+)
+_LABEL_FIELDS = {"order", "room", "cabinet", "note"}
 _MAYBE_COUNT = re.compile(r"\(\s*([2-9]|\d\d)\s*([^\W\d_]*)\.?\s*\)$")
 
 
@@ -34,17 +44,28 @@ def _may_be_several(name: str) -> bool:
     return is_pair or bool(match and (not match[2] or fold(match[2]) in PIECES))
 
 
-class PartReader:
-    def __init__(
-        self, file: Understanding, cells: Cells, headings: Mapping[Record, str], material: str | None, needs_edges: bool
-    ) -> None:
-        """`headings` are the materials that headings give. `material` holds for all parts, if it is given."""
-        self.file, self.cells, self.headings, self.material = file, cells, headings, material
-        self.needs_edges = needs_edges
+def read_parts(file: Understanding) -> None:
+    """Give each row of parts its part, or its fault."""
+    _PartReader(file).read()
+
+
+def forbid_turning(file: Understanding) -> None:
+    for record in file.records() if file.options.no_rotation else ():
+        if record.part and record.part.grain != "width":
+            record.part = replace(record.part, grain="length")
+
+
+class _PartReader:
+    def __init__(self, file: Understanding) -> None:
+        self.file, self.cells, self.material = file, file.cells, file.options.material
+        self.needs_edges = bool(Bands.of(file))
         self._materials: dict[tuple[str, int | None], Material] = {}
         self._as_spelt: dict[tuple[object, ...], Material] = {}
         self._ids = {record("id") for record in file.records()}
         self._last_name = ""
+        said = any(record.board or record("material") or record("thickness") for record in file.records())
+        is_open = not said and self.material is None and not {"material", "thickness"} & file.mapping.keys()
+        self._are_thicknesses_in_names = is_open
         self._respelt: dict[str, list[str]] = {}
         self._doubts: dict[str, list[Record]] = {}
         self._sets = sets_by_title(file) if file.mapping.get("sets") == HEADING else {}
@@ -55,12 +76,15 @@ class PartReader:
     def _material(self, record: Record) -> Material:
         """Long lists repeat their materials, so most rows are spelt as an earlier one was."""
         cells = [record(name) for name in ("material", "material_type", "colour", "thickness", "unit")]
-        spelling = (*cells, type(cells[3]), record.columns, self.headings.get(record))
+        if self._are_thicknesses_in_names and (thickness := thickness_in_name(record)):
+            self._doubt(NAMES_GIVE_THICKNESS, record)
+            return Material("", to_length(thickness))
+        spelling = (*cells, type(cells[3]), record.columns, record.board)
         if known := self._as_spelt.get(spelling):
             self._last_name = known.name
             return known
         material = self._read_material(record)
-        if material.name == (self.headings.get(record) or material_name(record)):  # no ditto, no other letter case
+        if material.name == (record.board or material_name(record)):  # no ditto, no other letter case
             self._as_spelt[spelling] = material
         return material
 
@@ -68,7 +92,7 @@ class PartReader:
         name, thickness = self.material, None
         if name is None:
             read_cell(record, "material", str)
-            name = self.headings.get(record) or material_name(record)
+            name = record.board or material_name(record)
             name = self._last_name = self._last_name if is_ditto(name) else name
             thickness = self.cells.thickness(record)
         key = (name_key(name), thickness)
@@ -90,6 +114,27 @@ class PartReader:
         sets = self.cells.count(record, "sets") if record("sets") else self._sets.get(record, 1)
         return (1 if quantity is None else quantity) * (1 if sets is None else sets)
 
+    def _bar(self, record: Record) -> Part:
+        """Its section may be missing, or be no number. Where it is one, the user may yet call the row a sheet's."""
+        cells, width, material = self.cells, None, Material(material_name(record))
+        with suppress(InputError):
+            width = cells.length(record, "width") if record("width") else None
+        with suppress(InputError):
+            material = self._material(record)
+        if not width:
+            material = bar_of(bar_name(record, material), material.thickness, None)
+        length, width = cells.length(record, "length"), width or material.bar_width
+        return Part(
+            length=length, width=width, quantity=self._quantity(record), material=material, **self._texts(record)
+        )
+
+    def _texts(self, record: Record) -> dict[str, Any]:
+        texts = {"id": str(record("id")) or self._row_as_id(record), "name": str(record("name"))}
+        if not _LABEL_FIELDS.isdisjoint(record.columns.at):
+            texts["group"] = ", ".join(filter(None, [record("room"), record("cabinet")]))[:LONGEST_CELL]
+            texts["order"], texts["note"] = str(record("order")), str(record("note"))[:LONGEST_CELL]
+        return texts
+
     def _part(self, record: Record) -> Part:
         cells = self.cells
         length, width, quantity = cells.length(record, "length"), cells.length(record, "width"), self._quantity(record)
@@ -104,48 +149,43 @@ class PartReader:
             raise fault
         if edges is None:
             self._doubt("The banding does not say which sides, and is left out", record)
-        part = Part(
-            id=str(record("id")) or self._row_as_id(record),
+        finished = cells.finished(record, "length"), cells.finished(record, "width")
+        return Part(
             length=length,
             width=width,
             quantity=quantity,
-            name=str(record("name")),
             material=self._material(record),
-            order=str(record("order")),
             grain=grain,
             edges=edges or NO_EDGES,
             match=str(match) if (match := record("match")) and fold(match) else "",
+            finished=(finished[0] or length, finished[1] or width) if any(finished) else None,
+            **self._texts(record),
         )
-        if record("finished_length") and record("finished_width"):
-            finished = cells.length(record, "finished_length"), cells.length(record, "finished_width")
-            return replace(part, finished=finished)
-        return part
 
     def _row_as_id(self, record: Record) -> str:
         number = str(record.row.number)
         return record.place if record.worksheet or number in self._ids else number
 
     def _check_size(self, record: Record) -> None:
-        sides, before, after = find_size(record("size"))
-        if len(sides) > 3 or re.search(r"\d", re.sub(r"\(.*\)", "", before + after)):
+        rest = words_beside(record("size")).get("", "")
+        if len(find_size(record("size")).sides) > 3 or re.search(r"\d", rest):
             raise InputError(f"size {brief(record('size'))!r} has more numbers than a length, a width and a thickness")
-        if re.search(r"\w", re.sub(r"\(.*\)", "", before + after)):
+        if rest:
             self._doubt("The words beside these sizes are not read", record)
 
     def read(self) -> None:
-        """Give each row of parts its part, or its fault."""
         for record in self.file.records():
             try:
-                record.part = self._part(record)
+                record.part = self._bar(record) if record.is_bar else self._part(record)
             except InputError as error:
                 if not ask_about_number(self.file, record, error):
                     record.refuse(Reason.BAD_CELL, str(error), getattr(error, "field", ""))
         records = [record for record in self.file.records() if record.part]
-        self._identify(records)
+        self._identify(sorted(records, key=attrgetter("is_bar")))
         self.file.notes += [f"{text}: {some(places)}." for text, places in self._respelt.items()]
         for text, own in self._doubts.items():
             self.file.warn(text, own)
-        self._warn_of_gaps(records)
+        self._warn_of_gaps([record for record in records if not record.is_bar])
 
     def _warn_of_gaps(self, records: Sequence[Record]) -> None:
         """An empty cell among filled ones."""
@@ -175,7 +215,7 @@ class PartReader:
             own = record.part.id
             twin = first_in_group.setdefault((own, *groups[record]), record)
             is_called_id = "id" in tokens(record.columns.title(record.columns.at["id"]))
-            if _size(twin) != _size(record) and is_called_id and not self.file.questions:
+            if _size(twin) != _size(record) and is_called_id and not record.is_bar and not self.file.questions:
                 both = f"{twin.place} and {record.place}"
                 self.file.ask(
                     Doubt.SHARED_ID,
@@ -200,6 +240,7 @@ def _groups(file: Understanding) -> dict[Record, tuple[object, ...]]:
         named = [
             at for at in columns.unused if columns.headers[at].field == "group" or columns.titles[at].startswith(OUTER)
         ]
+        named += [columns.at[name] for name in ("room", "cabinet") if name in columns.at]
         for record in section.records:
             title = record if record.verdict == "skipped" else title
             groups[record] = (section, title, record("order"), record("material"), *map(record.row.cell, named))
@@ -212,7 +253,7 @@ def sets_by_title(file: Understanding) -> dict[Record, int]:
     for section in file.sections:
         count = 1
         for record in section.records:
-            if record.reason in (Reason.CABINET_TITLE, Reason.OUTER_SIZE):
+            if record.reason in (Reason.CABINET_TITLE, Reason.OUTER_SIZE, Reason.ASSEMBLY):
                 measure = try_parse(count_text(record("quantity")))
                 count = max(1, int(measure.rough)) if measure else 1
             elif record.verdict == "part" and count > 1:

@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from sawplan.read.measures import try_parse
+from sawplan.read.measures import is_numeric, try_parse
 from sawplan.read.tables.table import Row, Table, is_error
 from sawplan.read.understanding.columns import Columns
 from sawplan.read.understanding.data import Record, Section
-from sawplan.read.understanding.header_rows import Found, by_title, header_at, is_text
 from sawplan.read.understanding.headers import recognise, recognise_row
+from sawplan.read.understanding.outline.header_rows import (
+    Found,
+    by_title,
+    has_all_sizes,
+    header_at,
+    is_text,
+    lengths_at,
+)
 from sawplan.read.understanding.reasons import Reason
 
 LOWEST = 7  # the level of a line of text that is no Markdown heading
@@ -20,10 +28,6 @@ def is_note(row: Row) -> bool:
     if any(map(is_error, filled)):
         return False
     return (len(set(filled)) == 1 and not try_parse(filled[0])) or filled[0].startswith("#")
-
-
-def _has_both_sizes(record: Record) -> bool:
-    return bool(try_parse(record("length")) and try_parse(record("width")))
 
 
 class _Splitter:
@@ -80,8 +84,8 @@ class _Splitter:
     def _is_like_part(self, row: Row) -> bool:
         """By its sizes, and by which of its cells are numbers, against the last part."""
         record, last = Record(row, self.columns), self._last_part
-        if not _has_both_sizes(record) or not last:
-            return _has_both_sizes(record)
+        if not has_all_sizes(record) or not last:
+            return has_all_sizes(record)
         pairs = [(record(name), last(name)) for name in self.columns.at]
         has_shape = all(bool(try_parse(own)) == bool(try_parse(other)) for own, other in pairs if own and other)
         longest, usual = (max(each.number("length") or 0, each.number("width") or 0) for each in (record, last))
@@ -103,7 +107,7 @@ class _Splitter:
     def _next_header(self, at: int) -> Columns | None:
         row = self.rows[at]
         if row.cells == self.columns.titles:
-            return Columns(row.cells, at=self.columns.at)
+            return replace(self.columns, num_rows=1)
         if not (found := header_at(self.rows, at, by_title(self.mapping))):
             return None
         if found.are_inferred and not (row.is_header or self._follows_break(at)):
@@ -123,8 +127,10 @@ class _Splitter:
         row, is_in_parts = self.rows[at], self.sections[-1].columns.has_sizes
         if at == self.first.at and self.first.columns.num_rows:
             return self._start(at, self.first.columns, self.first.columns.num_rows)
-        if is_in_parts and not row.is_header and _has_both_sizes(Record(row, self.columns)):
+        if is_in_parts and not row.is_header and has_all_sizes(Record(row, self.columns)):
             self._last_part = self._add(at)
+        elif not self.first.columns.num_rows and not self._last_part and sum(map(is_numeric, row.cells)) < 2:
+            self._text(at)  # settings, above a list with no header
         elif at >= self.first.at and (columns := self._next_header(at)):
             return self._start(at, columns, columns.num_rows)
         elif not any(map(str.isalnum, "".join(row.cells))) or (
@@ -132,7 +138,8 @@ class _Splitter:
         ):
             self._text(at)
         elif self._is_other_header(at):
-            return self._start(at, Columns(list(row.cells), recognise_row(row.cells)), 1)
+            of_bars = lengths_at(self.rows, at, by_title(self.mapping), "".join(self._headings[-1:]))
+            return self._start(at, of_bars or Columns(list(row.cells), recognise_row(row.cells)), 1)
         elif is_in_parts:
             self._add(at)
         elif at > self.first.at and self.table.separator != "|" and self._follows_break(at) and self._is_like_part(row):
@@ -145,7 +152,7 @@ class _Splitter:
 
     def _above_header(self, at: int) -> None:
         row = self.rows[at]
-        if _has_both_sizes(Record(row, self.columns)) and len(row.filled) > 2:
+        if has_all_sizes(Record(row, self.columns)) and len(row.filled) > 2 and not self.columns.is_of_lengths:
             record = self._add(at)
             record.columns = self.columns
             record.refuse(Reason.MISPLACED, "it has sizes, but stands above the header")

@@ -1,0 +1,122 @@
+"""The notes on how a list was read, and the warnings about it as a whole."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
+from itertools import combinations
+
+from sawplan.model.errors import counted
+from sawplan.model.lengths import MM, Unit
+from sawplan.model.materials import spelling
+from sawplan.model.messages import Flag, Message
+from sawplan.model.parts import Material
+from sawplan.read import vocabulary as words
+from sawplan.read.measures import try_parse
+from sawplan.read.understanding import evidence
+from sawplan.read.understanding.data import Understanding, some
+from sawplan.read.understanding.reasons import Reason
+from sawplan.read.vocabulary import fold, tokens
+
+MOST_COMPARED = 300  # materials, for slips of the pen
+DOUBTFUL = {
+    Reason.NO_SIZES: "These rows have no sizes and are not cut",
+    Reason.NONE_WANTED: "These rows have a quantity of 0 and are not cut",
+    Reason.DETAIL: 'These rows have no "x" between their sizes and are not read, nor is any banding in them',
+    Reason.OUTER_SIZE: Message(
+        "These rows look like the outer size of a cabinet or an assembly and are not cut (",
+        *(Flag("keep_rows"), " if they are parts)"),
+    ),
+    Reason.NO_TYPE: Message(
+        "These rows have no material type and are not cut (", Flag("keep_rows"), " if they are panels)"
+    ),
+}
+
+
+def account(file: Understanding) -> None:
+    found, cells = file.parts, file.cells
+    pieces = counted(sum(part.quantity for part in found), "part")
+    units = cells.units_text + ("" if cells.is_stated else " (no unit is stated)")
+    file.notes[:0] = [
+        f"Read {file.name} as {file.kind}: {counted(len(found), 'row')}, {pieces}, in {units}.",
+        *file.account(),
+    ]
+    if any("quantity" not in columns.at for columns in file.by_columns()):
+        file.notes.append("There is no quantity column: each row is one part.")
+    upright = words.VERTICAL | words.HORIZONTAL
+    if record := next((record for record in file.records() if fold(record("grain")) in upright), None):
+        taken = f"Vertical grain is taken to run along a part's {cells.vertical(record)}"
+        file.notes.append(Message(f"{taken} (", Flag("vertical_grain"), ")."))
+
+
+def on_rows(file: Understanding) -> None:
+    skipped = file.records("skipped")
+    for reason, text in DOUBTFUL.items():
+        if rows := [record for record in skipped if record.reason == reason]:
+            file.warn(text, rows)
+    # Between commas, "563,5" without quotation marks is a part 5 wide, and a spare column hides it.
+    for section in file.sections:
+        parts = (record.part for record in section.parts if record.part and not record.part.material.is_bar)
+        if thin := [p.label for p in parts if min(p.length, p.width) < 10 * MM < max(p.length, p.width) / 10]:
+            is_doubtful = section.separator == "," and (section.columns.unused or "note" in section.columns.at)
+            said = f"Check these parts, which are less than 10 mm wide: {some(thin)}."
+            (file.warnings if is_doubtful else file.notes).append(said)
+
+
+def on_materials(file: Understanding) -> None:
+    found = [part for part in file.parts if not part.material.is_bar]
+    own = dict.fromkeys(part.material for part in found)
+    if len(found) >= 10 and len(own) >= 0.8 * len(found):
+        doubt = f"Nearly every row has a material of its own ({len(own):,} in {len(found):,} rows)"
+        advice = Message("If they are really one, say ", Flag("material", "NAME"))
+        file.warn(Message(f"{doubt}, and materials never share a sheet. ", advice, "."))
+    elif file.options.material is None:
+        _warn_of_spellings(file, own, file.unit)
+        if len(own) == 1 and not {"material", "thickness"} & file.mapping.keys():
+            _warn_of_named_boards(file)
+
+
+def _squeezed(material: Material) -> tuple[str, int | None]:
+    """Without units, spaces and punctuation, except inside a number."""
+    text = re.sub(r'(?<=\d)\s*(mm|мм|in|")(?!\w)', "", material.name.casefold())
+    return fold(re.sub(r"(?<=\d)[.,/ -](?=\d)", "o", text)), material.thickness
+
+
+def _is_slip(one: Sequence[str], other: Sequence[str]) -> bool:
+    """One long word differs by a letter. In a code that is another board."""
+    own, others = set(one) - set(other), set(other) - set(one)
+    if len(one) != len(other) or len(own) != 1 or len(others) != 1:
+        return False
+    first, second = own.pop(), others.pop()
+    if not (first + second).isalpha() or min(len(first), len(second)) < 5 or {first, second} <= words.DECOR_WORDS:
+        return False
+    return sorted(first) == sorted(second) or SequenceMatcher(None, first, second).ratio() > 0.85
+
+
+def _warn_of_spellings(file: Understanding, materials: Iterable[Material], unit: Unit) -> None:
+    spellings = {material: spelling(material, unit) for material in materials}
+    seen: dict[object, Material] = {}
+    pairs = []
+    for material, own in spellings.items():
+        twins = {seen.setdefault(key, material) for key in (own, _squeezed(material))} - {material}
+        pairs += [(twin, material) for twin in twins]
+    if len(spellings) <= MOST_COMPARED:
+        pairs += [pair for pair in combinations(spellings, 2) if _is_slip(spellings[pair[0]], spellings[pair[1]])]
+    for one, other in pairs[:6]:
+        file.warn(f"{one.label(unit)!r} and {other.label(unit)!r} may be one board, but are cut from separate sheets.")
+
+
+def _warn_of_named_boards(file: Understanding) -> None:
+    """With no material or thickness anywhere else, a note such as "6 mm ply" may be all that says so."""
+    records, stated = file.records()[:2000], {}
+    for record in records:
+        for text, is_name in ((record("name"), True), (record("note"), False)):
+            thickness = evidence.stated_thickness(text)
+            is_a_side = tokens(thickness)[:1] in (tokens(record("length"))[:1], tokens(record("width"))[:1])
+            is_plain = is_name and not is_a_side and evidence.is_thickness(try_parse(thickness))
+            if thickness not in record.heading and (is_plain or evidence.names_board(text)):
+                stated[record] = fold(thickness)
+    is_named = records[0]("material") or records[0]("thickness")
+    if not is_named and (len(set(stated.values())) > 1 or 0 < 2 * len(stated) < len(records)):
+        file.warn("All parts are cut from one material, but these name a board of their own", list(stated))

@@ -1,0 +1,1 @@
+"""What each row is. Nothing here changes a column's role, or reads a length."""

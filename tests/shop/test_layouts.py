@@ -1,0 +1,78 @@
+"""A layout is taught once."""
+
+import json
+
+import pytest
+
+from sawplan import Reading, Shop
+from sawplan import to_length as mm
+from sawplan.shop.office import Office
+from sawplan.shop.understood import understood
+
+MONDAY = "Osa;Pituus;Leveys;Kpl\nSivu;72;56;2\nHylly;66;30;3\nOvi;71;34;1\n"
+TUESDAY = "osa;pituus;leveys;KPL\nTaso;120;60;1\nSivu;90;40;4\nOvi;50;30;2\n"
+ROLES = ["--column", "name=1", "--column", "length=2", "--column", "width=3", "--column", "quantity=4"]
+SHOP = ["--shop", "shop.db"]
+
+
+@pytest.fixture
+def taught(call, tmp_path, quick):
+    for name, text in (("monday.csv", MONDAY), ("tuesday.csv", TUESDAY)):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    assert call("solve", "monday.csv", *SHOP).exit_code == 2
+    return call("solve", "monday.csv", *SHOP, *ROLES, "--list-units", "cm", "--skip-rows", "3", "--formats", "none")
+
+
+def test_the_next_list_of_a_layout_is_read_alike_but_for_single_rows(taught, call):
+    assert "The next list with the header of monday.csv" in taught.stdout
+    done = call("solve", "tuesday.csv", *SHOP, "--json", "--formats", "none")
+    assert (done.exit_code, json.loads(done.stdout)["parts"]) == (0, 7)
+    assert "tuesday.csv has the header of monday.csv, so it is read as that was" in done.stderr
+    assert Shop("shop.db").plan(2).job.parts[0].length == mm(1200)
+
+
+def test_another_header_and_another_shop_learn_nothing(taught, call, tmp_path):
+    (tmp_path / "other.csv").write_text(TUESDAY.replace("KPL", "Määrä"), encoding="utf-8")
+    assert call("read", "other.csv", *SHOP).exit_code == 2
+    assert call("read", "tuesday.csv").exit_code == call("read", "tuesday.csv", "--shop", "new.db").exit_code == 2
+
+
+def test_a_flag_overrules_a_lesson_and_takes_its_place(taught, call):
+    assert call("solve", "tuesday.csv", *SHOP, "--column", "quantity=none", "--formats", "none").exit_code == 0
+    assert json.loads(call("read", "monday.csv", *SHOP, "--json").stdout)["parts"] == 3
+
+
+def test_layouts_are_seen_and_forgotten_and_a_job_keeps_its_own_copy(taught, call):
+    assert call("solve", "tuesday.csv", *SHOP, "--formats", "none").exit_code == 0
+    shown = " ".join(call("layouts", *SHOP).stdout.split())
+    assert "1 layout" in shown
+    assert "Osa, Pituus, Leveys, Kpl" in shown
+    assert "--list-units cm" in shown
+    assert "skip" not in shown
+    assert call("layouts", "--forget", "1", *SHOP).exit_code == 0
+    assert call("layouts", "--forget", "1", *SHOP).exit_code == call("read", "tuesday.csv", *SHOP).exit_code == 2
+    now = understood(Office("shop.db").desk(2).draft, None)
+    assert (now.job.parts, now.file.questions) == (Shop("shop.db").plan(2).job.parts, [])
+
+
+def test_each_of_several_lists_is_read_by_its_own_layout(taught, call, tmp_path):
+    (tmp_path / "plain.csv").write_text("qty,length,width\n5,700,400\n", encoding="utf-8")
+    found = json.loads(call("read", "plain.csv", "tuesday.csv", *SHOP, "--json").stdout)
+    assert (found["parts"], found["part_area_m2"]) == (12, pytest.approx(1.4 + 0.72 + 1.44 + 0.3))
+
+
+def test_python_teaches_too(taught):
+    shop = Shop("python.db")
+    shop.solve("monday.csv", reading=Reading({"length": "2", "width": "3", "quantity": "4"}, list_units="cm"))
+    assert shop.plan(shop.solve("tuesday.csv").number).job.num_pieces == 7
+
+
+def test_without_a_shop_the_lines_for_sawplan_toml_do_the_same(taught, call, tmp_path):
+    done = call("read", "monday.csv", *ROLES, "--list-units", "cm", "--skip-rows", "3")
+    lines = done.stderr.partition("sawplan.toml:\n")[2]
+    assert 'length = "Pituus"' in lines
+    assert "skip" not in lines
+    (tmp_path / "sawplan.toml").write_text(lines, encoding="utf-8")
+    again = call("read", "tuesday.csv", "--json")
+    assert (again.exit_code, json.loads(again.stdout)["parts"]) == (0, 7)
+    assert "put this in" not in again.stderr
