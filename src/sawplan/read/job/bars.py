@@ -62,23 +62,22 @@ def _by_stock(material: Material, parts: Sequence[Part], rack: Rack | None, shee
     return "sheet" if sheet and min(sheet.length, sheet.width) <= WIDEST else ""
 
 
-def _by_shape(material: Material, parts: Sequence[Part], text: str) -> str:
-    """ "bar", "doubt" if it is likely one, "hint" if it may be, or "". `text` is all that its rows call it."""
-    thickness, widest = material.thickness or 0, max(map(_width, parts))
-    section = section_in(material.name)
-    if evidence.names_bar(material.name) and (is_lumber(material.name) or not section or widest <= section[1] + MM):
+def _by_shape(material: Material, parts: Sequence[Part]) -> str:
+    """ "bar"; "doubt" if it is likely one; "hint" if it may be; or else ""."""
+    name, thickness, widest = material.name, material.thickness or 0, max(map(_width, parts))
+    section = section_in(name)
+    if evidence.names_bar(name) and (is_lumber(name) or not section or widest <= section[1] + MM):
         return "bar"
-    if evidence.names_sheet(text) or any(any(part.edges) or part.match for part in parts):
+    if evidence.names_sheet(name) or any(any(part.edges) or part.match for part in parts):
         return ""
     if thickness >= SURELY_THICK and widest <= min(WIDEST, 3 * thickness):
         return "bar"
-    is_solid = evidence.names_solid(text)
-    if widest <= NARROW and (is_solid or (thickness >= THICK and widest <= 4 * thickness)):
+    is_solid, is_wood = evidence.names_solid(name), words.WOOD_WORDS.occur_in(name) or words.TIMBERS.occur_in(name)
+    is_stout = thickness >= THICK and widest <= 2.5 * thickness
+    if widest <= NARROW and (is_solid or (is_stout and (is_wood or not name))):
         return "doubt"
-    is_wood = words.WOOD_WORDS.occur_in(text) and widest <= NARROW / 2
-    return (
-        "hint" if is_solid or is_wood or thickness > THICKEST_SHEET * MM or fold(material.name) in words.NOT_CUT else ""
-    )
+    is_odd = is_solid or is_stout or thickness > THICKEST_SHEET * MM or fold(name) in words.NOT_CUT
+    return "hint" if is_odd or (is_wood and widest <= NARROW / 2) else ""
 
 
 def _as_bar(record: Record, part: Part) -> Part:
@@ -106,7 +105,7 @@ def tell_bars(file: Understanding, rack: Rack | None, sheet: Stock | None) -> No
         parts, label = [record.part for record in records if record.part], material.label(file.unit)
         kind = kind_given(material, file.reading.kinds) or stated or _by_stock(material, parts, rack, sheet)
         if not kind:
-            kind = _by_shape(material, parts, " ".join([material.name, records[0]("type"), records[0]("kind")]))
+            kind = _by_shape(material, parts)
             guessed += [material.name if section_in(material.name) else label] * (kind == "bar")
         if kind == "doubt":
             answers = (Answer(f"from {own}s", kinds={label: own}) for own in ("bar", "sheet"))

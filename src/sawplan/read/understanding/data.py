@@ -129,7 +129,7 @@ def words_beside(size: str) -> dict[str, str]:
     """As in "28 x 15 in sheet grain=L": the kind, the grain, and under "" whatever else there is."""
     rest, found = re.sub(r"\(.*\)", "", " ".join(find_size(size)[1:])), dict[str, str]()
     for match in re.finditer(r"(\w+)\s*[=:]\s*(\w+)|\w+", rest):
-        is_kind = fold(match[0]) in words.SHEET | words.LUMBER | words.BARS
+        is_kind = fold(match[0]) in words.SHEET | words.LUMBER | words.BARS | words.BAR_TYPES
         name = "kind" if is_kind else "grain" if fold(match[1] or "") in words.HEADERS["grain"] else ""
         found[name] = (match[2] if name == "grain" else match[0]) + found.get(name, "")
     return found

@@ -7,7 +7,7 @@ from functools import partial
 from nicegui import ui
 
 from sawplan.model.errors import counted
-from sawplan.model.lengths import SQUARE_METRE
+from sawplan.model.lengths import SQUARE_METRE, readable_run
 from sawplan.model.parts import tally_by_material
 from sawplan.web.search import Search
 from sawplan.web.views.common import Watch, button, typing_ended, while_open
@@ -113,7 +113,8 @@ class Bar:
                 for material, own in list(totals.items())[:MOST_TOTALS]:
                     with ui.element("div"):
                         ui.label(material.label(now.file.unit)).classes("name")
-                        ui.label(f"{counted(own.pieces, 'part')}, {own.area / SQUARE_METRE:,.2f} m²")
+                        area, run = f"{own.area / SQUARE_METRE:,.2f} m²", readable_run(own.run, now.file.unit)
+                        ui.label(f"{counted(own.pieces, 'part')}, {f'{run} from bars' if material.is_bar else area}")
                 if len(totals) != 1:
                     pieces = sum(own.pieces for own in totals.values())
                     ui.label(f"{counted(pieces, 'part')} in all" if pieces else "No parts yet").classes("all").move(

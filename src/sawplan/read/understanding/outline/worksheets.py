@@ -45,7 +45,9 @@ def _is_of_bars(table: Table, found: Found) -> bool:
 
 def _names_bars(table: Table, found: Found) -> bool:
     names = (Record(row, found.columns)(name) for row in table.rows[found.at :][:5] for name in ("material", "section"))
-    return (words.BARS | words.LUMBER) & set(tokens(table.worksheet)) != set() or any(map(evidence.names_bar, names))
+    return (words.BARS | words.LUMBER | words.BAR_TYPES) & set(tokens(table.worksheet)) != set() or any(
+        map(evidence.names_bar, names)
+    )
 
 
 def choose(file: Understanding, tables: list[Table]) -> list[tuple[Table, Found]]:

@@ -20,16 +20,17 @@ _DIAMETER = re.compile(r"[øØ⌀]|\bdia\b")
 
 def _is_slim(record: Record) -> bool:
     length, width = record.number("length") or 0, record.number("width") or 0
-    return 3 * min(length, width) <= max(length, width) and not evidence.names_sheet(record("material"))
+    return 4 * min(length, width) <= max(length, width) and not evidence.names_sheet(record("material"))
 
 
 def _bar_words(parts: Sequence[Record], name: str) -> set[str]:
-    """In this column. "Board" or "profile" is a bar only beside "sheet", or if all that are called so are slim."""
+    """In this column. "Board" is a bar beside "sheet"; "profile" if its rows are slim, and of their own material."""
     said = {fold(record(name)) for record in parts}
-    weak = said & words.LUMBER
-    if weak and not said & words.SHEET:
-        weak -= {fold(record(name)) for record in parts if not _is_slim(record)}
-    return weak | (said & words.BARS) | (said & {"bar"} if name == "kind" else set())
+    sure = said & {*words.BARS, *(words.LUMBER if said & words.SHEET else ["bar"] * (name == "kind"))}
+    if weak := said & (words.LUMBER | words.BAR_TYPES):
+        boards = {r("material") + r("thickness") for r in parts if fold(r(name)) not in weak and r("material")}
+        weak -= {fold(r(name)) for r in parts if not _is_slim(r) or r("material") + r("thickness") in boards}
+    return sure | weak
 
 
 def _by_type(parts: Sequence[Record]) -> None:
