@@ -49,6 +49,8 @@ def toml_lines(lesson: Mapping[str, Any], file: Understanding) -> list[str]:
         key = key if re.fullmatch("[A-Za-z0-9_]+", key) else json.dumps(key, ensure_ascii=False)
         return f"{key} = {json.dumps(value, ensure_ascii=False)}"
 
+    if not any(titles) and any(map(is_number, lesson.get("columns", {}).values())) and len(file.by_columns()) == 1:
+        return []
     lines = [line(name, value) for name, value in lesson.items() if isinstance(value, str)]
     for name, table in lesson.items():
         if isinstance(table, Mapping):

@@ -40,7 +40,7 @@ KNOWN = {
     "a section in its name": (listed("Leg,4,700,45,,Pine 45x45"), {}, "Pine 45x45"),
     "a section in its name, and no width": (listed("Leg,4,700,,,Tube 20x20x2"), {}, "Tube 20x20x2"),
     "a section that no sheet has": (listed("Leg,4,700,55,55,Beech"), {}, "Beech 55 x 55 mm"),
-    "a diameter": (listed("Leg,4,700,Ø25,,Chrome"), {}, "Chrome"),
+    "a diameter": (listed("Leg,4,700,Ø25,,Chrome"), {}, "Chrome Ø25"),
     "a table of lengths": (listed() + "\n\nname,qty,length,material\nLeg,4,700,Alu", {}, "Alu"),
     "a column of sections": (listed() + "\n\nname,qty,length,W x H\nLeg,4,700,30x30", {}, "30x30"),
     "a heading": (listed() + "\n\nPine 45x45\nname,qty,length\nLeg,4,700", {}, "Pine 45x45"),
@@ -144,3 +144,32 @@ def test_stock_of_another_section_does_not_serve():
 def test_a_length_that_no_bar_has(bar):
     with pytest.raises(InputError, match="--bar"):
         read(listed("Leg,4,700,45,,Pine 45x45"), bar=bar)
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("name,length,width,material\nA,900,Ø30,Beech\nB,400,Ø10,Beech", ["Beech Ø30", "Beech Ø10"]),
+        (
+            "length,width,thickness,material,type\n900,40,40,Steel,tube\n900,40,40,Steel,bar",
+            ["Steel tube 40 x 40 mm", "Steel 40 x 40 mm"],
+        ),
+        ("mark,section,length,width\nB1,RHS 60x40x3,1200,\nB2,IPE 100,900,", ["RHS 60x40x3", "IPE 100"]),
+        ("名称,长度,材料\n腿,700,方管40*40*2", ["方管40*40*2"]),
+        ("2 x Rail 40x40x2 tube 1500\n3 x Rod Ø12 x 500", ["40x40x2", "Ø12"]),
+    ],
+    ids=range(5),
+)
+def test_bars_that_differ_are_kept_apart(text, labels):
+    assert kinds(read(text, bar=6000)) == dict.fromkeys(labels, "bar")
+
+
+@pytest.mark.parametrize("text", ['- 4x Leg 2x4 @ 34"', "qty,name,size\n4,Leg,2x4 x 34", "4 x Leg 34 in 2x4"])
+def test_lumber_and_its_length_in_one_text(text):
+    (part,) = read(text, bar=96).parts
+    assert (part.name, part.quantity, part.length, part.material.name) == ("Leg", 4, mm("34in"), "2x4")
+
+
+def test_a_part_that_is_wider_than_its_section_is_warned_of():
+    job = read(listed("Rail,1,700,95,45,Pine 45x70,bar", more=",kind"), bar=3000)
+    assert "wider than the section" in job.warnings[0]

@@ -166,3 +166,15 @@ def test_a_line_of_text_that_may_be_a_part_is_read_on_request():
 def test_room_cabinet_and_note_are_kept_for_the_label():
     part = read("Cabinet,Room,Length,Width,Notes\nSink base,Kitchen,700,500,Drill first").parts[0]
     assert (part.group, part.note) == ("Kitchen, Sink base", "Drill first")
+
+
+@pytest.mark.parametrize("title", ["Base unit (x3)", "Wall cabinet - 3 off", "Drawer (make 3)"])
+def test_a_count_in_a_title_may_multiply_the_parts_below(title):
+    assert outcome_of(f"{title}\n{PLAIN}").best_guess == ["--column", "sets=heading"]
+    assert read(f"{title}\n{PLAIN}", reading=Reading({"sets": "heading"})).num_pieces == 18
+    assert read(f"Base unit 600 x 72\n{PLAIN}").num_pieces == 6
+
+
+def test_of_three_sides_the_thin_one_is_the_thickness_whatever_the_assemblies():
+    text = "Name,X,Y,Z\nUnit,600,560,720\nSide,18,560,720\nBottom,564,560,18\nDrawer,500,450,120\nRear,564,6,700"
+    assert sizes(outcome_of(text).job) == [(560, 720, 1), (564, 560, 1), (564, 700, 1)]

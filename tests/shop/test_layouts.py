@@ -75,4 +75,15 @@ def test_without_a_shop_the_lines_for_sawplan_toml_do_the_same(taught, call, tmp
     (tmp_path / "sawplan.toml").write_text(lines, encoding="utf-8")
     again = call("read", "tuesday.csv", "--json")
     assert (again.exit_code, json.loads(again.stdout)["parts"]) == (0, 7)
-    assert "put this in" not in again.stderr
+    assert "add to its" not in again.stderr
+
+
+def test_a_taught_unit_that_is_absurd_for_the_next_list_is_asked_again(taught, call, tmp_path):
+    (tmp_path / "mm.csv").write_text("Osa;Pituus;Leveys;Kpl\nSivu;720;560;2\nOvi;710;340;1\n", encoding="utf-8")
+    assert call("read", "mm.csv", *SHOP).stderr.rstrip().endswith("--list-units mm")
+
+
+def test_no_lines_are_printed_that_would_number_the_columns_of_every_list(call, tmp_path):
+    (tmp_path / "bare.csv").write_text(MONDAY.partition("\n")[2], encoding="utf-8")
+    done = call("read", "bare.csv", *ROLES, "--list-units", "cm")
+    assert (done.exit_code, done.stderr) == (0, "")

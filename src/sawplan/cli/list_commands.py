@@ -74,7 +74,8 @@ class _Lists:
         """Without a shop nothing is remembered, but sawplan.toml can hold the same."""
         lessons = [toml_lines(lesson_of(file, self.flagged), file) for file in outcome.lists]
         if not self.shop and (lines := max(lessons, key=len)):
-            say("\n  ".join([f"To read such lists without these flags, put this in {FILE_NAME}:", *lines]))
+            say("A shop (--shop) would remember how this list is read, for the next one with its header.")
+            say("\n  ".join([f"To read every list in a folder so, add to its {FILE_NAME}:", *lines]))
 
 
 @dataclass

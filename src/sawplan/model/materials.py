@@ -57,7 +57,8 @@ def could_be(one: Material, other: Material) -> bool:
 
 @lru_cache(maxsize=2**12)
 def _bar_words(name: str) -> list[str]:
-    return sorted(re.sub(r'(?<=\d)"?\s*[x×х*]\s*(?=\d)', "x", name_key(name)).replace('"', "").split())
+    plain = re.sub(r'"|(?<=\d)[.,]0+(?!\d)', "", name_key(name))
+    return sorted(re.sub(r"(?<=\d)\s*[x×х*]\s*(?=\d)", "x", plain).split())
 
 
 def has_bars_name(one: Material, other: Material) -> bool:

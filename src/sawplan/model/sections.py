@@ -11,7 +11,7 @@ UNKNOWN_WIDTH = 50 * MM  # at which a bar is drawn if nothing gives its section
 
 # American lumber is named by its size before it is planed.
 _PLANED = {"1": 0.75, "5/4": 1, "2": 1.5, "3": 2.5, "4": 3.5, "6": 5.5, "8": 7.25, "10": 9.25, "12": 11.25}
-_START, _BY = r"(?<![\w./])(?<!\d,)(?<![x×х*] )", r"\s?[x×х*]\s?"
+_START, _BY = r"(?<![\d./])(?<![a-z]{2})(?<!\d,)(?<![x×х*] )", r"\s?[x×х*]\s?"
 _LUMBER = re.compile(rf'{_START}(5/4|[12346])"?{_BY}(1[02]|[23468])(?![\d/]|[.,]\d)', re.IGNORECASE)
 _SIDE = r"(\d{1,3}(?:[.,]\d)?)"
 _METRIC = re.compile(rf"{_START}{_SIDE}(?: ?mm)?{_BY}{_SIDE}(?![\d/]|[.,]\d| ?(?:cm|in|\"))", re.IGNORECASE)

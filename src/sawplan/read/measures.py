@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import MM, TICKS
+from sawplan.model.sections import is_lumber, section_in
 from sawplan.read.tables.table import Exact
-from sawplan.read.vocabulary import PIECES, QUALIFIERS, UNITS, fold
+from sawplan.read.vocabulary import PIECES, QUALIFIERS, SOLID_WORDS, UNITS, fold
 
 LONGEST_TEXT = 60
 LIKELY = (10 * MM, 10_000 * MM)  # a side outside this range is no serious reading of "1,200"
@@ -34,6 +35,7 @@ _SIDE = (
     r"( ?(?:(?:[mc]m|[мс]м|inch(?:es)?|in|ft)(?![^\W\d_xх])|[\"″”]|''|['′]))?"
     r"(?: ?\(?(?:[LWHDT]|long|wide|high|tall|deep|thick)\b\)?)?"
 )
+_SECTION = re.compile(r"(?<![\w./])(?:[\d/]{1,3}[x×]\d{1,3}([x×]\d(?:[.,]\d)?)?|[øØ⌀] ?\d{1,3})(?=[\s,:;)]|$)")
 _TIMES = r"\s*(?:[x×*х✕⨯]|by)\s*(?:[LWHDT] ?)?"
 _SIZE = re.compile(f"{_SIDE}{_TIMES}{_SIDE}(?:{_TIMES}{_SIDE})?(?:{_TIMES}{_SIDE})?", re.IGNORECASE)
 
@@ -64,6 +66,12 @@ class FoundSize(NamedTuple):
     sides: list[str]
     before: str = ""
     after: str = ""
+
+
+class FoundLumber(NamedTuple):
+    section: str
+    length: str
+    rest: str
 
 
 def _normal(text: str) -> str:
@@ -233,3 +241,20 @@ def count_text(text: str) -> str:
         return text
     match = _COUNT.fullmatch(text)
     return match[1].strip() if match and fold(match[2]) in ("", *PIECES) else text
+
+
+@lru_cache(maxsize=2**10)
+def lumber_in(text: str) -> FoundLumber | None:
+    """A length of a bar, as in '2x4 @ 34"', "tube 40x40x2, 1500" or "Ø12 x 500"."""
+    if not (section := _SECTION.search(text[: 5 * LONGEST_TEXT])) or not section_in(section[0]):
+        return None
+    if section[0][0].isdigit() and not (is_lumber(section[0]) and not section[1]) and not SOLID_WORDS.occur_in(text):
+        return None
+    rest = f"{text[: section.start()]} {text[section.end() :]}"
+    lengths = [match for match in re.finditer(_SIDE, rest) if try_parse(match[0])]
+    length = max(lengths, key=lambda match: (bool(match[2]), parse(match[0]).value), default=None)
+    if not length or is_size(rest):
+        return None
+    return FoundLumber(
+        section[0], length[0], re.sub(r"\s[x×@–-]\s*$", "", rest[: length.start()]) + rest[length.end() :]
+    )

@@ -15,6 +15,8 @@ from importlib.resources import files
 
 FIRST = ("en", "zh", "de", "fr", "es", "it", "ru")  # their words come first; the others follow by name
 
+CJK = "\u2e80"  # from here on, scripts have no spaces between words
+
 _NOT_A_LETTER = re.compile(r"[^\w#|]|_")
 _TOKEN = re.compile(r"[^\W\d_]+|\d+|#")
 _CAMEL = re.compile("(?<=[a-z])(?=[A-Z])|(?<=[a-z])(?=[\u4e00-\u9fff])|(?<=[\u4e00-\u9fff])(?=[a-z毫厘英])")
@@ -84,7 +86,7 @@ class Words(frozenset[str]):
 
 @lru_cache(maxsize=128)
 def _findable(words: Words) -> list[str]:
-    return [word for word in words if len(word) >= 6 or (word >= "\u2e80" and len(word) > 1) or _is_korean(word)]
+    return [word for word in words if len(word) >= 6 or (word >= CJK and len(word) > 1) or _is_korean(word)]
 
 
 def _is_korean(word: str) -> bool:

@@ -7,7 +7,15 @@ from dataclasses import replace
 
 from sawplan.model.errors import counted
 from sawplan.model.lengths import INCH, MM, TICKS, Unit, readable, readable_run
-from sawplan.model.materials import bar_of, could_be, has_bars_name, is_same_material, is_same_thickness, kind_given
+from sawplan.model.materials import (
+    bar_of,
+    could_be,
+    could_share_section,
+    has_bars_name,
+    is_same_material,
+    is_same_thickness,
+    kind_given,
+)
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import NO_EDGES, Material, Part, tally_by_material
 from sawplan.model.sections import is_lumber, section_in
@@ -56,8 +64,8 @@ def _by_stock(material: Material, parts: Sequence[Part], rack: Rack | None, shee
         return "bar" if is_narrow and is_long and is_open and not evidence.names_sheet(material.name) else "sheet"
     if bars and rack and not rack.is_shop and is_lumber(material.name):
         return "sheet" if bars[0].width > WIDE_BOARD and 2 * min(map(_width, parts)) <= bars[0].width else "bar"
-    sections = (bar_of(material.name, material.thickness, _width(part)) for part in parts)
-    if any(could_be(own, row.material or own) for own in set(sections) for row in bars):
+    sections = {material, *(bar_of(material.name, material.thickness, _width(part)) for part in parts)}
+    if any(could_share_section(own, row.material or own) for own in sections for row in bars):
         return "bar" if max(map(_width, parts)) <= max(WIDEST, *(row.width for row in bars)) else ""
     return "sheet" if sheet and min(sheet.length, sheet.width) <= WIDEST else ""
 
@@ -76,7 +84,8 @@ def _by_shape(material: Material, parts: Sequence[Part]) -> str:
     is_stout = thickness >= THICK and widest <= 2.5 * thickness
     if widest <= NARROW and (is_solid or (is_stout and (is_wood or not name))):
         return "doubt"
-    is_odd = is_solid or is_stout or thickness > THICKEST_SHEET * MM or fold(name) in words.NOT_CUT
+    has_posts = thickness >= SURELY_THICK and min(map(_width, parts)) <= 2 * thickness
+    is_odd = is_solid or is_stout or has_posts or thickness > THICKEST_SHEET * MM or fold(name) in words.NOT_CUT
     return "hint" if is_odd or (is_wood and widest <= NARROW / 2) else ""
 
 
@@ -116,7 +125,14 @@ def tell_bars(file: Understanding, rack: Rack | None, sheet: Stock | None) -> No
         hints += [label] * (kind == "hint")
         for record, part in zip(records, parts, strict=True) if kind in ("bar", "doubt") else ():
             record.part = _as_bar(record, part)
-    if guessed:
+    wide = [
+        r
+        for r in file.records()
+        if r.part and (own := section_in(r.part.material.name)) and r.part.material.is_bar and r.part.width > own[1]
+    ]
+    if wide:
+        file.warn("These are wider than the section that their material names, so they get bars of their own", wide)
+    if guessed := list(dict.fromkeys(guessed)):
         taken = f"These look like lumber or tube, and are not cut from sheets: {some(list(map(repr, guessed)))}. Say "
         file.warn(Message(taken, Flag("kinds", f"{guessed[0]}=sheet"), " if they are panels."))
     if hints:

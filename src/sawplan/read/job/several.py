@@ -61,7 +61,7 @@ def _over(options: JobOptions, lesson: Answer) -> JobOptions:
         if title in WORDS or title not in flagged.values()
     }
     tables = {"columns": {**own.columns, **taught, **flagged}, "kinds": {**lesson.kinds, **own.kinds}}
-    settings = {name: getattr(own, name) or value for name, value in lesson.settings.items()}
+    settings = {name: getattr(own, name) or IfPresent(value) for name, value in lesson.settings.items()}
     bands = {**lesson.bands, **options.band} if options.band_thickness == AUTO else options.band
     return replace(options, band=bands, reading=build(Reading, vars(own) | settings | tables))
 

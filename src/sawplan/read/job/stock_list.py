@@ -57,8 +57,8 @@ def _name(record: Record) -> str:
 
 def _as_bar(record: Record, cells: Cells) -> Material | None:
     """If the row is a bar's: by the user's word, by its own, or by a section in its name that its width agrees with."""
-    name = " ".join(dict.fromkeys(filter(None, [_name(record), record("section")])))
-    width = cells.length(record, "width") if record("width") else None
+    name = " ".join(dict.fromkeys(filter(None, [_name(record), *record.bar_words])))
+    width = cells.length(record, "width") if record("width") and not record.is_round else None
     thickness, section = cells.thickness(record), section_in(name)
     is_named = evidence.names_bar(name) and section and (width or 0) <= section[1] + PLANED_OFF
     kind = (width and kind_given(Material(name, thickness), cells.reading.kinds)) or record.kind

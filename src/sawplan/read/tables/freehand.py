@@ -6,9 +6,9 @@ import re
 from itertools import islice
 
 from sawplan.read.limits import HEADER_WITHIN
-from sawplan.read.measures import FoundSize, find_size, is_size, try_parse
+from sawplan.read.measures import FoundSize, find_size, is_size, lumber_in, try_parse
 from sawplan.read.tables.table import Row, Table, clean
-from sawplan.read.vocabulary import HARDWARE_WORDS, HEADERS, PIECES, fold
+from sawplan.read.vocabulary import HARDWARE_WORDS, HEADERS, PIECES, SOLID_WORDS, fold
 
 TITLES = ["name", "quantity", "size"]
 MOST_WORDS = 8  # beside a size: more make it a sentence
@@ -60,13 +60,14 @@ def freehand_table(text: str, label: str) -> Table | None:
     if not any(is_size(line) for _, line in islice(lines, HEADER_WITHIN)):
         return None
     found = {number: find_size(line) for number, line in lines if is_size(line) and not line.startswith("#")}
+    lumber = {number: own for number, line in lines if number in found and (own := lumber_in(line))}
     sizes = {
         number: size
         for number, size in found.items()
         if len(f"{size.before} {size.after}".split()) <= MOST_WORDS
         and not HARDWARE_WORDS.occur_in(f"{size.before} {size.after}")
     }
-    count_place = _count_place(list(sizes.values()))
+    count_place = _count_place([size for number, size in sizes.items() if number not in lumber])
     rows, is_plain = [], len(sizes) == len(found)
     for number, line in lines:
         if number not in sizes:
@@ -74,6 +75,12 @@ def freehand_table(text: str, label: str) -> Table | None:
             is_plain &= line.startswith("#") or not _take_count(line)[0]
             continue
         sides, before, after = sizes[number]
+        if own := lumber.get(number):  # its words stay with its size, as they may be all that shows it to be a bar
+            sides, before, after = (
+                [" ".join([*filter(SOLID_WORDS.occur_in, own.rest.split()), own.section]), own.length],
+                own.rest,
+                "",
+            )
         count, name = _take_count(f"{before} {after}".strip())
         if count_place is not None and len(sides) > 2 and not count:
             count = sides.pop(count_place).split()[0]

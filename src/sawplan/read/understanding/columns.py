@@ -21,7 +21,7 @@ FIELDS = [*_NAMED, "sets", "room", "cabinet", "note", *EDGE_FIELDS, *EDGE_COUNTS
 
 
 class IfPresent(str):
-    """A shop's usual header for a field. A file without it is read as any other."""
+    """A shop's usual header for a field, or a setting that it was taught. It gives way where it does not suit."""
 
 
 @dataclass(eq=False)

@@ -14,7 +14,7 @@ from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Part
 from sawplan.read import vocabulary as words
-from sawplan.read.measures import find_size, is_numeric, is_size, try_parse
+from sawplan.read.measures import find_size, is_numeric, is_size, lumber_in, try_parse
 from sawplan.read.tables.source import File
 from sawplan.read.tables.table import Row
 from sawplan.read.understanding.columns import FOR_STOCK, Columns
@@ -46,6 +46,7 @@ class Record:
     bad_field: str = ""
     is_kept: bool = False  # by the user's word, whatever it looks like
     kind: str = ""  # "sheet" or "bar", if the row itself says so
+    profile: str = ""  # its type, where that tells its bar from another
     board: str = ""  # the material that its heading names
     part: Part | None = None
     list_name: str = ""  # only where a job has several
@@ -60,7 +61,7 @@ class Record:
                 return _sides_of(self("size"))[MEASURES.index(name)]
         if columns.is_of_lengths and name in MEASURES and is_size(size := self.row.cell(columns.at["length"])):
             return _sides_of(size)[MEASURES.index(name)]
-        if at is None and name in ("kind", "grain") and "size" in columns.at:
+        if at is None and name in ("kind", "grain", "section") and "size" in columns.at:
             return words_beside(self("size")).get(name, "")
         cell = self.row.cell(at)
         if columns.are_sawn and name in MEASURES and not fold(cell):  # it is sawn to its finished size
@@ -70,6 +71,15 @@ class Record:
     @property
     def has_sizes(self) -> bool:
         return is_numeric(self("length")) and (is_numeric(self("width")) or self.columns.is_of_lengths or self.is_bar)
+
+    @property
+    def is_round(self) -> bool:
+        return bool(re.search(r"[øØ⌀]|\bdia\b", self("width")))
+
+    @property
+    def bar_words(self) -> list[str]:
+        """What tells its bar from others of its material."""
+        return [self.profile, self("section") or self("width") * self.is_round]
 
     @property
     def is_bar(self) -> bool:
@@ -117,6 +127,8 @@ class Record:
 @lru_cache(maxsize=2**10)
 def _sides_of(size: str) -> list[str]:
     """Of three sides the smallest is the thickness. Written first, as in America, it is followed by the width."""
+    if lumber := lumber_in(size):
+        return [lumber.length, "", ""]
     found = find_size(size).sides
     values = [measure.value for measure in map(try_parse, found) if measure]
     if len(found) == len(values) == 3 and values[2] > min(values):
@@ -126,7 +138,9 @@ def _sides_of(size: str) -> list[str]:
 
 @lru_cache(maxsize=2**10)
 def words_beside(size: str) -> dict[str, str]:
-    """As in "28 x 15 in sheet grain=L": the kind, the grain, and under "" whatever else there is."""
+    """As in "28 x 15 in sheet grain=L": the kind, grain or section, and under "" whatever else."""
+    if lumber := lumber_in(size):
+        return {"section": lumber.section}
     rest, found = re.sub(r"\(.*\)", "", " ".join(find_size(size)[1:])), dict[str, str]()
     for match in re.finditer(r"(\w+)\s*[=:]\s*(\w+)|\w+", rest):
         is_kind = fold(match[0]) in words.SHEET | words.LUMBER | words.BARS | words.BAR_TYPES

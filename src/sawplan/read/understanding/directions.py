@@ -13,7 +13,7 @@ from sawplan.read.vocabulary import EDGES, HEADERS, fold, tokens
 
 OTHER_SIDE: dict[str, Grain] = {"length": "width", "width": "length"}
 
-_CODE = r"(?<![^\s,;(\[/|])([^\s,;(\[]{1,2})\s*(?:[=:]|\s[-–]\s|(?<=\d)[-–])\s*"
+_CODE = r"(?<![^\s,;(\[/|])([^\s,;(\[]{1,2})\s*(?:[=:]|\s[-–]\s|(?<=\d)[-– ](?=[^\W\d]))\s*"
 _LEGEND = re.compile(rf"{_CODE}(.+?)(?=[\s,;/|]+{_CODE}|[)\]]|$)")
 _CALLED = {side: (*HEADERS[side], *EDGES.get(EDGE_COUNTS.get(side, ""), ())) for side in SIDES}
 
@@ -33,7 +33,8 @@ def _side_called(word: str) -> str:
 def side_in(text: str, columns: Columns) -> Grain | None:
     """The one side of a part that the text names, by what this table calls its sides."""
     called = {"length": "length", "width": "width", **columns.called}
-    found = {called.get(side) for side in map(_side_called, tokens(text)) if side}
+    said = [word for word in tokens(text) if _side_called(word)]
+    found = {called.get(_side_called(word)) for word in [each for each in said if each not in words.WITH_WORDS] or said}
     return "length" if found == {"length"} else "width" if found == {"width"} else None
 
 

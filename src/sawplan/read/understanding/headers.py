@@ -11,6 +11,7 @@ from typing import NamedTuple
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.vocabulary import (
     BAND_WORDS,
+    CJK,
     EDGES,
     HARDWARE_WORDS,
     HEADERS,
@@ -192,7 +193,7 @@ def hints(text: str) -> frozenset[str]:
 
 def _is_part_of(name: str, words: Words) -> bool:
     """A word cut short, as in "Quan"; or a Chinese header that ends in a word of one character."""
-    if name[-1:] >= "\u2e80":
+    if name[-1:] >= CJK:
         return name[-1] in words
     return len(name) >= 4 and name not in _FIELDS and any(word.startswith(name) for word in words)
 

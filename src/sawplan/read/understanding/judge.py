@@ -42,7 +42,7 @@ def _is_huge(part: Part) -> bool:
 
 
 def _is_sized(part: Part, scales: Sequence[int]) -> bool:
-    return any(part.quantity * scale in (part.length, part.width) for scale in scales)
+    return any(abs(part.quantity * scale / side - 1) < 0.05 for scale in scales for side in (part.length, part.width))
 
 
 def _absurdities(parts: Sequence[Part], num_bad: int) -> Iterator[str]:
@@ -81,6 +81,7 @@ def judge(file: Understanding, stock: Sequence[Stock]) -> Judgement:
     strain += _beyond(median(part.quantity for part in parts), USUAL_COUNTS)
     if sheets:
         strain += _beyond(median(_sides(part)[1] for part in sheets), USUAL_WIDTHS)
+        strain += 3 * fmean(_sides(part)[1] < 10 * SLIVER for part in sheets)
         strain += 2 * fmean(not _fits(part, largest) for part in sheets)
         strain += 2 * fmean((part.material.thickness or 0) > THICKEST_SHEET * MM for part in sheets)
     elif not any(part.material.width for part in parts):

@@ -59,7 +59,8 @@ def on_rows(file: Understanding) -> None:
     for section in file.sections:
         parts = (record.part for record in section.parts if record.part and not record.part.material.is_bar)
         if thin := [p.label for p in parts if min(p.length, p.width) < 10 * MM < max(p.length, p.width) / 10]:
-            is_doubtful = section.separator == "," and (section.columns.unused or "note" in section.columns.at)
+            has_spare = section.separator == "," and (section.columns.unused or "note" in section.columns.at)
+            is_doubtful = has_spare or 2 * len(thin) > len(section.parts)
             said = f"Check these parts, which are less than 10 mm wide: {some(thin)}."
             (file.warnings if is_doubtful else file.notes).append(said)
 

@@ -23,6 +23,10 @@ def _find_counts(survey: Survey) -> None:
         side = side_in(columns.titles[at], columns) if "banding" in survey.hints(at) else None
         if side and survey.lacks(EDGE_COUNTS[side]) and not re.search(r"\d", columns.titles[at].partition("(")[0]):
             columns.take(EDGE_COUNTS[side], at)
+    beside = {name: columns.at.get(side, -2) + 1 for side, name in EDGE_COUNTS.items()}
+    if all(0 < at < len(columns.titles) and "banding" in survey.hints(at) for at in beside.values()):
+        for name, at in beside.items() if not has_edges(columns) else ():  # one after each side
+            columns.take(name, at)
     said = {name: set(survey.cells(columns.at[name])) for name in EDGE_COUNTS.values() if name in columns.at}
     for name, cells in said.items():
         strokes = {"-": "1", "=": "2"} if any("=" in own for own in said.values()) else {}

@@ -11,7 +11,7 @@ from sawplan.read.vocabulary import HEADERS, Words, fold
 
 FIELDS = ("grain", "can_rotate", "fixed")
 DIRECTIONS = words.VERTICAL | words.HORIZONTAL | words.ALONG | words.ACROSS
-GRAIN_WORDS = Words(word for word in HEADERS["grain"] if len(word.encode()) > 2)
+GRAIN_WORDS = Words(word[: max(6, len(word) - 1)] for word in HEADERS["grain"] if len(word.encode()) > 2)  # in any case
 
 
 def _in_sides(survey: Survey) -> None:
@@ -26,16 +26,21 @@ def _in_sides(survey: Survey) -> None:
 def _in_unknown_columns(survey: Survey) -> None:
     """A yes could mean the opposite ("Ignore grain"), and "vertical" may be how a part stands in its cabinet."""
     columns = survey.columns
+    signed = [at for at, cells in survey.unknown().items() if set(cells) == {"+", "-"} and not survey.hints(at)]
     for at, cells in survey.unknown().items():
         title, said = columns.titles[at], set(cells) - {""}
         name = next((name for name in FIELDS if name in hints(title)), "")
         is_vague, legend = words.ORIENTATION_WORDS.occur_in(title), legend_of(title)
         meant = [legend.get(cell.casefold(), cell) for cell in said]
-        are_directions = all(direction_in(text, columns) and not text.isdigit() for text in meant)
+        are_directions = all(
+            (direction_in(text, columns) or fold(text) == "none") and not text.isdigit() for text in meant
+        )
         is_plain = (name == "grain" and are_directions) or ((name == "grain" or is_vague) and "+" in said <= {"+", "-"})
         if said and is_plain and (legend or not words.NEGATIONS.occur_in(title)) and survey.lacks("grain"):
             columns.take("grain", at)
-        elif said and (name or is_vague or all(fold(cell) in DIRECTIONS and len(fold(cell)) > 1 for cell in said)):
+        elif said and (
+            name or is_vague or [at] == signed or all(fold(cell) in DIRECTIONS and len(fold(cell)) > 1 for cell in said)
+        ):
             survey.warn(name or "grain", at, "say which parts may turn")
 
 

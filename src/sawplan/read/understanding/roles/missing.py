@@ -74,10 +74,11 @@ def _restarts(numbers: Sequence[float]) -> bool:
 
 
 def find_quantity(survey: Survey) -> None:
-    inner = {at: own for at, own in survey.unused().items() if not survey.is_outer(at)}
+    sheets = {at for at, title in enumerate(survey.columns.titles) if fold(title) in words.SHEET}  # their numbers
+    inner = {at: own for at, own in survey.unused().items() if not survey.is_outer(at) and at not in sheets}
     if not survey.lacks("quantity") or _by_header(survey, "quantity", inner, evidence.like_whole_numbers):
         return
-    pool = _unexplained(survey)
+    pool = {at: own for at, own in _unexplained(survey).items() if at not in sheets}
     for at, own in survey.vague("id", words.VAGUE_NUMBERS).items():
         numbers = evidence.values(own)
         if numbers == sorted(set(numbers)):

@@ -75,6 +75,7 @@ def settle_third_side(survey: Survey) -> None:
     elif is_open:
         pairs = sorted(combinations(three, 2), key=lambda two: -min(evidence.typical(survey.cells(at)) for at in two))
         answers = [survey.answer(f"{columns.title(a)} and {columns.title(b)}", length=a, width=b) for a, b in pairs]
+        answers.append(survey.answer("the two larger ones of each row", thickness=SMALLEST))
         titles = list(map(columns.title, three))
         text = f"{file.name} has three sides ({', '.join(titles)}). Which two are cut?"
         survey.doubt(Doubt.THREE_SIDES, text, *answers, about=titles)

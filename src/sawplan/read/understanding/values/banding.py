@@ -12,12 +12,13 @@ from sawplan.read.understanding.data import Record
 from sawplan.read.understanding.directions import side_in
 from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS, edge_place
 from sawplan.read.understanding.values.cells import flag, read_cell, same_for_each_copy
-from sawplan.read.vocabulary import EDGES, Words, fold, tokens
+from sawplan.read.vocabulary import CJK, EDGES, Words, fold, tokens
 
 PLAIN_BAND = "band"
 BANDING = {*EDGE_FIELDS, *EDGE_COUNTS.values(), "banding"}
 
 _THICKNESS = re.compile(r"(?<![\d.,])\d(?:[.,]\d{1,2})?\s?(?:mm|мм|毫米)", re.IGNORECASE)
+_COUNTS = {"1": 1, "2": 2} | dict.fromkeys(EDGES["one"], 1) | dict.fromkeys(EDGES["two"], 2)
 _FILLERS = Words((*EDGES["filler"], *words.SIDE_WORDS, *words.BAND_WORDS))
 
 
@@ -69,28 +70,30 @@ def _along(side: str, count: int) -> list[str]:
 def _edges_in(phrase: str, columns: Columns) -> list[str] | None:
     """From "all", "none", "L1 W2", "2L-1W", "1 front side" or "2 long 1 short". None if it is about something else."""
     word, said = fold(phrase), tokens(phrase)
-    if word in words.ALL or (said[:1] == ("4",) and all(each in _FILLERS for each in said[1:])):
-        return list(EDGE_FIELDS)
     if word in words.NO or any(word.startswith(no) and word[len(no) :] in _FILLERS for no in words.NO):
         return []
     if re.fullmatch("([lw][12])+", word):
         return [f"edge_{side}" for side in re.findall("..", word)]
     if re.fullmatch("([012][lws]){1,2}", word):
         return [edge for n, side in re.findall("(.)(.)", word.replace("s", "w")) for edge in _along(side, int(n))]
-    if place := edge_place(phrase):
+    if place := edge_place(phrase) or next(
+        (edge_place(word.removesuffix(end)) for end in EDGES["band"] if word.endswith(end)), ""
+    ):
         return [place]
+    if any(word.startswith(own) for own in words.ALL if own >= CJK) or word in words.ALL:
+        return list(EDGE_FIELDS)
+    said = (*word,) if word >= CJK else said  # Chinese has no spaces
     found, count = [], 2
-    for each in said if word.isascii() or " " in phrase.strip() else (*word,):  # Chinese has no spaces
-        if each in ("1", "2"):
-            count = int(each)
+    for each in said:
+        if each in _COUNTS:
+            count = _COUNTS[each]
         elif place := edge_place(each):
             found.append(place)
         elif side := side_in(each, columns):
-            found += _along(side, count)
-            count = 2
-        elif each not in _FILLERS:
-            return None
-    return found or None
+            found, count = found + _along(side, count), 2
+    is_all = any("".join(said[:end]) in words.ALL for end in (1, 2, 3))
+    is_denied = any(each in words.NEGATIONS or (each in words.NO and len(each) > 1) for each in said)
+    return None if is_denied or (is_all and found) else list(EDGE_FIELDS) if is_all else found or None
 
 
 def bands_in(text: str, columns: Columns) -> list[str] | None:
@@ -98,7 +101,7 @@ def bands_in(text: str, columns: Columns) -> list[str] | None:
     text = re.sub(r"\([^()]*\)", "", normalize("NFKC", same_for_each_copy(text)))
     thicknesses = _THICKNESS.findall(text)
     bands: list[tuple[str, str]] = []
-    is_clear = not fold(text)
+    is_clear = not fold(text) and "=" not in text
     for phrase in re.split(r"(?<!\d),|,(?!\d)|[;+/&、]", text):
         own = _THICKNESS.findall(phrase) or thicknesses[-1:]
         phrase = _THICKNESS.sub(" ", phrase)

@@ -35,7 +35,7 @@ def material_name(record: Record) -> str:
 
 def bar_name(record: Record, material: Material) -> str:
     """With its section. If nothing else gives one, that may stand in the part's own name, as in "Stud 2x4"."""
-    name = " ".join(dict.fromkeys(filter(None, [material.name, record("section")])))
+    name = " ".join(dict.fromkeys(filter(None, [material.name, *record.bar_words])))
     return name or section_text(record("name"))
 
 
@@ -44,11 +44,11 @@ def thickness_in_name(record: Record) -> str:
     name = record("name")
     text = evidence.stated_thickness(name)
     rest, measure = name.partition(text or " ")[2], try_parse(text)
-    is_last = not fold(rest) or evidence.names_sheet(rest)
+    is_plain = not fold(rest) or evidence.names_sheet(rest) or name.startswith(text)
     is_a_side = tokens(text)[:1] in (tokens(record("length"))[:1], tokens(record("width"))[:1])
     is_carcass = measure and (measure.rough in evidence.CARCASS_MM[:4] or measure.rough == 0.75)
     is_other = is_a_side or is_carcass or "other" in hints(name) or is_size(name) or not evidence.like_furniture(name)
-    return text if is_last and evidence.is_thickness(measure) and not is_other else ""
+    return text if is_plain and evidence.is_thickness(measure) and not is_other else ""
 
 
 def is_ditto(name: str) -> bool:

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -17,6 +18,7 @@ from sawplan.model.parts import NO_EDGES, Material, Part
 from sawplan.read.limits import LONGEST_CELL
 from sawplan.read.measures import count_text, find_size, to_length, try_parse
 from sawplan.read.tables.json_list import OUTER
+from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import HEADING, NONE
 from sawplan.read.understanding.data import Record, Understanding, brief, some, words_beside
 from sawplan.read.understanding.questions import Answer, Doubt
@@ -32,6 +34,9 @@ _COUNT_IN_NAME = re.compile(
 )
 NAMES_GIVE_THICKNESS = Message(
     "These name a board of their own, and are cut from that thickness (", Flag("columns", "thickness=none"), " if not)"
+)
+_COUNT_IN_TITLE = re.compile(
+    r"[\s(](?<!\d[\s(])(?:[x×]|make)\s?(\d\d?)\)?$|[\s(](\d\d?)\s?(?:[x×]|off)\)?$", re.IGNORECASE
 )
 _LABEL_FIELDS = {"order", "room", "cabinet", "note"}
 _MAYBE_COUNT = re.compile(r"\(\s*([2-9]|\d\d)\s*([^\W\d_]*)\.?\s*\)$")
@@ -240,11 +245,19 @@ def _groups(file: Understanding) -> dict[Record, tuple[object, ...]]:
         named = [
             at for at in columns.unused if columns.headers[at].field == "group" or columns.titles[at].startswith(OUTER)
         ]
-        named += [columns.at[name] for name in ("room", "cabinet") if name in columns.at]
+        named += [columns.at[name] for name in ("room", "cabinet", "section") if name in columns.at]
         for record in section.records:
             title = record if record.verdict == "skipped" else title
             groups[record] = (section, title, record("order"), record("material"), *map(record.row.cell, named))
     return groups
+
+
+@lru_cache(maxsize=2**8)
+def _count_in_title(heading: str) -> int:
+    """From "Base unit (x3)" or "Base unit - 3 off". Beside a material, a count is one of sheets."""
+    match = _COUNT_IN_TITLE.search(heading.strip(" :*_")[-80:])
+    is_of_furniture = len(heading) < 80 and evidence.like_furniture(heading) and not evidence.like_material(heading)
+    return int(next(filter(None, match.groups()))) if match and is_of_furniture else 1
 
 
 def sets_by_title(file: Understanding) -> dict[Record, int]:
@@ -256,8 +269,8 @@ def sets_by_title(file: Understanding) -> dict[Record, int]:
             if record.reason in (Reason.CABINET_TITLE, Reason.OUTER_SIZE, Reason.ASSEMBLY):
                 measure = try_parse(count_text(record("quantity")))
                 count = max(1, int(measure.rough)) if measure else 1
-            elif record.verdict == "part" and count > 1:
-                sets[record] = count
+            elif record.verdict == "part" and (own := max(count, _count_in_title(record.heading))) > 1:
+                sets[record] = own
     return sets
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from sawplan.model.lengths import MM, readable_size
@@ -17,6 +18,7 @@ from sawplan.read.understanding.judge import judge
 from sawplan.read.understanding.questions import Answer, Doubt, Question
 
 NAMES = {"in": "inches", "cm": "centimetres", "mm": "millimetres", "m": "metres"}
+_INCH_BOARD = re.compile(r"(?<![\w/])[1357]/[248](?![\d/])")
 LONGEST_IN_INCHES, LONGEST_IN_CENTIMETRES = 120, 280
 
 
@@ -32,14 +34,16 @@ def _shown_by_cells(file: Understanding, parts: Sequence[Part]) -> str:
     }
     names = {part.material.name for part in parts} | {line for record in file.records()[:1] for line in record.headings}
     stated = {evidence.stated_thickness(name) for name in names} - {""}
-    sides = {side for part in parts for side in (part.length, part.width)}
+    sides = {side for part in parts for side in (part.length, part.width)[: 2 - part.material.is_bar]}
     is_in_sixteenths = all(side % (MM // 16) == 0 for side in sides)
     if thicknesses & {1.5, 1.6, 1.8, 1.9} and max(thicknesses) < 4 and not any(map(_is_tape_size, sides)):
         return "cm" if min(thicknesses) >= 0.3 and not thicknesses & {0.75} else ""
     has_inch_boards = any(0.1 < each < 1 and (each == 0.5 or _is_tape_size(round(each * MM))) for each in thicknesses)
     has_inch_boards |= any((measure := try_parse(r("thickness"))) and measure.is_fraction for r in file.records())
     is_metric = any(text.endswith(("mm", "мм", "毫米")) for text in stated)
-    has_inch_names = bool(stated or any(map(is_lumber, names))) and not is_metric
+    has_inch_names = (
+        bool(stated or any(is_lumber(name) or _INCH_BOARD.search(name) for name in names)) and not is_metric
+    )
     return (
         "in" if has_inch_boards or has_inch_names or (is_in_sixteenths and sum(map(_is_tape_size, sides)) > 2) else ""
     )
@@ -56,15 +60,15 @@ def _ask(file: Understanding, cause: str, first: str, shown: str = "") -> None:
 
 
 def doubt_title(file: Understanding, stock: Sequence[Stock]) -> None:
-    """A word in a line of text is weak evidence, so it gives way if the reading is absurd."""
+    """A word in a line of text, or an earlier list, is weak evidence, so it gives way if the reading is absurd."""
     if file.cells.is_by_title and (absurdities := judge(file, stock).absurdities):
-        text = f"{file.name}: a line of text seems to say {file.cells.units_text}, but then {absurdities[0]}."
+        text = f"{file.name}: it seems to be in {file.cells.units_text}, but then {absurdities[0]}."
         units = dict.fromkeys(["mm", "cm", "in", file.cells.bare_unit])
         file.ask(
             Doubt.UNIT,
             text,
             *(Answer(NAMES.get(u, u), {"list_units": u}) for u in units if u in NAMES),
-            may_settle=True,
+            may_settle=not file.reading.list_units,
         )
 
 
@@ -84,7 +88,7 @@ def doubt_unit(file: Understanding, stock: Sequence[Stock]) -> None:
     has_tape_sizes = any(_is_tape_size(side) for own in sides for side in own)
     is_small = longest <= LONGEST_IN_CENTIMETRES
     are_slivers = is_small and (not parts or 2 * sum(min(own) < 10 * MM for own in sides) > len(sides))
-    shown = _shown_by_cells(file, parts or every) if is_small else ""
+    shown = _shown_by_cells(file, every) if is_small else ""
     if (max(sheet.length, sheet.width) / MM, min(sheet.length, sheet.width) / MM) in evidence.INCH_SHEETS:
         cause, first, shown = f"a sheet of {size} looks like inches, not millimetres", "in", "in" * (shown == "in")
     elif max(sheet.length, sheet.width) < 1000 * MM:

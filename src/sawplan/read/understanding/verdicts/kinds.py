@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import is_numeric
@@ -15,7 +14,6 @@ from sawplan.read.understanding.values.cells import CellError, yes_or_no
 from sawplan.read.vocabulary import fold
 
 TYPES = ("kind", "material_type", "type")
-_DIAMETER = re.compile(r"[øØ⌀]|\bdia\b")
 
 
 def _is_slim(record: Record) -> bool:
@@ -55,15 +53,20 @@ def _by_type(parts: Sequence[Record]) -> None:
                 record.skip(Reason.ASSEMBLY)
         except CellError as error:
             record.refuse(Reason.BAD_CELL, str(error), error.field)
+    _tell_profiles_apart([record for record in parts if record.is_bar], bars)
 
 
-def _is_round(record: Record) -> bool:
-    return bool(_DIAMETER.search(record("width")))
+def _tell_profiles_apart(records: Sequence[Record], bars: Mapping[str, set[str]]) -> None:
+    """A tube and a solid bar may have one material and one section."""
+    types = {r: next((r(name) for name in reversed(TYPES) if fold(r(name)) in bars[name]), "") for r in records}
+    counts = Counter(material for material, _ in {(record("material"), fold(word)) for record, word in types.items()})
+    for record, word in types.items():
+        record.profile = word if counts[record("material")] > 1 and fold(word) in words.BAR_TYPES else ""
 
 
 def _by_missing_width(parts: Sequence[Record]) -> None:
     """One row with no width is a damaged part, unless its material is a bar's."""
-    narrow = [r for r in parts if (not fold(r("width")) or _is_round(r)) and is_numeric(r("length"))]
+    narrow = [r for r in parts if (not fold(r("width")) or r.is_round) and is_numeric(r("length"))]
     counts = Counter(record("material") for record in narrow)
     others = Counter(record("material") for record in parts) - counts if narrow else Counter()
     for record in narrow:
@@ -71,7 +74,7 @@ def _by_missing_width(parts: Sequence[Record]) -> None:
         is_usual = name and counts[name] > 1 and not others[name] and not evidence.names_sheet(name)
         texts = (name, record("section"), "" if name else record("name"))
         is_named = any(evidence.names_bar(text) or evidence.names_solid(text) for text in texts)
-        if not record.kind and (record.columns.is_of_lengths or is_usual or is_named or _is_round(record)):
+        if not record.kind and (record.columns.is_of_lengths or is_usual or is_named or record.is_round):
             record.kind = "bar"
 
 
@@ -80,3 +83,6 @@ def mark_kinds(file: Understanding) -> None:
         if {*TYPES, "enabled", "disabled", "size"} & columns.at.keys():
             _by_type(parts)
         _by_missing_width(parts)
+        for record in parts:
+            if record("name").startswith("~~"):  # struck through, in Markdown
+                record.skip(Reason.DISABLED)

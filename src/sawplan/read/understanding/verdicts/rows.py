@@ -184,7 +184,7 @@ def _skip_outer_sizes(usual: _Usual) -> None:
     deep = {
         text
         for text, value in thicknesses.items()
-        if (value > 8 * thin > 0 and not re.search("mm|мм", text)) or value > 200
+        if (value > 8 * thin > 0 and not re.search("mm|мм", text)) or value > max(100, min(200, 4 * thin))
     }
     has_numbers_as_names = 2 * sum(bool(try_parse(record("name"))) for record in sized[:50]) > len(sized[:50])
     for record in sized:
