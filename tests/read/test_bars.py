@@ -83,11 +83,12 @@ def test_without_a_length_it_is_listed_and_neither_cut_from_a_sheet_nor_a_bad_ro
         (listed("Leg,4,700,55,55,Beech,sheet", more=",kind"), {}),
         (listed("Leg,4,700,45,,Pine 45x45"), {"reading": Reading(keep_rows="3")}),
         (f"{HEADER}\nLeg,4,700,80,,Tube 40x80x2", {"sheet": "6000x80"}),
+        (f"{HEADER}\nLeg,4,700,80,,Tube 40x80x2", {"stock": "length,width\n6000,80"}),
         (f"{HEADER}\nRail,4,700,60,20,Ash\nStile,4,900,90,20,Ash", {"stock": "material,length,width\nAsh,3000,200"}),
         (f"{HEADER}\nRail,4,30,3,3/4,1x12", {"stock": "material,length,width\n1x12,96,11.25", "units": "in"}),
         ("# 2x4 bench\n\n| name | length | width |\n|---|---|---|\n| Top | 60 in | 24 in |", {}),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_what_only_looks_like_a_bar_stays_on_sheets(text, options):
     job = read(text, **options)
@@ -173,3 +174,13 @@ def test_lumber_and_its_length_in_one_text(text):
 def test_a_part_that_is_wider_than_its_section_is_warned_of():
     job = read(listed("Rail,1,700,95,45,Pine 45x70,bar", more=",kind"), bar=3000)
     assert "wider than the section" in job.warnings[0]
+
+
+def test_a_block_that_is_shorter_than_it_is_wide_keeps_its_length():
+    job = read("name,length,width,material\nBlock,3,5.5,2x6\nTurned,5.5,30,2x6", bar=96, units="in")
+    assert [(part.length, part.note) for part in job.parts] == [(mm("3in"), ""), (mm("30in"), "")]
+
+
+def test_stock_for_any_material_does_not_make_a_leg_a_panel():
+    job = read("name,length,width,thickness\nTop,900,420,18\nLeg,700,55,55", stock="length,width\n2440,1220")
+    assert job.bars_left_out == ("55 x 55 mm: 1 part, 0.7 m",)

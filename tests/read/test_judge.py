@@ -136,6 +136,9 @@ def test_a_column_that_may_hold_grain_is_warned_of(column):
         ("Cantos", "1 largo y 2 cortos", "L1 W1 W2"),
         ("Banding (0 = none; 1 = front; 2 = all)", "2", "L1 L2 W1 W2"),
         ("封边", "前边 1mm；上端 1mm；下端 0.4mm", "L1 W1 W2"),
+        ("Banding", "1x front long (700)", "L1"),
+        ("Banding", "2x1", "L1 L2 W1"),
+        ("Banding", "both ends and front", "L1 W1 W2"),
         ("Edging along the width", "2", "W1 W2"),
     ],
 )
@@ -178,3 +181,26 @@ def test_a_count_in_a_title_may_multiply_the_parts_below(title):
 def test_of_three_sides_the_thin_one_is_the_thickness_whatever_the_assemblies():
     text = "Name,X,Y,Z\nUnit,600,560,720\nSide,18,560,720\nBottom,564,560,18\nDrawer,500,450,120\nRear,564,6,700"
     assert sizes(outcome_of(text).job) == [(560, 720, 1), (564, 560, 1), (564, 700, 1)]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (with_column(PLAIN, "Notes", "grain vertical", "", ""), "their notes speak of grain"),
+        (PLAIN.replace("Shelf", "Steel tube"), "may mean timber or tube"),
+        (LIST.replace("Hardboard 3", "PLA"), "not sawn at all"),
+        (with_column(PLAIN, "Edge band spec", "see drawing", "as agreed", "ask"), "could be banding"),
+        (LIST + "\nName,Length,Material\nRail,900,2x4\nStrip,900,2x4\nTop,2440,MDF 25", "but have no width"),
+    ],
+    ids=range(5),
+)
+def test_words_that_say_other_than_how_a_row_is_cut_are_warned_of(text, warning):
+    assert any(warning in each for each in read(text).warnings)
+
+
+def test_lines_of_a_length_and_a_count_are_no_slivers():
+    job = read("Square tube\n660 x 8\n315 x 4\n", bar=6000)
+    assert [(part.length, part.quantity, part.material.name) for part in job.parts] == [
+        (mm(660), 8, "Square tube"),
+        (mm(315), 4, "Square tube"),
+    ]

@@ -26,7 +26,8 @@ from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
 from sawplan.model.settings import build
 from sawplan.pipeline.solve import solve_job
-from sawplan.read.job.api import Outcome, files_of, read_files
+from sawplan.read.job.api import files_of, read_files
+from sawplan.read.job.outcome import Outcome
 from sawplan.read.tables.source import File
 from sawplan.settings_file import FILE_NAME, job_options
 from sawplan.shop.office import Office

@@ -10,8 +10,8 @@ from sawplan.cli.terminal import print_table, print_warnings, printable
 from sawplan.model.errors import MOST_LISTED
 from sawplan.model.lengths import SQUARE_METRE, TICKS, Unit, readable
 from sawplan.model.parts import Part, tally, tally_by_material
-from sawplan.read.job.api import Outcome
-from sawplan.read.job.bars import left_out_lines
+from sawplan.read.job.outcome import Outcome
+from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.understanding.data import Record, Section, Understanding, brief
 from sawplan.read.understanding.reasons import Reason
 

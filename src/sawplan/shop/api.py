@@ -19,7 +19,8 @@ from sawplan.model.plan import Plan
 from sawplan.model.settings import FILE, build
 from sawplan.model.stock import Stock
 from sawplan.pipeline.solve import solve_job
-from sawplan.read.job.api import Outcome, files_of
+from sawplan.read.job.api import files_of
+from sawplan.read.job.outcome import Outcome
 from sawplan.read.tables.source import File
 from sawplan.settings_file import SETTINGS, job_options, table_from, values_of
 from sawplan.shop import cutting, jobs, planning, plans, released, stock_changes

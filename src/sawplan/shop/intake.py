@@ -13,7 +13,7 @@ from sawplan.model.messages import Message
 from sawplan.model.options import Reading
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
-from sawplan.read.job.api import asked
+from sawplan.read.job.outcome import asked
 from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.columns import FOR_STOCK, IfPresent

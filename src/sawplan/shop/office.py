@@ -14,7 +14,7 @@ from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock
-from sawplan.read.job.api import Outcome
+from sawplan.read.job.outcome import Outcome
 from sawplan.read.job.rack import Rack
 from sawplan.read.tables.source import File
 from sawplan.settings_file import job_options, values_of

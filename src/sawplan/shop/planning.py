@@ -11,7 +11,8 @@ from sawplan.lessons import lesson_of
 from sawplan.model.errors import InputError
 from sawplan.model.options import JobOptions
 from sawplan.model.settings import build
-from sawplan.read.job.api import Outcome, command_line, read_files
+from sawplan.read.job.api import read_files
+from sawplan.read.job.outcome import Outcome, command_line
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.questions import Answer
 from sawplan.settings_file import SETTINGS, job_options, laid_over, values_of

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import shlex
-import subprocess
-import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
-from sawplan.model.errors import InputError, bad_rows, counted, listing
+from sawplan.model.errors import InputError
 from sawplan.model.fitting import MisfitError
 from sawplan.model.job import Job
 from sawplan.model.lengths import INCH, LONGEST, MM
-from sawplan.model.messages import Flag, Message, flag_of
+from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Sources
 from sawplan.model.parts import MOST_PIECES
 from sawplan.model.settings import build, with_keywords
@@ -22,95 +19,17 @@ from sawplan.model.stock import Stock, has_prices
 from sawplan.read.job import several
 from sawplan.read.job.answers import Given, answered, follow
 from sawplan.read.job.attempt import Attempt, Stocked
-from sawplan.read.job.bars import left_out_lines
+from sawplan.read.job.best_guess import propose
+from sawplan.read.job.outcome import Outcome
 from sawplan.read.job.rack import Rack
+from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.lengths import lengths_of, size_of
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.data import Understanding
-from sawplan.read.understanding.questions import Answer, Question
+from sawplan.read.understanding.questions import Answer
 from sawplan.read.understanding.reasons import Reason
 
 SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
-LARGER_SHEETS = (
-    ["2800x2070mm", "3050x1525mm", "3660x1830mm"],
-    ["120x48in", "120x60in"],
-)  # than the usual: metric, inch
-CLASH = (
-    "Flags hold for every list, and these would change how another is read. "
-    "Say it in the list itself, by a header or a unit, or plan that list alone."
-)
-# In this order, each with what makes it needed
-_SWITCHES: tuple[tuple[str, bool, Callable[[Outcome], bool]], ...] = (
-    (
-        "factory_edges",
-        True,
-        lambda now: (
-            now.stops_at_bad_rows and any(r.reason == Reason.NEEDS_FACTORY_EDGES for r in now.file.records("bad"))
-        ),
-    ),
-    ("skip_bad_rows", True, lambda now: now.stops_at_bad_rows),
-    ("strict", False, lambda now: now.stops_at_warnings),
-)
-
-
-@dataclass
-class Outcome:
-    """A list as it is understood, with the best guess at each open question. `job` is None if no part is left."""
-
-    file: Understanding
-    options: JobOptions
-    job: Job | None
-    lists: Sequence[Understanding] = ()  # each by itself, where `file` has the rows of all
-    best_guess: list[str] = field(default_factory=list)  # the flags with which a refused list does go through
-    obstacle: str = ""  # why there are none
-
-    @property
-    def stops_at_bad_rows(self) -> bool:
-        return bool(self.file.records("bad")) and not (self.options.skip_bad_rows and self.job)
-
-    @property
-    def stops_at_warnings(self) -> bool:
-        return self.options.strict and bool(self.file.warnings)
-
-    @property
-    def is_refused(self) -> bool:
-        return bool(self.file.questions or self.stops_at_bad_rows or self.stops_at_warnings or not self.job)
-
-    def accepted(self, command: Sequence[str]) -> Job:
-        """Raises InputError if anything stands in the way."""
-        if self.is_refused or not self.job:
-            raise InputError(self.refusal(command))
-        return self.job
-
-    def refusal(self, command: Sequence[str]) -> str:
-        """Everything that stands in the way, and last `command` with the best guess."""
-        file = self.file
-        lines = [line for question in file.questions for line in asked(question)]
-        if self.stops_at_bad_rows:
-            faults = file.faults()
-            lines.append(bad_rows(file.name, faults))
-        if self.stops_at_warnings:
-            heading = f"{file.name} has {counted(len(file.warnings), 'warning')}, and --strict is on"
-            lines.append(listing(heading, file.warnings))
-        if self.obstacle:
-            lines.append(self.obstacle)
-        if flags := self.best_guess:
-            lines.append("The best guess is:" if file.questions else "Mend that, or go on with:")
-            lines.append("  " + command_line([*command, *flags]))
-        return "\n".join(lines or [" ".join([f"{file.name} has no parts to cut.", *file.account()])])
-
-
-def asked(question: Question) -> Iterable[str]:
-    yield question.text
-    for answer in question.answers:
-        is_shown = len(flags := command_line(answer.flags)) < 80 or answer != question.answers[0] or question.absurdity
-        yield f"  {answer.text}" + (f": {flags}" if is_shown else "")
-    if question.absurdity:
-        yield f"There is no best guess, as no answer makes sense: {question.absurdity}."
-
-
-def command_line(words: Sequence[str]) -> str:
-    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def understand(
@@ -145,8 +64,8 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
         "notes": dict.fromkeys(file.notes),
         "warnings": file.warnings,
         "left_out": file.faults(),
+        "bars_left_out": left_out_lines(file.bars, unit),
     }
-    said["bars_left_out"] = left_out_lines(file.bars, unit)
     read = {kind: list(map(str, lines)) for kind, lines in said.items()}
     try:
         job = build(Job, {**settings, **read, "parts": file.parts, "unit": unit, "name": name})
@@ -187,38 +106,6 @@ def files_of(source: Sources) -> list[File]:
     return list(map(File.of, sources))
 
 
-def _mends(outcome: Outcome, has_stock: bool) -> Iterator[Answer]:
-    """What might get past the bad rows without losing one: a larger sheet, where none was chosen."""
-    misfits = [record for record in outcome.file.records("bad") if record.reason == Reason.MISFIT]
-    if misfits and not has_stock and outcome.options.sheet is None and not any(r.is_bar for r in misfits):
-        yield from (Answer("", {"sheet": size}) for size in LARGER_SHEETS[outcome.file.unit == "in"])
-
-
-def _best_guess(outcome: Outcome, read: Callable[..., Outcome], has_stock: bool) -> list[str]:
-    """The flags with which a refused list goes through. They are tried: `read` takes answers, and more options."""
-    answers = [question.answers[0] for question in outcome.file.questions]
-    switches: dict[str, bool] = {}
-    if any(question.absurdity for question in outcome.file.questions):
-        return []
-    again = read(answers) if answers else outcome
-    if answers and again.file.parts != outcome.file.parts:
-        outcome.obstacle = CLASH if len(outcome.lists) > 1 else ""
-        return []
-    for mend in _mends(again, has_stock) if again.stops_at_bad_rows else ():
-        if not (mended := read([*answers, mend])).stops_at_bad_rows:
-            answers, again = [*answers, mend], mended
-            break
-    for name, value, is_needed in _SWITCHES:
-        if is_needed(again):
-            switches[name] = value
-            again = read(answers, **switches)
-    if again.is_refused:
-        outcome.obstacle = CLASH if len(outcome.lists) > 1 and again.file.questions else ""
-        return []
-    flags = [flag_of(name if value else f"no_{name}") for name, value in switches.items()]
-    return [*(word for answer in answers for word in answer.flags), *flags]
-
-
 def read_files(
     files: Sequence[File],
     options: JobOptions,
@@ -244,12 +131,8 @@ def read_files(
     for file in outcome.lists if len(files) > 1 else ():
         if not file.records() and not file.records("bad") and not file.bars and not outcome.file.questions:
             raise InputError(" ".join([f"{file.name} has no parts to cut.", *file.account()]))
-    try:
-        outcome.best_guess = _best_guess(outcome, read, stocked is not None) if outcome.is_refused else []
-    except InputError as error:
-        outcome.obstacle = (
-            CLASH if len(files) > 1 else f"With the first answers, this would still stand in the way: {error}"
-        )
+    if outcome.is_refused:
+        propose(outcome, read, has_stock=stocked is not None)
     return outcome
 
 

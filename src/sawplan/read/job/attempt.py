@@ -12,7 +12,7 @@ from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions
 from sawplan.model.parts import Material, tally
 from sawplan.model.stock import Stock, usual_sheet
-from sawplan.read.job import bars, several
+from sawplan.read.job import bars, several, unstocked
 from sawplan.read.job.adopted import Adopted
 from sawplan.read.job.rack import Rack, Supply, plain_stock
 from sawplan.read.job.stock_list import StockList
@@ -93,6 +93,13 @@ def _use_the_shops_names(file: Understanding, rack: Rack) -> None:
             file.notes.append(f"{own.label(file.unit)!r} is the shop's {name.label(file.unit)!r}.")
 
 
+def _unify_names(files: Sequence[Understanding], rack: Rack | None) -> None:
+    several.share_materials(files)
+    if rack and rack.is_shop:
+        for file in files:
+            _use_the_shops_names(file, rack)
+
+
 def _adopt(result: Attempt) -> None:
     found = {file.name: file.source and file.source.saw_file(file.reading.encoding) for file in result.files}
     if saw_files := {name: file for name, file in found.items() if file}:
@@ -123,21 +130,23 @@ def _find_stock(result: Attempt, stocked: Stocked) -> None:
     rack = _rack_of(stocked, first) if any(file.parts for file in files) else None
     if result.has_questions:
         return
-    for tell_kinds in (False, True):  # a sheet's other spelling may show it to be one, and bars have spellings too
-        for file in files if tell_kinds else ():
-            bars.tell_bars(file, rack, None if bar else sheet)
-        several.share_materials(files)
-        if rack and rack.is_shop:
-            for file in files:
-                _use_the_shops_names(file, rack)
+    _unify_names(files, rack)
+    for file in files:
+        bars.tell_bars(file, rack, None if bar else sheet)
+    _unify_names(files, rack)  # now those of the bars
     wanted = _materials(files)
     offered = result.adopted.sheets(wanted) if result.adopted and not sheet else []
     if rack:
         result.supply = Supply(bars.with_kinds(rack, wanted), wanted, sheet, bar, first.unit, offered)
     result.stock = result.supply.stock if result.supply else plain_stock(wanted, sheet, bar, first.unit, offered)
-    lacking = [own for own in wanted if own.is_bar and all(row.material != own for row in result.stock)]
+    _doubt_the_whole(result)
+
+
+def _doubt_the_whole(result: Attempt) -> None:
+    files, options, first = result.files, result.options, result.files[0]
+    lacking = [own for own in _materials(files) if own.is_bar and all(row.material != own for row in result.stock)]
     for file in files:
-        bars.leave_out(file, lacking, plans_any=any(row.is_bar for row in result.stock))
+        unstocked.leave_out(file, lacking, plans_any=any(row.is_bar for row in result.stock))
         of_kinds, file.questions = file.questions, []  # in the wrong unit, a shape says nothing
         units.doubt_title(file, result.stock or [usual_sheet(first.unit)])
         units.doubt_unit(file, result.stock)
@@ -145,7 +154,7 @@ def _find_stock(result: Attempt, stocked: Stocked) -> None:
     if not result.has_questions and options.bar is not None:  # only now is its unit sure
         require_bar_length(options.bar, first.unit)
     if not result.has_questions and not _materials(files) and any(file.bars for file in files):
-        bars.ask_for_length(files, length_of("trim", options.trim, first.unit))
+        unstocked.ask_for_length(files, length_of("trim", options.trim, first.unit))
 
 
 def _remark(result: Attempt) -> None:

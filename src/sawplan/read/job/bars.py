@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
-from sawplan.model.errors import counted
-from sawplan.model.lengths import INCH, MM, TICKS, Unit, readable, readable_run
+from sawplan.model.lengths import INCH, MM, readable
 from sawplan.model.materials import (
+    PLANED_OFF,
     bar_of,
     could_be,
     could_share_section,
@@ -17,7 +18,7 @@ from sawplan.model.materials import (
     kind_given,
 )
 from sawplan.model.messages import Flag, Message
-from sawplan.model.parts import NO_EDGES, Material, Part, tally_by_material
+from sawplan.model.parts import NO_EDGES, Material, Part
 from sawplan.model.sections import is_lumber, section_in
 from sawplan.model.stock import Stock
 from sawplan.read import vocabulary as words
@@ -26,14 +27,12 @@ from sawplan.read.understanding import evidence
 from sawplan.read.understanding.data import Record, Understanding, some
 from sawplan.read.understanding.judge import THICKEST_SHEET
 from sawplan.read.understanding.questions import Answer, Doubt
-from sawplan.read.understanding.reasons import Reason
 from sawplan.read.understanding.values.materials import bar_name
 from sawplan.read.vocabulary import fold
 
 WIDEST, NARROW = 300 * MM, 160 * MM  # of a bar; and of the parts of a material that only might be one
 THICK, SURELY_THICK = 28 * MM, 42 * MM  # few sheets are thicker than the first, and only slabs than the second
 WIDE_BOARD = 7 * INCH  # such lumber is also ripped into several parts
-USUAL_BARS = {"mm": (6000, 3000, 12000), "in": (96, 120, 144, 192, 240, 288)}
 
 
 def _width(part: Part) -> int:
@@ -41,15 +40,17 @@ def _width(part: Part) -> int:
 
 
 def _rows_of(material: Material, rack: Rack | None) -> list[Stock]:
-    def could_serve(own: Material) -> bool:
+    """A whole sheet that leaves its name or its thickness open says nothing of what the material is."""
+
+    @cache
+    def is_of_it(own: Material, is_narrow: bool) -> bool:
         if own.is_bar:
             return has_bars_name(material, own)
-        return is_same_material(material, own) or (
-            has_bars_name(material, own) and not (own.thickness and material.thickness)
-        )
+        could_serve = (not own.name or has_bars_name(material, own)) and not (own.thickness and material.thickness)
+        return (could_serve and is_narrow) or is_same_material(material, own)
 
-    served = {own for own in {row.material for row in rack.rows} if own and could_serve(own)} if rack else set()
-    return [row for row in rack.rows if row.is_enabled and row.material in served] if rack and served else []
+    rows = [row for row in rack.rows if row.is_enabled] if rack else []
+    return [row for row in rows if is_of_it(row.material or Material(), row.width <= WIDEST and not row.is_offcut)]
 
 
 def _by_stock(material: Material, parts: Sequence[Part], rack: Rack | None, sheet: Stock | None) -> str:
@@ -60,8 +61,16 @@ def _by_stock(material: Material, parts: Sequence[Part], rack: Rack | None, shee
         widths = [*(row.width for row in sheets), *map(_width, parts)]
         is_narrow = is_same_thickness(min(widths), max(widths)) and max(widths) <= WIDEST
         is_long = all(row.length > 5 * row.width for row in sheets if not row.is_offcut)
-        is_open = rack and not rack.is_shop and not any(dict(row.remarks).get("kind") for row in sheets)
-        return "bar" if is_narrow and is_long and is_open and not evidence.names_sheet(material.name) else "sheet"
+        is_open = all(row.material and row.material.name and "kind" not in dict(row.remarks) for row in sheets)
+        return (
+            "bar"
+            if is_narrow
+            and is_long
+            and is_open
+            and not (rack and rack.is_shop)
+            and not evidence.names_sheet(material.name)
+            else "sheet"
+        )
     if bars and rack and not rack.is_shop and is_lumber(material.name):
         return "sheet" if bars[0].width > WIDE_BOARD and 2 * min(map(_width, parts)) <= bars[0].width else "bar"
     sections = {material, *(bar_of(material.name, material.thickness, _width(part)) for part in parts)}
@@ -71,7 +80,7 @@ def _by_stock(material: Material, parts: Sequence[Part], rack: Rack | None, shee
 
 
 def _by_shape(material: Material, parts: Sequence[Part]) -> str:
-    """ "bar"; "doubt" if it is likely one; "hint" if it may be; or else ""."""
+    """Returns "bar"; "doubt" if it is likely one; "hint" if it may be; or else nothing."""
     name, thickness, widest = material.name, material.thickness or 0, max(map(_width, parts))
     section = section_in(name)
     if evidence.names_bar(name) and (is_lumber(name) or not section or widest <= section[1] + MM):
@@ -86,21 +95,38 @@ def _by_shape(material: Material, parts: Sequence[Part]) -> str:
         return "doubt"
     has_posts = thickness >= SURELY_THICK and min(map(_width, parts)) <= 2 * thickness
     is_odd = is_solid or is_stout or has_posts or thickness > THICKEST_SHEET * MM or fold(name) in words.NOT_CUT
-    return "hint" if is_odd or (is_wood and widest <= NARROW / 2) else ""
+    return "hint" if is_odd or words.NOT_SAWN.occur_in(name) or (is_wood and widest <= NARROW / 2) else ""
 
 
 def _as_bar(record: Record, part: Part) -> Part:
-    """A part that is narrower than its section is ripped afterwards, which its label says."""
-    length, width = max(part.length, part.width), _width(part)
-    material = bar_of(bar_name(record, part.material), part.material.thickness, width)
-    is_ripped = all(abs(width - side) > 2 * MM for side in (material.thickness or 0, material.bar_width))
-    note = f"rip to {readable(width, 'in' if is_lumber(material.name) else 'mm')}" * (
-        is_ripped and width < material.bar_width
-    )
-    plain = replace(
-        part, grain=None, edges=NO_EDGES, finished=None, match="", note="; ".join(filter(None, [note, part.note]))
-    )
+    """A block may be shorter than it is wide. A part that is narrower than its section is ripped, as its label says."""
+    name = bar_name(record, part.material)
+    widest = section[1] + PLANED_OFF if (section := section_in(name)) else WIDEST
+    is_as_given = record.columns.called.get("length") == "length" and part.width <= widest
+    length, width = (part.length, part.width) if is_as_given else (max(part.length, part.width), _width(part))
+    material, notes = bar_of(name, part.material.thickness, width), [part.note]
+    if width < material.bar_width - 2 * MM and abs(width - (material.thickness or 0)) > 2 * MM:
+        notes.insert(0, f"rip to {readable(width, 'in' if is_lumber(name) else 'mm')}")
+    plain = replace(part, grain=None, edges=NO_EDGES, finished=None, match="", note="; ".join(filter(None, notes)))
     return replace(plain, length=length, width=material.bar_width, material=material)
+
+
+def _ask(file: Understanding, label: str, records: Sequence[Record]) -> None:
+    answers = (Answer(f"from {kind}s", kinds={label: kind}) for kind in ("bar", "sheet"))
+    text = f"{file.name}: the parts of {label!r} are all narrow ({some([record.named for record in records])})."
+    file.ask(Doubt.KIND, f"{text} Are they cut from bars, to length only, or from sheets?", *answers, about=[label])
+
+
+def _warn(file: Understanding, by_shape: Mapping[str, str]) -> None:
+    if bars := [name for name, kind in by_shape.items() if kind == "bar"]:
+        taken = f"These look like lumber or tube, and are not cut from sheets: {some(list(map(repr, bars)))}. Say "
+        file.warn(Message(taken, Flag("kinds", f"{bars[0]}=sheet"), " if they are panels."))
+    if hints := [name for name, kind in by_shape.items() if kind == "hint"]:
+        doubt = f"These are cut from sheets, but may be solid wood, or not sawn at all: {some(list(map(repr, hints)))}"
+        file.warn(Message(f"{doubt}. Say ", Flag("kinds", f"{hints[0]}=bar"), " or ", Flag("skip_rows"), " if so."))
+    own = [(record, record.part.material) for record in file.records() if record.part and record.part.material.is_bar]
+    if wide := [record for record, bar in own if (section := section_in(bar.name)) and bar.bar_width > section[1]]:
+        file.warn("These are wider than the section that their material names, so they get bars of their own", wide)
 
 
 def tell_bars(file: Understanding, rack: Rack | None, sheet: Stock | None) -> None:
@@ -109,43 +135,29 @@ def tell_bars(file: Understanding, rack: Rack | None, sheet: Stock | None) -> No
     for record in file.records():
         if record.part and not record.part.material.is_bar:
             groups.setdefault((record.part.material, record.kind), []).append(record)
-    guessed, hints = [], []
+    by_shape = {}
     for (material, stated), records in groups.items():
         parts, label = [record.part for record in records if record.part], material.label(file.unit)
         kind = kind_given(material, file.reading.kinds) or stated or _by_stock(material, parts, rack, sheet)
         if not kind:
-            kind = _by_shape(material, parts)
-            guessed += [material.name if section_in(material.name) else label] * (kind == "bar")
+            kind = by_shape[material.name if section_in(material.name) else label] = _by_shape(material, parts)
         if kind == "doubt":
-            answers = (Answer(f"from {own}s", kinds={label: own}) for own in ("bar", "sheet"))
-            text = f"{file.name}: the parts of {label!r} are all narrow ({some([r.named for r in records])})."
-            file.ask(
-                Doubt.KIND, f"{text} Are they cut from bars, to length only, or from sheets?", *answers, about=[label]
-            )
-        hints += [label] * (kind == "hint")
-        for record, part in zip(records, parts, strict=True) if kind in ("bar", "doubt") else ():
-            record.part = _as_bar(record, part)
-    wide = [
-        r
-        for r in file.records()
-        if r.part and (own := section_in(r.part.material.name)) and r.part.material.is_bar and r.part.width > own[1]
-    ]
-    if wide:
-        file.warn("These are wider than the section that their material names, so they get bars of their own", wide)
-    if guessed := list(dict.fromkeys(guessed)):
-        taken = f"These look like lumber or tube, and are not cut from sheets: {some(list(map(repr, guessed)))}. Say "
-        file.warn(Message(taken, Flag("kinds", f"{guessed[0]}=sheet"), " if they are panels."))
-    if hints:
-        doubt = f"These are cut from sheets, but may be solid wood or hardware: {some(list(map(repr, hints)))}. Say "
-        file.warn(Message(doubt, Flag("kinds", f"{hints[0]}=bar"), " or ", Flag("skip_rows"), " if so."))
+            _ask(file, label, records)
+        if kind in ("bar", "doubt"):
+            for record, part in zip(records, parts, strict=True):
+                record.part = _as_bar(record, part)
+    _warn(file, by_shape)
 
 
 def with_kinds(rack: Rack, materials: Sequence[Material]) -> Rack:
     """A stock list's rows, as the kind that the job's materials have turned out to be."""
 
+    @cache
+    def named_as(own: Material) -> list[Material]:
+        return [material for material in materials if own.name and has_bars_name(own, material)]
+
     def own_kind(row: Stock) -> Stock:
-        own = row.material or Material()
-        named = [material for material in materials if own.name and has_bars_name(own, material)]
+        named = named_as(own := row.material or Material())
         if not named or any(material.is_bar == row.is_bar for material in named):
             return row
         if row.is_bar:
@@ -155,32 +167,3 @@ def with_kinds(rack: Rack, materials: Sequence[Material]) -> Rack:
         return replace(row, material=bar, width=bar.bar_width) if is_it else row
 
     return rack if rack.is_shop else replace(rack, rows=list(map(own_kind, rack.rows)))
-
-
-def leave_out(file: Understanding, materials: Sequence[Material], plans_any: bool) -> None:
-    """The bars of these materials. If no bar is planned at all, a fault in a bar's row stops nothing."""
-    for record in file.records(None) if materials or not plans_any else ():
-        if record.part and record.part.material in materials:
-            file.bars.append(record.part)
-            record.skip(Reason.BAR)
-        elif record.is_bar and record.verdict == "bad" and not plans_any and file.records():
-            record.skip(Reason.BAR)
-
-
-def left_out_lines(parts: Sequence[Part], unit: Unit) -> list[str]:
-    lines = []
-    for material, own in tally_by_material(parts).items():
-        run = readable_run(own.run, unit) + (f" ({readable_run(own.run, 'mm')})" if unit == "in" else "")
-        lines.append(f"{material.label(unit)}: {counted(own.pieces, 'part')}, {run}")
-    return lines
-
-
-def ask_for_length(files: Sequence[Understanding], trim: int) -> None:
-    """For a job of nothing but bars."""
-    file, parts = files[0], [part for file in files for part in file.bars]
-    unit = "in" if file.unit == "in" else "mm"
-    needed = max(part.length for part in parts) + 2 * trim
-    lengths = [f"{length}{unit}" for length in USUAL_BARS[unit] if length * TICKS[unit] >= needed][:3]
-    lines = "; ".join(left_out_lines(parts, file.unit))
-    text = f"{some([each.name for each in files])} has only bars ({lines}). How long are those that they are cut from?"
-    file.ask(Doubt.BAR_LENGTH, text, *(Answer(length, {"bar": length}) for length in lengths or ["25m"]))

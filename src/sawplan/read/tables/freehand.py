@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from itertools import islice
+from statistics import median
 
 from sawplan.read.limits import HEADER_WITHIN
-from sawplan.read.measures import FoundSize, find_size, is_size, lumber_in, try_parse
+from sawplan.read.measures import FoundSize, find_size, is_size, lumber_in, parse, try_parse
 from sawplan.read.tables.table import Row, Table, clean
 from sawplan.read.vocabulary import HARDWARE_WORDS, HEADERS, PIECES, SOLID_WORDS, fold
 
@@ -53,6 +54,19 @@ def _count_place(sizes: list[FoundSize]) -> int | None:
     return None
 
 
+def _as_lengths(sizes: dict[int, FoundSize]) -> dict[int, list[str]]:
+    """Lines such as "660 x 8" are a length and a count, if most would otherwise be strips of under 10 by over 150."""
+    pairs = {at: sorted(size.sides, key=len) for at, size in sizes.items() if len(size.sides) == 2}
+    small = [
+        int(count)
+        for count, length in pairs.values()
+        if count.isdecimal() and len(count) < 3 and parse(length).value > 150
+    ]
+    if not small or len(small) < len(sizes) or median(small) >= 10:
+        return {}
+    return {at: [f"{sizes[at].before} {sizes[at].after}".strip(_PUNCTUATION), *pair] for at, pair in pairs.items()}
+
+
 def freehand_table(text: str, label: str) -> Table | None:
     """None if no line has a size. It gets a header only if every line is plain to read; otherwise the user is asked."""
     every = (re.sub(r"\*\*|`", "", line[_BULLET.match(line).end() :]) for line in text.splitlines())  # type: ignore[union-attr]
@@ -67,6 +81,9 @@ def freehand_table(text: str, label: str) -> Table | None:
         if len(f"{size.before} {size.after}".split()) <= MOST_WORDS
         and not HARDWARE_WORDS.occur_in(f"{size.before} {size.after}")
     }
+    if counted := _as_lengths(sizes):
+        rows = [Row(number, counted.get(number, [line])) for number, line in lines]
+        return Table([Row(0, ["name", "quantity", "length"], True), *rows], f"{label} text, a part to a line")
     count_place = _count_place([size for number, size in sizes.items() if number not in lumber])
     rows, is_plain = [], len(sizes) == len(found)
     for number, line in lines:

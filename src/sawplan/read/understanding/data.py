@@ -52,19 +52,26 @@ class Record:
     list_name: str = ""  # only where a job has several
 
     def __call__(self, name: str) -> str:
-        columns = self.columns
+        columns, cells = self.columns, self.row.cells
         at = columns.at.get(name)
-        if (at is None or columns.three_sides) and name in MEASURES:
-            if columns.three_sides and (name != "thickness" or at is None):
-                return _smallest_last(tuple(map(self.row.cell, columns.three_sides)))[MEASURES.index(name)]
-            if at is None and "size" in columns.at:
-                return _sides_of(self("size"))[MEASURES.index(name)]
-        if columns.is_of_lengths and name in MEASURES and is_size(size := self.row.cell(columns.at["length"])):
-            return _sides_of(size)[MEASURES.index(name)]
-        if at is None and name in ("kind", "grain", "section") and "size" in columns.at:
+        cell = cells[at] if at is not None and at < len(cells) else ""
+        if name in MEASURES:
+            is_plain = cell[:1].isdigit() and not columns.three_sides and not columns.is_of_lengths
+            return cell if is_plain else self._measure(name, cell)
+        if at is None and "size" in columns.at and name in ("kind", "grain", "section"):
             return words_beside(self("size")).get(name, "")
-        cell = self.row.cell(at)
-        if columns.are_sawn and name in MEASURES and not fold(cell):  # it is sawn to its finished size
+        return cell
+
+    def _measure(self, name: str, cell: str) -> str:
+        """A length, width or thickness that may stand elsewhere than in its own cell."""
+        columns, place = self.columns, MEASURES.index(name)
+        if columns.three_sides and (name != "thickness" or name not in columns.at):
+            return _smallest_last(tuple(map(self.row.cell, columns.three_sides)))[place]
+        if name not in columns.at and "size" in columns.at:
+            return _sides_of(self("size"))[place]
+        if columns.is_of_lengths and is_size(size := self.row.cell(columns.at["length"])):
+            return _sides_of(size)[place]
+        if columns.are_sawn and not fold(cell):  # it is sawn to its finished size
             return self.row.cell(columns.at.get(f"finished_{name}")) or cell
         return cell
 

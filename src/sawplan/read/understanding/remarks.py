@@ -17,9 +17,10 @@ from sawplan.read.measures import try_parse
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.data import Understanding, some
 from sawplan.read.understanding.reasons import Reason
-from sawplan.read.vocabulary import fold, tokens
+from sawplan.read.vocabulary import GRAIN_WORDS, fold, tokens
 
 MOST_COMPARED = 300  # materials, for slips of the pen
+MOST_SEARCHED = 2000  # rows, for words that give a doubt
 DOUBTFUL = {
     Reason.NO_SIZES: "These rows have no sizes and are not cut",
     Reason.NONE_WANTED: "These rows have a quantity of 0 and are not cut",
@@ -55,6 +56,7 @@ def on_rows(file: Understanding) -> None:
     for reason, text in DOUBTFUL.items():
         if rows := [record for record in skipped if record.reason == reason]:
             file.warn(text, rows)
+    _warn_of_texts(file)
     # Between commas, "563,5" without quotation marks is a part 5 wide, and a spare column hides it.
     for section in file.sections:
         parts = (record.part for record in section.parts if record.part and not record.part.material.is_bar)
@@ -63,6 +65,26 @@ def on_rows(file: Understanding) -> None:
             is_doubtful = has_spare or 2 * len(thin) > len(section.parts)
             said = f"Check these parts, which are less than 10 mm wide: {some(thin)}."
             (file.warnings if is_doubtful else file.notes).append(said)
+
+
+def _warn_of_texts(file: Understanding) -> None:
+    """Where a row's words say other than how it is cut."""
+    parts = [(record, record.part) for record in file.records(None) if record.part][:MOST_SEARCHED]
+    bars = [r for r in file.records(None)[:MOST_SEARCHED] if r.is_bar and r.columns.is_of_lengths]
+    doubts = {
+        "These name a sheet material, but have no width, so they are taken as bars": [
+            r for r in bars if evidence.names_sheet(r("material") + r("section"))
+        ],
+        "These are cut from sheets, but their names may mean timber or tube": [
+            r for r, part in parts if part.material == Material() and evidence.names_solid(part.name)
+        ],
+        "These may turn, though their notes speak of grain": [
+            r for r, part in parts if part.note and not part.grain and not r.is_bar and GRAIN_WORDS.occur_in(part.note)
+        ],
+    }
+    for text, records in doubts.items():
+        if records:
+            file.warn(text, records)
 
 
 def on_materials(file: Understanding) -> None:
@@ -110,7 +132,7 @@ def _warn_of_spellings(file: Understanding, materials: Iterable[Material], unit:
 
 def _warn_of_named_boards(file: Understanding) -> None:
     """With no material or thickness anywhere else, a note such as "6 mm ply" may be all that says so."""
-    records, stated = file.records()[:2000], {}
+    records, stated = file.records()[:MOST_SEARCHED], {}
     for record in records:
         for text, is_name in ((record("name"), True), (record("note"), False)):
             thickness = evidence.stated_thickness(text)

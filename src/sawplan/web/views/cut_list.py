@@ -13,8 +13,8 @@ from sawplan.model.errors import counted
 from sawplan.model.lengths import Unit, readable_size
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock, usual_sheet
-from sawplan.read.job.bars import left_out_lines
 from sawplan.read.job.several import names_of
+from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.understanding.questions import Question
 from sawplan.read.understanding.reasons import Reason
 from sawplan.shop.draft import CutList

@@ -72,8 +72,12 @@ def choose(file: Understanding, tables: list[Table]) -> list[tuple[Table, Found]
             raise InputError(_no_sizes(file, tables))
         return []
     named = [pair for pair in usable if not pair[1].columns.are_inferred]
+    if any(
+        fold(table.worksheet) in words.PARTS | words.PIECES for table, _ in usable
+    ):  # bare sizes beside it are stock
+        named = [pair for pair in named if pair[1].columns.at.keys() & {"name", "id", "quantity"}] or named
     if len(named) == 1 < len(usable) and wanted != "all":
-        others = some([table.worksheet for table, found in usable if found.columns.are_inferred])
+        others = some([pair[0].worksheet for pair in usable if pair is not named[0]])
         doubt = f"Only {named[0][0].worksheet} is read, but {others} may hold parts too"
         file.warn(Message(f"{doubt} (", Flag("worksheet", "all"), ")."))
         usable = named

@@ -58,10 +58,10 @@ def _find_sides(survey: Survey) -> None:
                 columns.take(name, places[name])
             return
     named = [at for at, own in survey.unused().items() if "banding" in survey.hints(at) and any(own)]
-    if len(named) == 1 and not has_edges(columns) and survey.lacks("banding"):
-        cells = set(survey.cells(named[0]))
-        if all(bands_in(cell, columns) is not None for cell in cells) and not evidence.values(list(cells)):
-            columns.take("banding", named[0])
+    worded = [at for at in named if not evidence.values(survey.cells(at))]
+    clear = [at for at in worded if all(bands_in(cell, columns) is not None for cell in set(survey.cells(at)))]
+    if len(clear) == 1 == len(worded) and not has_edges(columns) and survey.lacks("banding"):
+        columns.take("banding", clear[0])
     _warn_of_unread(survey)
 
 
@@ -82,7 +82,7 @@ def _warn_of_unread(survey: Survey) -> None:
     named = {at: own for at, own in survey.unused().items() if "banding" in survey.hints(at)}
     four = edge_columns(dict(sorted((survey.unknown() | named).items())))
     is_whole = any(all(name in columns.at for name in own) for own in (EDGE_FIELDS, EDGE_COUNTS.values(), ["banding"]))
-    marks = [at for at, own in named.items() if any(own) and evidence.like_marks(own)]
+    marks = [at for at, own in named.items() if any(own) and (evidence.like_marks(own) or evidence.like_text(own))]
     marks = [at for at in marks if columns.headers[at].field not in (*EDGE_COUNTS.values(), "other")]
     if four and not has_edges(columns):
         flags = [survey.flag(name, at + 1) for name, at in zip(EDGE_FIELDS, four, strict=True)]

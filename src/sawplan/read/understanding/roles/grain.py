@@ -7,11 +7,10 @@ from sawplan.read.understanding.directions import OTHER_SIDE, direction_in, lege
 from sawplan.read.understanding.headers import hints
 from sawplan.read.understanding.roles.missing import says_yes_and_no
 from sawplan.read.understanding.roles.survey import Survey
-from sawplan.read.vocabulary import HEADERS, Words, fold
+from sawplan.read.vocabulary import GRAIN_WORDS, HEADERS, fold
 
 FIELDS = ("grain", "can_rotate", "fixed")
 DIRECTIONS = words.VERTICAL | words.HORIZONTAL | words.ALONG | words.ACROSS
-GRAIN_WORDS = Words(word[: max(6, len(word) - 1)] for word in HEADERS["grain"] if len(word.encode()) > 2)  # in any case
 
 
 def _in_sides(survey: Survey) -> None:

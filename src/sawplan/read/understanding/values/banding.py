@@ -74,6 +74,11 @@ def _edges_in(phrase: str, columns: Columns) -> list[str] | None:
         return []
     if re.fullmatch("([lw][12])+", word):
         return [f"edge_{side}" for side in re.findall("..", word)]
+    word = (
+        re.sub(r"^([012])\s?[x×]\s?([012])$", r"\1l\2w", phrase.strip())
+        if word[-1:].isdigit() and len(word) < 4
+        else word
+    )
     if re.fullmatch("([012][lws]){1,2}", word):
         return [edge for n, side in re.findall("(.)(.)", word.replace("s", "w")) for edge in _along(side, int(n))]
     if place := edge_place(phrase) or next(
@@ -89,7 +94,7 @@ def _edges_in(phrase: str, columns: Columns) -> list[str] | None:
             count = _COUNTS[each]
         elif place := edge_place(each):
             found.append(place)
-        elif side := side_in(each, columns):
+        elif (side := side_in(each, columns)) and not (count == 1 and found[-1:] == _along(side, 1)):  # "1 front long"
             found, count = found + _along(side, count), 2
     is_all = any("".join(said[:end]) in words.ALL for end in (1, 2, 3))
     is_denied = any(each in words.NEGATIONS or (each in words.NO and len(each) > 1) for each in said)

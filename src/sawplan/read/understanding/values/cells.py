@@ -178,10 +178,10 @@ class Cells:
 
     def finished(self, record: Record, name: str) -> int | None:
         """From a column of its own, or from a remark such as "428 (430 finished)"."""
-        if record(f"finished_{name}"):
-            return self.length(record, f"finished_{name}")
-        measure = try_parse(record(name)) if "(" in record(name) else None
-        return (measure and measure.finished and self._length(record, name, measure.finished)) or None
+        if (own := f"finished_{name}") in record.columns.at and record(own):
+            return self.length(record, own)
+        measure = try_parse(text) if (text := record(name)).endswith((")", "]")) else None
+        return self._length(record, name, measure.finished) if measure and measure.finished else None
 
     def thickness(self, record: Record) -> int | None:
         def convert(text: str) -> int | None:

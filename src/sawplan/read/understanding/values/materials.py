@@ -81,7 +81,7 @@ def _bar_above(record: Record) -> str:
     names = [name for line in reversed(record.headings[-2:]) if (name := _phrase(line, is_bar=True))]
     name = next(filter(evidence.names_bar, names), "")
     if record.is_bar:
-        return name or next(iter(names), "")
+        return name or next(iter(names), "") or next(filter(evidence.names_solid, record.headings[-1:]), "")[:60]
     if not is_lumber(name) or not (section := section_in(name)) or any(map(evidence.names_sheet, names)):
         return ""
     return (

@@ -38,7 +38,7 @@ NAMES_GIVE_THICKNESS = Message(
 _COUNT_IN_TITLE = re.compile(
     r"[\s(](?<!\d[\s(])(?:[x×]|make)\s?(\d\d?)\)?$|[\s(](\d\d?)\s?(?:[x×]|off)\)?$", re.IGNORECASE
 )
-_LABEL_FIELDS = {"order", "room", "cabinet", "note"}
+_LABEL_FIELDS = {"room", "cabinet", "note"}
 _MAYBE_COUNT = re.compile(r"\(\s*([2-9]|\d\d)\s*([^\W\d_]*)\.?\s*\)$")
 
 
@@ -135,9 +135,10 @@ class _PartReader:
 
     def _texts(self, record: Record) -> dict[str, Any]:
         texts = {"id": str(record("id")) or self._row_as_id(record), "name": str(record("name"))}
+        texts["order"] = str(record("order"))
         if not _LABEL_FIELDS.isdisjoint(record.columns.at):
             texts["group"] = ", ".join(filter(None, [record("room"), record("cabinet")]))[:LONGEST_CELL]
-            texts["order"], texts["note"] = str(record("order")), str(record("note"))[:LONGEST_CELL]
+            texts["note"] = str(record("note"))[:LONGEST_CELL]
         return texts
 
     def _part(self, record: Record) -> Part:

@@ -66,7 +66,8 @@ def _tell_profiles_apart(records: Sequence[Record], bars: Mapping[str, set[str]]
 
 def _by_missing_width(parts: Sequence[Record]) -> None:
     """One row with no width is a damaged part, unless its material is a bar's."""
-    narrow = [r for r in parts if (not fold(r("width")) or r.is_round) and is_numeric(r("length"))]
+    narrow = [r for r in parts if not r("width").isdecimal() and (not fold(r("width")) or r.is_round)]
+    narrow = [record for record in narrow if is_numeric(record("length"))]
     counts = Counter(record("material") for record in narrow)
     others = Counter(record("material") for record in parts) - counts if narrow else Counter()
     for record in narrow:

@@ -17,6 +17,7 @@ from sawplan.read.vocabulary import HARDWARE_WORDS, fold
 
 TITLES = ["quantity", "size", "name", "material", "thickness"]
 _COUNTED = re.compile(r"(?:[-*+•]\s+)?(\d{1,3})\s?[x×]\s+(\D.{0,200})")
+_LISTED = re.compile(r"\d{1,3}\s?[x×@]\s?\.?\d")
 
 
 def _cells(line: str) -> list[str] | None:
@@ -42,6 +43,8 @@ def find_parts(file: Understanding) -> None:
     read, unread = [], []
     for section, record in lines if parts else ():
         if not (cells := _cells(line := " ".join(record.row.filled))):
+            is_listed = _LISTED.match(line) and "to a line" in file.kind and not HARDWARE_WORDS.occur_in(line)
+            unread += [record] if is_listed else []
             continue
         like = next((part for part in parts if _is_of(part, line)), None)
         if not like and record not in kept:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from statistics import median
 
 from sawplan.model.errors import InputError
@@ -88,7 +89,8 @@ def _skip_unused_rows(parts: Sequence[Record]) -> None:
     """A template's spare rows keep their numbers and defaults. A quantity of 0 is a slip, unless several have it."""
 
     def is_nil(record: Record, name: str) -> bool:
-        return not fold(record(name)).strip("0") or record.number(name) == 0
+        cell = record(name)
+        return cell[:1] in "0-" and (not fold(cell).strip("0") or record.number(name) == 0)
 
     blank = [r for r in parts if is_nil(r, "length") and is_nil(r, "width") and (is_nil(r, "name") or r.number("name"))]
     for record in blank:
@@ -120,7 +122,10 @@ class _Usual:
         self.sized = sized
         self.materials = {fold(record("material")) for record in sized} - {""}
         self.fields = [name for name in DESCRIBING if 2 * sum(bool(record(name)) for record in sized) > len(sized)]
-        self.num_filled = median(len(record.row.filled) for record in sized)
+
+    @cached_property
+    def num_filled(self) -> float:
+        return median(len(record.row.filled) for record in self.sized)
 
     def could_be(self, record: Record) -> bool:
         """A part whose sizes are damaged."""
@@ -245,9 +250,10 @@ def sort_rows(file: Understanding) -> None:
                 is_sum = not record("name") and not record("length")
                 if record.row.cell(by) not in BY:
                     record.skip(Reason.SUMMARY if is_sum else Reason.DETAIL)
-    usual = _usual_of(file)
+    lacking = [section for section in sections if not all(record.has_sizes for record in section.parts)]
+    usual = _usual_of(file) if lacking else {}
     for section in sections:
-        if section.columns in usual and not all(record.has_sizes for record in section.parts):
+        if section.columns in usual and section in lacking:
             _skip_rows_without_sizes(section, usual[section.columns])
         _refuse_misshapen(section)
 

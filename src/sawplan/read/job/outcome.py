@@ -1,0 +1,75 @@
+"""What came of reading a job's lists, and how a refusal is worded."""
+
+from __future__ import annotations
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from sawplan.model.errors import InputError, bad_rows, counted, listing
+from sawplan.model.job import Job
+from sawplan.model.options import JobOptions
+from sawplan.read.understanding.data import Understanding
+from sawplan.read.understanding.questions import Question
+
+
+@dataclass
+class Outcome:
+    """A list as it is understood, with the best guess at each open question. `job` is None if no part is left."""
+
+    file: Understanding
+    options: JobOptions
+    job: Job | None
+    lists: Sequence[Understanding] = ()  # each by itself, where `file` has the rows of all
+    best_guess: list[str] = field(default_factory=list)  # the flags with which a refused list does go through
+    obstacle: str = ""  # why there are none
+
+    @property
+    def stops_at_bad_rows(self) -> bool:
+        return bool(self.file.records("bad")) and not (self.options.skip_bad_rows and self.job)
+
+    @property
+    def stops_at_warnings(self) -> bool:
+        return self.options.strict and bool(self.file.warnings)
+
+    @property
+    def is_refused(self) -> bool:
+        return bool(self.file.questions or self.stops_at_bad_rows or self.stops_at_warnings or not self.job)
+
+    def accepted(self, command: Sequence[str]) -> Job:
+        """Raises InputError if anything stands in the way."""
+        if self.is_refused or not self.job:
+            raise InputError(self.refusal(command))
+        return self.job
+
+    def refusal(self, command: Sequence[str]) -> str:
+        """Everything that stands in the way, and last `command` with the best guess."""
+        file = self.file
+        lines = [line for question in file.questions for line in asked(question)]
+        if self.stops_at_bad_rows:
+            faults = file.faults()
+            lines.append(bad_rows(file.name, faults))
+        if self.stops_at_warnings:
+            heading = f"{file.name} has {counted(len(file.warnings), 'warning')}, and --strict is on"
+            lines.append(listing(heading, file.warnings))
+        if self.obstacle:
+            lines.append(self.obstacle)
+        if flags := self.best_guess:
+            lines.append("The best guess is:" if file.questions else "Mend that, or go on with:")
+            lines.append("  " + command_line([*command, *flags]))
+        return "\n".join(lines or [" ".join([f"{file.name} has no parts to cut.", *file.account()])])
+
+
+def asked(question: Question) -> Iterable[str]:
+    yield question.text
+    for answer in question.answers:
+        is_shown = len(flags := command_line(answer.flags)) < 80 or answer != question.answers[0] or question.absurdity
+        yield f"  {answer.text}" + (f": {flags}" if is_shown else "")
+    if question.absurdity:
+        yield f"There is no best guess, as no answer makes sense: {question.absurdity}."
+
+
+def command_line(words: Sequence[str]) -> str:
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

@@ -1,0 +1,44 @@
+"""Bars that no length was given for. They stay out of the plan, and are listed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sawplan.model.errors import counted
+from sawplan.model.lengths import TICKS, Unit, readable_run
+from sawplan.model.parts import Material, Part, tally_by_material
+from sawplan.read.understanding.data import Understanding, some
+from sawplan.read.understanding.questions import Answer, Doubt
+from sawplan.read.understanding.reasons import Reason
+
+USUAL_BARS = {"mm": (6000, 3000, 12000), "in": (96, 120, 144, 192, 240, 288)}
+
+
+def leave_out(file: Understanding, materials: Sequence[Material], plans_any: bool) -> None:
+    """The bars of these materials. If no bar is planned at all, a fault in a bar's row stops nothing."""
+    for record in file.records() if materials else ():
+        if record.part and record.part.material in materials:
+            file.bars.append(record.part)
+            record.skip(Reason.BAR)
+    for record in file.records("bad") if file.records() and not plans_any else ():
+        if record.is_bar:
+            record.skip(Reason.BAR)
+
+
+def left_out_lines(parts: Sequence[Part], unit: Unit) -> list[str]:
+    lines = []
+    for material, own in tally_by_material(parts).items():
+        run = readable_run(own.run, unit) + (f" ({readable_run(own.run, 'mm')})" if unit == "in" else "")
+        lines.append(f"{material.label(unit)}: {counted(own.pieces, 'part')}, {run}")
+    return lines
+
+
+def ask_for_length(files: Sequence[Understanding], trim: int) -> None:
+    """For a job of nothing but bars."""
+    file, parts = files[0], [part for file in files for part in file.bars]
+    unit = "in" if file.unit == "in" else "mm"
+    needed = max(part.length for part in parts) + 2 * trim
+    lengths = [f"{length}{unit}" for length in USUAL_BARS[unit] if length * TICKS[unit] >= needed][:3]
+    lines = "; ".join(left_out_lines(parts, file.unit))
+    text = f"{some([each.name for each in files])} has only bars ({lines}). How long are those that they are cut from?"
+    file.ask(Doubt.BAR_LENGTH, text, *(Answer(length, {"bar": length}) for length in lengths or ["25m"]))
