@@ -184,3 +184,10 @@ def test_a_block_that_is_shorter_than_it_is_wide_keeps_its_length():
 def test_stock_for_any_material_does_not_make_a_leg_a_panel():
     job = read("name,length,width,thickness\nTop,900,420,18\nLeg,700,55,55", stock="length,width\n2440,1220")
     assert job.bars_left_out == ("55 x 55 mm: 1 part, 0.7 m",)
+
+
+@pytest.mark.parametrize(
+    ("row", "warning"), [("Leg,,700,45,45,Oak,bar", "empty quantity"), ("Leg,1,700,4o,45,Oak,bar", "cannot be read")]
+)
+def test_a_doubtful_cell_of_a_bar_is_warned_of(row, warning):
+    assert warning in read(listed(row, more=",kind"), bar=3000).warnings[0]

@@ -55,11 +55,10 @@ class Record:
         columns, cells = self.columns, self.row.cells
         at = columns.at.get(name)
         cell = cells[at] if at is not None and at < len(cells) else ""
-        if name in MEASURES:
-            is_plain = cell[:1].isdigit() and not columns.three_sides and not columns.is_of_lengths
-            return cell if is_plain else self._measure(name, cell)
-        if at is None and "size" in columns.at and name in ("kind", "grain", "section"):
-            return words_beside(self("size")).get(name, "")
+        if at is None and "size" in columns.at:
+            return words_beside(self("size")).get(name, "") if name not in MEASURES else self._measure(name, cell)
+        if (columns.three_sides or columns.is_of_lengths or columns.are_sawn) and name in MEASURES:
+            return self._measure(name, cell)
         return cell
 
     def _measure(self, name: str, cell: str) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from operator import attrgetter
@@ -122,10 +121,11 @@ class _PartReader:
     def _bar(self, record: Record) -> Part:
         """Its section may be missing, or be no number. Where it is one, the user may yet call the row a sheet's."""
         cells, width, material = self.cells, None, Material(material_name(record))
-        with suppress(InputError):
-            width = cells.length(record, "width") if record("width") else None
-        with suppress(InputError):
+        try:
             material = self._material(record)
+            width = cells.length(record, "width") if fold(record("width")) and not record.is_round else None
+        except InputError:
+            self._doubt("The section of these bars cannot be read, so they go by their material's name", record)
         if not width:
             material = bar_of(bar_name(record, material), material.thickness, None)
         length, width = cells.length(record, "length"), width or material.bar_width
@@ -191,7 +191,7 @@ class _PartReader:
         self.file.notes += [f"{text}: {some(places)}." for text, places in self._respelt.items()]
         for text, own in self._doubts.items():
             self.file.warn(text, own)
-        self._warn_of_gaps([record for record in records if not record.is_bar])
+        self._warn_of_gaps(records)
 
     def _warn_of_gaps(self, records: Sequence[Record]) -> None:
         """An empty cell among filled ones."""
@@ -200,7 +200,7 @@ class _PartReader:
             texts["material"] = "No material is named, so these are cut from sheets of their own"
             texts["thickness"] = "No thickness is given, so these are cut from sheets of their own"
         for name, text in texts.items():
-            own = [record for record in records if name in record.columns.at]
+            own = [r for r in records if name in r.columns.at and (name == "quantity" or not r.is_bar)]
             empty = [record for record in own if not record(name)]
             if empty and name != "quantity":  # it matters only beside the same board with the cell filled
                 other = "thickness" if name == "material" else "material"
