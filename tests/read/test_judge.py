@@ -204,3 +204,11 @@ def test_lines_of_a_length_and_a_count_are_no_slivers():
         (mm(660), 8, "Square tube"),
         (mm(315), 4, "Square tube"),
     ]
+
+
+def test_a_total_length_is_no_total_quantity():
+    assert read("Name,Length,Qty,Total (mm)\nRail,540,12,6480\nPost,204,4,816", bar=6000).num_pieces == 16
+
+
+def test_a_freehand_line_with_one_length_is_not_dropped_silently():
+    assert "row 3" in read("Top: 82 x 14 cm\nSide: 58 x 16 cm\nBatten: 66 cm").warnings[0]

@@ -30,7 +30,7 @@ def section_in(name: str) -> tuple[int, int] | None:
     if (match := _LUMBER.search(name)) and is_lumber(name):
         thin, wide = sorted(round(_PLANED[side] * INCH) for side in match.groups())
         return thin, wide
-    if match := _METRIC.search(name) or _ROUND.search(name):
+    if match := _ROUND.search(name) or _METRIC.search(name):
         sides = sorted(float(side.replace(",", ".")) for side in match.groups())
         if THINNEST <= sides[0] <= THICKEST and sides[-1] <= WIDEST and tuple(sides) not in _SHEETS:
             return round(sides[0] * MM), round(sides[-1] * MM)
@@ -39,5 +39,5 @@ def section_in(name: str) -> tuple[int, int] | None:
 
 def section_text(name: str) -> str:
     """The "2x4" in "Stud 2x4". Empty if it has none."""
-    match = _LUMBER.search(name) or _METRIC.search(name) or _ROUND.search(name)
+    match = _LUMBER.search(name) or _ROUND.search(name) or _METRIC.search(name)
     return match[0] if match and section_in(name) else ""

@@ -200,7 +200,10 @@ def find_larger_quantity(survey: Survey) -> None:
         title, numbers = columns.titles[at], evidence.values(cells)
         if len(numbers) != len(own) or numbers == own or not evidence.like_whole_numbers(cells):
             continue
-        pairs, is_count = list(zip(own, numbers, strict=True)), "quantity" in survey.hints(at)
+        pairs, is_count = (
+            list(zip(own, numbers, strict=True)),
+            "quantity" in survey.hints(at) and not columns.headers[at].unit,
+        )
         if is_count and words.TOTALS.occur_in(title) and all(total % each == 0 for each, total in pairs):
             if "quantity" not in survey.mapping:
                 file.warn(f"The quantity is taken from {title!r}, not from {columns.title(columns.at['quantity'])!r}.")

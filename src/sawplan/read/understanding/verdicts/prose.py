@@ -17,7 +17,8 @@ from sawplan.read.vocabulary import HARDWARE_WORDS, fold
 
 TITLES = ["quantity", "size", "name", "material", "thickness"]
 _COUNTED = re.compile(r"(?:[-*+•]\s+)?(\d{1,3})\s?[x×]\s+(\D.{0,200})")
-_LISTED = re.compile(r"\d{1,3}\s?[x×@]\s?\.?\d")
+# In a freehand list: a count before a number, or a name before one length
+_LISTED = re.compile(r'\d{1,3}\s?[x×@]\s?\.?\d|[^:]{1,40}:\s*\d\d[\d.,]*\s?(?:[mc]m|in|")$')
 
 
 def _cells(line: str) -> list[str] | None:
