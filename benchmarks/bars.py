@@ -12,7 +12,7 @@ JOBS = 10
 
 
 def _triplets(num_bars: int, length: int, kerf: int, rng: Random) -> Job:
-    """As Falkenauer (1996) made his: the first part takes 38 to 49% of a bar, and the others over a quarter each."""
+    """The first part takes 38 to 49% of a bar, and the others over a quarter each."""
     room, lengths = length + kerf, []
     for _ in range(num_bars):
         first = rng.randint(38 * room // 100, 49 * room // 100)

@@ -138,6 +138,7 @@ def test_a_column_that_may_hold_grain_is_warned_of(column):
         ("封边", "前边 1mm；上端 1mm；下端 0.4mm", "L1 W1 W2"),
         ("Banding", "1x front long (700)", "L1"),
         ("Banding", "2x1", "L1 L2 W1"),
+        ("Banding", "(L1 W2)", "L1 W2"),
         ("Banding", "both ends and front", "L1 W1 W2"),
         ("Edging along the width", "2", "W1 W2"),
     ],
@@ -147,7 +148,7 @@ def test_banding_in_words_and_legends(title, cell, edges):
     assert (" ".join(side for side, *_ in job.parts[0].banding), job.warnings) == (edges, ())
 
 
-@pytest.mark.parametrize("cell", ["2 sides", "front; bottom", "all except the back", "Oak"])
+@pytest.mark.parametrize("cell", ["2 sides", "front; bottom", "all except the back", "Oak", "F, L1", "top, 2 sides"])
 def test_banding_that_does_not_say_which_sides_is_warned_of(cell):
     assert "which sides" in read(f"Length,Width,Banding\n700,500,{cell}").warnings[0]
 

@@ -93,11 +93,8 @@ def freehand_table(text: str, label: str) -> Table | None:
             continue
         sides, before, after = sizes[number]
         if own := lumber.get(number):  # its words stay with its size, as they may be all that shows it to be a bar
-            sides, before, after = (
-                [" ".join([*filter(SOLID_WORDS.occur_in, own.rest.split()), own.section]), own.length],
-                own.rest,
-                "",
-            )
+            section = " ".join([*filter(SOLID_WORDS.occur_in, own.rest.split()), own.section])
+            sides, before, after = [section, own.length], own.rest, ""
         count, name = _take_count(f"{before} {after}".strip())
         if count_place is not None and len(sides) > 2 and not count:
             count = sides.pop(count_place).split()[0]

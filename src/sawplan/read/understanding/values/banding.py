@@ -74,16 +74,12 @@ def _edges_in(phrase: str, columns: Columns) -> list[str] | None:
         return []
     if re.fullmatch("([lw][12])+", word):
         return [f"edge_{side}" for side in re.findall("..", word)]
-    word = (
-        re.sub(r"^([012])\s?[x×]\s?([012])$", r"\1l\2w", phrase.strip())
-        if word[-1:].isdigit() and len(word) < 4
-        else word
-    )
+    if counts := re.fullmatch(r"([012])\s?[x×]\s?([012])", phrase.strip()):  # long by short
+        word = f"{counts[1]}l{counts[2]}w"
     if re.fullmatch("([012][lws]){1,2}", word):
         return [edge for n, side in re.findall("(.)(.)", word.replace("s", "w")) for edge in _along(side, int(n))]
-    if place := edge_place(phrase) or next(
-        (edge_place(word.removesuffix(end)) for end in EDGES["band"] if word.endswith(end)), ""
-    ):
+    stem = next((word.removesuffix(end) for end in EDGES["band"] if word.endswith(end)), "")
+    if place := edge_place(phrase) or (stem and edge_place(stem)):
         return [place]
     if any(word.startswith(own) for own in words.ALL if own >= CJK) or word in words.ALL:
         return list(EDGE_FIELDS)
@@ -101,9 +97,20 @@ def _edges_in(phrase: str, columns: Columns) -> list[str] | None:
     return None if is_denied or (is_all and found) else list(EDGE_FIELDS) if is_all else found or None
 
 
+def _may_name_edges(phrase: str, columns: Columns) -> bool:
+    """As "not the back", "2 sides" and a lone "F" do."""
+    said = tokens(phrase)
+    is_letter = len(fold(phrase)) == 1
+    is_count = len(said) == 2 and said[0] in _COUNTS and said[1] in _FILLERS
+    return is_letter or is_count or any(own in words.ALL or edge_place(own) or side_in(own, columns) for own in said)
+
+
 def bands_in(text: str, columns: Columns) -> list[str] | None:
     """Each edge's band, from one cell. A remark beside what is said of the edges does no harm, if it names none."""
-    text = re.sub(r"\([^()]*\)", "", normalize("NFKC", same_for_each_copy(text)))
+    whole = normalize("NFKC", same_for_each_copy(text))
+    text = re.sub(r"\([^()]*\)", "", whole)
+    if not fold(text) and "=" not in text:  # what is in brackets is then all that the cell says
+        text = re.sub("[()]", " ", whole)
     thicknesses = _THICKNESS.findall(text)
     bands: list[tuple[str, str]] = []
     is_clear = not fold(text) and "=" not in text
@@ -112,7 +119,7 @@ def bands_in(text: str, columns: Columns) -> list[str] | None:
         phrase = _THICKNESS.sub(" ", phrase)
         if (edges := _edges_in(phrase, columns)) is not None:
             bands, is_clear = bands + [(edge, own[0] if own else PLAIN_BAND) for edge in edges], True
-        elif any(each in words.ALL or edge_place(each) or side_in(each, columns) for each in tokens(phrase)):
+        elif _may_name_edges(phrase, columns):
             return None
     # "Front" and "bottom" are both the first long edge. With "top" as well, top and bottom are the two ends.
     if [edge for edge, _ in bands] in (["edge_l1", "edge_l2", "edge_l1"], ["edge_l1", "edge_l1", "edge_l2"]):

@@ -41,11 +41,11 @@ def find_parts(file: Understanding) -> None:
     """Such a line may as well be something to buy. It is read if it names a material of the list, or is asked for."""
     parts, kept = file.records()[:1000], Chosen("keep_rows", file.reading.keep_rows)
     lines = [(section, r) for section in file.sections for r in section.records if r.reason == Reason.TITLE]
-    read, unread = [], []
+    read, unread, sizeless = [], [], []
     for section, record in lines if parts else ():
         if not (cells := _cells(line := " ".join(record.row.filled))):
             is_listed = _LISTED.match(line) and "to a line" in file.kind and not HARDWARE_WORDS.occur_in(line)
-            unread += [record] if is_listed else []
+            sizeless += [record] if is_listed else []
             continue
         like = next((part for part in parts if _is_of(part, line)), None)
         if not like and record not in kept:
@@ -62,3 +62,5 @@ def find_parts(file: Understanding) -> None:
         file.warn(Message("These lines of text are read as parts (", Flag("skip_rows"), " if they are none)"), read)
     if unread:
         file.warn(Message("These lines of text are not read (", Flag("keep_rows"), " if they are parts)"), unread)
+    if sizeless:
+        file.warn(Message("These lines are not read, as they give no length and width"), sizeless)
