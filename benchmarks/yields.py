@@ -28,7 +28,7 @@ NUM_DRAWS = 40
 
 def checked_count(job: sawplan.Job, packing: Packing) -> int:
     """The sheets of a solver's result for a job of one material, once it has passed the check."""
-    plan = sawplan.Plan(job, tuple(sheets_of(job, split(job, [1] * len(job.parts))[0], packing)))
+    plan = sawplan.Plan(job, tuple(sheets_of(job, split(job, [1] * len(job.parts))[0], packing, {})))
     sawplan.check(plan)
     return plan.num_sheets
 

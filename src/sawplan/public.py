@@ -11,6 +11,7 @@ from sawplan.pipeline.solve import solve
 from sawplan.read.job.api import read_parts
 from sawplan.read.measures import to_length
 from sawplan.shop.api import Shop
+from sawplan.shop.replan import replan
 from sawplan.write.api import check, export, load_plan
 from sawplan.write.output import Output
 
@@ -37,6 +38,7 @@ __all__ = [
     "export",
     "load_plan",
     "read_parts",
+    "replan",
     "solve",
     "to_length",
 ]

@@ -148,7 +148,7 @@ def test_banding_in_words_and_legends(title, cell, edges):
     assert (" ".join(side for side, *_ in job.parts[0].banding), job.warnings) == (edges, ())
 
 
-@pytest.mark.parametrize("cell", ["2 sides", "front; bottom", "all except the back", "Oak", "F, L1", "top, 2 sides"])
+@pytest.mark.parametrize("cell", ["2 sides", "front; bottom", "all except the back", "Oak", "F; L1", "top; 2 sides"])
 def test_banding_that_does_not_say_which_sides_is_warned_of(cell):
     assert "which sides" in read(f"Length,Width,Banding\n700,500,{cell}").warnings[0]
 

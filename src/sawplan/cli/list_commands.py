@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,12 +17,11 @@ from sawplan.cli.app import FAILED, app, explained
 from sawplan.cli.cluster import connect
 from sawplan.cli.help import Command
 from sawplan.cli.shops import kept_lines, learnt_line, open_shop
-from sawplan.cli.terminal import INTERRUPTED, Display, print_warnings, printable, say, stop_on_ctrl_c
+from sawplan.cli.terminal import INTERRUPTED, Display, say, stop_on_ctrl_c
 from sawplan.lessons import lesson_of, toml_lines
 from sawplan.model.errors import SawplanError
 from sawplan.model.job import Job
 from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
-from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
 from sawplan.model.settings import build
 from sawplan.pipeline.solve import solve_job
@@ -35,22 +34,6 @@ from sawplan.shop.plans import Checked
 from sawplan.write import api
 from sawplan.write.formats.format import Source
 from sawplan.write.output import Output
-
-
-def _conclude(plan: Plan, out: Path, files: Sequence[Path], kept: Sequence[str], tell: Callable[[str], None]) -> None:
-    if not plan.job.kerf:
-        tell("The plan assumes no kerf. Give the blade's width with --kerf before you cut.")
-    tell(summary.files_line(out, files))
-    for line in kept:
-        tell(printable(line))
-    sys.stdout.flush()
-    if plan.uncut:
-        say(summary.uncut_list(plan))
-    if plan.job.left_out:
-        tell(summary.left_out_list(plan.job))
-    if plan.job.bars_left_out:
-        tell(summary.bars_list(plan.job.bars_left_out))
-    print_warnings(plan.job.warnings, tell)
 
 
 @dataclass
@@ -91,7 +74,7 @@ class _Search:
     seconds: float | None = None
 
     def out(self, job: Job) -> Path:
-        return self.chosen_out or Path("output") / (job.name.strip(". ") or "job")
+        return self.chosen_out or summary.default_folder(job)
 
     def __call__(self, outcome: Outcome) -> Checked:
         values = self.lists.values
@@ -152,7 +135,7 @@ def solve_command(
             print(json.dumps(summary.as_json(plan, checked.layouts, out, search.seconds or 0, number)))
         else:
             summary.print_summary(plan, checked.layouts)
-        _conclude(plan, out, files, lines, say if as_json else print)
+        summary.conclude(plan, out, files, lines, say if as_json else print)
     raise typer.Exit(INTERRUPTED if search.stop.is_set() else FAILED if plan.uncut or plan.job.left_out else 0)
 
 

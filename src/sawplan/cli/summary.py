@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from sawplan.cli.terminal import print_table, printable
+from sawplan.cli.terminal import print_table, print_warnings, printable, say
 from sawplan.layout.geometry import Layout
 from sawplan.layout.totals import Totals, by_batch, by_material, together
 from sawplan.model.errors import counted, listing
@@ -181,3 +182,23 @@ def uncut_list(plan: Plan) -> str:
         one_line(f"{count} of {p.label}, {p.size_text(job.unit)}, {p.material.label(job.unit)}") for p, count in parts
     ]
     return listing(f"The stock is short: {counted(sum(count for _, count in parts), 'part')} left uncut.", lines)
+
+
+def default_folder(job: Job) -> Path:
+    return Path("output") / (job.name.strip(". ") or "job")
+
+
+def conclude(plan: Plan, out: Path, files: Sequence[Path], kept: Sequence[str], tell: Callable[[str], None]) -> None:
+    if not plan.job.kerf:
+        tell("The plan assumes no kerf. Give the blade's width with --kerf before you cut.")
+    tell(files_line(out, files))
+    for line in kept:
+        tell(printable(line))
+    sys.stdout.flush()
+    if plan.uncut:
+        say(uncut_list(plan))
+    if plan.job.left_out:
+        tell(left_out_list(plan.job))
+    if plan.job.bars_left_out:
+        tell(bars_list(plan.job.bars_left_out))
+    print_warnings(plan.job.warnings, tell)

@@ -16,17 +16,19 @@ PIECE_NAMES = (SHEET, STRIP, "stack")  # by the stage that made it; after these,
 
 def lay_out(plan: Plan) -> list[Layout]:
     """One layout per pattern, in the plan's order."""
-    numbers: dict[Sheet, list[int]] = {}
-    for number, sheet in enumerate(plan.sheets, 1):
-        numbers.setdefault(sheet, []).append(number)
     layouts = []
-    for number, sheets in enumerate(plan.pattern_sheets, 1):
-        runs = tuple([_Saw(plan.job, sheet).cut_up(number, tuple(numbers[sheet])) for sheet in sheets])
+    for number, sheets in plan.by_pattern.items():
+        runs = tuple([_Saw(plan.job, sheet).cut_up(number, tuple(sorted(own))) for sheet, own in sheets.items()])
         if len(runs) > 1:
             every = sorted(each for run in runs for each in run.sheet_numbers)
             runs = (replace(runs[0], sheet_numbers=tuple(every), variants=runs),)
         layouts.append(runs[0])
     return layouts
+
+
+def layout_of(job: Job, sheet: Sheet) -> Layout:
+    """Of a sheet by itself. Its placements are in the order of its pieces."""
+    return _Saw(job, sheet).cut_up(1, (1,))
 
 
 @lru_cache(maxsize=2**12)

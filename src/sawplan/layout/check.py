@@ -11,7 +11,7 @@ from sawplan.layout.contacts import Contacts, contacts_of
 from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.matching import blocks_of
 from sawplan.layout.saw_table import SawTable
-from sawplan.model.errors import CheckError, listing
+from sawplan.model.errors import CheckError, counted, listing
 from sawplan.model.fitting import may_keep_factory_edges
 from sawplan.model.job import Job
 from sawplan.model.lengths import LONGEST, readable, readable_size
@@ -53,6 +53,14 @@ def _tree_faults(plan: Plan) -> Iterator[str]:
             yield f"pattern {number}: it must start with a {first_cut} cut"
     if any(part not in parts or count < 1 for part, count in plan.uncut):
         yield "the list of uncut parts does not match the job"
+    if plan.tray:
+        pieces = counted(sum(count for _, count in plan.tray), "piece")
+        yield f"it has {pieces} in the tray, which replan would place"
+    for numbers, count in ((plan.numbers, len(plan.sheets)), (plan.pattern_numbers, plan.num_patterns)):
+        if numbers and not (len(numbers) == len(set(numbers)) == count and min(numbers) > 0):
+            yield "its sheets or patterns do not each have a number of their own"
+    if not plan.by_number.keys() >= set(plan.cut):
+        yield "it has no sheet of a number that it calls cut"
 
 
 def layout_faults(job: Job, layout: Layout, contacts: Contacts | None = None) -> list[str]:
@@ -194,7 +202,8 @@ def _batch_faults(job: Job, layouts: Sequence[Layout]) -> Iterator[str]:
     for layout in layouts:
         batch = layout.sheet.batch
         for index, _, rect in layout.placements:
-            part = job.parts[index]
+            if (part := job.parts[index]).extra:  # it belongs to no batch
+                continue
             batches[part.order_name].add(batch)
             pieces[batch] += layout.num_sheets
             areas[batch] += layout.num_sheets * rect.area

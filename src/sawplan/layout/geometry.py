@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -98,7 +98,7 @@ class Layout:
 
     number: int
     sheet: Sheet
-    sheet_numbers: tuple[int, ...]  # of the sheets that are cut this way, counting from 1 across the plan
+    sheet_numbers: tuple[int, ...]  # of the sheets that are cut this way
     outline: Rect
     trims: Trims
     placements: tuple[Placement, ...]
@@ -119,6 +119,16 @@ class Layout:
         for run in self.runs:
             found.setdefault(run.placements[place], []).extend(run.sheet_numbers)
         return {placement: sorted(numbers) for placement, numbers in found.items()}
+
+    def without(self, numbers: Collection[int]) -> Layout | None:
+        """Less these sheets. None if it has no others."""
+        left = (
+            replace(run, sheet_numbers=tuple(n for n in run.sheet_numbers if n not in numbers)) for run in self.runs
+        )
+        runs = tuple(run for run in left if run.sheet_numbers)
+        if len(runs) < 2:
+            return runs[0] if runs else None
+        return replace(runs[0], sheet_numbers=tuple(n for n in self.sheet_numbers if n not in numbers), variants=runs)
 
     @property
     def num_sheets(self) -> int:
@@ -150,3 +160,8 @@ class Layout:
 def runs_of(layouts: Iterable[Layout]) -> list[Layout]:
     """For whatever goes by a sheet's own parts or its row of stock."""
     return [run for layout in layouts for run in layout.runs]
+
+
+def still_to_cut(layouts: Iterable[Layout], cut: Collection[int]) -> list[Layout]:
+    history = set(cut)
+    return [left for layout in layouts if (left := layout.without(history) if history else layout)]

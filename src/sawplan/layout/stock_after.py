@@ -23,7 +23,7 @@ def _trim_of(sheet: Stock, rect: Rect) -> int | None:
 
 
 class Offcuts:
-    """An offcut is a piece of its sheet: it has that material and grain. Those that are alike share one new id."""
+    """An offcut is a piece of its sheet: it has that material and grain. Those that are alike share one id."""
 
     def __init__(self, job: Job, layouts: Sequence[Layout]) -> None:
         self._job, self._stocked_as = job, cache(job.stocked_as)
@@ -35,11 +35,12 @@ class Offcuts:
                 kind = self._as_stock(layout, rect)
                 counts[kind] += layout.num_sheets
                 order[kind] = (ranks[layout.sheet.material], -rect.area)
-        taken = {stock.id for stock in job.stock_list}
+        named = {replace(offcut, id=""): offcut.id for offcut in job.named_offcuts}
+        taken = {stock.id for stock in (*job.stock_list, *job.named_offcuts)}
         prefix = job.offcut_prefix or re.sub(r"\W+", "-", job.name)[:12].strip("-") or "offcut"
         ids = (name for number in count(1) if (name := f"{prefix}-{number}") not in taken)
         kinds = sorted(counts, key=order.__getitem__)
-        self._rows = {kind: replace(kind, quantity=counts[kind], id=next(ids)) for kind in kinds}
+        self._rows = {kind: replace(kind, quantity=counts[kind], id=named.get(kind) or next(ids)) for kind in kinds}
 
     def _as_stock(self, layout: Layout, rect: Rect) -> Stock:
         sheet = self._job.stock[layout.sheet.stock]
@@ -51,6 +52,14 @@ class Offcuts:
         """By material, the largest first."""
         return list(self._rows.values())
 
+    def left_by(self, layouts: Sequence[Layout]) -> list[Stock]:
+        """The rows with as many as these sheets leave."""
+        counts: Counter[str] = Counter()
+        for layout in runs_of(layouts):
+            for rect in layout.offcuts:
+                counts[self.id_of(layout, rect)] += layout.num_sheets
+        return [replace(row, quantity=counts[row.id]) for row in self.rows if counts[row.id]]
+
     def row_of(self, layout: Layout, rect: Rect) -> Stock:
         return self._rows[self._as_stock(layout, rect)]
 
@@ -58,13 +67,26 @@ class Offcuts:
         return self.row_of(layout, rect).id
 
 
-def stock_after(job: Job, layouts: Sequence[Layout]) -> list[Stock]:
-    """Every row stays in its place, a used-up one at 0. The new offcuts follow."""
+def offcuts_left(job: Job, layouts: Sequence[Layout]) -> list[Stock]:
+    """Less those that the job itself cuts up again."""
+    used: Counter[str] = Counter()
+    for run in runs_of(layouts):
+        if job.is_own_offcut(stock := job.stock[run.sheet.stock]):
+            used[stock.id] += run.num_sheets
+    left = ((row, (row.quantity or 0) - used[row.id]) for row in Offcuts(job, layouts).rows)
+    return [replace(row, quantity=count) for row, count in left if count > 0]
+
+
+def stock_after(job: Job, layouts: Sequence[Layout], sawn: Sequence[Layout]) -> list[Stock]:
+    """Once the `sawn` of its sheets are cut. Every row stays in its place, a used-up one at 0. New offcuts follow."""
     used: Counter[int | None] = Counter()
-    for layout in runs_of(layouts):
+    for layout in runs_of(sawn):
         used[job.stock[layout.sheet.stock].listed_at] += layout.num_sheets
-    left = [
-        stock if stock.quantity is None else replace(stock, quantity=stock.quantity - used[at])
-        for at, stock in enumerate(job.stock_list)
-    ]
-    return [*left, *Offcuts(job, layouts).rows]
+    made = {row.id: row for row in Offcuts(job, layouts).left_by(sawn)}
+    rows = []
+    for at, stock in enumerate(job.stock_list):
+        if stock.quantity is not None:
+            alike = made.pop(stock.id, None) if job.is_own_offcut(stock) else None
+            stock = replace(stock, quantity=stock.quantity - used[at] + ((alike and alike.quantity) or 0))
+        rows.append(stock)
+    return [*rows, *made.values()]

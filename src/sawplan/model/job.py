@@ -47,6 +47,8 @@ class Job:
     The ids of new offcuts start with `offcut_prefix`, or else with the job's name.
     `notes` say how the job was read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
     A bar's parts and stock have one width. `bars_left_out` lists the bars that no length was given for.
+    `named_offcuts` are those that an earlier plan gave an id, which they keep. `read_with` has, as JSON, the settings
+    that made parts of the list's rows, for a changed list.
     Raises InputError if a part fits no sheet or an order no batch.
     """
 
@@ -83,6 +85,8 @@ class Job:
     cycle_cost: float = 0.0
     original: Original | None = None
     bars_left_out: tuple[str, ...] = field(default=(), compare=False)
+    named_offcuts: tuple[Stock, ...] = ()
+    read_with: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         said = ("notes", "warnings", "left_out", "bars_left_out")
@@ -224,6 +228,14 @@ class Job:
             return listed if listed.is_bar and listed.name and listed.bar_width == material.bar_width else material
         return Material(listed.name or material.name, listed.thickness or material.thickness)
 
+    def is_own_offcut(self, stock: Stock) -> bool:
+        """It comes from a sheet of this job that is cut already."""
+        return stock.is_offcut and stock.id in self._offcut_ids
+
+    @cached_property
+    def _offcut_ids(self) -> set[str]:
+        return {offcut.id for offcut in self.named_offcuts}
+
     def price_of(self, stock: Stock) -> float | None:
         """Its cost, or its area at the mean rate of the priced stock of its kind. None if that has no price."""
         if stock.cost is not None:
@@ -316,7 +328,7 @@ class Job:
     def _check_orders(self) -> None:
         pieces: Counter[str] = Counter()
         areas: Counter[str] = Counter()
-        for part in self.parts:
+        for part in (part for part in self.parts if not part.extra):
             order = part.order_name
             pieces[order] += part.quantity
             areas[order] += part.quantity * part.area

@@ -13,6 +13,7 @@ from sawplan.model.sections import UNKNOWN_WIDTH, section_in
 
 Grain = Literal["none", "length", "width"]
 Edges = tuple[str, str, str, str]
+Extra = Literal["", "recut", "spare"]
 
 MOST_PIECES = 2_000_000
 NO_EDGES: Edges = ("", "", "", "")
@@ -77,6 +78,7 @@ class Part:
     (bottom, top) and the two along the width (left, right). `finished` is the length and width once banded.
     Parts with the same `match` are cut end to end along the grain, as one block.
     `group` is its room or cabinet. That and the `note` are for its label.
+    An `extra` part is beyond the list: the recut of a spoiled one, or a spare that the list no longer wants.
     """
 
     id: str
@@ -92,6 +94,7 @@ class Part:
     match: str = ""
     group: str = ""
     note: str = ""
+    extra: Extra = ""
 
     def __post_init__(self) -> None:
         if type(self.material) is not Material:
@@ -116,7 +119,12 @@ class Part:
 
     @property
     def label(self) -> str:
-        return self.name or self.id
+        return (self.name or self.id) + " (recut)" * (self.extra == "recut")
+
+    @property
+    def shown_name(self) -> str:
+        """For tables that have its id too."""
+        return self.label if self.extra == "recut" else self.name
 
     def size_text(self, unit: Unit) -> str:
         return self.material.size_text(self.length, self.width, unit)

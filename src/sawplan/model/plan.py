@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -149,15 +149,41 @@ class Plan:
     """The sheets and bars in cutting order.
 
     `uncut` pairs a place in `job.parts` with the pieces that stock was short for. Figures of sheets never count bars.
+
+    The rest is for a plan that was changed. Its sheets and patterns keep their `numbers` and `pattern_numbers`, which
+    otherwise count from 1. `cut` has the numbers of the sheets that are history. `tray` is like `uncut`, for pieces
+    that were taken off by hand. `changes` says what `replan` did.
     """
 
     job: Job
     sheets: tuple[Sheet, ...]
     bounds: tuple[Bound, ...] = ()
     uncut: tuple[tuple[int, int], ...] = ()
+    _: KW_ONLY
+    numbers: tuple[int, ...] = ()
+    pattern_numbers: tuple[int, ...] = ()
+    cut: tuple[int, ...] = ()
+    tray: tuple[tuple[int, int], ...] = ()
+    changes: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         require_types(self)
+        for name in ("numbers", "pattern_numbers"):
+            if (numbers := tuple(getattr(self, name))) == tuple(range(1, len(numbers) + 1)):
+                object.__setattr__(self, name, ())
+
+    @cached_property
+    def by_number(self) -> dict[int, Sheet]:
+        return dict(zip(self.numbers or range(1, len(self.sheets) + 1), self.sheets, strict=False))
+
+    @cached_property
+    def by_pattern(self) -> dict[int, dict[Sheet, list[int]]]:
+        """By each pattern's number, its distinct sheets with their numbers."""
+        numbers: dict[Sheet, list[int]] = {}
+        for number, sheet in self.by_number.items():
+            numbers.setdefault(sheet, []).append(number)
+        patterns = zip(self.pattern_numbers or range(1, self.num_patterns + 1), self.pattern_sheets, strict=False)
+        return {number: {sheet: numbers[sheet] for sheet in sheets} for number, sheets in patterns}
 
     @property
     def num_sheets(self) -> int:
@@ -215,7 +241,7 @@ class Plan:
     @property
     def is_optimal(self) -> bool:
         """True only with a proof that no plan under the job's rules costs less."""
-        return bool(self.bounds) and not self.uncut and all(bound.is_met for bound in self.bounds)
+        return bool(self.bounds) and not self.uncut and not self.tray and all(bound.is_met for bound in self.bounds)
 
     @property
     def _measured(self) -> list[tuple[Sheet, int]]:
@@ -249,10 +275,16 @@ class Plan:
     def score(self) -> Score:
         """Without prices, its cost is in sheets: each material's largest counts as one."""
         job = self.job
-        uncut = sum(job.parts[at].area * count for at, count in self.uncut)
+        uncut = sum(job.parts[at].area * count for at, count in (*self.uncut, *self.tray))
         stock = sum(count * job.outlay_for(sheet.stock, sheet.material) for sheet, count in self.patterns.items())
         in_books = sum(cycles for material, cycles in self.cycles_by_material.items() if job.book_heights[material] > 1)
         return Score(uncut, round(stock + job.cycle_cost * self.num_cycles, 9), in_books)
+
+    def only_material(self, material: Material) -> Plan:
+        """For its figures: the job stays whole."""
+        sheets = tuple(sheet for sheet in self.sheets if sheet.material == material)
+        lacking = (pair for pair in (*self.uncut, *self.tray) if self.job.parts[pair[0]].material == material)
+        return Plan(self.job, sheets, uncut=tuple(lacking))
 
     def only_batch(self, batch: int) -> Plan:
         """One batch as a plan of its own, with sheets counted from 1 and no bounds."""
@@ -267,4 +299,6 @@ class Plan:
 
         parts = tuple(replace(self.job.parts[part], quantity=counts[part]) for part in places)
         job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}", original=None)
-        return Plan(job, tuple(replace(sheet, strips=tuple(map(renumbered, sheet.strips))) for sheet in sheets))
+        numbers = (number for number, sheet in self.by_number.items() if sheet.batch == batch)
+        cut = tuple(at for at, number in enumerate(numbers, 1) if number in self.cut)
+        return Plan(job, tuple(replace(own, strips=tuple(map(renumbered, own.strips))) for own in sheets), cut=cut)

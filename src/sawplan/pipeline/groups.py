@@ -59,21 +59,35 @@ def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
     return [(size, own) for (size, _), own in sorted(members.items(), reverse=True)]
 
 
-def make_group(job: Job, material: Material, batch: int, parts: Iterable[int]) -> Group | None:
-    """None if no sheet in stock holds any of the parts."""
-    stock, members = usable_stock(job, material), _members(job, parts)
-    prices, pieces = prices_of(job, material, stock), [own for _, own in members]
+def problem_of(
+    job: Job, material: Material, sizes: list[Size], demand: list[int], boards: list[Board], sets: list[int]
+) -> Problem:
+    """Under the job's rules, in ticks."""
     rules = job.rules_for(material)
-    problem = Problem(
-        sizes=tuple(size for size, _ in members),
-        demand=tuple(sum(job.parts[block[0].part].quantity for block in own) for own in pieces),
-        boards=tuple(board_of(job, index, prices.costs[index]) for index in stock),
+    return Problem(
+        sizes=tuple(sizes),
+        demand=tuple(demand),
+        boards=tuple(boards),
         first_cuts=FIRST_CUTS[rules.first_cut],
         freedom=min(freedom_of(rules), WITH_SETS) if job.sets else freedom_of(rules),
         min_strip=rules.min_strip and rules.min_strip + job.kerf,
         max_strip=NO_LIMIT if rules.max_strip is None else rules.max_strip + job.kerf,
         allowances=Allowances(rules.least_gap, rules.recut_trim),
-        sets=frozenset(size for size, own in enumerate(pieces) if len(own[0]) > 1),
+        sets=frozenset(sets),
+    )
+
+
+def make_group(job: Job, material: Material, batch: int, parts: Iterable[int]) -> Group | None:
+    """None if no sheet in stock holds any of the parts."""
+    stock, members = usable_stock(job, material), _members(job, parts)
+    prices, pieces = prices_of(job, material, stock), [own for _, own in members]
+    problem = problem_of(
+        job,
+        material,
+        sizes=[size for size, _ in members],
+        demand=[sum(job.parts[block[0].part].quantity for block in own) for own in pieces],
+        boards=[board_of(job, index, prices.costs[index]) for index in stock],
+        sets=[size for size, own in enumerate(pieces) if len(own[0]) > 1],
     )
     if job.factory_edges and stock:
         problem, stock = with_untrimmed(job, problem, stock, [job.parts[own[0][0].part] for own in pieces])

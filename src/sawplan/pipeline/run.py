@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
@@ -10,15 +10,17 @@ from time import monotonic
 
 from sawplan.model.job import Job
 from sawplan.model.options import SearchOptions
-from sawplan.model.plan import Plan
+from sawplan.model.parts import Material
+from sawplan.model.plan import Plan, Sheet
 from sawplan.model.progress import Progress, ignore
 from sawplan.model.score import cycles_for
 from sawplan.pipeline import effort, steps, stockroom
 from sawplan.pipeline.batches import OrderBook, batch_parts
 from sawplan.pipeline.groups import Group, split
 from sawplan.pipeline.proofs import proven_bounds
-from sawplan.pipeline.sheets import sheets_of
+from sawplan.pipeline.sheets import patterns_in, sheets_of
 from sawplan.pipeline.solvers import GroupState
+from sawplan.pipeline.start import Start
 from sawplan.pipeline.steps import Task
 from sawplan.pipeline.stockroom import owned_first
 from sawplan.pipeline.workers import Share, Workers
@@ -26,6 +28,7 @@ from sawplan.solvers.bounds import fewest_cycles, lower_bounds
 from sawplan.solvers.budget import MOVES_PER_SECOND, Budget
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.refine.books.rule import BookRule
+from sawplan.solvers.tree import Pattern
 
 BATCHING_TRIES = 2
 QUICK_ROUND_PIECES = 1000  # on so few, a round without time is over at once, and still tidies the last sheet
@@ -35,7 +38,9 @@ KEPT_BACK, MOST_KEPT_BACK_PER_PART = 2.5, 5e-5
 
 
 class Run:
-    def __init__(self, job: Job, workers: Workers, options: SearchOptions) -> None:
+    def __init__(self, job: Job, workers: Workers, options: SearchOptions, start: Start | None = None) -> None:
+        self._start = start
+        self._earlier: list[dict[Pattern, list[Sheet]]] = []  # of each group, the sheets that it starts from
         self.job, self.workers, self.options, self.seed = job, workers, options, int(options.seed) % 2**64
         self._time_limit, self._progress = options.time_limit, options.progress or ignore
         self._started = monotonic()
@@ -71,6 +76,8 @@ class Run:
         return report
 
     def _batches(self) -> list[int]:
+        if self._start:
+            return list(self._start.batches)
         if not self.job.has_batches:
             return [1] * len(self.job.parts)
         book = OrderBook.of(self.job)
@@ -86,11 +93,27 @@ class Run:
         """Split the job and give every group a greedy plan, so that a stop at any later time has one to return."""
         batches, started = self._batches(), monotonic()
         self.groups = split(self.job, batches)
-        empty = [Packing.of(group.problem, {}) for group in self.groups]
-        first = stockroom.cut_what_is_left(self.job, self.groups, empty)
+        sheets: dict[tuple[Material, int], list[Sheet]] = defaultdict(list)
+        for sheet in self._start.sheets if self._start else ():
+            sheets[sheet.material, sheet.batch].append(sheet)
+        self._earlier = [
+            patterns_in(self.job, g, own) if (own := sheets[g.material, g.batch]) else {} for g in self.groups
+        ]
+        first = stockroom.cut_what_is_left(self.job, self.groups, list(map(self._as_started, range(len(self.groups)))))
         self.states = [GroupState(best, lower_bounds(g.problem)) for g, best in zip(self.groups, first, strict=True)]
         self._fewest_cycles = [fewest_cycles(g.problem, self.job.book_heights[g.material]) for g in self.groups]
         self._kept_back = min(KEPT_BACK * (monotonic() - started), MOST_KEPT_BACK_PER_PART * len(self.job.parts))
+
+    def _as_started(self, at: int) -> Packing:
+        return Packing.of(self.groups[at].problem, {pattern: len(own) for pattern, own in self._earlier[at].items()})
+
+    def _restore_books(self) -> None:
+        """The search for sheets knows no books, and may have broken up those of the start for nothing."""
+        materials = Counter(group.material for group in self.groups)  # batches may since have swapped their stock
+        for at, group in enumerate(self.groups):
+            rule, started = self._book_rule(at), self._as_started(at)
+            if rule.height > 1 and materials[group.material] == 1 and not started.uncut_area:
+                self.states[at] = replace(self.states[at], best=rule.better(started, self.states[at].best))
 
     def _book_rule(self, at: int) -> BookRule:
         group, bounds = self.groups[at], self.states[at].bounds
@@ -104,6 +127,8 @@ class Run:
             return
         self._round += 1
         problems = stockroom.deal(self.job, self.groups, [state.best for state in self.states])
+        if self._start:
+            shares = {at: replace(share, moves=share.moves * self._start.effort) for at, share in shares.items()}
         chosen = list(shares)
         settings = (self.options.threshold, (self.seed, self._round), self.options.prefer == "passes")
         tasks = [Task(problems[at], self.states[at], *settings, self._book_rule(at)) for at in chosen]
@@ -133,6 +158,7 @@ class Run:
         return claims
 
     def _stack_up(self, finishing: float) -> None:
+        self._restore_books()
         count = len(self.groups)
         pairs = enumerate(zip(self.groups, self.states, strict=True))
         claims = {at: effort.book_moves(g.problem, state, self._book_rule(at), count) for at, (g, state) in pairs}
@@ -168,7 +194,8 @@ class Run:
     def plan(self) -> Plan:
         job = self.job
         pairs = list(zip(self.groups, self.states, strict=True))
-        sheets = owned_first(job, [sheet for group, state in pairs for sheet in sheets_of(job, group, state.best)])
+        made = (sheets_of(job, g, state.best, own) for (g, state), own in zip(pairs, self._earlier, strict=True))
+        sheets = owned_first(job, [sheet for own in made for sheet in own])
         plan = Plan(job, sheets)
         if sum(g.problem.num_pieces for g, state in pairs if not state.best.uncut_area) < job.num_pieces:
             cut: Counter[int] = Counter()

@@ -10,7 +10,6 @@ from typing import get_args
 
 from sawplan.model.job import Job
 from sawplan.model.options import SearchOptions
-from sawplan.model.parts import Material
 from sawplan.model.plan import Bound, Plan, Sheet
 from sawplan.model.rules import Stages
 from sawplan.pipeline.solve import solve_job
@@ -23,11 +22,6 @@ def _outlay(plan: Plan) -> tuple[int, float]:
     return plan.score[:2]
 
 
-def _share(plan: Plan, material: Material) -> Plan:
-    sheets = tuple(sheet for sheet in plan.sheets if sheet.material == material)
-    return Plan(plan.job, sheets, uncut=tuple(p for p in plan.uncut if plan.job.parts[p[0]].material == material))
-
-
 def better_of(plan: Plan, other: Plan) -> Plan:
     """Of two plans for one job, the better for each material. On a tie, the first."""
     job = plan.job
@@ -37,7 +31,7 @@ def better_of(plan: Plan, other: Plan) -> Plan:
     uncut: list[tuple[int, int]] = []
     bounds = []
     for material in job.materials:
-        best = min(_share(plan, material), _share(other, material), key=attrgetter("score"))
+        best = min(plan.only_material(material), other.only_material(material), key=attrgetter("score"))
         sheets += best.sheets
         uncut += best.uncut
         if known := [bound for bound in (*plan.bounds, *other.bounds) if bound.material == material]:
@@ -54,6 +48,7 @@ def on_stock_of(job: Job, plan: Plan) -> Plan | None:
         return None
     if any((have := job.stock[at].quantity) is not None and have < count for at, count in used.items()):
         return None
+    job = replace(job, named_offcuts=plan.job.named_offcuts)
     return replace(plan, job=job, bounds=plan.bounds if job.stock == plan.job.stock else ())
 
 

@@ -1,14 +1,16 @@
-"""A group's packing as the plan's sheets."""
+"""A group's packing as the plan's sheets, and the way back."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice, repeat
+from math import inf
 from typing import Literal
 
 from sawplan.model.job import Job
 from sawplan.model.plan import Piece, Sheet, Stack, Strip
+from sawplan.pipeline.boards import owned_twins
 from sawplan.pipeline.groups import Block, Group
 from sawplan.solvers import tree as solved
 from sawplan.solvers.packing import Packing
@@ -37,27 +39,37 @@ def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:
     return pattern._replace(strips=tuple(reversed(strips)))
 
 
-def sheets_of(job: Job, group: Group, packing: Packing) -> Iterator[Sheet]:
-    """Owned offcuts first, then the fullest sheets, so that the large offcut comes last."""
+def sheets_of(job: Job, group: Group, packing: Packing, earlier: Mapping[Pattern, Sequence[Sheet]]) -> Iterator[Sheet]:
+    """Owned offcuts first, then the fullest sheets, so that the large offcut comes last.
+
+    A pattern that `earlier` sheets have comes back as those very sheets.
+    """
     problem = group.problem
+    kept = {pattern: earlier[pattern][:count] for pattern, count in packing.patterns.items() if pattern in earlier}
+    taken = Counter(piece.part for sheets in kept.values() for sheet in sheets for piece in sheet.pieces)
     queues = [
-        chain.from_iterable(repeat(block, job.parts[block[0].part].quantity) for block in own) for own in group.members
+        chain.from_iterable(repeat(block, job.parts[block[0].part].quantity - taken[block[0].part]) for block in own)
+        for own in group.members
     ]
     for pattern in sorted(packing.patterns, key=lambda p: (bool(problem.boards[p.board].cost), -problem.fill(p))):
-        count = packing.patterns[pattern]
+        yield from (same := kept.get(pattern, ()))
+        count = packing.patterns[pattern] - len(same)
         pattern = _in_saw_order(problem, pattern)
+        first_cut: Literal["rip", "cross"] = "cross" if pattern.is_cross else "rip"
         # Each place takes its parts for all copies at once, which keeps copies alike where parts share a size.
         places = [list(islice(queues[size], count)) for size in pattern.sizes()]
         for blocks, copies in Counter(zip(*places, strict=True)).items():
-            yield from repeat(_sheet(job, group, pattern, iter(blocks)), copies)
+            strips = strips_of(job, problem, group.step, pattern, iter(blocks))
+            yield from repeat(Sheet(group.stock[pattern.board], group.material, first_cut, strips, group.batch), copies)
 
 
-def _sheet(job: Job, group: Group, pattern: Pattern, blocks: Iterator[Block]) -> Sheet:
-    problem, is_cross = group.problem, pattern.is_cross
+def strips_of(job: Job, problem: Problem, step: int, pattern: Pattern, blocks: Iterator[Block]) -> tuple[Strip, ...]:
+    """`blocks` fill the pattern's places in order. `step` is the problem's unit, in ticks."""
+    is_cross = pattern.is_cross
 
     def size(units: int) -> int:
         """Without allowances, a strip or stack is as large as what it holds."""
-        return units * group.step - job.kerf if problem.has_allowances else 0
+        return units * step - job.kerf if problem.has_allowances else 0
 
     def slices(member: solved.Slice) -> list[Piece | Strip]:
         """A matched set runs along the sheet's length: as a stack does after a cross cut, and a strip after a rip."""
@@ -80,7 +92,44 @@ def _sheet(job: Job, group: Group, pattern: Pattern, blocks: Iterator[Block]) ->
                 stacks.append(Stack(tuple(own), size(problem.stack_width(stack, is_cross))))
         return tuple(stacks)
 
-    first_cut: Literal["rip", "cross"] = "cross" if is_cross else "rip"
     heights = problem.strip_heights(pattern) if problem.has_allowances else [0] * len(pattern.strips)
-    strips = tuple(Strip(stacks_of(strip), size(height)) for strip, height in zip(pattern.strips, heights, strict=True))
-    return Sheet(group.stock[pattern.board], group.material, first_cut, strips, group.batch)
+    return tuple(Strip(stacks_of(strip), size(height)) for strip, height in zip(pattern.strips, heights, strict=True))
+
+
+def solved_strips(sheet: Sheet, leaf: Callable[[Piece], solved.Piece | None]) -> list[list[list[solved.Slice]]]:
+    """`leaf` is called for each piece in order. It gives None for a set's later parts, as the first stands for all."""
+
+    def stacks(strip: Strip) -> list[list[solved.Slice]]:
+        slices = ([leaf(n) if isinstance(n, Piece) else (INNER, stacks(n)) for n in own.pieces] for own in strip.stacks)
+        return [list(filter(None, own)) for own in slices]
+
+    return list(map(stacks, sheet.strips))
+
+
+def patterns_in(job: Job, group: Group, sheets: Iterable[Sheet]) -> dict[Pattern, list[Sheet]]:
+    """The group's own sheets by their patterns. One that its solvers could not have made is left out."""
+    problem = group.problem
+    leads = {block[0].part: (size, block[0]) for size, own in enumerate(group.members) for block in own}
+
+    def leaf(piece: Piece) -> solved.Piece | None:
+        if piece.part not in leads:
+            return None
+        size, lying = leads[piece.part]
+        return size, piece != lying and len(problem.pieces_of(size)) > 1
+
+    found: dict[Pattern, list[Sheet]] = {}
+    left = [inf if board.quantity is None else board.quantity for board in problem.boards]
+    for sheet, count in Counter(sheets).items():
+        strips = solved_strips(sheet, leaf)
+        for board, index in enumerate(group.stock):
+            pattern = Pattern.of(board, sheet.first_cut == "cross", strips)
+            if stands_for(job, group, index, sheet.stock) and left[board] >= count and problem.admits(pattern):
+                found.setdefault(pattern, []).extend([sheet] * count)
+                left[board] -= count
+                break
+    return found
+
+
+def stands_for(job: Job, group: Group, index: int, other: int) -> bool:
+    """Whether the group's row of stock is this other one, or takes its place in books."""
+    return index == other or (other not in group.stock and other in owned_twins(job, index))

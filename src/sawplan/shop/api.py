@@ -22,9 +22,9 @@ from sawplan.pipeline.solve import solve_job
 from sawplan.read.job.api import files_of
 from sawplan.read.job.outcome import Outcome
 from sawplan.read.tables.source import File
+from sawplan.revise.numbers import Sheets
 from sawplan.settings_file import SETTINGS, job_options, table_from, values_of
 from sawplan.shop import cutting, jobs, planning, plans, released, stock_changes
-from sawplan.shop.cutting import Sheets
 from sawplan.shop.draft import is_the_lists
 from sawplan.shop.intake import Intake, read_intake
 from sawplan.shop.jobs import KeptJob
@@ -33,7 +33,6 @@ from sawplan.shop.plans import Checked
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, ShortageError
 from sawplan.shop.store import Store
-from sawplan.write import plan_file
 
 OF_ONE_RUN = ("executor", "progress", "stop")
 
@@ -109,11 +108,7 @@ class Shop:
     def plan(self, job: int | str) -> Plan:
         """Its current plan, for `export`."""
         with self._store.reading() as db:
-            kept = jobs.find(db, job)
-            if not (version := plans.current(db, kept.number)):
-                raise InputError(f"{kept.title} has no plan yet")
-            saved = plans.saved(db, version.key)
-        return plan_file.decode(saved, f"the plan of {kept.title}")[0]
+            return plans.load(db, jobs.find(db, job))
 
     def hold(self, job: int | str) -> KeptJob:
         """It keeps its plan, but reserves nothing."""
@@ -138,20 +133,20 @@ class Shop:
             jobs.delete(db, (kept := jobs.find(db, job)).number)
             return kept
 
-    def mark_cut(self, job: int | str, sheets: Sheets = None) -> Receipt:
+    def mark_cut(self, job: int | str, sheets: Sheets | None = None) -> Receipt:
         """Take these sheets ("1,3-5" or numbers; by default all) out of the stock, and book their offcuts in.
 
         Those that are cut already are left alone. Raises InputError, and books nothing, if one is missing.
         """
         with self._store.writing() as db:
             kept = jobs.find(db, job)
-            return cutting.mark_cut(Ledger(db), kept, cutting.numbers_of(sheets, kept))
+            return cutting.mark_cut(Ledger(db), kept, cutting.numbers_of(db, sheets, kept))
 
-    def undo_cut(self, job: int | str, sheets: Sheets = None) -> Receipt:
+    def undo_cut(self, job: int | str, sheets: Sheets | None = None) -> Receipt:
         """Raises InputError, and undoes nothing, if a later job has cut one of their offcuts."""
         with self._store.writing() as db:
             kept = jobs.find(db, job)
-            return cutting.undo_cut(Ledger(db), kept, cutting.numbers_of(sheets, kept))
+            return cutting.undo_cut(Ledger(db), kept, cutting.numbers_of(db, sheets, kept))
 
     def stock(self) -> list[tuple[Stock, int]]:
         """Each item, whose `quantity` is what is on hand, with how many of it are reserved."""

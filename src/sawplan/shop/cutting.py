@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from sqlite3 import Connection
 
-from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError, counted, listing
 from sawplan.read.understanding.data import some
+from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.shop import plans
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger, key_of
@@ -19,27 +19,17 @@ from sawplan.shop.reservations import Claims, ShortageError
 from sawplan.shop.store import now
 from sawplan.write.text import sheet_list
 
-Sheets = str | int | Iterable[int] | None  # as in "1,3-5", or None for all
 
-
-def numbers_of(sheets: Sheets, job: KeptJob) -> set[int]:
+def numbers_of(db: Connection, sheets: Sheets | None, job: KeptJob) -> set[int]:
+    """None stands for all."""
     if not job.has_plan:
         raise InputError(f"{job.title} has no plan yet")
-    if sheets is None:
-        return set(range(1, job.last_number + 1))
-    require_type("sheets", sheets, str | int | tuple[int, ...])
-    text = ",".join(map(str, sheets)) if isinstance(sheets, Iterable) and not isinstance(sheets, str) else str(sheets)
-    found: set[int] = set()
-    for piece in text.split(","):
-        match = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", piece)
-        if not match or (first := int(match[1])) > (last := int(match[2] or match[1])):
-            raise InputError(f"{text!r} is no list of sheets, such as 1,3-5")
-        if first < 1 or last > job.last_number:
-            raise InputError(
-                f"{job.title} has {job.takes}, and no {'number' if job.num_bars else 'sheet'} {first and last}"
-            )
-        found.update(range(first, last + 1))
-    return found
+    numbers = {number for (number,) in db.execute("SELECT number FROM sheets WHERE job = ?", (job.number,))}
+    return (
+        numbers
+        if sheets is None
+        else sheets_among(sheets, numbers, f"{job.title} has {job.takes}", "number" if job.num_bars else "sheet")
+    )
 
 
 def _these(sheets: Sequence[KeptSheet], one: str, several: str) -> str:
@@ -49,7 +39,7 @@ def _these(sheets: Sequence[KeptSheet], one: str, several: str) -> str:
 
 
 def _progress(job: KeptJob, num_cut: int) -> str:
-    whole = f"{job.last_number:,} sheets and bars" if job.num_sheets and job.num_bars else job.takes
+    whole = f"{job.num_all:,} sheets and bars" if job.num_sheets and job.num_bars else job.takes
     return f"Job {job.number} ({job.name}) has {num_cut:,} of {whole} cut."
 
 

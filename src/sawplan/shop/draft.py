@@ -12,12 +12,12 @@ from typing import Any
 import msgspec
 
 from sawplan.model.job import Job
-from sawplan.model.lengths import decimal
 from sawplan.model.options import Reading
 from sawplan.model.settings import FILES, READING
 from sawplan.read.job import several
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.questions import Answer
+from sawplan.revise.new_list import plain_sizes
 from sawplan.settings_file import SETTINGS, job_options, laid_over, table_from, table_of, values_of
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table
@@ -94,10 +94,5 @@ def draft_of(files: Sequence[File], values: Mapping[str, Any], job: Job, taught:
 
 def draft_of_saved(job: Job, output: Output) -> Draft:
     """The parts and settings of a saved plan. A sheet or bar from no stock list is one too, if it had one size."""
-    unlisted, sheet = [stock for stock in job.stock if stock.listed_at is None and stock.quantity is None], {}
-    if len(sizes := {(stock.length, stock.width) for stock in unlisted if not stock.is_bar}) == 1:
-        sheet["sheet"] = "x".join(decimal(side, job.unit) for side in sizes.pop())
-    if len(lengths := {stock.length for stock in unlisted if stock.is_bar}) == 1:
-        sheet["bar"] = decimal(lengths.pop(), job.unit)
     cut_list = CutList(f"{job.name.replace('/', ' ')}.csv", encode(parts_table(job)))
-    return Draft((cut_list,), table_of(job, replace(output, formats=Output().formats)) | sheet)
+    return Draft((cut_list,), table_of(job, replace(output, formats=Output().formats)) | plain_sizes(job))

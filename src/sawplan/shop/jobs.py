@@ -42,8 +42,8 @@ class KeptJob:
     num_bars: int = 0
 
     @property
-    def last_number(self) -> int:
-        """Sheets and bars are numbered together."""
+    def num_all(self) -> int:
+        """Sheets and bars together."""
         return self.num_sheets + self.num_bars
 
     @property
@@ -52,7 +52,7 @@ class KeptJob:
 
     @property
     def state(self) -> State:
-        if self.last_number and self.num_cut == self.last_number:
+        if self.num_all and self.num_cut == self.num_all:
             return "cut"
         if self.is_held:
             return "on hold"
@@ -112,11 +112,11 @@ def create(db: Connection, draft: Draft, is_held: bool = False) -> int:
     """No row is ever deleted, so no number comes twice."""
     insert = "INSERT INTO jobs (name, created, settings, revision, is_held) VALUES ('', ?, '{}', 0, ?)"
     number = db.execute(insert, (now(), is_held)).lastrowid or 0
-    _write(db, number, draft)
+    write(db, number, draft)
     return number
 
 
-def _write(db: Connection, number: int, draft: Draft) -> None:
+def write(db: Connection, number: int, draft: Draft) -> None:
     db.execute(
         "UPDATE jobs SET name = ?, settings = ?, revision = ? WHERE number = ?",
         (draft.name, to_json(draft.settings), changes(db), number),
@@ -153,7 +153,7 @@ def save(db: Connection, job: KeptJob, draft: Draft, read_at: int) -> None:
         raise InputError(f"{job.title} was changed elsewhere, so your last change was not saved")
     if job.num_cut and draft.inputs != load(db, job.number).inputs:
         raise already_cut(job)
-    _write(db, job.number, draft)
+    write(db, job.number, draft)
 
 
 def already_cut(job: KeptJob) -> InputError:

@@ -28,6 +28,7 @@ from sawplan.shop.ledger import Ledger, key_of
 from sawplan.shop.planning import Planner
 from sawplan.shop.plans import Checked, Version
 from sawplan.shop.receipt import Receipt
+from sawplan.shop.replanning import Replanning
 from sawplan.shop.reservations import Claims, ShortageError
 from sawplan.shop.understood import ReadList
 from sawplan.write.formats.table import encode
@@ -93,6 +94,9 @@ class Office(Shop):
         self, files: Sequence[File], values: Mapping[str, Any], said: Mapping[str, Any], plan: Planner
     ) -> tuple[KeptJob, Checked, list[Layout]]:
         return planning.plan_new(self._store, files, values, said, plan)
+
+    def replanning(self, job: int | str) -> Replanning:
+        return Replanning(self._store, job)
 
     def layouts(self) -> list[Layout]:
         with self._store.reading() as db:

@@ -12,11 +12,13 @@ from typing import NamedTuple
 
 import msgspec
 
-from sawplan.layout.geometry import Layout, runs_of
+from sawplan.layout.geometry import Layout, runs_of, still_to_cut
 from sawplan.layout.stock_after import Offcuts
+from sawplan.model.errors import InputError
 from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock
 from sawplan.shop import jobs
+from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.reservations import NEED, Claims, Need
 from sawplan.shop.store import now, to_json
@@ -95,8 +97,13 @@ def is_up_to_date(db: Connection, number: int) -> bool:
     return version is not None and version.inputs == jobs.load(db, number).inputs
 
 
-def keep(ledger: Ledger, number: int, checked: Checked, inputs: str, item_of: ItemOf) -> Version:
-    """As the job's current plan. `item_of` finds the item for a counted row of the plan's stock."""
+def keep(
+    ledger: Ledger, number: int, checked: Checked, inputs: str, item_of: ItemOf, is_revised: bool = False
+) -> Version:
+    """As the job's current plan. `item_of` finds the item for a counted row of the plan's stock.
+
+    A revised plan leaves the cut sheets alone, and still counts on what was delivered for the one before.
+    """
     db, plan, job = ledger.db, checked.plan, checked.plan.job
     data, digest = _encoded(plan)
     figures = (plan.cost, sum(count for _, count in plan.uncut))
@@ -105,9 +112,11 @@ def keep(ledger: Ledger, number: int, checked: Checked, inputs: str, item_of: It
         (number, now(), *figures, inputs, digest, zlib.compress(data, 3)),
     )
     db.execute("UPDATE jobs SET plan = ? WHERE number = ?", (added.lastrowid, number))
-    db.execute("DELETE FROM sheets WHERE job = ?", (number,))
+    earlier = sheets_of(db, number) if is_revised else []
+    planned = {sheet.need._replace(since=0): sheet.need.since for sheet in earlier}
+    db.execute("DELETE FROM sheets WHERE job = ? AND cut IS NULL", (number,))
     offcuts, since = Offcuts(job, checked.layouts), ledger.last_movement()
-    for layout in runs_of(checked.layouts):
+    for layout in runs_of(still_to_cut(checked.layouts, [sheet.number for sheet in earlier if sheet.is_cut])):
         stock, material = job.stock[layout.sheet.stock], job.stocked_as(layout.sheet.stock, layout.sheet.material)
         size = (stock.length, stock.width, stock.is_offcut)
         need = Need(
@@ -122,6 +131,7 @@ def keep(ledger: Ledger, number: int, checked: Checked, inputs: str, item_of: It
             material.width,
         )
         need = need if need.can_buy else need._replace(item=item_of(need, stock))
+        need = need._replace(since=planned.get(need._replace(since=0), since))
         rows = (offcuts.row_of(layout, rect) for rect in layout.offcuts)
         left = to_json([Offcut(row.id, row.length, row.width, row.trim) for row in rows])
         db.executemany(
@@ -150,6 +160,15 @@ def by_description(claims: Claims) -> ItemOf:
 
 def saved(db: Connection, key: int) -> bytes:
     return zlib.decompress(db.execute("SELECT data FROM plans WHERE key = ?", (key,)).fetchone()[0])
+
+
+def load(db: Connection, job: KeptJob) -> Plan:
+    """Its current plan. A sheet whose cut has been undone is history no more."""
+    if not (version := current(db, job.number)):
+        raise InputError(f"{job.title} has no plan yet")
+    plan = plan_file.decode(saved(db, version.key), f"the plan of {job.title}")[0]
+    cut = {sheet.number for sheet in sheets_of(db, job.number) if sheet.is_cut} if plan.cut else set()
+    return plan if cut.issuperset(plan.cut) else replace(plan, cut=tuple(sorted(cut.intersection(plan.cut))))
 
 
 def sheets_of(db: Connection, number: int) -> list[KeptSheet]:

@@ -130,6 +130,27 @@ class Problem:
         needed = self.boards[pattern.board].for_sizes
         return not (needed and needed.isdisjoint(pattern.sizes())) and (not self.has_allowances or self.fits(pattern))
 
+    def admits(self, pattern: Pattern) -> bool:
+        """Every rule, for a pattern that no solver made."""
+        is_cross = pattern.is_cross
+        return (
+            is_cross in self.first_cuts
+            and self.fits(pattern)
+            and self.allows(pattern)
+            and all(self.has_stages_for(strip, is_cross) for strip in pattern.strips)
+        )
+
+    def has_stages_for(self, strip: Strip, is_cross: bool) -> bool:
+        def is_shallow(strip: Strip, freedom: int) -> bool:
+            inner = [rest for stack in strip for size, rest in stack if size == INNER]
+            are_single = all(len(stack) == 1 for stack in strip)
+            return (freedom >= EQUAL_WIDTHS or (freedom >= 0 and are_single)) and all(
+                is_shallow(own, freedom - NESTING) for own in inner
+            )
+
+        height = self.strip_height(strip, is_cross)
+        return is_shallow(strip, self.freedom) and self._needs_no_deeper_stage(strip, is_cross, height, self.freedom)
+
     def strip_heights(self, pattern: Pattern) -> list[int]:
         """As they are cut. A strip that leaves waste above all its stacks anyway also takes up a shaving at the top."""
         board, is_cross = self.boards[pattern.board], pattern.is_cross

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 # A piece is an index into the sizes, and whether its length lies across the sheet.
@@ -24,7 +24,7 @@ def sizes_in(strips: Iterable[Strip]) -> Iterator[int]:
                     yield size
 
 
-def _tidy(strip: Iterable[Iterable[Slice]]) -> Strip:
+def _tidy(strip: Iterable[Iterable[Slice]], order: Callable[[list[Any]], list[Any]] = sorted) -> Strip:
     """In one fixed order, without empty members, and with no inner strip that could be spliced into its outer one."""
     stacks: list[Stack] = []
     for stack in strip:
@@ -32,15 +32,15 @@ def _tidy(strip: Iterable[Iterable[Slice]]) -> Strip:
         for member in stack:
             if member[0] != INNER:
                 slices.append(member)
-            elif len(inner := _tidy(member[1])) > 1:
+            elif len(inner := _tidy(member[1], order)) > 1:
                 slices.append((INNER, inner))
             elif inner:
                 slices += inner[0]
         if len(slices) == 1 and slices[0][0] == INNER:
             stacks += slices[0][1]
         elif slices:
-            stacks.append(tuple(sorted(slices)))
-    return tuple(sorted(stacks))
+            stacks.append(tuple(order(slices)))
+    return tuple(order(stacks))
 
 
 class Pattern(NamedTuple):
@@ -52,6 +52,11 @@ class Pattern(NamedTuple):
     def of(board: int, is_cross: bool, strips: Iterable[Iterable[Iterable[Slice]]]) -> Pattern:
         """Equal patterns that are built so compare equal."""
         return Pattern(board, is_cross, tuple(sorted(filter(None, map(_tidy, strips)))))
+
+    @staticmethod
+    def as_laid(board: int, is_cross: bool, strips: Iterable[Iterable[Iterable[Slice]]]) -> Pattern:
+        """With everything left in its order."""
+        return Pattern(board, is_cross, tuple(filter(None, (_tidy(strip, list) for strip in strips))))
 
     def sizes(self) -> Iterator[int]:
         return sizes_in(self.strips)

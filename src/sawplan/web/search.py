@@ -16,6 +16,7 @@ from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
 from sawplan.pipeline.second_look import better_of, looser_plans
 from sawplan.pipeline.solve import solve_job
+from sawplan.revise.replan import Request, revise
 from sawplan.shop.draft import Draft
 
 FIRST_LOOK_SECONDS = 1.0
@@ -39,7 +40,8 @@ class Search(Thread):
         earlier: Plan | None = None,
     ) -> None:
         super().__init__(daemon=True)
-        self.draft, self.job, self.tab, self._show, self.best = draft, job, tab, show, earlier
+        self.draft, self.job, self.tab, self._show, self._earlier = draft, job, tab, show, earlier
+        self.best: Plan | None = None
         self.stop = Event()
         self.options = replace(options, stop=self.stop)
         self.progress = Progress("starting", 0.0)
@@ -78,7 +80,10 @@ class Search(Thread):
         return self._keep(solve_job(self.job, replace(self.options, stop=enough, progress=watch))), not enough.is_set()
 
     def _search(self) -> Plan:
-        if not self.best and self.job.num_pieces <= FIRST_LOOK_PIECES:
+        if self._earlier:
+            request = Request(search=replace(self.options, progress=self._note))
+            return self._keep(revise(self._earlier, request).plan)
+        if self.job.num_pieces <= FIRST_LOOK_PIECES:
             plan, is_final = self._first_look()
             if is_final or self.stop.is_set():
                 return plan

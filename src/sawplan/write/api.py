@@ -91,7 +91,7 @@ def in_books_of(plan: Plan, height: int) -> Plan:
         return plan
     job = replace(plan.job, stack_height=height, original=None)
     bounds = tuple(replace(bound, cycles=0, is_met=bound.is_met and not job.cycle_cost) for bound in plan.bounds)
-    return replace(plan, job=job, bounds=bounds)
+    return replace(plan, job=job, bounds=bounds, pattern_numbers=())
 
 
 def files(source: Source, saved: Output | None = None) -> Iterator[tuple[str, Content]]:

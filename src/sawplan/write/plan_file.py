@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -17,7 +18,7 @@ from msgspec import Meta, Struct
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job, Original
 from sawplan.model.lengths import MM, Unit
-from sawplan.model.parts import MOST_PIECES, NO_EDGES, Edges, Grain, Material, Part
+from sawplan.model.parts import MOST_PIECES, NO_EDGES, Edges, Extra, Grain, Material, Part
 from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip, walk
 from sawplan.model.rules import DEEPEST, FirstCut, Stages
 from sawplan.model.stock import Stock, TitledCells
@@ -30,6 +31,7 @@ Millimetres = Annotated[float, Meta(ge=0, le=1e6)]
 Index = Annotated[int, Meta(ge=0, le=10**9)]
 Count = Annotated[int, Meta(ge=1, le=MOST_PIECES)]
 
+STOCK_TABLES = ("stock", "stock_list", "named_offcuts")
 # The keys that hold a length, or a pair of lengths
 LENGTHS = {
     *("length", "width", "thickness", "finished", "kerf", "min_offcut", "min_strip", "max_strip"),
@@ -62,6 +64,7 @@ class _Part(_Record):
     match: str = ""
     group: str = ""
     note: str = ""
+    extra: Extra = ""
 
 
 class _Trimmed(_Record, kw_only=True):
@@ -116,6 +119,8 @@ class _Job(_Trimmed):
     cycle_cost: float = 0.0
     original: Original | None = None
     bars_left_out: tuple[str, ...] = ()
+    named_offcuts: list[_Stock] = []
+    read_with: str = ""
 
 
 class _InnerStrip(_Record):
@@ -155,6 +160,9 @@ class _File(_Record):
     bounds: list[_Bound]
     uncut: list[tuple[Index, Count]]
     output: _Output
+    numbers: tuple[Index, ...] = ()
+    pattern_numbers: tuple[Index, ...] = ()
+    cut: tuple[Index, ...] = ()
 
 
 class _Version(Struct):
@@ -190,6 +198,7 @@ def _saved_part(part: Part, material: int) -> _Part:
         match=part.match,
         group=part.group,
         note=part.note,
+        extra=part.extra,
     )
 
 
@@ -230,9 +239,8 @@ def _strip(stacks: Stacks, sizes: Iterator[int], stage: int = 1) -> Strip:
 
 def encode(plan: Plan, output: Output) -> bytes:
     job = plan.job
-    named = dict.fromkeys(
-        [*job.materials, *(stock.material for stock in (*job.stock, *job.stock_list) if stock.material)]
-    )
+    tables = {name: getattr(job, name) for name in STOCK_TABLES}
+    named = dict.fromkeys([*job.materials, *(own.material for rows in tables.values() for own in rows if own.material)])
     places: Mapping[Material | None, int] = {material: at for at, material in enumerate(named)}
     file = _File(
         FORMAT_VERSION,
@@ -240,8 +248,10 @@ def encode(plan: Plan, output: Output) -> bytes:
             _Job,
             job,
             materials=[_saved(_Material, material) for material in named],
-            stock=[_saved(_Stock, stock, material=places.get(stock.material)) for stock in job.stock],
-            stock_list=[_saved(_Stock, stock, material=places.get(stock.material)) for stock in job.stock_list],
+            **{
+                name: [_saved(_Stock, s, material=places.get(s.material)) for s in rows]
+                for name, rows in tables.items()
+            },
             parts=[_saved_part(part, places[part.material]) for part in job.parts],
             has_stock_list=job.has_stock_list and not job.stock_list,  # rows say so themselves
         ),
@@ -260,6 +270,9 @@ def encode(plan: Plan, output: Output) -> bytes:
         [_saved(_Bound, bound, material=places[bound.material]) for bound in plan.bounds],
         list(plan.uncut),
         _saved(_Output, output, layers=dict(output.layers)),
+        plan.numbers,
+        plan.pattern_numbers,
+        plan.cut,
     )
     return msgspec.json.Encoder().encode_lines([file])
 
@@ -273,11 +286,12 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         return materials[at]
 
     parts = [Part(**_fields(p, material=material(p.material), edges=p.edges or NO_EDGES)) for p in file.job.parts]
-    stock, listed = (
-        [Stock(**_fields(s, material=None if s.material is None else material(s.material))) for s in rows]
-        for rows in (file.job.stock, file.job.stock_list)
-    )
-    settings = _fields(file.job, parts=parts, stock=stock, stock_list=listed)
+    settings = _fields(file.job, parts=parts)
+    for name in STOCK_TABLES:
+        rows = settings[name]
+        settings[name] = [
+            Stock(**_fields(s, material=None if s.material is None else material(s.material))) for s in rows
+        ]
     del settings["materials"]
     if sum(run.count for run in file.sheets) > MOST_PIECES:
         raise InputError(f"it has more than {MOST_PIECES:,} sheets")
@@ -287,7 +301,10 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         strips = tuple(_strip(stacks, sizes) for stacks in run.strips)
         sheets += [Sheet(run.stock, material(run.material), run.first_cut, strips, run.batch)] * run.count
     bounds = tuple(Bound(**_fields(bound, material=material(bound.material))) for bound in file.bounds)
-    return Plan(Job(**settings), tuple(sheets), bounds, tuple(file.uncut)), Output(**_fields(file.output))
+    plan = Plan(Job(**settings), tuple(sheets), bounds, tuple(file.uncut))
+    return replace(plan, numbers=file.numbers, pattern_numbers=file.pattern_numbers, cut=file.cut), Output(
+        **_fields(file.output)
+    )
 
 
 def is_plan(data: bytes) -> bool:

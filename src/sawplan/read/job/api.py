@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -12,7 +13,7 @@ from sawplan.model.fitting import MisfitError
 from sawplan.model.job import Job
 from sawplan.model.lengths import INCH, LONGEST, MM
 from sawplan.model.messages import Flag, Message
-from sawplan.model.options import JobOptions, Sources
+from sawplan.model.options import JobOptions, Reading, Sources
 from sawplan.model.parts import MOST_PIECES
 from sawplan.model.settings import build, with_keywords
 from sawplan.model.stock import Stock, has_prices
@@ -25,10 +26,12 @@ from sawplan.read.job.rack import Rack
 from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.lengths import lengths_of, size_of
 from sawplan.read.tables.source import File
+from sawplan.read.understanding.columns import FOR_STOCK
 from sawplan.read.understanding.data import Understanding
 from sawplan.read.understanding.questions import Answer
 from sawplan.read.understanding.reasons import Reason
 
+MAKE_PARTS = ("units", "no_rotation", "material", "band_thickness", "band")  # beside those of a Reading
 SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
 
 
@@ -58,6 +61,7 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
         **lengths_of(options, unit),
         "min_offcut": smallest,
         "stock": found.stock,
+        "read_with": _read_with(options),
         **({"stock_list": rack.rows, "stock_aside": rack.aside, "has_stock_list": True} if rack else {}),
     }
     said: dict[str, Iterable[str]] = {
@@ -80,6 +84,18 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
         file.warnings += doubts
         job = replace(job, warnings=(*job.warnings, *map(str, doubts)))
     return job
+
+
+def _read_with(options: JobOptions) -> str:
+    """What was said of single rows holds for no other list."""
+    said = {name: getattr(options, name) for name in MAKE_PARTS} | vars(options.reading or Reading())
+    said["columns"] = {name: title for name, title in said["columns"].items() if not name.startswith(FOR_STOCK)}
+    kept = {name: value for name, value in said.items() if value and name not in ("skip_rows", "keep_rows")}
+    return (
+        json.dumps(kept, default=lambda value: dict(value) if isinstance(value, Mapping) else str(value))
+        if kept
+        else ""
+    )
 
 
 def _doubts_about_books(job: Job) -> Iterator[str]:

@@ -23,7 +23,7 @@ TITLES = {
 
 
 def table(source: Source) -> Iterator[Row]:
-    rows = placements.table(replace(source, layouts=source.sheet_layouts))
+    rows = placements.table(replace(source, layouts=[own for own in source.layouts if not own.sheet.material.is_bar]))
     header = next(rows)
     names = [name for name in TITLES if name != "batch" or source.job.has_batches]
     columns = list(map(header.index, names))

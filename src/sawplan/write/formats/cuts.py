@@ -28,7 +28,7 @@ def table(source: Source) -> Iterator[Row]:
         found: dict[tuple[str, ...], list[Layout]] = {}
         for run in layout.runs:
             parts = [job.parts[run.placements[at].part] for at in places]
-            texts = [inert(text) for part in parts for text in (part.id, part.name)] + ["", ""] * (2 - len(parts))
+            texts = [inert(text) for part in parts for text in (part.id, part.shown_name)] + ["", ""] * (2 - len(parts))
             found.setdefault(tuple(texts), []).append(run)
         return found
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sawplan.layout.geometry import Layout
+from sawplan.layout.geometry import Layout, still_to_cut
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
@@ -41,9 +41,14 @@ class Source:
         return self.plan.job
 
     @property
+    def to_cut(self) -> list[Layout]:
+        """Without the sheets that are history, which the job's stock list has lost already."""
+        return still_to_cut(self.layouts, self.plan.cut)
+
+    @property
     def sheet_layouts(self) -> list[Layout]:
         """For a panel saw, which cuts no bars."""
-        return [layout for layout in self.layouts if not layout.sheet.material.is_bar]
+        return [layout for layout in self.to_cut if not layout.sheet.material.is_bar]
 
 
 @dataclass(frozen=True)

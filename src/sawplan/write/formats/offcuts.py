@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sawplan.layout.stock_after import Offcuts
+from sawplan.layout.stock_after import offcuts_left
 from sawplan.write.formats.format import Source
 from sawplan.write.formats.table import Row, table_format
 from sawplan.write.lists import stock_table
 
 
 def table(source: Source) -> Iterator[Row]:
-    return stock_table(Offcuts(source.job, source.layouts).rows, source.job.unit)
+    return stock_table(offcuts_left(source.job, source.layouts), source.job.unit)
 
 
 FORMAT = table_format("offcuts.csv", table, is_default=True)

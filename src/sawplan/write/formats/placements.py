@@ -22,7 +22,7 @@ def table(source: Source) -> Iterator[Row]:
         sheet = (layout.sheet.batch, inert(layout.sheet.material.label(job.unit)))
         parts, kind = job.parts, [layout.sheet.material.kind] * job.has_bars
         return [
-            (*sheet, inert(parts[at].id), inert(parts[at].name), *map(number_of, rect), int(is_rotated), *kind)
+            (*sheet, inert(parts[at].id), inert(parts[at].shown_name), *map(number_of, rect), int(is_rotated), *kind)
             for at, is_rotated, rect in layout.placements
         ]
 

@@ -12,7 +12,8 @@ from sawplan.write.lists import stock_table
 
 
 def table(source: Source) -> Iterator[Row]:
-    return stock_table(stock_after(source.job, source.layouts), source.job.unit, source.job.stock_aside)
+    job = source.job
+    return stock_table(stock_after(job, source.layouts, source.to_cut), job.unit, job.stock_aside)
 
 
 FORMAT = replace(table_format("stock-after.csv", table), applies=lambda job: job.has_stock_list)

@@ -28,17 +28,20 @@ class Shape(NamedTuple):
     name: str
 
 
+def points_of(entity: Any) -> list[Any]:
+    """Of a line or a polyline."""
+    kind = entity.dxftype()
+    if kind == "LINE":
+        return [entity.dxf.start, entity.dxf.end]
+    return list(
+        entity.vertices_in_wcs() if kind == "LWPOLYLINE" else entity.points_in_wcs() if kind == "POLYLINE" else ()
+    )
+
+
 def _shape(entity: Any, role: str, scale: int) -> Shape:
     """A line or a closed rectangle; anything else is named for what it is and matches nothing."""
     kind = entity.dxftype()
-    points: list[Any] = []
-    if kind == "LINE":
-        points = [entity.dxf.start, entity.dxf.end]
-    elif kind == "LWPOLYLINE":
-        points = list(entity.vertices_in_wcs())
-    elif kind == "POLYLINE":
-        points = list(entity.points_in_wcs())
-    spots = [(point.x * scale, point.y * scale) for point in points]
+    spots = [(point.x * scale, point.y * scale) for point in points_of(entity)]
     if not spots or not all(isfinite(x + y) for x, y in spots):
         x, y, _ = next((entity.dxf.get(name) for name in ("center", "insert") if entity.dxf.hasattr(name)), (0, 0, 0))
         return Shape(role, (x * scale, y * scale) * 2, False, f"a {kind}")

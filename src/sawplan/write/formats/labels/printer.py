@@ -78,7 +78,7 @@ def _labels(job: Job, layouts: Sequence[Layout]) -> Iterator[Label]:
                 bands.setdefault(band, []).append(side)
             own_id = part.id.removeprefix(f"{part.order} ")  # the order has its own line, and would crowd the id out
             lines = [
-                part.label,
+                f"RECUT {part.name or part.id}" if part.extra == "recut" else part.label,  # a long line loses its end
                 f"{part.size_text(job.unit)} {job.unit}",
                 part.material.label(job.unit),
                 ", ".join(filter(None, [job.place_in_set(index), part.order and f"Order {part.order}"])),

@@ -83,7 +83,7 @@ class _File:
                 "PARTS_INF",
                 1,
                 number,
-                description(part.name),
+                description(part.shown_name),
                 1,
                 *finished,
                 *map(words.of, (part.order, *part.edges)),

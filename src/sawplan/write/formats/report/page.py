@@ -95,11 +95,13 @@ class Pattern(NamedTuple):
     drawing: Markup
 
     @staticmethod
-    def of(job: Job, offcuts: Offcuts, layout: Layout) -> Pattern:
+    def of(job: Job, offcuts: Offcuts, cut: set[int], layout: Layout) -> Pattern:
         counts, fences = _counts(layout), list(_fences(job, layout))
+        history = cut.intersection(layout.sheet_numbers)
         facts = (
             text.sheet_size(job, layout),
             text.sheet_range(layout),
+            *[f"cut already: {text.sheet_list(history)}"] * bool(history),
             f"{100 * layout.utilisation:.1f}% used",
             *_sawing(layout),
         )
@@ -158,7 +160,7 @@ def _values(plan: Plan, layouts: Sequence[Layout]) -> dict[str, Any]:
         "chapters": chapters,
         "batches": [(batch, own[0], add_up(job, own)) for batch, own in by_batch(layouts).items() if job.has_batches],
         "first_of": {layout.sheet.material: layout.number for layout in reversed(layouts)},
-        "live_patterns": LIVE_PATTERNS,
+        "live_patterns": {layout.number for layout in layouts[:LIVE_PATTERNS]},
         "most_offcuts": MOST_OFFCUTS_LISTED,
         "text": text,
         "least_cycles": partial(least_cycles, job),
@@ -167,7 +169,7 @@ def _values(plan: Plan, layouts: Sequence[Layout]) -> dict[str, Any]:
         "square_metres": lambda area: f"{area / SQUARE_METRE:,.2f} m²",
         "percent": lambda share: f"{100 * share:.1f}%",
         "largest": lambda sizes: sorted(sizes.items(), key=lambda item: -item[0][0] * item[0][1]),
-        "pattern_of": partial(Pattern.of, job, offcuts),
+        "pattern_of": partial(Pattern.of, job, offcuts, set(plan.cut)),
         "search_index": partial(_search_index, job),
     }
 

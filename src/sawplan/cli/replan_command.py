@@ -1,0 +1,138 @@
+"""replan, which starts from a saved plan or a shop's job."""
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from threading import Event
+from time import monotonic
+from typing import Annotated, Any
+
+import typer
+
+from sawplan.cli import flags, summary
+from sawplan.cli.app import FAILED, app, explained
+from sawplan.cli.cluster import connect
+from sawplan.cli.help import Command
+from sawplan.cli.shops import ShopFile, open_shop, shop_path
+from sawplan.cli.terminal import INTERRUPTED, Display, printable, say, stop_on_ctrl_c
+from sawplan.model.errors import InputError, OutputError
+from sawplan.model.options import JobOptions, Reading, SearchOptions
+from sawplan.model.plan import Plan
+from sawplan.model.settings import build, settings_of
+from sawplan.read.job.api import files_of
+from sawplan.read.job.outcome import command_line
+from sawplan.revise.new_list import LIST_SETTINGS
+from sawplan.revise.replan import Request, Revision, drawings_of, revise
+from sawplan.settings_file import laid_over
+from sawplan.shop.api import default_path
+from sawplan.shop.replanning import ChangedList, Replanning
+from sawplan.write import api
+from sawplan.write.formats.format import Source
+from sawplan.write.output import Output
+
+CHANGES = "What has changed"
+OWN_SETTINGS = [each.name for options in (SearchOptions, Output) for each in settings_of(options)]
+
+
+def _job_in_shop(target: str, shop: Path | None) -> Replanning | None:
+    """None for a folder or a plan.json, which goes first unless a shop is named."""
+    path = Path(target)
+    if path.is_file() or ((path / api.PLAN_FILE).is_file() and not (shop and target == path.name)):
+        return None
+    found = shop_path(shop)
+    if not shop and (target != path.name or not (found or default_path()).exists()):
+        raise InputError(f"{target} is no folder with a {api.PLAN_FILE}, and no job of a shop")
+    return open_shop(found, must_exist=True).replanning(target)
+
+
+def _warn_of_shop(plan: Plan) -> None:
+    if plan.job.offcut_prefix.startswith("J") and (number := plan.job.offcut_prefix[1:]).isdecimal():
+        say(f"This changes the folder alone. To change the job in its shop, run: sawplan replan {number}")
+
+
+def _as_json(revision: Revision) -> dict[str, Any]:
+    reprint = revision.reprint
+    return {
+        "changes": list(revision.plan.changes),
+        "changed_sheets": reprint.changed,
+        "dropped_sheets": reprint.dropped,
+        "cut_sheets": list(revision.plan.cut),
+        "reprint_patterns": reprint.patterns,
+        "reprint_labels": reprint.labels,
+    }
+
+
+@app.command("replan", cls=Command)
+@flags.with_flags(JobOptions, SearchOptions, Output, Reading, only=[*OWN_SETTINGS, *LIST_SETTINGS])
+def replan_command(
+    context: typer.Context,
+    target: Annotated[str, typer.Argument(metavar="DIR|JOB", help="A plan's folder, or a job's number or name.")],
+    keep: Annotated[str | None, flags.flag(CHANGES, "These stay as they are, as in 1,3-5.", metavar="SHEETS")] = None,
+    cut: Annotated[
+        str | None, flags.flag(CHANGES, "These are cut, and their offcuts are stock. A shop knows.", metavar="SHEETS")
+    ] = None,
+    again: Annotated[
+        list[str] | None,
+        flags.flag(CHANGES, "Make a spoiled part again, by its id or name. Repeatable.", metavar="ID[=N]"),
+    ] = None,
+    parts: Annotated[
+        list[str] | None, flags.flag(CHANGES, "The whole cut list as it is now. Repeat it for several.", metavar="LIST")
+    ] = None,
+    from_dxf: Annotated[bool, flags.flag(CHANGES, "Take the parts as they were moved in CAD.", "--from-dxf")] = False,
+    shop: ShopFile = None,
+    scheduler: flags.Scheduler = None,
+    out: flags.Out = None,
+    config: flags.Config = None,
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Change a plan: search on, keep sheets, make a part again, take a changed list or edited drawings."""
+    with explained():
+        job, flagged, stop = _job_in_shop(target, shop), flags.flagged(given), Event()
+        lists = [Path(name) for name in parts or () if name != "-"]
+        usual = {} if job else flags.chosen_values({}, config, lists[0] if lists else None)
+        if job:
+            earlier, home = job.plan, out or summary.default_folder(job.plan.job)
+            values = laid_over(job.values, flagged)
+        else:
+            earlier, saved = api.load_saved(target)
+            home = Path(target) if Path(target).is_dir() else Path(target).parent
+            values = laid_over(usual | vars(saved), flagged)
+            _warn_of_shop(earlier)
+        output, search, out = build(Output, values), build(SearchOptions, values), out or home
+        changed = None
+        if parts:
+            files = files_of([sys.stdin.buffer if name == "-" else Path(name) for name in parts])
+            changed = ChangedList(files, list(flags.as_typed(context)), flagged, usual)
+        request = Request(keep, cut, again or (), drawings=drawings_of(earlier, home) if from_dxf else None)
+        api.prepare(out, earlier.job, output, lists)
+
+        with Display() as display, stop_on_ctrl_c(display, stop), connect(scheduler) as (executor, size):
+            search = replace(search, workers=search.workers or size, executor=executor, progress=display, stop=stop)
+            request = replace(request, search=search, read=changed.read if changed else None)
+            revision = job.revise(request, changed) if job else revise(earlier, request)
+            seconds, plan = monotonic() - (display.started or 0), revision.plan
+            for each in output.chosen(plan.job):
+                if each.require:
+                    each.require(plan.job)
+            number = job.keep(revision).number if job else None
+            try:
+                written = api.write(Source(plan, revision.layouts, output, display), out)
+            except OutputError as error:
+                if not number:
+                    raise
+                export = command_line(
+                    ["sawplan", "replan", str(number), "--keep", f"1-{max(plan.by_number, default=1)}"]
+                )
+                raise OutputError(f"{error} The shop has the new plan; to write its files, run: {export}") from error
+
+        tell = say if as_json else print
+        if as_json:
+            print(json.dumps(summary.as_json(plan, revision.layouts, out, seconds, number) | _as_json(revision)))
+        else:
+            summary.print_summary(plan, revision.layouts)
+        for line in ["", *plan.job.notes * bool(parts), *plan.changes]:
+            tell(printable(line))
+        summary.conclude(plan, out, written, [f"Kept as the plan of job {number}."] * bool(number), tell)
+    raise typer.Exit(INTERRUPTED if stop.is_set() else FAILED if plan.uncut or (parts and plan.job.left_out) else 0)

@@ -1,0 +1,174 @@
+"""One sheet, arranged by hand under the rules that the solvers keep.
+
+A block is a part or a matched set, as it lies. Here each is a size of its own, known by its place in a list.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import TypeAlias
+
+from sawplan.model.fitting import may_keep_factory_edges
+from sawplan.model.job import Job
+from sawplan.model.plan import Piece, Sheet
+from sawplan.pipeline.boards import board_of
+from sawplan.pipeline.groups import Block, problem_of
+from sawplan.pipeline.sheets import solved_strips, strips_of
+from sawplan.solvers import tree
+from sawplan.solvers.problem import NESTING, Size
+from sawplan.solvers.tree import INNER, Pattern
+
+Row: TypeAlias = "list[list[int | Row]]"  # a strip: stacks of blocks and of inner strips
+
+
+def lying(job: Job, piece: Piece) -> tuple[int, int]:
+    """Its sides along the sheet's length and width."""
+    part = job.parts[piece.part]
+    return (part.width, part.length) if piece.is_rotated else (part.length, part.width)
+
+
+def ways_of(job: Job, part: int) -> list[Block]:
+    """The ways in which a part may lie, with the rest of its set if it has one."""
+    own = job.parts[part]
+    if own.match:
+        return [tuple(Piece(at, job.parts[at].grain == "width") for at in job.sets[own.match])]
+    if (grain := job.grain_of(own)) != "none":
+        return [(Piece(part, grain == "width"),)]
+    return [(Piece(part, is_rotated),) for is_rotated in ((False,) if own.length == own.width else (False, True))]
+
+
+def blocks_on(job: Job, sheet: Sheet) -> list[Block]:
+    """In the order of its pieces."""
+    pieces = sheet.pieces
+    return [
+        tuple(pieces[at : at + len(job.sets.get(job.parts[piece.part].match, [0]))])
+        for at, piece in enumerate(pieces)
+        if _is_first(job, piece)
+    ]
+
+
+def _is_first(job: Job, piece: Piece) -> bool:
+    name = job.parts[piece.part].match
+    return not name or job.sets[name][0] == piece.part
+
+
+def _pattern_of(job: Job, sheet: Sheet, leave_out: Collection[int] = ()) -> Pattern:
+    """The blocks that stay are numbered from 0."""
+    places, numbers = count(), count()
+
+    def leaf(piece: Piece) -> tree.Piece | None:
+        return (next(numbers), False) if _is_first(job, piece) and next(places) not in leave_out else None
+
+    return Pattern.as_laid(0, sheet.first_cut == "cross", solved_strips(sheet, leaf))
+
+
+def _strip(row: Row) -> tree.Strip:
+    return tuple(
+        tuple((own, False) if isinstance(own, int) else (INNER, _strip(own)) for own in stack) for stack in row
+    )
+
+
+class Arrangement:
+    """These blocks on a sheet that is otherwise `like` this one."""
+
+    def __init__(self, job: Job, like: Sheet, blocks: Sequence[Block]) -> None:
+        self.job, self.like, self.blocks = job, like, blocks
+        sets = [at for at, block in enumerate(blocks) if len(block) > 1]
+        sides = [lying(job, block[0]) for block in blocks]
+        for at in sets:
+            sides[at] = job.room_for_set([piece.part for piece in blocks[at]])
+        sizes = [Size(length + job.kerf, width + job.kerf, False) for length, width in sides]
+        board = board_of(job, like.stock, untrimmed=self._kept_edges(sides))
+        self._problem = problem_of(job, like.material, sizes, [1] * len(sizes), [board], sets)
+
+    def _kept_edges(self, sides: Sequence[tuple[int, int]]) -> tuple[bool, bool]:
+        job, stock = self.job, self.job.stock[self.like.stock]
+        if not job.factory_edges:
+            return False, False
+        room, parts = stock.within(job.trims_of(stock)), (job.parts[block[0].part] for block in self.blocks)
+        long = [own for own, part in zip(sides, parts, strict=True) if may_keep_factory_edges(job, part)]
+        return any(own[0] > room[0] for own in long), any(own[1] > room[1] for own in long)
+
+    def sheet(self, pattern: Pattern) -> Sheet | None:
+        """None if it breaks a rule."""
+        if not pattern.strips or not self._problem.admits(pattern):
+            return None
+        strips = strips_of(self.job, self._problem, 1, pattern, map(self.blocks.__getitem__, pattern.sizes()))
+        return replace(self.like, first_cut="cross" if pattern.is_cross else "rip", strips=strips)
+
+    def of_rows(self, rows: Sequence[Row], is_cross: bool) -> Sheet | None:
+        return self.sheet(Pattern.as_laid(0, is_cross, map(_strip, rows)))
+
+    def measure(self, row: Row, is_cross: bool) -> tuple[bool, bool, int]:
+        """Whether a strip needs too many stages, whether it does not fit, and its height."""
+        problem, (strip,) = self._problem, Pattern.as_laid(0, is_cross, [_strip(row)]).strips
+        fits = problem.strip_fits(strip, problem.boards[0], is_cross)
+        return not problem.has_stages_for(strip, is_cross), not fits, problem.strip_height(strip, is_cross)
+
+    def with_last(self, pattern: Pattern) -> Iterator[Sheet]:
+        """The pattern of all other blocks, with the last one at the end of a stack, of a strip or of the sheet."""
+        problem, is_cross, strips = self._problem, pattern.is_cross, pattern.strips
+        new = (len(self.blocks) - 1, False)
+        (length, height), (along, across) = problem.boards[0].frame(is_cross), problem.extent(new, is_cross)
+        heights = [problem.strip_height(strip, is_cross) for strip in strips]
+        top = height - sum(heights)
+        found = [(*strips, ((new,),))] if across <= top else []
+        for at, strip in enumerate(strips):
+            if across <= heights[at] + top:
+                room = (length - problem.strip_length(strip, is_cross), heights[at] + top)
+                found += [
+                    (*strips[:at], own, *strips[at + 1 :])
+                    for own in self._grown(strip, is_cross, room, problem.freedom)
+                ]
+        if along <= length:
+            patterns = dict.fromkeys(Pattern.as_laid(0, is_cross, own) for own in found)
+            yield from filter(None, map(self.sheet, patterns))
+
+    def _grown(self, strip: tree.Strip, is_cross: bool, room: tuple[int, int], freedom: int) -> Iterator[tree.Strip]:
+        """`room` is the most that the strip may gain in length, and its greatest height."""
+        problem, new = self._problem, (len(self.blocks) - 1, False)
+        along, across = problem.extent(new, is_cross)
+        if along <= room[0] and across <= room[1]:
+            yield (*strip, (new,))
+        for at, stack in enumerate(strip):
+            extents = [problem.extent(own, is_cross) for own in stack]
+            width, above = max(own[0] for own in extents) + room[0], room[1] - sum(own[1] for own in extents)
+            stacks = [(*stack, new)] if along <= width and across <= above else []
+            for place, (size, rest) in enumerate(stack if freedom >= NESTING else ()):
+                inner, inner_room = (
+                    rest if size == INNER else (((size, rest),),),
+                    (width - extents[place][0], extents[place][1] + above),
+                )
+                grown = self._grown(inner, is_cross, inner_room, freedom - NESTING)
+                stacks += [(*stack[:place], (INNER, own), *stack[place + 1 :]) for own in grown]
+            yield from ((*strip[:at], own, *strip[at + 1 :]) for own in stacks)
+
+
+def with_block(job: Job, sheet: Sheet, ways: Sequence[Block]) -> list[Sheet]:
+    """Every place for one more block, lying in any of these ways."""
+    parts = job.parts
+    if sum([parts[piece.part].area for piece in (*sheet.pieces, *ways[0])]) > job.stock[sheet.stock].area:
+        return []
+    blocks, pattern = blocks_on(job, sheet), _pattern_of(job, sheet)
+    return [own for way in ways for own in Arrangement(job, sheet, [*blocks, way]).with_last(pattern)]
+
+
+def in_place_of(job: Job, sheet: Sheet, others: dict[int, Block]) -> Sheet | None:
+    """With other blocks in the places of some."""
+    blocks = [others.get(at, block) for at, block in enumerate(blocks_on(job, sheet))]
+    return Arrangement(job, sheet, blocks).sheet(_pattern_of(job, sheet))
+
+
+def without(job: Job, sheet: Sheet, places: Collection[int]) -> tuple[Sheet | None, list[Block]]:
+    """What is left, and the blocks that came off.
+
+    Others follow these where the rest would break a rule, as when the sheet must be trimmed again.
+    """
+    blocks, gone = blocks_on(job, sheet), set(places)
+    while staying := [at for at in range(len(blocks)) if at not in gone]:
+        if left := Arrangement(job, sheet, [blocks[at] for at in staying]).sheet(_pattern_of(job, sheet, gone)):
+            return left, [blocks[at] for at in sorted(gone)]
+        gone.add(staying[-1])
+    return None, blocks

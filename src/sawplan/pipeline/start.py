@@ -1,0 +1,12 @@
+"""What a search may be given to go on from."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sawplan.model.plan import Sheet
+
+
+class Start(NamedTuple):
+    batches: Sequence[int]  # of each part; they stay as they are
+    sheets: Sequence[Sheet] = ()  # with some of the parts, or all
+    effort: float = 1.0  # as a share of the usual moves

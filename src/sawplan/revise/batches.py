@@ -1,0 +1,88 @@
+"""Which batch a piece may go to, in a plan that has its batches already."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection
+from itertools import count
+from math import inf
+
+from sawplan.model.errors import InputError
+from sawplan.model.plan import Plan
+from sawplan.revise.numbers import tray_of, with_sheets
+from sawplan.revise.tray import taken_off
+
+
+class Batches:
+    """An order is in the batch that has any of its pieces, and takes up room there for all of them."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._job = job = plan.job
+        self.of_order: dict[str, int] = {}
+        self._pieces: Counter[str] = Counter()
+        self._areas: Counter[str] = Counter()
+        for part in (part for part in job.parts if job.has_batches and not part.extra):
+            self._pieces[part.order_name] += part.quantity
+            self._areas[part.order_name] += part.quantity * part.area
+        for sheet in plan.patterns if job.has_batches else ():
+            parts = (job.parts[piece.part] for piece in sheet.pieces)
+            self.of_order |= {part.order_name: sheet.batch for part in parts if not part.extra}
+
+    def holds(self, batch: int, *more: str) -> bool:
+        job, orders = self._job, {*(order for order, own in self.of_order.items() if own == batch), *more}
+        pieces, area = sum(self._pieces[order] for order in orders), sum(self._areas[order] for order in orders)
+        return pieces <= (job.batch_parts or inf) and area <= job.batch_area_limit
+
+    def allows(self, part: int, batch: int) -> bool:
+        own = self._job.parts[part]
+        if not self._job.has_batches or own.extra:
+            return True
+        order = own.order_name
+        return self.of_order[order] == batch if order in self.of_order else self.holds(batch, order)
+
+
+def in_batches(plan: Plan, fixed: Collection[int]) -> tuple[Plan, list[int]]:
+    """Each part's batch. An order that has outgrown its batch goes to the tray, and from there to another."""
+    job = plan.job
+    if not job.has_batches:
+        return plan, [next((sheet.batch for sheet in plan.sheets), 1)] * len(job.parts)
+    plan = _unloaded(plan, fixed)
+    batches = Batches(plan)
+    begun = {plan.by_number[number].batch for number in plan.cut}
+    for order in dict.fromkeys(part.order_name for part in job.parts if not part.extra):
+        if order not in batches.of_order:
+            batches.of_order[order] = next(at for at in count(1) if at not in begun and batches.holds(at, order))
+    last = max(batches.of_order.values(), default=1)
+    return plan, [batches.of_order.get(part.order_name, last) for part in job.parts]
+
+
+def _unloaded(plan: Plan, fixed: Collection[int]) -> Plan:
+    """With the orders off their sheets that are in two batches, or that a batch has no room for any more."""
+    job, batches = plan.job, Batches(plan)
+    homes: dict[str, set[int]] = {}
+    held: dict[str, set[int]] = {}
+    for number, sheet in plan.by_number.items():
+        for part in (job.parts[piece.part] for piece in sheet.pieces):
+            for found in (homes, held) if number in fixed else (homes,):
+                if not part.extra:
+                    found.setdefault(part.order_name, set()).add(sheet.batch)
+    moving = {order for order, own in homes.items() if len(own) > 1}
+    for order in moving:
+        if len(held.get(order, ())) > 1:
+            raise InputError(f"{order} would be in two batches, on sheets that are cut or kept")
+        del batches.of_order[order]
+    batches.of_order |= {order: min(held[order]) for order in moving if order in held}
+    grown = {job.parts[part].order_name for part, _ in plan.tray}
+    for batch in set(batches.of_order.values()):
+        loose = [order for order, own in batches.of_order.items() if own == batch and order not in held]
+        loose.sort(key=grown.__contains__)
+        while not batches.holds(batch):
+            if not loose:
+                raise InputError(f"batch {batch} has no room for the list's changes, and its orders are cut or kept")
+            moving.add(order := loose.pop())
+            del batches.of_order[order]
+    leaving = {at for at, part in enumerate(job.parts) if part.order_name in moving and not part.extra}
+    sheets, tray = dict(plan.by_number), tray_of(plan)
+    for number in sheets.keys() - set(fixed) if leaving else ():
+        taken_off(job, sheets, tray, number, lambda _, block: block[0].part in leaving)
+    return with_sheets(plan, sheets, tray)

@@ -1,0 +1,170 @@
+"""What the editor can do to a plan. Each edit gives a new plan, or raises InputError with the reason.
+
+A piece is known by its sheet's number and its place among that sheet's pieces, as in the layout's placements.
+A matched set moves as one. Gaps close by themselves, and a sheet that is left empty is dropped.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import accumulate, product
+from typing import NamedTuple
+
+from sawplan.layout.build import layout_of
+from sawplan.layout.geometry import Rect
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.model.plan import Piece, Plan, Sheet
+from sawplan.pipeline.arranging import blocks_on, in_place_of, ways_of, with_block
+from sawplan.pipeline.groups import Block
+from sawplan.revise.batches import Batches
+from sawplan.revise.numbers import following, tray_of, with_sheets
+from sawplan.revise.tray import taken_off
+
+
+class PieceAt(NamedTuple):
+    sheet: int
+    place: int
+
+
+class Place(NamedTuple):
+    """Where a part would lie on a sheet, which would go from `before` to `after`."""
+
+    part: int
+    sheet: int
+    rect: Rect
+    is_rotated: bool
+    before: Sheet
+    after: Sheet
+
+
+def _block_at(plan: Plan, piece: PieceAt) -> tuple[int, Block]:
+    """With its place among the sheet's blocks."""
+    sheet = plan.by_number.get(piece.sheet)
+    if not sheet or not 0 <= piece.place < len(sheet.pieces):
+        raise InputError(f"sheet {piece.sheet} has no such piece")
+    if piece.sheet in plan.cut:
+        raise InputError(f"{sheet.material.kind} {piece.sheet} is cut already")
+    blocks = blocks_on(plan.job, sheet)
+    at = next(at for at, end in enumerate(accumulate(map(len, blocks))) if piece.place < end)
+    return at, blocks[at]
+
+
+def _edited(plan: Plan, sheets: Mapping[int, Sheet], tray: Counter[int]) -> Plan:
+    """The bounds hold for any arrangement, but a split book may cost a cycle."""
+    later = following(plan, with_sheets(plan, sheets, tray))
+    if plan.job.cycle_cost and later.score.cost > plan.score.cost:
+        later = replace(later, bounds=tuple(replace(bound, is_met=False) for bound in plan.bounds))
+    return later
+
+
+def take_off(plan: Plan, piece: PieceAt) -> Plan:
+    """Into the tray."""
+    (place, _), sheets, tray = _block_at(plan, piece), dict(plan.by_number), tray_of(plan)
+    taken_off(plan.job, sheets, tray, piece.sheet, lambda at, _: at == place)
+    return _edited(plan, sheets, tray)
+
+
+def _place(job: Job, part: int, number: int, before: Sheet, after: Sheet, block: Block) -> Place:
+    """The block is the last one that can be left out to give the pieces of before."""
+    old, new = before.pieces, after.pieces
+    at = next((at for at, piece in enumerate(old) if piece != new[at]), len(old))
+    if tuple(new[at : at + len(block)]) != block:  # the other way round
+        block = (Piece(block[0].part, not block[0].is_rotated),)
+    placements = layout_of(job, after).placements
+    # Among equal neighbours it is the one that was not there.
+    first = at
+    while first >= len(block) and tuple(new[first - len(block) : first]) == block:
+        first -= len(block)
+    if first < at:
+        earlier = set(layout_of(job, before).placements)
+        at = next((own for own in range(first, at, len(block)) if placements[own] not in earlier), at)
+    rects = [placement.rect for placement in placements[at : at + len(block)]]
+    length = rects[-1].x + rects[-1].x_length - rects[0].x
+    rect = rects[0]._replace(x_length=length, y_length=max(own.y_length for own in rects))
+    return Place(part, number, rect, block[0].is_rotated, before, after)
+
+
+def _places(plan: Plan, part: int, numbers: Collection[int]) -> list[Place]:
+    job, batches, cut = plan.job, Batches(plan), set(plan.cut)
+    ways, material = ways_of(job, part), job.parts[part].material
+    known: dict[int, list[Place]] = {}  # identical sheets are one object, and are tried once
+    found = []
+    for number in numbers:
+        sheet = plan.by_number[number]
+        if sheet.material == material and number not in cut and batches.allows(part, sheet.batch):
+            if id(sheet) not in known:
+                known[id(sheet)] = [_place(job, part, 0, sheet, own, ways[0]) for own in with_block(job, sheet, ways)]
+            found += [place._replace(sheet=number) for place in known[id(sheet)]]
+    return found
+
+
+def places_for(plan: Plan, piece: PieceAt | int) -> list[Place]:
+    """Everywhere that a piece would fit, once it is taken off. A bare number is a part in the tray."""
+    if isinstance(piece, int):
+        return _places(plan, piece, plan.by_number)
+    part, lifted = _block_at(plan, piece)[1][0].part, take_off(plan, piece)
+    return _places(lifted, part, lifted.by_number)
+
+
+def put(plan: Plan, place: Place) -> Plan:
+    """From the tray."""
+    tray, block = tray_of(plan), ways_of(plan.job, place.part)[0]
+    if not tray[place.part]:
+        raise InputError(f"{plan.job.parts[place.part].label} is not in the tray")
+    is_open = place.sheet not in plan.cut and Batches(plan).allows(place.part, place.before.batch)
+    if plan.by_number.get(place.sheet) != place.before or not is_open:
+        raise InputError(f"sheet {place.sheet} has changed since that place was found")
+    tray.subtract(piece.part for piece in block)
+    return _edited(plan, plan.by_number | {place.sheet: place.after}, tray)
+
+
+def move(plan: Plan, piece: PieceAt, place: Place) -> Plan:
+    """To one of its `places_for`."""
+    return put(take_off(plan, piece), place)
+
+
+def _exchanged(job: Job, sheet: Sheet, others: Mapping[int, list[Block]]) -> Sheet | None:
+    """With other blocks for some, each in one of its ways: in the same places, or else anywhere on the sheet."""
+    for blocks in product(*others.values()):
+        if found := in_place_of(job, sheet, dict(zip(others, blocks, strict=True))):
+            return found
+    if len(others) > 1:
+        return None
+    sheets, tray, ((place, ways),) = {1: sheet}, Counter[int](), others.items()
+    taken_off(job, sheets, tray, 1, lambda at, _: at == place)
+    is_alone = tray.total() == len(blocks_on(job, sheet)[place])
+    return next(iter(with_block(job, sheets[1], ways)), None) if sheets and is_alone else None
+
+
+def turn(plan: Plan, piece: PieceAt) -> Plan:
+    job, (at, block) = plan.job, _block_at(plan, piece)
+    part, turned = job.parts[block[0].part], (Piece(block[0].part, not block[0].is_rotated),)
+    if job.grain_of(part) != "none":
+        why = "it is cut from a bar" if part.material.is_bar else "its grain forbids that"
+        raise InputError(f"{part.label} cannot be turned: {why}")
+    if not (sheet := _exchanged(job, plan.by_number[piece.sheet], {at: [turned]})):
+        raise InputError(f"turned, {part.label} has no place on sheet {piece.sheet}")
+    return _edited(plan, plan.by_number | {piece.sheet: sheet}, tray_of(plan))
+
+
+def swap(plan: Plan, one: PieceAt, other: PieceAt) -> Plan:
+    """Each is turned if it fits only so."""
+    job, sheets = plan.job, dict(plan.by_number)
+    (here, mine), (there, theirs) = _block_at(plan, one), _block_at(plan, other)
+    parts = job.parts[mine[0].part], job.parts[theirs[0].part]
+    refusal = f"{parts[0].label} and {parts[1].label} cannot be swapped"
+    if parts[0].material != parts[1].material:
+        raise InputError(f"{refusal}: they are of different materials")
+    if sheets[one.sheet].batch != sheets[other.sheet].batch:
+        raise InputError(f"{refusal}: they are in different batches")
+    changes: dict[int, dict[int, list[Block]]] = {one.sheet: {}, other.sheet: {}}
+    for number, at, block in ((one.sheet, here, theirs), (other.sheet, there, mine)):
+        changes[number][at] = list(dict.fromkeys([block, *ways_of(job, block[0].part)]))
+    for number, others in changes.items():
+        if not (sheet := _exchanged(job, sheets[number], others)):
+            raise InputError(f"{refusal}: {parts[0].material.kind} {number} could not be cut then")
+        sheets[number] = sheet
+    return _edited(plan, sheets, tray_of(plan))

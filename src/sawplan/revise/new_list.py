@@ -1,0 +1,205 @@
+"""A plan for a list that has changed: what is still wanted stays where it is, and what is new goes to the tray."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.model.lengths import decimal
+from sawplan.model.materials import is_same_material
+from sawplan.model.messages import Flag, Message
+from sawplan.model.parts import Part
+from sawplan.model.plan import Piece, Plan, Sheet, with_pieces
+from sawplan.model.settings import READING
+from sawplan.pipeline.arranging import blocks_on
+from sawplan.read.job.api import MAKE_PARTS
+from sawplan.read.job.outcome import Outcome
+from sawplan.revise.numbers import with_sheets
+from sawplan.revise.pairing import described, differences, line_of, pairs_of, shape_of, with_earlier_ids
+from sawplan.revise.recuts import set_name
+from sawplan.revise.stock import stock_for_new
+from sawplan.revise.tray import taken_off
+from sawplan.settings_file import SETTINGS, laid_over, table_of, values_of
+from sawplan.write.output import Output
+
+# Those that say how a list is read. The saw's stay as the plan has them.
+LIST_SETTINGS = (
+    *(name for name, each in SETTINGS.items() if each.group == READING),
+    *(name for name in MAKE_PARTS if name != "units"),
+)
+
+
+class NewList(NamedTuple):
+    job: Job  # as it was read
+    has_ids: bool
+
+    @staticmethod
+    def of(outcome: Outcome, command: Sequence[str]) -> NewList:
+        return NewList(outcome.accepted(command), all("id" in own.columns.at for own in outcome.file.records()))
+
+
+def plain_sizes(job: Job) -> dict[str, str]:
+    """The settings `sheet` and `bar`, where the stock that is from no list has one size."""
+    unlisted, found = [stock for stock in job.stock if stock.listed_at is None and stock.quantity is None], {}
+    if len(sizes := {(stock.length, stock.width) for stock in unlisted if not stock.is_bar}) == 1:
+        found["sheet"] = "x".join(decimal(side, job.unit) for side in sizes.pop())
+    if len(lengths := {stock.length for stock in unlisted if stock.is_bar}) == 1:
+        found["bar"] = decimal(lengths.pop(), job.unit)
+    return found
+
+
+def reading_values(job: Job, under: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """To read a changed list as the job's own was read, but for what is `given`."""
+    try:
+        read_with = dict(json.loads(job.read_with or "{}"))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"the plan is damaged: {error}") from error
+    saw = values_of(table_of(job, Output()) | plain_sizes(job), Path())
+    return laid_over(laid_over(laid_over(under, read_with), saw), given)
+
+
+def _in_the_jobs_materials(job: Job, parts: Sequence[Part]) -> list[Part]:
+    names = {
+        own: own if own in job.materials else next((old for old in job.materials if is_same_material(own, old)), own)
+        for own in {part.material for part in parts}
+    }
+    return [replace(part, material=names[part.material]) for part in parts]
+
+
+def _require_same_reading(job: Job, new: Sequence[Part], pairs: Mapping[int, int]) -> None:
+    """A plan of an earlier release does not say what its bands took off."""
+    sizes = [(job.parts[here], new[there]) for here, there in pairs.items()]
+    banded = [(was, now) for was, now in sizes if was.finished and was.finished != (was.length, was.width)]
+    if banded and not any(part.finished for part in new) and any(w.finished == (n.length, n.width) for w, n in banded):
+        raise InputError(Message("the plan's sizes allow for their bands, so give ", Flag("band_thickness"), " again"))
+
+
+def _successors(job: Job, parts: list[Part], pairs: Mapping[int, int]) -> dict[int, int]:
+    """The new part that each old one's pieces can serve as. Recuts that are still wanted are added to `parts`."""
+    sets: dict[str, list[int]] = {}
+    for at, part in enumerate(parts):
+        sets.setdefault(part.match, []).append(at)
+    by_id = {(job.parts[here].id, shape_of(parts[there])): there for here, there in pairs.items()}
+    by_name = {(part.name, shape_of(part)): at for at, part in enumerate(parts)}
+
+    def successor(at: int) -> int:
+        part = job.parts[at]
+        if not part.extra:
+            return pairs.get(at, -1)
+        return by_id.get((part.id, shape_of(part)), by_name.get((part.name, shape_of(part)), -1))
+
+    found: dict[int, int] = {}
+    for members in [*job.sets.values(), *((at,) for at, part in enumerate(job.parts) if not part.match)]:
+        old = [job.parts[at] for at in members]
+        new = list(map(successor, members))
+        if -1 in new or any(shape_of(was) != shape_of(parts[at]) for was, at in zip(old, new, strict=True)):
+            continue
+        match = parts[new[0]].match
+        if bool(match) != bool(old[0].match) or (match and sets[match] != new):
+            continue
+        if old[0].extra == "recut":
+            recuts = [
+                replace(parts[at], quantity=own.quantity, extra="recut", match=own.match)
+                for own, at in zip(old, new, strict=True)
+            ]
+            new = list(range(len(parts), len(parts) + len(recuts)))
+            parts += recuts
+        found |= zip(members, new, strict=True)
+    return found
+
+
+class _Stocktake:
+    """Goes through the sheets, and gives each piece to a part that still wants one."""
+
+    def __init__(self, job: Job, parts: list[Part], successors: Mapping[int, int]) -> None:
+        self.job, self.parts, self.successors = job, parts, successors
+        self.wanted = Counter({at: part.quantity for at, part in enumerate(parts)})
+        self.spares: dict[int, int] = {}  # from old places to new ones
+        self.newly_spare: dict[int, Counter[int]] = {}  # by sheet
+
+    def _serves(self, piece: Piece) -> bool:
+        at = self.successors.get(piece.part)
+        against = "length" if piece.is_rotated else "width"
+        return at is not None and self.wanted[at] > 0 and self.job.grain_of(self.parts[at]) != against
+
+    def _spare(self, block: Sequence[Piece]) -> list[int]:
+        first = self.job.parts[block[0].part]
+        if block[0].part not in self.spares:
+            taken = (part.match for part in (*self.parts, *self.job.parts))
+            match = first.match if first.extra == "spare" else first.match and set_name(taken, first.match, "spare")
+            for piece in block:
+                self.spares[piece.part] = len(self.parts)
+                self.parts.append(replace(self.job.parts[piece.part], quantity=1, extra="spare", match=match))
+        else:
+            for at in (self.spares[piece.part] for piece in block):
+                self.parts[at] = replace(self.parts[at], quantity=self.parts[at].quantity + 1)
+        return [self.spares[piece.part] for piece in block]
+
+    def take(self, number: int, sheet: Sheet, is_fixed: bool) -> Sheet | None:
+        """The sheet with the new parts. A fixed one keeps all its pieces, if only as spares."""
+        job, blocks = self.job, blocks_on(self.job, sheet)
+        given: dict[int, list[int]] = {}
+        for at, block in enumerate(blocks):
+            if all(map(self._serves, block)):
+                given[at] = [self.successors[piece.part] for piece in block]
+                self.wanted.subtract(given[at])
+            elif is_fixed:
+                given[at] = self._spare(block)
+                if job.parts[block[0].part].extra != "spare":
+                    self.newly_spare.setdefault(number, Counter()).update(piece.part for piece in block)
+        sheets = {number: sheet}
+        taken_off(job, sheets, Counter(), number, lambda at, _: at not in given)
+        if not sheets:
+            self.wanted.update(part for own in given.values() for part in own)
+            return None
+        parts = (part for own in given.values() for part in own)
+        strips = tuple(
+            with_pieces(strip, lambda piece: replace(piece, part=next(parts))) for strip in sheets[number].strips
+        )
+        self.wanted.update(parts)  # those that had to come off too were the last
+        return replace(sheet, strips=strips)
+
+    def said(self, numbers: Collection[int]) -> list[str]:
+        return [
+            f"{described(self.job.parts[at], count, self.job.unit)} on {self.job.parts[at].material.kind} {number}"
+            for number, counts in sorted(self.newly_spare.items())
+            for at, count in counts.items()
+            if number in numbers
+        ]
+
+
+def with_new_list(plan: Plan, new: NewList, fixed: Collection[int]) -> tuple[Plan, set[int], list[str]]:
+    """Also the sheets that lost a piece, and what to say."""
+    job, read = plan.job, new.job
+    parts = _in_the_jobs_materials(job, read.parts)
+    pairs = pairs_of(job.parts, parts, new.has_ids)
+    _require_same_reading(job, parts, pairs)
+    said = []
+    if not new.has_ids and (kept := with_earlier_ids(job.parts, parts, pairs)) != parts:
+        parts, said = kept, ["Rows have moved, but the parts keep the ids that their labels have."]
+    said = [*differences(job, parts, pairs), *said] or ["The list is as it was."]
+
+    stocktake = _Stocktake(job, parts, _successors(job, parts, pairs))
+
+    def claim(number: int) -> tuple[bool, bool, bool, int]:
+        """Where there are too many, the last to come lose theirs: sheets that change anyway, then the emptiest."""
+        pieces = plan.by_number[number].pieces
+        changes = any(piece.part not in stocktake.successors for piece in pieces)
+        fill = sum(job.parts[piece.part].area for piece in pieces)
+        return number not in plan.cut, number not in fixed, changes, -fill
+
+    taken = {at: stocktake.take(at, plan.by_number[at], at in fixed) for at in sorted(plan.by_number, key=claim)}
+    sheets = {number: sheet for number, sheet in taken.items() if sheet}
+    touched = {number for number, sheet in sheets.items() if len(sheet.pieces) < len(plan.by_number[number].pieces)}
+    said += line_of("Cut already, and no longer wanted", stocktake.said(plan.cut))
+    said += line_of("No longer wanted, but on a sheet that is kept", stocktake.said(set(fixed) - set(plan.cut)))
+    remarks = {name: getattr(read, name) for name in ("notes", "warnings", "left_out", "bars_left_out", "read_with")}
+    stock = (*job.stock, *stock_for_new(job, read))
+    job = replace(job, parts=tuple(parts), stock=stock, original=None, **remarks)
+    return with_sheets(replace(plan, uncut=()), sheets, stocktake.wanted, job), touched, said

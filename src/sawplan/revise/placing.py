@@ -1,0 +1,163 @@
+"""Places for the pieces in the tray, with as few sheets changed as the cost allows."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from functools import cache
+
+from sawplan.layout.build import layout_of
+from sawplan.model.errors import counted
+from sawplan.model.parts import Material
+from sawplan.model.plan import Plan, Sheet
+from sawplan.model.stock import has_prices
+from sawplan.pipeline.arranging import ways_of, with_block
+from sawplan.pipeline.start import Start
+from sawplan.revise.bounds import ROUNDING
+from sawplan.revise.numbers import tray_of, with_sheets
+from sawplan.revise.search import Searcher, better
+
+MOST_FITTED = 100  # pieces that are tried one by one in the leftovers; more are better planned together
+RINGS = (0, 1, 2, 4, 8)  # how many more sheets are planned again, in turn
+RINGS_FOR_RECUTS = (1, 3)  # somebody is waiting at the saw
+QUICK, RECUT_EFFORT = 0.25, 0.04  # of the usual effort
+
+
+def _outlay(plan: Plan, material: Material) -> tuple[int, float]:
+    uncut, cost, _ = plan.only_material(material).score
+    return uncut, round(cost, 6)
+
+
+class Placer:
+    """`touched` sheets have changed already. On `delicate` ones, which may be cut, no piece may move."""
+
+    def __init__(self, plan: Plan, searcher: Searcher, touched: Collection[int], delicate: Collection[int]) -> None:
+        self.plan, self.searcher, self.touched, self.delicate = plan, searcher, set(touched), set(delicate)
+        self.materials = {plan.job.parts[at].material for at, _ in plan.tray}
+        self.materials |= {plan.by_number[number].material for number in touched}
+
+    def _rank(self, plan: Plan, material: Material) -> tuple[object, ...]:
+        sheets = {number: sheet for number, sheet in plan.by_number.items() if sheet.material == material}
+        changed = sum(
+            number in self.touched or self.plan.by_number.get(number) != own for number, own in sheets.items()
+        )
+        return _outlay(plan, material), changed, plan.only_material(material).score
+
+    def _in_leftovers(self) -> Plan:
+        """The largest first, each where it changes no further sheet, moves nothing and spoils the least offcut."""
+        plan, job = self.plan, self.plan.job
+        sheets, tray, changed = dict(plan.by_number), tray_of(plan), set(self.touched)
+        free = self.searcher.free(plan, self.materials)
+
+        @cache
+        def options(sheet: Sheet, part: int) -> list[tuple[bool, int, Sheet]]:
+            """Whether other pieces move, the area of offcut that is lost, and the sheet."""
+            if not (found := with_block(job, sheet, ways_of(job, part))):
+                return []
+            before, layouts = layout_of(job, sheet), [layout_of(job, own) for own in found]
+            area = sum(rect.area for rect in before.offcuts)
+            return [
+                (not set(before.placements) <= set(own.placements), area - sum(r.area for r in own.offcuts), own.sheet)
+                for own in layouts
+            ]
+
+        leads = [at for at in tray if ways_of(job, at)[0][0].part == at]
+        pieces = [at for at in sorted(leads, key=lambda at: -job.parts[at].area) for _ in range(tray[at])]
+        for at in pieces if len(pieces) <= MOST_FITTED else ():
+            part = job.parts[at]
+            places = [
+                ((number not in changed, moves, lost), number, sheet)
+                for number in free
+                if sheets[number].material == part.material
+                if part.extra or sheets[number].batch == self.searcher.batches[at]
+                for moves, lost, sheet in options(sheets[number], at)
+                if not (moves and number in self.delicate)
+            ]
+            if places:
+                _, number, sheets[number] = min(places, key=lambda place: place[0])
+                changed.add(number)
+                tray.subtract(piece.part for piece in ways_of(job, at)[0])
+        return with_sheets(plan, sheets, tray)
+
+    def simply(self, effort: float = QUICK) -> Plan:
+        """In leftovers and on further stock. No sheet is planned again."""
+        fitted = self._in_leftovers()
+        best = self.searcher.solved(fitted, (), self.materials, 0.15, effort)
+        if fitted.tray and fitted.tray != self.plan.tray:  # a new sheet may well hold them all
+            best = better(
+                best, self.searcher.solved(self.plan, (), self.materials, 0.15, effort), self.materials, self._rank
+            )
+        return best
+
+    def _ring(self, material: Material, size: int) -> list[int]:
+        """The touched sheets, and so many of those with the most room in the batches that have changed."""
+        plan, job = self.plan, self.plan.job
+        batches = {self.searcher.batches[at] for at, _ in plan.tray} | {plan.by_number[n].batch for n in self.touched}
+
+        def room(number: int) -> int:
+            sheet = plan.by_number[number]
+            return job.stock[sheet.stock].area - sum(job.parts[piece.part].area for piece in sheet.pieces)
+
+        free = [
+            n
+            for n in self.searcher.free(plan, [material])
+            if n not in self.delicate and plan.by_number[n].batch in batches
+        ]
+        others = sorted((number for number in free if number not in self.touched), key=room, reverse=True)
+        return [number for number in free if number in self.touched] + others[:size]
+
+    def _widened(self, best: Plan, goal: Plan, rings: tuple[int, ...], effort: float) -> Plan:
+        """Plan more and more sheets again, until each material costs no more than in `goal`."""
+        tried: dict[Material, list[int]] = {}
+        for size in rings:
+            dear = [own for own in self.materials if _outlay(best, own) > _outlay(goal, own)]
+            loose = {own: ring for own in dear if (ring := self._ring(own, size)) != tried.get(own, [])}
+            if loose and not self.searcher.is_stopped:
+                numbers = [number for ring in loose.values() for number in ring]
+                best = better(best, self.searcher.solved(self.plan, numbers, loose, 0.25, effort), loose, self._rank)
+                tried |= loose
+        return best
+
+    def for_recuts(self) -> Plan:
+        """Before a sheet is bought, a few that have room are planned again."""
+        as_it_was = replace(self.plan, tray=())
+        return self._widened(self.simply(RECUT_EFFORT), as_it_was, RINGS_FOR_RECUTS, RECUT_EFFORT)
+
+    def for_new_list(self, earlier: Plan) -> tuple[Plan, list[str]]:
+        """All of a material is planned again only where that keeps its cost from rising. Also what that would save."""
+        searcher, materials = self.searcher, self.materials
+        best = self.simply()
+        loose = [number for number in searcher.free(best, materials) if number not in self.delicate]
+        whole = searcher.solved(best, loose, materials, 0.5)
+        best = self._widened(best, whole, RINGS, QUICK)
+        dearer = [
+            own
+            for own in materials
+            if own not in earlier.job.materials or _outlay(best, own) > (0, _outlay(earlier, own)[1])
+        ]
+        best = better(best, whole, dearer, self._rank)
+        return best, list(self._savings(best, whole))
+
+    def _from_scratch(self, materials: Collection[Material]) -> Plan | None:
+        """As if nothing were cut or kept. None if the list has no parts of them."""
+        job = self.plan.job
+        places = [at for at, part in enumerate(job.parts) if part.material in materials and part.extra != "spare"]
+        if not places:
+            return None
+        parts, stock = tuple(job.parts[at] for at in places), tuple(s for s in job.stock if not job.is_own_offcut(s))
+        anew = replace(job, parts=parts, stock=stock, batch_parts=None, batch_area=None)
+        return self.searcher.solve(anew, Start([self.searcher.batches[at] for at in places]), 1.0)
+
+    def _savings(self, best: Plan, whole: Plan) -> Iterator[str]:
+        job, fixed = best.job, self.searcher.fixed | self.delicate
+        tied = {sheet.material for number, sheet in best.by_number.items() if number in fixed}
+        tied &= self.materials | {part.material for part in job.parts if part.extra == "spare"}
+        anew, saving = self._from_scratch(tied), 0.0
+        for material in self.materials | tied:
+            other = anew if material in tied else whole
+            now, then = _outlay(best, material), _outlay(other, material) if other else (0, 0.0)
+            saving += max(0.0, now[1] - then[1]) if then[0] <= now[0] else 0.0
+        if saving > ROUNDING:
+            kind = "sheet" if job.has_sheets else "bar"
+            sheets = counted(round(saving), kind) if saving % 1 == 0 else f"{saving:.2f} {kind}s"
+            yield f"A plan from scratch would cost {f'{saving:,.2f}' if has_prices(job.stock) else sheets} less."

@@ -1,0 +1,83 @@
+"""Spoiled parts, to be made again."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import count
+
+from sawplan.model.arguments import require_type
+from sawplan.model.errors import InputError, nearest
+from sawplan.model.job import Job
+from sawplan.model.messages import Flag, Message
+from sawplan.model.plan import Plan
+from sawplan.read.understanding.data import some
+from sawplan.revise.numbers import tray_of, with_sheets
+
+Again = str | Iterable[str] | Mapping[str, int]  # as in "7", "7=2" or {"7": 2}
+
+
+def _found(job: Job, text: str) -> list[int]:
+    """By its id, or else by its name."""
+    listed = [(at, part) for at, part in enumerate(job.parts) if not part.extra]
+    by_id = [at for at, part in listed if part.id == text]
+    return by_id or [
+        at for at, part in listed if text and text.casefold() in (part.name.casefold(), part.id.casefold())
+    ]
+
+
+def _part(job: Job, text: str) -> int:
+    found = _found(job, text)
+    if len(found) > 1:
+        ids = some([f"{job.parts[at].id} ({job.parts[at].size_text(job.unit)})" for at in found])
+        raise InputError(Message(Flag("again", text), f": {len(found)} parts have that name; give the id: {ids}"))
+    if not found:
+        match = nearest(text, [word for part in job.parts if not part.extra for word in (part.id, part.name)])
+        advice = f"did you mean {match!r}?" if match else "the ids are on the labels and in placements.csv"
+        raise InputError(Message(Flag("again", text), f": the list has no such part; {advice}"))
+    return found[0]
+
+
+def spoiled(job: Job, again: Again) -> dict[int, int]:
+    """How many of each part."""
+    require_type("again", again, str | Mapping[str, int] | tuple[str, ...])
+    texts = [f"{name}={number}" for name, number in again.items()] if isinstance(again, Mapping) else again
+    counts: dict[int, int] = {}
+    for text in [texts] if isinstance(texts, str) else texts:
+        name, sign, number = text.strip().rpartition("=")
+        if not sign or _found(job, text.strip()):  # an id may have an equals sign
+            name, number = text, "1"
+        at = _part(job, name.strip())
+        if not re.fullmatch(r"0*[1-9][0-9]{0,8}", number.strip()):
+            raise InputError(Message(Flag("again", text), ": the count must be a whole number from 1"))
+        counts[at] = counts.get(at, 0) + int(number)
+        if counts[at] > (part := job.parts[at]).quantity:
+            raise InputError(Message(Flag("again", text), f": the list has only {part.quantity} of {part.label}"))
+    return counts
+
+
+def set_name(taken: Iterable[str], name: str, extra: str) -> str:
+    """For a copy of a matched set."""
+    names = (f"{name} ({extra}{f' {number}' * (number > 1)})" for number in count(1))
+    known = set(taken)
+    return next(own for own in names if own not in known)
+
+
+def with_recuts(plan: Plan, counts: Mapping[int, int]) -> tuple[Plan, list[str]]:
+    """With them in the tray, and what to say of that. One part of a set cannot match again, so the set is made anew."""
+    job, tray, said = plan.job, tray_of(plan), []
+    wanted: dict[tuple[int, ...], int] = {}
+    for at, number in counts.items():
+        members = job.sets.get(job.parts[at].match, (at,))
+        wanted[members] = max(number, wanted.get(members, 0))
+    parts = list(job.parts)
+    for members, number in wanted.items():
+        first = job.parts[members[0]]
+        match = first.match and set_name((part.match for part in parts), first.match, "recut")
+        for at in members:
+            tray[len(parts)] = number
+            parts.append(replace(job.parts[at], quantity=number, extra="recut", match=match))
+        if len(members) > 1:
+            said.append(f"The set {first.match!r} is made again whole, so that its grain matches.")
+    return with_sheets(plan, plan.by_number, tray, replace(job, parts=tuple(parts), original=None)), said

@@ -1,0 +1,75 @@
+"""Which pages and labels a change has made untrue."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from sawplan.layout.geometry import Layout, runs_of
+from sawplan.layout.stock_after import Offcuts
+from sawplan.model.plan import Plan
+from sawplan.write.text import sheet_list
+
+
+def _on_paper(plan: Plan, layouts: Sequence[Layout]) -> tuple[dict[int, object], dict[int, object]]:
+    """What the labels say of each sheet, and what its pattern's page shows."""
+    job, offcuts = plan.job, Offcuts(plan.job, layouts)
+    parts = [replace(p, quantity=1, extra="", name=p.label, match=p.match.partition(" (spare")[0]) for p in job.parts]
+    labels: dict[int, object] = {}
+    pages: dict[int, object] = {}
+    for run in runs_of(layouts):
+        placed = [(parts[at], rect) for at, _, rect in run.placements]
+        left = sorted(offcuts.id_of(run, rect) for rect in run.offcuts)
+        own = (run.sheet.batch, Counter(part for part, _ in placed), left if job.has_stock_list else [])
+        labels |= dict.fromkeys(run.sheet_numbers, own)
+        pages |= dict.fromkeys(run.sheet_numbers, (run.outline, run.cuts, placed, left))
+    return labels, pages
+
+
+@dataclass(frozen=True)
+class Reprint:
+    """By number: the sheets that are new or cut otherwise, those whose labels differ, and the patterns' pages."""
+
+    changed: list[int]
+    labels: list[int]
+    patterns: list[int]
+    dropped: list[int]
+    dropped_patterns: list[int]
+
+    @staticmethod
+    def of(earlier: Plan, was: Sequence[Layout], plan: Plan, layouts: Sequence[Layout]) -> Reprint:
+        (old_labels, old_pages), (labels, pages) = _on_paper(earlier, was), _on_paper(plan, layouts)
+        to_cut = sorted(pages.keys() - set(plan.cut))
+        changed = {number for number in to_cut if pages[number] != old_pages.get(number)}
+        sheets_of = {layout.number: layout.sheet_numbers for layout in was}
+        patterns = [
+            layout.number
+            for layout in layouts
+            if layout.sheet_numbers != sheets_of.get(layout.number) or not changed.isdisjoint(layout.sheet_numbers)
+            if layout.without(plan.cut)
+        ]
+        return Reprint(
+            sorted(changed),
+            [number for number in to_cut if labels[number] != old_labels.get(number)],
+            sorted(patterns),
+            sorted(old_pages.keys() - pages.keys()),
+            sorted(sheets_of.keys() - {layout.number for layout in layouts}),
+        )
+
+    def lines(self, plan: Plan) -> Iterator[str]:
+        def named(word: str, numbers: Sequence[int]) -> str:
+            return f"{word}{'s' * (len(numbers) > 1)} {sheet_list(numbers)}"
+
+        kind = "number" if plan.job.has_bars and plan.job.has_sheets else "bar" if plan.job.has_bars else "sheet"
+        if not (self.changed or self.patterns or self.dropped):
+            yield "No sheet has changed, so all pages and labels stay true."
+            return
+        again = [f"the page{'s' * (len(self.patterns) > 1)} of {named('pattern', self.patterns)}"] * bool(self.patterns)
+        again += [f"the labels of {named(kind, self.labels)}"] * bool(self.labels)
+        yield f"Print again: {', '.join(['the first page', *again])}. The rest stays true."
+        void = [
+            f"the page{'s' * (len(self.dropped_patterns) > 1)} of {named('pattern', self.dropped_patterns)}"
+        ] * bool(self.dropped_patterns)
+        if void := void + [f"the labels of {named(kind, self.dropped)}"] * bool(self.dropped):
+            yield f"Throw away: {' and '.join(void)}."

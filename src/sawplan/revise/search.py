@@ -1,0 +1,142 @@
+"""Searching on some of a plan's sheets, while the others stay as they are."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import count
+from time import monotonic
+from typing import Any
+
+from sawplan.layout.build import lay_out
+from sawplan.model.job import Job
+from sawplan.model.options import SearchOptions
+from sawplan.model.parts import Material
+from sawplan.model.plan import Piece, Plan, Sheet, with_pieces
+from sawplan.model.progress import Progress
+from sawplan.pipeline.solve import solve_job
+from sawplan.pipeline.start import Start
+from sawplan.revise.bounds import Proof
+from sawplan.revise.numbers import tray_of, with_sheets
+
+LEAST_SECONDS = 0.02
+NEW_NUMBERS = 10**10  # until `following` gives a new sheet its own
+
+
+def _relabelled(sheets: Iterable[Sheet], part_of: Callable[[int, int], int]) -> list[Sheet]:
+    """`part_of` takes a part and its sheet's batch."""
+
+    @cache
+    def own(sheet: Sheet) -> Sheet:
+        def change(piece: Piece) -> Piece:
+            return replace(piece, part=part_of(piece.part, sheet.batch))
+
+        return replace(sheet, strips=tuple(with_pieces(strip, change) for strip in sheet.strips))
+
+    return list(map(own, sheets))
+
+
+def _on_any_row(job: Job, sheet: Sheet) -> object:
+    """A sheet is the same, owned or bought."""
+    stock = job.stock[sheet.stock]
+    return replace(sheet, stock=0), stock.length, stock.width, stock.is_offcut
+
+
+def better(plan: Plan, other: Plan, materials: Collection[Material], rank: Callable[[Plan, Material], Any]) -> Plan:
+    """For each material, the sheets of the plan that ranks lower. On a tie, the first one's."""
+    won = {material for material in materials if rank(other, material) < rank(plan, material)}
+    sheets = {number: sheet for number, sheet in plan.by_number.items() if sheet.material not in won}
+    sheets |= {number: sheet for number, sheet in other.by_number.items() if sheet.material in won}
+    tray = {part: left for part, left in plan.tray if plan.job.parts[part].material not in won}
+    tray |= {part: left for part, left in other.tray if plan.job.parts[part].material in won}
+    return with_sheets(plan, sheets, tray)
+
+
+class Searcher:
+    """All searches of one replan, which share its time. `fixed` sheets never change; `batches` has each part's."""
+
+    def __init__(self, options: SearchOptions, fixed: Collection[int], batches: Sequence[int]) -> None:
+        self.options, self.fixed, self.batches = options, set(fixed), batches
+        self.proofs: list[Proof] = []
+        self._spent = 0.0
+        self._numbers = count(NEW_NUMBERS)
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.options.stop is not None and self.options.stop.is_set()
+
+    def free(self, plan: Plan, materials: Collection[Material]) -> list[int]:
+        return [at for at, sheet in plan.by_number.items() if sheet.material in materials and at not in self.fixed]
+
+    def solve(self, job: Job, start: Start | None, of_rest: float) -> Plan:
+        limit, report = self.options.time_limit, self.options.progress
+        began: list[float] = []  # after any compiling
+
+        def watch(progress: Progress) -> None:
+            if not began and progress.phase != "compiling":
+                began.append(monotonic())
+            if report:
+                report(progress)
+
+        seconds = limit and max(LEAST_SECONDS, of_rest * (limit - self._spent))
+        found = solve_job(job, replace(self.options, time_limit=seconds, progress=watch), start)
+        self._spent += monotonic() - began[0]
+        return found
+
+    def solved(
+        self, plan: Plan, loose: Collection[int], materials: Collection[Material], of_rest: float, effort: float = 1.0
+    ) -> Plan:
+        """With the `loose` sheets and the tray of these materials planned again. What lacks stock stays there."""
+        job, sheets, tray = plan.job, dict(plan.by_number), tray_of(plan)
+        earlier = {number: sheets.pop(number) for number in sorted(loose)}
+        # By part and batch, as the recuts of one part may lie in several
+        wanted = Counter(
+            {(at, self.batches[at]): tray.pop(at) for at, _ in plan.tray if job.parts[at].material in materials}
+        )
+        wanted.update((piece.part, sheet.batch) for sheet in earlier.values() for piece in sheet.pieces)
+        if not (places := sorted(wanted)):
+            return plan
+        taken = Counter(sheet.stock for sheet in sheets.values())
+        parts = ((job.parts[at], batch, wanted[at, batch]) for at, batch in places)
+        rest = replace(
+            job,
+            parts=tuple(
+                replace(own, quantity=n, match=own.match and f"{batch} {own.match}") for own, batch, n in parts
+            ),
+            stock=tuple(
+                replace(row, quantity=row.quantity - taken[at]) if row.quantity and taken[at] else row
+                for at, row in enumerate(job.stock)
+            ),
+            batch_parts=None,
+            batch_area=None,
+        )
+        ranks = {place: at for at, place in enumerate(places)}
+        start = _relabelled(earlier.values(), lambda part, batch: ranks[part, batch])
+        found = self.solve(rest, Start([batch for _, batch in places], start, effort), of_rest)
+
+        partly = {sheet.material for sheet in sheets.values()}  # a bound for some of the parts is none for the job
+        self.proofs += [Proof.of(found, bound) for bound in found.bounds if bound.material not in partly]
+        numbers: dict[object, list[int]] = defaultdict(list)
+        for number, sheet in reversed(earlier.items()):
+            numbers[_on_any_row(job, sheet)].append(number)
+        for sheet in _relabelled(found.sheets, lambda part, _: places[part][0]):
+            same = numbers[_on_any_row(job, sheet)]
+            sheets[same.pop() if same else next(self._numbers)] = sheet
+        for at, left in found.uncut:
+            tray[places[at][0]] += left
+        return with_sheets(plan, sheets, tray)
+
+    def searched_on(self, plan: Plan) -> Plan:
+        """All that is not fixed. A material changes only for the better, and in a job that is begun only to save."""
+
+        def rank(own: Plan, material: Material) -> tuple[object, ...]:
+            share = own.only_material(material)
+            layouts = [] if plan.cut else lay_out(share)
+            offcut = max((rect.area for layout in layouts for rect in layout.offcuts), default=0)
+            passes = sum(layout.num_sheets * len(layout.cuts) for layout in layouts)
+            return share.score, *((passes, -offcut) if self.options.prefer == "passes" else (-offcut, passes))
+
+        materials = plan.job.materials
+        return better(plan, self.solved(plan, self.free(plan, set(materials)), set(materials), 1.0), materials, rank)

@@ -1,0 +1,117 @@
+"""The stock of a plan that is partly cut.
+
+The job's `stock` is all that its sheets are cut from, those that are history included. Its `stock_list` is what is on
+hand now: without the cut sheets, and with their offcuts.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from sawplan.layout.geometry import Layout, runs_of, still_to_cut
+from sawplan.layout.stock_after import Offcuts, stock_after
+from sawplan.model.job import Job
+from sawplan.model.parts import Material
+from sawplan.model.plan import Plan
+from sawplan.model.stock import STANDARD_SHEET, Stock
+from sawplan.read.job.rack import Rack, Supply
+from sawplan.revise.numbers import tray_of, with_sheets
+
+
+def with_offcuts_named(plan: Plan, layouts: Sequence[Layout]) -> Plan:
+    """Their ids may be on labels by now."""
+    job = plan.job
+    named = (replace(row, quantity=None) for row in Offcuts(job, layouts).rows)
+    return replace(plan, job=replace(job, named_offcuts=tuple(dict.fromkeys([*job.named_offcuts, *named]))))
+
+
+def with_cut(plan: Plan, layouts: Sequence[Layout], numbers: Collection[int]) -> Plan:
+    """These sheets become history too, and their offcuts stock."""
+    job, offcuts = plan.job, Offcuts(plan.job, layouts)
+    sawn = still_to_cut(layouts, plan.by_number.keys() - (set(numbers) - set(plan.cut)))
+    listed = stock_after(job, layouts, sawn) if job.has_stock_list else []
+    places = {row.id: at for at, row in enumerate(listed) if row.is_offcut}
+    made: Counter[Stock] = Counter()
+    for run in runs_of(sawn):
+        for rect in run.offcuts:
+            row = offcuts.row_of(run, rect)
+            made[replace(row, material=run.sheet.material, quantity=0, listed_at=places.get(row.id))] += run.num_sheets
+    stock = [
+        replace(row, quantity=row.quantity + more)
+        if row.quantity is not None and (more := made.pop(replace(row, quantity=0), 0))
+        else row
+        for row in job.stock
+    ]
+    stock += [replace(row, quantity=count) for row, count in made.items()]
+    job = replace(job, stock=tuple(stock), stock_list=tuple(listed))
+    return replace(plan, job=job, cut=tuple(sorted({*plan.cut, *numbers})))
+
+
+def rack_of(job: Job) -> Rack | None:
+    """Its stock list, as the reader takes one."""
+    places = [f"row {at} of the stock" for at in range(2, len(job.stock_list) + 2)]
+    return Rack("the plan's stock", job.stock_list, places, job.stock_aside) if job.has_stock_list else None
+
+
+def _kind(job: Job, row: Stock) -> object:
+    return row.material, row.length, row.width, row.is_offcut, job.trims_of(row)
+
+
+def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
+    """On what a shop has free today. `items` has the key of the item that each sheet is planned on.
+
+    A sheet that is no longer there is replaced by one like it, or else its pieces go to the tray.
+    """
+    job = plan.job
+    grained = {row.material for row in job.stock if row.has_grain}  # the sheets were laid out by that
+    supply = Supply(rack, job.materials, STANDARD_SHEET, None, job.unit).stock
+    offered = [replace(row, has_grain=row.material in grained) for row in supply if row.listed_at is not None]
+    history = Counter(plan.by_number[number].stock for number in plan.cut)
+    keys = {sheet.stock: items[number] for number, sheet in plan.by_number.items()}
+    stock: dict[int, Stock] = {}
+    for at, row in enumerate(job.stock):
+        if at not in keys:
+            stock |= {at: row} if row.listed_at is None and row.quantity is None else {}
+            continue
+        alike = (own for own in offered if own.quantity is None and _kind(job, own) == _kind(job, row))
+        same = (own for own in offered if own.key == keys[at] and own.material == row.material)
+        if today := next(alike if row.quantity is None else same, None):
+            offered.remove(today)
+            row = replace(row, cost=today.cost)
+        quantity = None if row.quantity is None else history[at] + ((today and today.quantity) or 0)
+        stock[at] = replace(
+            row, quantity=quantity, listed_at=today.listed_at if today else None, key=today.key if today else keys[at]
+        )
+    rows, places = [*stock.values(), *offered], {at: place for place, at in enumerate(stock)}
+    job = replace(job, stock=tuple(rows) or job.stock, stock_list=tuple(rack.rows))
+
+    sheets, tray, taken = {}, tray_of(plan), Counter[int]()
+
+    def is_there(at: int) -> bool:
+        return rows[at].quantity is None or taken[at] < (rows[at].quantity or 0)
+
+    short = []
+    for number in sorted(plan.by_number, key=lambda number: number not in plan.cut):
+        sheet = plan.by_number[number]
+        if is_there(at := places[sheet.stock]):
+            sheets[number] = replace(sheet, stock=at)
+            taken[at] += 1
+        else:
+            short.append((number, sheet, _kind(job, rows[at])))
+    for number, sheet, kind in short:
+        twins = [at for at in job.stock_for(sheet.material) if _kind(job, rows[at]) == kind and is_there(at)]
+        if twins:
+            at = min(twins, key=lambda at: rows[at].quantity is None)
+            sheets[number] = replace(sheet, stock=at)
+            taken[at] += 1
+        else:
+            tray.update(piece.part for piece in sheet.pieces)
+    return with_sheets(plan, sheets, tray, job)
+
+
+def stock_for_new(job: Job, read: Job) -> list[Stock]:
+    """What a changed list was read with, for the materials that the job has no stock of."""
+    new: list[Material] = [material for material in read.materials if not job.stock_for(material)]
+    return [replace(read.stock[at], material=material) for material in new for at in read.stock_for(material)]
