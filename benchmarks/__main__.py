@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import sawplan
-from benchmarks import bars, encodings, factory, paper, records, saw, shop, store, yields
+from benchmarks import bars, changes, encodings, factory, paper, records, saw, shop, store, yields
 from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
@@ -15,6 +15,7 @@ MODULES = {
     records: "classes wood sizes deep",
     saw: "books commercial allowances",
     bars: "bars",
+    changes: "changes",
     factory: "kitchen week batches growth",
     paper: "paper",
     encodings: "encodings",

@@ -90,7 +90,7 @@ class Job:
 
     def __post_init__(self) -> None:
         said = ("notes", "warnings", "left_out", "bars_left_out")
-        for name in ("parts", "stock", "min_offcut", "stock_list", "stock_aside", *said):
+        for name in ("parts", "stock", "min_offcut", "stock_list", "stock_aside", "named_offcuts", *said):
             if isinstance(value := getattr(self, name), Iterable) and not isinstance(value, str):
                 object.__setattr__(self, name, tuple(value))
         object.__setattr__(self, "stages", str(self.stages))

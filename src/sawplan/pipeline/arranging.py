@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
-from typing import TypeAlias
+from itertools import count, takewhile
+from typing import NamedTuple, TypeAlias
 
 from sawplan.model.fitting import may_keep_factory_edges
 from sawplan.model.job import Job
@@ -21,6 +21,11 @@ from sawplan.solvers.problem import NESTING, Size
 from sawplan.solvers.tree import INNER, Pattern
 
 Row: TypeAlias = "list[list[int | Row]]"  # a strip: stacks of blocks and of inner strips
+
+
+class Insertion(NamedTuple):
+    sheet: Sheet
+    place: int  # of the new block's first piece, among the sheet's pieces
 
 
 def lying(job: Job, piece: Piece) -> tuple[int, int]:
@@ -107,7 +112,7 @@ class Arrangement:
         fits = problem.strip_fits(strip, problem.boards[0], is_cross)
         return not problem.has_stages_for(strip, is_cross), not fits, problem.strip_height(strip, is_cross)
 
-    def with_last(self, pattern: Pattern) -> Iterator[Sheet]:
+    def with_last(self, pattern: Pattern) -> Iterator[Insertion]:
         """The pattern of all other blocks, with the last one at the end of a stack, of a strip or of the sheet."""
         problem, is_cross, strips = self._problem, pattern.is_cross, pattern.strips
         new = (len(self.blocks) - 1, False)
@@ -123,8 +128,10 @@ class Arrangement:
                     for own in self._grown(strip, is_cross, room, problem.freedom)
                 ]
         if along <= length:
-            patterns = dict.fromkeys(Pattern.as_laid(0, is_cross, own) for own in found)
-            yield from filter(None, map(self.sheet, patterns))
+            for grown in dict.fromkeys(Pattern.as_laid(0, is_cross, own) for own in found):
+                if sheet := self.sheet(grown):
+                    before = takewhile(lambda at: at != new[0], grown.sizes())
+                    yield Insertion(sheet, sum(len(self.blocks[at]) for at in before))
 
     def _grown(self, strip: tree.Strip, is_cross: bool, room: tuple[int, int], freedom: int) -> Iterator[tree.Strip]:
         """`room` is the most that the strip may gain in length, and its greatest height."""
@@ -146,7 +153,7 @@ class Arrangement:
             yield from ((*strip[:at], own, *strip[at + 1 :]) for own in stacks)
 
 
-def with_block(job: Job, sheet: Sheet, ways: Sequence[Block]) -> list[Sheet]:
+def with_block(job: Job, sheet: Sheet, ways: Sequence[Block]) -> list[Insertion]:
     """Every place for one more block, lying in any of these ways."""
     parts = job.parts
     if sum([parts[piece.part].area for piece in (*sheet.pieces, *ways[0])]) > job.stock[sheet.stock].area:

@@ -17,7 +17,7 @@ from sawplan.layout.geometry import Rect
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.plan import Piece, Plan, Sheet
-from sawplan.pipeline.arranging import blocks_on, in_place_of, ways_of, with_block
+from sawplan.pipeline.arranging import Insertion, blocks_on, in_place_of, ways_of, with_block
 from sawplan.pipeline.groups import Block
 from sawplan.revise.batches import Batches
 from sawplan.revise.numbers import following, tray_of, with_sheets
@@ -67,24 +67,12 @@ def take_off(plan: Plan, piece: PieceAt) -> Plan:
     return _edited(plan, sheets, tray)
 
 
-def _place(job: Job, part: int, number: int, before: Sheet, after: Sheet, block: Block) -> Place:
-    """The block is the last one that can be left out to give the pieces of before."""
-    old, new = before.pieces, after.pieces
-    at = next((at for at, piece in enumerate(old) if piece != new[at]), len(old))
-    if tuple(new[at : at + len(block)]) != block:  # the other way round
-        block = (Piece(block[0].part, not block[0].is_rotated),)
-    placements = layout_of(job, after).placements
-    # Among equal neighbours it is the one that was not there.
-    first = at
-    while first >= len(block) and tuple(new[first - len(block) : first]) == block:
-        first -= len(block)
-    if first < at:
-        earlier = set(layout_of(job, before).placements)
-        at = next((own for own in range(first, at, len(block)) if placements[own] not in earlier), at)
-    rects = [placement.rect for placement in placements[at : at + len(block)]]
-    length = rects[-1].x + rects[-1].x_length - rects[0].x
-    rect = rects[0]._replace(x_length=length, y_length=max(own.y_length for own in rects))
-    return Place(part, number, rect, block[0].is_rotated, before, after)
+def _place(job: Job, block: Block, before: Sheet, insertion: Insertion) -> Place:
+    """On no sheet yet."""
+    placements = layout_of(job, insertion.sheet).placements[insertion.place :][: len(block)]
+    (part, is_rotated, first), last = placements[0], placements[-1].rect
+    rect = Rect(first.x, first.y, last.x + last.x_length - first.x, max(own.rect.y_length for own in placements))
+    return Place(part, 0, rect, is_rotated, before, insertion.sheet)
 
 
 def _places(plan: Plan, part: int, numbers: Collection[int]) -> list[Place]:
@@ -96,7 +84,7 @@ def _places(plan: Plan, part: int, numbers: Collection[int]) -> list[Place]:
         sheet = plan.by_number[number]
         if sheet.material == material and number not in cut and batches.allows(part, sheet.batch):
             if id(sheet) not in known:
-                known[id(sheet)] = [_place(job, part, 0, sheet, own, ways[0]) for own in with_block(job, sheet, ways)]
+                known[id(sheet)] = [_place(job, ways[0], sheet, own) for own in with_block(job, sheet, ways)]
             found += [place._replace(sheet=number) for place in known[id(sheet)]]
     return found
 
@@ -136,7 +124,7 @@ def _exchanged(job: Job, sheet: Sheet, others: Mapping[int, list[Block]]) -> She
     sheets, tray, ((place, ways),) = {1: sheet}, Counter[int](), others.items()
     taken_off(job, sheets, tray, 1, lambda at, _: at == place)
     is_alone = tray.total() == len(blocks_on(job, sheet)[place])
-    return next(iter(with_block(job, sheets[1], ways)), None) if sheets and is_alone else None
+    return next((own.sheet for own in with_block(job, sheets[1], ways)), None) if sheets and is_alone else None
 
 
 def turn(plan: Plan, piece: PieceAt) -> Plan:

@@ -115,7 +115,7 @@ def sheet_from(job: Job, like: Sheet, blocks: Sequence[Block], outlines: Sequenc
                 return found
             faults.append(found)
     fault, kind = max(faults, key=lambda own: own.kind), like.material.kind
-    involved = some(list(dict.fromkeys(names(fault.blocks))))
+    involved = some(list(dict.fromkeys(sorted(names(fault.blocks)))))
     if fault.kind == NO_CUT:
         raise InputError(f"no edge-to-edge cut parts {involved}")
     if fault.kind == TOO_DEEP and not like.material.is_bar:

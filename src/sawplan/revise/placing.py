@@ -54,7 +54,7 @@ class Placer:
             """Whether other pieces move, the area of offcut that is lost, and the sheet."""
             if not (found := with_block(job, sheet, ways_of(job, part))):
                 return []
-            before, layouts = layout_of(job, sheet), [layout_of(job, own) for own in found]
+            before, layouts = layout_of(job, sheet), [layout_of(job, own.sheet) for own in found]
             area = sum(rect.area for rect in before.offcuts)
             return [
                 (not set(before.placements) <= set(own.placements), area - sum(r.area for r in own.offcuts), own.sheet)

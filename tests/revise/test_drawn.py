@@ -1,0 +1,164 @@
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+from sawplan import InputError, Output, Plan, export, load_plan, replan, solve
+from sawplan import to_length as mm
+from tests.helpers import files_in, job_of, read, sheet_of
+from tests.revise.helpers import Cad, changed, holders, pieces, said
+
+FIRST, OVERVIEW = "dxf/001-unnamed.dxf", "overview.dxf"
+
+
+def drawn(folder, output=None, copies=1, **more):
+    job = job_of((1000, 600, copies), (800, 600, copies), (2000, 1100), (400, 300), kerf=4, trim=10, **more)
+    plan = Plan(job, (*[sheet_of([[0], [1]])] * copies, sheet_of([[2], [3]])))
+    export(plan, folder, output)
+    return plan
+
+
+def corners(plan, number):
+    return {name: tuple(side // mm(1) for side in rect) for _, name, rect in pieces(plan)[number]}
+
+
+def fault(folder, **more):
+    with pytest.raises(InputError) as caught:
+        replan(folder, from_dxf=True, **more)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize("output", [Output(), Output(dxf_version="R12", layers={"PARTS": "Teile"})])
+def test_two_parts_swapped_by_a_shaky_hand(tmp_path, output):
+    earlier = drawn(tmp_path, output)
+    with Cad(tmp_path / FIRST, output.layer("PARTS")) as cad:
+        cad.put(cad.sized(800, 600), -3, 22)
+        cad.put(cad.sized(1000, 600), 785, 4, degrees=0.4)
+    plan = replan(tmp_path, from_dxf=True)
+    assert changed(earlier, plan) == [1]
+    assert corners(plan, 1) == {"P1": (10, 10, 800, 600), "P0": (814, 10, 1000, 600)}
+
+
+def test_a_part_turned_and_moved_to_another_sheet_of_the_overview(tmp_path):
+    drawn(tmp_path)
+    with Cad(tmp_path / OVERVIEW) as cad:
+        x, y, *_ = cad.box(cad.sized(1000, 600))
+        cad.put(cad.sized(400, 300), x + 333, y + 700, degrees=90)
+    plan = replan(tmp_path, from_dxf=True)
+    assert (corners(plan, 1)["P3"], holders(plan, "P3")) == ((10, 614, 300, 400), [1])
+
+
+@pytest.mark.parametrize(
+    ("more", "place", "cause"),
+    [
+        ({}, (500, 100, 0), "pattern 1 (sheet 1): P0 overlaps P1"),
+        ({"grain": "length"}, (1100, 10, 90), "P1 lies against its grain"),
+        ({}, (-2000, 0, 0), "P1 (800 x 600) is missing"),
+        ({}, (1100, 10, 30), "lies at a slant"),
+        ({}, (10, 620, 90), "has no room for"),
+    ],
+)
+def test_what_cannot_be_cut_is_named_and_nothing_is_written(tmp_path, call, more, place, cause):
+    drawn(tmp_path / "out", first_cut="rip", **more)
+    with Cad(tmp_path / "out" / FIRST) as cad:
+        cad.put(cad.sized(800, 600), *place)
+    before, result = files_in(tmp_path / "out"), call("replan", "out", "--from-dxf")
+    assert (result.exit_code, files_in(tmp_path / "out")) == (2, before)
+    assert cause in result.stderr
+
+
+def test_sizes_must_be_exact_and_no_part_comes_twice(tmp_path):
+    drawn(tmp_path)
+    with Cad(tmp_path / FIRST) as cad:
+        cad.sized(800, 600).scale(1.002, 1, 1)
+        cad.put(cad.space.add_entity(copy := cad.sized(1000, 600).copy()) or copy, 10, 615)
+    message = fault(tmp_path)
+    assert "P1 (800 x 600) is missing, or its size has changed" in message
+    assert "801.6 x 600" in message
+    assert "1000 x 600 at 10, 615 is no part of the plan, or one too many" in message
+
+
+def test_too_many_stages(tmp_path):
+    export(Plan(job_of((900, 900), (800, 400), (700, 400)), (sheet_of([[0], [1], [2]]),)), tmp_path)
+    with Cad(tmp_path / FIRST) as cad:
+        cad.put(cad.sized(700, 400), 900, 410)
+    assert replan(tmp_path, from_dxf=True).sheets[0].first_cut == "cross"
+    plan = load_plan(tmp_path)
+    drawing = (tmp_path / FIRST).read_bytes()
+    export(replace(plan, job=replace(plan.job, first_cut="rip")), tmp_path)
+    (tmp_path / FIRST).write_bytes(drawing)
+    assert "too many stages: P0, P1, P2 cannot be cut in three stages" in fault(tmp_path)
+
+
+def test_a_pinwheel_has_no_cut(tmp_path):
+    export(Plan(job_of((600, 300, 4), stages="any"), (sheet_of([[0], [0], [0], [0]]),)), tmp_path)
+    with Cad(tmp_path / FIRST) as cad:
+        for outline, place in zip(cad.outlines, [(0, 0), (600, 0, 90), (300, 600), (0, 300, 90)], strict=True):
+            cad.put(outline, *place)
+    assert "no edge-to-edge cut parts P0" in fault(tmp_path)
+
+
+def test_joints_that_nearly_line_up_are_no_first_cut(tmp_path):
+    job = job_of((1200, 615), (1200, 605), (1100, 605), (1100, 615), first_cut="rip")
+    export(Plan(job, (sheet_of([[0, 1], [2, 3]]),)), tmp_path)
+    with Cad(tmp_path / FIRST) as cad:
+        for outline in cad.outlines:
+            _, y, length, _ = cad.box(outline)
+            cad.put(outline, 1150 if length > 1150 else 0, y + 3)
+    assert corners(replan(tmp_path, from_dxf=True), 1)["P1"] == (1100, 615, 1200, 605)
+
+
+def test_an_edit_holds_for_the_sheets_of_its_pattern_that_are_not_cut(tmp_path):
+    earlier = drawn(tmp_path, copies=3)
+    with Cad(tmp_path / FIRST) as cad:
+        cad.put(cad.sized(800, 600), 1100, 10, degrees=90)
+    assert changed(earlier, replan(tmp_path, from_dxf=True, cut=1)) == [2, 3]
+    assert "is cut or kept" in fault(tmp_path, cut="1-3")
+    with Cad(tmp_path / OVERVIEW) as cad:
+        x, y, *_ = cad.box(cad.sized(1000, 600))
+        cad.put(cad.sized(400, 300), x, y + 700)
+    assert "one way in dxf/001-unnamed.dxf and another in overview.dxf" in fault(tmp_path)
+    (tmp_path / FIRST).unlink()
+    assert "cut equally often" in fault(tmp_path)
+
+
+def test_a_set_moves_as_one(tmp_path, quick):
+    earlier = solve(
+        read("name,length,width,match,grain\nA,300,500,f,\nB,300,500,f,\nC,900,500,,length", first_cut="rip")
+    )
+    export(earlier, tmp_path)
+    with Cad(tmp_path / FIRST) as cad:
+        cad.put(cad.sized(900, 500), 0, 0)
+        first, second = sorted((own for own in cad.outlines if cad.box(own)[2] < 400), key=cad.box)
+        cad.put(first, 40, 600)
+        cad.put(second, 335, 607)
+    assert corners(replan(tmp_path, from_dxf=True), 1)["B"] == (300, 500, 300, 500)
+    with Cad(tmp_path / FIRST) as cad:
+        cad.put(next(own for own in cad.outlines if cad.box(own)[0] > 300), 1000, 0)
+    assert "the matched set 'f' must lie whole" in fault(tmp_path)
+
+
+def test_another_programs_way_to_save_is_no_edit(tmp_path):
+    """Old polylines that start elsewhere, run the other way and have rounded points, some within a block."""
+    earlier = drawn(tmp_path)
+    with Cad(tmp_path / OVERVIEW) as cad:
+        block = cad.document.blocks.new("pasted")
+        for outline, home in zip(cad.outlines, [cad.space, block] * 2, strict=True):
+            points = [(x + 0.04, y - 0.04) for x, y in reversed(outline.get_points("xy"))]
+            home.add_polyline2d([*points[2:], *points[:3]], dxfattribs={"layer": "parts"})
+            cad.space.delete_entity(outline)
+        cad.space.add_blockref("pasted", (0, 0))
+    plan = replan(tmp_path, from_dxf=True)
+    assert (changed(earlier, plan), "No outline has moved" in said(plan)) == ([], True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_outline_of_a_kitchen_may_be_some_millimetres_off(kitchen, tmp_path, seed):
+    export(kitchen, tmp_path)
+    rng = Random(seed)
+    with Cad(tmp_path / OVERVIEW) as cad:
+        for outline in cad.outlines:
+            outline.translate(rng.uniform(-10, 10), rng.uniform(-10, 10), 0)
+    plan = replan(tmp_path, from_dxf=True)
+    sizes = [{n: sorted(rect[2:] for *_, rect in own) for n, own in pieces(each).items()} for each in (kitchen, plan)]
+    assert sizes[0] == sizes[1]
