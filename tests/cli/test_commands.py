@@ -152,7 +152,7 @@ def test_every_public_name_has_a_docstring():
     ] == []
 
 
-@pytest.mark.parametrize("command", ["", "solve", "read", "check", "export", "serve"])
+@pytest.mark.parametrize("command", ["", "solve", "replan", "read", "check", "export", "serve"])
 def test_help_shows_no_python_types(command, call):
     text = call(*command.split(), "--help").stdout
     assert "Usage:" in text and "--help" in text

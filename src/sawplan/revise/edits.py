@@ -7,7 +7,7 @@ A matched set moves as one. Gaps close by themselves, and a sheet that is left e
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import accumulate, product
 from typing import NamedTuple
@@ -52,19 +52,23 @@ def _block_at(plan: Plan, piece: PieceAt) -> tuple[int, Block]:
     return at, blocks[at]
 
 
-def _edited(plan: Plan, sheets: Mapping[int, Sheet], tray: Counter[int]) -> Plan:
+def _edited(plan: Plan, later: Plan) -> Plan:
     """The bounds hold for any arrangement, but a split book may cost a cycle."""
-    later = following(plan, with_sheets(plan, sheets, tray))
+    later = following(plan, later)
     if plan.job.cycle_cost and later.score.cost > plan.score.cost:
         later = replace(later, bounds=tuple(replace(bound, is_met=False) for bound in plan.bounds))
     return later
 
 
-def take_off(plan: Plan, piece: PieceAt) -> Plan:
-    """Into the tray."""
+def _lifted(plan: Plan, piece: PieceAt) -> Plan:
     (place, _), sheets, tray = _block_at(plan, piece), dict(plan.by_number), tray_of(plan)
     taken_off(plan.job, sheets, tray, piece.sheet, lambda at, _: at == place)
-    return _edited(plan, sheets, tray)
+    return with_sheets(plan, sheets, tray)
+
+
+def take_off(plan: Plan, piece: PieceAt) -> Plan:
+    """Into the tray."""
+    return _edited(plan, _lifted(plan, piece))
 
 
 def _place(job: Job, block: Block, before: Sheet, insertion: Insertion) -> Place:
@@ -75,13 +79,12 @@ def _place(job: Job, block: Block, before: Sheet, insertion: Insertion) -> Place
     return Place(part, 0, rect, is_rotated, before, insertion.sheet)
 
 
-def _places(plan: Plan, part: int, numbers: Collection[int]) -> list[Place]:
+def _places(plan: Plan, part: int) -> list[Place]:
     job, batches, cut = plan.job, Batches(plan), set(plan.cut)
     ways, material = ways_of(job, part), job.parts[part].material
     known: dict[int, list[Place]] = {}  # identical sheets are one object, and are tried once
     found = []
-    for number in numbers:
-        sheet = plan.by_number[number]
+    for number, sheet in plan.by_number.items():
         if sheet.material == material and number not in cut and batches.allows(part, sheet.batch):
             if id(sheet) not in known:
                 known[id(sheet)] = [_place(job, ways[0], sheet, own) for own in with_block(job, sheet, ways)]
@@ -92,13 +95,12 @@ def _places(plan: Plan, part: int, numbers: Collection[int]) -> list[Place]:
 def places_for(plan: Plan, piece: PieceAt | int) -> list[Place]:
     """Everywhere that a piece would fit, once it is taken off. A bare number is a part in the tray."""
     if isinstance(piece, int):
-        return _places(plan, piece, plan.by_number)
-    part, lifted = _block_at(plan, piece)[1][0].part, take_off(plan, piece)
-    return _places(lifted, part, lifted.by_number)
+        return _places(plan, piece)
+    _, block = _block_at(plan, piece)
+    return _places(_lifted(plan, piece), block[0].part)
 
 
-def put(plan: Plan, place: Place) -> Plan:
-    """From the tray."""
+def _laid(plan: Plan, place: Place) -> Plan:
     tray, block = tray_of(plan), ways_of(plan.job, place.part)[0]
     if not tray[place.part]:
         raise InputError(f"{plan.job.parts[place.part].label} is not in the tray")
@@ -106,12 +108,17 @@ def put(plan: Plan, place: Place) -> Plan:
     if plan.by_number.get(place.sheet) != place.before or not is_open:
         raise InputError(f"sheet {place.sheet} has changed since that place was found")
     tray.subtract(piece.part for piece in block)
-    return _edited(plan, plan.by_number | {place.sheet: place.after}, tray)
+    return with_sheets(plan, plan.by_number | {place.sheet: place.after}, tray)
+
+
+def put(plan: Plan, place: Place) -> Plan:
+    """From the tray."""
+    return _edited(plan, _laid(plan, place))
 
 
 def move(plan: Plan, piece: PieceAt, place: Place) -> Plan:
     """To one of its `places_for`."""
-    return put(take_off(plan, piece), place)
+    return _edited(plan, _laid(_lifted(plan, piece), place))
 
 
 def _exchanged(job: Job, sheet: Sheet, others: Mapping[int, list[Block]]) -> Sheet | None:
@@ -135,7 +142,7 @@ def turn(plan: Plan, piece: PieceAt) -> Plan:
         raise InputError(f"{part.label} cannot be turned: {why}")
     if not (sheet := _exchanged(job, plan.by_number[piece.sheet], {at: [turned]})):
         raise InputError(f"turned, {part.label} has no place on sheet {piece.sheet}")
-    return _edited(plan, plan.by_number | {piece.sheet: sheet}, tray_of(plan))
+    return _edited(plan, with_sheets(plan, plan.by_number | {piece.sheet: sheet}, tray_of(plan)))
 
 
 def swap(plan: Plan, one: PieceAt, other: PieceAt) -> Plan:
@@ -155,4 +162,4 @@ def swap(plan: Plan, one: PieceAt, other: PieceAt) -> Plan:
         if not (sheet := _exchanged(job, sheets[number], others)):
             raise InputError(f"{refusal}: {parts[0].material.kind} {number} could not be cut then")
         sheets[number] = sheet
-    return _edited(plan, sheets, tray_of(plan))
+    return _edited(plan, with_sheets(plan, sheets, tray_of(plan)))
