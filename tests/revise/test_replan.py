@@ -27,7 +27,7 @@ def wasteful(count=4):
 def test_it_goes_on_searching():
     plan = replan(wasteful())
     assert (plan.num_sheets, plan.is_optimal) == (1, True)
-    assert "Throw away: the pages of patterns 2-4 and the labels of sheets 2-4." in said(plan)
+    assert "Throw away: the pages of patterns 2-4; the labels of sheets 2-4." in said(plan)
 
 
 @pytest.mark.parametrize("method", ["best", "two-stage"])

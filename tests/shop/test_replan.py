@@ -40,7 +40,7 @@ def test_a_sheet_whose_stock_is_gone_is_planned_again(shop):
     shop.count(listed(HEADER + "Oak,19,900,620,0,,yes,yes,R1\n"))
     with pytest.raises(InputError, match="cannot be kept"):
         replan(job, shop=shop, keep=1)
-    assert "planned again: 1" in said(replan(job, shop=shop))
+    assert "is gone: sheet 1" in said(replan(job, shop=shop))
     assert reserved(shop) == {2500: 1}
 
 
@@ -71,3 +71,17 @@ def test_the_command_on_a_job(shop, call, tmp_path):
     assert "sawplan done 1 --sheets 1" in call("replan", 1, "--cut", 1, *words).stderr
     assert "sawplan replan 1" in call("replan", "output/door", "--again", "Lid").stderr
     assert "of another plan" in call("replan", 1, "--from-dxf", *words).stderr
+
+
+def test_a_sheet_and_the_recut_from_its_offcut_are_undone_and_cut_together(shop):
+    before = on_hand(shop)
+    shop.mark_cut(job := solve(shop, SHELF))
+    replan(job, shop=shop, again="Shelf")
+    shop.mark_cut(job)
+    after = on_hand(shop)
+    with pytest.raises(InputError, match="cut by its own sheet 2"):
+        shop.undo_cut(job, 1)
+    shop.undo_cut(job)
+    assert on_hand(shop) == before
+    shop.mark_cut(job)
+    assert on_hand(shop) == after

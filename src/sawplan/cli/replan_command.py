@@ -22,8 +22,9 @@ from sawplan.model.plan import Plan
 from sawplan.model.settings import build, settings_of
 from sawplan.read.job.api import files_of
 from sawplan.read.job.outcome import command_line
-from sawplan.revise.new_list import LIST_SETTINGS
-from sawplan.revise.replan import Request, Revision, drawings_of, revise
+from sawplan.revise.reading import LIST_SETTINGS
+from sawplan.revise.replan import revise
+from sawplan.revise.request import Request, Revision, drawings_of
 from sawplan.settings_file import laid_over
 from sawplan.shop.api import default_path
 from sawplan.shop.replanning import ChangedList, Replanning

@@ -109,6 +109,8 @@ class Part:
             raise InputError(f"quantity must be a whole number from 1 to {MOST_PIECES:,}, not {self.quantity!r}")
         if self.grain not in (None, "none", "length", "width"):
             raise InputError(f"grain must be one of {', '.join(get_args(Grain))}, not {self.grain!r}")
+        if self.extra not in ("", "recut", "spare"):
+            raise InputError(f"extra must be recut, spare or empty, not {self.extra!r}")
         if not isinstance(self.edges, Sized) or len(self.edges) != len(NO_EDGES):
             raise ArgumentError("edges must name four sides")
 

@@ -127,8 +127,8 @@ class Run:
             return
         self._round += 1
         problems = stockroom.deal(self.job, self.groups, [state.best for state in self.states])
-        if self._start:
-            shares = {at: replace(share, moves=share.moves * self._start.effort) for at, share in shares.items()}
+        if self._start and self._start.effort < 1:
+            shares = {at: Share(share.moves * self._start.effort, is_cap=True) for at, share in shares.items()}
         chosen = list(shares)
         settings = (self.options.threshold, (self.seed, self._round), self.options.prefer == "passes")
         tasks = [Task(problems[at], self.states[at], *settings, self._book_rule(at)) for at in chosen]

@@ -154,6 +154,8 @@ class _Matcher:
         key, way = min(choices, key=rank)
         if is_unlawful(way):
             self.faults.append((self.free[key].sheet, f"{part.label} lies against its grain"))
+        if self.sheets[self.free[key].sheet].batch != self.sheets[at].batch and not part.extra:
+            self.faults.append((self.free[key].sheet, f"{part.label} belongs to another batch"))
         self._take((way,), [key])
 
     def _follows(self, key: int, last: int) -> bool:

@@ -2,66 +2,23 @@
 
 from __future__ import annotations
 
-import json
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, NamedTuple
 
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
-from sawplan.model.lengths import decimal
 from sawplan.model.materials import is_same_material
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import Part
 from sawplan.model.plan import Piece, Plan, Sheet, with_pieces
-from sawplan.model.settings import READING
 from sawplan.pipeline.arranging import blocks_on
-from sawplan.read.job.api import MAKE_PARTS
-from sawplan.read.job.outcome import Outcome
 from sawplan.revise.numbers import with_sheets
 from sawplan.revise.pairing import described, differences, line_of, pairs_of, shape_of, with_earlier_ids
+from sawplan.revise.reading import NewList
 from sawplan.revise.recuts import set_name
 from sawplan.revise.stock import stock_for_new
 from sawplan.revise.tray import taken_off
-from sawplan.settings_file import SETTINGS, laid_over, table_of, values_of
-from sawplan.write.output import Output
-
-# Those that say how a list is read. The saw's stay as the plan has them.
-LIST_SETTINGS = (
-    *(name for name, each in SETTINGS.items() if each.group == READING),
-    *(name for name in MAKE_PARTS if name != "units"),
-)
-
-
-class NewList(NamedTuple):
-    job: Job  # as it was read
-    has_ids: bool
-
-    @staticmethod
-    def of(outcome: Outcome, command: Sequence[str]) -> NewList:
-        return NewList(outcome.accepted(command), all("id" in own.columns.at for own in outcome.file.records()))
-
-
-def plain_sizes(job: Job) -> dict[str, str]:
-    """The settings `sheet` and `bar`, where the stock that is from no list has one size."""
-    unlisted, found = [stock for stock in job.stock if stock.listed_at is None and stock.quantity is None], {}
-    if len(sizes := {(stock.length, stock.width) for stock in unlisted if not stock.is_bar}) == 1:
-        found["sheet"] = "x".join(decimal(side, job.unit) for side in sizes.pop())
-    if len(lengths := {stock.length for stock in unlisted if stock.is_bar}) == 1:
-        found["bar"] = decimal(lengths.pop(), job.unit)
-    return found
-
-
-def reading_values(job: Job, under: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """To read a changed list as the job's own was read, but for what is `given`."""
-    try:
-        read_with = dict(json.loads(job.read_with or "{}"))
-    except (ValueError, TypeError) as error:
-        raise InputError(f"the plan is damaged: {error}") from error
-    saw = values_of(table_of(job, Output()) | plain_sizes(job), Path())
-    return laid_over(laid_over(laid_over(under, read_with), saw), given)
 
 
 def _in_the_jobs_materials(job: Job, parts: Sequence[Part]) -> list[Part]:

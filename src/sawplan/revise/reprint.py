@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.plan import Plan
+from sawplan.revise.account import named
 from sawplan.write.text import sheet_list
 
 
@@ -57,19 +58,17 @@ class Reprint:
             sorted(sheets_of.keys() - {layout.number for layout in layouts}),
         )
 
-    def lines(self, plan: Plan) -> Iterator[str]:
-        def named(word: str, numbers: Sequence[int]) -> str:
-            return f"{word}{'s' * (len(numbers) > 1)} {sheet_list(numbers)}"
-
-        kind = "number" if plan.job.has_bars and plan.job.has_sheets else "bar" if plan.job.has_bars else "sheet"
+    def lines(self, earlier: Plan, plan: Plan) -> Iterator[str]:
         if not (self.changed or self.patterns or self.dropped):
             yield "No sheet has changed, so all pages and labels stay true."
             return
-        again = [f"the page{'s' * (len(self.patterns) > 1)} of {named('pattern', self.patterns)}"] * bool(self.patterns)
-        again += [f"the labels of {named(kind, self.labels)}"] * bool(self.labels)
-        yield f"Print again: {', '.join(['the first page', *again])}. The rest stays true."
-        void = [
-            f"the page{'s' * (len(self.dropped_patterns) > 1)} of {named('pattern', self.dropped_patterns)}"
-        ] * bool(self.dropped_patterns)
-        if void := void + [f"the labels of {named(kind, self.dropped)}"] * bool(self.dropped):
-            yield f"Throw away: {' and '.join(void)}."
+        again = ["the first page", *_papers(plan, self.patterns, self.labels)]
+        yield f"Print again: {'; '.join(again)}. The rest stays true."
+        if void := _papers(earlier, self.dropped_patterns, self.dropped):
+            yield f"Throw away: {'; '.join(void)}."
+
+
+def _papers(plan: Plan, patterns: Sequence[int], sheets: Sequence[int]) -> list[str]:
+    pages = f"{'the pages of patterns' if patterns[1:] else 'the page of pattern'} {sheet_list(patterns)}"
+    labels = f"the labels of {named(plan, sheets)}"
+    return [pages] * bool(patterns) + [labels] * bool(sheets)

@@ -17,7 +17,7 @@ from sawplan.shop.plans import KeptSheet
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, ShortageError
 from sawplan.shop.store import now
-from sawplan.write.text import sheet_list
+from sawplan.write.text import numbered
 
 
 def numbers_of(db: Connection, sheets: Sheets | None, job: KeptJob) -> set[int]:
@@ -25,17 +25,17 @@ def numbers_of(db: Connection, sheets: Sheets | None, job: KeptJob) -> set[int]:
     if not job.has_plan:
         raise InputError(f"{job.title} has no plan yet")
     numbers = {number for (number,) in db.execute("SELECT number FROM sheets WHERE job = ?", (job.number,))}
-    return (
-        numbers
-        if sheets is None
-        else sheets_among(sheets, numbers, f"{job.title} has {job.takes}", "number" if job.num_bars else "sheet")
-    )
+    if sheets is None:
+        return numbers
+    owner = f"{job.title} has {job.takes}"
+    if not (found := sheets_among(sheets, numbers, owner, "number" if job.num_bars else "sheet")):
+        raise InputError("no sheet is named")
+    return found
 
 
 def _these(sheets: Sequence[KeptSheet], one: str, several: str) -> str:
-    kinds = {kind: [own.number for own in sheets if own.need.is_bar == (kind == "bar")] for kind in ("sheet", "bar")}
-    named = (f"{kind}{'s' * (len(numbers) > 1)} {sheet_list(numbers)}" for kind, numbers in kinds.items() if numbers)
-    return f"{' and '.join(named).capitalize()} {one if len(sheets) == 1 else several}"
+    named = numbered({sheet.number: bool(sheet.need.is_bar) for sheet in sheets})
+    return f"{named.capitalize()} {one if len(sheets) == 1 else several}"
 
 
 def _progress(job: KeptJob, num_cut: int) -> str:
@@ -49,21 +49,25 @@ def require_stock(ledger: Ledger, job: KeptJob, has_claim: bool) -> None:
     Claims(ledger, job.number).sources(needs, (), has_claim)
 
 
-def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
-    if not job.num_cut and not plans.is_up_to_date(ledger.db, job.number):
-        raise InputError(
-            f"nothing was booked, as the list or the settings of {job.title} were changed after its plan was made. "
-            "On the page, plan it again or take that change back"
-        )
-    sheets, claims, receipt = plans.sheets_of(ledger.db, job.number), Claims(ledger, job.number), Receipt()
-    chosen = [sheet for sheet in sheets if sheet.number in numbers and not sheet.is_cut]
-    later = [sheet.need for sheet in sheets if sheet.number not in numbers and not sheet.is_cut]
+def _in_turn(ledger: Ledger, sheets: Sequence[KeptSheet]) -> tuple[list[KeptSheet], list[KeptSheet]]:
+    """Those that can be cut now, and those that are planned on an offcut of one of the others."""
+    coming = {offcut.id for sheet in sheets for offcut in sheet.leaves()}
+    items = {sheet.need.item for sheet in sheets if sheet.need.is_offcut}
+    awaited = {key for key in items if key is not None and ledger.item(key).id in coming}
+    first = [sheet for sheet in sheets if sheet.need.item not in awaited]
+    return (first, [sheet for sheet in sheets if sheet.need.item in awaited]) if first else (list(sheets), [])
+
+
+def _book(
+    ledger: Ledger, job: KeptJob, sheets: Sequence[KeptSheet], later: Sequence[KeptSheet], made: Counter[int]
+) -> list[int | None]:
+    """Returns the item that each was taken from, and counts the offcuts in `made`."""
+    needs = [[sheet.need for sheet in own] for own in (sheets, later)]
     try:
-        sources = claims.sources([sheet.need for sheet in chosen], later, has_claim=not job.is_held)
+        sources = Claims(ledger, job.number).sources(needs[0], needs[1], has_claim=not job.is_held)
     except ShortageError as error:
         raise ShortageError(f"nothing was booked. For {job.title}, this is {error}") from error
-    made: Counter[int] = Counter()
-    for sheet, source in zip(chosen, sources, strict=True):
+    for sheet, source in zip(sheets, sources, strict=True):
         offcuts = sheet.leaves()
         if source is not None:
             ledger.move(source, -1, "cut", job.number, sheet.number)
@@ -73,7 +77,24 @@ def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
             key = key_of(ledger.add(offcut, sheet.need.unit, made_by=job.number))
             ledger.move(key, 1, "offcut made", job.number, sheet.number)
             made[key] += 1
-    _set_cut(ledger, job, chosen, now())
+    _set_cut(ledger, job, sheets, now())
+    return sources
+
+
+def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
+    if not job.num_cut and not plans.is_up_to_date(ledger.db, job.number):
+        raise InputError(
+            f"nothing was booked, as the list or the settings of {job.title} were changed after its plan was made. "
+            "On the page, plan it again or take that change back"
+        )
+    sheets, receipt = plans.sheets_of(ledger.db, job.number), Receipt()
+    chosen = [sheet for sheet in sheets if sheet.number in numbers and not sheet.is_cut]
+    later = [sheet for sheet in sheets if sheet.number not in numbers and not sheet.is_cut]
+    made: Counter[int] = Counter()
+    sources, waiting = list[int | None](), chosen
+    while waiting:
+        first, waiting = _in_turn(ledger, waiting)
+        sources += _book(ledger, job, first, [*waiting, *later], made)
 
     if earlier := [sheet for sheet in sheets if sheet.number in numbers and sheet.is_cut]:
         receipt.notes.append(f"{_these(earlier, 'was', 'were')} cut already.")
@@ -104,13 +125,16 @@ def _booked(ledger: Ledger, job: KeptJob, sheet: KeptSheet) -> list[tuple[int, i
     return [row[:3] for row in rows[:undone]]
 
 
-def _cutters(ledger: Ledger, job: KeptJob, item: int) -> list[str]:
+def _cutters(ledger: Ledger, job: KeptJob, item: int, undone: set[int]) -> list[str]:
+    """Other jobs, and this one's own sheets that stay cut."""
+    own = ledger.db.execute("SELECT number FROM sheets WHERE job = ? AND item = ? AND cut NOTNULL", (job.number, item))
+    staying = [f"its own sheet {number}" for (number,) in own if number not in undone]
     query = """
         SELECT job, name, deleted NOTNULL FROM movements JOIN jobs ON number = job
         WHERE item = ? AND job != ? GROUP BY job HAVING sum(change) < 0
     """
     rows = ledger.db.execute(query, (item, job.number))
-    return [f"job {number} ({name}{', deleted' if is_deleted else ''})" for number, name, is_deleted in rows]
+    return staying + [f"job {number} ({name}{', deleted' if is_deleted else ''})" for number, name, is_deleted in rows]
 
 
 def _was_counted_since(ledger: Ledger, item: int, movement: int) -> bool:
@@ -124,15 +148,16 @@ def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
     chosen = [sheet for sheet in sheets if sheet.is_cut]
     booked = [(sheet.number, *row) for sheet in chosen for row in _booked(ledger, job, sheet)]
     offcuts = Counter(item for _, _, item, change in booked if change > 0)
-    gone = [item for item, count in offcuts.items() if count > (ledger.item(item).quantity or 0)]
+    returned = Counter(item for _, _, item, change in booked if change < 0)  # an offcut of one may be another's sheet
+    gone = [item for item, count in offcuts.items() if count > (ledger.item(item).quantity or 0) + returned[item]]
     if used := [
         f"{ledger.describe(ledger.item(item))} has been cut by {some(cutters)}"
         for item in gone
-        if (cutters := _cutters(ledger, job, item))
+        if (cutters := _cutters(ledger, job, item, numbers))
     ]:
         raise InputError(listing(f"nothing was undone, as an offcut of {job.title} is used up:", used))
     recounted = {item for _, key, item, change in booked if change < 0 and _was_counted_since(ledger, item, key)}
-    for number, _, item, change in booked:
+    for number, _, item, change in sorted(booked, key=lambda row: row[3] > 0):
         is_there = change < 0 or ledger.item(item).quantity
         ledger.move(item, -change if is_there else 0, "undone", job.number, number)
     for item in offcuts:

@@ -17,7 +17,7 @@ from sawplan.model.settings import FILES, READING
 from sawplan.read.job import several
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.questions import Answer
-from sawplan.revise.new_list import plain_sizes
+from sawplan.revise.reading import plain_sizes
 from sawplan.settings_file import SETTINGS, job_options, laid_over, table_from, table_of, values_of
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table

@@ -13,10 +13,11 @@ from sawplan.model.options import Reading, SearchOptions, Sources
 from sawplan.model.plan import Plan
 from sawplan.model.settings import build
 from sawplan.read.job.api import files_of
-from sawplan.revise.new_list import LIST_SETTINGS
 from sawplan.revise.numbers import Sheets
+from sawplan.revise.reading import LIST_SETTINGS
 from sawplan.revise.recuts import Again
-from sawplan.revise.replan import Request, drawings_of, revise
+from sawplan.revise.replan import revise
+from sawplan.revise.request import Request, drawings_of
 from sawplan.shop.api import Shop
 from sawplan.shop.office import Office
 from sawplan.shop.replanning import ChangedList

@@ -15,8 +15,9 @@ from sawplan.model.plan import Plan
 from sawplan.model.settings import FILES, SEARCH
 from sawplan.read.job.api import read_files
 from sawplan.read.tables.source import File
-from sawplan.revise.new_list import NewList, reading_values
-from sawplan.revise.replan import Request, Revision, revise, sheets_in
+from sawplan.revise.reading import LIST_SETTINGS, NewList, reading_values
+from sawplan.revise.replan import revise
+from sawplan.revise.request import Request, Revision, sheets_in
 from sawplan.revise.stock import on_rack, rack_of
 from sawplan.settings_file import SETTINGS, job_options, values_of
 from sawplan.shop import cutting, jobs, planning, plans
@@ -40,7 +41,8 @@ class ChangedList:
 
     def read(self, job: Job) -> NewList:
         """For a plan that is in no shop."""
-        options = job_options(reading_values(job, self.usual, self.given))
+        usual = {name: value for name, value in self.usual.items() if name in LIST_SETTINGS}
+        options = job_options(reading_values(job, usual, self.given))
         return NewList.of(read_files(self.files, options, rack_of(job)), self.command)
 
 
@@ -92,7 +94,7 @@ class Replanning:
             return on_rack(replace(plan, cut=cut), self._rack, items)
 
         request = replace(request, read=lambda job: self._read(changed, job)) if changed else request
-        revision = revise(self.plan, request, on_todays_stock)
+        revision = revise(self.plan, replace(request, on_todays_stock=on_todays_stock))
         return replace(revision, plan=Checked(revision.plan, revision.layouts).for_job(self.job.number).plan)
 
     def keep(self, revision: Revision) -> KeptJob:

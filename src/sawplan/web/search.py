@@ -16,7 +16,8 @@ from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
 from sawplan.pipeline.second_look import better_of, looser_plans
 from sawplan.pipeline.solve import solve_job
-from sawplan.revise.replan import Request, revise
+from sawplan.revise.replan import revise
+from sawplan.revise.request import Request
 from sawplan.shop.draft import Draft
 
 FIRST_LOOK_SECONDS = 1.0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
 
@@ -63,6 +63,12 @@ def sheet_list(numbers: Iterable[int]) -> str:
     """As in 1, 3-5."""
     runs = [[number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda p: p[1] - p[0])]
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def numbered(are_bars: Mapping[int, bool]) -> str:
+    """As in "sheets 1, 3-5 and bar 9"."""
+    kinds = {kind: [at for at, is_bar in are_bars.items() if is_bar == (kind == "bar")] for kind in ("sheet", "bar")}
+    return " and ".join(f"{kind}{'s' * (len(own) > 1)} {sheet_list(own)}" for kind, own in kinds.items() if own)
 
 
 def sheets_and_bars(num_sheets: int, num_bars: int) -> str:

@@ -1,0 +1,62 @@
+"""What a replan is asked for, and what it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sawplan.layout.geometry import Layout
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.model.options import SearchOptions
+from sawplan.model.plan import Plan
+from sawplan.revise.numbers import Sheets, sheets_among
+from sawplan.revise.reading import NewList
+from sawplan.revise.recuts import Again
+from sawplan.revise.reprint import Reprint
+from sawplan.write.api import load_saved
+from sawplan.write.output import Output
+from sawplan.write.text import sheets_and_bars
+
+
+@dataclass(frozen=True)
+class Request:
+    """As the flags of `sawplan replan`. `read` reads the changed list for a job; `drawings` has the plan's folder.
+
+    A shop gives `on_todays_stock`, which also says which sheets are cut.
+    """
+
+    keep: Sheets | None = None
+    cut: Sheets | None = None
+    again: Again = ()
+    read: Callable[[Job], NewList] | None = None
+    drawings: tuple[Path, Output] | None = None
+    search: SearchOptions = field(default_factory=SearchOptions)
+    on_todays_stock: Callable[[Plan], Plan] | None = None
+
+
+@dataclass(frozen=True)
+class Revision:
+    plan: Plan
+    layouts: Sequence[Layout]
+    reprint: Reprint
+
+
+def sheets_in(plan: Plan, sheets: Sheets | None) -> set[int]:
+    owner = f"the plan has {sheets_and_bars(plan.num_sheets, plan.num_bars)}"
+    return (
+        set() if sheets is None else sheets_among(sheets, plan.by_number, owner, "number" if plan.num_bars else "sheet")
+    )
+
+
+def drawings_of(plan: Plan, path: Path) -> tuple[Path, Output]:
+    """Drawings mean something only beside the plan that they were made from."""
+    saved, output = load_saved(path)
+    if (saved.by_number, saved.job.parts, saved.pattern_numbers) != (
+        plan.by_number,
+        plan.job.parts,
+        plan.pattern_numbers,
+    ):
+        raise InputError(f"the drawings in {path} are of another plan")
+    return path if path.is_dir() else path.parent, output

@@ -1,0 +1,127 @@
+"""The steps from a plan and a request to a checked plan."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from sawplan.model.errors import InputError
+from sawplan.model.plan import Plan
+from sawplan.model.progress import Progress, ignore
+from sawplan.revise.account import comparison, named, recuts_said
+from sawplan.revise.batches import in_batches
+from sawplan.revise.bounds import with_bounds
+from sawplan.revise.new_list import with_new_list
+from sawplan.revise.numbers import following, tray_of, with_sheets
+from sawplan.revise.placing import Placer
+from sawplan.revise.reading import NewList
+from sawplan.revise.recuts import spoiled, with_recuts
+from sawplan.revise.reprint import Reprint
+from sawplan.revise.request import Request, Revision, sheets_in
+from sawplan.revise.search import Searcher
+from sawplan.revise.stock import with_cut, with_offcuts_named
+from sawplan.write.api import layouts_of
+from sawplan.write.output import Output
+
+
+class _Steps:
+    """Each changes `plan`, mostly by putting pieces into its tray, and adds to what is `said`."""
+
+    def __init__(self, earlier: Plan, request: Request) -> None:
+        self.request, self.said = request, list[str]()
+        self.layouts = layouts_of(replace(earlier, uncut=(*earlier.uncut, *earlier.tray), tray=()))
+        self.earlier = self.plan = with_offcuts_named(earlier, self.layouts)
+        self.fixed = sheets_in(earlier, request.keep)
+        self.touched: set[int] = set()  # sheets that have lost a piece
+        self.delicate: set[int] = set()  # those that a spoiled part may be from, though they are not marked as cut
+        self.first_recut: int | None = None
+
+    def _holding(self, parts: Collection[int]) -> set[int]:
+        sheets = self.plan.by_number.items() if parts else ()
+        return {number for number, sheet in sheets if any(piece.part in parts for piece in sheet.pieces)}
+
+    def take_stock(self) -> None:
+        earlier, request = self.earlier, self.request
+        if request.on_todays_stock:
+            self.plan = request.on_todays_stock(earlier)
+        elif cut := sheets_in(earlier, request.cut):
+            self.plan = with_cut(earlier, self.layouts, cut)
+        gone = earlier.by_number.keys() - self.plan.by_number.keys()
+        if gone & self.fixed:
+            raise InputError(f"{named(earlier, gone & self.fixed)} cannot be kept, as the stock for that is gone")
+        self.said += [f"Planned again, as the stock for that is gone: {named(earlier, gone)}."] * bool(gone)
+        self.fixed |= set(self.plan.cut)
+
+    def take_drawings(self, folder: Path, output: Output) -> None:
+        from sawplan.revise.drawn import as_drawn  # ezdxf is slow to load
+
+        before = self.plan
+        self.plan, edited = as_drawn(before, self.layouts, folder, output, self.fixed)
+        self.fixed |= edited
+        if edited:
+            self.said.append(f"Taken from the drawings: {named(self.plan, edited)}.")
+        else:
+            self.said.append("No outline has moved. Save the drawings under their own names, in the plan's folder.")
+
+    def retry_uncut(self) -> None:
+        plan = self.plan
+        self.plan = replace(with_sheets(plan, plan.by_number, tray_of(plan) + Counter(dict(plan.uncut))), uncut=())
+
+    def take_list(self, new: NewList) -> None:
+        self.plan, self.touched, lines = with_new_list(self.plan, new, self.fixed)
+        self.said += lines
+
+    def add_recuts(self, counts: Mapping[int, int]) -> None:
+        for holders in (self._holding([at]) for at in counts):
+            self.delicate |= holders if holders.isdisjoint(self.plan.cut) else set()
+        self.first_recut = len(self.plan.job.parts)
+        self.plan, lines = with_recuts(self.plan, counts)
+        self.said += lines
+
+    def place(self) -> None:
+        """Empties the tray, and settles the numbers and the bounds."""
+        request, savings = self.request, list[str]()
+        self.fixed |= self._holding({at for at, part in enumerate(self.plan.job.parts) if part.extra == "spare"})
+        plan, batches = in_batches(self.plan, self.fixed)
+        searcher = Searcher(request.search, self.fixed, batches)
+        placer = Placer(plan, searcher, self.touched & plan.by_number.keys(), self.delicate)
+        if request.read:
+            plan, savings = placer.for_new_list(self.earlier)
+        elif self.first_recut:
+            plan = placer.for_recuts()
+        else:
+            plan = placer.simply() if request.drawings else searcher.searched_on(placer.simply())
+        uncut = tuple(sorted((tray_of(plan) + Counter(dict(plan.uncut))).items()))
+        plan = following(self.earlier, replace(plan, uncut=uncut, tray=()))
+        self.plan = with_bounds(self.earlier, plan, searcher.proofs)
+        self.said += [*(recuts_said(plan, self.first_recut) if self.first_recut else ()), *savings]
+
+    def conclude(self) -> Revision:
+        (self.request.search.progress or ignore)(Progress("checking", 0.0))
+        earlier, plan = self.earlier, self.plan
+        if plan.cut:  # it is no longer a plan of the job that the other optimiser had
+            plan = replace(plan, job=replace(plan.job, original=None))
+        layouts = layouts_of(plan)
+        reprint = Reprint.of(earlier, self.layouts, plan, layouts)
+        if self.delicate:
+            how = "run sawplan done, then replan with" if self.request.on_todays_stock else "replan with --cut and"
+            self.said.append(f"No sheet with the spoiled part is marked as cut. To use offcuts, {how} no --again.")
+        changes = (*self.said, comparison(earlier, plan), *reprint.lines(earlier, plan))
+        return Revision(replace(plan, changes=changes), layouts, reprint)
+
+
+def take_steps(earlier: Plan, request: Request) -> Revision:
+    steps = _Steps(earlier, request)
+    steps.take_stock()
+    if request.drawings:
+        steps.take_drawings(*request.drawings)
+    else:
+        steps.retry_uncut()
+    if request.read:
+        steps.take_list(request.read(steps.plan.job))
+    if counts := spoiled(steps.plan.job, request.again):
+        steps.add_recuts(counts)
+    steps.place()
+    return steps.conclude()
