@@ -182,3 +182,10 @@ def test_only_the_sheet_with_the_long_rail_keeps_its_factory_edges(tmp_path):
     turned = job_of((1210, 500), trim=10, factory_edges=True, stock=[stock_of(2440, 1220)])
     with pytest.raises(CheckError, match="no part on it needs that"):
         check(Plan(turned, (Sheet(0, turned.materials[0], "rip", (inner([Piece(0, True)]),)),)))
+
+
+def test_a_whole_sheet_that_may_turn_keeps_all_its_factory_edges():
+    with pytest.raises(InputError, match="--factory-edges"):
+        job_of((2440, 1220), trim=10)
+    check(plan := solve(job_of((2440, 1220), trim=10, factory_edges=True)))
+    assert plan.num_sheets == 1

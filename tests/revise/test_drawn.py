@@ -1,3 +1,4 @@
+import os
 from dataclasses import replace
 from random import Random
 
@@ -162,3 +163,12 @@ def test_every_outline_of_a_kitchen_may_be_some_millimetres_off(kitchen, tmp_pat
     plan = replan(tmp_path, from_dxf=True)
     sizes = [{n: sorted(rect[2:] for *_, rect in own) for n, own in pieces(each).items()} for each in (kitchen, plan)]
     assert sizes[0] == sizes[1]
+
+
+def test_edits_are_not_overwritten_unasked(tmp_path, call, quick):
+    drawn(tmp_path / "out")
+    with Cad(path := tmp_path / "out" / FIRST) as cad:
+        cad.put(cad.sized(800, 600), 1100, 10, degrees=90)
+    os.utime(path, (path.stat().st_mtime + 5,) * 2)
+    assert "parts were moved in dxf/001-unnamed.dxf" in call("replan", "out").stderr
+    assert call("export", "out").exit_code == call("replan", "out").exit_code == 0

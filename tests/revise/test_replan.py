@@ -175,6 +175,7 @@ def test_an_order_that_outgrows_its_batch_moves():
     plan = replan(earlier, parts=listed(rows.format(3)))
     check(plan)
     assert [sheet.batch for sheet in plan.sheets] == [1, 2]
+    assert "Moved to another batch, for want of room: order b from 1 to 2." in plan.changes
     with pytest.raises(InputError, match="batch 1 has no room"):
         replan(earlier, cut=1, parts=listed(rows.format(3)))
     assert made(replan(earlier, cut=1, again="B"))["B (recut)"] == 1
@@ -207,3 +208,21 @@ def test_the_command_on_a_folder(call, kitchen, tmp_path):
         assert call("replan", "k", *words).exit_code == 2
     assert files_in(tmp_path / "k") == before
     assert "no folder with a plan.json" in call("replan", "nowhere").stderr
+
+
+def test_where_the_stock_is_short_no_part_loses_its_place_and_more_can_be_bought():
+    earlier = solve(read(HEADER + "Lid,900,900,1", stock="length,width,quantity\n2000,1000,1"))
+    plan = replan(earlier, parts=listed(HEADER + "Lid,900,900,1\nTop,1900,900,1"))
+    assert (made(plan), "--sheet" in said(plan)) == ({"Lid": 1}, True)
+    assert made(replan(plan, sheet="2000x1000")) == {"Lid": 1, "Top": 1}
+
+
+def test_a_flag_for_reading_needs_a_list():
+    with pytest.raises(InputError, match="--no-rotation says how a list is read"):
+        replan(wasteful(), no_rotation=True)
+
+
+def test_a_renamed_part_needs_new_labels_though_it_is_cut():
+    plan = replan(solve(read(HEADER + "Lid,900,900,1")), cut=1, parts=listed(HEADER + "Top,900,900,1"))
+    assert plan.changes[0] == "Changed: Lid (name), now Top."
+    assert "the labels of sheet 1" in said(plan)

@@ -180,7 +180,8 @@ def test_a_shop(seed, tmp_path, quick):
     job = shop.solve(listed(text_of(rows)), workers=1, **settings).number
     for _ in range(5):
         earlier = shop.plan(job)
-        shop.mark_cut(job, rng.sample(list(earlier.by_number), rng.randrange(2)))
+        for number in rng.sample(list(earlier.by_number), rng.randrange(2)):
+            shop.mark_cut(job, number)
         request, rows = some_request(rng, earlier, rows)
         plan = replan(job, shop=shop, **request)
         require_sound(earlier, plan, request, rows)

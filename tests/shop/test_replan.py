@@ -28,6 +28,7 @@ def test_a_changed_list_becomes_the_jobs(shop):
     shop.mark_cut(job := solve(shop, TOPS), 1)
     plan = replan(job, shop=shop, parts=listed(TOPS.replace(",2,", ",1,") + "Door,800,500,1,Oak,19\n"))
     assert (plan.cut, reserved(shop)) == ((1,), {"R1": 1})
+    assert shop.jobs()[0].name == plan.job.name
     assert b"Door" in sql(shop.path, "SELECT data FROM lists")[0][0]
     shop.undo_cut(job, 1)
     assert shop.plan(job).cut == ()
@@ -85,3 +86,14 @@ def test_a_sheet_and_the_recut_from_its_offcut_are_undone_and_cut_together(shop)
     assert on_hand(shop) == before
     shop.mark_cut(job)
     assert on_hand(shop) == after
+
+
+def test_a_jobs_files_go_where_they_were_and_never_over_another_jobs(shop, call, tmp_path):
+    (tmp_path / "door.csv").write_text(DOOR)
+    words = ["--shop", shop.path]
+    for more in (["--out", "mine"], [], []):
+        call("solve", "door.csv", *words, *more)
+    assert call("replan", 1, "--again", "Door", *words).exit_code == 0
+    assert load_plan("mine") == shop.plan(1)
+    assert "another job's plan" in call("replan", 2, *words).stderr
+    assert load_plan("output/door") == shop.plan(3)

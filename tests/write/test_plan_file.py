@@ -110,3 +110,12 @@ def test_format_version_3_keeps_bars_and_the_texts_of_labels():
     assert (rail.material.is_bar, rail.material.width, rail.group, rail.note) == (True, mm(70), "Hall", "Mitred")
     assert (plan.num_sheets, plan.num_bars, len(plan.job.bars_left_out)) == (1, 2, 1)
     assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())
+
+
+def test_the_saved_sample_of_a_changed_plan():
+    plan, output = plan_file.load(saved := DATA / "plan-v3-changed.json")
+    check(plan)
+    assert (list(plan.by_number), plan.cut) == ([2, 3], (2,))
+    assert [part.extra for part in plan.job.parts] == ["", "spare", "recut"]
+    assert plan.job.is_own_offcut(plan.job.stock[plan.by_number[3].stock])
+    assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())

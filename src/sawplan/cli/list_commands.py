@@ -125,6 +125,7 @@ def solve_command(
                 with suppress(SawplanError):
                     shop.delete(kept.number)
                 raise
+            shop.set_folder(kept.number, search.out(checked.plan.job))
             number, lines = kept.number, [*kept_lines(shop, kept), *map(learnt_line, learnt)]
         else:
             checked = search(outcome := read_files(lists.files, job_options(lists.values)))

@@ -1,7 +1,9 @@
 """replan, which starts from a saved plan or a shop's job."""
 
 import json
+import re
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
@@ -22,11 +24,12 @@ from sawplan.model.plan import Plan
 from sawplan.model.settings import build, settings_of
 from sawplan.read.job.api import files_of
 from sawplan.read.job.outcome import command_line
-from sawplan.revise.reading import LIST_SETTINGS
+from sawplan.revise.reading import LIST_SETTINGS, require_list
 from sawplan.revise.replan import revise
-from sawplan.revise.request import Request, Revision, drawings_of
+from sawplan.revise.request import Request, Revision, drawings_of, require_no_edits
 from sawplan.settings_file import laid_over
 from sawplan.shop.api import default_path
+from sawplan.shop.office import Office
 from sawplan.shop.replanning import ChangedList, Replanning
 from sawplan.write import api
 from sawplan.write.formats.format import Source
@@ -36,7 +39,7 @@ CHANGES = "What has changed"
 OWN_SETTINGS = [each.name for options in (SearchOptions, Output) for each in settings_of(options)]
 
 
-def _job_in_shop(target: str, shop: Path | None) -> Replanning | None:
+def _shop_of(target: str, shop: Path | None) -> Office | None:
     """None for a folder or a plan.json, which goes first unless a shop is named."""
     path = Path(target)
     if path.is_file() or ((path / api.PLAN_FILE).is_file() and not (shop and target == path.name)):
@@ -44,12 +47,25 @@ def _job_in_shop(target: str, shop: Path | None) -> Replanning | None:
     found = shop_path(shop)
     if not shop and (target != path.name or not (found or default_path()).exists()):
         raise InputError(f"{target} is no folder with a {api.PLAN_FILE}, and no job of a shop")
-    return open_shop(found, must_exist=True).replanning(target)
+    return open_shop(found, must_exist=True)
 
 
-def _warn_of_shop(plan: Plan) -> None:
-    if plan.job.offcut_prefix.startswith("J") and (number := plan.job.offcut_prefix[1:]).isdecimal():
-        say(f"This changes the folder alone. To change the job in its shop, run: sawplan replan {number}")
+def _job_number(plan: Plan) -> int | None:
+    """In the shop that it was made in."""
+    match = re.fullmatch(r"J(\d{1,15})", plan.job.offcut_prefix)
+    return int(match[1]) if match else None
+
+
+def _folder_of(job: Replanning) -> Path:
+    """Where its files are, or else the usual place. Never another job's."""
+    usual = summary.default_folder(job.plan.job)
+    for folder in filter(None, [job.folder, usual]):
+        with suppress(InputError):
+            if (saved := api.load_plan(folder)) == job.plan or _job_number(saved) == job.job.number:
+                return folder
+    if (usual / api.PLAN_FILE).exists():
+        raise InputError(f"{usual} has another job's plan; say where the files of {job.job.title} go, with --out")
+    return usual
 
 
 def _as_json(revision: Revision) -> dict[str, Any]:
@@ -65,7 +81,7 @@ def _as_json(revision: Revision) -> dict[str, Any]:
 
 
 @app.command("replan", cls=Command)
-@flags.with_flags(JobOptions, SearchOptions, Output, Reading, only=[*OWN_SETTINGS, *LIST_SETTINGS])
+@flags.with_flags(JobOptions, SearchOptions, Output, Reading, only=[*OWN_SETTINGS, *LIST_SETTINGS, "sheet", "bar"])
 def replan_command(
     context: typer.Context,
     target: Annotated[str, typer.Argument(metavar="DIR|JOB", help="A plan's folder, or a job's number or name.")],
@@ -90,23 +106,30 @@ def replan_command(
 ) -> None:
     """Change a plan: search on, keep sheets, make a part again, take a changed list or edited drawings."""
     with explained():
-        job, flagged, stop = _job_in_shop(target, shop), flags.flagged(given), Event()
+        office, flagged, stop = _shop_of(target, shop), flags.flagged(given), Event()
+        job = office.replanning(target) if office else None
         lists = [Path(name) for name in parts or () if name != "-"]
         usual = {} if job else flags.chosen_values({}, config, lists[0] if lists else None)
         if job:
-            earlier, home = job.plan, out or summary.default_folder(job.plan.job)
+            earlier, home = job.plan, out or _folder_of(job)
             values = laid_over(job.values, flagged)
         else:
             earlier, saved = api.load_saved(target)
             home = Path(target) if Path(target).is_dir() else Path(target).parent
             values = laid_over(usual | vars(saved), flagged)
-            _warn_of_shop(earlier)
+            if number := _job_number(earlier):
+                say(f"This changes the folder alone. To change the job, run sawplan replan {number} with its --shop.")
         output, search, out = build(Output, values), build(SearchOptions, values), out or home
         changed = None
         if parts:
             files = files_of([sys.stdin.buffer if name == "-" else Path(name) for name in parts])
             changed = ChangedList(files, list(flags.as_typed(context)), flagged, usual)
+        else:
+            require_list(flagged)
         request = Request(keep, cut, again or (), drawings=drawings_of(earlier, home) if from_dxf else None)
+        request = replace(request, sheet=flagged.get("sheet"), bar=flagged.get("bar"))
+        if not from_dxf and out.resolve() == home.resolve() and (home / api.PLAN_FILE).is_file():
+            require_no_edits(home)
         api.prepare(out, earlier.job, output, lists)
 
         with Display() as display, stop_on_ctrl_c(display, stop), connect(scheduler) as (executor, size):
@@ -128,6 +151,8 @@ def replan_command(
                 )
                 raise OutputError(f"{error} The shop has the new plan; to write its files, run: {export}") from error
 
+        if office and number:
+            office.set_folder(number, out)
         tell = say if as_json else print
         if as_json:
             print(json.dumps(summary.as_json(plan, revision.layouts, out, seconds, number) | _as_json(revision)))

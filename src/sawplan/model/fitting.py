@@ -61,12 +61,9 @@ def edges_to_keep(job: Job, part: Part, stock: Stock) -> set[tuple[bool, bool]]:
     rules = job.rules_for(part.material)
     ways = [size for size in lying_ways(part, job.grain_of(part)) if rules.allow(size, ANY_ROOM)]
     length, width = stock.within(trims := job.trims_of(stock))
-    needs = [(size[0] > length, size[1] > width) for size in ways]
-    return {
-        need
-        for size, need in zip(ways, needs, strict=True)
-        if 0 < sum(need) == min(map(sum, needs)) and rules.allow(size, stock.room(trims.without(*need)))
-    }
+    needs = ((size, (size[0] > length, size[1] > width)) for size in ways)
+    found = {need for size, need in needs if rules.allow(size, stock.room(trims.without(*need)))}
+    return {need for need in found if 0 < sum(need) == min(map(sum, found))}
 
 
 def require_fit(job: Job) -> None:

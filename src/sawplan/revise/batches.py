@@ -10,6 +10,7 @@ from math import inf
 from sawplan.model.errors import InputError
 from sawplan.model.plan import Plan
 from sawplan.revise.numbers import tray_of, with_sheets
+from sawplan.revise.pairing import line_of
 from sawplan.revise.tray import taken_off
 
 
@@ -41,19 +42,25 @@ class Batches:
         return self.of_order[order] == batch if order in self.of_order else self.holds(batch, order)
 
 
-def in_batches(plan: Plan, fixed: Collection[int]) -> tuple[Plan, list[int]]:
-    """Each part's batch. An order that has outgrown its batch goes to the tray, and from there to another."""
+def in_batches(plan: Plan, fixed: Collection[int]) -> tuple[Plan, list[int], list[str]]:
+    """With each part's batch, and what to say. An order that has outgrown its batch goes by the tray to another."""
     job = plan.job
     if not job.has_batches:
-        return plan, [next((sheet.batch for sheet in plan.sheets), 1)] * len(job.parts)
-    plan = _unloaded(plan, fixed)
+        return plan, [next((sheet.batch for sheet in plan.sheets), 1)] * len(job.parts), []
+    was, plan = Batches(plan).of_order, _unloaded(plan, fixed)
     batches = Batches(plan)
     begun = {plan.by_number[number].batch for number in plan.cut}
     for order in dict.fromkeys(part.order_name for part in job.parts if not part.extra):
         if order not in batches.of_order:
             batches.of_order[order] = next(at for at in count(1) if at not in begun and batches.holds(at, order))
     last = max(batches.of_order.values(), default=1)
-    return plan, [batches.of_order.get(part.order_name, last) for part in job.parts]
+    moved = [
+        f"{order} from {own} to {batches.of_order[order]}"
+        for order, own in was.items()
+        if batches.of_order[order] != own
+    ]
+    said = line_of("Moved to another batch, for want of room", moved)
+    return plan, [batches.of_order.get(part.order_name, last) for part in job.parts], said
 
 
 def _unloaded(plan: Plan, fixed: Collection[int]) -> Plan:

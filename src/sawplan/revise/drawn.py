@@ -16,7 +16,7 @@ from sawplan.pipeline.arranging import blocks_on, lying, ways_of
 from sawplan.pipeline.groups import Block
 from sawplan.revise.guillotine import SLACKS, sheet_from
 from sawplan.revise.numbers import tray_of, with_sheets
-from sawplan.write.formats.dxf.drawings import Spot, drawings
+from sawplan.write.formats.dxf.drawings import Drawing, Spot, drawings
 from sawplan.write.formats.dxf.outlines import SIZE_SLACK, Outline, outlines_in
 from sawplan.write.output import Output
 from sawplan.write.text import on_sheets
@@ -46,13 +46,10 @@ def _distance(outline: Outline, spot: Spot) -> float:
 
 
 def _edited_patterns(
-    job: Job, layouts: Sequence[Layout], folder: Path, output: Output, faults: list[str]
+    job: Job, there: Sequence[Drawing], folder: Path, output: Output, faults: list[str]
 ) -> dict[int, list[Outline]]:
     """The outlines of each pattern that is not as it was drawn, from its sheet's corner."""
     found: dict[int, tuple[str, list[Outline]]] = {}
-    there = [drawing for drawing in drawings(job, layouts) if (folder / drawing.path).is_file()]
-    if not there:
-        raise InputError(f"{folder} has no DXF drawings of this plan")
     for path, spots, _ in there:
         outlines, others = outlines_in(folder / path, output.layer("PARTS"), job.unit)
         faults += [f"{path}: {other}" for other in others]
@@ -72,6 +69,14 @@ def _edited_patterns(
                 if not _are_same(own, earlier):
                     faults.append(f"pattern {layout.number} is changed one way in {first} and another in {path}")
     return {number: outlines for number, (_, outlines) in found.items()}
+
+
+def edited_among(
+    plan: Plan, layouts: Sequence[Layout], folder: Path, output: Output, paths: Collection[str]
+) -> list[str]:
+    """Those of these drawings whose parts are not where the plan has them."""
+    chosen = (drawing for drawing in drawings(plan.job, layouts) if drawing.path in paths)
+    return [drawing.path for drawing in chosen if _edited_patterns(plan.job, [drawing], folder, output, [])]
 
 
 class _Lying(NamedTuple):
@@ -203,7 +208,9 @@ def as_drawn(
     An edit holds for all of a pattern's sheets that are not fixed. Raises InputError with every fault.
     """
     job, faults, sheets = plan.job, list[str](), dict(plan.by_number)
-    edited = _edited_patterns(job, layouts, folder, output, faults)
+    if not (there := [drawing for drawing in drawings(job, layouts) if (folder / drawing.path).is_file()]):
+        raise InputError(f"{folder} has no DXF drawings of this plan")
+    edited = _edited_patterns(job, there, folder, output, faults)
     by_count: dict[int, dict[int, list[int]]] = {}
     for layout in (layout for layout in layouts if layout.number in edited):
         if numbers := [number for number in layout.sheet_numbers if number not in fixed and number in sheets]:

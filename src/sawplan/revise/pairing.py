@@ -88,6 +88,6 @@ def differences(job: Job, new: Sequence[Part], pairs: dict[int, int]) -> Iterato
         words = {"edges": "banding", "match": "matched set", "group": "cabinet"}
         fields = ("material", "grain", "edges", "match", "name", "id", "order", "group", "note")
         if others := [words.get(name, name) for name in fields if getattr(was, name) != getattr(now, name)]:
-            changed.append(f"{now.label} ({', '.join(others)})")
+            changed.append(f"{was.label} ({', '.join(others)})" + f", now {now.label}" * (was.label != now.label))
     for title, items in (("Added", added), ("Removed", removed), ("Resized", resized), ("Changed", changed)):
         yield from line_of(title, items)

@@ -15,6 +15,7 @@ from sawplan.pipeline.arranging import ways_of, with_block
 from sawplan.pipeline.start import Start
 from sawplan.revise.bounds import ROUNDING
 from sawplan.revise.numbers import tray_of, with_sheets
+from sawplan.revise.pairing import line_of
 from sawplan.revise.search import Searcher, better
 
 MOST_FITTED = 100  # pieces that are tried one by one in the leftovers; more are better planned together
@@ -35,13 +36,17 @@ class Placer:
         self.plan, self.searcher, self.touched, self.delicate = plan, searcher, set(touched), set(delicate)
         self.materials = {plan.job.parts[at].material for at, _ in plan.tray}
         self.materials |= {plan.by_number[number].material for number in touched}
+        self._batches = {searcher.batches[at] for at, _ in plan.tray} | {plan.by_number[n].batch for n in touched}
 
     def _rank(self, plan: Plan, material: Material) -> tuple[object, ...]:
         sheets = {number: sheet for number, sheet in plan.by_number.items() if sheet.material == material}
         changed = sum(
             number in self.touched or self.plan.by_number.get(number) != own for number, own in sheets.items()
         )
-        return _outlay(plan, material), changed, plan.only_material(material).score
+        # Where the stock is short, a part that had its place does not lose it to a larger one.
+        waiting = tray_of(self.plan)
+        ousts = any(left > waiting[at] for at, left in plan.tray if plan.job.parts[at].material == material)
+        return ousts, _outlay(plan, material), changed, plan.only_material(material).score
 
     def _in_leftovers(self) -> Plan:
         """The largest first, each where it changes no further sheet, moves nothing and spoils the least offcut."""
@@ -92,7 +97,7 @@ class Placer:
     def _ring(self, material: Material, size: int) -> list[int]:
         """The touched sheets, and so many of those with the most room in the batches that have changed."""
         plan, job = self.plan, self.plan.job
-        batches = {self.searcher.batches[at] for at, _ in plan.tray} | {plan.by_number[n].batch for n in self.touched}
+        batches = self._batches
 
         def room(number: int) -> int:
             sheet = plan.by_number[number]
@@ -127,7 +132,10 @@ class Placer:
         """All of a material is planned again only where that keeps its cost from rising. Also what that would save."""
         searcher, materials = self.searcher, self.materials
         best = self.simply()
-        loose = [number for number in searcher.free(best, materials) if number not in self.delicate]
+        batches = self._batches
+        loose = [
+            n for n in searcher.free(best, materials) if n not in self.delicate and best.by_number[n].batch in batches
+        ]
         whole = searcher.solved(best, loose, materials, 0.5)
         best = self._widened(best, whole, RINGS, QUICK)
         dearer = [
@@ -135,8 +143,13 @@ class Placer:
             for own in materials
             if own not in earlier.job.materials or _outlay(best, own) > (0, _outlay(earlier, own)[1])
         ]
-        best = better(best, whole, dearer, self._rank)
-        return best, list(self._savings(best, whole))
+        mild, best = best, better(best, whole, dearer, self._rank)
+        job = best.job
+        anew = [
+            own.label(job.unit) for own in job.materials if own in dearer and _outlay(best, own) < _outlay(mild, own)
+        ]
+        said = line_of("Planned again as a whole, as that is cheaper (--keep holds sheets)", anew)
+        return best, [*said, *self._savings(best, whole)]
 
     def _from_scratch(self, materials: Collection[Material]) -> Plan | None:
         """As if nothing were cut or kept. None if the list has no parts of them."""

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.lengths import decimal
+from sawplan.model.messages import Flag, Message
 from sawplan.model.settings import READING
 from sawplan.read.job.api import MAKE_PARTS
 from sawplan.read.job.outcome import Outcome
@@ -52,3 +53,9 @@ def reading_values(job: Job, under: Mapping[str, Any], given: Mapping[str, Any])
         raise InputError(f"the plan is damaged: {error}") from error
     saw = values_of(table_of(job, Output()) | plain_sizes(job), Path())
     return laid_over(laid_over(laid_over(under, read_with), saw), given)
+
+
+def require_list(given: Mapping[str, Any]) -> None:
+    """Where there is no changed list, nothing may be said of how to read it."""
+    if name := next((name for name in LIST_SETTINGS if given.get(name)), None):
+        raise InputError(Message(Flag(name), " says how a list is read, so give the list too, with ", Flag("parts")))

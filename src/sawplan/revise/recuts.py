@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 
-from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError, nearest
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, Message
@@ -15,7 +14,7 @@ from sawplan.model.plan import Plan
 from sawplan.read.understanding.data import some
 from sawplan.revise.numbers import tray_of, with_sheets
 
-Again = str | Iterable[str] | Mapping[str, int]  # as in "7", "7=2" or {"7": 2}
+Again = str | int | Iterable[str | int] | Mapping[str, int] | Mapping[int, int]  # as in "7", "7=2" or {"7": 2}
 
 
 def _found(job: Job, text: str) -> list[int]:
@@ -41,10 +40,12 @@ def _part(job: Job, text: str) -> int:
 
 def spoiled(job: Job, again: Again) -> dict[int, int]:
     """How many of each part."""
-    require_type("again", again, str | Mapping[str, int] | tuple[str, ...])
-    texts = [f"{name}={number}" for name, number in again.items()] if isinstance(again, Mapping) else again
+    if isinstance(again, Mapping):
+        texts = [f"{name}={number}" for name, number in again.items()]
+    else:
+        texts = list(map(str, again if isinstance(again, Iterable) and not isinstance(again, str) else [again]))
     counts: dict[int, int] = {}
-    for text in [texts] if isinstance(texts, str) else texts:
+    for text in texts:
         name, sign, number = text.strip().rpartition("=")
         if not sign or _found(job, text.strip()):  # an id may have an equals sign
             name, number = text, "1"

@@ -52,14 +52,14 @@ class Reprint:
         ]
         return Reprint(
             sorted(changed),
-            [number for number in to_cut if labels[number] != old_labels.get(number)],
+            [number for number in sorted(labels) if labels[number] != old_labels.get(number)],
             sorted(patterns),
             sorted(old_pages.keys() - pages.keys()),
             sorted(sheets_of.keys() - {layout.number for layout in layouts}),
         )
 
     def lines(self, earlier: Plan, plan: Plan) -> Iterator[str]:
-        if not (self.changed or self.patterns or self.dropped):
+        if not (self.changed or self.patterns or self.labels or self.dropped):
             yield "No sheet has changed, so all pages and labels stay true."
             return
         again = ["the first page", *_papers(plan, self.patterns, self.labels)]

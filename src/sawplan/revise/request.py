@@ -9,13 +9,15 @@ from pathlib import Path
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
-from sawplan.model.options import SearchOptions
+from sawplan.model.options import Length, SearchOptions, Size
 from sawplan.model.plan import Plan
+from sawplan.read.job.outcome import command_line
+from sawplan.read.understanding.data import some
 from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.revise.reading import NewList
 from sawplan.revise.recuts import Again
 from sawplan.revise.reprint import Reprint
-from sawplan.write.api import load_saved
+from sawplan.write.api import layouts_of, load_saved
 from sawplan.write.output import Output
 from sawplan.write.text import sheets_and_bars
 
@@ -33,6 +35,8 @@ class Request:
     read: Callable[[Job], NewList] | None = None
     drawings: tuple[Path, Output] | None = None
     search: SearchOptions = field(default_factory=SearchOptions)
+    sheet: Size | None = None
+    bar: Length | None = None
     on_todays_stock: Callable[[Plan], Plan] | None = None
 
 
@@ -60,3 +64,16 @@ def drawings_of(plan: Plan, path: Path) -> tuple[Path, Output]:
     ):
         raise InputError(f"the drawings in {path} are of another plan")
     return path if path.is_dir() else path.parent, output
+
+
+def require_no_edits(folder: Path) -> None:
+    """New drawings would replace those in which the user has moved parts."""
+    from sawplan.write.folder import Folder
+
+    if touched := Folder(folder).touched(".dxf"):
+        from sawplan.revise.drawn import edited_among
+
+        plan, output = load_saved(folder)
+        if edited := edited_among(plan, layouts_of(plan), folder, output, touched):
+            undo = command_line(["sawplan", "export", str(folder)])
+            raise InputError(f"parts were moved in {some(edited)}. Take that with --from-dxf, or drop it with: {undo}")

@@ -21,7 +21,7 @@ from sawplan.revise.recuts import spoiled, with_recuts
 from sawplan.revise.reprint import Reprint
 from sawplan.revise.request import Request, Revision, sheets_in
 from sawplan.revise.search import Searcher
-from sawplan.revise.stock import with_cut, with_offcuts_named
+from sawplan.revise.stock import with_cut, with_more_to_buy, with_offcuts_named
 from sawplan.write.api import layouts_of
 from sawplan.write.output import Output
 
@@ -60,9 +60,10 @@ class _Steps:
         before = self.plan
         self.plan, edited = as_drawn(before, self.layouts, folder, output, self.fixed)
         self.fixed |= edited
-        if edited:
-            self.said.append(f"Taken from the drawings: {named(self.plan, edited)}.")
-        else:
+        same = {number for number in edited if self.plan.by_number[number] == before.by_number[number]}
+        self.said += [f"Taken from the drawings: {named(before, edited - same)}."] * bool(edited - same)
+        self.said += [f"With the gaps closed, the parts lie as before on {named(before, same)}."] * bool(same)
+        if not edited:
             self.said.append("No outline has moved. Save the drawings under their own names, in the plan's folder.")
 
     def retry_uncut(self) -> None:
@@ -84,15 +85,20 @@ class _Steps:
         """Empties the tray, and settles the numbers and the bounds."""
         request, savings = self.request, list[str]()
         self.fixed |= self._holding({at for at, part in enumerate(self.plan.job.parts) if part.extra == "spare"})
-        plan, batches = in_batches(self.plan, self.fixed)
+        plan, batches, lines = in_batches(with_more_to_buy(self.plan, request.sheet, request.bar), self.fixed)
+        self.said += lines
         searcher = Searcher(request.search, self.fixed, batches)
         placer = Placer(plan, searcher, self.touched & plan.by_number.keys(), self.delicate)
         if request.read:
             plan, savings = placer.for_new_list(self.earlier)
         elif self.first_recut:
             plan = placer.for_recuts()
+        elif request.drawings:
+            plan = placer.simply()
         else:
-            plan = placer.simply() if request.drawings else searcher.searched_on(placer.simply())
+            plan = searcher.searched_on(start := placer.simply())
+            if plan.score == start.score and plan.sheets != start.sheets:
+                self.said.append("The new sheets cost the same, but leave a larger offcut or take fewer passes.")
         uncut = tuple(sorted((tray_of(plan) + Counter(dict(plan.uncut))).items()))
         plan = following(self.earlier, replace(plan, uncut=uncut, tray=()))
         self.plan = with_bounds(self.earlier, plan, searcher.proofs)
@@ -108,6 +114,9 @@ class _Steps:
         if self.delicate:
             how = "run sawplan done, then replan with" if self.request.on_todays_stock else "replan with --cut and"
             self.said.append(f"No sheet with the spoiled part is marked as cut. To use offcuts, {how} no --again.")
+        if plan.uncut:
+            how = "receive the stock and replan, or " * bool(self.request.on_todays_stock)
+            self.said.append(f"For the parts that are left uncut, {how}replan with --sheet or --bar, the size to buy.")
         changes = (*self.said, comparison(earlier, plan), *reprint.lines(earlier, plan))
         return Revision(replace(plan, changes=changes), layouts, reprint)
 

@@ -13,10 +13,12 @@ from dataclasses import replace
 from sawplan.layout.geometry import Layout, runs_of, still_to_cut
 from sawplan.layout.stock_after import Offcuts, stock_after
 from sawplan.model.job import Job
+from sawplan.model.options import Length, Size
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
 from sawplan.model.stock import STANDARD_SHEET, Stock
 from sawplan.read.job.rack import Rack, Supply
+from sawplan.read.lengths import length_of, require_bar_length, sheet_of
 from sawplan.revise.numbers import tray_of, with_sheets
 
 
@@ -115,3 +117,20 @@ def stock_for_new(job: Job, read: Job) -> list[Stock]:
     """What a changed list was read with, for the materials that the job has no stock of."""
     new: list[Material] = [material for material in read.materials if not job.stock_for(material)]
     return [replace(read.stock[at], material=material) for material in new for at in read.stock_for(material)]
+
+
+def with_more_to_buy(plan: Plan, sheet: Size | None, bar: Length | None) -> Plan:
+    """Of this size, for the materials in the tray that have no stock without a limit."""
+    job, more = plan.job, []
+    whole = None if sheet is None else sheet_of(sheet, job.unit)
+    size = whole and (whole.length, whole.width)
+    if bar is not None:
+        require_bar_length(bar, job.unit)
+    length = None if bar is None else length_of("bar", bar, job.unit)
+    for material in dict.fromkeys(job.parts[at].material for at, _ in plan.tray):
+        rows = [job.stock[at] for at in job.stock_for(material)]
+        width = next(part.width for part in job.parts if part.material == material)
+        own = (length and (length, width)) if material.is_bar else size
+        if own and all(row.quantity is not None for row in rows):
+            more.append(Stock(*own, material, has_grain=any(row.has_grain for row in rows)))
+    return replace(plan, job=replace(job, stock=(*job.stock, *more))) if more else plan

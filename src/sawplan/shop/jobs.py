@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 from sqlite3 import Connection
 from typing import Any, Literal
 
@@ -166,3 +167,13 @@ def set_held(db: Connection, number: int, is_held: bool) -> None:
 
 def delete(db: Connection, number: int) -> None:
     db.execute("UPDATE jobs SET deleted = ? WHERE number = ?", (now(), number))
+
+
+def folder(db: Connection, number: int) -> Path | None:
+    (text,) = db.execute("SELECT folder FROM jobs WHERE number = ?", (number,)).fetchone()
+    return Path(text) if text else None
+
+
+def set_folder(db: Connection, number: int, path: Path) -> None:
+    text = str(path.resolve()).encode(errors="replace").decode()
+    db.execute("UPDATE jobs SET folder = ? WHERE number = ?", (text, number))

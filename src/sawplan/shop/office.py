@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sawplan.lessons import lesson_of
+from sawplan.model.errors import SawplanError
 from sawplan.model.lengths import Unit
 from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Material
@@ -94,6 +96,11 @@ class Office(Shop):
         self, files: Sequence[File], values: Mapping[str, Any], said: Mapping[str, Any], plan: Planner
     ) -> tuple[KeptJob, Checked, list[Layout]]:
         return planning.plan_new(self._store, files, values, said, plan)
+
+    def set_folder(self, number: int, path: Path) -> None:
+        """So that a replan replaces those files. Without it, a replan only needs to be told."""
+        with suppress(SawplanError), self._store.writing() as db:
+            jobs.set_folder(db, number, path)
 
     def replanning(self, job: int | str) -> Replanning:
         return Replanning(self._store, job)

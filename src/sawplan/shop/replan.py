@@ -9,12 +9,12 @@ from typing import Any
 
 from sawplan.model.arguments import require_known, require_type
 from sawplan.model.errors import ArgumentError
-from sawplan.model.options import Reading, SearchOptions, Sources
+from sawplan.model.options import JobOptions, Reading, SearchOptions, Sources
 from sawplan.model.plan import Plan
 from sawplan.model.settings import build
 from sawplan.read.job.api import files_of
 from sawplan.revise.numbers import Sheets
-from sawplan.revise.reading import LIST_SETTINGS
+from sawplan.revise.reading import LIST_SETTINGS, require_list
 from sawplan.revise.recuts import Again
 from sawplan.revise.replan import revise
 from sawplan.revise.request import Request, drawings_of
@@ -41,11 +41,15 @@ def replan(
 
     With a `shop`, `plan` is a job's number or name, and the result becomes that job's plan.
     `keep` and `cut` are sheets, as in "1,3-5" or [1, 3]. `again` names spoiled parts, as in "7", ["7=2"] or {"7": 2}.
-    `parts` is the changed list. `from_dxf` is true, or the folder with the drawings if `plan` is none.
+    `parts` is the changed list, as a path or a binary file.
+    `from_dxf` is true, or the folder with the drawings if `plan` is none.
     The other arguments are those of `solve`, and those of `read_parts` that say how a list is read.
+    `sheet` and `bar` are what to buy of a material whose stock has a limit.
     The result's `changes` say what is new, and what to print again.
     """
-    require_known("replan", settings, [*(each.name for each in fields(SearchOptions)), *LIST_SETTINGS, "reading"])
+    require_known(
+        "replan", settings, [*(each.name for each in fields(SearchOptions)), *LIST_SETTINGS, "reading", "sheet", "bar"]
+    )
     require_type("plan", plan, int | str if shop else Plan | PathLike)
     require_type("shop", shop, Shop | None)
     require_type("reading", reading := settings.pop("reading", None), Reading | None)
@@ -55,11 +59,15 @@ def replan(
         files = files_of(parts)
         command = ["sawplan", "replan", "DIR|JOB", *(word for file in files for word in ("--parts", file.name))]
         changed = ChangedList(files, command, given)
+    else:
+        require_list(given)
+    sizes = build(JobOptions, {name: given.get(name) for name in ("sheet", "bar")})
 
     job = Office(shop.path).replanning(plan) if shop and isinstance(plan, int | str) else None
     folder = None if job or isinstance(plan, Plan | int) else Path(plan)
     earlier = job.plan if job else plan if isinstance(plan, Plan) else api.load_plan(folder or "")
-    request = Request(keep, cut, again, search=build(SearchOptions, (job.values if job else {}) | given))
+    search = build(SearchOptions, (job.values if job else {}) | given)
+    request = Request(keep, cut, again, search=search, sheet=sizes.sheet, bar=sizes.bar)
     if from_dxf:
         if not (folder := Path(from_dxf) if isinstance(from_dxf, str | os.PathLike) else folder):
             raise ArgumentError("from_dxf must be the folder with the drawings, as the plan is not given by one")

@@ -8,12 +8,15 @@ from pathlib import Path
 from sqlite3 import Connection
 from typing import Any
 
+from msgspec import structs
+
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, Message
 from sawplan.model.plan import Plan
 from sawplan.model.settings import FILES, SEARCH
 from sawplan.read.job.api import read_files
+from sawplan.read.job.outcome import command_line
 from sawplan.read.tables.source import File
 from sawplan.revise.reading import LIST_SETTINGS, NewList, reading_values
 from sawplan.revise.replan import revise
@@ -60,6 +63,7 @@ class Replanning:
                     "On the page, plan it again or take that change back"
                 )
             self._state, self._sheets = self._state_in(db), plans.sheets_of(db, self.job.number)
+            self.folder = jobs.folder(db, self.job.number)
             self._rack = Claims(Ledger(db), self.job.number).rack()
         self._new_draft: Draft | None = None
 
@@ -80,13 +84,20 @@ class Replanning:
         values = reading_values(job, values_of(self._draft.settings, Path()), changed.given)
         outcome = read_files(changed.files, job_options(values), self._rack, taught=taught)
         new = NewList.of(outcome, changed.command)
-        self._new_draft = draft_of(changed.files, values, new.job, taught)
+        draft = draft_of(changed.files, values, new.job, taught)
+        if len(draft.lists) == 1:  # the job is called after its list, and keeps its name
+            name = self._draft.name + (Path(draft.lists[0].name).suffix or ".csv")
+            draft = structs.replace(draft, lists=(structs.replace(draft.lists[0], name=name),))
+        self._new_draft = draft
         return new
 
     def revise(self, request: Request, changed: ChangedList | None) -> Revision:
         cut = tuple(sheet.number for sheet in self._sheets if sheet.is_cut)
         if unbooked := sheets_in(self.plan, request.cut).difference(cut):
-            done = f"sawplan done {self.job.number} --sheets {sheet_list(unbooked).replace(' ', '')}"
+            sheets = sheet_list(unbooked).replace(" ", "")
+            done = command_line(
+                ["sawplan", "done", str(self.job.number), "--sheets", sheets, "--shop", str(self._store.path)]
+            )
             raise InputError(Message("a shop knows what is cut, so it needs no ", Flag("cut"), f". First run: {done}"))
         items = {sheet.number: sheet.need.item for sheet in self._sheets}
 

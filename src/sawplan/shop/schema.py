@@ -121,6 +121,7 @@ _VERSION_2 = """
 ALTER TABLE materials ADD width INTEGER;  -- of a bar's section, whose other side is the thickness
 ALTER TABLE sheets ADD is_bar INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE sheets ADD section_width INTEGER;
+ALTER TABLE jobs ADD folder TEXT;  -- where the command line last wrote its files
 
 CREATE TABLE layouts (  -- what users have said of the lists that have one header
     key INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -90,6 +90,12 @@ class Folder:
             [name for name in names if isinstance(name, str) and _OURS.fullmatch(name)] if type(names) is list else []
         )
 
+    def touched(self, ending: str) -> list[str]:
+        """Those of its files that may have been saved since they were written."""
+        with self._explained():
+            names = (name for name in self._names(self._list) if name.endswith(ending) and (self.path / name).is_file())
+            return [name for name in names if (self.path / name).stat().st_mtime > self._list.stat().st_mtime]
+
     def replace(self, files: Files, keep: Callable[[str], bool] = lambda name: False) -> list[Path]:
         """Call while locked. Earlier files go, unless `keep` says otherwise."""
         try:

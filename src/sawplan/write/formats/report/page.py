@@ -65,6 +65,8 @@ def _part_item(job: Job, index: int, count: int, sheets: str) -> str:
     part = job.parts[index]
     facts = f"#<bdi>{_safe(part.id)}</bdi> " if part.name else ""
     facts += f"<bdi>{_safe(part.order)}</bdi>" + "".join([f" {side}" for side, _, _ in part.banding])
+    if part.extra == "spare":
+        facts += " <mark class=sheets>spare: no longer wanted</mark>"
     if part.match:
         facts += f" <bdi>{_safe(job.place_in_set(index))}</bdi>"
     return (
