@@ -181,6 +181,12 @@ def test_an_order_that_outgrows_its_batch_moves():
     assert made(replan(earlier, cut=1, again="B"))["B (recut)"] == 1
 
 
+def test_a_plan_from_scratch_has_batches_of_its_own():
+    rows = "name,length,width,quantity,order\nA,500,500,3,a\nB,400,400,{},b\n"
+    plan = replan(solve(read(rows.format(3), batch_parts=4)), parts=listed(rows.format(1)))
+    assert "A plan from scratch would cost 1 sheet less." in plan.changes
+
+
 def test_bars_are_replanned_too():
     earlier = solve(read_parts(SAMPLES / "workbench.csv", bar=4800, kerf=3))
     bar = next(part for part in earlier.job.parts if part.material.is_bar)

@@ -12,7 +12,6 @@ from sawplan.model.parts import Material
 from sawplan.model.plan import Plan, Sheet
 from sawplan.model.stock import has_prices
 from sawplan.pipeline.arranging import ways_of, with_block
-from sawplan.pipeline.start import Start
 from sawplan.revise.bounds import ROUNDING
 from sawplan.revise.numbers import tray_of, with_sheets
 from sawplan.revise.pairing import line_of
@@ -154,22 +153,23 @@ class Placer:
     def _from_scratch(self, materials: Collection[Material]) -> Plan | None:
         """As if nothing were cut or kept. None if the list has no parts of them."""
         job = self.plan.job
-        places = [at for at, part in enumerate(job.parts) if part.material in materials and part.extra != "spare"]
-        if not places:
-            return None
-        parts, stock = tuple(job.parts[at] for at in places), tuple(s for s in job.stock if not job.is_own_offcut(s))
-        anew = replace(job, parts=parts, stock=stock, batch_parts=None, batch_area=None)
-        return self.searcher.solve(anew, Start([self.searcher.batches[at] for at in places]), 1.0)
+        wanted = [part for part in job.parts if part.material in materials and part.extra != "spare"]
+        parts = tuple(replace(part, order="") if part.extra else part for part in wanted)  # its order may fill a batch
+        stock = tuple(row for row in job.stock if not job.is_own_offcut(row))
+        return self.searcher.solve(replace(job, parts=parts, stock=stock), None, 1.0) if parts else None
 
     def _savings(self, best: Plan, whole: Plan) -> Iterator[str]:
         job, fixed = best.job, self.searcher.fixed | self.delicate
         tied = {sheet.material for number, sheet in best.by_number.items() if number in fixed}
         tied &= self.materials | {part.material for part in job.parts if part.extra == "spare"}
+        if job.has_batches and (self.materials or tied):  # other batches would change every material
+            tied = set(job.materials)
         anew, saving = self._from_scratch(tied), 0.0
         for material in self.materials | tied:
             other = anew if material in tied else whole
             now, then = _outlay(best, material), _outlay(other, material) if other else (0, 0.0)
-            saving += max(0.0, now[1] - then[1]) if then[0] <= now[0] else 0.0
+            gain = now[1] - then[1] if then[0] <= now[0] else 0.0
+            saving += gain if job.has_batches else max(0.0, gain)
         if saving > ROUNDING:
             kind = "sheet" if job.has_sheets else "bar"
             sheets = counted(round(saving), kind) if saving % 1 == 0 else f"{saving:.2f} {kind}s"
