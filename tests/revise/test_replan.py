@@ -136,7 +136,7 @@ def test_parts_that_are_cut_and_no_longer_wanted_are_named_and_can_be_wanted_aga
     plan = replan(earlier, cut=holders(earlier, "Top"), parts=listed(HEADER + "Shelf,2440,1200,1"))
     assert "Cut already, and no longer wanted: 1 of Top (2440 x 1220) on sheet 1." in plan.changes
     assert "A plan from scratch would cost 1 sheet less." in plan.changes
-    assert changed(earlier, plan) == []
+    assert (changed(earlier, plan), plan.lower_bound, plan.is_optimal) == ([], 1, False)
     back = replan(plan, parts=listed(both))
     assert (back.num_sheets, [part.extra for part in back.job.parts]) == (2, ["", ""])
 

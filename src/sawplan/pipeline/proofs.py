@@ -57,7 +57,8 @@ def proven_bounds(
 def plain_bound(plan: Plan, material: Material) -> Bound:
     """By all the material's parts and its stock, with no search. `plan` has the sheets of that material alone."""
     job = replace(plan.job, min_waste=0, recut_trim=0) if material in _widened(plan.job) else plan.job
-    group = make_group(job, material, 1, [at for at, part in enumerate(job.parts) if part.material == material])
+    wanted = [at for at, part in enumerate(job.parts) if part.material == material and part.extra != "spare"]
+    group = make_group(job, material, 1, wanted)
     if not group:
         return Bound(material, 0, False)
     sheets, cost = lower_bounds(group.problem)

@@ -29,6 +29,8 @@ def _problems(job: Job) -> dict[Material, object]:
     """For each material, all that a bound depends on and that a change can touch."""
     parts: dict[Material, Counter[object]] = {material: Counter() for material in job.materials}
     for at, part in enumerate(job.parts):
+        if part.extra == "spare":  # it is there only because its sheet is fixed
+            continue
         members = job.sets.get(part.match, ())
         block = (members.index(at), *(job.block_of([member]) for member in members)) if members else ()
         parts[part.material][part.length, part.width, job.grain_of(part), block] += part.quantity

@@ -100,10 +100,11 @@ class Pattern(NamedTuple):
     def of(job: Job, offcuts: Offcuts, cut: set[int], layout: Layout) -> Pattern:
         counts, fences = _counts(layout), list(_fences(job, layout))
         history = cut.intersection(layout.sheet_numbers)
+        which = text.on_sheets(sorted(history)) if 0 < len(history) < layout.num_sheets else ""
         facts = (
             text.sheet_size(job, layout),
             text.sheet_range(layout),
-            *[f"cut already: {text.sheet_list(history)}"] * bool(history),
+            *[f"{which} cut already".strip()] * bool(history),
             f"{100 * layout.utilisation:.1f}% used",
             *_sawing(layout),
         )
