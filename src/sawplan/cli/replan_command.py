@@ -144,11 +144,10 @@ def replan_command(
             try:
                 written = api.write(Source(plan, revision.layouts, output, display), out)
             except OutputError as error:
-                if not number:
+                if not office:
                     raise
-                export = command_line(
-                    ["sawplan", "replan", str(number), "--keep", f"1-{max(plan.by_number, default=1)}"]
-                )
+                words = ["--keep", f"1-{max(plan.by_number, default=1)}", "--shop", str(office.path), "--out", str(out)]
+                export = command_line(["sawplan", "replan", str(number), *words])
                 raise OutputError(f"{error} The shop has the new plan; to write its files, run: {export}") from error
 
         if office and number:

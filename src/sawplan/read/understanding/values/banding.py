@@ -117,7 +117,10 @@ def bands_in(text: str, columns: Columns) -> list[str] | None:
     for phrase in re.split(r"(?<!\d),|,(?!\d)|[;+/&、]", text):
         own = _THICKNESS.findall(phrase) or thicknesses[-1:]
         phrase = _THICKNESS.sub(" ", phrase)
-        if (edges := _edges_in(phrase, columns)) is not None:
+        edges = _edges_in(phrase, columns)
+        if edges == [] and len(fold(phrase)) == 1 < len(fold(text)):  # beside others, "F" is no "false"
+            return None
+        if edges is not None:
             bands, is_clear = bands + [(edge, own[0] if own else PLAIN_BAND) for edge in edges], True
         elif _may_name_edges(phrase, columns):
             return None
