@@ -81,9 +81,7 @@ class _Search:
         output, search, job = build(Output, values), build(SearchOptions, values), outcome.accepted(self.command)
         for note in job.notes if self.seconds is None else ["The stock changed meanwhile, so it is planned again."]:
             say(note)
-        for each in output.chosen(job):
-            if each.require:
-                each.require(job)
+        api.require_formats(job, output)
         others = filter(None, map(values.get, ("stock", "shop")))
         api.prepare(self.out(job), job, output, [*self.lists.paths, *others])
         with Display() as display, stop_on_ctrl_c(display, self.stop):

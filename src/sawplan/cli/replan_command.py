@@ -137,9 +137,7 @@ def replan_command(
             request = replace(request, search=search, read=changed.read if changed else None)
             revision = job.revise(request, changed) if job else revise(earlier, request)
             seconds, plan = monotonic() - (display.started or 0), revision.plan
-            for each in output.chosen(plan.job):
-                if each.require:
-                    each.require(plan.job)
+            api.require_formats(plan.job, output)
             number = job.keep(revision).number if job else None
             try:
                 written = api.write(Source(plan, revision.layouts, output, display), out)

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from sawplan.layout.geometry import BAR, SHEET, STRIP, TRIM, Cut, Layout, Placement, Rect, Region
 from sawplan.model.job import Job
-from sawplan.model.plan import Node, Piece, Plan, Sheet
+from sawplan.model.plan import Node, Piece, Plan, Sheet, lying
 from sawplan.model.rules import FIRST_RECUT, Trims
 
 PIECE_NAMES = (SHEET, STRIP, "stack")  # by the stage that made it; after these, "piece"
@@ -48,20 +48,16 @@ class _Saw:
         self.trimmings: list[Rect] = []
         self._strips_trim = 0  # at their far ends, if the sheet has kept it
 
-    def _lying(self, piece: Piece) -> tuple[int, int]:
-        part = self.job.parts[piece.part]
-        return (part.width, part.length) if piece.is_rotated else (part.length, part.width)
-
     def _size(self, node: Node, is_rip: bool) -> int:
         """What a rip, or a cross cut, must cut off to hold it."""
         if isinstance(node, Piece):
-            return self._lying(node)[is_rip]
+            return lying(self.job, node)[is_rip]
         return node.size or max([self._span(child, is_rip) for child in node.children])
 
     def _span(self, node: Node, is_rip: bool) -> int:
         """The same for a node whose own children such cuts part."""
         if isinstance(node, Piece):
-            return self._lying(node)[is_rip]
+            return lying(self.job, node)[is_rip]
         children = node.children
         return sum([self._size(child, is_rip) for child in children]) + self.job.kerf * (len(children) - 1)
 
@@ -71,7 +67,7 @@ class _Saw:
         trims = self.job.trims_of(stock)
         if not self.job.factory_edges:
             return trims
-        sizes, (length, width) = list(map(self._lying, self.sheet.pieces)), stock.within(trims)
+        sizes, (length, width) = [lying(self.job, piece) for piece in self.sheet.pieces], stock.within(trims)
         return trims.without(any(size[0] > length for size in sizes), any(size[1] > width for size in sizes))
 
     def _slice(self, node: Node, is_rip: bool, stage: int) -> int:
@@ -123,7 +119,7 @@ class _Saw:
         if low < high:
             self.leftovers.append(rest)
         for number, (node, lone, rect, is_remainder) in enumerate(slices, 1):
-            if lone and self._lying(lone) == rect[2:]:
+            if lone and lying(self.job, lone) == rect[2:]:
                 self.regions.append(Region(stage, is_rip, rect, len(self.placements), is_remainder))
                 self.placements.append(Placement(lone.part, lone.is_rotated, rect))
             else:  # a part that is smaller than its slice gets a trimming cut

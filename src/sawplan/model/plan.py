@@ -76,6 +76,12 @@ class Strip(_Branch):
 Node = Piece | Stack | Strip
 
 
+def lying(job: Job, piece: Piece) -> tuple[int, int]:
+    """Its sides along the sheet's length and width."""
+    part = job.parts[piece.part]
+    return (part.width, part.length) if piece.is_rotated else (part.length, part.width)
+
+
 def walk(nodes: Iterable[Node], stage: int = 1) -> list[tuple[int, Node]]:
     """Every node, depth first, with the stage that parts it from its neighbours."""
     found = []
@@ -136,8 +142,7 @@ def _cuts_of(job: Job, sheet: Sheet) -> object:
     def shape(node: Node) -> object:
         if not isinstance(node, Piece):
             return node.size, tuple(map(shape, node.children))
-        part = job.parts[node.part]
-        return (part.width, part.length) if node.is_rotated else (part.length, part.width)
+        return lying(job, node)
 
     stock = job.stock[sheet.stock]
     kind = (stock.length, stock.width, stock.is_offcut, stock.has_grain, job.trims_of(stock))

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from sawplan.model.fitting import may_keep_factory_edges
 from sawplan.model.job import Job
-from sawplan.model.plan import Piece, Sheet
+from sawplan.model.plan import Piece, Sheet, lying
 from sawplan.pipeline.boards import board_of
 from sawplan.pipeline.groups import Block, problem_of
 from sawplan.pipeline.sheets import solved_strips, strips_of
@@ -26,12 +26,6 @@ Row: TypeAlias = "list[list[int | Row]]"  # a strip: stacks of blocks and of inn
 class Insertion(NamedTuple):
     sheet: Sheet
     place: int  # of the new block's first piece, among the sheet's pieces
-
-
-def lying(job: Job, piece: Piece) -> tuple[int, int]:
-    """Its sides along the sheet's length and width."""
-    part = job.parts[piece.part]
-    return (part.width, part.length) if piece.is_rotated else (part.length, part.width)
 
 
 def ways_of(job: Job, part: int) -> list[Block]:

@@ -158,7 +158,8 @@ class Run:
         return claims
 
     def _stack_up(self, finishing: float) -> None:
-        self._restore_books()
+        if self._start:
+            self._restore_books()
         count = len(self.groups)
         pairs = enumerate(zip(self.groups, self.states, strict=True))
         claims = {at: effort.book_moves(g.problem, state, self._book_rule(at), count) for at, (g, state) in pairs}

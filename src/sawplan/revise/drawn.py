@@ -11,8 +11,8 @@ from sawplan.layout.geometry import Layout, Rect
 from sawplan.model.errors import InputError, listing
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM, readable_size
-from sawplan.model.plan import Piece, Plan, Sheet
-from sawplan.pipeline.arranging import blocks_on, lying, ways_of
+from sawplan.model.plan import Piece, Plan, Sheet, lying
+from sawplan.pipeline.arranging import blocks_on, ways_of
 from sawplan.pipeline.groups import Block
 from sawplan.revise.guillotine import SLACKS, sheet_from
 from sawplan.revise.numbers import tray_of, with_sheets

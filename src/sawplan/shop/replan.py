@@ -21,9 +21,7 @@ from sawplan.revise.request import Request, drawings_of
 from sawplan.shop.api import Shop
 from sawplan.shop.office import Office
 from sawplan.shop.replanning import ChangedList
-from sawplan.write import api
-
-PathLike = str | os.PathLike[str]
+from sawplan.write.api import PathLike, load_plan
 
 
 def replan(
@@ -65,7 +63,7 @@ def replan(
 
     job = Office(shop.path).replanning(plan) if shop and isinstance(plan, int | str) else None
     folder = None if job or isinstance(plan, Plan | int) else Path(plan)
-    earlier = job.plan if job else plan if isinstance(plan, Plan) else api.load_plan(folder or "")
+    earlier = job.plan if job else plan if isinstance(plan, Plan) else load_plan(folder or "")
     search = build(SearchOptions, (job.values if job else {}) | given)
     request = Request(keep, cut, again, search=search, sheet=sizes.sheet, bar=sizes.bar)
     if from_dxf:

@@ -120,6 +120,13 @@ def write(source: Source, out: PathLike, add: bool = False) -> list[Path]:
         return folder.replace(files(source, saved), keep=lambda file: any(FORMATS[name].owns(file) for name in kept))
 
 
+def require_formats(job: Job, output: Output) -> None:
+    """Raises InputError if a chosen format cannot hold the job."""
+    for each in output.chosen(job):
+        if each.require:
+            each.require(job)
+
+
 def prepare(out: Path, job: Job, output: Output, inputs: Sequence[PathLike]) -> None:
     """Find out before a long search that its result could not be written."""
     from sawplan.write.folder import Folder
