@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import sawplan
-from benchmarks import bars, changes, encodings, factory, paper, records, saw, shop, store, yields
+from benchmarks import bars, changes, encodings, factory, paper, printing, records, saw, shop, store, yields
 from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
@@ -16,6 +16,7 @@ MODULES = {
     saw: "books commercial allowances",
     bars: "bars",
     changes: "changes",
+    printing: "printing",
     factory: "kitchen week batches growth",
     paper: "paper",
     encodings: "encodings",

@@ -15,9 +15,21 @@ from sawplan.model.job import Job
 from sawplan.model.lengths import Unit, decimal
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
-from sawplan.model.settings import AUTO, FILE, LENGTH, LENGTH_OR_AUTO, NAMED_LENGTH, SIZE, Setting, build, settings_of
+from sawplan.model.settings import (
+    AUTO,
+    FILE,
+    LENGTH,
+    LENGTH_OR_AUTO,
+    NAMED_LENGTH,
+    NAMED_PRICE,
+    SIZE,
+    Setting,
+    build,
+    settings_of,
+)
 from sawplan.read.lengths import length_of
 from sawplan.read.measures import sides, to_length, try_parse
+from sawplan.read.prices import band_prices
 from sawplan.read.tables.encoding import decode
 from sawplan.read.understanding.columns import IfPresent, check_mapping
 from sawplan.write.output import Output
@@ -67,6 +79,8 @@ def _converted(setting: Setting, value: Any, unit: str, folder: Path) -> Any:
     if setting.form == NAMED_LENGTH:
         lengths = msgspec.convert(value, dict[str, str | float])
         return {name: _with_unit(setting, length, unit) for name, length in lengths.items()}
+    if setting.form == NAMED_PRICE:
+        return band_prices(msgspec.convert(value, dict[str, str | float]))
     if setting.form == FILE:
         return str(folder / msgspec.convert(value, str))
     if setting.is_table:
@@ -122,6 +136,8 @@ def table_of(job: Job, output: Output) -> dict[str, Any]:
         value = getattr(job, name, getattr(output, name, None))
         if name == "stack_height" and value is None and output.stack_height > 1:  # where earlier releases kept it
             value = output.stack_height
+        if setting.form == NAMED_PRICE:
+            value = dict(job.band_price)
         if setting.form == FILE or value is None or (value == setting.default and name != "kerf"):
             continue
         if setting.form in (LENGTH, SIZE):
@@ -148,6 +164,8 @@ def _as_key(setting: Setting, value: Any, unit: Unit) -> Any:
         )
     if setting.form == NAMED_LENGTH:
         return {band: _length_text(name, length, unit) for band, length in value.items()}
+    if setting.form == NAMED_PRICE:
+        return band_prices(value)
     if setting.is_table:
         return {key: str(each) for key, each in value.items()}
     return ",".join(value) if isinstance(value, tuple | list) else setting.plain_type(value)

@@ -36,7 +36,7 @@ def test_sheets_and_lumber_in_every_file(call, tmp_path):
     found, out = json.loads(done.stdout), tmp_path / "out"
     assert (found["sheets"], found["bars"], found["cost"]) == (2, 8, 152)
     assert call("check", "out").stdout.startswith("ok: 2 sheets and 8 bars")
-    assert "8 bars</b> of <bdi>2x4" in (out / "report.html").read_text(encoding="utf-8")
+    assert "8 bars</b> of 2x4" in (out / "report.html").read_text(encoding="utf-8")
     cuts = [row for row in rows_of(out / "cuts.csv") if row["kind"] == "bar"]
     assert {(row["piece"], row["direction"]) for row in cuts} == {("bar", "cross")}
     assert list(out.glob("dxf/*2x4.dxf"))

@@ -15,7 +15,7 @@ from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
 from sawplan.layout.totals import add_up
 from sawplan.pipeline.second_look import better_of
-from sawplan.write.formats.labels.printer import _labels
+from sawplan.write.formats.labels.contents import labels_of
 from tests.helpers import SAMPLES, job_of, read, rows_of, sheet_of, stock_of
 
 
@@ -145,9 +145,9 @@ def test_every_piece_of_a_book_keeps_its_own_name_in_every_format(tmp_path):
         steps[row["step"]] += int(row["sheets"])
     assert (set(steps.values()), {row["cycles"] for row in cuts}) == ({5}, {"2"})
 
-    labels = [label.lines for label in _labels(SIDES, lay_out(plan)) if label.code != "T"]
-    assert [(lines[0], lines[3], lines[5]) for lines in labels] == [("Left", "Order A", "L1: Oak")] * 3 + [
-        ("Right", "Order B", "W1 W2: Ash")
+    labels = [[own.text for own in label.entries] for label in labels_of(plan, lay_out(plan)) if label.code != "T"]
+    assert [(lines[0], lines[3], lines[5]) for lines in labels] == [("Left", "Order A", "L1: Oak (A)")] * 3 + [
+        ("Right", "Order B", "W1 W2: Ash (B)")
     ] * 2
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     for text in (report, (tmp_path / "overview.dxf").read_text(encoding="utf-8")):

@@ -122,7 +122,8 @@ def test_a_cut_that_is_undone_leaves_no_material_behind(shop):
 def test_the_report_says_which_sheets_are_in_stock(shop, tmp_path):
     export(shop.plan(solve(shop, TOPS + "Back,2000,1000,1,HDF,6\n")), tmp_path / "out")
     report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    assert ["(in stock)" in line for line in report.splitlines() if "</b> of <bdi>" in line] == [True, False]
+    to_buy, in_stock = report.partition("<h2>Costs")[0].split("From your stock")
+    assert [("of HDF" in text, "of Oak" in text) for text in (to_buy, in_stock)] == [(True, False), (False, True)]
 
 
 def test_a_material_that_is_used_up_gets_no_sheet_that_nobody_gave_and_keeps_its_grain(shop):

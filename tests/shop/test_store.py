@@ -228,3 +228,11 @@ def test_version_2_opens_whole(tmp_path):
     assert [layout.settings for layout in office.layouts()] == [{"columns": {"quantity": "2"}}]
     check(office.plan(1))
     assert office.mark_cut(1).notes[0] == "Sheet 1 and bar 2 were cut already."
+
+
+def test_version_3_opens_whole(tmp_path):
+    office = Office(shutil.copy(DATA / "shop-v3.db", tmp_path))
+    assert [item.saw_prices for item, _ in office.stock()] == [(0.5, None, 2)]
+    desk, job = office.desk(1), office.plan(1).job
+    again = understood(desk.draft, desk.rack).job
+    assert (again.parts, again.band_price, again.saw_prices) == (job.parts, job.band_price, job.saw_prices)

@@ -290,7 +290,7 @@ def test_a_shop_without_a_stock_list_can_keep_its_first_offcuts(visit, address):
     press(page, "Add 2440 x 1220")
     expect(page.get_by_text("There are no whole sheets")).to_be_hidden()
     press(page, "Plan")
-    expect(page.locator("#plan")).to_contain_text("your offcuts are enough")
+    expect(page.locator("#plan")).to_contain_text("your stock is enough")
 
 
 def test_a_tab_may_be_closed_while_it_asks(visit, address):

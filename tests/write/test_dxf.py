@@ -7,9 +7,8 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 
 from sawplan import CheckError, Output, check, export, read_parts, solve
 from sawplan.layout.build import lay_out
-from sawplan.layout.geometry import Rect
-from sawplan.write.lettering import fit, text_width
 from tests.helpers import SAMPLES, awkward_plan, job_of, read
+from tests.write.paper import CASES, small_parts
 
 
 def first_drawing(folder):
@@ -69,14 +68,6 @@ def test_chinese_labels_can_be_outlines_inside_their_part(tmp_path):
     assert len([(x, y) for x, y in points if 400 < x < 500 and 300 < y < 400]) > 50
     assert all(text.dxf.text.isascii() for text in space.query("TEXT"))
     check(tmp_path)
-
-
-@pytest.mark.parametrize("strip", [Rect(0, 0, 716, 38), Rect(0, 0, 38, 716)])
-def test_a_label_is_readable_on_a_narrow_strip(strip):
-    ((text, _, _, height, is_upright),) = fit(["Filler", "716 x 38"], strip, Rect(0, 0, 2440, 1220))
-    assert 18 < height < 38
-    assert height * text_width(text) < 716
-    assert is_upright == (strip.x_length == 38)
 
 
 def test_a_heavy_overview_is_split(kitchen, tmp_path, monkeypatch):
@@ -142,3 +133,40 @@ def test_marks_for_people_lie_on_layers_of_their_own(version, tmp_path, quick):
     words = " ".join(decode_dxf_unicode(each.dxf.text) for each in space.query("TEXT"))
     assert "선반" in words
     assert "🪚" in words or "1FA9A" in words
+
+
+def words_on(folder, layer):
+    return [
+        each.dxf.text for each in ezdxf.readfile(first_drawing(folder)).modelspace().query(f'TEXT[layer=="{layer}"]')
+    ]
+
+
+def test_small_parts_have_a_key_and_bands_a_legend(tmp_path):
+    export(small_parts(), tmp_path, Output(("dxf",)))
+    words = words_on(tmp_path, "LABELS")
+    assert (words.count("#7"), words.count("Block"), words.count("90 x 60")) == (6 + 1, 1, 1)
+    assert {"ABS 2 mm", "ABS 0.8 mm"} <= set(words)
+    assert set(words_on(tmp_path, "BANDING")) == {"A", "B"}
+    assert "FINISHED" not in ezdxf.readfile(first_drawing(tmp_path)).layers
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "outline"),
+    [
+        ("length,width\n1000,600", {"oversize": 10}, (5, 5, 1005, 605)),
+        ("length,width,edge L2\n1000,600,Oak", {"band_thickness": 2}, (0, 0, 1000, 600)),
+        ("length,width,edge L1,edge W1,edge W2\n1000,600,Oak,Oak,Oak", {"band_thickness": 2}, (-2, -2, 998, 598)),
+    ],
+)
+def test_the_finished_outline_has_a_layer_of_its_own(text, options, outline, tmp_path):
+    export(solve(read(text, no_rotation=True, **options)), tmp_path, Output(("dxf",), layers={"FINISHED": "CNC"}))
+    check(tmp_path)
+    (found,) = ezdxf.readfile(first_drawing(tmp_path)).modelspace().query('LWPOLYLINE[layer=="CNC"]')
+    xs, ys = zip(*found.get_points("xy"), strict=True)
+    assert (min(xs), min(ys), max(xs), max(ys)) == outline
+    assert "finished 1000 x 600" in words_on(tmp_path, "LABELS")
+
+
+def test_only_a_part_that_is_not_sawn_to_size_has_a_finished_outline(tmp_path):
+    export(solve(read_parts(CASES / "rough-and-finished.csv")), tmp_path, Output(("dxf",)))
+    assert len(ezdxf.readfile(tmp_path / "overview.dxf").modelspace().query('*[layer=="FINISHED"]')) == 4

@@ -8,7 +8,9 @@ from sawplan import InputError, Job, Output, Part, Plan, export
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
 from sawplan.write import fonts
+from sawplan.write.formats.labels.printer import GRIDS
 from tests.helpers import AWKWARD, awkward_plan, sheet_of
+from tests.write.paper import letters, small_parts, text_of
 
 
 def labels(plan, folder, sheet):
@@ -105,3 +107,26 @@ def test_without_harfbuzz_only_the_scripts_that_need_it_are_refused(no_harfbuzz,
     assert len(contours) >= 1 and width == pytest.approx(1000 / 730)
     with pytest.raises(InputError, match=r"'باب' need uharfbuzz"):
         labels(plan("باب"), tmp_path, "roll")
+
+
+LONG_BANDS = tuple(f"ABS {n} mm Egger H1180 ST37 Natural Halifax Oak 23x{n}" for n in range(1, 5))
+
+
+@pytest.mark.parametrize("sheet", ["a4", "letter", "roll"])
+def test_a_band_or_a_size_is_never_shortened_and_stays_on_its_label(sheet, tmp_path):
+    size, finished = (mm("35 27/64in"), mm("23 63/64in")), (mm("35 11/64in"), mm("23 47/64in"))
+    words = {"name": "Door " * 40, "note": "Note " * 90, "group": "Hall", "order": "O1"}
+    job = Job([Part("1", *size, edges=LONG_BANDS, finished=finished, **words)], unit="in")
+    (page,) = labels(Plan(job, (sheet_of([[0]]),)), tmp_path, sheet)
+    text, grid = text_of(page), GRIDS[sheet]
+    for said in (*LONG_BANDS, "35 27/64 x 23 63/64 in sawn", "35 11/64 x 23 47/64 in finished", "Order O1"):
+        assert said in text
+    right, depth = ((corner + side) * 72 / 25.4 for corner, side in zip(grid.corner, grid.label, strict=True))
+    assert all(box[2] < right and page.get_height() - box[1] < depth for _, _, box in letters(page))
+    assert codes(page) == ["1"]
+
+
+def test_each_band_is_named_with_its_sides_and_its_letter(tmp_path):
+    text = " ".join(map(text_of, labels(small_parts(), tmp_path, "letter")))
+    assert text.count("L1 L2: ABS 2 mm (A) W1 W2: ABS 0.8 mm (B)") == 2
+    assert "..." not in text

@@ -119,3 +119,12 @@ def test_the_saved_sample_of_a_changed_plan():
     assert [part.extra for part in plan.job.parts] == ["", "spare", "recut"]
     assert plan.job.is_own_offcut(plan.job.stock[plan.by_number[3].stock])
     assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())
+
+
+def test_format_version_3_keeps_prices_and_the_cut_order():
+    plan, output = plan_file.load(saved := DATA / "plan-v3-costs.json")
+    check(plan)
+    job = plan.job
+    assert (job.band_extra, job.band_price, job.charge, job.cut_order) == (mm(40), (("Oak", 1.2),), "area", "fence")
+    assert (list(job.saw_prices.values()), output.paper) == ([(0.5, 0.25, 2)], "letter")
+    assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())

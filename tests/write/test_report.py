@@ -4,6 +4,7 @@ import pytest
 from sawplan import Job, Output, Part, Plan, export, read_parts, solve
 from sawplan import to_length as mm
 from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, sheet_of, stock_of
+from tests.write.paper import small_parts, smallest_text
 
 
 @pytest.fixture
@@ -33,11 +34,18 @@ def test_what_to_buy_stands_on_top_and_fits_a_tablet(show):
     plan = solve(read_parts(SAMPLES / "kitchen.csv", kerf=3.2, stock=SAMPLES / "stock.csv"))
     page = show(plan)
     summary = page.inner_text(".summary")
-    for said in (f"{plan.cost:.2f}", f"{plan.utilisation:.1%}", "What to buy", "Oak 1 mm", "three stages"):
+    for said in (
+        f"{plan.cost:.2f}",
+        "From your stock",
+        f"{plan.utilisation:.1%}",
+        "What to buy",
+        "Oak 1 mm",
+        "three stages",
+    ):
         assert said in summary
     assert all(said in " ".join(page.locator(".material").all_inner_texts()) for said in ("owned offcut", "Offcuts"))
     assert page.locator(".part").count() == 64
-    assert page.locator("path.grain").count() == 14
+    assert page.locator(".drawing .as-grain").count() == 14
     assert page.evaluate("document.documentElement.scrollWidth") <= 768
 
 
@@ -56,32 +64,36 @@ def test_cuts_can_be_stepped_through(show):
     page.tap("text=Next cut")
     assert page.inner_text("output") == "2 of 2. Cross-cut strip 1 at 900 mm: frees P0"
     page.tap("text=Back")
-    assert page.locator(".stage1.now").count() == 1
+    assert page.locator(".now .as-stage1").count() == 1
 
 
-def test_it_prints_one_pattern_a_page(show, kitchen):
+def test_it_prints_one_pattern_a_page_and_nothing_under_7_pt(show, kitchen):
     crowded = solve(job_of(*((150 + n, 100) for n in range(110))), time_limit=0.2)
-    for plan in (kitchen, many(40), crowded):
-        pages = pypdfium2.PdfDocument(show(plan).pdf(prefer_css_page_size=True))
-        assert len(pages) == 1 + plan.num_patterns
-        assert f"Pattern {plan.num_patterns}:" in pages[len(pages) - 1].get_textpage().get_text_range()
+    for plan in (kitchen, many(40), small_parts(), crowded):
+        for paper in ("A4", "Letter"):
+            pages = pypdfium2.PdfDocument(show(plan).pdf(format=paper, landscape=True))
+            texts = [page.get_textpage().get_text_range() for page in pages]
+            assert min(smallest_text(page) for page in pages) >= 7
+            assert all(f"Pattern {number}:" in texts[number] for number in plan.by_pattern)
+            assert "".join("".join(texts).split()).count("partP109") == (plan is crowded)
+            assert len(pages) == 1 + plan.num_patterns or plan is crowded
 
 
 def test_three_thousand_sheets_are_drawn_only_when_needed(show):
     page = show(many(3000))
     page.fill("#search", "door 2987.")
     page.wait_for_selector("#pattern-2988 .part.hit")
-    assert page.locator(".pattern svg").count() < 100
+    assert page.locator(".drawing").count() < 100
 
 
 def test_text_stays_text_also_in_patterns_drawn_later(show, monkeypatch):
-    from sawplan.write.formats.report import page as report
+    from sawplan.write.formats.html import page as report
 
     monkeypatch.setattr(report, "LIVE_PATTERNS", 0)
     page = show(awkward_plan())
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    names = page.locator(".part text:first-of-type").all_text_contents()
-    assert names == [text.replace("\n", " ") for text in AWKWARD]
+    names = page.locator(".part .as-plain").all_text_contents()
+    assert names[::2] == [text.replace("\n", " ") for text in AWKWARD]
     assert page.locator("script").count() == 2
 
 

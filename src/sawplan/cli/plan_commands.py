@@ -9,10 +9,11 @@ import typer
 from sawplan.cli import flags, summary
 from sawplan.cli.app import app, explained
 from sawplan.cli.help import Command
-from sawplan.cli.terminal import Display, printable, say
+from sawplan.cli.terminal import Display, print_warnings, printable, say
 from sawplan.model.errors import CheckError, InputError, counted
-from sawplan.model.options import JobOptions
+from sawplan.model.options import AFTER_THE_PLAN, JobOptions
 from sawplan.model.settings import build, settings_of
+from sawplan.read.prices import doubts_about_bands, with_settings
 from sawplan.settings_file import laid_over
 from sawplan.write import api
 from sawplan.write.formats.format import Source
@@ -38,7 +39,9 @@ def check_command(
 
 
 @app.command("export", cls=Command)
-@flags.with_flags(Output, JobOptions, only=[*(each.name for each in settings_of(Output)), "stack_height"])
+@flags.with_flags(
+    Output, JobOptions, only=[*(each.name for each in settings_of(Output)), "stack_height", *AFTER_THE_PLAN]
+)
 def export_command(
     plan_json: Annotated[Path, typer.Argument(metavar="PLAN_JSON", help="A saved plan.json, or its folder.")],
     out: flags.Out = None,
@@ -55,6 +58,10 @@ def export_command(
             plan, output = stacked, replace(output, formats=(*output.formats, *saved.formats))  # all of them change
         elif output.stack_height > 1 and given["stack_height"] and not plan.job.has_books:
             say("This plan was made without books, so only the PTX file stacks its sheets. Solve again to save cycles.")
+        said = {name: value for name, value in flags.flagged(given).items() if name in AFTER_THE_PLAN and value != {}}
+        if said:
+            plan = replace(plan, job=with_settings(plan.job, said))
+            output = replace(output, formats=(*output.formats, *saved.formats))
         layouts = api.layouts_of(plan)
         home = plan_json if plan_json.is_dir() else plan_json.parent
         if batch is not None:
@@ -64,6 +71,9 @@ def export_command(
             layouts = api.layouts_of(plan)
         with Display() as display:
             files = api.write(Source(plan, layouts, output, display), out or home, add=True)
+        if said:
+            summary.print_costs(plan, layouts)
+            print_warnings(list(doubts_about_bands(plan.job)))
         print(summary.files_line(out or home, files, "Written to"))
         if plan.uncut:
             raise CheckError(summary.uncut_list(plan))

@@ -22,7 +22,7 @@ from sawplan.read.tables.source import File
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.office import Inventory, Office
 from sawplan.shop.receipt import Receipt
-from sawplan.write.text import one_line
+from sawplan.write.text import one_line, saw_prices_text
 
 
 def _print(receipt: Receipt) -> None:
@@ -140,6 +140,9 @@ def _print_stock(stock: Inventory, path: Path) -> None:
     if rows:
         used = [at for at, title in enumerate(titles) if title == "Reserved" or any(row[at] for row in rows)]
         print_table([titles[at] for at in used], [[row[at] for at in used] for row in rows], titles[4:7])
+    for material, prices in {item.material: item.saw_prices for item, _, _ in stock.rows}.items():
+        if material and (said := saw_prices_text(prices)):
+            print(printable(f"Sawing {material.label(unit)} costs {said}."))
     for text, material in stock.spellings:
         print(printable(f"{text!r} in a list means {material.label(unit)}."))
 

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from sawplan.cli.terminal import print_table, print_warnings, printable, say
+from sawplan.layout.costs import KINDS, Costs, Line, Share, Sum, costs_of, has_work_prices
 from sawplan.layout.geometry import Layout
+from sawplan.layout.sequence import count_settings
 from sawplan.layout.totals import Totals, by_batch, by_material, together
 from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
@@ -17,6 +19,7 @@ from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_run
 from sawplan.model.parts import tally
 from sawplan.model.plan import Bound, Plan, least_cycles
 from sawplan.model.stock import has_prices
+from sawplan.write.report.bill import cost_tables
 from sawplan.write.text import (
     beside_original,
     cost_doubts,
@@ -24,8 +27,33 @@ from sawplan.write.text import (
     deeper_original,
     factory_edges,
     one_line,
+    order_line,
     saw_line,
 )
+
+
+def _amount(cents: int | None) -> float | None:
+    return None if cents is None else cents / 100
+
+
+def _sums(lines: Sequence[Line | Share]) -> dict[str, Any]:
+    sums = {kind or "total": Sum.of(lines, kind) for kind in (*KINDS, None)}
+    missing = [kind for kind in KINDS if not sums[kind].is_whole]
+    return {name: _amount(own.cents) for name, own in sums.items()} | {"missing": missing}
+
+
+def _costs_as_json(job: Job, costs: Costs) -> dict[str, Any]:
+    def as_record(line: Line) -> dict[str, Any]:
+        price = None if line.price is None else float(line.price)
+        what = {"kind": line.kind, "item": line.item, "quantity": float(line.quantity), "per": line.per}
+        return what | {"price": price, "amount": _amount(line.cents)}
+
+    materials = [
+        {"material": material.label(job.unit), **_sums(lines), "lines": list(map(as_record, lines))}
+        for material, lines in costs.by_material.items()
+    ]
+    orders = [{"order": order, **_sums(shares)} for order, shares in costs.by_order.items()]
+    return _sums(costs.lines) | {"by_material": materials, "by_order": orders}
 
 
 def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, number: int | None) -> dict[str, Any]:
@@ -77,6 +105,8 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, nu
         "bars": plan.num_bars,
         "bars_lower_bound": plan.least_bars,
         "bars_left_out": list(job.bars_left_out),
+        "fence_settings": count_settings(plan, layouts),
+        "costs": _costs_as_json(job, costs_of(job, layouts)),
     }
 
 
@@ -123,6 +153,7 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
     facts = [
         counted(whole.num_patterns, "pattern"),
         f"{counted(whole.num_passes, 'pass', 'passes')} ({readable_run(whole.cut_length, job.unit)})",
+        counted(count_settings(plan, layouts), "fence setting"),
         *[counted(whole.num_turns, "turn")] * job.has_sheets,
     ]
     if job.has_batches:
@@ -131,13 +162,13 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
         facts.append(f"{readable_run(whole.banding.total(), job.unit)} of banding")
     if whole.offcuts:
         facts.append(f"{counted(whole.offcuts.total(), 'offcut')} to keep")
-    if plan.cost is not None:
+    if plan.cost is not None and not charges_more_than_sheets(job):
         facts.append(f"cost {plan.cost:,.2f}" + (f" ({doubts})" if (doubts := cost_doubts(plan)) else ""))
-    if job.cycle_cost:
+    if job.has_cycle_cost and not charges_more_than_sheets(job):
         facts.append(f"{plan.score.cost:,.2f}{'' if has_prices(job.stock) else ' sheets'} with the cycles")
     print(f"\n{', '.join(facts)}.")
     proven = [totals.sheets.total() > bound.sheets for bound, totals in materials if bound.is_met]
-    if proven and job.cycle_cost:
+    if proven and job.has_cycle_cost:
         print("Optimal means that no plan costs less, sheets and cycles together.")
     elif any(proven):
         kinds = " and ".join(dict.fromkeys(f"{material.kind}s" for material in job.materials))
@@ -151,11 +182,28 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
     if job.has_batches:
         print("The lower bound is that of the job without batches.")
     print(f"{saw_line(job)} Bounds and optimal are for these rules.")
+    if order := order_line(plan, layouts):
+        print(order)
     if untrimmed := sum(layout.num_sheets for layout in layouts if factory_edges(job, layout)):
         print(f"Factory edges stay on {counted(untrimmed, 'sheet')}; the report marks which.")
     if beside := beside_original(plan, whole.num_passes):
         print_table(beside[0], beside[1:], right=beside[0][1:])
         print(f"\n{deeper} --stages any allows as many.\n" if (deeper := deeper_original(job)) else "")
+    print_costs(plan, layouts)
+
+
+def charges_more_than_sheets(job: Job) -> bool:
+    """Otherwise one figure says all that has a price."""
+    return has_work_prices(job) or (job.charge == "area" and has_prices(job.stock))
+
+
+def print_costs(plan: Plan, layouts: Sequence[Layout]) -> None:
+    job = plan.job
+    for table in cost_tables(job, costs_of(job, layouts)) if charges_more_than_sheets(job) else ():
+        indent = "  " if any(row.kind == "heading" for row in table.rows) else ""
+        rows = [[indent * (row.kind != "heading") + one_line(row.cells[0]), *row.cells[1:]] for row in table.rows]
+        print_table([table.title, *table.header[1:]], rows, right=table.header[1:])
+        print(f"\n{table.note}\n" if table.note else "")
 
 
 def files_line(out: Path, files: Sequence[Path], start: str = "Files in") -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from sawplan.cli.summary import bars_list
 from sawplan.cli.terminal import print_table, print_warnings, printable
 from sawplan.model.errors import MOST_LISTED
-from sawplan.model.lengths import SQUARE_METRE, TICKS, Unit, readable
+from sawplan.model.lengths import SQUARE_METRE, TICKS, Unit, area_unit, readable, run_unit
 from sawplan.model.parts import Part, tally, tally_by_material
 from sawplan.read.job.outcome import Outcome
 from sawplan.read.job.unstocked import left_out_lines
@@ -22,7 +22,7 @@ def print_understanding(file: Understanding) -> None:
         if not note.startswith("Skipped "):
             print(printable(note))
     if records:
-        titles = ["Row", "Part", "Quantity", f"Length ({unit})", "Width", "Material", "Grain", "Banding"]
+        titles = ["Row", "Part", "Quantity", f"Length ({unit})", "Width", "Finished", "Material", "Grain", "Banding"]
         rows = [_part_row(record, record.part, unit) for record in records[:MOST_LISTED] if record.part]
         used = [at for at in range(len(titles)) if any(row[at] for row in rows)]
         print_table(
@@ -34,10 +34,17 @@ def print_understanding(file: Understanding) -> None:
         if len(totals) > 1:
             totals.append(("All", tally(file.parts)))
         has_bars = any(own.run for _, own in totals)
-        titles = ["Material", "Parts", "Area (m²)", "Banding (m)", *["From bars (m)"] * has_bars]
+        run = run_unit(unit)
+        titles = [
+            "Material",
+            "Parts",
+            f"Area ({area_unit(unit)})",
+            f"Banding ({run})",
+            *[f"From bars ({run})"] * has_bars,
+        ]
         rows = [
-            [name, f"{own.pieces:,}", f"{own.area / SQUARE_METRE:,.2f}"]
-            + [f"{length / TICKS['m']:,.1f}" for length in (own.banding, *[own.run] * has_bars)]
+            [name, f"{own.pieces:,}", f"{own.area / TICKS[run] ** 2:,.2f}"]
+            + [f"{length / TICKS[run]:,.1f}" for length in (own.banding, *[own.run] * has_bars)]
             for name, own in totals
         ]
         print_table(titles, rows, right=titles[1:])
@@ -61,7 +68,16 @@ def _part_row(record: Record, part: Part, unit: Unit) -> list[str]:
     grain = part.grain if part.grain in ("length", "width") else ""
     banding = " ".join(side for side, _, _ in part.banding)
     name = brief(part.name or record("id"))
-    return [_number(record), name, str(part.quantity), *sizes, part.material.label(unit), grain, banding]
+    return [
+        _number(record),
+        name,
+        str(part.quantity),
+        *sizes,
+        part.finished_text(unit),
+        part.material.label(unit),
+        grain,
+        banding,
+    ]
 
 
 def as_json(outcome: Outcome, command: Sequence[str]) -> dict[str, Any]:
@@ -139,4 +155,5 @@ def _part(part: Part, unit: Unit) -> dict[str, Any]:
         "kind": part.material.kind,
         "group": part.group,
         "note": part.note,
+        "finished": part.finished and [side / TICKS[unit] for side in part.finished],
     }

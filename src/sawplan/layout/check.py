@@ -11,6 +11,7 @@ from sawplan.layout.contacts import Contacts, contacts_of
 from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.matching import blocks_of
 from sawplan.layout.saw_table import SawTable
+from sawplan.layout.sequence import Round, fence_rounds
 from sawplan.model.errors import CheckError, counted, listing
 from sawplan.model.fitting import may_keep_factory_edges
 from sawplan.model.job import Job
@@ -29,6 +30,8 @@ def checked_layouts(plan: Plan) -> list[Layout]:
         for run, contacts in zip(runs, contacts_of(runs, plan.job.kerf), strict=True):
             faults += [f"pattern {run.number}: {fault}" for fault in layout_faults(plan.job, run, contacts)]
         faults += [*_count_faults(plan, runs), *_batch_faults(plan.job, runs), *_book_faults(plan, layouts)]
+        if plan.job.cut_order == "fence" and not faults:
+            faults += order_faults(plan.job, layouts, fence_rounds(layouts, plan.cut))
     if faults:
         raise CheckError(listing("the plan fails its check:", faults))
     return layouts
@@ -159,6 +162,27 @@ def _cut_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[str]:
     area = sum([rect.area for rect in rects + leftovers]) + table.sawdust
     if len(rects + leftovers) != len(table.stages) or area != layout.outline.area:
         yield "parts, offcuts, waste and kerf do not add up to the sheet"
+
+
+def order_faults(job: Job, layouts: Sequence[Layout], rounds: Sequence[Round]) -> Iterator[str]:
+    """Make each round's passes in their order, with all its sheets on the table."""
+    listed = Counter(number for own in rounds for layout in own.layouts for number in layout.sheet_numbers)
+    if listed != Counter(number for layout in layouts for number in layout.sheet_numbers):
+        yield "the fence order does not have each sheet once"
+    for own in rounds:
+        tables = {layout.number: SawTable(job, layout) for layout in own.layouts}
+        for setting in own.settings:
+            for each in setting.passes:
+                table, cut = tables[each.layout.number], each.cut
+                fault = None if cut.fence == setting.fence else "is made at another setting"
+                if not fault and cut.piece not in table.stages:
+                    fault = f"comes when {cut.piece_name} is not there at its size"
+                if fault := fault or table.make(cut):
+                    yield f"pattern {each.layout.number}: in the fence order, cut {each.number} {fault}"
+                    return
+        for layout in own.layouts:
+            if any(rect not in tables[layout.number].stages for _, _, rect in layout.placements):
+                yield f"pattern {layout.number}: the fence order does not free every part"
 
 
 def _count_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:

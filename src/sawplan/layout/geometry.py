@@ -63,6 +63,13 @@ class Cut(NamedTuple):
         return self.stage == TRIM and not self.piece_name.startswith((SHEET, STRIP, BAR))
 
     @property
+    def made_in(self) -> int:
+        """Its stage. The trim of a strip or a stack belongs to the stage that cuts that piece up."""
+        if self.stage != TRIM or self.piece_name in (SHEET, BAR):
+            return self.stage
+        return self.piece_name.count(".") + 2
+
+    @property
     def length(self) -> int:
         return self.piece.x_length if self.is_rip else self.piece.y_length
 
@@ -146,10 +153,6 @@ class Layout:
         on_sheet = [cut.is_rip for cut in self.cuts if cut.piece_name == SHEET]
         pieces = {cut.piece_name for cut in self.cuts} - {SHEET, BAR}
         return len(pieces) + sum(one != other for one, other in pairwise(on_sheet))
-
-    @property
-    def utilisation(self) -> float:
-        return sum(placement.rect.area for placement in self.placements) / self.outline.area
 
     @property
     def cutting_order(self) -> list[Placement]:

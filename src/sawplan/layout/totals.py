@@ -11,13 +11,14 @@ from sawplan.model.job import Job
 from sawplan.model.parts import Material
 from sawplan.model.plan import Bound, Plan
 from sawplan.model.score import cycles_for
+from sawplan.model.usage import Usage
 
 
 @dataclass
-class Totals:
+class Totals(Usage):
     """Of some patterns. Lengths and areas are in ticks; passes and cut length include trims.
 
-    `sheets` has the bars too. The utilisation is of the sheets, unless there are only bars.
+    `sheets` has the bars too. `banding` is what must be bought, with each edge's extra length.
     """
 
     sheets: Counter[int] = field(default_factory=Counter)  # by place in the job's stock
@@ -28,10 +29,6 @@ class Totals:
     num_passes: int = 0
     num_turns: int = 0
     cut_length: int = 0
-    part_area: int = 0
-    sheet_area: int = 0
-    part_run: int = 0  # the lengths of the parts of bars, and of those bars
-    bar_run: int = 0
     banding: Counter[str] = field(default_factory=Counter)
     offcuts: Counter[tuple[int, int]] = field(default_factory=Counter)  # by length (with the grain) and width
     orders: set[str] = field(default_factory=set)
@@ -40,9 +37,11 @@ class Totals:
     def num_sheets(self) -> int:
         return self.sheets.total() - self.num_bars
 
-    @property
-    def utilisation(self) -> float:
-        return self.part_area / self.sheet_area if self.sheet_area else self.part_run / (self.bar_run or 1)
+
+def utilisation_of(job: Job, layout: Layout) -> float:
+    usage = Usage()
+    usage.add(job.stock[layout.sheet.stock], [job.parts[placement.part] for placement in layout.placements])
+    return usage.utilisation
 
 
 def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
@@ -54,14 +53,11 @@ def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
         totals.num_passes += count * len(layout.cuts)
         totals.num_turns += count * layout.num_turns
         totals.cut_length += count * sum([cut.length for cut in layout.cuts])
+        totals.add(job.stock[layout.sheet.stock], [job.parts[each.part] for each in layout.placements], count)
         if is_bar:
             totals.num_bars += count
-            totals.bar_run += count * layout.outline.x_length
-            totals.part_run += count * sum([placement.rect.x_length for placement in layout.placements])
         else:
             totals.num_cycles += cycles_for([count], job.book_heights[layout.sheet.material])
-            totals.sheet_area += count * layout.outline.area
-            totals.part_area += count * sum([placement.rect.area for placement in layout.placements])
         for run in layout.runs:
             copies = run.num_sheets
             totals.sheets[run.sheet.stock] += copies
@@ -69,7 +65,7 @@ def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
                 part = job.parts[placement.part]
                 totals.orders.add(part.order)
                 for _, band, length in part.banding:
-                    totals.banding[band] += copies * length
+                    totals.banding[band] += copies * (length + job.band_extra)
         for offcut in layout.offcuts:
             totals.offcuts[offcut.x_length, offcut.y_length] += count
     return totals

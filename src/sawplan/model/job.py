@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from math import inf
@@ -16,9 +16,10 @@ from sawplan.model.lengths import MM, SQUARE_METRE, Unit, require_allowance, req
 from sawplan.model.materials import is_same_material
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
-from sawplan.model.rules import BAR_RULES, FirstCut, Room, Rules, Stages, Trims
+from sawplan.model.prices import Charge, SawPrices, first_prices, require_price
+from sawplan.model.rules import BAR_RULES, CutOrder, FirstCut, Room, Rules, Stages, Trims
 from sawplan.model.score import MOST_STACKED, require_stack_height
-from sawplan.model.stock import DEAREST, STANDARD_SHEET, Stock, TitledCells
+from sawplan.model.stock import STANDARD_SHEET, Stock, TitledCells
 
 MOST_ALLOWANCE = 500 * MM  # of the least waste and the recut trim; more could overflow the kernels' integers
 
@@ -49,6 +50,8 @@ class Job:
     A bar's parts and stock have one width. `bars_left_out` lists the bars that no length was given for.
     `named_offcuts` are those that an earlier plan gave an id, which they keep. `read_with` has, as JSON, the settings
     that made parts of the list's rows, for a changed list.
+    `cut_order`, `band_extra`, the prices and `charge` are as in the flags too, and change no plan. `band_price` pairs
+    a band's name with its price for a metre.
     Raises InputError if a part fits no sheet or an order no batch.
     """
 
@@ -87,10 +90,19 @@ class Job:
     bars_left_out: tuple[str, ...] = field(default=(), compare=False)
     named_offcuts: tuple[Stock, ...] = ()
     read_with: str = field(default="", compare=False)
+    cut_order: CutOrder = "sheet"
+    band_extra: int = 0
+    pass_price: float | None = None
+    metre_price: float | None = None
+    band_price: tuple[tuple[str, float], ...] = ()
+    charge: Charge = "sheets"
 
     def __post_init__(self) -> None:
         said = ("notes", "warnings", "left_out", "bars_left_out")
-        for name in ("parts", "stock", "min_offcut", "stock_list", "stock_aside", "named_offcuts", *said):
+        lists = ("parts", "stock", "min_offcut", "stock_list", "stock_aside", "named_offcuts", "band_price", *said)
+        if isinstance(self.band_price, Mapping):
+            object.__setattr__(self, "band_price", self.band_price.items())
+        for name in lists:
             if isinstance(value := getattr(self, name), Iterable) and not isinstance(value, str):
                 object.__setattr__(self, name, tuple(value))
         object.__setattr__(self, "stages", str(self.stages))
@@ -108,6 +120,7 @@ class Job:
             ) from error
         self._check_settings()
         self._check_books()
+        self._check_prices()
         self._check_stock()
         self._check_bars()
         require_fit(self)
@@ -247,6 +260,22 @@ class Job:
         rates = [(other.cost or 0) / other.area for other in priced]
         return stock.area * sum(rates) / len(rates) if rates else None
 
+    @cached_property
+    def saw_prices(self) -> dict[Material, SawPrices]:
+        """Each material's own, where its stock states one, or else the job's."""
+        usual = SawPrices(self.pass_price, self.metre_price, self.cycle_cost or None)
+        return {
+            material: first_prices([*(self.stock[at].saw_prices for at in self.stock_for(material)), usual])
+            for material in self.materials
+        }
+
+    def cycle_cost_of(self, material: Material) -> float:
+        return 0.0 if material.is_bar else self.saw_prices[material].cycle_cost or 0.0
+
+    @cached_property
+    def has_cycle_cost(self) -> bool:
+        return any(map(self.cycle_cost_of, self.materials))
+
     def outlay_for(self, index: int, material: Material) -> float:
         """The price of `stock[index]`. Where there are no prices, its area as a share of the material's largest."""
         if (price := self.price_of(self.stock[index])) is not None:
@@ -290,10 +319,11 @@ class Job:
             require_length("the widest strip", self.max_strip, shortest=max(MM // 10, self.min_strip))
         for side in self.min_offcut:
             require_length("the smallest offcut", side)
-        choices = (("unit", self.unit, Unit), ("first cut", self.first_cut, FirstCut), ("stages", self.stages, Stages))
-        for name, value, kind in choices:
-            if value not in get_args(kind):
-                raise InputError(f"{name} must be one of {', '.join(get_args(kind))}, not {value!r}")
+        require_allowance("the extra length of a band", self.band_extra)
+        choices = {"unit": Unit, "first_cut": FirstCut, "stages": Stages, "cut_order": CutOrder, "charge": Charge}
+        for name, kind in choices.items():
+            if (value := getattr(self, name)) not in get_args(kind):
+                raise InputError(f"{name.replace('_', ' ')} must be one of {', '.join(get_args(kind))}, not {value!r}")
         for name, limit in (("parts", self.batch_parts), ("area", self.batch_area)):
             if limit is not None and not 0 < limit < inf:
                 raise InputError(f"a batch's {name} must be a number above zero, not {limit}")
@@ -303,10 +333,15 @@ class Job:
             require_stack_height(self.stack_height)
         if self.cut_height is not None:
             require_length("the cut height", self.cut_height)
-        if not 0 <= self.cycle_cost <= DEAREST:
-            raise InputError(Message(Flag("cycle_cost"), f" must be from 0 to {DEAREST:,.0f}, not {self.cycle_cost}"))
-        object.__setattr__(self, "cycle_cost", float(self.cycle_cost))
         object.__setattr__(self, "stack_height", self.stack_height and int(self.stack_height))
+
+    def _check_prices(self) -> None:
+        for name in SawPrices._fields:
+            require_price(Message(Flag(name)), price := getattr(self, name))
+            object.__setattr__(self, name, None if price is None else float(price))
+        for band, price in self.band_price:
+            require_price(Message(Flag("band_price"), f" of {band!r}"), price)
+        object.__setattr__(self, "band_price", tuple((band, float(price)) for band, price in self.band_price))
 
     def _check_stock(self) -> None:
         if not self.stock:

@@ -40,10 +40,21 @@ def readable_size(length: int, width: int, unit: Unit) -> str:
     return f"{readable(length, unit)} x {readable(width, unit)}"
 
 
+def run_unit(unit: Unit) -> str:
+    return "ft" if unit == "in" else "m"
+
+
+def area_unit(unit: Unit) -> str:
+    return "sq ft" if unit == "in" else "m²"
+
+
+def readable_area(area: int, unit: Unit) -> str:
+    return f"{area / TICKS[run_unit(unit)] ** 2:,.2f} {area_unit(unit)}"
+
+
 def readable_run(length: int, unit: Unit) -> str:
     """Of many cuts, bands or bars together."""
-    longer = "ft" if unit == "in" else "m"
-    return f"{length / TICKS[longer]:,.1f} {longer}"
+    return f"{length / TICKS[run_unit(unit)]:,.1f} {run_unit(unit)}"
 
 
 def require_length(name: str, length: int, shortest: int = SHORTEST) -> None:

@@ -13,13 +13,16 @@ from typing import IO, Literal
 from sawplan.model.arguments import require_types
 from sawplan.model.errors import ArgumentError, InputError, unknown
 from sawplan.model.messages import Flag, Message
+from sawplan.model.prices import Charge
 from sawplan.model.progress import Progress
-from sawplan.model.rules import FirstCut, Stages
+from sawplan.model.rules import CutOrder, FirstCut, Stages
 from sawplan.model.settings import (
+    COSTS,
     FILE,
     LENGTH,
     LENGTH_OR_AUTO,
     NAMED_LENGTH,
+    NAMED_PRICE,
     PARTS,
     READING,
     RULES,
@@ -44,6 +47,8 @@ class Unsaid(int):
 
 
 NO_LENGTH = Unsaid(0)
+# These change no plan, so a saved one can take other values.
+AFTER_THE_PLAN = ("cut_order", "band_extra", "pass_price", "metre_price", "band_price", "charge")
 
 
 @dataclass(frozen=True)
@@ -137,6 +142,9 @@ class JobOptions:
     cycle_cost: float = setting(
         0.0, RULES, "What cutting one book costs: in the stock's money, or in sheets if it has no prices.", "X"
     )
+    cut_order: CutOrder = setting(
+        "sheet", RULES, "fence takes all sheets of a material through each stage together, so a width is set once."
+    )
     no_rotation: bool = setting(False, PARTS, "Keep every part's length along the sheet's length.")
     material: str | None = setting(None, PARTS, "Treat all parts as this one material.", "NAME")
     band_thickness: Length = setting(
@@ -146,8 +154,16 @@ class JobOptions:
         LENGTH_OR_AUTO,
     )
     band: Mapping[str, Length] = setting({}, PARTS, "One band's own thickness, as in Oak=2.", NAMED_LENGTH)
+    oversize: Length = setting(0, PARTS, "Saw each part this much longer and wider than its finished size.", LENGTH)
+    band_extra: Length = setting(0, PARTS, "Add this to each banded edge, in the length of band to buy.", LENGTH)
     batch_parts: int | None = setting(None, PARTS, "Put whole orders into batches of at most so many parts.", "N")
     batch_area: float | None = setting(None, PARTS, "Put whole orders into batches of at most so many m².", "M2")
+    pass_price: float | None = setting(None, COSTS, "The price of one pass of the saw.", "X")
+    metre_price: float | None = setting(None, COSTS, "The price of a metre of cut.", "X")
+    band_price: Mapping[str, float | str] = setting(
+        {}, COSTS, "A band's price for a metre, as in Oak=1.20.", NAMED_PRICE
+    )
+    charge: Charge = setting("sheets", COSTS, "area charges only the sheet area that is not kept as an offcut.")
     skip_bad_rows: bool = setting(False, READING, "Plan the rest, list the rows left out, and exit with 1.")
     strict: bool = setting(False, READING, "Stop if there is any warning.")
     reading: Reading | None = None

@@ -75,7 +75,7 @@ class Part:
 
     `grain` names the side that must lie along the sheet's length. With "none" the part may turn; with None it may
     turn unless its material's stock has grain. `edges` names the banding, or "", on the two sides along the length
-    (bottom, top) and the two along the width (left, right). `finished` is the length and width once banded.
+    (bottom, top) and the two along the width (left, right). `finished` is its size once trimmed and banded.
     Parts with the same `match` are cut end to end along the grain, as one block.
     `group` is its room or cabinet. That and the `note` are for its label.
     An `extra` part is beyond the list: the recut of a spoiled one, or a spare that the list no longer wants.
@@ -131,6 +131,12 @@ class Part:
     def size_text(self, unit: Unit) -> str:
         return self.material.size_text(self.length, self.width, unit)
 
+    def finished_text(self, unit: Unit) -> str:
+        """Empty unless it differs from the sawn size."""
+        if not self.finished or tuple(self.finished) == (self.length, self.width):
+            return ""
+        return self.material.size_text(*self.finished, unit)
+
     def grain_on(self, is_grained: bool) -> Grain:
         """Its own grain, or else that of its material. A part of a bar or of a matched set never turns."""
         if self.material.is_bar or (self.match and self.grain != "width"):
@@ -152,6 +158,11 @@ class Part:
         length, width = self.finished or (self.length, self.width)
         sides = zip(EDGE_NAMES, self.edges, (length, length, width, width), strict=True)
         return [side for side in sides if side[1]]
+
+
+def band_key(name: str) -> str:
+    """Equal for two spellings of one band."""
+    return " ".join(name.casefold().split())
 
 
 class Tally(NamedTuple):

@@ -14,6 +14,7 @@ from sawplan.model.job import Job
 from sawplan.model.parts import Material
 from sawplan.model.score import Score, cycles_for
 from sawplan.model.stock import has_prices
+from sawplan.model.usage import Usage
 
 
 @dataclass(frozen=True, slots=True)
@@ -248,22 +249,22 @@ class Plan:
         """True only with a proof that no plan under the job's rules costs less."""
         return bool(self.bounds) and not self.uncut and not self.tray and all(bound.is_met for bound in self.bounds)
 
-    @property
-    def _measured(self) -> list[tuple[Sheet, int]]:
-        """The sheets with their counts, or the bars in a job of bars alone."""
-        return [pair for pair in self.patterns.items() if not (pair[0].material.is_bar and self.job.has_sheets)]
-
     @cached_property
+    def _usage(self) -> Usage:
+        usage = Usage()
+        for sheet, count in self.patterns.items():
+            usage.add(self.job.stock[sheet.stock], [self.job.parts[piece.part] for piece in sheet.pieces], count)
+        return usage
+
+    @property
     def part_area(self) -> int:
-        """Of the pieces that are cut, in square ticks."""
-        parts = self.job.parts
-        return sum(count * parts[piece.part].area for sheet, count in self._measured for piece in sheet.pieces)
+        """Of the pieces that are cut from sheets, in square ticks."""
+        return self._usage.part_area
 
     @property
     def utilisation(self) -> float:
         """Part area over the area of the whole, untrimmed sheets: 0 to 1."""
-        area = sum(count * self.job.stock[sheet.stock].area for sheet, count in self._measured)
-        return self.part_area / area if area else 0.0
+        return self._usage.utilisation
 
     @property
     def cost(self) -> float | None:
@@ -283,7 +284,8 @@ class Plan:
         uncut = sum(job.parts[at].area * count for at, count in (*self.uncut, *self.tray))
         stock = sum(count * job.outlay_for(sheet.stock, sheet.material) for sheet, count in self.patterns.items())
         in_books = sum(cycles for material, cycles in self.cycles_by_material.items() if job.book_heights[material] > 1)
-        return Score(uncut, round(stock + job.cycle_cost * self.num_cycles, 9), in_books)
+        sawing = sum(job.cycle_cost_of(material) * cycles for material, cycles in self.cycles_by_material.items())
+        return Score(uncut, round(stock + sawing, 9), in_books)
 
     def only_material(self, material: Material) -> Plan:
         """For its figures: the job stays whole."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 FirstCut = Literal["any", "rip", "cross"]
+CutOrder = Literal["sheet", "fence"]
 Stages = Literal["2", "2+", "3", "3+", "4", "any"]  # each allows all that those before it do
 
 FIRST_RECUT = 3  # the stage

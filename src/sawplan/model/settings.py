@@ -22,13 +22,13 @@ Options = TypeVar("Options")
 Result = TypeVar("Result")
 
 SAW, RULES, PARTS, SEARCH = "Sheets and saw", "The saw's rules", "Parts and batches", "Search"
-FILES, READING = "Files", "Reading the list"
-GROUPS = (SAW, RULES, PARTS, SEARCH, FILES, READING)  # in the order in which they are shown
+COSTS, FILES, READING = "Costs", "Files", "Reading the list"
+GROUPS = (SAW, RULES, PARTS, COSTS, SEARCH, FILES, READING)  # in the order in which they are shown
 
 # Forms that are more than a word in the help
 LENGTH, SIZE, FILE = "LENGTH", "LxW", "FILE"
 AUTO = "auto"
-LENGTH_OR_AUTO, NAMED_LENGTH = f"{LENGTH}|{AUTO}", "NAME=THICKNESS"
+LENGTH_OR_AUTO, NAMED_LENGTH, NAMED_PRICE = f"{LENGTH}|{AUTO}", "NAME=THICKNESS", "NAME=X"
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM, Unit, require_allowance, require_length
 from sawplan.model.parts import Material, as_material
+from sawplan.model.prices import NO_SAW_PRICES, SawPrices, require_price
 from sawplan.model.rules import Room, Trims
 
-DEAREST = 1e12
 MOST_SHEETS = 10**9
 # The first columns of every stock list that a release has written
 STOCK_COLUMNS = ("material", "length", "width", "quantity", "cost", "thickness", "grain", "offcut", "unit")
@@ -25,6 +25,7 @@ class Stock:
 
     A `material` of None serves every material but bars, and a `quantity` of None is unlimited. Without a `cost` an
     offcut is free and a sheet is priced by its area. Its trims, where they are not None, hold instead of the job's.
+    So do its `saw_prices`, for all of its material.
     """
 
     length: int
@@ -44,6 +45,7 @@ class Stock:
     listed_at: int | None = field(default=None, compare=False)  # that row's place in the job's `stock_list`
     is_enabled: bool = True  # a row that is switched off stays on the list, and nothing is cut from it
     key: int | None = field(default=None, compare=False)  # of its item in a shop
+    saw_prices: SawPrices = field(default=NO_SAW_PRICES, compare=False)
 
     def __post_init__(self) -> None:
         if self.material is not None:
@@ -53,13 +55,16 @@ class Stock:
         for name in ("has_grain", "is_offcut", "is_enabled"):
             object.__setattr__(self, name, bool(getattr(self, name)))
         if self.cost is not None:
-            require_type("cost", self.cost, float)
+            require_price("cost", self.cost)
+        if self.saw_prices is not NO_SAW_PRICES:
+            require_type("saw_prices", self.saw_prices, tuple[object, object, object])
+            object.__setattr__(self, "saw_prices", SawPrices(*self.saw_prices))
+            for name, price in self.saw_prices._asdict().items():
+                require_price(name.replace("_", " "), price)
         for trim in (self.trim, *self.side_trims):
             require_allowance("trim", trim)
         if self.quantity is not None and (not isinstance(self.quantity, int) or not 0 <= self.quantity <= MOST_SHEETS):
             raise InputError(f"quantity must be a whole number from 0 to {MOST_SHEETS:,}, not {self.quantity!r}")
-        if self.cost is not None and not 0 <= self.cost <= DEAREST:
-            raise InputError(f"cost must be from 0 to {DEAREST:,.0f}, not {self.cost!r}")
 
     @property
     def area(self) -> int:

@@ -37,7 +37,8 @@ def prices_of(job: Job, material: Material, stock: Sequence[int]) -> Prices:
     sheets = {index: job.stock[index] for index in stock}
     is_priced = any(job.price_of(sheet) for sheet in sheets.values())
     in_books = job.book_heights[material] > 1
-    own_cycle = 0 if in_books or material.is_bar else job.cycle_cost
+    cycle_cost = job.cycle_cost_of(material)
+    own_cycle = 0 if in_books else cycle_cost
     prices = {index: job.outlay_for(index, material) + own_cycle for index in stock}
     paid = {index: price for index, price in prices.items() if price}
     free = frozenset(prices.keys() - paid)
@@ -54,7 +55,7 @@ def prices_of(job: Job, material: Material, stock: Sequence[int]) -> Prices:
     is_fine_enough = not is_priced or 2 * TOLERANCE * unit < max(CENT, step)
     return Prices(
         costs={index: _within_reach(cost) for index, cost in costs.items()},
-        cycle=_within_reach(job.cycle_cost / unit if paid else DEAR * bool(job.cycle_cost)) * in_books,
+        cycle=_within_reach(cycle_cost / unit if paid else DEAR * bool(cycle_cost)) * in_books,
         are_exact=len(distinct) <= 1 or (is_fine_enough and not nominal),
         understated=frozenset(index for index, cost in costs.items() if cost > DEAR),
         free=free,

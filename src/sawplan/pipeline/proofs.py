@@ -71,5 +71,5 @@ def plain_bound(plan: Plan, material: Material) -> Bound:
 def _has_least_cycles(plan: Plan, bound: Bound) -> bool:
     """Or they have no price."""
     job, material = plan.job, bound.material
-    is_priced = job.cycle_cost and job.book_heights[material] > 1
+    is_priced = job.cycle_cost_of(material) and job.book_heights[material] > 1
     return not is_priced or plan.cycles_by_material[material] <= least_cycles(job, bound)

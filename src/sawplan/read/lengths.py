@@ -13,6 +13,7 @@ from sawplan.read.measures import sides, to_length, try_parse
 # A bare number above these, in an inch or centimetre job, was most likely meant as millimetres.
 MOST_BARE = {"kerf": 15 * MM, "trim": 75 * MM, "band": 6 * MM, "min_strip": 500 * MM}
 MOST_BARE |= {"min_waste": 75 * MM, "recut_trim": 75 * MM, "cut_height": 300 * MM, "bar": LONGEST}
+MOST_BARE |= {"oversize": 60 * MM, "band_extra": 200 * MM}
 LONGEST_IN_INCHES = 150 * INCH
 SHORTEST_BAR = 250 * MM
 

@@ -16,7 +16,7 @@ from sawplan.pipeline.arranging import blocks_on, ways_of
 from sawplan.pipeline.groups import Block
 from sawplan.revise.guillotine import SLACKS, sheet_from
 from sawplan.revise.numbers import tray_of, with_sheets
-from sawplan.write.formats.dxf.drawings import Drawing, Spot, drawings
+from sawplan.write.formats.dxf.drawings import DxfFile, Spot, drawings
 from sawplan.write.formats.dxf.outlines import SIZE_SLACK, Outline, outlines_in
 from sawplan.write.output import Output
 from sawplan.write.text import on_sheets
@@ -46,7 +46,7 @@ def _distance(outline: Outline, spot: Spot) -> float:
 
 
 def _edited_patterns(
-    job: Job, there: Sequence[Drawing], folder: Path, output: Output, faults: list[str]
+    job: Job, there: Sequence[DxfFile], folder: Path, output: Output, faults: list[str]
 ) -> dict[int, list[Outline]]:
     """The outlines of each pattern that is not as it was drawn, from its sheet's corner."""
     found: dict[int, tuple[str, list[Outline]]] = {}

@@ -55,7 +55,7 @@ def _block_at(plan: Plan, piece: PieceAt) -> tuple[int, Block]:
 def _edited(plan: Plan, later: Plan) -> Plan:
     """The bounds hold for any arrangement, but a split book may cost a cycle."""
     later = following(plan, later)
-    if plan.job.cycle_cost and later.score.cost > plan.score.cost:
+    if plan.job.has_cycle_cost and later.score.cost > plan.score.cost:
         later = replace(later, bounds=tuple(replace(bound, is_met=False) for bound in plan.bounds))
     return later
 

@@ -10,13 +10,21 @@ from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.plan import Plan
 from sawplan.revise.account import named
+from sawplan.write.drawing.signs import Signs
 from sawplan.write.text import sheet_list
 
 
 def _on_paper(plan: Plan, layouts: Sequence[Layout]) -> tuple[dict[int, object], dict[int, object]]:
     """What the labels say of each sheet, and what its pattern's page shows."""
     job, offcuts = plan.job, Offcuts(plan.job, layouts)
-    parts = [replace(p, quantity=1, extra="", name=p.label, match=p.match.partition(" (spare")[0]) for p in job.parts]
+    marks = Signs(job).bands
+    parts = [
+        (
+            replace(p, quantity=1, extra="", name=p.label, match=p.match.partition(" (spare")[0]),
+            *map(marks.get, p.edges),
+        )
+        for p in job.parts
+    ]
     labels: dict[int, object] = {}
     pages: dict[int, object] = {}
     for run in runs_of(layouts):
@@ -62,7 +70,11 @@ class Reprint:
         if not (self.changed or self.patterns or self.labels or self.dropped):
             yield "No sheet has changed, so all pages and labels stay true."
             return
-        again = ["the first page", *_papers(plan, self.patterns, self.labels)]
+        again = [
+            "the summary",
+            *["the lists of fence settings"] * (plan.job.cut_order == "fence"),
+            *_papers(plan, self.patterns, self.labels),
+        ]
         yield f"Print again: {'; '.join(again)}. The rest stays true."
         if void := _papers(earlier, self.dropped_patterns, self.dropped):
             yield f"Throw away: {'; '.join(void)}."

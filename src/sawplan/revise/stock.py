@@ -81,7 +81,7 @@ def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
         same = (own for own in offered if own.key == keys[at] and own.material == row.material)
         if today := next(alike if row.quantity is None else same, None):
             offered.remove(today)
-            row = replace(row, cost=today.cost)
+            row = replace(row, cost=today.cost, saw_prices=today.saw_prices)
         quantity = None if row.quantity is None else history[at] + ((today and today.quantity) or 0)
         stock[at] = replace(
             row, quantity=quantity, listed_at=today.listed_at if today else None, key=today.key if today else keys[at]

@@ -12,6 +12,7 @@ from sawplan.model.materials import could_be, has_same_name
 from sawplan.model.messages import Message
 from sawplan.model.options import Reading
 from sawplan.model.parts import Material
+from sawplan.model.prices import NO_SAW_PRICES, SawPrices, first_prices
 from sawplan.model.stock import Stock
 from sawplan.read.job.outcome import asked
 from sawplan.read.job.stock_list import StockList
@@ -25,7 +26,7 @@ from sawplan.shop.materials import Materials
 from sawplan.shop.receipt import Receipt
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import STOCK_HEADER
-from sawplan.write.text import inert
+from sawplan.write.text import inert, saw_prices_text
 
 UNIT_NAMES = {"in": "inches", "cm": "centimetres", "mm": "millimetres"}
 
@@ -134,9 +135,25 @@ def by_the_shops_materials(intake: Intake, materials: Materials) -> list[Line]:
                 intake.receipt.notes.append(f"{material.label(line.unit)} now has grain.")
         width = material.bar_width if material.is_bar else line.stock.width
         lines.append(replace(line, stock=replace(line.stock, material=material, width=width)))
+    _take_saw_prices(lines, materials, intake.receipt)
     if known and (new := {line.stock.material: line.unit for line in lines if line.stock.material not in known}):
         _tell_of_new(new, known, intake.receipt)
     return lines
+
+
+def _take_saw_prices(lines: Sequence[Line], materials: Materials, receipt: Receipt) -> None:
+    """An export has a material's prices on each of its rows, so a row that differs is the one that was changed."""
+    changes: dict[Material, list[SawPrices]] = {}
+    units = {}
+    for line in lines:
+        if (material := line.stock.material) and line.stock.saw_prices != NO_SAW_PRICES:
+            pairs = zip(line.stock.saw_prices, materials.saw_prices[material], strict=True)
+            changes.setdefault(material, []).append(SawPrices(*(None if new == old else new for new, old in pairs)))
+            units[material] = line.unit
+    for material, own in changes.items():
+        if (prices := first_prices([*own, materials.saw_prices[material]])) != materials.saw_prices[material]:
+            materials.set_saw_prices(material, prices)
+            receipt.notes.append(f"Sawing {material.label(units[material])} now costs {saw_prices_text(prices)}.")
 
 
 def _tell_of_new(new: Mapping[Material | None, Unit], known: Sequence[Material], receipt: Receipt) -> None:

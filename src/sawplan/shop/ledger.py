@@ -86,6 +86,7 @@ class Ledger:
             remarks=_REMARKS.decode(remarks),
             is_enabled=is_enabled,
             key=key,
+            saw_prices=self.materials.saw_prices[own],
         )
 
     def _select(self, where: str, *values: object) -> list[Stock]:

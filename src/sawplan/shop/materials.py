@@ -1,4 +1,4 @@
-"""The shop's materials: their grain, and what else lists call them."""
+"""The shop's materials: their grain, the prices of sawing them, and what else lists call them."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ from sawplan.model.errors import InputError, unknown
 from sawplan.model.lengths import Unit
 from sawplan.model.materials import is_same_material, is_same_thickness, spelt_as
 from sawplan.model.parts import Material
+from sawplan.model.prices import NO_SAW_PRICES, SawPrices, first_prices
 
 _MATERIALS = """
     SELECT key, name, thickness, kind, width, has_grain,
-        EXISTS (SELECT 1 FROM items WHERE material = materials.key AND is_listed)
+        EXISTS (SELECT 1 FROM items WHERE material = materials.key AND is_listed),
+        pass_price, metre_price, cycle_cost
     FROM materials
 """
 
@@ -23,8 +25,10 @@ class Materials:
         self._db = db
         self.by_key: dict[int, Material] = {}
         self.grains: dict[Material, bool] = {}
-        for key, name, thickness, kind, width, has_grain, is_listed in db.execute(_MATERIALS):
+        self.saw_prices: dict[Material, SawPrices] = {}
+        for key, name, thickness, kind, width, has_grain, is_listed, *prices in db.execute(_MATERIALS):
             self.by_key[key] = Material(name, thickness, kind == "bar", width)
+            self.saw_prices[self.by_key[key]] = SawPrices(*prices)
             if is_listed:
                 self.grains[self.by_key[key]] = bool(has_grain)
         rows = db.execute("SELECT text, material FROM spellings ORDER BY text")
@@ -44,7 +48,7 @@ class Materials:
                 (material.name, material.thickness, material.kind, material.width),
             )
             self._keys[material] = key = added.lastrowid or 0
-            self.by_key[key] = material
+            self.by_key[key], self.saw_prices[material] = material, NO_SAW_PRICES
         if material not in self.grains:
             self.set_grain(material, has_grain)
         return self._keys[material]
@@ -52,6 +56,11 @@ class Materials:
     def set_grain(self, material: Material, has_grain: bool) -> None:
         self._db.execute("UPDATE materials SET has_grain = ? WHERE key = ?", (has_grain, self._keys[material]))
         self.grains[material] = has_grain
+
+    def set_saw_prices(self, material: Material, prices: SawPrices) -> None:
+        update = "UPDATE materials SET pass_price = ?, metre_price = ?, cycle_cost = ? WHERE key = ?"
+        self._db.execute(update, (*prices, self._keys[material]))
+        self.saw_prices[material] = prices
 
     def named(self, text: str, unit: Unit) -> Material:
         """As a user would type it: "Oak 19", "19mm oak", or "Oak" if that has one thickness."""
@@ -94,3 +103,4 @@ class Materials:
             update = f"UPDATE {table} SET material = ? WHERE material = ?"
             self._db.execute(update, (self._keys[material], self._keys[other]))
         self.set_grain(material, self.grains.pop(other) or self.grains[material])
+        self.set_saw_prices(material, first_prices([self.saw_prices[material], self.saw_prices[other]]))

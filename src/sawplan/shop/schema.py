@@ -133,6 +133,12 @@ CREATE TABLE layouts (  -- what users have said of the lists that have one heade
 )
 """
 
+_VERSION_3 = """
+ALTER TABLE materials ADD pass_price REAL;
+ALTER TABLE materials ADD metre_price REAL;
+ALTER TABLE materials ADD cycle_cost REAL
+"""
+
 
 def _run(statements: str, db: Connection) -> None:
     for statement in statements.split(";"):  # executescript would commit
@@ -140,4 +146,4 @@ def _run(statements: str, db: Connection) -> None:
 
 
 # Each brings a file from the version of its place to the next. A released step never changes.
-MIGRATIONS: list[Callable[[Connection], None]] = [partial(_run, _VERSION_1), partial(_run, _VERSION_2)]
+MIGRATIONS: list[Callable[[Connection], None]] = [partial(_run, step) for step in (_VERSION_1, _VERSION_2, _VERSION_3)]

@@ -34,6 +34,7 @@ ROLES = {
     "order": "Order",
     "colour": "Colour",
     "match": "Matched set",
+    "oversize": "Oversize",
     "banding": "Banding",
     "edge_l1": "Edge L1",
     "edge_l2": "Edge L2",

@@ -15,7 +15,7 @@ from sawplan.shop.plans import Checked, Version
 from sawplan.write import api
 from sawplan.write.formats import FORMATS
 from sawplan.write.formats.format import Source, whole
-from sawplan.write.formats.report.page import render
+from sawplan.write.formats.html.page import render
 from sawplan.write.output import Output
 
 

@@ -90,7 +90,7 @@ def in_books_of(plan: Plan, height: int) -> Plan:
     if not (plan.job.stack_height or plan.job.cut_height) or height == plan.job.stack_height:
         return plan
     job = replace(plan.job, stack_height=height, original=None)
-    bounds = tuple(replace(bound, cycles=0, is_met=bound.is_met and not job.cycle_cost) for bound in plan.bounds)
+    bounds = tuple(replace(bound, cycles=0, is_met=bound.is_met and not job.has_cycle_cost) for bound in plan.bounds)
     return replace(plan, job=job, bounds=bounds, pattern_numbers=())
 
 

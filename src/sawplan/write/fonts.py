@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from io import BytesIO
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from fontTools.fontBuilder import FontBuilder
 from fontTools.misc.bezierTools import cubicPointAtTC
 from fontTools.pens.cu2quPen import Cu2QuPen
-from fontTools.pens.recordingPen import RecordingPen
+from fontTools.pens.recordingPen import DecomposingRecordingPen, RecordingPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTFont
 
@@ -22,8 +22,8 @@ from sawplan.write.shaping import can_shape
 BASE = "NotoSans[wght].ttf"
 CJK = "NotoSansCJK-VF.otf.ttc"
 SIMPLIFIED_CHINESE = 2  # its place in the collection
-REGULAR = 400
-EM, CAPITAL_HEIGHT = 1000, 730  # in the CJK font's units
+REGULAR, BOLD = 400, 700
+EM, CAPITAL_HEIGHT = 1000, 730  # in the fonts' units
 
 
 def _font_file(package: str, name: str) -> Path:
@@ -36,17 +36,17 @@ def _font_file(package: str, name: str) -> Path:
 
 
 class _Outlines(NamedTuple):
-    """A font's regular weight. `draw` draws a character with a pen, and returns its width."""
+    """One weight of a font. `draw` draws a character with a pen, and returns its width."""
 
     characters: Container[int]
     draw: Callable[[str, Any], int]
 
 
-def _by_harfbuzz(path: Path, number: int) -> _Outlines:
+def _by_harfbuzz(path: Path, number: int, weight: int) -> _Outlines:
     from uharfbuzz import Blob, Face, Font
 
     font = Font(face := Face(Blob.from_file_path(str(path)), number))
-    font.set_variations({"wght": REGULAR})
+    font.set_variations({"wght": weight})
 
     def draw(character: str, pen: Any) -> int:
         glyph = font.get_nominal_glyph(ord(character)) or 0
@@ -56,25 +56,27 @@ def _by_harfbuzz(path: Path, number: int) -> _Outlines:
     return _Outlines(face.unicodes, draw)
 
 
-def _by_fonttools(path: Path, number: int) -> _Outlines:
+def _by_fonttools(path: Path, number: int, weight: int) -> _Outlines:
     """Some seconds slower."""
     font = TTFont(BytesIO(path.read_bytes()), fontNumber=number, lazy=True)
     names = font.getBestCmap()
 
     @cache
     def glyphs() -> Any:
-        return font.getGlyphSet(location={"wght": REGULAR})
+        return font.getGlyphSet(location={"wght": weight})
 
     def draw(character: str, pen: Any) -> int:
         glyph = glyphs()[names.get(ord(character), ".notdef")]
-        glyph.draw(pen)
+        whole = DecomposingRecordingPen(glyphs())  # an accent is a glyph of its own
+        glyph.draw(whole)
+        whole.replay(pen)
         return round(float(glyph.width))
 
     return _Outlines(names, draw)
 
 
-def _open(path: Path, number: int = 0) -> _Outlines:
-    return (_by_harfbuzz if can_shape() else _by_fonttools)(path, number)
+def _open(path: Path, number: int = 0, weight: int = REGULAR) -> _Outlines:
+    return (_by_harfbuzz if can_shape() else _by_fonttools)(path, number, weight)
 
 
 @cache
@@ -110,18 +112,31 @@ def fonts_for(texts: Iterable[str], scratch: Path) -> list[tuple[Path, set[str]]
         if wanted:
             known = (_open(path) if path else _cjk()).characters
             if covered := {character for character in wanted if ord(character) in known}:
-                found.append((path or _extract_cjk(covered, scratch / "cjk.ttf"), covered))
+                if not path:
+                    (path := scratch / "cjk.ttf").write_bytes(_extract(_cjk(), covered, "SawplanCJK"))
+                found.append((path, covered))
                 wanted -= covered
     return found
 
 
-def _extract_cjk(characters: set[str], target: Path) -> Path:
+def bold_font(characters: set[str], scratch: Path) -> Path:
+    """Of the main font."""
+    (path := scratch / "bold.ttf").write_bytes(_bold(frozenset(characters)))
+    return path
+
+
+@lru_cache(maxsize=1)  # the labels take what the report took
+def _bold(characters: frozenset[str]) -> bytes:
+    return _extract(_open(_font_file("manimgx_fonts", BASE), weight=BOLD), characters, "SawplanBold")
+
+
+def _extract(font: _Outlines, characters: Iterable[str], family: str) -> bytes:
     """A small static font of these characters: PDF cannot embed a variable one, and the whole takes minutes."""
     names = {ord(character): f"u{ord(character):05X}" for character in sorted(characters)}
     glyphs, metrics = {".notdef": TTGlyphPen(None).glyph()}, {".notdef": (EM, 0)}
     for code, name in names.items():
         pen = TTGlyphPen(None)
-        width = _cjk().draw(chr(code), Cu2QuPen(pen, max_err=1, reverse_direction=True))
+        width = font.draw(chr(code), Cu2QuPen(pen, max_err=1, reverse_direction=True))
         glyphs[name] = pen.glyph()
         metrics[name] = (width, min((x for x, _ in glyphs[name].coordinates), default=0))
     builder = FontBuilder(EM, isTTF=True)
@@ -130,8 +145,8 @@ def _extract_cjk(characters: set[str], target: Path) -> Path:
     builder.setupGlyf(glyphs)
     builder.setupHorizontalMetrics(metrics)
     builder.setupHorizontalHeader(ascent=880, descent=-120)
-    builder.setupNameTable({"familyName": "LabelCJK", "styleName": "Regular", "fullName": "LabelCJK"})
+    builder.setupNameTable({"familyName": family, "styleName": "Regular", "fullName": family})
     builder.setupOS2(sCapHeight=CAPITAL_HEIGHT)
     builder.setupPost()
-    builder.save(target)
-    return target
+    builder.save(file := BytesIO())
+    return file.getvalue()

@@ -17,10 +17,12 @@ from sawplan.write.formats.dxf.layers import COLOURS, LAYERS
 from sawplan.write.formats.format import Format
 
 DxfVersion = Literal["R2010", "R12"]
+Paper = Literal["a4", "letter"]
 LabelSheet = Literal["a4", "letter", "roll"]
 
 DEFAULT_FORMATS = tuple(name for name, each in FORMATS.items() if each.is_default)
-_OTHER_NAMES = {"all": tuple(FORMATS), "html": ("report",), "pdf": ("labels",), "csv": ("cuts", "offcuts")}
+_OTHER_NAMES = {"all": tuple(FORMATS), "html": ("report",), "csv": ("cuts", "offcuts")}
+_OTHER_NAMES["pdf"] = ("report-pdf", "labels")  # it meant the labels before there was a report.pdf
 _ALWAYS = ("none", "json", "plan", "placements", "")
 
 
@@ -29,12 +31,12 @@ class Output:
     """`formats` are written beside plan.json and placements.csv. `layers` renames DXF layers.
 
     `stack_height` is for a job that was planned without books: the PTX file has its identical sheets cut so many at
-    once. Without a `label_sheet`, inch jobs get "letter".
+    once. Without a `label_sheet` or a `paper`, inch jobs get "letter".
     `outline_cjk` draws Chinese, Japanese and Korean labels as outlines, for CAD programs that have no such font.
     """
 
     formats: tuple[str, ...] = setting(
-        DEFAULT_FORMATS, FILES, f"Some of {', '.join(FORMATS)}; or all, or none.", "LIST"
+        DEFAULT_FORMATS, FILES, f"Some of {', '.join(FORMATS)}; pdf for both PDF files; all, or none.", "LIST"
     )
     dxf_version: DxfVersion = setting("R2010", FILES, "R12 is for old machines.")
     layers: Mapping[str, str] = setting({}, FILES, "Rename a DXF layer, as in PARTS=Outlines.", "OLD=NEW")
@@ -43,6 +45,7 @@ class Output:
     outline_cjk: bool = setting(
         False, FILES, "Draw Chinese, Japanese and Korean as outlines, for CAD without such a font."
     )
+    paper: Paper | None = setting(None, FILES, "Of report.pdf. Default: as the label sheet.")
 
     def __post_init__(self) -> None:
         require_type("formats", self.formats, str | tuple[str, ...])
@@ -61,6 +64,14 @@ class Output:
 
     def chosen(self, job: Job) -> list[Format]:
         return [each for each in (*ALWAYS, *(FORMATS[name] for name in self.formats)) if each.applies(job)]
+
+    def label_sheet_for(self, job: Job) -> LabelSheet:
+        return self.label_sheet or self.paper_for(job)
+
+    def paper_for(self, job: Job) -> Paper:
+        if self.label_sheet in ("a4", "letter") and not self.paper:
+            return "a4" if self.label_sheet == "a4" else "letter"
+        return self.paper or ("letter" if job.unit == "in" else "a4")
 
     def layer(self, role: str) -> str:
         """A layer that the first release did not have gives way to one that was renamed to its name."""

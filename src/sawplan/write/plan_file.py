@@ -20,9 +20,10 @@ from sawplan.model.job import Job, Original
 from sawplan.model.lengths import MM, Unit
 from sawplan.model.parts import MOST_PIECES, NO_EDGES, Edges, Extra, Grain, Material, Part
 from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip, walk
-from sawplan.model.rules import DEEPEST, FirstCut, Stages
+from sawplan.model.prices import NO_SAW_PRICES, Charge, SawPrices
+from sawplan.model.rules import DEEPEST, CutOrder, FirstCut, Stages
 from sawplan.model.stock import Stock, TitledCells
-from sawplan.write.output import DxfVersion, LabelSheet, Output
+from sawplan.write.output import DxfVersion, LabelSheet, Output, Paper
 
 FORMAT_VERSION = 3
 LARGEST_FILE = 2**30
@@ -36,6 +37,7 @@ STOCK_TABLES = ("stock", "stock_list", "named_offcuts")
 LENGTHS = {
     *("length", "width", "thickness", "finished", "kerf", "min_offcut", "min_strip", "max_strip"),
     *("trim", "trim_left", "trim_right", "trim_bottom", "trim_top", "min_waste", "recut_trim", "cut_height"),
+    "band_extra",
 }
 
 
@@ -87,6 +89,7 @@ class _Stock(_Trimmed):
     remarks: TitledCells = ()
     listed_at: Index | None = None
     is_enabled: bool = True
+    saw_prices: SawPrices | None = None
 
 
 class _Job(_Trimmed):
@@ -121,6 +124,12 @@ class _Job(_Trimmed):
     bars_left_out: tuple[str, ...] = ()
     named_offcuts: list[_Stock] = []
     read_with: str = ""
+    cut_order: CutOrder = "sheet"
+    band_extra: Millimetres = 0
+    pass_price: float | None = None
+    metre_price: float | None = None
+    band_price: tuple[tuple[str, float], ...] = ()
+    charge: Charge = "sheets"
 
 
 class _InnerStrip(_Record):
@@ -151,6 +160,7 @@ class _Output(_Record):
     stack_height: int
     label_sheet: LabelSheet | None
     outline_cjk: bool = False
+    paper: Paper | None = None
 
 
 class _File(_Record):
@@ -202,6 +212,11 @@ def _saved_part(part: Part, material: int) -> _Part:
     )
 
 
+def _saved_stock(stock: Stock, material: int | None) -> _Stock:
+    prices = None if stock.saw_prices == NO_SAW_PRICES else stock.saw_prices
+    return _saved(_Stock, stock, material=material, saw_prices=prices)
+
+
 def _fields(record: _Record, **others: Any) -> dict[str, Any]:
     """The way back: a record's values as the model's arguments."""
     values = msgspec.structs.asdict(record)
@@ -248,10 +263,7 @@ def encode(plan: Plan, output: Output) -> bytes:
             _Job,
             job,
             materials=[_saved(_Material, material) for material in named],
-            **{
-                name: [_saved(_Stock, s, material=places.get(s.material)) for s in rows]
-                for name, rows in tables.items()
-            },
+            **{name: [_saved_stock(s, places.get(s.material)) for s in rows] for name, rows in tables.items()},
             parts=[_saved_part(part, places[part.material]) for part in job.parts],
             has_stock_list=job.has_stock_list and not job.stock_list,  # rows say so themselves
         ),
@@ -285,13 +297,14 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
             raise InputError(f"there is no material {at}")
         return materials[at]
 
+    def stock(row: _Stock) -> Stock:
+        own = None if row.material is None else material(row.material)
+        return Stock(**_fields(row, material=own, saw_prices=row.saw_prices or NO_SAW_PRICES))
+
     parts = [Part(**_fields(p, material=material(p.material), edges=p.edges or NO_EDGES)) for p in file.job.parts]
     settings = _fields(file.job, parts=parts)
     for name in STOCK_TABLES:
-        rows = settings[name]
-        settings[name] = [
-            Stock(**_fields(s, material=None if s.material is None else material(s.material))) for s in rows
-        ]
+        settings[name] = list(map(stock, settings[name]))
     del settings["materials"]
     if sum(run.count for run in file.sheets) > MOST_PIECES:
         raise InputError(f"it has more than {MOST_PIECES:,} sheets")

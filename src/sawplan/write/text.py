@@ -10,10 +10,13 @@ from itertools import groupby
 from anyascii import anyascii
 
 from sawplan.layout.geometry import Layout
+from sawplan.layout.sequence import count_settings
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
+from sawplan.model.parts import Part
 from sawplan.model.plan import Plan
+from sawplan.model.prices import SawPrices
 from sawplan.model.rules import STAGE_NAMES
 from sawplan.model.stock import has_prices
 
@@ -80,17 +83,11 @@ def on_sheets(numbers: Sequence[int]) -> str:
     return f"{'sheets' if numbers[1:] else 'sheet'} {sheet_list(numbers)}"
 
 
-def sheet_range(layout: Layout) -> str:
-    numbers, kind = layout.sheet_numbers, layout.sheet.material.kind
-    if len(numbers) == 1:
-        return f"{kind} {numbers[0]}"
-    is_run = numbers[-1] - numbers[0] == len(numbers) - 1
-    return f"{kind}s {numbers[0]} to {numbers[-1]}" if is_run else counted(len(numbers), kind)
-
-
 def sheet_size(job: Job, layout: Layout) -> str:
     stock = job.stock[layout.sheet.stock]
-    return f"{stock.size_text(job.unit)} {job.unit}{' offcut' if stock.is_offcut else ' bar' * stock.is_bar}"
+    ids = dict.fromkeys(job.stock[run.sheet.stock].id for run in layout.runs)
+    kind = f"offcut {', '.join(filter(None, ids))}" if stock.is_offcut else "bar" * stock.is_bar
+    return one_line(f"{stock.size_text(job.unit)} {job.unit} {kind}".strip(), 80)
 
 
 def factory_edges(job: Job, layout: Layout) -> str:
@@ -131,9 +128,34 @@ def saw_line(job: Job) -> str:
         heights = [height for material, height in job.book_heights.items() if not material.is_bar]
         low, high = min(heights), max(heights)
         facts.append(f"books of {high}" if low == high else f"books of {low} to {high}, by thickness")
-    if job.cycle_cost:
-        facts.append(f"a cycle at {job.cycle_cost:g}{'' if has_prices(job.stock) else ' sheets'}")
+    if job.has_cycle_cost:
+        costs = sorted({job.cycle_cost_of(material) for material in job.materials if not material.is_bar})
+        cost = f"{costs[0]:g}" + f" to {costs[-1]:g}" * (len(costs) > 1)
+        facts.append(f"a cycle at {cost}{'' if has_prices(job.stock) else ' sheets'}")
     return ", ".join(facts) + "."
+
+
+def order_line(plan: Plan, layouts: Sequence[Layout]) -> str:
+    """Empty unless the passes are in the fence order."""
+    if plan.job.cut_order != "fence":
+        return ""
+    usual = counted(count_settings(plan, layouts, "sheet"), "setting")
+    return f"All sheets of a material go through each stage together. Sheet by sheet, it would take {usual}."
+
+
+def own_id(part: Part) -> str:
+    """To stand beside its order, with which the id of a part from one of several lists starts."""
+    return part.id.removeprefix(f"{part.order} ")
+
+
+def price_text(price: float) -> str:
+    """With more than two decimals only where it has them."""
+    return f"{price:,.2f}" if round(price, 2) == price else f"{price:,.6f}".rstrip("0")
+
+
+def saw_prices_text(prices: SawPrices) -> str:
+    kinds = zip(prices, ("a pass", "a metre", "a cycle"), strict=True)
+    return " and ".join(f"{price_text(price)} {each}" for price, each in kinds if price is not None)
 
 
 def cost_doubts(plan: Plan) -> str:
@@ -149,9 +171,9 @@ def cost_doubts(plan: Plan) -> str:
 def verdict(job: Job, num_sheets: int, bound: int, is_met: bool) -> str:
     """How far from the best possible some sheets are, under the job's rule."""
     rule = f"in {STAGE_NAMES[job.stages]}"
-    if job.cycle_cost and is_met:
+    if job.has_cycle_cost and is_met:
         return f"Optimal: {rule}, no plan costs less, sheets and cycles together."
-    if job.cycle_cost and num_sheets <= bound:
+    if job.has_cycle_cost and num_sheets <= bound:
         return f"No plan {rule} takes fewer sheets, though one might cost less, sheets and cycles together."
     if is_met:
         return f"Optimal: {rule}, no plan {'takes fewer sheets' if num_sheets == bound else 'costs less'}."

@@ -25,13 +25,14 @@ from sawplan.read.job.outcome import Outcome
 from sawplan.read.job.rack import Rack
 from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.lengths import lengths_of, size_of
+from sawplan.read.prices import band_prices, doubts_about_bands
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.columns import FOR_STOCK
 from sawplan.read.understanding.data import Understanding
 from sawplan.read.understanding.questions import Answer
 from sawplan.read.understanding.reasons import Reason
 
-MAKE_PARTS = ("units", "no_rotation", "material", "band_thickness", "band")  # beside those of a Reading
+MAKE_PARTS = ("units", "no_rotation", "material", "band_thickness", "band", "oversize")  # beside those of a Reading
 SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
 
 
@@ -61,6 +62,7 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
         **lengths_of(options, unit),
         "min_offcut": smallest,
         "stock": found.stock,
+        "band_price": band_prices(options.band_price),
         "read_with": _read_with(options),
         **({"stock_list": rack.rows, "stock_aside": rack.aside, "has_stock_list": True} if rack else {}),
     }
@@ -80,7 +82,7 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
         return _job(file, found, name) if file.parts else None
     if original := found.adopted and found.adopted.original(job):
         job = replace(job, original=original)
-    if doubts := list(_doubts_about_books(job)):
+    if doubts := [*_doubts_about_books(job), *doubts_about_bands(job)]:
         file.warnings += doubts
         job = replace(job, warnings=(*job.warnings, *map(str, doubts)))
     return job
@@ -99,10 +101,9 @@ def _read_with(options: JobOptions) -> str:
 
 
 def _doubts_about_books(job: Job) -> Iterator[str]:
-    if job.cycle_cost > 1 and not has_prices(job.stock):
-        yield Message(
-            "The stock has no prices, so ", Flag("cycle_cost"), f" makes a cycle worth {job.cycle_cost:g} sheets."
-        )
+    if (cost := max(map(job.cycle_cost_of, job.materials))) > 1 and not has_prices(job.stock):
+        source = Flag("cycle_cost") if cost == job.cycle_cost else "its column of cycle costs"
+        yield Message("The stock has no prices, so ", source, f" makes a cycle worth {cost:g} sheets.")
     for material in (own for own in job.materials if job.cut_height and not own.is_bar):
         thickness, label = job.thickness_of(material), material.label(job.unit)
         if not thickness and not job.stack_height:

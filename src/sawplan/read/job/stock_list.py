@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -12,6 +13,7 @@ from sawplan.model.lengths import LONGEST, Unit
 from sawplan.model.materials import PLANED_OFF, bar_of, kind_given
 from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Material
+from sawplan.model.prices import SawPrices
 from sawplan.model.sections import section_in
 from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
 from sawplan.read.job.rack import Rack
@@ -25,7 +27,7 @@ from sawplan.read.understanding.values.cells import Cells, ask_about_number, yes
 from sawplan.read.understanding.values.materials import material_name
 from sawplan.read.vocabulary import HEADERS, NOT_PANELS, PANELS, UNLIMITED, fold
 
-WRITTEN = (*STOCK_COLUMNS, "id", "trim", *TRIM_FIELDS, "enabled")  # the columns that a `Stock` is written in
+WRITTEN = (*STOCK_COLUMNS, "id", "trim", *TRIM_FIELDS, *SawPrices._fields, "enabled")  # the columns of a `Stock`
 SAID_IN_THOSE = (*WRITTEN, "colour", "size", "can_rotate", "fixed", "disabled", "side")
 NO_ROWS = (Reason.RULED_LINE, Reason.TITLE, Reason.TOTAL, Reason.OTHER_TABLE, Reason.NOT_STOCK)  # of the stock
 
@@ -65,6 +67,15 @@ def _as_bar(record: Record, cells: Cells) -> Material | None:
     return bar_of(name, thickness, width) if kind == "bar" or (is_named and not kind) else None
 
 
+def _saw_prices(record: Record, cells: Cells) -> SawPrices:
+    """A cell such as "on request" is no price, and stops no plan."""
+    prices = {}
+    for name in SawPrices._fields:
+        with suppress(InputError):
+            prices[name] = cells.price(record, name) if record(name) else None
+    return SawPrices(**prices)
+
+
 def _stock(record: Record, cells: Cells) -> Stock:
     length, bar = cells.length(record, "length"), _as_bar(record, cells)
     width, grain = (bar.bar_width, None) if bar else (cells.length(record, "width"), cells.grain(record))
@@ -81,7 +92,7 @@ def _stock(record: Record, cells: Cells) -> Stock:
         width,
         material=bar or Material(_name(record), cells.thickness(record)),
         quantity=1 if is_offcut and not record("quantity") else quantity,
-        cost=cells.cost(record),
+        cost=cells.price(record, "cost"),
         has_grain=grain in ("length", "width"),
         is_offcut=is_offcut,
         trim=trim,
@@ -92,6 +103,7 @@ def _stock(record: Record, cells: Cells) -> Stock:
         id=str(record("id")),
         remarks=_remarks(record),
         is_enabled=record.verdict == "part",
+        saw_prices=_saw_prices(record, cells),
     )
 
 
@@ -135,6 +147,15 @@ class StockList:
         for record in () if file.questions else file.records(None):
             self._read(record)
         self.questions = file.questions
+        self._tell_of_prices()
+
+    def _tell_of_prices(self) -> None:
+        for name, each in zip(SawPrices._fields, ("a pass", "a metre of cut", "a cycle"), strict=True):
+            stated = {record: getattr(row.saw_prices, name) for record, row in self.rows.items() if record(name)}
+            for title in dict.fromkeys(record.columns.title(record.columns.at[name]) for record in stated):
+                self.file.notes.append(f"The stock's {title!r} is taken as the price of {each}.")
+            if unread := [record for record, price in stated.items() if price is None]:
+                self.file.warn(f"The price of {each} is no number, and is left out", unread)
 
     def _read(self, record: Record) -> None:
         is_commented_out = record.reason == Reason.TITLE and record.has_sizes

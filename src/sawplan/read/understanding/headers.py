@@ -27,7 +27,7 @@ from sawplan.read.vocabulary import (
 
 SIDES = ("length", "width", "height", "depth")
 TRIM_FIELDS = ("trim_bottom", "trim_top", "trim_left", "trim_right")
-MEASURED = (*SIDES, "size", "thickness", "trim", *TRIM_FIELDS)
+MEASURED = (*SIDES, "size", "thickness", "oversize", "trim", *TRIM_FIELDS)
 EDGE_FIELDS = ("edge_l1", "edge_l2", "edge_w1", "edge_w2")
 EDGE_COUNTS = {"length": "long_edges", "width": "short_edges"}
 IGNORED = ("area", "note", "group", "other", "placement")  # known, and of no use to a plan

@@ -13,7 +13,7 @@ from sawplan.read.understanding import remarks, totals
 from sawplan.read.understanding.data import Understanding
 from sawplan.read.understanding.outline.tables import find_tables
 from sawplan.read.understanding.roles import settle_roles
-from sawplan.read.understanding.values import bands, cells, materials, parts
+from sawplan.read.understanding.values import bands, cells, materials, oversize, parts
 from sawplan.read.understanding.verdicts import kinds, other_tables, prose, rows
 
 
@@ -65,6 +65,7 @@ REMARKS = (
     Step(remarks.on_rows, VERDICTS | PARTS, NOTHING),
     Step(remarks.on_materials, PARTS, NOTHING),
     Step(totals.compare_totals, VERDICTS | PARTS, NOTHING),
+    Step(oversize.add, ROLES | NOTATION | PARTS, PARTS | VERDICTS),  # last, as a list's own totals are without it
 )
 
 

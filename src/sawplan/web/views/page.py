@@ -11,7 +11,7 @@ from sawplan.web.views.plan import PlanView
 from sawplan.web.views.settings import SettingsView
 from sawplan.web.views.stock import StockView
 from sawplan.web.workspace import Workspace
-from sawplan.write.formats.report.page import asset
+from sawplan.write.formats.html.page import asset
 
 FOLLOW_SECONDS = 0.1
 

@@ -16,7 +16,7 @@ from sawplan.web.routes import STOCK_FILE
 from sawplan.web.views.common import button, heading, in_browser, told
 from sawplan.web.wording import for_the_page, title_of
 from sawplan.web.workspace import Workspace
-from sawplan.write.formats.report.rules import rule_picture
+from sawplan.write.formats.html.rules import rule_picture
 
 FIRST = ("kerf", "trim", "units", "sheet")
 ELSEWHERE = ("stages", "columns", "skip_rows", "keep_rows", "skip_bad_rows", "strict")  # each has a better way in

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache, partial
 
 from sawplan.layout.geometry import TRIM, Layout
+from sawplan.layout.sequence import fence_rounds
 from sawplan.model.lengths import decimal, readable
 from sawplan.model.score import cycles_for
 from sawplan.write.formats.format import Source
@@ -32,31 +33,43 @@ def table(source: Source) -> Iterator[Row]:
             found.setdefault(tuple(texts), []).append(run)
         return found
 
-    def rows(layout: Layout, step: Row, places: Sequence[int], tape: str) -> Iterator[Row]:
-        material = layout.sheet.material
-        for parts, runs in freed(layout, places).items():
-            last = [tape] * (job.unit == "in")
-            if job.has_books:
-                sheets = sheet_list(number for run in runs for number in run.sheet_numbers)
-                cycles = cycles_for([layout.num_sheets], job.book_heights[material])
-                last += [
-                    "" if material.is_bar else str(cycles),
-                    f"#{sheets}",
-                ]  # without the mark, a spreadsheet takes 1-3 for a date
-            last += [material.kind] * job.has_bars
-            count = sum(run.num_sheets for run in runs)
-            yield (layout.number, layout.sheet.batch, label_of(material), count, *step, *parts, *last)
+    by_fence = job.cut_order == "fence"
 
-    more = [*["fence_tape"] * (job.unit == "in"), *["cycles", "sheet_numbers"] * job.has_books]
-    yield [*HEADER.split(","), *more, *["kind"] * job.has_bars]
-    for layout in source.layouts:
-        if not layout.cuts:  # the sheet is the part
-            whole = (layout.sheet.material.kind, *map(number_of, layout.outline[2:]))
-            yield from rows(layout, (0, "none", "", *whole, "", 0), [0], "")
-        for step, cut in enumerate(layout.cuts, 1):
-            what = ("trim" if cut.stage == TRIM else cut.stage, "rip" if cut.is_rip else "cross", cut.piece_name)
-            sizes = map(number_of, (*cut.piece[2:], cut.fence, cut.length))
-            yield from rows(layout, (step, *what, *sizes), cut.frees, f'{readable(cut.fence, job.unit)}"')
+    def rows(layout: Layout, step: int, setting: int | str = "") -> Iterator[Row]:
+        """Step 0 is for a sheet that is itself the part."""
+        material, cut = layout.sheet.material, layout.cuts[step - 1] if step else None
+        what: Row = (
+            ("none", "", material.kind, *map(number_of, layout.outline[2:]), "", 0)
+            if not cut
+            else (
+                *("trim" if cut.stage == TRIM else cut.stage, "rip" if cut.is_rip else "cross", cut.piece_name),
+                *map(number_of, (*cut.piece[2:], cut.fence, cut.length)),
+            )
+        )
+        for parts, runs in freed(layout, cut.frees if cut else [0]).items():
+            last: list[object] = [f'{readable(cut.fence, job.unit)}"' if cut else ""] if job.unit == "in" else []
+            if job.has_books:
+                last.append("" if material.is_bar else cycles_for([layout.num_sheets], job.book_heights[material]))
+            if job.has_books or by_fence:  # without the mark, a spreadsheet takes 1-3 for a date
+                last.append(f"#{sheet_list(number for run in runs for number in run.sheet_numbers)}")
+            last += [material.kind] * job.has_bars + [setting] * by_fence
+            count = sum(run.num_sheets for run in runs)
+            yield (layout.number, layout.sheet.batch, label_of(material), count, step, *what, *parts, *last)
+
+    more = [*["fence_tape"] * (job.unit == "in"), *["cycles"] * job.has_books]
+    more += [*["sheet_numbers"] * (job.has_books or by_fence), *["kind"] * job.has_bars, *["setting"] * by_fence]
+    yield [*HEADER.split(","), *more]
+    if not by_fence:
+        for layout in source.layouts:
+            for step in range(bool(layout.cuts), len(layout.cuts) + 1):
+                yield from rows(layout, step)
+        return
+    count, fence = 0, None
+    for own in fence_rounds(source.layouts, source.plan.cut):
+        yield from (row for layout in own.layouts if not layout.cuts for row in rows(layout, 0))
+        for setting in own.settings:
+            count, fence = count + (setting.fence != fence), setting.fence
+            yield from (row for each in setting.passes for row in rows(each.layout, each.number, count))
 
 
 FORMAT = table_format("cuts.csv", table, is_checked=True, is_default=True)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from sawplan.model.errors import InputError, nearest
 from sawplan.model.lengths import MM, readable
 from sawplan.model.messages import Flag, Message
-from sawplan.model.parts import Part
+from sawplan.model.parts import Part, band_key
 from sawplan.model.settings import AUTO
 from sawplan.read.lengths import length_of
 from sawplan.read.measures import to_length
@@ -43,14 +43,10 @@ def thicknesses_in(name: str) -> list[int]:
     return [each for each, has_unit in found.items() if has_unit] or list(found)
 
 
-def _key(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
 class Bands:
     def __init__(self, named: Mapping[str, int], usual: int | None) -> None:
         """`usual` holds for a band that is not named. If it is None, each band's own name must tell."""
-        self._named = {_key(name): thickness for name, thickness in named.items()}
+        self._named = {band_key(name): thickness for name, thickness in named.items()}
         self._usual = usual
 
     @staticmethod
@@ -86,8 +82,8 @@ class Bands:
             self._remark(file, thicknesses)
 
     def _thickness(self, file: Understanding, name: str) -> int:
-        if _key(name) in self._named:
-            return self._named[_key(name)]
+        if band_key(name) in self._named:
+            return self._named[band_key(name)]
         if self._usual is not None:
             return self._usual
         if len(stated := thicknesses_in(name)) == 1:
@@ -107,8 +103,8 @@ class Bands:
         else:
             each = ", ".join(f"{name!r} {said(thickness)}" for name, thickness in thicknesses.items())
             file.notes.append(f"Sizes are taken as finished, and each band's thickness comes off: {each}.")
-        unnamed = {name: thicknesses_in(name) for name in thicknesses if _key(name) not in self._named}
-        used = set(map(_key, thicknesses))
+        unnamed = {name: thicknesses_in(name) for name in thicknesses if band_key(name) not in self._named}
+        used = set(map(band_key, thicknesses))
         for name in unnamed:
             if match := nearest(name, [each for each in self._named if each not in used]):
                 file.warn(Message(f"No part has a band called {match!r} (", Flag("band"), f"). Is {name!r} meant?"))

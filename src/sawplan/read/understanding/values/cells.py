@@ -214,14 +214,14 @@ class Cells:
         text = record(name)
         return int(text) if text.isdecimal() and len(text) < 10 else read_cell(record, name, convert)
 
-    def cost(self, record: Record) -> float | None:
+    def price(self, record: Record, name: str) -> float | None:
         def convert(text: str) -> float | None:
             if not text:
                 return None
             bare = text if isinstance(text, Exact) else _CURRENCY.sub("", text)
             return float(min(self.notation.amount(parse(bare)), Fraction(10**15)))
 
-        return read_cell(record, "cost", convert)
+        return read_cell(record, name, convert)
 
     def vertical(self, record: Record) -> Grain:
         """The side that vertical grain runs along. CutList Optimizer draws a part with its length horizontal."""

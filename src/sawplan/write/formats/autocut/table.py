@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from sawplan.layout.geometry import Layout
+from sawplan.layout.totals import utilisation_of
 from sawplan.write.formats.autocut.panels import Panel, Project, millimetres, plain
 
 # The format names its own fields, in a comment before each kind of row.
@@ -93,6 +94,6 @@ def table_file(project: Project, at: int) -> bytes:
     layout, tree = project.layouts[at], project.trees[at]
     table, run = _Table(project, layout), layout.num_sheets
     sizes = map(millimetres, (*layout.outline[2:], project.job.kerf, tree.side))
-    figures = (len(list(tree.walk())), f"{layout.utilisation:.6f}", run, plain(project.name), "", "")
+    figures = (len(list(tree.walk())), f"{utilisation_of(project.job, layout):.6f}", run, plain(project.name), "", "")
     rows = [[PATTERN], (project.thickness, run, run, *sizes, *figures), *table.panels(tree, -1), *table.layers()]
     return "".join(",".join(map(str, row)) + "\n" for row in rows).encode()

@@ -14,7 +14,7 @@ from functools import lru_cache
 from ezdxf.document import Drawing
 
 from sawplan.model.lengths import TICKS, Unit
-from sawplan.write.formats.dxf.layers import COLOURS, DEEPER, LAYERS, MARKS
+from sawplan.write.formats.dxf.layers import COLOURS, DEEPER, FINISHED, LAYERS, MARKS
 from sawplan.write.output import Output
 from sawplan.write.spelling import Spellings
 
@@ -51,7 +51,7 @@ def _colour(colour: int) -> str:
 
 
 class Document:
-    def __init__(self, unit: Unit, output: Output, texts: Iterable[str], deepest: int) -> None:
+    def __init__(self, unit: Unit, output: Output, texts: Iterable[str], deepest: int, has_finished: bool) -> None:
         """`texts` decide the fonts, and the `deepest` stage the layers."""
         self._scale = scale = TICKS[unit]
         self._numbers = Spellings(lambda ticks: repr(round(ticks / scale, 7)))
@@ -61,7 +61,8 @@ class Document:
         if not self._is_old:  # R12 has no place for a unit
             frame.units = INSUNITS[unit]
         frame.header["$MEASUREMENT"] = int(unit != "in")
-        for role, colour in [*COLOURS.items(), *list(DEEPER.items())[: max(0, deepest - 3)], *MARKS.items()]:
+        deeper = dict(list(DEEPER.items())[: max(0, deepest - 3)])
+        for role, colour in (COLOURS | deeper | MARKS | (FINISHED if has_finished else {})).items():
             name = output.layer(role)
             (frame.layers.get(name) if name in frame.layers else frame.layers.add(name)).color = colour
         words = "".join(text for text in texts if not text.isascii())
@@ -131,7 +132,9 @@ class Document:
             left, bottom, right, top = (value / self._scale for value in (*low, *high))
             space.dxf.extmin = frame.header["$EXTMIN"] = (left, bottom, 0)
             space.dxf.extmax = frame.header["$EXTMAX"] = (right, top, 0)
-            view = frame.set_modelspace_vport(1.2 * max(top, right / ASPECT), center=(right / 2, top / 2))
+            view = frame.set_modelspace_vport(
+                1.05 * max(top - bottom, (right - left) / ASPECT), center=((left + right) / 2, (bottom + top) / 2)
+            )
             view.dxf.aspect_ratio = ASPECT
             stream = io.StringIO()
             frame.write(stream)

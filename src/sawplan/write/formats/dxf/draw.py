@@ -1,164 +1,149 @@
-"""What the DXF drawings show: outlines and cuts for machines; labels, dimensions and marks for people."""
+"""What the DXF files show: each pattern's drawing, with a caption above it and a key below."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from math import ceil
+from typing import NamedTuple
 
 from sawplan.layout.geometry import Layout, Rect
-from sawplan.layout.matching import blocks_of
-from sawplan.layout.stock_after import Offcuts
+from sawplan.layout.totals import utilisation_of
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
-from sawplan.write import lettering, marks
-from sawplan.write.formats.dxf.document import CHINESE, KOREAN, Document
-from sawplan.write.formats.dxf.drawings import OVERVIEW_PATTERNS, Drawing, Spot, shapes
-from sawplan.write.formats.dxf.layers import colour_of
+from sawplan.write.drawing import lettering, paging
+from sawplan.write.drawing.callouts import CAD_MARGIN
+from sawplan.write.drawing.flow import estimate, set_lines, wrap
+from sawplan.write.drawing.listings import Listing, SetRow, set_rows
+from sawplan.write.drawing.pattern import BAR_WORDS, Artist, Drawing, Medium
+from sawplan.write.drawing.shapes import Line, Text
+from sawplan.write.formats.dxf.document import Document
+from sawplan.write.formats.dxf.drawings import GAP, OVERVIEW_PATTERNS, DxfFile, Spot
+from sawplan.write.formats.dxf.layers import colour_of, cut_layer
+from sawplan.write.formats.dxf.pen import DxfPen
 from sawplan.write.output import Output
-from sawplan.write.text import factory_edges, how_often, one_line, sheet_size
+from sawplan.write.report.patterns import bands_of, key_of, legend_of, title_of
+from sawplan.write.scripts import texts_of
+from sawplan.write.text import factory_edges, how_often, sheet_size
 
-# As shares of the sheet's longer side
-CAPTION, DIMENSION, ORDER, ARROW, BAND = 1 / 60, 1 / 75, 1 / 110, 1 / 30, 1 / 350
-BAR_WORDS = 1 / 36
-STAGE_WIDTHS = (1 / 400, 1 / 170, 1 / 240, 1 / 330)  # a trim's, then by stage
+# In points. A drawing has the size at which it fills a page, so that its words can be read in print.
+WIDTH, HEIGHT = 740.0, 470.0
+CAPTION, DIMENSION, LEGEND = 13.0, 10.0, 8.0
+BELOW = 36.0  # the room for the cuts' numbers and the dimensions
+ABOVE = CAD_MARGIN + 2 * 1.3 * CAPTION
+
+
+class _Drawn(NamedTuple):
+    scale: float
+    drawing: Drawing
+    key: list[SetRow]
 
 
 class Draughtsman:
     def __init__(self, job: Job, output: Output, layouts: Sequence[Layout]) -> None:
-        self.job, self.output, self.offcuts = job, output, Offcuts(job, layouts)
+        self.job, self.output, self._artist = job, output, Artist(job, layouts)
         # Marks double a drawing's size, so a factory's week has them on its first patterns only.
-        self.marked = {layout.number for layout in layouts[:OVERVIEW_PATTERNS]}
+        self._marked = {layout.number for layout in layouts[:OVERVIEW_PATTERNS]}
         deepest = max((cut.stage for layout in layouts for cut in layout.cuts), default=0)
-        texts = (text for part in job.parts for text in (part.label, part.material.name, part.match))
-        self._lettered: dict[int, tuple[list[lettering.Line], list[lettering.Line]]] = {}  # kept for the overview
-        self.document = Document(job.unit, output, [job.name, *texts], deepest)
+        self._drawn: dict[int, _Drawn] = {}  # kept for the overview
+        has_finished = any(part.finished for part in job.parts)
+        self.document = Document(job.unit, output, texts_of(job), deepest, has_finished)
 
-    def _text(self, role: str, line: lettering.Line, spot: Spot, is_centred: bool = True, colour: int = 0) -> None:
-        text, x, y, height, is_upright = line
-        x, y = spot.x + x, spot.y + y
-        if not (self.output.outline_cjk and (CHINESE.search(text) or KOREAN.search(text))):
-            self.document.text(role, text, (x, y), height, is_upright, is_centred, colour)
-            return
-        from sawplan.write.fonts import outlines
+    def _draw(self, layout: Layout) -> _Drawn:
+        artist, has_marks = self._artist, layout.number in self._marked
+        scale = min(WIDTH / layout.outline.x_length, HEIGHT / layout.outline.y_length)
+        drawing, listings = artist.draw(layout, scale, Medium(is_cad=True, has_marks=has_marks)), []
+        numbers = artist.signs.numbers(layout) if drawing.numbered or has_marks else {}
+        if drawing.numbered:
+            title, rows = key_of(artist, layout, numbers)
+            listings.append(Listing(title, [row for row in rows if row.part in drawing.numbered]))
+        if has_marks or drawing.numbered:
+            listings.append(bands_of(artist, numbers))
+        return _Drawn(scale, drawing, set_rows(listings, estimate))
 
-        contours, width = outlines(text)
-        anchor = complex(width / 2, 0.5) if is_centred else 0j
-        turn = height * (1j if is_upright else 1)
-        for contour in contours:
-            points = (complex(x, y) + (point - anchor) * turn for point in contour)
-            self.document.polyline(role, [(point.real, point.imag) for point in points])
+    def _pen(self, spot: Spot, scale: float, right: float = 0, down: float = 0, shrink: float = 1) -> DxfPen:
+        x, y = spot.x + right / scale, spot.y + spot.layout.outline.y_length - down / scale
+        return DxfPen(self.document, self.output.outline_cjk, x, y, scale / shrink)
 
-    def _labels(self, layout: Layout) -> tuple[list[lettering.Line], list[lettering.Line]]:
-        """The lines on the parts and offcuts, and those of the caption."""
+    def _pattern(self, pen: DxfPen, layout: Layout, drawing: Drawing) -> None:
+        for kind, place, shapes in drawing.groups:
+            if kind == "cut":
+                (line,), stage = shapes, layout.cuts[place].stage
+                assert isinstance(line, Line)
+                pen.hairline(cut_layer(stage), *line.points)
+                if layout.number in self._marked:
+                    pen.draw(shapes, colour=colour_of(stage))
+            elif kind == "number":
+                pen.draw(shapes, "ORDER", colour_of(layout.cuts[place].stage))
+            else:
+                pen.draw(shapes)
+
+    def _captions(self, layout: Layout, drawing: Drawing) -> Iterator[Text]:
         job = self.job
-        labels = [(marks.words_on_offcut(job, self.offcuts, layout, rect), rect) for rect in layout.offcuts]
-        for place, (_, _, rect) in enumerate(layout.placements):
-            labels.append((marks.words_on(job, layout, place, with_bands=True), rect))
-        top = layout.outline.y_length
-        if layout.sheet.material.is_bar:  # it is too thin to write on, so its words stand above it
-            room = round(BAR_WORDS * layout.outline.x_length)
-            labels, top = [(lines, rect._replace(y=top, y_length=room)) for lines, rect in labels], top + room
-        centred = [line for lines, rect in labels for line in lettering.fit(lines, rect, layout.outline)]
-
-        batch = f"Batch {layout.sheet.batch}, pattern" if job.has_batches else "Pattern"
-        material = one_line(layout.sheet.material.label(job.unit), marks.LONGEST_LABEL)
         captions = (
-            f"{sheet_size(job, layout)}, {how_often(job, layout)}, utilisation {100 * layout.utilisation:.1f}%",
-            f"{batch} {layout.number}: {material}. {factory_edges(job, layout)}".removesuffix(". "),
+            f"{sheet_size(job, layout)}, {how_often(job, layout)}, utilisation {utilisation_of(job, layout):.1%}",
+            f"{title_of(job, layout)}. {factory_edges(job, layout)}".removesuffix(". "),
         )
-        widest = max(map(lettering.text_width, captions))
-        height = min(CAPTION * max(layout.outline[2:]), layout.outline.x_length / widest)
-        levels = (top + height * (0.8 + lettering.LINE_PITCH * row) for row in range(2))
-        return centred, [(caption, 0, y, height, False) for caption, y in zip(captions, levels, strict=True)]
+        size = min(CAPTION, drawing.length / max(map(lettering.text_width, captions)))
+        top = -CAD_MARGIN - BAR_WORDS * layout.sheet.material.is_bar
+        for at, caption in enumerate(captions):
+            yield Text("plain", caption, 0, top - 1.3 * size * (at + 0.5), size, is_centred=False)
 
-    def _write_labels(self, spot: Spot, is_last_time: bool) -> None:
-        centred, captions = labels = self._lettered.pop(spot.layout.number, None) or self._labels(spot.layout)
-        if not is_last_time:
-            self._lettered[spot.layout.number] = labels
-        for line in centred:
-            self._text("LABELS", line, spot)
-        for line in captions:
-            self._text("LABELS", line, spot, is_centred=False)
+    def _key(self, spot: Spot, drawn: _Drawn, room: float | None) -> float:
+        """Returns its height. In an overview it shrinks to the `room` above the next sheet."""
+        (scale, drawing, rows), layout = drawn, spot.layout
+        width = drawing.length if room else max(drawing.length, WIDTH / 2)
+        spans = [*legend_of(self.job, layout), *drawing.notes] if layout.number in self._marked else []
+        legend = wrap([span for span in spans if span.sign != "ring"], width, LEGEND, estimate) if spans else []
+        heights, count = [row.lines for row in rows], max(1, paging.columns_in(width))
+        lines = paging.fewest_lines(heights, count) if rows else 0
+        height = (len(legend) + 0.5 + lines) * paging.PITCH
+        shrink, top = min(1.0, room / height) if room else 1.0, drawing.height + BELOW
+        self._pen(spot, scale, 0, top, shrink).draw(set_lines(legend, 0, 0, LEGEND, paging.PITCH), "STAGES")
+        for at, column in enumerate(paging.in_columns(heights, lines)):
+            x, y = at * (paging.COLUMN + paging.GUTTER), (len(legend) + 0.5) * paging.PITCH
+            for row in (rows[own] for own in column):
+                self._pen(spot, scale, shrink * x, top + shrink * y, shrink).draw(row.shapes)
+                y += row.lines * paging.PITCH
+        return height
 
-    def _dimensions(self, spot: Spot) -> None:
-        """Strips along the sheet's near edge, outside it; stacks just inside their strip."""
-        layout = spot.layout
-        is_rip, size = layout.sheet.first_cut == "rip", DIMENSION * max(layout.outline[2:])
+    def _dimensions(self, pen: DxfPen, layout: Layout, drawn: _Drawn) -> None:
+        """Of the strips, outside the sheet's near edge. A stack's is the fence setting of its cut."""
+        is_rip, scale, height = layout.sheet.first_cut == "rip", drawn.scale, drawn.drawing.height
         for region in layout.regions:
             if region.stage == 1 and not region.is_leftover:
-                self._dimension(spot, region.rect, is_rip, -size, size)
+                self._dimension(pen, region.rect, is_rip, -CAD_MARGIN - 4 if is_rip else height + CAD_MARGIN + 4, drawn)
             elif region.stage == 2 and not region.is_leftover and region.placement is None:  # a part has its label
-                low, high = region.rect.across(is_rip)
-                small = min(0.8 * size, (high - low) / 10)
-                self._dimension(spot, region.rect, not is_rip, high - small, small)
+                far = region.rect.across(is_rip)[1] * scale
+                self._dimension(pen, region.rect, not is_rip, height - far + 3 if is_rip else far - 3, drawn, 0.5)
 
-    def _dimension(self, spot: Spot, rect: Rect, is_upright: bool, at: float, size: float) -> None:
+    def _dimension(self, pen: DxfPen, rect: Rect, is_upright: bool, at: float, drawn: _Drawn, share: float = 1) -> None:
         """A line with a slanting tick at each end. `at` is its place across its own direction."""
-        low, high = rect.across(is_upright)
-        text, tick = readable(high - low, self.job.unit), size / 4
-        height = min(size, lettering.FILL * (high - low) / lettering.text_width(text))
-        (x1, y1), (x2, y2) = ((at, low), (at, high)) if is_upright else ((low, at), (high, at))
-        place = (at - size, (low + high) / 2) if is_upright else ((low + high) / 2, at - size)
-        x1, y1, x2, y2 = spot.x + x1, spot.y + y1, spot.x + x2, spot.y + y2
-        self.document.line("DIMENSIONS", x1, y1, x2, y2)
-        self.document.line("DIMENSIONS", x1 - tick, y1 - tick, x1 + tick, y1 + tick)
-        self.document.line("DIMENSIONS", x2 - tick, y2 - tick, x2 + tick, y2 + tick)
-        self._text("DIMENSIONS", (text, *place, height, is_upright), spot)
+        (low, high), scale, height = rect.across(is_upright), drawn.scale, drawn.drawing.height
+        text, tick = readable(high - low, self.job.unit), 2 * share
+        size = min(share * DIMENSION, 0.9 * (high - low) * scale / lettering.text_width(text))
+        ends = [(at, height - end * scale) if is_upright else (end * scale, at) for end in (low, high)]
+        pen.hairline("DIMENSIONS", *ends)
+        for x, y in ends:
+            pen.hairline("DIMENSIONS", (x - tick, y + tick), (x + tick, y - tick))
+        x, y = (ends[0][0] + ends[1][0]) / 2, (ends[0][1] + ends[1][1]) / 2
+        place = (x - 0.7 * size, y) if is_upright else (x, y + 0.7 * size)
+        pen.draw([Text("plain", text, *place, size, is_upright)], "DIMENSIONS")
 
-    def _part_marks(self, spot: Spot) -> None:
-        job, (layout, x, y), side = self.job, spot, max(spot.layout.outline[2:])
-        bands = partial(marks.banded_edges, job, inset=2.2 * BAND * side)
-        grain = partial(marks.grain_arrow, job, length=ARROW * side, inset=5 * BAND * side)
-        for place in range(len(layout.placements)):
-            for x1, y1, x2, y2 in marks.common(bands, layout, place):
-                self.document.bar("BANDING", (x + x1, y + y1), (x + x2, y + y2), BAND * side)
-            if arrow := marks.common(grain, layout, place):
-                self.document.polyline("GRAIN", [(x + along, y + across) for along, across in arrow], is_closed=False)
-        for _, _, rect in blocks_of(job, layout):  # a thin frame just inside the set, as a bar would look like a cut
-            inset = min(4 * BAND * side, min(rect[2:]) / 6)
-            left, right = x + rect.x + inset, x + rect.x + rect.x_length - inset
-            low, high = y + rect.y + inset, y + rect.y + rect.y_length - inset
-            self.document.polyline("MATCH", [(left, low), (right, low), (right, high), (left, high)])
-
-    def _cut_marks(self, spot: Spot) -> None:
-        """A bar in its stage's colour over each cut, its number near its far end, and a key below the sheet."""
-        (layout, x, y), side = spot, max(spot.layout.outline[2:])
-        size = ORDER * side
-        for number, cut in reversed(list(enumerate(layout.cuts, 1))):
-            x1, y1, x2, y2 = cut.line(self.job.kerf)
-            width, colour = STAGE_WIDTHS[min(cut.stage, 3)] * side, colour_of(cut.stage)
-            self.document.bar("STAGES", (x + x1, y + y1), (x + x2, y + y2), width, colour)
-            back = min(3 * size, cut.length / 2) if cut.stage else cut.length / 2
-            aside = 1.2 * size * (1 if cut.at < 2 * size or cut.is_recut_trim else -1)
-            place = (x2 - back, y2 + aside) if cut.is_rip else (x2 + 1.3 * aside, y2 - back)
-            if layout.sheet.material.is_bar:  # there is no room on it
-                place = (x1, y1 - 2.6 * DIMENSION * side)
-            self._text("ORDER", (str(number), *place, size, False), spot, colour=colour)
-        stages = sorted({cut.stage for cut in layout.cuts})
-        step, level = min(12 * size, layout.outline.x_length / max(1, len(stages))), -4.5 * DIMENSION * side
-        for at, stage in enumerate(stages):
-            start, width = x + at * step, STAGE_WIDTHS[min(stage, 3)] * side
-            self.document.bar("STAGES", (start, y + level), (start + step / 4, y + level), width, colour_of(stage))
-            name = "cut" if layout.sheet.material.is_bar else f"stage {stage}"
-            line = (name if stage else "trim", (at + 0.6) * step, level, step / 12, False)
-            self._text("STAGES", line, spot, colour=colour_of(stage))
-
-    def draw(self, drawing: Drawing) -> bytes:
-        for spot in drawing.spots:
-            for role, (x1, y1, x2, y2), is_line in shapes(self.job, spot):
-                if is_line:
-                    self.document.line(role, x1, y1, x2, y2)
-                else:
-                    self.document.polyline(role, [(x1, y1), (x2, y1), (x2, y2), (x1, y2)])
-            if spot.layout.number in self.marked:
-                self._part_marks(spot)
-                self._cut_marks(spot)
-            self._write_labels(spot, is_last_time=drawing.is_overview)
-            if drawing.is_overview:
-                self._dimensions(spot)
-        margin = 5 * CAPTION * max(max(spot.layout.outline[2:]) for spot in drawing.spots)
-        right = max(spot.x + spot.layout.outline.x_length for spot in drawing.spots)
-        top = max(spot.y + spot.layout.outline.y_length for spot in drawing.spots)
-        return self.document.finish(
-            (-margin / 2, -margin), (right, top + margin * (1 + drawing.spots[0].layout.sheet.material.is_bar))
-        )
+    def draw(self, file: DxfFile) -> bytes:
+        gap = GAP * max(max(spot.layout.outline[2:]) for spot in file.spots)
+        left = bottom = right = top = 0.0
+        for spot in file.spots:
+            layout = spot.layout
+            scale, drawing, _ = drawn = self._drawn.pop(layout.number, None) or self._draw(layout)
+            pen, above = self._pen(spot, scale), ABOVE + BAR_WORDS * layout.sheet.material.is_bar
+            self._pattern(pen, layout, drawing)
+            pen.draw(self._captions(layout, drawing))
+            if file.is_overview:
+                self._dimensions(pen, layout, drawn)
+            else:
+                self._drawn[layout.number] = drawn
+            below = BELOW + self._key(spot, drawn, max(8.0, gap * scale - BELOW - above) if file.is_overview else None)
+            left, bottom = min(left, spot.x - BELOW / scale), min(bottom, spot.y - ceil(below / 50) * 50 / scale)
+            right = max(right, spot.x + layout.outline.x_length)
+            top = max(top, spot.y + layout.outline.y_length + above / scale)
+        return self.document.finish((left, bottom), (right, top))

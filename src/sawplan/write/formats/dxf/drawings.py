@@ -29,7 +29,7 @@ class Spot(NamedTuple):
     y: int
 
 
-class Drawing(NamedTuple):
+class DxfFile(NamedTuple):
     path: str
     spots: list[Spot]
     is_overview: bool
@@ -38,17 +38,17 @@ class Drawing(NamedTuple):
 Corners = tuple[float, float, float, float]  # of a rectangle, or the ends of a line, in ticks
 
 
-def drawings(job: Job, layouts: Sequence[Layout]) -> list[Drawing]:
+def drawings(job: Job, layouts: Sequence[Layout]) -> list[DxfFile]:
     """Each overview follows its patterns' own drawings. Bars are far longer than sheets, so they have their own."""
-    digits, found = max(3, len(str(len(layouts)))), list[Drawing]()
+    digits, found = max(3, len(str(len(layouts)))), list[DxfFile]()
     for batch, own in by_batch(layouts).items():
         for is_bar, run in groupby(own, key=lambda layout: layout.sheet.material.is_bar):
             for number, chunk in enumerate(_chunks(list(run)), 1):
                 name = f"overview-{batch_prefix(job, batch)}{'bars-' * is_bar}{number}.dxf" if found else "overview.dxf"
                 for layout in chunk:
                     path = f"dxf/{file_stem(job, layout, layout.number, digits)}.dxf"
-                    found.append(Drawing(path, [Spot(layout, 0, 0)], False))
-                found.append(Drawing(name, _grid(chunk), True))
+                    found.append(DxfFile(path, [Spot(layout, 0, 0)], False))
+                found.append(DxfFile(name, _grid(chunk), True))
     return found
 
 

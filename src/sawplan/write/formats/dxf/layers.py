@@ -16,8 +16,9 @@ COLOURS = {
 # A drawing has these only if a plan has such cuts.
 DEEPER = {f"CUT_{stage}": (92, 190, 232)[(stage - 4) % 3] for stage in range(4, DEEPEST + 1)}
 # For people only. A mark on STAGES or ORDER has the colour of its cut's layer.
-MARKS = {"STAGES": 7, "ORDER": 7, "GRAIN": 7, "BANDING": 2, "MATCH": 211}
-LAYERS = (*COLOURS, *DEEPER, *MARKS)
+MARKS = {"STAGES": 7, "ORDER": 7, "GRAIN": 7, "BANDING": 42, "MATCH": 211}
+FINISHED = {"FINISHED": 51}  # a drawing has it only if a part is not sawn to its finished size
+LAYERS = (*COLOURS, *DEEPER, *MARKS, *FINISHED)
 GEOMETRY = [role for role in (*COLOURS, *DEEPER) if role not in ("LABELS", "DIMENSIONS")]  # what machines read
 
 

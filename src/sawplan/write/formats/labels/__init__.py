@@ -1,7 +1,7 @@
 """labels.pdf: a label per piece, in the order in which the pieces come off the saw."""
 
 from sawplan.write.formats.format import Files, Format, Source
-from sawplan.write.formats.labels.scripts import require_printable
+from sawplan.write.scripts import require_printable
 
 FILE = "labels.pdf"
 

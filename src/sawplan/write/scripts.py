@@ -1,4 +1,4 @@
-"""The texts on a job's labels, and whether this machine can print them."""
+"""The texts on a job's PDF files, and whether this machine can print them."""
 
 from collections.abc import Iterator
 
@@ -10,8 +10,8 @@ from sawplan.write.text import one_line
 
 
 def texts_of(job: Job) -> Iterator[str]:
-    yield job.name
-    for stock in job.stock_list:
+    yield from (job.name, job.offcut_prefix)
+    for stock in (*job.stock, *job.stock_list, *job.named_offcuts):
         yield from (stock.id, stock.material.name if stock.material else "")
     for part in job.parts:
         yield from (part.id, part.name, part.order, part.material.name, part.match, part.group, part.note, *part.edges)
@@ -20,6 +20,6 @@ def texts_of(job: Job) -> Iterator[str]:
 def require_printable(job: Job) -> None:
     """Without shaping, a name in such a script would be printed backwards or in pieces."""
     if not can_shape() and (text := next(filter(needs_shaping, texts_of(job)), None)):
-        fault = f"labels in the script of {one_line(text, 30)!r} need uharfbuzz, which is not installed"
-        advice = Message("On Windows on ARM, use the x64 Python; or leave labels out of ", Flag("formats"))
+        fault = f"PDF files in the script of {one_line(text, 30)!r} need uharfbuzz, which is not installed"
+        advice = Message("On Windows on ARM, use the x64 Python; or leave them out of ", Flag("formats"))
         raise InputError(Message(f"{fault}. ", advice))

@@ -6,7 +6,7 @@ FILE = "report.html"
 
 
 def write(source: Source) -> Files:
-    from sawplan.write.formats.report.page import render
+    from sawplan.write.formats.html.page import render
 
     return [(FILE, render(source.plan, source.layouts))]
 

@@ -11,8 +11,10 @@ from sawplan.model.parts import Part
 from sawplan.model.plan import Piece, Plan, Sheet, Stack, Strip
 from sawplan.model.rules import Stages
 from sawplan.model.stock import Stock
-from sawplan.write.formats.report import svg
+from sawplan.write.drawing.pattern import Artist
+from sawplan.write.formats.html import svg
 
+SKETCH = 70  # points
 # A strip is a list of stacks, and a stack a list of sizes or strips. Each rule adds one thing to the upper strip.
 _LOWER = [[(50, 22)], [(40, 22)]]
 _UPPER: dict[Stages, list[Any]] = {
@@ -40,4 +42,4 @@ def rule_picture(stages: Stages) -> str:
     strips = (strip(_LOWER), strip(_UPPER[stages]))
     job = Job(tuple(parts), (Stock(100 * MM, 60 * MM),), stages=stages)
     (layout,) = lay_out(Plan(job, (Sheet(0, job.materials[0], "rip", strips),)))
-    return svg.sketch(job, layout)
+    return svg.sketch(Artist(job, [layout]).sketch(layout, SKETCH / layout.outline.x_length))

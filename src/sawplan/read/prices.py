@@ -1,0 +1,45 @@
+"""The prices among the settings, and the others that a plan does not depend on."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from sawplan.model.errors import InputError, nearest
+from sawplan.model.job import Job
+from sawplan.model.messages import Flag, Message
+from sawplan.model.parts import band_key
+from sawplan.read.lengths import length_of
+
+
+def _price(band: str, given: float | str) -> float:
+    if isinstance(given, str) and not re.fullmatch(r"\s*(\d*\.?\d+(e-?\d+)?|\d+,\d\d?)\s*", given):
+        raise InputError(Message(Flag("band_price", f"{band}={given}"), ": a price is a number, such as 1.20"))
+    return float(given.replace(",", ".") if isinstance(given, str) else given)
+
+
+def band_prices(given: Mapping[str, float | str]) -> dict[str, float]:
+    """Of two spellings of a band, the later holds, as a flag does over sawplan.toml."""
+    names = {band_key(band): band for band in given}
+    return {band: _price(band, given[band]) for band in names.values()}
+
+
+def with_settings(job: Job, values: Mapping[str, Any]) -> Job:
+    """Of those in `AFTER_THE_PLAN`. A band that is not named keeps its price."""
+    changes = dict(values)
+    changes["band_price"] = band_prices({**dict(job.band_price), **values.get("band_price", {})})
+    if "band_extra" in values:
+        changes["band_extra"] = length_of("band_extra", values["band_extra"], job.unit)
+    return replace(job, **changes)
+
+
+def doubts_about_bands(job: Job) -> Iterator[str]:
+    """A shop's list of prices has bands that the job has not, so only a near miss is told."""
+    used = {band_key(band): band for part in job.parts for band in part.edges if band} if job.band_price else {}
+    priced = {band_key(band): band for band, _ in job.band_price}
+    spare = [band for key, band in priced.items() if key not in used]
+    for key, band in used.items():
+        if key not in priced and (match := nearest(band, spare)):
+            yield Message(f"The band {band!r} has no price, but {match!r} has (", Flag("band_price"), ").")

@@ -1,0 +1,69 @@
+"""Parts that are sawn larger than they are finished, and trimmed to size later."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sawplan.model.errors import InputError, counted
+from sawplan.model.lengths import MM, readable
+from sawplan.model.messages import Flag, Message
+from sawplan.model.parts import Part
+from sawplan.read import vocabulary as words
+from sawplan.read.lengths import length_of
+from sawplan.read.understanding.data import Record, Understanding
+from sawplan.read.understanding.reasons import Reason
+from sawplan.read.understanding.values.cells import flag
+from sawplan.read.vocabulary import fold
+
+MOST_LIKELY = 100 * MM  # more may be the whole rough size
+
+
+def _says_yes(text: str) -> bool:
+    try:
+        return not any(map(str.isdigit, text)) and bool(flag(text))
+    except ValueError:
+        return False
+
+
+def _of_row(file: Understanding, record: Record, usual: int) -> int:
+    text = record("oversize")
+    if not text or _says_yes(text):
+        return usual
+    return 0 if not fold(text) or fold(text) in words.NO else file.cells.length(record, "oversize")
+
+
+def _rough(part: Part, oversize: int) -> Part:
+    """A bar is cut to length only."""
+    width = part.width + oversize * (not part.material.is_bar)
+    return replace(
+        part, length=part.length + oversize, width=width, finished=part.finished or (part.length, part.width)
+    )
+
+
+def add(file: Understanding) -> None:
+    """A row's own cell goes before the setting. A row that states both its sizes keeps them."""
+    usual = length_of("oversize", file.options.oversize, file.unit)
+    if not usual and not any("oversize" in columns.at for columns in file.by_columns()):
+        return
+    added: dict[Record, int] = {}
+    stated = []
+    for record in file.records():
+        try:
+            if not record.part or not (oversize := _of_row(file, record, usual)):
+                continue
+            if any(file.cells.finished(record, side) for side in ("length", "width")):
+                stated.append(record)
+            else:
+                record.part, added[record] = _rough(record.part, oversize), oversize
+        except InputError as error:
+            record.refuse(Reason.BAD_CELL, str(error), getattr(error, "field", ""))
+    if added:
+        amounts = " to ".join(readable(own, file.unit) for own in sorted({min(added.values()), max(added.values())}))
+        file.notes.append(f"Oversize: {counted(len(added), 'row')}, sawn {amounts} {file.unit} larger than finished.")
+    if stated:
+        file.notes.append("A row that has both a sawn and a finished size gets no more oversize.")
+    if large := [record for record, own in added.items() if own > MOST_LIKELY and record("oversize")]:
+        advice = Message("(", file.column_flag("oversize", "none"), " if it is no allowance)")
+        file.warn(Message("A large oversize is added to the length and the width ", advice), large)
+    if unsaid := [record for record in file.records() if not usual and _says_yes(record("oversize"))]:
+        file.warn(Message("These are to be oversize, but get none without ", Flag("oversize")), unsaid)

@@ -1,0 +1,110 @@
+"""The numbers that must find room among the parts: those of the cuts, and of parts too small for their own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import cos, pi, sin
+
+from sawplan.write.drawing.lettering import CAPITAL, SMALLEST, text_width
+from sawplan.write.drawing.shapes import Area, Box, Line, Point, Ring, Shape, Text
+from sawplan.write.drawing.space import Space
+
+RADIUS = 4.9
+MARGIN = RADIUS + 1.1  # around the sheet, for the numbers of its trims
+CAD_MARGIN = 15.0
+FIRST_PLACE, STEP, MOST_PLACES = 15.0, 5.5, 40  # along a cut
+_AROUND = [(far * cos(turn * pi / 4), far * sin(turn * pi / 4)) for far in (13, 23, 34) for turn in range(8)]
+
+Segment = tuple[Point, Point]  # from left to right, or from the bottom up
+
+
+def ring(text: str, x: float, y: float) -> list[Shape]:
+    return [Ring("ring", x, y, _radius(text), RADIUS), Text("number", text, x, y, SMALLEST)]
+
+
+def _radius(text: str) -> float:
+    return RADIUS + 1.7 * (len(text) - 1)
+
+
+def tag_size(text: str) -> tuple[float, float]:
+    return SMALLEST * text_width(text) + 0.6, SMALLEST * CAPITAL + 0.8
+
+
+def tag(text: str, x: float, y: float, is_upright: bool = False) -> list[Shape]:
+    """A part's number, which stays legible over a line."""
+    length, height = tag_size(text)[:: -1 if is_upright else 1]
+    backing = Box("backing", x - length / 2, y - height / 2, length, height)
+    return [backing, Text("bold", text, x, y, SMALLEST, is_upright)]
+
+
+def _along(segment: Segment) -> Iterator[Point]:
+    """From near its start, so that the numbers of parallel cuts stand in a row."""
+    (x1, y1), (x2, y2) = segment
+    length = abs(x2 - x1) + abs(y2 - y1) or 1.0
+    first = min(FIRST_PLACE, length / 2)
+    yield x1 + (x2 - x1) * first / length, y1 + (y2 - y1) * first / length
+    count = min(MOST_PLACES, int(length / STEP))
+    for at in range(1, count):
+        yield x1 + (x2 - x1) * at / count, y1 + (y2 - y1) * at / count
+
+
+class Callouts:
+    """Where a drawing cannot hide a line behind a number, the number stands `beside` its cut."""
+
+    def __init__(self, space: Space, bounds: Area, segments: Sequence[Segment], beside: bool) -> None:
+        self._space, self._bounds, self._segments, self._beside = space, bounds, segments, beside
+        # Best avoided: a number where two cuts meet could be that of either, and a line strikes out one beside a cut.
+        if beside:
+            self._lines = Space([(x1, y2, x2, y1) for (x1, y1), (x2, y2) in segments])
+        else:
+            self._lines = Space([end + end for segment in segments for end in segment])
+
+    def _claim(self, x: float, y: float, dx: float, dy: float, is_choosy: bool) -> bool:
+        area = (x - dx, y - dy, x + dx, y + dy)
+        return (not is_choosy or self._lines.is_free(area)) and self._space.claim(area)
+
+    def on_cut(self, at: int) -> list[Shape]:
+        """Empty if there is no room on it."""
+        text, segment = str(at + 1), self._segments[at]
+        dx, dy, is_level = _radius(text) + 0.3, RADIUS + 0.3, segment[0][1] == segment[1][1]
+        shifts = [(0.0, 0.0)]
+        if self._beside:
+            shifts = [(0, dy + 0.6), (0, -dy - 0.6)] if is_level else [(-dx - 0.6, 0), (dx + 0.6, 0)]
+        for is_choosy in (True, False):
+            for right, down in shifts:
+                for x, y in _along(segment):
+                    if self._claim(x + right, y + down, dx, dy, is_choosy):
+                        return ring(text, x + right, y + down)
+            if is_choosy and self._beside and (found := self.near_cut(at, is_choosy)):
+                return found
+        return []
+
+    def _near(self, point: Point, dx: float, dy: float, first: Sequence[Point], is_choosy: bool) -> Point | None:
+        left, top, right, bottom = self._bounds
+        for across, down in (*first, *_AROUND):
+            x, y = point[0] + across, point[1] + down
+            is_inside = left <= x - dx and x + dx <= right and top <= y - dy and y + dy <= bottom
+            if is_inside and self._claim(x, y, dx, dy, is_choosy):
+                return x, y
+        return None
+
+    @staticmethod
+    def _leader(point: Point, place: Point, dx: float, dy: float) -> Line:
+        across, down = point[0] - place[0], point[1] - place[1]
+        share = min(1.0, 1 / max(abs(across) / dx, abs(down) / dy))
+        return Line("leader", (point, (place[0] + share * across, place[1] + share * down)))
+
+    def near_cut(self, at: int, is_choosy: bool = False) -> list[Shape]:
+        """With a line to it, and best in line with it. Empty if all around is taken."""
+        text, ((x1, y1), (x2, y2)) = str(at + 1), self._segments[at]
+        middle, dx = ((x1 + x2) / 2, (y1 + y2) / 2), _radius(text)
+        half = (abs(x2 - x1) + abs(y2 - y1)) / 2
+        beyond = [way * (half + far) for far in (dx + 3, dx + 14, dx + 25) for way in (1, -1)]
+        in_line = [(far, 0.0) if y1 == y2 else (0.0, far) for far in beyond]
+        place = self._near(middle, dx + 0.3, RADIUS + 0.3, in_line, is_choosy)
+        return [self._leader(middle, place, 0.8 * dx, 0.8 * RADIUS), *ring(text, *place)] if place else []
+
+    def near_part(self, text: str, area: Area) -> list[Shape]:
+        middle, (length, height) = ((area[0] + area[2]) / 2, (area[1] + area[3]) / 2), tag_size(text)
+        place = self._near(middle, length / 2 + 0.5, height / 2 + 0.5, (), is_choosy=False)
+        return [self._leader(middle, place, length / 2, height / 2), *tag(text, *place)] if place else []

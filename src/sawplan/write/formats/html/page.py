@@ -1,0 +1,135 @@
+"""Filling in the report's templates: a whole file, or the plan alone for the page of `sawplan serve`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache, partial
+from html import escape
+from math import ceil
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
+
+from sawplan.layout.geometry import Layout
+from sawplan.model.job import Job
+from sawplan.model.plan import Plan
+from sawplan.write.drawing import paging
+from sawplan.write.drawing.flow import SAMPLE, Span
+from sawplan.write.drawing.lettering import text_width
+from sawplan.write.drawing.listings import Listing, Row
+from sawplan.write.drawing.pattern import shown_size
+from sawplan.write.formats.html import svg
+from sawplan.write.report.build import Report
+from sawplan.write.report.data import PatternPage
+from sawplan.write.text import one_line
+
+LIVE_PATTERNS = 30  # the later ones stay plain text until they scroll into view, so thousands open at once
+# In points: what both A4 and Letter leave within the margins, less the title and the legend; and a line of facts
+WIDTH, HEIGHT, FACTS = 736, 500, 15
+FILL = 0.88  # of a line, on average, where words wrap
+
+
+@lru_cache(maxsize=2**15)
+def _span(span: Span) -> str:
+    """Each stands by itself, so that a name written from the right does not turn its neighbours round."""
+    text, sign = escape(one_line(span.text)), svg.sign(span.sign) if span.sign else ""
+    if sign:
+        return f"<span class=whole>{sign} {_span(span._replace(sign=''))}</span>"
+    text = text if text.isascii() else f"<bdi>{text}</bdi>"
+    return f"<b>{text}</b>" if span.style == "bold" else f"<small>{text}</small>" if span.style == "muted" else text
+
+
+def _spans(spans: Iterable[Span]) -> str:
+    return " ".join(map(_span, spans))
+
+
+def _row(row: Row) -> str:
+    part = "" if row.part is None else f" data-part={row.part}"
+    return f"<li{part}><span>{_span(row.lead)}</span> {_spans(row.spans)}"
+
+
+def _lists(listings: Iterable[Listing]) -> str:
+    return "".join([f"<h4>{title}</h4><ul>{''.join(map(_row, rows))}</ul>" for title, rows in listings])
+
+
+def _lines(spans: Iterable[Span], size: float, width: float) -> int:
+    """Reckoned, as only the browser knows its font."""
+    length = sum([size * (text_width(span.text) + 0.4) + SAMPLE * bool(span.sign) for span in spans])
+    return 1 if length <= width else ceil(length / width / FILL)
+
+
+def _fitting(page: PatternPage) -> paging.Fitting:
+    def heights_in(column: float) -> list[int]:
+        rows = (pair for own in page.listings for pair in enumerate(own.rows))
+        return [_lines(row.spans, paging.SIZE, column - paging.LEAD) + (not at) for at, row in rows]
+
+    head = (
+        _lines([*page.facts, *page.ticks], 8.5, WIDTH) + _lines([Span(page.title), Span(page.how_often)], 14, WIDTH) - 1
+    )
+    return paging.fit_page(shown_size(page.layout), WIDTH, HEIGHT - FACTS * head, heights_in)
+
+
+class Pattern(NamedTuple):
+    """What the template needs of a page. Its lists are made here, as a template takes several times as long."""
+
+    page: PatternPage
+    fitting: paging.Fitting
+    parts: str  # their places in the job
+    width: int  # of the drawing in print
+    drawing: Markup
+    lists: Markup
+
+    @staticmethod
+    def of(report: Report, layout: Layout) -> Pattern:
+        page = report.page(layout)
+        drawing = report.artist.draw(layout, (fitting := _fitting(page)).scale)
+        parts = " ".join(dict.fromkeys([str(row.part) for row in page.parts.rows if row.part is not None]))
+        page = page._replace(legend=[*page.legend, *drawing.notes])
+        picture = Markup(svg.pattern(report.job, layout, drawing))
+        return Pattern(page, fitting, parts, svg.view_of(drawing)[0] + 1, picture, Markup(_lists(page.listings)))
+
+
+def _search_index(job: Job) -> Markup:
+    """For each part, the words that find it, as JSON that cannot end its script element."""
+    words = [f"{p.id}\n{p.name}\n{p.order}\n{p.size_text(job.unit)}\n{p.finished_text(job.unit)}" for p in job.parts]
+    return htmlsafe_json_dumps(words, separators=(",", ":"))
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("sawplan.write.formats.html"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: one_line(value) if type(value) is str else value,
+    )
+    environment.globals |= {"svg": svg, "paging": paging, "spans": lambda spans: Markup(_spans(spans))}
+    return environment
+
+
+def asset(name: str) -> str:
+    """report.css or report.js."""
+    return _environment().get_template(name).render()
+
+
+def render(plan: Plan, layouts: Sequence[Layout], template: str = "report.html") -> Iterator[bytes]:
+    report = Report(plan, layouts)
+    stream = (
+        _environment()
+        .get_template(template)
+        .stream(
+            job=plan.job,
+            summary=report.summary,
+            chapters=report.chapters,
+            first_of={layout.sheet.material: layout.number for layout in reversed(layouts)},
+            live_patterns={layout.number for layout in layouts[:LIVE_PATTERNS]},
+            pattern_of=partial(Pattern.of, report),
+            search_index=partial(_search_index, plan.job),
+        )
+    )
+    stream.enable_buffering(1000)
+    for chunk in stream:
+        yield chunk.encode(errors="replace")

@@ -1,0 +1,73 @@
+"""A plan's report: its summary, then a chapter for each material."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from sawplan.layout.geometry import Layout
+from sawplan.layout.sequence import fence_rounds
+from sawplan.layout.totals import Totals, add_up, together
+from sawplan.model.errors import counted
+from sawplan.model.job import Job
+from sawplan.model.parts import Material
+from sawplan.model.plan import Bound, Plan, least_cycles
+from sawplan.write import text
+from sawplan.write.drawing.pattern import Artist
+from sawplan.write.report.data import Chapter, PatternPage
+from sawplan.write.report.fence import settings_table
+from sawplan.write.report.patterns import pattern_page
+from sawplan.write.report.summary import summary_of
+
+MOST_OFFCUTS_LISTED = 8  # per material; offcuts.csv has them all
+
+
+def _take(job: Job, material: Material, totals: Totals) -> str:
+    taken = []
+    for stock, count in ((job.stock[index], count) for index, count in totals.sheets.items()):
+        what = counted(count, "owned offcut" if stock.is_offcut else material.kind)
+        taken.append(f"{what} of {stock.size_text(job.unit)}" + f" ({stock.id})" * bool(stock.is_offcut and stock.id))
+    sheets = " and ".join(filter(None, [", ".join(taken[:-1]), taken[-1]]))
+    cycles = f", in {counted(totals.num_cycles, 'cycle')}" * (job.has_books and not material.is_bar)
+    return f"Take {sheets}; {totals.utilisation:.1%} becomes parts{cycles}."
+
+
+def _verdict(job: Job, bound: Bound, totals: Totals) -> str:
+    if bound.material.is_bar:
+        return text.bars_verdict(totals.num_bars, bound.sheets, bound.is_met)
+    said = text.verdict(job, totals.num_sheets, bound.sheets, bound.is_met)
+    in_books = job.book_heights[bound.material] > 1
+    return f"{said} {text.cycles_verdict(totals.num_cycles, least_cycles(job, bound))}" if in_books else said
+
+
+def _offcuts(job: Job, material: Material, totals: Totals) -> str:
+    largest = sorted(totals.offcuts.items(), key=lambda pair: -pair[0][0] * pair[0][1])
+    sizes = [material.size_text(*size, job.unit) + f" (×{n})" * (n > 1) for size, n in largest[:MOST_OFFCUTS_LISTED]]
+    more = f" and {counted(len(largest) - len(sizes), 'smaller size')}" * (len(largest) > len(sizes))
+    return f"Offcuts to keep: {', '.join(sizes)}{more}." if sizes else ""
+
+
+class Report:
+    """The patterns' pages are made one by one, as a week's plan has thousands."""
+
+    def __init__(self, plan: Plan, layouts: Sequence[Layout]) -> None:
+        job = self.job = plan.job
+        self.artist, self._cut = Artist(job, layouts), set(plan.cut)
+        runs = groupby(layouts, key=lambda layout: (layout.sheet.batch, layout.sheet.material))
+        found = [(batch, material, own := list(run), add_up(job, own)) for (batch, material), run in runs]
+        self.summary = summary_of(plan, layouts, together(totals for *_, totals in found))
+        has_verdicts = len(found) > 1 and not job.has_batches and not plan.uncut
+        bounds = {bound.material: bound for bound in plan.bounds if has_verdicts}
+        rounds = fence_rounds(layouts, plan.cut) if job.cut_order == "fence" else []
+        to_cut = {(own.layouts[0].sheet.batch, own.layouts[0].sheet.material): own for own in rounds if not own.is_cut}
+        self.chapters = []
+        for batch, material, own, totals in found:
+            title = f"Batch {batch}: " * job.has_batches + material.label(job.unit)
+            verdict = _verdict(job, bounds[material], totals) if material in bounds else ""
+            intro = " ".join(filter(None, [_take(job, material, totals), verdict, _offcuts(job, material, totals)]))
+            together_now = to_cut.pop((batch, material), None)
+            settings = settings_table(job, title, together_now) if together_now else None
+            self.chapters.append(Chapter(title, material, intro, own, settings))
+
+    def page(self, layout: Layout) -> PatternPage:
+        return pattern_page(self.artist, layout, self._cut)

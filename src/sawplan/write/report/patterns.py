@@ -1,0 +1,168 @@
+"""What a pattern's page says beside its drawing."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from itertools import groupby
+from math import ceil
+
+from sawplan.layout.geometry import BAR, SHEET, TRIM, Cut, Layout
+from sawplan.layout.totals import utilisation_of
+from sawplan.model.errors import counted
+from sawplan.model.job import Job
+from sawplan.model.lengths import readable
+from sawplan.write import text
+from sawplan.write.drawing.flow import TICKED, TO_TICK, Span
+from sawplan.write.drawing.listings import Listing, Row
+from sawplan.write.drawing.pattern import Artist, shown_size
+from sawplan.write.drawing.shapes import DEEPEST_STYLE, stage_style
+from sawplan.write.drawing.signs import sides_by_band
+from sawplan.write.drawing.words import number_at
+from sawplan.write.report.data import PatternPage
+
+MOST_BOXES = 60  # beyond that, each box stands for several books
+LONGEST_TITLE = 80
+STAGE_NAMES = ("trim", "stage 1", "stage 2", "stage 3", "stage 4 and on")
+
+
+def title_of(job: Job, layout: Layout) -> str:
+    pattern = f"Batch {layout.sheet.batch}, pattern" if job.has_batches else "Pattern"
+    return f"{pattern} {layout.number}: {text.one_line(layout.sheet.material.label(job.unit), LONGEST_TITLE)}"
+
+
+def _counts(layout: Layout) -> dict[tuple[int, int], str]:
+    """Each part with how many a sheet has, and which sheets those are unless it is all of them."""
+    found: dict[tuple[int, int], list[int]] = {}
+    for run in layout.runs:
+        for pair in Counter([placement.part for placement in run.cutting_order]).items():
+            found.setdefault(pair, []).extend(run.sheet_numbers if layout.variants else ())
+    return {pair: text.on_sheets(own) if 0 < len(own) < layout.num_sheets else "" for pair, own in found.items()}
+
+
+def _part_spans(artist: Artist, index: int, count: int, sheets: str) -> Iterator[Span]:
+    job, signs = artist.job, artist.signs
+    part = job.parts[index]
+    name = part.label if part.name else f"part {part.label}"
+    yield from (Span(f"{count} ×"), Span(name, "bold"), Span(part.size_text(job.unit)))
+    if finished := part.finished_text(job.unit):
+        yield Span(f"finished {finished}")
+    if sheets:
+        yield Span(f"on {sheets}", "bold")
+    if part.extra == "spare":
+        yield Span("spare: no longer wanted", "bold")
+    for band, sides in sides_by_band(part).items():
+        yield Span(f"{sides}: {signs.bands[band].letter}")
+    facts = (
+        job.place_in_set(index) if part.match else "",
+        part.order,
+        "" if signs.are_ids or not part.name else f"id {text.own_id(part)}",
+    )
+    yield from (Span(fact, "muted") for fact in facts if fact)
+
+
+def key_of(artist: Artist, layout: Layout, numbers: Mapping[int, str]) -> Listing:
+    rows = [
+        Row(Span(numbers[index], "bold"), list(_part_spans(artist, index, count, sheets)), index)
+        for (index, count), sheets in _counts(layout).items()
+    ]
+    rows.sort(key=lambda row: (len(row.lead.text), row.lead.text))
+    material, unit = layout.sheet.material, artist.job.unit
+    offcuts = Counter((material.size_text(*r[2:], unit), artist.offcuts.id_of(layout, r)) for r in layout.offcuts)
+    for (size, name), count in offcuts.items():
+        rows.append(Row(Span(""), [Span(f"{count} × offcut", "muted"), Span(size, "muted"), Span(name, "muted")]))
+    return Listing("Parts" + f" of each {material.kind}" * (layout.num_sheets > 1), rows)
+
+
+def bands_of(artist: Artist, numbers: Mapping[int, str]) -> Listing:
+    marks = artist.signs.bands
+    used = {band for index in numbers for band in artist.job.parts[index].edges} if marks else ()
+    rows = [
+        Row(Span("", sign=mark.style), [Span(mark.letter, "bold"), Span(band)])
+        for band, mark in marks.items()
+        if band in used
+    ]
+    return Listing("Bands", rows)
+
+
+def way_of(cut: Cut) -> str:
+    return "rip" if cut.is_rip else "cross-cut"
+
+
+def cut_range(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}-{last}"
+
+
+def _cuts(job: Job, layout: Layout, numbers: Mapping[int, str]) -> Listing:
+    """A row for each setting of the fence. The sheet's trims share one."""
+    trims = [cut for cut in layout.cuts if cut.stage == TRIM and cut.piece_name in (SHEET, BAR)]
+    rows, done, piece = [], len(trims), ""
+    if trims:
+        fences = ", ".join([readable(cut.fence, job.unit) for cut in trims])
+        rows.append(Row(Span(cut_range(1, done)), [Span("trim", "muted"), Span(fences)]))
+    for (name, fence, is_trim), run in groupby(layout.cuts[done:], lambda c: (c.piece_name, c.fence, c.stage == TRIM)):
+        cuts = list(run)
+        spans = [Span(readable(fence, job.unit), "bold")]
+        spans += [Span("trim")] * is_trim + [Span(f"× {len(cuts)}")] * (len(cuts) > 1)
+        if name not in (piece, BAR):
+            spans.append(Span(f"{way_of(cuts[0])} {name}", "muted"))
+        freed = dict.fromkeys([number_at(layout, place, numbers) for cut in cuts for place in cut.frees])
+        if freed:
+            spans.append(Span(" ".join(freed)))
+        rows.append(Row(Span(cut_range(done + 1, done + len(cuts))), spans))
+        done, piece = done + len(cuts), name
+    return Listing("Cuts: stop, part" if layout.sheet.material.is_bar else "Cuts: fence, piece, parts freed", rows)
+
+
+def _ticks(job: Job, layout: Layout, cut: Collection[int]) -> list[Span]:
+    """A box for each book that is still to be cut."""
+    height, kind = job.book_heights[layout.sheet.material], layout.sheet.material.kind
+    history = [number for number in layout.sheet_numbers if number in cut]
+    left = [number for number in layout.sheet_numbers if number not in cut]
+    step = height * max(1, ceil(len(left) / height / MOST_BOXES))
+    books = [left[at : at + step] for at in range(0, len(left), step)]
+    names = [text.sheet_list(book) for book in books]
+    if len(books) <= 8:
+        names = [f"{kind}{'s' * (len(book) > 1)} {name}" for book, name in zip(books, names, strict=True)]
+    elif names:
+        names[0] = f"{kind}{'s' * (step > 1)} {names[0]}"
+    done = [Span(f"{kind}{'s' * (len(history) > 1)} {text.sheet_list(history)} cut already", "bold", TICKED)]
+    return done * bool(history) + [Span(name, sign=TO_TICK) for name in names]
+
+
+def _facts(job: Job, layout: Layout) -> list[Span]:
+    passes = counted(len(layout.cuts), "pass", "passes")
+    facts = [f"{100 * utilisation_of(job, layout):.1f}% used"]
+    if layout.sheet.material.is_bar:
+        facts += [passes, *["its width is not to scale"] * (shown_size(layout) != layout.outline[2:])]
+    else:
+        first = f"{'trims, then ' if any(layout.trims) else ''}{layout.sheet.first_cut} first"
+        facts += [f"{passes}, {counted(layout.num_turns, 'turn')}", first]
+    spans = [Span(text.sheet_size(job, layout), "bold"), Span(f"· {' · '.join(facts)}", "muted")]
+    return [*spans, Span(untrimmed, "bold")] if (untrimmed := text.factory_edges(job, layout)) else spans
+
+
+def legend_of(job: Job, layout: Layout) -> list[Span]:
+    """Of the lines and signs that this pattern has. Its bands have a list."""
+    is_bar, parts = layout.sheet.material.is_bar, [job.parts[placement.part] for placement in layout.placements]
+    stages = sorted({min(cut.stage, DEEPEST_STYLE) for cut in layout.cuts})
+    found = [Span("cut" if is_bar and stage else STAGE_NAMES[stage], "muted", stage_style(stage)) for stage in stages]
+    found += [Span("a cut's number", "muted", "ring")] * bool(stages)
+    found += [Span("matched set", "muted", "set")] * any(part.match for part in parts)
+    found += [Span("grain", "muted", "grain")] * (not is_bar and any(job.grain_of(part) != "none" for part in parts))
+    return found
+
+
+def pattern_page(artist: Artist, layout: Layout, cut: Collection[int]) -> PatternPage:
+    job, numbers = artist.job, artist.signs.numbers(layout)
+    return PatternPage(
+        layout,
+        title_of(job, layout),
+        text.how_often(job, layout),
+        _facts(job, layout),
+        _ticks(job, layout, cut),
+        legend_of(job, layout),
+        key_of(artist, layout, numbers),
+        bands_of(artist, numbers),
+        _cuts(job, layout, numbers),
+    )

@@ -1,0 +1,147 @@
+"""The report's summary: the figures, what to buy and what it costs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from sawplan.layout.costs import Costs, Sum, costs_of, has_work_prices
+from sawplan.layout.geometry import Layout, runs_of, still_to_cut
+from sawplan.layout.sequence import count_settings
+from sawplan.layout.totals import Totals, add_up, by_batch
+from sawplan.model.errors import counted
+from sawplan.model.job import Job
+from sawplan.model.lengths import readable, readable_area, readable_run
+from sawplan.model.parts import Material
+from sawplan.model.plan import Plan
+from sawplan.model.stock import Stock, has_prices
+from sawplan.write import text
+from sawplan.write.drawing.flow import Span
+from sawplan.write.report.bill import cost_tables, money
+from sawplan.write.report.data import Alert, Figure, Need, Summary, Table, TableRow
+
+TO_BUY, IN_STOCK = "What to buy", "From your stock"
+
+
+def _alerts(plan: Plan) -> list[Alert]:
+    job = plan.job
+    parts = [(job.parts[index], count) for index, count in plan.uncut]
+    uncut = [f"{n} × {p.label}, {p.size_text(job.unit)}, {p.material.label(job.unit)}" for p, n in parts]
+    alerts = [
+        Alert("Check this before you cut", job.warnings, is_warning=True),
+        Alert("Not cut: bad rows of the list", job.left_out),
+        Alert("Not planned: bars with no stock length", job.bars_left_out, is_warning=True),
+        Alert("Not cut: the stock is short", uncut),
+    ]
+    return [alert for alert in alerts if alert.lines]
+
+
+def _intro(job: Job, whole: Totals) -> list[Span]:
+    amounts = [readable_area(whole.part_area, job.unit) + " from sheets" * job.has_bars] * job.has_sheets
+    amounts += [f"{readable_run(whole.part_run, job.unit)} from bars"] * job.has_bars
+    return [
+        Span(f"{counted(whole.num_pieces, 'part')}, {' and '.join(amounts)}.", "muted"),
+        *[Span("No kerf is allowed for.", "bold")] * (not job.kerf),
+        Span(f"{text.saw_line(job)} Sizes in {'inches' if job.unit == 'in' else job.unit}.", "muted"),
+    ]
+
+
+def _figure(count: int, noun: str, rest: str = "", plural: str = "") -> Figure:
+    return Figure(f"{count:,}", (noun if count == 1 else plural or f"{noun}s") + rest)
+
+
+def _figures(plan: Plan, layouts: Sequence[Layout], whole: Totals, costs: Costs | None) -> Iterator[Figure]:
+    job, patterns = plan.job, Counter(layout.sheet.material.kind for layout in layouts)
+    for kind, count in [("sheet", plan.num_sheets)] * job.has_sheets + [("bar", plan.num_bars)] * job.has_bars:
+        yield _figure(count, kind, f", in {counted(patterns[kind], 'pattern')}")
+    if job.has_books:
+        yield _figure(whole.num_cycles, "cycle", " of the saw")
+    if costs and (total := Sum.of(costs.lines)).cents is not None:
+        lacking = dict.fromkeys(line.kind for line in costs.lines if line.price is None)
+        gaps = [f"some {kind}" if Sum.of(costs.lines, kind).cents else kind for kind in lacking]
+        yield Figure(money(total.cents), "cost" + f", without {' and '.join(gaps)}" * bool(gaps))
+    yield Figure(f"{whole.utilisation:.1%}", "utilisation" + " of sheets" * (job.has_sheets and job.has_bars))
+    yield _figure(whole.num_passes, "pass", f", {readable_run(whole.cut_length, job.unit)}", "passes")
+    yield _figure(count_settings(plan, layouts), "fence setting")
+    if job.has_sheets:
+        yield _figure(whole.num_turns, "turn", " of a piece")
+
+
+def _stock_need(job: Job, material: Material, stock: Stock, count: int) -> Need:
+    size = f"{stock.size_text(job.unit)}{f' {job.unit} long' if material.is_bar else ''}"
+    spans = [
+        Span(counted(count, "offcut" if stock.is_offcut else material.kind), "bold"),
+        Span(f"of {material.label(job.unit)},"),
+        Span(size),
+    ]
+    if stock.is_offcut and stock.id:
+        spans.append(Span(f"({stock.id})"))
+    if stock.cost is None and not stock.is_offcut and (estimate := job.price_of(stock)):
+        spans.append(Span(f"no price, so estimated at {count * estimate:,.2f}", "muted"))
+    return Need(spans, material)
+
+
+def _needs(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> dict[str, list[Need]]:
+    """For the sheets that are still to be cut. Bands are for all parts, as those are banded later."""
+    job, needs = plan.job, {TO_BUY: list[Need](), IN_STOCK: list[Need]()}
+    taken: Counter[tuple[Material, int]] = Counter()
+    for run in runs_of(still_to_cut(layouts, plan.cut)):
+        taken[run.sheet.material, run.sheet.stock] += run.num_sheets
+    ranks = {material: at for at, material in enumerate(job.materials)}
+    for (material, index), count in sorted(taken.items(), key=lambda pair: ranks[pair[0][0]]):
+        stock = job.stock[index]
+        is_owned = stock.is_offcut or (stock.quantity is not None and stock.listed_at is not None)
+        needs[IN_STOCK if is_owned else TO_BUY].append(_stock_need(job, material, stock, count))
+    if not needs[TO_BUY]:
+        kinds = " or ".join(dict.fromkeys(f"{material.kind}s" for material in job.materials))
+        why = ": your stock is enough" if needs[IN_STOCK] and not plan.uncut else ""
+        needs[TO_BUY].append(Need([Span(f"No {kinds}{why}")]))
+    extra = f"with {readable(job.band_extra, job.unit)} {job.unit} extra an edge"
+    for band, length in whole.banding.items():
+        spans = [Span(readable_run(length, job.unit), "bold"), Span("of edge banding" + "," * (band != "band"))]
+        spans += [Span(band)] * (band != "band") + [Span(extra, "muted")] * bool(job.band_extra)
+        needs[TO_BUY].append(Need(spans))
+    return {title: own for title, own in needs.items() if own}
+
+
+def _remarks(plan: Plan, layouts: Sequence[Layout]) -> list[str]:
+    cut = text.numbered({number: plan.by_number[number].material.is_bar for number in plan.cut})
+    remarks = [
+        text.verdicts(plan) if plan.bounds and not plan.uncut else "",
+        text.order_line(plan, layouts),
+        cut and f"Cut already: {cut}. The figures and costs are of the whole job.",
+    ]
+    return list(filter(None, remarks))
+
+
+def _comparison(plan: Plan, whole: Totals) -> Table | None:
+    if not (rows := text.beside_original(plan, whole.num_passes)):
+        return None
+    return Table("", rows[0], [TableRow(row) for row in rows[1:]], (1, 2, 3), text.deeper_original(plan.job))
+
+
+def _batches(job: Job, layouts: Sequence[Layout]) -> Table:
+    rows = []
+    for batch, own in by_batch(layouts).items():
+        totals = add_up(job, own)
+        figures = (str(totals.num_pieces), readable_area(totals.part_area, job.unit), str(totals.num_sheets))
+        rows.append(TableRow([str(batch), *figures, ", ".join(sorted(filter(None, totals.orders)))]))
+    header = ["Batch", "Parts", "Area", "Sheets", "Orders"]
+    return Table(counted(len(rows), "batch", "batches"), header, rows, (1, 2, 3))
+
+
+def summary_of(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> Summary:
+    job = plan.job
+    costs = costs_of(job, layouts) if has_prices(job.stock) or has_work_prices(job) else None
+    return Summary(
+        title=f"Cutting plan: {job.name}",
+        alerts=_alerts(plan),
+        intro=_intro(job, whole),
+        figures=list(_figures(plan, layouts, whole, costs)),
+        remarks=_remarks(plan, layouts),
+        comparison=_comparison(plan, whole),
+        needs=_needs(plan, layouts, whole),
+        costs=cost_tables(job, costs) if costs else [],
+        batches=_batches(job, layouts) if job.has_batches else None,
+        notes=job.notes,
+    )
