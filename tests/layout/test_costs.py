@@ -161,6 +161,7 @@ def test_a_bad_price_gets_a_message(options, message):
 def test_a_mistyped_band_and_a_price_that_is_no_number_are_told():
     stock = "length,width,cut price\n2440,1220,on request"
     job = read("length,width,edge L1\n300,200,Oak 1 mm", stock=stock, band_price={"Oak 1mm": 1, "Steel": 2})
+    assert job.stock_list[0].remarks == (("pass price", "on request"),)
     assert [text.split(",")[0] for text in job.warnings] == [
         "The price of a pass is no number",
         "The band 'Oak 1 mm' has no price",
@@ -182,7 +183,7 @@ def test_a_shop_keeps_a_materials_prices_and_the_bands(tmp_path, quick):
     shop.receive(listed(header + "Oak,2500,1240,4,118,0.5,\nOak,2000,1000,4,90,,\nHDF,2440,1220,4,14,,"))
     shop.set_defaults(pass_price=0.1, band_price={"Oak": 2})
     receipt = shop.count(listed(header + "Oak,2500,1240,4,118,0.5,\nOak,2000,1000,4,90,0.75,1.5"))
-    assert "Sawing Oak now costs 0.75 a pass and 1.50 a metre." in receipt.notes
+    assert "Sawing Oak now costs 0.75 a pass and 1.50 a metre of cut." in receipt.notes
     parts = "material,length,width,edge L1\nOak,1000,500,Oak\nHDF,1000,500,"
     job = shop.plan(shop.solve(listed(parts), band_price={"Ash": 3}).number).job
     assert list(job.saw_prices.values()) == [(0.75, 1.5, None), (0.1, None, None)]

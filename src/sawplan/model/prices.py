@@ -23,6 +23,8 @@ class SawPrices(NamedTuple):
 
 
 NO_SAW_PRICES = SawPrices()
+PRICE_TITLES = {name: name.replace("_", " ") for name in SawPrices._fields}  # of their columns in a stock list
+PRICED = ("a pass", "a metre of cut", "a cycle")
 
 
 def first_prices(several: Iterable[SawPrices]) -> SawPrices:

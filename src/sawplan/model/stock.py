@@ -9,7 +9,7 @@ from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM, Unit, require_allowance, require_length
 from sawplan.model.parts import Material, as_material
-from sawplan.model.prices import NO_SAW_PRICES, SawPrices, require_price
+from sawplan.model.prices import NO_SAW_PRICES, PRICE_TITLES, SawPrices, require_price
 from sawplan.model.rules import Room, Trims
 
 MOST_SHEETS = 10**9
@@ -60,7 +60,7 @@ class Stock:
             require_type("saw_prices", self.saw_prices, tuple[object, object, object])
             object.__setattr__(self, "saw_prices", SawPrices(*self.saw_prices))
             for name, price in self.saw_prices._asdict().items():
-                require_price(name.replace("_", " "), price)
+                require_price(PRICE_TITLES[name], price)
         for trim in (self.trim, *self.side_trims):
             require_allowance("trim", trim)
         if self.quantity is not None and (not isinstance(self.quantity, int) or not 0 <= self.quantity <= MOST_SHEETS):

@@ -6,13 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sawplan.model.job import Job
 from sawplan.model.lengths import Unit, decimal
-from sawplan.model.prices import SawPrices
+from sawplan.model.prices import PRICE_TITLES
 from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
 from sawplan.write.text import inert
 
 STOCK_HEADER = (*STOCK_COLUMNS, "id", "trim")
 SIDE_TRIMS = ("trim_left", "trim_right", "trim_bottom", "trim_top")
-SAW_PRICES = tuple(name.replace("_", " ") for name in SawPrices._fields)
 
 
 def _length(length: int | None, unit: Unit) -> str:
@@ -28,7 +27,7 @@ def stock_cells(stock: Stock, unit: Unit) -> dict[str, str]:
     name, thickness = (stock.material.name, stock.material.thickness) if stock.material else ("", None)
     # An offcut with an empty quantity would be read as one.
     quantity = ("unlimited" if stock.is_offcut else "") if stock.quantity is None else str(stock.quantity)
-    prices = zip(SAW_PRICES, stock.saw_prices, strict=True)
+    prices = zip(PRICE_TITLES.values(), stock.saw_prices, strict=True)
     sides = zip(SIDE_TRIMS, stock.side_trims, strict=True)
     return {
         **dict(stock.remarks),

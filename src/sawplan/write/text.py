@@ -16,7 +16,7 @@ from sawplan.model.job import Job
 from sawplan.model.lengths import readable
 from sawplan.model.parts import Part
 from sawplan.model.plan import Plan
-from sawplan.model.prices import SawPrices
+from sawplan.model.prices import PRICED, SawPrices
 from sawplan.model.rules import STAGE_NAMES
 from sawplan.model.stock import has_prices
 
@@ -154,7 +154,7 @@ def price_text(price: float) -> str:
 
 
 def saw_prices_text(prices: SawPrices) -> str:
-    kinds = zip(prices, ("a pass", "a metre", "a cycle"), strict=True)
+    kinds = zip(prices, PRICED, strict=True)
     return " and ".join(f"{price_text(price)} {each}" for price, each in kinds if price is not None)
 
 

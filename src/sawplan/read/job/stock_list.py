@@ -13,7 +13,7 @@ from sawplan.model.lengths import LONGEST, Unit
 from sawplan.model.materials import PLANED_OFF, bar_of, kind_given
 from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Material
-from sawplan.model.prices import SawPrices
+from sawplan.model.prices import PRICE_TITLES, PRICED, SawPrices
 from sawplan.model.sections import section_in
 from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
 from sawplan.read.job.rack import Rack
@@ -68,7 +68,7 @@ def _as_bar(record: Record, cells: Cells) -> Material | None:
 
 
 def _saw_prices(record: Record, cells: Cells) -> SawPrices:
-    """A cell such as "on request" is no price, and stops no plan."""
+    """A cell such as "on request" is no price, and stops no plan. It stays as a remark."""
     prices = {}
     for name in SawPrices._fields:
         with suppress(InputError):
@@ -87,6 +87,8 @@ def _stock(record: Record, cells: Cells) -> Stock:
     trim, bottom, top, left, right = (cells.length(record, n) if record(n) else None for n in ("trim", *TRIM_FIELDS))
     if grain == "width":  # the sheet is turned, so that its grain runs along its length
         length, width, left, right, bottom, top = width, length, bottom, top, right, left
+    prices = _saw_prices(record, cells)
+    no_prices = [(title, str(record(name))) for name, title in PRICE_TITLES.items() if getattr(prices, name) is None]
     return Stock(
         length,
         width,
@@ -101,9 +103,9 @@ def _stock(record: Record, cells: Cells) -> Stock:
         trim_bottom=bottom,
         trim_top=top,
         id=str(record("id")),
-        remarks=_remarks(record),
+        remarks=(*_remarks(record), *(pair for pair in no_prices if pair[1])),
         is_enabled=record.verdict == "part",
-        saw_prices=_saw_prices(record, cells),
+        saw_prices=prices,
     )
 
 
@@ -150,12 +152,12 @@ class StockList:
         self._tell_of_prices()
 
     def _tell_of_prices(self) -> None:
-        for name, each in zip(SawPrices._fields, ("a pass", "a metre of cut", "a cycle"), strict=True):
+        for name, each in zip(SawPrices._fields, PRICED, strict=True):
             stated = {record: getattr(row.saw_prices, name) for record, row in self.rows.items() if record(name)}
             for title in dict.fromkeys(record.columns.title(record.columns.at[name]) for record in stated):
                 self.file.notes.append(f"The stock's {title!r} is taken as the price of {each}.")
             if unread := [record for record, price in stated.items() if price is None]:
-                self.file.warn(f"The price of {each} is no number, and is left out", unread)
+                self.file.warn(f"The price of {each} is no number, and is not charged", unread)
 
     def _read(self, record: Record) -> None:
         is_commented_out = record.reason == Reason.TITLE and record.has_sizes
@@ -172,7 +174,7 @@ class StockList:
 
     def _as_written(self, record: Record) -> Iterator[tuple[str, str]]:
         """Switched off, so that it never stops the next job."""
-        cells = {name: str(record(name)) for name in WRITTEN} | {"material": _name(record)}
+        cells = {PRICE_TITLES.get(name, name): str(record(name)) for name in WRITTEN} | {"material": _name(record)}
         cells["unit"] = cells["unit"] or record.columns.units.get("length", "") or self.cells.bare_unit
         cells["enabled"] = "no"
         yield from ((title, cell) for title, cell in cells.items() if cell)
