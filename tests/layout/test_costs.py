@@ -188,3 +188,18 @@ def test_a_shop_keeps_a_materials_prices_and_the_bands(tmp_path, quick):
     job = shop.plan(shop.solve(listed(parts), band_price={"Ash": 3}).number).job
     assert list(job.saw_prices.values()) == [(0.75, 1.5, None), (0.1, None, None)]
     assert dict(job.band_price) == {"Oak": 2, "Ash": 3}
+
+
+def test_a_price_that_does_not_hold_is_told(call, tmp_path, quick):
+    stock = "length,width,pass price\n2440,1220,0.5\n2800,2070,0.7"
+    job = read("length,width\n300,200", stock=stock, pass_price=9)
+    assert job.warnings == ("The stock has several prices of a pass for 'unnamed'. The first holds, 0.5.",)
+    assert "holds instead of --pass-price for unnamed" in job.notes[-1]
+
+    call(*SMALL_PARTS, "--metre-price", 5)
+    (tmp_path / "sawplan.toml").write_text("metre_price = 7", encoding="utf-8")
+    assert "keeps its own prices" in call("export", "out").stderr
+    assert load_plan("out").job.metre_price == 5
+    done = call("export", "out", "--config", "sawplan.toml", "--band-price", "ABS 2 m=1", "--pass-price", 9)
+    assert load_plan("out").job.metre_price == 7
+    assert all(said in done.output for said in ("did you mean 'ABS 2 mm'", "instead of --pass-price for White 18"))

@@ -61,7 +61,7 @@ def test_doubts_and_faults_name_their_rows():
     assert "A large oversize" in read("length,width,oversize\n500,300,510").warnings[0]
     with pytest.raises(InputError, match=r"row 3.*oversize 'some'"):
         read("length,width,oversize\n1000,600,5\n500,300,some")
-    with pytest.raises(InputError, match=r"row 2.*2450"):
+    with pytest.raises(InputError, match=r"row 2.*2450.*sawn oversize"):
         read("length,width\n2440,600", oversize=10)
     with pytest.raises(InputError, match="write 10mm or 10in"):
         read("length,width\n30,20", oversize=10, units="in")

@@ -10,7 +10,7 @@ from sawplan.layout.build import lay_out
 from sawplan.write import fonts
 from sawplan.write.formats.labels.printer import GRIDS
 from tests.helpers import AWKWARD, awkward_plan, sheet_of
-from tests.write.paper import letters, small_parts, text_of
+from tests.write.paper import letters, small_parts, smallest_text, text_of
 
 
 def labels(plan, folder, sheet):
@@ -130,3 +130,12 @@ def test_each_band_is_named_with_its_sides_and_its_letter(tmp_path):
     text = " ".join(map(text_of, labels(small_parts(), tmp_path, "letter")))
     assert text.count("L1 L2: ABS 2 mm (A) W1 W2: ABS 0.8 mm (B)") == 2
     assert "..." not in text
+
+
+def test_a_full_label_on_letter_stock_keeps_6_pt(tmp_path):
+    words = {"name": "Left door of the tall pantry cabinet by the window", "order": "Smith", "group": "Kitchen"}
+    edges = ("Maple 1 mm", "Maple 2 mm", "White PVC", "Black PVC")
+    job = Job([Part("1", mm(910), mm(610), edges=edges, finished=(mm(900), mm(600)), note="Hinges left", **words)])
+    (page,) = labels(Plan(job, (sheet_of([[0]]),)), tmp_path, "letter")
+    assert smallest_text(page) >= 6
+    assert all(said in text_of(page) for said in (*edges, "900 x 600", "Hinges left"))

@@ -1,10 +1,12 @@
 from dataclasses import replace
+from itertools import groupby
 
 import pytest
 
 from sawplan import Job, Output, Part, Plan, export, read_parts, solve
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
+from sawplan.write.drawing.shapes import BAND_DASHES
 from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, read, sheet_of
 from tests.write.paper import CASES, letters, pages_of, small_parts, smallest_text, text_of
 
@@ -47,8 +49,8 @@ def test_lists_that_leave_the_drawing_no_room_follow_it(tmp_path):
     job = job_of(*((100 + n, 60) for n in range(130)))
     plan = Plan(job, (sheet_of(*([[n] for n in range(start, start + 10)] for start in range(0, 130, 10))),))
     pages = pages_of(plan, tmp_path)
-    assert "The lists follow" in text_of(pages[1])
-    later = " ".join(map(text_of, list(pages)[2:]))
+    assert "The lists go on overleaf" in text_of(pages[1])
+    later = " ".join(map(text_of, list(pages)[1:]))
     assert all(f"part P{n} {100 + n} x 60" in later for n in range(130))
     assert_legible(pages)
 
@@ -110,3 +112,21 @@ def test_pdf_still_gives_the_labels(tmp_path, call):
     call("solve", SAMPLES / "bookcase-inches.csv", "--formats", "report-pdf", "--paper", "A4", "--out", "two")
     assert [path.name for path in (tmp_path / "two").glob("*.pdf")] == ["report.pdf"]
     assert b"841.89 595.28" in (tmp_path / "two" / "report.pdf").read_bytes()
+
+
+def test_each_bands_dashes_are_seen_as_drawn(tmp_path):
+    parts = [Part(str(n), mm(2440), mm(190), edges=(f"band {n}", "", "", "")) for n in range(len(BAND_DASHES))]
+    plan = Plan(Job(parts), (sheet_of(*([[n]] for n in range(len(parts)))),))
+    page = pages_of(plan, tmp_path)[1]
+    picture, inked = page.render(scale=4).to_pil().convert("RGB"), []
+    for row in range(0, picture.height):
+        line = [picture.getpixel((x, row)) == (0x3D, 0x2C, 0x12) for x in range(400, 1400)]
+        inked.append(sum(line) / len(line))
+    seen = [max(run) for is_band, run in groupby(inked[: int(0.8 * len(inked))], lambda share: share > 0.1) if is_band]
+    wanted = [dashes[0] / sum(dashes) if dashes else 1 for dashes in BAND_DASHES]
+    assert seen[::-1] == pytest.approx(wanted, abs=0.15)
+
+
+def test_band_to_buy_is_rounded_up(tmp_path):
+    plan = Plan(Job([Part("1", mm(1040), mm(500), edges=("Oak", "", "", ""))]), (sheet_of([[0]]),))
+    assert "1.1 m of edge banding" in text_of(pages_of(plan, tmp_path)[0])

@@ -1,5 +1,6 @@
 """check and export, which start from a saved plan."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,10 +12,11 @@ from sawplan.cli.app import app, explained
 from sawplan.cli.help import Command
 from sawplan.cli.terminal import Display, print_warnings, printable, say
 from sawplan.model.errors import CheckError, InputError, counted
+from sawplan.model.job import Job
 from sawplan.model.options import AFTER_THE_PLAN, JobOptions
 from sawplan.model.settings import build, settings_of
-from sawplan.read.prices import doubts_about_bands, with_settings
-from sawplan.settings_file import laid_over
+from sawplan.read.prices import overruled_prices, unknown_bands, with_settings
+from sawplan.settings_file import FILE_NAME, laid_over
 from sawplan.write import api
 from sawplan.write.formats.format import Source
 from sawplan.write.output import Output
@@ -38,6 +40,18 @@ def check_command(
             raise CheckError(summary.uncut_list(plan))
 
 
+def _later_settings(
+    job: Job, values: Mapping[str, Any], flagged: Mapping[str, Any], takes_file: bool
+) -> dict[str, Any]:
+    """A sawplan.toml that only happens to be there does not change what a saved plan costs."""
+    every, own = (
+        {name: found[name] for name in AFTER_THE_PLAN if found.get(name, {}) != {}} for found in (values, flagged)
+    )
+    if not takes_file and every != own and with_settings(job, every) != with_settings(job, own):
+        say(f"The plan keeps its own prices and cut order. To take those of {FILE_NAME}, name it with --config.")
+    return every if takes_file else own
+
+
 @app.command("export", cls=Command)
 @flags.with_flags(
     Output, JobOptions, only=[*(each.name for each in settings_of(Output)), "stack_height", *AFTER_THE_PLAN]
@@ -58,8 +72,7 @@ def export_command(
             plan, output = stacked, replace(output, formats=(*output.formats, *saved.formats))  # all of them change
         elif output.stack_height > 1 and given["stack_height"] and not plan.job.has_books:
             say("This plan was made without books, so only the PTX file stacks its sheets. Solve again to save cycles.")
-        said = {name: value for name, value in flags.flagged(given).items() if name in AFTER_THE_PLAN and value != {}}
-        if said:
+        if said := _later_settings(plan.job, values, flags.flagged(given), takes_file=config is not None):
             plan = replace(plan, job=with_settings(plan.job, said))
             output = replace(output, formats=(*output.formats, *saved.formats))
         layouts = api.layouts_of(plan)
@@ -73,7 +86,9 @@ def export_command(
             files = api.write(Source(plan, layouts, output, display), out or home, add=True)
         if said:
             summary.print_costs(plan, layouts)
-            print_warnings(list(doubts_about_bands(plan.job)))
+            for note in overruled_prices(plan.job):
+                say(note)
+            print_warnings(list(unknown_bands(plan.job, flags.flagged(given)["band_price"])))
         print(summary.files_line(out or home, files, "Written to"))
         if plan.uncut:
             raise CheckError(summary.uncut_list(plan))

@@ -193,13 +193,14 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
 
 
 def charges_more_than_sheets(job: Job) -> bool:
-    """Otherwise one figure says all that has a price."""
     return has_work_prices(job) or (job.charge == "area" and has_prices(job.stock))
 
 
 def print_costs(plan: Plan, layouts: Sequence[Layout]) -> None:
+    """Unless the stock's cost says it all."""
     job = plan.job
-    for table in cost_tables(job, costs_of(job, layouts)) if charges_more_than_sheets(job) else ():
+    has_shares = has_prices(job.stock) and (job.has_cycle_cost or len({part.order for part in job.parts}) > 1)
+    for table in cost_tables(job, costs_of(job, layouts)) if has_shares or charges_more_than_sheets(job) else ():
         indent = "  " if any(row.kind == "heading" for row in table.rows) else ""
         rows = [[indent * (row.kind != "heading") + one_line(row.cells[0]), *row.cells[1:]] for row in table.rows]
         print_table([table.title, *table.header[1:]], rows, right=table.header[1:])

@@ -87,7 +87,7 @@ def _own_offcut_prices(job: Job, layouts: Sequence[Layout]) -> dict[str, Fractio
         for run in sorted(runs_of(layouts), key=lambda run: -run.outline.area):  # a sheet comes before its offcuts
             price = _price_of(job, job.stock[run.sheet.stock], prices)
             for rect in run.offcuts:
-                prices.setdefault(offcuts.id_of(run, rect), price and price * rect.area / run.outline.area)
+                prices.setdefault(offcuts.id_of(run, rect), price and round(price * rect.area / run.outline.area, 2))
     return prices
 
 

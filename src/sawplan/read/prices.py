@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from sawplan.model.errors import InputError, nearest
+from sawplan.model.errors import InputError, nearest, unknown
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import band_key
+from sawplan.model.prices import PRICED, SawPrices
 from sawplan.read.lengths import length_of
+from sawplan.read.understanding.data import some
 
 
 def _price(band: str, given: float | str) -> float:
@@ -35,7 +37,34 @@ def with_settings(job: Job, values: Mapping[str, Any]) -> Job:
     return replace(job, **changes)
 
 
-def doubts_about_bands(job: Job) -> Iterator[str]:
+def doubts_about_prices(job: Job) -> Iterator[str]:
+    yield from _doubts_about_bands(job)
+    for material, holding in job.saw_prices.items():
+        stated = zip(*(job.stock[at].saw_prices for at in job.stock_for(material)), strict=True)
+        for each, prices, price in zip(PRICED, stated, holding, strict=False):
+            if len(set(prices) - {None}) > 1:
+                label = material.label(job.unit)
+                yield f"The stock has several prices of {each} for {label!r}. The first holds, {price:g}."
+
+
+def overruled_prices(job: Job) -> Iterator[str]:
+    """Where a material's own price holds instead of the job's."""
+    for name, each in zip(SawPrices._fields, PRICED, strict=True):
+        usual = getattr(job, name)
+        own = [m.label(job.unit) for m, prices in job.saw_prices.items() if usual and getattr(prices, name) != usual]
+        if own:
+            yield Message(f"The stock's own price of {each} holds instead of ", Flag(name), f" for {some(own)}.")
+
+
+def unknown_bands(job: Job, names: Iterable[str]) -> Iterator[str]:
+    bands = {band_key(band): band for part in job.parts for band in part.edges if band}
+    for name in (name for name in names if band_key(name) not in bands):
+        yield Message(
+            Flag("band_price"), f": {unknown('band', name, list(bands.values()))}" if bands else ": no part has a band"
+        )
+
+
+def _doubts_about_bands(job: Job) -> Iterator[str]:
     """A shop's list of prices has bands that the job has not, so only a near miss is told."""
     used = {band_key(band): band for part in job.parts for band in part.edges if band} if job.band_price else {}
     priced = {band_key(band): band for band, _ in job.band_price}

@@ -89,7 +89,9 @@ class PdfPen:
             self._stroke = style
             pdf.set_draw_color(_colour(style.stroke))
             pdf.set_line_width(style.width)
-            pdf.set_dash_pattern(*style.dashes)
+            dash, gap = style.dashes or (0, 0)
+            # fpdf's lines have square ends, which lengthen each dash by the line's width.
+            pdf.set_dash_pattern(dash and max(0.01, dash - style.width), gap and gap + style.width)
         if style.fill and style.fill != self._fill:
             self._fill = style.fill
             pdf.set_fill_color(_colour(style.fill))

@@ -25,7 +25,7 @@ from sawplan.read.job.outcome import Outcome
 from sawplan.read.job.rack import Rack
 from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.lengths import lengths_of, size_of
-from sawplan.read.prices import band_prices, doubts_about_bands
+from sawplan.read.prices import band_prices, doubts_about_prices, overruled_prices
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.columns import FOR_STOCK
 from sawplan.read.understanding.data import Understanding
@@ -76,13 +76,19 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
     try:
         job = build(Job, {**settings, **read, "parts": file.parts, "unit": unit, "name": name})
     except MisfitError as error:
-        records = file.records()
+        records, parts = file.records(), file.parts
         for at, misfit in error.misfits.items():
-            records[at].refuse(Reason.NEEDS_FACTORY_EDGES if misfit.needs_factory_edges else Reason.MISFIT, misfit.text)
+            part, text = parts[at], misfit.text
+            if part.finished and part.finished[0] < part.length:
+                text = Message(text, f" (it is sawn oversize, and finished at {part.finished_text(unit)})")
+            records[at].refuse(Reason.NEEDS_FACTORY_EDGES if misfit.needs_factory_edges else Reason.MISFIT, text)
         return _job(file, found, name) if file.parts else None
+    if notes := list(overruled_prices(job)):
+        file.notes += notes
+        job = replace(job, notes=(*job.notes, *map(str, notes)))
     if original := found.adopted and found.adopted.original(job):
         job = replace(job, original=original)
-    if doubts := [*_doubts_about_books(job), *doubts_about_bands(job)]:
+    if doubts := [*_doubts_about_books(job), *doubts_about_prices(job)]:
         file.warnings += doubts
         job = replace(job, warnings=(*job.warnings, *map(str, doubts)))
     return job

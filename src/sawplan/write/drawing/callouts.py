@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from math import cos, pi, sin
+from math import cos, dist, pi, sin
 
 from sawplan.write.drawing.lettering import CAPITAL, SMALLEST, text_width
 from sawplan.write.drawing.shapes import Area, Box, Line, Point, Ring, Shape, Text
@@ -13,7 +13,8 @@ RADIUS = 4.9
 MARGIN = RADIUS + 1.1  # around the sheet, for the numbers of its trims
 CAD_MARGIN = 15.0
 FIRST_PLACE, STEP, MOST_PLACES = 15.0, 5.5, 40  # along a cut
-_AROUND = [(far * cos(turn * pi / 4), far * sin(turn * pi / 4)) for far in (13, 23, 34) for turn in range(8)]
+# At a slant, so that no line to a number is taken for a cut
+_AROUND = [(far * cos(turn * pi / 8), far * sin(turn * pi / 8)) for far in (14, 24, 35) for turn in range(1, 16, 2)]
 
 Segment = tuple[Point, Point]  # from left to right, or from the bottom up
 
@@ -35,6 +36,10 @@ def tag(text: str, x: float, y: float, is_upright: bool = False) -> list[Shape]:
     length, height = tag_size(text)[:: -1 if is_upright else 1]
     backing = Box("backing", x - length / 2, y - height / 2, length, height)
     return [backing, Text("bold", text, x, y, SMALLEST, is_upright)]
+
+
+def _middle(area: Area) -> Point:
+    return (area[0] + area[2]) / 2, (area[1] + area[3]) / 2
 
 
 def _along(segment: Segment) -> Iterator[Point]:
@@ -79,12 +84,23 @@ class Callouts:
                 return found
         return []
 
-    def _near(self, point: Point, dx: float, dy: float, first: Sequence[Point], is_choosy: bool) -> Point | None:
-        left, top, right, bottom = self._bounds
+    def _is_clear(self, start: Point, end: Point, own: Area) -> bool:
+        """Whether a line between them would cross nothing, beyond the thing that it starts from."""
+        count = int(dist(start, end) / 2.5)
+        for step in range(1, count):
+            x, y = (near + (far - near) * step / count for near, far in zip(start, end, strict=True))
+            is_own = own[0] - 2 <= x <= own[2] + 2 and own[1] - 2 <= y <= own[3] + 2
+            if not is_own and not self._space.is_free((x, y, x, y)):
+                return False
+        return True
+
+    def _near(self, own: Area, dx: float, dy: float, first: Sequence[Point], is_choosy: bool) -> Point | None:
+        (left, top, right, bottom), middle = self._bounds, _middle(own)
         for across, down in (*first, *_AROUND):
-            x, y = point[0] + across, point[1] + down
+            x, y = middle[0] + across, middle[1] + down
             is_inside = left <= x - dx and x + dx <= right and top <= y - dy and y + dy <= bottom
-            if is_inside and self._claim(x, y, dx, dy, is_choosy):
+            is_free = is_inside and self._space.is_free((x - dx, y - dy, x + dx, y + dy))
+            if is_free and self._is_clear(middle, (x, y), own) and self._claim(x, y, dx, dy, is_choosy):
                 return x, y
         return None
 
@@ -97,14 +113,14 @@ class Callouts:
     def near_cut(self, at: int, is_choosy: bool = False) -> list[Shape]:
         """With a line to it, and best in line with it. Empty if all around is taken."""
         text, ((x1, y1), (x2, y2)) = str(at + 1), self._segments[at]
-        middle, dx = ((x1 + x2) / 2, (y1 + y2) / 2), _radius(text)
+        middle, dx = _middle((x1, y1, x2, y2)), _radius(text)
         half = (abs(x2 - x1) + abs(y2 - y1)) / 2
-        beyond = [way * (half + far) for far in (dx + 3, dx + 14, dx + 25) for way in (1, -1)]
+        beyond = [way * (half + far) for far in (dx + 3, dx + 12) for way in (1, -1)]
         in_line = [(far, 0.0) if y1 == y2 else (0.0, far) for far in beyond]
-        place = self._near(middle, dx + 0.3, RADIUS + 0.3, in_line, is_choosy)
+        place = self._near((x1, y2, x2, y1), dx + 0.3, RADIUS + 0.3, in_line, is_choosy)
         return [self._leader(middle, place, 0.8 * dx, 0.8 * RADIUS), *ring(text, *place)] if place else []
 
     def near_part(self, text: str, area: Area) -> list[Shape]:
-        middle, (length, height) = ((area[0] + area[2]) / 2, (area[1] + area[3]) / 2), tag_size(text)
-        place = self._near(middle, length / 2 + 0.5, height / 2 + 0.5, (), is_choosy=False)
+        middle, (length, height) = _middle(area), tag_size(text)
+        place = self._near(area, length / 2 + 0.5, height / 2 + 0.5, (), is_choosy=False)
         return [self._leader(middle, place, length / 2, height / 2), *tag(text, *place)] if place else []

@@ -68,7 +68,7 @@ class Style(NamedTuple):
 
 BLACK, WHITE, BROWN = "#000000", "#ffffff", "#3d2c12"
 BAND_WIDTH = 2.0
-BAND_DASHES = ((), (7, 3), (2, 2), (20, 4), (3, 7), (12, 10))
+BAND_DASHES = ((), (7, 3), (2, 2), (20, 4), (4, 5), (12, 7))
 DEEPEST_STYLE = 4  # later stages look like this one
 HATCH_PITCH = 9.0
 
@@ -88,7 +88,7 @@ STYLES = {
     "stage4": Style("#9c4e00", 0.8, (10, 3)),
     **{f"band{at}": Style(BROWN, BAND_WIDTH, dashes) for at, dashes in enumerate(BAND_DASHES)},
     "ring": Style(BLACK, 0.5, fill=WHITE),
-    "leader": Style(BLACK, 0.4),
+    "leader": Style(BLACK, 0.3),
     "backing": Style(fill=WHITE),
     "ink": Style(fill=BLACK),
     "tick": Style(BLACK, 0.9),

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from sawplan.layout.geometry import TRIM, Layout, Rect
+from sawplan.layout.geometry import TRIM, Cut, Layout, Rect
 from sawplan.layout.sequence import Pass, Round
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
@@ -40,11 +40,17 @@ def _gives(job: Job, passes: Sequence[Pass], pieces: dict[Rect, str]) -> Iterato
         yield f"{parts.count(name)} × {name}"
 
 
+def _edge(cut: Cut) -> str:
+    """As drawn."""
+    is_far = 2 * cut.at > sum(cut.piece.across(cut.is_rip))
+    return ("bottom edge", "top edge")[is_far] if cut.is_rip else ("left end", "right end")[is_far]
+
+
 def _trims(passes: Sequence[Pass]) -> Iterator[list[str]]:
     """Sheets that get the same trim share a row."""
     alike: dict[tuple[str, int], list[Layout]] = defaultdict(list)
     for each in passes:
-        alike[f"trim {each.cut.piece_name}", each.number].append(each.layout)
+        alike[f"trim {_edge(each.cut)}", each.number].append(each.layout)
     for (what, number), layouts in alike.items():
         sheets = sheet_list(sheet for layout in layouts for sheet in layout.sheet_numbers)
         yield [sheets, sheet_list(layout.number for layout in layouts), what, str(number), ""]
@@ -80,7 +86,7 @@ def settings_table(job: Job, title: str, own: Round) -> Table | None:
         "Pattern",
         "Piece",
         "Cuts",
-        "Gives",
+        "Each gives",
     ]
     count = sum(1 for _ in groupby(setting.fence for setting in own.settings))
     return Table(f"{title}: {counted(count, 'setting')}", header, list(_rows(job, own)), note="" if is_bar else NOTE)

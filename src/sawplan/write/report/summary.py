@@ -11,7 +11,7 @@ from sawplan.layout.sequence import count_settings
 from sawplan.layout.totals import Totals, add_up, by_batch
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable, readable_area, readable_run
+from sawplan.model.lengths import TICKS, readable, readable_area, readable_run, run_unit
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock, has_prices
@@ -96,9 +96,13 @@ def _needs(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> dict[str, li
         kinds = " or ".join(dict.fromkeys(f"{material.kind}s" for material in job.materials))
         why = ": your stock is enough" if needs[IN_STOCK] and not plan.uncut else ""
         needs[TO_BUY].append(Need([Span(f"No {kinds}{why}")]))
+    tenth = TICKS[run_unit(job.unit)] // 10  # what is bought is rounded up
     extra = f"with {readable(job.band_extra, job.unit)} {job.unit} extra an edge"
     for band, length in whole.banding.items():
-        spans = [Span(readable_run(length, job.unit), "bold"), Span("of edge banding" + "," * (band != "band"))]
+        spans = [
+            Span(readable_run(-(-length // tenth) * tenth, job.unit), "bold"),
+            Span("of edge banding" + "," * (band != "band")),
+        ]
         spans += [Span(band)] * (band != "band") + [Span(extra, "muted")] * bool(job.band_extra)
         needs[TO_BUY].append(Need(spans))
     return {title: own for title, own in needs.items() if own}

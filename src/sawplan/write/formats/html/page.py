@@ -28,7 +28,8 @@ from sawplan.write.text import one_line
 LIVE_PATTERNS = 30  # the later ones stay plain text until they scroll into view, so thousands open at once
 # In points: what both A4 and Letter leave within the margins, less the title and the legend; and a line of facts
 WIDTH, HEIGHT, FACTS = 736, 500, 15
-FILL = 0.88  # of a line, on average, where words wrap
+LONGEST_UNBROKEN = 28
+FILL = 0.85  # of a line, on average, where words wrap
 
 
 @lru_cache(maxsize=2**15)
@@ -45,9 +46,15 @@ def _spans(spans: Iterable[Span]) -> str:
     return " ".join(map(_span, spans))
 
 
+@lru_cache(maxsize=2**15)
+def _unbroken(span: Span) -> str:
+    """A size such as 22 7/16 must stay on one line."""
+    return f"<i>{_span(span)}</i>" if " " in span.text and len(span.text) <= LONGEST_UNBROKEN else _span(span)
+
+
 def _row(row: Row) -> str:
     part = "" if row.part is None else f" data-part={row.part}"
-    return f"<li{part}><span>{_span(row.lead)}</span> {_spans(row.spans)}"
+    return f"<li{part}><span>{_span(row.lead)}</span> {' '.join(map(_unbroken, row.spans))}"
 
 
 def _lists(listings: Iterable[Listing]) -> str:

@@ -20,7 +20,7 @@ from sawplan.write.output import Output
 from sawplan.write.pdf_pen import PAPERS, POINTS_PER_MM, PdfPen, pen_for
 from sawplan.write.text import one_line
 
-PADDING = 2 * POINTS_PER_MM
+PADDING = 1.6 * POINTS_PER_MM
 QUIET_MODULES = 4  # on every side of the code
 CODE_LENGTH, CODE_HEIGHT = 0.3, 0.64  # the most of a label that the code takes
 

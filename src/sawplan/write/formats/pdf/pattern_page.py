@@ -19,6 +19,7 @@ from sawplan.write.report.data import PatternPage
 TITLE, SIZE, LINE = 13.0, 8.5, 13.0
 UPRIGHT_GAIN = 1.15  # a page is turned only for a drawing that is so much larger
 BETWEEN_BARS = 14.0
+LEAST_LINES = 4  # of a list that goes on overleaf
 TIDY_LINES = 12  # a list that is no longer than this is not split, if it need not be
 
 
@@ -73,10 +74,16 @@ def _list_by_list(rows: Sequence[SetRow], fitting: Fitting, most_lines: int) -> 
 
 
 def _overleaf(pages: Pages, page: PatternPage, lists: _Rows) -> None:
+    """They start below the drawing, where the key is of most use."""
     width, height = pages.room(is_upright=False)
     rows = lists.at(column := paging.widest_column(width))
-    title = wrap([Span(page.title, "bold"), Span("· its lists")], width, TITLE, pages.pen.measure)
-    top, per_page = len(title) * (TITLE + 3) + 4, paging.columns_in(width)
+    per_page, lines = paging.columns_in(width), int((height - pages.y - 3) // PITCH)
+    if lines >= max(LEAST_LINES, *(row.lines for row in rows)):
+        first = paging.in_columns([row.lines for row in rows], lines)[:per_page]
+        _set_columns(pages, rows, first, (0, pages.y + 3), column)
+        rows = rows[first[-1].stop :]
+    title = wrap([Span(page.title, "bold"), Span("· its lists, continued")], width, TITLE, pages.pen.measure)
+    top = len(title) * (TITLE + 3) + 4
     columns = paging.in_columns([row.lines for row in rows], int((height - top) // PITCH))
     for at in range(0, len(columns), per_page):
         pages.new()
@@ -104,7 +111,7 @@ def set_pattern(pages: Pages, artist: Artist, page: PatternPage, bookmarks: Sequ
         pages.y += BETWEEN_BARS
     else:
         pages.new(is_upright)
-        pages.foot([*page.legend, *drawing.notes, *[Span("The lists follow.", "bold")] * (not fitting.columns)])
+        pages.foot([*page.legend, *drawing.notes, *[Span("The lists go on overleaf.", "bold")] * (not fitting.columns)])
     for level, title in enumerate(bookmarks, 2 - len(bookmarks)):
         pages.pen.bookmark(title, level)
     pages.draw(head.shapes, 0, pages.y)
