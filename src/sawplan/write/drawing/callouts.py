@@ -11,7 +11,7 @@ from sawplan.write.drawing.space import Space
 
 RADIUS = 4.9
 MARGIN = RADIUS + 1.1  # around the sheet, for the numbers of its trims
-CAD_MARGIN = 15.0
+CAD_MARGIN = 18.0
 FIRST_PLACE, STEP, MOST_PLACES = 15.0, 5.5, 40  # along a cut
 # At a slant, so that no line to a number is taken for a cut
 _AROUND = [(far * cos(turn * pi / 8), far * sin(turn * pi / 8)) for far in (14, 24, 35) for turn in range(1, 16, 2)]
@@ -54,9 +54,9 @@ def _along(segment: Segment) -> Iterator[Point]:
 
 
 class Callouts:
-    """Where a drawing cannot hide a line behind a number, the number stands `beside` its cut."""
+    """Where a drawing cannot hide a line behind a number, the number stands so far `beside` its cut."""
 
-    def __init__(self, space: Space, bounds: Area, segments: Sequence[Segment], beside: bool) -> None:
+    def __init__(self, space: Space, bounds: Area, segments: Sequence[Segment], beside: float) -> None:
         self._space, self._bounds, self._segments, self._beside = space, bounds, segments, beside
         # Best avoided: a number where two cuts meet could be that of either, and a line strikes out one beside a cut.
         if beside:
@@ -74,7 +74,8 @@ class Callouts:
         dx, dy, is_level = _radius(text) + 0.3, RADIUS + 0.3, segment[0][1] == segment[1][1]
         shifts = [(0.0, 0.0)]
         if self._beside:
-            shifts = [(0, dy + 0.6), (0, -dy - 0.6)] if is_level else [(-dx - 0.6, 0), (dx + 0.6, 0)]
+            far = self._beside + (dy if is_level else dx)
+            shifts = [(0, far), (0, -far)] if is_level else [(-far, 0), (far, 0)]
         for is_choosy in (True, False):
             for right, down in shifts:
                 for x, y in _along(segment):

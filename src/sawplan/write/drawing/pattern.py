@@ -145,7 +145,8 @@ class _Board(_Plain):
         segments = self.segments if medium.has_marks else []
         if self._is_thin:  # the numbers stand below it
             segments = [((x, self.height + 8), (x, self.height + 30)) for (x, _), _ in segments]
-        self._callouts = Callouts(self._space, bounds, segments, beside=medium.is_cad and not self._is_thin)
+        clear = marks.BAND_DEPTH if any(sides is not NO_SIDES for sides in self._sides) else 0.6
+        self._callouts = Callouts(self._space, bounds, segments, clear if medium.is_cad and not self._is_thin else 0)
         shortest_first = sorted(range(len(segments)), key=lambda at: layout.cuts[at].length)
         self._rings = {at: self._callouts.on_cut(at) for at in shortest_first}
 

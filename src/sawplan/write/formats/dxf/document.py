@@ -89,16 +89,20 @@ class Document:
         n, marker = self._numbers, self._subclass["AcDbLine"]
         self._add("LINE", role, f"{marker} 10\n{n[x1]}\n 20\n{n[y1]}\n 30\n0.0\n 11\n{n[x2]}\n 21\n{n[y2]}\n 31\n0.0\n")
 
-    def polyline(self, role: str, points: Sequence[Point], is_closed: bool = True) -> None:
+    def polyline(self, role: str, points: Sequence[Point], is_closed: bool = True, colour: int = 0) -> None:
         if self._is_old:
-            self._add("POLYLINE", role, f" 66\n1\n{self._point((0, 0))} 70\n{is_closed:d}\n")
+            self._add("POLYLINE", role, f"{_colour(colour)} 66\n1\n{self._point((0, 0))} 70\n{is_closed:d}\n")
             for point in points:
                 self._add("VERTEX", role, self._point(point))
             self._add("SEQEND", role, "")
         else:
             numbers = self._numbers
             corners = "".join([f" 10\n{numbers[x]}\n 20\n{numbers[y]}\n" for x, y in points])
-            self._add("LWPOLYLINE", role, f"100\nAcDbPolyline\n 90\n{len(points)}\n 70\n{int(is_closed)}\n{corners}")
+            self._add(
+                "LWPOLYLINE",
+                role,
+                f"{_colour(colour)}100\nAcDbPolyline\n 90\n{len(points)}\n 70\n{int(is_closed)}\n{corners}",
+            )
 
     def bar(self, role: str, start: Point, end: Point, width: float, colour: int = 0) -> None:
         """A level or upright line with a width. It is filled, as not every program draws a polyline's width."""

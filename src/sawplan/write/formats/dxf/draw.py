@@ -28,7 +28,7 @@ from sawplan.write.text import factory_edges, how_often, sheet_size
 # In points. A drawing has the size at which it fills a page, so that its words can be read in print.
 WIDTH, HEIGHT = 740.0, 470.0
 CAPTION, DIMENSION, LEGEND = 13.0, 10.0, 8.0
-BELOW = 36.0  # the room for the cuts' numbers and the dimensions
+BELOW = 38.0  # the room for the cuts' numbers and the dimensions
 ABOVE = CAD_MARGIN + 2 * 1.3 * CAPTION
 
 

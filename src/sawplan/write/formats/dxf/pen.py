@@ -69,12 +69,12 @@ class DxfPen:
         for shape in shapes:
             own = _ROLES.get(shape.style, role)
             if isinstance(shape, Text):
-                self._text(shape, own, INK if shape.style == "letter" else colour)
+                self._text(shape, own, INK if shape.style in ("letter", "number") else colour)
             elif isinstance(shape, Line):
                 self._line(shape, own, colour)
             elif not isinstance(shape, Box):
                 ring = [self.at(shape.x + shape.across * dx, shape.y + shape.up * dy) for dx, dy in _CIRCLE]
-                self._document.polyline(own, ring)
+                self._document.polyline(own, ring, colour=colour)
             elif shape.style != "backing":
                 (x1, y2), (x2, y1) = self.at(shape.x, shape.y), self.at(shape.x + shape.length, shape.y + shape.height)
                 self._document.polyline(own, [(x1, y1), (x2, y1), (x2, y2), (x1, y2)])
