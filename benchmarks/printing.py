@@ -46,7 +46,9 @@ def printing(setup: Setup) -> None:
     """The time and memory of the PDF files, and the fence settings under either order."""
     kitchen, week = sawplan.read_parts(KITCHEN, kerf=3.2, trim=10), setup.data.weeks()[0]
     jobs = [("the kitchen", kitchen, "report-pdf"), ("the kitchen, with labels", kitchen, "pdf")]
-    jobs += [(f"{week.name}, 1 material in {every}", _share(week, every), "report-pdf") for every in (4, 2, 1)]
+    jobs += [
+        (week.name + f", 1 material in {every}" * (every > 1), _share(week, every), "report-pdf") for every in (4, 2, 1)
+    ]
     heading("PDF files", ["job", "patterns", "seconds added", "MB added", "settings by sheet", "by fence"])
     for name, job, formats in jobs:
         figures = []
