@@ -160,8 +160,6 @@ class _Saw:
         places = {placement.rect: at for at, placement in enumerate(self.placements)}
         cuts = []
         for stage, is_rip, at, piece, name, fence in self.cuts:
-            low, high = piece.across(is_rip)
-            sides = (piece.between(is_rip, low, at), piece.between(is_rip, at + self.job.kerf, high))
-            frees = tuple([places[side] for side in sides if side in places])
+            frees = tuple([places[side] for side in piece.parted(is_rip, at, self.job.kerf) if side in places])
             cuts.append(Cut(stage, is_rip, at, piece, name, fence, frees))
         return tuple(cuts)

@@ -26,7 +26,6 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 class Line(NamedTuple):
     """`quantity` at `price` each. Without a price it has no amount, which is not an amount of 0."""
 
-    material: Material
     kind: Kind
     item: str
     quantity: Fraction
@@ -39,7 +38,7 @@ class Line(NamedTuple):
 
 
 class Share(NamedTuple):
-    """Of one line."""
+    """An order's part of what a material or a band costs. None stands for a part of that which has no price."""
 
     kind: Kind
     cents: int | None
@@ -111,13 +110,13 @@ def _stock_lines(job: Job, layouts: Sequence[Layout], own_offcuts: Mapping[str, 
         item = " ".join(filter(None, [per, stock.id * stock.is_offcut, stock.size_text(job.unit)]))
         quantities[item, per, _price_of(job, stock, own_offcuts)] += Fraction(area, stock.area)
     for (item, per, price), quantity in quantities.items():
-        yield Line(material, "stock", item, quantity, per, price)
+        yield Line("stock", item, quantity, per, price)
 
 
-def _band_lines(job: Job, material: Material, totals: Totals) -> Iterator[Line]:
+def _band_lines(job: Job, totals: Totals) -> Iterator[Line]:
     prices = {band_key(band): price for band, price in job.band_price}
     for band, length in totals.banding.items():
-        yield Line(material, "banding", band, Fraction(length, TICKS["m"]), "metre", _exact(prices.get(band_key(band))))
+        yield Line("banding", band, Fraction(length, TICKS["m"]), "metre", _exact(prices.get(band_key(band))))
 
 
 def _sawing_lines(job: Job, material: Material, totals: Totals) -> list[Line]:
@@ -125,16 +124,9 @@ def _sawing_lines(job: Job, material: Material, totals: Totals) -> list[Line]:
     prices = job.saw_prices[material]
     cycle_price = prices.cycle_cost if has_prices(job.stock) else None
     lines = [
-        Line(material, "sawing", "passes", Fraction(totals.num_passes), "pass", _exact(prices.pass_price)),
-        Line(
-            material,
-            "sawing",
-            "cut length",
-            Fraction(totals.cut_length, TICKS["m"]),
-            "metre",
-            _exact(prices.metre_price),
-        ),
-        Line(material, "sawing", "cycles", Fraction(totals.num_cycles), "cycle", _exact(cycle_price)),
+        Line("sawing", "passes", Fraction(totals.num_passes), "pass", _exact(prices.pass_price)),
+        Line("sawing", "cut length", Fraction(totals.cut_length, TICKS["m"]), "metre", _exact(prices.metre_price)),
+        Line("sawing", "cycles", Fraction(totals.num_cycles), "cycle", _exact(cycle_price)),
     ]
     priced = [line for line in lines if line.quantity and line.price is not None]
     return priced or [lines[0]._replace(item="sawing")] * bool(totals.num_passes)
@@ -184,7 +176,7 @@ def costs_of(job: Job, layouts: Sequence[Layout]) -> Costs:
         totals = add_up(job, own)
         lines = by_material[material] = [
             *_stock_lines(job, own, own_offcuts),
-            *_band_lines(job, material, totals),
+            *_band_lines(job, totals),
             *_sawing_lines(job, material, totals),
         ]
         for order, share in _shares(job, own, lines):

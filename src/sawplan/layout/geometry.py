@@ -40,6 +40,11 @@ class Rect(NamedTuple):
         # Made past the constructor, which takes twice as long.
         return tuple.__new__(Rect, (x, low, x_length, high - low) if is_rip else (low, y, high - low, y_length))
 
+    def parted(self, is_rip: bool, at: int, kerf: int) -> tuple[Rect, Rect]:
+        """What lies before the blade and beyond it."""
+        low, high = self.across(is_rip)
+        return self.between(is_rip, low, at), self.between(is_rip, at + kerf, high)
+
 
 class Placement(NamedTuple):
     part: int
@@ -119,6 +124,12 @@ class Layout:
     def runs(self) -> tuple[Layout, ...]:
         """Its sheets, as layouts in each of which they are identical."""
         return self.variants or (self,)
+
+    def parts_in(self, place: int) -> list[int]:
+        """Their places in the job. Only a book has several in one place."""
+        if not self.variants:
+            return [self.placements[place].part]
+        return list(dict.fromkeys([run.placements[place].part for run in self.variants]))
 
     def parts_at(self, place: int) -> dict[Placement, list[int]]:
         """What lies in one of its placements' places, with the numbers of the sheets on which it does."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from sawplan.write.drawing.callouts import RADIUS, ring
@@ -50,20 +49,16 @@ def _indent(span: Span) -> float:
     return sign_width(span.sign) + 3 if span.sign else 0.0
 
 
-def _broken(text: str, room: float, first_room: float, measure: Callable[[str], float]) -> Iterator[str]:
+def _broken(text: str, room: float, first_room: float, measure: Measure, style: str) -> Iterator[str]:
     """Into lines: at spaces, and within a word only if that is longer than a line."""
     line, left = "", first_room
     for word in re.findall(r" *[^ ]+", text):
-        for piece in [word] if measure(word.lstrip()) <= room else word:
-            if measure(line + piece) > left and (line or left < room):
+        for piece in [word] if measure(word.lstrip(), style) <= room else word:
+            if measure(line + piece, style) > left and (line or left < room):
                 yield line
                 line, piece, left = "", piece.lstrip(), room
             line += piece
     yield line
-
-
-def _in_style(measure: Measure, style: str, text: str) -> float:
-    return measure(text, style)
 
 
 def estimate(text: str, style: str) -> float:
@@ -84,11 +79,10 @@ def wrap(spans: Iterable[Span], width: float, size: float, measure: Measure) -> 
         if x + length <= width:
             lines[-1].append((x, span))
         else:
-            own = partial(_in_style, measure, span.style)
-            first, *others = _broken(span.text, width / size, (width - x - _indent(span)) / size, own)
+            first, *others = _broken(span.text, width / size, (width - x - _indent(span)) / size, measure, span.style)
             lines[-1].append((x, span._replace(text=first)))
             lines += [[(0.0, Span(text, span.style))] for text in others]
-            x, length = (0.0, size * own(others[-1])) if others else (x, length)
+            x, length = (0.0, size * measure(others[-1], span.style)) if others else (x, length)
         x += length + SPACE * size * (3 if span.sign else 1)
     return lines
 

@@ -180,9 +180,9 @@ class _Board(_Plain):
         said, room = self._said, self._room(self.areas[place], self._sides[place])
         if not is_shy and (texts := self._written(said.lines(place, with_bands=not self.medium.has_marks), room)):
             if len(self.layout.variants) > MOST_NAMED:  # its words may point to the key
-                self._numbered.update(run.placements[place].part for run in self.layout.runs)
+                self._numbered.update(self.layout.parts_in(place))
             return texts
-        self._numbered.update(run.placements[place].part for run in self.layout.runs)
+        self._numbered.update(self.layout.parts_in(place))
         number = said.number(place)
         if not is_shy and (texts := self._written([number, said.size(place)], room)):
             return [texts[0]._replace(style="bold"), *texts[1:]]
@@ -240,7 +240,7 @@ class _Board(_Plain):
         shapes: list[Shape] = [_box("part", area)]
         if self._artist.has_plain_parts:
             return Group("part", place, [*shapes, *self._words[place]])
-        parts = [job.parts[run.placements[place].part] for run in layout.runs]
+        parts = [job.parts[at] for at in layout.parts_in(place)]
         if any(part.finished for part in parts):
             shapes += self._finished(place)
         if sides is not NO_SIDES:

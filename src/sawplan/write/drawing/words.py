@@ -17,9 +17,7 @@ MOST_NAMED = 4  # parts in one place
 
 def number_at(layout: Layout, place: int, numbers: Mapping[int, str]) -> str:
     """In a book, one place may hold several parts, of one size."""
-    if not layout.variants:
-        return numbers[layout.placements[place].part]
-    own = list(dict.fromkeys([numbers[run.placements[place].part] for run in layout.runs]))
+    own = list(dict.fromkeys([numbers[at] for at in layout.parts_in(place)]))
     return f"{own[0]}+" if len(own) > 2 else "/".join([own[0], *(other[1:] for other in own[1:])])
 
 

@@ -31,11 +31,9 @@ def _pieces(layout: Layout) -> dict[Rect, str]:
 def _gives(job: Job, passes: Sequence[Pass], pieces: dict[Rect, str]) -> Iterator[str]:
     layout, parts = passes[0].layout, list[str]()
     for cut in (each.cut for each in passes):
-        low, high = cut.piece.across(cut.is_rip)
-        sides = (cut.piece.between(cut.is_rip, low, cut.at), cut.piece.between(cut.is_rip, cut.at + job.kerf, high))
-        yield from (pieces[side] for side in sides if side in pieces)
+        yield from (pieces[side] for side in cut.piece.parted(cut.is_rip, cut.at, job.kerf) if side in pieces)
         for place in cut.frees:
-            parts.append(" or ".join(dict.fromkeys(job.parts[run.placements[place].part].label for run in layout.runs)))
+            parts.append(" or ".join(dict.fromkeys(job.parts[at].label for at in layout.parts_in(place))))
     for name in dict.fromkeys(parts):
         yield f"{parts.count(name)} × {name}"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby
 from math import ceil
 
@@ -21,9 +21,10 @@ from sawplan.write.drawing.signs import sides_by_band
 from sawplan.write.drawing.words import number_at
 from sawplan.write.report.data import PatternPage
 
+FEW_BOXES = 8  # beyond that, only the first says "sheet"
 MOST_BOXES = 60  # beyond that, each box stands for several books
 LONGEST_TITLE = 80
-STAGE_NAMES = ("trim", "stage 1", "stage 2", "stage 3", "stage 4 and on")
+LINE_NAMES = ("trim", "stage 1", "stage 2", "stage 3", "stage 4 and on")
 
 
 def title_of(job: Job, layout: Layout) -> str:
@@ -116,18 +117,20 @@ def _cuts(job: Job, layout: Layout, numbers: Mapping[int, str]) -> Listing:
 
 def _ticks(job: Job, layout: Layout, cut: Collection[int]) -> list[Span]:
     """A box for each book that is still to be cut."""
-    height, kind = job.book_heights[layout.sheet.material], layout.sheet.material.kind
+    height, is_bar = job.book_heights[layout.sheet.material], layout.sheet.material.is_bar
+
+    def named(numbers: Sequence[int]) -> str:
+        return text.numbered(dict.fromkeys(numbers, is_bar))
+
     history = [number for number in layout.sheet_numbers if number in cut]
     left = [number for number in layout.sheet_numbers if number not in cut]
     step = height * max(1, ceil(len(left) / height / MOST_BOXES))
     books = [left[at : at + step] for at in range(0, len(left), step)]
-    names = [text.sheet_list(book) for book in books]
-    if len(books) <= 8:
-        names = [f"{kind}{'s' * (len(book) > 1)} {name}" for book, name in zip(books, names, strict=True)]
-    elif names:
-        names[0] = f"{kind}{'s' * (step > 1)} {names[0]}"
-    done = [Span(f"{kind}{'s' * (len(history) > 1)} {text.sheet_list(history)} cut already", "bold", TICKED)]
-    return done * bool(history) + [Span(name, sign=TO_TICK) for name in names]
+    names = [
+        named(book) if not at or len(books) <= FEW_BOXES else text.sheet_list(book) for at, book in enumerate(books)
+    ]
+    done = [Span(f"{named(history)} cut already", "bold", TICKED)] if history else []
+    return [*done, *(Span(name, sign=TO_TICK) for name in names)]
 
 
 def _facts(job: Job, layout: Layout) -> list[Span]:
@@ -146,7 +149,7 @@ def legend_of(job: Job, layout: Layout) -> list[Span]:
     """Of the lines and signs that this pattern has. Its bands have a list."""
     is_bar, parts = layout.sheet.material.is_bar, [job.parts[placement.part] for placement in layout.placements]
     stages = sorted({min(cut.stage, DEEPEST_STYLE) for cut in layout.cuts})
-    found = [Span("cut" if is_bar and stage else STAGE_NAMES[stage], "muted", stage_style(stage)) for stage in stages]
+    found = [Span("cut" if is_bar and stage else LINE_NAMES[stage], "muted", stage_style(stage)) for stage in stages]
     found += [Span("a cut's number", "muted", "ring")] * bool(stages)
     found += [Span("matched set", "muted", "set")] * any(part.match for part in parts)
     found += [Span("grain", "muted", "grain")] * (not is_bar and any(job.grain_of(part) != "none" for part in parts))

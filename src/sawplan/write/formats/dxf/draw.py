@@ -107,7 +107,7 @@ class Draughtsman:
         return height
 
     def _dimensions(self, pen: DxfPen, layout: Layout, drawn: _Drawn) -> None:
-        """Of the strips, outside the sheet's near edge. A stack's is the fence setting of its cut."""
+        """Strips along the sheet's near edge, outside it; stacks just inside their strip."""
         is_rip, scale, height = layout.sheet.first_cut == "rip", drawn.scale, drawn.drawing.height
         for region in layout.regions:
             if region.stage == 1 and not region.is_leftover:

@@ -14,6 +14,7 @@ from sawplan.write.drawing.callouts import MARGIN
 from sawplan.write.drawing.flow import sign_shapes, sign_width
 from sawplan.write.drawing.pattern import Drawing
 from sawplan.write.drawing.shapes import HATCH_PITCH, STYLES, Box, Line, Shape, Text
+from sawplan.write.report.patterns import way_of
 from sawplan.write.text import one_line
 
 _escaped = lru_cache(maxsize=2**14)(escape)
@@ -73,20 +74,14 @@ def view_of(drawing: Drawing) -> tuple[int, int]:
     return ceil(drawing.length + 2 * MARGIN), ceil(drawing.height + 2 * MARGIN)
 
 
-def _parts_at(layout: Layout, place: int) -> list[int]:
-    if not layout.variants:
-        return [layout.placements[place].part]
-    return list(dict.fromkeys([run.placements[place].part for run in layout.runs]))
-
-
 def _about_cut(job: Job, layout: Layout, at: int, drawing: Drawing) -> str:
     """For the buttons that step through the cuts: the piece on the saw, and what is done to it."""
     cut, (length, width) = layout.cuts[at], layout.outline[2:]
     along, up, (x, y, x_length, y_length) = drawing.length / length, drawing.height / width, cut.piece
     piece = f"{x * along:.0f} {(width - y - y_length) * up:.0f} {x_length * along:.0f} {y_length * up:.0f}"
-    say = f"{'Trim' if cut.stage == TRIM else 'Rip' if cut.is_rip else 'Cross-cut'} {cut.piece_name}"
+    say = f"{'Trim' if cut.stage == TRIM else way_of(cut).capitalize()} {cut.piece_name}"
     say += f" at {readable(cut.fence, job.unit)} {job.unit}"
-    names = [" or ".join([job.parts[index].label for index in _parts_at(layout, place)]) for place in cut.frees]
+    names = [" or ".join([job.parts[index].label for index in layout.parts_in(place)]) for place in cut.frees]
     if names:
         say += f": frees {_escaped(one_line(' and '.join(names)))}"
     return f'data-piece="{piece}" data-say="{say}"'
@@ -98,7 +93,7 @@ def pattern(job: Job, layout: Layout, drawing: Drawing) -> str:
     found = [f'<svg class=drawing viewBox="{view}" role="img" aria-label="Pattern {layout.number}">']
     for kind, place, shapes in drawing.groups:
         if kind == "part":
-            parts = " ".join(map(str, _parts_at(layout, place)))
+            parts = " ".join(map(str, layout.parts_in(place)))
             found.append(f'<g class=part data-part="{parts}">{_elements(shapes)}</g>')
         elif kind == "cut":
             found.append(f"<g class=cut {_about_cut(job, layout, place, drawing)}>{_elements(shapes)}</g>")
