@@ -1,5 +1,6 @@
 import sys
 from collections import Counter
+from dataclasses import replace
 
 import ezdxf
 import pytest
@@ -170,3 +171,9 @@ def test_the_finished_outline_has_a_layer_of_its_own(text, options, outline, tmp
 def test_only_a_part_that_is_not_sawn_to_size_has_a_finished_outline(tmp_path):
     export(solve(read_parts(CASES / "rough-and-finished.csv")), tmp_path, Output(("dxf",)))
     assert len(ezdxf.readfile(tmp_path / "overview.dxf").modelspace().query('*[layer=="FINISHED"]')) == 4
+
+
+def test_an_offcut_that_is_too_small_for_its_id_has_it_in_the_key(tmp_path):
+    job = read("length,width,quantity,material\n2840,70,2,Pine 70x70", bar=6000, kerf=3)
+    export(solve(replace(job, name="long workbench")), tmp_path, Output(("dxf",)))
+    assert {"long-workben-1", "314"} <= set(words_on(tmp_path, "LABELS"))

@@ -51,6 +51,7 @@ class Drawing:
     groups: list[Group]
     numbered: set[int]
     has_all_numbers: bool = True  # of its cuts
+    has_all_ids: bool = True  # of its offcuts
 
     @property
     def notes(self) -> list[Span]:
@@ -135,6 +136,7 @@ class _Board(_Plain):
         self._numbered = set(self._said.twins)
         self._tiny: list[tuple[str, Area]] = []  # runs of equal parts, each too small for its number
         self._tags: list[Shape] = []
+        self._has_all_ids = True
         self._sides = [self._sides_at(place) for place in range(len(self.areas))]
         self._words = [self._words_on(place, place in shy) for place in range(len(self.areas))]
         self._offcuts = [self._offcut(at, rect) for at, rect in enumerate(layout.offcuts)]
@@ -210,7 +212,8 @@ class _Board(_Plain):
         """The key has each one's size and id."""
         area, size = self.area(rect), self.layout.sheet.material.size_text(*rect[2:], self.job.unit)
         name, room = one_line(self._artist.offcuts.id_of(self.layout, rect)), self._room(area)
-        texts = self._written(["offcut", size, name], room, "muted") or self._written([size], room, "muted")
+        if not (texts := self._written(["offcut", size, name], room, "muted")):
+            texts, self._has_all_ids = self._written([size], room, "muted"), False
         return Group("offcut", at, [_box("offcut", area), *texts])
 
     def in_the_way(self) -> set[int]:
@@ -275,4 +278,6 @@ class _Board(_Plain):
         parts = [self._part(place) for place in range(len(self.areas))]
         groups = [self.sheet(), *self._offcuts, *parts, *self._sets(), *self.cuts(), Group("tags", 0, self._tags)]
         placed = [group for group in rings if group.shapes]
-        return Drawing(self.length, self.height, [*groups, *placed], self._numbered, len(rings) == len(placed))
+        return Drawing(
+            self.length, self.height, [*groups, *placed], self._numbered, len(rings) == len(placed), self._has_all_ids
+        )

@@ -52,12 +52,12 @@ class Draughtsman:
         artist, has_marks = self._artist, layout.number in self._marked
         scale = min(WIDTH / layout.outline.x_length, HEIGHT / layout.outline.y_length)
         drawing, listings = artist.draw(layout, scale, Medium(is_cad=True, has_marks=has_marks)), []
-        numbers = artist.signs.numbers(layout) if drawing.numbered or has_marks else {}
-        if drawing.numbered:
-            title, rows = key_of(artist, layout, numbers)
-            listings.append(Listing(title, [row for row in rows if row.part in drawing.numbered]))
+        if drawing.numbered or not drawing.has_all_ids:
+            title, rows = key_of(artist, layout, artist.signs.numbers(layout))
+            wanted = {*drawing.numbered} if drawing.has_all_ids else {*drawing.numbered, None}  # an offcut is no part
+            listings.append(Listing(title, [row for row in rows if row.part in wanted]))
         if has_marks or drawing.numbered:
-            listings.append(bands_of(artist, numbers))
+            listings.append(bands_of(artist, artist.signs.numbers(layout)))
         return _Drawn(scale, drawing, set_rows(listings, estimate))
 
     def _pen(self, spot: Spot, scale: float, right: float = 0, down: float = 0, shrink: float = 1) -> DxfPen:
