@@ -12,7 +12,7 @@ from sawplan.model.errors import InputError
 
 __all__ = ["app", "main"]
 
-WEB_LIBRARIES = ("nicegui", "tomli_w")
+WEB_LIBRARIES = ("fastapi", "ifaddr", "nicegui", "tomli_w", "uvicorn")
 
 
 @app.command("serve", cls=Command)
@@ -22,6 +22,12 @@ def serve_command(
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
     shop: ShopFile = None,
+    share: Annotated[
+        bool, typer.Option("--share", help="Let a tablet on the shop's network reach the saw's screen, with a key.")
+    ] = False,
+    share_on: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Share on this address, if the computer has several.")
+    ] = None,
 ) -> None:
     """Open sawplan as a page in your browser. It runs on this computer, and needs no network."""
     with explained():
@@ -32,4 +38,4 @@ def serve_command(
             )
         from sawplan.web.server import serve
 
-        serve(open_shop(shop_path(shop)), port, opens_browser=not no_browser)
+        serve(open_shop(shop_path(shop)), port, not no_browser, share or share_on is not None, share_on)

@@ -14,7 +14,6 @@ from sawplan import CheckError, InputError, Job, Material, Output, Part, Plan, S
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
 from sawplan.layout.totals import add_up
-from sawplan.pipeline.second_look import better_of
 from sawplan.write.formats.labels.contents import labels_of
 from tests.helpers import SAMPLES, job_of, read, rows_of, sheet_of, stock_of
 
@@ -101,7 +100,7 @@ def test_of_two_plans_on_the_same_sheets_the_one_with_fewer_cycles_is_better():
     job = job_of((900, 600, 2), (500, 400, 2), stack_height=2)
     apart = Plan(job, (sheet_of([[0], [0]]), sheet_of([[1], [1]])))
     stacked = Plan(job, (sheet_of([[0], [1]]),) * 2)
-    assert better_of(apart, stacked).sheets == stacked.sheets
+    assert stacked.score < apart.score
 
 
 MDF = Material("MDF", mm(18))

@@ -30,6 +30,7 @@ from sawplan.revise.request import Request, Revision, drawings_of, require_no_ed
 from sawplan.settings_file import laid_over
 from sawplan.shop.api import default_path
 from sawplan.shop.office import Office
+from sawplan.shop.plans import Checked
 from sawplan.shop.replanning import ChangedList, Replanning
 from sawplan.write import api
 from sawplan.write.formats.format import Source
@@ -138,7 +139,9 @@ def replan_command(
             revision = job.revise(request, changed) if job else revise(earlier, request)
             seconds, plan = monotonic() - (display.started or 0), revision.plan
             api.require_formats(plan.job, output)
-            number = job.keep(revision).number if job else None
+            number = job.job.number if job else None
+            if job:
+                job.keep(Checked(plan, revision.layouts))
             try:
                 written = api.write(Source(plan, revision.layouts, output, display), out)
             except OutputError as error:

@@ -20,8 +20,9 @@ from sawplan.model.parts import Material
 from sawplan.model.settings import READING, build
 from sawplan.read.tables.source import File
 from sawplan.shop.jobs import KeptJob
-from sawplan.shop.office import Inventory, Office
+from sawplan.shop.office import Office
 from sawplan.shop.receipt import Receipt
+from sawplan.shop.stockroom import Inventory
 from sawplan.write.text import one_line, saw_prices_text
 
 

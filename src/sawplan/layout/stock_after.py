@@ -64,7 +64,9 @@ class Offcuts:
         return self._rows[self._as_stock(layout, rect)]
 
     def id_of(self, layout: Layout, rect: Rect) -> str:
-        return self.row_of(layout, rect).id
+        """Empty for one that only an edit has made."""
+        row = self._rows.get(self._as_stock(layout, rect))
+        return row.id if row else ""
 
 
 def offcuts_left(job: Job, layouts: Sequence[Layout]) -> list[Stock]:

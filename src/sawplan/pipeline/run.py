@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from statistics import fmean
 from time import monotonic
 
@@ -19,6 +20,7 @@ from sawplan.pipeline.batches import OrderBook, batch_parts
 from sawplan.pipeline.groups import Group, split
 from sawplan.pipeline.proofs import proven_bounds
 from sawplan.pipeline.sheets import patterns_in, sheets_of
+from sawplan.pipeline.so_far import Onlooker, SoFar
 from sawplan.pipeline.solvers import GroupState
 from sawplan.pipeline.start import Start
 from sawplan.pipeline.steps import Task
@@ -38,8 +40,15 @@ KEPT_BACK, MOST_KEPT_BACK_PER_PART = 2.5, 5e-5
 
 
 class Run:
-    def __init__(self, job: Job, workers: Workers, options: SearchOptions, start: Start | None = None) -> None:
-        self._start = start
+    def __init__(
+        self,
+        job: Job,
+        workers: Workers,
+        options: SearchOptions,
+        start: Start | None = None,
+        onlooker: Onlooker[Plan] | None = None,
+    ) -> None:
+        self._start, self._onlooker = start, onlooker
         self._earlier: list[dict[Pattern, list[Sheet]]] = []  # of each group, the sheets that it starts from
         self.job, self.workers, self.options, self.seed = job, workers, options, int(options.seed) % 2**64
         self._time_limit, self._progress = options.time_limit, options.progress or ignore
@@ -60,7 +69,7 @@ class Run:
 
     def _reporter(
         self, phase: str, share: float, chosen: Sequence[int] = ()
-    ) -> Callable[[float, Mapping[int, int]], None]:
+    ) -> Callable[[float, Mapping[int, Packing]], None]:
         """`chosen` are the groups of the round's tasks."""
         start, span = self._done, share * (1 - self._done)
         self._done += span
@@ -68,12 +77,19 @@ class Run:
         earlier = {at: state.best.num_sheets for at, state in states.items()}
         bound = 0 if self.job.has_batches else sum(state.bounds.sheets for state in states.values())
 
-        def report(done: float, sheets: Mapping[int, int]) -> None:
-            latest = {chosen[task]: count for task, count in sheets.items() if chosen[task] in earlier}
-            now = sum((earlier | latest).values())
+        def report(done: float, plans: Mapping[int, Packing]) -> None:
+            latest = {chosen[task]: best for task, best in plans.items()}
+            now = sum((earlier | {at: best.num_sheets for at, best in latest.items() if at in earlier}).values())
+            self._show(latest)
             self._progress(Progress(phase, start + span * min(1.0, done), now or None, bound or None))
 
         return report
+
+    def _show(self, latest: Mapping[int, Packing]) -> None:
+        if self._onlooker and self.states:
+            states = [own.with_plan(latest[at]) if at in latest else own for at, own in enumerate(self.states)]
+            rank = (sum(own.best.uncut_area for own in states), round(sum(own.best.cost for own in states), 6))
+            self._onlooker(SoFar(rank, partial(self.plan, states)))
 
     def _batches(self) -> list[int]:
         if self._start:
@@ -192,9 +208,9 @@ class Run:
         self._reporter("shaping offcuts", 0.0)(0.0, {})
         self._work("shaping offcuts", steps.finish, {at: Share(moves, True) for at, moves in enumerate(finishing)}, 1.0)
 
-    def plan(self) -> Plan:
+    def plan(self, states: Sequence[GroupState]) -> Plan:
         job = self.job
-        pairs = list(zip(self.groups, self.states, strict=True))
+        pairs = list(zip(self.groups, states, strict=True))
         made = (sheets_of(job, g, state.best, own) for (g, state), own in zip(pairs, self._earlier, strict=True))
         sheets = owned_first(job, [sheet for own in made for sheet in own])
         plan = Plan(job, sheets)
@@ -205,4 +221,4 @@ class Run:
                     cut[piece.part] += count
             left = ((at, part.quantity - cut[at]) for at, part in enumerate(job.parts))
             plan = replace(plan, uncut=tuple((at, count) for at, count in left if count))
-        return replace(plan, bounds=proven_bounds(plan, self.groups, self.states, self._fewest_cycles))
+        return replace(plan, bounds=proven_bounds(plan, self.groups, states, self._fewest_cycles))

@@ -12,6 +12,7 @@ from sawplan.model.options import SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
 from sawplan.model.settings import with_keywords
+from sawplan.pipeline.so_far import Onlooker
 from sawplan.pipeline.start import Start
 
 
@@ -20,7 +21,9 @@ def _num_cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def solve_job(job: Job, options: SearchOptions, start: Start | None = None) -> Plan:
+def solve_job(
+    job: Job, options: SearchOptions, start: Start | None = None, onlooker: Onlooker[Plan] | None = None
+) -> Plan:
     # Imported here, so that `import sawplan` and `sawplan --help` do not wait for numba.
     from sawplan.pipeline.kernels import Needs, are_cached, warm_up
     from sawplan.pipeline.run import Run
@@ -43,13 +46,13 @@ def solve_job(job: Job, options: SearchOptions, start: Start | None = None) -> P
 
     with ThreadPoolExecutor(count) as own:
         try:
-            run = Run(job, Workers(executor or own, count, executor is None, is_stopped), options, start)
+            run = Run(job, Workers(executor or own, count, executor is None, is_stopped), options, start, onlooker)
             run.start()
             if options.method == "best":
                 run.search()
             else:
                 run.two_stage()
-            return run.plan()
+            return run.plan(run.states)
         finally:
             leaving.set()
 

@@ -212,5 +212,5 @@ def in_turn(work: Work, state: GroupState) -> GroupState:
     for solver in SOLVERS:
         if not state.is_settled and not work.budget.is_over:
             state = solver(work, state)
-            work.budget.sheets = state.best.num_sheets
+            work.budget.best = state.best
     return replace(state, num_searches=state.num_searches + 1)

@@ -9,6 +9,7 @@ from time import monotonic
 from typing import Any, TypeVar
 
 from sawplan.solvers.budget import MOVES_PER_SECOND, Budget
+from sawplan.solvers.packing import Packing
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -38,18 +39,18 @@ class Workers:
         tasks: Sequence[T],
         shares: Sequence[Share],
         deadline: float | None,
-        report: Callable[[float, Mapping[int, int]], None],
+        report: Callable[[float, Mapping[int, Packing]], None],
     ) -> dict[int, R]:
         """The results by task. Some are missing only after a stop.
 
-        `report` gets the share of the round that is done, and the sheets that tasks have come down to.
+        `report` gets the share of the round that is done, and the best plans that tasks have come to.
         A task is handed out only when a worker is free, so the time that others did not need is shared again.
         """
         waiting = sorted(range(len(tasks)), key=lambda at: shares[at].moves)
         total = unclaimed = sum(share.moves for share in shares) or 1.0
         running: dict[Future[Any], tuple[int, Budget, int]] = {}
         results: dict[int, R] = {}
-        sheets: dict[int, int] = {}
+        plans: dict[int, Packing] = {}
         finished = 0.0
         give_up = None
         while running or (waiting and not self.is_stopped()):
@@ -67,12 +68,12 @@ class Workers:
                     budget = Budget.timed(min(seconds, most), self.is_stopped)
                 running[self.executor.submit(function, tasks[at], budget, threads)] = (at, budget, threads)
             done = wait(running, POLL_SECONDS, FIRST_COMPLETED).done
-            sheets |= {at: budget.sheets for at, budget, _ in running.values() if budget.sheets}
+            plans |= {at: budget.best for at, budget, _ in running.values() if budget.best}
             for future in done:
                 at = running.pop(future)[0]
                 results[at] = future.result()
                 finished += shares[at].moves
-            report((finished + sum(shares[at].moves * b.progress for at, b, _ in running.values())) / total, sheets)
+            report((finished + sum(shares[at].moves * b.progress for at, b, _ in running.values())) / total, plans)
             if self.is_stopped() and not self.is_local:  # a stop does not reach other processes
                 give_up = give_up or monotonic() + GRACE_SECONDS
                 if monotonic() > give_up:

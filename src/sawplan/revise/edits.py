@@ -52,6 +52,11 @@ def _block_at(plan: Plan, piece: PieceAt) -> tuple[int, Block]:
     return at, blocks[at]
 
 
+def part_at(plan: Plan, piece: PieceAt) -> int:
+    """Of a matched set, the first."""
+    return _block_at(plan, piece)[1][0].part
+
+
 def _edited(plan: Plan, later: Plan) -> Plan:
     """The bounds hold for any arrangement, but a split book may cost a cycle."""
     later = following(plan, later)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.options import Length, SearchOptions, Size
 from sawplan.model.plan import Plan
+from sawplan.pipeline.so_far import Onlooker
 from sawplan.read.job.outcome import command_line
 from sawplan.read.understanding.data import some
 from sawplan.revise.numbers import Sheets, sheets_among
@@ -26,7 +27,9 @@ from sawplan.write.text import sheets_and_bars
 class Request:
     """As the flags of `sawplan replan`. `read` reads the changed list for a job; `drawings` has the plan's folder.
 
-    A shop gives `on_todays_stock`, which also says which sheets are cut.
+    A shop gives `on_todays_stock`, which also says which sheets are cut. The page gives the plan as it was
+    `edited` by hand, the `spoiled` pieces by their parts' places, and an `onlooker` for a search that goes on.
+    It wants no advice that names flags.
     """
 
     keep: Sheets | None = None
@@ -38,6 +41,10 @@ class Request:
     sheet: Size | None = None
     bar: Length | None = None
     on_todays_stock: Callable[[Plan], Plan] | None = None
+    edited: Plan | None = None
+    spoiled: Mapping[int, int] = field(default_factory=dict)
+    onlooker: Onlooker[Revision] | None = None
+    wants_advice: bool = True
 
 
 @dataclass(frozen=True)

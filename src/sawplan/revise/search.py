@@ -16,6 +16,7 @@ from sawplan.model.options import SearchOptions
 from sawplan.model.parts import Material
 from sawplan.model.plan import Piece, Plan, Sheet, with_pieces
 from sawplan.model.progress import Progress
+from sawplan.pipeline.so_far import Onlooker, through
 from sawplan.pipeline.solve import solve_job
 from sawplan.pipeline.start import Start
 from sawplan.revise.bounds import Proof
@@ -70,7 +71,7 @@ class Searcher:
     def free(self, plan: Plan, materials: Collection[Material]) -> list[int]:
         return [at for at, sheet in plan.by_number.items() if sheet.material in materials and at not in self.fixed]
 
-    def solve(self, job: Job, start: Start | None, of_rest: float) -> Plan:
+    def solve(self, job: Job, start: Start | None, of_rest: float, onlooker: Onlooker[Plan] | None = None) -> Plan:
         limit, report = self.options.time_limit, self.options.progress
         began: list[float] = []  # after any compiling
 
@@ -81,12 +82,18 @@ class Searcher:
                 report(progress)
 
         seconds = limit and max(LEAST_SECONDS, of_rest * (limit - self._spent))
-        found = solve_job(job, replace(self.options, time_limit=seconds, progress=watch), start)
+        found = solve_job(job, replace(self.options, time_limit=seconds, progress=watch), start, onlooker)
         self._spent += monotonic() - began[0]
         return found
 
     def solved(
-        self, plan: Plan, loose: Collection[int], materials: Collection[Material], of_rest: float, effort: float = 1.0
+        self,
+        plan: Plan,
+        loose: Collection[int],
+        materials: Collection[Material],
+        of_rest: float,
+        effort: float = 1.0,
+        onlooker: Onlooker[Plan] | None = None,
     ) -> Plan:
         """With the `loose` sheets and the tray of these materials planned again. What lacks stock stays there."""
         job, sheets, tray = plan.job, dict(plan.by_number), tray_of(plan)
@@ -114,21 +121,26 @@ class Searcher:
         )
         ranks = {place: at for at, place in enumerate(places)}
         start = _relabelled(earlier.values(), lambda part, batch: ranks[part, batch])
-        found = self.solve(rest, Start([batch for _, batch in places], start, effort), of_rest)
 
+        def with_rest(found: Plan) -> Plan:
+            numbers: dict[object, list[int]] = defaultdict(list)
+            for number, sheet in reversed(earlier.items()):
+                numbers[_on_any_row(job, sheet)].append(number)
+            every, waiting = dict(sheets), tray.copy()
+            for sheet in _relabelled(found.sheets, lambda part, _: places[part][0]):
+                same = numbers[_on_any_row(job, sheet)]
+                every[same.pop() if same else next(self._numbers)] = sheet
+            for at, left in found.uncut:
+                waiting[places[at][0]] += left
+            return with_sheets(plan, every, waiting)
+
+        batches = [batch for _, batch in places]
+        found = self.solve(rest, Start(batches, start, effort), of_rest, through(onlooker, with_rest))
         partly = {sheet.material for sheet in sheets.values()}  # a bound for some of the parts is none for the job
         self.proofs += [Proof.of(found, bound) for bound in found.bounds if bound.material not in partly]
-        numbers: dict[object, list[int]] = defaultdict(list)
-        for number, sheet in reversed(earlier.items()):
-            numbers[_on_any_row(job, sheet)].append(number)
-        for sheet in _relabelled(found.sheets, lambda part, _: places[part][0]):
-            same = numbers[_on_any_row(job, sheet)]
-            sheets[same.pop() if same else next(self._numbers)] = sheet
-        for at, left in found.uncut:
-            tray[places[at][0]] += left
-        return with_sheets(plan, sheets, tray)
+        return with_rest(found)
 
-    def searched_on(self, plan: Plan) -> Plan:
+    def searched_on(self, plan: Plan, onlooker: Onlooker[Plan] | None = None) -> Plan:
         """All that is not fixed. A material changes only for the better, and in a job that is begun only to save."""
 
         def rank(own: Plan, material: Material) -> tuple[object, ...]:
@@ -138,5 +150,8 @@ class Searcher:
             passes = sum(layout.num_sheets * len(layout.cuts) for layout in layouts)
             return share.score, *((passes, -offcut) if self.options.prefer == "passes" else (-offcut, passes))
 
-        materials = plan.job.materials
-        return better(plan, self.solved(plan, self.free(plan, set(materials)), set(materials), 1.0), materials, rank)
+        def taken(found: Plan) -> Plan:
+            return plan if found is plan else better(plan, found, materials, rank)
+
+        materials = set(plan.job.materials)
+        return taken(self.solved(plan, self.free(plan, materials), materials, 1.0, onlooker=through(onlooker, taken)))

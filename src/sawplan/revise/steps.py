@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from sawplan.model.errors import InputError
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
+from sawplan.pipeline.so_far import through
 from sawplan.revise.account import comparison, named, recuts_said
 from sawplan.revise.batches import in_batches
-from sawplan.revise.bounds import with_bounds
+from sawplan.revise.bounds import Proof, with_bounds
 from sawplan.revise.new_list import with_new_list
 from sawplan.revise.numbers import following, tray_of, with_sheets
 from sawplan.revise.placing import Placer
@@ -33,6 +34,8 @@ class _Steps:
         self.request, self.said = request, list[str]()
         self.layouts = layouts_of(replace(earlier, uncut=(*earlier.uncut, *earlier.tray), tray=()))
         self.earlier = self.plan = with_offcuts_named(earlier, self.layouts)
+        if request.edited:
+            self.plan = replace(request.edited, job=self.earlier.job)
         self.fixed = sheets_in(earlier, request.keep)
         self.touched: set[int] = set()  # sheets that have lost a piece
         self.delicate: set[int] = set()  # those that a spoiled part may be from, though they are not marked as cut
@@ -43,7 +46,7 @@ class _Steps:
         return {number for number, sheet in sheets if any(piece.part in parts for piece in sheet.pieces)}
 
     def take_stock(self) -> None:
-        earlier, request = self.earlier, self.request
+        earlier, request = self.plan, self.request
         if request.on_todays_stock:
             self.plan = request.on_todays_stock(earlier)
         elif cut := sheets_in(earlier, request.cut):
@@ -81,8 +84,8 @@ class _Steps:
         self.plan, lines = with_recuts(self.plan, counts)
         self.said += lines
 
-    def place(self) -> None:
-        """Empties the tray, and settles the numbers and the bounds."""
+    def place(self) -> Revision:
+        """Empties the tray."""
         request, savings = self.request, list[str]()
         self.fixed |= self._holding({at for at, part in enumerate(self.plan.job.parts) if part.extra == "spare"})
         plan, batches, lines = in_batches(with_more_to_buy(self.plan, request.sheet, request.bar), self.fixed)
@@ -96,29 +99,33 @@ class _Steps:
         elif request.drawings:
             plan = placer.simply()
         else:
-            plan = searcher.searched_on(start := placer.simply())
+            onlooker = through(request.onlooker, self._concluded)
+            plan = searcher.searched_on(start := placer.simply(), onlooker)
             if plan.score == start.score and plan.sheets != start.sheets:
                 self.said.append("The new sheets cost the same, but leave a larger offcut or take fewer passes.")
-        uncut = tuple(sorted((tray_of(plan) + Counter(dict(plan.uncut))).items()))
-        plan = following(self.earlier, replace(plan, uncut=uncut, tray=()))
-        self.plan = with_bounds(self.earlier, plan, searcher.proofs)
-        self.said += [*(recuts_said(plan, self.first_recut) if self.first_recut else ()), *savings]
+        (request.search.progress or ignore)(Progress("checking", 0.0))
+        return self._concluded(plan, searcher.proofs, savings)
 
-    def conclude(self) -> Revision:
-        (self.request.search.progress or ignore)(Progress("checking", 0.0))
-        earlier, plan = self.earlier, self.plan
+    def _concluded(self, plan: Plan, proofs: Sequence[Proof] = (), savings: Sequence[str] = ()) -> Revision:
+        """With its numbers and bounds settled, and checked."""
+        earlier, uncut = self.earlier, tuple(sorted((tray_of(plan) + Counter(dict(plan.uncut))).items()))
+        plan = with_bounds(earlier, following(earlier, replace(plan, uncut=uncut, tray=())), proofs)
+        said = [*self.said, *(recuts_said(plan, self.first_recut) if self.first_recut else ()), *savings]
         if plan.cut:  # it is no longer a plan of the job that the other optimiser had
             plan = replace(plan, job=replace(plan.job, original=None))
         layouts = layouts_of(plan)
         reprint = Reprint.of(earlier, self.layouts, plan, layouts)
+        said += self._advice(plan) if self.request.wants_advice else ()
+        changes = (*said, comparison(earlier, plan), *reprint.lines(earlier, plan))
+        return Revision(replace(plan, changes=changes), layouts, reprint)
+
+    def _advice(self, plan: Plan) -> Iterator[str]:
         if self.delicate:
             how = "run sawplan done, then replan with" if self.request.on_todays_stock else "replan with --cut and"
-            self.said.append(f"No sheet with the spoiled part is marked as cut. To use offcuts, {how} no --again.")
+            yield f"No sheet with the spoiled part is marked as cut. To use offcuts, {how} no --again."
         if plan.uncut:
             how = "receive the stock and replan, or " * bool(self.request.on_todays_stock)
-            self.said.append(f"For the parts that are left uncut, {how}replan with --sheet or --bar, the size to buy.")
-        changes = (*self.said, comparison(earlier, plan), *reprint.lines(earlier, plan))
-        return Revision(replace(plan, changes=changes), layouts, reprint)
+            yield f"For the parts that are left uncut, {how}replan with --sheet or --bar, the size to buy."
 
 
 def take_steps(earlier: Plan, request: Request) -> Revision:
@@ -130,7 +137,6 @@ def take_steps(earlier: Plan, request: Request) -> Revision:
         steps.retry_uncut()
     if request.read:
         steps.take_list(request.read(steps.plan.job))
-    if counts := spoiled(steps.plan.job, request.again):
+    if counts := request.spoiled or spoiled(steps.plan.job, request.again):
         steps.add_recuts(counts)
-    steps.place()
-    return steps.conclude()
+    return steps.place()

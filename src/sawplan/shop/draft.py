@@ -12,23 +12,33 @@ from typing import Any
 import msgspec
 
 from sawplan.model.job import Job
-from sawplan.model.options import Reading
-from sawplan.model.settings import FILES, READING
+from sawplan.model.options import AFTER_THE_PLAN, Reading, SearchOptions
+from sawplan.model.settings import FILES, READING, SEARCH, build
 from sawplan.read.job import several
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.questions import Answer
 from sawplan.revise.reading import plain_sizes
 from sawplan.settings_file import SETTINGS, job_options, laid_over, table_from, table_of, values_of
+from sawplan.write.formats import FORMATS
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table
 from sawplan.write.output import Output
 
+USUAL_FORMATS = tuple(name for name in FORMATS if name not in ("contest", "autocut"))
 TYPED_HEADER = b"Name,Length,Width,Quantity,Material,Thickness,Grain\n"
 
 
 def is_the_lists(name: str) -> bool:
     """Whether a setting goes with one list, and so is never a default."""
     return SETTINGS[name].group == READING or name == "material"
+
+
+def changed_table(table: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Keys of sawplan.toml. None takes a setting back to sawplan's own default, and a wrong value raises InputError."""
+    given = {name: value for name, value in values.items() if value is not None}
+    build(SearchOptions, own := values_of(given, Path()))
+    job_options(own)
+    return {name: value for name, value in {**table, **values}.items() if value is not None}
 
 
 class CutList(msgspec.Struct, frozen=True):
@@ -47,6 +57,9 @@ class CutList(msgspec.Struct, frozen=True):
     @property
     def file(self) -> File:
         return File(self.name, self.data, self.edits)
+
+    def with_settings(self, values: Mapping[str, Any]) -> CutList:
+        return msgspec.structs.replace(self, settings=changed_table(self.settings, values))
 
 
 class Draft(msgspec.Struct, frozen=True):
@@ -67,6 +80,42 @@ class Draft(msgspec.Struct, frozen=True):
         settings = {name: value for name, value in self.settings.items() if SETTINGS[name].group != FILES}
         lists = [(sha256(own.data).hexdigest(), own.edits, own.settings, own.answers) for own in self.lists]
         return sha256(json.dumps([lists, settings], sort_keys=True).encode()).hexdigest()
+
+    @property
+    def search(self) -> SearchOptions:
+        return build(SearchOptions, values_of(self.settings, Path()))
+
+    @property
+    def output(self) -> Output:
+        """The page's, which has more formats than the command line unless they are chosen."""
+        return build(Output, {"formats": USUAL_FORMATS, **values_of(self.settings, Path())})
+
+    def has_plan_of(self, other: Draft) -> bool:
+        """Whether the other's plan is one for it too, as they differ only in prices, the search and the like."""
+
+        def shaping(draft: Draft) -> str:
+            settings = draft.settings.items()
+            kept = {
+                name: own for name, own in settings if name not in AFTER_THE_PLAN and SETTINGS[name].group != SEARCH
+            }
+            return Draft(draft.lists, kept).inputs
+
+        return shaping(self) == shaping(other)
+
+    def with_list(self, at: int, cut_list: CutList) -> Draft:
+        return Draft((*self.lists[:at], cut_list, *self.lists[at + 1 :]), self.settings)
+
+    def with_settings(self, values: Mapping[str, Any]) -> Draft:
+        """For the whole job. A list may have had its own, such as a unit from the command line."""
+        lists = tuple(own.with_settings(dict.fromkeys(values)) for own in self.lists)
+        return Draft(lists, changed_table(self.settings, values))
+
+    def called(self, name: str) -> Draft:
+        """A job is called after its list, so one of several lists keeps its name."""
+        if len(self.lists) > 1:
+            return self
+        file = name.replace("/", " ").replace("\\", " ") + (Path(self.lists[0].name).suffix or ".csv")
+        return self.with_list(0, msgspec.structs.replace(self.lists[0], name=file))
 
     def values_for(self, cut_list: CutList) -> dict[str, Any]:
         own = dict(cut_list.settings)

@@ -194,3 +194,8 @@ def typed_line(cells: Mapping[str, str], unit: Unit) -> Line:
         causes = [record.why for record in listed.file.records(None) if record.reason]
         raise InputError(Message("this row cannot be used: ", causes[0] if causes else "it is no sheet, bar or offcut"))
     return lines_of(listed)[0]
+
+
+def typed_prices(cells: Mapping[str, str]) -> SawPrices:
+    """By their columns' titles, and read as a stock list's are."""
+    return typed_line({"length": "1000", "width": "1000", **cells}, "mm").stock.saw_prices

@@ -148,11 +148,15 @@ def load(db: Connection, number: int) -> Draft:
     return Draft(tuple(lists), msgspec.json.decode(settings, type=dict[str, Any]))
 
 
+def require_revision(db: Connection, job: KeptJob, read_at: int) -> None:
+    if revision(db, job.number) != read_at:
+        raise InputError(f"{job.title} was changed elsewhere, so your last change was not saved. Look, and try again")
+
+
 def save(db: Connection, job: KeptJob, draft: Draft, read_at: int) -> None:
     """`read_at` is the revision that the change was made to."""
-    if revision(db, job.number) != read_at:
-        raise InputError(f"{job.title} was changed elsewhere, so your last change was not saved")
-    if job.num_cut and draft.inputs != load(db, job.number).inputs:
+    require_revision(db, job, read_at)
+    if job.num_cut and not draft.has_plan_of(load(db, job.number)):
         raise already_cut(job)
     write(db, job.number, draft)
 
@@ -167,6 +171,19 @@ def set_held(db: Connection, number: int, is_held: bool) -> None:
 
 def delete(db: Connection, number: int) -> None:
     db.execute("UPDATE jobs SET deleted = ? WHERE number = ?", (now(), number))
+
+
+def undelete(db: Connection, number: int) -> None:
+    db.execute("UPDATE jobs SET deleted = NULL WHERE number = ?", (number,))
+
+
+def at_sheet(db: Connection, number: int) -> int | None:
+    found: int | None = db.execute("SELECT at_sheet FROM jobs WHERE number = ?", (number,)).fetchone()[0]
+    return found
+
+
+def set_at_sheet(db: Connection, number: int, sheet: int | None) -> None:
+    db.execute("UPDATE jobs SET at_sheet = ? WHERE number = ?", (sheet, number))
 
 
 def folder(db: Connection, number: int) -> Path | None:

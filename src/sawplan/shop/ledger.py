@@ -143,6 +143,12 @@ class Ledger:
         self.db.execute("UPDATE items SET is_listed = 0 WHERE key = ?", (key,))
         del self.items[key]
 
+    def put_back(self, key: int, quantity: int) -> None:
+        if not self.db.execute("UPDATE items SET is_listed = 1 WHERE key = ?", (key,)).rowcount:
+            raise InputError("the stock never had that item")
+        if self.item(key).quantity is not None:
+            self.move(key, quantity, "counted")
+
     def move(self, key: int, change: int, cause: Cause, job: int | None = None, sheet: int | None = None) -> None:
         if not change and cause != "undone":  # an undo is recorded even if a stock-take has left it nothing to do
             return
@@ -168,6 +174,13 @@ class Ledger:
             WHERE item = ? AND change > 0 AND cause IN ('received', 'counted')
         """
         return int(self.db.execute(query, (key,)).fetchone()[0])
+
+    def latest_movements(self, most: int, before: int | None) -> dict[int, Movement]:
+        query = (
+            "SELECT key, time, cause, change, item, job, sheet FROM movements WHERE key < ? ORDER BY key DESC LIMIT ?"
+        )
+        rows = self.db.execute(query, (before or self.last_movement() + 1, most)).fetchall()
+        return {key: Movement(time, cause, n, self.item(item), *rest) for key, time, cause, n, item, *rest in rows}
 
     def movements(self) -> Iterator[Movement]:
         items = {item.key: replace(item, quantity=None) for item in self._select("")}

@@ -4,81 +4,45 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from math import inf
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from sawplan.lessons import lesson_of
-from sawplan.model.errors import SawplanError
+from sawplan.model.errors import InputError, SawplanError
+from sawplan.model.job import Job
 from sawplan.model.lengths import Unit
 from sawplan.model.options import JobOptions, Reading
-from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
-from sawplan.model.stock import Stock
 from sawplan.read.job.outcome import Outcome
 from sawplan.read.job.rack import Rack
 from sawplan.read.tables.source import File
-from sawplan.settings_file import job_options, values_of
-from sawplan.shop import cutting, jobs, layouts, planning, plans, stock_changes
+from sawplan.shop import cutting, filing, jobs, layouts, planning, plans, stock_changes
 from sawplan.shop.api import Shop
-from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, draft_of_saved
-from sawplan.shop.intake import Line
+from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, changed_table, draft_of_saved
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.layouts import Layout
-from sawplan.shop.ledger import Ledger, key_of
-from sawplan.shop.planning import Planner
+from sawplan.shop.ledger import Ledger
+from sawplan.shop.planning import Afresh, Planner
 from sawplan.shop.plans import Checked, Version
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.replanning import Replanning
 from sawplan.shop.reservations import Claims, ShortageError
+from sawplan.shop.reworking import Reworking
+from sawplan.shop.sawing import Sawing
+from sawplan.shop.standing import Seen, Standing
+from sawplan.shop.stockroom import Inventory, Stockroom, inventory_of, stamp_of
 from sawplan.shop.understood import ReadList
-from sawplan.write.formats.table import encode
-from sawplan.write.lists import stock_table
 from sawplan.write.output import Output
-
-
-class StockRow(NamedTuple):
-    item: Stock
-    unit: Unit  # in which it was given
-    reserved: int
-
-
-@dataclass(frozen=True)
-class Inventory:
-    """By material, each one's sheets and then its offcuts from the largest. `unit` suits most of it."""
-
-    rows: Sequence[StockRow]
-    unit: Unit
-    spellings: Sequence[tuple[str, Material]]
-
-    def as_csv(self) -> bytes:
-        return encode(stock_table([row.item for row in self.rows], self.unit))
 
 
 @dataclass(frozen=True)
 class Desk:
     """One job and the stock, at one moment. `rack` is what that job may be planned on."""
 
-    changes: int
-    defaults: dict[str, Any]
-    inventory: Inventory
+    standing: Standing
     rack: Rack
-    job: KeptJob | None = None
-    revision: int = 0
-    draft: Draft = field(default_factory=Draft)
-    plan: Version | None = None
-    cut: frozenset[int] = frozenset()
-    missing: str = ""  # for its uncut sheets
-    layouts: Sequence[Layout] = ()
-
-
-def _inventory(ledger: Ledger) -> Inventory:
-    reserved = Claims(ledger).reserved()
-    ranks = {material: at for at, material in enumerate(dict.fromkeys(item.material for item in ledger.items.values()))}
-    rows = [StockRow(item, ledger.unit_of(item), reserved[key]) for key, item in ledger.items.items()]
-    rows.sort(key=lambda row: (ranks[row.item.material], -row.item.area if row.item.is_offcut else -inf))
-    return Inventory(rows, ledger.unit, ledger.materials.spellings)
+    missing: str  # for its uncut sheets
 
 
 class Office(Shop):
@@ -105,13 +69,22 @@ class Office(Shop):
     def replanning(self, job: int | str) -> Replanning:
         return Replanning(self._store, job)
 
+    def reworking(self, number: int, seen: Seen) -> Reworking:
+        return Reworking(self._store, number, seen)
+
+    def sawing(self, number: int, seen: Seen) -> Sawing:
+        return Sawing(self._store, number, seen)
+
+    def afresh(self, standing: Standing, job: Job) -> Afresh:
+        return Afresh(self._store, standing, job)
+
+    @property
+    def stockroom(self) -> Stockroom:
+        return Stockroom(self._store)
+
     def layouts(self) -> list[Layout]:
         with self._store.reading() as db:
             return layouts.select(db)
-
-    def layout_of(self, cut_list: CutList) -> Layout | None:
-        with self._store.reading() as db:
-            return None if cut_list.is_blank else layouts.find(db, cut_list.file)
 
     def teach(self, lists: Sequence[ReadList]) -> list[Layout]:
         """By the roles and answers that these lists are planned with. Returns the layouts that have changed."""
@@ -140,42 +113,52 @@ class Office(Shop):
 
     def inventory(self) -> Inventory:
         with self._store.reading() as db:
-            return _inventory(Ledger(db))
+            return inventory_of(Ledger(db))
 
-    def desk(self, number: int | None = None) -> Desk:
-        """With no job, if there is none of that number any more."""
+    def standing(self, number: int) -> Standing:
         with self._store.reading() as db:
-            ledger, found = Ledger(db), jobs.select(db, "AND number = ?", number)
-            desk = Desk(jobs.changes(db), jobs.defaults(db), _inventory(ledger), Claims(ledger, number).rack())
-            desk = replace(desk, layouts=layouts.select(db))
-            if not found:
-                return replace(desk, draft=Draft(settings=desk.defaults))
-            job, missing = found[0], ""
+            return Standing.of(db, number)
+
+    def saved_plan(self, job: KeptJob, version: Version) -> Plan:
+        with self._store.reading() as db:
+            return plans.load(db, job, version.key)
+
+    def desk(self, number: int) -> Desk:
+        with self._store.reading() as db:
+            ledger, standing, missing = Ledger(db), Standing.of(db, number), ""
             try:
-                cutting.require_stock(ledger, job, has_claim=not job.is_held)
+                cutting.require_stock(ledger, standing.job, has_claim=not standing.job.is_held)
             except ShortageError as error:
                 missing = str(error)
-            return replace(
-                desk,
-                job=job,
-                revision=jobs.revision(db, job.number),
-                draft=jobs.load(db, job.number),
-                plan=plans.current(db, job.number),
-                cut=frozenset(sheet.number for sheet in plans.sheets_of(db, job.number) if sheet.is_cut),
-                missing=missing,
-            )
+            return Desk(standing, Claims(ledger, number).rack(), missing)
 
-    def create(self, draft: Draft) -> int:
+    def begin(self, cut_list: CutList) -> tuple[int, Receipt]:
+        """A new job, from the defaults and from what the shop was taught of such lists."""
         with self._store.writing() as db:
-            return jobs.create(db, draft)
+            defaults, receipt = jobs.defaults(db), Receipt()
+            if not cut_list.is_blank and (layout := layouts.find(db, cut_list.file)):
+                cut_list = layout.over(cut_list, defaults)
+                receipt.notes.append(layout.applied_to(cut_list.name))
+            return jobs.create(db, Draft((cut_list,), defaults)), receipt
 
-    def save(self, number: int, draft: Draft, read_at: int) -> None:
+    def copy(self, number: int) -> int:
+        """Its lists and settings."""
         with self._store.writing() as db:
-            jobs.save(db, jobs.find(db, number), draft, read_at)
+            return jobs.create(db, jobs.load(db, jobs.find(db, number).number))
 
-    def keep(self, number: int, draft: Draft, checked: Checked) -> tuple[Version, Checked]:
+    def together(self, numbers: Sequence[int]) -> tuple[int, Receipt]:
         with self._store.writing() as db:
-            return planning.keep(db, number, draft, checked)
+            return filing.together(db, numbers)
+
+    def undelete(self, number: int) -> Receipt:
+        with self._store.writing() as db:
+            return filing.undelete(db, number)
+
+    def save(self, number: int, draft: Draft, read_at: int) -> int:
+        """Returns its new revision."""
+        with self._store.writing() as db:
+            filing.save(db, number, draft, read_at)
+            return jobs.revision(db, number)
 
     def open_plan(self, plan: Plan, output: Output) -> int:
         """The job that this is the plan of, or a new one. That is on hold, as the plan may have been cut long ago."""
@@ -188,13 +171,29 @@ class Office(Shop):
             plans.keep(ledger, number, checked, draft.inputs, plans.by_description(Claims(ledger)))
             return number
 
-    def replace_defaults(self, table: dict[str, Any]) -> None:
-        job_options(values_of(table, Path()))
+    def change_defaults(self, values: Mapping[str, Any], stamp: str | None = None) -> dict[str, Any]:
+        """Keys of sawplan.toml, of which None removes one. `stamp` is that of the defaults as they were seen."""
         with self._store.writing() as db:
-            jobs.set_defaults(db, table)
+            if stamp not in (None, stamp_of(earlier := jobs.defaults(db))):
+                raise InputError(
+                    "the defaults were changed elsewhere, so your change was not saved. Look, and try again"
+                )
+            jobs.set_defaults(db, changed_table(earlier, values))
+            return jobs.defaults(db)
 
-    def change_item(self, before: Stock | None, line: Line | None) -> tuple[Stock | None, list[str]]:
-        """Returns the item as it is now, and any warnings."""
+    def first_defaults(self, standing: Standing) -> bool:
+        """A shop that has none takes the settings of the first job that it plans. Returns whether it did."""
         with self._store.writing() as db:
-            item = stock_changes.change_item(ledger := Ledger(db), before, line)
-            return item, Claims(ledger).shortages([key_of(before)] if before else [])
+            is_first = bool(standing.draft.settings) and not standing.job.is_held and not jobs.defaults(db)
+            if is_first:
+                jobs.set_defaults(db, standing.draft.settings)
+            return is_first
+
+    def share_key(self) -> str | None:
+        with self._store.reading() as db:
+            key: str | None = db.execute("SELECT share_key FROM shop").fetchone()[0]
+            return key
+
+    def set_share_key(self, key: str | None) -> None:
+        with self._store.writing() as db:
+            db.execute("UPDATE shop SET share_key = ?", (key,))

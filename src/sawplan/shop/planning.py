@@ -9,8 +9,12 @@ from typing import Any
 
 from sawplan.lessons import lesson_of
 from sawplan.model.errors import InputError
-from sawplan.model.options import JobOptions
+from sawplan.model.job import Job
+from sawplan.model.options import JobOptions, SearchOptions
+from sawplan.model.progress import Progress, ignore
 from sawplan.model.settings import build
+from sawplan.pipeline.so_far import Onlooker, through
+from sawplan.pipeline.solve import solve_job
 from sawplan.read.job.api import read_files
 from sawplan.read.job.outcome import Outcome, command_line
 from sawplan.read.tables.source import File
@@ -23,6 +27,7 @@ from sawplan.shop.layouts import Layout
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.plans import Checked, Version
 from sawplan.shop.reservations import Claims, ShortageError
+from sawplan.shop.standing import ChangedError, Standing
 from sawplan.shop.store import Store
 from sawplan.write.output import Output
 
@@ -45,9 +50,6 @@ def over_defaults(store: Store, values: Mapping[str, Any]) -> dict[str, Any]:
 def keep(db: Connection, number: int, draft: Draft, checked: Checked) -> tuple[Version, Checked]:
     """As the job's current plan, which was made from `draft`. Raises ShortageError unless its stock is still free."""
     job, ledger, checked = jobs.find(db, number), Ledger(db), checked.for_job(number)
-    version = plans.current(db, number)
-    if version and version.inputs == draft.inputs and number in plans.jobs_with(db, checked.plan):
-        return version, checked
     if job.num_cut:
         raise jobs.already_cut(job)
     version = plans.keep(ledger, number, checked, draft.inputs, plans.by_key)
@@ -57,6 +59,32 @@ def keep(db: Connection, number: int, draft: Draft, checked: Checked) -> tuple[V
     except ShortageError as error:
         raise ShortageError(f"the stock changed during the search, so plan again. This is {error}") from error
     return version, checked
+
+
+class Afresh:
+    """A search from scratch for a job that the shop has. Each plan that it keeps takes the place of its last."""
+
+    def __init__(self, store: Store, standing: Standing, job: Job) -> None:
+        if standing.job.num_cut:
+            raise jobs.already_cut(standing.job)
+        self._store, self._standing, self._job = store, standing, job
+        self._last = standing.plan
+
+    def search(self, options: SearchOptions, onlooker: Onlooker[Checked]) -> Checked:
+        found = solve_job(self._job, options, onlooker=through(onlooker, Checked.of))
+        (options.progress or ignore)(Progress("checking", 1.0))
+        return Checked.of(found)
+
+    def keep(self, checked: Checked) -> tuple[Version, Checked]:
+        job, last = self._standing.job, self._last
+        with self._store.writing() as db:
+            if ((now := plans.current(db, job.number)) and now.key) != (last and last.key):
+                raise ChangedError(f"{job.title} got another plan during the search, and that one stays")
+            version, checked = keep(db, job.number, self._standing.draft, checked)
+            if last and last != self._standing.plan and last.key != version.key:
+                plans.drop(db, last.key)
+        self._last = version
+        return version, checked
 
 
 def lessons_for(db: Connection, files: Sequence[File], path: Path) -> list[Answer]:

@@ -17,7 +17,7 @@ from sawplan.layout.stock_after import Offcuts
 from sawplan.model.errors import InputError
 from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock
-from sawplan.shop import jobs
+from sawplan.shop import jobs, marks
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.reservations import NEED, Claims, Need
@@ -50,10 +50,11 @@ class KeptSheet(NamedTuple):
 
 
 class Version(NamedTuple):
-    """Which plan is a job's current one, and the digest of the draft that it was made from."""
+    """Which plan is a job's current one, and the digests of the draft that it was made from and of itself."""
 
     key: int
     inputs: str
+    digest: str
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ def jobs_with(db: Connection, plan: Plan) -> list[int]:
 
 
 def current(db: Connection, number: int) -> Version | None:
-    row = db.execute("SELECT key, inputs FROM jobs JOIN plans ON plan = key WHERE number = ?", (number,)).fetchone()
+    query = "SELECT key, inputs, digest FROM jobs JOIN plans ON plan = key WHERE number = ?"
+    row = db.execute(query, (number,)).fetchone()
     return Version(*row) if row else None
 
 
@@ -102,7 +104,7 @@ def keep(
 ) -> Version:
     """As the job's current plan. `item_of` finds the item for a counted row of the plan's stock.
 
-    A revised plan leaves the cut sheets alone, and still counts on what was delivered for the one before.
+    A revised plan leaves the cut sheets and the marks alone, and still counts on what was delivered for the one before.
     """
     db, plan, job = ledger.db, checked.plan, checked.plan.job
     data, digest = _encoded(plan)
@@ -112,7 +114,7 @@ def keep(
         (number, now(), *figures, inputs, digest, zlib.compress(data, 3)),
     )
     db.execute("UPDATE jobs SET plan = ? WHERE number = ?", (added.lastrowid, number))
-    earlier = sheets_of(db, number) if is_revised else []
+    earlier, marked = sheets_of(db, number) if is_revised else [], marks.load(db, number)
     planned = {sheet.need._replace(since=0): sheet.need.since for sheet in earlier}
     db.execute("DELETE FROM sheets WHERE job = ? AND cut IS NULL", (number,))
     offcuts, since = Offcuts(job, checked.layouts), ledger.last_movement()
@@ -138,7 +140,24 @@ def keep(
             f"INSERT INTO sheets (job, number, has_grain, offcuts, {NEED}) VALUES (?, ?, ?, ?{', ?' * len(need)})",
             [(number, sheet, stock.has_grain, left, *need) for sheet in layout.sheet_numbers],
         )
-    return Version(added.lastrowid or 0, inputs)
+    if is_revised:
+        marks.set_locked(db, number, marked.locked)
+        marks.set_made(db, number, marked.made)
+    else:
+        jobs.set_at_sheet(db, number, None)
+    return Version(added.lastrowid or 0, inputs, digest)
+
+
+def restate(db: Connection, key: int, plan: Plan, inputs: str) -> None:
+    """The same sheets, under another name or at other prices."""
+    data, digest = _encoded(plan)
+    update = "UPDATE plans SET inputs = ?, digest = ?, data = ? WHERE key = ?"
+    db.execute(update, (inputs, digest, zlib.compress(data, 3), key))
+
+
+def drop(db: Connection, key: int) -> None:
+    """One that a search saved on its way, once it has a better one."""
+    db.execute("DELETE FROM plans WHERE key = ? AND key NOT IN (SELECT earlier FROM changes)", (key,))
 
 
 def by_key(need: Need, stock: Stock) -> int | None:
@@ -162,11 +181,11 @@ def saved(db: Connection, key: int) -> bytes:
     return zlib.decompress(db.execute("SELECT data FROM plans WHERE key = ?", (key,)).fetchone()[0])
 
 
-def load(db: Connection, job: KeptJob) -> Plan:
-    """Its current plan. A sheet whose cut has been undone is history no more."""
+def load(db: Connection, job: KeptJob, key: int | None = None) -> Plan:
+    """Its current plan, or an earlier one. A sheet whose cut has been undone is history no more."""
     if not (version := current(db, job.number)):
         raise InputError(f"{job.title} has no plan yet")
-    plan = plan_file.decode(saved(db, version.key), f"the plan of {job.title}")[0]
+    plan = plan_file.decode(saved(db, key or version.key), f"the plan of {job.title}")[0]
     cut = {sheet.number for sheet in sheets_of(db, job.number) if sheet.is_cut} if plan.cut else set()
     return plan if cut.issuperset(plan.cut) else replace(plan, cut=tuple(sorted(cut.intersection(plan.cut))))
 

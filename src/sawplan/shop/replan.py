@@ -20,6 +20,7 @@ from sawplan.revise.replan import revise
 from sawplan.revise.request import Request, drawings_of
 from sawplan.shop.api import Shop
 from sawplan.shop.office import Office
+from sawplan.shop.plans import Checked
 from sawplan.shop.replanning import ChangedList
 from sawplan.write.api import PathLike, load_plan
 
@@ -72,5 +73,6 @@ def replan(
         request = replace(request, drawings=drawings_of(earlier, folder))
     if not job:
         return revise(earlier, replace(request, read=changed.read if changed else None)).plan
-    job.keep(revision := job.revise(request, changed))
+    revision = job.revise(request, changed)
+    job.keep(Checked(revision.plan, revision.layouts))
     return revision.plan

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from sqlite3 import Connection
 from typing import Any
-
-from msgspec import structs
 
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
@@ -18,18 +16,22 @@ from sawplan.model.settings import FILES, SEARCH
 from sawplan.read.job.api import read_files
 from sawplan.read.job.outcome import command_line
 from sawplan.read.tables.source import File
+from sawplan.revise.account import named
 from sawplan.revise.reading import LIST_SETTINGS, NewList, reading_values
 from sawplan.revise.replan import revise
 from sawplan.revise.request import Request, Revision, sheets_in
 from sawplan.revise.stock import on_rack, rack_of
 from sawplan.settings_file import SETTINGS, job_options, values_of
-from sawplan.shop import cutting, jobs, planning, plans
+from sawplan.shop import cutting, jobs, planning, plans, versions
 from sawplan.shop.draft import Draft, draft_of
-from sawplan.shop.jobs import KeptJob
+from sawplan.shop.editor import Editor
 from sawplan.shop.ledger import Ledger
-from sawplan.shop.plans import Checked
+from sawplan.shop.marks import set_locked
+from sawplan.shop.plans import Checked, Version
 from sawplan.shop.reservations import Claims, ShortageError
+from sawplan.shop.standing import ChangedError, Seen, Standing
 from sawplan.shop.store import Store
+from sawplan.shop.versions import Cause
 from sawplan.write.text import sheet_list
 
 
@@ -50,27 +52,20 @@ class ChangedList:
 
 
 class Replanning:
-    """A job as it stands at one moment. No lock is held while it is revised."""
+    """A job as it stands at one moment. No lock is held while it is revised. Locked and begun sheets stay."""
 
-    def __init__(self, store: Store, job: int | str) -> None:
+    def __init__(self, store: Store, job: int | str, seen: Seen | None = None) -> None:
         self._store = store
         with store.reading() as db:
-            self.job = jobs.find(db, job)
-            self.plan, self._draft = plans.load(db, self.job), jobs.load(db, self.job.number)
-            if not plans.is_up_to_date(db, self.job.number):
-                raise InputError(
-                    f"the list or the settings of {self.job.title} were changed after its plan was made. "
-                    "On the page, plan it again or take that change back"
-                )
-            self._state, self._sheets = self._state_in(db), plans.sheets_of(db, self.job.number)
+            self._began = self._last = Standing.of(db, job)
+            self._began.require_plan(seen)
+            self.job, self._draft = self._began.job, self._began.draft
+            self.plan, self._sheets = plans.load(db, self.job), plans.sheets_of(db, self.job.number)
             self.folder = jobs.folder(db, self.job.number)
             self._rack = Claims(Ledger(db), self.job.number).rack()
         self._new_draft: Draft | None = None
-
-    def _state_in(self, db: Connection) -> object:
-        number = self.job.number
-        cut = [sheet.number for sheet in plans.sheets_of(db, number) if sheet.is_cut]
-        return plans.current(db, number), jobs.load(db, number).inputs, cut
+        self._edited: Plan | None = None
+        self._locked = self._began.marks.locked
 
     @property
     def values(self) -> dict[str, Any]:
@@ -78,22 +73,25 @@ class Replanning:
         own = {name: value for name, value in self._draft.settings.items() if SETTINGS[name].group in (SEARCH, FILES)}
         return values_of(own, Path())
 
+    def take_edits(self, seen: Seen) -> Plan:
+        """Go on from the plan as it was edited by hand, which this returns."""
+        self._began.require_edits(seen)
+        editor = Editor(self._began, self.plan)
+        self._edited, self._locked = editor.whole_plan(), editor.marks.locked
+        return self._edited
+
     def _read(self, changed: ChangedList, job: Job) -> NewList:
         with self._store.reading() as db:
             taught = planning.lessons_for(db, changed.files, self._store.path)
         values = reading_values(job, values_of(self._draft.settings, Path()), changed.given)
         outcome = read_files(changed.files, job_options(values), self._rack, taught=taught)
         new = NewList.of(outcome, changed.command)
-        draft = draft_of(changed.files, values, new.job, taught)
-        if len(draft.lists) == 1:  # the job is called after its list, and keeps its name
-            name = self._draft.name + (Path(draft.lists[0].name).suffix or ".csv")
-            draft = structs.replace(draft, lists=(structs.replace(draft.lists[0], name=name),))
-        self._new_draft = draft
+        self._new_draft = draft_of(changed.files, values, new.job, taught).called(self._draft.name)
         return new
 
-    def revise(self, request: Request, changed: ChangedList | None) -> Revision:
-        cut = tuple(sheet.number for sheet in self._sheets if sheet.is_cut)
-        if unbooked := sheets_in(self.plan, request.cut).difference(cut):
+    def revise(self, request: Request, changed: ChangedList | None = None) -> Revision:
+        marks = self._began.marks
+        if unbooked := sheets_in(self.plan, request.cut) - marks.cut:
             sheets = sheet_list(unbooked).replace(" ", "")
             done = command_line(
                 ["sawplan", "done", str(self.job.number), "--sheets", sheets, "--shop", str(self._store.path)]
@@ -102,24 +100,81 @@ class Replanning:
         items = {sheet.number: sheet.need.item for sheet in self._sheets}
 
         def on_todays_stock(plan: Plan) -> Plan:
-            return on_rack(replace(plan, cut=cut), self._rack, items)
+            return on_rack(replace(plan, cut=tuple(sorted(marks.cut))), self._rack, items)
 
+        held = self._locked.union(marks.made)
         request = replace(request, read=lambda job: self._read(changed, job)) if changed else request
-        revision = revise(self.plan, replace(request, on_todays_stock=on_todays_stock))
+        kept = sorted(held | sheets_in(self.plan, request.keep))
+        revision = revise(self.plan, replace(request, keep=kept, edited=self._edited, on_todays_stock=on_todays_stock))
+        if held and request.wants_advice:
+            said = f"Kept, as locked or begun on the page: {named(self.plan, held)}."
+            revision = replace(revision, plan=replace(revision.plan, changes=(said, *revision.plan.changes)))
         return replace(revision, plan=Checked(revision.plan, revision.layouts).for_job(self.job.number).plan)
 
-    def keep(self, revision: Revision) -> KeptJob:
+    @contextmanager
+    def _replacing(self) -> Iterator[Ledger]:
         """Raises InputError if the job, or the stock that the new plan needs, has changed meanwhile."""
         with self._store.writing() as db:
-            job, ledger, draft = jobs.find(db, self.job.number), Ledger(db), self._new_draft or self._draft
-            if self._state_in(db) != self._state:
-                raise InputError(f"{job.title} was changed elsewhere during the search, so replan it again")
-            if self._new_draft:
-                jobs.write(db, job.number, draft)
-            plans.keep(ledger, job.number, Checked(revision.plan, revision.layouts), draft.inputs, plans.by_key, True)
+            now, last, ledger = Standing.of(db, self.job.number), self._last, Ledger(db)
+            if _state(now) != _state(last):
+                raise ChangedError(f"{now.job.title} was changed elsewhere during the search, so replan it again")
+            yield ledger
             try:
-                if not job.is_held:
-                    cutting.require_stock(ledger, job, has_claim=False)
+                if not now.job.is_held:
+                    cutting.require_stock(ledger, now.job, has_claim=False)
             except ShortageError as error:
                 raise ShortageError(f"the stock changed during the search, so replan again. This is {error}") from error
-            return jobs.find(db, job.number)
+            if last is not self._began:
+                plans.drop(db, last.seen.plan)
+            after = Standing.of(db, self.job.number)
+        self._last = after
+
+    def keep(self, checked: Checked, cause: Cause = "replan") -> Version:
+        """A later plan of the same search takes the place of this one."""
+        number, draft, said = self.job.number, self._new_draft or self._draft, list(checked.plan.changes)
+        if self._began.edits and not self._edited:
+            said.append("The edits that were not saved are left behind. Taking this change back brings them back.")
+        with self._replacing() as ledger:
+            if self._new_draft:
+                jobs.write(ledger.db, number, draft)
+            version = plans.keep(ledger, number, checked, draft.inputs, plans.by_key, is_revised=True)
+            set_locked(ledger.db, number, self._locked)
+            versions.set_change(ledger.db, version.key, self._began.seen.plan, cause, said)
+        return version
+
+    def take_back(self) -> tuple[Version, Checked]:
+        """The plan before, with the edits that waited on it."""
+        change, number = self._began.change, self.job.number
+        if not change or not change.can_go_back:
+            raise InputError(f"{self.job.title} has no earlier plan of this list and these settings")
+        if self._began.edits:
+            raise InputError(f"the plan of {self.job.title} has edits that are not saved. Save or discard them first")
+        with self._store.reading() as db:
+            earlier = plans.load(db, self.job, change.earlier)
+        if differing := [at for at in self._began.marks.sawn if _as_sawn(earlier, at) != _as_sawn(self.plan, at)]:
+            raise InputError(f"the plan before cannot come back, as the saw has been at {named(self.plan, differing)}")
+        checked = Checked.of(earlier)
+        with self._replacing() as ledger:
+            db, item_of = ledger.db, plans.by_description(Claims(ledger))
+            version = plans.keep(ledger, number, checked, self._draft.inputs, item_of, is_revised=True)
+            edits = list(versions.edits_of(db, change.earlier).values())
+            for edit in edits:
+                versions.add_edit(db, version.key, edit)
+            locks = {edit.sheet: not edit.is_locked for edit in reversed(edits) if edit.is_locked is not None}
+            set_locked(db, number, [at for at in earlier.by_number if locks.get(at, at in self._locked)])
+            if before := versions.change_of(db, change.earlier):
+                versions.set_change(db, version.key, before.earlier, before.cause, before.said)
+        return version, checked
+
+
+def _state(standing: Standing) -> object:
+    marks = standing.marks
+    return standing.plan, standing.draft.inputs, standing.seen.edit, marks.cut, marks.locked, set(marks.made)
+
+
+def _as_sawn(plan: Plan, number: int) -> object:
+    """Two plans of a job may have one row of stock in different places."""
+    if not (sheet := plan.by_number.get(number)):
+        return None
+    stock = plan.job.stock[sheet.stock]
+    return replace(sheet, stock=0), stock.length, stock.width, stock.id

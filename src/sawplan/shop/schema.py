@@ -139,6 +139,26 @@ ALTER TABLE materials ADD metre_price REAL;
 ALTER TABLE materials ADD cycle_cost REAL
 """
 
+_VERSION_4 = """
+ALTER TABLE shop ADD share_key TEXT;  -- which lets a tablet see the saw's screen
+ALTER TABLE jobs ADD at_sheet INTEGER;  -- the one that was last on the saw
+ALTER TABLE sheets ADD is_locked INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE sheets ADD made TEXT NOT NULL DEFAULT '[]';  -- the numbers of the passes that are made, as JSON
+
+CREATE TABLE changes (  -- of the plans that were made from another
+    plan INTEGER PRIMARY KEY REFERENCES plans ON DELETE CASCADE,
+    earlier INTEGER NOT NULL REFERENCES plans,
+    cause TEXT NOT NULL,  -- 'edits', 'replan' or 'recut'
+    said TEXT NOT NULL  -- sentences, as JSON
+);
+CREATE TABLE edits (  -- made by hand on a plan, and not part of it
+    key INTEGER PRIMARY KEY AUTOINCREMENT,
+    plan INTEGER NOT NULL REFERENCES plans ON DELETE CASCADE,
+    edit TEXT NOT NULL  -- the sheets as it left them, as JSON
+);
+CREATE INDEX edits_by_plan ON edits (plan)
+"""
+
 
 def _run(statements: str, db: Connection) -> None:
     for statement in statements.split(";"):  # executescript would commit
@@ -146,4 +166,6 @@ def _run(statements: str, db: Connection) -> None:
 
 
 # Each brings a file from the version of its place to the next. A released step never changes.
-MIGRATIONS: list[Callable[[Connection], None]] = [partial(_run, step) for step in (_VERSION_1, _VERSION_2, _VERSION_3)]
+MIGRATIONS: list[Callable[[Connection], None]] = [
+    partial(_run, step) for step in (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4)
+]

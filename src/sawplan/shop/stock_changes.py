@@ -74,7 +74,8 @@ def _warn_if_repeated(ledger: Ledger, intake: Intake) -> None:
 def receive(ledger: Ledger, intake: Intake) -> Receipt:
     """A row with another price or rack is an item of its own. One with no quantity is a size that can be bought."""
     receipt, lines = intake.receipt, _lines(ledger, intake, is_delivery=True)
-    _warn_if_repeated(ledger, intake)
+    if intake.digest:
+        _warn_if_repeated(ledger, intake)
     for material, unit in without_grain(lines, ledger.materials).items():
         receipt.warnings.append(f"{material.label(unit)} keeps its grain. Only a stock-take can take that away.")
 
@@ -167,11 +168,11 @@ def count(ledger: Ledger, intake: Intake) -> Receipt:
         receipt.warnings.append(
             f"The stock had nothing like {some(new)}, so that is added. If a size or name is mistyped, count it as 0."
         )
-    _report_count(ledger, before, done, receipt)
+    report_count(ledger, before, done, receipt)
     return receipt
 
 
-def _report_count(ledger: Ledger, before: Mapping[int, Stock], done: set[int | None], receipt: Receipt) -> None:
+def report_count(ledger: Ledger, before: Mapping[int, Stock], done: set[int | None], receipt: Receipt) -> None:
     def have(items: Mapping[int, Stock], key: int) -> int:
         return (items[key].quantity or 0) if key in items else 0
 
@@ -189,26 +190,19 @@ def _report_count(ledger: Ledger, before: Mapping[int, Stock], done: set[int | N
     receipt.warnings += Claims(ledger).shortages(changed)
 
 
-def change_item(ledger: Ledger, before: Stock | None, line: Line | None) -> Stock | None:
-    """Add, change or remove one item. `before` is how the user saw it, and it must still be so."""
-    if before and ledger.items.get(key_of(before)) != before:
-        raise InputError(f"{ledger.describe(before)} has changed meanwhile, so this change was not made")
-    materials, row = ledger.materials, line and line.stock
-    if before and row:
-        row = replace(row, material=materials.called(row.material or Material()))
-        if row.material == before.material and row.has_grain != before.has_grain:
-            materials.set_grain(row.material or Material(), row.has_grain)
-    if before and row and _is_the_same_item(before, row):
+def change_item(ledger: Ledger, before: Stock, line: Line | None) -> None:
+    """Without a line it is removed. With another material or size it is another item."""
+    if not line:
+        ledger.remove(before)
+        return
+    row = replace(line.stock, material=ledger.materials.called(line.stock.material or Material()))
+    if _is_the_same_item(before, row):
         ledger.amend(before, row)
         key = key_of(before)
     else:
-        if before:
-            ledger.remove(before)
-        if not row or not line:
-            return None
+        ledger.remove(before)
         key = key_of(ledger.add(row, line.unit))
     ledger.move(key, (row.quantity or 0) - (ledger.items[key].quantity or 0), "counted")
-    return ledger.items[key]
 
 
 def _is_the_same_item(one: Stock, other: Stock) -> bool:

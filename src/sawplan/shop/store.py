@@ -21,13 +21,14 @@ from sawplan.shop.schema import APPLICATION_ID, MIGRATIONS
 
 WAIT_SECONDS = 60  # for another process's transaction
 UNCHANGED = "Nothing was changed."
-FAULTS = {
-    sqlite3.SQLITE_FULL: "the disk is full",
-    sqlite3.SQLITE_IOERR: "the disk is full, or cannot be used",
-    sqlite3.SQLITE_BUSY: "another program keeps it busy",
-    sqlite3.SQLITE_READONLY: "it is read-only, or its folder is",
-    sqlite3.SQLITE_CANTOPEN: "it cannot be opened, or nothing can be written in its folder",
-    sqlite3.SQLITE_PERM: "access is denied",
+FREE_SPACE, ALLOW = "Free some space on that disk, and try again.", "Allow writing there, and try again."
+FAULTS = {  # each with what to do
+    sqlite3.SQLITE_FULL: ("the disk is full", FREE_SPACE),
+    sqlite3.SQLITE_IOERR: ("the disk is full, or cannot be used", FREE_SPACE),
+    sqlite3.SQLITE_BUSY: ("another program keeps it busy", "Close that, and try again."),
+    sqlite3.SQLITE_READONLY: ("it is read-only, or its folder is", ALLOW),
+    sqlite3.SQLITE_CANTOPEN: ("it cannot be opened, or nothing can be written in its folder", "See that it is there."),
+    sqlite3.SQLITE_PERM: ("access is denied", ALLOW),
 }
 
 
@@ -95,7 +96,7 @@ class Store:
             raise  # our own fault, and not the file's
         except (sqlite3.DatabaseError, msgspec.DecodeError, zlib.error, UnicodeDecodeError) as error:
             if fault := FAULTS.get(getattr(error, "sqlite_errorcode", 0) & 0xFF):
-                raise OutputError(f"cannot use the shop {self.path}: {fault}. {UNCHANGED}") from error
+                raise OutputError(f"cannot use the shop {self.path}: {fault[0]}. {UNCHANGED} {fault[1]}") from error
             raise self._damaged() from error
         except UnicodeEncodeError as error:
             raise InputError(f"{error.object[:60]!a} is not text that can be saved") from error

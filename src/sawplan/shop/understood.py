@@ -12,7 +12,7 @@ from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.materials import spelt_as
 from sawplan.model.messages import Message, message_of
-from sawplan.model.options import JobOptions, Reading, SearchOptions
+from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Material
 from sawplan.model.settings import build
 from sawplan.read.job.answers import Given
@@ -23,10 +23,6 @@ from sawplan.read.understanding.data import Understanding
 from sawplan.read.understanding.outline.tables import tables_of
 from sawplan.settings_file import job_options, values_of
 from sawplan.shop.draft import CutList, Draft
-from sawplan.write.formats import FORMATS
-from sawplan.write.output import Output
-
-USUAL_FORMATS = tuple(name for name in FORMATS if name not in ("contest", "autocut"))
 
 
 class ReadList(NamedTuple):
@@ -35,10 +31,9 @@ class ReadList(NamedTuple):
     cut_list: CutList
     file: Understanding
     tables: Sequence[Table]
-    first_part: int  # its place in the job's parts
 
 
-@dataclass
+@dataclass(eq=False)
 class Understood:
     """`file` has the rows of all lists. `job` is None while `error` stands in the way, or there is no part."""
 
@@ -48,8 +43,6 @@ class Understood:
     lists: list[ReadList] = field(default_factory=list)
     job: Job | None = None
     error: Message = field(default_factory=Message)
-    search: SearchOptions = field(default_factory=SearchOptions)
-    output: Output = field(default_factory=lambda: Output(USUAL_FORMATS))
 
     @property
     def without_sheets(self) -> dict[Material, bool]:
@@ -81,8 +74,6 @@ def understood(draft: Draft, rack: Rack | None) -> Understood:
     files: Sequence[Understanding] = [Understanding(each.name) for each in draft.lists]
     try:
         values = list(map(draft.values_for, draft.lists))
-        result.search = build(SearchOptions, values[0])
-        result.output = build(Output, {"formats": USUAL_FORMATS, **values[0]})
         given = [
             Given(each.file, job_options(own), each.answers) for each, own in zip(draft.lists, values, strict=True)
         ]
@@ -94,12 +85,10 @@ def understood(draft: Draft, rack: Rack | None) -> Understood:
             given = [Given(each.file, JobOptions(reading=_reading(each)), each.answers) for each in draft.lists]
             outcome = understand(given, None, "", must_fit=False)
             result.file, files = outcome.file, outcome.lists
-    first_part = 0
     for cut_list, file in zip(draft.lists, files, strict=True):
         tables = []
         with suppress(InputError):
             if not file.sections:
                 tables = tables_of(Understanding(cut_list.name, cut_list.file, JobOptions(reading=_reading(cut_list))))
-        result.lists.append(ReadList(cut_list, file, tables, first_part))
-        first_part += len(file.parts)
+        result.lists.append(ReadList(cut_list, file, tables))
     return result

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from time import monotonic, time
 from typing import Any
 
+from sawplan.solvers.packing import Packing
+
 MOVES_PER_SECOND = 1_000_000  # about what one core makes; only sizes steps, never decides when time is up
 
 
@@ -22,7 +24,7 @@ class Budget:
         self.is_stopped = is_stopped
         self._started = monotonic()
         self.spent = 0.0
-        self.sheets: int | None = None  # of the best plan that it has bought so far, for whoever watches
+        self.best: Packing | None = None  # the best plan that it has bought so far, for whoever watches
         self._parent: Budget | None = None
 
     @staticmethod

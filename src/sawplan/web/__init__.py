@@ -1,1 +1,1 @@
-"""The page of `sawplan serve`. It holds no reading, solving or drawing of its own."""
+"""The page of `sawplan serve`. It shows what `shop` has, and has no rule of its own."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
@@ -80,7 +80,7 @@ def _lines(read: ReadList) -> Iterator[dict[str, Any]]:
     for record in file.records(None):
         worksheet = record.worksheet or file.worksheets[0]
         if record.part:
-            yield _line(worksheet, record.row, "part", part=read.first_part + num_parts)
+            yield _line(worksheet, record.row, "part")
             num_parts += 1
         elif record.verdict != "header" or record.columns is not main or num_parts:  # the first one heads the grid
             bad = record.columns.at.get(record.bad_field, record.columns.at.get("size") if record.bad_field else None)
@@ -98,8 +98,10 @@ def _with_gaps(lines: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
         yield line
 
 
-def grid_of(read: ReadList) -> dict[str, Any]:
-    file, lines = read.file, list(_lines(read))
+def grid_of(read: ReadList, most: int | None = None) -> dict[str, Any]:
+    """`is_whole` is false if it has only the `most` first rows."""
+    file, lines = read.file, list(islice(_lines(read), most))
+    is_whole = len(lines) != most
     main = main_columns(file) or Columns([])
     lines = list(_with_gaps(lines))
     width = max(len(main.titles), *(len(line["cells"]) for line in lines), 4)
@@ -108,7 +110,7 @@ def grid_of(read: ReadList) -> dict[str, Any]:
     after = max([*numbers, *(line["number"] for line in lines[-1:]), 0]) + 1
     spare = [_line(worksheet, Row(after + at, [])) for at in range(max(SPARE_ROWS, LEAST_ROWS - len(lines)))]
     columns = [{"title": main.title(at), "role": main.role(at)} for at in range(width)]
-    return {"columns": columns, "roles": ROLES, "rows": lines + spare}
+    return {"columns": columns, "roles": ROLES, "rows": lines + spare * is_whole, "is_whole": is_whole}
 
 
 def with_edits(cut_list: CutList, edits: Iterable[Edit]) -> CutList:

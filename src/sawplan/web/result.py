@@ -1,68 +1,59 @@
-"""A checked plan as the page shows it, and its files."""
+"""A checked plan with its report, from which every screen takes what it shows."""
 
 from __future__ import annotations
 
-import io
-import zipfile
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Collection
+from functools import cached_property, lru_cache
 
+from sawplan.layout.build import layout_of
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
-from sawplan.model.messages import message_of
-from sawplan.model.plan import Plan
+from sawplan.model.parts import Material
+from sawplan.model.plan import Sheet
 from sawplan.shop.plans import Checked, Version
-from sawplan.write import api
-from sawplan.write.formats import FORMATS
-from sawplan.write.formats.format import Source, whole
-from sawplan.write.formats.html.page import render
-from sawplan.write.output import Output
+from sawplan.write.report.build import Report
+from sawplan.write.text import finding_words
+
+MOST_EDITED = 512  # layouts of sheets that are in no saved plan
 
 
-@dataclass(frozen=True, eq=False)
+def _folded(text: str) -> str:
+    return re.sub(r"(\d) *[x×] *(?=\d)", r"\1x", text.casefold())
+
+
 class Result:
-    number: int  # of its job
-    version: Version
-    plan: Plan
-    layouts: Sequence[Layout]
-    html: bytes
+    def __init__(self, version: Version, checked: Checked) -> None:
+        self.version = version
+        self.checked, self.plan, self.job = checked, checked.plan, checked.plan.job
+        self.report = Report(self.plan, checked.layouts)
+        self.patterns = {layout.number: layout for layout in checked.layouts}
+        self.pattern_of = {number: layout for layout in checked.layouts for number in layout.sheet_numbers}
+        self._runs = {number: run for layout in checked.layouts for run in layout.runs for number in run.sheet_numbers}
+        self._laid_out = lru_cache(MOST_EDITED)(lambda sheet: layout_of(checked.plan.job, sheet))
+        self.largest: dict[Material, tuple[int, int]] = {}  # so that one material's pictures have one scale
+        for layout in checked.layouts:
+            length, width = self.largest.get(material := layout.sheet.material, (0, 0))
+            self.largest[material] = max(length, layout.outline.x_length), max(width, layout.outline.y_length)
 
-    @staticmethod
-    def of(number: int, version: Version, checked: Checked) -> Result:
-        plan, layouts = checked.plan, checked.layouts
-        return Result(number, version, plan, layouts, whole(render(plan, layouts, "plan.html")))
+    def pattern(self, number: int) -> Layout:
+        if number not in self.patterns:
+            raise InputError(f"the plan has no pattern {number}")
+        return self.patterns[number]
 
-    def refusals(self, output: Output) -> dict[str, str]:
-        """The formats that cannot hold this job, with the reason."""
-        found: dict[str, str] = {}
-        for name in output.formats:
-            try:
-                if require := FORMATS[name].require:
-                    require(self.plan.job)
-            except InputError as error:
-                found[name] = message_of(error)
-        return found
+    def layout_of(self, number: int, sheet: Sheet) -> Layout:
+        """Of one sheet, which may have been edited."""
+        return self._runs[number] if sheet is self.plan.by_number[number] else self._laid_out(sheet)
 
-    def _source(self, output: Output) -> Source:
-        refused = self.refusals(output)
-        formats = tuple(name for name in output.formats if name not in refused)
-        return Source(self.plan, self.layouts, replace(output, formats=formats))
+    @cached_property
+    def _words(self) -> list[str]:
+        return list(map(_folded, finding_words(self.job)))
 
-    def zipped(self, output: Output) -> bytes:
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            for name, content in api.files(self._source(output)):
-                archive.writestr(name, whole(content))
-        return buffer.getvalue()
+    def parts_with(self, text: str) -> set[int]:
+        """By name, id, order or size. None for no text."""
+        wanted = _folded(text.strip())
+        return {at for at, words in enumerate(self._words) if wanted in words} if wanted else set()
 
-    def names(self, output: Output) -> list[str]:
-        source, names = self._source(output), [api.PLAN_FILE]
-        for each in source.output.chosen(source.job):
-            names += [name for name, _ in each.write(source)] if "*" in each.file else [each.file]
-        return sorted(names, key=lambda name: "/" in name)
 
-    def file(self, name: str, output: Output) -> bytes | None:
-        source = self._source(output)
-        formats = [each for each in source.output.chosen(source.job) if name and each.owns(name)]
-        files = formats[0].write(source) if formats else [next(api.files(source))]
-        return next((whole(content) for own, content in files if own == name), None)
+def holds_any(layout: Layout, parts: Collection[int]) -> bool:
+    return any(placement.part in parts for run in layout.runs for placement in run.placements)

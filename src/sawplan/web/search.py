@@ -1,105 +1,129 @@
-"""One press of Plan or of Search longer, in a thread of its own."""
+"""A job's search, in a thread of its own. It needs no tab, and saves its best plan as it goes."""
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
 from threading import Event, Thread
 from time import monotonic
 
-from sawplan.model.errors import SawplanError
-from sawplan.model.job import Job
+from sawplan.model.errors import SawplanError, counted
 from sawplan.model.messages import message_of
 from sawplan.model.options import SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
-from sawplan.pipeline.second_look import better_of, looser_plans
-from sawplan.pipeline.solve import solve_job
-from sawplan.revise.replan import revise
-from sawplan.revise.request import Request
-from sawplan.shop.draft import Draft
+from sawplan.pipeline.second_look import looser_plans
+from sawplan.pipeline.so_far import Onlooker, SoFar
+from sawplan.shop.plans import Checked
+from sawplan.web.wording import OUR_FAULT
 
-FIRST_LOOK_SECONDS = 1.0
-FIRST_LOOK_PIECES = 300  # a job this small gets a plan at once, and a better one if the whole search finds it
+FIRST_SAVE_SECONDS = 1.0  # most small jobs are done by then
+LEAST_PAUSE_SECONDS = 2.0
+PAUSE = 8  # times what a save took, so that saving takes little from the search
 LONGER = 3  # times the search before
 LEAST_LONGER_SECONDS = 10
 LOOSER_SECONDS = (2.0, 20.0)  # the least and the most for each looser rule
 MOST_LOOSER_PIECES = 3000  # a search that short would not catch up with a larger job's plan
+PHASES = {"compiling": "Setting up for this computer, once only"}
+
+Work = Callable[[SearchOptions, Onlooker[Checked]], Checked]
 
 
 class Search(Thread):
-    """Hands each plan worth showing to `show`. With an `earlier` plan it goes on from there, and never does worse."""
+    """`keep` saves a plan, and `tell` is called whenever there is news. One `from_scratch` then tries looser rules."""
 
     def __init__(
         self,
-        draft: Draft,
-        job: Job,
+        work: Work,
         options: SearchOptions,
-        tab: str,
-        show: Callable[[Plan], None],
-        earlier: Plan | None = None,
+        keep: Callable[[Checked], None],
+        tell: Callable[[], None],
+        from_scratch: bool,
     ) -> None:
         super().__init__(daemon=True)
-        self.draft, self.job, self.tab, self._show, self._earlier = draft, job, tab, show, earlier
-        self.best: Plan | None = None
-        self.stop = Event()
+        self._work, self._keep, self._tell, self._from_scratch = work, keep, tell, from_scratch
+        self.stop, self._found, self.ended = Event(), Event(), Event()
         self.options = replace(options, stop=self.stop)
         self.progress = Progress("starting", 0.0)
-        self.is_searching = True  # it lives on a little after that, to try looser rules
+        self._so_far: SoFar[Checked] | None = None
+        self._is_wanted = True
         self.seconds = 0.0
         self.error = ""
         self.offer: Plan | None = None
+
+    @property
+    def status(self) -> str:
+        phase, sheets, bound = self.progress.phase, self.progress.sheets, self.progress.lower_bound
+        text = "Stopping" if self.stop.is_set() else PHASES.get(phase, phase.capitalize())
+        if not sheets or not self._from_scratch:  # otherwise they are only those that may change
+            return text
+        return f"{text}: {counted(sheets, 'sheet')} so far" + (f", at least {bound:,} needed" if bound else "")
 
     def longer_options(self) -> SearchOptions:
         seconds = max(LEAST_LONGER_SECONDS, LONGER * self.seconds)
         return replace(self.options, time_limit=seconds, seed=self.options.seed + 1)
 
+    def abandon(self) -> None:
+        """It saves nothing more."""
+        self._is_wanted, self.offer = False, None
+        self.stop.set()
+
     def _note(self, progress: Progress) -> None:
         self.progress = progress
 
-    def _keep(self, plan: Plan) -> Plan:
-        if self.best:  # a search that was cut short has not shaped its offcuts
-            plan = better_of(self.best, plan) if self.stop.is_set() else better_of(plan, self.best)
-        self.progress = Progress("checking", 1.0)
-        self._show(plan)
-        self.best = plan
-        return plan
+    def _look(self, so_far: SoFar[Checked]) -> None:
+        self._so_far = so_far
 
-    def _first_look(self) -> tuple[Plan, bool]:
-        """The usual search, cut short unless its sheets are soon settled. Also whether it ran to its end."""
-        enough, deadline = Event(), inf
+    def _save(self, checked: Checked) -> None:
+        if self._is_wanted:
+            self._keep(checked)
+            self._tell()
 
-        def watch(progress: Progress) -> None:
-            nonlocal deadline
-            self._note(progress)
-            if progress.phase == "searching":  # and no longer compiling
-                deadline = min(deadline, monotonic() + FIRST_LOOK_SECONDS)
-            if self.stop.is_set() or (progress.phase == "searching" and monotonic() > deadline):
-                enough.set()
+    def _save_on_the_way(self) -> None:
+        """A fault here is met again by the last save, which reports it."""
+        saved: tuple[float, ...] | None = (inf,) if self._from_scratch else None  # or else its start is saved already
+        pause = FIRST_SAVE_SECONDS
+        while not self._found.wait(pause):
+            so_far, started = self._so_far, monotonic()
+            if so_far and so_far.rank < (saved := saved or so_far.rank):
+                saved = so_far.rank
+                with suppress(SawplanError):
+                    self._save(so_far.make())
+                pause = max(LEAST_PAUSE_SECONDS, PAUSE * (monotonic() - started))
 
-        return self._keep(solve_job(self.job, replace(self.options, stop=enough, progress=watch))), not enough.is_set()
+    def _search(self) -> Checked:
+        saver = Thread(target=self._save_on_the_way, daemon=True)
+        saver.start()
+        try:
+            checked = self._work(replace(self.options, progress=self._note), self._look)
+        finally:
+            self._found.set()
+            saver.join()
+        self._note(Progress("saving", 1.0))
+        self._save(checked)
+        return checked
 
-    def _search(self) -> Plan:
-        if self._earlier:
-            request = Request(search=replace(self.options, progress=self._note))
-            return self._keep(revise(self._earlier, request).plan)
-        if self.job.num_pieces <= FIRST_LOOK_PIECES:
-            plan, is_final = self._first_look()
-            if is_final or self.stop.is_set():
-                return plan
-        return self._keep(solve_job(self.job, replace(self.options, progress=self._note)))
+    def _try_looser_rules(self, plan: Plan) -> None:
+        seconds = min(max(self.seconds, LOOSER_SECONDS[0]), LOOSER_SECONDS[1])
+        for offer in looser_plans(plan, replace(self.options, method="best", time_limit=seconds)):
+            if self._is_wanted:
+                self.offer = offer
+                self._tell()
 
     def run(self) -> None:
-        started = monotonic()
+        started, plan = monotonic(), None
         try:
-            plan = self._search()
+            plan = self._search().plan
         except SawplanError as error:
-            self.error = message_of(error)
-            return
-        finally:
-            self.seconds, self.is_searching = monotonic() - started, False
-        if not self.stop.is_set() and self.job.num_pieces <= MOST_LOOSER_PIECES:
-            seconds = min(max(self.seconds, LOOSER_SECONDS[0]), LOOSER_SECONDS[1])
-            for offer in looser_plans(plan, replace(self.options, method="best", time_limit=seconds)):
-                self.offer = offer
+            self.error = message_of(error) if self._is_wanted else ""
+        except Exception:
+            self.error = OUR_FAULT
+            logging.getLogger(__name__).exception("A search failed")
+        self.seconds, self._so_far = monotonic() - started, None
+        self.ended.set()
+        self._tell()
+        if plan and self._from_scratch and not self.stop.is_set() and plan.job.num_pieces <= MOST_LOOSER_PIECES:
+            self._try_looser_rules(plan)

@@ -1,108 +1,107 @@
-"""Starting the page's server, on this computer's loopback address alone."""
+"""Starting the page's server: on this computer's loopback address, and the saw's screen on one more if it is shared."""
 
 from __future__ import annotations
 
-import logging
-import os
-import socket
 import webbrowser
-from contextlib import suppress
-from importlib.resources import files
+from contextlib import ExitStack, suppress
+from socket import socket
 from threading import Thread
 
 import uvicorn
-from fastapi import FastAPI, Request
-from fastapi.responses import PlainTextResponse
-from fastapi.staticfiles import StaticFiles
-from nicegui import ui
+from starlette.types import ASGIApp, Receive, Scope, Send
 
-from sawplan.model.errors import InputError, SawplanError
+from sawplan.model.errors import SawplanError
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM
-from sawplan.model.messages import message_of
 from sawplan.model.options import SearchOptions
 from sawplan.model.parts import Part
 from sawplan.pipeline.solve import solve_job
 from sawplan.shop.office import Office
-from sawplan.shop.plans import Checked, Version
-from sawplan.web.guard import Guard
-from sawplan.web.result import Result
-from sawplan.web.routes import file_routes, list_routes
-from sawplan.web.views.page import build_page
-from sawplan.web.wording import for_the_page
-from sawplan.web.workspace import Workspace
+from sawplan.shop.plans import Checked
+from sawplan.web import network
+from sawplan.web.app import office_app, tablet_app
+from sawplan.web.guard import Guard, Keyed
+from sawplan.web.network import LOOPBACK, USUAL_PORT
+from sawplan.web.screens.sharing import new_key
+from sawplan.web.workshop import Workshop
 
-HOST, USUAL_PORT = "127.0.0.1", 8747
-RECONNECT_SECONDS = 3.0  # a tab that is gone for longer counts as closed
-LAST_PLAN_SECONDS = 30
+LAST_PLAN_SECONDS = 60
 
 
-def _listen(port: int | None) -> socket.socket:
-    if port is None:
-        with suppress(OSError):
-            return socket.create_server((HOST, USUAL_PORT))
-    try:
-        return socket.create_server((HOST, port or 0))
-    except OSError as error:
-        raise InputError(f"cannot serve on port {port}: {os.strerror(error.errno or 0)}; choose another") from error
+def _warm_up(workshop: Workshop) -> None:
+    """Open the last job, compile the search and load the libraries while the user looks about."""
+    with suppress(SawplanError):
+        if number := workshop.shop.last_saved():
+            desk, job = workshop.shop.desk(number), workshop.job(number)
+            if desk.standing.plan:
+                job.result_now(desk.standing)
+            job.read_now(desk)
+    Checked.of(solve_job(Job((Part("1", 500 * MM, 300 * MM, 2),)), SearchOptions(time_limit=0.05)))
 
 
-def _warm_up() -> None:
-    """Compile the search and load the libraries while the user types."""
-    job = Job((Part("1", 500 * MM, 300 * MM, 2),))
-    Result.of(0, Version(0, ""), Checked.of(solve_job(job, SearchOptions(time_limit=0.05))))
+def _share_host(given: str | None) -> str:
+    if given:
+        return network.one_address(given)
+    first, *others = network.on_shops_network(network.own_addresses()) or [LOOPBACK]
+    if first == LOOPBACK:
+        print("This computer is on no private network, so no tablet can reach it. --share-on names an address.")
+    if others:
+        print(f"If the tablet is on another network than {first}, say --share-on {' or '.join(others)}.")
+    return first
 
 
-def is_worth_showing(record: logging.LogRecord) -> bool:
-    """On a busy computer NiceGUI's wait at shutdown runs out though every task has ended. It then names none."""
-    return not record.getMessage().rstrip().endswith("tasks within timeout:")
+def _by_socket(workshop: Workshop, office: socket, shared: socket | None) -> ASGIApp:
+    """The office's screens are served only to what has come in by its own socket."""
+    own = office.getsockname()
+    for_office = Guard(office_app(workshop), (LOOPBACK, "localhost"), own[1])
+    if not shared:
+        return for_office
+    host, port = shared.getsockname()
+    for_tablets = Guard(Keyed(tablet_app(workshop), workshop.shop.share_key), [host], port)
+
+    async def choose(scope: Scope, receive: Receive, send: Send) -> None:
+        await (for_office if tuple(scope["server"]) == own else for_tablets)(scope, receive, send)
+
+    return choose
 
 
-def _application(workspace: Workspace) -> FastAPI:
-    app = FastAPI(openapi_url=None)
-
-    @app.exception_handler(SawplanError)
-    async def explain(request: Request, error: SawplanError) -> PlainTextResponse:
-        return PlainTextResponse(for_the_page(message_of(error)).encode(errors="replace"), 400)
-
-    app.include_router(list_routes(workspace))
-    app.include_router(file_routes(workspace))
-    app.mount("/static", StaticFiles(directory=str(files("sawplan.web") / "static")))
-
-    @ui.page("/", response_timeout=30)
-    def page() -> None:
-        build_page(workspace)
-
-    ui.run_with(
-        app,
-        title="sawplan",
-        favicon="🪚",
-        language="en-US",
-        reconnect_timeout=RECONNECT_SECONDS,
-        gzip_middleware_factory=None,
-        tailwind=False,
-        show_welcome_message=False,
-    )
-    return app
+def _end_searches(workshop: Workshop) -> None:
+    if searches := workshop.searches.values():
+        print("Keeping the best plan so far.", flush=True)
+    for search in searches:
+        search.stop.set()
+    for search in searches:
+        search.ended.wait(LAST_PLAN_SECONDS)
 
 
-def serve(shop: Office, port: int | None, opens_browser: bool) -> None:
+def serve(
+    shop: Office, port: int | None, opens_browser: bool, shares: bool = False, share_on: str | None = None
+) -> None:
     """Until Ctrl-C."""
-    logging.getLogger("nicegui").addFilter(is_worth_showing)
-    with _listen(port) as listener:
-        port = listener.getsockname()[1]
-        workspace = Workspace(shop)
-        config = uvicorn.Config(Guard(_application(workspace), port), log_level="warning", timeout_graceful_shutdown=2)
-        Thread(target=_warm_up, daemon=True).start()
-        address = f"http://{HOST}:{port}"
+    with ExitStack() as stack:
+        office, shared = stack.enter_context(network.listen(LOOPBACK, port, USUAL_PORT)), None
+        own_port = office.getsockname()[1]
+        if shares:  # on the next port, so that a tablet finds it again tomorrow
+            shared = stack.enter_context(network.listen(_share_host(share_on), None, own_port + 1))
+            if not shop.share_key():
+                shop.set_share_key(new_key())
+        workshop = Workshop(shop, "http://{}:{}".format(*shared.getsockname()) if shared else None)
+        config = uvicorn.Config(
+            _by_socket(workshop, office, shared),
+            log_level="warning",
+            lifespan="off",
+            proxy_headers=False,
+            timeout_graceful_shutdown=2,
+        )
+        Thread(target=_warm_up, args=(workshop,), daemon=True).start()
+        address = f"http://{LOOPBACK}:{own_port}"
         print(f"sawplan is at {address} - keep this window open; Ctrl-C ends it.", flush=True)
+        if shared:
+            print(f"The saw's screen is shared, without encryption. Its code is at {address}/sharing", flush=True)
         if opens_browser:
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         try:
             with suppress(KeyboardInterrupt):
-                uvicorn.Server(config).run([listener])
+                uvicorn.Server(config).run([office, shared] if shared else [office])
         finally:
-            workspace.stop()
-            if workspace.search and workspace.is_searching:
-                print("Keeping the best plan so far.", flush=True)
-                workspace.search.join(LAST_PLAN_SECONDS)
+            _end_searches(workshop)

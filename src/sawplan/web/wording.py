@@ -1,8 +1,9 @@
-"""The settings by the names that the page gives them."""
+"""Settings and messages in the words of the page."""
 
 from __future__ import annotations
 
 from sawplan.model.messages import Flag, Message
+from sawplan.model.rules import Stages
 from sawplan.read.understanding.data import Record
 from sawplan.read.understanding.reasons import Reason
 
@@ -14,7 +15,7 @@ TITLES = {
     "sheet": "Sheet size",
     "bar": "Bar length",
     "kinds": "Sheet or bar",
-    "stages": "How do you cut?",
+    "stages": "Stages",
     "min_offcut": "Smallest offcut",
     "min_strip": "Narrowest strip",
     "max_strip": "Widest strip",
@@ -36,6 +37,18 @@ TITLES = {
     "dxf_version": "DXF version",
     "outline_cjk": "Outline CJK text",
 }
+STAGE_TITLES: dict[Stages, str] = {
+    "2": "Rip, then crosscut",
+    "2+": "And a trimming cut",
+    "3": "Three stages",
+    "3+": "Three, and a trim",
+    "4": "Four stages",
+    "any": "As many as help",
+}
+OUR_FAULT = (
+    "Something went wrong in sawplan itself. What was saved is safe, so reload the page and try again. "
+    "If it happens again, report it with what the terminal shows."
+)
 REASONS = {Reason.BY_USER: "left out by you", Reason.STOCK: "stock, not a part"}
 
 
@@ -51,6 +64,13 @@ def _named(flag: Flag) -> str:
 
 def for_the_page(text: str) -> str:
     return Message(text).worded(_named)
+
+
+def sentence(text: str) -> str:
+    """A file's name at its start stays as it is."""
+    text = for_the_page(text)
+    text = text if "." in text.partition(" ")[0] else text[:1].upper() + text[1:]
+    return text + "." * (text[-1:].isalnum() or text.endswith((")", "'")))
 
 
 def why_of(record: Record) -> str:

@@ -143,6 +143,11 @@ def order_line(plan: Plan, layouts: Sequence[Layout]) -> str:
     return f"All sheets of a material go through each stage together. Sheet by sheet, it would take {usual}."
 
 
+def finding_words(job: Job) -> list[str]:
+    """For each part, those that somebody may look for it by."""
+    return [f"{p.id}\n{p.name}\n{p.order}\n{p.size_text(job.unit)}\n{p.finished_text(job.unit)}" for p in job.parts]
+
+
 def own_id(part: Part) -> str:
     """To stand beside its order, with which the id of a part from one of several lists starts."""
     return part.id.removeprefix(f"{part.order} ")

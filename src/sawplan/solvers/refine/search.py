@@ -109,7 +109,7 @@ def _search(
         if sheets_to_fill(rest, start):
             found = _wave(rest, start, cost_bound - (best.cost - start.cost), share, rng, lanes, tunings)
             best = best_of(best, Packing.of(problem, fixed + found.patterns))
-            budget.sheets = best.num_sheets
+            budget.best = best
         # On the clock, a short cooling may be over before its first move.
         has_no_aim = not share.spent and not share.is_over
         if has_no_aim and (not fixed or release == FIRST_RELEASE):

@@ -99,6 +99,13 @@ class Artist:
         parts = [Group("part", at, [_box("part", area)]) for at, area in enumerate(plain.areas)]
         return Drawing(plain.length, plain.height, [plain.sheet(), *parts, *plain.cuts()[::-1]], set())
 
+    def thumbnail(self, layout: Layout, scale: float) -> Drawing:
+        """Parts and offcuts alone."""
+        plain = _Plain(self.job, layout, scale, PAPER)
+        offcuts = [Group("offcut", at, [_box("offcut", plain.area(rect))]) for at, rect in enumerate(layout.offcuts)]
+        parts = [Group("part", at, [_box("part", area)]) for at, area in enumerate(plain.areas)]
+        return Drawing(plain.length, plain.height, [plain.sheet(), *offcuts, *parts], set())
+
 
 class _Plain:
     """Where a layout's rectangles and cuts lie on the drawing."""

@@ -55,9 +55,10 @@ class Signs:
 
     def numbers(self, layout: Layout) -> dict[int, str]:
         """Of a pattern's parts, by their places in the job, in the order in which they come off the saw."""
-        if self._last and self._last[0] is layout:  # its page asks, and then its drawing
-            return self._last[1]
+        if (last := self._last) and last[0] is layout:  # its page asks, and then its drawing
+            return last[1]
         places = dict.fromkeys([placement.part for run in layout.runs for placement in run.cutting_order])
         parts = self._job.parts
-        self._last = layout, {at: f"#{parts[at].id if self.are_ids else number}" for number, at in enumerate(places, 1)}
-        return self._last[1]
+        found = {at: f"#{parts[at].id if self.are_ids else number}" for number, at in enumerate(places, 1)}
+        self._last = layout, found
+        return found

@@ -10,6 +10,7 @@ from sawplan.model.lengths import TICKS, readable_run
 from sawplan.write.report.data import Table, TableRow
 from sawplan.write.text import price_text
 
+WHOLE_JOB = "The whole job"
 MISSING = "no price"
 PART_OF_IT = "* Leaves out what has no price."
 AREA = "Sheets are charged without the offcuts that are kept."
@@ -46,7 +47,7 @@ def _lines(job: Job, costs: Costs) -> Iterator[TableRow]:
         if len(costs.by_material) > 1:
             yield TableRow([f"All of {label}", "", "", sum_text(Sum.of(lines))], "sum")
     every = costs.lines
-    yield TableRow(["The whole job"], "heading")
+    yield TableRow([WHOLE_JOB], "heading")
     for kind in (kind for kind in KINDS if any(line.kind == kind for line in every)):
         yield TableRow([kind, "", "", sum_text(Sum.of(every, kind))])
     yield TableRow(["Total", "", "", sum_text(Sum.of(every))], "sum")
@@ -55,6 +56,13 @@ def _lines(job: Job, costs: Costs) -> Iterator[TableRow]:
 def _note(rows: Sequence[TableRow], *more: str) -> str:
     has_gaps = any(cell.endswith("*") for row in rows for cell in row.cells[1:])
     return " ".join([*more, *[PART_OF_IT] * has_gaps])
+
+
+def split_bill(table: Table) -> tuple[Table, Table]:
+    """The sums of the whole job, and the lines of its materials."""
+    at = max(at for at, row in enumerate(table.rows) if row == TableRow([WHOLE_JOB], "heading"))
+    sums = [row._replace(cells=[row.cells[0], row.cells[-1]]) for row in table.rows[at + 1 :]]
+    return Table(table.title, ["For", "Amount"], sums, (1,), table.note), table._replace(rows=table.rows[:at], note="")
 
 
 def cost_tables(job: Job, costs: Costs) -> list[Table]:

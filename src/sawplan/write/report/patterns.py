@@ -90,6 +90,14 @@ def way_of(cut: Cut) -> str:
     return "rip" if cut.is_rip else "cross-cut"
 
 
+def pass_title(cut: Cut) -> str:
+    return f"{'Trim' if cut.stage == TRIM else way_of(cut).capitalize()} {cut.piece_name}"
+
+
+def freed_by(job: Job, layout: Layout, cut: Cut) -> str:
+    return " and ".join([" or ".join([job.parts[at].label for at in layout.parts_in(place)]) for place in cut.frees])
+
+
 def cut_range(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}-{last}"
 

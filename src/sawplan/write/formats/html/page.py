@@ -1,4 +1,4 @@
-"""Filling in the report's templates: a whole file, or the plan alone for the page of `sawplan serve`."""
+"""Filling in the report's templates. The page of `sawplan serve` uses some of them too."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from html import escape
 from math import ceil
 from typing import NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
@@ -23,7 +23,7 @@ from sawplan.write.drawing.pattern import shown_size
 from sawplan.write.formats.html import svg
 from sawplan.write.report.build import Report
 from sawplan.write.report.data import PatternPage
-from sawplan.write.text import one_line
+from sawplan.write.text import finding_words, one_line
 
 LIVE_PATTERNS = 30  # the later ones stay plain text until they scroll into view, so thousands open at once
 # In points: what both A4 and Letter leave within the margins, less the title and the legend; and a line of facts
@@ -57,8 +57,8 @@ def _row(row: Row) -> str:
     return f"<li{part}><span>{_span(row.lead)}</span> {' '.join(map(_unbroken, row.spans))}"
 
 
-def _lists(listings: Iterable[Listing]) -> str:
-    return "".join([f"<h4>{title}</h4><ul>{''.join(map(_row, rows))}</ul>" for title, rows in listings])
+def lists_html(listings: Iterable[Listing]) -> Markup:
+    return Markup("".join([f"<h4>{title}</h4><ul>{''.join(map(_row, rows))}</ul>" for title, rows in listings]))
 
 
 def _lines(spans: Iterable[Span], size: float, width: float) -> int:
@@ -95,18 +95,18 @@ class Pattern(NamedTuple):
         parts = " ".join(dict.fromkeys([str(row.part) for row in page.parts.rows if row.part is not None]))
         page = page._replace(legend=[*page.legend, *drawing.notes])
         picture = Markup(svg.pattern(report.job, layout, drawing))
-        return Pattern(page, fitting, parts, svg.view_of(drawing)[0] + 1, picture, Markup(_lists(page.listings)))
+        return Pattern(page, fitting, parts, svg.view_of(drawing)[0] + 1, picture, lists_html(page.listings))
 
 
 def _search_index(job: Job) -> Markup:
     """For each part, the words that find it, as JSON that cannot end its script element."""
-    words = [f"{p.id}\n{p.name}\n{p.order}\n{p.size_text(job.unit)}\n{p.finished_text(job.unit)}" for p in job.parts]
-    return htmlsafe_json_dumps(words, separators=(",", ":"))
+    return htmlsafe_json_dumps(finding_words(job), separators=(",", ":"))
 
 
-def _environment() -> Environment:
+def templates(*packages: str) -> Environment:
+    """The report's, and those of these packages."""
     environment = Environment(
-        loader=PackageLoader("sawplan.write.formats.html"),
+        loader=ChoiceLoader([PackageLoader(name) for name in (*packages, "sawplan.write.formats.html")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -117,16 +117,11 @@ def _environment() -> Environment:
     return environment
 
 
-def asset(name: str) -> str:
-    """report.css or report.js."""
-    return _environment().get_template(name).render()
-
-
-def render(plan: Plan, layouts: Sequence[Layout], template: str = "report.html") -> Iterator[bytes]:
+def render(plan: Plan, layouts: Sequence[Layout]) -> Iterator[bytes]:
     report = Report(plan, layouts)
     stream = (
-        _environment()
-        .get_template(template)
+        templates()
+        .get_template("report.html")
         .stream(
             job=plan.job,
             summary=report.summary,

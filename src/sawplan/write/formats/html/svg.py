@@ -7,14 +7,14 @@ from functools import cache, lru_cache
 from html import escape
 from math import ceil
 
-from sawplan.layout.geometry import TRIM, Layout
+from sawplan.layout.geometry import Layout
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
 from sawplan.write.drawing.callouts import MARGIN
 from sawplan.write.drawing.flow import sign_shapes, sign_width
 from sawplan.write.drawing.pattern import Drawing
 from sawplan.write.drawing.shapes import HATCH_PITCH, STYLES, Box, Line, Shape, Text
-from sawplan.write.report.patterns import way_of
+from sawplan.write.report.patterns import freed_by, pass_title
 from sawplan.write.text import one_line
 
 _escaped = lru_cache(maxsize=2**14)(escape)
@@ -57,7 +57,7 @@ def _element(shape: Shape) -> str:
     return f'<ellipse class=as-{style} cx={x:.1f} cy={y:.1f} rx={across:g} ry="{up:.1f}"/>'
 
 
-def _elements(shapes: Iterable[Shape]) -> str:
+def elements(shapes: Iterable[Shape]) -> str:
     return "".join(map(_element, shapes))
 
 
@@ -66,7 +66,7 @@ def sign(name: str) -> str:
     """To stand in a line of text."""
     width = ceil(sign_width(name)) + 2
     start = f'<svg class=sign viewBox="-1 -6 {width} 12" width="{width}pt" height="12pt" aria-hidden="true">'
-    return f"{start}{_elements(sign_shapes(name, 0, 0))}</svg>"
+    return f"{start}{elements(sign_shapes(name, 0, 0))}</svg>"
 
 
 def view_of(drawing: Drawing) -> tuple[int, int]:
@@ -79,11 +79,9 @@ def _about_cut(job: Job, layout: Layout, at: int, drawing: Drawing) -> str:
     cut, (length, width) = layout.cuts[at], layout.outline[2:]
     along, up, (x, y, x_length, y_length) = drawing.length / length, drawing.height / width, cut.piece
     piece = f"{x * along:.0f} {(width - y - y_length) * up:.0f} {x_length * along:.0f} {y_length * up:.0f}"
-    say = f"{'Trim' if cut.stage == TRIM else way_of(cut).capitalize()} {cut.piece_name}"
-    say += f" at {readable(cut.fence, job.unit)} {job.unit}"
-    names = [" or ".join([job.parts[index].label for index in layout.parts_in(place)]) for place in cut.frees]
-    if names:
-        say += f": frees {_escaped(one_line(' and '.join(names)))}"
+    say = f"{pass_title(cut)} at {readable(cut.fence, job.unit)} {job.unit}"
+    if cut.frees:
+        say += f": frees {_escaped(one_line(freed_by(job, layout, cut)))}"
     return f'data-piece="{piece}" data-say="{say}"'
 
 
@@ -94,15 +92,15 @@ def pattern(job: Job, layout: Layout, drawing: Drawing) -> str:
     for kind, place, shapes in drawing.groups:
         if kind == "part":
             parts = " ".join(map(str, layout.parts_in(place)))
-            found.append(f'<g class=part data-part="{parts}">{_elements(shapes)}</g>')
+            found.append(f'<g class=part data-part="{parts}">{elements(shapes)}</g>')
         elif kind == "cut":
-            found.append(f"<g class=cut {_about_cut(job, layout, place, drawing)}>{_elements(shapes)}</g>")
+            found.append(f"<g class=cut {_about_cut(job, layout, place, drawing)}>{elements(shapes)}</g>")
         else:
-            found.append(_elements(shapes))
+            found.append(elements(shapes))
     return "".join([*found, "<rect class=piece /></svg>"])
 
 
 def sketch(drawing: Drawing) -> str:
     view = f"-1 -1 {drawing.length + 2:.0f} {drawing.height + 2:.0f}"
-    shapes = _elements(shape for group in drawing.groups for shape in group.shapes)
+    shapes = elements(shape for group in drawing.groups for shape in group.shapes)
     return f'<svg class="sketch" viewBox="{view}" aria-hidden="true">{shapes}</svg>'

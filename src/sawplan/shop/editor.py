@@ -1,0 +1,159 @@
+"""A plan with the edits that wait on it. An edit looks at a few sheets only, so it is as quick in any job."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+from sawplan.model.errors import InputError
+from sawplan.model.plan import Plan, Sheet
+from sawplan.revise import edits
+from sawplan.revise.account import named
+from sawplan.revise.edits import PieceAt, Place
+from sawplan.revise.numbers import tray_of, with_sheets
+from sawplan.revise.refusals import why_not
+from sawplan.shop.standing import Standing
+from sawplan.shop.versions import Edit, packed, unpacked
+
+FIXED = {
+    "cut": "is cut already",
+    "begun": "is begun at the saw",
+    "locked": "is locked. Unlock it to change it",
+}
+
+
+class Hand(NamedTuple):
+    """A piece by its `place` on a sheet. In the tray that is its part's place in the job, and the sheet is any of its
+    batch and material."""
+
+    sheet: int
+    place: int
+    is_in_tray: bool = False
+
+
+class Editor:
+    """`tray` counts pieces by their batch and part. The methods that edit only return the edit, or raise InputError."""
+
+    def __init__(self, standing: Standing, plan: Plan) -> None:
+        self.plan, self.job = plan, plan.job
+        self.sheets, locked = dict(plan.by_number), set(standing.marks.locked)
+        self.tray: Counter[tuple[int, int]] = Counter()
+        self.changed: set[int] = set()
+        for edit in standing.edits.values():
+            for number, tree in edit.sheets.items():
+                self.changed.add(number)
+                if tree:
+                    strips = tuple(map(unpacked, tree[1]))
+                    self.sheets[number] = replace(plan.by_number[number], first_cut=tree[0], strips=strips)
+                else:
+                    del self.sheets[number]
+            self.tray.update({(plan.by_number[edit.sheet].batch, part): n for part, n in edit.tray.items()})
+            if edit.is_locked is not None:
+                (locked.add if edit.is_locked else locked.discard)(edit.sheet)
+        self.tray, self.marks = +self.tray, replace(standing.marks, locked=frozenset(locked))
+
+    def whole_plan(self) -> Plan:
+        sawn = self.marks.sawn & self.changed
+        if late := [number for number in sawn if self.sheets.get(number) != self.plan.by_number[number]]:
+            raise InputError(f"the saw has been at {named(self.plan, late)} since you edited it, so undo those edits")
+        tray: Counter[int] = Counter()
+        for (_, part), count in self.tray.items():
+            tray[part] += count
+        return with_sheets(self.plan, self.sheets, tray)
+
+    def _first(self, number: int) -> Sheet:
+        """As it was before any edit."""
+        if number not in self.plan.by_number:
+            raise InputError(f"the plan has no sheet {number}")
+        return self.plan.by_number[number]
+
+    def fellows(self, number: int) -> list[int]:
+        """The sheets of its batch and material, those that edits have emptied too. No piece leaves these."""
+        own = self._first(number)
+        sheets = self.plan.by_number.items()
+        return [at for at, sheet in sheets if sheet.batch == own.batch and sheet.material == own.material]
+
+    def tray_for(self, number: int) -> dict[int, int]:
+        own, parts = self._first(number), self.job.parts
+        tray = self.tray.items()
+        return {part: n for (batch, part), n in tray if batch == own.batch and parts[part].material == own.material}
+
+    def _name(self, number: int) -> str:
+        return f"{self._first(number).material.kind} {number}"
+
+    def _require_open(self, number: int, fellow: int) -> None:
+        own, other = self._first(number), self._first(fellow)
+        if number not in self.sheets:
+            raise InputError(f"{self._name(number)} is empty, and no longer in the plan")
+        if word := self.marks.word_for(number):
+            raise InputError(f"{self._name(number)} {FIXED[word]}")
+        if (own.material, own.batch) != (other.material, other.batch):
+            raise InputError(f"{self._name(number)} is of another material or batch")
+
+    def _few(self, hand: Hand, others: Collection[int] = ()) -> Plan:
+        numbers = {*others, *([] if hand.is_in_tray else [hand.sheet])}
+        for number in numbers:
+            self._require_open(number, hand.sheet)
+        return with_sheets(Plan(self.job, ()), {at: self.sheets[at] for at in numbers}, self.tray_for(hand.sheet))
+
+    def part_in(self, hand: Hand) -> int:
+        """Of a matched set, the first."""
+        if hand.is_in_tray:
+            if hand.place not in self.tray_for(hand.sheet):
+                raise InputError("the tray has no such piece")
+            return self.job.sets.get(self.job.parts[hand.place].match, [hand.place])[0]
+        return edits.part_at(self._few(hand), PieceAt(hand.sheet, hand.place))
+
+    def _label(self, hand: Hand) -> str:
+        part = self.job.parts[self.part_in(hand)]
+        return f"the set {part.match!r}" if part.match else part.label
+
+    def places(self, hand: Hand, numbers: Collection[int] | None = None) -> list[Place]:
+        """On these sheets, or on any. The place where it lies is none, and of two that look alike one is left out."""
+        if numbers is None:
+            numbers = [at for at in self.fellows(hand.sheet) if at in self.sheets and not self.marks.word_for(at)]
+        piece = self.part_in(hand) if hand.is_in_tray else PieceAt(hand.sheet, hand.place)
+        found = edits.places_for(self._few(hand, numbers), piece)
+        others = (own for own in found if own.sheet in numbers and own.after != self.sheets[own.sheet])
+        return list({(own.sheet, own.rect): own for own in others}.values())
+
+    def why_not(self, hand: Hand, number: int, point: tuple[int, int] | None) -> str:
+        self._require_open(number, hand.sheet)
+        return why_not(self.job, self.part_in(hand), number, self.sheets[number], point)
+
+    def _edit(self, before: Plan, after: Plan, sheet: int, said: str) -> Edit:
+        left = {at: after.by_number.get(at) for at, own in before.by_number.items() if after.by_number.get(at) != own}
+        tray = tray_of(after)
+        tray.subtract(tray_of(before))
+        trees = {at: (own.first_cut, list(map(packed, own.strips))) if own else None for at, own in left.items()}
+        said += "".join(f" {self._name(at).capitalize()} is empty, and leaves the plan." for at in left if not left[at])
+        return Edit(sheet, said, trees, {part: change for part, change in tray.items() if change})
+
+    def move(self, hand: Hand, number: int, rect: tuple[int, ...]) -> Edit:
+        """To one of its places."""
+        place = next((own for own in self.places(hand, [number]) if own.rect == rect), None)
+        if not place:
+            raise InputError(self.why_not(hand, number, None))
+        few = self._few(hand, [number])
+        after = edits.put(few, place) if hand.is_in_tray else edits.move(few, PieceAt(*hand[:2]), place)
+        return self._edit(few, after, number, f"Put {self._label(hand)} on {self._name(number)}.")
+
+    def take_off(self, piece: PieceAt) -> Edit:
+        few = self._few(hand := Hand(*piece))
+        return self._edit(few, edits.take_off(few, piece), piece.sheet, f"Put {self._label(hand)} in the tray.")
+
+    def turn(self, piece: PieceAt) -> Edit:
+        few = self._few(hand := Hand(*piece))
+        return self._edit(few, edits.turn(few, piece), piece.sheet, f"Turned {self._label(hand)}.")
+
+    def swap(self, one: PieceAt, other: PieceAt) -> Edit:
+        few = self._few(hand := Hand(*one), [other.sheet])
+        said = f"Swapped {self._label(hand)} and {self._label(Hand(*other))}."
+        return self._edit(few, edits.swap(few, one, other), other.sheet, said)
+
+    def toggle_lock(self, number: int) -> Edit:
+        if not (is_locked := self.marks.word_for(number) == "locked"):
+            self._require_open(number, number)
+        return Edit(number, f"{'Unlocked' if is_locked else 'Locked'} {self._name(number)}.", is_locked=not is_locked)

@@ -1,0 +1,138 @@
+"""The work at the saw: which pass comes next, and ticking passes and sheets off."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from sqlite3 import Connection
+from typing import NamedTuple
+
+from sawplan.layout.geometry import Layout
+from sawplan.layout.sequence import fence_rounds
+from sawplan.model.errors import InputError
+from sawplan.shop import cutting, jobs, marks
+from sawplan.shop.ledger import Ledger
+from sawplan.shop.marks import Marks
+from sawplan.shop.plans import Checked
+from sawplan.shop.receipt import Receipt
+from sawplan.shop.standing import Seen, Standing
+from sawplan.shop.store import Store
+
+
+class Step(NamedTuple):
+    """One pass, by its number in its pattern, on these sheets."""
+
+    sheets: tuple[int, ...]
+    number: int
+
+
+@dataclass(frozen=True)
+class Station:
+    """What lies on the saw. `layout` has only the sheets that are cut together, and `made` the passes made on them.
+
+    `steps` are those of that book, or in the fence order those of all `together`. The next is `steps[at]`, if any.
+    """
+
+    layout: Layout
+    made: frozenset[int]
+    together: Sequence[int]
+    steps: Sequence[Step] = ()
+    at: int = 0
+
+    @property
+    def next(self) -> Step | None:
+        return self.steps[self.at] if self.at < len(self.steps) else None
+
+    @property
+    def last(self) -> Step | None:
+        return self.steps[self.at - 1] if self.at else None
+
+
+def _only(layout: Layout, numbers: Collection[int]) -> Layout:
+    return layout.without(set(layout.sheet_numbers).difference(numbers)) or layout
+
+
+def _book(layout: Layout, sheet: int, marked: Marks, height: int) -> tuple[int, ...]:
+    """Sheets lie on each other only if they have come equally far."""
+    made = marked.made.get(sheet)
+    alike = [at for at in layout.sheet_numbers if at not in marked.cut and marked.made.get(at) == made]
+    first = alike.index(sheet) // height * height
+    return tuple(alike[first : first + height])
+
+
+def _steps_by_fence(layouts: Sequence[Layout], like: Layout, marked: Marks) -> tuple[list[Step], list[int]]:
+    batch, material = like.sheet.batch, like.sheet.material
+    own = fence_rounds([at for at in layouts if (at.sheet.batch, at.sheet.material) == (batch, material)], marked.cut)[
+        -1
+    ]
+    steps = [Step(each.layout.sheet_numbers, each.number) for each in own.passes]
+    return steps, [number for layout in own.layouts for number in layout.sheet_numbers]
+
+
+def station_of(standing: Standing, checked: Checked, chosen: int | None = None) -> Station | None:
+    """For the chosen sheet, or else where the work left off. None once there is nothing more to cut."""
+    job, marked = checked.plan.job, standing.marks
+    layouts = {number: layout for layout in checked.layouts for number in layout.sheet_numbers}
+    if chosen is not None and chosen not in layouts:
+        raise InputError(f"{standing.job.title} has no sheet {chosen}")
+    order = list(layouts)
+    start = order.index(standing.at_sheet) if standing.at_sheet in layouts else 0
+    sheet = chosen or next((at for at in (*order[start:], *order[:start]) if at not in marked.cut), None)
+    if sheet is None:
+        return None
+    layout = layouts[sheet]
+    numbers = range(1, len(layout.cuts) + 1)
+    if sheet in marked.cut:
+        return Station(_only(layout, [sheet]), frozenset(numbers), [sheet])
+    if job.cut_order == "fence":
+        steps, together = _steps_by_fence(checked.layouts, layout, marked)
+        steps = [step for step in steps if not chosen or chosen in step.sheets]
+    else:
+        together = list(book := _book(layout, sheet, marked, job.book_heights[layout.sheet.material]))
+        steps = [Step(book, number) for number in numbers]
+
+    def is_due(step: Step) -> bool:
+        return any(step.number not in marked.made.get(at, ()) for at in step.sheets)
+
+    at = next((at for at, step in enumerate(steps) if is_due(step)), len(steps))
+    layout = layouts[steps[at].sheets[0]] if at < len(steps) else layout
+    sheets = [number for number in together if layouts[number] is layout]
+    made = frozenset.intersection(*(marked.made.get(number, frozenset()) for number in sheets))
+    return Station(_only(layout, sheets), made, together, steps, at)
+
+
+class Sawing:
+    """On one job's plan, as it was `seen`."""
+
+    def __init__(self, store: Store, number: int, seen: Seen) -> None:
+        self._store, self._number, self._seen = store, number, seen
+
+    @contextmanager
+    def _at(self, sheets: str | None) -> Iterator[tuple[Connection, Standing, set[int]]]:
+        with self._store.writing() as db:
+            (standing := Standing.of(db, self._number)).require_plan(self._seen)
+            numbers = cutting.numbers_of(db, sheets, standing.job)
+            jobs.set_at_sheet(db, self._number, min(numbers, default=None))
+            yield db, standing, numbers
+
+    def mark_pass(self, sheets: str, number: int, is_made: bool) -> None:
+        """Saying it twice does no harm."""
+        with self._at(sheets) as (db, standing, numbers):
+            made = {at: standing.marks.made.get(at, frozenset()) for at in numbers - standing.marks.cut}
+            marks.set_made(
+                db, self._number, {at: own | {number} if is_made else own - {number} for at, own in made.items()}
+            )
+
+    def start_over(self, sheets: str) -> None:
+        with self._at(sheets) as (db, _, numbers):
+            marks.set_made(db, self._number, dict.fromkeys(numbers, ()))
+
+    def tick(self, sheets: str | None) -> Receipt:
+        """None stands for all."""
+        with self._at(sheets) as (db, standing, numbers):
+            return cutting.mark_cut(Ledger(db), standing.job, numbers)
+
+    def untick(self, sheets: str | None) -> Receipt:
+        with self._at(sheets) as (db, standing, numbers):
+            return cutting.undo_cut(Ledger(db), standing.job, numbers)

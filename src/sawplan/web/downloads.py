@@ -1,0 +1,70 @@
+"""A plan's files, one format at a time or all in a zip."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from dataclasses import replace
+
+from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.shop.plans import Checked
+from sawplan.write import api
+from sawplan.write.formats import ALWAYS, FORMATS
+from sawplan.write.formats.format import Files, Format, Source, whole
+from sawplan.write.output import Output
+from sawplan.write.text import one_line
+
+EVERYTHING = "all"
+FIRST = {"report-pdf": "Report (PDF)", "labels": "Labels (PDF)", EVERYTHING: "Everything (zip)"}
+PROVISIONAL = "This was downloaded during a search, so the plan may yet change."
+
+
+def _formats(job: Job) -> dict[str, Format]:
+    every = FORMATS | {each.file: each for each in ALWAYS}
+    return {name: each for name, each in every.items() if each.applies(job)}
+
+
+def single_files(job: Job) -> dict[str, str]:
+    """Their titles, by the names that `file_of` takes."""
+    titles = {name: each.title for name, each in _formats(job).items() if name not in FIRST}
+    return titles | {api.PLAN_FILE: api.PLAN_FILE}
+
+
+def _zipped(files: Files) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in files:
+            archive.writestr(name, whole(content))
+    return buffer.getvalue()
+
+
+def _refusals(job: Job, output: Output) -> dict[str, InputError]:
+    found = {}
+    for name in output.formats:
+        try:
+            api.require_formats(job, replace(output, formats=(name,)))
+        except InputError as error:
+            found[name] = error
+    return found
+
+
+def file_of(checked: Checked, output: Output, name: str, is_provisional: bool) -> tuple[str, bytes, list[InputError]]:
+    """Its file name and its bytes, and why the zip lacks a format, if it does."""
+    plan, job = checked.plan, checked.plan.job
+    if is_provisional:  # paper outlives any message on the screen
+        plan = replace(plan, job=replace(job, warnings=(PROVISIONAL, *job.warnings)))
+    stem, refused = one_line(job.name, 100) or "plan", _refusals(job, output) if name == EVERYTHING else {}
+    kept = tuple(own for own in output.formats if own not in refused)
+    source = Source(plan, checked.layouts, replace(output, formats=kept))
+    if name == EVERYTHING:
+        return f"{stem}.zip", _zipped(api.files(source)), list(refused.values())
+    if name == api.PLAN_FILE:
+        return f"{stem}-{name}", whole(next(api.files(source))[1]), []
+    if not (each := _formats(job).get(name)):
+        raise InputError(f"the plan has no file {name!r}")
+    if each.require:
+        each.require(job)
+    if "*" in each.file:
+        return f"{stem}-{name}.zip", _zipped(each.write(source)), []
+    return f"{stem}-{each.file}", whole(next(iter(each.write(source)))[1]), []

@@ -1,0 +1,76 @@
+"""A job's materials as they were understood, each with what it would be cut from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from sawplan.model.errors import counted
+from sawplan.model.job import Job
+from sawplan.model.lengths import Unit, readable_area, readable_run
+from sawplan.model.parts import Material, tally_by_material
+from sawplan.model.stock import Stock, usual_sheet
+from sawplan.shop.understood import Understood
+
+
+class Card(NamedTuple):
+    """`assumed` is a size that the shop does not have: one that the job would be cut from, unless it `is_lacking`."""
+
+    material: Material
+    label: str
+    amount: str
+    has_grain: bool = False
+    grain: str = ""
+    stock: str = ""
+    assumed: Stock | None = None
+    is_lacking: bool = False
+    in_shop: Material | None = None
+
+
+def _stock_text(rows: list[Stock], unit: Unit) -> str:
+    whole = [row for row in rows if not row.is_offcut]
+    said = [f"{row.size_text(unit)}, {'to buy' if row.quantity is None else f'{row.quantity:,} free'}" for row in whole]
+    offcuts = sum(row.quantity or 0 for row in rows if row.is_offcut)
+    return " · ".join([*dict.fromkeys(said), *[counted(offcuts, "offcut")] * bool(offcuts)])
+
+
+def _with_stock(card: Card, job: Job) -> Card:
+    places = job.stock_for(material := card.material)
+    rows = [job.stock[at] for at in places]
+    listed = [at for at in places if job.stock[at].listed_at is not None]
+    assumed = next((replace(row, material=material) for row in rows if row.listed_at is None), None)
+    return card._replace(
+        has_grain=any(row.has_grain for row in rows),
+        stock=_stock_text([job.stock[at] for at in listed], job.unit),
+        assumed=assumed,
+        in_shop=job.stocked_as(listed[0], material) if listed else None,
+    )
+
+
+def lacking_sheets(now: Understood) -> dict[Material, Stock]:
+    """The usual sheet, for each material that the shop has only offcuts of."""
+    sheet, lacking = usual_sheet(now.file.unit), now.without_sheets.items()
+    return {material: replace(sheet, material=material, has_grain=has_grain) for material, has_grain in lacking}
+
+
+def cards_of(now: Understood) -> Iterator[Card]:
+    job, unit, lacking = now.job, now.file.unit, lacking_sheets(now)
+    fixed: dict[Material, int] = {}
+    for part in job.parts if job else ():
+        fixed[part.material] = fixed.get(part.material, 0) + part.quantity * (
+            job is not None and job.grain_of(part) != "none"
+        )
+    for material, tally in tally_by_material(now.file.parts).items():
+        size = readable_run(tally.run, unit) if material.is_bar else readable_area(tally.area, unit)
+        card = Card(material, material.label(unit), f"{counted(tally.pieces, 'part')}, {size}")
+        if material in fixed and not material.is_bar:
+            some = "No part may turn" if fixed[material] == tally.pieces else f"{fixed[material]:,} may not turn"
+            card = card._replace(grain=some if fixed[material] else "Parts may turn")
+        card = _with_stock(card, job) if job and now.rack and material in fixed else card
+        sheet = lacking.pop(card.in_shop or material, None)
+        yield card._replace(assumed=sheet, is_lacking=True) if sheet else card
+    for material, sheet in lacking.items():  # none of its parts fits an offcut
+        yield Card(
+            material, material.label(unit), "", sheet.has_grain, assumed=sheet, is_lacking=True, in_shop=material
+        )

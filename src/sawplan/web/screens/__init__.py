@@ -1,0 +1,1 @@
+"""A module for each screen: its routes, and what its template needs."""

@@ -1,0 +1,193 @@
+"""A job's List: its rows in a grid, which static/list.js runs, and its materials beside that."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace as with_fields
+from weakref import WeakKeyDictionary
+
+import msgspec
+from fastapi import APIRouter, Response
+from msgspec.structs import replace
+
+from sawplan.model.errors import InputError
+from sawplan.model.parts import Material
+from sawplan.read.job.several import names_of
+from sawplan.read.job.unstocked import left_out_lines
+from sawplan.read.understanding.reasons import Reason
+from sawplan.shop.draft import CutList, Draft
+from sawplan.shop.intake import Line
+from sawplan.shop.receipt import Receipt
+from sawplan.shop.understood import ReadList, Understood
+from sawplan.web import grid
+from sawplan.web.fields import fields_of_list, stored
+from sawplan.web.materials import Card, cards_of
+from sawplan.web.visit import Here, Visit, reply, seen_text
+from sawplan.write.lists import stock_cells
+from sawplan.write.text import one_line
+
+router = APIRouter(prefix="/jobs/{number}/list")
+
+MOST_CARDS = 300
+
+
+class _Shown:
+    """What takes a while to make of a long list, and is the same until that is read again."""
+
+    def __init__(self, now: Understood) -> None:
+        self.cards = list(cards_of(now))
+        self.pieces = sum(part.quantity for part in now.file.parts)
+        self.bad = [read.file.records("bad") for read in now.lists]
+        self.grids: dict[int, bytes] = {}
+
+
+_SHOWN: WeakKeyDictionary[Understood, _Shown] = WeakKeyDictionary()
+
+
+def _shown(now: Understood) -> _Shown:
+    return _SHOWN.get(now) or _SHOWN.setdefault(now, _Shown(now))
+
+
+def _require_list(draft: Draft, at: int) -> CutList:
+    if not 0 <= at < len(draft.lists):
+        raise InputError("the job has no such list")
+    return draft.lists[at]
+
+
+@router.get("")
+def show(visit: Here, number: int, at: int = 0) -> Response:
+    desk, job = visit.shop.desk(number), visit.workshop.job(number)
+    standing, now = desk.standing, job.read(desk)
+    cut_list = _require_list(standing.draft, at)
+    now = now if now and len(now.lists) > at else None
+    bad = _shown(now).bad[at] if now else []
+    return visit.page(
+        "list.html",
+        standing,
+        at=at,
+        names=names_of([each.name for each in standing.draft.lists]),
+        cut_list=cut_list,
+        now=now,
+        rows=f"{standing.revision}.{id(now)}",
+        is_reading=job.is_reading,
+        can_undo=job.can_undo(standing),
+        pieces=_shown(now).pieces if now else 0,
+        cards=_shown(now).cards[:MOST_CARDS] if now else [],
+        bad=bad,
+        needs_factory_edges=any(record.reason == Reason.NEEDS_FACTORY_EDGES for record in bad),
+        bars=left_out_lines(now.file.bars, now.file.unit) if now else [],
+        fields=fields_of_list(cut_list.settings),
+        cells_of=stock_cells,
+    )
+
+
+@router.get("/rows")
+def rows(visit: Here, number: int, at: int = 0, most: int | None = None) -> Response:
+    """With `most`, the first ones alone, to show while the others are on their way."""
+    now = visit.workshop.job(number).rows_now(visit.shop.desk(number))
+    _require_list(now.draft, at)
+    grids = _shown(now).grids
+    if not most and at not in grids:
+        grids[at] = msgspec.json.encode(grid.grid_of(now.lists[at]), enc_hook=str)
+    data = msgspec.json.encode(grid.grid_of(now.lists[at], most), enc_hook=str) if most else grids[at]
+    return Response(data, media_type="application/json")
+
+
+def _saved(visit: Visit, revision: int) -> Response:
+    return reply(seen=seen_text(visit.seen._replace(revision=revision)))
+
+
+def _change(visit: Visit, number: int, at: int, change: Callable[[CutList], CutList]) -> Response:
+    draft = visit.shop.standing(number).draft
+    earlier = _require_list(draft, at)
+    if (changed := change(earlier)) == earlier:
+        return reply()
+    return _saved(
+        visit, visit.workshop.job(number).save(draft.with_list(at, changed), visit.seen.revision, (at, earlier))
+    )
+
+
+def _read(visit: Visit, number: int, at: int) -> ReadList:
+    return visit.workshop.job(number).rows_now(visit.shop.desk(number)).lists[at]
+
+
+@router.post("/cells")
+def edit(visit: Here, number: int, at: int = 0) -> Response:
+    return _change(visit, number, at, lambda own: grid.with_edits(own, visit.sent(list[grid.Edit])))
+
+
+@router.post("/paste")
+def paste(visit: Here, number: int, at: int = 0) -> Response:
+    def pasted(own: CutList) -> CutList:
+        corner = visit.sent(grid.Edit)
+        if own.is_blank and "\t" in corner.text and not corner.column:  # it may bring a header
+            return CutList(own.name, corner.text.encode())
+        return grid.with_edits(own, grid.pasted(_read(visit, number, at), corner))
+
+    return _change(visit, number, at, pasted)
+
+
+@router.post("/role")
+def role(visit: Here, number: int, at: int = 0) -> Response:
+    column, chosen = visit.number("column"), visit.fields.get("role", "")
+    if chosen not in grid.ROLES:
+        raise InputError(f"a column cannot hold {chosen!r}")
+    return _change(visit, number, at, lambda _: grid.with_role(_read(visit, number, at), column, chosen))
+
+
+@router.post("/verdict")
+def verdict(visit: Here, number: int, at: int = 0) -> Response:
+    row = visit.fields.get("worksheet", ""), visit.number("row")
+    return _change(visit, number, at, lambda _: grid.with_verdict(_read(visit, number, at), *row))
+
+
+@router.post("/answer")
+def answer(visit: Here, number: int, at: int = 0) -> Response:
+    given = {visit.fields.get("name", ""): visit.fields.get("value", "")}
+    return _change(visit, number, at, lambda own: replace(own, answers=own.answers | given))
+
+
+@router.post("/setting")
+def setting(visit: Here, number: int, at: int = 0) -> Response:
+    name = visit.fields.get("name", "")
+    return _change(
+        visit, number, at, lambda own: own.with_settings({name: stored(name, visit.fields.get("value", ""))})
+    )
+
+
+@router.post("/undo")
+def undo(visit: Here, number: int) -> Response:
+    return _saved(visit, visit.workshop.job(number).undo(visit.shop.standing(number), visit.seen.revision))
+
+
+def _card(visit: Visit, number: int) -> tuple[Card, Understood]:
+    now, label = visit.workshop.job(number).read_now(visit.shop.desk(number)), visit.fields.get("name", "")
+    if not (card := next((card for card in _shown(now).cards if one_line(card.label) == label), None)):
+        raise InputError(f"the list has no material {label!r} any more")
+    return card, now
+
+
+@router.post("/kind")
+def kind(visit: Here, number: int) -> Response:
+    """Sheet or bar, in all of the job's lists."""
+    card, now = _card(visit, number)
+    said = {Material(card.material.name, card.material.thickness).label("mm"): visit.fields.get("value", "")}
+    lists = (own.with_settings({"kinds": own.settings.get("kinds", {}) | said}) for own in now.draft.lists)
+    return _saved(visit, visit.workshop.job(number).save(Draft(tuple(lists), now.draft.settings), visit.seen.revision))
+
+
+@router.post("/confirm")
+def confirm(visit: Here, number: int) -> Response:
+    """The size that was assumed becomes one that the shop buys."""
+    card, now = _card(visit, number)
+    return reply(visit.shop.stockroom.add(Line(card.assumed, now.file.unit, "the size")) if card.assumed else None)
+
+
+@router.post("/grain")
+def grain(visit: Here, number: int) -> Response:
+    (card, now), has_grain = _card(visit, number), bool(visit.fields.get("value"))
+    if card.in_shop:
+        visit.shop.stockroom.set_grain(card.in_shop, has_grain)
+    elif card.assumed:  # the shop keeps grain only for what it has
+        visit.shop.stockroom.add(Line(with_fields(card.assumed, has_grain=has_grain), now.file.unit, "the size"))
+    return reply(Receipt([f"{card.label} has {'' if has_grain else 'no '}grain, in every job from now on."]))

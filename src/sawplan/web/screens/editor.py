@@ -1,0 +1,202 @@
+"""The editor, which static/editor.js runs. An edit is answered with the parts of the screen that it has changed."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from functools import partial
+from typing import Any, Literal
+
+import msgspec
+from fastapi import APIRouter, Response
+
+from sawplan.layout.totals import utilisation_of
+from sawplan.model.errors import InputError
+from sawplan.model.messages import message_of
+from sawplan.revise.edits import PieceAt
+from sawplan.shop.editor import Editor, Hand
+from sawplan.shop.receipt import Receipt
+from sawplan.shop.standing import Standing
+from sawplan.shop.versions import Edit
+from sawplan.web import pictures
+from sawplan.web.result import Result
+from sawplan.web.visit import Here, Visit, reply, seen_text
+from sawplan.web.wording import sentence
+from sawplan.write import text
+
+router = APIRouter(prefix="/jobs/{number}/edit")
+
+
+class Gesture(msgspec.Struct):
+    """What is done with the piece in `hand`. `sheet` is where to; `place` a piece, and `point` shares of the sheet."""
+
+    hand: Hand
+    action: Literal["", "move", "tray", "turn", "swap"] = ""
+    sheet: int = 0
+    rect: tuple[int, ...] = ()
+    place: int = 0
+    point: tuple[float, float] | None = None
+
+
+def _values(result: Result, editor: Editor, sheet: int, cards: Iterable[int]) -> dict[str, Any]:
+    """An emptied sheet gives way to another of its material, if there is one."""
+    job = result.job
+    if sheet not in editor.sheets:
+        sheet = next((at for at in editor.fellows(sheet) if at in editor.sheets), sheet)
+    layouts = {at: result.layout_of(at, editor.sheets[at]) if at in editor.sheets else None for at in {*cards, sheet}}
+    name, layout = f"{result.plan.by_number[sheet].material.kind.capitalize()} {sheet}", layouts[sheet]
+    tray = editor.tray_for(sheet)
+    return {
+        "editor": editor,
+        "job": job,
+        "sheet": sheet,
+        "name": name,
+        "layout": layout,
+        "drawing": layout and pictures.for_editor(result, layout, name),
+        "cards": {at: layouts[at] for at in cards},
+        "tray": tray,
+        "elsewhere": editor.tray.total() - sum(tray.values()),
+        "thumbnail": partial(pictures.thumbnail, result),
+        "used": partial(utilisation_of, job),
+        "sheet_size": partial(text.sheet_size, job),
+    }
+
+
+@router.get("")
+def show(visit: Here, number: int, sheet: int = 0) -> Response:
+    standing = visit.shop.standing(number)
+    result = visit.workshop.job(number).result(standing) if standing.is_up_to_date else None
+    search = visit.workshop.job(number).search
+    if not result or not result.plan.sheets:
+        return visit.page("editor.html", standing, editor=None, is_empty=bool(result), error="")
+    editor = Editor(standing, result.plan)
+    if sheet not in result.plan.by_number:
+        sheet = next((at for at in editor.sheets if not editor.marks.word_for(at)), next(iter(result.plan.by_number)))
+    fellows = editor.fellows(sheet)
+    chapters = {own.layouts[0].sheet_numbers[0]: own.title for own in result.report.chapters}
+    chosen = next(first for first in chapters if first in fellows)
+    values = _values(result, editor, sheet, fellows)
+    return visit.page(
+        "editor.html", standing, chapters=chapters, chosen=chosen, error=search.error if search else "", **values
+    )
+
+
+def _open(visit: Visit, number: int) -> tuple[Standing, Result, Editor]:
+    job, standing = visit.workshop.job(number), visit.shop.standing(number)
+    if job.running:
+        raise InputError("a search is changing this plan. Wait for it, or stop it")
+    standing.require_edits(visit.seen)
+    result = job.result_now(standing)
+    return standing, result, Editor(standing, result.plan)
+
+
+def _parts(visit: Visit, number: int, result: Result, sheet: int, changed: Collection[int], said: str) -> Response:
+    pulse, standing = visit.workshop.pulse(), visit.shop.standing(number)
+    if standing.plan != result.version:
+        return reply()
+    values = _values(result, Editor(standing, result.plan), sheet, changed)
+    html = visit.html("editor_parts.html", standing, **values)
+    return reply(parts=html, said=said, sheet=values["sheet"], pulse=pulse, seen=seen_text(standing.seen))
+
+
+def _add(visit: Visit, number: int, result: Result, edit: Edit) -> Response:
+    visit.shop.reworking(number, visit.seen).add(edit)
+    return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, edit.said)
+
+
+@router.post("/sheet")
+def other_sheet(visit: Here, number: int) -> Response:
+    standing = visit.shop.standing(number)
+    if standing.seen[1:] != visit.seen[1:]:
+        return reply(go=f"/jobs/{number}/edit?sheet={visit.number('sheet')}")
+    result = visit.workshop.job(number).result_now(standing)
+    values = _values(result, Editor(standing, result.plan), visit.number("sheet"), ())
+    return reply(parts=visit.html("editor_parts.html", standing, **values), sheet=values["sheet"])
+
+
+@router.post("/places")
+def places(visit: Here, number: int) -> Response:
+    _, result, editor = _open(visit, number)
+    found = [
+        {
+            "sheet": place.sheet,
+            "rect": place.rect,
+            "box": pictures.shares_of(result.pattern_of[place.sheet], place.rect),
+            "isTurned": place.is_rotated,
+        }
+        for place in editor.places(visit.sent(Gesture).hand)
+    ]
+    return reply(places=found, parts="")
+
+
+@router.post("/why")
+def why(visit: Here, number: int) -> Response:
+    """Why it cannot go there. For a swap that would work, nothing."""
+    (_, result, editor), gesture = _open(visit, number), visit.sent(Gesture)
+    try:
+        if gesture.action == "swap":
+            _edit(editor, gesture)
+            return reply(why="", parts="")
+        point = None
+        if gesture.point and (layout := result.pattern_of.get(gesture.sheet)):
+            x, y = (min(1.0, max(0.0, share)) for share in gesture.point)
+            point = round(x * layout.outline.x_length), round((1 - y) * layout.outline.y_length)
+        said = editor.why_not(gesture.hand, gesture.sheet, point)
+    except InputError as error:
+        said = message_of(error)
+    return reply(why=sentence(said), parts="")
+
+
+def _edit(editor: Editor, gesture: Gesture) -> Edit:
+    if gesture.action == "move":
+        return editor.move(gesture.hand, gesture.sheet, gesture.rect)
+    if gesture.hand.is_in_tray:
+        raise InputError("a piece from the tray can only go to a place that is lit")
+    piece = PieceAt(gesture.hand.sheet, gesture.hand.place)
+    if gesture.action == "swap":
+        return editor.swap(piece, PieceAt(gesture.sheet, gesture.place))
+    return editor.turn(piece) if gesture.action == "turn" else editor.take_off(piece)
+
+
+@router.post("/do")
+def do(visit: Here, number: int) -> Response:
+    _, result, editor = _open(visit, number)
+    return _add(visit, number, result, _edit(editor, visit.sent(Gesture)))
+
+
+@router.post("/lock")
+def lock(visit: Here, number: int) -> Response:
+    _, result, editor = _open(visit, number)
+    return _add(visit, number, result, editor.toggle_lock(visit.number("sheet")))
+
+
+@router.post("/undo")
+def undo(visit: Here, number: int) -> Response:
+    """The last edit. With none, the last save or search, after which the edits before that wait again."""
+    standing, result, _ = _open(visit, number)
+    work = visit.shop.reworking(number, visit.seen)
+    if dropped := work.drop(every=False):
+        edit = dropped[0]
+        return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, f"Undone: {edit.said}")
+    if not standing.change or standing.change.cause == "recut":
+        return reply()
+    visit.workshop.job(number).keep(work.take_back)
+    what = "Your edits are no longer saved" if standing.change.cause == "edits" else "The search is undone"
+    return reply(Receipt([f"{what}, and the job has its earlier plan again."]))
+
+
+@router.post("/discard")
+def discard(visit: Here, number: int) -> Response:
+    visit.shop.reworking(number, visit.seen).drop(every=True)
+    return reply(Receipt(["The edits are discarded."]))
+
+
+@router.get("/discard")
+def ask_to_discard(visit: Here, number: int) -> Response:
+    return visit.ask("discard.html", visit.shop.standing(number))
+
+
+@router.post("/save")
+def save(visit: Here, number: int) -> Response:
+    _open(visit, number)
+    result = visit.workshop.job(number).keep(visit.shop.reworking(number, visit.seen).save)
+    return reply(Receipt(["The edited plan has passed the check, and is saved.", *result.plan.changes]))

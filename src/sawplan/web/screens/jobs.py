@@ -1,0 +1,132 @@
+"""Jobs: the list of them, new ones, and what can be done to a job as a whole."""
+
+from __future__ import annotations
+
+from importlib.resources import files
+from typing import Any
+
+from fastapi import APIRouter, Response
+from fastapi.responses import RedirectResponse
+
+from sawplan.model.errors import InputError
+from sawplan.shop.draft import CutList, Draft
+from sawplan.shop.receipt import Receipt
+from sawplan.web.visit import Here, Offer, Visit, reply, seen_text, whole_number
+from sawplan.write import plan_file
+from sawplan.write.text import one_line
+
+router = APIRouter()
+
+AT_A_TIME = 50
+LONGEST_NAME = 100
+
+
+def sample() -> CutList:
+    return CutList("kitchen.csv", (files("sawplan.web") / "kitchen.csv").read_bytes())
+
+
+@router.get("/")
+def show(visit: Here, find: str = "", most: int = AT_A_TIME) -> Response:
+    every, text = visit.shop.jobs(), find.strip().casefold()
+    found = [
+        job for job in reversed(every) if text in f"{job.name} {job.created[:10]}".casefold() or text == str(job.number)
+    ]
+    values: dict[str, Any] = {
+        "jobs": found[:most],
+        "older": max(0, len(found) - most),
+        "more": most + AT_A_TIME,
+        "find": find,
+    }
+    workshop = visit.workshop
+    return visit.page("jobs.html", is_empty=not every, searches=workshop.searches, notices=workshop.notices, **values)
+
+
+def _begin(visit: Visit, cut_list: CutList) -> Response:
+    number, receipt = visit.shop.begin(cut_list)
+    return reply(receipt, go=f"/jobs/{number}/list")
+
+
+def _name(visit: Visit) -> str:
+    if not (name := one_line(visit.fields.get("name", ""), LONGEST_NAME).strip(" .")):
+        raise InputError("give the job a name")
+    return name
+
+
+@router.post("/new/file")
+def from_file(visit: Here, name: str = "") -> Response:
+    file = visit.file(name)
+    if not plan_file.is_plan(file.data):
+        return _begin(visit, CutList(file.name, file.data))
+    return reply(go=f"/jobs/{visit.shop.open_plan(*plan_file.decode(file.data, file.name))}/plan")
+
+
+@router.post("/new/sample")
+def from_sample(visit: Here) -> Response:
+    return _begin(visit, sample())
+
+
+@router.get("/new/typed")
+def ask_for_list(visit: Here) -> Response:
+    return visit.ask("new_job.html")
+
+
+@router.post("/new/typed")
+def typed(visit: Here) -> Response:
+    cells = visit.fields.get("cells", "")
+    cut_list = CutList("list.txt", cells.encode()) if cells.strip() else CutList()
+    return _begin(visit, Draft((cut_list,)).called(_name(visit)).lists[0])
+
+
+@router.post("/new/together")
+def together(visit: Here) -> Response:
+    numbers = [whole_number(name, "a job's number") for name in visit.fields]
+    number, receipt = visit.shop.together(numbers)
+    planning = None if receipt.warnings else f"/jobs/{number}/plan"
+    return reply(receipt, go=f"/jobs/{number}/list", next=planning)
+
+
+@router.get("/jobs/{number}")
+def open_job(visit: Here, number: int) -> Response:
+    return RedirectResponse(f"/jobs/{number}/{'plan' if visit.shop.standing(number).plan else 'list'}")
+
+
+@router.get("/jobs/{number}/name")
+def ask_for_name(visit: Here, number: int) -> Response:
+    return visit.ask("name.html", visit.shop.standing(number))
+
+
+@router.post("/jobs/{number}/name")
+def rename(visit: Here, number: int) -> Response:
+    revision = visit.workshop.job(number).save(
+        visit.shop.standing(number).draft.called(_name(visit)), visit.seen.revision
+    )
+    return reply(seen=seen_text(visit.seen._replace(revision=revision)))
+
+
+@router.post("/jobs/{number}/copy")
+def copy(visit: Here, number: int) -> Response:
+    new = visit.shop.copy(number)
+    return reply(Receipt([f"This is job {new}, with the list and settings of job {number}."]), go=f"/jobs/{new}/list")
+
+
+@router.post("/jobs/{number}/hold")
+def hold(visit: Here, number: int) -> Response:
+    return reply(Receipt([f"{visit.shop.hold(number).title} is on hold, and reserves no stock."]))
+
+
+@router.post("/jobs/{number}/resume")
+def resume(visit: Here, number: int) -> Response:
+    return reply(Receipt([f"{visit.shop.resume(number).title} goes on."]))
+
+
+@router.post("/jobs/{number}/delete")
+def delete(visit: Here, number: int) -> Response:
+    job = visit.shop.delete(number)
+    visit.workshop.job(number).abandon_search()
+    said = f"{job.title} is deleted." + " What was cut stays cut." * bool(job.num_cut)
+    return reply(Receipt([said]), Offer("Undo", f"/jobs/{number}/undelete"))
+
+
+@router.post("/jobs/{number}/undelete")
+def undelete(visit: Here, number: int) -> Response:
+    return reply(visit.shop.undelete(number))

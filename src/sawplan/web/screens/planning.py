@@ -1,0 +1,82 @@
+"""The button Plan, with what it must ask first, and the other ways to start and stop a job's search."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from fastapi import APIRouter, Response
+
+from sawplan.model.errors import InputError
+from sawplan.shop.intake import Line
+from sawplan.shop.plans import Checked
+from sawplan.shop.receipt import Receipt
+from sawplan.web.materials import lacking_sheets
+from sawplan.web.visit import Here, reply
+
+router = APIRouter(prefix="/jobs/{number}")
+
+USUAL_BLADES = ("2.2 mm", "3.2 mm", "4.4 mm", "1/8 in")
+
+
+@router.post("/plan")
+def plan(visit: Here, number: int) -> Response:
+    """Each question's form sends the answers to those before it again."""
+    shop, job, said = visit.shop, visit.workshop.job(number), visit.fields
+    if kerf := said.pop("kerf", "").strip():
+        job.save(shop.standing(number).draft.with_settings({"kerf": kerf}), visit.seen.revision)
+    now = job.read_now(desk := shop.desk(number))
+    if said.get("sheets") == "usual":
+        for sheet in lacking_sheets(now).values():
+            shop.stockroom.add(Line(sheet, now.file.unit, "the size"))
+        now = job.read_now(desk := shop.desk(number))
+    standing = desk.standing
+    ask = partial(visit.ask, standing=standing, said=said, now=now)
+    if "sheets" not in said and (lacking := lacking_sheets(now)):
+        return ask("no_sheets.html", lacking=lacking)
+    if not now.job:
+        raise InputError(
+            now.error if now.error and not now.draft.is_blank else "the list has no part that can be cut yet"
+        )
+    work = partial(shop.afresh, job=now.job)
+    work(standing)  # which refuses a job that has cut sheets, before anything is asked
+    if not now.job.kerf and "kerf" not in standing.draft.settings:
+        return ask("blade.html", blades=USUAL_BLADES)
+    if now.job.left_out and "rows" not in said:
+        return ask("bad_rows.html")
+    if standing.has_handwork and "handwork" not in said:
+        return ask("handwork.html")
+    job.abandon_search()
+    job.start(work(shop.standing(number)), standing.draft.search)
+    shop.teach(now.lists)
+    notes = ["New jobs will start from this job's settings."] * shop.first_defaults(standing)
+    return reply(Receipt(notes), go=f"/jobs/{number}/plan")
+
+
+@router.post("/stop")
+def stop(visit: Here, number: int) -> Response:
+    if search := visit.workshop.job(number).running:
+        search.stop.set()
+    return reply()
+
+
+@router.post("/search-on")
+def search_on(visit: Here, number: int, is_longer: bool = False) -> Response:
+    """From the plan as it is, with its edits."""
+    job, standing = visit.workshop.job(number), visit.shop.standing(number)
+    standing.require_edits(visit.seen)
+    options = job.longer_options(standing.draft.search) if is_longer else standing.draft.search
+    job.start(visit.shop.reworking(number, visit.seen), options)
+    return reply()
+
+
+@router.post("/looser")
+def take_looser_rule(visit: Here, number: int) -> Response:
+    job, standing = visit.workshop.job(number), visit.shop.standing(number)
+    standing.require_edits(visit.seen)
+    if not (offer := job.offer(standing)):
+        raise InputError("that offer no longer holds, so plan again")
+    checked = Checked.of(offer)
+    job.abandon_search()
+    job.save(standing.draft.with_settings({"stages": offer.job.stages}), visit.seen.revision)
+    job.keep(partial(visit.shop.afresh(visit.shop.standing(number), offer.job).keep, checked))
+    return reply()

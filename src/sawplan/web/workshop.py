@@ -1,0 +1,43 @@
+"""What all tabs share: the shop, and the jobs that are open."""
+
+from __future__ import annotations
+
+from secrets import token_hex
+from threading import Lock
+
+from sawplan.shop.office import Office
+from sawplan.web.open_job import OpenJob
+from sawplan.web.search import Search
+from sawplan.web.upload import Upload
+
+MOST_LOADED = 6  # jobs whose lists and plans stay in memory
+
+
+class Workshop:
+    def __init__(self, shop: Office, share_address: str | None = None) -> None:
+        self.shop, self.share_address = shop, share_address
+        self.notices = shop.notices[shop.is_new :]  # that the shop is new is no news here
+        self.uploads: dict[str, Upload] = {}  # stock lists that wait for an answer
+        self._jobs: dict[int, OpenJob] = {}  # the one that was last asked for is last
+        self._lock = Lock()
+        self._tell()
+
+    def _tell(self) -> None:
+        self._news = token_hex(4)
+
+    def pulse(self) -> str:
+        """It changes whenever a screen may have to."""
+        return f"{self._news}.{self.shop.changes()}"
+
+    def job(self, number: int) -> OpenJob:
+        with self._lock:
+            self._jobs[number] = job = self._jobs.pop(number, None) or OpenJob(self.shop, number, self._tell)
+            for older in list(self._jobs.values())[-MOST_LOADED - 1 : -MOST_LOADED]:
+                older.forget()
+            return job
+
+    @property
+    def searches(self) -> dict[int, Search]:
+        """Those that are running, by their jobs' numbers."""
+        with self._lock:
+            return {number: search for number, job in self._jobs.items() if (search := job.running)}
