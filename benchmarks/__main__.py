@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import sawplan
-from benchmarks import bars, changes, encodings, factory, paper, printing, records, saw, shop, store, yields
+from benchmarks import bars, changes, encodings, factory, paper, printing, records, saw, screens, shop, store, yields
 from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
@@ -21,6 +21,7 @@ MODULES = {
     paper: "paper",
     encodings: "encodings",
     store: "store",
+    screens: "screens",
 }
 SUITES = {name: getattr(module, name) for module, names in MODULES.items() for name in names.split()}
 

@@ -33,7 +33,7 @@ def _fill(path: Path, seed: int) -> None:
     office = Office(path)
     office.receive(_stock(seed))
     office.solve(KITCHEN, kerf=3.2, trim=10, seed=seed)
-    draft, checked = office.desk(1).draft, plans.Checked.of(office.plan(1))
+    draft, checked = office.standing(1).draft, plans.Checked.of(office.plan(1))
     with Store(path, lambda db: None).writing() as db:
         ledger = Ledger(db)
         keys = {item.material: key for key, item in ledger.items.items() if not item.is_offcut}
@@ -42,7 +42,7 @@ def _fill(path: Path, seed: int) -> None:
             plans.keep(ledger, number, checked.for_job(number), draft.inputs, lambda _, own: keys[own.material])
             if ledger.last_movement() < MOVEMENTS:
                 job, earlier = jobs.find(db, number), set(ledger.items)
-                cutting.mark_cut(ledger, job, cutting.numbers_of(None, job))
+                cutting.mark_cut(ledger, job, cutting.numbers_of(db, None, job))
                 for key in ledger.items.keys() - earlier:  # as many offcuts leave as come
                     ledger.move(key, -(ledger.items[key].quantity or 0), "counted")
                     del ledger.items[key]

@@ -9,7 +9,6 @@ import pytest
 from sawplan import InputError, Material, Reading, Shop, export
 from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.office import Office
-from sawplan.shop.plans import Checked
 from sawplan.shop.understood import understood
 from sawplan.write.api import load_saved
 from tests.helpers import AWKWARD, DATA, mm
@@ -158,7 +157,7 @@ def test_a_job_keeps_its_own_settings(shop):
     shop.set_defaults(units="in", kerf="1/8", band=None)
     assert shop.defaults() == {"trim": "10 mm", "kerf": "0.125 in", "units": "in"}
     desk = Office(shop.path).desk(first)
-    assert understood(desk.draft, desk.rack).job == replace(shop.plan(first).job, offcut_prefix="")
+    assert understood(desk.standing.draft, desk.rack).job == replace(shop.plan(first).job, offcut_prefix="")
     assert (shop.plan(first).job.kerf, shop.plan(first).job.trim) == (mm(3.2), mm(5))
     for wrong in ({"kerf": "banana"}, {"stages": "7"}, {"kref": 3}, {"seed": "x"}):
         with pytest.raises(InputError):
@@ -180,26 +179,26 @@ def test_a_job_keeps_its_own_settings(shop):
 def test_a_kept_job_reads_as_the_job_that_was_planned(tmp_path, quick, text, settings):
     office = Office(tmp_path / "shop.db")
     desk = office.desk(solve(office, text, **settings))
-    assert understood(desk.draft, desk.rack).job == replace(office.plan(1).job, offcut_prefix="")
-    assert desk.draft.lists[0].data == text.encode()
+    assert understood(desk.standing.draft, desk.rack).job == replace(office.plan(1).job, offcut_prefix="")
+    assert desk.standing.draft.lists[0].data == text.encode()
 
 
 def test_a_job_is_not_changed_from_an_old_revision_nor_once_it_is_cut(shop):
     office = Office(shop.path)
     desk = office.desk(job := solve(shop, TOPS))
-    office.save(job, Draft(desk.draft.lists, {"kerf": "4"}), desk.revision)
+    office.save(job, Draft(desk.standing.draft.lists, {"kerf": "4"}), desk.standing.revision)
     with pytest.raises(InputError, match="changed elsewhere"):
-        office.save(job, Draft(desk.draft.lists, {"kerf": "5"}), desk.revision)
+        office.save(job, Draft(desk.standing.draft.lists, {"kerf": "5"}), desk.standing.revision)
     with pytest.raises(InputError, match="changed after its plan was made"):
         shop.mark_cut(job)
-    office.save(job, desk.draft, office.desk(job).revision)
+    office.save(job, desk.standing.draft, office.standing(job).revision)
     shop.mark_cut(job, 1)
     desk = office.desk(job)
     with pytest.raises(InputError, match="has cut sheets"):
-        office.save(job, Draft((CutList("a", DOOR.encode()),)), desk.revision)
+        office.save(job, Draft((CutList("a", DOOR.encode()),)), desk.standing.revision)
     with pytest.raises(InputError, match="has cut sheets"):
-        office.keep(job, Draft(desk.draft.lists, {"seed": 1}), Checked.of(shop.plan(job)))
-    assert office.desk(job).draft.settings == {"workers": 1}
+        office.afresh(desk.standing, shop.plan(job).job)
+    assert office.standing(job).draft.settings == {"workers": 1}
 
 
 def test_a_job_is_planned_again_if_its_offcut_is_taken_during_the_search(shop):
@@ -216,7 +215,7 @@ def test_opening_a_saved_plan_changes_neither_the_stock_nor_the_defaults(shop, n
     office, (plan, output), before = Office(shop.path), load_saved(DATA / name), shop.stock()
     assert office.open_plan(plan, output) == office.open_plan(plan, output) == 1
     assert (shop.stock(), shop.defaults(), shop.plan(1), shop.jobs()[0].state) == (before, {}, plan, "on hold")
-    again = understood(office.desk(1).draft, None).job
+    again = understood(office.standing(1).draft, None).job
     assert (again.parts, again.kerf, again.trims, again.rules) == (
         plan.job.parts,
         plan.job.kerf,

@@ -25,7 +25,7 @@ def opened(data_folder):
 
 def test_it_becomes_the_first_job_the_stock_and_the_defaults_once(opened, data_folder, tmp_path):
     shop = opened(SAVED)
-    assert shop.defaults() == shop.desk(1).draft.settings == json.loads(SAVED)["settings"]
+    assert shop.defaults() == shop.standing(1).draft.settings == json.loads(SAVED)["settings"]
     assert [
         (item.material.name, item.quantity, item.cost, item.has_grain, item.trim, *item.remarks)
         for item, _ in shop.stock()
@@ -36,7 +36,7 @@ def test_it_becomes_the_first_job_the_stock_and_the_defaults_once(opened, data_f
         ("Oak veneer", 4, 118, True, mm(15), ("Rack", "A3")),
         ("White HDF", None, 14.2, False, None, ("Rack", "A4")),
     ]
-    job = understood(shop.desk(1).draft, shop.desk(1).rack).job
+    job = understood(shop.standing(1).draft, shop.desk(1).rack).job
     assert (job.name, job.num_pieces, job.parts[3].name, job.kerf) == ("wardrobe", 43, "Top rail", mm(4.4))
     shop.delete(1)
     assert (Shop().jobs(), Shop().stock(), Shop().notices) == ([], shop.stock(), [])
@@ -75,5 +75,5 @@ def test_answers_that_were_kept_by_their_questions_text_still_hold(opened, case)
             }
         }
     )
-    parts = understood(shop.desk(1).draft, None).file.parts
+    parts = understood(shop.standing(1).draft, None).file.parts
     assert [[part.length, part.width, part.quantity, part.material.name] for part in parts] == case["parts"]

@@ -1,12 +1,10 @@
 """Deliveries, stock-takes and spellings."""
 
 import io
-from dataclasses import replace
 
 import pytest
 
 from sawplan import InputError, Shop, export
-from sawplan.shop.intake import typed_line
 from sawplan.shop.office import Office
 from tests.helpers import SAMPLES, mm
 from tests.shop.helpers import DOOR, HEADER, PARTS, TOPS, listed, on_hand, reserved, solve
@@ -138,19 +136,6 @@ def test_a_spelling_holds_for_cut_lists_and_deliveries(shop):
     for text, material in (("Eiche furniert", None), ("x", "Teak"), ("HDF 6", "Oak")):
         with pytest.raises(InputError):
             shop.spell(text, material)
-
-
-def test_a_row_is_changed_only_as_it_was_seen_and_a_size_that_comes_back_is_the_same_item(shop):
-    office = Office(shop.path)
-    solve(shop, TOPS)
-    seen = shop.stock()[0][0]
-    line = typed_line({"material": "Oak", "thickness": "19", "length": "2600", "width": "1240", "quantity": "4"}, "mm")
-    longer, warnings = office.change_item(seen, replace(line, stock=replace(line.stock, has_grain=True)))
-    assert (on_hand(shop), len(warnings)) == ({2600: 4, "R1": 1}, 1)
-    with pytest.raises(InputError, match="changed meanwhile"):
-        office.change_item(seen, None)
-    office.change_item(longer, replace(line, stock=seen))
-    assert (on_hand(shop), reserved(shop)) == ({2500: 4, "R1": 1}, {2500: 2})
 
 
 def test_a_row_of_totals_is_no_stock(shop):

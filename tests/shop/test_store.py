@@ -10,7 +10,9 @@ from datetime import date
 import pytest
 
 from sawplan import InputError, Material, OutputError, Shop, check
+from sawplan.model.options import SearchOptions
 from sawplan.shop import schema
+from sawplan.shop.editor import Editor
 from sawplan.shop.office import Office
 from sawplan.shop.store import Store
 from sawplan.shop.understood import understood
@@ -208,9 +210,9 @@ def test_version_1_opens_whole(tmp_path):
     assert office.defaults() == {"stages": "any"}
     assert office.inventory().spellings == [("Eiche", Material("Oak", mm(19)))]
     desk = office.desk(2)
-    assert desk.plan.inputs == desk.draft.inputs
-    assert understood(desk.draft, desk.rack).job.parts == office.plan(2).job.parts
-    assert understood(office.desk(4).draft, None).job.num_pieces == 3
+    assert desk.standing.plan.inputs == desk.standing.draft.inputs
+    assert understood(desk.standing.draft, desk.rack).job.parts == office.plan(2).job.parts
+    assert understood(office.standing(4).draft, None).job.num_pieces == 3
     check(office.plan(1))
     office.mark_cut(office.resume(2).number)
     office.mark_cut(1)
@@ -234,5 +236,16 @@ def test_version_3_opens_whole(tmp_path):
     office = Office(shutil.copy(DATA / "shop-v3.db", tmp_path))
     assert [item.saw_prices for item, _ in office.stock()] == [(0.5, None, 2)]
     desk, job = office.desk(1), office.plan(1).job
-    again = understood(desk.draft, desk.rack).job
+    again = understood(desk.standing.draft, desk.rack).job
     assert (again.parts, again.band_price, again.saw_prices) == (job.parts, job.band_price, job.saw_prices)
+
+
+def test_version_4_opens_whole(tmp_path):
+    office = Office(shutil.copy(DATA / "shop-v4.db", tmp_path))
+    standing = office.standing(1)
+    assert (standing.marks.cut, standing.marks.locked, standing.marks.made) == ({1}, {2}, {3: {1, 2}})
+    assert (standing.at_sheet, standing.change.cause, office.share_key()) == (3, "edits", "a sample key")
+    assert Editor(standing, office.plan(1)).tray.total() == 1
+    work = office.reworking(1, standing.seen)
+    work.keep(work.search(SearchOptions(workers=1), lambda so_far: None))
+    assert office.standing(1).marks == standing.marks

@@ -3,25 +3,38 @@ import re
 import subprocess
 import tempfile
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import pytest
 from playwright.sync_api import expect
 
+from sawplan.shop.office import Office
 from tests.helpers import COMMAND
 
-expect.set_options(timeout=90_000)  # the first search may have to be compiled
+PATIENCE = int(
+    os.environ.get("SAWPLAN_TEST_PATIENCE", 300_000)
+)  # ms. Each test waits for a state, so this only ends one that has failed
+expect.set_options(timeout=PATIENCE)
+DEVICES = {"desk": (1440, 900), "tablet": (1024, 768), "upright tablet": (768, 1024), "phone": (390, 844)}
+
+
+class Server(NamedTuple):
+    address: str
+    shop: Office
+    pid: int
 
 
 @contextmanager
-def serving(folder, may_say="Started a new shop"):
+def serving(folder, *flags, may_say="Started a new shop"):
     """A real `sawplan serve`. Anything else that it writes to standard error fails the test."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST")}
     with tempfile.TemporaryFile("w+", encoding="utf-8") as errors:
-        command = [*COMMAND, "serve", "--port", "0", "--no-browser"]
+        command = [*COMMAND, "serve", "--port", "0", "--no-browser", *flags]
         environment["SAWPLAN_DATA"] = str(folder / "data")
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, env=environment, cwd=folder) as server:
             try:
-                yield re.search(r"http://\S+", server.stdout.readline().decode())[0]
+                address = re.search(r"http://\S+", server.stdout.readline().decode())[0]
+                yield Server(address, Office(folder / "data" / "shop.db"), server.pid)
             finally:
                 server.terminate()
         errors.seek(0)
@@ -30,27 +43,28 @@ def serving(folder, may_say="Started a new shop"):
 
 
 @pytest.fixture
-def address(tmp_path):
-    with serving(tmp_path) as address:
-        yield address
+def server(tmp_path):
+    with serving(tmp_path) as server:
+        yield server
 
 
 @pytest.fixture
 def visit(browser):
-    """Opens a tab. A dialog, a script error or a request to anywhere else fails the test."""
-    context = browser.new_context(viewport={"width": 1500, "height": 950}, has_touch=True)
-    context.set_default_timeout(90_000)
-    events = []
+    """Opens a tab. A script's error or alert, or a request to anywhere else, fails the test."""
+    contexts, events = [], []
 
-    def visit(address):
-        page = context.new_page()
+    def visit(address, path="", device="desk"):
+        size = dict(zip(("width", "height"), DEVICES[device], strict=True))
+        contexts.append(context := browser.new_context(base_url=address, viewport=size, has_touch=device != "desk"))
+        context.set_default_timeout(PATIENCE)
+        page, origin = context.new_page(), "/".join(address.split("/")[:3])
         page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
         page.on("pageerror", events.append)
-        page.on("request", lambda request: address in request.url or events.append(request.url))
-        page.goto(address)
-        page.locator(".parts .ag-row").first.wait_for()
+        page.on("request", lambda request: origin in request.url or events.append(request.url))
+        page.goto(address + path)
         return page
 
     yield visit
-    context.close()
+    for context in contexts:
+        context.close()
     assert events == []

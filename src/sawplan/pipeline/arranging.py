@@ -5,7 +5,7 @@ A block is a part or a matched set, as it lies. Here each is a size of its own, 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import count, takewhile
 from typing import NamedTuple, TypeAlias
@@ -21,6 +21,7 @@ from sawplan.solvers.problem import NESTING, Size
 from sawplan.solvers.tree import INNER, Pattern
 
 Row: TypeAlias = "list[list[int | Row]]"  # a strip: stacks of blocks and of inner strips
+Fits: TypeAlias = Callable[[int, int], bool]  # a room, along a strip and across it
 
 
 class Insertion(NamedTuple):
@@ -106,45 +107,61 @@ class Arrangement:
         fits = problem.strip_fits(strip, problem.boards[0], is_cross)
         return not problem.has_stages_for(strip, is_cross), not fits, problem.strip_height(strip, is_cross)
 
-    def with_last(self, pattern: Pattern) -> Iterator[Insertion]:
-        """The pattern of all other blocks, with the last one at the end of a stack, of a strip or of the sheet."""
+    def _ways_in(self, pattern: Pattern, new: tree.Piece, fits: Fits) -> Iterator[tuple[tree.Strip, ...]]:
+        """At the end of a stack, of a strip or of the sheet. `fits` is asked about the room at each."""
         problem, is_cross, strips = self._problem, pattern.is_cross, pattern.strips
-        new = (len(self.blocks) - 1, False)
-        (length, height), (along, across) = problem.boards[0].frame(is_cross), problem.extent(new, is_cross)
+        length, height = problem.boards[0].frame(is_cross)
         heights = [problem.strip_height(strip, is_cross) for strip in strips]
         top = height - sum(heights)
-        found = [(*strips, ((new,),))] if across <= top else []
-        for at, strip in enumerate(strips):
-            if across <= heights[at] + top:
-                room = (length - problem.strip_length(strip, is_cross), heights[at] + top)
-                found += [
-                    (*strips[:at], own, *strips[at + 1 :])
-                    for own in self._grown(strip, is_cross, room, problem.freedom)
-                ]
-        if along <= length:
-            for grown in dict.fromkeys(Pattern.as_laid(0, is_cross, own) for own in found):
-                if sheet := self.sheet(grown):
-                    before = takewhile(lambda at: at != new[0], grown.sizes())
-                    yield Insertion(sheet, sum(len(self.blocks[at]) for at in before))
 
-    def _grown(self, strip: tree.Strip, is_cross: bool, room: tuple[int, int], freedom: int) -> Iterator[tree.Strip]:
-        """`room` is the most that the strip may gain in length, and its greatest height."""
-        problem, new = self._problem, (len(self.blocks) - 1, False)
-        along, across = problem.extent(new, is_cross)
-        if along <= room[0] and across <= room[1]:
-            yield (*strip, (new,))
-        for at, stack in enumerate(strip):
-            extents = [problem.extent(own, is_cross) for own in stack]
-            width, above = max(own[0] for own in extents) + room[0], room[1] - sum(own[1] for own in extents)
-            stacks = [(*stack, new)] if along <= width and across <= above else []
-            for place, (size, rest) in enumerate(stack if freedom >= NESTING else ()):
-                inner, inner_room = (
-                    rest if size == INNER else (((size, rest),),),
-                    (width - extents[place][0], extents[place][1] + above),
-                )
-                grown = self._grown(inner, is_cross, inner_room, freedom - NESTING)
-                stacks += [(*stack[:place], (INNER, own), *stack[place + 1 :]) for own in grown]
-            yield from ((*strip[:at], own, *strip[at + 1 :]) for own in stacks)
+        def grown(strip: tree.Strip, room: tuple[int, int], freedom: int) -> Iterator[tree.Strip]:
+            """`room` is the most that the strip may gain in length, and its greatest height."""
+            if fits(*room):
+                yield (*strip, (new,))
+            for at, stack in enumerate(strip):
+                extents = [problem.extent(own, is_cross) for own in stack]
+                width, above = max(own[0] for own in extents) + room[0], room[1] - sum(own[1] for own in extents)
+                stacks = [(*stack, new)] if fits(width, above) else []
+                for place, (size, rest) in enumerate(stack if freedom >= NESTING else ()):
+                    inner = rest if size == INNER else (((size, rest),),)
+                    inside = grown(inner, (width - extents[place][0], extents[place][1] + above), freedom - NESTING)
+                    stacks += [(*stack[:place], (INNER, own), *stack[place + 1 :]) for own in inside]
+                yield from ((*strip[:at], own, *strip[at + 1 :]) for own in stacks)
+
+        if fits(length, top):
+            yield (*strips, ((new,),))
+        for at, strip in enumerate(strips):
+            room = (length - problem.strip_length(strip, is_cross), heights[at] + top)
+            yield from ((*strips[:at], own, *strips[at + 1 :]) for own in grown(strip, room, problem.freedom))
+
+    def with_last(self, pattern: Pattern) -> Iterator[Insertion]:
+        """The pattern of all other blocks, with the last one wherever it fits."""
+        new = (len(self.blocks) - 1, False)
+        along, across = self._problem.extent(new, pattern.is_cross)
+        found = self._ways_in(pattern, new, lambda length, height: along <= length and across <= height)
+        for grown in dict.fromkeys(Pattern.as_laid(0, pattern.is_cross, own) for own in found):
+            if sheet := self.sheet(grown):
+                before = takewhile(lambda at: at != new[0], grown.sizes())
+                yield Insertion(sheet, sum(len(self.blocks[at]) for at in before))
+
+    def rooms(self, pattern: Pattern) -> list[tuple[int, int]]:
+        """Along the sheet's length and width."""
+        found = []
+
+        def note(along: int, across: int) -> bool:
+            sides = (along - self.job.kerf, across - self.job.kerf)
+            found.append((sides[1], sides[0]) if pattern.is_cross else sides)
+            return False
+
+        list(self._ways_in(pattern, (0, False), note))
+        return [room for room in found if min(room) > 0]
+
+
+def rooms_on(job: Job, sheet: Sheet) -> list[tuple[int, int]]:
+    """A part that fits none of these has no place on the sheet. They are the same for every part, so worth keeping."""
+    if job.factory_edges:  # a long part may win a trim
+        return [(job.stock[sheet.stock].length, job.stock[sheet.stock].width)]
+    return Arrangement(job, sheet, blocks_on(job, sheet)).rooms(_pattern_of(job, sheet))
 
 
 def with_block(job: Job, sheet: Sheet, ways: Sequence[Block]) -> list[Insertion]:

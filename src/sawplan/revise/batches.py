@@ -22,7 +22,7 @@ class Batches:
         self.of_order: dict[str, int] = {}
         self._pieces: Counter[str] = Counter()
         self._areas: Counter[str] = Counter()
-        for part in (part for part in job.parts if job.has_batches and not part.extra):
+        for part in (part for part in (job.parts if job.has_batches else ()) if not part.extra):
             self._pieces[part.order_name] += part.quantity
             self._areas[part.order_name] += part.quantity * part.area
         for sheet in plan.patterns if job.has_batches else ():

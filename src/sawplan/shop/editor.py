@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from sawplan.layout.build import layout_of
 from sawplan.model.errors import InputError
-from sawplan.model.plan import Plan, Sheet
+from sawplan.model.plan import Plan, Sheet, lying
+from sawplan.pipeline.arranging import ways_of
 from sawplan.revise import edits
 from sawplan.revise.account import named
 from sawplan.revise.edits import PieceAt, Place
@@ -72,8 +74,9 @@ class Editor:
     def fellows(self, number: int) -> list[int]:
         """The sheets of its batch and material, those that edits have emptied too. No piece leaves these."""
         own = self._first(number)
-        sheets = self.plan.by_number.items()
-        return [at for at, sheet in sheets if sheet.batch == own.batch and sheet.material == own.material]
+        batch, material, sheets = own.batch, own.material, self.plan.by_number.items()
+        named = ((at, sheet) for at, sheet in sheets if sheet.material.name == material.name)  # which is quicker
+        return [at for at, sheet in named if sheet.batch == batch and sheet.material == material]
 
     def tray_for(self, number: int) -> dict[int, int]:
         own, parts = self._first(number), self.job.parts
@@ -110,13 +113,24 @@ class Editor:
         part = self.job.parts[self.part_in(hand)]
         return f"the set {part.match!r}" if part.match else part.label
 
-    def places(self, hand: Hand, numbers: Collection[int] | None = None) -> list[Place]:
-        """On these sheets, or on any. The place where it lies is none, and of two that look alike one is left out."""
-        if numbers is None:
-            numbers = [at for at in self.fellows(hand.sheet) if at in self.sheets and not self.marks.word_for(at)]
+    def likely_sheets(self, hand: Hand, rooms_of: Callable[[int], Sequence[tuple[int, int]]]) -> list[int]:
+        """Those that may have a place for it, with its own first. `rooms_of` is of a sheet before any edit."""
+        sizes = [lying(self.job, way[0]) for way in ways_of(self.job, self.part_in(hand))]
+
+        def has_room(number: int) -> bool:
+            return any(x <= length and y <= width for length, width in rooms_of(number) for x, y in sizes)
+
+        found = [at for at in self.fellows(hand.sheet) if at in self.sheets and not self.marks.word_for(at)]
+        found = [at for at in found if at == hand.sheet or at in self.changed or has_room(at)]
+        return sorted(found, key=lambda at: at != hand.sheet)
+
+    def places(self, hand: Hand, numbers: Collection[int]) -> list[Place]:
+        """On these sheets. Where it lies is no place, even turned. Of two that look alike, one is left out."""
         piece = self.part_in(hand) if hand.is_in_tray else PieceAt(hand.sheet, hand.place)
         found = edits.places_for(self._few(hand, numbers), piece)
+        here = None if hand.is_in_tray else layout_of(self.job, self.sheets[hand.sheet]).placements[hand.place].rect
         others = (own for own in found if own.sheet in numbers and own.after != self.sheets[own.sheet])
+        others = (own for own in others if not here or (own.sheet, *own.rect[:2]) != (hand.sheet, *here[:2]))
         return list({(own.sheet, own.rect): own for own in others}.values())
 
     def why_not(self, hand: Hand, number: int, point: tuple[int, int] | None) -> str:

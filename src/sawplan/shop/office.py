@@ -46,6 +46,8 @@ class Desk:
 
 
 class Office(Shop):
+    _last_standing: tuple[tuple[int, int], Standing] | None = None
+
     @property
     def is_new(self) -> bool:
         return self._store.is_new
@@ -116,8 +118,12 @@ class Office(Shop):
             return inventory_of(Ledger(db))
 
     def standing(self, number: int) -> Standing:
+        """The last one is kept until the shop changes, as a drag asks for it again and again."""
         with self._store.reading() as db:
-            return Standing.of(db, number)
+            key, last = (number, jobs.changes(db)), self._last_standing
+            if not last or last[0] != key:
+                self._last_standing = last = key, Standing.of(db, number)
+            return last[1]
 
     def saved_plan(self, job: KeptJob, version: Version) -> Plan:
         with self._store.reading() as db:

@@ -53,7 +53,7 @@ def _explain(request: Request, error: Exception) -> Response:
 
 
 def _application(workshop: Workshop, routers: Iterable[APIRouter], files: dict[str, Path]) -> FastAPI:
-    app = FastAPI(openapi_url=None)
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.state.workshop = workshop
     for kind in (SawplanError, HTTPException, RequestValidationError, ClientDisconnect, OverflowError, Exception):
         app.add_exception_handler(kind, _explain)

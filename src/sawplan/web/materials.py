@@ -8,14 +8,17 @@ from typing import NamedTuple
 
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
-from sawplan.model.lengths import Unit, readable_area, readable_run
-from sawplan.model.parts import Material, tally_by_material
+from sawplan.model.lengths import Unit, decimal, readable_area, readable_run
+from sawplan.model.parts import Material, Part, tally_by_material
 from sawplan.model.stock import Stock, usual_sheet
 from sawplan.shop.understood import Understood
 
 
 class Card(NamedTuple):
-    """`assumed` is a size that the shop does not have: one that the job would be cut from, unless it `is_lacking`."""
+    """`assumed` is a size that the shop does not have: one that the job would be cut from, unless it `is_lacking`.
+
+    Of a bar that is lacking, no length is assumed.
+    """
 
     material: Material
     label: str
@@ -26,6 +29,13 @@ class Card(NamedTuple):
     assumed: Stock | None = None
     is_lacking: bool = False
     in_shop: Material | None = None
+
+
+def material_cells(material: Material, unit: Unit) -> dict[str, str]:
+    """Of a new row of stock for it."""
+    sides = {"thickness": material.thickness, "width": material.width}
+    lengths = {name: decimal(side, unit) for name, side in sides.items() if side}
+    return {"material": material.name, "unit": unit, "kind": material.kind, **lengths}
 
 
 def _stock_text(rows: list[Stock], unit: Unit) -> str:
@@ -54,6 +64,11 @@ def lacking_sheets(now: Understood) -> dict[Material, Stock]:
     return {material: replace(sheet, material=material, has_grain=has_grain) for material, has_grain in lacking}
 
 
+def parts_of(now: Understood) -> list[Part]:
+    """With those that wait for a bar's length."""
+    return [*now.file.parts, *now.file.bars]
+
+
 def cards_of(now: Understood) -> Iterator[Card]:
     job, unit, lacking = now.job, now.file.unit, lacking_sheets(now)
     fixed: dict[Material, int] = {}
@@ -61,13 +76,14 @@ def cards_of(now: Understood) -> Iterator[Card]:
         fixed[part.material] = fixed.get(part.material, 0) + part.quantity * (
             job is not None and job.grain_of(part) != "none"
         )
-    for material, tally in tally_by_material(now.file.parts).items():
+    for material, tally in tally_by_material(parts_of(now)).items():
         size = readable_run(tally.run, unit) if material.is_bar else readable_area(tally.area, unit)
         card = Card(material, material.label(unit), f"{counted(tally.pieces, 'part')}, {size}")
         if material in fixed and not material.is_bar:
             some = "No part may turn" if fixed[material] == tally.pieces else f"{fixed[material]:,} may not turn"
             card = card._replace(grain=some if fixed[material] else "Parts may turn")
         card = _with_stock(card, job) if job and now.rack and material in fixed else card
+        card = card._replace(is_lacking=material.is_bar and material not in fixed)
         sheet = lacking.pop(card.in_shop or material, None)
         yield card._replace(assumed=sheet, is_lacking=True) if sheet else card
     for material, sheet in lacking.items():  # none of its parts fits an offcut

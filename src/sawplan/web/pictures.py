@@ -11,13 +11,13 @@ from sawplan.layout.geometry import Layout, Rect
 from sawplan.model.job import Job
 from sawplan.shop.sawing import Station
 from sawplan.web.result import Result
-from sawplan.write.drawing.pattern import Drawing, shown_size
-from sawplan.write.drawing.shapes import Group
+from sawplan.write.drawing.pattern import Drawing, Medium, shown_size
+from sawplan.write.drawing.shapes import Box, Group
 from sawplan.write.formats.html.svg import elements
 from sawplan.write.text import one_line
 
 # In points. Words are fitted at a size for paper, so the smaller a drawing is made, the larger they are shown.
-THUMBNAIL, IN_EDITOR, AT_THE_SAW = (200, 124), (600, 370), (400, 270)
+THUMBNAIL, IN_EDITOR, AT_THE_SAW = (200, 124), (600, 370), (420, 300)
 MARGIN = 4
 
 
@@ -42,12 +42,15 @@ def thumbnail(result: Result, layout: Layout, lit: Collection[int] = ()) -> Mark
     largest = result.largest[layout.sheet.material]
     drawing = result.report.artist.thumbnail(layout, scale := _scale(largest, THUMBNAIL))
 
-    def shown(group: Group) -> str:
-        is_lit = lit and group.kind == "part" and any(part in lit for part in layout.parts_in(group.place))
-        return f'<g class="part hit">{elements(group.shapes)}</g>' if is_lit else elements(group.shapes)
-
+    outlines: dict[str, list[str]] = {}  # one path for each style, as a screen may have hundreds of these
+    for kind, place, shapes in drawing.groups[1:]:
+        is_lit = lit and kind == "part" and any(part in lit for part in layout.parts_in(place))
+        for _, x, y, length, height in (shape for shape in shapes if isinstance(shape, Box)):
+            outline = f"M{x:.1f} {y:.1f}h{length:.1f}v{height:.1f}h{-length:.1f}z"
+            outlines.setdefault("as-part lit" if is_lit else f"as-{kind}", []).append(outline)
+    paths = "".join(f'<path class="{style}" d="{"".join(own)}"/>' for style, own in outlines.items())
     view = (THUMBNAIL[0], max(largest[1] * scale, drawing.height))
-    return _svg(drawing, view, 'class="thumbnail" aria-hidden="true"', "".join(map(shown, drawing.groups)))
+    return _svg(drawing, view, 'class="thumbnail" aria-hidden="true"', elements(drawing.groups[0].shapes) + paths)
 
 
 def name_at(job: Job, layout: Layout, place: int) -> str:
@@ -62,22 +65,23 @@ def _part(job: Job, layout: Layout, group: Group, more: str, kind: str = "") -> 
 
 
 def _large(drawing: Drawing, title: str, shown: Callable[[Group], str | None], over: str = "") -> Markup:
-    """`shown` gives None for a group that is as on paper. Cuts need no numbers, as nothing here lists them."""
-    groups = (group for group in drawing.groups if group.kind != "number")
-    inside = "".join(elements(group.shapes) if (own := shown(group)) is None else own for group in groups)
+    """`shown` gives None for a group that is as on paper."""
+    inside = "".join(elements(group.shapes) if (own := shown(group)) is None else own for group in drawing.groups)
     about = f'class="drawing" role="group" aria-label="{escape(title)}"'
     return _svg(drawing, (drawing.length, drawing.height), about, inside + over)
 
 
 def for_editor(result: Result, layout: Layout, title: str) -> Markup:
-    drawing = result.report.artist.draw(layout, _scale(shown_size(layout), IN_EDITOR))
+    drawing = result.report.artist.draw(layout, _scale(shown_size(layout), IN_EDITOR), Medium(has_numbers=False))
     return _large(drawing, title, lambda group: _part(result.job, layout, group, "") if group.kind == "part" else None)
 
 
 def at_the_saw(result: Result, station: Station, title: str, spoiling: str, lit: Collection[int]) -> Markup:
     """Passes that are still to come are left out, but for the next one and its piece. `spoiling` is an address."""
     job, layout, coming = result.job, station.layout, station.next.number if station.next else 0
-    drawing = result.report.artist.draw(layout, _scale(shown_size(layout), AT_THE_SAW))
+    drawing = result.report.artist.draw(
+        layout, _scale(shown_size(layout), AT_THE_SAW), Medium(has_numbers=False, has_bands=False)
+    )
     freed = {place for number, cut in enumerate(layout.cuts, 1) if number in station.made for place in cut.frees}
     freeing = layout.cuts[coming - 1].frees if coming else ()
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from sawplan.layout.build import layout_of
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
 from sawplan.model.parts import Material
 from sawplan.model.plan import Sheet
+from sawplan.pipeline.arranging import rooms_on
 from sawplan.shop.plans import Checked, Version
 from sawplan.write.report.build import Report
 from sawplan.write.text import finding_words
@@ -31,6 +32,7 @@ class Result:
         self.pattern_of = {number: layout for layout in checked.layouts for number in layout.sheet_numbers}
         self._runs = {number: run for layout in checked.layouts for run in layout.runs for number in run.sheet_numbers}
         self._laid_out = lru_cache(MOST_EDITED)(lambda sheet: layout_of(checked.plan.job, sheet))
+        self.rooms_of = cache(lambda number: rooms_on(checked.plan.job, checked.plan.by_number[number]))
         self.largest: dict[Material, tuple[int, int]] = {}  # so that one material's pictures have one scale
         for layout in checked.layouts:
             length, width = self.largest.get(material := layout.sheet.material, (0, 0))

@@ -21,7 +21,7 @@ from sawplan.shop.receipt import Receipt
 from sawplan.shop.understood import ReadList, Understood
 from sawplan.web import grid
 from sawplan.web.fields import fields_of_list, stored
-from sawplan.web.materials import Card, cards_of
+from sawplan.web.materials import Card, cards_of, material_cells, parts_of
 from sawplan.web.visit import Here, Visit, reply, seen_text
 from sawplan.write.lists import stock_cells
 from sawplan.write.text import one_line
@@ -36,7 +36,7 @@ class _Shown:
 
     def __init__(self, now: Understood) -> None:
         self.cards = list(cards_of(now))
-        self.pieces = sum(part.quantity for part in now.file.parts)
+        self.pieces = sum(part.quantity for part in parts_of(now))
         self.bad = [read.file.records("bad") for read in now.lists]
         self.grids: dict[int, bytes] = {}
 
@@ -78,6 +78,7 @@ def show(visit: Here, number: int, at: int = 0) -> Response:
         bars=left_out_lines(now.file.bars, now.file.unit) if now else [],
         fields=fields_of_list(cut_list.settings),
         cells_of=stock_cells,
+        material_cells=material_cells,
     )
 
 

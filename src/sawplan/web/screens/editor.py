@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from functools import partial
+from time import monotonic
 from typing import Any, Literal
 
 import msgspec
@@ -25,6 +26,8 @@ from sawplan.write import text
 
 router = APIRouter(prefix="/jobs/{number}/edit")
 
+SHEETS_AT_A_TIME, AT_ONCE_SECONDS = 12, 0.02  # a small part has places on hundreds of sheets
+
 
 class Gesture(msgspec.Struct):
     """What is done with the piece in `hand`. `sheet` is where to; `place` a piece, and `point` shares of the sheet."""
@@ -35,6 +38,7 @@ class Gesture(msgspec.Struct):
     rect: tuple[int, ...] = ()
     place: int = 0
     point: tuple[float, float] | None = None
+    skip: int = 0  # sheets whose places are known already
 
 
 def _values(result: Result, editor: Editor, sheet: int, cards: Iterable[int]) -> dict[str, Any]:
@@ -72,6 +76,8 @@ def show(visit: Here, number: int, sheet: int = 0) -> Response:
     if sheet not in result.plan.by_number:
         sheet = next((at for at in editor.sheets if not editor.marks.word_for(at)), next(iter(result.plan.by_number)))
     fellows = editor.fellows(sheet)
+    for fellow in fellows:  # now, and not under the first drag
+        result.rooms_of(fellow)
     chapters = {own.layouts[0].sheet_numbers[0]: own.title for own in result.report.chapters}
     chosen = next(first for first in chapters if first in fellows)
     values = _values(result, editor, sheet, fellows)
@@ -115,17 +121,16 @@ def other_sheet(visit: Here, number: int) -> Response:
 
 @router.post("/places")
 def places(visit: Here, number: int) -> Response:
-    _, result, editor = _open(visit, number)
-    found = [
-        {
-            "sheet": place.sheet,
-            "rect": place.rect,
-            "box": pictures.shares_of(result.pattern_of[place.sheet], place.rect),
-            "isTurned": place.is_rotated,
-        }
-        for place in editor.places(visit.sent(Gesture).hand)
-    ]
-    return reply(places=found, parts="")
+    """As many as are found at once. Then `skip` is what to ask with for the rest."""
+    (_, result, editor), gesture, started = _open(visit, number), visit.sent(Gesture), monotonic()
+    sheets, skip, found = editor.likely_sheets(gesture.hand, result.rooms_of), gesture.skip, []
+    while True:
+        for place in editor.places(gesture.hand, sheets[skip : skip + SHEETS_AT_A_TIME]):
+            box = pictures.shares_of(result.pattern_of[place.sheet], place.rect)
+            found.append({"sheet": place.sheet, "rect": place.rect, "box": box, "isTurned": place.is_rotated})
+        skip += SHEETS_AT_A_TIME
+        if skip >= len(sheets) or monotonic() > started + AT_ONCE_SECONDS:
+            return reply(places=found, skip=skip if skip < len(sheets) else 0, parts="")
 
 
 @router.post("/why")

@@ -15,6 +15,7 @@ from sawplan.shop.intake import typed_line, typed_prices
 from sawplan.shop.ledger import described
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.stockroom import Inventory, Shelf, StockRow, stamp_of
+from sawplan.web.materials import material_cells
 from sawplan.web.upload import Upload
 from sawplan.web.visit import Here, Offer, Visit, download, reply, whole_number
 from sawplan.write.lists import stock_cells
@@ -33,12 +34,6 @@ HELPERS: dict[str, Any] = {
     "described": described,
     "stamp_of": stamp_of,
 }
-
-
-def _material_cells(shelf: Shelf) -> dict[str, str]:
-    cells = stock_cells(shelf.rows[0].item, shelf.rows[0].unit)
-    names = ["material", "thickness", "unit", "grain", *(["kind", "width"] if shelf.material.is_bar else [])]
-    return {name: cells[name] for name in names}
 
 
 def _shelves(inventory: Inventory, find: str) -> list[Shelf]:
@@ -67,7 +62,7 @@ def show(visit: Here, find: str = "") -> Response:
         find=find,
         most=most,
         pixel=PIXEL,
-        material_cells=_material_cells,
+        material_cells=material_cells,
         **HELPERS,
     )
 

@@ -6,6 +6,8 @@ import { refresh, screen, send } from "./page.js";
 const DRAG = 6; // pixels, before a press becomes a drag
 const REACH = 14; // pixels around a place, as some are too thin to hit
 const EDGE = 50; // pixels from the end of the sheets' list, within which a drag scrolls it
+const FEW_SHEETS = 12;
+const SCROLL = 12; // pixels a frame
 const LINGER = 180; // ms over a spot before its reason is asked for
 const IDLE = "Drag a part, or press it. The places where it fits light up.";
 
@@ -33,20 +35,32 @@ function shapeOf(place, svg) {
   return svg.appendChild(shape);
 }
 
+// Among many sheets, copies of those with room are shown over the list, as they may lie far down it.
+function cardFor(sheet) {
+  const [card, copies] = [byId(`card-${sheet}`), byId("with-room")];
+  if (byId("cards").childElementCount <= FEW_SHEETS) return card;
+  const copy = copies.querySelector(`[data-sheet="${sheet}"]`) ?? copies.appendChild(card.cloneNode(true));
+  copy.removeAttribute("id");
+  return copy;
+}
+
 // Draws what is in hand, and its places.
 function light() {
   const editor = byId("editor");
   if (!editor) return;
+  byId("with-room").replaceChildren();
   for (const old of editor.querySelectorAll(".place")) old.remove();
   for (const old of editor.querySelectorAll(".in-hand, .has-room")) old.classList.remove("in-hand", "has-room");
-  editor.querySelector("#cards [aria-current]")?.removeAttribute("aria-current");
-  byId(`card-${benchSheet()}`)?.firstElementChild?.setAttribute("aria-current", "true");
-  editor.classList.toggle("holding", Boolean(hand?.places && !hand.isSwapping));
-  byId("hand-tools").hidden = !hand || Boolean(drag?.ghost);
-  for (const button of byId("hand-tools").children) button.disabled = Boolean(hand?.piece[2]) && button.dataset.do !== "cancel";
+  const [earlier, current] = [editor.querySelector("#cards [aria-current]"), byId(`card-${benchSheet()}`)?.firstElementChild];
+  if (earlier !== current) {
+    earlier?.removeAttribute("aria-current");
+    current?.setAttribute("aria-current", "true");
+  }
+  byId("holding").classList.toggle("lit", Boolean(hand?.places));
+  for (const button of byId("hand-tools").children) button.disabled = !hand || (hand.piece[2] && button.dataset.do !== "cancel");
   for (const own of editor.querySelectorAll("#bench [data-place], .chip")) if (isInHand(own)) own.classList.add("in-hand");
   for (const place of hand?.isSwapping ? [] : (hand?.places ?? [])) {
-    const card = byId(`card-${place.sheet}`);
+    const card = cardFor(place.sheet);
     card.classList.add("has-room");
     shapeOf(place, card.querySelector("svg"));
     if (place.sheet !== benchSheet()) continue;
@@ -62,21 +76,27 @@ function letGo(text = IDLE) {
   light();
 }
 
+// In a large job they come in several goes. Gives whether there are more.
+async function findPlaces(taken) {
+  const answer = await ask("places", { hand: taken.piece, skip: taken.skip });
+  if (hand !== taken) return false;
+  if (!answer) return letGo();
+  Object.assign(taken, { places: [...(taken.places ?? []), ...answer.places], skip: answer.skip });
+  const [count, sheets] = [taken.places.length, new Set(taken.places.map((place) => place.sheet)).size];
+  const where = `${count} place${count > 1 ? "s" : ""} on ${sheets} sheet${sheets > 1 ? "s" : ""}`;
+  if (!taken.skip && !taken.isSwapping) say(`${taken.name}: ${count ? where : "no other place has room for it"}.`);
+  light();
+  return taken.skip > 0;
+}
+
 function takeUp(own) {
-  const taken = (hand = { piece: pieceOf(own), name: own.getAttribute("aria-label"), turn: -1 });
+  const taken = (hand = { piece: pieceOf(own), name: own.getAttribute("aria-label"), turn: -1, skip: 0 });
   clearOld();
   say(hand.name);
   light();
-  taken.found = ask("places", { hand: taken.piece }).then((answer) => {
-    if (hand !== taken) return;
-    if (!answer) return letGo();
-    taken.places = answer.places;
-    const [count, sheets] = [answer.places.length, new Set(answer.places.map((place) => place.sheet)).size];
-    const where = `${count} place${count > 1 ? "s" : ""} on ${sheets} sheet${sheets > 1 ? "s" : ""}`;
-    taken.about = `${taken.name}: ${count ? where : "no other place has room for it"}.`;
-    say(taken.about);
-    light();
-  });
+  taken.found = (async () => {
+    while (await findPlaces(taken)) await new Promise(requestAnimationFrame);
+  })();
 }
 
 async function showSheet(sheet) {
@@ -108,7 +128,7 @@ const moveTo = (place) => act({ action: "move", sheet: place.sheet, rect: place.
 function targetAt(x, y, canSwap) {
   const under = document.elementFromPoint(x, y);
   if (under?.closest("#tray")) return hand.piece[2] ? null : { action: "tray" };
-  const holder = under?.closest("#bench, #cards li");
+  const holder = under?.closest("#bench, .cards li");
   if (!holder?.querySelector("svg")) return null;
   const [sheet, isBench] = [Number(holder.dataset.sheet), holder.id === "bench"];
   const isNear = ({ left, right, top, bottom }) => x > left - REACH && x < right + REACH && y > top - REACH && y < bottom + REACH;
@@ -136,7 +156,8 @@ async function dropOn(target) {
 
 function aim(x, y) {
   const mine = drag;
-  const target = hand.places && targetAt(x, y, true);
+  const target = targetAt(x, y, true);
+  drag.hasMoved = false;
   const key = target?.shape ?? target?.action;
   if (key === drag.key) return;
   drag.key = key;
@@ -154,11 +175,11 @@ function aim(x, y) {
 
 function scrollSheets() {
   if (!drag?.ghost) return;
-  const { top, bottom, left } = byId("sheets").getBoundingClientRect();
-  const speed = drag.y > Math.min(bottom, innerHeight) - EDGE ? 12 : drag.y < Math.max(top, 0) + EDGE ? -12 : 0;
-  const list = byId("sheets").scrollHeight > byId("sheets").clientHeight ? drag.x > left && byId("sheets") : (drag.y < EDGE || drag.y > innerHeight - EDGE) && window;
-  if (speed && list) list.scrollBy(0, speed);
-  aim(drag.x, drag.y);
+  // On a narrow screen they lie below, and the whole page scrolls.
+  const [list, top, bottom] = drag.beside && drag.x > drag.beside.left ? [byId(byId("with-room").firstChild ? "with-room" : "cards"), drag.beside.top, drag.beside.bottom] : [window, 0, innerHeight];
+  const speed = drag.y > bottom - EDGE ? SCROLL : drag.y < top + EDGE ? -SCROLL : 0;
+  if (speed) list.scrollBy(0, speed);
+  if (hand?.places && (speed || drag.hasMoved)) aim(drag.x, drag.y);
   requestAnimationFrame(scrollSheets);
 }
 
@@ -175,22 +196,23 @@ function pressPart(own) {
 }
 
 addEventListener("pointerdown", (event) => {
-  const own = event.target.closest("#bench [data-place], .chip");
-  if (own && event.isPrimary && !event.button) drag = { own, x: event.clientX, y: event.clientY };
+  const own = document.elementsFromPoint(event.clientX, event.clientY).map((each) => each.closest("#bench [data-place], .chip")).find(Boolean);
+  if (own && !event.target.closest("dialog, #notices") && event.isPrimary && !event.button) drag = { own, x: event.clientX, y: event.clientY };
 });
 
 addEventListener("pointermove", (event) => {
   if (!drag || !event.isPrimary) return;
   if (!drag.ghost) {
     if (Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < DRAG) return;
+    drag.beside = getComputedStyle(byId("cards")).overflowY === "auto" && byId("cards").getBoundingClientRect();
     drag.ghost = document.body.appendChild(element("div", { className: "ghost", ariaHidden: "true" }));
     drag.ghost.append(element("b", { textContent: drag.own.getAttribute("aria-label") }), element("span"));
     if (!isInHand(drag.own) || hand.isSwapping) takeUp(drag.own);
     requestAnimationFrame(scrollSheets);
   }
   if (!hand) return endDrag();
-  [drag.x, drag.y] = [event.clientX, event.clientY];
-  Object.assign(drag.ghost.style, { left: `${Math.min(drag.x, innerWidth - 280)}px`, top: `${drag.y}px` });
+  Object.assign(drag, { x: event.clientX, y: event.clientY, hasMoved: true });
+  drag.ghost.style.translate = `${Math.min(drag.x, innerWidth - 280)}px ${drag.y}px`;
 });
 
 let wasDrag = false;
@@ -199,7 +221,7 @@ addEventListener("pointerup", async (event) => {
   if (!drag) return;
   endDrag();
   if (!wasDrag || !hand) return;
-  await hand.found;
+  if (!hand.places || !targetAt(event.clientX, event.clientY, true)?.place) await hand.found;
   const target = hand && targetAt(event.clientX, event.clientY, true);
   if (target) await dropOn(target);
   if (hand) letGo();
@@ -217,7 +239,7 @@ function use(tool) {
 
 document.addEventListener("click", async (event) => {
   const { target, clientX: x, clientY: y } = event;
-  const card = target.closest("#cards li");
+  const card = target.closest(".cards li");
   if (card && !event.ctrlKey && !event.metaKey) event.preventDefault();
   if (wasDrag && event.detail) return;
   const own = target.closest("#bench [data-place], .chip");
@@ -284,3 +306,4 @@ screen.onShown = (answer) => {
   else light();
 };
 screen.onShown();
+if (byId("editor") && getComputedStyle(byId("cards")).overflowY === "auto") byId(`card-${benchSheet()}`).scrollIntoView({ block: "nearest" });

@@ -53,10 +53,13 @@ function verdictCell({ data }) {
   return cell;
 }
 
-function widthOf(at) {
+const ruler = Object.assign(element("canvas").getContext("2d"), { font: `14px ${getComputedStyle(box).fontFamily}` });
+
+// So that its longest cell, and the role above it, can be read.
+function widthOf(at, role) {
   const parts = rows.slice(0, 300).filter((row) => row.verdict === "part");
-  const longest = Math.max(0, ...parts.map((row) => (row.cells[at] || "").length));
-  return Math.min(220, Math.max(80, 7 * longest + 18));
+  const longest = parts.map((row) => row.cells[at] || "").reduce((one, other) => (other.length > one.length ? other : one), "");
+  return Math.ceil(Math.min(220, Math.max(66, ruler.measureText(longest).width + 20, 0.92 * ruler.measureText(role).width + 26)));
 }
 
 function columnsOf({ columns, roles }, hasReasons) {
@@ -69,7 +72,7 @@ function columnsOf({ columns, roles }, hasReasons) {
       if (event.key === "Enter") event.target.querySelector("select")?.focus();
       return event.target.tagName === "SELECT" && !["Tab", "ArrowLeft", "ArrowRight"].includes(event.key);
     },
-    minWidth: widthOf(at),
+    minWidth: widthOf(at, roles[column.role] ?? ""),
     flex: column.role === "name" ? 2 : 1,
     editable: () => !box.dataset.fixed,
     cellDataType: false,
@@ -90,7 +93,7 @@ function columnsOf({ columns, roles }, hasReasons) {
 function show(list) {
   ({ rows, is_whole: isWhole } = list);
   const hasReasons = rows.some((row) => row.reason);
-  const columns = JSON.stringify([list.columns, hasReasons, isLong(), list.columns.map((_, at) => widthOf(at))]);
+  const columns = JSON.stringify([list.columns, hasReasons, isLong(), list.columns.map((_, at) => widthOf(at, ""))]);
   if (columns !== shownColumns && !grid.getEditingCells().length) {
     shownColumns = columns;
     grid.setGridOption("columnDefs", columnsOf(list, hasReasons));

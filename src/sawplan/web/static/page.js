@@ -22,12 +22,14 @@ let { seen, pulse } = root.dataset;
 let queue = Promise.resolve();
 let waiting = 0; // changes that are not answered yet
 let asked = 0; // counts changes and fetches of the screen, so that an answer that was overtaken is dropped
+let pressed = 0;
 let failures = 0;
 let isLeaving = false;
 
 // A screen's own script may set these.
 export const screen = { isTyping: () => false, isHeld: () => false, onShown: () => {} };
 export const isWaiting = () => waiting > 0;
+const showBusy = () => (document.body.ariaBusy = String(waiting + pressed > 0 || isLeaving));
 
 export async function request(address, options = {}) {
   let response;
@@ -102,14 +104,14 @@ function go(address, answer) {
 }
 
 // Returns whether the screen must be fetched again.
-function take(answer) {
+function take(answer, isChange) {
   seen = answer.seen ?? seen;
   pulse = answer.pulse ?? pulse;
   if (answer.dialog) {
     dialog.innerHTML = answer.dialog;
     dialog.close();
     dialog.showModal();
-    return false;
+    return isChange; // the answer to the question before may have been saved
   }
   if (answer.parts !== undefined) {
     showParts(answer.parts);
@@ -132,14 +134,14 @@ export function send(address, body, { method = "POST", asSeen = "", isPress = fa
   const data = body === undefined || body instanceof Blob ? body : JSON.stringify(body);
   waiting += 1;
   asked += 1;
-  root.ariaBusy = "true";
+  showBusy();
   const answered = queue.then(async () => {
     let answer = null;
     let isStale = true;
     try {
       if (!isPress || failures === earlier) {
         answer = await (await request(address, { method, body: data, headers: { "Sawplan-Seen": asSeen || seen } })).json();
-        isStale = take(answer);
+        isStale = take(answer, method === "POST");
       }
     } catch (error) {
       failures += 1;
@@ -148,8 +150,8 @@ export function send(address, body, { method = "POST", asSeen = "", isPress = fa
     waiting -= 1;
     if (isStale) pulse = "";
     if (!waiting && !pulse && !isLeaving) await refresh();
-    if (!waiting) root.ariaBusy = null;
     if (answer?.parts) screen.onShown(answer);
+    showBusy();
     return answer;
   });
   queue = answered;
@@ -162,6 +164,8 @@ const typingEnded = () => new Promise((resolve) => setTimeout(resolve, document.
 async function press(button, address, body, options = {}) {
   if (button.isPressed) return;
   button.isPressed = true;
+  pressed += 1;
+  showBusy();
   const slow = setTimeout(() => button.classList.add("working"), 300);
   const asSeen = button.closest("form[data-seen]")?.dataset.seen;
   await typingEnded();
@@ -170,6 +174,8 @@ async function press(button, address, body, options = {}) {
   clearTimeout(slow);
   button.classList.remove("working");
   button.isPressed = false;
+  pressed -= 1;
+  showBusy();
 }
 
 async function upload(file, address) {
@@ -241,10 +247,10 @@ addEventListener("input", ({ target }) => {
 addEventListener("keydown", (event) => {
   const { key, target } = event;
   if (dialog.open || event.altKey || event.ctrlKey || event.metaKey || target.closest("input, textarea, select")) return;
-  const pressed = target.matches("g[data-ask]") && ["Enter", " "].includes(key) ? target : root.querySelector(`[data-key="${CSS.escape(key)}"]`);
-  if (!pressed || event.repeat) return;
+  const meant = target.matches("g[data-ask]") && ["Enter", " "].includes(key) ? target : root.querySelector(`[data-key="${CSS.escape(key)}"]`);
+  if (!meant || event.repeat) return;
   event.preventDefault();
-  pressed.dispatchEvent(new MouseEvent("click", { bubbles: true, cancelable: true }));
+  meant.dispatchEvent(new MouseEvent("click", { bubbles: true, cancelable: true }));
 });
 
 addEventListener("dragover", (event) => event.preventDefault());
@@ -284,6 +290,7 @@ async function follow() {
 
 function arrive() {
   isLeaving = false;
+  showBusy();
   const arrival = JSON.parse(sessionStorage.getItem("arrival") ?? "{}");
   sessionStorage.removeItem("arrival");
   show(arrival);

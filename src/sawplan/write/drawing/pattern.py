@@ -30,10 +30,15 @@ NO_SIDES = (None, None, None, None)
 
 
 class Medium(NamedTuple):
-    """CAD has every length to scale, and cannot hide a line behind a number. Marks double a drawing's size."""
+    """CAD has every length to scale, and cannot hide a line behind a number. Marks double a drawing's size.
+
+    A screen that lists no cuts needs no numbers for them, and at the saw a band would look like a cut.
+    """
 
     is_cad: bool = False
     has_marks: bool = True
+    has_numbers: bool = True
+    has_bands: bool = True
 
 
 PAPER = Medium()
@@ -151,7 +156,7 @@ class _Board(_Plain):
             self._space.take(area)
         margin = CAD_MARGIN if medium.is_cad else MARGIN
         bounds = (-margin, -margin - BAR_WORDS * self._is_thin, self.length + margin, self.height + margin)
-        segments = self.segments if medium.has_marks else []
+        segments = self.segments if medium.has_marks and medium.has_numbers else []
         if self._is_thin:  # the numbers stand below it
             segments = [((x, self.height + 8), (x, self.height + 30)) for (x, _), _ in segments]
         clear = marks.BAND_DEPTH if any(sides is not NO_SIDES for sides in self._sides) else 0.6
@@ -173,7 +178,7 @@ class _Board(_Plain):
 
     def _sides_at(self, place: int) -> marks.Sides:
         """In a book, an edge is marked only where all its sheets agree."""
-        if not (bands := self._artist.signs.bands) or not self.medium.has_marks:
+        if not (bands := self._artist.signs.bands) or not (self.medium.has_marks and self.medium.has_bands):
             return NO_SIDES
         edges = [marks.edges_as_drawn(self.job, run.placements[place]) for run in self.layout.runs]
         agreed = tuple(side[0] if len(set(side)) == 1 else "" for side in zip(*edges, strict=True))
