@@ -66,8 +66,11 @@ def test_a_search_keeps_only_its_last_plan_and_gives_way_to_another(office):
     for _ in range(3):
         mine.keep(checked)
     assert sql(office.path, f"SELECT count(*) FROM plans WHERE job = {job}") == [(1,)]
-    with pytest.raises(InputError, match="got another plan"):
+    with pytest.raises(InputError, match="replaced or worked on"):
         other.keep(checked)
+    office.sawing(job, office.standing(job).seen).mark_pass("1", 1, True)
+    with pytest.raises(InputError, match="replaced or worked on"):
+        mine.keep(checked)
 
 
 def test_the_defaults_are_changed_only_as_they_were_seen(office):

@@ -11,7 +11,7 @@ from tests.web.conftest import serving
 from tests.web.helpers import download, enter, follow, notices, part, press, settled, without_pulse
 
 
-@pytest.mark.parametrize("device", ["tablet", "phone"])
+@pytest.mark.parametrize("device", ["tablet", "upright tablet", "phone"])
 def test_a_shared_tablet_cuts_a_book_orders_a_recut_and_goes_on_where_it_left_off(visit, tmp_path, device):
     with serving(tmp_path, "--share-on", "127.0.0.1") as server:
         shop = server.shop

@@ -68,7 +68,7 @@ class Afresh:
         if standing.job.num_cut:
             raise jobs.already_cut(standing.job)
         self._store, self._standing, self._job = store, standing, job
-        self._last = standing.plan
+        self._last = standing
 
     def search(self, options: SearchOptions, onlooker: Onlooker[Checked]) -> Checked:
         found = solve_job(self._job, options, onlooker=through(onlooker, Checked.of))
@@ -78,12 +78,13 @@ class Afresh:
     def keep(self, checked: Checked) -> tuple[Version, Checked]:
         job, last = self._standing.job, self._last
         with self._store.writing() as db:
-            if ((now := plans.current(db, job.number)) and now.key) != (last and last.key):
-                raise ChangedError(f"{job.title} got another plan during the search, and that one stays")
+            if Standing.of(db, job.number).work != last.work:
+                raise ChangedError(f"the plan of {job.title} was replaced or worked on during the search, so it stays")
             version, checked = keep(db, job.number, self._standing.draft, checked)
-            if last and last != self._standing.plan and last.key != version.key:
-                plans.drop(db, last.key)
-        self._last = version
+            if last is not self._standing:
+                plans.drop(db, last.seen.plan)
+            after = Standing.of(db, job.number)
+        self._last = after
         return version, checked
 
 

@@ -116,7 +116,7 @@ class Replanning:
         """Raises InputError if the job, or the stock that the new plan needs, has changed meanwhile."""
         with self._store.writing() as db:
             now, last, ledger = Standing.of(db, self.job.number), self._last, Ledger(db)
-            if _state(now) != _state(last):
+            if (now.work, now.plan, now.draft.inputs) != (last.work, last.plan, last.draft.inputs):
                 raise ChangedError(f"{now.job.title} was changed elsewhere during the search, so replan it again")
             yield ledger
             try:
@@ -165,11 +165,6 @@ class Replanning:
             if before := versions.change_of(db, change.earlier):
                 versions.set_change(db, version.key, before.earlier, before.cause, before.said)
         return version, checked
-
-
-def _state(standing: Standing) -> object:
-    marks = standing.marks
-    return standing.plan, standing.draft.inputs, standing.seen.edit, marks.cut, marks.locked, set(marks.made)
 
 
 def _as_sawn(plan: Plan, number: int) -> object:

@@ -60,6 +60,11 @@ class Standing:
         return Seen(self.revision, self.plan.key if self.plan else 0, max(self.edits, default=0))
 
     @property
+    def work(self) -> object:
+        """Equal as long as nobody has replaced, edited, locked or sawn its plan."""
+        return self.seen[1:], self.marks.cut, self.marks.locked, set(self.marks.made)
+
+    @property
     def has_handwork(self) -> bool:
         """Which a plan from scratch would throw away."""
         is_changed = self.change is not None and self.is_up_to_date

@@ -19,6 +19,7 @@ from sawplan.write.text import one_line
 # In points. Words are fitted at a size for paper, so the smaller a drawing is made, the larger they are shown.
 THUMBNAIL, IN_EDITOR, AT_THE_SAW = (200, 124), (600, 370), (420, 300)
 MARGIN = 4
+BARS_TO_A_SHEET = 50
 
 
 def _scale(size: tuple[int, int], room: tuple[int, int]) -> float:
@@ -29,6 +30,19 @@ def shares_of(layout: Layout, rect: Rect) -> tuple[float, float, float, float]:
     """Its left, top, length and height, as shares of the sheet's sides."""
     length, width = layout.outline[2:]
     return rect.x / length, 1 - (rect.y + rect.y_length) / width, rect.x_length / length, rect.y_length / width
+
+
+def place_as_shown(layout: Layout, lifted: int, rect: Rect) -> Rect:
+    """The end of a piece's own strip or stack lies over others until they close up, so it is shown as a bar there."""
+    own, (x, y, x_length, y_length) = layout.placements[lifted].rect, rect
+    middle = (x + x_length / 2, y + y_length / 2)
+    others = (each.rect for each in layout.placements)
+    if not any(0 <= middle[0] - o.x <= o.x_length and 0 <= middle[1] - o.y <= o.y_length for o in others):
+        return rect
+    bar = layout.outline.x_length // BARS_TO_A_SHEET
+    if own.x == x:
+        return Rect(x, y + y_length - bar // 2, x_length, bar)
+    return Rect(x + x_length - bar // 2, y, bar, y_length) if own.y == y else rect
 
 
 def _svg(drawing: Drawing, view: tuple[float, float], about: str, inside: str) -> Markup:

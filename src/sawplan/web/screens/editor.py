@@ -124,9 +124,14 @@ def places(visit: Here, number: int) -> Response:
     """As many as are found at once. Then `skip` is what to ask with for the rest."""
     (_, result, editor), gesture, started = _open(visit, number), visit.sent(Gesture), monotonic()
     sheets, skip, found = editor.likely_sheets(gesture.hand, result.rooms_of), gesture.skip, []
+    hand = gesture.hand
+    own_sheet = None if hand.is_in_tray else hand.sheet
     while True:
-        for place in editor.places(gesture.hand, sheets[skip : skip + SHEETS_AT_A_TIME]):
-            box = pictures.shares_of(result.pattern_of[place.sheet], place.rect)
+        for place in editor.places(hand, sheets[skip : skip + SHEETS_AT_A_TIME]):
+            layout, is_own = result.layout_of(place.sheet, editor.sheets[place.sheet]), place.sheet == own_sheet
+            box = pictures.shares_of(
+                layout, pictures.place_as_shown(layout, hand.place, place.rect) if is_own else place.rect
+            )
             found.append({"sheet": place.sheet, "rect": place.rect, "box": box, "isTurned": place.is_rotated})
         skip += SHEETS_AT_A_TIME
         if skip >= len(sheets) or monotonic() > started + AT_ONCE_SECONDS:
