@@ -61,7 +61,9 @@ def test_a_deleted_job_comes_back_and_is_on_hold_if_its_stock_has_gone(office):
 
 def test_a_search_keeps_only_its_last_plan_and_gives_way_to_another(office):
     desk = office.desk(job := office.copy(solve(office, TOPS)))
-    mine, other = (office.afresh(desk.standing, understood(desk.standing.draft, desk.rack).job) for _ in range(2))
+    mine, other = (
+        office.afresh(job, desk.standing.draft, understood(desk.standing.draft, desk.rack).job) for _ in range(2)
+    )
     checked = mine.search(SearchOptions(workers=1), lambda so_far: None)
     for _ in range(3):
         mine.keep(checked)
@@ -71,6 +73,39 @@ def test_a_search_keeps_only_its_last_plan_and_gives_way_to_another(office):
     office.sawing(job, office.standing(job).seen).mark_pass("1", 1, True)
     with pytest.raises(InputError, match="replaced or worked on"):
         mine.keep(checked)
+
+
+@pytest.mark.parametrize("is_onward", [False, True])
+def test_a_price_and_a_name_given_during_a_search_reach_its_plan_and_the_one_before(office, is_onward):
+    desk = office.desk(job := solve(office, TOPS))
+    afresh = office.afresh(job, desk.standing.draft, understood(desk.standing.draft, desk.rack).job)
+    work = office.reworking(job, desk.standing.seen).onward() if is_onward else afresh
+    checked = work.search(SearchOptions(workers=1), lambda so_far: None)
+    first, _ = work.keep(checked)
+    standing = change(office, job, pass_price=2)
+    office.save(job, standing.draft.called("Hall"), standing.revision)
+    last, _ = work.keep(checked)
+    assert office.saved_plan(standing.job, first)[0] == last
+    if is_onward:
+        office.reworking(job, office.standing(job).seen).take_back()
+    plan = office.plan(job)
+    assert (office.standing(job).is_up_to_date, plan.job.name, plan.job.pass_price) == (True, "Hall", 2)
+
+
+def test_a_plan_is_of_the_draft_that_was_read_and_not_of_a_later_one(office):
+    desk = office.desk(job := solve(office, DOOR))
+    read = understood(desk.standing.draft, desk.rack)
+    change(office, job, kerf=8)
+    work = office.afresh(job, read.draft, read.job)
+    work.keep(work.search(SearchOptions(workers=1), lambda so_far: None))
+    assert not office.standing(job).is_up_to_date
+
+
+def test_a_job_that_is_begun_at_the_saw_keeps_its_settings(office):
+    job = solve(office, DOOR)
+    office.sawing(job, office.standing(job).seen).mark_pass("1", 1, True)
+    with pytest.raises(InputError, match="begun at the saw"):
+        change(office, job, kerf=8)
 
 
 def test_the_defaults_are_changed_only_as_they_were_seen(office):

@@ -197,7 +197,7 @@ def test_a_job_is_not_changed_from_an_old_revision_nor_once_it_is_cut(shop):
     with pytest.raises(InputError, match="has cut sheets"):
         office.save(job, Draft((CutList("a", DOOR.encode()),)), desk.standing.revision)
     with pytest.raises(InputError, match="has cut sheets"):
-        office.afresh(desk.standing, shop.plan(job).job)
+        office.afresh(job, desk.standing.draft, shop.plan(job).job)
     assert office.standing(job).draft.settings == {"workers": 1}
 
 

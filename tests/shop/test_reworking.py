@@ -1,6 +1,7 @@
 """Edits, the saw's ticks and recuts, as the page asks for them."""
 
 import random
+import re
 from contextlib import suppress
 
 import pytest
@@ -43,7 +44,7 @@ class Desk:
         )
 
     def plan_the_rest(self):
-        work = self.work
+        work = self.work.onward()
         work.keep(work.search(SearchOptions(workers=1), lambda so_far: None))
 
 
@@ -181,9 +182,39 @@ def test_a_recut_comes_from_the_offcut_of_its_own_sheet_and_can_be_taken_back(of
     desk.work.recut(1, 0, 1)
     stock = desk.plan.job.stock[desk.plan.by_number[2].stock]
     assert (reserved(office), stock.length, on_hand(office)) == ({stock.id: 1}, mm(1500), before)
-    assert "--" not in " ".join(desk.standing.change.said)
+    assert not re.search("--|cost", " ".join(desk.standing.change.said))  # which the saw's tablet shows
     desk.work.take_back()
     assert (reserved(office), office.jobs()[0].state, on_hand(office)) == ({}, "cut", before)
     for wrong in ((1, 5, 1), (7, 0, 1), (1, 0, 2)):
         with pytest.raises(InputError):
             desk.work.recut(*wrong)
+
+
+def test_edits_that_wait_outlive_a_recut_and_its_undoing(desk):
+    back, top = desk.find("Back"), desk.find("Top")
+    desk.work.add(desk.editor.take_off(back))
+    edited = desk.editor.sheets[back.sheet]
+    desk.work.recut(back.sheet, desk.plan.by_number[back.sheet].pieces[0].part, 1)
+    desk.work.take_back()
+    replan(desk.number, shop=desk.office, again="Top")
+    assert (desk.standing.change.cause, desk.editor.sheets[back.sheet].strips) == ("recut", edited.strips)
+    desk.plan_the_rest()
+    assert (made(desk.plan)["Back"], made(desk.plan)["Top (recut)"], top.sheet in desk.plan.by_number) == (3, 1, True)
+
+
+def test_a_recut_is_not_dropped_unasked_once_the_plan_is_out_of_date(desk):
+    desk.work.recut(1, desk.plan.by_number[1].pieces[0].part, 1)
+    desk.office.save(desk.number, desk.standing.draft.with_settings({"kerf": "1"}), desk.standing.revision)
+    assert desk.standing.has_handwork
+
+
+def test_a_plan_that_comes_back_finds_its_own_offcut_again(office):
+    desk = Desk(office, solve(office, PARTS + "Door,1000,1000,1,Oak,19\n"))
+    desk.saw.tick("1")
+    desk.work.recut(1, 0, 1)
+    desk.saw.untick("1")
+    desk.plan_the_rest()
+    office.hold(desk.number)
+    desk.work.take_back()
+    desk.saw.tick(None)
+    assert (on_hand(office)[2500], "J1-1" in on_hand(office)) == (3, False)

@@ -246,6 +246,6 @@ def test_version_4_opens_whole(tmp_path):
     assert (standing.marks.cut, standing.marks.locked, standing.marks.made) == ({1}, {2}, {3: {1, 2}})
     assert (standing.at_sheet, standing.change.cause, office.share_key()) == (3, "edits", "a sample key")
     assert Editor(standing, office.plan(1)).tray.total() == 1
-    work = office.reworking(1, standing.seen)
+    work = office.reworking(1, standing.seen).onward()
     work.keep(work.search(SearchOptions(workers=1), lambda so_far: None))
     assert office.standing(1).marks == standing.marks

@@ -101,10 +101,13 @@ def test_stock_is_received_changed_counted_and_listed(visit, server, device, tmp
     follow(page, "Stock-take")
     page.get_by_label("Oak 19 mm (2500 x 1240)").fill("5")
     page.get_by_label("R1").fill("0")
-    shop.solve(listed(TOPS))  # which must not wipe what is typed
+    shop.mark_cut(shop.solve(listed(TOPS)).number, 1)  # which must neither wipe what is typed nor pass unnoticed
     expect(page.locator("#page")).to_have_attribute("data-pulse", re.compile(rf"\.{shop.changes()}$"))
     press(page, "Book the counts")
-    assert on_hand(shop) == {2500: 5, "R2": 1}
+    notices(page).to_contain_text("has gone from 6 to 5 meanwhile")
+    page.get_by_label("Oak 19 mm (2500 x 1240)").fill("4")
+    press(page, "Book the counts")
+    assert on_hand(shop) == {2500: 4, "R2": 1, "J1-1": 1}
     follow(page, "History")
     expect(page.locator(".history tbody tr").nth(1)).to_contain_text("-1counted")
 

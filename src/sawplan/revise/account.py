@@ -32,13 +32,13 @@ def recuts_said(plan: Plan, first: int) -> Iterator[str]:
     )
 
 
-def comparison(earlier: Plan, plan: Plan) -> str:
+def comparison(earlier: Plan, plan: Plan, with_cost: bool) -> str:
     def figures(own: Plan) -> str:
         found = [sheets_and_bars(own.num_sheets, own.num_bars)]
         if offcuts := sum(own.job.stock[sheet.stock].is_offcut for sheet in own.sheets):
             found[0] += f" ({counted(offcuts, 'offcut')} among them)"
         found += [counted(own.num_cycles, "cycle")] * own.job.has_books
-        return ", ".join(found + ([] if own.cost is None else [f"cost {own.cost:,.2f}"]))
+        return ", ".join(found + ([] if own.cost is None or not with_cost else [f"cost {own.cost:,.2f}"]))
 
     was, now = figures(earlier), figures(plan)
     return f"As before: {now}." if was == now else f"Before: {was}. Now: {now}."

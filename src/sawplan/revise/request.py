@@ -29,7 +29,7 @@ class Request:
 
     A shop gives `on_todays_stock`, which also says which sheets are cut. The page gives the plan as it was
     `edited` by hand, the `spoiled` pieces by their parts' places, and an `onlooker` for a search that goes on.
-    It wants no advice that names flags.
+    It wants no advice that names flags, and what is said of spoiled pieces has no prices, as the saw sees it.
     """
 
     keep: Sheets | None = None

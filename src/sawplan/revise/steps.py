@@ -53,7 +53,8 @@ class _Steps:
             self.plan = with_cut(earlier, self.layouts, cut)
         gone = earlier.by_number.keys() - self.plan.by_number.keys()
         if gone & self.fixed:
-            raise InputError(f"{named(earlier, gone & self.fixed)} cannot be kept, as the stock for that is gone")
+            lost = named(earlier, gone & self.fixed)
+            raise InputError(f"{lost} cannot be kept, as the stock for that is gone. Receive it, or correct its count")
         self.said += [f"Planned again, as the stock for that is gone: {named(earlier, gone)}."] * bool(gone)
         self.fixed |= set(self.plan.cut)
 
@@ -116,7 +117,7 @@ class _Steps:
         layouts = layouts_of(plan)
         reprint = Reprint.of(earlier, self.layouts, plan, layouts)
         said += self._advice(plan) if self.request.wants_advice else ()
-        changes = (*said, comparison(earlier, plan), *reprint.lines(earlier, plan))
+        changes = (*said, comparison(earlier, plan, not self.request.spoiled), *reprint.lines(earlier, plan))
         return Revision(replace(plan, changes=changes), layouts, reprint)
 
     def _advice(self, plan: Plan) -> Iterator[str]:

@@ -16,8 +16,10 @@ from sawplan.settings_file import SETTINGS, values_of
 from sawplan.shop import cutting, jobs, plans
 from sawplan.shop.draft import Draft
 from sawplan.shop.ledger import Ledger
+from sawplan.shop.plans import Checked
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import ShortageError
+from sawplan.shop.standing import ChangedError, Standing
 
 
 def _restated(plan: Plan, earlier: Draft, draft: Draft) -> Plan:
@@ -27,13 +29,30 @@ def _restated(plan: Plan, earlier: Draft, draft: Draft) -> Plan:
     return replace(plan, job=with_settings(job, {name: values.get(name, SETTINGS[name].default) for name in changed}))
 
 
+def _follows(earlier: Draft, draft: Draft) -> bool:
+    """A new price or name needs no new search, so a plan takes it and stays up to date."""
+    return (draft.inputs, draft.name) != (earlier.inputs, earlier.name) and draft.has_plan_of(earlier)
+
+
+def caught_up(checked: Checked, earlier: Draft, draft: Draft) -> tuple[Checked, Draft]:
+    """A plan that was made from the `earlier` draft while that became `draft`, and which of them it is now for."""
+    return (
+        (Checked.of(_restated(checked.plan, earlier, draft)), draft) if _follows(earlier, draft) else (checked, earlier)
+    )
+
+
 def save(db: Connection, number: int, draft: Draft, read_at: int) -> None:
-    """A new price or name needs no new search, so the plan takes it and stays up to date."""
-    job, earlier, version = jobs.find(db, number), jobs.load(db, number), plans.current(db, number)
-    jobs.save(db, job, draft, read_at)
-    is_news = (draft.inputs, draft.name) != (earlier.inputs, earlier.name)
-    if version and is_news and version.inputs == earlier.inputs and draft.has_plan_of(earlier):
-        plans.restate(db, version.key, _restated(plans.load(db, job), earlier, draft), draft.inputs)
+    """`read_at` is the revision that the change was made to."""
+    standing = Standing.of(db, number)
+    job, earlier = standing.job, standing.draft
+    if standing.revision != read_at:
+        raise ChangedError(f"{job.title} was changed elsewhere, so your last change was not saved. Look, and try again")
+    if standing.marks.sawn and not draft.has_plan_of(earlier):
+        begun = f"{job.title} is begun at the saw, so its list and settings stay, unless you press Start over there"
+        raise jobs.already_cut(job) if job.num_cut else InputError(begun)
+    jobs.write(db, number, draft)
+    if standing.plan and standing.is_up_to_date and _follows(earlier, draft):
+        plans.restate(db, standing.plan.key, _restated(plans.load(db, job), earlier, draft), draft.inputs)
 
 
 def together(db: Connection, numbers: Sequence[int]) -> tuple[int, Receipt]:

@@ -148,19 +148,6 @@ def load(db: Connection, number: int) -> Draft:
     return Draft(tuple(lists), msgspec.json.decode(settings, type=dict[str, Any]))
 
 
-def require_revision(db: Connection, job: KeptJob, read_at: int) -> None:
-    if revision(db, job.number) != read_at:
-        raise InputError(f"{job.title} was changed elsewhere, so your last change was not saved. Look, and try again")
-
-
-def save(db: Connection, job: KeptJob, draft: Draft, read_at: int) -> None:
-    """`read_at` is the revision that the change was made to."""
-    require_revision(db, job, read_at)
-    if job.num_cut and not draft.has_plan_of(load(db, job.number)):
-        raise already_cut(job)
-    write(db, job.number, draft)
-
-
 def already_cut(job: KeptJob) -> InputError:
     return InputError(f"{job.title} has cut sheets, so its list, settings and plan stay as they are")
 

@@ -101,6 +101,11 @@ class Ledger:
         """In stock or not."""
         return self._select("WHERE key = ?", key)[0]
 
+    def made_by(self, job: int, label: str) -> int | None:
+        """The key of that job's offcut with this id, in stock or not."""
+        found = self._select("WHERE made_by = ? AND label = ?", job, label)
+        return found[-1].key if found else None
+
     @cached_property
     def unit(self) -> Unit:
         """Inches, if most of the stock was given in them."""

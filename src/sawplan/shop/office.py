@@ -77,8 +77,8 @@ class Office(Shop):
     def sawing(self, number: int, seen: Seen) -> Sawing:
         return Sawing(self._store, number, seen)
 
-    def afresh(self, standing: Standing, job: Job) -> Afresh:
-        return Afresh(self._store, standing, job)
+    def afresh(self, number: int, draft: Draft, job: Job) -> Afresh:
+        return Afresh(self._store, number, draft, job)
 
     @property
     def stockroom(self) -> Stockroom:
@@ -125,9 +125,12 @@ class Office(Shop):
                 self._last_standing = last = key, Standing.of(db, number)
             return last[1]
 
-    def saved_plan(self, job: KeptJob, version: Version) -> Plan:
+    def saved_plan(self, job: KeptJob, version: Version) -> tuple[Version, Plan]:
+        """That one, or the job's latest if a search has dropped it since."""
         with self._store.reading() as db:
-            return plans.load(db, job, version.key)
+            if not plans.is_kept(db, version.key):
+                version = plans.current(db, job.number) or version
+            return version, plans.load(db, job, version.key)
 
     def desk(self, number: int) -> Desk:
         with self._store.reading() as db:

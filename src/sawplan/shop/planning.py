@@ -22,6 +22,7 @@ from sawplan.read.understanding.questions import Answer
 from sawplan.settings_file import SETTINGS, job_options, laid_over, values_of
 from sawplan.shop import cutting, jobs, layouts, plans
 from sawplan.shop.draft import Draft, draft_of
+from sawplan.shop.filing import caught_up
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.layouts import Layout
 from sawplan.shop.ledger import Ledger
@@ -62,13 +63,14 @@ def keep(db: Connection, number: int, draft: Draft, checked: Checked) -> tuple[V
 
 
 class Afresh:
-    """A search from scratch for a job that the shop has. Each plan that it keeps takes the place of its last."""
+    """A search from scratch for `job`, as read from `draft`. Each plan that it keeps takes the place of its last."""
 
-    def __init__(self, store: Store, standing: Standing, job: Job) -> None:
-        if standing.job.num_cut:
-            raise jobs.already_cut(standing.job)
-        self._store, self._standing, self._job = store, standing, job
-        self._last = standing
+    def __init__(self, store: Store, number: int, draft: Draft, job: Job) -> None:
+        self._store, self._draft, self._job = store, draft, job
+        with store.reading() as db:
+            self._began = self._last = Standing.of(db, number)
+        if self._began.job.num_cut:
+            raise jobs.already_cut(self._began.job)
 
     def search(self, options: SearchOptions, onlooker: Onlooker[Checked]) -> Checked:
         found = solve_job(self._job, options, onlooker=through(onlooker, Checked.of))
@@ -76,12 +78,13 @@ class Afresh:
         return Checked.of(found)
 
     def keep(self, checked: Checked) -> tuple[Version, Checked]:
-        job, last = self._standing.job, self._last
+        job, last = self._began.job, self._last
         with self._store.writing() as db:
-            if Standing.of(db, job.number).work != last.work:
+            if (now := Standing.of(db, job.number)).work != last.work:
                 raise ChangedError(f"the plan of {job.title} was replaced or worked on during the search, so it stays")
-            version, checked = keep(db, job.number, self._standing.draft, checked)
-            if last is not self._standing:
+            checked, draft = caught_up(checked, self._draft, now.draft)
+            version, checked = keep(db, job.number, draft, checked)
+            if last is not self._began:
                 plans.drop(db, last.seen.plan)
             after = Standing.of(db, job.number)
         self._last = after

@@ -155,9 +155,15 @@ def restate(db: Connection, key: int, plan: Plan, inputs: str) -> None:
     db.execute(update, (inputs, digest, zlib.compress(data, 3), key))
 
 
+def is_kept(db: Connection, key: int) -> bool:
+    return bool(db.execute("SELECT 1 FROM plans WHERE key = ?", (key,)).fetchone())
+
+
 def drop(db: Connection, key: int) -> None:
     """One that a search saved on its way, once it has a better one."""
-    db.execute("DELETE FROM plans WHERE key = ? AND key NOT IN (SELECT earlier FROM changes)", (key,))
+    db.execute(
+        "DELETE FROM plans WHERE key = ? AND key NOT IN (SELECT earlier FROM changes WHERE earlier NOTNULL)", (key,)
+    )
 
 
 def by_key(need: Need, stock: Stock) -> int | None:

@@ -11,8 +11,10 @@ from typing import Any
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, Message
+from sawplan.model.options import AFTER_THE_PLAN
 from sawplan.model.plan import Plan
 from sawplan.model.settings import FILES, SEARCH
+from sawplan.model.stock import Stock
 from sawplan.read.job.api import read_files
 from sawplan.read.job.outcome import command_line
 from sawplan.read.tables.source import File
@@ -25,13 +27,14 @@ from sawplan.settings_file import SETTINGS, job_options, values_of
 from sawplan.shop import cutting, jobs, planning, plans, versions
 from sawplan.shop.draft import Draft, draft_of
 from sawplan.shop.editor import Editor
+from sawplan.shop.filing import caught_up
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.marks import set_locked
 from sawplan.shop.plans import Checked, Version
-from sawplan.shop.reservations import Claims, ShortageError
+from sawplan.shop.reservations import Claims, Need, ShortageError
 from sawplan.shop.standing import ChangedError, Seen, Standing
 from sawplan.shop.store import Store
-from sawplan.shop.versions import Cause
+from sawplan.shop.versions import Cause, Change, Edit
 from sawplan.write.text import sheet_list
 
 
@@ -65,6 +68,7 @@ class Replanning:
             self._rack = Claims(Ledger(db), self.job.number).rack()
         self._new_draft: Draft | None = None
         self._edited: Plan | None = None
+        self._carried: list[Edit] = []
         self._locked = self._began.marks.locked
 
     @property
@@ -103,68 +107,91 @@ class Replanning:
             return on_rack(replace(plan, cut=tuple(sorted(marks.cut))), self._rack, items)
 
         held = self._locked.union(marks.made)
+        if not (self._edited or changed or request.drawings):  # then the edits that wait can wait on the new plan
+            self._carried = list(self._began.edits.values())
+            held |= {at for edit in self._carried for at in (edit.sheet, *edit.sheets)} - marks.cut
         request = replace(request, read=lambda job: self._read(changed, job)) if changed else request
         kept = sorted(held | sheets_in(self.plan, request.keep))
         revision = revise(self.plan, replace(request, keep=kept, edited=self._edited, on_todays_stock=on_todays_stock))
         if held and request.wants_advice:
-            said = f"Kept, as locked or begun on the page: {named(self.plan, held)}."
+            said = f"Kept, as locked, edited or begun on the page: {named(self.plan, held)}."
             revision = replace(revision, plan=replace(revision.plan, changes=(said, *revision.plan.changes)))
         return replace(revision, plan=Checked(revision.plan, revision.layouts).for_job(self.job.number).plan)
 
     @contextmanager
-    def _replacing(self) -> Iterator[Ledger]:
-        """Raises InputError if the job, or the stock that the new plan needs, has changed meanwhile."""
+    def _replacing(self, refusal: str) -> Iterator[tuple[Ledger, Standing]]:
+        """Raises InputError if the job has changed meanwhile, or with the `refusal` if the new plan lacks stock."""
         with self._store.writing() as db:
             now, last, ledger = Standing.of(db, self.job.number), self._last, Ledger(db)
-            if (now.work, now.plan, now.draft.inputs) != (last.work, last.plan, last.draft.inputs):
+            if now.work != last.work or not now.draft.has_plan_of(last.draft):
                 raise ChangedError(f"{now.job.title} was changed elsewhere during the search, so replan it again")
-            yield ledger
+            yield ledger, now
             try:
                 if not now.job.is_held:
                     cutting.require_stock(ledger, now.job, has_claim=False)
             except ShortageError as error:
-                raise ShortageError(f"the stock changed during the search, so replan again. This is {error}") from error
+                raise ShortageError(f"{refusal}. This is {error}") from error
             if last is not self._began:
                 plans.drop(db, last.seen.plan)
             after = Standing.of(db, self.job.number)
         self._last = after
 
-    def keep(self, checked: Checked, cause: Cause = "replan") -> Version:
+    def keep(self, checked: Checked, cause: Cause = "replan") -> tuple[Version, Checked]:
         """A later plan of the same search takes the place of this one."""
-        number, draft, said = self.job.number, self._new_draft or self._draft, list(checked.plan.changes)
-        if self._began.edits and not self._edited:
-            said.append("The edits that were not saved are left behind. Taking this change back brings them back.")
-        with self._replacing() as ledger:
-            if self._new_draft:
-                jobs.write(ledger.db, number, draft)
+        number, said = self.job.number, list(checked.plan.changes)
+        if self._began.edits and not (self._edited or self._carried):
+            said.append("The edits that were not saved are dropped.")
+        cause = "recut" if _num_recuts(checked.plan) > _num_recuts(self.plan) else cause
+        with self._replacing("the stock changed during the search, so replan again") as (ledger, now):
+            db, draft = ledger.db, self._new_draft
+            if draft:
+                jobs.write(db, number, draft)
+            else:
+                checked, draft = caught_up(checked, self._draft, now.draft)
             version = plans.keep(ledger, number, checked, draft.inputs, plans.by_key, is_revised=True)
-            set_locked(ledger.db, number, self._locked)
-            versions.set_change(ledger.db, version.key, self._began.seen.plan, cause, said)
-        return version
+            set_locked(db, number, self._locked)
+            versions.set_change(
+                db, version.key, Change(None if self._new_draft else self._began.seen.plan, cause, said)
+            )
+            versions.add_edits(db, version.key, self._carried)
+        return version, checked
+
+    def _earlier(self) -> tuple[Plan, list[Edit], Change | None]:
+        """At today's prices, with the edits that waited on it and the change that had made it."""
+        if not (key := self._began.change and self._began.change.earlier):
+            raise InputError(f"{self.job.title} has no earlier plan of this list")
+        with self._store.reading() as db:
+            plan, edits = plans.load(db, self.job, key), list(versions.edits_of(db, key).values())
+            change = versions.change_of(db, key)
+        today = {name: getattr(self.plan.job, name) for name in ("name", *AFTER_THE_PLAN)}
+        return replace(plan, job=replace(plan.job, **today)), edits, change
 
     def take_back(self) -> tuple[Version, Checked]:
-        """The plan before, with the edits that waited on it."""
-        change, number = self._began.change, self.job.number
-        if not change or not change.can_go_back:
-            raise InputError(f"{self.job.title} has no earlier plan of this list and these settings")
-        if self._began.edits:
+        (earlier, edits, change), number = self._earlier(), self.job.number
+        if self._began.edits and list(self._began.edits.values()) != edits:
             raise InputError(f"the plan of {self.job.title} has edits that are not saved. Save or discard them first")
-        with self._store.reading() as db:
-            earlier = plans.load(db, self.job, change.earlier)
         if differing := [at for at in self._began.marks.sawn if _as_sawn(earlier, at) != _as_sawn(self.plan, at)]:
             raise InputError(f"the plan before cannot come back, as the saw has been at {named(self.plan, differing)}")
         checked = Checked.of(earlier)
-        with self._replacing() as ledger:
-            db, item_of = ledger.db, plans.by_description(Claims(ledger))
-            version = plans.keep(ledger, number, checked, self._draft.inputs, item_of, is_revised=True)
-            edits = list(versions.edits_of(db, change.earlier).values())
-            for edit in edits:
-                versions.add_edit(db, version.key, edit)
+        with self._replacing("the plan before cannot come back") as (ledger, now):
+            db, described = ledger.db, plans.by_description(Claims(ledger))
+
+            def item_of(need: Need, stock: Stock) -> int | None:
+                """One of its own offcuts is out of stock while the sheet that it comes from is not cut."""
+                return described(need, stock) or ledger.made_by(number, stock.id)
+
+            checked, draft = caught_up(checked, self._draft, now.draft)
+            version = plans.keep(ledger, number, checked, draft.inputs, item_of, is_revised=True)
+            versions.add_edits(db, version.key, edits)
             locks = {edit.sheet: not edit.is_locked for edit in reversed(edits) if edit.is_locked is not None}
             set_locked(db, number, [at for at in earlier.by_number if locks.get(at, at in self._locked)])
-            if before := versions.change_of(db, change.earlier):
-                versions.set_change(db, version.key, before.earlier, before.cause, before.said)
+            if change:
+                versions.set_change(db, version.key, change)
         return version, checked
+
+
+def _num_recuts(plan: Plan) -> int:
+    return sum(part.extra == "recut" for part in plan.job.parts)
 
 
 def _as_sawn(plan: Plan, number: int) -> object:

@@ -24,17 +24,27 @@ def _checked(revision: Revision) -> Checked:
     return Checked(revision.plan, revision.layouts)
 
 
+class Onward:
+    """A search on from a plan as it is edited. It places the tray, and plans again the sheets that may change."""
+
+    def __init__(self, job: Replanning) -> None:
+        self._job, self.keep = job, job.keep
+
+    def search(self, options: SearchOptions, onlooker: Onlooker[Checked]) -> Checked:
+        request = Request(search=options, onlooker=through(onlooker, _checked), wants_advice=False)
+        return _checked(self._job.revise(request))
+
+
 class Reworking:
     """Of one job, as it was `seen`. Each step raises InputError if it has changed since."""
 
     def __init__(self, store: Store, number: int, seen: Seen) -> None:
         self._store, self._number, self._seen = store, number, seen
-        self._searched: Replanning | None = None
 
     def add(self, edit: Edit) -> None:
         with self._store.writing() as db:
             Standing.of(db, self._number).require_edits(self._seen)
-            versions.add_edit(db, self._seen.plan, edit)
+            versions.add_edits(db, self._seen.plan, [edit])
 
     def drop(self, every: bool) -> list[Edit]:
         """The last edit that waits, or every one. Returns those."""
@@ -45,8 +55,7 @@ class Reworking:
 
     def _at_once(self, job: Replanning, request: Request, cause: Cause) -> tuple[Version, Checked]:
         search = replace(build(SearchOptions, job.values), time_limit=None)
-        checked = _checked(job.revise(replace(request, search=search, wants_advice=False)))
-        return job.keep(checked, cause), checked
+        return job.keep(_checked(job.revise(replace(request, search=search, wants_advice=False))), cause)
 
     def save(self) -> tuple[Version, Checked]:
         """The edited plan is checked, and becomes the job's."""
@@ -75,13 +84,7 @@ class Reworking:
     def take_back(self) -> tuple[Version, Checked]:
         return Replanning(self._store, self._number, self._seen).take_back()
 
-    def search(self, options: SearchOptions, onlooker: Onlooker[Checked]) -> Checked:
-        """On from the plan as it is edited: the tray is placed, and the sheets that may change are planned again."""
-        self._searched = job = Replanning(self._store, self._number)
+    def onward(self) -> Onward:
+        job = Replanning(self._store, self._number)
         job.take_edits(self._seen)
-        return _checked(job.revise(Request(search=options, onlooker=through(onlooker, _checked), wants_advice=False)))
-
-    def keep(self, checked: Checked) -> tuple[Version, Checked]:
-        """What that search has found."""
-        assert self._searched
-        return self._searched.keep(checked), checked
+        return Onward(job)

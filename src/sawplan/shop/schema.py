@@ -147,7 +147,7 @@ ALTER TABLE sheets ADD made TEXT NOT NULL DEFAULT '[]';  -- the numbers of the p
 
 CREATE TABLE changes (  -- of the plans that were made from another
     plan INTEGER PRIMARY KEY REFERENCES plans ON DELETE CASCADE,
-    earlier INTEGER NOT NULL REFERENCES plans,
+    earlier INTEGER REFERENCES plans,  -- none if that was of another list
     cause TEXT NOT NULL,  -- 'edits', 'replan' or 'recut'
     said TEXT NOT NULL  -- sentences, as JSON
 );

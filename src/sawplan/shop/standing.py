@@ -67,8 +67,7 @@ class Standing:
     @property
     def has_handwork(self) -> bool:
         """Which a plan from scratch would throw away."""
-        is_changed = self.change is not None and self.is_up_to_date
-        return bool(is_changed or self.edits or self.marks.locked or self.marks.made)
+        return bool(self.change or self.edits or self.marks.locked or self.marks.made)
 
     def require_plan(self, seen: Seen | None = None) -> None:
         """One that is up to date, and the one that was seen."""

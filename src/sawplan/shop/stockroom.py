@@ -142,7 +142,7 @@ class Stockroom:
             for key, (shown, found) in counted.items():
                 if (item := _item(ledger, key)).quantity != shown:
                     now = f"{ledger.describe(item)} has gone from {shown} to {item.quantity} meanwhile"
-                    raise InputError(f"nothing was booked, as {now}. Check that count, and book again")
+                    raise InputError(f"nothing was booked, as {now}. Count it and type it again")
                 ledger.move(key_of(item), found - shown, "counted")
             stock_changes.report_count(ledger, before, set(counted), receipt)
             return receipt

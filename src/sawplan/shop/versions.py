@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from sqlite3 import Connection
 from typing import Any, Literal, NamedTuple
 
@@ -16,12 +16,11 @@ Tree = tuple[Literal["rip", "cross"], list[Any]]  # a sheet's first cut and its 
 
 
 class Change(NamedTuple):
-    """How a plan was made from the `earlier` one. That can come back if it is of the same lists and settings."""
+    """How a plan was made from the one before. That is `earlier`, unless it was of another list."""
 
-    earlier: int
+    earlier: int | None
     cause: Cause
     said: list[str]
-    can_go_back: bool
 
 
 class Edit(msgspec.Struct, frozen=True):
@@ -46,16 +45,12 @@ def unpacked(strip: list[Any]) -> Strip:
 
 
 def change_of(db: Connection, plan: int) -> Change | None:
-    query = """
-        SELECT earlier, cause, said, own.inputs = other.inputs FROM changes
-        JOIN plans own ON own.key = plan JOIN plans other ON other.key = earlier WHERE plan = ?
-    """
-    row = db.execute(query, (plan,)).fetchone()
-    return Change(row[0], row[1], msgspec.json.decode(row[2], type=list[str]), bool(row[3])) if row else None
+    row = db.execute("SELECT earlier, cause, said FROM changes WHERE plan = ?", (plan,)).fetchone()
+    return Change(row[0], row[1], msgspec.json.decode(row[2], type=list[str])) if row else None
 
 
-def set_change(db: Connection, plan: int, earlier: int, cause: Cause, said: Sequence[str]) -> None:
-    db.execute("INSERT INTO changes VALUES (?, ?, ?, ?)", (plan, earlier, cause, to_json(list(map(str, said)))))
+def set_change(db: Connection, plan: int, change: Change) -> None:
+    db.execute("INSERT INTO changes VALUES (?, ?, ?, ?)", (plan, *change[:2], to_json(list(map(str, change.said)))))
 
 
 def edits_of(db: Connection, plan: int) -> dict[int, Edit]:
@@ -64,8 +59,8 @@ def edits_of(db: Connection, plan: int) -> dict[int, Edit]:
     return {key: msgspec.json.decode(edit, type=Edit) for key, edit in rows}
 
 
-def add_edit(db: Connection, plan: int, edit: Edit) -> None:
-    db.execute("INSERT INTO edits VALUES (NULL, ?, ?)", (plan, to_json(edit)))
+def add_edits(db: Connection, plan: int, edits: Iterable[Edit]) -> None:
+    db.executemany("INSERT INTO edits VALUES (NULL, ?, ?)", [(plan, to_json(edit)) for edit in edits])
 
 
 def drop_edits(db: Connection, plan: int, first: int = 0) -> None:

@@ -15,7 +15,7 @@ from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.office import Desk, Office
 from sawplan.shop.planning import Afresh
 from sawplan.shop.plans import Checked, Version
-from sawplan.shop.reworking import Reworking
+from sawplan.shop.reworking import Onward
 from sawplan.shop.standing import Standing
 from sawplan.shop.understood import Understood, understood
 from sawplan.web.result import Result
@@ -71,7 +71,12 @@ class OpenJob:
             raise InputError(f"{standing.job.title} has no plan yet")
         if (last := self._result.last) and last.version == version and not standing.marks.cut.issuperset(last.plan.cut):
             self._result.forget()  # a cut was undone
-        return version, lambda: Result(version, Checked.of(self._shop.saved_plan(standing.job, version)))
+
+        def load() -> Result:
+            found, plan = self._shop.saved_plan(standing.job, version)
+            return Result(found, Checked.of(plan))
+
+        return version, load
 
     def result(self, standing: Standing) -> Result | None:
         """None while it is loaded and checked."""
@@ -93,8 +98,9 @@ class OpenJob:
     def save(self, draft: Draft, revision: int, undone: tuple[int, CutList] | None = None) -> int:
         """`undone` is what Undo would put back: one of the lists, by its place."""
         with self._lock:
+            earlier = self._shop.standing(self.number).draft.lists
             saved = self._shop.save(self.number, draft, revision)
-            if revision != self._revision:
+            if revision != self._revision or (not undone and draft.lists != earlier):  # Undo would revert that too
                 self._history.clear()
             self._revision = saved
             self._history.extend([undone] if undone else [])
@@ -116,14 +122,16 @@ class OpenJob:
     def abandon_search(self) -> None:
         """The plan that is saved stays."""
         if search := self.search:
-            search.abandon()
+            search.stop.set()
             with self._result.turn:  # a save that is under way
                 self.search = None
             self._tell()
 
-    def start(self, work: Afresh | Reworking, options: SearchOptions) -> None:
+    def start(self, work: Afresh | Onward, options: SearchOptions) -> None:
         def keep(checked: Checked) -> None:
-            self._searched = self.keep(partial(work.keep, checked)).version
+            with self._result.turn:
+                if self.search is search:  # and not abandoned
+                    self._searched = self.keep(partial(work.keep, checked)).version
 
         search = Search(work.search, options, keep, self._tell, isinstance(work, Afresh))
         with self._lock:

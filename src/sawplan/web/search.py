@@ -49,7 +49,6 @@ class Search(Thread):
         self.options = replace(options, stop=self.stop)
         self.progress = Progress("starting", 0.0)
         self._so_far: SoFar[Checked] | None = None
-        self._is_wanted = True
         self.seconds = 0.0
         self.error = ""
         self.offer: Plan | None = None
@@ -66,11 +65,6 @@ class Search(Thread):
         seconds = max(LEAST_LONGER_SECONDS, LONGER * self.seconds)
         return replace(self.options, time_limit=seconds, seed=self.options.seed + 1)
 
-    def abandon(self) -> None:
-        """It saves nothing more."""
-        self._is_wanted, self.offer = False, None
-        self.stop.set()
-
     def _note(self, progress: Progress) -> None:
         self.progress = progress
 
@@ -78,9 +72,8 @@ class Search(Thread):
         self._so_far = so_far
 
     def _save(self, checked: Checked) -> None:
-        if self._is_wanted:
-            self._keep(checked)
-            self._tell()
+        self._keep(checked)
+        self._tell()
 
     def _save_on_the_way(self) -> None:
         """A fault here is met again by the last save, which reports it."""
@@ -109,16 +102,15 @@ class Search(Thread):
     def _try_looser_rules(self, plan: Plan) -> None:
         seconds = min(max(self.seconds, LOOSER_SECONDS[0]), LOOSER_SECONDS[1])
         for offer in looser_plans(plan, replace(self.options, method="best", time_limit=seconds)):
-            if self._is_wanted:
-                self.offer = offer
-                self._tell()
+            self.offer = offer
+            self._tell()
 
     def run(self) -> None:
         started, plan = monotonic(), None
         try:
             plan = self._search().plan
         except SawplanError as error:
-            self.error = message_of(error) if self._is_wanted else ""
+            self.error = message_of(error)
         except Exception:
             self.error = OUR_FAULT
             logging.getLogger(__name__).exception("A search failed")

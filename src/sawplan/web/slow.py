@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from threading import Lock, Thread
+from threading import Lock, RLock, Thread
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -16,7 +16,7 @@ class Slow(Generic[T]):
     def __init__(self, tell: Callable[[], None]) -> None:
         self._tell, self._lock = tell, Lock()
         self._latest: tuple[object, Future[T | None]] | None = None
-        self.turn = Lock()  # is held while one is worked out
+        self.turn = RLock()  # is held while one is worked out
         self.last: T | None = None  # for whatever key
 
     @property

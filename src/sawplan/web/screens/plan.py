@@ -94,6 +94,7 @@ def show_pattern(visit: Here, number: int, pattern: int, find: str = "") -> Resp
 @router.post("/take-back")
 def take_back(visit: Here, number: int) -> Response:
     job = visit.workshop.job(number)
+    visit.shop.standing(number).require_edits(visit.seen)
     job.abandon_search()
     job.keep(visit.shop.reworking(number, visit.seen).take_back)
     return reply(Receipt(["The plan is as it was before that change."]))

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Response
 
 from sawplan.model.errors import InputError
 from sawplan.shop.intake import Line
+from sawplan.shop.jobs import already_cut
 from sawplan.shop.plans import Checked
 from sawplan.shop.receipt import Receipt
 from sawplan.web.materials import lacking_sheets
@@ -22,8 +23,10 @@ USUAL_BLADES = ("2.2 mm", "3.2 mm", "4.4 mm", "1/8 in")
 def plan(visit: Here, number: int) -> Response:
     """Each question's form sends the answers to those before it again."""
     shop, job, said = visit.shop, visit.workshop.job(number), visit.fields
+    if (standing := shop.standing(number)).marks.cut:
+        raise already_cut(standing.job)
     if kerf := said.pop("kerf", "").strip():
-        job.save(shop.standing(number).draft.with_settings({"kerf": kerf}), visit.seen.revision)
+        job.save(standing.draft.with_settings({"kerf": kerf}), visit.seen.revision)
     now = job.read_now(desk := shop.desk(number))
     if said.get("sheets") == "usual":
         for sheet in lacking_sheets(now).values():
@@ -37,8 +40,6 @@ def plan(visit: Here, number: int) -> Response:
         raise InputError(
             now.error if now.error and not now.draft.is_blank else "the list has no part that can be cut yet"
         )
-    work = partial(shop.afresh, job=now.job)
-    work(standing)  # which refuses a job that has cut sheets, before anything is asked
     if not now.job.kerf and "kerf" not in standing.draft.settings:
         return ask("blade.html", blades=USUAL_BLADES)
     if now.job.left_out and "rows" not in said:
@@ -46,7 +47,7 @@ def plan(visit: Here, number: int) -> Response:
     if standing.has_handwork and "handwork" not in said:
         return ask("handwork.html")
     job.abandon_search()
-    job.start(work(shop.standing(number)), standing.draft.search)
+    job.start(shop.afresh(number, now.draft, now.job), now.draft.search)
     shop.teach(now.lists)
     notes = ["New jobs will start from this job's settings."] * shop.first_defaults(standing)
     return reply(Receipt(notes), go=f"/jobs/{number}/plan")
@@ -65,7 +66,9 @@ def search_on(visit: Here, number: int, is_longer: bool = False) -> Response:
     job, standing = visit.workshop.job(number), visit.shop.standing(number)
     standing.require_edits(visit.seen)
     options = job.longer_options(standing.draft.search) if is_longer else standing.draft.search
-    job.start(visit.shop.reworking(number, visit.seen), options)
+    job.abandon_search()
+    work = visit.shop.reworking(number, visit.seen).onward()
+    job.start(work, options)
     return reply()
 
 
@@ -73,10 +76,11 @@ def search_on(visit: Here, number: int, is_longer: bool = False) -> Response:
 def take_looser_rule(visit: Here, number: int) -> Response:
     job, standing = visit.workshop.job(number), visit.shop.standing(number)
     standing.require_edits(visit.seen)
-    if not (offer := job.offer(standing)):
+    if not (offer := job.offer(standing)) or standing.revision != visit.seen.revision:
         raise InputError("that offer no longer holds, so plan again")
-    checked = Checked.of(offer)
+    draft = standing.draft.with_settings({"stages": offer.job.stages})
+    work = visit.shop.afresh(number, draft, offer.job)
     job.abandon_search()
-    job.save(standing.draft.with_settings({"stages": offer.job.stages}), visit.seen.revision)
-    job.keep(partial(visit.shop.afresh(visit.shop.standing(number), offer.job).keep, checked))
+    job.keep(partial(work.keep, Checked.of(offer)))  # first, as it may be refused
+    job.save(draft, visit.seen.revision)
     return reply()

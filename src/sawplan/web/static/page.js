@@ -4,6 +4,7 @@
 //   data-upload    a file field sends its file there
 //   data-download  a link whose file takes a while, or may be refused
 //   data-find      a field whose text goes into the address
+//   data-against   typing sets these other fields of its form, which so keep what was shown at that moment
 //   data-go        a choice whose value completes this address
 //   data-later     is filled from there once it scrolls into view
 //   data-key       this key presses it
@@ -154,7 +155,7 @@ export function send(address, body, { method = "POST", asSeen = "", isPress = fa
     showBusy();
     return answer;
   });
-  queue = answered;
+  queue = answered.catch(reportError); // a fault in showing one answer must not hold up all later changes
   return answered;
 }
 
@@ -238,6 +239,7 @@ addEventListener("change", ({ target }) => {
 let findTimer;
 addEventListener("input", ({ target }) => {
   target.wasSent = false;
+  for (const [name, value] of Object.entries(JSON.parse(target.dataset.against ?? "{}"))) target.form.elements[name].value = value;
   if (!target.matches("[data-find]")) return;
   history.replaceState(null, "", target.value ? `?${new URLSearchParams({ find: target.value })}` : location.pathname);
   clearTimeout(findTimer);
