@@ -124,6 +124,7 @@ def screens(setup: Setup) -> None:
                     other = f"document.querySelector('.say p').textContent !== '{shown}'"
                     if page.locator("#next").count():
                         times.setdefault("Next pass", []).append(_timed(page, other, page.locator("#next").click))
+                        page.locator("body[aria-busy=false]").wait_for()
                 page.get_by_role("button", name="Start over").click()
                 page.locator("#over:disabled").wait_for()
                 _open(page, f"/jobs/1/edit?sheet={sheet}", "#cards")

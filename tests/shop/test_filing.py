@@ -24,7 +24,7 @@ def test_a_price_a_name_or_the_search_needs_no_new_plan_even_once_sheets_are_cut
     plan = office.plan(job)
     assert (office.standing(job).is_up_to_date, plan.sheets) == (True, before.sheets)
     assert (plan.job.pass_price, plan.job.cut_order, plan.job.band_price) == (0.4, "fence", (("Ash", 1),))
-    assert plan.job.name == office.jobs()[0].name == "Mr. Smith   hall"
+    assert plan.job.name == office.jobs()[0].name == "Mr. Smith - hall"
     change(office, job, pass_price=None, band_price=None)
     assert (office.plan(job).job.pass_price, office.plan(job).job.band_price) == (None, ())
 
@@ -98,7 +98,7 @@ def test_a_plan_is_of_the_draft_that_was_read_and_not_of_a_later_one(office):
     change(office, job, kerf=8)
     work = office.afresh(job, read.draft, read.job)
     work.keep(work.search(SearchOptions(workers=1), lambda so_far: None))
-    assert not office.standing(job).is_up_to_date
+    assert (office.standing(job).is_up_to_date, office.jobs()[0].standing) == (False, "planned; out of date")
 
 
 def test_a_job_that_is_begun_at_the_saw_keeps_its_settings(office):
@@ -106,6 +106,21 @@ def test_a_job_that_is_begun_at_the_saw_keeps_its_settings(office):
     office.sawing(job, office.standing(job).seen).mark_pass("1", 1, True)
     with pytest.raises(InputError, match="begun at the saw"):
         change(office, job, kerf=8)
+
+
+def test_lengths_keep_their_meaning_when_the_unit_changes_and_an_odd_blade_is_doubted():
+    draft = Draft(settings={"kerf": "3,2", "sheet": "2800x2070", "band": {"Oak": 2}, "seed": 1})
+    inches = draft.with_settings({"units": "in"})
+    assert inches.values_for(inches.lists[0]) == draft.values_for(draft.lists[0]) | {"usual_unit": "in"}
+    doubts = [
+        bool(saws.doubt_about(own)) for own in (inches.settings, {}, {"kerf": 0}, {"kerf": 32}, {"kerf": "0.125"})
+    ]
+    assert doubts == [False, False, False, True, True]
+
+
+def test_a_cost_that_reckons_a_missing_price_is_known_as_an_estimate(office):
+    solve(office, DOOR), solve(office, DOOR + "Back,900,500,1,Teak,6\n")
+    assert [job.is_estimate for job in office.jobs()] == [False, True]
 
 
 def test_the_defaults_are_changed_only_as_they_were_seen(office):

@@ -3,6 +3,7 @@
 import random
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 
@@ -218,3 +219,17 @@ def test_a_plan_that_comes_back_finds_its_own_offcut_again(office):
     desk.work.take_back()
     desk.saw.tick(None)
     assert (on_hand(office)[2500], "J1-1" in on_hand(office)) == (3, False)
+
+
+def test_a_piece_is_followed_to_where_a_turn_takes_it(office):
+    desk = Desk(office, office.solve(SAMPLES / "kitchen.csv", kerf=3.2, workers=1).number)
+    editor, moved = desk.editor, 0
+    for number, sheet in editor.sheets.items():
+        for at, piece in enumerate(sheet.pieces):
+            with suppress(InputError):
+                edit = editor.turn(PieceAt(number, at))
+                place = editor.place_after(Hand(number, at), edit, ())
+                after = Editor(replace(desk.standing, edits={1: edit}), editor.plan).sheets[number].pieces[place]
+                assert after == replace(piece, is_rotated=not piece.is_rotated)
+                moved += place != at
+    assert moved

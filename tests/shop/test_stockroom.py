@@ -68,3 +68,9 @@ def test_a_material_gets_and_loses_its_prices_and_spellings(office):
         office.stockroom.change_material(shelf.key, stamp_of(shelf.traits), True, NO_SAW_PRICES, [])
     change(True, NO_SAW_PRICES, [])
     assert office.inventory().shelves[0].traits == shelf.traits
+
+
+@pytest.mark.parametrize("title", ["cost", "pass price", "cycle cost", "thickness", "quantity", "trim"])
+def test_a_slip_in_a_typed_number_is_refused_and_erases_nothing(office, title):
+    with pytest.raises(InputError):
+        office.stockroom.change(*seen(office), {title: "1.4O"})

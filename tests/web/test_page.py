@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from benchmarks.orders import order_book
 from sawplan import Job, check, load_plan
+from sawplan.shop.understood import understood
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table
 from tests.helpers import DATA, SAMPLES, mm, run
@@ -120,6 +121,7 @@ def test_the_sample_fills_the_screen_and_its_plan_is_downloaded_and_opened_again
     expect(page.locator("#field-trim")).to_contain_text("The shop's: 12")
     follow(page, "Plan")
     expect(page.get_by_text("out of date")).to_be_visible()
+    assert b"out of date" in download(page, "report.html", tmp_path / "old.html").read_bytes()
     page.go_back()
     settled(page)
     press(page, "Reset Trim")
@@ -145,13 +147,18 @@ def test_a_typed_list_outlives_a_reload_and_the_server(visit, tmp_path):
             cell(page, 0, column).locator("input").fill(text)
             page.keyboard.press("Tab")
         totals(page).to_contain_text("2 parts, 0.45 m²")
-        page.keyboard.press("Escape")
+        page.keyboard.press("Enter")
+        expect(cell(page, 1, 0)).to_be_focused()
+        page.get_by_label("Add a column").select_option("edge_l1")
+        expect(page.get_by_label("What Edge L1 holds")).to_have_value("edge_l1")
+        type_over(page, 0, 7, "Oak 2")
         type_over(page, 0, 3, "7")
         totals(page).to_contain_text("7 parts")
         page.keyboard.press("Control+z")
         totals(page).to_contain_text("2 parts")
         page.reload()
         expect(cell(page, 0, 0)).to_have_text("<b>Side</b>")
+        assert understood(server.shop.standing(1).draft, None).job.parts[0].edges[0] == "Oak 2"
     notices(page).to_contain_text("sawplan does not answer")
     with serving(tmp_path) as server:
         page = visit(server.address)

@@ -36,7 +36,8 @@ def test_a_shared_tablet_cuts_a_book_orders_a_recut_and_goes_on_where_it_left_of
         expect(page.locator(".say")).to_contain_text("Pass 2 of 2")
         press(page, "Back")
         expect(page.locator(".say")).to_contain_text("Pass 1 of 2")
-        press(page, "Tick only sheet 1")
+        page.get_by_role("button", name="Tick only sheet 1").dblclick()
+        settled(page)
         assert (on_hand(shop)[2500], reserved(shop)) == (8, {2500: 2})
         press(page, "Undo")
         assert (on_hand(shop), reserved(shop)) == ({2500: 9, "R1": 1}, {2500: 3})
@@ -84,7 +85,7 @@ def test_stock_is_received_changed_counted_and_listed(visit, server, device, tmp
     for label, text in {"Material": "Oak", "Thickness": "19", "Length": "450", "Width": "310", "Id": "R2"}.items():
         enter(page, label, text)
     press(page, "Add")
-    assert on_hand(shop) == {2500: 6, "R1": 1, "R2": 1}
+    assert (on_hand(shop), {item.remarks for item, _ in shop.stock()}) == ({2500: 6, "R1": 1, "R2": 1}, {()})
     large, small = (own.bounding_box() for own in page.locator(".shape").all())
     assert (large["width"] / small["width"], large["height"] / small["height"]) == (2, 2)
 

@@ -15,6 +15,7 @@ from sawplan.layout.totals import Totals, add_up
 from sawplan.model.job import Job
 from sawplan.model.lengths import TICKS
 from sawplan.model.parts import Material, band_key
+from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock, has_prices
 
 Kind = Literal["stock", "banding", "sawing"]
@@ -71,6 +72,13 @@ def has_work_prices(job: Job) -> bool:
     """For a band, a pass or a metre of cut."""
     sawing = (price for own in job.saw_prices.values() for price in (own.pass_price, own.metre_price))
     return bool(job.band_price) or any(price is not None for price in sawing)
+
+
+def is_estimate(plan: Plan) -> bool:
+    """Whether its `cost` reckons some sheet's price from those of others."""
+    job = plan.job
+    taken = (job.stock[at] for at in {sheet.stock for sheet in plan.sheets})
+    return any(stock.cost is None and job.price_of(stock) for stock in taken)
 
 
 def _exact(price: float | None) -> Fraction | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
+from sawplan.layout.costs import is_estimate
 from sawplan.model.errors import counted
 from sawplan.model.plan import Plan
 from sawplan.revise.pairing import line_of
@@ -38,7 +39,10 @@ def comparison(earlier: Plan, plan: Plan, with_cost: bool) -> str:
         if offcuts := sum(own.job.stock[sheet.stock].is_offcut for sheet in own.sheets):
             found[0] += f" ({counted(offcuts, 'offcut')} among them)"
         found += [counted(own.num_cycles, "cycle")] * own.job.has_books
-        return ", ".join(found + ([] if own.cost is None or not with_cost else [f"cost {own.cost:,.2f}"]))
+        return ", ".join(
+            found
+            + ([] if own.cost is None or not with_cost else [f"cost {'about ' * is_estimate(own)}{own.cost:,.2f}"])
+        )
 
     was, now = figures(earlier), figures(plan)
     return f"As before: {now}." if was == now else f"Before: {was}. Now: {now}."

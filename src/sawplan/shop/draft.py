@@ -13,7 +13,7 @@ import msgspec
 
 from sawplan.model.job import Job
 from sawplan.model.options import AFTER_THE_PLAN, Reading, SearchOptions
-from sawplan.model.settings import FILES, READING, SEARCH, build
+from sawplan.model.settings import FILES, LENGTH, LENGTH_OR_AUTO, NAMED_LENGTH, READING, SEARCH, SIZE, build
 from sawplan.read.job import several
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.questions import Answer
@@ -24,6 +24,7 @@ from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table
 from sawplan.write.output import Output
 
+WITH_UNITS = (LENGTH, LENGTH_OR_AUTO, NAMED_LENGTH, SIZE)
 USUAL_FORMATS = tuple(name for name in FORMATS if name not in ("contest", "autocut"))
 TYPED_HEADER = b"Name,Length,Width,Quantity,Material,Thickness,Grain\n"
 
@@ -38,6 +39,9 @@ def changed_table(table: Mapping[str, Any], values: Mapping[str, Any]) -> dict[s
     given = {name: value for name, value in values.items() if value is not None}
     build(SearchOptions, own := values_of(given, Path()))
     job_options(own)
+    if values.get("units", unit := table.get("units")) != unit:  # a blade of 3.2 must not become one of 3.2 inches
+        meant = values_of(table, Path())
+        table = {name: meant[name] if SETTINGS[name].form in WITH_UNITS else own for name, own in table.items()}
     return {name: value for name, value in {**table, **values}.items() if value is not None}
 
 
@@ -114,7 +118,7 @@ class Draft(msgspec.Struct, frozen=True):
         """A job is called after its list, so one of several lists keeps its name."""
         if len(self.lists) > 1:
             return self
-        file = name.replace("/", " ").replace("\\", " ") + (Path(self.lists[0].name).suffix or ".csv")
+        file = name.replace("/", "-").replace("\\", "-") + (Path(self.lists[0].name).suffix or ".csv")
         return self.with_list(0, msgspec.structs.replace(self.lists[0], name=file))
 
     def values_for(self, cut_list: CutList) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from sawplan.revise.edits import PieceAt, Place
 from sawplan.revise.numbers import tray_of, with_sheets
 from sawplan.revise.refusals import why_not
 from sawplan.shop.standing import Standing
-from sawplan.shop.versions import Edit, packed, unpacked
+from sawplan.shop.versions import Edit, Tree, packed, unpacked
 
 FIXED = {
     "cut": "is cut already",
@@ -47,8 +47,7 @@ class Editor:
             for number, tree in edit.sheets.items():
                 self.changed.add(number)
                 if tree:
-                    strips = tuple(map(unpacked, tree[1]))
-                    self.sheets[number] = replace(plan.by_number[number], first_cut=tree[0], strips=strips)
+                    self.sheets[number] = self._sheet(number, tree)
                 else:
                     del self.sheets[number]
             self.tray.update({(plan.by_number[edit.sheet].batch, part): n for part, n in edit.tray.items()})
@@ -56,10 +55,18 @@ class Editor:
                 (locked.add if edit.is_locked else locked.discard)(edit.sheet)
         self.tray, self.marks = +self.tray, replace(standing.marks, locked=frozenset(locked))
 
+    def _sheet(self, number: int, tree: Tree) -> Sheet:
+        return replace(self.plan.by_number[number], first_cut=tree[0], strips=tuple(map(unpacked, tree[1])))
+
+    @property
+    def clash(self) -> str:
+        """Empty unless an edited sheet has been sawn."""
+        late = [at for at in self.marks.sawn & self.changed if self.sheets.get(at) != self.plan.by_number[at]]
+        return f"the saw has been at {named(self.plan, late)} without your edits, so undo or discard those" * bool(late)
+
     def whole_plan(self) -> Plan:
-        sawn = self.marks.sawn & self.changed
-        if late := [number for number in sawn if self.sheets.get(number) != self.plan.by_number[number]]:
-            raise InputError(f"the saw has been at {named(self.plan, late)} since you edited it, so undo those edits")
+        if self.clash:
+            raise InputError(self.clash)
         tray: Counter[int] = Counter()
         for (_, part), count in self.tray.items():
             tray[part] += count
@@ -166,6 +173,19 @@ class Editor:
         few = self._few(hand := Hand(*one), [other.sheet])
         said = f"Swapped {self._label(hand)} and {self._label(Hand(*other))}."
         return self._edit(few, edits.swap(few, one, other), other.sheet, said)
+
+    def place_after(self, hand: Hand, edit: Edit, rect: tuple[int, ...]) -> int | None:
+        """Of the piece in hand, on the sheet that the edit takes it to. Equal pieces beside it may have shifted too."""
+        if not (tree := edit.sheets.get(edit.sheet)):
+            return None
+        part, before = self.part_in(hand), layout_of(self.job, self.sheets[edit.sheet]).placements
+        after, ways = layout_of(self.job, self._sheet(edit.sheet, tree)).placements, Counter(own[:2] for own in before)
+        gained = Counter(own[:2] for own in after) - ways
+
+        def likeness(at: int) -> tuple[bool, ...]:
+            return after[at].rect[:2] == rect[:2], after[at][:2] in gained, after[at] not in before
+
+        return max((at for at, own in enumerate(after) if own.part == part), key=likeness, default=None)
 
     def toggle_lock(self, number: int) -> Edit:
         if not (is_locked := self.marks.word_for(number) == "locked"):

@@ -12,7 +12,7 @@ from sawplan.model.materials import could_be, has_same_name
 from sawplan.model.messages import Message
 from sawplan.model.options import Reading
 from sawplan.model.parts import Material
-from sawplan.model.prices import NO_SAW_PRICES, SawPrices, first_prices
+from sawplan.model.prices import NO_SAW_PRICES, PRICE_TITLES, SawPrices, first_prices
 from sawplan.model.stock import Stock
 from sawplan.read.job.outcome import asked
 from sawplan.read.job.stock_list import StockList
@@ -193,7 +193,12 @@ def typed_line(cells: Mapping[str, str], unit: Unit) -> Line:
     if not listed.rows:
         causes = [record.why for record in listed.file.records(None) if record.reason]
         raise InputError(Message("this row cannot be used: ", causes[0] if causes else "it is no sheet, bar or offcut"))
-    return lines_of(listed)[0]
+    line = lines_of(listed)[0]
+    prices = {"cost": line.stock.cost, **dict(zip(PRICE_TITLES.values(), line.stock.saw_prices, strict=True))}
+    for title, price in prices.items():  # a list's reader goes on without one, and warns
+        if price is None and (text := cells.get(title, "").strip()):
+            raise InputError(f"the {title} {text[:40]!r} is not a number")
+    return line
 
 
 def typed_prices(cells: Mapping[str, str]) -> SawPrices:

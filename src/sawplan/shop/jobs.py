@@ -22,7 +22,8 @@ _SUMMARIES = """
     SELECT number, name, created, is_held, plan NOTNULL, cost, coalesce(num_uncut, 0),
         (SELECT count(*) FROM sheets WHERE job = jobs.number AND NOT is_bar),
         (SELECT count(cut) FROM sheets WHERE job = jobs.number),
-        (SELECT count(*) FROM sheets WHERE job = jobs.number AND is_bar)
+        (SELECT count(*) FROM sheets WHERE job = jobs.number AND is_bar),
+        coalesce(jobs.inputs != plans.inputs, 0), is_estimate
     FROM jobs LEFT JOIN plans ON plans.key = plan WHERE deleted IS NULL
 """
 
@@ -41,6 +42,8 @@ class KeptJob:
     num_sheets: int
     num_cut: int
     num_bars: int = 0
+    is_out_of_date: bool = False  # its lists or settings have changed since it was planned
+    is_estimate: bool = False  # its cost is, as some sheets have no price
 
     @property
     def num_all(self) -> int:
@@ -61,18 +64,25 @@ class KeptJob:
 
     @property
     def standing(self) -> str:
-        """Its state, and whether its plan leaves parts out."""
-        return self.state + (f"; no stock for {counted(self.num_uncut, 'part')}" if self.num_uncut else "")
+        """Its state, and whether its plan is out of date or leaves parts out."""
+        short = f"; no stock for {counted(self.num_uncut, 'part')}" * bool(self.num_uncut)
+        return self.state + "; out of date" * self.is_out_of_date + short
 
     @property
     def title(self) -> str:
         return f"job {self.number} ({self.name})"
 
 
+def _job(row: tuple[Any, ...]) -> KeptJob:
+    number, name, created, is_held, has_plan, cost, uncut, sheets, cut, bars, is_old, is_estimate = row
+    figures = (cost, uncut, sheets, cut, bars)
+    return KeptJob(number, name, created, bool(is_held), bool(has_plan), *figures, bool(is_old), bool(is_estimate))
+
+
 def select(db: Connection, where: str = "", *values: object) -> list[KeptJob]:
     """Oldest first."""
     rows = db.execute(f"{_SUMMARIES} {where} ORDER BY number", values)
-    return [KeptJob(number, name, at, bool(held), bool(plan), *rest) for number, name, at, held, plan, *rest in rows]
+    return list(map(_job, rows))
 
 
 def find(db: Connection, job: int | str) -> KeptJob:
@@ -119,8 +129,8 @@ def create(db: Connection, draft: Draft, is_held: bool = False) -> int:
 
 def write(db: Connection, number: int, draft: Draft) -> None:
     db.execute(
-        "UPDATE jobs SET name = ?, settings = ?, revision = ? WHERE number = ?",
-        (draft.name, to_json(draft.settings), changes(db), number),
+        "UPDATE jobs SET name = ?, settings = ?, revision = ?, inputs = ? WHERE number = ?",
+        (draft.name, to_json(draft.settings), changes(db), draft.inputs, number),
     )
     db.execute("DELETE FROM lists WHERE job = ?", (number,))
     for place, own in enumerate(draft.lists):

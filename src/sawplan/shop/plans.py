@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import msgspec
 
+from sawplan.layout.costs import is_estimate
 from sawplan.layout.geometry import Layout, runs_of, still_to_cut
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.errors import InputError
@@ -88,7 +89,7 @@ def jobs_with(db: Connection, plan: Plan) -> list[int]:
 
 
 def current(db: Connection, number: int) -> Version | None:
-    query = "SELECT key, inputs, digest FROM jobs JOIN plans ON plan = key WHERE number = ?"
+    query = "SELECT key, plans.inputs, digest FROM jobs JOIN plans ON plan = key WHERE number = ?"
     row = db.execute(query, (number,)).fetchone()
     return Version(*row) if row else None
 
@@ -113,7 +114,8 @@ def keep(
         "INSERT INTO plans VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
         (number, now(), *figures, inputs, digest, zlib.compress(data, 3)),
     )
-    db.execute("UPDATE jobs SET plan = ? WHERE number = ?", (added.lastrowid, number))
+    update = "UPDATE jobs SET plan = ?, is_estimate = ? WHERE number = ?"
+    db.execute(update, (added.lastrowid, is_estimate(plan), number))
     earlier, marked = sheets_of(db, number) if is_revised else [], marks.load(db, number)
     planned = {sheet.need._replace(since=0): sheet.need.since for sheet in earlier}
     db.execute("DELETE FROM sheets WHERE job = ? AND cut IS NULL", (number,))

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from sawplan.settings_file import SETTINGS
+from sawplan.model.errors import InputError
+from sawplan.model.lengths import MM
+from sawplan.read.measures import to_length
+from sawplan.settings_file import SETTINGS, values_of
 
 
 class Saw(NamedTuple):
@@ -24,6 +29,7 @@ SAWS = {
     "beam": Saw("Beam saw", "Three stages, in books", {"stages": "3", "cut_height": "60 mm"}, ("4.4 mm", "3/16 in")),
 }
 TRIMS = ("10 mm", "3/8 in")
+USUAL_KERFS = (MM // 2, 13 * MM)  # from a band saw to a router
 RULES = ("stages", "first_cut", "cut_height")
 
 
@@ -50,3 +56,12 @@ def settings_for(kind: str, table: Mapping[str, Any]) -> dict[str, Any]:
     if "trim" not in table:
         values["trim"] = TRIMS[in_inches]
     return values
+
+
+def doubt_about(table: Mapping[str, Any]) -> str:
+    """Of a blade that no saw has, which a slip or the wrong unit gives. None at all is a choice."""
+    with suppress(InputError):
+        kerf = values_of({name: table[name] for name in ("kerf", "units") if name in table}, Path()).get("kerf", "0")
+        if (width := to_length(kerf)) and not USUAL_KERFS[0] <= width <= USUAL_KERFS[1]:
+            return f"A blade of {kerf} is unusual. Is that meant?"
+    return ""

@@ -142,6 +142,8 @@ ALTER TABLE materials ADD cycle_cost REAL
 _VERSION_4 = """
 ALTER TABLE shop ADD share_key TEXT;  -- which lets a tablet see the saw's screen
 ALTER TABLE jobs ADD at_sheet INTEGER;  -- the one that was last on the saw
+ALTER TABLE jobs ADD inputs TEXT;  -- the digest of its lists and settings, once they are saved again
+ALTER TABLE jobs ADD is_estimate INTEGER NOT NULL DEFAULT 0;  -- its plan takes sheets that have no price
 ALTER TABLE sheets ADD is_locked INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE sheets ADD made TEXT NOT NULL DEFAULT '[]';  -- the numbers of the passes that are made, as JSON
 

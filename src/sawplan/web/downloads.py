@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import zipfile
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sawplan.model.errors import InputError
@@ -17,7 +18,6 @@ from sawplan.write.text import one_line
 
 EVERYTHING = "all"
 FIRST = {"report-pdf": "Report (PDF)", "labels": "Labels (PDF)", EVERYTHING: "Everything (zip)"}
-PROVISIONAL = "This was downloaded during a search, so the plan may yet change."
 
 
 def _formats(job: Job) -> dict[str, Format]:
@@ -49,11 +49,13 @@ def _refusals(job: Job, output: Output) -> dict[str, InputError]:
     return found
 
 
-def file_of(checked: Checked, output: Output, name: str, is_provisional: bool) -> tuple[str, bytes, list[InputError]]:
+def file_of(
+    checked: Checked, output: Output, name: str, warnings: Sequence[str]
+) -> tuple[str, bytes, list[InputError]]:
     """Its file name and its bytes, and why the zip lacks a format, if it does."""
     plan, job = checked.plan, checked.plan.job
-    if is_provisional:  # paper outlives any message on the screen
-        plan = replace(plan, job=replace(job, warnings=(PROVISIONAL, *job.warnings)))
+    if warnings:  # paper outlives any message on the screen
+        plan = replace(plan, job=replace(job, warnings=(*warnings, *job.warnings)))
     stem, refused = one_line(job.name, 100) or "plan", _refusals(job, output) if name == EVERYTHING else {}
     kept = tuple(own for own in output.formats if own not in refused)
     source = Source(plan, checked.layouts, replace(output, formats=kept))

@@ -13,13 +13,14 @@ from sawplan.settings_file import SETTINGS
 from sawplan.shop.draft import is_the_lists
 from sawplan.web.wording import title_of
 
-FIRST = ("kerf", "trim", "sheet", "units")
+FIRST = ("kerf", "trim", "band_thickness", "sheet", "units")
 ELSEWHERE = ("stages", "columns", "skip_rows", "keep_rows", "skip_bad_rows", "strict")  # each has a better way in
 UNITS = ("mm", "cm", "in")
 HINTS = {
     "units": "Of plain numbers, here and in lists that state none.",
     "kerf": "Such as 3.2, or 1/8 in.",
     "trim": "Off each edge of a sheet.",
+    "band_thickness": "Taken off each banded side, such as 1, or auto by the bands' names. Empty: nothing is.",
     "sheet": "For materials that the stock has no sheets of, such as 2800x2070.",
 }
 
@@ -47,7 +48,7 @@ def _shown(setting: Setting, value: Any) -> str:
 
 
 def stored(name: str, shown: str) -> Any:
-    """What cannot be converted stays text, and the settings' own reader says what is wrong with it."""
+    """Lengths stay text, and the settings' own reader says what is wrong with them."""
     if not (setting := SETTINGS.get(name)) or setting.form == FILE:
         raise InputError(f"the page has no setting {name!r}")
     if not (text := shown.strip()):
@@ -57,13 +58,12 @@ def stored(name: str, shown: str) -> Any:
     if setting.is_table:
         pairs = (piece.rpartition("=") if "=" in piece else (piece, "", "") for piece in text.split(";"))
         return {name.strip(): value.strip() for name, _, value in pairs if name.strip()}
+    if setting.plain_type is str:
+        return text
     with suppress(ValueError):
-        if (
-            setting.plain_type is not str
-            and abs(number := setting.plain_type(re.sub(r",(?=\d\d?$)", ".", text))) < 1e18
-        ):
+        if abs(number := setting.plain_type(re.sub(r",(?=\d\d?$)", ".", text))) < 1e18:  # with a decimal comma too
             return number
-    return text
+    raise InputError(f"{title_of(name)}: {text[:40]!r} is not a {'whole ' * (setting.plain_type is int)}number")
 
 
 def field_of(name: str, table: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> Field:

@@ -139,6 +139,10 @@ def pasted(read: ReadList, corner: Edit) -> Iterator[Edit]:
 def with_role(read: ReadList, column: int, role: str) -> CutList:
     """Length and width change places, rather than one of them be lost."""
     cut_list, main = read.cut_list, main_columns(read.file) or Columns([])
+    headers = [record for record in read.file.records("header") if record.columns is main]
+    if role and headers and column >= len(main.titles):  # a cell beyond the header would be a fault
+        edits = (Edit(own.worksheet or read.file.worksheets[0], own.row.number, column, ROLES[role]) for own in headers)
+        cut_list = with_edits(cut_list, edits)
 
     def called(at: int) -> str:
         title = main.titles[at] if at < len(main.titles) else ""
@@ -152,6 +156,19 @@ def with_role(read: ReadList, column: int, role: str) -> CutList:
     if role:
         mapping[role] = called(column)
     return replace(cut_list, settings={**cut_list.settings, "columns": mapping})
+
+
+def roles_to_add(read: ReadList) -> dict[str, str]:
+    """For a new column, which needs a header to stand in."""
+    main = main_columns(read.file)
+    has_header = main is not None and any(main.titles)
+    return {role: title for role, title in ROLES.items() if role and main and has_header and role not in main.at}
+
+
+def with_new_column(read: ReadList, role: str) -> CutList:
+    if role not in roles_to_add(read):
+        raise InputError("the list cannot get that column")
+    return with_role(read, len(grid_of(read)["columns"]), role)
 
 
 def with_verdict(read: ReadList, worksheet: str, number: int) -> CutList:

@@ -17,7 +17,7 @@ from sawplan.shop.understood import Understood
 class Card(NamedTuple):
     """`assumed` is a size that the shop does not have: one that the job would be cut from, unless it `is_lacking`.
 
-    Of a bar that is lacking, no length is assumed.
+    None is assumed for a bar that is lacking, nor for a board that may be one of the shop's by another name.
     """
 
     material: Material
@@ -76,6 +76,10 @@ def cards_of(now: Understood) -> Iterator[Card]:
         fixed[part.material] = fixed.get(part.material, 0) + part.quantity * (
             job is not None and job.grain_of(part) != "none"
         )
+
+    def is_served(material: Material) -> bool:
+        return bool(job.stock_for(material)) if job and material in fixed else not material.is_bar
+
     for material, tally in tally_by_material(parts_of(now)).items():
         size = readable_run(tally.run, unit) if material.is_bar else readable_area(tally.area, unit)
         card = Card(material, material.label(unit), f"{counted(tally.pieces, 'part')}, {size}")
@@ -83,7 +87,7 @@ def cards_of(now: Understood) -> Iterator[Card]:
             some = "No part may turn" if fixed[material] == tally.pieces else f"{fixed[material]:,} may not turn"
             card = card._replace(grain=some if fixed[material] else "Parts may turn")
         card = _with_stock(card, job) if job and now.rack and material in fixed else card
-        card = card._replace(is_lacking=material.is_bar and material not in fixed)
+        card = card._replace(is_lacking=not is_served(material))
         sheet = lacking.pop(card.in_shop or material, None)
         yield card._replace(assumed=sheet, is_lacking=True) if sheet else card
     for material, sheet in lacking.items():  # none of its parts fits an offcut

@@ -29,7 +29,7 @@ MOST_DONE = 10  # jobs that are all cut stay on the list for a while, as a part 
 
 @router.get("")
 def show_jobs(visit: Here) -> Response:
-    jobs = [job for job in reversed(visit.shop.jobs()) if job.num_all]
+    jobs = [job for job in reversed(visit.shop.jobs()) if job.num_all and not job.is_out_of_date]
     to_cut = sorted(
         (job for job in jobs if job.state in ("planned", "partly cut")), key=lambda job: (not job.num_cut, job.number)
     )

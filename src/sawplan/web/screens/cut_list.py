@@ -77,6 +77,7 @@ def show(visit: Here, number: int, at: int = 0) -> Response:
         needs_factory_edges=any(record.reason == Reason.NEEDS_FACTORY_EDGES for record in bad),
         bars=left_out_lines(now.file.bars, now.file.unit) if now else [],
         fields=fields_of_list(cut_list.settings),
+        new_roles=grid.roles_to_add(now.lists[at]) if now else {},
         cells_of=stock_cells,
         material_cells=material_cells,
     )
@@ -134,6 +135,12 @@ def role(visit: Here, number: int, at: int = 0) -> Response:
     if chosen not in grid.ROLES:
         raise InputError(f"a column cannot hold {chosen!r}")
     return _change(visit, number, at, lambda _: grid.with_role(_read(visit, number, at), column, chosen))
+
+
+@router.post("/column")
+def add_column(visit: Here, number: int, at: int = 0) -> Response:
+    role = visit.fields.get("value", "")
+    return _change(visit, number, at, lambda _: grid.with_new_column(_read(visit, number, at), role))
 
 
 @router.post("/verdict")

@@ -95,18 +95,20 @@ def _open(visit: Visit, number: int) -> tuple[Standing, Result, Editor]:
     return standing, result, Editor(standing, result.plan)
 
 
-def _parts(visit: Visit, number: int, result: Result, sheet: int, changed: Collection[int], said: str) -> Response:
+def _parts(
+    visit: Visit, number: int, result: Result, sheet: int, changed: Collection[int], said: str, focus: int | None = None
+) -> Response:
     pulse, standing = visit.workshop.pulse(), visit.shop.standing(number)
     if standing.plan != result.version:
         return reply()
     values = _values(result, Editor(standing, result.plan), sheet, changed)
     html = visit.html("editor_parts.html", standing, **values)
-    return reply(parts=html, said=said, sheet=values["sheet"], pulse=pulse, seen=seen_text(standing.seen))
+    return reply(parts=html, said=said, focus=focus, sheet=values["sheet"], pulse=pulse, seen=seen_text(standing.seen))
 
 
-def _add(visit: Visit, number: int, result: Result, edit: Edit) -> Response:
+def _add(visit: Visit, number: int, result: Result, edit: Edit, focus: int | None = None) -> Response:
     visit.shop.reworking(number, visit.seen).add(edit)
-    return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, edit.said)
+    return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, edit.said, focus)
 
 
 @router.post("/sheet")
@@ -170,7 +172,8 @@ def _edit(editor: Editor, gesture: Gesture) -> Edit:
 @router.post("/do")
 def do(visit: Here, number: int) -> Response:
     _, result, editor = _open(visit, number)
-    return _add(visit, number, result, _edit(editor, visit.sent(Gesture)))
+    edit = _edit(editor, gesture := visit.sent(Gesture))
+    return _add(visit, number, result, edit, editor.place_after(gesture.hand, edit, gesture.rect))
 
 
 @router.post("/lock")

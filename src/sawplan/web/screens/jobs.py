@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from importlib.resources import files
 from typing import Any
+from unicodedata import combining, normalize
 
 from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
@@ -25,11 +26,16 @@ def sample() -> CutList:
     return CutList("kitchen.csv", (files("sawplan.web") / "kitchen.csv").read_bytes())
 
 
+def _plain(text: str) -> str:
+    """So that muller finds Müller."""
+    return "".join(each for each in normalize("NFKD", text.casefold()) if not combining(each))
+
+
 @router.get("/")
 def show(visit: Here, find: str = "", most: int = AT_A_TIME) -> Response:
-    every, text = visit.shop.jobs(), find.strip().casefold()
+    every, text = visit.shop.jobs(), _plain(find.strip())
     found = [
-        job for job in reversed(every) if text in f"{job.name} {job.created[:10]}".casefold() or text == str(job.number)
+        job for job in reversed(every) if text in _plain(f"{job.name} {job.created[:10]}") or text == str(job.number)
     ]
     values: dict[str, Any] = {
         "jobs": found[:most],

@@ -8,12 +8,14 @@ from fastapi import APIRouter, Response
 
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
-from sawplan.model.messages import message_of
+from sawplan.model.messages import Message, message_of
 from sawplan.model.plan import Plan
 from sawplan.model.rules import STAGE_NAMES
 from sawplan.model.stock import Stock
 from sawplan.shop.office import Desk
 from sawplan.shop.receipt import Receipt
+from sawplan.shop.saws import doubt_about
+from sawplan.shop.understood import Understood
 from sawplan.web import downloads
 from sawplan.web.gallery import gallery_of
 from sawplan.web.open_job import OpenJob
@@ -24,6 +26,7 @@ from sawplan.write.report.bill import split_bill
 
 router = APIRouter(prefix="/jobs/{number}")
 
+PROVISIONAL = "This was downloaded during a search, so the plan may yet change."
 OUT_OF_DATE = "This plan is out of date, as the list or the settings have changed since."
 UNSAVED = "The edits that are not saved are not in it."
 
@@ -33,12 +36,21 @@ def _choice(job: Job) -> set[Stock]:
     return {replace(row, quantity=row.quantity and 1) for row in job.stock}
 
 
-def _has_other_stock(job: OpenJob, desk: Desk, result: Result) -> bool:
+def _has_other_stock(job: OpenJob, desk: Desk, now: Understood | None, result: Result) -> bool:
     """A plan that was changed has been put on the stock of that day, in a form of its own."""
     if not desk.standing.is_up_to_date or desk.standing.change or desk.standing.job.is_held or job.running:
         return False
-    now = job.read(desk)
     return bool(now and now.job and now.rack and not job.is_reading and _choice(now.job) != _choice(result.job))
+
+
+def _wordings(now: Understood | None) -> dict[str, str]:
+    """A saved plan has its warnings as the command line words them. The reader's own know their settings."""
+    said = (
+        (*now.file.warnings, *(now.job.warnings if now.job else ()), *(now.job.left_out if now.job else ()))
+        if now
+        else ()
+    )
+    return {str(each): each for each in said if isinstance(each, Message)}
 
 
 def _offer_text(plan: Plan, offer: Plan) -> str:
@@ -54,7 +66,7 @@ def show(visit: Here, number: int, find: str = "") -> Response:
     standing, error = desk.standing, job.search.error if job.search else ""
     if not standing.plan or not (result := job.result(standing)):
         return visit.page("plan_screen.html", standing, result=None, error=error)
-    offer, costs = job.offer(standing), result.report.summary.costs
+    now, offer, costs = job.read(desk, 0.1), job.offer(standing), result.report.summary.costs
     return visit.page(
         "plan_screen.html",
         standing,
@@ -63,7 +75,9 @@ def show(visit: Here, number: int, find: str = "") -> Response:
         summary=result.report.summary,
         bill=split_bill(costs[0]) if costs else None,
         missing=desk.missing,
-        has_other_stock=_has_other_stock(job, desk, result),
+        has_other_stock=_has_other_stock(job, desk, now, result),
+        wordings=_wordings(now),
+        doubt=doubt_about(standing.draft.settings),
         offer=offer and _offer_text(result.plan, offer),
         first_files=downloads.FIRST,
         other_files=downloads.single_files(result.job),
@@ -104,8 +118,6 @@ def take_back(visit: Here, number: int) -> Response:
 def file(visit: Here, number: int, name: str) -> Response:
     job = visit.workshop.job(number)
     is_searching, standing = job.running is not None, visit.shop.standing(number)
-    title, data, refusals = downloads.file_of(
-        job.result_now(standing).checked, standing.draft.output, name, is_searching
-    )
-    warnings = [downloads.PROVISIONAL] * is_searching + [OUT_OF_DATE] * (not standing.is_up_to_date)
+    warnings = [PROVISIONAL] * is_searching + [OUT_OF_DATE] * (not standing.is_up_to_date)
+    title, data, refusals = downloads.file_of(job.result_now(standing).checked, standing.draft.output, name, warnings)
     return download(title, data, [*warnings, *[UNSAVED] * bool(standing.edits), *map(message_of, refusals)])

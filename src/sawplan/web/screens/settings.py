@@ -34,7 +34,7 @@ def _form(table: Mapping[str, Any], defaults: Mapping[str, Any] | None) -> dict[
     groups = fields_by_group(table, defaults)
     every = [*first, stages, *(field for fields in groups.values() for field in fields)]
     changed = [field for field in every if field.usual is not None]
-    kinds = {"saws": saws.SAWS, "kind": saws.kind_of(table), "rules": _rules()}
+    kinds = {"saws": saws.SAWS, "kind": saws.kind_of(table), "rules": _rules(), "doubt": saws.doubt_about(table)}
     return {"first": first, "stages": stages, "groups": groups, "changed": changed, "given": set(table), **kinds}
 
 

@@ -105,24 +105,14 @@ async function showSheet(sheet) {
   await ask("sheet", { sheet });
 }
 
-function focusNear([left, top, length, height]) {
-  const box = byId("bench").querySelector(".as-sheet")?.getBoundingClientRect();
-  if (!box) return;
-  const point = [box.x + (left + length / 2) * box.width, box.y + (top + height / 2) * box.height];
-  const far = (own) => distance(own.querySelector("rect").getBoundingClientRect(), ...point);
-  [...byId("bench").querySelectorAll("[data-place]")].sort((one, other) => far(one) - far(other))[0]?.focus({ preventScroll: true });
-}
-
-async function act(gesture, box) {
-  const { piece } = hand;
-  const answer = await ask("do", { hand: piece, ...gesture });
+async function act(gesture) {
+  const answer = await ask("do", { hand: hand.piece, ...gesture });
   if (!answer) return letGo();
-  if (box) return focusNear(box);
-  const own = gesture.action === "tray" ? ".chip:last-of-type" : `#bench [data-place="${gesture.place ?? piece[1]}"]`;
+  const own = gesture.action === "tray" ? ".chip:last-of-type" : `#bench [data-place="${answer.focus}"]`;
   document.querySelector(own)?.focus({ preventScroll: true });
 }
 
-const moveTo = (place) => act({ action: "move", sheet: place.sheet, rect: place.rect }, place.box);
+const moveTo = (place) => act({ action: "move", sheet: place.sheet, rect: place.rect });
 
 // What lies under the pointer: the tray, a place, another part, or a sheet with no place there.
 function targetAt(x, y, canSwap) {

@@ -14,6 +14,7 @@ let shownColumns = "";
 let shownRows = null;
 let isLoading = false;
 let changes = 0;
+let tabbedFrom = null; // the column in which a row that is typed with Tab began
 
 const isTyping = (event) => event.target.closest("input:not([type=checkbox]), textarea, select");
 const isLong = () => !isWhole || rows.length > 999;
@@ -134,11 +135,13 @@ const grid = createGrid(box.appendChild(element("div")), {
   rowClassRules: Object.fromEntries(
     ["bad", "skipped", "header"].map((verdict) => [`is-${verdict}`, ({ data }) => data.verdict === verdict]),
   ),
-  tabToNextCell: ({ nextCellPosition: next, backwards, editing }) => {
+  tabToNextCell: ({ nextCellPosition: next, previousCellPosition: previous, backwards, editing }) => {
     if (!editing) return false; // so that Tab leaves the grid; the arrows move in it
+    tabbedFrom ??= previous.column.getColId();
     if (next?.column.getColId() !== "verdict") return next ?? false;
     return backwards ? next : { ...next, rowIndex: next.rowIndex + 1, column: grid.getColumn("0") };
   },
+  onCellClicked: () => (tabbedFrom = null),
   onCellKeyDown: ({ column, data, event }) => {
     if (column.getColId() === "verdict" && ["Enter", " "].includes(event.key) && canToggle(data)) toggle(data);
   },
@@ -154,6 +157,20 @@ function showBadRow() {
   grid.ensureColumnVisible(column);
   grid.setFocusedCell(at, column);
 }
+
+// As in a spreadsheet, Enter then goes to the start of the next row. At once, as the next key may be close behind.
+function endRow(event) {
+  if (event.key === "Escape" || (event.key.startsWith("Arrow") && !isTyping(event))) tabbedFrom = null;
+  if (event.key !== "Enter" || tabbedFrom === null || !isTyping(event)) return;
+  event.stopPropagation();
+  const below = Math.min(grid.getFocusedCell().rowIndex + 1, rows.length - 1);
+  grid.stopEditing();
+  grid.ensureIndexVisible(below);
+  grid.ensureColumnVisible(tabbedFrom);
+  grid.setFocusedCell(below, tabbedFrom);
+  tabbedFrom = null;
+}
+box.addEventListener("keydown", endRow, true);
 
 addEventListener("click", ({ target }) => target.id === "show-bad" && showBadRow());
 
