@@ -15,6 +15,8 @@ PATIENCE = int(
     os.environ.get("SAWPLAN_TEST_PATIENCE", 300_000)
 )  # ms. Each test waits for a state, so this only ends one that has failed
 expect.set_options(timeout=PATIENCE)
+# A message goes after some seconds, which on a slow machine may be before the test has looked.
+NOTICES_STAY = "{ const usual = setTimeout; window.setTimeout = (work, ms) => (ms >= 5000 ? 0 : usual(work, ms)) }"
 DEVICES = {"desk": (1440, 900), "tablet": (1024, 768), "upright tablet": (768, 1024), "phone": (390, 844)}
 
 
@@ -57,9 +59,13 @@ def visit(browser):
         size = dict(zip(("width", "height"), DEVICES[device], strict=True))
         contexts.append(context := browser.new_context(base_url=address, viewport=size, has_touch=device != "desk"))
         context.set_default_timeout(PATIENCE)
+        context.add_init_script(NOTICES_STAY)
         page, origin = context.new_page(), "/".join(address.split("/")[:3])
         page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
         page.on("pageerror", events.append)
+        page.on(
+            "console", lambda message: "AG Grid" in message.text and events.append(message.text)
+        )  # a missing module
         page.on("request", lambda request: origin in request.url or events.append(request.url))
         page.goto(address + path)
         return page

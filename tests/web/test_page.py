@@ -156,6 +156,17 @@ def test_a_typed_list_outlives_a_reload_and_the_server(visit, tmp_path):
         totals(page).to_contain_text("7 parts")
         page.keyboard.press("Control+z")
         totals(page).to_contain_text("2 parts")
+        cell(page, 1, 0).click()
+        page.evaluate("""() => {
+          const clipboardData = new DataTransfer();
+          clipboardData.setData("text/plain", "Top\\t600\\t400\\t3\\nRail\\t600\\t80\\t4");
+          document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+        }""")
+        totals(page).to_contain_text("9 parts")
+        cell(page, 2, 3).click()
+        page.keyboard.press("Delete")
+        expect(cell(page, 2, 3)).to_have_text("")
+        settled(page)
         page.reload()
         expect(cell(page, 0, 0)).to_have_text("<b>Side</b>")
         assert understood(server.shop.standing(1).draft, None).job.parts[0].edges[0] == "Oak 2"

@@ -31,6 +31,7 @@ T = TypeVar("T")
 
 TEMPLATES = templates("sawplan.web")
 TEMPLATES.auto_reload = False
+TEMPLATES.policies["json.dumps_kwargs"] = {}  # in their own order
 TEMPLATES.globals |= {
     "counted": counted,
     "sheet_list": text.sheet_list,

@@ -29,6 +29,7 @@ from sawplan.write.text import one_line
 router = APIRouter(prefix="/jobs/{number}/list")
 
 MOST_CARDS = 300
+FIRST_ROWS = 100  # come with the screen, and show while the others are on their way
 
 
 class _Shown:
@@ -38,6 +39,8 @@ class _Shown:
         self.cards = list(cards_of(now))
         self.pieces = sum(part.quantity for part in parts_of(now))
         self.bad = [read.file.records("bad") for read in now.lists]
+        self.new_roles = list(map(grid.roles_to_add, now.lists))
+        self.first_rows = [grid.grid_of(read, FIRST_ROWS) for read in now.lists]
         self.grids: dict[int, bytes] = {}
 
 
@@ -77,22 +80,20 @@ def show(visit: Here, number: int, at: int = 0) -> Response:
         needs_factory_edges=any(record.reason == Reason.NEEDS_FACTORY_EDGES for record in bad),
         bars=left_out_lines(now.file.bars, now.file.unit) if now else [],
         fields=fields_of_list(cut_list.settings),
-        new_roles=grid.roles_to_add(now.lists[at]) if now else {},
+        new_roles=_shown(now).new_roles[at] if now else {},
+        first_rows=_shown(now).first_rows[at] if now and now.draft == standing.draft else None,
         cells_of=stock_cells,
         material_cells=material_cells,
     )
 
 
 @router.get("/rows")
-def rows(visit: Here, number: int, at: int = 0, most: int | None = None) -> Response:
-    """With `most`, the first ones alone, to show while the others are on their way."""
+def rows(visit: Here, number: int, at: int = 0) -> Response:
     now = visit.workshop.job(number).rows_now(visit.shop.desk(number))
     _require_list(now.draft, at)
-    grids = _shown(now).grids
-    if not most and at not in grids:
+    if at not in (grids := _shown(now).grids):
         grids[at] = msgspec.json.encode(grid.grid_of(now.lists[at]), enc_hook=str)
-    data = msgspec.json.encode(grid.grid_of(now.lists[at], most), enc_hook=str) if most else grids[at]
-    return Response(data, media_type="application/json")
+    return Response(grids[at], media_type="application/json")
 
 
 def _saved(visit: Visit, revision: int) -> Response:

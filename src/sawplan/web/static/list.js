@@ -1,10 +1,11 @@
 // The list's grid. Users' text only ever goes into textContent, values and titles.
 
-import { AllCommunityModule, ModuleRegistry, createGrid } from "./ag-grid.js";
+import * as agGrid from "./ag-grid.js";
 import { element } from "./notices.js";
 import { complain, isWaiting, request, screen, send } from "./page.js";
 
-const FIRST_ROWS = 400; // of a long list, which show while the others are on their way
+const MODULES = ["ClientSideRowModel", "TextEditor", "CellStyle", "RowStyle", "ColumnApi", "RenderApi", "ScrollApi"]; // all would slow the start
+const DRAWING = 300; // ms for the first rows of a long list, before the work on the others begins
 const box = document.getElementById("grid");
 const { address, at: which } = box.dataset;
 
@@ -92,16 +93,18 @@ function columnsOf({ columns, roles }, hasReasons) {
 }
 
 function show(list) {
+  const isFirst = !rows.length;
   ({ rows, is_whole: isWhole } = list);
   const hasReasons = rows.some((row) => row.reason);
   const columns = JSON.stringify([list.columns, hasReasons, isLong(), list.columns.map((_, at) => widthOf(at, ""))]);
   if (columns !== shownColumns && !grid.getEditingCells().length) {
     shownColumns = columns;
     grid.setGridOption("columnDefs", columnsOf(list, hasReasons));
-    grid.refreshHeader();
+    if (!isFirst) grid.refreshHeader();
   }
   grid.setGridOption("rowData", rows);
-  grid.refreshCells({ force: true, columns: list.columns.map((_, at) => `${at}`).filter(isIdle) });
+  if (!isFirst) grid.refreshCells({ force: true, columns: list.columns.map((_, at) => `${at}`).filter(isIdle) });
+  else if (box.dataset.blank) grid.setFocusedCell(0, "0");
 }
 
 // Rows that were asked for before the latest edit arrived would undo it on the screen.
@@ -110,12 +113,11 @@ async function loadRows() {
   isLoading = true;
   try {
     while (shownRows !== box.dataset.rows && !isWaiting()) {
-      const [wanted, earlier, isFirst] = [box.dataset.rows, changes, !rows.length];
-      const list = await (await request(`${address}/rows?at=${which}${isFirst ? `&most=${FIRST_ROWS}` : ""}`)).json();
+      const [wanted, earlier] = [box.dataset.rows, changes];
+      const list = await (await request(`${address}/rows?at=${which}`)).json();
       if (earlier !== changes) continue;
       show(list);
-      if (isWhole) shownRows = wanted;
-      if (isFirst && box.dataset.blank) grid.setFocusedCell(0, "0");
+      shownRows = wanted;
     }
   } catch (error) {
     complain(error);
@@ -123,8 +125,8 @@ async function loadRows() {
   isLoading = false;
 }
 
-ModuleRegistry.registerModules([AllCommunityModule]);
-const grid = createGrid(box.appendChild(element("div")), {
+agGrid.ModuleRegistry.registerModules(MODULES.map((name) => agGrid[`${name}Module`]));
+const grid = agGrid.createGrid(box.appendChild(element("div")), {
   getRowId: ({ data }) => JSON.stringify(place(data)),
   defaultColDef: { sortable: false, suppressMovable: true, resizable: false },
   headerHeight: 54,
@@ -196,4 +198,7 @@ addEventListener("paste", (event) => {
 
 screen.isTyping = () => grid.getEditingCells().length > 0;
 screen.onShown = loadRows;
-loadRows();
+const first = JSON.parse(box.dataset.first);
+if (first) show(first);
+if (isWhole) shownRows = box.dataset.rows;
+setTimeout(loadRows, first ? DRAWING : 0);
