@@ -141,6 +141,7 @@ class Replanning:
         number, said = self.job.number, list(checked.plan.changes)
         if self._began.edits and not (self._edited or self._carried):
             said.append("The edits that were not saved are dropped.")
+        checked = checked.for_job(number)
         cause = "recut" if _num_recuts(checked.plan) > _num_recuts(self.plan) else cause
         with self._replacing("the stock changed during the search, so replan again") as (ledger, now):
             db, draft = ledger.db, self._new_draft

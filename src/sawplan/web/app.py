@@ -48,7 +48,7 @@ def _explain(request: Request, error: Exception) -> Response:
         said, status = OUR_FAULT, 500
     if request.method != "GET" or "text/html" not in request.headers.get("accept", ""):
         return PlainTextResponse(said.encode(errors="replace"), status)
-    html = Visit(request, b"", request.app.state.workshop, "").html("problem.html", said=said)
+    html = Visit(request, b"", request.app.state.workshop).html("problem.html", said=said)
     return HTMLResponse(html.encode(errors="replace"), status)
 
 
@@ -62,7 +62,7 @@ def _application(workshop: Workshop, routers: Iterable[APIRouter], files: dict[s
 
     @app.get("/pulse")
     def pulse(visit: Here, job: int = 0) -> Response:
-        search = workshop.searches.get(job)
+        search = visit.searches.get(job)
         return reply(pulse=visit.pulse, status=search and search.status, done=search and search.progress.done)
 
     @app.get("/static/{name}")

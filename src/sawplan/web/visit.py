@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple, TypeVar
 from urllib.parse import quote
 
@@ -22,6 +22,7 @@ from sawplan.read.tables.source import File, too_large
 from sawplan.shop.office import Office
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.standing import Seen, Standing
+from sawplan.web.search import Search
 from sawplan.web.wording import for_the_page, sentence, title_of
 from sawplan.web.workshop import Workshop
 from sawplan.write import text
@@ -65,7 +66,9 @@ class Visit:
     request: Request
     body: bytes
     workshop: Workshop
-    pulse: str  # from before anything was read, so that no change is missed
+    # From before anything was read, so that no change is missed and no plan passes for a search's last
+    pulse: str = ""
+    searches: Mapping[int, Search] = field(default_factory=dict)
 
     @property
     def shop(self) -> Office:
@@ -114,7 +117,7 @@ class Visit:
             "standing": standing,
             "here": f"/jobs/{number}",
             "seen": seen_text(standing.seen) if standing else "",
-            "search": self.workshop.searches.get(number),
+            "search": self.searches.get(number),
         }
 
     def page(self, template: str, standing: Standing | None = None, **values: Any) -> Response:
@@ -149,7 +152,7 @@ async def _body(request: Request) -> bytes:
 
 def _visit(request: Request, body: Annotated[bytes, Depends(_body)]) -> Visit:
     workshop: Workshop = request.app.state.workshop
-    return Visit(request, body, workshop, workshop.pulse())
+    return Visit(request, body, workshop, workshop.pulse(), workshop.searches)
 
 
 Here = Annotated[Visit, Depends(_visit)]

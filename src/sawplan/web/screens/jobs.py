@@ -43,8 +43,9 @@ def show(visit: Here, find: str = "", most: int = AT_A_TIME) -> Response:
         "more": most + AT_A_TIME,
         "find": find,
     }
-    workshop = visit.workshop
-    return visit.page("jobs.html", is_empty=not every, searches=workshop.searches, notices=workshop.notices, **values)
+    return visit.page(
+        "jobs.html", is_empty=not every, searches=visit.searches, notices=visit.workshop.notices, **values
+    )
 
 
 def _begin(visit: Visit, cut_list: CutList) -> Response:
