@@ -26,7 +26,6 @@ from sawplan.revise.stock import on_rack, rack_of
 from sawplan.settings_file import SETTINGS, job_options, values_of
 from sawplan.shop import cutting, jobs, planning, plans, versions
 from sawplan.shop.draft import Draft, draft_of
-from sawplan.shop.editor import Editor
 from sawplan.shop.filing import caught_up
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.marks import set_locked
@@ -79,6 +78,8 @@ class Replanning:
 
     def take_edits(self, seen: Seen) -> Plan:
         """Go on from the plan as it was edited by hand, which this returns."""
+        from sawplan.shop.editor import Editor  # here, so that `sawplan --help` does not wait for numpy
+
         self._began.require_edits(seen)
         editor = Editor(self._began, self.plan)
         self._edited, self._locked = editor.whole_plan(), editor.marks.locked
