@@ -16,6 +16,7 @@ from sawplan.shop.ledger import Ledger, key_of
 from sawplan.shop.plans import KeptSheet
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, ShortageError
+from sawplan.shop.standing import Standing
 from sawplan.shop.store import now
 from sawplan.write.text import numbered
 
@@ -82,7 +83,7 @@ def _book(
 
 
 def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
-    if not job.num_cut and not plans.is_up_to_date(ledger.db, job.number):
+    if not job.num_cut and not Standing.of(ledger.db, job.number).is_up_to_date:
         raise InputError(
             f"nothing was booked, as the list or the settings of {job.title} were changed after its plan was made. "
             "On the page, plan it again or take that change back"

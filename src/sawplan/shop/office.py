@@ -174,7 +174,7 @@ class Office(Shop):
         checked, draft = Checked.of(plan), draft_of_saved(plan.job, output)
         with self._store.writing() as db:
             for number in plans.jobs_with(db, plan):
-                if plans.is_up_to_date(db, number):
+                if Standing.of(db, number).is_up_to_date:
                     return number
             number, ledger = jobs.create(db, draft, is_held=True), Ledger(db)
             plans.keep(ledger, number, checked, draft.inputs, plans.by_description(Claims(ledger)))

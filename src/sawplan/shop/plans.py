@@ -94,12 +94,6 @@ def current(db: Connection, number: int) -> Version | None:
     return Version(*row) if row else None
 
 
-def is_up_to_date(db: Connection, number: int) -> bool:
-    """The job has a plan, and its lists and settings are still those that it was made from."""
-    version = current(db, number)
-    return version is not None and version.inputs == jobs.load(db, number).inputs
-
-
 def keep(
     ledger: Ledger, number: int, checked: Checked, inputs: str, item_of: ItemOf, is_revised: bool = False
 ) -> Version:

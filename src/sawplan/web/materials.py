@@ -69,13 +69,18 @@ def parts_of(now: Understood) -> list[Part]:
     return [*now.file.parts, *now.file.bars]
 
 
+def _unturnable(job: Job) -> dict[Material, int]:
+    """For each of its materials, the pieces that may not turn."""
+    found = dict.fromkeys(job.materials, 0)
+    for part in job.parts:
+        if job.grain_of(part) != "none":
+            found[part.material] += part.quantity
+    return found
+
+
 def cards_of(now: Understood) -> Iterator[Card]:
     job, unit, lacking = now.job, now.file.unit, lacking_sheets(now)
-    fixed: dict[Material, int] = {}
-    for part in job.parts if job else ():
-        fixed[part.material] = fixed.get(part.material, 0) + part.quantity * (
-            job is not None and job.grain_of(part) != "none"
-        )
+    fixed = _unturnable(job) if job else {}
 
     def is_served(material: Material) -> bool:
         return bool(job.stock_for(material)) if job and material in fixed else not material.is_bar

@@ -123,6 +123,10 @@ class Visit:
     def page(self, template: str, standing: Standing | None = None, **values: Any) -> Response:
         return HTMLResponse(self.html(template, standing, **values).encode(errors="replace"))
 
+    def saved(self, revision: int, receipt: Receipt | None = None) -> Response:
+        """The answer to a change that has given its job this revision."""
+        return reply(receipt, seen=seen_text(self.seen._replace(revision=revision)))
+
     def ask(self, template: str, standing: Standing | None = None, **values: Any) -> Response:
         return reply(dialog=self.html(f"dialogs/{template}", standing, **values))
 

@@ -22,7 +22,7 @@ from sawplan.shop.understood import ReadList, Understood
 from sawplan.web import grid
 from sawplan.web.fields import fields_of_list, stored
 from sawplan.web.materials import Card, cards_of, material_cells, parts_of
-from sawplan.web.visit import Here, Visit, reply, seen_text
+from sawplan.web.visit import Here, Visit, reply
 from sawplan.write.lists import stock_cells
 from sawplan.write.text import one_line
 
@@ -96,17 +96,13 @@ def rows(visit: Here, number: int, at: int = 0) -> Response:
     return Response(grids[at], media_type="application/json")
 
 
-def _saved(visit: Visit, revision: int) -> Response:
-    return reply(seen=seen_text(visit.seen._replace(revision=revision)))
-
-
 def _change(visit: Visit, number: int, at: int, change: Callable[[CutList], CutList]) -> Response:
     draft = visit.shop.standing(number).draft
     earlier = _require_list(draft, at)
     if (changed := change(earlier)) == earlier:
         return reply()
-    return _saved(
-        visit, visit.workshop.job(number).save(draft.with_list(at, changed), visit.seen.revision, (at, earlier))
+    return visit.saved(
+        visit.workshop.job(number).save(draft.with_list(at, changed), visit.seen.revision, (at, earlier))
     )
 
 
@@ -166,7 +162,7 @@ def setting(visit: Here, number: int, at: int = 0) -> Response:
 
 @router.post("/undo")
 def undo(visit: Here, number: int) -> Response:
-    return _saved(visit, visit.workshop.job(number).undo(visit.shop.standing(number), visit.seen.revision))
+    return visit.saved(visit.workshop.job(number).undo(visit.shop.standing(number), visit.seen.revision))
 
 
 def _card(visit: Visit, number: int) -> tuple[Card, Understood]:
@@ -182,7 +178,7 @@ def kind(visit: Here, number: int) -> Response:
     card, now = _card(visit, number)
     said = {Material(card.material.name, card.material.thickness).label("mm"): visit.fields.get("value", "")}
     lists = (own.with_settings({"kinds": own.settings.get("kinds", {}) | said}) for own in now.draft.lists)
-    return _saved(visit, visit.workshop.job(number).save(Draft(tuple(lists), now.draft.settings), visit.seen.revision))
+    return visit.saved(visit.workshop.job(number).save(Draft(tuple(lists), now.draft.settings), visit.seen.revision))
 
 
 @router.post("/confirm")

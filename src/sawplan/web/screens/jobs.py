@@ -12,7 +12,7 @@ from fastapi.responses import RedirectResponse
 from sawplan.model.errors import InputError
 from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.receipt import Receipt
-from sawplan.web.visit import Here, Offer, Visit, reply, seen_text, whole_number
+from sawplan.web.visit import Here, Offer, Visit, reply, whole_number
 from sawplan.write import plan_file
 from sawplan.write.text import one_line
 
@@ -107,7 +107,7 @@ def rename(visit: Here, number: int) -> Response:
     revision = visit.workshop.job(number).save(
         visit.shop.standing(number).draft.called(_name(visit)), visit.seen.revision
     )
-    return reply(seen=seen_text(visit.seen._replace(revision=revision)))
+    return visit.saved(revision)
 
 
 @router.post("/jobs/{number}/copy")

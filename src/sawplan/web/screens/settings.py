@@ -17,7 +17,7 @@ from sawplan.shop.draft import is_the_lists
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.stockroom import stamp_of
 from sawplan.web.fields import FIRST, field_of, fields_by_group, stored
-from sawplan.web.visit import Here, Visit, download, reply, seen_text
+from sawplan.web.visit import Here, Visit, download, reply
 from sawplan.web.wording import STAGE_TITLES
 from sawplan.write.formats.html.rules import rule_picture
 
@@ -61,7 +61,7 @@ def show(visit: Here, number: int) -> Response:
 def _save(visit: Visit, number: int, values: Mapping[str, Any], receipt: Receipt | None = None) -> Response:
     draft = visit.shop.standing(number).draft.with_settings(values)
     revision = visit.workshop.job(number).save(draft, visit.seen.revision)
-    return reply(receipt, seen=seen_text(visit.seen._replace(revision=revision)))
+    return visit.saved(revision, receipt)
 
 
 @router.post("/jobs/{number}/saw")
