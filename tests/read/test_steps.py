@@ -6,7 +6,8 @@ import pytest
 
 from sawplan.model.options import JobOptions
 from sawplan.read.tables.source import File
-from sawplan.read.understanding.data import Understanding
+from sawplan.read.understanding.columns import FIELDS
+from sawplan.read.understanding.data import Understanding, cells_of, with_sizes
 from sawplan.read.understanding.steps import REMARKS, TO_NOTATION, TO_PARTS, Reach, take
 from tests.helpers import DATA
 
@@ -40,3 +41,11 @@ def test_a_step_changes_only_what_it_gives(path):
         before = state_of(file)
         after = state_of(take([step], file))
         assert [reach for reach in before if before[reach] != after[reach] and reach not in step.gives] == [], step.run
+
+
+@pytest.mark.parametrize("path", [path for path in LISTS if path.suffix != ".tsv"], ids=lambda path: path.name)
+def test_a_column_read_at_once_is_what_its_rows_give_one_by_one(path):
+    records = take(TO_NOTATION, Understanding(path.name, File.of(path))).records(None)
+    for name in (*FIELDS, "section"):
+        assert cells_of(records, name) == [record(name) for record in records]
+    assert with_sizes(records) == [record for record in records if record.has_sizes]

@@ -182,7 +182,8 @@ def tally(parts: Iterable[Part]) -> Tally:
             run += part.quantity * part.length
         else:
             area += part.quantity * part.area
-        banding += part.quantity * sum(length for _, _, length in part.banding)
+        for _, _, length in part.banding:
+            banding += part.quantity * length
     return Tally(pieces, area, banding, run)
 
 

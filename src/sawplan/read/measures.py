@@ -98,8 +98,7 @@ def _number(text: str) -> Measure:
 
 def parse(text: str) -> Measure:
     """Raises ValueError with the end of a sentence: "is not a number"."""
-    measure = _parse(str(text))
-    return Measure(measure.value) if isinstance(text, Exact) else measure
+    return Measure(_parse(str(text)).value) if isinstance(text, Exact) else _parse(text)
 
 
 @lru_cache(maxsize=2**16)

@@ -73,7 +73,8 @@ def _by_stock(material: Material, parts: Sequence[Part], rack: Rack | None, shee
         )
     if bars and rack and not rack.is_shop and is_lumber(material.name):
         return "sheet" if bars[0].width > WIDE_BOARD and 2 * min(map(_width, parts)) <= bars[0].width else "bar"
-    sections = {material, *(bar_of(material.name, material.thickness, _width(part)) for part in parts)}
+    widths_cut = set(map(_width, parts)) if bars else ()
+    sections = {material, *(bar_of(material.name, material.thickness, width) for width in widths_cut)}
     if any(could_share_section(own, row.material or own) for own in sections for row in bars):
         return "bar" if max(map(_width, parts)) <= max(WIDEST, *(row.width for row in bars)) else ""
     return "sheet" if sheet and min(sheet.length, sheet.width) <= WIDEST else ""

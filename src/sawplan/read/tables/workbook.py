@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from sawplan.model.errors import InputError
+from sawplan.model.machine import child_command
 from sawplan.read.limits import LARGEST_UNPACKED, MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from sawplan.read.tables.error_cells import ErrorCell, error_cells, ods_merges
 
@@ -33,9 +34,8 @@ def read_workbook(data: bytes, name: str) -> list[tuple[str, Cells]]:
             raise
         except Exception as error:  # zipfile and its decompressors raise many kinds
             raise damaged from error
-    start = f"import sys; sys.path[:] = {sys.path!a}; from {__name__} import _child; _child()"
     try:
-        done = subprocess.run([sys.executable, "-c", start], input=data, capture_output=True, timeout=MOST_SECONDS)
+        done = subprocess.run(child_command(__name__, "_child"), input=data, capture_output=True, timeout=MOST_SECONDS)
     except subprocess.TimeoutExpired as error:
         raise damaged from error
     if done.returncode == TOO_MANY_CELLS or b"memory allocation" in done.stderr:

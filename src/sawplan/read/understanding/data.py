@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING, Literal
 
 from sawplan.model.errors import counted
@@ -52,11 +54,15 @@ class Record:
     list_name: str = ""  # only where a job has several
 
     def __call__(self, name: str) -> str:
-        columns, cells = self.columns, self.row.cells
+        columns = self.columns
         at = columns.at.get(name)
-        cell = cells[at] if at is not None and at < len(cells) else ""
-        if at is None and "size" in columns.at:
-            return words_beside(self("size")).get(name, "") if name not in MEASURES else self._measure(name, cell)
+        if at is None:
+            if "size" in columns.at:
+                return words_beside(self("size")).get(name, "") if name not in MEASURES else self._measure(name, "")
+            cell = ""
+        else:
+            cells = self.row.cells
+            cell = cells[at] if at < len(cells) else ""
         if (columns.three_sides or columns.is_of_lengths or columns.are_sawn) and name in MEASURES:
             return self._measure(name, cell)
         return cell
@@ -128,6 +134,20 @@ class Record:
 
     def take_back(self) -> None:
         self.verdict, self.reason, self.detail = "part", None, ""
+
+
+def cells_of(records: Iterable[Record], name: str) -> list[str]:
+    """What each gives for this field. On a long list that is several times as fast as asking one by one."""
+    found: list[str] = []
+    for columns, own in groupby(records, attrgetter("columns")):
+        at, is_derived = columns.at.get(name), columns.three_sides or columns.is_of_lengths or columns.are_sawn
+        if (at is None and "size" in columns.at) or (is_derived and name in MEASURES):
+            found += [record(name) for record in own]
+        elif at is None:
+            found += ["" for _ in own]
+        else:
+            found += [cells[at] if at < len(cells := record.row.cells) else "" for record in own]
+    return found
 
 
 @lru_cache(maxsize=2**10)
@@ -259,6 +279,12 @@ class Understanding:
         for why, places in skipped.items():
             lines.append(Message(f"Skipped {counted(len(places), 'row')}, ", why, f": {some(places)}."))
         return list(dict.fromkeys(lines))
+
+
+def with_sizes(records: Sequence[Record]) -> list[Record]:
+    """Those that have sizes. Most start with a digit, which settles it at once."""
+    sides = zip(records, cells_of(records, "length"), cells_of(records, "width"), strict=True)
+    return [own for own, length, width in sides if (length[:1].isdigit() and width[:1].isdigit()) or own.has_sizes]
 
 
 def rather_sheets(records: Sequence[Record]) -> Sequence[Record]:

@@ -8,7 +8,7 @@ from sawplan.model.messages import Flag, Message, joined
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import NONE, WORDS, Columns, column_of, is_number
-from sawplan.read.understanding.data import Record, Understanding, brief, rather_sheets
+from sawplan.read.understanding.data import Record, Understanding, brief, rather_sheets, with_sizes
 from sawplan.read.understanding.headers import hints
 from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.vocabulary import fold
@@ -21,7 +21,7 @@ SAMPLE = 5000  # rows, spread over the list
 class Survey:
     def __init__(self, file: Understanding, columns: Columns, records: Sequence[Record]) -> None:
         self.file, self.columns = file, columns
-        sized = rather_sheets([record for record in records if record.has_sizes] or records)
+        sized = rather_sheets(with_sizes(records) or records)
         self.records = sized[:: 1 + len(sized) // SAMPLE]
         self._claimed: set[int] = set()  # by the best guess at a question
         tables = list(dict.fromkeys(section.columns for section in file.sections if section.columns.has_sizes))

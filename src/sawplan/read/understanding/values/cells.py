@@ -14,7 +14,7 @@ from sawplan.model.parts import Grain
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import AmbiguousError, Measure, Notation, count_text, parse, try_parse
 from sawplan.read.tables.table import NO_SAVED_VALUE, Exact, is_error
-from sawplan.read.understanding.data import Record, Understanding, brief, rather_sheets
+from sawplan.read.understanding.data import Record, Understanding, brief, cells_of, rather_sheets
 from sawplan.read.understanding.directions import direction_in
 from sawplan.read.understanding.headers import stated_unit
 from sawplan.read.understanding.questions import Answer, Doubt
@@ -121,12 +121,12 @@ class Cells:
         )
         self._lengths: dict[tuple[object, ...], int] = {}  # long lists repeat their sizes
         records = rather_sheets(file.records())
-        sizes = {record(name) for record in records for name in ("length", "width")}
+        sizes = {*cells_of(records, "length"), *cells_of(records, "width")}
         measures = [measure for text in sizes if (measure := try_parse(text))]
-        others = {record(name) for record in records for name in ("thickness", "cost")}
+        others = {*cells_of(records, "thickness"), *cells_of(records, "cost")}
         self.notation = Notation.of(reading.decimal, [*measures, *filter(None, map(try_parse, others))])
         headed = {unit for c in {r.columns for r in records} for name, unit in c.units.items() if name in SIZES}
-        headed |= {UNITS.get(fold(text), "") for text in {record("unit") for record in records}} - {""}
+        headed |= {UNITS.get(fold(text), "") for text in set(cells_of(records, "unit"))} - {""}
         written = {measure.unit for measure in measures} - {""}
         implied = {"in"} if any(measure.is_fraction and not measure.unit for measure in measures) else set()
         plain = [measure.rough for measure in measures if not measure.unit and not measure.is_fraction]
@@ -166,8 +166,8 @@ class Cells:
         return unit
 
     def length(self, record: Record, name: str) -> int:
-        text = record(name)
-        key = (text, type(text), name, record.columns, record("unit"))
+        text, columns = record(name), record.columns
+        key = (text, type(text), name, columns, "unit" in columns.at and record("unit"))
         if (length := self._lengths.get(key)) is None:
             length = self._lengths[key] = read_cell(record, name, partial(self._length, record, name))
         return length

@@ -42,8 +42,9 @@ def bar_name(record: Record, material: Material) -> str:
 def thickness_in_name(record: Record) -> str:
     """From "Back (6 mm ply)". A carcass's thickness is left, as the parts that state none have it too."""
     name = record("name")
-    text = evidence.stated_thickness(name)
-    rest, measure = name.partition(text or " ")[2], try_parse(text)
+    if not (text := name and evidence.stated_thickness(name)):
+        return ""
+    rest, measure = name.partition(text)[2], try_parse(text)
     is_plain = not fold(rest) or evidence.names_sheet(rest) or name.startswith(text)
     is_a_side = tokens(text)[:1] in (tokens(record("length"))[:1], tokens(record("width"))[:1])
     is_carcass = measure and (measure.rough in evidence.CARCASS_MM[:4] or measure.rough == 0.75)

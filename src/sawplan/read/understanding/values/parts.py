@@ -19,7 +19,7 @@ from sawplan.read.measures import count_text, find_size, to_length, try_parse
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import HEADING, NONE
-from sawplan.read.understanding.data import Record, Understanding, brief, some, words_beside
+from sawplan.read.understanding.data import Record, Understanding, brief, cells_of, some, words_beside
 from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.understanding.values.banding import edges_of
@@ -37,6 +37,7 @@ NAMES_GIVE_THICKNESS = Message(
 _COUNT_IN_TITLE = re.compile(
     r"[\s(](?<!\d[\s(])(?:[x×]|make)\s?(\d\d?)\)?$|[\s(](\d\d?)\s?(?:[x×]|off)\)?$", re.IGNORECASE
 )
+_MATERIAL_FIELDS = ("material", "material_type", "colour", "unit")  # beside the thickness
 _LABEL_FIELDS = {"room", "cabinet", "note"}
 _MAYBE_COUNT = re.compile(r"\(\s*([2-9]|\d\d)\s*([^\W\d_]*)\.?\s*\)$")
 
@@ -65,9 +66,11 @@ class _PartReader:
         self.needs_edges = bool(Bands.of(file))
         self._materials: dict[tuple[str, int | None], Material] = {}
         self._as_spelt: dict[tuple[object, ...], Material] = {}
-        self._ids = {record("id") for record in file.records()}
+        self._ids = set(cells_of(records := file.records(), "id"))
         self._last_name = ""
-        said = any(record.board or record("material") or record("thickness") for record in file.records())
+        said = any(own.board for own in records) or any(
+            any(cells_of(records, name)) for name in ("material", "thickness")
+        )
         is_open = not said and self.material is None and not {"material", "thickness"} & file.mapping.keys()
         self._are_thicknesses_in_names = is_open
         self._respelt: dict[str, list[str]] = {}
@@ -79,11 +82,11 @@ class _PartReader:
 
     def _material(self, record: Record) -> Material:
         """Long lists repeat their materials, so most rows are spelt as an earlier one was."""
-        cells = [record(name) for name in ("material", "material_type", "colour", "thickness", "unit")]
+        cells = [record("thickness"), *map(record, filter(record.columns.at.__contains__, _MATERIAL_FIELDS))]
         if self._are_thicknesses_in_names and (thickness := thickness_in_name(record)):
             self._doubt(NAMES_GIVE_THICKNESS, record)
             return Material("", to_length(thickness))
-        spelling = (*cells, type(cells[3]), record.columns, record.board)
+        spelling = (*cells, type(cells[0]), record.columns, record.board)
         if known := self._as_spelt.get(spelling):
             self._last_name = known.name
             return known
@@ -144,7 +147,7 @@ class _PartReader:
     def _part(self, record: Record) -> Part:
         cells = self.cells
         length, width, quantity = cells.length(record, "length"), cells.length(record, "width"), self._quantity(record)
-        if record("size") and "length" not in record.columns.at:
+        if "length" not in record.columns.at and record("size"):
             self._check_size(record)
         grain, edges = cells.grain(record), edges_of(record)
         if edges is None and self.needs_edges:
@@ -201,20 +204,22 @@ class _PartReader:
             texts["thickness"] = "No thickness is given, so these are cut from sheets of their own"
         for name, text in texts.items():
             own = [r for r in records if name in r.columns.at and (name == "quantity" or not r.is_bar)]
-            empty = [record for record in own if not record(name)]
+            empty = [record for record, cell in zip(own, cells_of(own, name), strict=True) if not cell]
+            if len(empty) == len(own):
+                continue
             if empty and name != "quantity":  # it matters only beside the same board with the cell filled
                 other = "thickness" if name == "material" else "material"
                 filled = {record(other) for record in own if record(name)}
                 empty = [record for record in empty if record(other) in filled or not record(other)]
-            if 0 < len(empty) < len(own):
+            if empty:
                 self.file.warn(text, empty)
 
     def _identify(self, records: Sequence[Record]) -> None:
         """Tell apart the parts that have one id. Numbering may start again in each cabinet or table."""
         first: dict[str, Record] = {}
         first_in_group: dict[tuple[object, ...], Record] = {}
-        counts = Counter([record("id") for record in records])
-        sharing = [record for record in records if (own := record("id")) and counts[own] > 1]
+        counts = Counter(ids := cells_of(records, "id"))
+        sharing = [record for record, own in zip(records, ids, strict=True) if own and counts[own] > 1]
         groups = _groups(self.file) if sharing else {}
         for record in sharing:
             assert record.part

@@ -13,7 +13,7 @@ from sawplan.model.stock import STANDARD_SHEET, Stock
 from sawplan.read.lengths import metric_settings
 from sawplan.read.measures import try_parse
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Understanding
+from sawplan.read.understanding.data import Understanding, cells_of
 from sawplan.read.understanding.judge import judge
 from sawplan.read.understanding.questions import Answer, Doubt, Question
 
@@ -39,7 +39,9 @@ def _shown_by_cells(file: Understanding, parts: Sequence[Part]) -> str:
     if thicknesses & {1.5, 1.6, 1.8, 1.9} and max(thicknesses) < 4 and not any(map(_is_tape_size, sides)):
         return "cm" if min(thicknesses) >= 0.3 and not thicknesses & {0.75} else ""
     has_inch_boards = any(0.1 < each < 1 and (each == 0.5 or _is_tape_size(round(each * MM))) for each in thicknesses)
-    has_inch_boards |= any((measure := try_parse(r("thickness"))) and measure.is_fraction for r in file.records())
+    has_inch_boards |= any(
+        own and own.is_fraction for own in map(try_parse, set(cells_of(file.records(), "thickness")))
+    )
     is_metric = any(text.endswith(("mm", "мм", "毫米")) for text in stated)
     has_inch_names = (
         bool(stated or any(is_lumber(name) or _INCH_BOARD.search(name) for name in names)) and not is_metric

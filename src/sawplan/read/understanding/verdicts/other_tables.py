@@ -10,7 +10,7 @@ from sawplan.model.messages import Flag, Message
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import count_text, find_size, is_size, try_parse
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Record, Section, Understanding, brief, rather_sheets
+from sawplan.read.understanding.data import Record, Section, Understanding, brief, cells_of, rather_sheets
 from sawplan.read.understanding.headers import hints
 from sawplan.read.understanding.outline.proposal import propose
 from sawplan.read.understanding.questions import Answer, Doubt
@@ -75,7 +75,8 @@ def set_aside(file: Understanding) -> None:
     """Only while something else is left: a list of nothing but whole sheets is still a list."""
     parts = file.records()
     stock = [record for record in parts if record.heading and _title(record.heading) in words.STOCK_HEADINGS]
-    types = {record: fold(record("type") or record("kind")) for record in parts}
+    said = zip(parts, cells_of(parts, "type"), cells_of(parts, "kind"), strict=True)
+    types = {record: fold(own or kind) for record, own, kind in said}
     if any(kind in HEADERS["name"] and kind not in words.SHEET for kind in set(types.values())):
         stock += [record for record in parts if types[record] in ("stock", *words.SHEET) and _is_large(record)]
     stock += [

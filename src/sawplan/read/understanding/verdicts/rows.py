@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import median
 
 from sawplan.model.errors import InputError
@@ -16,7 +16,7 @@ from sawplan.read.measures import try_parse
 from sawplan.read.tables.table import is_error
 from sawplan.read.tables.text import ALIGNED
 from sawplan.read.understanding.columns import Columns
-from sawplan.read.understanding.data import Record, Section, Understanding, brief, rather_sheets
+from sawplan.read.understanding.data import Record, Section, Understanding, brief, cells_of, rather_sheets, with_sizes
 from sawplan.read.understanding.outline.header_rows import BY
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import fold, tokens
@@ -55,20 +55,21 @@ def rows_text(records: Sequence[Record], earlier: str = "") -> str:
 
 
 def is_called_total(record: Record) -> bool:
-    cells = record.row.filled[:2]
-    return any(
-        fold(re.split(r"[\s:：(]", cell.lstrip("*_ "))[0]) in words.TOTALS or fold(cell) in words.TOTALS
-        for cell in cells
-    )
+    return any(map(_says_total, record.row.filled[:2]))
+
+
+@lru_cache(maxsize=2**15)
+def _says_total(cell: str) -> bool:
+    return fold(re.split(r"[\s:：(]", cell.lstrip("*_ "))[0]) in words.TOTALS or fold(cell) in words.TOTALS
 
 
 def _skip_totals(section: Section) -> None:
     """A part may be called "Total", so a row with both sizes must also be the sum of those above."""
     parts = section.parts
-    start = 0
-    for at, record in enumerate(parts):
-        has_material = record("material") and fold(record("material")) not in words.TOTALS
-        if record.has_sizes and (has_material or not is_called_total(record)):
+    start, sized = 0, set(with_sizes(parts))
+    for at, (record, material) in enumerate(zip(parts, cells_of(parts, "material"), strict=True)):
+        has_material = material and fold(material) not in words.TOTALS
+        if record in sized and (has_material or not is_called_total(record)):
             continue
         is_bare = not any(record(name) for name in ("name", "id", "material", "length", "width"))
         is_total = is_called_total(record) and not (record.number("length") and record.number("width"))
@@ -92,11 +93,13 @@ def _skip_unused_rows(parts: Sequence[Record]) -> None:
         cell = record(name)
         return cell[:1] in "0-" and (not fold(cell).strip("0") or record.number(name) == 0)
 
-    blank = [r for r in parts if is_nil(r, "length") and is_nil(r, "width") and (is_nil(r, "name") or r.number("name"))]
+    small = [own for own, length in zip(parts, cells_of(parts, "length"), strict=True) if length[:1] in "0-"]
+    blank = [r for r in small if is_nil(r, "length") and is_nil(r, "width") and (is_nil(r, "name") or r.number("name"))]
     for record in blank:
         if is_nil(record, "quantity") or (len(blank) > 1 and record("quantity") == "1"):
             record.skip(Reason.TEMPLATE)
-    unwanted = [record for record in parts if record("quantity") == "0" and record.verdict == "part"]
+    quantities = zip(parts, cells_of(parts, "quantity"), strict=True)
+    unwanted = [record for record, quantity in quantities if quantity == "0" and record.verdict == "part"]
     for record in unwanted if 1 < len(unwanted) < len(parts) else ():
         record.skip(Reason.NONE_WANTED)
 
@@ -120,8 +123,8 @@ class _Usual:
 
     def __init__(self, sized: Sequence[Record]) -> None:
         self.sized = sized
-        self.materials = {fold(record("material")) for record in sized} - {""}
-        self.fields = [name for name in DESCRIBING if 2 * sum(bool(record(name)) for record in sized) > len(sized)]
+        self.materials = set(map(fold, set(cells_of(sized, "material")))) - {""}
+        self.fields = [name for name in DESCRIBING if 2 * sum(map(bool, cells_of(sized, name))) > len(sized)]
 
     @cached_property
     def num_filled(self) -> float:
@@ -184,22 +187,23 @@ def _skip_rows_without_sizes(section: Section, usual: _Usual) -> None:
 def _skip_outer_sizes(usual: _Usual) -> None:
     """A row that has a depth for a thickness; or one that has no material, and a number or a cabinet for a name."""
     sized = usual.sized
-    thicknesses = {text: measure.rough for text in {r("thickness") for r in sized} if (measure := try_parse(text))}
-    thin = median(thicknesses.get(record("thickness"), 0) for record in sized)
+    cells = cells_of(sized, "thickness")
+    thicknesses = {text: measure.rough for text in set(cells) if (measure := try_parse(text))}
+    thin = median([thicknesses.get(text, 0) for text in cells])
     deep = {
         text
         for text, value in thicknesses.items()
         if (value > 8 * thin > 0 and not re.search("mm|мм", text)) or value > max(100, min(200, 4 * thin))
     }
     has_numbers_as_names = 2 * sum(bool(try_parse(record("name"))) for record in sized[:50]) > len(sized[:50])
-    for record in sized:
+    for record, thickness, material in zip(sized, cells, cells_of(sized, "material"), strict=True):
         if record.is_kept or record.is_bar:
             continue
-        if record("thickness") in deep:
+        if thickness in deep:
             sides = [record.number("length") or 0, record.number("width") or 0]
-            if min(sides) > 4 * thin and thicknesses[record("thickness")] > max(sides) / 8:
+            if min(sides) > 4 * thin and thicknesses[thickness] > max(sides) / 8:
                 record.skip(Reason.OUTER_SIZE)
-        elif usual.fields and not any(record(field) for field in DESCRIBING):
+        elif usual.fields and not thickness and not material:
             name = record("name")
             is_numbered = try_parse(name) and not has_numbers_as_names and not record("quantity")
             called = [word for word in tokens(name) if not word.isdigit() and word not in words.UNITS]
@@ -234,7 +238,7 @@ def _refuse_misshapen(section: Section) -> None:
 
 
 def _usual_of(file: Understanding) -> dict[Columns, _Usual]:
-    sized = {columns: [r for r in parts if r.has_sizes] for columns, parts in file.by_columns().items()}
+    sized = {columns: with_sizes(parts) for columns, parts in file.by_columns().items()}
     return {columns: _Usual(rather_sheets(own)) for columns, own in sized.items() if own}
 
 
@@ -250,7 +254,7 @@ def sort_rows(file: Understanding) -> None:
                 is_sum = not record("name") and not record("length")
                 if record.row.cell(by) not in BY:
                     record.skip(Reason.SUMMARY if is_sum else Reason.DETAIL)
-    lacking = [section for section in sections if not all(record.has_sizes for record in section.parts)]
+    lacking = [section for section in sections if len(with_sizes(section.parts)) < len(section.parts)]
     usual = _usual_of(file) if lacking else {}
     for section in sections:
         if section.columns in usual and section in lacking:
