@@ -41,7 +41,7 @@ def freedom_of(rules: Rules) -> int:
 
 def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
     """Each size has one set of cuts. Their order is fixed, so that the order of the rows does not steer the search."""
-    members: dict[tuple[Size, tuple[tuple[int, int], ...]], list[Block]] = {}
+    members: dict[tuple[int, int, bool, tuple[tuple[int, int], ...]], list[Block]] = {}
     for index in parts:
         part = job.parts[index]
         grain, block = job.grain_of(part), job.sets.get(part.match)
@@ -55,8 +55,8 @@ def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
         else:
             continue
         within = tuple(job.block_of([piece.part]) for piece in pieces) if len(pieces) > 1 else ()
-        members.setdefault((Size(length + job.kerf, width + job.kerf, grain == "none"), within), []).append(pieces)
-    return [(size, own) for (size, _), own in sorted(members.items(), reverse=True)]
+        members.setdefault((length + job.kerf, width + job.kerf, grain == "none", within), []).append(pieces)
+    return [(Size._make(key[:3]), members[key]) for key in sorted(members, reverse=True)]
 
 
 def problem_of(
@@ -85,14 +85,16 @@ def make_group(job: Job, material: Material, batch: int, parts: Iterable[int]) -
         job,
         material,
         sizes=[size for size, _ in members],
-        demand=[sum(job.parts[block[0].part].quantity for block in own) for own in pieces],
+        demand=[sum([job.parts[block[0].part].quantity for block in own]) for own in pieces],
         boards=[board_of(job, index, prices.costs[index]) for index in stock],
         sets=[size for size, own in enumerate(pieces) if len(own[0]) > 1],
     )
     if job.factory_edges and stock:
         problem, stock = with_untrimmed(job, problem, stock, [job.parts[own[0][0].part] for own in pieces])
-    sizes = [size for size in range(len(pieces)) if any(problem.holds(board, size) for board in problem.boards)]
-    boards = [at for at, board in enumerate(problem.boards) if any(problem.holds(board, size) for size in sizes)]
+    ways = [(at, cut) for at in range(len(problem.boards)) for cut in problem.first_cuts]
+    fitting = [problem.fitting(problem.boards[at], is_cross) for at, is_cross in ways]
+    sizes = [size for size, fits in enumerate(map(any, zip(*fitting, strict=True))) if fits]
+    boards = sorted({at for (at, _), own in zip(ways, fitting, strict=True) if any(own)})
     if not sizes:
         return None
     problem = replace(problem, boards=tuple(problem.boards[at] for at in boards)).of_sizes(sizes)
@@ -119,7 +121,7 @@ def _in_units(problem: Problem, step: int) -> Problem:
 
     return replace(
         problem,
-        sizes=tuple(Size(size.length // step, size.width // step, size.can_turn) for size in problem.sizes),
+        sizes=tuple([Size._make((x // step, y // step, can_turn)) for x, y, can_turn in problem.sizes]),
         boards=tuple(map(reduced, problem.boards)),
         min_strip=problem.min_strip // step,
         max_strip=problem.max_strip if problem.max_strip == NO_LIMIT else problem.max_strip // step,

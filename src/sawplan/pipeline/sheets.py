@@ -27,8 +27,10 @@ def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:
             return strip
         stacks = []
         for stack in strip:
-            slices = [(size, ordered(rest) if size == INNER else rest) for size, rest in stack]
-            stacks.append(tuple(sorted(slices, key=lambda each: problem.extent(each, is_cross)[::-1], reverse=True)))
+            if len(stack) > 1 or stack[0][0] == INNER:
+                slices = [(size, ordered(rest) if size == INNER else rest) for size, rest in stack]
+                stack = tuple(sorted(slices, key=lambda each: problem.extent(each, is_cross)[::-1], reverse=True))
+            stacks.append(stack)
         stacks.sort(
             key=lambda own: (problem.stack_width(own, is_cross), [problem.extent(each, is_cross)[1] for each in own])
         )
@@ -47,17 +49,24 @@ def sheets_of(job: Job, group: Group, packing: Packing, earlier: Mapping[Pattern
     problem = group.problem
     kept = {pattern: earlier[pattern][:count] for pattern, count in packing.patterns.items() if pattern in earlier}
     taken = Counter(piece.part for sheets in kept.values() for sheet in sheets for piece in sheet.pieces)
-    queues = [
-        chain.from_iterable(repeat(block, job.parts[block[0].part].quantity - taken[block[0].part]) for block in own)
-        for own in group.members
-    ]
+    queues: dict[int, Iterator[Block]] = {}
+
+    def take(size: int, count: int) -> list[Block]:
+        own = group.members[size]
+        if len(own) == 1:
+            return own * count
+        if size not in queues:
+            left = (job.parts[block[0].part].quantity - taken[block[0].part] for block in own)
+            queues[size] = chain.from_iterable(map(repeat, own, left))
+        return list(islice(queues[size], count))
+
     for pattern in sorted(packing.patterns, key=lambda p: (bool(problem.boards[p.board].cost), -problem.fill(p))):
         yield from (same := kept.get(pattern, ()))
         count = packing.patterns[pattern] - len(same)
         pattern = _in_saw_order(problem, pattern)
         first_cut: Literal["rip", "cross"] = "cross" if pattern.is_cross else "rip"
         # Each place takes its parts for all copies at once, which keeps copies alike where parts share a size.
-        places = [list(islice(queues[size], count)) for size in pattern.sizes()]
+        places = [take(size, count) for size in pattern.sizes()]
         for blocks, copies in Counter(zip(*places, strict=True)).items():
             strips = strips_of(job, problem, group.step, pattern, iter(blocks))
             yield from repeat(Sheet(group.stock[pattern.board], group.material, first_cut, strips, group.batch), copies)
@@ -85,11 +94,12 @@ def strips_of(job: Job, problem: Problem, step: int, pattern: Pattern, blocks: I
     def stacks_of(strip: solved.Strip) -> tuple[Stack, ...]:
         stacks: list[Stack] = []
         for stack in strip:
-            own = [each for member in stack for each in slices(member)]
+            own = slices(stack[0]) if len(stack) == 1 else [each for member in stack for each in slices(member)]
             if len(own) == 1 and isinstance(own[0], Strip):
                 stacks += own[0].stacks
             else:
-                stacks.append(Stack(tuple(own), size(problem.stack_width(stack, is_cross))))
+                width = size(problem.stack_width(stack, is_cross)) if problem.has_allowances else 0
+                stacks.append(Stack(tuple(own), width))
         return tuple(stacks)
 
     heights = problem.strip_heights(pattern) if problem.has_allowances else [0] * len(pattern.strips)

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
 from sawplan.model.arguments import require_type
 from sawplan.model.job import Job
+from sawplan.model.machine import num_cores
 from sawplan.model.options import SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
 from sawplan.model.settings import with_keywords
 from sawplan.pipeline.so_far import Onlooker
 from sawplan.pipeline.start import Start
-
-
-def _num_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def solve_job(
@@ -30,7 +25,7 @@ def solve_job(
     from sawplan.pipeline.workers import Workers
 
     progress, executor, stop = options.progress or ignore, options.executor, options.stop
-    count = int(options.workers or _num_cores())
+    count = int(options.workers or num_cores())
     if options.method == "best" or job.has_batches:
         if not are_cached(needs := Needs.of(job)):
             progress(Progress("compiling", 0.0))

@@ -46,17 +46,23 @@ def _large_parts(problem: Problem) -> Measure:
     """The best rescaling of both sides. It sees parts too large to share a sheet, which area does not."""
     length = max(board.length for board in problem.boards)
     width = max(board.width for board in problem.boards)
-    sizes = np.array(problem.sizes, dtype=np.int64)
+    sizes = problem.size_array
     sides = sizes[:, :2].T.ravel()
     allowed = np.append(np.ones(len(sizes), dtype=bool), sizes[:, 2] == 1)
     others = np.roll(sides, len(sizes))
     allowed &= (sides <= length) & (others <= width)
-    across = _rescalings(others, width)
-    demand = np.array(problem.demand, dtype=float) * allowed.reshape(2, -1).any(axis=0)
+    along, across = _rescalings(sides, length), _rescalings(others, width)
+    ways = allowed.reshape(2, -1)
+    demand = np.array(problem.demand, dtype=float) * ways.any(axis=0)
+    # A part counts as it weighs least, so what the parts weigh in one of their ways is a ceiling for each pair.
+    first = np.arange(len(sizes)) + len(sizes) * ~ways[0]
+    ceilings = np.einsum("as,bs->ab", along[:, first] * demand, across[:, first])
     best = 0.0
-    for along in _rescalings(sides, length):
-        weights = np.where(allowed, along * across, 2.0).reshape(len(across), 2, -1).min(axis=1)
-        best = max(best, float((weights * demand).sum(axis=1).max()))
+    for one, other in zip(*np.unravel_index(np.argsort(-ceilings, axis=None), ceilings.shape), strict=True):
+        if ceilings[one, other] < SAFETY * best:
+            break
+        weights = np.where(allowed, along[one] * across[other], 2.0).reshape(2, -1).min(axis=0)
+        best = max(best, float((weights * demand).sum()))
     return Measure(best, (1.0,) * len(problem.boards))
 
 

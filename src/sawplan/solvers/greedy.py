@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -13,10 +13,11 @@ from sawplan.solvers.allowances import may_be_left
 from sawplan.solvers.mend import all_mended
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.problem import EQUAL_HEIGHTS, Board, Problem
-from sawplan.solvers.tree import Pattern, Piece, Strip, boards_used
+from sawplan.solvers.tree import Pattern, Piece, Stack, Strip, boards_used
 
 GONE = np.iinfo(np.int32).max  # a side that fits nowhere
-FIRST_WINDOW = 512  # sizes looked at in one array operation
+FIRST_WINDOW = 2048  # entries looked at in one array operation
+MOST_USED_UP = 1000  # sizes that stay in the arrays
 
 
 class Heap:
@@ -27,56 +28,72 @@ class Heap:
         self.is_cross = is_cross
         self.left = list(demand)
         present = (size for size, count in enumerate(demand) if count)
-        self._order = sorted(present, key=problem.areas.__getitem__, reverse=True)
-        self._rank = {size: rank for rank, size in enumerate(self._order)}
-        self._minus_area = np.array([-float(problem.areas[size]) for size in self._order])
-        sizes = np.array([problem.sizes[size] for size in self._order], dtype=np.int32).reshape(-1, 3)
+        order = sorted(present, key=problem.areas.__getitem__, reverse=True)
+        sizes = problem.size_array[order].astype(np.int32)
         lying = sizes[:, 1::-1] if is_cross else sizes[:, :2]
         turned = np.where(sizes[:, 2:], lying[:, ::-1], lying)
-        self._widths, self._heights = np.hstack([lying, turned]).reshape(-1, 2).T.copy()  # two entries a size
+        # Two entries a size, one for each way in which it may lie
+        self._widths, self._heights = np.hstack([lying, turned]).reshape(-1, 2).T.copy()
+        self._sizes = np.array(order, dtype=np.int64).repeat(2)
+        self._minus_areas = -(sizes[:, 0] * sizes[:, 1].astype(np.int64)).astype(float).repeat(2)
+        self._places = np.zeros(len(demand), dtype=np.int64)  # of each size's first entry
         self._least_side = int(lying.min(initial=GONE))
         if problem.min_strip or problem.max_strip < GONE:
             self._widths[[not problem.allows_height(height) for height in self._heights.tolist()]] = GONE
+        self._places[order] = np.arange(0, len(self._sizes), 2)
+        self._used_up: list[int] = []  # places
+
+    def _close_up(self) -> None:
+        """Drop the sizes that are used up, which every later look would have to pass."""
+        gone = np.array(self._used_up)
+        arrays = (self._widths, self._heights, self._sizes, self._minus_areas)
+        kept = np.delete(np.arange(len(self._sizes)), np.append(gone, gone + 1))
+        self._widths, self._heights, self._sizes, self._minus_areas = (array[kept] for array in arrays)
+        self._places[self._sizes[::2]] = np.arange(0, len(kept), 2)
+        self._used_up = []
 
     def remove(self, size: int, count: int) -> None:
         self.left[size] -= count
-        if not self.left[size]:
-            rank = self._rank[size]
-            self._widths[2 * rank : 2 * rank + 2] = GONE
+        if count and not self.left[size]:
+            self._used_up.append(place := self._places.item(size))
+            self._widths[place] = self._widths[place + 1] = GONE
 
-    def _fitting(self, length: int, lowest: int, height: int) -> Iterator[int]:
-        """The sizes, from the largest down."""
-        if min(length, height) < self._least_side:
-            return
-        start = 2 * int(self._minus_area.searchsorted(-float(length * height)))
-        window = FIRST_WINDOW
-        while start < len(self._widths):
+    def _next_fitting(self, start: int, length: int, lowest: int, height: int) -> int | None:
+        """The first such entry from `start` on."""
+        widths, heights, window = self._widths, self._heights, FIRST_WINDOW
+        while start < len(widths):
             end = start + window
-            fits = (self._widths[start:end] <= length) & (self._heights[start:end] <= height)
+            fits = widths[start:end] <= length
+            fits &= heights[start:end] <= height
             if lowest:
-                fits &= self._heights[start:end] >= lowest
-            first = int(fits.argmax())
-            if fits[first]:
-                yield self._order[(start + first) // 2]
-                start = (start + first) // 2 * 2 + 2
-            else:
-                start, window = end, window * 8
+                fits &= heights[start:end] >= lowest
+            if (first := int(fits.tobytes().find(1))) >= 0:
+                return start + first
+            start, window = end, window * 8
+        return None
 
     def _take(self, length: int, height: int, spare: int, least_rests: tuple[int, int]) -> Piece | None:
         """Take the largest part that fits, turned to use least of side `spare` (0 the length, 1 the height)."""
         problem = self.problem
+        if length < self._least_side or height < self._least_side or height < problem.min_strip:
+            return None
+        if len(self._used_up) > MOST_USED_UP:
+            self._close_up()
         lowest = height if problem.freedom == EQUAL_HEIGHTS and not spare else 0
-        for size in self._fitting(length, lowest, height) if height >= problem.min_strip else ():
-            extents = {piece: problem.extent(piece, self.is_cross) for piece in problem.pieces_of(size)}
-            ways = [
-                (extent[spare], piece)
-                for piece, extent in extents.items()
-                if extent[0] <= length and lowest <= extent[1] <= height and problem.allows_height(extent[1])
-                if not problem.has_allowances or self._leaves_enough(piece, length, height, spare, least_rests)
-            ]
+        start = int(self._minus_areas.searchsorted(-float(length * height)))
+        while (entry := self._next_fitting(start, length, lowest, height)) is not None:
+            size, ways = self._sizes.item(entry), []
+            for piece in problem.pieces_of(size):
+                extent = problem.extent(piece, self.is_cross)
+                fits = extent[0] <= length and lowest <= extent[1] <= height and problem.allows_height(extent[1])
+                if fits and (
+                    not problem.has_allowances or self._leaves_enough(piece, length, height, spare, least_rests)
+                ):
+                    ways.append((extent[spare], piece))
             if ways:
                 self.remove(size, 1)
                 return min(ways)[1]
+            start = entry // 2 * 2 + 2
         return None
 
     def _leaves_enough(self, piece: Piece, length: int, height: int, spare: int, least_rests: tuple[int, int]) -> bool:
@@ -93,20 +110,24 @@ class Heap:
         problem, is_cross = self.problem, self.is_cross
         height, least_rests = problem.strip_height(strip, is_cross), problem.boards[board].least_rests(is_cross)
         length = problem.boards[board].frame(is_cross)[0] - problem.strip_length(strip, is_cross)
-        stacks = list(strip)
+        return self._filled(list(strip), length, height, least_rests)
+
+    def _filled(self, stacks: list[Stack], length: int, height: int, least_rests: tuple[int, int]) -> Strip:
         while piece := self._take(length, height, 0, least_rests):
             stacks.append((piece,))
-            length -= problem.extent(piece, is_cross)[0]
+            length -= self.problem.extent(piece, self.is_cross)[0]
         return tuple(stacks)
 
     def fill_top(self, strips: Iterable[Strip], board: int) -> Pattern:
         """S2. Each part placed opens a strip, whose end is an S1."""
         problem, is_cross, strips = self.problem, self.is_cross, list(strips)
         length, height = problem.boards[board].frame(is_cross)
-        height -= sum(problem.strip_height(strip, is_cross) for strip in strips)
-        while piece := self._take(length, height, 1, problem.boards[board].least_rests(is_cross)):
-            strips.append(self.fill_end(((piece,),), board))
-            height -= problem.strip_height(((piece,),), is_cross)
+        height -= sum([problem.strip_height(strip, is_cross) for strip in strips])
+        least_rests = problem.boards[board].least_rests(is_cross)
+        while piece := self._take(length, height, 1, least_rests):
+            own = problem.strip_height(((piece,),), is_cross)
+            strips.append(self._filled([(piece,)], length - problem.stack_width((piece,), is_cross), own, least_rests))
+            height -= own
         return Pattern.of(board, is_cross, strips)
 
     def fill_new_sheets(self, board: int, most: int | None = None) -> Counter[Pattern]:
@@ -115,8 +136,8 @@ class Heap:
         room = sum(self.left) if most is None else most
         while room and (pattern := self.fill_top((), board)).strips:
             uses = Counter(pattern.sizes())
-            repeats = min(room - 1, *(self.left[size] // count for size, count in uses.items()))
-            for size, count in uses.items():
+            repeats = min(room - 1, *[self.left[size] // count for size, count in uses.items()])
+            for size, count in uses.items() if repeats else ():
                 self.remove(size, count * repeats)
             patterns[pattern] += 1 + repeats
             room -= 1 + repeats
@@ -149,7 +170,7 @@ def pack(problem: Problem, solver: OneBoardSolver | None = None) -> Packing:
         board = rest.boards[index]
         if not rest.num_pieces or board.quantity == 0:
             continue
-        fitting = [count if count and rest.ways(size, board, is_cross) else 0 for size, count in enumerate(rest.demand)]
+        fitting = [count if fits else 0 for count, fits in zip(rest.demand, rest.fitting(board, is_cross), strict=True)]
         share = replace(rest, demand=tuple(fitting), first_cuts=(is_cross,))
         found: Counter[Pattern] = Counter()
         is_ample = not board.for_sizes and (board.quantity is None or board.quantity * board.area >= share.area)

@@ -8,7 +8,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from sawplan.solvers.allowances import Allowances, Span, may_be_left
 from sawplan.solvers.tree import INNER, Pattern, Piece, Slice, Stack, Strip, boards_used
@@ -86,7 +90,12 @@ class Problem:
 
     @cached_property
     def areas(self) -> list[int]:
-        return [size.area for size in self.sizes]
+        return [length * width for length, width, _ in self.sizes]
+
+    @cached_property
+    def size_array(self) -> NDArray[np.int64]:
+        """A row for each size."""
+        return np.fromiter(chain.from_iterable(self.sizes), np.int64, 3 * len(self.sizes)).reshape(-1, 3)
 
     @cached_property
     def area(self) -> int:
@@ -122,6 +131,13 @@ class Problem:
             if extent[0] <= length and extent[1] <= height and self.allows_height(extent[1]):
                 found.append(piece)
         return found
+
+    def fitting(self, board: Board, is_cross: bool) -> list[bool]:
+        """Whether each size has any of those ways."""
+        if self.min_strip or self.max_strip < NO_LIMIT:
+            return [bool(self.ways(size, board, is_cross)) for size in range(len(self.sizes))]
+        length, width = board.length, board.width
+        return [(x <= length and y <= width) or (turns and y <= length and x <= width) for x, y, turns in self.sizes]
 
     def holds(self, board: Board, size: int) -> bool:
         return any(self.ways(size, board, is_cross) for is_cross in self.first_cuts)
@@ -213,7 +229,12 @@ class Problem:
     def _highest(self, strip: Strip, is_cross: bool, least: int) -> int:
         if self.has_allowances:
             return self.allowances.least_room([self.height_span(stack, is_cross) for stack in strip], least)
-        return max(least, *(sum(self.extent(piece, is_cross)[1] for piece in stack) for stack in strip))
+        for stack in strip:
+            height = 0
+            for piece in stack:
+                height += self.extent(piece, is_cross)[1]
+            least = height if height > least else least
+        return least
 
     def strip_height(self, strip: Strip, is_cross: bool) -> int:
         return self._highest(strip, is_cross, self.min_strip)
@@ -221,10 +242,12 @@ class Problem:
     def stack_width(self, stack: Stack, is_cross: bool) -> int:
         if self.has_allowances:
             return self.allowances.least_room(self._width_spans(stack, is_cross))
-        return max(self.extent(piece, is_cross)[0] for piece in stack)
+        if len(stack) == 1:
+            return self.extent(stack[0], is_cross)[0]
+        return max([self.extent(piece, is_cross)[0] for piece in stack])
 
     def strip_length(self, strip: Strip, is_cross: bool) -> int:
-        return sum(self.stack_width(stack, is_cross) for stack in strip)
+        return sum([self.stack_width(stack, is_cross) for stack in strip])
 
     def footprint(self, pattern: Pattern) -> tuple[int, int]:
         """The length of the longest strip and the height of all strips."""
