@@ -4,9 +4,9 @@ import gc
 import os
 import signal
 
+from sawplan.model.machine import COLLECTION_THRESHOLDS
+
 INTERRUPTED = 130
-# A plan is millions of small objects that live to the end. By default Python looks through them all, again and again.
-COLLECTION_THRESHOLDS = (500_000, 20, 100)
 
 
 def _leave(*_: object) -> None:

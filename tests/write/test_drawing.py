@@ -5,6 +5,7 @@ from itertools import combinations
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec import structs
 
 from sawplan import Job, Part, Piece, Plan, Sheet, Stack, Strip
 from sawplan import to_length as mm
@@ -32,7 +33,7 @@ def texts_of(drawing, style=None):
 
 def overlap(one, other):
     """Of the capitals, which are three quarters of a line."""
-    boxes = [area_of(text._replace(size=0.74 * text.size)) for text in (one, other)]
+    boxes = [area_of(structs.replace(text, size=0.74 * text.size)) for text in (one, other)]
     return all(boxes[0][at] < boxes[1][at + 2] and boxes[1][at] < boxes[0][at + 2] for at in (0, 1))
 
 

@@ -2,8 +2,8 @@
 
 import json
 import sys
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import Event
@@ -22,6 +22,7 @@ from sawplan.lessons import lesson_of, toml_lines
 from sawplan.model.errors import SawplanError
 from sawplan.model.job import Job
 from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
+from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
 from sawplan.model.settings import build
 from sawplan.pipeline.solve import solve_job
@@ -77,6 +78,12 @@ class _Search:
         return self.chosen_out or summary.default_folder(job)
 
     def __call__(self, outcome: Outcome) -> Checked:
+        plan = self.solve(outcome)
+        with self._shown() as display:
+            display(Progress("checking", 0.0))
+            return Checked.of(plan)
+
+    def solve(self, outcome: Outcome) -> Plan:
         values = self.lists.values
         output, search, job = build(Output, values), build(SearchOptions, values), outcome.accepted(self.command)
         for note in job.notes if self.seconds is None else ["The stock changed meanwhile, so it is planned again."]:
@@ -91,13 +98,22 @@ class _Search:
                     job, replace(search, workers=workers, executor=executor, progress=display, stop=self.stop)
                 )
             self.seconds = monotonic() - (display.started or 0)
-            display(Progress("checking", 0.0))
-            return Checked.of(plan)
+            return plan
+
+    @contextmanager
+    def _shown(self) -> Iterator[Display]:
+        with Display(has_started=True) as display, stop_on_ctrl_c(display, self.stop):
+            yield display
 
     def write(self, checked: Checked) -> list[Path]:
-        with Display(has_started=True) as display, stop_on_ctrl_c(display, self.stop):
+        with self._shown() as display:
             source = Source(checked.plan, checked.layouts, build(Output, self.lists.values), display)
             return api.write(source, self.out(checked.plan.job))
+
+    def check_and_write(self, plan: Plan) -> tuple[Checked, list[Path]]:
+        with self._shown() as display:
+            layouts, files = api.check_and_write(plan, build(Output, self.lists.values), self.out(plan.job), display)
+            return Checked(plan, layouts), files
 
 
 @app.command("solve", cls=Command)
@@ -126,9 +142,9 @@ def solve_command(
             shop.set_folder(kept.number, search.out(checked.plan.job))
             number, lines = kept.number, [*kept_lines(shop, kept), *map(learnt_line, learnt)]
         else:
-            checked = search(outcome := read_files(lists.files, job_options(lists.values)))
+            plan = search.solve(outcome := read_files(lists.files, job_options(lists.values)))
             lists.tell_lesson(outcome)
-            files, number, lines = search.write(checked), None, []
+            (checked, files), number, lines = search.check_and_write(plan), None, []
         plan, out = checked.plan, search.out(checked.plan.job)
         if as_json:
             print(json.dumps(summary.as_json(plan, checked.layouts, out, search.seconds or 0, number)))

@@ -18,7 +18,7 @@ from sawplan.model.settings import build, settings_of
 from sawplan.read.prices import overruled_prices, unknown_bands, with_settings
 from sawplan.settings_file import FILE_NAME, laid_over
 from sawplan.write import api
-from sawplan.write.formats.format import Source
+from sawplan.write.formats.format import PLAN_FILE, Source
 from sawplan.write.output import Output
 from sawplan.write.text import sheets_and_bars
 
@@ -31,7 +31,7 @@ def check_command(
     with explained():
         with Display() as display:
             plan, output = api.check_folder(plan_dir, display)
-        kinds = [api.PLAN_FILE, *(each.title for each in output.chosen(plan.job) if each.read_back)]
+        kinds = [PLAN_FILE, *(each.title for each in output.chosen(plan.job) if each.read_back)]
         sheets = f"{sheets_and_bars(plan.num_sheets, plan.num_bars)} in {counted(plan.num_patterns, 'pattern')}"
         print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
         if plan.job.left_out:

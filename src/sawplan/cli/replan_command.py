@@ -33,7 +33,7 @@ from sawplan.shop.office import Office
 from sawplan.shop.plans import Checked
 from sawplan.shop.replanning import ChangedList, Replanning
 from sawplan.write import api
-from sawplan.write.formats.format import Source
+from sawplan.write.formats.format import PLAN_FILE, Source
 from sawplan.write.output import Output
 
 CHANGES = "What has changed"
@@ -43,11 +43,11 @@ OWN_SETTINGS = [each.name for options in (SearchOptions, Output) for each in set
 def _shop_of(target: str, shop: Path | None) -> Office | None:
     """None for a folder or a plan.json, which goes first unless a shop is named."""
     path = Path(target)
-    if path.is_file() or ((path / api.PLAN_FILE).is_file() and not (shop and target == path.name)):
+    if path.is_file() or ((path / PLAN_FILE).is_file() and not (shop and target == path.name)):
         return None
     found = shop_path(shop)
     if not shop and (target != path.name or not (found or default_path()).exists()):
-        raise InputError(f"{target} is no folder with a {api.PLAN_FILE}, and no job of a shop")
+        raise InputError(f"{target} is no folder with a {PLAN_FILE}, and no job of a shop")
     return open_shop(found, must_exist=True)
 
 
@@ -64,7 +64,7 @@ def _folder_of(job: Replanning) -> Path:
         with suppress(InputError):
             if (saved := api.load_plan(folder)) == job.plan or _job_number(saved) == job.job.number:
                 return folder
-    if (usual / api.PLAN_FILE).exists():
+    if (usual / PLAN_FILE).exists():
         raise InputError(f"{usual} has another job's plan; say where the files of {job.job.title} go, with --out")
     return usual
 
@@ -129,7 +129,7 @@ def replan_command(
             require_list(flagged)
         request = Request(keep, cut, again or (), drawings=drawings_of(earlier, home) if from_dxf else None)
         request = replace(request, sheet=flagged.get("sheet"), bar=flagged.get("bar"))
-        if not from_dxf and out.resolve() == home.resolve() and (home / api.PLAN_FILE).is_file():
+        if not from_dxf and out.resolve() == home.resolve() and (home / PLAN_FILE).is_file():
             require_no_edits(home)
         api.prepare(out, earlier.job, output, lists)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from sawplan.layout.geometry import BAR, SHEET, STRIP, TRIM, Cut, Layout, Placement, Rect, Region
+from sawplan.layout.geometry import BAR, SHEET, STRIP, TRIM, Cut, Layout, Placement, PlainRect, Rect, Region
 from sawplan.model.job import Job
 from sawplan.model.plan import Node, Piece, Plan, Sheet, lying
 from sawplan.model.rules import FIRST_RECUT, Trims
@@ -46,19 +46,23 @@ class _Saw:
         self.placements: list[Placement] = []
         self.leftovers: list[Rect] = []
         self.trimmings: list[Rect] = []
+        self._least_offcut = sorted(job.min_offcut)
         self._strips_trim = 0  # at their far ends, if the sheet has kept it
 
     def _size(self, node: Node, is_rip: bool) -> int:
         """What a rip, or a cross cut, must cut off to hold it."""
         if isinstance(node, Piece):
             return lying(self.job, node)[is_rip]
-        return node.size or max([self._span(child, is_rip) for child in node.children])
+        if len(children := node.children) == 1:
+            return node.size or self._span(children[0], is_rip)
+        return node.size or max([self._span(child, is_rip) for child in children])
 
     def _span(self, node: Node, is_rip: bool) -> int:
         """The same for a node whose own children such cuts part."""
         if isinstance(node, Piece):
             return lying(self.job, node)[is_rip]
-        children = node.children
+        if len(children := node.children) == 1:
+            return self._size(children[0], is_rip)
         return sum([self._size(child, is_rip) for child in children]) + self.job.kerf * (len(children) - 1)
 
     def _trims(self) -> Trims:
@@ -153,13 +157,18 @@ class _Saw:
         )
 
     def _is_worth_keeping(self, rect: Rect) -> bool:
-        short, long = sorted(self.job.min_offcut)
-        return rect.x_length >= long if self.sheet.material.is_bar else max(rect[2:]) >= long and min(rect[2:]) >= short
+        (short, long), (_, _, x_length, y_length) = self._least_offcut, rect
+        if self.sheet.material.is_bar:
+            return x_length >= long
+        return (x_length >= long and y_length >= short) or (y_length >= long and x_length >= short)
 
     def _with_freed_parts(self) -> tuple[Cut, ...]:
-        places = {placement.rect: at for at, placement in enumerate(self.placements)}
+        places: dict[PlainRect, int] = {placement.rect: at for at, placement in enumerate(self.placements)}
         cuts = []
         for stage, is_rip, at, piece, name, fence in self.cuts:
-            frees = tuple([places[side] for side in piece.parted(is_rip, at, self.job.kerf) if side in places])
+            before, beyond = piece.parted(is_rip, at, self.job.kerf)
+            frees: tuple[int, ...] = (places[before],) if before in places else ()
+            if beyond in places:
+                frees += (places[beyond],)
             cuts.append(Cut(stage, is_rip, at, piece, name, fence, frees))
         return tuple(cuts)

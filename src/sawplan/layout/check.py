@@ -16,9 +16,10 @@ from sawplan.model.errors import CheckError, counted, listing
 from sawplan.model.fitting import may_keep_factory_edges
 from sawplan.model.job import Job
 from sawplan.model.lengths import LONGEST, readable, readable_size
-from sawplan.model.plan import Piece, Plan, Stack, Strip, walk
+from sawplan.model.plan import Piece, Plan, Sheet, Stack, Strip, walk
 
 KINDS = (Stack, Piece | Strip)  # of what an even stage parts, and an odd one after the first
+EMPTY = "it has an empty sheet, strip or stack"
 
 
 def checked_layouts(plan: Plan) -> list[Layout]:
@@ -37,21 +38,29 @@ def checked_layouts(plan: Plan) -> list[Layout]:
     return layouts
 
 
+def _node_faults(sheet: Sheet, parts: range) -> Iterator[str]:
+    if not sheet.strips:
+        yield EMPTY
+    for stage, node in walk(sheet.strips):
+        if not isinstance(node, Strip if stage == 1 else KINDS[stage % 2]):
+            yield "its strips and stacks do not alternate"
+        if isinstance(node, Piece):
+            if node.part not in parts:
+                yield "it holds a part that the job does not have"
+        elif not node.children:
+            yield EMPTY
+        elif not 0 <= node.size <= LONGEST:
+            yield "a strip or stack has an impossible size"
+
+
 def _tree_faults(plan: Plan) -> Iterator[str]:
     """What must hold before there is any geometry."""
     parts = range(len(plan.job.parts))
     for number, sheet in enumerate(plan.patterns, 1):
         if sheet.stock not in plan.job.stock_for(sheet.material):
             yield f"pattern {number}: its sheet is not in stock for its material"
-        nodes = walk(sheet.strips)
-        if not nodes or not all(isinstance(node, Piece) or node.children for _, node in nodes):
-            yield f"pattern {number}: it has an empty sheet, strip or stack"
-        if not all(isinstance(node, Strip if stage == 1 else KINDS[stage % 2]) for stage, node in nodes):
-            yield f"pattern {number}: its strips and stacks do not alternate"
-        if any(not isinstance(node, Piece) and not 0 <= node.size <= LONGEST for _, node in nodes):
-            yield f"pattern {number}: a strip or stack has an impossible size"
-        if any(isinstance(node, Piece) and node.part not in parts for _, node in nodes):
-            yield f"pattern {number}: it holds a part that the job does not have"
+        for fault in dict.fromkeys(_node_faults(sheet, parts)):
+            yield f"pattern {number}: {fault}"
         if (first_cut := plan.job.rules_for(sheet.material).first_cut) not in ("any", sheet.first_cut):
             yield f"pattern {number}: it must start with a {first_cut} cut"
     if any(part not in parts or count < 1 for part, count in plan.uncut):

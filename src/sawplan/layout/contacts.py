@@ -53,6 +53,7 @@ def _of_some(layouts: Sequence[Layout], kerf: int) -> list[Contacts]:
     bands = _Rects([[c.piece.between(c.is_rip, c.at, c.at + kerf) for c in layout.cuts] for layout in layouts])
     shrunk, with_kerf = parts.boxes(-HAIR), parts.boxes(kerf / 2 - HAIR)
     usable = _Rects([[layout.usable] for layout in layouts]).boxes()
+    shapely.prepare(usable)
     for part in np.flatnonzero(~shapely.covers(usable[parts.owner], shrunk)):
         found[parts.owner[part]].outside.add(int(parts.place[part]))
     pairs = _meeting(with_kerf, with_kerf)

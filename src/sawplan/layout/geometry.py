@@ -14,12 +14,22 @@ TRIM = 0  # the stage of a trim cut
 SHEET, STRIP = "sheet", "strip"  # the names of the pieces that stages 1 and 2 cut
 BAR = "bar"  # in place of SHEET
 
+PlainRect = tuple[int, int, int, int]  # equal to a Rect, and several times as quick to make
+
 
 class Rect(NamedTuple):
     x: int
     y: int
     x_length: int
     y_length: int
+
+    @property
+    def corner(self) -> tuple[int, int]:
+        return self.x, self.y
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.x_length, self.y_length
 
     @property
     def area(self) -> int:
@@ -40,10 +50,12 @@ class Rect(NamedTuple):
         # Made past the constructor, which takes twice as long.
         return tuple.__new__(Rect, (x, low, x_length, high - low) if is_rip else (low, y, high - low, y_length))
 
-    def parted(self, is_rip: bool, at: int, kerf: int) -> tuple[Rect, Rect]:
+    def parted(self, is_rip: bool, at: int, kerf: int) -> tuple[PlainRect, PlainRect]:
         """What lies before the blade and beyond it."""
-        low, high = self.across(is_rip)
-        return self.between(is_rip, low, at), self.between(is_rip, at + kerf, high)
+        (x, y, x_length, y_length), far = self, at + kerf
+        if is_rip:
+            return (x, y, x_length, at - y), (x, far, x_length, y + y_length - far)
+        return (x, y, at - x, y_length), (far, y, x + x_length - far, y_length)
 
 
 class Placement(NamedTuple):

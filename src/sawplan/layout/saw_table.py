@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
-from sawplan.layout.geometry import TRIM, Cut, Layout, Rect
+from sawplan.layout.geometry import TRIM, Cut, Layout, PlainRect, Rect
 from sawplan.layout.matching import blocks_of
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
@@ -18,19 +16,11 @@ class SawTable:
         self.job, self.usable, self.rules = job, layout.usable, job.rules_for(layout.sheet.material)
         self._parts = {placement.rect for placement in layout.placements}
         self._blocks = [{layout.placements[at].rect for at in block.placements} for block in blocks_of(job, layout)]
-        self.stages: dict[Rect, int] = {}
+        self.stages: dict[PlainRect, int] = {layout.outline: TRIM}
         self.sawdust = 0
-        # The pieces that a cut could run right across, by its direction, start and length
-        self._by_span: dict[tuple[bool, int, int], dict[Rect, None]] = defaultdict(dict)
         self._deepest = self.rules.deepest - self.rules.has_trimming  # of any cut but a trimming one
         self._starts_with_rip = layout.sheet.first_cut == "rip"
-        self._recut: set[tuple[Rect, bool]] = set()  # pieces that have had their recut trim, with its direction
-        self._add(layout.outline, TRIM)
-
-    def _add(self, piece: Rect, stage: int) -> None:
-        self.stages[piece] = stage
-        self._by_span[True, piece.x, piece.x_length][piece] = None
-        self._by_span[False, piece.y, piece.y_length][piece] = None
+        self._recut: set[tuple[PlainRect, bool]] = set()  # pieces that have had their recut trim, with its direction
 
     def _parts_in(self, piece: Rect) -> set[Rect]:
         ranges = (piece.across(False), piece.across(True))
@@ -43,7 +33,7 @@ class SawTable:
         inside = self._parts_in(piece)
         return any(inside <= block for block in self._blocks)
 
-    def _may_go_deeper(self, cut: Cut, piece: Rect, earlier: int, sides: list[Rect]) -> bool:
+    def _may_go_deeper(self, cut: Cut, piece: Rect, earlier: int, sides: list[PlainRect]) -> bool:
         """A trimming cut is the only one of its stage on its piece, and frees one part."""
         is_trimming = earlier < cut.stage and sum(side in self._parts for side in sides) == 1
         if cut.stage <= self._deepest + (self.rules.has_trimming and is_trimming):
@@ -54,7 +44,7 @@ class SawTable:
         stages = self.rules.stages
         return f"would need more than {f'{DEEPEST} stages' if stages == 'any' else STAGE_NAMES[stages]}"
 
-    def _recut_trim_fault(self, cut: Cut, piece: Rect, sides: list[Rect]) -> str | None:
+    def _recut_trim_fault(self, cut: Cut, piece: Rect, sides: list[PlainRect]) -> str | None:
         """It is the first cut of the stage that follows. Where it frees a part, it is that part's trimming cut."""
         earlier = self.stages[piece]
         stage = earlier + 1 + (self._starts_with_rip != (cut.is_rip == (earlier % 2 == 0)))
@@ -68,7 +58,7 @@ class SawTable:
         self._recut.add((sides[-1], cut.is_rip))
         return None
 
-    def _stage_fault(self, cut: Cut, piece: Rect, sides: list[Rect]) -> str | None:
+    def _stage_fault(self, cut: Cut, piece: Rect, sides: list[PlainRect]) -> str | None:
         job, earlier = self.job, self.stages[piece]
         if self._starts_with_rip != (cut.is_rip == (cut.stage % 2 == 1)):
             return f"runs the wrong way for stage {cut.stage}"
@@ -86,16 +76,24 @@ class SawTable:
             return None
         return f"leaves {readable(max(0, high - far), job.unit)} {job.unit} beyond the blade, less than --min-waste"
 
+    def _piece_across(self, cut: Cut) -> Rect | None:
+        """The one on the table that the cut runs right across. In a sound layout, that is the piece that it names."""
+        is_rip, near, far = cut.is_rip, cut.at, cut.at + self.job.kerf
+        if cut.piece in self.stages:
+            low, high = cut.piece.across(is_rip)
+            if low < far and near < high:
+                return cut.piece
+        in_line = (piece for piece in map(Rect._make, self.stages) if piece.along(is_rip) == cut.piece.along(is_rip))
+        return next((own for own in in_line if own.across(is_rip)[0] < far and near < own.across(is_rip)[1]), None)
+
     def make(self, cut: Cut) -> str | None:
         """Returns the fault, if the cut cannot be made."""
-        is_rip, near, far, length = cut.is_rip, cut.at, cut.at + self.job.kerf, cut.length
-        for piece in reversed(self._by_span[is_rip, cut.piece.x if is_rip else cut.piece.y, length]):
-            low, high = piece.across(is_rip)
-            if low < far and near < high:
-                break
-        else:
+        if not (piece := self._piece_across(cut)):
             return "does not run from edge to edge of a piece"
-        sides = [piece.between(is_rip, start, end) for start, end in ((low, near), (far, high)) if start < end]
+        is_rip, near, far = cut.is_rip, cut.at, cut.at + self.job.kerf
+        low, high = piece.across(is_rip)
+        before, beyond = piece.parted(is_rip, near, far - near)
+        sides = [before, beyond] if low < near and far < high else [before] * (low < near) + [beyond] * (far < high)
         if cut.stage != TRIM:
             fault = self._stage_fault(cut, piece, sides)
         elif cut.is_recut_trim:
@@ -106,8 +104,7 @@ class SawTable:
         if fault:
             return fault
         stage = max(cut.stage, self.stages.pop(piece))
-        del self._by_span[True, piece.x, piece.x_length][piece], self._by_span[False, piece.y, piece.y_length][piece]
         for side in sides:
-            self._add(side, stage)
-        self.sawdust += (min(far, high) - max(near, low)) * length
+            self.stages[side] = stage
+        self.sawdust += (min(far, high) - max(near, low)) * cut.length
         return None

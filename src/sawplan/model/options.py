@@ -1,4 +1,4 @@
-"""The settings of reading, of a job and of the search. Those of the files are in `write/output.py`."""
+"""The settings of reading, of a job and of the search. Those of the files are in `write/file_options.py`."""
 
 from __future__ import annotations
 

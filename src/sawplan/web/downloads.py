@@ -12,7 +12,7 @@ from sawplan.model.job import Job
 from sawplan.shop.plans import Checked
 from sawplan.write import api
 from sawplan.write.formats import ALWAYS, FORMATS
-from sawplan.write.formats.format import Files, Format, Source, whole
+from sawplan.write.formats.format import PLAN_FILE, Files, Format, Source, whole
 from sawplan.write.output import Output
 from sawplan.write.text import one_line
 
@@ -28,7 +28,7 @@ def _formats(job: Job) -> dict[str, Format]:
 def single_files(job: Job) -> dict[str, str]:
     """Their titles, by the names that `file_of` takes."""
     titles = {name: each.title for name, each in _formats(job).items() if name not in FIRST}
-    return titles | {api.PLAN_FILE: api.PLAN_FILE}
+    return titles | {PLAN_FILE: PLAN_FILE}
 
 
 def _zipped(files: Files) -> bytes:
@@ -61,7 +61,7 @@ def file_of(
     source = Source(plan, checked.layouts, replace(output, formats=kept))
     if name == EVERYTHING:
         return f"{stem}.zip", _zipped(api.files(source)), list(refused.values())
-    if name == api.PLAN_FILE:
+    if name == PLAN_FILE:
         return f"{stem}-{name}", whole(next(api.files(source))[1]), []
     if not (each := _formats(job).get(name)):
         raise InputError(f"the plan has no file {name!r}")

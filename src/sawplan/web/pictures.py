@@ -57,11 +57,11 @@ def thumbnail(result: Result, layout: Layout, lit: Collection[int] = ()) -> Mark
     drawing = result.report.artist.thumbnail(layout, scale := _scale(largest, THUMBNAIL))
 
     outlines: dict[str, list[str]] = {}  # one path for each style, as a screen may have hundreds of these
-    for kind, place, shapes in drawing.groups[1:]:
-        is_lit = lit and kind == "part" and any(part in lit for part in layout.parts_in(place))
-        for _, x, y, length, height in (shape for shape in shapes if isinstance(shape, Box)):
-            outline = f"M{x:.1f} {y:.1f}h{length:.1f}v{height:.1f}h{-length:.1f}z"
-            outlines.setdefault("as-part lit" if is_lit else f"as-{kind}", []).append(outline)
+    for group in drawing.groups[1:]:
+        is_lit = lit and group.kind == "part" and any(part in lit for part in layout.parts_in(group.place))
+        for box in (shape for shape in group.shapes if isinstance(shape, Box)):
+            outline = f"M{box.x:.1f} {box.y:.1f}h{box.length:.1f}v{box.height:.1f}h{-box.length:.1f}z"
+            outlines.setdefault("as-part lit" if is_lit else f"as-{group.kind}", []).append(outline)
     paths = "".join(f'<path class="{style}" d="{"".join(own)}"/>' for style, own in outlines.items())
     view = (THUMBNAIL[0], max(largest[1] * scale, drawing.height))
     return _svg(drawing, view, 'class="thumbnail" aria-hidden="true"', elements(drawing.groups[0].shapes) + paths)

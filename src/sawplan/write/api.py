@@ -13,14 +13,12 @@ from sawplan.model.errors import CheckError, InputError, listing
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
-from sawplan.write.formats import ALWAYS, FORMATS
-from sawplan.write.formats.format import Content, Source
+from sawplan.write.formats import EVERY, chosen
+from sawplan.write.formats.format import PLAN_FILE, Content, Source
 from sawplan.write.output import Output
 
 PathLike = str | os.PathLike[str]
 OnProgress = Callable[[Progress], None]
-
-PLAN_FILE = "plan.json"
 
 
 def load_plan(path: PathLike) -> Plan:
@@ -61,7 +59,7 @@ def check_folder(path: PathLike, progress: OnProgress) -> tuple[Plan, Output]:
     folder = Path(path) if Path(path).is_dir() else Path(path).parent
     source = Source(plan, layouts_of(plan), output, progress)
     if faults := [
-        fault for each in output.chosen(plan.job) if each.read_back for fault in each.read_back(source, folder)
+        fault for each in chosen(output, plan.job) if each.read_back for fault in each.read_back(source, folder)
     ]:
         raise CheckError(listing(f"the files in {folder} do not match their plan:", faults))
     return plan, output
@@ -94,35 +92,39 @@ def in_books_of(plan: Plan, height: int) -> Plan:
     return replace(plan, job=job, bounds=bounds, pattern_numbers=())
 
 
-def files(source: Source, saved: Output | None = None) -> Iterator[tuple[str, Content]]:
-    """Every file by its path. `saved` is what plan.json says that the folder holds, if that is more."""
+def files(source: Source) -> Iterator[tuple[str, Content]]:
+    """Every file by its path."""
     from sawplan.write import plan_file
 
-    yield PLAN_FILE, plan_file.encode(source.plan, saved or source.output)
-    for each in source.output.chosen(source.job):
-        source.progress(Progress(f"writing {each.title}", 0.0))
+    yield PLAN_FILE, plan_file.encode(source.plan, source.output)
+    for each in chosen(source.output, source.job):
         yield from each.write(source)
 
 
 def write(source: Source, out: PathLike, add: bool = False) -> list[Path]:
     """With `add`, the other formats that the folder already has of this very plan stay."""
-    from sawplan.write.folder import Folder
+    from sawplan.write.replacing import replace_files
 
-    folder, output = Folder(out), source.output
-    with folder.locked():
-        saved, kept = output, set[str]()
-        if add and (earlier := _output_of(source.plan, folder.path)):
-            kept = set(earlier.formats) - set(output.formats)
-            drawn = earlier if "dxf" in kept else output
-            saved = replace(
-                output, formats=(*output.formats, *kept), dxf_version=drawn.dxf_version, layers=drawn.layers
-            )
-        return folder.replace(files(source, saved), keep=lambda file: any(FORMATS[name].owns(file) for name in kept))
+    return replace_files(Path(out), source.plan, source.output, lambda: source, add)
+
+
+def check_and_write(plan: Plan, output: Output, out: Path, progress: OnProgress) -> tuple[list[Layout], list[Path]]:
+    """The same as one after the other, but a large plan's second process starts during the check."""
+    from sawplan.write.replacing import replace_files
+
+    layouts: list[Layout] = []
+
+    def checked() -> Source:
+        progress(Progress("checking", 0.0))
+        layouts.extend(layouts_of(plan))
+        return Source(plan, layouts, output, progress)
+
+    return layouts, replace_files(out, plan, output, checked)
 
 
 def require_formats(job: Job, output: Output) -> None:
     """Raises InputError if a chosen format cannot hold the job."""
-    for each in output.chosen(job):
+    for each in chosen(output, job):
         if each.require:
             each.require(job)
 
@@ -131,19 +133,9 @@ def prepare(out: Path, job: Job, output: Output, inputs: Sequence[PathLike]) -> 
     """Find out before a long search that its result could not be written."""
     from sawplan.write.folder import Folder
 
-    for name in (PLAN_FILE, *(each.file for each in (*ALWAYS, *FORMATS.values()))):
+    for name in (PLAN_FILE, *(each.file for each in EVERY)):
         if any(Path(source).resolve() == (out / name).resolve() for source in inputs if "*" not in name):
             raise InputError(f"{out / name} is an input, and the new plan would replace it; choose another --out")
     folder = Folder(out)
     with folder.locked():
-        folder.require_free(each.file for each in output.chosen(job) if "*" not in each.file)
-
-
-def _output_of(plan: Plan, folder: Path) -> Output | None:
-    from sawplan.write import plan_file
-
-    try:
-        earlier, output = plan_file.load(folder / PLAN_FILE)
-    except InputError:
-        return None
-    return output if earlier == plan else None
+        folder.require_free(each.file for each in chosen(output, job) if "*" not in each.file)

@@ -20,13 +20,25 @@ from uuid import uuid4
 from filelock import FileLock
 
 from sawplan.model.errors import OutputError
-from sawplan.write.formats.format import Files, chunks
+from sawplan.write.formats import EVERY
+from sawplan.write.formats.format import PLAN_FILE, Content, chunks
 
 HIDDEN = ".sawplan"
 SPENT = "spent"
-# Whatever a damaged or foreign list says, nothing else is ever removed.
-_OURS = re.compile(r"(dxf/|ptx/)?[a-z0-9][a-z0-9-]*\.(json|csv|dxf|ptx|html|pdf)|autocut/[a-z0-9-]+\.(CUT|CSV)")
-FOLDERS = ("dxf", "ptx", "autocut")
+FOLDERS = [each.folder for each in EVERY if each.folder]
+_PLAIN_NAME = re.compile(rf"(({'|'.join(FOLDERS)})/)?[a-z0-9][a-z0-9-]*\.[A-Za-z]+")
+
+
+def _could_be_ours(name: object) -> bool:
+    """Whatever a damaged or foreign list says, nothing else is ever removed."""
+    if not isinstance(name, str) or not _PLAIN_NAME.fullmatch(name):
+        return False
+    return name == PLAN_FILE or any(each.owns(name) for each in EVERY)
+
+
+def save(path: Path, content: Content) -> None:
+    with path.open("wb") as file:
+        file.writelines(chunks(content))
 
 
 def _clear(staging: Path) -> None:
@@ -51,6 +63,7 @@ class Folder:
         hidden = self.path / HIDDEN
         self._lock, self._list, self._journal = hidden / "lock", hidden / "files.json", hidden / "journal.json"
         self._new, self._old = hidden / "new", hidden / "old"
+        self._scratch = hidden / "scratch"
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -75,6 +88,17 @@ class Folder:
                     raise OutputError(f"cannot remove {left[0]}, left by an earlier run; close its files or delete it")
                 yield
 
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """Call while locked. A name for another process's folder, which is removed afterwards.
+
+        It is a new one each time, as the process of a run that was killed may still be writing.
+        """
+        try:
+            yield self._scratch / uuid4().hex
+        finally:
+            shutil.rmtree(self._scratch, ignore_errors=True)
+
     def recover(self) -> None:
         if self._journal.exists():
             with self.locked():
@@ -86,9 +110,7 @@ class Folder:
             names = json.loads(file.read_bytes())
         except (FileNotFoundError, ValueError):
             return []
-        return (
-            [name for name in names if isinstance(name, str) and _OURS.fullmatch(name)] if type(names) is list else []
-        )
+        return list(filter(_could_be_ours, names)) if type(names) is list else []
 
     def touched(self, ending: str) -> list[str]:
         """Those of its files that may have been saved since they were written."""
@@ -96,16 +118,18 @@ class Folder:
             names = (name for name in self._names(self._list) if name.endswith(ending) and (self.path / name).is_file())
             return [name for name in names if (self.path / name).stat().st_mtime > self._list.stat().st_mtime]
 
-    def replace(self, files: Files, keep: Callable[[str], bool] = lambda name: False) -> list[Path]:
-        """Call while locked. Earlier files go, unless `keep` says otherwise."""
+    def replace(self, files: Iterable[tuple[str, Content | Path]], keep: Callable[[str], bool]) -> None:
+        """Call while locked. A path is a file in the scratch folder. Earlier files go, unless `keep` says otherwise."""
         try:
             for staging in (self._new, self._old):
                 for folder in (*FOLDERS, HIDDEN):
                     (staging / folder).mkdir(parents=True)
             names = []
             for name, content in files:
-                with (self._new / name).open("wb") as file:
-                    file.writelines(chunks(content))
+                if isinstance(content, Path):
+                    content.replace(self._new / name)
+                else:
+                    save(self._new / name, content)
                 names.append(name)
             earlier = sorted(set(self._names(self._list)) - set(names))
             kept = [name for name in earlier if keep(name)]
@@ -113,23 +137,24 @@ class Folder:
             self._swap(names, [name for name in earlier if not keep(name)])
         finally:
             self._undo()
-        return [self.path / name for name in names]
 
     def require_free(self, names: Iterable[str]) -> None:
         """Call while locked. Beside a plan.json that was copied without its list, these names count as that plan's."""
         ours = set(self._names(self._list))
-        is_copy = not ours and (self.path / "plan.json").is_file()
+        is_copy = not ours and (self.path / PLAN_FILE).is_file()
         for name in names:
-            if (self.path / name).is_dir():
-                raise IsADirectoryError(errno.EISDIR, "a folder is in its place", str(self.path / name))
-            if name not in ours and not is_copy and (self.path / name).exists():
+            if not (path := self.path / name).exists():
+                continue
+            if path.is_dir():
+                raise IsADirectoryError(errno.EISDIR, "a folder is in its place", str(path))
+            if name not in ours and not is_copy:
                 why = "it is there already and is not sawplan's; move it, or choose another --out"
-                raise FileExistsError(errno.EEXIST, why, str(self.path / name))
+                raise FileExistsError(errno.EEXIST, why, str(path))
 
     def _swap(self, names: list[str], stale: list[str]) -> None:
         self.require_free(names)
-        for folder in {(self.path / name).parent for name in names}:
-            folder.mkdir(exist_ok=True)
+        for folder in {name.rpartition("/")[0] for name in names}:
+            (self.path / folder).mkdir(exist_ok=True)
         draft = self._new / "journal"
         draft.write_text(json.dumps(names), encoding="ascii")
         draft.replace(self._journal)

@@ -2,23 +2,15 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
 
-from sawplan.model.arguments import require_type, require_types
+from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.job import Job
-from sawplan.model.score import require_stack_height
-from sawplan.model.settings import FILES, check_choices, setting
-from sawplan.write.formats import ALWAYS, FORMATS
-from sawplan.write.formats.dxf.layers import COLOURS, LAYERS
+from sawplan.model.settings import FILES, setting
+from sawplan.write.file_options import FileOptions
+from sawplan.write.formats import FORMATS, chosen
 from sawplan.write.formats.format import Format
-
-DxfVersion = Literal["R2010", "R12"]
-Paper = Literal["a4", "letter"]
-LabelSheet = Literal["a4", "letter", "roll"]
 
 DEFAULT_FORMATS = tuple(name for name, each in FORMATS.items() if each.is_default)
 _OTHER_NAMES = {"all": tuple(FORMATS), "html": ("report",), "csv": ("cuts", "offcuts")}
@@ -27,7 +19,7 @@ _ALWAYS = ("none", "json", "plan", "placements", "")
 
 
 @dataclass(frozen=True)
-class Output:
+class Output(FileOptions):
     """`formats` are written beside plan.json and placements.csv. `layers` renames DXF layers.
 
     `stack_height` is for a job that was planned without books: the PTX file has its identical sheets cut so many at
@@ -38,55 +30,16 @@ class Output:
     formats: tuple[str, ...] = setting(
         DEFAULT_FORMATS, FILES, f"Some of {', '.join(FORMATS)}; pdf for both PDF files; all, or none.", "LIST"
     )
-    dxf_version: DxfVersion = setting("R2010", FILES, "R12 is for old machines.")
-    layers: Mapping[str, str] = setting({}, FILES, "Rename a DXF layer, as in PARTS=Outlines.", "OLD=NEW")
-    stack_height: int = 1
-    label_sheet: LabelSheet | None = setting(None, FILES, "Default: a4, or letter in an inch job.")
-    outline_cjk: bool = setting(
-        False, FILES, "Draw Chinese, Japanese and Korean as outlines, for CAD without such a font."
-    )
-    paper: Paper | None = setting(None, FILES, "Of report.pdf. Default: as the label sheet.")
 
     def __post_init__(self) -> None:
         require_type("formats", self.formats, str | tuple[str, ...])
-        require_types(self, unless=["formats"])
         given = self.formats.split(",") if isinstance(self.formats, str) else self.formats
         names = [each for name in given for each in _OTHER_NAMES.get(name.strip().lower(), [name.strip().lower()])]
         for name in names:
             if name not in (*FORMATS, *_ALWAYS):
                 raise InputError(unknown("format", name, [*FORMATS, "all", "none"]))
         object.__setattr__(self, "formats", tuple(name for name in FORMATS if name in names))
-        object.__setattr__(self, "layers", {role.upper(): name for role, name in self.layers.items()})
-        object.__setattr__(self, "outline_cjk", bool(self.outline_cjk))
-        check_choices(self)
-        require_stack_height(self.stack_height)
-        self._check_layers()
+        super().__post_init__()
 
     def chosen(self, job: Job) -> list[Format]:
-        return [each for each in (*ALWAYS, *(FORMATS[name] for name in self.formats)) if each.applies(job)]
-
-    def label_sheet_for(self, job: Job) -> LabelSheet:
-        return self.label_sheet or self.paper_for(job)
-
-    def paper_for(self, job: Job) -> Paper:
-        if self.label_sheet in ("a4", "letter") and not self.paper:
-            return "a4" if self.label_sheet == "a4" else "letter"
-        return self.paper or ("letter" if job.unit == "in" else "a4")
-
-    def layer(self, role: str) -> str:
-        """A layer that the first release did not have gives way to one that was renamed to its name."""
-        is_taken = role not in COLOURS and role in map(str.upper, self.layers.values())
-        return self.layers.get(role, f"{role}_" if is_taken else role)
-
-    def _check_layers(self) -> None:
-        is_old = self.dxf_version == "R12"
-        allowed = r"[A-Za-z0-9_$-]{1,31}" if is_old else r"(?! )[^<>/\\\":;?*|,=`\x00-\x1f]{1,255}(?<! )"
-        for role, name in self.layers.items():
-            if role not in LAYERS:
-                raise InputError(unknown("layer", role, LAYERS))
-            if not re.fullmatch(allowed, name):
-                rule = "up to 31 letters, digits, $, - and _" if is_old else 'none of < > / \\ " : ; ? * | , = `'
-                raise InputError(f"{name!r} cannot name a layer: DXF {self.dxf_version} allows {rule}")
-        roles = {*COLOURS, *self.layers}
-        if len({self.layer(role).upper() for role in roles}) < len(roles):
-            raise InputError("two layers have the same name")
+        return chosen(self, job)

@@ -149,7 +149,7 @@ class PdfPen:
             elif isinstance(shape, Line):
                 pdf.polyline([(left + x, top + y) for x, y in shape.points], style=painting)
             elif isinstance(shape, Ring):
-                _, x, y, across, up = shape
+                x, y, across, up = shape.x, shape.y, shape.across, shape.up
                 pdf.ellipse(left + x - across, top + y - up, 2 * across, 2 * up, painting)
 
 

@@ -23,7 +23,8 @@ from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip, walk
 from sawplan.model.prices import NO_SAW_PRICES, Charge, SawPrices
 from sawplan.model.rules import DEEPEST, CutOrder, FirstCut, Stages
 from sawplan.model.stock import Stock, TitledCells
-from sawplan.write.output import DxfVersion, LabelSheet, Output, Paper
+from sawplan.write.file_options import DxfVersion, FileOptions, LabelSheet, Paper
+from sawplan.write.output import Output
 
 FORMAT_VERSION = 3
 LARGEST_FILE = 2**30
@@ -252,7 +253,7 @@ def _strip(stacks: Stacks, sizes: Iterator[int], stage: int = 1) -> Strip:
     return Strip(tuple(found), height)
 
 
-def encode(plan: Plan, output: Output) -> bytes:
+def encode(plan: Plan, output: FileOptions) -> bytes:
     job = plan.job
     tables = {name: getattr(job, name) for name in STOCK_TABLES}
     named = dict.fromkeys([*job.materials, *(own.material for rows in tables.values() for own in rows if own.material)])

@@ -1,7 +1,5 @@
 """The texts on a job's PDF files, and whether this machine can print them."""
 
-from collections.abc import Iterator
-
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, Message
@@ -9,12 +7,14 @@ from sawplan.write.shaping import can_shape, needs_shaping
 from sawplan.write.text import one_line
 
 
-def texts_of(job: Job) -> Iterator[str]:
-    yield from (job.name, job.offcut_prefix)
+def texts_of(job: Job) -> list[str]:
+    """Each once."""
+    texts = [job.name, job.offcut_prefix]
     for stock in (*job.stock, *job.stock_list, *job.named_offcuts):
-        yield from (stock.id, stock.material.name if stock.material else "")
+        texts += (stock.id, stock.material.name if stock.material else "")
     for part in job.parts:
-        yield from (part.id, part.name, part.order, part.material.name, part.match, part.group, part.note, *part.edges)
+        texts += (part.id, part.name, part.order, part.material.name, part.match, part.group, part.note, *part.edges)
+    return list(dict.fromkeys(texts))
 
 
 def require_printable(job: Job) -> None:

@@ -7,7 +7,7 @@ from math import cos, dist, pi, sin
 
 from sawplan.write.drawing.lettering import CAPITAL, SMALLEST, text_width
 from sawplan.write.drawing.shapes import Area, Box, Line, Point, Ring, Shape, Text
-from sawplan.write.drawing.space import Space
+from sawplan.write.drawing.space import Points, Space
 
 RADIUS = 4.9
 MARGIN = RADIUS + 1.1  # around the sheet, for the numbers of its trims
@@ -59,10 +59,11 @@ class Callouts:
     def __init__(self, space: Space, bounds: Area, segments: Sequence[Segment], beside: float) -> None:
         self._space, self._bounds, self._segments, self._beside = space, bounds, segments, beside
         # Best avoided: a number where two cuts meet could be that of either, and a line strikes out one beside a cut.
+        self._lines: Space | Points
         if beside:
             self._lines = Space([(x1, y2, x2, y1) for (x1, y1), (x2, y2) in segments])
         else:
-            self._lines = Space([end + end for segment in segments for end in segment])
+            self._lines = Points([end for segment in segments for end in segment])
 
     def _claim(self, x: float, y: float, dx: float, dy: float, is_choosy: bool) -> bool:
         area = (x - dx, y - dy, x + dx, y + dy)
@@ -71,9 +72,10 @@ class Callouts:
     def on_cut(self, at: int) -> list[Shape]:
         """Empty if there is no room on it."""
         text, segment = str(at + 1), self._segments[at]
-        dx, dy, is_level = _radius(text) + 0.3, RADIUS + 0.3, segment[0][1] == segment[1][1]
+        dx, dy = _radius(text) + 0.3, RADIUS + 0.3
         shifts = [(0.0, 0.0)]
         if self._beside:
+            is_level = segment[0][1] == segment[1][1]
             far = self._beside + (dy if is_level else dx)
             shifts = [(0, far), (0, -far)] if is_level else [(-far, 0), (far, 0)]
         for is_choosy in (True, False):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from sawplan.write.drawing.callouts import RADIUS, ring
 from sawplan.write.drawing.lettering import text_width
-from sawplan.write.drawing.shapes import Box, Line, Shape, Text, arrow
+from sawplan.write.drawing.shapes import Box, Light, Line, Shape, Text, arrow
 from sawplan.write.text import one_line
 
 Measure = Callable[[str, str], float]  # a text's width in a style, at a size of 1
@@ -18,7 +19,7 @@ SAMPLE, TICK_BOX = 22.0, 9.0  # the lengths of a sample of a line, and of a box
 SPACE = 0.42  # between spans, as a share of the size
 
 
-class Span(NamedTuple):
+class Span(Light, frozen=True):
     """Words that stay together if they can. Before them may stand a `sign`: a box to tick, or a sample of a style."""
 
     text: str
@@ -71,7 +72,7 @@ def wrap(spans: Iterable[Span], width: float, size: float, measure: Measure) -> 
     lines: list[Placed] = [[]]
     x = 0.0
     for given in spans:
-        span = given if given.text.isprintable() else given._replace(text=one_line(given.text))
+        span = given if given.text.isprintable() else replace(given, text=one_line(given.text))
         length = _indent(span) + size * measure(span.text, span.style)
         if x and x + length > width and (length <= width or span.sign):
             lines.append([])
@@ -80,7 +81,7 @@ def wrap(spans: Iterable[Span], width: float, size: float, measure: Measure) -> 
             lines[-1].append((x, span))
         else:
             first, *others = _broken(span.text, width / size, (width - x - _indent(span)) / size, measure, span.style)
-            lines[-1].append((x, span._replace(text=first)))
+            lines[-1].append((x, replace(span, text=first)))
             lines += [[(0.0, Span(text, span.style))] for text in others]
             x, length = (0.0, size * measure(others[-1], span.style)) if others else (x, length)
         x += length + SPACE * size * (3 if span.sign else 1)

@@ -12,26 +12,31 @@ SMALLEST, LARGEST = 7.0, 11.0  # points
 # As shares of a text's size
 PITCH, CAPITAL, GAP = 1.18, 0.72, 0.7
 FILL = 0.8  # of a part, unless its words would be too small. The rest is for the numbers and marks at its edges
-_WIDTHS = {
-    **dict.fromkeys(map(chr, range(32, 127)), 0.58),
-    **dict.fromkeys("ABCDEFGHKNOPQRSTUVXYZ#&", 0.7),
-    **dict.fromkeys("frtJI()-/", 0.39),
-    **dict.fromkeys(" .,:;!'|ijl", 0.3),
-    **dict.fromkeys("mwMW@%", 0.92),
-}
+
+
+class _Widths(dict[str, float]):
+    def __missing__(self, letter: str) -> float:
+        kind = category(letter)
+        return 1.0 if east_asian_width(letter) in "WF" else 0.0 if kind == "Mn" else 0.74 if kind == "Lu" else 0.62
+
+
+_WIDTHS = _Widths(
+    {
+        **dict.fromkeys(map(chr, range(32, 127)), 0.58),
+        **dict.fromkeys("ABCDEFGHKNOPQRSTUVXYZ#&", 0.7),
+        **dict.fromkeys("frtJI()-/", 0.39),
+        **dict.fromkeys(" .,:;!'|ijl", 0.3),
+        **dict.fromkeys("mwMW@%", 0.92),
+    }
+)
 
 Rows = Sequence[Sequence[str]]
-
-
-def _width_of(letter: str) -> float:
-    kind = category(letter)
-    return 1.0 if east_asian_width(letter) in "WF" else 0.0 if kind == "Mn" else 0.74 if kind == "Lu" else 0.62
 
 
 @lru_cache(maxsize=2**15)
 def text_width(text: str) -> float:
     """At a size of 1."""
-    return sum([_WIDTHS.get(letter) or _width_of(letter) for letter in text])
+    return sum(map(_WIDTHS.__getitem__, text))
 
 
 def area_of(text: Text) -> Area:

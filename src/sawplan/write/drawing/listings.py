@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from sawplan.write.drawing.flow import Measure, Span, set_lines, wrap
 from sawplan.write.drawing.paging import COLUMN, LEAD, PITCH, SIZE
-from sawplan.write.drawing.shapes import Shape
+from sawplan.write.drawing.shapes import Light, Shape
 
 MOST_LINES = 24  # a longer row may go on in the next column
 
 
-class Row(NamedTuple):
+class Row(Light, frozen=True):
     """Of a list: a number or a sign, and the words beside it. `part` is its place in the job, if it is about one."""
 
     lead: Span
@@ -36,7 +36,8 @@ def set_rows(listings: Iterable[Listing], measure: Measure, width: float = COLUM
     found = []
     for title, rows in listings:
         heading = [[(0.0, Span(title, "bold"))]]
-        for lead, spans, _ in rows:
+        for row in rows:
+            lead, spans = row.lead, row.spans
             indent = max(LEAD, SIZE * measure(lead.text, lead.style) + 4)
             lines = [[(indent + x, span) for x, span in own] for own in wrap(spans, width - indent, SIZE, measure)]
             lines = [*heading, [(0.0, lead), *lines[0]], *lines[1:]]

@@ -6,13 +6,15 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from sawplan.layout.geometry import Layout, Rect
 from sawplan.layout.matching import blocks_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
 from sawplan.model.parts import NO_EDGES
 from sawplan.write.drawing import marks
-from sawplan.write.drawing.callouts import CAD_MARGIN, MARGIN, Callouts, Segment, tag, tag_size
+from sawplan.write.drawing.callouts import CAD_MARGIN, MARGIN, Callouts, tag, tag_size
 from sawplan.write.drawing.flow import Span
 from sawplan.write.drawing.lettering import area_of, fit
 from sawplan.write.drawing.shapes import Area, Box, Group, Line, Shape, Text, stage_style
@@ -121,14 +123,12 @@ class _Plain:
         self._up = scale if medium.is_cad else scale * shown_size(layout)[1] / self._top
         self.length, self.height = layout.outline.x_length * scale, self._top * self._up
         self.areas = [self.area(placement.rect) for placement in layout.placements]
-        self.segments = [self._segment(*cut.line(job.kerf)) for cut in layout.cuts]
+        top, up, lines = self._top, self._up, [cut.line(job.kerf) for cut in layout.cuts]
+        self.segments = [((x1 * scale, (top - y1) * up), (x2 * scale, (top - y2) * up)) for x1, y1, x2, y2 in lines]
 
     def area(self, rect: Rect) -> Area:
         (x, y, x_length, y_length), scale, up = rect, self.scale, self._up
         return x * scale, (self._top - y - y_length) * up, (x + x_length) * scale, (self._top - y) * up
-
-    def _segment(self, x1: float, y1: float, x2: float, y2: float) -> Segment:
-        return (x1 * self.scale, (self._top - y1) * self._up), (x2 * self.scale, (self._top - y2) * self._up)
 
     def sheet(self) -> Group:
         return Group("sheet", 0, [Box("sheet", 0, 0, self.length, self.height)])
@@ -149,7 +149,10 @@ class _Board(_Plain):
         self._tiny: list[tuple[str, Area]] = []  # runs of equal parts, each too small for its number
         self._tags: list[Shape] = []
         self._has_all_ids = True
-        self._sides = [self._sides_at(place) for place in range(len(self.areas))]
+        has_bands = artist.signs.bands and medium.has_marks and medium.has_bands
+        self._sides = [self._sides_at(place) if has_bands else NO_SIDES for place in range(len(self.areas))]
+        # A bar that is drawn to scale cannot be written on.
+        self._is_thin = medium.is_cad and layout.sheet.material.is_bar
         self._words = [self._words_on(place, place in shy) for place in range(len(self.areas))]
         self._offcuts = [self._offcut(at, rect) for at, rect in enumerate(layout.offcuts)]
         for _, area in self._tiny:
@@ -164,11 +167,6 @@ class _Board(_Plain):
         shortest_first = sorted(range(len(segments)), key=lambda at: layout.cuts[at].length)
         self._rings = {at: self._callouts.on_cut(at) for at in shortest_first}
 
-    @property
-    def _is_thin(self) -> bool:
-        """A bar that is drawn to scale cannot be written on."""
-        return self.medium.is_cad and self.layout.sheet.material.is_bar
-
     def _room(self, area: Area, sides: marks.Sides = NO_SIDES) -> Area:
         if self._is_thin:
             return area[0], -BAR_WORDS, area[2], -2
@@ -178,11 +176,9 @@ class _Board(_Plain):
 
     def _sides_at(self, place: int) -> marks.Sides:
         """In a book, an edge is marked only where all its sheets agree."""
-        if not (bands := self._artist.signs.bands) or not (self.medium.has_marks and self.medium.has_bands):
-            return NO_SIDES
         edges = [marks.edges_as_drawn(self.job, run.placements[place]) for run in self.layout.runs]
         agreed = tuple(side[0] if len(set(side)) == 1 else "" for side in zip(*edges, strict=True))
-        return NO_SIDES if agreed == NO_EDGES else [bands.get(band) for band in agreed]
+        return NO_SIDES if agreed == NO_EDGES else [self._artist.signs.bands.get(band) for band in agreed]
 
     def _written(self, lines: Sequence[str], room: Area, style: str = "plain") -> list[Text]:
         texts = fit(lines, room, style)
@@ -199,7 +195,7 @@ class _Board(_Plain):
         self._numbered.update(self.layout.parts_in(place))
         number = said.number(place)
         if not is_shy and (texts := self._written([number, said.size(place)], room)):
-            return [texts[0]._replace(style="bold"), *texts[1:]]
+            return [replace(texts[0], style="bold"), *texts[1:]]
         area = room if self._is_thin else self.areas[place]
         if not self._tag(number, area):
             last = self._tiny[-1] if self._tiny else None

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from functools import cache
 from math import ceil, dist
 from typing import NamedTuple
+
+from msgspec import Struct
 
 Point = tuple[float, float]
 Area = tuple[float, float, float, float]  # left, top, right and bottom
 
 
-class Box(NamedTuple):
+class Light(Struct, frozen=True, gc=False):
+    """For what a week's plan has a million of: a NamedTuple takes five times as long to make."""
+
+
+class Box(Light, frozen=True):
     style: str
     x: float
     y: float
@@ -17,12 +24,12 @@ class Box(NamedTuple):
     height: float
 
 
-class Line(NamedTuple):
+class Line(Light, frozen=True):
     style: str
     points: tuple[Point, ...]
 
 
-class Ring(NamedTuple):
+class Ring(Light, frozen=True):
     """An ellipse, by its centre and its radii."""
 
     style: str
@@ -32,7 +39,7 @@ class Ring(NamedTuple):
     up: float
 
 
-class Text(NamedTuple):
+class Text(Light, frozen=True):
     """One line. `y` is the middle of its capitals, and `x` its middle or its start. Upright text reads upwards."""
 
     style: str
@@ -47,7 +54,7 @@ class Text(NamedTuple):
 Shape = Box | Line | Ring | Text
 
 
-class Group(NamedTuple):
+class Group(Light, frozen=True):
     """The shapes of one thing. `place` is a part's among the layout's placements, or a cut's among its cuts."""
 
     kind: str
@@ -103,6 +110,7 @@ STYLES = {
 }
 
 
+@cache
 def stage_style(stage: int) -> str:
     return f"stage{min(stage, DEEPEST_STYLE)}"
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 
-from sawplan.write.drawing.shapes import Area
+from sawplan.write.drawing.shapes import Area, Point
 
 FEW = 80  # so many areas are looked through faster than they are sorted into cells
 CELL = 48  # points
@@ -13,6 +14,21 @@ CELL = 48  # points
 def _cells(area: Area) -> list[tuple[int, int]]:
     x1, y1, x2, y2 = (int(side) // CELL for side in area)
     return [(x, y) for y in range(y1, y2 + 1) for x in range(x1, x2 + 1)]
+
+
+class Points:
+    """A fixed set of points, to tell quickly whether an area has one inside."""
+
+    def __init__(self, points: Iterable[Point]) -> None:
+        self._points = sorted(points)
+        self._xs = [x for x, _ in self._points]
+
+    def is_free(self, area: Area) -> bool:
+        left, top, right, bottom = area
+        for _, y in self._points[bisect_right(self._xs, left) : bisect_left(self._xs, right)]:
+            if top < y < bottom:
+                return False
+        return True
 
 
 class Space:

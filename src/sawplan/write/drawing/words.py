@@ -17,6 +17,8 @@ MOST_NAMED = 4  # parts in one place
 
 def number_at(layout: Layout, place: int, numbers: Mapping[int, str]) -> str:
     """In a book, one place may hold several parts, of one size."""
+    if not layout.variants:
+        return numbers[layout.placements[place].part]
     own = list(dict.fromkeys([numbers[at] for at in layout.parts_in(place)]))
     return f"{own[0]}+" if len(own) > 2 else "/".join([own[0], *(other[1:] for other in own[1:])])
 
@@ -50,6 +52,8 @@ class Words:
 
     def _facts(self, index: int, with_bands: bool) -> list[str]:
         job, part = self._job, self._job.parts[index]
+        if not (part.finished or part.match or (with_bands and any(part.edges))):
+            return []
         facts = (
             f"finished {finished}" if (finished := part.finished_text(job.unit)) else "",
             one_line(job.place_in_set(index), LONGEST_NAME) if part.match else "",

@@ -1,6 +1,9 @@
 """The table of formats. Each is a module or a folder that defines a FORMAT, and loads its libraries only when used."""
 
+from sawplan.model.job import Job
+from sawplan.write.file_options import FileOptions
 from sawplan.write.formats import autocut, contest, cuts, dxf, html, labels, offcuts, pdf, placements, ptx, stock_after
+from sawplan.write.formats.format import Format
 
 ALWAYS = (placements.FORMAT, stock_after.FORMAT)  # beside plan.json
 FORMATS = {
@@ -14,3 +17,8 @@ FORMATS = {
     "contest": contest.FORMAT,
     "autocut": autocut.FORMAT,
 }
+EVERY = (*ALWAYS, *FORMATS.values())
+
+
+def chosen(options: FileOptions, job: Job) -> list[Format]:
+    return [each for each in (*ALWAYS, *(FORMATS[name] for name in options.formats)) if each.applies(job)]

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sawplan.layout.geometry import Layout, still_to_cut
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
+from sawplan.write.file_options import FileOptions
 
-if TYPE_CHECKING:
-    from sawplan.write.output import Output
+PLAN_FILE = "plan.json"
 
 Content = bytes | Iterator[bytes]  # a large file comes in chunks, so that it is never in memory at once
 Files = Iterable[tuple[str, Content]]  # by their paths in the output folder
@@ -33,7 +33,7 @@ class Source:
 
     plan: Plan
     layouts: Sequence[Layout]
-    output: Output
+    output: FileOptions
     progress: Callable[[Progress], None] = ignore
 
     @property
@@ -60,6 +60,8 @@ class Format:
     require: Callable[[Job], None] | None = None  # raises InputError, before any search, if it cannot hold the job
     is_default: bool = False
     applies: Callable[[Job], bool] = lambda job: True
+    folder: str = ""  # within the plan's, if it has one
+    effort: float = 1  # the time that it takes, where a table takes 1. Two processes share a large plan's by that
 
     def owns(self, path: str) -> bool:
-        return Path(path).match(self.file)
+        return fnmatchcase(path, self.file)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from sawplan.layout.geometry import TRIM, Cut, Layout, Rect
+from sawplan.layout.geometry import TRIM, Cut, Layout, PlainRect
 from sawplan.layout.sequence import Pass, Round
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
@@ -22,13 +22,13 @@ NOTE = (
 )
 
 
-def _pieces(layout: Layout) -> dict[Rect, str]:
+def _pieces(layout: Layout) -> dict[PlainRect, str]:
     """The names of those that go back on the saw, by what they are when they are cut off."""
     first = {cut.piece_name: cut.piece for cut in reversed(layout.cuts)}
     return {rect: name for name, rect in first.items()}
 
 
-def _gives(job: Job, passes: Sequence[Pass], pieces: dict[Rect, str]) -> Iterator[str]:
+def _gives(job: Job, passes: Sequence[Pass], pieces: dict[PlainRect, str]) -> Iterator[str]:
     layout, parts = passes[0].layout, list[str]()
     for cut in (each.cut for each in passes):
         yield from (pieces[side] for side in cut.piece.parted(cut.is_rip, cut.at, job.kerf) if side in pieces)
@@ -54,7 +54,7 @@ def _trims(passes: Sequence[Pass]) -> Iterator[list[str]]:
         yield [sheets, sheet_list(layout.number for layout in layouts), what, str(number), ""]
 
 
-def _cuts(job: Job, passes: Sequence[Pass], pieces: Mapping[int, dict[Rect, str]]) -> Iterator[list[str]]:
+def _cuts(job: Job, passes: Sequence[Pass], pieces: Mapping[int, dict[PlainRect, str]]) -> Iterator[list[str]]:
     for (pattern, piece), run in groupby(passes, key=lambda each: (each.layout.number, each.cut.piece_name)):
         first, *_ = own = list(run)
         what = f"{'trim' if first.cut.stage == TRIM else way_of(first.cut)} {piece}"

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby
 from math import ceil
+from operator import attrgetter
 
 from sawplan.layout.geometry import BAR, SHEET, TRIM, Cut, Layout
 from sawplan.layout.totals import utilisation_of
@@ -41,30 +42,31 @@ def _counts(layout: Layout) -> dict[tuple[int, int], str]:
     return {pair: text.on_sheets(own) if 0 < len(own) < layout.num_sheets else "" for pair, own in found.items()}
 
 
-def _part_spans(artist: Artist, index: int, count: int, sheets: str) -> Iterator[Span]:
+def _part_spans(artist: Artist, index: int, count: int, sheets: str) -> list[Span]:
     job, signs = artist.job, artist.signs
     part = job.parts[index]
     name = part.label if part.name else f"part {part.label}"
-    yield from (Span(f"{count} ×"), Span(name, "bold"), Span(part.size_text(job.unit)))
+    spans = [Span(f"{count} ×"), Span(name, "bold"), Span(part.size_text(job.unit))]
     if finished := part.finished_text(job.unit):
-        yield Span(f"finished {finished}")
+        spans.append(Span(f"finished {finished}"))
     if sheets:
-        yield Span(f"on {sheets}", "bold")
+        spans.append(Span(f"on {sheets}", "bold"))
     if part.extra == "spare":
-        yield Span("spare: no longer wanted", "bold")
-    for band, sides in sides_by_band(part).items():
-        yield Span(f"{sides}: {signs.bands[band].letter}")
-    facts = (
-        job.place_in_set(index) if part.match else "",
-        part.order,
-        "" if signs.are_ids or not part.name else f"id {text.own_id(part)}",
-    )
-    yield from (Span(fact, "muted") for fact in facts if fact)
+        spans.append(Span("spare: no longer wanted", "bold"))
+    if any(part.edges):
+        spans += [Span(f"{sides}: {signs.bands[band].letter}") for band, sides in sides_by_band(part).items()]
+    if part.match:
+        spans.append(Span(job.place_in_set(index), "muted"))
+    if part.order:
+        spans.append(Span(part.order, "muted"))
+    if part.name and not signs.are_ids:
+        spans.append(Span(f"id {text.own_id(part)}", "muted"))
+    return spans
 
 
 def key_of(artist: Artist, layout: Layout, numbers: Mapping[int, str]) -> Listing:
     rows = [
-        Row(Span(numbers[index], "bold"), list(_part_spans(artist, index, count, sheets)), index)
+        Row(Span(numbers[index], "bold"), _part_spans(artist, index, count, sheets), index)
         for (index, count), sheets in _counts(layout).items()
     ]
     rows.sort(key=lambda row: (len(row.lead.text), row.lead.text))
@@ -109,15 +111,16 @@ def _cuts(job: Job, layout: Layout, numbers: Mapping[int, str]) -> Listing:
     if trims:
         fences = ", ".join([readable(cut.fence, job.unit) for cut in trims])
         rows.append(Row(Span(cut_range(1, done)), [Span("trim", "muted"), Span(fences)]))
-    for (name, fence, is_trim), run in groupby(layout.cuts[done:], lambda c: (c.piece_name, c.fence, c.stage == TRIM)):
-        cuts = list(run)
-        spans = [Span(readable(fence, job.unit), "bold")]
-        spans += [Span("trim")] * is_trim + [Span(f"× {len(cuts)}")] * (len(cuts) > 1)
+    for (name, fence, stage), run in groupby(layout.cuts[done:], attrgetter("piece_name", "fence", "stage")):
+        cuts, spans = list(run), [Span(readable(fence, job.unit), "bold")]
+        if stage == TRIM:
+            spans.append(Span("trim"))
+        if len(cuts) > 1:
+            spans.append(Span(f"× {len(cuts)}"))
         if name not in (piece, BAR):
             spans.append(Span(f"{way_of(cuts[0])} {name}", "muted"))
-        freed = dict.fromkeys([number_at(layout, place, numbers) for cut in cuts for place in cut.frees])
-        if freed:
-            spans.append(Span(" ".join(freed)))
+        if freed := [number_at(layout, place, numbers) for cut in cuts for place in cut.frees]:
+            spans.append(Span(" ".join(dict.fromkeys(freed))))
         rows.append(Row(Span(cut_range(done + 1, done + len(cuts))), spans))
         done, piece = done + len(cuts), name
     return Listing("Cuts: stop, part" if layout.sheet.material.is_bar else "Cuts: fence, piece, parts freed", rows)

@@ -56,4 +56,6 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
             yield str(error)
 
 
-FORMAT = Format("AutoCUT", "autocut/*", write, read_back, applies=lambda job: job.has_sheets)
+FORMAT = Format(
+    "AutoCUT", "autocut/*", write, read_back, applies=lambda job: job.has_sheets, folder="autocut", effort=6
+)

@@ -28,4 +28,4 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
         yield from faults(source.job, drawing, folder, source.output)
 
 
-FORMAT = Format("DXF", "*.dxf", write, read_back, is_default=True)
+FORMAT = Format("DXF", "*.dxf", write, read_back, is_default=True, folder="dxf", effort=8)

@@ -12,10 +12,10 @@ from ezdxf.filemanagement import readfile
 
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM, TICKS, readable
+from sawplan.write.file_options import FileOptions
 from sawplan.write.formats.dxf.document import INSUNITS
 from sawplan.write.formats.dxf.drawings import Corners, DxfFile, shape_names, shapes
-from sawplan.write.formats.dxf.layers import GEOMETRY
-from sawplan.write.output import Output
+from sawplan.write.layers import GEOMETRY
 
 TOLERANCE = MM / 100  # CAD programs round when they save
 ANNOTATION = ("TEXT", "MTEXT", "DIMENSION", "LEADER", "MULTILEADER")
@@ -75,7 +75,7 @@ def _take(cells: dict[tuple[int, int], list[Shape]], wanted: Shape) -> bool:
     return False
 
 
-def faults(job: Job, drawing: DxfFile, folder: Path, output: Output) -> Iterator[str]:
+def faults(job: Job, drawing: DxfFile, folder: Path, output: FileOptions) -> Iterator[str]:
     first = drawing.path if drawing.is_overview else f"{drawing.path}, pattern {drawing.spots[0].layout.number}"
     roles = {output.layer(role).upper(): role for role in reversed(GEOMETRY)}
     cells: dict[tuple[int, int], list[Shape]] = {}

@@ -15,12 +15,13 @@ from sawplan.write.drawing.callouts import CAD_MARGIN
 from sawplan.write.drawing.flow import estimate, set_lines, wrap
 from sawplan.write.drawing.listings import Listing, SetRow, set_rows
 from sawplan.write.drawing.pattern import BAR_WORDS, Artist, Drawing, Medium
-from sawplan.write.drawing.shapes import Line, Text
+from sawplan.write.drawing.shapes import Line, Shape, Text
+from sawplan.write.file_options import FileOptions
 from sawplan.write.formats.dxf.document import Document
 from sawplan.write.formats.dxf.drawings import GAP, OVERVIEW_PATTERNS, DxfFile, Spot
-from sawplan.write.formats.dxf.layers import colour_of, cut_layer
+from sawplan.write.formats.dxf.entities import Entities
 from sawplan.write.formats.dxf.pen import DxfPen
-from sawplan.write.output import Output
+from sawplan.write.layers import colour_of, cut_layer
 from sawplan.write.report.patterns import bands_of, key_of, legend_of, title_of
 from sawplan.write.scripts import texts_of
 from sawplan.write.text import factory_edges, how_often, sheet_size
@@ -36,10 +37,11 @@ class _Drawn(NamedTuple):
     scale: float
     drawing: Drawing
     key: list[SetRow]
+    entities: Entities  # all that its own file and the overview have alike
 
 
 class Draughtsman:
-    def __init__(self, job: Job, output: Output, layouts: Sequence[Layout]) -> None:
+    def __init__(self, job: Job, output: FileOptions, layouts: Sequence[Layout]) -> None:
         self.job, self.output, self._artist = job, output, Artist(job, layouts)
         # Marks double a drawing's size, so a factory's week has them on its first patterns only.
         self._marked = {layout.number for layout in layouts[:OVERVIEW_PATTERNS]}
@@ -58,24 +60,30 @@ class Draughtsman:
             listings.append(Listing(title, [row for row in rows if row.part in wanted]))
         if has_marks or drawing.numbered:
             listings.append(bands_of(artist, artist.signs.numbers(layout)))
-        return _Drawn(scale, drawing, set_rows(listings, estimate))
+        self._pattern(pen := self._pen(scale), layout, drawing)
+        pen.draw(self._captions(layout, drawing))
+        return _Drawn(scale, drawing, set_rows(listings, estimate), pen.entities)
 
-    def _pen(self, spot: Spot, scale: float, right: float = 0, down: float = 0, shrink: float = 1) -> DxfPen:
-        x, y = spot.x + right / scale, spot.y + spot.layout.outline.y_length - down / scale
-        return DxfPen(self.document, self.output.outline_cjk, x, y, scale / shrink)
+    def _pen(self, scale: float) -> DxfPen:
+        return DxfPen(self.document.tags, self.output.outline_cjk, scale)
+
+    def _place(self, entities: Entities, spot: Spot, right: float = 0, down: float = 0) -> None:
+        """So many ticks from the sheet's upper left corner."""
+        self.document.place(entities, spot.x + right, spot.y + spot.layout.outline.y_length - down)
 
     def _pattern(self, pen: DxfPen, layout: Layout, drawing: Drawing) -> None:
-        for kind, place, shapes in drawing.groups:
-            if kind == "cut":
-                (line,), stage = shapes, layout.cuts[place].stage
+        has_marks = layout.number in self._marked
+        for group in drawing.groups:
+            if group.kind == "cut":
+                (line,), stage = group.shapes, layout.cuts[group.place].stage
                 assert isinstance(line, Line)
-                pen.hairline(cut_layer(stage), *line.points)
-                if layout.number in self._marked:
-                    pen.draw(shapes, colour=colour_of(stage))
-            elif kind == "number":
-                pen.draw(shapes, "ORDER", colour_of(layout.cuts[place].stage))
+                pen.entities.line(cut_layer(stage), *line.points)
+                if has_marks:
+                    pen.draw(group.shapes, colour=colour_of(stage))
+            elif group.kind == "number":
+                pen.draw(group.shapes, "ORDER", colour_of(layout.cuts[group.place].stage))
             else:
-                pen.draw(shapes)
+                pen.draw(group.shapes)
 
     def _captions(self, layout: Layout, drawing: Drawing) -> Iterator[Text]:
         job = self.job
@@ -90,7 +98,7 @@ class Draughtsman:
 
     def _key(self, spot: Spot, drawn: _Drawn, room: float | None) -> float:
         """Returns its height. In an overview it shrinks to the `room` above the next sheet."""
-        (scale, drawing, rows), layout = drawn, spot.layout
+        scale, drawing, rows, layout = drawn.scale, drawn.drawing, drawn.key, spot.layout
         width = drawing.length if room else max(drawing.length, WIDTH / 2)
         spans = [*legend_of(self.job, layout), *drawing.notes] if layout.number in self._marked else []
         legend = wrap([span for span in spans if span.sign != "ring"], width, LEGEND, estimate) if spans else []
@@ -98,11 +106,17 @@ class Draughtsman:
         lines = paging.fewest_lines(heights, count) if rows else 0
         height = (len(legend) + 0.5 + lines) * paging.PITCH
         shrink, top = min(1.0, room / height) if room else 1.0, drawing.height + BELOW
-        self._pen(spot, scale, 0, top, shrink).draw(set_lines(legend, 0, 0, LEGEND, paging.PITCH), "STAGES")
+
+        def put(shapes: Sequence[Shape], x: float, y: float, role: str = "LABELS") -> None:
+            (pen := self._pen(scale / shrink)).draw(shapes, role)
+            self._place(pen.entities, spot, shrink * x / scale, (top + shrink * y) / scale)
+
+        if legend:
+            put(set_lines(legend, 0, 0, LEGEND, paging.PITCH), 0, 0, "STAGES")
         for at, column in enumerate(paging.in_columns(heights, lines)):
             x, y = at * (paging.COLUMN + paging.GUTTER), (len(legend) + 0.5) * paging.PITCH
             for row in (rows[own] for own in column):
-                self._pen(spot, scale, shrink * x, top + shrink * y, shrink).draw(row.shapes)
+                put(row.shapes, x, y)
                 y += row.lines * paging.PITCH
         return height
 
@@ -122,9 +136,9 @@ class Draughtsman:
         text, tick = readable(high - low, self.job.unit), 2 * share
         size = min(share * DIMENSION, 0.9 * (high - low) * scale / lettering.text_width(text))
         ends = [(at, height - end * scale) if is_upright else (end * scale, at) for end in (low, high)]
-        pen.hairline("DIMENSIONS", *ends)
+        pen.entities.line("DIMENSIONS", *ends)
         for x, y in ends:
-            pen.hairline("DIMENSIONS", (x - tick, y + tick), (x + tick, y - tick))
+            pen.entities.line("DIMENSIONS", (x - tick, y + tick), (x + tick, y - tick))
         x, y = (ends[0][0] + ends[1][0]) / 2, (ends[0][1] + ends[1][1]) / 2
         place = (x - 0.7 * size, y) if is_upright else (x, y + 0.7 * size)
         pen.draw([Text("plain", text, *place, size, is_upright)], "DIMENSIONS")
@@ -134,16 +148,16 @@ class Draughtsman:
         left = bottom = right = top = 0.0
         for spot in file.spots:
             layout = spot.layout
-            scale, drawing, _ = drawn = self._drawn.pop(layout.number, None) or self._draw(layout)
-            pen, above = self._pen(spot, scale), ABOVE + BAR_WORDS * layout.sheet.material.is_bar
-            self._pattern(pen, layout, drawing)
-            pen.draw(self._captions(layout, drawing))
+            drawn = self._drawn.pop(layout.number, None) or self._draw(layout)
+            scale, above = drawn.scale, ABOVE + BAR_WORDS * layout.sheet.material.is_bar
+            self._place(drawn.entities, spot)
             if file.is_overview:
-                self._dimensions(pen, layout, drawn)
+                self._dimensions(pen := self._pen(scale), layout, drawn)
+                self._place(pen.entities, spot)
             else:
                 self._drawn[layout.number] = drawn
             below = BELOW + self._key(spot, drawn, max(8.0, gap * scale - BELOW - above) if file.is_overview else None)
             left, bottom = min(left, spot.x - BELOW / scale), min(bottom, spot.y - ceil(below / 50) * 50 / scale)
             right = max(right, spot.x + layout.outline.x_length)
             top = max(top, spot.y + layout.outline.y_length + above / scale)
-        return self.document.finish((left, bottom), (right, top))
+        return self.document.finish((left, bottom, right, top))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, partial
-from html import escape
 from math import ceil
 from typing import NamedTuple
 
@@ -32,49 +31,58 @@ LONGEST_UNBROKEN = 28
 FILL = 0.85  # of a line, on average, where words wrap
 
 
-@lru_cache(maxsize=2**15)
 def _span(span: Span) -> str:
     """Each stands by itself, so that a name written from the right does not turn its neighbours round."""
-    text, sign = escape(one_line(span.text)), svg.sign(span.sign) if span.sign else ""
-    if sign:
-        return f"<span class=whole>{sign} {_span(span._replace(sign=''))}</span>"
+    text = svg.escaped(one_line(span.text))
     text = text if text.isascii() else f"<bdi>{text}</bdi>"
-    return f"<b>{text}</b>" if span.style == "bold" else f"<small>{text}</small>" if span.style == "muted" else text
+    text = f"<b>{text}</b>" if span.style == "bold" else f"<small>{text}</small>" if span.style == "muted" else text
+    return f"<span class=whole>{svg.sign(span.sign)} {text}</span>" if span.sign else text
 
 
 def _spans(spans: Iterable[Span]) -> str:
     return " ".join(map(_span, spans))
 
 
+_lead = lru_cache(maxsize=2**10)(_span)
+
+
 @lru_cache(maxsize=2**15)
-def _unbroken(span: Span) -> str:
+def _unbroken(text: str, style: str, sign: str) -> str:
     """A size such as 22 7/16 must stay on one line."""
-    return f"<i>{_span(span)}</i>" if " " in span.text and len(span.text) <= LONGEST_UNBROKEN else _span(span)
+    whole = _span(Span(text, style, sign))
+    return f"<i>{whole}</i>" if " " in text and len(text) <= LONGEST_UNBROKEN else whole
 
 
 def _row(row: Row) -> str:
     part = "" if row.part is None else f" data-part={row.part}"
-    return f"<li{part}><span>{_span(row.lead)}</span> {' '.join(map(_unbroken, row.spans))}"
+    words = " ".join([_unbroken(span.text, span.style, span.sign) for span in row.spans])
+    return f"<li{part}><span>{_lead(row.lead)}</span> {words}"
 
 
 def lists_html(listings: Iterable[Listing]) -> Markup:
     return Markup("".join([f"<h4>{title}</h4><ul>{''.join(map(_row, rows))}</ul>" for title, rows in listings]))
 
 
-def _lines(spans: Iterable[Span], size: float, width: float) -> int:
+def _length(spans: Iterable[Span], size: float) -> float:
     """Reckoned, as only the browser knows its font."""
-    length = sum([size * (text_width(span.text) + 0.4) + SAMPLE * bool(span.sign) for span in spans])
+    length = 0.0
+    for span in spans:
+        length += size * (text_width(span.text) + 0.4) + (SAMPLE if span.sign else 0)
+    return length
+
+
+def _lines(length: float, width: float) -> int:
     return 1 if length <= width else ceil(length / width / FILL)
 
 
 def _fitting(page: PatternPage) -> paging.Fitting:
-    def heights_in(column: float) -> list[int]:
-        rows = (pair for own in page.listings for pair in enumerate(own.rows))
-        return [_lines(row.spans, paging.SIZE, column - paging.LEAD) + (not at) for at, row in rows]
+    rows = [(_length(row.spans, paging.SIZE), not at) for own in page.listings for at, row in enumerate(own.rows)]
 
-    head = (
-        _lines([*page.facts, *page.ticks], 8.5, WIDTH) + _lines([Span(page.title), Span(page.how_often)], 14, WIDTH) - 1
-    )
+    def heights_in(column: float) -> list[int]:
+        return [_lines(length, column - paging.LEAD) + has_title for length, has_title in rows]
+
+    facts, title = _length([*page.facts, *page.ticks], 8.5), _length([Span(page.title), Span(page.how_often)], 14)
+    head = _lines(facts, WIDTH) + _lines(title, WIDTH) - 1
     return paging.fit_page(shown_size(page.layout), WIDTH, HEIGHT - FACTS * head, heights_in)
 
 

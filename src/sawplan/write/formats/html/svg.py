@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, lru_cache
 from html import escape
 from math import ceil
+from typing import Any
 
 from sawplan.layout.geometry import Layout
 from sawplan.model.job import Job
@@ -13,11 +15,17 @@ from sawplan.model.lengths import readable
 from sawplan.write.drawing.callouts import MARGIN
 from sawplan.write.drawing.flow import sign_shapes, sign_width
 from sawplan.write.drawing.pattern import Drawing
-from sawplan.write.drawing.shapes import HATCH_PITCH, STYLES, Box, Line, Shape, Text
+from sawplan.write.drawing.shapes import HATCH_PITCH, STYLES, Box, Line, Ring, Shape, Text
 from sawplan.write.report.patterns import freed_by, pass_title
 from sawplan.write.text import one_line
 
-_escaped = lru_cache(maxsize=2**14)(escape)
+_short = lru_cache(maxsize=2**8)("{:g}".format)  # for the few sizes of letters and rings
+_MARKUP = re.compile("[&<>\"']")
+
+
+def escaped(text: str) -> str:
+    """Most texts have nothing to escape, and looking is quicker than trying."""
+    return escape(text) if _MARKUP.search(text) else text
 
 
 def style_sheet() -> str:
@@ -42,23 +50,31 @@ def definitions() -> str:
     )
 
 
-def _element(shape: Shape) -> str:
-    if isinstance(shape, Text):
-        style, text, x, y, size, is_upright, _ = shape
-        turn = f' transform="rotate(-90 {x:.1f} {y:.1f})"' if is_upright else ""
-        return f"<text class=as-{style} x={x:.1f} y={y:.1f} font-size={size:g}{turn}>{_escaped(text)}</text>"
-    if isinstance(shape, Box):
-        style, x, y, length, height = shape
-        return f'<rect class=as-{style} x={x:.1f} y={y:.1f} width={length:.1f} height="{height:.1f}"/>'
-    if isinstance(shape, Line):
-        points = "L".join([f"{x:.1f} {y:.1f}" for x, y in shape.points])
-        return f'<path class=as-{shape.style} d="M{points}"/>'
-    style, x, y, across, up = shape
-    return f'<ellipse class=as-{style} cx={x:.1f} cy={y:.1f} rx={across:g} ry="{up:.1f}"/>'
+def _text(text: Text) -> str:
+    x, y = f"{text.x:.1f}", f"{text.y:.1f}"
+    turn = f' transform="rotate(-90 {x} {y})"' if text.is_upright else ""
+    return f"<text class=as-{text.style} x={x} y={y} font-size={_short(text.size)}{turn}>{escaped(text.text)}</text>"
+
+
+def _box(box: Box) -> str:
+    return f'<rect class=as-{box.style} x={box.x:.1f} y={box.y:.1f} width={box.length:.1f} height="{box.height:.1f}"/>'
+
+
+def _line(line: Line) -> str:
+    points = "L".join([f"{x:.1f} {y:.1f}" for x, y in line.points])
+    return f'<path class=as-{line.style} d="M{points}"/>'
+
+
+def _ring(ring: Ring) -> str:
+    radii = f'rx={_short(ring.across)} ry="{_short(ring.up)}"'
+    return f"<ellipse class=as-{ring.style} cx={ring.x:.1f} cy={ring.y:.1f} {radii}/>"
+
+
+_ELEMENTS: dict[type, Callable[[Any], str]] = {Text: _text, Box: _box, Line: _line, Ring: _ring}
 
 
 def elements(shapes: Iterable[Shape]) -> str:
-    return "".join(map(_element, shapes))
+    return "".join([_ELEMENTS[type(shape)](shape) for shape in shapes])
 
 
 @cache
@@ -74,29 +90,31 @@ def view_of(drawing: Drawing) -> tuple[int, int]:
     return ceil(drawing.length + 2 * MARGIN), ceil(drawing.height + 2 * MARGIN)
 
 
-def _about_cut(job: Job, layout: Layout, at: int, drawing: Drawing) -> str:
+def _about_cuts(job: Job, layout: Layout, drawing: Drawing) -> list[str]:
     """For the buttons that step through the cuts: the piece on the saw, and what is done to it."""
-    cut, (length, width) = layout.cuts[at], layout.outline[2:]
-    along, up, (x, y, x_length, y_length) = drawing.length / length, drawing.height / width, cut.piece
-    piece = f"{x * along:.0f} {(width - y - y_length) * up:.0f} {x_length * along:.0f} {y_length * up:.0f}"
-    say = f"{pass_title(cut)} at {readable(cut.fence, job.unit)} {job.unit}"
-    if cut.frees:
-        say += f": frees {_escaped(one_line(freed_by(job, layout, cut)))}"
-    return f'data-piece="{piece}" data-say="{say}"'
+    length, width = layout.outline.size
+    along, up, found = drawing.length / length, drawing.height / width, []
+    for cut in layout.cuts:
+        x, y, x_length, y_length = cut.piece
+        piece = f"{x * along:.0f} {(width - y - y_length) * up:.0f} {x_length * along:.0f} {y_length * up:.0f}"
+        say = f"{pass_title(cut)} at {readable(cut.fence, job.unit)} {job.unit}"
+        if cut.frees:
+            say += f": frees {escaped(one_line(freed_by(job, layout, cut)))}"
+        found.append(f'data-piece="{piece}" data-say="{say}"')
+    return found
 
 
 def pattern(job: Job, layout: Layout, drawing: Drawing) -> str:
     width, height = view_of(drawing)
-    view = f"{-MARGIN:g} {-MARGIN:g} {width} {height}"
+    view, about_cuts = f"{-MARGIN:g} {-MARGIN:g} {width} {height}", _about_cuts(job, layout, drawing)
     found = [f'<svg class=drawing viewBox="{view}" role="img" aria-label="Pattern {layout.number}">']
-    for kind, place, shapes in drawing.groups:
-        if kind == "part":
-            parts = " ".join(map(str, layout.parts_in(place)))
-            found.append(f'<g class=part data-part="{parts}">{elements(shapes)}</g>')
-        elif kind == "cut":
-            found.append(f"<g class=cut {_about_cut(job, layout, place, drawing)}>{elements(shapes)}</g>")
-        else:
-            found.append(elements(shapes))
+    for group in drawing.groups:
+        inside = elements(group.shapes)
+        if group.kind == "part":
+            inside = f'<g class=part data-part="{" ".join(map(str, layout.parts_in(group.place)))}">{inside}</g>'
+        elif group.kind == "cut":
+            inside = f"<g class=cut {about_cuts[group.place]}>{inside}</g>"
+        found.append(inside)
     return "".join([*found, "<rect class=piece /></svg>"])
 
 

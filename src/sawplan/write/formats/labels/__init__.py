@@ -12,4 +12,4 @@ def write(source: Source) -> Files:
     return [(FILE, render(source.plan, source.layouts, source.output))]
 
 
-FORMAT = Format(FILE, FILE, write, require=require_printable)
+FORMAT = Format(FILE, FILE, write, require=require_printable, effort=120)

@@ -14,9 +14,9 @@ from sawplan.model.errors import InputError
 from sawplan.model.plan import Plan
 from sawplan.write.drawing.marks import lone_part
 from sawplan.write.drawing.shapes import Box
+from sawplan.write.file_options import FileOptions
 from sawplan.write.formats.labels.contents import Label, labels_of
 from sawplan.write.formats.labels.setting import set_entries
-from sawplan.write.output import Output
 from sawplan.write.pdf_pen import PAPERS, POINTS_PER_MM, PdfPen, pen_for
 from sawplan.write.text import one_line
 
@@ -88,7 +88,7 @@ def _print(pen: PdfPen, grid: Grid, place: int, label: Label) -> None:
     pen.draw(_code(label.code, side), left + free, top + height - side)
 
 
-def render(plan: Plan, layouts: Sequence[Layout], output: Output) -> bytes:
+def render(plan: Plan, layouts: Sequence[Layout], output: FileOptions) -> bytes:
     grid = GRIDS[output.label_sheet_for(plan.job)]
     with pen_for(plan.job, f"Labels: {plan.job.name}") as pen:
         for number, label in enumerate(labels_of(plan, layouts)):

@@ -30,4 +30,13 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
             yield str(error)
 
 
-FORMAT = Format("PTX", "*.ptx", write, read_back, require_within_limits, applies=lambda job: job.has_sheets)
+FORMAT = Format(
+    "PTX",
+    "ptx/*.ptx",
+    write,
+    read_back,
+    require_within_limits,
+    applies=lambda job: job.has_sheets,
+    folder="ptx",
+    effort=2,
+)

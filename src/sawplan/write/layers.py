@@ -1,4 +1,4 @@
-"""The layers' roles, with their colours in AutoCAD's index."""
+"""The DXF layers' roles, with their colours in AutoCAD's index."""
 
 from sawplan.model.rules import DEEPEST
 
