@@ -10,7 +10,7 @@ from benchmarks.measure import Setup, figure, heading, row, spread
 from benchmarks.tabu import tabu_search
 from benchmarks.yields import checked_count
 from sawplan import Job
-from sawplan.pipeline.effort import TWO_STAGE_MOVES_PER_PIECE
+from sawplan.pipeline.effort import USUAL
 from sawplan.pipeline.groups import split
 from sawplan.solvers.bounds import lower_bounds
 from sawplan.solvers.budget import Budget
@@ -24,7 +24,7 @@ THRESHOLDS = range(2, 21)
 def _run(job: Job, seed: int, threshold: int = 10, packer: BinPacker = evolve) -> tuple[int, float, TwoStage]:
     problem = split(job, [1] * len(job.parts))[0].problem
     started = perf_counter()
-    found = two_stage(problem, 0, threshold, Budget(TWO_STAGE_MOVES_PER_PIECE * job.num_pieces), Random(seed), packer)
+    found = two_stage(problem, 0, threshold, Budget(USUAL.two_stage_per_piece * job.num_pieces), Random(seed), packer)
     return checked_count(job, Packing.of(problem, found.patterns)), perf_counter() - started, found
 
 

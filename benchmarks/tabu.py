@@ -6,15 +6,23 @@ from collections.abc import Sequence
 from random import Random
 
 from sawplan.solvers.budget import Budget
-from sawplan.solvers.genetic.toolbox import PATIENCE, POPULATION, Run, evaluate, evaluation_cost, fewest_bins, next_fit
+from sawplan.solvers.genetic.toolbox import (
+    PATIENCE,
+    POPULATION,
+    Evolution,
+    evaluate,
+    evaluation_cost,
+    fewest_bins,
+    next_fit,
+)
 
 TENURE = 7  # steps for which a swapped pair may not swap again
 
 
-def tabu_search(lengths: Sequence[int], capacity: int, budget: Budget, rng: Random) -> Run:
+def tabu_search(lengths: Sequence[int], capacity: int, budget: Budget, rng: Random) -> Evolution:
     """Each step tries as many swaps as a generation has members, and takes the best that is allowed, even if worse."""
     if not lengths:
-        return Run([], [])
+        return Evolution([], [])
 
     def score(genes: list[int]) -> tuple[int, int]:
         num_bins, unevenness = evaluate(lengths, capacity, genes)
@@ -42,4 +50,4 @@ def tabu_search(lengths: Sequence[int], capacity: int, budget: Budget, rng: Rand
             if found < best:
                 best, best_genes, stale = found, list(genes), 0
         history.append(best[0])
-    return Run(next_fit(lengths, capacity, best_genes), history)
+    return Evolution(next_fit(lengths, capacity, best_genes), history)

@@ -1,5 +1,6 @@
 import os
 import shutil
+from dataclasses import astuple
 
 os.environ["NUMBA_BOUNDSCHECK"] = "1"  # numba checks no bounds otherwise; set before it is imported
 
@@ -45,17 +46,7 @@ def quick(monkeypatch):
     """A fraction of the default effort, for tests of what holds at any effort."""
     from sawplan.pipeline import effort
 
-    for name in (
-        "MOVES_PER_PIECE",
-        "LATER_MOVES_PER_PIECE",
-        "TWO_STAGE_MOVES_PER_PIECE",
-        "FINISH_MOVES_PER_PIECE",
-        "MOST_FINISH_MOVES",
-        "TIGHT_MOVES",
-        "BOOK_MOVES",
-        "BOOK_MOVES_PER_CYCLE",
-    ):
-        monkeypatch.setattr(effort, name, getattr(effort, name) // 15)
+    monkeypatch.setattr(effort, "USUAL", effort.Effort(*(moves // 15 for moves in astuple(effort.Effort()))))
 
 
 @pytest.fixture

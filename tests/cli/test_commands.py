@@ -1,17 +1,22 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import ezdxf
 import pytest
+from typer.main import get_command
 
 import sawplan
 from sawplan import check, load_plan
 from sawplan import to_length as mm
+from sawplan.cli.help import BRIEFS
+from sawplan.command import app
 from tests.helpers import COMMAND, DATA, SAMPLES, files_in, rows_of, run
 
 CLEAN = DATA / "cutlists" / "clean.csv"
@@ -157,6 +162,48 @@ def test_help_shows_no_python_types(command, call):
     text = call(*command.split(), "--help").stdout
     assert "Usage:" in text and "--help" in text
     assert not re.search(r"<\w+>|[{}]|\b(BOOLEAN|TEXT)\b", text)
+
+
+@pytest.mark.parametrize("command", BRIEFS)
+def test_help_has_the_usual_flags_and_examples_that_run_and_help_all_the_rest(command, call):
+    brief, whole = call(command, "--help").stdout, call(command, "--help-all").stdout
+    listed, every = (re.findall(r"^  (?:-h, )?(--[\w-]+)", text, re.MULTILINE) for text in (brief, whole))
+    parameters = get_command(app).commands[command].params
+    assert listed == BRIEFS[command].flags.split() and len(listed) <= 10
+    assert set(every) == {"--help", *(each.opts[0] for each in parameters if each.param_type_name == "option")}
+    assert f"{command} --help-all" in brief
+
+    shutil.copytree(SAMPLES, ".", dirs_exist_ok=True)
+    if command == "read":
+        Path("kitchen.csv").write_bytes(Path("kitchen.csv").read_bytes().replace(b"quantity", b"Pcs"))
+    if command == "replan":
+        call("solve", "kitchen.csv", "--time-limit", 0.3)
+    for example in BRIEFS[command].examples.values():
+        assert f" {command} {example}\n" in brief
+        assert call(command, *shlex.split(example), *["--time-limit", 0.3] * (command != "read")).exit_code == 0
+
+
+def test_a_rerun_names_the_batch_folders_that_it_has_made_stale(call, tmp_path):
+    def warning(*words):
+        done = call(*words)
+        assert done.exit_code == 0
+        return next((line for line in done.stdout.splitlines() if "stale" in line), "")
+
+    def solve(parts, *more):
+        return warning("solve", "a.csv", "--batch-parts", parts, "--out", "a (1)", "--method", "two-stage", *more)
+
+    (tmp_path / "a.csv").write_text("length,width,quantity,order\n900,500,2,A\n800,400,2,B\n", encoding="ascii")
+    assert not solve(2)
+    assert not any(warning("export", "a (1)", "--batch", batch) for batch in (1, 2))
+    call("solve", "a.csv", "--out", "a (1)-batch07", "--method", "two-stage")  # another plan, with such a name
+    (tmp_path / "a (1)-batch08").mkdir()
+    before = files_in(tmp_path / "a (1)-batch02")
+    assert not solve(2)
+    assert solve(2, "--kerf", 3).startswith("Warning: a (1)-batch01, a (1)-batch02, beside a (1), are stale")
+    assert not warning("export", "a (1)", "--batch", 1)
+    assert warning("replan", "a (1)", "--keep", "1-2").startswith("Warning: a (1)-batch02, beside a (1), is stale")
+    assert "batch01, a (1)-batch02," in solve(4)
+    assert files_in(tmp_path / "a (1)-batch02") == before
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a test cannot send Ctrl-C to one process on Windows")

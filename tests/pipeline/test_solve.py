@@ -12,7 +12,9 @@ from benchmarks.orders import order_book
 from sawplan import InputError, Job, Part, check, read_parts, solve
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
+from sawplan.model.options import SearchOptions
 from sawplan.pipeline import effort
+from sawplan.pipeline.solve import solve_job
 from tests.helpers import DATA, SHARED, job_of, jobs, stock_of
 
 with (DATA / "cases" / "expected.tsv").open(encoding="utf-8") as file:
@@ -75,11 +77,11 @@ def test_the_cheapest_mix_of_sizes_is_found_for_repeated_parts(quick):
     assert plan.cost == pytest.approx(plan.part_area / mm(100) ** 2)
 
 
-def test_many_sizes_in_large_quantities_come_in_few_patterns_too(quick, monkeypatch):
+def test_many_sizes_in_large_quantities_come_in_few_patterns_too(quick):
     # One sheet more in the layer is fifty in the plan, so with less effort than this the seed decides.
-    for name in ("MOVES_PER_PIECE", "LATER_MOVES_PER_PIECE"):
-        monkeypatch.setattr(effort, name, 4 * getattr(effort, name))
-    plan = solve(Job([replace(part, quantity=50 * part.quantity) for part in order_book(800, 1)]))
+    more = replace(effort.USUAL, per_piece=4 * effort.USUAL.per_piece, per_later_piece=4 * effort.USUAL.per_later_piece)
+    job = Job([replace(part, quantity=50 * part.quantity) for part in order_book(800, 1)])
+    plan = solve_job(job, SearchOptions(), effort=more)
     check(plan)
     assert plan.num_sheets < 1.04 * plan.lower_bound
     assert plan.num_patterns < plan.num_sheets / 10

@@ -7,7 +7,7 @@ import pytest
 from sawplan.model.options import JobOptions
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.columns import FIELDS
-from sawplan.read.understanding.data import Understanding, cells_of, with_sizes
+from sawplan.read.understanding.data import Understanding, column_cells, with_sizes
 from sawplan.read.understanding.steps import REMARKS, TO_NOTATION, TO_PARTS, Reach, take
 from tests.helpers import DATA
 
@@ -47,5 +47,5 @@ def test_a_step_changes_only_what_it_gives(path):
 def test_a_column_read_at_once_is_what_its_rows_give_one_by_one(path):
     records = take(TO_NOTATION, Understanding(path.name, File.of(path))).records(None)
     for name in (*FIELDS, "section"):
-        assert cells_of(records, name) == [record(name) for record in records]
+        assert column_cells(records, name) == [record(name) for record in records]
     assert with_sizes(records) == [record for record in records if record.has_sizes]

@@ -10,7 +10,7 @@ from sawplan.shop.office import Office
 from sawplan.shop.understood import understood
 from tests.helpers import DATA, mm
 
-SAVED = (DATA / "draft-v1.json").read_bytes()
+SAVED = (DATA / "released/3aa3464/page/draft.json").read_bytes()
 
 
 @pytest.fixture

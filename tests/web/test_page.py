@@ -336,7 +336,7 @@ def test_cut_sheets_stay_cut_through_an_old_plan_and_a_second_server(visit, tmp_
 
 def test_the_released_draft_opens_as_the_first_job(visit, tmp_path):
     (tmp_path / "data").mkdir()
-    shutil.copy(DATA / "draft-v1.json", tmp_path / "data" / "draft.json")
+    shutil.copy(DATA / "released/3aa3464/page/draft.json", tmp_path / "data" / "draft.json")
     with serving(tmp_path, may_say="Started a new shop|are now in the shop") as server:
         page = visit(server.address)
         follow(page, "1 wardrobe")

@@ -137,7 +137,7 @@ def test_the_sample_is_the_kitchen():
 
 def test_cells_pasted_into_the_grid_overwrite_and_add_rows():
     before = understood(Draft((CutList("a.csv", b"name,length,width\na,500,400\nb,600,400\n"),)), None).lists[0]
-    edits = grid.pasted(before, grid.Edit("", 3, 1, "700\t300\r\n" + "800\t200\r\n" * 9))
+    edits = grid.pasted(before, grid.CellEdit("", 3, 1, "700\t300\r\n" + "800\t200\r\n" * 9))
     after = understood(Draft((grid.with_edits(before.cut_list, edits),)), None)
     assert [part.length // 40_000 for part in after.job.parts] == [500, 700, *[800] * 9]
 

@@ -10,14 +10,14 @@ from typing import Annotated
 
 import typer
 
-from sawplan.cli.help import Group
+from sawplan.cli.help import Program
 from sawplan.cli.terminal import INTERRUPTED, on_ctrl_c, say
 from sawplan.model.errors import CheckError, SawplanError
 
 FAILED, BAD_INPUT = 1, 2
 
 app = typer.Typer(
-    cls=Group,
+    cls=Program,
     rich_markup_mode=None,
     help="Cut a list of parts from the fewest sheets, edge to edge, by your saw's rules.",
     no_args_is_help=True,

@@ -14,7 +14,7 @@ from sawplan.model.errors import InputError
 from sawplan.model.settings import FILES, GROUPS, SEARCH, Setting, settings_of
 from sawplan.settings_file import SETTINGS, find_settings, laid_over, read_settings
 
-Command = TypeVar("Command", bound=Callable[..., None])
+Function = TypeVar("Function", bound=Callable[..., None])
 
 
 def flag(group: str | None, text: str, *names: str, metavar: str | None = None) -> Any:
@@ -31,7 +31,10 @@ PartsList = Annotated[
 ]
 Scheduler = Annotated[str | None, flag(SEARCH, "Solve on this Dask cluster.", metavar="ADDRESS")]
 Out = Annotated[
-    Path | None, flag(FILES, "Default: output/<name of the cut list>, or the plan's own folder.", metavar="DIR")
+    Path | None,
+    flag(
+        FILES, "The folder for the files. Default: output/<name of the cut list>, or a saved plan's own.", metavar="DIR"
+    ),
 ]
 Batch = Annotated[int | None, flag(FILES, "Write this batch alone, as a plan of its own.", metavar="N")]
 Config = Annotated[
@@ -54,10 +57,10 @@ def _parameter(setting: Setting) -> inspect.Parameter:
     return inspect.Parameter(setting.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def with_flags(*options: type, only: Sequence[str] = ()) -> Callable[[Command], Command]:
+def with_flags(*options: type, only: Sequence[str] = ()) -> Callable[[Function], Function]:
     """Give a command a flag for each setting of these options, or `only` those. Their values arrive as its **given."""
 
-    def decorate(command: Command) -> Command:
+    def decorate(command: Function) -> Function:
         signature = inspect.signature(command, eval_str=True)
         settings = sorted((each for own in options for each in settings_of(own)), key=lambda s: GROUPS.index(s.group))
         settings = [each for each in settings if each.name in only or not only]

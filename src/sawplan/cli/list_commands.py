@@ -15,7 +15,7 @@ import typer
 from sawplan.cli import flags, summary, understood
 from sawplan.cli.app import FAILED, app, explained
 from sawplan.cli.cluster import connect
-from sawplan.cli.help import Command
+from sawplan.cli.help import Command, HelpAll
 from sawplan.cli.shops import kept_lines, learnt_line, open_shop
 from sawplan.cli.terminal import INTERRUPTED, Display, say, stop_on_ctrl_c
 from sawplan.lessons import lesson_of, toml_lines
@@ -125,6 +125,7 @@ def solve_command(
     out: flags.Out = None,
     config: flags.Config = None,
     as_json: flags.Json = False,
+    help_all: HelpAll = False,
     **given: Any,
 ) -> None:
     """Plan the cuts for a cut list, check the plan, and write drawings and saw files."""
@@ -161,6 +162,7 @@ def read_command(
     parts: flags.PartsList,
     config: flags.Config = None,
     as_json: flags.Json = False,
+    help_all: HelpAll = False,
     **given: Any,
 ) -> None:
     """Show how a cut list is understood: its parts, the totals per material and what is left out."""

@@ -18,6 +18,7 @@ from sawplan.model.settings import build, settings_of
 from sawplan.read.prices import overruled_prices, unknown_bands, with_settings
 from sawplan.settings_file import FILE_NAME, laid_over
 from sawplan.write import api
+from sawplan.write.batch_folders import batch_folder
 from sawplan.write.formats.format import PLAN_FILE, Source
 from sawplan.write.output import Output
 from sawplan.write.text import sheets_and_bars
@@ -80,7 +81,7 @@ def export_command(
         if batch is not None:
             if out and out.resolve() == home.resolve():
                 raise InputError(f"one batch would replace the whole plan in {home}; choose another --out")
-            plan, home = plan.only_batch(batch), Path(f"{home.resolve()}-batch{batch:02d}")
+            plan, home = plan.only_batch(batch), batch_folder(home, batch)
             layouts = api.layouts_of(plan)
         with Display() as display:
             files = api.write(Source(plan, layouts, output, display), out or home, add=True)
@@ -90,5 +91,6 @@ def export_command(
                 say(note)
             print_warnings(list(unknown_bands(plan.job, flags.flagged(given)["band_price"])))
         print(summary.files_line(out or home, files, "Written to"))
+        print_warnings(summary.stale_batches(plan, out or home))
         if plan.uncut:
             raise CheckError(summary.uncut_list(plan))

@@ -15,7 +15,7 @@ import typer
 from sawplan.cli import flags, summary
 from sawplan.cli.app import FAILED, app, explained
 from sawplan.cli.cluster import connect
-from sawplan.cli.help import Command
+from sawplan.cli.help import Command, HelpAll
 from sawplan.cli.shops import ShopFile, open_shop, shop_path
 from sawplan.cli.terminal import INTERRUPTED, Display, printable, say, stop_on_ctrl_c
 from sawplan.model.errors import InputError, OutputError
@@ -103,6 +103,7 @@ def replan_command(
     out: flags.Out = None,
     config: flags.Config = None,
     as_json: flags.Json = False,
+    help_all: HelpAll = False,
     **given: Any,
 ) -> None:
     """Change a plan: search on, keep sheets, make a part again, take a changed list or edited drawings."""

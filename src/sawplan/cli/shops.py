@@ -12,7 +12,7 @@ from sawplan.read.job.outcome import command_line
 from sawplan.read.understanding.data import some
 from sawplan.settings_file import find_settings, read_settings
 from sawplan.shop.jobs import KeptJob
-from sawplan.shop.layouts import Layout
+from sawplan.shop.layouts import ListLayout
 from sawplan.shop.office import Office
 
 ShopFile = Annotated[
@@ -53,5 +53,5 @@ def kept_lines(shop: Office, job: KeptJob) -> list[str]:
     return lines
 
 
-def learnt_line(layout: Layout) -> str:
+def learnt_line(layout: ListLayout) -> str:
     return f"The next list with the header of {layout.example} is read in the same way: {layout.said}."

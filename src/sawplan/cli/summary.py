@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sawplan.cli.terminal import print_table, print_warnings, printable, say
-from sawplan.layout.costs import KINDS, Costs, Line, Share, Sum, costs_of, has_work_prices
+from sawplan.layout.costs import KINDS, CostLine, Costs, OrderShare, Sum, costs_of, has_work_prices
 from sawplan.layout.geometry import Layout
 from sawplan.layout.sequence import count_settings
 from sawplan.layout.totals import Totals, by_batch, by_material, together
@@ -19,6 +19,8 @@ from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_run
 from sawplan.model.parts import tally
 from sawplan.model.plan import Bound, Plan, least_cycles
 from sawplan.model.stock import has_prices
+from sawplan.read.job.outcome import command_line
+from sawplan.write.batch_folders import stale_batch_folders
 from sawplan.write.report.bill import cost_tables
 from sawplan.write.text import (
     beside_original,
@@ -36,14 +38,14 @@ def _amount(cents: int | None) -> float | None:
     return None if cents is None else cents / 100
 
 
-def _sums(lines: Sequence[Line | Share]) -> dict[str, Any]:
+def _sums(lines: Sequence[CostLine | OrderShare]) -> dict[str, Any]:
     sums = {kind or "total": Sum.of(lines, kind) for kind in (*KINDS, None)}
     missing = [kind for kind in KINDS if not sums[kind].is_whole]
     return {name: _amount(own.cents) for name, own in sums.items()} | {"missing": missing}
 
 
 def _costs_as_json(job: Job, costs: Costs) -> dict[str, Any]:
-    def as_record(line: Line) -> dict[str, Any]:
+    def as_record(line: CostLine) -> dict[str, Any]:
         price = None if line.price is None else float(line.price)
         what = {"kind": line.kind, "item": line.item, "quantity": float(line.quantity), "per": line.per}
         return what | {"price": price, "amount": _amount(line.cents)}
@@ -237,6 +239,17 @@ def default_folder(job: Job) -> Path:
     return Path("output") / (job.name.strip(". ") or "job")
 
 
+def stale_batches(plan: Plan, out: Path) -> list[str]:
+    """A warning, if there are any."""
+    if not (names := [folder.name for folder in stale_batch_folders(out, plan)]):
+        return []
+    said = f"{', '.join(names)}, beside {out}, {'are' if len(names) > 1 else 'is'} stale: from an earlier plan"
+    again = command_line(["sawplan", "export", str(out), "--batch", "N"])
+    return [
+        f"{said}, and not to be cut. Delete {'them' if len(names) > 1 else 'it'}, or write a batch anew with: {again}"
+    ]
+
+
 def conclude(plan: Plan, out: Path, files: Sequence[Path], kept: Sequence[str], tell: Callable[[str], None]) -> None:
     if not plan.job.kerf:
         tell("The plan assumes no kerf. Give the blade's width with --kerf before you cut.")
@@ -250,4 +263,4 @@ def conclude(plan: Plan, out: Path, files: Sequence[Path], kept: Sequence[str], 
         tell(left_out_list(plan.job))
     if plan.job.bars_left_out:
         tell(bars_list(plan.job.bars_left_out))
-    print_warnings(plan.job.warnings, tell)
+    print_warnings([*plan.job.warnings, *stale_batches(plan, out)], tell)

@@ -10,13 +10,13 @@ from xml.parsers import expat
 from sawplan.exchange.contents import (
     MOST_SLICES,
     SLACK,
-    Box,
     SawBoard,
     SawFile,
     SawPart,
     SawPattern,
+    SawRect,
     SawSettings,
-    Slice,
+    SawSlice,
     count_in,
     is_size_of,
     length_in,
@@ -116,7 +116,7 @@ class _Layouts:
     def __init__(self, file: SawFile, first_part: int) -> None:
         self.file, self.first_part = file, first_part
 
-    def _parts_of(self, leaf: Element, pattern: SawPattern, box: Box) -> dict[int, int]:
+    def _parts_of(self, leaf: Element, pattern: SawPattern, box: SawRect) -> dict[int, int]:
         found: dict[int, int] = {}
         for entry in filter(None, leaf.text("UIDS").split(",")) if leaf.text("UIDS") else [""]:
             uid, _, count = entry.partition("*") if entry else (leaf.text("UID"), "", str(pattern.num_sheets))
@@ -127,7 +127,7 @@ class _Layouts:
             found[place] = found.get(place, 0) + own.count("count", "1")
         return found
 
-    def _slices(self, outer: Element, around: Box, stage: int, pattern: SawPattern) -> Iterator[Slice]:
+    def _slices(self, outer: Element, around: SawRect, stage: int, pattern: SawPattern) -> Iterator[SawSlice]:
         axis = int(pattern.starts_with_rip == (stage % 2 == 1))
         low, high = around[axis] + outer.length("Side"), around[axis] + around[2 + axis]
         far_trim = pattern.trims[2 * axis + 1] if stage < FIRST_RECUT else 0
@@ -142,10 +142,10 @@ class _Layouts:
             pattern.num_passes += low + box[2 + axis] < high - far_trim - SLACK
             low = box[axis] + box[2 + axis] + pattern.kerfs[0]
             if part.all("Part"):
-                yield Slice(stage, box, {})
+                yield SawSlice(stage, box, {})
                 yield from self._slices(part, box, stage + 1, pattern)
             else:
-                yield Slice(stage, box, self._parts_of(part, pattern, box))
+                yield SawSlice(stage, box, self._parts_of(part, pattern, box))
 
     def add(self, layout: Element, board: SawBoard) -> None:
         kerf, trims = board.settings.kerf or 0, board.settings.trims or Trims()

@@ -14,7 +14,7 @@ from sawplan.model.rules import Trims
 SLACK = 4  # ticks of rounding, where a metric length is written in inches
 MOST_SLICES = 2_000_000  # in a file
 
-Box = tuple[int, int, int, int]  # x, y and the lengths along them, from the corner at which the saw starts
+SawRect = tuple[int, int, int, int]  # x, y and the lengths along them, from the corner at which the saw starts
 
 
 @dataclass
@@ -53,11 +53,11 @@ class SawBoard:
     has_grain: bool = False
 
 
-class Slice(NamedTuple):
+class SawSlice(NamedTuple):
     """What a stage cuts off. `parts` are those that it is, by their place in the file, with how many the run makes."""
 
     stage: int
-    box: Box
+    box: SawRect
     parts: dict[int, int]
 
 
@@ -69,7 +69,7 @@ class SawPattern:
     kerfs: tuple[int, int]  # rip, cross
     trims: Trims
     cycles: int | None = None
-    slices: list[Slice] = field(default_factory=list)  # depth first, without waste
+    slices: list[SawSlice] = field(default_factory=list)  # depth first, without waste
     num_passes: int = 0  # on one sheet, counted as sawplan counts its own
 
 
@@ -96,7 +96,7 @@ def count_in(text: str, what: str) -> int:
     return int(text.partition(".")[0])
 
 
-def is_size_of(part: SawPart, box: Box) -> bool:
+def is_size_of(part: SawPart, box: SawRect) -> bool:
     ways = {"length": (part.length, part.width), "width": (part.width, part.length)}
     allowed = (size for along, size in ways.items() if part.grain in (along, "none"))
     return any(max(abs(length - box[2]), abs(width - box[3])) <= SLACK for length, width in allowed)

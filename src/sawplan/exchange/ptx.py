@@ -11,13 +11,13 @@ from contextlib import contextmanager
 from sawplan.exchange.contents import (
     MOST_SLICES,
     SLACK,
-    Box,
     SawBoard,
     SawFile,
     SawPart,
     SawPattern,
+    SawRect,
     SawSettings,
-    Slice,
+    SawSlice,
     count_in,
     is_size_of,
     length_in,
@@ -53,7 +53,7 @@ class _Cutter:
         self.rests = [((left, bottom, pattern.board.length - left - right, pattern.board.width - bottom - top), True)]
         pattern.num_passes = sum(map(bool, pattern.trims))
 
-    def cut(self, stage: int, size: int, has_pass: bool) -> Box:
+    def cut(self, stage: int, size: int, has_pass: bool) -> SawRect:
         pattern = self.pattern
         if not 0 < stage <= len(self.rests):
             raise ValueError(f"there is no piece for a cut of stage {stage}")
@@ -61,7 +61,7 @@ class _Cutter:
         axis = int(pattern.starts_with_rip == (stage % 2 == 1))
         low, high = rest[axis], rest[axis] + rest[2 + axis]
 
-        def between(start: int, end: int) -> Box:
+        def between(start: int, end: int) -> SawRect:
             return (rest[0], start, rest[2], end - start) if axis else (start, rest[1], end - start, rest[3])
 
         if stage >= FIRST_RECUT and self.recut_trim and is_whole and abs(high - low - size) > SLACK:
@@ -194,7 +194,7 @@ class _Reader:
         if self.num_slices > MOST_SLICES:
             raise ValueError(f"there are more than the limit of {MOST_SLICES:,} cuts")
         if size:
-            slices += [Slice(stage, cutter.cut(stage, size, bool(repeats)), {}) for _ in range(repeats or 1)]
+            slices += [SawSlice(stage, cutter.cut(stage, size, bool(repeats)), {}) for _ in range(repeats or 1)]
         elif repeats or place is None or not slices or not slices[-1].parts:
             raise ValueError("its dimension is 0")
         if place is not None:  # with no dimension, it is one more part that the cut before makes on other sheets

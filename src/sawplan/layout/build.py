@@ -105,7 +105,7 @@ class _Saw:
         """Cut a piece into one slice for each node, then each slice in turn. `path` numbers the piece."""
         stage, kerf, name = len(path) + 1, self.job.kerf, _piece_name(path) if path else self._whole
         sizes = [self._slice(node, is_rip, stage) for node in nodes]
-        if stage >= FIRST_RECUT and self.rules.recut_trim and sizes != [piece[2 + is_rip]]:
+        if stage >= FIRST_RECUT and self.rules.recut_trim and sizes != [piece.size[is_rip]]:
             piece = self._trim(piece, is_rip, self.rules.recut_trim, 0, name)
         low, high = piece.across(is_rip)
         rest = piece
@@ -123,7 +123,7 @@ class _Saw:
         if low < high:
             self.leftovers.append(rest)
         for number, (node, lone, rect, is_remainder) in enumerate(slices, 1):
-            if lone and lying(self.job, lone) == rect[2:]:
+            if lone and lying(self.job, lone) == rect.size:
                 self.regions.append(Region(stage, is_rip, rect, len(self.placements), is_remainder))
                 self.placements.append(Placement(lone.part, lone.is_rotated, rect))
             else:  # a part that is smaller than its slice gets a trimming cut
@@ -137,8 +137,8 @@ class _Saw:
         is_rip = sheet.first_cut == "rip"
         outline = usable = Rect(0, 0, job.stock[sheet.stock].length, job.stock[sheet.stock].width)
         for way in (is_rip, not is_rip):
-            near, far = trims[2:] if way else trims[:2]
-            is_joined = far and self._joins_far_trim(outline[2 + way] - near - far, way)
+            near, far = trims.sides if way else trims.ends
+            is_joined = far and self._joins_far_trim(outline.size[way] - near - far, way)
             usable = self._trim(usable, way, near, 0 if is_joined else far, self._whole)
             self._strips_trim = far if is_joined and way != is_rip else 0
         self._divide(usable, sheet.strips, (), is_rip)

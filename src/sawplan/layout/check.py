@@ -9,7 +9,7 @@ from math import inf
 from sawplan.layout.build import lay_out
 from sawplan.layout.contacts import Contacts, contacts_of
 from sawplan.layout.geometry import Layout, runs_of
-from sawplan.layout.matching import blocks_of
+from sawplan.layout.matching import placed_sets
 from sawplan.layout.saw_table import SawTable
 from sawplan.layout.sequence import Round, fence_rounds
 from sawplan.model.errors import CheckError, counted, listing
@@ -99,11 +99,11 @@ def _trim_faults(job: Job, layout: Layout) -> Iterator[str]:
     trims = job.trims_of(stock)
     if layout.trims == trims:
         return
-    for axis, room in enumerate(stock.within(trims)):
-        own = layout.trims[2 * axis : 2 * axis + 2]
-        too_long = (job.parts[part] for part, _, rect in layout.placements if rect[2 + axis] > room)
+    pairs = ((layout.trims.ends, trims.ends), (layout.trims.sides, trims.sides))
+    for axis, (room, (own, wanted)) in enumerate(zip(stock.within(trims), pairs, strict=True)):
+        too_long = (job.parts[part] for part, _, rect in layout.placements if rect.size[axis] > room)
         may_lose = own == (0, 0) and any(may_keep_factory_edges(job, part) for part in too_long)
-        if own != trims[2 * axis : 2 * axis + 2] and not may_lose:
+        if own != wanted and not may_lose:
             yield f"it is not trimmed along its {('length', 'width')[axis]}, though no part on it needs that"
 
 
@@ -122,11 +122,11 @@ def _strip_faults(job: Job, layout: Layout) -> Iterator[str]:
 
 
 def _part_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[str]:
-    has_room, material = min(layout.usable[2:]) > 0, layout.sheet.material
+    has_room, material = min(layout.usable.size) > 0, layout.sheet.material
     for at, (index, is_rotated, rect) in enumerate(layout.placements):
         part = job.parts[index]
-        if rect[2:] != ((part.width, part.length) if is_rotated else (part.length, part.width)):
-            yield f"{_name(job, layout, at)} measures {readable_size(*rect[2:], job.unit)}, which was not ordered"
+        if rect.size != ((part.width, part.length) if is_rotated else (part.length, part.width)):
+            yield f"{_name(job, layout, at)} measures {readable_size(*rect.size, job.unit)}, which was not ordered"
         if job.grain_of(part) == ("length" if is_rotated else "width"):
             yield f"{_name(job, layout, at)} lies against its grain"
         if part.material is not material and part.material != material:
@@ -142,9 +142,9 @@ def _spacing_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[st
 
 
 def _set_faults(job: Job, layout: Layout) -> Iterator[str]:
-    in_blocks = {at for block in blocks_of(job, layout) for at in block.placements}
+    in_sets = {at for own in placed_sets(job, layout) for at in own.placements}
     for at, (index, _, _) in enumerate(layout.placements if job.sets else ()):
-        if job.parts[index].match and at not in in_blocks:
+        if job.parts[index].match and at not in in_sets:
             yield f"{_name(job, layout, at)} does not lie end to end with its set, as {job.place_in_set(index)}"
 
 

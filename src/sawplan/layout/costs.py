@@ -24,7 +24,7 @@ Per = Literal["sheet", "bar", "offcut", "metre", "pass", "cycle"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
-class Line(NamedTuple):
+class CostLine(NamedTuple):
     """`quantity` at `price` each. Without a price it has no amount, which is not an amount of 0."""
 
     kind: Kind
@@ -38,7 +38,7 @@ class Line(NamedTuple):
         return None if self.price is None else floor(100 * self.quantity * self.price + Fraction(1, 2))
 
 
-class Share(NamedTuple):
+class OrderShare(NamedTuple):
     """An order's part of what a material or a band costs. None stands for a part of that which has no price."""
 
     kind: Kind
@@ -52,7 +52,7 @@ class Sum(NamedTuple):
     is_whole: bool
 
     @staticmethod
-    def of(lines: Iterable[Line | Share], kind: Kind | None = None) -> Sum:
+    def of(lines: Iterable[CostLine | OrderShare], kind: Kind | None = None) -> Sum:
         amounts = [line.cents for line in lines if kind in (None, line.kind)]
         cents, is_whole = sum(filter(None, amounts)), None not in amounts
         return Sum(cents if cents or is_whole else None, is_whole)
@@ -60,11 +60,11 @@ class Sum(NamedTuple):
 
 @dataclass(frozen=True)
 class Costs:
-    by_material: dict[Material, list[Line]]
-    by_order: dict[str, list[Share]]  # parts with no order are under ""
+    by_material: dict[Material, list[CostLine]]
+    by_order: dict[str, list[OrderShare]]  # parts with no order are under ""
 
     @property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[CostLine]:
         return [line for own in self.by_material.values() for line in own]
 
 
@@ -105,7 +105,7 @@ def _price_of(job: Job, stock: Stock, own_offcuts: Mapping[str, Fraction | None]
     return Fraction(0) if is_free else _exact(stock.cost)
 
 
-def _stock_lines(job: Job, layouts: Sequence[Layout], own_offcuts: Mapping[str, Fraction | None]) -> Iterator[Line]:
+def _stock_lines(job: Job, layouts: Sequence[Layout], own_offcuts: Mapping[str, Fraction | None]) -> Iterator[CostLine]:
     """Rows of stock that differ in nothing that is charged make one line."""
     material, areas = layouts[0].sheet.material, Counter[int]()
     for run in runs_of(layouts):
@@ -118,23 +118,23 @@ def _stock_lines(job: Job, layouts: Sequence[Layout], own_offcuts: Mapping[str, 
         item = " ".join(filter(None, [per, stock.id * stock.is_offcut, stock.size_text(job.unit)]))
         quantities[item, per, _price_of(job, stock, own_offcuts)] += Fraction(area, stock.area)
     for (item, per, price), quantity in quantities.items():
-        yield Line("stock", item, quantity, per, price)
+        yield CostLine("stock", item, quantity, per, price)
 
 
-def _band_lines(job: Job, totals: Totals) -> Iterator[Line]:
+def _band_lines(job: Job, totals: Totals) -> Iterator[CostLine]:
     prices = {band_key(band): price for band, price in job.band_price}
     for band, length in totals.banding.items():
-        yield Line("banding", band, Fraction(length, TICKS["m"]), "metre", _exact(prices.get(band_key(band))))
+        yield CostLine("banding", band, Fraction(length, TICKS["m"]), "metre", _exact(prices.get(band_key(band))))
 
 
-def _sawing_lines(job: Job, material: Material, totals: Totals) -> list[Line]:
+def _sawing_lines(job: Job, material: Material, totals: Totals) -> list[CostLine]:
     """Any one of its prices will do. Where the stock has none, a cycle's cost is in sheets, and so is no price."""
     prices = job.saw_prices[material]
     cycle_price = prices.cycle_cost if has_prices(job.stock) else None
     lines = [
-        Line("sawing", "passes", Fraction(totals.num_passes), "pass", _exact(prices.pass_price)),
-        Line("sawing", "cut length", Fraction(totals.cut_length, TICKS["m"]), "metre", _exact(prices.metre_price)),
-        Line("sawing", "cycles", Fraction(totals.num_cycles), "cycle", _exact(cycle_price)),
+        CostLine("sawing", "passes", Fraction(totals.num_passes), "pass", _exact(prices.pass_price)),
+        CostLine("sawing", "cut length", Fraction(totals.cut_length, TICKS["m"]), "metre", _exact(prices.metre_price)),
+        CostLine("sawing", "cycles", Fraction(totals.num_cycles), "cycle", _exact(cycle_price)),
     ]
     priced = [line for line in lines if line.quantity and line.price is not None]
     return priced or [lines[0]._replace(item="sawing")] * bool(totals.num_passes)
@@ -149,7 +149,7 @@ def shared(cents: int, weights: Mapping[str, int]) -> dict[str, int]:
     return {name: share + (name in lucky) for name, (share, _) in exact.items()}
 
 
-def _shares(job: Job, layouts: Sequence[Layout], lines: Sequence[Line]) -> Iterator[tuple[str, Share]]:
+def _shares(job: Job, layouts: Sequence[Layout], lines: Sequence[CostLine]) -> Iterator[tuple[str, OrderShare]]:
     """Of one material: a band by the length that each order takes, and all else by the area of its parts."""
     pieces: Counter[int] = Counter()
     for run in runs_of(layouts):
@@ -162,15 +162,15 @@ def _shares(job: Job, layouts: Sequence[Layout], lines: Sequence[Line]) -> Itera
         areas[part.order] += count * part.area
         for _, band, length in part.banding:
             bands[band][part.order] += count * (length + job.band_extra)
-    charges: list[tuple[Kind, list[Line], Counter[str]]]
+    charges: list[tuple[Kind, list[CostLine], Counter[str]]]
     charges = [(kind, [own for own in lines if own.kind == kind], areas) for kind in KINDS if kind != "banding"]
     charges += [(line.kind, [line], bands[line.item]) for line in lines if line.kind == "banding"]
     for kind, own, weights in charges:
         total = Sum.of(own)
         for order, cents in shared(total.cents or 0, weights).items():
-            yield order, Share(kind, cents)
+            yield order, OrderShare(kind, cents)
             if not total.is_whole:
-                yield order, Share(kind, None)
+                yield order, OrderShare(kind, None)
 
 
 def costs_of(job: Job, layouts: Sequence[Layout]) -> Costs:
@@ -178,8 +178,8 @@ def costs_of(job: Job, layouts: Sequence[Layout]) -> Costs:
     for layout in layouts:
         materials[layout.sheet.material].append(layout)
     own_offcuts = _own_offcut_prices(job, layouts)
-    by_material: dict[Material, list[Line]] = {}
-    by_order: dict[str, list[Share]] = {part.order: [] for part in job.parts}
+    by_material: dict[Material, list[CostLine]] = {}
+    by_order: dict[str, list[OrderShare]] = {part.order: [] for part in job.parts}
     for material, own in materials.items():
         totals = add_up(job, own)
         lines = by_material[material] = [

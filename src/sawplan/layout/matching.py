@@ -8,7 +8,7 @@ from sawplan.layout.geometry import Layout, Rect
 from sawplan.model.job import Job
 
 
-class Block(NamedTuple):
+class PlacedSet(NamedTuple):
     """One whole set: end to end from the left, a kerf apart, in the list's order."""
 
     name: str
@@ -16,12 +16,12 @@ class Block(NamedTuple):
     rect: Rect
 
 
-def blocks_of(job: Job, layout: Layout) -> list[Block]:
+def placed_sets(job: Job, layout: Layout) -> list[PlacedSet]:
     if not job.sets:
         return []
     placements = layout.placements
-    starting_at = {(placement.part, *placement.rect[:2]): at for at, placement in enumerate(placements)}
-    blocks = []
+    starting_at = {(placement.part, *placement.rect.corner): at for at, placement in enumerate(placements)}
+    sets = []
     for part, _, first in placements:
         members = job.sets.get(job.parts[part].match, ())
         found, x = [], first.x
@@ -32,5 +32,5 @@ def blocks_of(job: Job, layout: Layout) -> list[Block]:
             x += placements[at].rect.x_length + job.kerf
         if found and len(found) == len(members):
             width = max(placements[at].rect.y_length for at in found)
-            blocks.append(Block(job.parts[part].match, found, Rect(first.x, first.y, x - job.kerf - first.x, width)))
-    return blocks
+            sets.append(PlacedSet(job.parts[part].match, found, Rect(first.x, first.y, x - job.kerf - first.x, width)))
+    return sets

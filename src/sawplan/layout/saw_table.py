@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sawplan.layout.geometry import TRIM, Cut, Layout, PlainRect, Rect
-from sawplan.layout.matching import blocks_of
+from sawplan.layout.matching import placed_sets
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
 from sawplan.model.rules import DEEPEST, FIRST_RECUT, STAGE_NAMES
@@ -15,7 +15,7 @@ class SawTable:
     def __init__(self, job: Job, layout: Layout) -> None:
         self.job, self.usable, self.rules = job, layout.usable, job.rules_for(layout.sheet.material)
         self._parts = {placement.rect for placement in layout.placements}
-        self._blocks = [{layout.placements[at].rect for at in block.placements} for block in blocks_of(job, layout)]
+        self._sets = [{layout.placements[at].rect for at in own.placements} for own in placed_sets(job, layout)]
         self.stages: dict[PlainRect, int] = {layout.outline: TRIM}
         self.sawdust = 0
         self._deepest = self.rules.deepest - self.rules.has_trimming  # of any cut but a trimming one
@@ -31,7 +31,7 @@ class SawTable:
     def _is_within_a_set(self, piece: Rect) -> bool:
         """Its cuts may go one stage beyond the rule, and a trimming cut may follow."""
         inside = self._parts_in(piece)
-        return any(inside <= block for block in self._blocks)
+        return any(inside <= own for own in self._sets)
 
     def _may_go_deeper(self, cut: Cut, piece: Rect, earlier: int, sides: list[PlainRect]) -> bool:
         """A trimming cut is the only one of its stage on its piece, and frees one part."""

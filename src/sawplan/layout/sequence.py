@@ -26,7 +26,7 @@ class Pass(NamedTuple):
         return self.layout.cuts[self.number - 1]
 
 
-class Setting(NamedTuple):
+class FenceSetting(NamedTuple):
     """Passes that follow each other with the fence in one place."""
 
     stage: int  # 0 for the sheets' trims
@@ -38,7 +38,7 @@ class Round(NamedTuple):
     """Sheets of one batch and material that go through each stage together."""
 
     layouts: list[Layout]
-    settings: list[Setting]
+    settings: list[FenceSetting]
     is_cut: bool
 
     @property
@@ -46,7 +46,7 @@ class Round(NamedTuple):
         return (each for setting in self.settings for each in setting.passes)
 
 
-def _by_fence(pieces: Sequence[deque[Setting]]) -> Iterator[Setting]:
+def _by_fence(pieces: Sequence[deque[FenceSetting]]) -> Iterator[FenceSetting]:
     """A piece's own passes keep their order. The widest setting that can be done with goes next.
 
     If there is none, two pieces want their widths in opposite orders, and one width is set twice.
@@ -67,18 +67,18 @@ def _by_fence(pieces: Sequence[deque[Setting]]) -> Iterator[Setting]:
         if ready := sorted(waiting.pop(fence, ())):
             left[fence] -= len(ready)
             done = [pieces[at].popleft() for at in ready]
-            yield Setting(done[0].stage, fence, [each for setting in done for each in setting.passes])
+            yield FenceSetting(done[0].stage, fence, [each for setting in done for each in setting.passes])
             for at in ready:
                 queue(at)
 
 
-def _settings(layouts: Iterable[Layout]) -> list[Setting]:
-    stages: dict[int, list[deque[Setting]]] = defaultdict(list)
+def _settings(layouts: Iterable[Layout]) -> list[FenceSetting]:
+    stages: dict[int, list[deque[FenceSetting]]] = defaultdict(list)
     for layout in layouts:
         passes = (Pass(layout, number) for number in range(1, len(layout.cuts) + 1))
         for (stage, _), own in groupby(passes, key=lambda each: (each.cut.made_in, each.cut.piece_name)):
             runs = groupby(own, key=lambda each: each.cut.fence)
-            stages[stage].append(deque(Setting(stage, fence, list(same)) for fence, same in runs))
+            stages[stage].append(deque(FenceSetting(stage, fence, list(same)) for fence, same in runs))
     return [setting for stage in sorted(stages) for setting in _by_fence(stages[stage])]
 
 

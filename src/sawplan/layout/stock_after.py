@@ -45,7 +45,7 @@ class Offcuts:
     def _as_stock(self, layout: Layout, rect: Rect) -> Stock:
         sheet = self._job.stock[layout.sheet.stock]
         material = self._stocked_as(layout.sheet.stock, layout.sheet.material)
-        return Stock(*rect[2:], material, has_grain=sheet.has_grain, is_offcut=True, trim=_trim_of(sheet, rect))
+        return Stock(*rect.size, material, has_grain=sheet.has_grain, is_offcut=True, trim=_trim_of(sheet, rect))
 
     @property
     def rows(self) -> list[Stock]:

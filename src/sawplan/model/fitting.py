@@ -87,7 +87,7 @@ def require_fit(job: Job) -> None:
 def _roomy_sizes(job: Job) -> tuple[int, int]:
     """A length and a width within which any part fits a sheet of its material, lying along it."""
     sheets = (rooms for material, rooms in job._rooms.items() if rooms and not material.is_bar)
-    largest = [max(rooms, key=lambda room: min(room[:2])) for rooms in sheets]
+    largest = [max(rooms, key=lambda room: min(room.length, room.width)) for rooms in sheets]
     if job.min_strip or job.max_strip or not largest:
         return 0, 0
     gap = job.rules.least_gap
@@ -115,7 +115,7 @@ def _misfit(job: Job, part: Part) -> Misfit | None:
     largest = max(sheets, key=lambda stock: stock.area)
     sheet = f"{readable_size(largest.length, largest.width, unit)} {unit}"
     sheet = f"the sheet ({sheet})" if len(sheets) == 1 else f"any sheet in stock (the largest is {sheet})"
-    if all(min(room[:2]) <= 0 for room in rooms):
+    if all(min(room.length, room.width) <= 0 for room in rooms):
         return Misfit(f"the trim leaves nothing of {sheet}")
     if rule := _allowance_in_the_way(job, lambda rules: fits(part, grain, rooms, rules)):
         return Misfit(Message(f"{size} ", rule))

@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from math import inf
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from sawplan.model.arguments import require_types
-from sawplan.model.errors import ArgumentError, InputError, counted, listing
-from sawplan.model.fitting import fits_no_sheet, require_fit
-from sawplan.model.lengths import MM, SQUARE_METRE, Unit, require_allowance, require_length
+from sawplan.model.errors import ArgumentError
+from sawplan.model.fitting import fits_no_sheet
+from sawplan.model.job_checks import require_sound
+from sawplan.model.lengths import MM, SQUARE_METRE, Unit
 from sawplan.model.materials import is_same_material
-from sawplan.model.messages import Flag, Message
-from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
-from sawplan.model.prices import Charge, SawPrices, first_prices, require_price
+from sawplan.model.parts import Grain, Material, Part
+from sawplan.model.prices import Charge, SawPrices, first_prices
 from sawplan.model.rules import BAR_RULES, CutOrder, FirstCut, Room, Rules, Stages, Trims
-from sawplan.model.score import MOST_STACKED, require_stack_height
+from sawplan.model.score import MOST_STACKED
 from sawplan.model.stock import STANDARD_SHEET, Stock, TitledCells
-
-MOST_ALLOWANCE = 500 * MM  # of the least waste and the recut trim; more could overflow the kernels' integers
 
 
 class Original(NamedTuple):
@@ -118,14 +115,11 @@ class Job:
             raise ArgumentError(
                 f"a material must be a Material with a name in text, and a match text: {error}"
             ) from error
-        self._check_settings()
-        self._check_books()
-        self._check_prices()
-        self._check_stock()
-        self._check_bars()
-        require_fit(self)
-        if self.has_batches:
-            self._check_orders()
+        require_sound(self)
+        object.__setattr__(self, "stack_height", self.stack_height and int(self.stack_height))
+        for name in SawPrices._fields:
+            object.__setattr__(self, name, None if (price := getattr(self, name)) is None else float(price))
+        object.__setattr__(self, "band_price", tuple((band, float(price)) for band, price in self.band_price))
 
     @cached_property
     def num_pieces(self) -> int:
@@ -301,79 +295,6 @@ class Job:
     @cached_property
     def _grained(self) -> set[Material]:
         return {m for m in self.materials if any(self.stock[index].has_grain for index in self.stock_for(m))}
-
-    def _check_settings(self) -> None:
-        if not self.parts:
-            raise InputError("there are no parts to cut")
-        if self.num_pieces > MOST_PIECES:
-            raise InputError(f"{self.num_pieces:,} pieces are more than the limit of {MOST_PIECES:,}")
-        require_allowance("kerf", self.kerf)
-        for trim in (self.trim, *self.trims):
-            require_allowance("trim", trim)
-        require_allowance("the narrowest strip", self.min_strip)
-        for name, length in (("the least waste", self.min_waste), ("the recut trim", self.recut_trim)):
-            require_allowance(name, length)
-            if length > MOST_ALLOWANCE:
-                raise InputError(f"{name} is above the limit of {MOST_ALLOWANCE // MM} mm")
-        if self.max_strip is not None:
-            require_length("the widest strip", self.max_strip, shortest=max(MM // 10, self.min_strip))
-        for side in self.min_offcut:
-            require_length("the smallest offcut", side)
-        require_allowance("the extra length of a band", self.band_extra)
-        choices = {"unit": Unit, "first_cut": FirstCut, "stages": Stages, "cut_order": CutOrder, "charge": Charge}
-        for name, kind in choices.items():
-            if (value := getattr(self, name)) not in get_args(kind):
-                raise InputError(f"{name.replace('_', ' ')} must be one of {', '.join(get_args(kind))}, not {value!r}")
-        for name, limit in (("parts", self.batch_parts), ("area", self.batch_area)):
-            if limit is not None and not 0 < limit < inf:
-                raise InputError(f"a batch's {name} must be a number above zero, not {limit}")
-
-    def _check_books(self) -> None:
-        if self.stack_height is not None:
-            require_stack_height(self.stack_height)
-        if self.cut_height is not None:
-            require_length("the cut height", self.cut_height)
-        object.__setattr__(self, "stack_height", self.stack_height and int(self.stack_height))
-
-    def _check_prices(self) -> None:
-        for name in SawPrices._fields:
-            require_price(Message(Flag(name)), price := getattr(self, name))
-            object.__setattr__(self, name, None if price is None else float(price))
-        for band, price in self.band_price:
-            require_price(Message(Flag("band_price"), f" of {band!r}"), price)
-        object.__setattr__(self, "band_price", tuple((band, float(price)) for band, price in self.band_price))
-
-    def _check_stock(self) -> None:
-        if not self.stock:
-            raise InputError("there is no stock to cut from")
-        if len(self.materials) > 1 and any(s.material is None and s.quantity is not None for s in self.stock):
-            raise InputError("stock with a quantity must name its material, as the job has several")
-
-    def _check_bars(self) -> None:
-        widths: dict[Material, int] = {}
-        rows: list[Part | Stock] = [*self.parts, *self.stock] if self.has_bars else []
-        for each in rows:
-            material = each.material
-            if material and material.is_bar and widths.setdefault(material, each.width) != each.width:
-                raise InputError(f"{material.label(self.unit)} is a bar, so its parts and stock must have one width")
-        for name, members in self.sets.items():
-            if any(self.parts[at].material.is_bar for at in members):
-                raise InputError(f"the matched set {name!r} has a part of a bar; only sheets have matched sets")
-
-    def _check_orders(self) -> None:
-        pieces: Counter[str] = Counter()
-        areas: Counter[str] = Counter()
-        for part in (part for part in self.parts if not part.extra):
-            order = part.order_name
-            pieces[order] += part.quantity
-            areas[order] += part.quantity * part.area
-        lines = [
-            f"{order} has {counted(pieces[order], 'part')} and {areas[order] / SQUARE_METRE:.6g} m²"
-            for order in pieces
-            if pieces[order] > (self.batch_parts or inf) or areas[order] > self.batch_area_limit
-        ]
-        if lines:
-            raise InputError(listing("an order is never split, and these alone break a batch's limits:", lines))
 
     @property
     def batch_area_limit(self) -> float:

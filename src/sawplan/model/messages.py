@@ -36,11 +36,6 @@ class Message(str):
         )
         return message
 
-    @property
-    def subject(self) -> str | None:
-        """The setting that it starts with."""
-        return self.pieces[0].setting if self.pieces and isinstance(self.pieces[0], Flag) else None
-
     def worded(self, name_of: Callable[[Flag], str]) -> str:
         return "".join(name_of(piece) if isinstance(piece, Flag) else piece for piece in self.pieces)
 

@@ -33,10 +33,10 @@ from sawplan.model.settings import (
     setting,
 )
 
-Source = str | os.PathLike[str] | IO[bytes]
-Sources = Source | list[Source] | tuple[Source, ...]
+PathOrFile = str | os.PathLike[str] | IO[bytes]
+PathsOrFiles = PathOrFile | list[PathOrFile] | tuple[PathOrFile, ...]
 Length = str | float
-Size = str | tuple[Length, Length]
+GivenSize = str | tuple[Length, Length]
 
 MOST_WORKERS = 1024
 KINDS = ("sheet", "bar")
@@ -100,11 +100,11 @@ class Reading:
 class JobOptions:
     """What turns a cut list into a job. A length is a number in the job's unit, or text with its own unit."""
 
-    sheet: Size | None = setting(
+    sheet: GivenSize | None = setting(
         None, SAW, "Sheet size, grain along the first side. Default: 2440x1220, or 96x48 in an inch job.", SIZE
     )
     bar: Length | None = setting(None, SAW, "Length of the bars: timber, tube or profiles, cut to length only.", LENGTH)
-    stock: Source | None = setting(
+    stock: PathOrFile | None = setting(
         None, SAW, "Sheets and offcuts in stock: material, length, width, quantity, cost.", FILE
     )
     kerf: Length = setting(NO_LENGTH, SAW, "Width of the blade, such as 3.2 or 1/8in.", LENGTH)
@@ -117,7 +117,7 @@ class JobOptions:
     units: Literal["mm", "cm", "m", "in"] | None = setting(
         None, SAW, "Unit of bare numbers and of the output. Default: the file's, or mm."
     )
-    min_offcut: Size | None = setting(
+    min_offcut: GivenSize | None = setting(
         None, SAW, "Smallest leftover worth keeping. Default: 300x100 mm or 12x4 in.", SIZE
     )
     stages: Stages = setting(

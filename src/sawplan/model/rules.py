@@ -29,9 +29,17 @@ class Trims(NamedTuple):
     bottom: int = 0
     top: int = 0
 
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.left, self.right
+
+    @property
+    def sides(self) -> tuple[int, int]:
+        return self.bottom, self.top
+
     def without(self, length: bool, width: bool) -> Trims:
         """With the factory edges left on, at the ends of the length, of the width or of both."""
-        return Trims(*((0, 0) if length else self[:2]), *((0, 0) if width else self[2:]))
+        return Trims(*((0, 0) if length else self.ends), *((0, 0) if width else self.sides))
 
 
 class Room(NamedTuple):

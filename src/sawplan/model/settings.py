@@ -19,7 +19,7 @@ from sawplan.model.messages import Flag, Message, flag_of
 P = ParamSpec("P")
 First = TypeVar("First")
 Options = TypeVar("Options")
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 SAW, RULES, PARTS, SEARCH = "Sheets and saw", "The saw's rules", "Parts and batches", "Search"
 COSTS, FILES, READING = "Costs", "Files", "Reading the list"
@@ -115,16 +115,16 @@ def check_choices(options: object) -> None:
 
 def with_keywords(
     options: Callable[P, Options],
-) -> Callable[[Callable[[First, Options], Result]], Callable[Concatenate[First, P], Result]]:
+) -> Callable[[Callable[[First, Options], Returned]], Callable[Concatenate[First, P], Returned]]:
     """Make `function(first, options)` a public function that takes the options' fields as keyword arguments."""
 
-    def decorate(function: Callable[[First, Options], Result]) -> Callable[Concatenate[First, P], Result]:
+    def decorate(function: Callable[[First, Options], Returned]) -> Callable[Concatenate[First, P], Returned]:
         inner = inspect.signature(function)
         first = next(iter(inner.parameters.values()))
         signature = inner.replace(parameters=[first, *inspect.signature(options).parameters.values()])
 
         @wraps(function)
-        def public(*arguments: Any, **keywords: Any) -> Result:
+        def public(*arguments: Any, **keywords: Any) -> Returned:
             require_known(function.__name__, keywords, list(signature.parameters))
             given = signature.bind(*arguments, **keywords).arguments
             return function(given.pop(first.name), options(**given))  # type: ignore[call-arg]

@@ -20,7 +20,7 @@ from sawplan.solvers import tree
 from sawplan.solvers.problem import NESTING, Size
 from sawplan.solvers.tree import INNER, Pattern
 
-Row: TypeAlias = "list[list[int | Row]]"  # a strip: stacks of blocks and of inner strips
+ArrangedStrip: TypeAlias = "list[list[int | ArrangedStrip]]"  # a strip: stacks of blocks and of inner strips
 Fits: TypeAlias = Callable[[int, int], bool]  # a room, along a strip and across it
 
 
@@ -58,13 +58,13 @@ def _pattern_of(job: Job, sheet: Sheet, leave_out: Collection[int] = ()) -> Patt
     """The blocks that stay are numbered from 0."""
     places, numbers = count(), count()
 
-    def leaf(piece: Piece) -> tree.Piece | None:
+    def leaf(piece: Piece) -> tree.TreePiece | None:
         return (next(numbers), False) if _is_first(job, piece) and next(places) not in leave_out else None
 
     return Pattern.as_laid(0, sheet.first_cut == "cross", solved_strips(sheet, leaf))
 
 
-def _strip(row: Row) -> tree.Strip:
+def _strip(row: ArrangedStrip) -> tree.TreeStrip:
     return tuple(
         tuple((own, False) if isinstance(own, int) else (INNER, _strip(own)) for own in stack) for stack in row
     )
@@ -98,23 +98,23 @@ class Arrangement:
         strips = strips_of(self.job, self._problem, 1, pattern, map(self.blocks.__getitem__, pattern.sizes()))
         return replace(self.like, first_cut="cross" if pattern.is_cross else "rip", strips=strips)
 
-    def of_rows(self, rows: Sequence[Row], is_cross: bool) -> Sheet | None:
+    def of_rows(self, rows: Sequence[ArrangedStrip], is_cross: bool) -> Sheet | None:
         return self.sheet(Pattern.as_laid(0, is_cross, map(_strip, rows)))
 
-    def measure(self, row: Row, is_cross: bool) -> tuple[bool, bool, int]:
+    def measure(self, row: ArrangedStrip, is_cross: bool) -> tuple[bool, bool, int]:
         """Whether a strip needs too many stages, whether it does not fit, and its height."""
         problem, (strip,) = self._problem, Pattern.as_laid(0, is_cross, [_strip(row)]).strips
         fits = problem.strip_fits(strip, problem.boards[0], is_cross)
         return not problem.has_stages_for(strip, is_cross), not fits, problem.strip_height(strip, is_cross)
 
-    def _ways_in(self, pattern: Pattern, new: tree.Piece, fits: Fits) -> Iterator[tuple[tree.Strip, ...]]:
+    def _ways_in(self, pattern: Pattern, new: tree.TreePiece, fits: Fits) -> Iterator[tuple[tree.TreeStrip, ...]]:
         """At the end of a stack, of a strip or of the sheet. `fits` is asked about the room at each."""
         problem, is_cross, strips = self._problem, pattern.is_cross, pattern.strips
         length, height = problem.boards[0].frame(is_cross)
         heights = [problem.strip_height(strip, is_cross) for strip in strips]
         top = height - sum(heights)
 
-        def grown(strip: tree.Strip, room: tuple[int, int], freedom: int) -> Iterator[tree.Strip]:
+        def grown(strip: tree.TreeStrip, room: tuple[int, int], freedom: int) -> Iterator[tree.TreeStrip]:
             """`room` is the most that the strip may gain in length, and its greatest height."""
             if fits(*room):
                 yield (*strip, (new,))

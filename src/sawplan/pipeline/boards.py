@@ -12,7 +12,7 @@ from sawplan.model.parts import Material, Part
 from sawplan.solvers.greedy import pack
 from sawplan.solvers.problem import NO_SIZE, Board, Problem
 
-Edges = tuple[bool, bool]  # whether the length and the width stay untrimmed
+KeptEdges = tuple[bool, bool]  # whether the length and the width stay untrimmed
 BOTH = (True, True)
 KEPT_EDGES = ((True, False), (False, True), BOTH)
 MOST_FIRST_CHOICES = 6
@@ -43,7 +43,7 @@ def usable_stock(job: Job, material: Material) -> list[int]:
     return [index for index in rows if index not in twins]
 
 
-def board_of(job: Job, index: int, cost: float = 1.0, untrimmed: Edges = (False, False)) -> Board:
+def board_of(job: Job, index: int, cost: float = 1.0, untrimmed: KeptEdges = (False, False)) -> Board:
     """With one kerf added to each side."""
     stock = job.stock[index]
     length, width, right, top = stock.room(job.trims_of(stock).without(*untrimmed))
@@ -54,7 +54,7 @@ def board_of(job: Job, index: int, cost: float = 1.0, untrimmed: Edges = (False,
 
 def _untrimmed_boards(
     job: Job, problem: Problem, stock: Sequence[int], oversize: Mapping[int, Part]
-) -> dict[tuple[Edges, int], Board]:
+) -> dict[tuple[KeptEdges, int], Board]:
     """Every way to keep a board's edges that some part needs, by those edges and that board. None is in stock yet."""
     found = {}
     for at, index in enumerate(stock):
@@ -68,7 +68,7 @@ def _untrimmed_boards(
     return found
 
 
-def _dealt(problem: Problem, untrimmed: Mapping[tuple[Edges, int], Board], order: Sequence[int]) -> Problem:
+def _dealt(problem: Problem, untrimmed: Mapping[tuple[KeptEdges, int], Board], order: Sequence[int]) -> Problem:
     """With as few untrimmed sheets as hold their parts, from the boards in this order. They come out of the stock."""
     boards, dealt = list(problem.boards), dict(untrimmed)
     left = list(problem.demand)

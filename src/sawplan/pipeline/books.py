@@ -22,6 +22,7 @@ from sawplan.solvers.tree import Book, Pattern, patterns_of
 
 # Shares of what is left
 FIRST_SEARCH, BUILDING, QUOTIENTS = 0.04, 0.8, 0.4
+PROVING, ONE_DIVE, BEFORE_DIVING = 0.3, 0.8, 0.4
 REST_MOVES, SQUEEZE_MOVES = 100_000, 250_000
 LOOSE_BOOKS = 20  # the last ones of a plan that was built book by book, where its waste is
 LEAST_SPARE = 0.3  # of what the programme's cost lies below the plan's: the least that a dive may spend on books
@@ -86,12 +87,12 @@ def _by_diving(work: Work, best: Packing, rule: BookRule) -> Packing:
     if not generate.suits(problem) or not any(board.cost for board in problem.boards):
         return search_books(problem, best, rule, budget, work.rng, SOLO)
     generator = generate.Generator(problem, best)
-    generator.prove(work.share(0.3))
+    generator.prove(work.share(PROVING))
     least = generator.master.solve(budget)
     while not budget.is_over and not rule.is_met(best):
         goal = float(work.rng.choice([fewest, best.cost]))  # they differ where a cycle has a price
         limit = least + (goal - least) * work.rng.uniform(LEAST_SPARE, 1) + TOLERANCE
-        best = _completed(work, best, rule, generator.books(rule.height, limit, work.share(0.8), work.rng), goal)
+        best = _completed(work, best, rule, generator.books(rule.height, limit, work.share(ONE_DIVE), work.rng), goal)
     return best
 
 
@@ -99,7 +100,7 @@ def _built_anew(work: Work, best: Packing, rule: BookRule) -> Packing:
     """Side by side if there are lanes: the dives are mostly Python, and the other way mostly a kernel."""
     budget, ways = work.budget, (_from_quotients, _by_diving)
     if work.lanes.size == 1:
-        return _by_diving(work, _from_quotients(replace(work, budget=work.share(0.4)), best, rule), rule)
+        return _by_diving(work, _from_quotients(replace(work, budget=work.share(BEFORE_DIVING)), best, rule), rule)
     works = [
         replace(work, budget=share, rng=rng, lanes=SOLO)
         for share, rng in zip(budget.side_by_side(len(ways)), work.rng.spawn(len(ways)), strict=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from math import gcd
 
 from sawplan.model.job import Job
-from sawplan.model.parts import Material
+from sawplan.model.parts import Material, Part
 from sawplan.model.plan import Piece
 from sawplan.model.rules import Rules
 from sawplan.pipeline.boards import board_of, usable_stock, with_untrimmed
@@ -37,6 +37,11 @@ class Group:
 def freedom_of(rules: Rules) -> int:
     """Two levels for each stage beyond the second, of which a trimming cut gives one."""
     return 2 * (rules.deepest - 2) - rules.has_trimming
+
+
+def lead_of(job: Job, block: Block) -> Part:
+    """Its first part, which stands for a whole set."""
+    return job.parts[block[0].part]
 
 
 def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
@@ -85,12 +90,12 @@ def make_group(job: Job, material: Material, batch: int, parts: Iterable[int]) -
         job,
         material,
         sizes=[size for size, _ in members],
-        demand=[sum([job.parts[block[0].part].quantity for block in own]) for own in pieces],
+        demand=[sum([lead_of(job, block).quantity for block in own]) for own in pieces],
         boards=[board_of(job, index, prices.costs[index]) for index in stock],
         sets=[size for size, own in enumerate(pieces) if len(own[0]) > 1],
     )
     if job.factory_edges and stock:
-        problem, stock = with_untrimmed(job, problem, stock, [job.parts[own[0][0].part] for own in pieces])
+        problem, stock = with_untrimmed(job, problem, stock, [lead_of(job, own[0]) for own in pieces])
     ways = [(at, cut) for at in range(len(problem.boards)) for cut in problem.first_cuts]
     fitting = [problem.fitting(problem.boards[at], is_cross) for at, is_cross in ways]
     sizes = [size for size, fits in enumerate(map(any, zip(*fitting, strict=True))) if fits]

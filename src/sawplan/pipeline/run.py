@@ -17,6 +17,7 @@ from sawplan.model.progress import Progress, ignore
 from sawplan.model.score import cycles_for
 from sawplan.pipeline import effort, steps, stockroom
 from sawplan.pipeline.batches import OrderBook, batch_parts
+from sawplan.pipeline.effort import Effort
 from sawplan.pipeline.groups import Group, split
 from sawplan.pipeline.proofs import proven_bounds
 from sawplan.pipeline.sheets import patterns_in, sheets_of
@@ -25,7 +26,7 @@ from sawplan.pipeline.solvers import GroupState
 from sawplan.pipeline.start import Start
 from sawplan.pipeline.steps import Task
 from sawplan.pipeline.stockroom import owned_first
-from sawplan.pipeline.workers import Share, Workers
+from sawplan.pipeline.workers import Allotment, Workers
 from sawplan.solvers.bounds import fewest_cycles, lower_bounds
 from sawplan.solvers.budget import MOVES_PER_SECOND, Budget
 from sawplan.solvers.packing import Packing
@@ -47,8 +48,9 @@ class Run:
         options: SearchOptions,
         start: Start | None = None,
         onlooker: Onlooker[Plan] | None = None,
+        moves: Effort | None = None,
     ) -> None:
-        self._start, self._onlooker = start, onlooker
+        self._start, self._onlooker, self._effort = start, onlooker, moves or effort.USUAL
         self._earlier: list[dict[Pattern, list[Sheet]]] = []  # of each group, the sheets that it starts from
         self.job, self.workers, self.options, self.seed = job, workers, options, int(options.seed) % 2**64
         self._time_limit, self._progress = options.time_limit, options.progress or ignore
@@ -99,8 +101,8 @@ class Run:
         book = OrderBook.of(self.job)
         tries = BATCHING_TRIES if self._time_limit is None else self.workers.count
         tasks = [(book, (self.seed, number)) for number in range(tries)]
-        moves = effort.BATCHING_MOVES_PER_ORDER * min(len(book.orders), 5000)
-        shares = [Share(moves * (1 if self._time_limit is None else 4), is_cap=True)] * tries
+        moves = effort.BATCHING_MOVES_PER_ORDER * min(len(book.orders), effort.FULL_EFFORT_ORDERS)
+        shares = [Allotment(moves * (1 if self._time_limit is None else 4), is_cap=True)] * tries
         share = effort.BATCHING_SHARE
         found = self.workers.run(batch_parts, tasks, shares, self._deadline(share), self._reporter("batching", share))
         return min(found.values())[1] if found else batch_parts(tasks[0], Budget(0), 1)[1]
@@ -137,14 +139,14 @@ class Run:
         cycles = max(self._fewest_cycles[at], cycles_for([bounds.sheets], height))
         return BookRule(height, group.prices.cycle, cycles, bounds.cost)
 
-    def _work(self, phase: str, step: steps.Step, shares: dict[int, Share], share_of_rest: float) -> None:
+    def _work(self, phase: str, step: steps.GroupStep, shares: dict[int, Allotment], share_of_rest: float) -> None:
         is_late = (end := self._deadline(1.0)) is not None and end <= monotonic()
         if self.workers.is_stopped() or (is_late and self.job.num_pieces > QUICK_ROUND_PIECES):
             return
         self._round += 1
         problems = stockroom.deal(self.job, self.groups, [state.best for state in self.states])
-        if self._start and self._start.effort < 1:
-            shares = {at: Share(share.moves * self._start.effort, is_cap=True) for at, share in shares.items()}
+        if self._start and self._start.share < 1:
+            shares = {at: Allotment(share.moves * self._start.share, is_cap=True) for at, share in shares.items()}
         chosen = list(shares)
         settings = (self.options.threshold, (self.seed, self._round), self.options.prefer == "passes")
         tasks = [Task(problems[at], self.states[at], *settings, self._book_rule(at)) for at in chosen]
@@ -155,22 +157,22 @@ class Run:
         self.states = [replace(state, best=best) for state, best in zip(self.states, filled, strict=True)]
 
     def two_stage(self) -> None:
-        rate = effort.rate(self.job.num_pieces, effort.TWO_STAGE_MOVES_PER_PIECE)
-        shares = {at: Share(rate * group.problem.num_pieces) for at, group in enumerate(self.groups)}
-        self._work("searching", steps.published, shares, 0.97)
+        moves = (self._effort.two_stage_moves(group.problem, self.job.num_pieces) for group in self.groups)
+        shares = dict(enumerate(map(Allotment, moves)))
+        self._work("searching", steps.published, shares, effort.TWO_STAGE_SHARE)
 
     def _claims(self, is_first: bool, share: float) -> dict[int, float]:
         """The moves that each unsettled group claims in a round that has this share of the search."""
-        rate = effort.rate(self.job.num_pieces, effort.MOVES_PER_PIECE)
         unsettled = {at: state for at, state in enumerate(self.states) if not state.is_settled}
         claims = {}
         for at, state in unsettled.items():
             problem = self.groups[at].problem
-            moves = effort.search_moves(problem, rate, len(unsettled)) * effort.chance_of_saving(problem, state)
+            moves = self._effort.search_moves(problem, self.job.num_pieces, len(unsettled))
+            moves *= effort.chance_of_saving(problem, state)
             if is_first:  # repeated parts have solvers that cannot go on in a later round, so they get it all now
                 claims[at] = moves if effort.is_repeated(problem) else share * moves
             else:
-                claims[at] = max(share * moves, effort.proof_claim(problem, state, len(unsettled)))
+                claims[at] = max(share * moves, self._effort.proof_claim(problem, state, len(unsettled)))
         return claims
 
     def _stack_up(self, finishing: float) -> None:
@@ -178,9 +180,11 @@ class Run:
             self._restore_books()
         count = len(self.groups)
         pairs = enumerate(zip(self.groups, self.states, strict=True))
-        claims = {at: effort.book_moves(g.problem, state, self._book_rule(at), count) for at, (g, state) in pairs}
+        claims = {at: self._effort.book_moves(g.problem, state, self._book_rule(at), count) for at, (g, state) in pairs}
         total = sum(claims.values())
-        shares = {at: Share(moves * min(1, effort.MOST_BOOK_MOVES / total)) for at, moves in claims.items() if moves}
+        shares = {
+            at: Allotment(moves * min(1, effort.MOST_BOOK_MOVES / total)) for at, moves in claims.items() if moves
+        }
         available = total + finishing
         if (deadline := self._deadline(1.0)) is not None:
             available = self.workers.count * MOVES_PER_SECOND * (deadline - monotonic())
@@ -188,7 +192,7 @@ class Run:
         self._work("searching", steps.stack_up, shares, of_rest)
 
     def search(self) -> None:
-        finishing = [effort.finish_moves(group.problem, self.job.num_pieces) for group in self.groups]
+        finishing = [self._effort.finish_moves(group.problem, self.job.num_pieces) for group in self.groups]
         rounds = effort.ROUNDS if sum(not state.is_settled for state in self.states) > 1 else (1.0,)
         stacked = [g.problem for g in self.groups if self.job.book_heights[g.material] > 1]
         for_books = sum(map(effort.repeated_area, stacked)) and effort.BOOKS_SHARE * fmean(
@@ -202,11 +206,13 @@ class Run:
                 available = self.workers.count * MOVES_PER_SECOND * (deadline - monotonic())
             of_rest *= 1 - effort.finish_share(sum(finishing), searching, available)
             of_rest *= 1 - for_books
-            self._work("searching", steps.improve, {at: Share(moves) for at, moves in claims.items()}, of_rest)
+            self._work("searching", steps.improve, {at: Allotment(moves) for at, moves in claims.items()}, of_rest)
         if for_books:
             self._stack_up(sum(finishing))
         self._reporter("shaping offcuts", 0.0)(0.0, {})
-        self._work("shaping offcuts", steps.finish, {at: Share(moves, True) for at, moves in enumerate(finishing)}, 1.0)
+        self._work(
+            "shaping offcuts", steps.finish, {at: Allotment(moves, True) for at, moves in enumerate(finishing)}, 1.0
+        )
 
     def plan(self, states: Sequence[GroupState]) -> Plan:
         job = self.job

@@ -16,7 +16,8 @@ STAGES: tuple[Stages, ...] = get_args(Stages)  # each allows all that those befo
 
 def _outlay(plan: Plan) -> tuple[int, float]:
     """A cycle that has no price is no reason to change the saw's rule."""
-    return plan.score[:2]
+    score = plan.score
+    return score.uncut_area, score.cost
 
 
 def looser_plans(plan: Plan, options: SearchOptions) -> Iterator[Plan]:

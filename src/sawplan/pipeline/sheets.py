@@ -11,23 +11,28 @@ from typing import Literal
 from sawplan.model.job import Job
 from sawplan.model.plan import Piece, Sheet, Stack, Strip
 from sawplan.pipeline.boards import owned_twins
-from sawplan.pipeline.groups import Block, Group
+from sawplan.pipeline.groups import Block, Group, lead_of
 from sawplan.solvers import tree as solved
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.problem import Problem
 from sawplan.solvers.tree import INNER, Pattern
 
 
+def _is_one_piece(stack: solved.TreeStack) -> bool:
+    size, _ = stack[0]
+    return len(stack) == 1 and size != INNER
+
+
 def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:
     """Largest first at every stage: equal fence settings follow each other, and waste falls last."""
     is_cross = pattern.is_cross
 
-    def ordered(strip: solved.Strip) -> solved.Strip:
-        if len(strip) == 1 == len(strip[0]) and strip[0][0][0] != INNER:
+    def ordered(strip: solved.TreeStrip) -> solved.TreeStrip:
+        if len(strip) == 1 and _is_one_piece(strip[0]):
             return strip
         stacks = []
         for stack in strip:
-            if len(stack) > 1 or stack[0][0] == INNER:
+            if not _is_one_piece(stack):
                 slices = [(size, ordered(rest) if size == INNER else rest) for size, rest in stack]
                 stack = tuple(sorted(slices, key=lambda each: problem.extent(each, is_cross)[::-1], reverse=True))
             stacks.append(stack)
@@ -56,7 +61,7 @@ def sheets_of(job: Job, group: Group, packing: Packing, earlier: Mapping[Pattern
         if len(own) == 1:
             return own * count
         if size not in queues:
-            left = (job.parts[block[0].part].quantity - taken[block[0].part] for block in own)
+            left = (lead_of(job, block).quantity - taken[block[0].part] for block in own)
             queues[size] = chain.from_iterable(map(repeat, own, left))
         return list(islice(queues[size], count))
 
@@ -91,7 +96,7 @@ def strips_of(job: Job, problem: Problem, step: int, pattern: Pattern, blocks: I
             return list(block)
         return [Strip(tuple(Stack((piece,)) for piece in block), size(problem.extent(member, is_cross)[1]))]
 
-    def stacks_of(strip: solved.Strip) -> tuple[Stack, ...]:
+    def stacks_of(strip: solved.TreeStrip) -> tuple[Stack, ...]:
         stacks: list[Stack] = []
         for stack in strip:
             own = slices(stack[0]) if len(stack) == 1 else [each for member in stack for each in slices(member)]
@@ -106,7 +111,7 @@ def strips_of(job: Job, problem: Problem, step: int, pattern: Pattern, blocks: I
     return tuple(Strip(stacks_of(strip), size(height)) for strip, height in zip(pattern.strips, heights, strict=True))
 
 
-def solved_strips(sheet: Sheet, leaf: Callable[[Piece], solved.Piece | None]) -> list[list[list[solved.Slice]]]:
+def solved_strips(sheet: Sheet, leaf: Callable[[Piece], solved.TreePiece | None]) -> list[list[list[solved.Slice]]]:
     """`leaf` is called for each piece in order. It gives None for a set's later parts, as the first stands for all."""
 
     def stacks(strip: Strip) -> list[list[solved.Slice]]:
@@ -121,7 +126,7 @@ def patterns_in(job: Job, group: Group, sheets: Iterable[Sheet]) -> dict[Pattern
     problem = group.problem
     leads = {block[0].part: (size, block[0]) for size, own in enumerate(group.members) for block in own}
 
-    def leaf(piece: Piece) -> solved.Piece | None:
+    def leaf(piece: Piece) -> solved.TreePiece | None:
         if piece.part not in leads:
             return None
         size, lying = leads[piece.part]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
+from typing import TYPE_CHECKING
 
 from sawplan.model.arguments import require_type
 from sawplan.model.job import Job
@@ -15,9 +16,16 @@ from sawplan.model.settings import with_keywords
 from sawplan.pipeline.so_far import Onlooker
 from sawplan.pipeline.start import Start
 
+if TYPE_CHECKING:
+    from sawplan.pipeline.effort import Effort
+
 
 def solve_job(
-    job: Job, options: SearchOptions, start: Start | None = None, onlooker: Onlooker[Plan] | None = None
+    job: Job,
+    options: SearchOptions,
+    start: Start | None = None,
+    onlooker: Onlooker[Plan] | None = None,
+    effort: Effort | None = None,
 ) -> Plan:
     # Imported here, so that `import sawplan` and `sawplan --help` do not wait for numba.
     from sawplan.pipeline.kernels import Needs, are_cached, warm_up
@@ -41,7 +49,9 @@ def solve_job(
 
     with ThreadPoolExecutor(count) as own:
         try:
-            run = Run(job, Workers(executor or own, count, executor is None, is_stopped), options, start, onlooker)
+            run = Run(
+                job, Workers(executor or own, count, executor is None, is_stopped), options, start, onlooker, effort
+            )
             run.start()
             if options.method == "best":
                 run.search()

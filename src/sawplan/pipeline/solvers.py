@@ -25,11 +25,18 @@ MOST_ROUNDINGS = 16
 ROUNDING_MOVES = 400_000
 REPEATS = 1.25  # sheets per pattern from which a plan's repeats are worth keeping
 PATTERN_GAP = 0.01  # a patterned plan this close to its bound keeps its repeats
+SPARE_SHEETS = 2  # beyond that gap, for a small job's rounding
 SHORT_MOVES = 400  # per piece
 MOST_SINGLE_SIZES = 6
 COARSE = 5  # pieces a sheet, at most
 MOST_MIXED_SIZES = 40
 MIXING_DIVES = 3
+
+# Each solver's share of what is left of the budget
+GENETIC_SHARE, FULL_BARS_SHARE, LAYERS_SHARE, SHORT_SHARE = 0.1, 0.7, 0.9, 0.2
+PROVING_SHARE, ROUNDING_SHARE, MIXED_ROUNDING_SHARE, WHOLE_MIX_SHARE = 0.5, 0.7, 0.5, 0.8  # of repeated parts
+LINEAR_SHARE, LINEAR_NEED = 0.9, 0.6  # it starts only if it is likely to need no more than the second
+EXACT_SHARE, MIXING_SHARE, SINGLE_SIZES_SHARE = 0.5, 0.3, 0.2
 
 
 @dataclass(frozen=True)
@@ -75,14 +82,16 @@ def genetic_start(work: Work, state: GroupState) -> GroupState:
     pieces = work.problem.num_pieces
     if state.num_searches or pieces > MOST_GENETIC_PIECES:
         return state
-    return state.with_plan(genetic(work, work.budget.take(min(GENETIC_MOVES * pieces, 0.1 * work.budget.moves))))
+    return state.with_plan(
+        genetic(work, work.budget.take(min(GENETIC_MOVES * pieces, GENETIC_SHARE * work.budget.moves)))
+    )
 
 
 def nearly_full_bars(work: Work, state: GroupState) -> GroupState:
     problem = work.problem
     if not full_bars.suits(problem) or state.bounds.sheets > (problem.boards[0].quantity or state.bounds.sheets):
         return state
-    found = full_bars.full_bars(problem, state.bounds.sheets, work.share(0.7), work.rng)
+    found = full_bars.full_bars(problem, state.bounds.sheets, work.share(FULL_BARS_SHARE), work.rng)
     return state.with_plan(found or state.best)
 
 
@@ -92,8 +101,8 @@ def repeated_patterns(work: Work, state: GroupState) -> GroupState:
     if state.num_searches or not generate.suits(problem) or not any(board.cost for board in problem.boards):
         return state
     generator = generate.Generator(problem, state.best)
-    state = state.with_bounds(lower_bounds(problem, generator.prove(work.share(0.5))))
-    bound, budget = state.bounds.cost, work.share(0.7 if len(problem.boards) == 1 else 0.5)
+    state = state.with_bounds(lower_bounds(problem, generator.prove(work.share(PROVING_SHARE))))
+    bound, budget = state.bounds.cost, work.share(ROUNDING_SHARE if len(problem.boards) == 1 else MIXED_ROUNDING_SHARE)
     for _ in range(MOST_ROUNDINGS):
         if state.is_settled:
             break
@@ -102,9 +111,9 @@ def repeated_patterns(work: Work, state: GroupState) -> GroupState:
         if budget.is_over or not _has_repeats(found):
             break
     if len(problem.boards) > 1 and not state.is_settled and _has_repeats(state.best):
-        state = state.with_plan(generator.whole_mix(work.share(0.8)) or state.best)
+        state = state.with_plan(generator.whole_mix(work.share(WHOLE_MIX_SHARE)) or state.best)
     best, is_bounded = state.best, problem.freedom < NESTING or len(problem.boards) > 1
-    is_close = best.uncut_area > 0 or best.cost <= (1 + PATTERN_GAP) * max(bound, generator.estimate) + 2
+    is_close = best.uncut_area > 0 or best.cost <= (1 + PATTERN_GAP) * max(bound, generator.estimate) + SPARE_SHEETS
     return replace(state, is_patterned=is_close and _has_repeats(best), has_linear_bound=is_bounded)
 
 
@@ -115,7 +124,7 @@ def _has_repeats(packing: Packing) -> bool:
 def repeated_layers(work: Work, state: GroupState) -> GroupState:
     if state.num_searches or generate.suits(work.problem) or (layers := num_layers(work.problem)) == 1:
         return state
-    found = in_layers(work.problem, layers, work.share(0.9), work.rng, work.lanes)
+    found = in_layers(work.problem, layers, work.share(LAYERS_SHARE), work.rng, work.lanes)
     return replace(state.with_plan(found), is_patterned=True)
 
 
@@ -123,7 +132,7 @@ def short_search(work: Work, state: GroupState) -> GroupState:
     """Most small groups meet their bound at once, and need no proof."""
     if state.num_searches or state.is_patterned or len(work.problem.sizes) > generate.MOST_SIZES:
         return state
-    budget = work.budget.take(min(SHORT_MOVES * work.problem.num_pieces, 0.2 * work.budget.moves_left))
+    budget = work.budget.take(min(SHORT_MOVES * work.problem.num_pieces, SHORT_SHARE * work.budget.moves_left))
     return state.with_plan(search(work.problem, state.best, state.bounds.cost, budget, work.rng, work.lanes))
 
 
@@ -134,16 +143,16 @@ def can_prove(problem: Problem, state: GroupState) -> bool:
 def linear_bound(work: Work, state: GroupState) -> GroupState:
     """For parts that do not repeat, column generation gives no better plan, but often proves the one there is."""
     problem, budget = work.problem, work.budget
-    if not can_prove(problem, state) or generate.proof_moves(problem) > 0.6 * budget.moves_left:
+    if not can_prove(problem, state) or generate.proof_moves(problem) > LINEAR_NEED * budget.moves_left:
         return state
     generator = generate.Generator(problem, state.best)
     prove = generator.prove if problem.freedom < NESTING else generator.prove_any_stages
-    bounds = lower_bounds(problem, prove(work.share(0.9), state.best.cost))
+    bounds = lower_bounds(problem, prove(work.share(LINEAR_SHARE), state.best.cost))
     return replace(state.with_bounds(bounds), has_linear_bound=True)
 
 
 def exact_search(work: Work, state: GroupState) -> GroupState:
-    problem, budget = work.problem, work.share(0.5)
+    problem, budget = work.problem, work.share(EXACT_SHARE)
     while exact.suits(problem) and not state.is_settled and not state.best.uncut_area:
         patterns, is_impossible = exact.solve_exactly(problem, state.best.num_sheets - 1, budget)
         if is_impossible:
@@ -156,7 +165,7 @@ def exact_search(work: Work, state: GroupState) -> GroupState:
 
 def mix_of_sizes(work: Work, state: GroupState) -> GroupState:
     """A few large parts on several sizes: the best mix may lie far from a good one, where only a programme finds it."""
-    problem, budget = work.problem, work.share(0.3)
+    problem, budget = work.problem, work.share(MIXING_SHARE)
     is_mixed = sum(board.is_bought for board in problem.boards) > 1 and not state.best.uncut_area
     is_coarse = problem.num_pieces <= COARSE * state.best.num_sheets and len(problem.sizes) <= MOST_MIXED_SIZES
     if state.num_searches or state.has_linear_bound or not is_mixed or not is_coarse:
@@ -172,7 +181,7 @@ def mix_of_sizes(work: Work, state: GroupState) -> GroupState:
 
 def each_size_alone(work: Work, state: GroupState) -> GroupState:
     """A size of sheet that is cheap but suits the parts badly must not lead the rest astray."""
-    problem, budget = work.problem, work.share(0.2)
+    problem, budget = work.problem, work.share(SINGLE_SIZES_SHARE)
     bought = [index for index in board_order(problem.boards) if problem.boards[index].is_bought][:MOST_SINGLE_SIZES]
     if state.num_searches or state.is_patterned or len(bought) < 2:
         return state

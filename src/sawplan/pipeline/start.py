@@ -9,4 +9,4 @@ from sawplan.model.plan import Sheet
 class Start(NamedTuple):
     batches: Sequence[int]  # of each part; they stay as they are
     sheets: Sequence[Sheet] = ()  # with some of the parts, or all
-    effort: float = 1.0  # as a share of the usual moves. With less than all, a time limit adds none
+    share: float = 1.0  # of the usual moves. With less than all, a time limit adds none

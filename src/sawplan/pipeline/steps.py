@@ -31,7 +31,7 @@ class Task:
     books: BookRule = BookRule()  # noqa: RUF009
 
 
-Step = Callable[[Task, Budget, int], GroupState]
+GroupStep = Callable[[Task, Budget, int], GroupState]
 
 
 @contextmanager

@@ -19,7 +19,7 @@ GRACE_SECONDS = 1.2  # after a stop, for running tasks to hand in what they have
 
 
 @dataclass(frozen=True)
-class Share:
+class Allotment:
     """A task's claim on a round: `moves` without a clock; with one, time in proportion to them."""
 
     moves: float
@@ -37,7 +37,7 @@ class Workers:
         self,
         function: Callable[[T, Budget, int], R],
         tasks: Sequence[T],
-        shares: Sequence[Share],
+        shares: Sequence[Allotment],
         deadline: float | None,
         report: Callable[[float, Mapping[int, Packing]], None],
     ) -> dict[int, R]:

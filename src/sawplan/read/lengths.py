@@ -5,7 +5,7 @@ from __future__ import annotations
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, LONGEST, MM, Unit, readable
 from sawplan.model.messages import Flag, Message
-from sawplan.model.options import JobOptions, Length, Size
+from sawplan.model.options import GivenSize, JobOptions, Length
 from sawplan.model.settings import LENGTH, LENGTH_OR_AUTO, SIZE, settings_of
 from sawplan.model.stock import Stock
 from sawplan.read.measures import sides, to_length, try_parse
@@ -52,14 +52,14 @@ def lengths_of(options: JobOptions, unit: Unit) -> dict[str, int]:
     return {name: length_of(name, value, unit) for name, value in values.items() if value is not None}
 
 
-def size_of(name: str, value: Size, unit: Unit) -> tuple[int, int]:
+def size_of(name: str, value: GivenSize, unit: Unit) -> tuple[int, int]:
     found = sides(value) if isinstance(value, str) else value
     if len(found) != 2:
         raise InputError(Message(Flag(name), f": {value!r} is not a length and a width, such as 2440x1220"))
     return length_of(name, found[0], unit), length_of(name, found[1], unit)
 
 
-def sheet_of(value: Size, unit: Unit) -> Stock:
+def sheet_of(value: GivenSize, unit: Unit) -> Stock:
     size = size_of("sheet", value, unit)
     try:
         return Stock(*size)

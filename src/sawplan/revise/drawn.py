@@ -35,7 +35,7 @@ def _are_same(some: Sequence[Outline], others: Sequence[Outline]) -> bool:
 
 
 def _size(outline: Outline, job: Job) -> str:
-    length, width = (round(side * 10 / MM) * MM // 10 for side in outline[2:])
+    length, width = (round(side * 10 / MM) * MM // 10 for side in (outline.x_length, outline.y_length))
     return readable_size(length, width, job.unit)
 
 

@@ -11,7 +11,7 @@ from sawplan.model.job import Job
 from sawplan.model.lengths import MM
 from sawplan.model.plan import Sheet
 from sawplan.model.rules import STAGE_NAMES
-from sawplan.pipeline.arranging import Arrangement, Row
+from sawplan.pipeline.arranging import ArrangedStrip, Arrangement
 from sawplan.pipeline.groups import Block
 from sawplan.read.understanding.data import some
 from sawplan.write.formats.dxf.outlines import Outline
@@ -46,13 +46,13 @@ class _Cutter:
             end = max(end, high)
         return groups
 
-    def _row(self, blocks: Sequence[int], along: int, slack: float) -> Row:
+    def _row(self, blocks: Sequence[int], along: int, slack: float) -> ArrangedStrip:
         stacks = [self._split(group, 1 - along, slack) for group in self._split(blocks, along, slack)]
         if len(blocks) > 1 and len(stacks) == len(stacks[0]) == 1:
             raise _FaultError(NO_CUT, blocks)
         return [[self._row(own, along, slack) if own[1:] else own[0] for own in stack] for stack in stacks]
 
-    def _strip(self, blocks: Sequence[int], is_cross: bool) -> tuple[int, Row] | _FaultError:
+    def _strip(self, blocks: Sequence[int], is_cross: bool) -> tuple[int, ArrangedStrip] | _FaultError:
         """The lowest, with its height."""
         found, faults = [], []
         for slack in SLACKS:
@@ -72,7 +72,7 @@ class _Cutter:
         """Joints that happen to line up look like a cut of the first stage, so neighbouring bands may be one strip."""
         everything = range(len(self.outlines))
         bands = self._split(everything, 1 - is_cross, SLACKS[-1])
-        lowest: dict[int, tuple[int, list[Row]]] = {0: (0, [])}  # by how many bands are in its strips
+        lowest: dict[int, tuple[int, list[ArrangedStrip]]] = {0: (0, [])}  # by how many bands are in its strips
         alone = [self._strip(band, is_cross) for band in bands]
         for end in range(1, len(bands) + 1):
             for start in (start for start in range(end - 1, max(-1, end - 1 - MOST_JOINED), -1) if start in lowest):

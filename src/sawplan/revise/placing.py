@@ -65,7 +65,7 @@ class Placer:
                 for own in layouts
             ]
 
-        leads = [at for at in tray if ways_of(job, at)[0][0].part == at]
+        leads = [at for at in tray if job.sets.get(job.parts[at].match, [at])[0] == at]
         pieces = [at for at in sorted(leads, key=lambda at: -job.parts[at].area) for _ in range(tray[at])]
         for at in pieces if len(pieces) <= MOST_FITTED else ():
             part = job.parts[at]

@@ -28,18 +28,18 @@ def why_not(job: Job, part: int, number: int, sheet: Sheet, point: tuple[int, in
     what = f"the set {own.match!r}" if members else own.label
 
     def fits(space: Rect, is_turned: bool = False) -> bool:
-        length, width = space[2:][::-1] if is_turned else space[2:]
+        length, width = space.size[::-1] if is_turned else space.size
         return any(x <= length and y <= width for x, y in sizes)
 
     spaces = [*layout.offcuts, *layout.waste]
     there = [s for s in spaces if point and 0 <= point[0] - s.x <= s.x_length and 0 <= point[1] - s.y <= s.y_length]
     if not spaces:
         return f"{name} is full"
-    space = max(there or spaces, key=lambda own: (fits(own), fits(own, True), min(own[2:])))
+    space = max(there or spaces, key=lambda own: (fits(own), fits(own, True), min(own.size)))
     where = "there" if there else f"on {name}"
     if fits(space):
         return f"{what} has room {where}, but the saw could not free it {_rules(job)}"
     if fits(space, True) and not sheet.material.is_bar:
         return f"{what} would fit {where} only if turned, and its grain forbids that"
-    have, need = (own.material.size_text(*size, job.unit) for size in (space[2:], sizes[0]))
+    have, need = (own.material.size_text(*size, job.unit) for size in (space.size, sizes[0]))
     return f"{'that space' if there else f'the best free space on {name}'} is {have}, and {what} needs {need}"

@@ -9,7 +9,7 @@ from pathlib import Path
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
-from sawplan.model.options import Length, SearchOptions, Size
+from sawplan.model.options import GivenSize, Length, SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.pipeline.so_far import Onlooker
 from sawplan.read.job.outcome import command_line
@@ -38,7 +38,7 @@ class Request:
     read: Callable[[Job], NewList] | None = None
     drawings: tuple[Path, Output] | None = None
     search: SearchOptions = field(default_factory=SearchOptions)
-    sheet: Size | None = None
+    sheet: GivenSize | None = None
     bar: Length | None = None
     on_todays_stock: Callable[[Plan], Plan] | None = None
     edited: Plan | None = None

@@ -13,7 +13,7 @@ from dataclasses import replace
 from sawplan.layout.geometry import Layout, runs_of, still_to_cut
 from sawplan.layout.stock_after import Offcuts, stock_after
 from sawplan.model.job import Job
-from sawplan.model.options import Length, Size
+from sawplan.model.options import GivenSize, Length
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
 from sawplan.model.stock import STANDARD_SHEET, Stock
@@ -119,7 +119,7 @@ def stock_for_new(job: Job, read: Job) -> list[Stock]:
     return [replace(read.stock[at], material=material) for material in new for at in read.stock_for(material)]
 
 
-def with_more_to_buy(plan: Plan, sheet: Size | None, bar: Length | None) -> Plan:
+def with_more_to_buy(plan: Plan, sheet: GivenSize | None, bar: Length | None) -> Plan:
     """Of this size, for the materials in the tray that have no stock without a limit."""
     job, more = plan.job, []
     whole = None if sheet is None else sheet_of(sheet, job.unit)

@@ -14,7 +14,7 @@ from platformdirs import user_data_path
 from sawplan.model.arguments import require_known, require_type
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.lengths import Unit
-from sawplan.model.options import Reading, SearchOptions, Source, Sources
+from sawplan.model.options import PathOrFile, PathsOrFiles, Reading, SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.model.settings import FILE, build
 from sawplan.model.stock import Stock
@@ -23,9 +23,9 @@ from sawplan.read.job.api import files_of
 from sawplan.read.job.outcome import Outcome
 from sawplan.read.tables.source import File
 from sawplan.revise.numbers import Sheets
-from sawplan.settings_file import SETTINGS, job_options, table_from, values_of
+from sawplan.settings_file import SETTINGS, table_from
 from sawplan.shop import cutting, jobs, planning, plans, released, stock_changes
-from sawplan.shop.draft import is_the_lists
+from sawplan.shop.draft import changed_table, is_the_lists
 from sawplan.shop.intake import Intake, read_intake
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger, Movement
@@ -74,15 +74,11 @@ class Shop:
         require_known("set_defaults", settings, known)
         with self._store.writing() as db:
             earlier = jobs.defaults(db)
-            kept = values_of(
-                {name: earlier[name] for name in earlier if name == "units" or name not in settings}, Path()
-            )
-            unit = settings.get("units", earlier.get("units"))
-            table = table_from({**kept, **settings, "usual_unit": unit}, unit or "mm")
-            job_options(values_of(table, Path()))
-            jobs.set_defaults(db, table)
+            given = table_from(settings, settings.get("units", earlier.get("units")) or "mm")
+            units = {"units": settings["units"]} if "units" in settings else {}
+            jobs.set_defaults(db, changed_table(earlier, dict.fromkeys(settings) | given | units))
 
-    def solve(self, source: Sources, **settings: Any) -> KeptJob:
+    def solve(self, source: PathsOrFiles, **settings: Any) -> KeptJob:
         """Plan a cut list, or several, on the stock that is free, and keep that as a new job.
 
         The arguments are those of `read_parts` and `solve`, and the fields of `Output`. They overrule the defaults.
@@ -159,11 +155,11 @@ class Shop:
         with self._store.reading() as db:
             return list(Ledger(db).movements())
 
-    def receive(self, source: Source, *, units: Unit | None = None, reading: Reading | None = None) -> Receipt:
+    def receive(self, source: PathOrFile, *, units: Unit | None = None, reading: Reading | None = None) -> Receipt:
         """Add a stock list's quantities to the stock. `units` is that of its bare sizes."""
         return self._take_in(stock_changes.receive, File.of(source), units, reading)
 
-    def count(self, source: Source, *, units: Unit | None = None, reading: Reading | None = None) -> Receipt:
+    def count(self, source: PathOrFile, *, units: Unit | None = None, reading: Reading | None = None) -> Receipt:
         """A stock-take: the items in this stock list get its quantities, and the others stay as they are."""
         return self._take_in(stock_changes.count, File.of(source), units, reading)
 

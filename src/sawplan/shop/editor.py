@@ -137,7 +137,7 @@ class Editor:
         found = edits.places_for(self._few(hand, numbers), piece)
         here = None if hand.is_in_tray else layout_of(self.job, self.sheets[hand.sheet]).placements[hand.place].rect
         others = (own for own in found if own.sheet in numbers and own.after != self.sheets[own.sheet])
-        others = (own for own in others if not here or (own.sheet, *own.rect[:2]) != (hand.sheet, *here[:2]))
+        others = (own for own in others if not here or (own.sheet, *own.rect.corner) != (hand.sheet, *here.corner))
         return list({(own.sheet, own.rect): own for own in others}.values())
 
     def why_not(self, hand: Hand, number: int, point: tuple[int, int] | None) -> str:
@@ -158,7 +158,7 @@ class Editor:
         if not place:
             raise InputError(self.why_not(hand, number, None))
         few = self._few(hand, [number])
-        after = edits.put(few, place) if hand.is_in_tray else edits.move(few, PieceAt(*hand[:2]), place)
+        after = edits.put(few, place) if hand.is_in_tray else edits.move(few, PieceAt(hand.sheet, hand.place), place)
         return self._edit(few, after, number, f"Put {self._label(hand)} on {self._name(number)}.")
 
     def take_off(self, piece: PieceAt) -> Edit:
@@ -183,7 +183,7 @@ class Editor:
         gained = Counter(own[:2] for own in after) - ways
 
         def likeness(at: int) -> tuple[bool, ...]:
-            return after[at].rect[:2] == rect[:2], after[at][:2] in gained, after[at] not in before
+            return after[at].rect.corner == rect[:2], after[at][:2] in gained, after[at] not in before
 
         return max((at for at, own in enumerate(after) if own.part == part), key=likeness, default=None)
 

@@ -32,7 +32,7 @@ UNIT_NAMES = {"in": "inches", "cm": "centimetres", "mm": "millimetres"}
 
 
 @dataclass(frozen=True)
-class Line:
+class IntakeRow:
     """One row. An empty cell is no answer, which is not the same as a no."""
 
     stock: Stock
@@ -47,7 +47,7 @@ class Line:
 @dataclass(frozen=True)
 class Intake:
     name: str
-    lines: Sequence[Line]
+    lines: Sequence[IntakeRow]
     receipt: Receipt
     digest: str = ""  # of its file
 
@@ -60,13 +60,15 @@ class UnclearError(InputError):
         self.question = question
 
 
-def lines_of(listed: StockList) -> list[Line]:
-    def line(record: Record, stock: Stock) -> Line:
+def lines_of(listed: StockList) -> list[IntakeRow]:
+    def line(record: Record, stock: Stock) -> IntakeRow:
         is_in_inches = (record("unit") or record.columns.units.get("length") or listed.cells.bare_unit) in ("in", "ft")
         states_kind = stock.is_offcut or "offcut" in record.columns.at
         unit: Unit = "in" if is_in_inches else "mm"
         states_use = not stock.is_enabled or bool({"enabled", "disabled"} & record.columns.at.keys())
-        return Line(stock, unit, record.named, bool(record("quantity")), states_kind, bool(record("grain")), states_use)
+        return IntakeRow(
+            stock, unit, record.named, bool(record("quantity")), states_kind, bool(record("grain")), states_use
+        )
 
     return [line(*each) for each in listed.rows.items()]
 
@@ -112,7 +114,7 @@ def _candidates(stock: Stock, known: Sequence[Material]) -> list[Material]:
     return [own for own in named if given.thickness in (None, own.thickness)]
 
 
-def by_the_shops_materials(intake: Intake, materials: Materials) -> list[Line]:
+def by_the_shops_materials(intake: Intake, materials: Materials) -> list[IntakeRow]:
     """New materials are added. A material has grain as soon as any row says so."""
     known, faults, meant = list(materials.grains), [], []
     for line in intake.lines:
@@ -141,7 +143,7 @@ def by_the_shops_materials(intake: Intake, materials: Materials) -> list[Line]:
     return lines
 
 
-def _take_saw_prices(lines: Sequence[Line], materials: Materials, receipt: Receipt) -> None:
+def _take_saw_prices(lines: Sequence[IntakeRow], materials: Materials, receipt: Receipt) -> None:
     """An export has a material's prices on each of its rows, so a row that differs is the one that was changed."""
     changes: dict[Material, list[SawPrices]] = {}
     units = {}
@@ -170,7 +172,7 @@ def _tell_of_new(new: Mapping[Material | None, Unit], known: Sequence[Material],
                 receipt.notes.append(said)
 
 
-def without_grain(lines: Sequence[Line], materials: Materials) -> dict[Material, Unit]:
+def without_grain(lines: Sequence[IntakeRow], materials: Materials) -> dict[Material, Unit]:
     """The materials with grain of which a row of sheets says that they have none, and no row that they have."""
     grained = {line.stock.material for line in lines if line.stock.has_grain}
     return {
@@ -181,7 +183,7 @@ def without_grain(lines: Sequence[Line], materials: Materials) -> dict[Material,
     }
 
 
-def typed_line(cells: Mapping[str, str], unit: Unit) -> Line:
+def typed_line(cells: Mapping[str, str], unit: Unit) -> IntakeRow:
     """A row as it is typed on the page. With the unit first, it is not taken for a list that sawplan wrote."""
     row = {"unit": cells.get("unit") or unit} | {
         title: cells.get(title, "") for title in (*STOCK_HEADER, *cells) if title != "unit"

@@ -16,7 +16,7 @@ from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.store import now, to_json
 from sawplan.write.text import sheets_and_bars
 
-State = Literal["no plan", "planned", "on hold", "partly cut", "cut"]
+JobState = Literal["no plan", "planned", "on hold", "partly cut", "cut"]
 
 _SUMMARIES = """
     SELECT number, name, created, is_held, plan NOTNULL, cost, coalesce(num_uncut, 0),
@@ -55,7 +55,7 @@ class KeptJob:
         return sheets_and_bars(self.num_sheets, self.num_bars)
 
     @property
-    def state(self) -> State:
+    def state(self) -> JobState:
         if self.num_all and self.num_cut == self.num_all:
             return "cut"
         if self.is_held:

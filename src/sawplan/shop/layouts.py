@@ -25,7 +25,7 @@ from sawplan.shop.store import now, to_json
 
 
 @dataclass(frozen=True)
-class Layout:
+class ListLayout:
     """`settings` are keys of sawplan.toml, and `example` is the list that they were last given for."""
 
     number: int
@@ -68,20 +68,21 @@ def _header(file: File) -> tuple[str, list[str]]:
     return "\n".join(sorted({"|".join(map(fold, titles)).rstrip("|") for titles in headers})), next(iter(headers), [])
 
 
-def select(db: Connection, where: str = "", *values: object) -> list[Layout]:
+def select(db: Connection, where: str = "", *values: object) -> list[ListLayout]:
     rows = db.execute(f"SELECT key, titles, settings, example, time FROM layouts {where} ORDER BY key", values)
     return [
-        Layout(key, msgspec.json.decode(titles), msgspec.json.decode(own), *rest) for key, titles, own, *rest in rows
+        ListLayout(key, msgspec.json.decode(titles), msgspec.json.decode(own), *rest)
+        for key, titles, own, *rest in rows
     ]
 
 
-def find(db: Connection, file: File) -> Layout | None:
+def find(db: Connection, file: File) -> ListLayout | None:
     if not db.execute("SELECT 1 FROM layouts").fetchone():  # most shops have none, and finding a header takes time
         return None
     return next(iter(select(db, "WHERE header = ?", _header(file)[0])), None)
 
 
-def teach(db: Connection, file: File, settings: Mapping[str, Any]) -> Layout | None:
+def teach(db: Connection, file: File, settings: Mapping[str, Any]) -> ListLayout | None:
     """Over what was known of its layout. Returns that layout, if anything in it is new."""
     header, titles = _header(file) if settings else ("", [])
     earlier = next((own.settings for own in select(db, "WHERE header = ?", header)), {})
@@ -98,7 +99,7 @@ def teach(db: Connection, file: File, settings: Mapping[str, Any]) -> Layout | N
     return select(db, "WHERE header = ?", header)[0]
 
 
-def forget(db: Connection, number: int) -> Layout:
+def forget(db: Connection, number: int) -> ListLayout:
     if not 0 < number < 2**63 or not (found := select(db, "WHERE key = ?", number)):
         raise InputError(f"the shop has no layout {number}")
     db.execute("DELETE FROM layouts WHERE key = ?", (number,))

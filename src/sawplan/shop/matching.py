@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sawplan.model.stock import Stock
-from sawplan.shop.intake import Line
+from sawplan.shop.intake import IntakeRow
 from sawplan.shop.ledger import TRIMS, Ledger, key_of
 from sawplan.shop.reservations import is_same_size
 
@@ -18,7 +18,7 @@ OPTIONAL = ("id", "cost", *TRIMS)  # the cells that may be empty, beside the rem
 class Way(NamedTuple):
     """To find a row's items. Only those on the row's `pile` are tried."""
 
-    matches: Callable[[Line, Stock], bool]
+    matches: Callable[[IntakeRow, Stock], bool]
     takes_all: bool = False  # or else the one that is most like the row
     pile: Callable[[Stock], object] = lambda stock: stock.length if stock.is_bar else stock.area
 
@@ -33,30 +33,30 @@ def with_stated(item: Stock, row: Stock) -> Stock:
     return replace(item, **own, remarks=tuple((dict(item.remarks) | dict(row.remarks)).items()))
 
 
-def is_same_kind(line: Line, item: Stock) -> bool:
+def is_same_kind(line: IntakeRow, item: Stock) -> bool:
     row = line.stock
     is_same = row.is_offcut == item.is_offcut or not line.states_kind
     return is_same and is_same_size(item, row) and (row.quantity is None) == (item.quantity is None)
 
 
-def is_equal(line: Line, item: Stock) -> bool:
+def is_equal(line: IntakeRow, item: Stock) -> bool:
     is_same = is_same_kind(line, item) and line.stock.is_offcut == item.is_offcut
     return is_same and stated(line.stock) == stated(item)
 
 
-def agrees(line: Line, item: Stock) -> bool:
+def agrees(line: IntakeRow, item: Stock) -> bool:
     """In every cell that the row states."""
     return is_same_kind(line, item) and stated(line.stock).items() <= stated(item).items()
 
 
-def could_mean(line: Line, item: Stock) -> bool:
+def could_mean(line: IntakeRow, item: Stock) -> bool:
     """With a new price, say, or on another rack."""
     return is_same_kind(line, item) and not (line.stock.id and item.id and line.stock.id != item.id)
 
 
-def added_up(lines: Sequence[Line]) -> list[Line]:
+def added_up(lines: Sequence[IntakeRow]) -> list[IntakeRow]:
     """Rows that differ in nothing but their quantity are one."""
-    found: dict[Stock, Line] = {}
+    found: dict[Stock, IntakeRow] = {}
     for line in lines:
         row = line.stock
         kind = replace(row, quantity=row.quantity and 0, has_grain=False)
@@ -68,7 +68,7 @@ def added_up(lines: Sequence[Line]) -> list[Line]:
     return list(found.values())
 
 
-def matched(ledger: Ledger, lines: Sequence[Line], *ways: Way) -> list[list[Stock]]:
+def matched(ledger: Ledger, lines: Sequence[IntakeRow], *ways: Way) -> list[list[Stock]]:
     """The items that each row means, by the first way that finds any. No item goes to two rows."""
     spare = dict(ledger.items)
     found: list[list[Stock]] = [[] for _ in lines]

@@ -21,7 +21,7 @@ from sawplan.shop import cutting, filing, jobs, layouts, planning, plans, stock_
 from sawplan.shop.api import Shop
 from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, changed_table, draft_of_saved
 from sawplan.shop.jobs import KeptJob
-from sawplan.shop.layouts import Layout
+from sawplan.shop.layouts import ListLayout
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.planning import Afresh, Planner
 from sawplan.shop.plans import Checked, Version
@@ -60,7 +60,7 @@ class Office(Shop):
 
     def plan_new(
         self, files: Sequence[File], values: Mapping[str, Any], said: Mapping[str, Any], plan: Planner
-    ) -> tuple[KeptJob, Checked, list[Layout]]:
+    ) -> tuple[KeptJob, Checked, list[ListLayout]]:
         return planning.plan_new(self._store, files, values, said, plan)
 
     def set_folder(self, number: int, path: Path) -> None:
@@ -84,11 +84,11 @@ class Office(Shop):
     def stockroom(self) -> Stockroom:
         return Stockroom(self._store)
 
-    def layouts(self) -> list[Layout]:
+    def layouts(self) -> list[ListLayout]:
         with self._store.reading() as db:
             return layouts.select(db)
 
-    def teach(self, lists: Sequence[ReadList]) -> list[Layout]:
+    def teach(self, lists: Sequence[ReadList]) -> list[ListLayout]:
         """By the roles and answers that these lists are planned with. Returns the layouts that have changed."""
         found = []
         for cut_list, file, *_ in lists:
@@ -98,7 +98,7 @@ class Office(Shop):
                     found.append(layouts.teach(db, cut_list.file, lesson))
         return list(filter(None, found))
 
-    def forget(self, number: int) -> Layout:
+    def forget(self, number: int) -> ListLayout:
         with self._store.writing() as db:
             return layouts.forget(db, number)
 

@@ -24,7 +24,7 @@ from sawplan.shop import cutting, jobs, layouts, plans
 from sawplan.shop.draft import Draft, draft_of
 from sawplan.shop.filing import caught_up
 from sawplan.shop.jobs import KeptJob
-from sawplan.shop.layouts import Layout
+from sawplan.shop.layouts import ListLayout
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.plans import Checked, Version
 from sawplan.shop.reservations import Claims, ShortageError
@@ -112,7 +112,7 @@ def read_in_shop(store: Store, files: Sequence[File], options: JobOptions) -> tu
 
 def plan_new(
     store: Store, files: Sequence[File], values: Mapping[str, Any], said: Mapping[str, Any], plan: Planner
-) -> tuple[KeptJob, Checked, list[Layout]]:
+) -> tuple[KeptJob, Checked, list[ListLayout]]:
     """No lock is held during a search. If another job takes the stock meanwhile, this one is planned again.
 
     `said` are the values that were given for this job alone. Also returns the layouts that those have taught.

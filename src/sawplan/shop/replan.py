@@ -9,7 +9,7 @@ from typing import Any
 
 from sawplan.model.arguments import require_known, require_type
 from sawplan.model.errors import ArgumentError
-from sawplan.model.options import JobOptions, Reading, SearchOptions, Sources
+from sawplan.model.options import JobOptions, PathsOrFiles, Reading, SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.model.settings import build
 from sawplan.read.job.api import files_of
@@ -31,7 +31,7 @@ def replan(
     keep: Sheets | None = None,
     cut: Sheets | None = None,
     again: Again = (),
-    parts: Sources | None = None,
+    parts: PathsOrFiles | None = None,
     from_dxf: bool | PathLike = False,
     shop: Shop | None = None,
     **settings: Any,

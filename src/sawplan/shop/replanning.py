@@ -33,7 +33,7 @@ from sawplan.shop.plans import Checked, Version
 from sawplan.shop.reservations import Claims, Need, ShortageError
 from sawplan.shop.standing import ChangedError, Seen, Standing
 from sawplan.shop.store import Store
-from sawplan.shop.versions import Cause, Change, Edit
+from sawplan.shop.versions import Change, Edit, Origin
 from sawplan.write.text import sheet_list
 
 
@@ -137,7 +137,7 @@ class Replanning:
             after = Standing.of(db, self.job.number)
         self._last = after
 
-    def keep(self, checked: Checked, cause: Cause = "replan") -> tuple[Version, Checked]:
+    def keep(self, checked: Checked, cause: Origin = "replan") -> tuple[Version, Checked]:
         """A later plan of the same search takes the place of this one."""
         number, said = self.job.number, list(checked.plan.changes)
         if self._began.edits and not (self._edited or self._carried):

@@ -15,7 +15,7 @@ from sawplan.shop.replanning import Replanning
 from sawplan.shop.reservations import ShortageError
 from sawplan.shop.standing import ChangedError, Seen, Standing
 from sawplan.shop.store import Store
-from sawplan.shop.versions import Cause, Edit
+from sawplan.shop.versions import Edit, Origin
 
 MOST_TRIES = 5  # for a recut, while others tick sheets or take the stock
 
@@ -53,7 +53,7 @@ class Reworking:
             versions.drop_edits(db, self._seen.plan, first := 0 if every else self._seen.edit)
             return [edit for key, edit in standing.edits.items() if key >= first]
 
-    def _at_once(self, job: Replanning, request: Request, cause: Cause) -> tuple[Version, Checked]:
+    def _at_once(self, job: Replanning, request: Request, cause: Origin) -> tuple[Version, Checked]:
         search = replace(build(SearchOptions, job.values), time_limit=None)
         return job.keep(_checked(job.revise(replace(request, search=search, wants_advice=False))), cause)
 

@@ -20,7 +20,7 @@ from sawplan.shop.standing import Seen, Standing
 from sawplan.shop.store import Store
 
 
-class Step(NamedTuple):
+class SawStep(NamedTuple):
     """One pass, by its number in its pattern, on these sheets."""
 
     sheets: tuple[int, ...]
@@ -37,15 +37,15 @@ class Station:
     layout: Layout
     made: frozenset[int]
     together: Sequence[int]
-    steps: Sequence[Step] = ()
+    steps: Sequence[SawStep] = ()
     at: int = 0
 
     @property
-    def next(self) -> Step | None:
+    def next(self) -> SawStep | None:
         return self.steps[self.at] if self.at < len(self.steps) else None
 
     @property
-    def last(self) -> Step | None:
+    def last(self) -> SawStep | None:
         return self.steps[self.at - 1] if self.at else None
 
 
@@ -61,12 +61,12 @@ def _book(layout: Layout, sheet: int, marked: Marks, height: int) -> tuple[int, 
     return tuple(alike[first : first + height])
 
 
-def _steps_by_fence(layouts: Sequence[Layout], like: Layout, marked: Marks) -> tuple[list[Step], list[int]]:
+def _steps_by_fence(layouts: Sequence[Layout], like: Layout, marked: Marks) -> tuple[list[SawStep], list[int]]:
     batch, material = like.sheet.batch, like.sheet.material
     own = fence_rounds([at for at in layouts if (at.sheet.batch, at.sheet.material) == (batch, material)], marked.cut)[
         -1
     ]
-    steps = [Step(each.layout.sheet_numbers, each.number) for each in own.passes]
+    steps = [SawStep(each.layout.sheet_numbers, each.number) for each in own.passes]
     return steps, [number for layout in own.layouts for number in layout.sheet_numbers]
 
 
@@ -90,9 +90,9 @@ def station_of(standing: Standing, checked: Checked, chosen: int | None = None) 
         steps = [step for step in steps if not chosen or chosen in step.sheets]
     else:
         together = list(book := _book(layout, sheet, marked, job.book_heights[layout.sheet.material]))
-        steps = [Step(book, number) for number in numbers]
+        steps = [SawStep(book, number) for number in numbers]
 
-    def is_due(step: Step) -> bool:
+    def is_due(step: SawStep) -> bool:
         return any(step.number not in marked.made.get(at, ()) for at in step.sheets)
 
     at = next((at for at, step in enumerate(steps) if is_due(step)), len(steps))

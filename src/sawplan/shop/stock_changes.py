@@ -13,7 +13,7 @@ from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
 from sawplan.read.understanding.data import some
 from sawplan.shop import plans
-from sawplan.shop.intake import Intake, Line, by_the_shops_materials, without_grain
+from sawplan.shop.intake import Intake, IntakeRow, by_the_shops_materials, without_grain
 from sawplan.shop.ledger import TRIMS, Ledger, key_of
 from sawplan.shop.matching import (
     Way,
@@ -32,7 +32,7 @@ from sawplan.shop.store import now
 from sawplan.write.text import sheets_and_bars
 
 
-def _new_item(ledger: Ledger, line: Line, to_buy: Iterable[Stock]) -> Stock:
+def _new_item(ledger: Ledger, line: IntakeRow, to_buy: Iterable[Stock]) -> Stock:
     """Sheets that come with no price and no trims have those of the size that the shop buys."""
     row = line.stock
     bought = (item for item in to_buy if item.material == row.material and item.is_enabled)
@@ -42,7 +42,7 @@ def _new_item(ledger: Ledger, line: Line, to_buy: Iterable[Stock]) -> Stock:
     return ledger.add(row, line.unit)
 
 
-def _lines(ledger: Ledger, intake: Intake, is_delivery: bool) -> list[Line]:
+def _lines(ledger: Ledger, intake: Intake, is_delivery: bool) -> list[IntakeRow]:
     """In the shop's words. A job's offcuts come in when it is marked as cut, and in no other way."""
     read, lines = by_the_shops_materials(intake, ledger.materials), []  # first, as the items take their grain from it
     titles = {title.casefold(): title for item in ledger.items.values() for title, _ in item.remarks}
@@ -81,7 +81,7 @@ def receive(ledger: Ledger, intake: Intake) -> Receipt:
 
     to_buy = [item for item in ledger.items.values() if item.quantity is None]
 
-    def is_more_of(line: Line, item: Stock) -> bool:
+    def is_more_of(line: IntakeRow, item: Stock) -> bool:
         if line.stock.quantity is None:
             return could_mean(line, item)
         return agrees(line, item) and not item.is_offcut  # an offcut with no id is not the one that has one
@@ -128,11 +128,11 @@ def count(ledger: Ledger, intake: Intake) -> Receipt:
         receipt.warnings.append(f"{material.label(unit)} no longer has grain, so its parts may turn.")
     before, reserved = dict(ledger.items), Claims(ledger).reserved()
 
-    def is_not_counted(line: Line, item: Stock) -> bool:
+    def is_not_counted(line: IntakeRow, item: Stock) -> bool:
         is_blank = not line.states_quantity and line.stock.quantity is None
         return is_blank and could_mean(replace(line, stock=replace(line.stock, quantity=0)), item)
 
-    def is_measured_anew(line: Line, item: Stock) -> bool:
+    def is_measured_anew(line: IntakeRow, item: Stock) -> bool:
         return bool(item.id) and item.is_offcut and None not in (item.quantity, line.stock.quantity)
 
     ways = (
@@ -190,7 +190,7 @@ def report_count(ledger: Ledger, before: Mapping[int, Stock], done: set[int | No
     receipt.warnings += Claims(ledger).shortages(changed)
 
 
-def change_item(ledger: Ledger, before: Stock, line: Line | None) -> None:
+def change_item(ledger: Ledger, before: Stock, line: IntakeRow | None) -> None:
     """Without a line it is removed. With another material or size it is another item."""
     if not line:
         ledger.remove(before)

@@ -14,7 +14,7 @@ from sawplan.model.parts import Material
 from sawplan.model.prices import SawPrices
 from sawplan.model.stock import Stock
 from sawplan.shop import stock_changes
-from sawplan.shop.intake import Intake, Line, typed_line
+from sawplan.shop.intake import Intake, IntakeRow, typed_line
 from sawplan.shop.ledger import Ledger, Movement, described, key_of
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims
@@ -105,7 +105,7 @@ class Stockroom:
         with self._store.reading() as db:
             return Ledger(db).latest_movements(most, before)
 
-    def add(self, line: Line) -> Receipt:
+    def add(self, line: IntakeRow) -> Receipt:
         """As in a delivery, so more of a size that the shop has is no second item."""
         with self._store.writing() as db:
             receipt = stock_changes.receive(Ledger(db), Intake("The stock", [line], Receipt()))
@@ -115,7 +115,7 @@ class Stockroom:
     def receive(self, key: int, quantity: int) -> Receipt:
         with self._store.reading() as db:
             item = _item(ledger := Ledger(db), key)
-            line = Line(replace(item, quantity=quantity, key=None), ledger.unit_of(item), "the delivery")
+            line = IntakeRow(replace(item, quantity=quantity, key=None), ledger.unit_of(item), "the delivery")
         return self.add(line)
 
     def change(self, key: int, stamp: str, cells: Mapping[str, str] | None) -> Receipt:

@@ -11,7 +11,7 @@ import msgspec
 from sawplan.model.plan import Node, Piece, Stack, Strip
 from sawplan.shop.store import to_json
 
-Cause = Literal["edits", "replan", "recut"]
+Origin = Literal["edits", "replan", "recut"]
 Tree = tuple[Literal["rip", "cross"], list[Any]]  # a sheet's first cut and its strips
 
 
@@ -19,7 +19,7 @@ class Change(NamedTuple):
     """How a plan was made from the one before. That is `earlier`, unless it was of another list."""
 
     earlier: int | None
-    cause: Cause
+    cause: Origin
     said: list[str]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 
-class Span(NamedTuple):
+class Stretch(NamedTuple):
     """What the slices of a stack, or of a deeper piece, take of it."""
 
     size: int
@@ -21,10 +21,10 @@ class Allowances(NamedTuple):
     least_gap: int = 0
     recut: int = 0
 
-    def suit(self, span: Span, room: int) -> bool:
+    def suit(self, span: Stretch, room: int) -> bool:
         return (span.is_single and span.size == room) or may_be_left(room - self.recut - span.size, self.least_gap)
 
-    def least_room(self, spans: Sequence[Span], least: int = 0) -> int:
+    def least_room(self, spans: Sequence[Stretch], least: int = 0) -> int:
         """That pieces with these spans can share."""
         longest = max(span.size for span in spans)
         for room in (longest, longest + self.recut):

@@ -1,4 +1,4 @@
-"""Lower bounds. Each is a measure: a weight per part such that no sheet holds more than a known total."""
+"""Lower bounds. Each is a weighting: a weight per part such that no sheet holds more than a known total."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ MOST_THRESHOLDS = 12
 MOST_CAPTIVE_SETS = 24
 
 
-class Measure(NamedTuple):
+class Weighting(NamedTuple):
     total: float  # of all the parts
     capacities: tuple[float, ...]  # the most on one sheet of each board
 
@@ -42,7 +42,7 @@ def _rescalings(sides: NDArray[np.int64], room: int) -> NDArray[np.float64]:
     return np.array(rows)
 
 
-def _large_parts(problem: Problem) -> Measure:
+def _large_parts(problem: Problem) -> Weighting:
     """The best rescaling of both sides. It sees parts too large to share a sheet, which area does not."""
     length = max(board.length for board in problem.boards)
     width = max(board.width for board in problem.boards)
@@ -63,13 +63,13 @@ def _large_parts(problem: Problem) -> Measure:
             break
         weights = np.where(allowed, along[one] * across[other], 2.0).reshape(2, -1).min(axis=0)
         best = max(best, float((weights * demand).sum()))
-    return Measure(best, (1.0,) * len(problem.boards))
+    return Weighting(best, (1.0,) * len(problem.boards))
 
 
-def _areas(problem: Problem) -> list[Measure]:
+def _areas(problem: Problem) -> list[Weighting]:
     """The area of all parts, and of those that only some boards can hold."""
     capacities = [board.area / problem.board_area for board in problem.boards]
-    measures = [Measure(problem.area / problem.board_area, tuple(capacities))]
+    weightings = [Weighting(problem.area / problem.board_area, tuple(capacities))]
     if len(problem.boards) > 1:
         areas: dict[frozenset[int], int] = {}
         for size, count in enumerate(problem.demand):
@@ -77,8 +77,8 @@ def _areas(problem: Problem) -> list[Measure]:
             areas[holders] = areas.get(holders, 0) + count * problem.areas[size]
         for holders in sorted(filter(None, areas), key=len)[:MOST_CAPTIVE_SETS]:
             total = sum(area for others, area in areas.items() if others <= holders) / problem.board_area
-            measures.append(Measure(total, tuple(area * (i in holders) for i, area in enumerate(capacities))))
-    return measures
+            weightings.append(Weighting(total, tuple(area * (i in holders) for i, area in enumerate(capacities))))
+    return weightings
 
 
 def _fewest_bins(items: Sequence[tuple[int, int]], room: int) -> int:
@@ -100,27 +100,27 @@ def _whole_strips(problem: Problem) -> int:
     return _fewest_bins([(own, _fewest_bins(pieces, length)) for own, pieces in by_height.items()], height)
 
 
-def lower_bounds(problem: Problem, proven: Sequence[Measure] = ()) -> Bounds:
-    """The fewest sheets and the least cost that satisfy every measure, those `proven` elsewhere included."""
+def lower_bounds(problem: Problem, proven: Sequence[Weighting] = ()) -> Bounds:
+    """The fewest sheets and the least cost that satisfy every weighting, those `proven` elsewhere included."""
     if not problem.num_pieces:
         return Bounds(0, 0.0)
-    measures = [measure for measure in (*_areas(problem), _large_parts(problem), *proven) if measure.total > 0]
-    sheets = max(ceil(SAFETY * measure.total / max(measure.capacities)) for measure in measures)
+    weightings = [weighting for weighting in (*_areas(problem), _large_parts(problem), *proven) if weighting.total > 0]
+    sheets = max(ceil(SAFETY * weighting.total / max(weighting.capacities)) for weighting in weightings)
     if len(problem.boards) == 1:
         sheets = max(sheets, _whole_strips(problem))
         return Bounds(sheets, sheets * problem.boards[0].cost)
-    return Bounds(sheets, _least_cost(problem, measures))
+    return Bounds(sheets, _least_cost(problem, weightings))
 
 
-def _least_cost(problem: Problem, measures: Sequence[Measure]) -> float:
+def _least_cost(problem: Problem, weightings: Sequence[Weighting]) -> float:
     highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=1e-9, mip_max_nodes=2000)
     count = len(problem.boards)
     every = np.arange(count, dtype=np.int32)
     for board in problem.boards:  # the count of untrimmed sheets is the search's choice, so a bound must not rest on it
         highs.addCol(board.cost, 0, np.inf if board.quantity is None or board.for_sizes else board.quantity, 0, [], [])
     highs.changeColsIntegrality(count, every, np.ones(count, dtype=np.uint8))
-    for measure in measures:
-        highs.addRow(SAFETY * measure.total, np.inf, count, every, np.array(measure.capacities))
+    for weighting in weightings:
+        highs.addRow(SAFETY * weighting.total, np.inf, count, every, np.array(weighting.capacities))
     run(highs)
     bound = float(highs.getInfo().mip_dual_bound)
     return max(0.0, bound) if np.isfinite(bound) else 0.0  # no mix at all: the stock is short

@@ -27,7 +27,7 @@ MOVES_PER_STEP, LOADS_PER_MOVE = 10, 250  # in a budget
 Load = tuple[int, ...]
 
 
-class Item(NamedTuple):
+class Candidate(NamedTuple):
     """A piece, a stack, a strip or a sheet."""
 
     load: Load
@@ -36,7 +36,7 @@ class Item(NamedTuple):
     build: Callable[[], Any]
 
 
-class Answer(NamedTuple):
+class Finding(NamedTuple):
     patterns: Counter[Pattern] | None = None
     is_impossible: bool = False
 
@@ -55,7 +55,7 @@ class _Table:
     def __init__(self, most: Sequence[int], budget: Budget | None = None) -> None:
         self.least = np.full([count + 1 for count in most], NEVER, dtype=np.int64)
         self.least.flat[0] = 0
-        self.items: list[Item] = []
+        self.items: list[Candidate] = []
         self.budget = budget
 
     def charge(self, loads: int) -> None:
@@ -64,7 +64,7 @@ class _Table:
             if self.budget.is_over:
                 raise _OutOfBudgetError
 
-    def add(self, item: Item) -> None:
+    def add(self, item: Candidate) -> None:
         """Any number of it, by doubling."""
         shape, times = self.least.shape, 1
         if (
@@ -80,7 +80,7 @@ class _Table:
             times *= 2
 
 
-def _members(load: Load, items: Sequence[Item], count: int) -> tuple[Any, ...]:
+def _members(load: Load, items: Sequence[Candidate], count: int) -> tuple[Any, ...]:
     """What makes a load from the first `count` items, each built."""
     table, found = _Table(load), []
     for item in items[:count]:
@@ -116,16 +116,18 @@ class _Search:
             table.charge(0)
             yield tuple(load)
 
-    def _stacks(self, is_cross: bool) -> list[Item]:
+    def _stacks(self, is_cross: bool) -> list[Candidate]:
         """With their widths as sizes."""
         problem, pieces = self.problem, []
         for size in range(len(problem.sizes)):
             load = tuple(int(other == size) for other in range(len(problem.sizes)))
             for piece in problem.ways(size, self.board, is_cross) if problem.demand[size] else ():
                 width, height = problem.extent(piece, is_cross)
-                pieces.append(Item(load, height, width, partial(tuple, piece)))
+                pieces.append(Candidate(load, height, width, partial(tuple, piece)))
         if problem.freedom < EQUAL_WIDTHS:
-            return [Item(each.load, each.across, each.size, partial(_members, each.load, [each], 1)) for each in pieces]
+            return [
+                Candidate(each.load, each.across, each.size, partial(_members, each.load, [each], 1)) for each in pieces
+            ]
         highest = min(self.board.frame(is_cross)[1], problem.max_strip)
         stacks, table = [], self._table()
         for width, run in groupby(sorted(pieces, key=_across), key=_across):
@@ -135,10 +137,10 @@ class _Search:
                 table.add(each)
             for load in self._full_enough(table, table.least < before, float(width) * table.least):
                 build = partial(_members, load, table.items, len(table.items))
-                stacks.append(Item(load, width, int(table.least[load]), build))
+                stacks.append(Candidate(load, width, int(table.least[load]), build))
         return stacks
 
-    def _strips(self, is_cross: bool) -> Iterator[Item]:
+    def _strips(self, is_cross: bool) -> Iterator[Candidate]:
         """The lowest for each load, with their heights as sizes, from the lowest up."""
         problem, table = self.problem, self._table()
         length = self.board.frame(is_cross)[0]
@@ -152,9 +154,9 @@ class _Search:
                 is_new = (table.least <= length) & ~is_known
                 is_known |= is_new
                 for load in self._full_enough(table, is_new, height * length):
-                    yield Item(load, height, length, partial(_members, load, table.items, len(table.items)))
+                    yield Candidate(load, height, length, partial(_members, load, table.items, len(table.items)))
 
-    def _sheets(self, is_cross: bool) -> Iterator[Item]:
+    def _sheets(self, is_cross: bool) -> Iterator[Candidate]:
         table = self._table()
         for strip in self._strips(is_cross):
             table.add(strip)
@@ -163,7 +165,7 @@ class _Search:
             return Pattern.of(0, is_cross, _members(load, table.items, len(table.items)))
 
         for load in self._full_enough(table, table.least <= self.board.frame(is_cross)[1], self.board.area):
-            yield Item(load, 1, 1, partial(build, load))
+            yield Candidate(load, 1, 1, partial(build, load))
 
     def fewest(self) -> tuple[int, Callable[[], tuple[Pattern, ...]]]:
         table = self._table()
@@ -174,14 +176,14 @@ class _Search:
         return int(table.least[demand]), partial(_members, demand, table.items, len(table.items))
 
 
-def _across(item: Item) -> int:
+def _across(item: Candidate) -> int:
     return item.across
 
 
-def solve_exactly(problem: Problem, num_sheets: int, budget: Budget) -> Answer:
+def solve_exactly(problem: Problem, num_sheets: int, budget: Budget) -> Finding:
     """Neither a plan nor a proof if the budget runs out. It knows no inner strips, so with them it proves nothing."""
     try:
         fewest, build = _Search(problem, num_sheets, budget).fewest()
     except _OutOfBudgetError:
-        return Answer()
-    return Answer(Counter(build())) if fewest <= num_sheets else Answer(is_impossible=problem.freedom < NESTING)
+        return Finding()
+    return Finding(Counter(build())) if fewest <= num_sheets else Finding(is_impossible=problem.freedom < NESTING)

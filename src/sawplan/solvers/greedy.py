@@ -13,7 +13,7 @@ from sawplan.solvers.allowances import may_be_left
 from sawplan.solvers.mend import all_mended
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.problem import EQUAL_HEIGHTS, Board, Problem
-from sawplan.solvers.tree import Pattern, Piece, Stack, Strip, boards_used
+from sawplan.solvers.tree import Pattern, TreePiece, TreeStack, TreeStrip, boards_used
 
 GONE = np.iinfo(np.int32).max  # a side that fits nowhere
 FIRST_WINDOW = 2048  # entries looked at in one array operation
@@ -72,7 +72,7 @@ class Heap:
             start, window = end, window * 8
         return None
 
-    def _take(self, length: int, height: int, spare: int, least_rests: tuple[int, int]) -> Piece | None:
+    def _take(self, length: int, height: int, spare: int, least_rests: tuple[int, int]) -> TreePiece | None:
         """Take the largest part that fits, turned to use least of side `spare` (0 the length, 1 the height)."""
         problem = self.problem
         if length < self._least_side or height < self._least_side or height < problem.min_strip:
@@ -96,7 +96,9 @@ class Heap:
             start = entry // 2 * 2 + 2
         return None
 
-    def _leaves_enough(self, piece: Piece, length: int, height: int, spare: int, least_rests: tuple[int, int]) -> bool:
+    def _leaves_enough(
+        self, piece: TreePiece, length: int, height: int, spare: int, least_rests: tuple[int, int]
+    ) -> bool:
         problem, is_cross = self.problem, self.is_cross
         if not may_be_left(length - problem.extent(piece, is_cross)[0], least_rests[0]):
             return False
@@ -105,20 +107,20 @@ class Heap:
         own = problem.strip_height(((piece,),), is_cross)
         return own <= problem.max_strip and may_be_left(height - own, least_rests[1])
 
-    def fill_end(self, strip: Strip, board: int) -> Strip:
+    def fill_end(self, strip: TreeStrip, board: int) -> TreeStrip:
         """S1. Only the full-height rest beside a part is used again."""
         problem, is_cross = self.problem, self.is_cross
         height, least_rests = problem.strip_height(strip, is_cross), problem.boards[board].least_rests(is_cross)
         length = problem.boards[board].frame(is_cross)[0] - problem.strip_length(strip, is_cross)
         return self._filled(list(strip), length, height, least_rests)
 
-    def _filled(self, stacks: list[Stack], length: int, height: int, least_rests: tuple[int, int]) -> Strip:
+    def _filled(self, stacks: list[TreeStack], length: int, height: int, least_rests: tuple[int, int]) -> TreeStrip:
         while piece := self._take(length, height, 0, least_rests):
             stacks.append((piece,))
             length -= self.problem.extent(piece, self.is_cross)[0]
         return tuple(stacks)
 
-    def fill_top(self, strips: Iterable[Strip], board: int) -> Pattern:
+    def fill_top(self, strips: Iterable[TreeStrip], board: int) -> Pattern:
         """S2. Each part placed opens a strip, whose end is an S1."""
         problem, is_cross, strips = self.problem, self.is_cross, list(strips)
         length, height = problem.boards[board].frame(is_cross)

@@ -6,20 +6,20 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from sawplan.solvers.problem import Problem
-from sawplan.solvers.tree import Pattern, Strip, sizes_in
+from sawplan.solvers.tree import Pattern, TreeStrip, sizes_in
 
 
-def _area(problem: Problem, strip: Strip) -> int:
+def _area(problem: Problem, strip: TreeStrip) -> int:
     return sum(map(problem.areas.__getitem__, sizes_in([strip])))
 
 
-def _less_a_stack(strip: Strip) -> Iterator[Strip]:
+def _less_a_stack(strip: TreeStrip) -> Iterator[TreeStrip]:
     for stack in dict.fromkeys(strip):
         at = strip.index(stack)
         yield strip[:at] + strip[at + 1 :]
 
 
-def mended_strip(problem: Problem, strip: Strip, board: int, is_cross: bool) -> Strip:
+def mended_strip(problem: Problem, strip: TreeStrip, board: int, is_cross: bool) -> TreeStrip:
     while strip and not problem.strip_fits(strip, problem.boards[board], is_cross):
         shorter = sorted(_less_a_stack(strip), key=lambda own: -_area(problem, own))
         fitting = (own for own in shorter if own and problem.strip_fits(own, problem.boards[board], is_cross))

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawplan.solvers.allowances import Allowances, Span, may_be_left
-from sawplan.solvers.tree import INNER, Pattern, Piece, Slice, Stack, Strip, boards_used
+from sawplan.solvers.allowances import Allowances, Stretch, may_be_left
+from sawplan.solvers.tree import INNER, Pattern, Slice, TreePiece, TreeStack, TreeStrip, boards_used
 
 NO_LIMIT = 2**31 - 1
 NO_SIZE = -1  # keeps a board that is for no size of a problem from being for any
@@ -113,7 +113,7 @@ class Problem:
         length, width, _ = self.sizes[piece[0]]
         return (length, width) if piece[1] == is_cross else (width, length)
 
-    def pieces_of(self, size: int) -> list[Piece]:
+    def pieces_of(self, size: int) -> list[TreePiece]:
         """The distinct ways in which a size may lie."""
         length, width, can_turn = self.sizes[size]
         return [(size, False), (size, True)] if can_turn and length != width else [(size, False)]
@@ -122,7 +122,7 @@ class Problem:
         """Of a piece in a strip."""
         return height <= self.max_strip and (height >= self.min_strip or self.freedom > EQUAL_HEIGHTS)
 
-    def ways(self, size: int, board: Board, is_cross: bool) -> list[Piece]:
+    def ways(self, size: int, board: Board, is_cross: bool) -> list[TreePiece]:
         """The ways in which a size may lie on a board. Like all that bounds rest on, this ignores the allowances."""
         length, height = board.frame(is_cross)
         found = []
@@ -156,8 +156,8 @@ class Problem:
             and all(self.has_stages_for(strip, is_cross) for strip in pattern.strips)
         )
 
-    def has_stages_for(self, strip: Strip, is_cross: bool) -> bool:
-        def is_shallow(strip: Strip, freedom: int) -> bool:
+    def has_stages_for(self, strip: TreeStrip, is_cross: bool) -> bool:
+        def is_shallow(strip: TreeStrip, freedom: int) -> bool:
             inner = [rest for stack in strip for size, rest in stack if size == INNER]
             are_single = all(len(stack) == 1 for stack in strip)
             return (freedom >= EQUAL_WIDTHS or (freedom >= 0 and are_single)) and all(
@@ -186,7 +186,7 @@ class Problem:
             self.strip_fits(strip, board, is_cross) for strip in pattern.strips
         )
 
-    def strip_fits(self, strip: Strip, board: Board, is_cross: bool) -> bool:
+    def strip_fits(self, strip: TreeStrip, board: Board, is_cross: bool) -> bool:
         height, end = self.strip_height(strip, is_cross), board.frame(is_cross)[0] - self.strip_length(strip, is_cross)
         return (
             height <= self.max_strip
@@ -194,7 +194,7 @@ class Problem:
             and (not self.sets or self._needs_no_deeper_stage(strip, is_cross, height, self.freedom))
         )
 
-    def _needs_no_deeper_stage(self, strip: Strip, is_cross: bool, height: int, freedom: int) -> bool:
+    def _needs_no_deeper_stage(self, strip: TreeStrip, is_cross: bool, height: int, freedom: int) -> bool:
         """A set's recut trim makes its strip or stack larger, and the rule may not let the others be trimmed."""
         for stack in strip:
             own, width = self.height_span(stack, is_cross), self.stack_width(stack, is_cross)
@@ -214,19 +214,21 @@ class Problem:
     def fill(self, pattern: Pattern) -> int:
         return sum(map(self.areas.__getitem__, pattern.sizes()))
 
-    def height_span(self, stack: Stack, is_cross: bool) -> Span:
+    def height_span(self, stack: TreeStack, is_cross: bool) -> Stretch:
         is_single = len(stack) == 1 and not (is_cross and stack[0][0] in self.sets)
-        return Span(sum(self.extent(piece, is_cross)[1] for piece in stack), is_single)
+        return Stretch(sum(self.extent(piece, is_cross)[1] for piece in stack), is_single)
 
-    def _width_spans(self, stack: Stack, is_cross: bool) -> list[Span]:
+    def _width_spans(self, stack: TreeStack, is_cross: bool) -> list[Stretch]:
         """After a rip, a set that has its stack to itself is parted by the stage that makes stacks."""
         are_sets_whole = is_cross or len(stack) == 1
         return [
-            Span(self.extent(piece, is_cross)[0], piece[0] != INNER and (are_sets_whole or piece[0] not in self.sets))
+            Stretch(
+                self.extent(piece, is_cross)[0], piece[0] != INNER and (are_sets_whole or piece[0] not in self.sets)
+            )
             for piece in stack
         ]
 
-    def _highest(self, strip: Strip, is_cross: bool, least: int) -> int:
+    def _highest(self, strip: TreeStrip, is_cross: bool, least: int) -> int:
         if self.has_allowances:
             return self.allowances.least_room([self.height_span(stack, is_cross) for stack in strip], least)
         for stack in strip:
@@ -236,17 +238,17 @@ class Problem:
             least = height if height > least else least
         return least
 
-    def strip_height(self, strip: Strip, is_cross: bool) -> int:
+    def strip_height(self, strip: TreeStrip, is_cross: bool) -> int:
         return self._highest(strip, is_cross, self.min_strip)
 
-    def stack_width(self, stack: Stack, is_cross: bool) -> int:
+    def stack_width(self, stack: TreeStack, is_cross: bool) -> int:
         if self.has_allowances:
             return self.allowances.least_room(self._width_spans(stack, is_cross))
         if len(stack) == 1:
             return self.extent(stack[0], is_cross)[0]
         return max([self.extent(piece, is_cross)[0] for piece in stack])
 
-    def strip_length(self, strip: Strip, is_cross: bool) -> int:
+    def strip_length(self, strip: TreeStrip, is_cross: bool) -> int:
         return sum([self.stack_width(stack, is_cross) for stack in strip])
 
     def footprint(self, pattern: Pattern) -> tuple[int, int]:

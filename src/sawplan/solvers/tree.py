@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 # A piece is an index into the sizes, and whether its length lies across the sheet.
-Piece = tuple[int, bool]
+TreePiece = tuple[int, bool]
 INNER = -1
 Slice = tuple[int, Any]  # a piece, or INNER and a strip
-Stack = tuple[Slice, ...]
-Strip = tuple[Stack, ...]
+TreeStack = tuple[Slice, ...]
+TreeStrip = tuple[TreeStack, ...]
 
 
-def sizes_in(strips: Iterable[Strip]) -> Iterator[int]:
+def sizes_in(strips: Iterable[TreeStrip]) -> Iterator[int]:
     for strip in strips:
         for stack in strip:
             for size, inner in stack:
@@ -24,9 +24,9 @@ def sizes_in(strips: Iterable[Strip]) -> Iterator[int]:
                     yield size
 
 
-def _tidy(strip: Iterable[Iterable[Slice]], order: Callable[[list[Any]], list[Any]] = sorted) -> Strip:
+def _tidy(strip: Iterable[Iterable[Slice]], order: Callable[[list[Any]], list[Any]] = sorted) -> TreeStrip:
     """In one fixed order, without empty members, and with no inner strip that could be spliced into its outer one."""
-    stacks: list[Stack] = []
+    stacks: list[TreeStack] = []
     for stack in strip:
         slices: list[Slice] = []
         for member in stack:
@@ -46,7 +46,7 @@ def _tidy(strip: Iterable[Iterable[Slice]], order: Callable[[list[Any]], list[An
 class Pattern(NamedTuple):
     board: int
     is_cross: bool
-    strips: tuple[Strip, ...]
+    strips: tuple[TreeStrip, ...]
 
     @staticmethod
     def of(board: int, is_cross: bool, strips: Iterable[Iterable[Iterable[Slice]]]) -> Pattern:
@@ -64,7 +64,7 @@ class Pattern(NamedTuple):
     def renumbered(self, numbers: Mapping[int, int] | Sequence[int]) -> Pattern:
         """With other numbers for its sizes, which keep their order."""
 
-        def own(strip: Strip) -> Strip:
+        def own(strip: TreeStrip) -> TreeStrip:
             return tuple(
                 tuple((size, own(rest)) if size == INNER else (numbers[size], rest) for size, rest in stack)
                 for stack in strip
@@ -80,7 +80,7 @@ class Pattern(NamedTuple):
             seen[size] += 1
             return seen[size] <= most[size]
 
-        def kept(strip: Strip) -> list[list[Slice]]:
+        def kept(strip: TreeStrip) -> list[list[Slice]]:
             return [
                 [(size, kept(rest) if size == INNER else rest) for size, rest in stack if size == INNER or keep(size)]
                 for stack in strip

@@ -54,7 +54,7 @@ ROLES = {
 LEAST_ROWS, SPARE_ROWS = 8, 3
 
 
-class Edit(NamedTuple):
+class CellEdit(NamedTuple):
     worksheet: str
     number: int
     column: int
@@ -113,7 +113,7 @@ def grid_of(read: ReadList, most: int | None = None) -> dict[str, Any]:
     return {"columns": columns, "roles": ROLES, "rows": lines + spare * is_whole, "is_whole": is_whole}
 
 
-def with_edits(cut_list: CutList, edits: Iterable[Edit]) -> CutList:
+def with_edits(cut_list: CutList, edits: Iterable[CellEdit]) -> CutList:
     changed = {worksheet: dict(rows) for worksheet, rows in cut_list.edits.items()}
     for worksheet, number, column, text in edits:
         if not (0 < number <= MOST_ROWS and 0 <= column < MOST_COLUMNS):
@@ -123,7 +123,7 @@ def with_edits(cut_list: CutList, edits: Iterable[Edit]) -> CutList:
     return replace(cut_list, edits=changed)
 
 
-def pasted(read: ReadList, corner: Edit) -> Iterator[Edit]:
+def pasted(read: ReadList, corner: CellEdit) -> Iterator[CellEdit]:
     """A block of cells from a spreadsheet, laid over the grid's rows from `corner` on."""
     places = [(line["worksheet"], line["number"]) for line in grid_of(read)["rows"]]
     places = places[places.index(corner[:2]) :] if corner[:2] in places else [corner[:2]]
@@ -133,7 +133,7 @@ def pasted(read: ReadList, corner: Edit) -> Iterator[Edit]:
         raise InputError(f"these cells cannot be pasted: {error}") from error
     places += [(places[-1][0], places[-1][1] + at) for at in range(1, len(block))]
     for (worksheet, number), cells in zip(places, block, strict=False):
-        yield from (Edit(worksheet, number, corner.column + at, text) for at, text in enumerate(cells))
+        yield from (CellEdit(worksheet, number, corner.column + at, text) for at, text in enumerate(cells))
 
 
 def with_role(read: ReadList, column: int, role: str) -> CutList:
@@ -141,7 +141,9 @@ def with_role(read: ReadList, column: int, role: str) -> CutList:
     cut_list, main = read.cut_list, main_columns(read.file) or Columns([])
     headers = [record for record in read.file.records("header") if record.columns is main]
     if role and headers and column >= len(main.titles):  # a cell beyond the header would be a fault
-        edits = (Edit(own.worksheet or read.file.worksheets[0], own.row.number, column, ROLES[role]) for own in headers)
+        edits = (
+            CellEdit(own.worksheet or read.file.worksheets[0], own.row.number, column, ROLES[role]) for own in headers
+        )
         cut_list = with_edits(cut_list, edits)
 
     def called(at: int) -> str:

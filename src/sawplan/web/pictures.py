@@ -12,7 +12,7 @@ from sawplan.model.job import Job
 from sawplan.shop.sawing import Station
 from sawplan.web.result import Result
 from sawplan.write.drawing.pattern import Drawing, Medium, shown_size
-from sawplan.write.drawing.shapes import Box, Group
+from sawplan.write.drawing.shapes import Box, ShapeGroup
 from sawplan.write.formats.html.svg import elements
 from sawplan.write.text import one_line
 
@@ -28,7 +28,7 @@ def _scale(size: tuple[int, int], room: tuple[int, int]) -> float:
 
 def shares_of(layout: Layout, rect: Rect) -> tuple[float, float, float, float]:
     """Its left, top, length and height, as shares of the sheet's sides."""
-    length, width = layout.outline[2:]
+    length, width = layout.outline.size
     return rect.x / length, 1 - (rect.y + rect.y_length) / width, rect.x_length / length, rect.y_length / width
 
 
@@ -72,13 +72,13 @@ def name_at(job: Job, layout: Layout, place: int) -> str:
     return one_line(f"{' or '.join(part.label for part in parts[:3])}, {parts[0].size_text(job.unit)}")
 
 
-def _part(job: Job, layout: Layout, group: Group, more: str, kind: str = "") -> str:
+def _part(job: Job, layout: Layout, group: ShapeGroup, more: str, kind: str = "") -> str:
     name = escape(name_at(job, layout, group.place))
     start = f'<g class="part {kind}" role="button" tabindex="0" aria-label="{name}" data-place="{group.place}" {more}>'
     return f"{start}<title>{name}</title>{elements(group.shapes)}</g>"
 
 
-def _large(drawing: Drawing, title: str, shown: Callable[[Group], str | None], over: str = "") -> Markup:
+def _large(drawing: Drawing, title: str, shown: Callable[[ShapeGroup], str | None], over: str = "") -> Markup:
     """`shown` gives None for a group that is as on paper."""
     inside = "".join(elements(group.shapes) if (own := shown(group)) is None else own for group in drawing.groups)
     about = f'class="drawing" role="group" aria-label="{escape(title)}"'
@@ -99,7 +99,7 @@ def at_the_saw(result: Result, station: Station, title: str, spoiling: str, lit:
     freed = {place for number, cut in enumerate(layout.cuts, 1) if number in station.made for place in cut.frees}
     freeing = layout.cuts[coming - 1].frees if coming else ()
 
-    def shown(group: Group) -> str | None:
+    def shown(group: ShapeGroup) -> str | None:
         if group.kind == "cut":
             return None if group.place + 1 in station.made else ""
         if group.kind != "part":

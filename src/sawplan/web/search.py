@@ -29,7 +29,7 @@ LOOSER_SECONDS = (2.0, 20.0)  # the least and the most for each looser rule
 MOST_LOOSER_PIECES = 3000  # a search that short would not catch up with a larger job's plan
 PHASES = {"compiling": "Setting up for this computer, once only"}
 
-Work = Callable[[SearchOptions, Onlooker[Checked]], Checked]
+Searching = Callable[[SearchOptions, Onlooker[Checked]], Checked]
 
 
 class Search(Thread):
@@ -37,7 +37,7 @@ class Search(Thread):
 
     def __init__(
         self,
-        work: Work,
+        work: Searching,
         options: SearchOptions,
         keep: Callable[[Checked], None],
         tell: Callable[[], None],

@@ -95,7 +95,7 @@ def factory_edges(job: Job, layout: Layout) -> str:
     if not job.factory_edges:
         return ""
     wanted = job.trims_of(job.stock[layout.sheet.stock])
-    ends, sides = layout.trims[:2] != wanted[:2], layout.trims[2:] != wanted[2:]
+    ends, sides = layout.trims.ends != wanted.ends, layout.trims.sides != wanted.sides
     where = "all round" if ends and sides else "at both ends" if ends else "along both sides"
     return f"Factory edges stay {where}: no trim there" if ends or sides else ""
 
@@ -107,9 +107,9 @@ def saw_line(job: Job) -> str:
         return f"{readable(length, job.unit)} {job.unit}"
 
     if not job.has_sheets:
-        ends = " and ".join(map(said, dict.fromkeys(job.trims[:2])))
+        ends = " and ".join(map(said, dict.fromkeys(job.trims.ends)))
         facts = ["Bars cut to length", *[f"kerf {said(job.kerf)}"] * bool(job.kerf)]
-        return ", ".join(facts + [f"end trims {ends}"] * any(job.trims[:2])) + "."
+        return ", ".join(facts + [f"end trims {ends}"] * any(job.trims.ends)) + "."
     trims = [f"{said(trim)} {side}" for side, trim in job.trims._asdict().items() if trim]
     facts = [STAGE_NAMES[job.stages].capitalize()]
     if job.kerf:

@@ -13,7 +13,7 @@ from sawplan.model.fitting import MisfitError
 from sawplan.model.job import Job
 from sawplan.model.lengths import INCH, LONGEST, MM
 from sawplan.model.messages import Flag, Message
-from sawplan.model.options import JobOptions, Reading, Sources
+from sawplan.model.options import JobOptions, PathsOrFiles, Reading
 from sawplan.model.parts import MOST_PIECES
 from sawplan.model.settings import build, with_keywords
 from sawplan.model.stock import Stock, has_prices
@@ -122,7 +122,7 @@ def _doubts_about_books(job: Job) -> Iterator[str]:
             yield Message(f"One sheet of {label!r} is thicker than ", Flag("cut_height"), ".")
 
 
-def files_of(source: Sources) -> list[File]:
+def files_of(source: PathsOrFiles) -> list[File]:
     sources = source if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError("there is no cut list")
@@ -159,12 +159,12 @@ def read_files(
     return outcome
 
 
-def read_list(source: Sources, options: JobOptions) -> Outcome:
+def read_list(source: PathsOrFiles, options: JobOptions) -> Outcome:
     return read_files(files_of(source), options)
 
 
 @with_keywords(JobOptions)
-def read_parts(source: Sources, options: JobOptions) -> Job:
+def read_parts(source: PathsOrFiles, options: JobOptions) -> Job:
     """Read a cut list (a path or a binary file), or several, into a job. The arguments are `sawplan solve`'s flags.
 
     A length is a number in the job's unit, or text with its own ("3.2mm"). The job's unit is `units`; without it,

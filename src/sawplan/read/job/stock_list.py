@@ -23,7 +23,7 @@ from sawplan.read.understanding.columns import FOR_STOCK, NONE, Columns
 from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.understanding.headers import TRIM_FIELDS
 from sawplan.read.understanding.reasons import Reason
-from sawplan.read.understanding.values.cells import Cells, ask_about_number, yes_or_no
+from sawplan.read.understanding.values.cells import CellReader, ask_about_number, yes_or_no
 from sawplan.read.understanding.values.materials import material_name
 from sawplan.read.vocabulary import HEADERS, NOT_PANELS, PANELS, UNLIMITED, fold
 
@@ -57,7 +57,7 @@ def _name(record: Record) -> str:
     return material_name(record) if "material" in record.columns.at else ""
 
 
-def _as_bar(record: Record, cells: Cells) -> Material | None:
+def _as_bar(record: Record, cells: CellReader) -> Material | None:
     """If the row is a bar's: by the user's word, by its own, or by a section in its name that its width agrees with."""
     name = " ".join(dict.fromkeys(filter(None, [_name(record), *record.bar_words])))
     width = cells.length(record, "width") if record("width") and not record.is_round else None
@@ -67,7 +67,7 @@ def _as_bar(record: Record, cells: Cells) -> Material | None:
     return bar_of(name, thickness, width) if kind == "bar" or (is_named and not kind) else None
 
 
-def _saw_prices(record: Record, cells: Cells) -> SawPrices:
+def _saw_prices(record: Record, cells: CellReader) -> SawPrices:
     """A cell such as "on request" is no price, and stops no plan. It stays as a remark."""
     prices = {}
     for name in SawPrices._fields:
@@ -76,7 +76,7 @@ def _saw_prices(record: Record, cells: Cells) -> SawPrices:
     return SawPrices(**prices)
 
 
-def _stock(record: Record, cells: Cells) -> Stock:
+def _stock(record: Record, cells: CellReader) -> Stock:
     length, bar = cells.length(record, "length"), _as_bar(record, cells)
     width, grain = (bar.bar_width, None) if bar else (cells.length(record, "width"), cells.grain(record))
     is_unlimited = record("quantity") == "∞" or fold(record("quantity")) in UNLIMITED
@@ -143,7 +143,7 @@ class StockList:
                 record.take_back()
                 if yes_or_no(record, "enabled") is False:
                     record.skip(Reason.DISABLED)
-        self.cells = file.cells = Cells(file)
+        self.cells = file.cells = CellReader(file)
         self.rows: dict[Record, Stock] = {}
         self.aside: list[Record] = []  # rows that are no sheets, such as hardware
         for record in () if file.questions else file.records(None):

@@ -15,7 +15,7 @@ from sawplan.read.vocabulary import HEADERS, fold
 
 OUTER = "../"  # before the key of a value that stands on an object around the list
 
-Item = dict[str, str]
+JsonRow = dict[str, str]
 
 _SIDES = {word for side in ("length", "width", "height", "depth") for word in HEADERS[side]}
 _NOT_JSON = re.compile(r"^[ \t]*(?:```|//).*", re.MULTILINE)  # a Markdown fence around it, or a comment
@@ -27,7 +27,7 @@ def json_tables(text: str, name: str) -> list[Table] | None:
     text = _NOT_JSON.sub("", text)
     if not _START.match(text):
         return None
-    lists: dict[str, dict[object, list[Item]]] = {}
+    lists: dict[str, dict[object, list[JsonRow]]] = {}
     try:
         for path, shape, item in _items(_load(text), "", {}):
             lists.setdefault(path, {}).setdefault(shape, []).append(item)
@@ -87,7 +87,7 @@ def _own_cells(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
         yield key, _text(value)
 
 
-def _items(value: Any, path: str, outer: Item, depth: int = 0) -> Iterator[tuple[str, object, Item]]:
+def _items(value: Any, path: str, outer: JsonRow, depth: int = 0) -> Iterator[tuple[str, object, JsonRow]]:
     """Each item with its list's key and shape. What the objects around it say, such as a unit, comes along."""
     members = _members(value)
     keys = {fold(_text(key)) for member in members.values() if isinstance(member, dict) for key in member}
@@ -108,11 +108,11 @@ def _items(value: Any, path: str, outer: Item, depth: int = 0) -> Iterator[tuple
                     yield from _items(inner, _text(name), around, depth + 2)
 
 
-def _said_by(value: dict[str, Any]) -> Item:
+def _said_by(value: dict[str, Any]) -> JsonRow:
     return {OUTER + _text(key): _text(member) for key, member in value.items() if not _is_nested(member)}
 
 
-def _table(runs: list[list[Item]], path: str, name: str) -> Table:
+def _table(runs: list[list[JsonRow]], path: str, name: str) -> Table:
     """Lists of one name but of different shapes follow each other, each under its own header."""
     rows: list[Row] = []
     num_cells = 0

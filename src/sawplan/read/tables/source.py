@@ -10,7 +10,7 @@ from pathlib import Path
 from sawplan.exchange.contents import SawFile
 from sawplan.model.arguments import require_type
 from sawplan.model.errors import ArgumentError, InputError
-from sawplan.model.options import Source
+from sawplan.model.options import PathOrFile
 from sawplan.read.limits import LARGEST_FILE, MOST_ROWS
 from sawplan.read.tables.encoding import Decoded, decode
 from sawplan.read.tables.json_list import json_tables
@@ -35,8 +35,8 @@ class File:
         self._saw_files: dict[str | None, SawFile | None] = {}
 
     @staticmethod
-    def of(source: Source) -> File:
-        require_type("the list", source, Source)
+    def of(source: PathOrFile) -> File:
+        require_type("the list", source, PathOrFile)
         name = _name_of(source)
         try:
             if not isinstance(source, str | os.PathLike):
@@ -94,7 +94,7 @@ def too_large(name: str) -> InputError:
     return InputError(f"{name} is larger than the limit of {LARGEST_FILE >> 20} MB")
 
 
-def _name_of(source: Source) -> str:
+def _name_of(source: PathOrFile) -> str:
     if isinstance(source, str | os.PathLike):
         return os.fspath(source).encode(errors="replace").decode()
     return "standard input" if getattr(source, "name", "") in ("<stdin>", 0) else "input"

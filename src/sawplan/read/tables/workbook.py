@@ -16,7 +16,7 @@ from sawplan.model.machine import child_command
 from sawplan.read.limits import LARGEST_UNPACKED, MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from sawplan.read.tables.error_cells import ErrorCell, error_cells, ods_merges
 
-Cells = list[tuple[int, list[str | float]]]
+RawRows = list[tuple[int, list[str | float]]]
 
 MOST_SECONDS = 300
 MOST_MEMORY = 2 * 2**30
@@ -24,7 +24,7 @@ TOO_MANY_CELLS = 3  # the child's exit status
 _TOO_LARGE = f"reaches beyond the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
 
 
-def read_workbook(data: bytes, name: str) -> list[tuple[str, Cells]]:
+def read_workbook(data: bytes, name: str) -> list[tuple[str, RawRows]]:
     """Each visible worksheet's name and numbered rows."""
     damaged = InputError(f"{name} cannot be read as a workbook: it is damaged, has a password or is something else")
     if data.startswith(b"PK"):
@@ -42,7 +42,7 @@ def read_workbook(data: bytes, name: str) -> list[tuple[str, Cells]]:
         raise InputError(f"{name} is damaged, or {_TOO_LARGE}")
     if done.returncode:
         raise damaged
-    sheets: list[tuple[str, Cells]] = json.loads(done.stdout)
+    sheets: list[tuple[str, RawRows]] = json.loads(done.stdout)
     return sheets
 
 

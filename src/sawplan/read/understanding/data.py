@@ -25,7 +25,7 @@ from sawplan.read.understanding.reasons import WORDS, Reason
 from sawplan.read.vocabulary import fold
 
 if TYPE_CHECKING:
-    from sawplan.read.understanding.values.cells import Cells
+    from sawplan.read.understanding.values.cells import CellReader
 
 Verdict = Literal["part", "header", "skipped", "bad"]
 
@@ -136,7 +136,7 @@ class Record:
         self.verdict, self.reason, self.detail = "part", None, ""
 
 
-def cells_of(records: Iterable[Record], name: str) -> list[str]:
+def column_cells(records: Iterable[Record], name: str) -> list[str]:
     """What each gives for this field. On a long list that is several times as fast as asking one by one."""
     found: list[str] = []
     for columns, own in groupby(records, attrgetter("columns")):
@@ -212,7 +212,7 @@ class Understanding:
     questions: list[Question] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    cells: Cells = field(init=False, repr=False, compare=False)  # reads its numbers, in its own units and notation
+    cells: CellReader = field(init=False, repr=False, compare=False)  # reads its numbers, in its own units and notation
     unit: Unit = "mm"  # the job's
     bars: list[Part] = field(default_factory=list)  # left out, for want of a length to cut them from
 
@@ -283,7 +283,7 @@ class Understanding:
 
 def with_sizes(records: Sequence[Record]) -> list[Record]:
     """Those that have sizes. Most start with a digit, which settles it at once."""
-    sides = zip(records, cells_of(records, "length"), cells_of(records, "width"), strict=True)
+    sides = zip(records, column_cells(records, "length"), column_cells(records, "width"), strict=True)
     return [own for own, length, width in sides if (length[:1].isdigit() and width[:1].isdigit()) or own.has_sizes]
 
 

@@ -15,7 +15,7 @@ from sawplan.model.parts import Material
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import try_parse
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Understanding, cells_of, some
+from sawplan.read.understanding.data import Understanding, column_cells, some
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import GRAIN_WORDS, fold, tokens
 
@@ -46,7 +46,7 @@ def account(file: Understanding) -> None:
     if any("quantity" not in columns.at for columns in file.by_columns()):
         file.notes.append("There is no quantity column: each row is one part.")
     upright = words.VERTICAL | words.HORIZONTAL
-    grains = zip(records := file.records(), cells_of(records, "grain"), strict=True)
+    grains = zip(records := file.records(), column_cells(records, "grain"), strict=True)
     if record := next((record for record, grain in grains if grain and fold(grain) in upright), None):
         taken = f"Vertical grain is taken to run along a part's {cells.vertical(record)}"
         file.notes.append(Message(f"{taken} (", Flag("vertical_grain"), ")."))

@@ -27,7 +27,7 @@ class Reach(Flag):
     PARTS = auto()
 
 
-class Step(NamedTuple):
+class ReadingStep(NamedTuple):
     run: Callable[[Understanding], None]
     takes: Reach
     gives: Reach
@@ -38,38 +38,40 @@ NOTHING = Reach.NOTHING
 TABLES, VERDICTS, ROLES, BOARDS, NOTATION, PARTS = list(Reach)
 
 TO_NOTATION = (
-    Step(find_tables, NOTHING, TABLES | VERDICTS | ROLES, is_for_stock=True),
-    Step(kinds.mark_kinds, TABLES | ROLES, VERDICTS, is_for_stock=True),
-    Step(rows.sort_rows, TABLES | ROLES, VERDICTS, is_for_stock=True),
-    Step(other_tables.set_aside, VERDICTS | ROLES, VERDICTS, is_for_stock=True),
-    Step(other_tables.refuse_unread_parts, VERDICTS | ROLES, VERDICTS),
-    Step(prose.find_parts, VERDICTS | ROLES, TABLES | VERDICTS | ROLES),
-    Step(rows.overrule, VERDICTS, VERDICTS),
-    Step(settle_roles, VERDICTS, ROLES, is_for_stock=True),
-    Step(rows.skip_assemblies, VERDICTS | ROLES, VERDICTS),
-    Step(other_tables.skip_repeats, VERDICTS | ROLES, VERDICTS),
-    Step(parts.ask_about_titles, VERDICTS | ROLES, NOTHING),
-    Step(materials.take_headings, VERDICTS | ROLES, BOARDS),
-    Step(cells.settle_notation, VERDICTS | ROLES, NOTATION, is_for_stock=True),
+    ReadingStep(find_tables, NOTHING, TABLES | VERDICTS | ROLES, is_for_stock=True),
+    ReadingStep(kinds.mark_kinds, TABLES | ROLES, VERDICTS, is_for_stock=True),
+    ReadingStep(rows.sort_rows, TABLES | ROLES, VERDICTS, is_for_stock=True),
+    ReadingStep(other_tables.set_aside, VERDICTS | ROLES, VERDICTS, is_for_stock=True),
+    ReadingStep(other_tables.refuse_unread_parts, VERDICTS | ROLES, VERDICTS),
+    ReadingStep(prose.find_parts, VERDICTS | ROLES, TABLES | VERDICTS | ROLES),
+    ReadingStep(rows.overrule, VERDICTS, VERDICTS),
+    ReadingStep(settle_roles, VERDICTS, ROLES, is_for_stock=True),
+    ReadingStep(rows.skip_assemblies, VERDICTS | ROLES, VERDICTS),
+    ReadingStep(other_tables.skip_repeats, VERDICTS | ROLES, VERDICTS),
+    ReadingStep(parts.ask_about_titles, VERDICTS | ROLES, NOTHING),
+    ReadingStep(materials.take_headings, VERDICTS | ROLES, BOARDS),
+    ReadingStep(cells.settle_notation, VERDICTS | ROLES, NOTATION, is_for_stock=True),
 )
 # These wait for the job's unit, in which every list has a say.
 TO_PARTS = (
-    Step(parts.read_parts, ROLES | BOARDS | NOTATION, PARTS | VERDICTS),
-    Step(bands.take_off, PARTS, PARTS | VERDICTS),
-    Step(parts.forbid_turning, PARTS, PARTS),
-    Step(materials.merge_rounded, PARTS, PARTS),
+    ReadingStep(parts.read_parts, ROLES | BOARDS | NOTATION, PARTS | VERDICTS),
+    ReadingStep(bands.take_off, PARTS, PARTS | VERDICTS),
+    ReadingStep(parts.forbid_turning, PARTS, PARTS),
+    ReadingStep(materials.merge_rounded, PARTS, PARTS),
 )
 # These wait until the stock has told the bars from the sheets.
 REMARKS = (
-    Step(remarks.account, PARTS | NOTATION, NOTHING),
-    Step(remarks.on_rows, VERDICTS | PARTS, NOTHING),
-    Step(remarks.on_materials, PARTS, NOTHING),
-    Step(totals.compare_totals, VERDICTS | PARTS, NOTHING),
-    Step(oversize.add, ROLES | NOTATION | PARTS, PARTS | VERDICTS),  # last, as a list's own totals are without it
+    ReadingStep(remarks.account, PARTS | NOTATION, NOTHING),
+    ReadingStep(remarks.on_rows, VERDICTS | PARTS, NOTHING),
+    ReadingStep(remarks.on_materials, PARTS, NOTHING),
+    ReadingStep(totals.compare_totals, VERDICTS | PARTS, NOTHING),
+    ReadingStep(
+        oversize.add, ROLES | NOTATION | PARTS, PARTS | VERDICTS
+    ),  # last, as a list's own totals are without it
 )
 
 
-def take(steps: Iterable[Step], file: Understanding) -> Understanding:
+def take(steps: Iterable[ReadingStep], file: Understanding) -> Understanding:
     for step in steps:
         if not file.questions and (step.is_for_stock or not file.is_stock):
             step.run(file)

@@ -6,13 +6,13 @@ import heapq
 from dataclasses import dataclass
 
 from sawplan.solvers.problem import Problem
-from sawplan.solvers.tree import Piece
+from sawplan.solvers.tree import TreePiece
 
 
 @dataclass(frozen=True)
 class Classes:
-    shared: dict[int, list[Piece]]  # class 1, by the shared side: the height of their strips
-    long: list[Piece]  # class 2, each a strip by itself
+    shared: dict[int, list[TreePiece]]  # class 1, by the shared side: the height of their strips
+    long: list[TreePiece]  # class 2, each a strip by itself
     rest: list[int]  # class 3, as a demand per size
 
 
@@ -20,7 +20,7 @@ def classify(problem: Problem, board: int, is_cross: bool, threshold: int) -> Cl
     """A part that shares both its sides joins the larger group."""
     height = problem.boards[board].frame(is_cross)[1]
     left = list(problem.demand)
-    by_height: dict[int, list[Piece]] = {}
+    by_height: dict[int, list[TreePiece]] = {}
     for size, count in enumerate(left):
         for piece in problem.ways(size, problem.boards[board], is_cross) if count else ():
             by_height.setdefault(problem.extent(piece, is_cross)[1], []).append(piece)
@@ -28,7 +28,7 @@ def classify(problem: Problem, board: int, is_cross: bool, threshold: int) -> Cl
     def members(side: int) -> int:
         return sum(left[size] for size, _ in by_height[side])
 
-    shared: dict[int, list[Piece]] = {}
+    shared: dict[int, list[TreePiece]] = {}
     queue = sorted((-members(side), side) for side in by_height)
     while queue and -queue[0][0] >= threshold:
         counted, side = heapq.heappop(queue)
@@ -39,7 +39,7 @@ def classify(problem: Problem, board: int, is_cross: bool, threshold: int) -> Cl
         for size, _ in by_height[side]:
             left[size] = 0
 
-    long: list[Piece] = []
+    long: list[TreePiece] = []
     for pieces in by_height.values():
         for piece in pieces:
             if problem.extent(piece, is_cross)[0] > height:

@@ -37,7 +37,7 @@ class Individual(list[int]):
 
 
 @dataclass(frozen=True)
-class Run:
+class Evolution:
     bins: list[list[int]]
     history: list[int]  # the best individual's bins, generation by generation
 
@@ -105,10 +105,10 @@ def evaluation_cost(num_items: int) -> float:
     return MOVES_PER_CHILD + MOVES_PER_GENE * num_items
 
 
-def evolve(lengths: Sequence[int], capacity: int, budget: Budget, rng: Random) -> Run:
+def evolve(lengths: Sequence[int], capacity: int, budget: Budget, rng: Random) -> Evolution:
     """Breed until the lower bound is reached, nothing improves any more, or the budget is spent."""
     if not lengths:
-        return Run([], [])
+        return Evolution([], [])
     toolbox = make_toolbox(lengths, capacity, rng)
     bound = fewest_bins(lengths, capacity)
     cost = evaluation_cost(len(lengths))
@@ -126,7 +126,7 @@ def evolve(lengths: Sequence[int], capacity: int, budget: Budget, rng: Random) -
         history.append(int(score[0]))
         record, stale = score, stale + 1 if score == record else 0
         if history[-1] <= bound or stale > PATIENCE * len(lengths) or budget.is_over:
-            return Run(toolbox.decode(elite[0]), history)
+            return Evolution(toolbox.decode(elite[0]), history)
         children = [toolbox.clone(parent) for parent in toolbox.select(population, size - len(elite))]
         for first, second in zip(children[::2], children[1::2], strict=False):
             if rng.random() < CROSSOVER_RATE:

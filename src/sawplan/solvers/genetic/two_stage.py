@@ -9,21 +9,21 @@ from random import Random
 
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.genetic.classes import classify
-from sawplan.solvers.genetic.toolbox import Run, evolve
+from sawplan.solvers.genetic.toolbox import Evolution, evolve
 from sawplan.solvers.greedy import Heap
 from sawplan.solvers.problem import Problem
-from sawplan.solvers.tree import Pattern, Strip
+from sawplan.solvers.tree import Pattern, TreeStrip
 
 STAGE_1_SHARE = 0.4  # of the budget
 
-BinPacker = Callable[[Sequence[int], int, Budget, Random], Run]
+BinPacker = Callable[[Sequence[int], int, Budget, Random], Evolution]
 
 
 @dataclass(frozen=True)
 class TwoStage:
     patterns: Counter[Pattern]
-    strip_runs: dict[int, Run]  # stage 1, by strip height
-    sheet_run: Run  # stage 2
+    strip_runs: dict[int, Evolution]  # stage 1, by strip height
+    sheet_run: Evolution  # stage 2
 
 
 def two_stage(
@@ -42,8 +42,8 @@ def two_stage(
     end, top = problem.boards[board].least_rests(is_cross)
     classes = classify(problem, board, is_cross, threshold)
 
-    strips: list[Strip] = [((piece,),) for piece in classes.long]
-    strip_runs: dict[int, Run] = {}
+    strips: list[TreeStrip] = [((piece,),) for piece in classes.long]
+    strip_runs: dict[int, Evolution] = {}
     stage_1 = budget.take(STAGE_1_SHARE * budget.moves_left)
     waiting = sum(map(len, classes.shared.values()))
     # Small groups first: they stop early and leave their share to the large ones.

@@ -7,7 +7,7 @@ from math import ceil, inf
 
 import numpy as np
 
-from sawplan.solvers.bounds import SAFETY, Measure
+from sawplan.solvers.bounds import SAFETY, Weighting
 from sawplan.solvers.budget import Budget
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.patterns.books import dive_in_books
@@ -59,7 +59,7 @@ class Generator:
     def whole_mix(self, budget: Budget) -> Packing | None:
         return whole_mix(self.master, budget)
 
-    def prove_any_stages(self, budget: Budget, goal: float) -> list[Measure]:
+    def prove_any_stages(self, budget: Budget, goal: float) -> list[Weighting]:
         """For one board. After this, its columns are no longer all patterns that can be cut."""
         self.prove(budget.take(budget.moves_left / 2), goal)
         if self.master.solve(budget) <= goal - 1 + TOLERANCE:  # even three stages might save a sheet
@@ -68,14 +68,14 @@ class Generator:
 
     def prove(
         self, budget: Budget, goal: float | None = None, pricers: Sequence[Pricer | GridPricer] = ()
-    ) -> list[Measure]:
+    ) -> list[Weighting]:
         """Add columns until none pays. Returns the measure behind the best bound, if one was proven.
 
         With a `goal` in sheets of one board, stop as soon as that is proven or cannot be.
         """
         master, problem = self.master, self.master.problem
         demand = np.array(problem.demand)
-        proven: list[Measure] = []
+        proven: list[Weighting] = []
         bound = 0.0
         centre = np.array([area / problem.board_area for area in problem.areas])
         centre *= min(board.cost * problem.board_area / board.area for board in problem.boards if board.cost)
@@ -100,7 +100,7 @@ class Generator:
                     if master.worth(pattern, raw) > sheet_costs[pricer.board] + TOLERANCE:
                         added |= master.add(pattern)
             if 0 < capacities.max() < np.inf:
-                measure = Measure(float((values * demand).sum()), tuple(capacities.tolist()))
+                measure = Weighting(float((values * demand).sum()), tuple(capacities.tolist()))
                 if (relaxed := _relaxed_cost(problem, measure)) > bound:
                     bound, proven, centre = relaxed, [measure], values
             if not added and not smoothing:
@@ -110,7 +110,7 @@ class Generator:
         return proven
 
 
-def _relaxed_cost(problem: Problem, measure: Measure) -> float:
+def _relaxed_cost(problem: Problem, measure: Weighting) -> float:
     """The cost of covering the measure with fractions of sheets, the best value first."""
     offers = sorted((problem.boards[i].cost / most, most, i) for i, most in enumerate(measure.capacities) if most)
     cost, needed = 0.0, measure.total

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sawplan.solvers.jit import Kernel
 from sawplan.solvers.patterns.pricing import Priced
 from sawplan.solvers.problem import Problem
-from sawplan.solvers.tree import Pattern, Piece
+from sawplan.solvers.tree import Pattern, TreePiece
 
 CELLS = 200_000
 MOST_WORTH = 2**30  # of a sheet, in the table's whole numbers
@@ -62,7 +62,7 @@ class GridPricer:
         step = max(1.0, sqrt(length * width / CELLS))
         cells = (max(1, int(length / step)), max(1, int(width / step)))
         self._table = np.zeros((cells[0] + 1, cells[1] + 1), dtype=np.int32)
-        self._pieces: list[Piece] = []
+        self._pieces: list[TreePiece] = []
         corners = []
         for size in (size for size, count in enumerate(problem.demand) if count):
             for piece in problem.pieces_of(size):
@@ -101,7 +101,7 @@ class GridPricer:
         patterns = [Pattern.of(self.board, False, [[load]]) for load in loads]
         return Priced(patterns, float(table[-1, -1]) / scale, 2000 + work / STEPS_PER_MOVE)
 
-    def _load(self, size: tuple[int, int], worths: NDArray[np.int32]) -> list[Piece]:
+    def _load(self, size: tuple[int, int], worths: NDArray[np.int32]) -> list[TreePiece]:
         table, found, waiting = self._table, [], [size]
         while waiting:
             x, y = waiting.pop()

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from sawplan.solvers.mend import mended_strip
 from sawplan.solvers.patterns.knapsack import OVERFLOW, POINT, fronts, records
 from sawplan.solvers.problem import ANY_HEIGHTS, ANY_WIDTHS, EQUAL_HEIGHTS, NESTING, Problem
-from sawplan.solvers.tree import Pattern, Stack, Strip, sizes_in
+from sawplan.solvers.tree import Pattern, TreeStack, TreeStrip, sizes_in
 
 FRONT_SIZE = 60_000
 EXACT_GAIN = 1e-13  # only rounding noise is ignored
@@ -96,7 +96,7 @@ class Pricer:
 
     def _best_stacks(
         self, values: NDArray[np.float64], least_gain: float
-    ) -> tuple[NDArray[np.void], Callable[[int], Stack]]:
+    ) -> tuple[NDArray[np.void], Callable[[int], TreeStack]]:
         """Each with its value, its height as the length, and its widest piece as the item; and a way to build one."""
         parts = _points(values, self.heights)
         if self.freedom == ANY_HEIGHTS or not self.pieces:
@@ -106,14 +106,14 @@ class Pricer:
         own = [front[front["item"] >= first] for front, first in zip(runs, [0, *self.ends], strict=False)]
         stacks, run_of = np.concatenate(own), np.repeat(np.arange(len(own)), list(map(len, own)))
 
-        def stack_at(at: int) -> Stack:
+        def stack_at(at: int) -> TreeStack:
             return tuple(self.pieces[item] for item in _load(runs[run_of[at]], self.heights, stacks["length"][at]))
 
         return stacks, stack_at
 
     def _best_strips(
         self, values: NDArray[np.float64], least_gain: float
-    ) -> tuple[NDArray[np.void], Callable[[int], Strip]]:
+    ) -> tuple[NDArray[np.void], Callable[[int], TreeStrip]]:
         """Each with its value, and its height as the length; and a way to build one."""
         if self.freedom == EQUAL_HEIGHTS:
             runs = self._fronts(_points(values, self.widths), self.ends, self.length, least_gain)
@@ -130,15 +130,15 @@ class Pricer:
         best = best[: _checked(found)]
         self._work += work
 
-        def strip_at(at: int) -> Strip:
+        def strip_at(at: int) -> TreeStrip:
             load = loads[best["length"][at - 1] if at else 0 : best["length"][at]].tolist()
             return sum(((stack_at(order[item]),) * count for _, count, item in load), ())
 
         return _points(best["value"], np.maximum(stacks["length"][order[best["item"]]], self.min_strip)), strip_at
 
     def _allowed_strips(
-        self, values: NDArray[np.float64], found: Iterable[Strip], height: int
-    ) -> tuple[NDArray[np.void], Callable[[int], Strip]]:
+        self, values: NDArray[np.float64], found: Iterable[TreeStrip], height: int
+    ) -> tuple[NDArray[np.void], Callable[[int], TreeStrip]]:
         """As `_best_strips` gives them, but mended, and as high as they must be cut."""
         problem, is_cross = self.problem, self.is_cross
         mended = (mended_strip(problem, strip, self.board, is_cross) for strip in found)
@@ -162,7 +162,7 @@ class Pricer:
         return [*allowed, *filter(self.problem.fits, patterns)], most
 
     def _best_sheets(
-        self, strips: NDArray[np.void], strip_at: Callable[[int], Strip], height: int, least_gain: float
+        self, strips: NDArray[np.void], strip_at: Callable[[int], TreeStrip], height: int, least_gain: float
     ) -> tuple[list[Pattern], float]:
         heights = strips["length"]
         (sheet,) = self._fronts(strips, np.array([len(strips)]), height, least_gain)

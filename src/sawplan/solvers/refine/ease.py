@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sawplan.solvers.packing import Packing
 from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.tuning import Tuning
-from sawplan.solvers.tree import INNER, Pattern, Strip
+from sawplan.solvers.tree import INNER, Pattern, TreeStrip
 
 PATTERN_PASSES = 1.5  # a saw is set up once for identical sheets
 
@@ -25,7 +25,7 @@ def _division(sizes: list[int], room: int, across: int) -> Division:
     return Division(len(sizes) - (rest == 0), rest * across)
 
 
-def _in_strip(problem: Problem, strip: Strip, is_cross: bool, length: int, height: int) -> Iterator[Division]:
+def _in_strip(problem: Problem, strip: TreeStrip, is_cross: bool, length: int, height: int) -> Iterator[Division]:
     widths = [problem.stack_width(stack, is_cross) for stack in strip]
     yield _division(widths, length, height)
     for stack, width in zip(strip, widths, strict=True):

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sawplan.solvers.tree import INNER, Piece, Slice, Strip
+from sawplan.solvers.tree import INNER, Slice, TreePiece, TreeStrip
 
-Listed = tuple[int, Piece]
+Listed = tuple[int, TreePiece]
 
 
-def listed(strip: Strip, split: int = 1, stage: int = 1) -> Iterator[Listed]:
+def listed(strip: TreeStrip, split: int = 1, stage: int = 1) -> Iterator[Listed]:
     """Depth first, each piece with the stage that parts it from the one before."""
     for stack in strip:
         for member in stack:
@@ -31,8 +31,8 @@ def _runs(pieces: Sequence[Listed], stage: int) -> list[list[Listed]]:
     return runs
 
 
-def strips_of(pieces: Sequence[Listed]) -> list[Strip]:
-    def strip(own: Sequence[Listed], stage: int) -> Strip:
+def strips_of(pieces: Sequence[Listed]) -> list[TreeStrip]:
+    def strip(own: Sequence[Listed], stage: int) -> TreeStrip:
         return tuple(
             tuple(member(run, stage + 2) for run in _runs(stack, stage + 2)) for stack in _runs(own, stage + 1)
         )

@@ -59,7 +59,7 @@ def _about(visit: Visit, number: int, result: Result, station: Station, find: st
         "unit": job.unit,
         "coming": cut and (pass_title(cut), readable(cut.fence, job.unit), freed_by(job, layout, cut)),
         "offcuts": [
-            (offcuts.id_of(layout, own), layout.sheet.material.size_text(*own[2:], job.unit)) for own in layout.offcuts
+            (offcuts.id_of(layout, own), layout.sheet.material.size_text(*own.size, job.unit)) for own in layout.offcuts
         ],
     }
 

@@ -16,7 +16,7 @@ from sawplan.read.job.several import names_of
 from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.understanding.reasons import Reason
 from sawplan.shop.draft import CutList, Draft
-from sawplan.shop.intake import Line
+from sawplan.shop.intake import IntakeRow
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.understood import ReadList, Understood
 from sawplan.web import grid
@@ -76,6 +76,7 @@ def show(visit: Here, number: int, at: int = 0) -> Response:
         can_undo=job.can_undo(standing),
         pieces=_shown(now).pieces if now else 0,
         cards=_shown(now).cards[:MOST_CARDS] if now else [],
+        num_materials=len(_shown(now).cards) if now else 0,
         bad=bad,
         needs_factory_edges=any(record.reason == Reason.NEEDS_FACTORY_EDGES for record in bad),
         bars=left_out_lines(now.file.bars, now.file.unit) if now else [],
@@ -112,13 +113,13 @@ def _read(visit: Visit, number: int, at: int) -> ReadList:
 
 @router.post("/cells")
 def edit(visit: Here, number: int, at: int = 0) -> Response:
-    return _change(visit, number, at, lambda own: grid.with_edits(own, visit.sent(list[grid.Edit])))
+    return _change(visit, number, at, lambda own: grid.with_edits(own, visit.sent(list[grid.CellEdit])))
 
 
 @router.post("/paste")
 def paste(visit: Here, number: int, at: int = 0) -> Response:
     def pasted(own: CutList) -> CutList:
-        corner = visit.sent(grid.Edit)
+        corner = visit.sent(grid.CellEdit)
         if own.is_blank and "\t" in corner.text and not corner.column:  # it may bring a header
             return CutList(own.name, corner.text.encode())
         return grid.with_edits(own, grid.pasted(_read(visit, number, at), corner))
@@ -185,7 +186,7 @@ def kind(visit: Here, number: int) -> Response:
 def confirm(visit: Here, number: int) -> Response:
     """The size that was assumed becomes one that the shop buys."""
     card, now = _card(visit, number)
-    return reply(visit.shop.stockroom.add(Line(card.assumed, now.file.unit, "the size")) if card.assumed else None)
+    return reply(visit.shop.stockroom.add(IntakeRow(card.assumed, now.file.unit, "the size")) if card.assumed else None)
 
 
 @router.post("/grain")
@@ -194,5 +195,5 @@ def grain(visit: Here, number: int) -> Response:
     if card.in_shop:
         visit.shop.stockroom.set_grain(card.in_shop, has_grain)
     elif card.assumed:  # the shop keeps grain only for what it has
-        visit.shop.stockroom.add(Line(with_fields(card.assumed, has_grain=has_grain), now.file.unit, "the size"))
+        visit.shop.stockroom.add(IntakeRow(with_fields(card.assumed, has_grain=has_grain), now.file.unit, "the size"))
     return reply(Receipt([f"{card.label} has {'' if has_grain else 'no '}grain, in every job from now on."]))

@@ -21,7 +21,7 @@ from sawplan.web.gallery import gallery_of
 from sawplan.web.open_job import OpenJob
 from sawplan.web.result import Result
 from sawplan.web.visit import Here, download, reply
-from sawplan.write.formats.html.page import Pattern
+from sawplan.write.formats.html.page import ShownPattern
 from sawplan.write.report.bill import split_bill
 
 router = APIRouter(prefix="/jobs/{number}")
@@ -98,7 +98,7 @@ def show_pattern(visit: Here, number: int, pattern: int, find: str = "") -> Resp
     if not (result := visit.workshop.job(number).result(standing)):
         return visit.page("pattern.html", standing, pattern=None)
     layout, numbers = result.pattern(pattern), list(result.patterns)
-    at, shown = numbers.index(pattern), Pattern.of(result.report, layout)
+    at, shown = numbers.index(pattern), ShownPattern.of(result.report, layout)
     left = [sheet for sheet in layout.sheet_numbers if sheet not in standing.marks.cut]
     neighbours = {"before": numbers[at - 1] if at else None, "after": next(iter(numbers[at + 1 :]), None)}
     lit = result.parts_with(find).intersection(placement.part for run in layout.runs for placement in run.placements)

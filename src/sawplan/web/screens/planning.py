@@ -7,7 +7,7 @@ from functools import partial
 from fastapi import APIRouter, Response
 
 from sawplan.model.errors import InputError
-from sawplan.shop.intake import Line
+from sawplan.shop.intake import IntakeRow
 from sawplan.shop.jobs import already_cut
 from sawplan.shop.plans import Checked
 from sawplan.shop.receipt import Receipt
@@ -30,7 +30,7 @@ def plan(visit: Here, number: int) -> Response:
     now = job.read_now(desk := shop.desk(number))
     if said.get("sheets") == "usual":
         for sheet in lacking_sheets(now).values():
-            shop.stockroom.add(Line(sheet, now.file.unit, "the size"))
+            shop.stockroom.add(IntakeRow(sheet, now.file.unit, "the size"))
         now = job.read_now(desk := shop.desk(number))
     standing = desk.standing
     ask = partial(visit.ask, standing=standing, said=said, now=now)

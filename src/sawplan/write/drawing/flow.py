@@ -12,7 +12,7 @@ from sawplan.write.drawing.lettering import text_width
 from sawplan.write.drawing.shapes import Box, Light, Line, Shape, Text, arrow
 from sawplan.write.text import one_line
 
-Measure = Callable[[str, str], float]  # a text's width in a style, at a size of 1
+WidthOf = Callable[[str, str], float]  # a text's width in a style, at a size of 1
 
 TO_TICK, TICKED = "to tick", "ticked"
 SAMPLE, TICK_BOX = 22.0, 9.0  # the lengths of a sample of a line, and of a box
@@ -50,7 +50,7 @@ def _indent(span: Span) -> float:
     return sign_width(span.sign) + 3 if span.sign else 0.0
 
 
-def _broken(text: str, room: float, first_room: float, measure: Measure, style: str) -> Iterator[str]:
+def _broken(text: str, room: float, first_room: float, measure: WidthOf, style: str) -> Iterator[str]:
     """Into lines: at spaces, and within a word only if that is longer than a line."""
     line, left = "", first_room
     for word in re.findall(r" *[^ ]+", text):
@@ -67,7 +67,7 @@ def estimate(text: str, style: str) -> float:
     return text_width(text)
 
 
-def wrap(spans: Iterable[Span], width: float, size: float, measure: Measure) -> list[Placed]:
+def wrap(spans: Iterable[Span], width: float, size: float, measure: WidthOf) -> list[Placed]:
     """Nothing is left out."""
     lines: list[Placed] = [[]]
     x = 0.0

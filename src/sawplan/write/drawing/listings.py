@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sawplan.write.drawing.flow import Measure, Span, set_lines, wrap
+from sawplan.write.drawing.flow import Span, WidthOf, set_lines, wrap
 from sawplan.write.drawing.paging import COLUMN, LEAD, PITCH, SIZE
 from sawplan.write.drawing.shapes import Light, Shape
 
 MOST_LINES = 24  # a longer row may go on in the next column
 
 
-class Row(Light, frozen=True):
+class ListingRow(Light, frozen=True):
     """Of a list: a number or a sign, and the words beside it. `part` is its place in the job, if it is about one."""
 
     lead: Span
@@ -22,7 +22,7 @@ class Row(Light, frozen=True):
 
 class Listing(NamedTuple):
     title: str
-    rows: list[Row]
+    rows: list[ListingRow]
 
 
 class SetRow(NamedTuple):
@@ -31,7 +31,7 @@ class SetRow(NamedTuple):
     has_title: bool
 
 
-def set_rows(listings: Iterable[Listing], measure: Measure, width: float = COLUMN) -> list[SetRow]:
+def set_rows(listings: Iterable[Listing], measure: WidthOf, width: float = COLUMN) -> list[SetRow]:
     """A list's title stays with its first row."""
     found = []
     for title, rows in listings:

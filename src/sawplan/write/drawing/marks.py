@@ -82,7 +82,7 @@ def finished_outline(job: Job, placement: Placement, area: Area, scale: float) -
     bottom, top, left, right = edges_as_drawn(job, placement)
     corner = []
     for start, sawn, finished, near, far in zip(
-        area[:2], placement.rect[2:], size, (left, top), (right, bottom), strict=True
+        area[:2], placement.rect.size, size, (left, top), (right, bottom), strict=True
     ):
         share = bool(near) if finished > sawn and bool(near) != bool(far) else 0.5
         corner.append(start - share * (finished - sawn) * scale)

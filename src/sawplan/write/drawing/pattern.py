@@ -9,7 +9,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from sawplan.layout.geometry import Layout, Rect
-from sawplan.layout.matching import blocks_of
+from sawplan.layout.matching import placed_sets
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
 from sawplan.model.parts import NO_EDGES
@@ -17,10 +17,10 @@ from sawplan.write.drawing import marks
 from sawplan.write.drawing.callouts import CAD_MARGIN, MARGIN, Callouts, tag, tag_size
 from sawplan.write.drawing.flow import Span
 from sawplan.write.drawing.lettering import area_of, fit
-from sawplan.write.drawing.shapes import Area, Box, Group, Line, Shape, Text, stage_style
+from sawplan.write.drawing.shapes import Area, Box, Line, Shape, ShapeGroup, Text, stage_style
 from sawplan.write.drawing.signs import Signs
 from sawplan.write.drawing.space import Space
-from sawplan.write.drawing.words import MOST_NAMED, Words
+from sawplan.write.drawing.words import MOST_NAMED, PartWords
 from sawplan.write.text import one_line
 
 SLIMMEST = 16  # a bar's length over the width that it is shown with
@@ -55,7 +55,7 @@ class Drawing:
 
     length: float
     height: float
-    groups: list[Group]
+    groups: list[ShapeGroup]
     numbered: set[int]
     has_all_numbers: bool = True  # of its cuts
     has_all_ids: bool = True  # of its offcuts
@@ -67,7 +67,7 @@ class Drawing:
 
 def shown_size(layout: Layout) -> tuple[int, int]:
     """On paper a bar is wider than it is, so that its words fit."""
-    length, width = layout.outline[2:]
+    length, width = layout.outline.size
     return length, max(width, length // SLIMMEST) if layout.sheet.material.is_bar else width
 
 
@@ -103,14 +103,16 @@ class Artist:
     def sketch(self, layout: Layout, scale: float) -> Drawing:
         """Parts and cuts alone, for a picture the size of a thumb."""
         plain = _Plain(self.job, layout, scale, PAPER)
-        parts = [Group("part", at, [_box("part", area)]) for at, area in enumerate(plain.areas)]
+        parts = [ShapeGroup("part", at, [_box("part", area)]) for at, area in enumerate(plain.areas)]
         return Drawing(plain.length, plain.height, [plain.sheet(), *parts, *plain.cuts()[::-1]], set())
 
     def thumbnail(self, layout: Layout, scale: float) -> Drawing:
         """Parts and offcuts alone."""
         plain = _Plain(self.job, layout, scale, PAPER)
-        offcuts = [Group("offcut", at, [_box("offcut", plain.area(rect))]) for at, rect in enumerate(layout.offcuts)]
-        parts = [Group("part", at, [_box("part", area)]) for at, area in enumerate(plain.areas)]
+        offcuts = [
+            ShapeGroup("offcut", at, [_box("offcut", plain.area(rect))]) for at, rect in enumerate(layout.offcuts)
+        ]
+        parts = [ShapeGroup("part", at, [_box("part", area)]) for at, area in enumerate(plain.areas)]
         return Drawing(plain.length, plain.height, [plain.sheet(), *offcuts, *parts], set())
 
 
@@ -130,12 +132,12 @@ class _Plain:
         (x, y, x_length, y_length), scale, up = rect, self.scale, self._up
         return x * scale, (self._top - y - y_length) * up, (x + x_length) * scale, (self._top - y) * up
 
-    def sheet(self) -> Group:
-        return Group("sheet", 0, [Box("sheet", 0, 0, self.length, self.height)])
+    def sheet(self) -> ShapeGroup:
+        return ShapeGroup("sheet", 0, [Box("sheet", 0, 0, self.length, self.height)])
 
-    def cuts(self) -> list[Group]:
+    def cuts(self) -> list[ShapeGroup]:
         pairs = enumerate(zip(self.layout.cuts, self.segments, strict=True))
-        return [Group("cut", at, [Line(stage_style(cut.stage), segment)]) for at, (cut, segment) in pairs]
+        return [ShapeGroup("cut", at, [Line(stage_style(cut.stage), segment)]) for at, (cut, segment) in pairs]
 
 
 class _Board(_Plain):
@@ -144,7 +146,7 @@ class _Board(_Plain):
     def __init__(self, artist: Artist, layout: Layout, scale: float, medium: Medium, shy: Collection[int]) -> None:
         super().__init__(artist.job, layout, scale, medium)
         self._artist, self._space = artist, Space()
-        self._said = Words(self.job, artist.signs, layout)
+        self._said = PartWords(self.job, artist.signs, layout)
         self._numbered = set(self._said.twins)
         self._tiny: list[tuple[str, Area]] = []  # runs of equal parts, each too small for its number
         self._tags: list[Shape] = []
@@ -216,13 +218,13 @@ class _Board(_Plain):
                 return True
         return False
 
-    def _offcut(self, at: int, rect: Rect) -> Group:
+    def _offcut(self, at: int, rect: Rect) -> ShapeGroup:
         """The key has each one's size and id."""
-        area, size = self.area(rect), self.layout.sheet.material.size_text(*rect[2:], self.job.unit)
+        area, size = self.area(rect), self.layout.sheet.material.size_text(*rect.size, self.job.unit)
         name, room = one_line(self._artist.offcuts.id_of(self.layout, rect)), self._room(area)
         if not (texts := self._written(["offcut", size, name], room, "muted")):
             texts, self._has_all_ids = self._written([size], room, "muted"), False
-        return Group("offcut", at, [_box("offcut", area), *texts])
+        return ShapeGroup("offcut", at, [_box("offcut", area), *texts])
 
     def in_the_way(self) -> set[int]:
         """The parts with words that lie along a cut that has no number."""
@@ -246,11 +248,11 @@ class _Board(_Plain):
             return boxes
         return [box for box in boxes if min(box.x - area[0], box.y - area[1]) >= LEAST_SEEN]
 
-    def _part(self, place: int) -> Group:
+    def _part(self, place: int) -> ShapeGroup:
         job, layout, area, sides = self.job, self.layout, self.areas[place], self._sides[place]
         shapes: list[Shape] = [_box("part", area)]
         if self._artist.has_plain_parts:
-            return Group("part", place, [*shapes, *self._words[place]])
+            return ShapeGroup("part", place, [*shapes, *self._words[place]])
         parts = [job.parts[at] for at in layout.parts_in(place)]
         if any(part.finished for part in parts):
             shapes += self._finished(place)
@@ -260,14 +262,14 @@ class _Board(_Plain):
                 shapes += marks.band_letters(area, sides, self._space, is_on_line=not self.medium.is_cad)
         if self.medium.has_marks and not layout.sheet.material.is_bar and "none" not in map(job.grain_of, parts):
             shapes += marks.grain_arrow(self._room(area, sides), self._space)
-        return Group("part", place, [*shapes, *self._words[place]])
+        return ShapeGroup("part", place, [*shapes, *self._words[place]])
 
-    def _sets(self) -> Iterator[Group]:
+    def _sets(self) -> Iterator[ShapeGroup]:
         """A thin frame just inside each."""
-        for at, block in enumerate(blocks_of(self.job, self.layout) if self.medium.has_marks else ()):
+        for at, block in enumerate(placed_sets(self.job, self.layout) if self.medium.has_marks else ()):
             left, top, right, bottom = self.area(block.rect)
             inset = min(SET_INSET, (right - left) / 6, (bottom - top) / 6)
-            yield Group("set", at, [_box("set", (left + inset, top + inset, right - inset, bottom - inset))])
+            yield ShapeGroup("set", at, [_box("set", (left + inset, top + inset, right - inset, bottom - inset))])
 
     def _number_near(self, at: int) -> list[Shape]:
         """Within a long run of equal cuts there is none, as the lines to them would hide the parts."""
@@ -282,9 +284,9 @@ class _Board(_Plain):
         for number, area in self._tiny:
             if not self._tag(number, area):
                 self._tags += self._callouts.near_part(number, area)
-        rings = [Group("number", at, own or self._number_near(at)) for at, own in sorted(self._rings.items())]
+        rings = [ShapeGroup("number", at, own or self._number_near(at)) for at, own in sorted(self._rings.items())]
         parts = [self._part(place) for place in range(len(self.areas))]
-        groups = [self.sheet(), *self._offcuts, *parts, *self._sets(), *self.cuts(), Group("tags", 0, self._tags)]
+        groups = [self.sheet(), *self._offcuts, *parts, *self._sets(), *self.cuts(), ShapeGroup("tags", 0, self._tags)]
         placed = [group for group in rings if group.shapes]
         return Drawing(
             self.length, self.height, [*groups, *placed], self._numbered, len(rings) == len(placed), self._has_all_ids

@@ -54,7 +54,7 @@ class Text(Light, frozen=True):
 Shape = Box | Line | Ring | Text
 
 
-class Group(Light, frozen=True):
+class ShapeGroup(Light, frozen=True):
     """The shapes of one thing. `place` is a part's among the layout's placements, or a cut's among its cuts."""
 
     kind: str

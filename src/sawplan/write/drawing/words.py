@@ -27,7 +27,7 @@ def _bands(part: Part) -> str:
     return f"band {' '.join(side for side, *_ in part.banding)}" if any(part.edges) else ""
 
 
-class Words:
+class PartWords:
     """Of one pattern. `twins` are the parts that need their number too, as their words are another's."""
 
     def __init__(self, job: Job, signs: Signs, layout: Layout) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from sawplan.write.formats import placements
 from sawplan.write.formats.format import Source
-from sawplan.write.formats.table import Row, table_format
+from sawplan.write.formats.table import CsvRow, table_format
 
 # The columns of placements.csv that it has, in its order
 TITLES = {
@@ -22,7 +22,7 @@ TITLES = {
 }
 
 
-def table(source: Source) -> Iterator[Row]:
+def table(source: Source) -> Iterator[CsvRow]:
     rows = placements.table(replace(source, layouts=[own for own in source.layouts if not own.sheet.material.is_bar]))
     header = next(rows)
     names = [name for name in TITLES if name != "batch" or source.job.has_batches]

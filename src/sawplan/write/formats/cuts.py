@@ -10,7 +10,7 @@ from sawplan.layout.sequence import fence_rounds
 from sawplan.model.lengths import decimal, readable
 from sawplan.model.score import cycles_for
 from sawplan.write.formats.format import Source
-from sawplan.write.formats.table import Row, table_format
+from sawplan.write.formats.table import CsvRow, table_format
 from sawplan.write.text import inert, sheet_list
 
 HEADER = (
@@ -19,7 +19,7 @@ HEADER = (
 )
 
 
-def table(source: Source) -> Iterator[Row]:
+def table(source: Source) -> Iterator[CsvRow]:
     job = source.job
     number_of = cache(partial(decimal, unit=job.unit))
     label_of = cache(lambda material: inert(material.label(job.unit)))
@@ -35,15 +35,15 @@ def table(source: Source) -> Iterator[Row]:
 
     by_fence = job.cut_order == "fence"
 
-    def rows(layout: Layout, step: int, setting: int | str = "") -> Iterator[Row]:
+    def rows(layout: Layout, step: int, setting: int | str = "") -> Iterator[CsvRow]:
         """Step 0 is for a sheet that is itself the part."""
         material, cut = layout.sheet.material, layout.cuts[step - 1] if step else None
-        what: Row = (
-            ("none", "", material.kind, *map(number_of, layout.outline[2:]), "", 0)
+        what: CsvRow = (
+            ("none", "", material.kind, *map(number_of, layout.outline.size), "", 0)
             if not cut
             else (
                 *("trim" if cut.stage == TRIM else cut.stage, "rip" if cut.is_rip else "cross", cut.piece_name),
-                *map(number_of, (*cut.piece[2:], cut.fence, cut.length)),
+                *map(number_of, (*cut.piece.size, cut.fence, cut.length)),
             )
         )
         for parts, runs in freed(layout, cut.frees if cut else [0]).items():

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from sawplan.layout.stock_after import offcuts_left
 from sawplan.write.formats.format import Source
-from sawplan.write.formats.table import Row, table_format
+from sawplan.write.formats.table import CsvRow, table_format
 from sawplan.write.lists import stock_table
 
 
-def table(source: Source) -> Iterator[Row]:
+def table(source: Source) -> Iterator[CsvRow]:
     return stock_table(offcuts_left(source.job, source.layouts), source.job.unit)
 
 

@@ -8,17 +8,17 @@ from functools import cache, partial
 from sawplan.layout.geometry import Layout, runs_of
 from sawplan.model.lengths import decimal
 from sawplan.write.formats.format import Source
-from sawplan.write.formats.table import Row, table_format
+from sawplan.write.formats.table import CsvRow, table_format
 from sawplan.write.text import inert
 
 HEADER = "sheet,batch,material,part_id,name,x,y,x_length,y_length,rotated"
 
 
-def table(source: Source) -> Iterator[Row]:
+def table(source: Source) -> Iterator[CsvRow]:
     job = source.job
     number_of = cache(partial(decimal, unit=job.unit))
 
-    def pieces(layout: Layout) -> list[Row]:
+    def pieces(layout: Layout) -> list[CsvRow]:
         sheet = (layout.sheet.batch, inert(layout.sheet.material.label(job.unit)))
         parts, kind = job.parts, [layout.sheet.material.kind] * job.has_bars
         return [

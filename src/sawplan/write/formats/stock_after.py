@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from sawplan.layout.stock_after import stock_after
 from sawplan.write.formats.format import Source
-from sawplan.write.formats.table import Row, table_format
+from sawplan.write.formats.table import CsvRow, table_format
 from sawplan.write.lists import stock_table
 
 
-def table(source: Source) -> Iterator[Row]:
+def table(source: Source) -> Iterator[CsvRow]:
     job = source.job
     return stock_table(stock_after(job, source.layouts, source.to_cut), job.unit, job.stock_aside)
 

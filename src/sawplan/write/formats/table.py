@@ -11,11 +11,11 @@ from pathlib import Path
 
 from sawplan.write.formats.format import Files, Format, Source
 
-Row = Sequence[object]
-Table = Callable[[Source], Iterable[Row]]  # the header, then the rows
+CsvRow = Sequence[object]
+CsvTable = Callable[[Source], Iterable[CsvRow]]  # the header, then the rows
 
 
-def encode(rows: Iterable[Row]) -> bytes:
+def encode(rows: Iterable[CsvRow]) -> bytes:
     buffer = io.BytesIO()  # a StringIO would take four times the memory
     with io.TextIOWrapper(buffer, "utf-8", errors="replace", newline="") as text:
         csv.writer(text).writerows(rows)
@@ -39,7 +39,7 @@ def _faults(path: Path, wanted: bytes) -> Iterator[str]:
         yield f"{path.name} cannot be read: {getattr(error, 'strerror', error)}"
 
 
-def table_format(file: str, table: Table, is_checked: bool = False, is_default: bool = False) -> Format:
+def table_format(file: str, table: CsvTable, is_checked: bool = False, is_default: bool = False) -> Format:
     def write(source: Source) -> Files:
         return [(file, encode(table(source)))]
 

@@ -18,7 +18,7 @@ class TableRow(NamedTuple):
     kind: Literal["", "heading", "sum", "step"] = ""
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     title: str
     header: Sequence[str]
     rows: list[TableRow]
@@ -37,7 +37,7 @@ class Figure(NamedTuple):
     caption: str
 
 
-class Need(NamedTuple):
+class Requisite(NamedTuple):
     """Something to buy, or to fetch from the stock."""
 
     spans: Sequence[Span]
@@ -50,10 +50,10 @@ class Summary(NamedTuple):
     intro: list[Span]
     figures: list[Figure]
     remarks: list[str]
-    comparison: Table | None
-    needs: dict[str, list[Need]]  # by their heading
-    costs: list[Table]
-    batches: Table | None
+    comparison: ReportTable | None
+    needs: dict[str, list[Requisite]]  # by their heading
+    costs: list[ReportTable]
+    batches: ReportTable | None
     notes: Sequence[str]
 
 
@@ -80,4 +80,4 @@ class Chapter(NamedTuple):
     material: Material
     intro: str
     layouts: list[Layout]
-    settings: Table | None
+    settings: ReportTable | None

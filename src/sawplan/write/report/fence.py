@@ -11,7 +11,7 @@ from sawplan.layout.sequence import Pass, Round
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
-from sawplan.write.report.data import Table, TableRow
+from sawplan.write.report.data import ReportTable, TableRow
 from sawplan.write.report.patterns import cut_range, way_of
 from sawplan.write.text import sheet_list
 
@@ -74,7 +74,7 @@ def _rows(job: Job, own: Round) -> Iterator[TableRow]:
             yield from (TableRow(["", *cells]) for cells in others)
 
 
-def settings_table(job: Job, title: str, own: Round) -> Table | None:
+def settings_table(job: Job, title: str, own: Round) -> ReportTable | None:
     if not own.settings:
         return None
     is_bar = own.layouts[0].sheet.material.is_bar
@@ -87,4 +87,6 @@ def settings_table(job: Job, title: str, own: Round) -> Table | None:
         "Each gives",
     ]
     count = sum(1 for _ in groupby(setting.fence for setting in own.settings))
-    return Table(f"{title}: {counted(count, 'setting')}", header, list(_rows(job, own)), note="" if is_bar else NOTE)
+    return ReportTable(
+        f"{title}: {counted(count, 'setting')}", header, list(_rows(job, own)), note="" if is_bar else NOTE
+    )

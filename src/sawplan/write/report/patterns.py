@@ -15,7 +15,7 @@ from sawplan.model.job import Job
 from sawplan.model.lengths import readable
 from sawplan.write import text
 from sawplan.write.drawing.flow import TICKED, TO_TICK, Span
-from sawplan.write.drawing.listings import Listing, Row
+from sawplan.write.drawing.listings import Listing, ListingRow
 from sawplan.write.drawing.pattern import Artist, shown_size
 from sawplan.write.drawing.shapes import DEEPEST_STYLE, stage_style
 from sawplan.write.drawing.signs import sides_by_band
@@ -66,14 +66,16 @@ def _part_spans(artist: Artist, index: int, count: int, sheets: str) -> list[Spa
 
 def key_of(artist: Artist, layout: Layout, numbers: Mapping[int, str]) -> Listing:
     rows = [
-        Row(Span(numbers[index], "bold"), _part_spans(artist, index, count, sheets), index)
+        ListingRow(Span(numbers[index], "bold"), _part_spans(artist, index, count, sheets), index)
         for (index, count), sheets in _counts(layout).items()
     ]
     rows.sort(key=lambda row: (len(row.lead.text), row.lead.text))
     material, unit = layout.sheet.material, artist.job.unit
-    offcuts = Counter((material.size_text(*r[2:], unit), artist.offcuts.id_of(layout, r)) for r in layout.offcuts)
+    offcuts = Counter((material.size_text(*r.size, unit), artist.offcuts.id_of(layout, r)) for r in layout.offcuts)
     for (size, name), count in offcuts.items():
-        rows.append(Row(Span(""), [Span(f"{count} × offcut", "muted"), Span(size, "muted"), Span(name, "muted")]))
+        rows.append(
+            ListingRow(Span(""), [Span(f"{count} × offcut", "muted"), Span(size, "muted"), Span(name, "muted")])
+        )
     return Listing("Parts" + f" of each {material.kind}" * (layout.num_sheets > 1), rows)
 
 
@@ -81,7 +83,7 @@ def bands_of(artist: Artist, numbers: Mapping[int, str]) -> Listing:
     marks = artist.signs.bands
     used = {band for index in numbers for band in artist.job.parts[index].edges} if marks else ()
     rows = [
-        Row(Span("", sign=mark.style), [Span(mark.letter, "bold"), Span(band)])
+        ListingRow(Span("", sign=mark.style), [Span(mark.letter, "bold"), Span(band)])
         for band, mark in marks.items()
         if band in used
     ]
@@ -110,7 +112,7 @@ def _cuts(job: Job, layout: Layout, numbers: Mapping[int, str]) -> Listing:
     rows, done, piece = [], len(trims), ""
     if trims:
         fences = ", ".join([readable(cut.fence, job.unit) for cut in trims])
-        rows.append(Row(Span(cut_range(1, done)), [Span("trim", "muted"), Span(fences)]))
+        rows.append(ListingRow(Span(cut_range(1, done)), [Span("trim", "muted"), Span(fences)]))
     for (name, fence, stage), run in groupby(layout.cuts[done:], attrgetter("piece_name", "fence", "stage")):
         cuts, spans = list(run), [Span(readable(fence, job.unit), "bold")]
         if stage == TRIM:
@@ -121,7 +123,7 @@ def _cuts(job: Job, layout: Layout, numbers: Mapping[int, str]) -> Listing:
             spans.append(Span(f"{way_of(cuts[0])} {name}", "muted"))
         if freed := [number_at(layout, place, numbers) for cut in cuts for place in cut.frees]:
             spans.append(Span(" ".join(dict.fromkeys(freed))))
-        rows.append(Row(Span(cut_range(done + 1, done + len(cuts))), spans))
+        rows.append(ListingRow(Span(cut_range(done + 1, done + len(cuts))), spans))
         done, piece = done + len(cuts), name
     return Listing("Cuts: stop, part" if layout.sheet.material.is_bar else "Cuts: fence, piece, parts freed", rows)
 
@@ -148,7 +150,7 @@ def _facts(job: Job, layout: Layout) -> list[Span]:
     passes = counted(len(layout.cuts), "pass", "passes")
     facts = [f"{100 * utilisation_of(job, layout):.1f}% used"]
     if layout.sheet.material.is_bar:
-        facts += [passes, *["its width is not to scale"] * (shown_size(layout) != layout.outline[2:])]
+        facts += [passes, *["its width is not to scale"] * (shown_size(layout) != layout.outline.size)]
     else:
         first = f"{'trims, then ' if any(layout.trims) else ''}{layout.sheet.first_cut} first"
         facts += [f"{passes}, {counted(layout.num_turns, 'turn')}", first]

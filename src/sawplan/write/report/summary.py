@@ -18,7 +18,7 @@ from sawplan.model.stock import Stock, has_prices
 from sawplan.write import text
 from sawplan.write.drawing.flow import Span
 from sawplan.write.report.bill import cost_tables, money
-from sawplan.write.report.data import Alert, Figure, Need, Summary, Table, TableRow
+from sawplan.write.report.data import Alert, Figure, ReportTable, Requisite, Summary, TableRow
 
 TO_BUY, IN_STOCK = "What to buy", "From your stock"
 
@@ -67,7 +67,7 @@ def _figures(plan: Plan, layouts: Sequence[Layout], whole: Totals, costs: Costs 
         yield _figure(whole.num_turns, "turn", " of a piece")
 
 
-def _stock_need(job: Job, material: Material, stock: Stock, count: int) -> Need:
+def _stock_need(job: Job, material: Material, stock: Stock, count: int) -> Requisite:
     size = f"{stock.size_text(job.unit)}{f' {job.unit} long' if material.is_bar else ''}"
     spans = [
         Span(counted(count, "offcut" if stock.is_offcut else material.kind), "bold"),
@@ -78,12 +78,12 @@ def _stock_need(job: Job, material: Material, stock: Stock, count: int) -> Need:
         spans.append(Span(f"({stock.id})"))
     if stock.cost is None and not stock.is_offcut and (estimate := job.price_of(stock)):
         spans.append(Span(f"no price, so estimated at {count * estimate:,.2f}", "muted"))
-    return Need(spans, material)
+    return Requisite(spans, material)
 
 
-def _needs(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> dict[str, list[Need]]:
+def _needs(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> dict[str, list[Requisite]]:
     """For the sheets that are still to be cut. Bands are for all parts, as those are banded later."""
-    job, needs = plan.job, {TO_BUY: list[Need](), IN_STOCK: list[Need]()}
+    job, needs = plan.job, {TO_BUY: list[Requisite](), IN_STOCK: list[Requisite]()}
     taken: Counter[tuple[Material, int]] = Counter()
     for run in runs_of(still_to_cut(layouts, plan.cut)):
         taken[run.sheet.material, run.sheet.stock] += run.num_sheets
@@ -95,7 +95,7 @@ def _needs(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> dict[str, li
     if not needs[TO_BUY]:
         kinds = " or ".join(dict.fromkeys(f"{material.kind}s" for material in job.materials))
         why = ": your stock is enough" if needs[IN_STOCK] and not plan.uncut else ""
-        needs[TO_BUY].append(Need([Span(f"No {kinds}{why}")]))
+        needs[TO_BUY].append(Requisite([Span(f"No {kinds}{why}")]))
     tenth = TICKS[run_unit(job.unit)] // 10  # what is bought is rounded up
     extra = f"with {readable(job.band_extra, job.unit)} {job.unit} extra an edge"
     for band, length in whole.banding.items():
@@ -104,7 +104,7 @@ def _needs(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> dict[str, li
             Span("of edge banding" + "," * (band != "band")),
         ]
         spans += [Span(band)] * (band != "band") + [Span(extra, "muted")] * bool(job.band_extra)
-        needs[TO_BUY].append(Need(spans))
+        needs[TO_BUY].append(Requisite(spans))
     return {title: own for title, own in needs.items() if own}
 
 
@@ -118,20 +118,20 @@ def _remarks(plan: Plan, layouts: Sequence[Layout]) -> list[str]:
     return list(filter(None, remarks))
 
 
-def _comparison(plan: Plan, whole: Totals) -> Table | None:
+def _comparison(plan: Plan, whole: Totals) -> ReportTable | None:
     if not (rows := text.beside_original(plan, whole.num_passes)):
         return None
-    return Table("", rows[0], [TableRow(row) for row in rows[1:]], (1, 2, 3), text.deeper_original(plan.job))
+    return ReportTable("", rows[0], [TableRow(row) for row in rows[1:]], (1, 2, 3), text.deeper_original(plan.job))
 
 
-def _batches(job: Job, layouts: Sequence[Layout]) -> Table:
+def _batches(job: Job, layouts: Sequence[Layout]) -> ReportTable:
     rows = []
     for batch, own in by_batch(layouts).items():
         totals = add_up(job, own)
         figures = (str(totals.num_pieces), readable_area(totals.part_area, job.unit), str(totals.num_sheets))
         rows.append(TableRow([str(batch), *figures, ", ".join(sorted(filter(None, totals.orders)))]))
     header = ["Batch", "Parts", "Area", "Sheets", "Orders"]
-    return Table(counted(len(rows), "batch", "batches"), header, rows, (1, 2, 3))
+    return ReportTable(counted(len(rows), "batch", "batches"), header, rows, (1, 2, 3))
 
 
 def summary_of(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> Summary:

@@ -14,7 +14,7 @@ from sawplan.model.parts import Grain
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import AmbiguousError, Measure, Notation, count_text, parse, try_parse
 from sawplan.read.tables.table import NO_SAVED_VALUE, Exact, is_error
-from sawplan.read.understanding.data import Record, Understanding, brief, cells_of, rather_sheets
+from sawplan.read.understanding.data import Record, Understanding, brief, column_cells, rather_sheets
 from sawplan.read.understanding.directions import direction_in
 from sawplan.read.understanding.headers import stated_unit
 from sawplan.read.understanding.questions import Answer, Doubt
@@ -105,10 +105,10 @@ def _title_unit(file: Understanding) -> str:
 
 
 def settle_notation(file: Understanding) -> None:
-    file.cells = Cells(file)
+    file.cells = CellReader(file)
 
 
-class Cells:
+class CellReader:
     """Reads the cells of one file. Its methods raise CellError."""
 
     def __init__(self, file: Understanding) -> None:
@@ -121,12 +121,12 @@ class Cells:
         )
         self._lengths: dict[tuple[object, ...], int] = {}  # long lists repeat their sizes
         records = rather_sheets(file.records())
-        sizes = {*cells_of(records, "length"), *cells_of(records, "width")}
+        sizes = {*column_cells(records, "length"), *column_cells(records, "width")}
         measures = [measure for text in sizes if (measure := try_parse(text))]
-        others = {*cells_of(records, "thickness"), *cells_of(records, "cost")}
+        others = {*column_cells(records, "thickness"), *column_cells(records, "cost")}
         self.notation = Notation.of(reading.decimal, [*measures, *filter(None, map(try_parse, others))])
         headed = {unit for c in {r.columns for r in records} for name, unit in c.units.items() if name in SIZES}
-        headed |= {UNITS.get(fold(text), "") for text in set(cells_of(records, "unit"))} - {""}
+        headed |= {UNITS.get(fold(text), "") for text in set(column_cells(records, "unit"))} - {""}
         written = {measure.unit for measure in measures} - {""}
         implied = {"in"} if any(measure.is_fraction and not measure.unit for measure in measures) else set()
         plain = [measure.rough for measure in measures if not measure.unit and not measure.is_fraction]

@@ -19,7 +19,7 @@ from sawplan.read.measures import count_text, find_size, to_length, try_parse
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import HEADING, NONE
-from sawplan.read.understanding.data import Record, Understanding, brief, cells_of, some, words_beside
+from sawplan.read.understanding.data import Record, Understanding, brief, column_cells, some, words_beside
 from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.understanding.values.banding import edges_of
@@ -66,10 +66,10 @@ class _PartReader:
         self.needs_edges = bool(Bands.of(file))
         self._materials: dict[tuple[str, int | None], Material] = {}
         self._as_spelt: dict[tuple[object, ...], Material] = {}
-        self._ids = set(cells_of(records := file.records(), "id"))
+        self._ids = set(column_cells(records := file.records(), "id"))
         self._last_name = ""
         said = any(own.board for own in records) or any(
-            any(cells_of(records, name)) for name in ("material", "thickness")
+            any(column_cells(records, name)) for name in ("material", "thickness")
         )
         is_open = not said and self.material is None and not {"material", "thickness"} & file.mapping.keys()
         self._are_thicknesses_in_names = is_open
@@ -204,7 +204,7 @@ class _PartReader:
             texts["thickness"] = "No thickness is given, so these are cut from sheets of their own"
         for name, text in texts.items():
             own = [r for r in records if name in r.columns.at and (name == "quantity" or not r.is_bar)]
-            empty = [record for record, cell in zip(own, cells_of(own, name), strict=True) if not cell]
+            empty = [record for record, cell in zip(own, column_cells(own, name), strict=True) if not cell]
             if len(empty) == len(own):
                 continue
             if empty and name != "quantity":  # it matters only beside the same board with the cell filled
@@ -218,7 +218,7 @@ class _PartReader:
         """Tell apart the parts that have one id. Numbering may start again in each cabinet or table."""
         first: dict[str, Record] = {}
         first_in_group: dict[tuple[object, ...], Record] = {}
-        counts = Counter(ids := cells_of(records, "id"))
+        counts = Counter(ids := column_cells(records, "id"))
         sharing = [record for record, own in zip(records, ids, strict=True) if own and counts[own] > 1]
         groups = _groups(self.file) if sharing else {}
         for record in sharing:

@@ -13,7 +13,7 @@ from sawplan.model.stock import STANDARD_SHEET, Stock
 from sawplan.read.lengths import metric_settings
 from sawplan.read.measures import try_parse
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Understanding, cells_of
+from sawplan.read.understanding.data import Understanding, column_cells
 from sawplan.read.understanding.judge import judge
 from sawplan.read.understanding.questions import Answer, Doubt, Question
 
@@ -40,7 +40,7 @@ def _shown_by_cells(file: Understanding, parts: Sequence[Part]) -> str:
         return "cm" if min(thicknesses) >= 0.3 and not thicknesses & {0.75} else ""
     has_inch_boards = any(0.1 < each < 1 and (each == 0.5 or _is_tape_size(round(each * MM))) for each in thicknesses)
     has_inch_boards |= any(
-        own and own.is_fraction for own in map(try_parse, set(cells_of(file.records(), "thickness")))
+        own and own.is_fraction for own in map(try_parse, set(column_cells(file.records(), "thickness")))
     )
     is_metric = any(text.endswith(("mm", "мм", "毫米")) for text in stated)
     has_inch_names = (

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import is_numeric
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Record, Understanding, brief, cells_of
+from sawplan.read.understanding.data import Record, Understanding, brief, column_cells
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.understanding.values.cells import CellError, yes_or_no
 from sawplan.read.vocabulary import fold
@@ -66,7 +66,7 @@ def _tell_profiles_apart(records: Sequence[Record], bars: Mapping[str, set[str]]
 
 def _by_missing_width(parts: Sequence[Record]) -> None:
     """One row with no width is a damaged part, unless its material is a bar's."""
-    widths = cells_of(parts, "width")
+    widths = column_cells(parts, "width")
     odd = {width for width in set(widths) if not width.replace(".", "", 1).isdecimal()}
     narrow = [r for r, width in zip(parts, widths, strict=True) if width in odd and (not fold(width) or r.is_round)]
     narrow = [record for record in narrow if is_numeric(record("length"))]
@@ -86,6 +86,6 @@ def mark_kinds(file: Understanding) -> None:
         if {*TYPES, "enabled", "disabled", "size"} & columns.at.keys():
             _by_type(parts)
         _by_missing_width(parts)
-        for record, name in zip(parts, cells_of(parts, "name"), strict=True):
+        for record, name in zip(parts, column_cells(parts, "name"), strict=True):
             if name.startswith("~~"):  # struck through, in Markdown
                 record.skip(Reason.DISABLED)

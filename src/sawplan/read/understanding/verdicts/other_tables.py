@@ -10,7 +10,7 @@ from sawplan.model.messages import Flag, Message
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import count_text, find_size, is_size, try_parse
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Record, Section, Understanding, brief, cells_of, rather_sheets
+from sawplan.read.understanding.data import Record, Section, Understanding, brief, column_cells, rather_sheets
 from sawplan.read.understanding.headers import hints
 from sawplan.read.understanding.outline.proposal import propose
 from sawplan.read.understanding.questions import Answer, Doubt
@@ -20,16 +20,16 @@ from sawplan.read.vocabulary import HEADERS, fold, tokens
 
 SAME_SHARE = 0.6  # of a table's sizes: if so many are in an earlier one, it may repeat it
 
-Size = tuple[float, float]
+RoughSize = tuple[float, float]
 
 
-def _size(record: Record) -> Size:
+def _size(record: Record) -> RoughSize:
     length, width = record.number("length") or 0, record.number("width") or 0
     return max(length, width), min(length, width)
 
 
-def _pieces(records: Sequence[Record]) -> Counter[Size]:
-    counts: Counter[Size] = Counter()
+def _pieces(records: Sequence[Record]) -> Counter[RoughSize]:
+    counts: Counter[RoughSize] = Counter()
     for record in records:
         quantity = try_parse(count_text(record("quantity")))
         counts[_size(record)] += int(quantity.rough) if quantity else 1
@@ -75,7 +75,7 @@ def set_aside(file: Understanding) -> None:
     """Only while something else is left: a list of nothing but whole sheets is still a list."""
     parts = file.records()
     stock = [record for record in parts if record.heading and _title(record.heading) in words.STOCK_HEADINGS]
-    said = zip(parts, cells_of(parts, "type"), cells_of(parts, "kind"), strict=True)
+    said = zip(parts, column_cells(parts, "type"), column_cells(parts, "kind"), strict=True)
     types = {record: fold(own or kind) for record, own, kind in said}
     if any(kind in HEADERS["name"] and kind not in words.SHEET for kind in set(types.values())):
         stock += [record for record in parts if types[record] in ("stock", *words.SHEET) and _is_large(record)]

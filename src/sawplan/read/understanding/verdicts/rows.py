@@ -16,7 +16,15 @@ from sawplan.read.measures import try_parse
 from sawplan.read.tables.table import is_error
 from sawplan.read.tables.text import ALIGNED
 from sawplan.read.understanding.columns import Columns
-from sawplan.read.understanding.data import Record, Section, Understanding, brief, cells_of, rather_sheets, with_sizes
+from sawplan.read.understanding.data import (
+    Record,
+    Section,
+    Understanding,
+    brief,
+    column_cells,
+    rather_sheets,
+    with_sizes,
+)
 from sawplan.read.understanding.outline.header_rows import BY
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import fold, tokens
@@ -67,7 +75,7 @@ def _skip_totals(section: Section) -> None:
     """A part may be called "Total", so a row with both sizes must also be the sum of those above."""
     parts = section.parts
     start, sized = 0, set(with_sizes(parts))
-    for at, (record, material) in enumerate(zip(parts, cells_of(parts, "material"), strict=True)):
+    for at, (record, material) in enumerate(zip(parts, column_cells(parts, "material"), strict=True)):
         has_material = material and fold(material) not in words.TOTALS
         if record in sized and (has_material or not is_called_total(record)):
             continue
@@ -93,12 +101,12 @@ def _skip_unused_rows(parts: Sequence[Record]) -> None:
         cell = record(name)
         return cell[:1] in "0-" and (not fold(cell).strip("0") or record.number(name) == 0)
 
-    small = [own for own, length in zip(parts, cells_of(parts, "length"), strict=True) if length[:1] in "0-"]
+    small = [own for own, length in zip(parts, column_cells(parts, "length"), strict=True) if length[:1] in "0-"]
     blank = [r for r in small if is_nil(r, "length") and is_nil(r, "width") and (is_nil(r, "name") or r.number("name"))]
     for record in blank:
         if is_nil(record, "quantity") or (len(blank) > 1 and record("quantity") == "1"):
             record.skip(Reason.TEMPLATE)
-    quantities = zip(parts, cells_of(parts, "quantity"), strict=True)
+    quantities = zip(parts, column_cells(parts, "quantity"), strict=True)
     unwanted = [record for record, quantity in quantities if quantity == "0" and record.verdict == "part"]
     for record in unwanted if 1 < len(unwanted) < len(parts) else ():
         record.skip(Reason.NONE_WANTED)
@@ -123,8 +131,8 @@ class _Usual:
 
     def __init__(self, sized: Sequence[Record]) -> None:
         self.sized = sized
-        self.materials = set(map(fold, set(cells_of(sized, "material")))) - {""}
-        self.fields = [name for name in DESCRIBING if 2 * sum(map(bool, cells_of(sized, name))) > len(sized)]
+        self.materials = set(map(fold, set(column_cells(sized, "material")))) - {""}
+        self.fields = [name for name in DESCRIBING if 2 * sum(map(bool, column_cells(sized, name))) > len(sized)]
 
     @cached_property
     def num_filled(self) -> float:
@@ -187,7 +195,7 @@ def _skip_rows_without_sizes(section: Section, usual: _Usual) -> None:
 def _skip_outer_sizes(usual: _Usual) -> None:
     """A row that has a depth for a thickness; or one that has no material, and a number or a cabinet for a name."""
     sized = usual.sized
-    cells = cells_of(sized, "thickness")
+    cells = column_cells(sized, "thickness")
     thicknesses = {text: measure.rough for text in set(cells) if (measure := try_parse(text))}
     thin = median([thicknesses.get(text, 0) for text in cells])
     deep = {
@@ -196,7 +204,7 @@ def _skip_outer_sizes(usual: _Usual) -> None:
         if (value > 8 * thin > 0 and not re.search("mm|мм", text)) or value > max(100, min(200, 4 * thin))
     }
     has_numbers_as_names = 2 * sum(bool(try_parse(record("name"))) for record in sized[:50]) > len(sized[:50])
-    for record, thickness, material in zip(sized, cells, cells_of(sized, "material"), strict=True):
+    for record, thickness, material in zip(sized, cells, column_cells(sized, "material"), strict=True):
         if record.is_kept or record.is_bar:
             continue
         if thickness in deep:

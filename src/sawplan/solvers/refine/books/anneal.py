@@ -9,7 +9,7 @@ from sawplan.solvers.problem import EQUAL_WIDTHS
 from sawplan.solvers.refine.anneal import STEPS_PER_MOVE
 from sawplan.solvers.refine.bench import MOST_SHEETS, NONE, Bench, clear, store
 from sawplan.solvers.refine.books.ruin import open_blank, ruin
-from sawplan.solvers.refine.books.shelf import Shelf, affordable, buy, copy_purse, free_slot, take_slot
+from sawplan.solvers.refine.books.shelf import BookShelf, affordable, buy, copy_purse, free_slot, take_slot
 from sawplan.solvers.refine.books.tuning import BookTuning
 from sawplan.solvers.refine.lane import Lane
 from sawplan.solvers.refine.recreate import place
@@ -24,7 +24,7 @@ def _sheet_of(bench: Bench, spot: int) -> int:
 
 
 @inlined
-def _queue(lane: Lane, shelf: Shelf, bench: Bench, noise: float) -> int:
+def _queue(lane: Lane, shelf: BookShelf, bench: Bench, noise: float) -> int:
     """List the sizes that wait, about from the largest down. Returns how many there are."""
     queue, count = bench.loose, 0
     for size in range(len(shelf.sizes)):
@@ -40,7 +40,7 @@ def _queue(lane: Lane, shelf: Shelf, bench: Bench, noise: float) -> int:
 
 
 @inlined
-def _open_book(lane: Lane, shelf: Shelf, bench: Bench, size: int, own: BookTuning) -> bool:
+def _open_book(lane: Lane, shelf: BookShelf, bench: Bench, size: int, own: BookTuning) -> bool:
     """For a part that has no place, if the purse allows."""
     piece, board, best = lane.pieces[shelf.sizes[size].first], NONE, -1.0
     for index in range(len(lane.boards) - 1):
@@ -76,13 +76,15 @@ def _open_book(lane: Lane, shelf: Shelf, bench: Bench, size: int, own: BookTunin
 
 
 @inlined
-def _unspent_area(shelf: Shelf, which: int) -> float:
+def _unspent_area(shelf: BookShelf, which: int) -> float:
     purse = shelf.purses[which]
     return float(min(purse.money * purse.rate, purse.sheets))
 
 
 @inlined
-def _refill(lane: Lane, shelf: Shelf, bench: Bench, slack: float, tuning: Tuning, own: BookTuning) -> tuple[bool, int]:
+def _refill(
+    lane: Lane, shelf: BookShelf, bench: Bench, slack: float, tuning: Tuning, own: BookTuning
+) -> tuple[bool, int]:
     """Gives up once too much is left over for `slack`. Returns whether it went on to the end, and its tries."""
     cap, tries = tuning.rest_cap / sqrt(lane.scale), 0
     waiting = _queue(lane, shelf, bench, chance(lane.random) * tuning.noise)
@@ -118,7 +120,7 @@ def _refill(lane: Lane, shelf: Shelf, bench: Bench, slack: float, tuning: Tuning
 
 
 @inlined
-def _close_empty(lane: Lane, shelf: Shelf, bench: Bench) -> bool:
+def _close_empty(lane: Lane, shelf: BookShelf, bench: Bench) -> bool:
     """Give back the books that hold nothing. False if an untrimmed one has no part that needs it."""
     filled = served = 0  # a bit for each open book
     for spot in range(bench.counts[0].spots):
@@ -138,7 +140,7 @@ def _close_empty(lane: Lane, shelf: Shelf, bench: Bench) -> bool:
 
 
 @inlined
-def _keep(lane: Lane, shelf: Shelf, bench: Bench) -> None:
+def _keep(lane: Lane, shelf: BookShelf, bench: Bench) -> None:
     count, purse, books = bench.counts[0], shelf.purses[0], lane.own_sheets
     for at in range(count.sheets):
         index, copies = bench.sheets[at].sheet, bench.sheets[at].copies
@@ -162,7 +164,7 @@ def _keep(lane: Lane, shelf: Shelf, bench: Bench) -> None:
 
 @Kernel
 def anneal_books(
-    lane: Lane, shelf: Shelf, bench: Bench, moves: int, temperature: float, tuning: Tuning, own: BookTuning
+    lane: Lane, shelf: BookShelf, bench: Bench, moves: int, temperature: float, tuning: Tuning, own: BookTuning
 ) -> int:
     """Make moves at one temperature, until no part is left. Returns the moves made."""
     made, count = 0, bench.counts[0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sawplan.solvers.jit import below, chance, inlined
 from sawplan.solvers.refine.bench import NONE, Bench, open_sheet
-from sawplan.solvers.refine.books.shelf import Shelf, affordable, buy
+from sawplan.solvers.refine.books.shelf import BookShelf, affordable, buy
 from sawplan.solvers.refine.books.tuning import BookTuning
 from sawplan.solvers.refine.lane import Lane
 from sawplan.solvers.refine.ruin import KEEP_ALL, any_piece_on, is_removed, lift, removal_around
@@ -12,7 +12,7 @@ from sawplan.solvers.refine.tuning import Tuning
 
 
 @inlined
-def _similar_piece(lane: Lane, shelf: Shelf, size: int, reach: float) -> int:
+def _similar_piece(lane: Lane, shelf: BookShelf, size: int, reach: float) -> int:
     """A placed piece of this size, or with a side close to one of its. NONE if the draw finds none."""
     draw = below(lane.random, 4)
     step = int(chance(lane.random) ** 2 * reach)
@@ -22,7 +22,7 @@ def _similar_piece(lane: Lane, shelf: Shelf, size: int, reach: float) -> int:
 
 
 @inlined
-def _piece_of_a_poor_book(lane: Lane, shelf: Shelf, contest: int) -> int:
+def _piece_of_a_poor_book(lane: Lane, shelf: BookShelf, contest: int) -> int:
     live = shelf.purses[0].live
     poorest = lane.own_sheets[below(lane.random, live)]
     for _ in range(contest - 1):
@@ -41,7 +41,7 @@ def _is_open(bench: Bench, index: int) -> bool:
 
 
 @inlined
-def _give_back(lane: Lane, shelf: Shelf, index: int) -> None:
+def _give_back(lane: Lane, shelf: BookShelf, index: int) -> None:
     sheet = lane.sheets[index]
     at = sheet.first
     while at != NONE:
@@ -50,7 +50,7 @@ def _give_back(lane: Lane, shelf: Shelf, index: int) -> None:
 
 
 @inlined
-def _new_height(lane: Lane, shelf: Shelf, index: int, lowers: bool, grows: bool, tuning: BookTuning) -> int:
+def _new_height(lane: Lane, shelf: BookShelf, index: int, lowers: bool, grows: bool, tuning: BookTuning) -> int:
     """The purse pays for the change."""
     sheet = lane.sheets[index]
     height: int = sheet.copies
@@ -64,7 +64,7 @@ def _new_height(lane: Lane, shelf: Shelf, index: int, lowers: bool, grows: bool,
 
 
 @inlined
-def _lift_book(lane: Lane, shelf: Shelf, bench: Bench, target: int, height: int, tuning: Tuning) -> None:
+def _lift_book(lane: Lane, shelf: BookShelf, bench: Bench, target: int, height: int, tuning: Tuning) -> None:
     """With another height, it also loses the parts of which too few are left."""
     index = lane.pieces[target].sheet
     sheet = lane.sheets[index]
@@ -91,7 +91,7 @@ def open_blank(lane: Lane, bench: Bench, index: int) -> int:
 
 
 @inlined
-def ruin(lane: Lane, shelf: Shelf, bench: Bench, tuning: Tuning, own: BookTuning) -> None:
+def ruin(lane: Lane, shelf: BookShelf, bench: Bench, tuning: Tuning, own: BookTuning) -> None:
     random = lane.random
     wanted = 1 + (chance(random) < tuning.second_sheet) + (chance(random) < own.third_book)
     lowers = chance(random) < own.lower

@@ -22,7 +22,7 @@ SIZE = record("left trial first used", "weight")
 PURSE = record("books sheets live height", "money cycle_cost rate")
 
 
-class Shelf(NamedTuple):
+class BookShelf(NamedTuple):
     sizes: Records
     slots: NDArray[np.int32]
     slot_at: NDArray[np.int32]  # the inverse of `slots`
@@ -34,7 +34,7 @@ class Shelf(NamedTuple):
 
 
 @inlined
-def affordable(shelf: Shelf, boards: Records, board: int, is_new: bool) -> int:
+def affordable(shelf: BookShelf, boards: Records, board: int, is_new: bool) -> int:
     """How many more sheets of a board this move may take: for a book that it has, or a new one."""
     purse = shelf.purses[1]
     money, cost = purse.money - is_new * purse.cycle_cost + SLACK, boards[board].cost
@@ -45,7 +45,7 @@ def affordable(shelf: Shelf, boards: Records, board: int, is_new: bool) -> int:
 
 
 @inlined
-def buy(shelf: Shelf, boards: Records, board: int, sheets: int, books: int) -> None:
+def buy(shelf: BookShelf, boards: Records, board: int, sheets: int, books: int) -> None:
     """Less than none gives them back."""
     purse = shelf.purses[1]
     purse.money -= sheets * boards[board].cost + books * purse.cycle_cost
@@ -55,7 +55,7 @@ def buy(shelf: Shelf, boards: Records, board: int, sheets: int, books: int) -> N
 
 
 @inlined
-def copy_purse(shelf: Shelf, source: int) -> None:
+def copy_purse(shelf: BookShelf, source: int) -> None:
     one, other = shelf.purses[source], shelf.purses[1 - source]
     other.money, other.sheets, other.books = one.money, one.sheets, one.books
     for board in range(shelf.stock.shape[1]):
@@ -63,14 +63,14 @@ def copy_purse(shelf: Shelf, source: int) -> None:
 
 
 @inlined
-def take_slot(shelf: Shelf, size: int) -> int:
+def take_slot(shelf: BookShelf, size: int) -> int:
     own = shelf.sizes[size]
     own.used += 1
     return int(shelf.slots[own.first + own.used - 1])
 
 
 @inlined
-def free_slot(shelf: Shelf, size: int, slot: int) -> None:
+def free_slot(shelf: BookShelf, size: int, slot: int) -> None:
     own = shelf.sizes[size]
     own.used -= 1
     at, last = shelf.slot_at[slot], own.first + own.used

@@ -12,7 +12,7 @@ from sawplan.solvers.problem import Problem
 from sawplan.solvers.refine.bench import NONE, SHEET
 from sawplan.solvers.refine.books.anneal import anneal_books
 from sawplan.solvers.refine.books.rule import BookRule, Limits
-from sawplan.solvers.refine.books.shelf import PURSE, SIZE, Shelf
+from sawplan.solvers.refine.books.shelf import PURSE, SIZE, BookShelf
 from sawplan.solvers.refine.books.tuning import BOOK_TUNING
 from sawplan.solvers.refine.state import MANY, State, order_sides
 from sawplan.solvers.refine.tuning import TUNING
@@ -52,7 +52,9 @@ class BookState(State):
             row[-1] = bool(board.for_sizes)
         slots = np.empty(len(self.pieces), dtype=np.int32)
         stock = np.zeros((2, len(self.boards)), dtype=np.int64)
-        self.shelf = Shelf(sizes, slots, slots.copy(), sides, np.argsort(sides).astype(np.int32), purses, stock, needs)
+        self.shelf = BookShelf(
+            sizes, slots, slots.copy(), sides, np.argsort(sides).astype(np.int32), purses, stock, needs
+        )
         self._count(self.pieces["sheet"] != NONE)
 
     def _count(self, in_use: NDArray[np.bool_]) -> None:

@@ -43,7 +43,7 @@ class Panel:
     @property
     def shape(self) -> object:
         """Equal for panels that are cut alike."""
-        return self.rect[2:], self.uid, [child.shape for child in self.children]
+        return self.rect.size, self.uid, [child.shape for child in self.children]
 
     @property
     def groups(self) -> list[list[Panel]]:
@@ -81,7 +81,7 @@ class Project:
         return (part.width, part.length, False) if grain == "width" else (part.length, part.width, grain == "none")
 
     def is_turned(self, index: int, rect: Rect) -> bool:
-        return rect[2:] != self.size_of(self.job.parts[index])[:2]
+        return rect.size != self.size_of(self.job.parts[index])[:2]
 
     def _tree(self, layout: Layout) -> Panel:
         sheet = Panel(layout.outline, layout.sheet.first_cut == "rip")

@@ -17,10 +17,10 @@ from sawplan.write.text import one_line
 
 NAMESPACE = "http://www.King-stone.com"
 
-Lines = Iterator[str]
+XmlLines = Iterator[str]
 
 
-def _element(tag: str, values: Mapping[str, object], inner: Iterable[str] = ()) -> Lines:
+def _element(tag: str, values: Mapping[str, object], inner: Iterable[str] = ()) -> XmlLines:
     """Values of None are left out."""
     texts = {name: str(own).lower() if isinstance(own, bool) else str(own) for name, own in values.items()}
     said = "".join(f" {name}={quoteattr(one_line(texts[name]))}" for name in values if values[name] is not None)
@@ -52,7 +52,7 @@ class _Writer:
         for layout in project.layouts:
             self.boards[_board_of(layout)] += layout.num_sheets
 
-    def _parts(self) -> Lines:
+    def _parts(self) -> XmlLines:
         project, counts = self.project, Counter[int]()
         for index, count in project.made.items():
             counts.update(dict.fromkeys({project.uids[index], project.parents[index]}, count))
@@ -62,7 +62,7 @@ class _Writer:
             about = {"Turn": can_turn, "Count": counts[uid], "Parent": None if parent == uid else parent}
             yield from _element("Shape", {"Name": part.label, **_size(length, width), **about})
 
-    def _sheets(self) -> Lines:
+    def _sheets(self) -> XmlLines:
         for (index, left, bottom), used in self.boards.items():
             stock = self.job.stock[index]
             count = max(used, UNLIMITED if stock.quantity is None else stock.quantity)
@@ -79,7 +79,7 @@ class _Writer:
         angle = 90 if project.is_turned(layout.placements[panel.place].part, panel.rect) else None
         return {"Angle": angle, "UID": panel.uid, "UIDS": None if list(uids) == [panel.uid] else _counted(uids)}
 
-    def _panels(self, layout: Layout, outer: Panel) -> Lines:
+    def _panels(self, layout: Layout, outer: Panel) -> XmlLines:
         for group in outer.groups:
             for panel in group:
                 x, y, length, width = panel.rect
@@ -88,7 +88,7 @@ class _Writer:
                 values = {**_size(length, width), **place, **self._about(layout, panel), **grouped}
                 yield from _element("Part", values, self._panels(layout, panel))
 
-    def _layouts(self) -> Lines:
+    def _layouts(self) -> XmlLines:
         project = self.project
         for at, (layout, tree) in enumerate(zip(project.layouts, project.trees, strict=True)):
             uids = {project.uids[index]: count for index, count in parts_made([layout]).items()}
@@ -99,7 +99,7 @@ class _Writer:
                 "Cut": not tree.is_rip,
                 "Side": millimetres(tree.side),
                 "SheetName": project.name,
-                **_size(*layout.outline[2:]),
+                **_size(*layout.outline.size),
                 "SX": millimetres(layout.trims.left),
                 "SY": millimetres(layout.trims.bottom),
                 "UIDS": _counted(uids) + ",",
@@ -110,14 +110,14 @@ class _Writer:
             }
             yield from _element("Layout", values, self._panels(layout, tree))
 
-    def _spares(self) -> Lines:
+    def _spares(self) -> XmlLines:
         _, left, bottom = next(iter(self.boards))
         for (length, width), count in self.project.spares.items():
             about = {"Turn": False, "Sx": millimetres(left), "Sy": millimetres(bottom), "Count": count}
             name = f"#{millimetres(length)}x{millimetres(width)}"
             yield from _element("Shape", {"Name": name, **_size(length, width), **about})
 
-    def _solution(self) -> Lines:
+    def _solution(self) -> XmlLines:
         project, job = self.project, self.job
         pairs = list(zip(project.layouts, project.trees, strict=True))
         values = {
@@ -132,7 +132,7 @@ class _Writer:
         spares = _element("Spares", {"Type": "Shape", "Count": len(project.spares)}, self._spares())
         return _element("Solution", values, [*_element("Layouts", {}, self._layouts()), *spares])
 
-    def lines(self) -> Lines:
+    def lines(self) -> XmlLines:
         project, job = self.project, self.job
         has_grain = any(job.grain_of(job.parts[index]) != "none" for index in project.made)
         inner = [

@@ -144,7 +144,7 @@ class Draughtsman:
         pen.draw([Text("plain", text, *place, size, is_upright)], "DIMENSIONS")
 
     def draw(self, file: DxfFile) -> bytes:
-        gap = GAP * max(max(spot.layout.outline[2:]) for spot in file.spots)
+        gap = GAP * max(max(spot.layout.outline.size) for spot in file.spots)
         left = bottom = right = top = 0.0
         for spot in file.spots:
             layout = spot.layout

@@ -17,7 +17,7 @@ from sawplan.model.plan import Plan
 from sawplan.write.drawing import paging
 from sawplan.write.drawing.flow import SAMPLE, Span
 from sawplan.write.drawing.lettering import text_width
-from sawplan.write.drawing.listings import Listing, Row
+from sawplan.write.drawing.listings import Listing, ListingRow
 from sawplan.write.drawing.pattern import shown_size
 from sawplan.write.formats.html import svg
 from sawplan.write.report.build import Report
@@ -53,7 +53,7 @@ def _unbroken(text: str, style: str, sign: str) -> str:
     return f"<i>{whole}</i>" if " " in text and len(text) <= LONGEST_UNBROKEN else whole
 
 
-def _row(row: Row) -> str:
+def _row(row: ListingRow) -> str:
     part = "" if row.part is None else f" data-part={row.part}"
     words = " ".join([_unbroken(span.text, span.style, span.sign) for span in row.spans])
     return f"<li{part}><span>{_lead(row.lead)}</span> {words}"
@@ -86,7 +86,7 @@ def _fitting(page: PatternPage) -> paging.Fitting:
     return paging.fit_page(shown_size(page.layout), WIDTH, HEIGHT - FACTS * head, heights_in)
 
 
-class Pattern(NamedTuple):
+class ShownPattern(NamedTuple):
     """What the template needs of a page. Its lists are made here, as a template takes several times as long."""
 
     page: PatternPage
@@ -97,13 +97,13 @@ class Pattern(NamedTuple):
     lists: Markup
 
     @staticmethod
-    def of(report: Report, layout: Layout) -> Pattern:
+    def of(report: Report, layout: Layout) -> ShownPattern:
         page = report.page(layout)
         drawing = report.artist.draw(layout, (fitting := _fitting(page)).scale)
         parts = " ".join(dict.fromkeys([str(row.part) for row in page.parts.rows if row.part is not None]))
         page = page._replace(legend=[*page.legend, *drawing.notes])
         picture = Markup(svg.pattern(report.job, layout, drawing))
-        return Pattern(page, fitting, parts, svg.view_of(drawing)[0] + 1, picture, lists_html(page.listings))
+        return ShownPattern(page, fitting, parts, svg.view_of(drawing)[0] + 1, picture, lists_html(page.listings))
 
 
 def _search_index(job: Job) -> Markup:
@@ -136,7 +136,7 @@ def render(plan: Plan, layouts: Sequence[Layout]) -> Iterator[bytes]:
             chapters=report.chapters,
             first_of={layout.sheet.material: layout.number for layout in reversed(layouts)},
             live_patterns={layout.number for layout in layouts[:LIVE_PATTERNS]},
-            pattern_of=partial(Pattern.of, report),
+            pattern_of=partial(ShownPattern.of, report),
             search_index=partial(_search_index, plan.job),
         )
     )

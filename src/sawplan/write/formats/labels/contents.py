@@ -89,4 +89,4 @@ def labels_of(plan: Plan, layouts: Sequence[Layout]) -> Iterator[Label]:
                 Entry((offcut.material or layout.sheet.material).label(job.unit)),
                 Entry(_sheet_name(job, number, layout)),
             ]
-            yield Label(offcut.id, entries, rect[2:], grain="length" if offcut.has_grain else "none")
+            yield Label(offcut.id, entries, rect.size, grain="length" if offcut.has_grain else "none")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sawplan.write.drawing.flow import Measure, Span, wrap
+from sawplan.write.drawing.flow import Span, WidthOf, wrap
 from sawplan.write.drawing.shapes import Text
 from sawplan.write.formats.labels.contents import Entry
 from sawplan.write.shaping import needs_shaping
@@ -18,7 +18,7 @@ LEAST_SHRUNK = 0.78  # of its size, before a line wraps instead
 STEP = 0.96
 JOINT = " · "
 
-Lines = list[tuple[str, str, float]]  # each with its style and size
+LabelLines = list[tuple[str, str, float]]  # each with its style and size
 
 
 class _Try(NamedTuple):
@@ -36,13 +36,13 @@ def _tries(height: float) -> Iterator[_Try]:
             size *= STEP
 
 
-def _shortened(text: str, room: float, style: str, measure: Measure) -> str:
+def _shortened(text: str, room: float, style: str, measure: WidthOf) -> str:
     while (width := measure(text, style)) > room and len(text) > 4:
         text = one_line(text, max(4, min(len(text) - 1, int(len(text) * room / width))))
     return text
 
 
-def _lines(entry: Entry, way: _Try, width: float, measure: Measure) -> Lines:
+def _lines(entry: Entry, way: _Try, width: float, measure: WidthOf) -> LabelLines:
     text, style = one_line(entry.text), "bold" if entry.is_large else "plain"
     size = way.size * (LARGE if entry.is_large and not way.may_shorten else 1)
     fitting = width / (measure(text, style) or 1)
@@ -53,7 +53,7 @@ def _lines(entry: Entry, way: _Try, width: float, measure: Measure) -> Lines:
     return [(line[0][1].text, style, size) for line in wrap([Span(text, style)], width, size, measure)]
 
 
-def _packed(lines: Lines, width: float, measure: Measure) -> Lines:
+def _packed(lines: LabelLines, width: float, measure: WidthOf) -> LabelLines:
     """Short lines share one. Words that are written from the right would turn their neighbours round."""
     packed = lines[:1]
     for text, style, size in lines[1:]:
@@ -70,8 +70,8 @@ def _packed(lines: Lines, width: float, measure: Measure) -> Lines:
     return packed
 
 
-def set_entries(entries: Sequence[Entry], width: float, height: float, measure: Measure) -> list[Text]:
-    lines: Lines = []
+def set_entries(entries: Sequence[Entry], width: float, height: float, measure: WidthOf) -> list[Text]:
+    lines: LabelLines = []
     for way in _tries(height):
         lines = [line for entry in entries for line in _lines(entry, way, width, measure)]
         lines = _packed(lines, width, measure) if way.is_packed else lines

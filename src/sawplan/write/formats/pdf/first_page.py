@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from sawplan.write.drawing.flow import Span
 from sawplan.write.drawing.shapes import Line, Text
-from sawplan.write.formats.pdf.pages import Block, Pages, gap, leading
+from sawplan.write.formats.pdf.pages import Pages, Passage, gap, leading
 from sawplan.write.formats.pdf.tables import heading, table_blocks
 from sawplan.write.report.data import Alert, Figure, Summary
 
@@ -14,29 +14,29 @@ TITLE, FIGURE, SIZE = 18.0, 17.0, 9.5
 BETWEEN_FIGURES = 26.0
 
 
-def _alert(pages: Pages, alert: Alert) -> Iterator[Block]:
+def _alert(pages: Pages, alert: Alert) -> Iterator[Passage]:
     """With a bar down its side."""
     yield gap(5)
     lines = [block for line in alert.lines for block in pages.text([Span(line)], pages.width, SIZE, indent=9)]
     for block in [*leading(pages.text([Span(alert.title, "bold")], pages.width, SIZE + 1.5, indent=9)), *lines]:
         yield block._replace(shapes=[*block.shapes, Line("alert", ((1.5, 0), (1.5, block.height)))])
-    yield Block(5, [])
+    yield Passage(5, [])
 
 
-def _figures(pages: Pages, figures: Sequence[Figure]) -> Iterator[Block]:
-    block, x = Block(44, []), 0.0
+def _figures(pages: Pages, figures: Sequence[Figure]) -> Iterator[Passage]:
+    block, x = Passage(44, []), 0.0
     for value, caption in figures:
         width = max(FIGURE * pages.pen.measure(value, "bold"), SIZE * pages.pen.measure(caption, "muted"))
         if x + width > pages.width:
             yield block
-            block, x = Block(44, []), 0.0
+            block, x = Passage(44, []), 0.0
         block.shapes.append(Text("bold", value, x, 15, FIGURE, is_centred=False))
         block.shapes.append(Text("muted", caption, x, 31, SIZE, is_centred=False))
         x += width + BETWEEN_FIGURES
     yield block
 
 
-def _height(blocks: Sequence[Block]) -> float:
+def _height(blocks: Sequence[Passage]) -> float:
     return sum(block.height for block in blocks)
 
 
@@ -48,7 +48,7 @@ def set_summary(pages: Pages, summary: Summary) -> None:
     top += [*pages.text(summary.intro, pages.width, SIZE), *_figures(pages, summary.figures)]
     top += [block for remark in summary.remarks for block in pages.text([Span(remark)], pages.width, SIZE)]
     pages.flow(top)
-    width, lists = pages.column_width(2), list[Block]()
+    width, lists = pages.column_width(2), list[Passage]()
     if summary.comparison:
         lists += table_blocks(pages, summary.comparison, width)
     for title, needs in summary.needs.items():
@@ -59,7 +59,7 @@ def set_summary(pages: Pages, summary: Summary) -> None:
     tables = [table_blocks(pages, table, width) for table in (*summary.costs, summary.batches) if table]
     room = pages.height - pages.y
     if tables and _height(lists) < room and sum(map(_height, tables)) < room:  # side by side
-        lists.append(Block(room - _height(lists) - 1, []))
+        lists.append(Passage(room - _height(lists) - 1, []))
     for own in tables:  # one that a column can hold is not split
         lists += [*leading(own[:-1]), own[-1]] if _height(own) < room else own
     pages.flow(lists, columns=2)

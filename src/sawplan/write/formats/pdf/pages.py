@@ -16,13 +16,13 @@ GUTTER = 26.0
 LEADING = 1.3
 
 
-class Block(NamedTuple):
+class Passage(NamedTuple):
     """What stays together. One that `leads` stays with the next. At the top of a column, `repeat` comes before it."""
 
     height: float
     shapes: list[Shape]
     leads: bool = False
-    repeat: Block | None = None
+    repeat: Passage | None = None
 
 
 class Pages:
@@ -56,15 +56,15 @@ class Pages:
     def draw(self, shapes: Iterable[Shape], x: float = 0, y: float = 0) -> None:
         self.pen.draw(shapes, MARGIN + x, MARGIN + y)
 
-    def text(self, spans: Iterable[Span], width: float, size: float, indent: float = 0) -> list[Block]:
+    def text(self, spans: Iterable[Span], width: float, size: float, indent: float = 0) -> list[Passage]:
         """A block for each line."""
         lines = wrap(spans, width - indent, size, self.pen.measure)
-        return [Block(LEADING * size, set_lines([line], indent, 0, size, LEADING * size)) for line in lines]
+        return [Passage(LEADING * size, set_lines([line], indent, 0, size, LEADING * size)) for line in lines]
 
     def column_width(self, columns: int) -> float:
         return (self.room(is_upright=False)[0] - (columns - 1) * GUTTER) / columns
 
-    def flow(self, blocks: Sequence[Block], columns: int = 1) -> None:
+    def flow(self, blocks: Sequence[Passage], columns: int = 1) -> None:
         """From `y` down, then in the next column, and on new pages."""
         top, column = self.y, 0
         for at, block in enumerate(blocks):
@@ -82,14 +82,14 @@ class Pages:
                     self._put(block.repeat, column, columns)
             self._put(block, column, columns)
 
-    def _put(self, block: Block, column: int, columns: int) -> None:
+    def _put(self, block: Passage, column: int, columns: int) -> None:
         self.draw(block.shapes, column * (self.column_width(columns) + GUTTER), self.y)
         self.y += block.height
 
 
-def gap(height: float) -> Block:
-    return Block(height, [], leads=True)
+def gap(height: float) -> Passage:
+    return Passage(height, [], leads=True)
 
 
-def leading(blocks: Iterable[Block]) -> list[Block]:
+def leading(blocks: Iterable[Passage]) -> list[Passage]:
     return [block._replace(leads=True) for block in blocks]

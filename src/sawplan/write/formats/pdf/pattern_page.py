@@ -13,7 +13,7 @@ from sawplan.write.drawing.listings import SetRow, set_rows
 from sawplan.write.drawing.paging import COLUMN, GUTTER, PITCH, Fitting
 from sawplan.write.drawing.pattern import Artist, shown_size
 from sawplan.write.drawing.shapes import Point
-from sawplan.write.formats.pdf.pages import Block, Pages
+from sawplan.write.formats.pdf.pages import Pages, Passage
 from sawplan.write.report.data import PatternPage
 
 TITLE, SIZE, LINE = 13.0, 8.5, 13.0
@@ -23,13 +23,13 @@ LEAST_LINES = 4  # of a list that goes on overleaf
 TIDY_LINES = 12  # a list that is no longer than this is not split, if it need not be
 
 
-def _head(pages: Pages, page: PatternPage, width: float) -> Block:
+def _head(pages: Pages, page: PatternPage, width: float) -> Passage:
     measure = pages.pen.measure
     title = wrap([Span(page.title, "bold"), Span(f"· {page.how_often}")], width, TITLE, measure)
     facts = wrap([*page.facts, Span("  "), *page.ticks], width, SIZE, measure)
     above = len(title) * (TITLE + 3)
     shapes = [*set_lines(title, 0, 0, TITLE, TITLE + 3), *set_lines(facts, 0, above, SIZE, LINE)]
-    return Block(above + len(facts) * LINE + 1, shapes)
+    return Passage(above + len(facts) * LINE + 1, shapes)
 
 
 class _Rows:
@@ -42,7 +42,7 @@ class _Rows:
         return [row.lines for row in self.at(column)]
 
 
-def _fitted(pages: Pages, page: PatternPage, lists: _Rows, is_upright: bool) -> tuple[Fitting, Block]:
+def _fitted(pages: Pages, page: PatternPage, lists: _Rows, is_upright: bool) -> tuple[Fitting, Passage]:
     width, height = pages.room(is_upright)
     head = _head(pages, page, width)
     return paging.fit_page(shown_size(page.layout), width, height - head.height, lists.heights), head

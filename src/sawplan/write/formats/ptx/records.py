@@ -21,7 +21,7 @@ from sawplan.write.formats.saw_files import parts_made
 
 GRAINS = {"none": 0, "length": 1, "width": 2}
 
-Record = Sequence[object]
+PtxRow = Sequence[object]
 SawTrims = tuple[int, int, int, int]  # of the first stage and of the second: where the saw starts, and at the far side
 
 
@@ -58,7 +58,7 @@ class _File:
         texts = (decimal(length, "in" if self.job.unit == "in" else "mm") for length in lengths)
         return [text if "." in text else f"{text}.0" for text in texts]
 
-    def records(self, name: str) -> Iterator[Record]:
+    def records(self, name: str) -> Iterator[PtxRow]:
         job, today = self.job, date.today().strftime("%d/%m/%Y")
         yield "HEADER", "1.14", Codes().of(job.name), int(job.unit == "in"), 0, 1
         yield "JOBS", 1, name, description(job.name), today, today, "", 1
@@ -70,7 +70,7 @@ class _File:
         for number, layout in enumerate(self.layouts, 1):
             yield from self._pattern(number, layout)
 
-    def _parts(self) -> Iterator[Record]:
+    def _parts(self) -> Iterator[PtxRow]:
         job, codes, words = self.job, Codes(), Codes()
         for index, number in self.part_numbers.items():
             part, count = job.parts[index], self.made[index]
@@ -89,7 +89,7 @@ class _File:
                 *map(words.of, (part.order, *part.edges)),
             )
 
-    def _boards(self) -> Iterator[Record]:
+    def _boards(self) -> Iterator[PtxRow]:
         job, codes = self.job, Codes()
         priced_area = TICKS["ft"] ** 2 if job.unit == "in" else SQUARE_METRE
         for (index, trims), number in self.board_numbers.items():
@@ -113,7 +113,7 @@ class _File:
             )
             yield (*record, "", "", "", 1) if stock.is_offcut else record
 
-    def _materials(self) -> Iterator[Record]:
+    def _materials(self) -> Iterator[PtxRow]:
         job = self.job
         name = description(self.material.label(job.unit))
         (thickness,) = self._sizes(job.thickness_of(self.material) or 0)  # some readers fail on an empty one
@@ -124,7 +124,7 @@ class _File:
             saw = self._sizes(job.kerf, job.kerf, *trims, 0, job.recut_trim, 0)
             yield "MATERIALS", 1, number, code, name, thickness, self.stack_height, *saw, deepest, 0, may_turn, 0
 
-    def _pattern(self, number: int, layout: Layout) -> Iterator[Record]:
+    def _pattern(self, number: int, layout: Layout) -> Iterator[PtxRow]:
         count, board = layout.num_sheets, self.board_numbers[layout.sheet.stock, _saw_trims(layout)]
         kind, cycles = int(layout.sheet.first_cut == "cross"), cycles_for([count], self.stack_height)
         yield "PATTERNS", 1, number, board, kind, count, cycles, self.stack_height
@@ -135,7 +135,7 @@ class _File:
         for step, row in enumerate(rows, 1):
             yield "CUTS", 1, number, step, 0, *row
 
-    def _cuts(self, layout: Layout, region: Region) -> Iterator[Record]:
+    def _cuts(self, layout: Layout, region: Region) -> Iterator[PtxRow]:
         """Function, dimension, repeats, part and parts made. A part stands on the row that gives it its size."""
         (size,), stage, repeats = self._sizes(region.size), region.stage, 0 if region.is_remainder else 1
         if region.is_leftover:

@@ -116,7 +116,7 @@ def test_flags_json_keys_and_columns(call, tmp_path):
     assert (
         call("export", "out", *FILE_FLAGS.split(), "--batch", 1, "--out", "one", "--config", "none.toml").exit_code == 0
     )
-    assert "--scheduler" in call("solve", "-h").stdout
+    assert "--scheduler" in call("solve", "--help-all").stdout
     assert call("--version").stdout.startswith("sawplan ")
 
 
