@@ -17,7 +17,7 @@ MODULES = {
     bars: "bars",
     changes: "changes",
     printing: "printing",
-    factory: "kitchen week batches growth",
+    factory: "kitchen week batches overhead growth",
     paper: "paper",
     encodings: "encodings",
     store: "store",
@@ -38,13 +38,14 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=SUITES, default=list(SUITES), metavar="SUITE")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--out", type=Path, default=Path("output/benchmarks"), help="where the plots go")
+    parser.add_argument("--beside", nargs="+", type=Path, default=[], metavar="DIR", help="checkouts for overhead")
     arguments = parser.parse_args()
     if arguments.data and not (arguments.data / "contest").is_dir():
         parser.error(f"{arguments.data} has no folder contest/")
     arguments.out.mkdir(parents=True, exist_ok=True)
     sawplan.solve(sawplan.Job(tuple(order_book(5, 0)), batch_parts=5))  # compile before any clock starts
     for name in arguments.only:
-        SUITES[name](Setup(Data(arguments.data), range(arguments.seeds), arguments.out))
+        SUITES[name](Setup(Data(arguments.data), range(arguments.seeds), arguments.out, arguments.beside))
 
 
 if __name__ == "__main__":

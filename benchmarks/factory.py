@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import csv
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from random import Random
+from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
 from typing import Any
@@ -26,8 +29,8 @@ KITCHEN = Path(__file__).parent.parent / "samples" / "kitchen.csv"
 COLUMNS = ["job", "parts", "lower bound", "sheets", "search, s", "all else, s", "peak MB"]
 
 
-def _command(parts: Sequence[Part] | Path, *flags: object) -> dict[str, Any]:
-    """The JSON summary, plus the process's seconds and peak memory. It writes nothing unless the check passes."""
+def _command(parts: Sequence[Part] | Path, *flags: object, **environment: str) -> dict[str, Any]:
+    """The JSON summary, plus the seconds and the processes' peak memory. It writes nothing unless the check passes."""
     with TemporaryDirectory() as folder:
         source = parts if isinstance(parts, Path) else Path(folder) / "parts.csv"
         if not isinstance(parts, Path):
@@ -40,11 +43,13 @@ def _command(parts: Sequence[Part] | Path, *flags: object) -> dict[str, Any]:
         arguments = [sys.executable, "-m", "sawplan", "solve", source, "--json", "--out", Path(folder) / "out", *flags]
         with (Path(folder) / "summary").open("w+b") as summary:
             started, peak = perf_counter(), 0
-            process = psutil.Popen(list(map(str, arguments)), stdout=summary, stderr=subprocess.DEVNULL)
+            process = psutil.Popen(
+                list(map(str, arguments)), stdout=summary, stderr=subprocess.DEVNULL, env=os.environ | environment
+            )
             while process.poll() is None:
                 with suppress(psutil.Error):
-                    peak = max(peak, process.memory_info().rss)
-                sleep(0.02)
+                    peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children())))
+                sleep(0.05)
             seconds = perf_counter() - started
             assert process.returncode == 0
             summary.seek(0)
@@ -52,9 +57,9 @@ def _command(parts: Sequence[Part] | Path, *flags: object) -> dict[str, Any]:
     return result | {"rest": seconds - result["seconds"], "peak": peak / 1e6}
 
 
-def _report(name: str, results: Sequence[dict[str, Any]]) -> None:
+def _report(name: str, results: Sequence[dict[str, Any]], *more: str) -> None:
     forms = {"parts": ",", "lower_bound": "d", "sheets": "d", "seconds": ".1f", "rest": ".1f", "peak": ".0f"}
-    row(name, *(spread((result[key] for result in results), form) for key, form in forms.items()))
+    row(name, *(spread((result[key] for result in results), form) for key, form in forms.items()), *more)
 
 
 def kitchen(setup: Setup) -> None:
@@ -78,16 +83,42 @@ def batches(setup: Setup) -> None:
         _report(job.name, [_command(job.parts, *flags, "--seed", seed) for seed in setup.seeds])
 
 
+def _unlike_parts() -> list[Part]:
+    rng = Random(1)
+    sizes = [(rng.randint(2000, 20_000) * MM // 10, rng.randint(600, 7000) * MM // 10) for _ in range(75_000)]
+    return [Part(str(at), *size) for at, size in enumerate(sizes)]
+
+
+def overhead(setup: Setup) -> None:
+    """The time that is no search: the first run's compiling, and large jobs at 1 s. Versions --beside take turns."""
+    versions = {"this one": {}, **{path.name: {"PYTHONPATH": str(path.resolve() / "src")} for path in setup.beside}}
+    heading("The first run", ["version", "compiling, s", "median"])
+    with TemporaryDirectory() as caches:
+        compiling = {name: [] for name in versions}
+        for seed, (name, environment) in product(setup.seeds, versions.items()):
+            environment["SAWPLAN_CACHE"] = str(Path(caches) / f"{name} {seed}")
+            first, second = (_command(KITCHEN, "--time-limit", 0.1, **environment)["rest"] for _ in range(2))
+            compiling[name].append(first - second)
+        for name, seconds in compiling.items():
+            row(name, spread(seconds, ".1f"), f"{median(seconds):.1f}")
+
+        heading("Large jobs at --time-limit 1", [*COLUMNS, "median search", "median of all else"])
+        week = setup.data.weeks()[0]
+        for job, parts in ((week.name, week.parts), ("75,000 sizes", _unlike_parts())):
+            runs = {name: [] for name in versions}
+            for seed, (name, environment) in product(setup.seeds, versions.items()):
+                runs[name].append(_command(parts, "--time-limit", 1, "--seed", seed, **environment))
+            for name, own in runs.items():
+                medians = (f"{median(run[key] for run in own):.1f}" for key in ("seconds", "rest"))
+                _report(f"{job}, {name}", own, *medians)
+
+
 def growth(setup: Setup) -> None:
     """1, 10 and 100 times a job of one material, and ten times a week, at default effort; one seed."""
     heading("Growth at default effort", COLUMNS)
     for times in (1, 10, 100):
         _report(f"{times} x 750, generated", [_command(order_book(750 * times, seed=1))])
-    rng = Random(1)
-    sizes = [(rng.randint(2000, 20_000) * MM // 10, rng.randint(600, 7000) * MM // 10) for _ in range(75_000)]
-    unlike = [Part(str(at), *size) for at, size in enumerate(sizes)]
-    for seconds in (1, 10):
-        _report(f"75,000 sizes, `--time-limit {seconds}`", [_command(unlike, "--time-limit", seconds)])
+    _report("75,000 sizes, `--time-limit 10`", [_command(_unlike_parts(), "--time-limit", 10)])
     job = setup.data.weeks()[0]
     for times in (1, 10):
         parts = [replace(part, order=f"{part.order}/{copy}") for copy in range(times) for part in job.parts]

@@ -18,6 +18,7 @@ class Setup:
     data: Data
     seeds: range
     out: Path
+    beside: Sequence[Path] = ()  # checkouts of other versions
 
 
 def timed(job: sawplan.Job, **options: Any) -> tuple[sawplan.Plan, float]:
