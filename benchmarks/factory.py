@@ -114,12 +114,12 @@ def overhead(setup: Setup) -> None:
 
 
 def growth(setup: Setup) -> None:
-    """1, 10 and 100 times a job of one material, and ten times a week, at default effort; one seed."""
+    """1, 10 and 100 times a job of one material, 75,000 sizes, and one and ten weeks; one seed."""
     heading("Growth at default effort", COLUMNS)
     for times in (1, 10, 100):
         _report(f"{times} x 750, generated", [_command(order_book(750 * times, seed=1))])
     _report("75,000 sizes, `--time-limit 10`", [_command(_unlike_parts(), "--time-limit", 10)])
     job = setup.data.weeks()[0]
-    for times in (1, 10):
-        parts = [replace(part, order=f"{part.order}/{copy}") for copy in range(times) for part in job.parts]
-        _report(f"{times} x {job.name}", [_command(parts)])
+    _report(f"1 x {job.name}", [_command(job.parts)])
+    parts = [replace(part, order=f"{part.order}/{copy}") for copy in range(10) for part in job.parts]
+    _report(f"10 x {job.name}, `--time-limit 120`", [_command(parts, "--time-limit", 120)])

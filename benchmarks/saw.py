@@ -71,9 +71,12 @@ def commercial(setup: Setup) -> None:
     heading("Commercial jobs", ["", "sheets", "cycles", "jobs with more of either"])
     theirs = [(int(about["sheets"]), int(about["cycles"])) for about in table]
     row("theirs", sum(sheets for sheets, _ in theirs), sum(cycles for _, cycles in theirs), "")
-    runs = [[(plan.num_sheets, plan.num_cycles) for plan in _plans(jobs, seed)] for seed in setup.seeds]
-    worse = (sum(a > c or b > d for (a, b), (c, d) in zip(run, theirs, strict=True)) for run in runs)
-    row("sawplan", *(spread(sum(each[at] for each in run) for run in runs) for at in (0, 1)), spread(worse))
+    pairs = zip(jobs, table, strict=True)
+    stricter = [replace(job, min_waste=to_length(5)) if about["optimiser"] == "GibLab" else job for job, about in pairs]
+    for name, own in (("sawplan", jobs), ("sawplan, with GibLab's least waste on its jobs", stricter)):
+        runs = [[(plan.num_sheets, plan.num_cycles) for plan in _plans(own, seed)] for seed in setup.seeds]
+        worse = (sum(a > c or b > d for (a, b), (c, d) in zip(run, theirs, strict=True)) for run in runs)
+        row(name, *(spread(sum(each[at] for each in run) for run in runs) for at in (0, 1)), spread(worse))
 
 
 def _without_shavings(job: Job) -> Job:

@@ -198,10 +198,11 @@ def test_a_rerun_names_the_batch_folders_that_it_has_made_stale(call, tmp_path):
     call("solve", "a.csv", "--out", "a (1)-batch07", "--method", "two-stage")  # another plan, with such a name
     (tmp_path / "a (1)-batch08").mkdir()
     before = files_in(tmp_path / "a (1)-batch02")
-    assert not solve(2)
+    assert not solve(2) and not warning("check", "a (1)-batch02")
     assert solve(2, "--kerf", 3).startswith("Warning: a (1)-batch01, a (1)-batch02, beside a (1), are stale")
     assert not warning("export", "a (1)", "--batch", 1)
     assert warning("replan", "a (1)", "--keep", "1-2").startswith("Warning: a (1)-batch02, beside a (1), is stale")
+    assert "a (1)-batch02 is stale" in warning("check", "a (1)-batch02")
     assert "batch01, a (1)-batch02," in solve(4)
     assert files_in(tmp_path / "a (1)-batch02") == before
 

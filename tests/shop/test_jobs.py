@@ -248,3 +248,10 @@ def test_users_text_stays_text(tmp_path, quick):
     shop.mark_cut(solve(shop, table("material,length,width", lambda text: [text, 2000, 1000])))
     assert [(item.material.name, item.id, item.quantity) for item, _ in shop.stock()] == [(t, t, 1) for t in texts]
     assert shop.path.is_file()
+
+
+def test_defaults_that_do_not_go_together_are_refused(shop):
+    shop.set_defaults(layers={"PARTS": "My parts"})
+    with pytest.raises(InputError, match="cannot name a layer"):
+        shop.set_defaults(dxf_version="R12")
+    assert shop.defaults() == {"layers": {"PARTS": "My parts"}}

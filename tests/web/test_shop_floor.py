@@ -28,6 +28,7 @@ def test_a_shared_tablet_cuts_a_book_orders_a_recut_and_goes_on_where_it_left_of
         for shown in ("#fence", "#next", ".next-pass"):
             expect(page.locator(shown)).to_be_in_viewport()
         assert page.locator("#fence").bounding_box()["height"] > 80
+        assert page.locator(".fence").evaluate("line => line.scrollWidth <= line.clientWidth")
         press(page, "Next pass")
         page.close()
 
@@ -48,8 +49,8 @@ def test_a_shared_tablet_cuts_a_book_orders_a_recut_and_goes_on_where_it_left_of
         expect(page.locator("#on-saw")).to_contain_text("Sheet 3")
 
         press(office, "Withdraw the key")
-        notices(page).to_contain_text("Scan the code")
-        assert page.reload().status == 403
+        expect(page.locator("body")).to_contain_text("Scan the code")  # as a message, or in place of the screen
+        assert page.request.get(address).status == 403
 
 
 def test_the_saw_does_not_tick_a_plan_that_it_has_not_seen_nor_one_that_is_out_of_date(visit, server):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from sawplan import CheckError, Output, OutputError, check, export
+from sawplan import CheckError, Material, Output, OutputError, check, export
 from sawplan.write import api, second_writer
 from sawplan.write.formats import FORMATS, chosen
 from tests.helpers import SAMPLES, awkward_plan, files_in
@@ -56,7 +56,12 @@ def test_a_fault_in_the_first_process_ends_the_second_and_leaves_the_folder_alon
     (tmp_path / "report.html").write_text("mine", encoding="ascii")
     before = files_in(tmp_path)
     with pytest.raises(CheckError):
-        api.check_and_write(replace(kitchen, sheets=kitchen.sheets[1:]), FILES, tmp_path, lambda progress: None)
+        api.check_and_write(
+            replace(kitchen, sheets=(replace(kitchen.sheets[0], material=Material("other")),)),
+            FILES,
+            tmp_path,
+            lambda progress: None,
+        )
     with pytest.raises(OutputError, match="is not sawplan's"):
         export(kitchen, tmp_path, FILES)
     assert len(statuses()) == 3 and None not in statuses()

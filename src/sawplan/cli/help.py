@@ -27,7 +27,7 @@ BRIEFS = {
             "Blade 3.2 mm, 10 mm off each edge": "kitchen.csv --kerf 3.2 --trim 10 --sheet 2800x2070",
             "Pages and labels for a track saw": "kitchen.csv --kerf 2.2 --stages 2+ --formats pdf",
             "From your stock, with its prices and offcuts": "kitchen.csv --kerf 3.2 --stock stock.csv",
-            "In books, for a beam saw": "kitchen.csv --kerf 4.4 --cut-height 80 --formats ptx",
+            "In books up to 80 mm high, for a beam saw": "kitchen.csv --kerf 4.4 --cut-height 80 --formats ptx",
         },
     ),
     "read": Brief(

@@ -18,7 +18,7 @@ from sawplan.model.settings import build, settings_of
 from sawplan.read.prices import overruled_prices, unknown_bands, with_settings
 from sawplan.settings_file import FILE_NAME, laid_over
 from sawplan.write import api
-from sawplan.write.batch_folders import batch_folder
+from sawplan.write.batch_folders import batch_folder, replaced_by
 from sawplan.write.formats.format import PLAN_FILE, Source
 from sawplan.write.output import Output
 from sawplan.write.text import sheets_and_bars
@@ -35,6 +35,8 @@ def check_command(
         kinds = [PLAN_FILE, *(each.title for each in output.chosen(plan.job) if each.read_back)]
         sheets = f"{sheets_and_bars(plan.num_sheets, plan.num_bars)} in {counted(plan.num_patterns, 'pattern')}"
         print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
+        if home := replaced_by(plan_dir):
+            print_warnings([f"{plan_dir} is stale: the plan in {home} has changed since, so it is not to be cut."])
         if plan.job.left_out:
             say(summary.left_out_list(plan.job))
         if plan.uncut:

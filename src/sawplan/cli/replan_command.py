@@ -88,7 +88,8 @@ def replan_command(
     target: Annotated[str, typer.Argument(metavar="DIR|JOB", help="A plan's folder, or a job's number or name.")],
     keep: Annotated[str | None, flags.flag(CHANGES, "These stay as they are, as in 1,3-5.", metavar="SHEETS")] = None,
     cut: Annotated[
-        str | None, flags.flag(CHANGES, "These are cut, and their offcuts are stock. A shop knows.", metavar="SHEETS")
+        str | None,
+        flags.flag(CHANGES, "These are cut, and their offcuts are stock. In a shop, use done.", metavar="SHEETS"),
     ] = None,
     again: Annotated[
         list[str] | None,

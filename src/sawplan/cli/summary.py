@@ -241,13 +241,12 @@ def default_folder(job: Job) -> Path:
 
 def stale_batches(plan: Plan, out: Path) -> list[str]:
     """A warning, if there are any."""
-    if not (names := [folder.name for folder in stale_batch_folders(out, plan)]):
+    if not (found := stale_batch_folders(out, plan)):
         return []
-    said = f"{', '.join(names)}, beside {out}, {'are' if len(names) > 1 else 'is'} stale: from an earlier plan"
-    again = command_line(["sawplan", "export", str(out), "--batch", "N"])
-    return [
-        f"{said}, and not to be cut. Delete {'them' if len(names) > 1 else 'it'}, or write a batch anew with: {again}"
-    ]
+    names, are_several = ", ".join(folder.name for folder in found), len(found) > 1
+    said = f"{names}, beside {out}, {'are' if are_several else 'is'} stale: from an earlier plan, and not to be cut."
+    again = command_line(["sawplan", "export", str(out), "--batch", str(min(found.values()))])
+    return [f"{said} Delete {'them' if are_several else 'it'}, or write a batch anew, as with: {again}"]
 
 
 def conclude(plan: Plan, out: Path, files: Sequence[Path], kept: Sequence[str], tell: Callable[[str], None]) -> None:

@@ -23,7 +23,7 @@ from sawplan.read.job.api import files_of
 from sawplan.read.job.outcome import Outcome
 from sawplan.read.tables.source import File
 from sawplan.revise.numbers import Sheets
-from sawplan.settings_file import SETTINGS, table_from
+from sawplan.settings_file import SETTINGS, table_from, values_of
 from sawplan.shop import cutting, jobs, planning, plans, released, stock_changes
 from sawplan.shop.draft import changed_table, is_the_lists
 from sawplan.shop.intake import Intake, read_intake
@@ -76,7 +76,9 @@ class Shop:
             earlier = jobs.defaults(db)
             given = table_from(settings, settings.get("units", earlier.get("units")) or "mm")
             units = {"units": settings["units"]} if "units" in settings else {}
-            jobs.set_defaults(db, changed_table(earlier, dict.fromkeys(settings) | given | units))
+            table = changed_table(earlier, dict.fromkeys(settings) | given | units)
+            values_of(table, Path())  # two that are each sound may not go together
+            jobs.set_defaults(db, table)
 
     def solve(self, source: PathsOrFiles, **settings: Any) -> KeptJob:
         """Plan a cut list, or several, on the stock that is free, and keep that as a new job.

@@ -256,7 +256,10 @@ def _strip(stacks: Stacks, sizes: Iterator[int], stage: int = 1) -> Strip:
 def encode(plan: Plan, output: FileOptions) -> bytes:
     job = plan.job
     tables = {name: getattr(job, name) for name in STOCK_TABLES}
-    named = dict.fromkeys([*job.materials, *(own.material for rows in tables.values() for own in rows if own.material)])
+    stocked = (own.material for rows in tables.values() for own in rows if own.material)
+    named = dict.fromkeys(
+        [*job.materials, *stocked, *(sheet.material for sheet in plan.sheets)]
+    )  # even before the check
     places: Mapping[Material | None, int] = {material: at for at, material in enumerate(named)}
     file = _File(
         FORMAT_VERSION,
