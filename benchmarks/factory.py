@@ -15,7 +15,7 @@ from pathlib import Path
 from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import perf_counter, sleep
+from time import perf_counter
 from typing import Any
 
 import psutil
@@ -49,7 +49,8 @@ def _command(parts: Sequence[Part] | Path, *flags: object, **environment: str) -
             while process.poll() is None:
                 with suppress(psutil.Error):
                     peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children())))
-                sleep(0.05)
+                with suppress(psutil.TimeoutExpired):  # seldom, as looking takes time from the run
+                    process.wait(0.25)
             seconds = perf_counter() - started
             assert process.returncode == 0
             summary.seek(0)
