@@ -30,7 +30,7 @@ def test_of_the_sides_in_a_list_with_no_header_an_area_is_none():
     rows = "".join(f"{length * width},{length},{width},{count}\n" for length, width, count in (GABLE, SHELF, REAR))
     outcome = outcome_of(rows)
     assert sizes(outcome.job) == [GABLE, SHELF, REAR]
-    assert all(each.columns["length"] != "1" for each in outcome.file.questions[0].answers)
+    assert all(each.columns["length"] != "1" for each in outcome.understanding.questions[0].answers)
 
 
 def test_the_unit_that_makes_furniture_comes_first():
@@ -89,8 +89,8 @@ def test_a_guess_holds_for_its_own_table_and_overrules_no_header():
 @pytest.mark.parametrize("rows", ["4,,,,\n5,,,,", ",0,0,0,", ",,,1,Maple 18\n,,,1,Maple 18", ",0.0,0.0,,Maple 18"])
 def test_the_spare_rows_of_a_template_are_no_parts(rows):
     outcome = outcome_of(LIST.replace("Rear", f"{rows}\nRear"))
-    assert (sizes(outcome.job), outcome.file.warnings) == ([GABLE, SHELF, REAR], [])
-    assert {record.reason for record in outcome.file.records("skipped")} == {Reason.TEMPLATE}
+    assert (sizes(outcome.job), outcome.understanding.warnings) == ([GABLE, SHELF, REAR], [])
+    assert {record.reason for record in outcome.understanding.records("skipped")} == {Reason.TEMPLATE}
 
 
 def test_an_assembly_is_no_part():

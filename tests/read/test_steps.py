@@ -15,15 +15,15 @@ STEPS = (*TO_NOTATION, *TO_PARTS, *REMARKS)
 LISTS = sorted(path for folder in ("hard", "harder", "cutlists", "bars") for path in (DATA / folder).iterdir())
 
 
-def state_of(file):
-    records = file.records(None)
+def state_of(understanding):
+    records = understanding.records(None)
     return {
         Reach.TABLES: [(record.row, record.headings) for record in records],
         Reach.VERDICTS: [(record.verdict, record.reason, record.kind) for record in records],
-        Reach.ROLES: deepcopy([vars(section.columns) for section in file.sections]),
+        Reach.ROLES: deepcopy([vars(section.columns) for section in understanding.sections]),
         Reach.BOARDS: [record.board for record in records if record.board],
-        Reach.NOTATION: getattr(file, "cells", None),
-        Reach.PARTS: file.parts,
+        Reach.NOTATION: getattr(understanding, "cells", None),
+        Reach.PARTS: understanding.parts,
     }
 
 
@@ -36,10 +36,10 @@ def test_a_step_takes_only_what_an_earlier_one_gives():
 
 @pytest.mark.parametrize("path", [path for path in LISTS if path.suffix != ".tsv"], ids=lambda path: path.name)
 def test_a_step_changes_only_what_it_gives(path):
-    file = Understanding(path.name, File.of(path), JobOptions(band_thickness=1, no_rotation=True))
+    understanding = Understanding(path.name, File.of(path), JobOptions(band_thickness=1, no_rotation=True))
     for step in STEPS:
-        before = state_of(file)
-        after = state_of(take([step], file))
+        before = state_of(understanding)
+        after = state_of(take([step], understanding))
         assert [reach for reach in before if before[reach] != after[reach] and reach not in step.gives] == [], step.run
 
 

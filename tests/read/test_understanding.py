@@ -261,9 +261,9 @@ def test_every_row_of_a_damaged_list_is_accounted_for(data):
         at = data.draw(st.integers(0, len(text)))
         text[at : at + data.draw(st.integers(0, 9))] = data.draw(st.sampled_from([b",", b"\n", b"|", b"", b"0", b"x"]))
     try:
-        file = read_list(io.BytesIO(text), JobOptions()).file
+        understanding = read_list(io.BytesIO(text), JobOptions()).understanding
     except InputError as error:
         assert str(error).startswith("input")
         return
-    for record in file.records(None):
-        assert record.verdict == "header" or record.part or record.reason or file.questions
+    for record in understanding.records(None):
+        assert record.verdict == "header" or record.part or record.reason or understanding.questions

@@ -216,6 +216,16 @@ def test_the_command_on_a_folder(call, kitchen, tmp_path):
     assert "no folder with a plan.json" in call("replan", "nowhere").stderr
 
 
+def test_solving_over_a_plan_that_is_begun_warns(call, kitchen):
+    export(kitchen, "k")
+    solving = ("solve", SAMPLES / "kitchen.csv", "--out", "k", "--json")
+    assert "marked as cut" not in call(*solving).stderr
+    call("replan", "k", "--cut", "1-2")
+    result = call(*solving)
+    assert "The plan in k has sheets 1-2 marked as cut" in " ".join(result.stderr.split())
+    assert (result.exit_code, json.loads(result.stdout)["parts"], load_plan("k").cut) == (0, 64, ())
+
+
 def test_where_the_stock_is_short_no_part_loses_its_place_and_more_can_be_bought():
     earlier = solve(read(HEADER + "Lid,900,900,1", stock="length,width,quantity\n2000,1000,1"))
     plan = replan(earlier, parts=listed(HEADER + "Lid,900,900,1\nTop,1900,900,1"))

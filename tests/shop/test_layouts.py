@@ -52,7 +52,7 @@ def test_layouts_are_seen_and_forgotten_and_a_job_keeps_its_own_copy(taught, cal
     assert call("layouts", "--forget", "1", *SHOP).exit_code == 0
     assert call("layouts", "--forget", "1", *SHOP).exit_code == call("read", "tuesday.csv", *SHOP).exit_code == 2
     now = understood(Office("shop.db").standing(2).draft, None)
-    assert (now.job.parts, now.file.questions) == (Shop("shop.db").plan(2).job.parts, [])
+    assert (now.job.parts, now.understanding.questions) == (Shop("shop.db").plan(2).job.parts, [])
 
 
 def test_each_of_several_lists_is_read_by_its_own_layout(taught, call, tmp_path):

@@ -75,5 +75,5 @@ def test_answers_that_were_kept_by_their_questions_text_still_hold(opened, case)
             }
         }
     )
-    parts = understood(shop.standing(1).draft, None).file.parts
+    parts = understood(shop.standing(1).draft, None).understanding.parts
     assert [[part.length, part.width, part.quantity, part.material.name] for part in parts] == case["parts"]

@@ -146,5 +146,5 @@ def test_cells_pasted_into_the_grid_overwrite_and_add_rows():
 def test_the_grid_shows_any_list_with_each_part_once(path):
     now = understood(Draft((CutList(path.name, path.read_bytes()),)), None).lists[0]
     rows = grid.grid_of(now)["rows"]
-    assert sum(row["verdict"] == "part" for row in rows) == len(now.file.parts)
+    assert sum(row["verdict"] == "part" for row in rows) == len(now.understanding.parts)
     assert len({(row["worksheet"], row["number"]) for row in rows}) == len(rows)

@@ -172,4 +172,4 @@ def test_an_edited_file_is_found(old, new, fault, tmp_path):
 def test_repeats_and_waste_rows_of_other_producers_are_read():
     (data,) = written(SMALL).values()
     data += b"CUTS,1,1,5,0,1,100.0,1\r\nCUTS, 1, 1, 6, 0, 2, 564, 2, 0\r\nCUTS,1,1,7,0,92,900,1,X1"
-    assert read_ptx(data.decode(), "").patterns[0].slices[-1].box[0] == mm(10 + 568)
+    assert read_ptx(data.decode(), "").patterns[0].slices[-1].box.x == mm(10 + 568)

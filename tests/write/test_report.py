@@ -56,6 +56,13 @@ def test_search_highlights_a_part(show, kitchen):
         assert page.locator(".part.hit").count() == count
 
 
+@pytest.mark.parametrize(("other", "freed"), [(0, "2 × P0"), (1, "P0 and P1")])
+def test_a_pass_that_frees_two_pieces_names_both(tmp_path, other, freed):
+    job = job_of(*[(2440, 610, 2 - other)] * (1 + other))
+    export(Plan(job, (sheet_of([[0]], [[other]]),)), tmp_path, Output(("report",)))
+    assert f'frees {freed}"' in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_cuts_can_be_stepped_through(show):
     page = show(Plan(job_of((900, 600, 3)), (sheet_of([[0]]),) * 3))
     assert "cut 3 times" in page.inner_text(".pattern")

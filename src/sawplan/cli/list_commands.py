@@ -17,7 +17,7 @@ from sawplan.cli.app import FAILED, app, explained
 from sawplan.cli.cluster import connect
 from sawplan.cli.help import Command, HelpAll
 from sawplan.cli.shops import kept_lines, learnt_line, open_shop
-from sawplan.cli.terminal import INTERRUPTED, Display, say, stop_on_ctrl_c
+from sawplan.cli.terminal import INTERRUPTED, Display, print_warnings, say, stop_on_ctrl_c
 from sawplan.lessons import lesson_of, toml_lines
 from sawplan.model.errors import SawplanError
 from sawplan.model.job import Job
@@ -57,7 +57,7 @@ class _Lists:
 
     def tell_lesson(self, outcome: Outcome) -> None:
         """Without a shop nothing is remembered, but sawplan.toml can hold the same."""
-        lessons = [toml_lines(lesson_of(file, self.flagged), file) for file in outcome.lists]
+        lessons = [toml_lines(lesson_of(each, self.flagged), each) for each in outcome.lists]
         if not self.shop and (lines := max(lessons, key=len)):
             say("A shop (--shop) would remember how this list is read, for the next one with its header.")
             say("\n  ".join([f"To read every list in a folder so, add to its {FILE_NAME}:", *lines]))
@@ -91,6 +91,8 @@ class _Search:
         api.require_formats(job, output)
         others = filter(None, map(values.get, ("stock", "shop")))
         api.prepare(self.out(job), job, output, [*self.lists.paths, *others])
+        if not self.lists.shop:  # which keeps what is cut itself
+            print_warnings(summary.forgotten_cuts(self.out(job)), say)
         with Display() as display, stop_on_ctrl_c(display, self.stop):
             with connect(self.scheduler) as (executor, size):
                 workers = search.workers or size
@@ -177,9 +179,9 @@ def read_command(
         if as_json:
             print(json.dumps(understood.as_json(outcome, command)))
         else:
-            if outcome.file.questions and outcome.file.parts:
+            if outcome.understanding.questions and outcome.understanding.parts:
                 print("This is the list with the best guess at the questions below.")
-            understood.print_understanding(outcome.file)
+            understood.print_understanding(outcome.understanding)
         sys.stdout.flush()
         job = outcome.accepted(command)
         lists.tell_lesson(outcome)

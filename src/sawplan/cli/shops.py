@@ -7,9 +7,8 @@ from typing import Annotated
 
 from sawplan.cli.flags import flag
 from sawplan.cli.terminal import say
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, some
 from sawplan.read.job.outcome import command_line
-from sawplan.read.understanding.data import some
 from sawplan.settings_file import find_settings, read_settings
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.layouts import ListLayout

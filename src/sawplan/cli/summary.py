@@ -28,6 +28,7 @@ from sawplan.write.text import (
     cycles_verdict,
     deeper_original,
     factory_edges,
+    on_sheets,
     one_line,
     order_line,
     saw_line,
@@ -117,33 +118,33 @@ def _sizes(job: Job, totals: Totals) -> str:
     owned = sum(count for stock, count in sheets if stock.is_offcut)
     bought = [(s.size_text(job.unit), count) for s, count in sheets if not s.is_offcut]
     if len(bought) == 1 and not owned:
-        return bought[0][0]
+        ((size, _),) = bought
+        return size
     lines = [f"{count} of {size}" for size, count in bought]
     return "\n".join([*lines, counted(owned, "offcut")] if owned else lines)
 
 
 def _print_materials(job: Job, materials: Sequence[tuple[Bound, Totals]]) -> None:
     """All of sheets, or all of bars."""
-    kind, with_books = materials[0][0].material.kind.capitalize(), job.has_books and not materials[0][0].material.is_bar
-    rows = [
-        (b.material.label(job.unit), _sizes(job, t), t, b.sheets, least_cycles(job, b), b.is_met) for b, t in materials
-    ]
-    if len(rows) > 1:
-        least = (sum(row[3] for row in rows), sum(row[4] for row in rows))
-        rows.append(("All", "", together(totals for _, totals in materials), *least, all(row[5] for row in rows)))
-    figures = [f"{kind}s", "Lower bound", *["Cycles", "At least"] * with_books, "Utilisation"]
-    cells = [
-        [
+    bounds = [bound for bound, _ in materials]
+    kind, with_books = bounds[0].material.kind.capitalize(), job.has_books and not bounds[0].material.is_bar
+
+    def row(name: str, sizes: str, totals: Totals, own: Sequence[Bound]) -> list[str]:
+        sheets, cycles = sum(bound.sheets for bound in own), sum(least_cycles(job, bound) for bound in own)
+        return [
             one_line(name),
             sizes,
-            str(own.sheets.total()),
-            str(bound or ""),
-            *[str(own.num_cycles), str(cycles or "")] * with_books,
-            f"{own.utilisation:.1%}",
-            "optimal" if is_met else "",
+            str(totals.sheets.total()),
+            str(sheets or ""),
+            *[str(totals.num_cycles), str(cycles or "")] * with_books,
+            f"{totals.utilisation:.1%}",
+            "optimal" if all(bound.is_met for bound in own) else "",
         ]
-        for name, sizes, own, bound, cycles, is_met in rows
-    ]
+
+    cells = [row(bound.material.label(job.unit), _sizes(job, totals), totals, [bound]) for bound, totals in materials]
+    if len(materials) > 1:
+        cells.append(row("All", "", together(totals for _, totals in materials), bounds))
+    figures = [f"{kind}s", "Lower bound", *["Cycles", "At least"] * with_books, "Utilisation"]
     print_table(["Material", f"{kind} ({job.unit})", *figures, ""], cells, right=figures)
 
 
@@ -189,7 +190,8 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
     if untrimmed := sum(layout.num_sheets for layout in layouts if factory_edges(job, layout)):
         print(f"Factory edges stay on {counted(untrimmed, 'sheet')}; the report marks which.")
     if beside := beside_original(plan, whole.num_passes):
-        print_table(beside[0], beside[1:], right=beside[0][1:])
+        titles, *rows = beside
+        print_table(titles, rows, right=titles[1:])
         print(f"\n{deeper} --stages any allows as many.\n" if (deeper := deeper_original(job)) else "")
     print_costs(plan, layouts)
 
@@ -237,6 +239,16 @@ def uncut_list(plan: Plan) -> str:
 
 def default_folder(job: Job) -> Path:
     return Path("output") / (job.name.strip(". ") or "job")
+
+
+def forgotten_cuts(out: Path) -> list[str]:
+    """Before a plan from scratch is made for this folder."""
+    from sawplan.write.plan_file import cut_in
+
+    if not (cut := cut_in(out)):
+        return []
+    said = f"The plan in {out} has {on_sheets(cut)} marked as cut. The new one forgets that, and cuts every part."
+    return [f"{said} To change a job that is begun, use sawplan replan."]
 
 
 def stale_batches(plan: Plan, out: Path) -> list[str]:

@@ -16,9 +16,9 @@ from sawplan.read.understanding.data import Record, Section, Understanding, brie
 from sawplan.read.understanding.reasons import Reason
 
 
-def print_understanding(file: Understanding) -> None:
-    unit, records = file.unit, [record for record in file.records() if record.part]
-    for note in dict.fromkeys(file.notes):
+def print_understanding(understanding: Understanding) -> None:
+    unit, records = understanding.unit, [record for record in understanding.records() if record.part]
+    for note in dict.fromkeys(understanding.notes):
         if not note.startswith("Skipped "):
             print(printable(note))
     if records:
@@ -30,9 +30,9 @@ def print_understanding(file: Understanding) -> None:
         )
         if len(records) > MOST_LISTED:
             print(f"and {len(records) - MOST_LISTED:,} more rows; --json has them all")
-        totals = [(material.label(unit), own) for material, own in tally_by_material(file.parts).items()]
+        totals = [(material.label(unit), own) for material, own in tally_by_material(understanding.parts).items()]
         if len(totals) > 1:
-            totals.append(("All", tally(file.parts)))
+            totals.append(("All", tally(understanding.parts)))
         has_bars = any(own.run for _, own in totals)
         run = run_unit(unit)
         titles = [
@@ -48,15 +48,15 @@ def print_understanding(file: Understanding) -> None:
             for name, own in totals
         ]
         print_table(titles, rows, right=titles[1:])
-    left_out = [record for record in file.records(None) if record.reason not in (None, Reason.RULED_LINE)]
+    left_out = [record for record in understanding.records(None) if record.reason not in (None, Reason.RULED_LINE)]
     if left_out:
         rows = [[_number(r), r.why, brief(" | ".join(r.row.filled))] for r in left_out[:MOST_LISTED]]
         print_table(["Row", "Left out as", "Text"], rows, right=["Row"])
         if len(left_out) > MOST_LISTED:
             print(f"and {len(left_out) - MOST_LISTED:,} more rows; --json has them all")
-    if file.bars:
-        print(bars_list(left_out_lines(file.bars, unit)))
-    print_warnings(file.warnings)
+    if understanding.bars:
+        print(bars_list(left_out_lines(understanding.bars, unit)))
+    print_warnings(understanding.warnings)
 
 
 def _number(record: Record) -> str:
@@ -81,31 +81,31 @@ def _part_row(record: Record, part: Part, unit: Unit) -> list[str]:
 
 
 def as_json(outcome: Outcome, command: Sequence[str]) -> dict[str, Any]:
-    file, unit = outcome.file, outcome.file.unit
-    whole, materials = tally(file.parts), {part.material for part in file.parts}
+    understanding, unit = outcome.understanding, outcome.understanding.unit
+    whole, materials = tally(understanding.parts), {part.material for part in understanding.parts}
     return {
-        "file": file.name,
-        "kind": file.kind,
+        "file": understanding.name,
+        "kind": understanding.kind,
         "unit": unit,
         "parts": whole.pieces,
         "part_area_m2": whole.area / SQUARE_METRE,
         "materials": len(materials),
         "banding_m": whole.banding / TICKS["m"],
-        "by_material": _by_material(file.parts, unit),
-        "tables": [_table(section, unit) for section in file.sections],
+        "by_material": _by_material(understanding.parts, unit),
+        "tables": [_table(section, unit) for section in understanding.sections],
         "questions": [
             {
                 "text": each.text,
                 "answers": [{"text": answer.text, "flags": answer.flags} for answer in each.answers],
                 "code": each.code,
             }
-            for each in file.questions
+            for each in understanding.questions
         ],
         "best_guess": [*command, *outcome.best_guess] if outcome.best_guess else None,
-        "left_out": file.faults(),
-        "notes": file.notes,
-        "warnings": file.warnings,
-        "bars_left_out": _by_material(file.bars, unit),
+        "left_out": understanding.faults(),
+        "notes": understanding.notes,
+        "warnings": understanding.warnings,
+        "bars_left_out": _by_material(understanding.bars, unit),
     }
 
 

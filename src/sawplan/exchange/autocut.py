@@ -10,6 +10,7 @@ from xml.parsers import expat
 from sawplan.exchange.contents import (
     MOST_SLICES,
     SLACK,
+    Kerfs,
     SawBoard,
     SawFile,
     SawPart,
@@ -39,8 +40,10 @@ class Element:
     children: list[Element] = field(default_factory=list)
 
     def all(self, *path: str) -> list[Element]:
-        found = [child for child in self.children if child.tag == path[0]]
-        return [inner for child in found for inner in child.all(*path[1:])] if path[1:] else found
+        found = [self]
+        for tag in path:
+            found = [child for parent in found for child in parent.children if child.tag == tag]
+        return found
 
     def text(self, name: str) -> str:
         return self.values.get(name, "").strip()
@@ -128,19 +131,23 @@ class _Layouts:
         return found
 
     def _slices(self, outer: Element, around: SawRect, stage: int, pattern: SawPattern) -> Iterator[SawSlice]:
-        axis = int(pattern.starts_with_rip == (stage % 2 == 1))
-        low, high = around[axis] + outer.length("Side"), around[axis] + around[2 + axis]
-        far_trim = pattern.trims[2 * axis + 1] if stage < FIRST_RECUT else 0
+        is_rip = pattern.is_rip(stage)
+        (low, high), (_, right, _, top) = around.span(is_rip), pattern.trims
+        low += outer.length("Side")
+        far_trim = 0 if stage >= FIRST_RECUT else top if is_rip else right
         pattern.num_passes += stage >= FIRST_RECUT and bool(outer.length("Side"))
         for part in outer.all("Part"):
-            box = (part.length("Px"), part.length("Py"), part.length("X"), part.length("Y"))
+            box = SawRect(part.length("Px"), part.length("Py"), part.length("X"), part.length("Y"))
             if part.is_so("Spare"):
                 continue
-            is_across = max(abs(box[at] - around[at]) for at in (1 - axis, 3 - axis)) <= ROUNDING
-            if not is_across or abs(box[axis] - low) > ROUNDING or low + box[2 + axis] > high + ROUNDING:
+            start, end = box.span(is_rip)
+            is_across = all(
+                abs(a - b) <= ROUNDING for a, b in zip(box, around.with_span(is_rip, start, end), strict=True)
+            )
+            if not is_across or abs(start - low) > ROUNDING or low + end - start > high + ROUNDING:
                 raise _LineError(part, "it does not lie where a cut from edge to edge would make it")
-            pattern.num_passes += low + box[2 + axis] < high - far_trim - SLACK
-            low = box[axis] + box[2 + axis] + pattern.kerfs[0]
+            pattern.num_passes += low + end - start < high - far_trim - SLACK
+            low = end + pattern.kerf(stage)
             if part.all("Part"):
                 yield SawSlice(stage, box, {})
                 yield from self._slices(part, box, stage + 1, pattern)
@@ -149,11 +156,11 @@ class _Layouts:
 
     def add(self, layout: Element, board: SawBoard) -> None:
         kerf, trims = board.settings.kerf or 0, board.settings.trims or Trims()
-        pattern = SawPattern(board, layout.count("Count", "1"), not layout.is_so("Cut"), (kerf, kerf), trims)
+        pattern = SawPattern(board, layout.count("Count", "1"), not layout.is_so("Cut"), Kerfs(kerf, kerf), trims)
         pattern.num_passes = sum(map(bool, trims))
         self.file.patterns.append(pattern)
         try:
-            pattern.slices += self._slices(layout, (0, 0, layout.length("X"), layout.length("Y")), 1, pattern)
+            pattern.slices += self._slices(layout, SawRect(0, 0, layout.length("X"), layout.length("Y")), 1, pattern)
         except _LineError as error:
             self.file.fault = self.file.fault or str(error)
 

@@ -14,7 +14,28 @@ from sawplan.model.rules import Trims
 SLACK = 4  # ticks of rounding, where a metric length is written in inches
 MOST_SLICES = 2_000_000  # in a file
 
-SawRect = tuple[int, int, int, int]  # x, y and the lengths along them, from the corner at which the saw starts
+
+class SawRect(NamedTuple):
+    """From the corner at which the saw starts."""
+
+    x: int
+    y: int
+    x_length: int
+    y_length: int
+
+    def span(self, is_rip: bool) -> tuple[int, int]:
+        """Where it starts and ends, as the fence measures for such a cut."""
+        return (self.y, self.y + self.y_length) if is_rip else (self.x, self.x + self.x_length)
+
+    def with_span(self, is_rip: bool, low: int, high: int) -> SawRect:
+        if is_rip:
+            return SawRect(self.x, low, self.x_length, high - low)
+        return SawRect(low, self.y, high - low, self.y_length)
+
+
+class Kerfs(NamedTuple):
+    rip: int = 0
+    cross: int = 0
 
 
 @dataclass
@@ -66,11 +87,17 @@ class SawPattern:
     board: SawBoard
     num_sheets: int
     starts_with_rip: bool
-    kerfs: tuple[int, int]  # rip, cross
+    kerfs: Kerfs
     trims: Trims
     cycles: int | None = None
     slices: list[SawSlice] = field(default_factory=list)  # depth first, without waste
     num_passes: int = 0  # on one sheet, counted as sawplan counts its own
+
+    def is_rip(self, stage: int) -> bool:
+        return self.starts_with_rip == (stage % 2 == 1)
+
+    def kerf(self, stage: int) -> int:
+        return self.kerfs.rip if self.is_rip(stage) else self.kerfs.cross
 
 
 @dataclass
@@ -99,4 +126,4 @@ def count_in(text: str, what: str) -> int:
 def is_size_of(part: SawPart, box: SawRect) -> bool:
     ways = {"length": (part.length, part.width), "width": (part.width, part.length)}
     allowed = (size for along, size in ways.items() if part.grain in (along, "none"))
-    return any(max(abs(length - box[2]), abs(width - box[3])) <= SLACK for length, width in allowed)
+    return any(max(abs(length - box.x_length), abs(width - box.y_length)) <= SLACK for length, width in allowed)

@@ -5,7 +5,8 @@ from difflib import get_close_matches
 
 from sawplan.model.messages import joined
 
-MOST_LISTED = 200
+MOST_LISTED = 200  # lines under a heading
+MOST_NAMED = 6  # things in a sentence
 
 
 class SawplanError(Exception):
@@ -31,6 +32,10 @@ class OutputError(SawplanError):
 def listing(heading: str, lines: Sequence[str]) -> str:
     more = [f"and {len(lines) - MOST_LISTED} more"] if len(lines) > MOST_LISTED else []
     return joined("\n  ", [heading, *lines[:MOST_LISTED], *more])
+
+
+def some(items: Sequence[str]) -> str:
+    return ", ".join(items[:MOST_NAMED]) + (f" and {len(items) - MOST_NAMED:,} more" if len(items) > MOST_NAMED else "")
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

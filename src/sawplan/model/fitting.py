@@ -39,7 +39,7 @@ def lying_ways(part: Part, grain: Grain) -> list[tuple[int, int]]:
     return [size for along, size in ways.items() if grain in (along, "none")]
 
 
-def fits(part: Part, grain: Grain, rooms: Iterable[tuple[int, ...]], rules: Rules) -> bool:
+def fits(part: Part, grain: Grain, rooms: Iterable[Room], rules: Rules) -> bool:
     ways = lying_ways(part, grain)
     return any(rules.allow(size, room) for room in rooms for size in ways)
 
@@ -61,7 +61,7 @@ def edges_to_keep(job: Job, part: Part, stock: Stock) -> set[tuple[bool, bool]]:
     rules = job.rules_for(part.material)
     ways = [size for size in lying_ways(part, job.grain_of(part)) if rules.allow(size, ANY_ROOM)]
     length, width = stock.within(trims := job.trims_of(stock))
-    needs = ((size, (size[0] > length, size[1] > width)) for size in ways)
+    needs = (((x, y), (x > length, y > width)) for x, y in ways)
     found = {need for size, need in needs if rules.allow(size, stock.room(trims.without(*need)))}
     return {need for need in found if 0 < sum(need) == min(map(sum, found))}
 
@@ -105,7 +105,7 @@ def _misfit(job: Job, part: Part) -> Misfit | None:
     if fits(part, grain, rooms, Rules() if part.match else job.rules_for(part.material)):
         return None
     sheets = [job.stock[index] for index in job.stock_for(part.material)]
-    untrimmed = {(sheet.length, sheet.width) for sheet in sheets}
+    untrimmed = {Room(sheet.length, sheet.width) for sheet in sheets}
     fits_untrimmed = any(edges_to_keep(job, part, sheet) for sheet in sheets)
     if job.factory_edges and fits_untrimmed:
         return None

@@ -87,17 +87,18 @@ class Rules:
         size += self.recut_trim
         return size if size >= self.min_strip else max(self.min_strip, size + self.least_gap)
 
-    def allow(self, size: tuple[int, int], room: tuple[int, ...], is_set: bool = False) -> bool:
+    def allow(self, size: tuple[int, int], room: Room, is_set: bool = False) -> bool:
         """Whether a part that lies so, with its sides along the sheet's length and width, can be cut from this room."""
-        if size[0] > room[0] or size[1] > room[1]:
+        (length, width), (most_length, most_width, right, top) = size, room
+        if length > most_length or width > most_width:
             return False
-        for first_cut, across in (("rip", 1), ("cross", 0)):
+        for first_cut, across in (("rip", width), ("cross", length)):
             # Only a trimming cut or a third stage gets a narrow part out of a wider strip.
-            if self.first_cut not in ("any", first_cut) or (self.stages == "2" and size[across] < self.min_strip):
+            if self.first_cut not in ("any", first_cut) or (self.stages == "2" and across < self.min_strip):
                 continue
-            strip = self._strip_for(size[across], is_set and first_cut == "cross")
-            taken = (size[0], strip) if across else (strip, size[1])
-            gaps = zip((room[0] - taken[0], room[1] - taken[1]), room[2:] or (0, 0), strict=True)
+            strip = self._strip_for(across, is_set and first_cut == "cross")
+            x, y = (length, strip) if first_cut == "rip" else (strip, width)
+            gaps = ((most_length - x, right), (most_width - y, top))
             if strip <= (self.max_strip or strip) and all(not gap or gap >= self.least_rest(far) for gap, far in gaps):
                 return True
         return False

@@ -14,7 +14,7 @@ from sawplan.model.fitting import may_keep_factory_edges
 from sawplan.model.job import Job
 from sawplan.model.plan import Piece, Sheet, lying
 from sawplan.pipeline.boards import board_of
-from sawplan.pipeline.groups import Block, problem_of
+from sawplan.pipeline.groups import Block, problem_of, set_block
 from sawplan.pipeline.sheets import solved_strips, strips_of
 from sawplan.solvers import tree
 from sawplan.solvers.problem import NESTING, Size
@@ -33,17 +33,18 @@ def ways_of(job: Job, part: int) -> list[Block]:
     """The ways in which a part may lie, with the rest of its set if it has one."""
     own = job.parts[part]
     if own.match:
-        return [tuple(Piece(at, job.parts[at].grain == "width") for at in job.sets[own.match])]
+        return [set_block(job, job.sets[own.match])]
     if (grain := job.grain_of(own)) != "none":
-        return [(Piece(part, grain == "width"),)]
-    return [(Piece(part, is_rotated),) for is_rotated in ((False,) if own.length == own.width else (False, True))]
+        return [Block([Piece(part, grain == "width")])]
+    turns = (False,) if own.length == own.width else (False, True)
+    return [Block([Piece(part, is_rotated)]) for is_rotated in turns]
 
 
 def blocks_on(job: Job, sheet: Sheet) -> list[Block]:
     """In the order of its pieces."""
     pieces = sheet.pieces
     return [
-        tuple(pieces[at : at + len(job.sets.get(job.parts[piece.part].match, [0]))])
+        Block(pieces[at : at + len(job.sets.get(job.parts[piece.part].match, [0]))])
         for at, piece in enumerate(pieces)
         if _is_first(job, piece)
     ]
@@ -76,7 +77,7 @@ class Arrangement:
     def __init__(self, job: Job, like: Sheet, blocks: Sequence[Block]) -> None:
         self.job, self.like, self.blocks = job, like, blocks
         sets = [at for at, block in enumerate(blocks) if len(block) > 1]
-        sides = [lying(job, block[0]) for block in blocks]
+        sides = [lying(job, block.lead) for block in blocks]
         for at in sets:
             sides[at] = job.room_for_set([piece.part for piece in blocks[at]])
         sizes = [Size(length + job.kerf, width + job.kerf, False) for length, width in sides]
@@ -87,9 +88,12 @@ class Arrangement:
         job, stock = self.job, self.job.stock[self.like.stock]
         if not job.factory_edges:
             return False, False
-        room, parts = stock.within(job.trims_of(stock)), (job.parts[block[0].part] for block in self.blocks)
+        (length, width), parts = (
+            stock.within(job.trims_of(stock)),
+            (job.parts[block.lead.part] for block in self.blocks),
+        )
         long = [own for own, part in zip(sides, parts, strict=True) if may_keep_factory_edges(job, part)]
-        return any(own[0] > room[0] for own in long), any(own[1] > room[1] for own in long)
+        return any(x > length for x, _ in long), any(y > width for _, y in long)
 
     def sheet(self, pattern: Pattern) -> Sheet | None:
         """None if it breaks a rule."""
@@ -114,34 +118,36 @@ class Arrangement:
         heights = [problem.strip_height(strip, is_cross) for strip in strips]
         top = height - sum(heights)
 
-        def grown(strip: tree.TreeStrip, room: tuple[int, int], freedom: int) -> Iterator[tree.TreeStrip]:
-            """`room` is the most that the strip may gain in length, and its greatest height."""
-            if fits(*room):
+        def grown(strip: tree.TreeStrip, end: int, highest: int, freedom: int) -> Iterator[tree.TreeStrip]:
+            """`end` is the most that the strip may gain in length, and `highest` its greatest height."""
+            if fits(end, highest):
                 yield (*strip, (new,))
             for at, stack in enumerate(strip):
                 extents = [problem.extent(own, is_cross) for own in stack]
-                width, above = max(own[0] for own in extents) + room[0], room[1] - sum(own[1] for own in extents)
+                width, above = max(own for own, _ in extents) + end, highest - sum(own for _, own in extents)
                 stacks = [(*stack, new)] if fits(width, above) else []
                 for place, (size, rest) in enumerate(stack if freedom >= NESTING else ()):
                     inner = rest if size == INNER else (((size, rest),),)
-                    inside = grown(inner, (width - extents[place][0], extents[place][1] + above), freedom - NESTING)
+                    own_width, own_height = extents[place]
+                    inside = grown(inner, width - own_width, own_height + above, freedom - NESTING)
                     stacks += [(*stack[:place], (INNER, own), *stack[place + 1 :]) for own in inside]
                 yield from ((*strip[:at], own, *strip[at + 1 :]) for own in stacks)
 
         if fits(length, top):
             yield (*strips, ((new,),))
         for at, strip in enumerate(strips):
-            room = (length - problem.strip_length(strip, is_cross), heights[at] + top)
-            yield from ((*strips[:at], own, *strips[at + 1 :]) for own in grown(strip, room, problem.freedom))
+            ways = grown(strip, length - problem.strip_length(strip, is_cross), heights[at] + top, problem.freedom)
+            yield from ((*strips[:at], own, *strips[at + 1 :]) for own in ways)
 
     def with_last(self, pattern: Pattern) -> Iterator[Insertion]:
         """The pattern of all other blocks, with the last one wherever it fits."""
-        new = (len(self.blocks) - 1, False)
+        last = len(self.blocks) - 1
+        new = (last, False)
         along, across = self._problem.extent(new, pattern.is_cross)
         found = self._ways_in(pattern, new, lambda length, height: along <= length and across <= height)
         for grown in dict.fromkeys(Pattern.as_laid(0, pattern.is_cross, own) for own in found):
             if sheet := self.sheet(grown):
-                before = takewhile(lambda at: at != new[0], grown.sizes())
+                before = takewhile(lambda at: at != last, grown.sizes())
                 yield Insertion(sheet, sum(len(self.blocks[at]) for at in before))
 
     def rooms(self, pattern: Pattern) -> list[tuple[int, int]]:
@@ -149,8 +155,8 @@ class Arrangement:
         found = []
 
         def note(along: int, across: int) -> bool:
-            sides = (along - self.job.kerf, across - self.job.kerf)
-            found.append((sides[1], sides[0]) if pattern.is_cross else sides)
+            along, across = along - self.job.kerf, across - self.job.kerf
+            found.append((across, along) if pattern.is_cross else (along, across))
             return False
 
         list(self._ways_in(pattern, (0, False), note))

@@ -13,8 +13,7 @@ from sawplan.solvers.greedy import pack
 from sawplan.solvers.problem import NO_SIZE, Board, Problem
 
 KeptEdges = tuple[bool, bool]  # whether the length and the width stay untrimmed
-BOTH = (True, True)
-KEPT_EDGES = ((True, False), (False, True), BOTH)
+KEPT_EDGES = ENDS, SIDES, BOTH = (True, False), (False, True), (True, True)
 MOST_FIRST_CHOICES = 6
 
 
@@ -62,7 +61,7 @@ def _untrimmed_boards(
         own = {edges: frozenset(size for size in needs if edges in needs[size]) for edges in KEPT_EDGES}
         for edges, sizes in own.items():
             # Two parts could need an axis each. No plan is made so, but a bound must allow for it.
-            if sizes or (edges == BOTH and all(own[other] for other in KEPT_EDGES[:2])):
+            if sizes or (edges == BOTH and own[ENDS] and own[SIDES]):
                 board = board_of(job, index, problem.boards[at].cost, edges)
                 found[edges, at] = board._replace(quantity=0, for_sizes=sizes or frozenset([NO_SIZE]))
     return found

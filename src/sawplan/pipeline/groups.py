@@ -15,10 +15,19 @@ from sawplan.pipeline.prices import Prices, prices_of
 from sawplan.solvers.allowances import Allowances
 from sawplan.solvers.problem import NO_LIMIT, Board, Problem, Size
 
-Block = tuple[Piece, ...]  # what the solvers see as one piece: a part, or a matched set
-
 FIRST_CUTS = {"any": (False, True), "rip": (False,), "cross": (True,)}
 WITH_SETS = 10  # the most freedom: it leaves two of the nine stages for the cuts within a set
+
+
+class Block(tuple[Piece, ...]):
+    """What the solvers see as one piece: a part, or a matched set."""
+
+    __slots__ = ()
+
+    @property
+    def lead(self) -> Piece:
+        """The first piece, which stands for a whole set."""
+        return self[0]
 
 
 @dataclass(frozen=True)
@@ -40,8 +49,12 @@ def freedom_of(rules: Rules) -> int:
 
 
 def lead_of(job: Job, block: Block) -> Part:
-    """Its first part, which stands for a whole set."""
-    return job.parts[block[0].part]
+    return job.parts[block.lead.part]
+
+
+def set_block(job: Job, parts: Iterable[int]) -> Block:
+    """A matched set lies along the grain."""
+    return Block(Piece(at, job.parts[at].grain == "width") for at in parts)
 
 
 def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
@@ -49,14 +62,14 @@ def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
     members: dict[tuple[int, int, bool, tuple[tuple[int, int], ...]], list[Block]] = {}
     for index in parts:
         part = job.parts[index]
-        grain, block = job.grain_of(part), job.sets.get(part.match)
-        if not block:
+        grain, matched = job.grain_of(part), job.sets.get(part.match)
+        if not matched:
             is_rotated = grain == "width" or (grain == "none" and part.width > part.length)
             length, width = (part.width, part.length) if is_rotated else (part.length, part.width)
-            pieces: Block = (Piece(index, is_rotated),)
-        elif block[0] == index:
-            length, width = job.room_for_set(block)
-            pieces = tuple(Piece(at, job.parts[at].grain == "width") for at in block)
+            pieces = Block((Piece(index, is_rotated),))
+        elif matched[0] == index:
+            length, width = job.room_for_set(matched)
+            pieces = set_block(job, matched)
         else:
             continue
         within = tuple(job.block_of([piece.part]) for piece in pieces) if len(pieces) > 1 else ()
@@ -113,7 +126,7 @@ def _step(problem: Problem) -> int:
     Every cut lies at a sum of part sides, so a board's remainder below their common factor is of no use.
     It counts only where it could be too thin a waste.
     """
-    sides = [side for size in problem.sizes for side in size[:2]]
+    sides = [side for size in problem.sizes for side in (size.length, size.width)]
     for board in problem.boards:
         sides += [board.length, board.width, *board.rests] if any(board.rests) else []
     return gcd(problem.min_strip, *problem.allowances, *sides)
@@ -121,7 +134,8 @@ def _step(problem: Problem) -> int:
 
 def _in_units(problem: Problem, step: int) -> Problem:
     def reduced(board: Board) -> Board:
-        rests = (board.rests[0] // step, board.rests[1] // step)
+        of_length, of_width = board.rests
+        rests = (of_length // step, of_width // step)
         return board._replace(length=board.length // step, width=board.width // step, rests=rests)
 
     return replace(

@@ -19,8 +19,7 @@ from sawplan.solvers.tree import INNER, Pattern
 
 
 def _is_one_piece(stack: solved.TreeStack) -> bool:
-    size, _ = stack[0]
-    return len(stack) == 1 and size != INNER
+    return len(stack) == 1 and not solved.lone_strip(stack)
 
 
 def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:
@@ -37,7 +36,7 @@ def _in_saw_order(problem: Problem, pattern: Pattern) -> Pattern:
                 stack = tuple(sorted(slices, key=lambda each: problem.extent(each, is_cross)[::-1], reverse=True))
             stacks.append(stack)
         stacks.sort(
-            key=lambda own: (problem.stack_width(own, is_cross), [problem.extent(each, is_cross)[1] for each in own])
+            key=lambda own: (problem.stack_width(own, is_cross), [problem.height_of(each, is_cross) for each in own])
         )
         return tuple(reversed(stacks))
 
@@ -61,7 +60,7 @@ def sheets_of(job: Job, group: Group, packing: Packing, earlier: Mapping[Pattern
         if len(own) == 1:
             return own * count
         if size not in queues:
-            left = (lead_of(job, block).quantity - taken[block[0].part] for block in own)
+            left = (lead_of(job, block).quantity - taken[block.lead.part] for block in own)
             queues[size] = chain.from_iterable(map(repeat, own, left))
         return list(islice(queues[size], count))
 
@@ -87,14 +86,15 @@ def strips_of(job: Job, problem: Problem, step: int, pattern: Pattern, blocks: I
 
     def slices(member: solved.Slice) -> list[Piece | Strip]:
         """A matched set runs along the sheet's length: as a stack does after a cross cut, and a strip after a rip."""
-        if member[0] == INNER:
-            return [Strip(stacks_of(member[1]), size(problem.extent(member, is_cross)[1]))]
+        index, rest = member  # of a piece, `rest` is whether it is turned
+        if index == INNER:
+            return [Strip(stacks_of(rest), size(problem.height_of(member, is_cross)))]
         block = next(blocks)
         if len(block) == 1:
-            return [Piece(block[0].part, not block[0].is_rotated) if member[1] else block[0]]
+            return [Piece(block.lead.part, not block.lead.is_rotated) if rest else block.lead]
         if is_cross:
             return list(block)
-        return [Strip(tuple(Stack((piece,)) for piece in block), size(problem.extent(member, is_cross)[1]))]
+        return [Strip(tuple(Stack((piece,)) for piece in block), size(problem.height_of(member, is_cross)))]
 
     def stacks_of(strip: solved.TreeStrip) -> tuple[Stack, ...]:
         stacks: list[Stack] = []
@@ -124,7 +124,7 @@ def solved_strips(sheet: Sheet, leaf: Callable[[Piece], solved.TreePiece | None]
 def patterns_in(job: Job, group: Group, sheets: Iterable[Sheet]) -> dict[Pattern, list[Sheet]]:
     """The group's own sheets by their patterns. One that its solvers could not have made is left out."""
     problem = group.problem
-    leads = {block[0].part: (size, block[0]) for size, own in enumerate(group.members) for block in own}
+    leads = {block.lead.part: (size, block.lead) for size, own in enumerate(group.members) for block in own}
 
     def leaf(piece: Piece) -> solved.TreePiece | None:
         if piece.part not in leads:

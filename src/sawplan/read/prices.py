@@ -7,13 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from sawplan.model.errors import InputError, nearest, unknown
+from sawplan.model.errors import InputError, nearest, some, unknown
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import band_key
 from sawplan.model.prices import PRICED, SawPrices
 from sawplan.read.lengths import length_of
-from sawplan.read.understanding.data import some
 
 
 def _price(band: str, given: float | str) -> float:

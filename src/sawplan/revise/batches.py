@@ -11,7 +11,7 @@ from sawplan.model.errors import InputError
 from sawplan.model.plan import Plan
 from sawplan.revise.numbers import tray_of, with_sheets
 from sawplan.revise.pairing import line_of
-from sawplan.revise.tray import taken_off
+from sawplan.revise.tray import move_to_tray
 
 
 class Batches:
@@ -91,5 +91,5 @@ def _unloaded(plan: Plan, fixed: Collection[int]) -> Plan:
     leaving = {at for at, part in enumerate(job.parts) if part.order_name in moving and not part.extra}
     sheets, tray = dict(plan.by_number), tray_of(plan)
     for number in sheets.keys() - set(fixed) if leaving else ():
-        taken_off(job, sheets, tray, number, lambda _, block: block[0].part in leaving)
+        move_to_tray(job, sheets, tray, number, lambda _, block: block.lead.part in leaving)
     return with_sheets(plan, sheets, tray)

@@ -42,7 +42,10 @@ def _size(outline: Outline, job: Job) -> str:
 def _distance(outline: Outline, spot: Spot) -> float:
     """From the sheet's edge; negative where they overlap."""
     sheet = _outline_of(spot.layout.outline._replace(x=spot.x, y=spot.y))
-    return max(abs(outline[axis] - sheet[axis]) - (outline[2 + axis] + sheet[2 + axis]) / 2 for axis in (0, 1))
+    return max(
+        abs(outline.x - sheet.x) - (outline.x_length + sheet.x_length) / 2,
+        abs(outline.y - sheet.y) - (outline.y_length + sheet.y_length) / 2,
+    )
 
 
 def _edited_patterns(
@@ -86,6 +89,14 @@ class _Lying(NamedTuple):
     outline: Outline
 
 
+class _Planned(NamedTuple):
+    """A block where the plan has it."""
+
+    sheet: int
+    block: Block
+    outlines: list[Outline]
+
+
 class _Matcher:
     """Outlines have no names, so a part is known by its size. Of equal ones, each takes the nearest that suits it."""
 
@@ -94,17 +105,17 @@ class _Matcher:
         self.free = dict(enumerate(_Lying(at, outline) for at, own in enumerate(drawn) for outline in own))
         self.found: list[list[tuple[Block, Outline]]] = [[] for _ in sheets]
         self.faults: list[tuple[int, str]] = []
-        waiting: list[tuple[int, Block, list[Outline]]] = []
+        waiting: list[_Planned] = []
         for at, sheet in enumerate(sheets):
             planned = (_outline_of(each.rect) for each in layout_of(job, sheet).placements)
-            waiting += [(at, block, [next(planned) for _ in block]) for block in blocks_on(job, sheet)]
+            waiting += [_Planned(at, block, [next(planned) for _ in block]) for block in blocks_on(job, sheet)]
         # A set could lose a part to a single one of that size, and a part with grain to one without.
-        sets, singles = ([own for own in waiting if (len(own[1]) > 1) == is_set] for is_set in (True, False))
+        sets, singles = ([own for own in waiting if (len(own.block) > 1) == is_set] for is_set in (True, False))
         for at, block, outlines in [own for own in sets if not self._stays(*own)]:
             self._find_set(at, block, outlines[0])
         moved = [own for own in singles if not self._stays(*own)]
-        for at, block, outlines in sorted(moved, key=lambda own: len(ways_of(job, own[1][0].part))):
-            self._find(at, block[0], outlines[0])
+        for at, block, outlines in sorted(moved, key=lambda own: len(ways_of(job, own.block.lead.part))):
+            self._find(at, block.lead, outlines[0])
         self.faults += [
             (at, f"the outline of {_size(own, job)} at {own.place(job.unit)} is no part of the plan, or one too many")
             for at, own in self.free.values()
@@ -115,7 +126,7 @@ class _Matcher:
         left, right = first.x - first.x_length / 2, taken[-1].outline.x + taken[-1].outline.x_length / 2
         low, width = first.y - first.y_length / 2, max(own.y_length for _, own in taken)
         self.found[at].append((block, Outline((left + right) / 2, low + width / 2, right - left, width)))
-        part = self.job.parts[block[0].part]
+        part = self.job.parts[block.lead.part]
         if part.material != self.sheets[at].material:
             self.faults.append((at, f"{part.label} is of another material, {part.material.label(self.job.unit)}"))
 
@@ -150,8 +161,9 @@ class _Matcher:
             return job.grain_of(part) == ("length" if way.is_rotated else "width")
 
         def rank(choice: tuple[int, Piece]) -> tuple[object, ...]:
-            other_material, *rest = self._remoteness(choice[0], at, was)
-            return other_material, is_unlawful(choice[1]), *rest
+            key, way = choice
+            other_material, *rest = self._remoteness(key, at, was)
+            return other_material, is_unlawful(way), *rest
 
         if not choices:
             self.faults.append((at, f"{part.label} ({part.size_text(job.unit)}) is missing, or its size has changed"))
@@ -161,7 +173,7 @@ class _Matcher:
             self.faults.append((self.free[key].sheet, f"{part.label} lies against its grain"))
         if self.sheets[self.free[key].sheet].batch != self.sheets[at].batch and not part.extra:
             self.faults.append((self.free[key].sheet, f"{part.label} belongs to another batch"))
-        self._take((way,), [key])
+        self._take(Block([way]), [key])
 
     def _follows(self, key: int, last: int) -> bool:
         (at, own), (place, before) = self.free[key], self.free[last]
@@ -169,14 +181,14 @@ class _Matcher:
         return at == place and gap > -2 * SLACKS[-1] and abs(own.y - before.y) < max(own.y_length, before.y_length) / 2
 
     def _find_set(self, at: int, block: Block, was: Outline) -> None:
-        for first in sorted(self._like(block[0]), key=lambda key: self._remoteness(key, at, was)):
+        for first in sorted(self._like(block.lead), key=lambda key: self._remoteness(key, at, was)):
             keys = [first]
             for piece in block[1:]:
                 later = [key for key in self._like(piece) if key not in keys and self._follows(key, keys[-1])]
                 keys += sorted(later, key=lambda key: self.free[key].outline.x)[:1]
             if len(keys) == len(block):
                 return self._take(block, keys)
-        name = self.job.parts[block[0].part].match
+        name = self.job.parts[block.lead.part].match
         self.faults.append((at, f"the matched set {name!r} must lie whole and in order, end to end along the grain"))
         for piece in block:  # they are no strangers
             for key in [*self._like(piece), *self._like(Piece(piece.part, not piece.is_rotated))][:1]:

@@ -21,7 +21,7 @@ from sawplan.pipeline.arranging import Insertion, blocks_on, in_place_of, ways_o
 from sawplan.pipeline.groups import Block
 from sawplan.revise.batches import Batches
 from sawplan.revise.numbers import following, tray_of, with_sheets
-from sawplan.revise.tray import taken_off
+from sawplan.revise.tray import move_to_tray
 
 
 class PieceAt(NamedTuple):
@@ -54,7 +54,8 @@ def _block_at(plan: Plan, piece: PieceAt) -> tuple[int, Block]:
 
 def part_at(plan: Plan, piece: PieceAt) -> int:
     """Of a matched set, the first."""
-    return _block_at(plan, piece)[1][0].part
+    _, block = _block_at(plan, piece)
+    return block.lead.part
 
 
 def _edited(plan: Plan, later: Plan) -> Plan:
@@ -67,7 +68,7 @@ def _edited(plan: Plan, later: Plan) -> Plan:
 
 def _lifted(plan: Plan, piece: PieceAt) -> Plan:
     (place, _), sheets, tray = _block_at(plan, piece), dict(plan.by_number), tray_of(plan)
-    taken_off(plan.job, sheets, tray, piece.sheet, lambda at, _: at == place)
+    move_to_tray(plan.job, sheets, tray, piece.sheet, lambda at, _: at == place)
     return with_sheets(plan, sheets, tray)
 
 
@@ -102,7 +103,7 @@ def places_for(plan: Plan, piece: PieceAt | int) -> list[Place]:
     if isinstance(piece, int):
         return _places(plan, piece)
     _, block = _block_at(plan, piece)
-    return _places(_lifted(plan, piece), block[0].part)
+    return _places(_lifted(plan, piece), block.lead.part)
 
 
 def _laid(plan: Plan, place: Place) -> Plan:
@@ -134,14 +135,14 @@ def _exchanged(job: Job, sheet: Sheet, others: Mapping[int, list[Block]]) -> She
     if len(others) > 1:
         return None
     sheets, tray, ((place, ways),) = {1: sheet}, Counter[int](), others.items()
-    taken_off(job, sheets, tray, 1, lambda at, _: at == place)
+    move_to_tray(job, sheets, tray, 1, lambda at, _: at == place)
     is_alone = tray.total() == len(blocks_on(job, sheet)[place])
     return next((own.sheet for own in with_block(job, sheets[1], ways)), None) if sheets and is_alone else None
 
 
 def turn(plan: Plan, piece: PieceAt) -> Plan:
     job, (at, block) = plan.job, _block_at(plan, piece)
-    part, turned = job.parts[block[0].part], (Piece(block[0].part, not block[0].is_rotated),)
+    part, turned = job.parts[block.lead.part], Block([Piece(block.lead.part, not block.lead.is_rotated)])
     if job.grain_of(part) != "none":
         why = "it is cut from a bar" if part.material.is_bar else "its grain forbids that"
         raise InputError(f"{part.label} cannot be turned: {why}")
@@ -154,7 +155,7 @@ def swap(plan: Plan, one: PieceAt, other: PieceAt) -> Plan:
     """Each is turned if it fits only so."""
     job, sheets = plan.job, dict(plan.by_number)
     (here, mine), (there, theirs) = _block_at(plan, one), _block_at(plan, other)
-    parts = job.parts[mine[0].part], job.parts[theirs[0].part]
+    parts = job.parts[mine.lead.part], job.parts[theirs.lead.part]
     refusal = f"{parts[0].label} and {parts[1].label} cannot be swapped"
     if parts[0].material != parts[1].material:
         raise InputError(f"{refusal}: they are of different materials")
@@ -162,7 +163,7 @@ def swap(plan: Plan, one: PieceAt, other: PieceAt) -> Plan:
         raise InputError(f"{refusal}: they are in different batches")
     changes: dict[int, dict[int, list[Block]]] = {one.sheet: {}, other.sheet: {}}
     for number, at, block in ((one.sheet, here, theirs), (other.sheet, there, mine)):
-        changes[number][at] = list(dict.fromkeys([block, *ways_of(job, block[0].part)]))
+        changes[number][at] = list(dict.fromkeys([block, *ways_of(job, block.lead.part)]))
     for number, others in changes.items():
         if not (sheet := _exchanged(job, sheets[number], others)):
             raise InputError(f"{refusal}: {parts[0].material.kind} {number} could not be cut then")

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 from math import inf
+from typing import NamedTuple
 
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, some
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM
 from sawplan.model.plan import Sheet
 from sawplan.model.rules import STAGE_NAMES
 from sawplan.pipeline.arranging import ArrangedStrip, Arrangement
 from sawplan.pipeline.groups import Block
-from sawplan.read.understanding.data import some
 from sawplan.write.formats.dxf.outlines import Outline
 
 # How far a cut may run inside an outline's edge, from exact to a hand's worst: an inch between two neighbours
@@ -27,9 +27,17 @@ class _FaultError(Exception):
         self.kind, self.blocks = kind, list(blocks)
 
 
+class _Piled(NamedTuple):
+    """Strips, one above the other."""
+
+    height: int
+    strips: list[ArrangedStrip]
+
+
 def _span(outline: Outline, axis: int, slack: float) -> tuple[float, float]:
-    half = outline[2 + axis] / 2 - min(slack, outline[2 + axis] / 3)
-    return outline[axis] - half, outline[axis] + half
+    centre, length = outline.along(axis)
+    half = length / 2 - min(slack, length / 3)
+    return centre - half, centre + half
 
 
 class _Cutter:
@@ -50,10 +58,10 @@ class _Cutter:
         stacks = [self._split(group, 1 - along, slack) for group in self._split(blocks, along, slack)]
         if len(blocks) > 1 and len(stacks) == len(stacks[0]) == 1:
             raise _FaultError(NO_CUT, blocks)
-        return [[self._row(own, along, slack) if own[1:] else own[0] for own in stack] for stack in stacks]
+        return [[self._row(own, along, slack) if len(own) > 1 else own[0] for own in stack] for stack in stacks]
 
-    def _strip(self, blocks: Sequence[int], is_cross: bool) -> tuple[int, ArrangedStrip] | _FaultError:
-        """The lowest, with its height."""
+    def _strip(self, blocks: Sequence[int], is_cross: bool) -> _Piled | _FaultError:
+        """The lowest one strip that holds them."""
         found, faults = [], []
         for slack in SLACKS:
             try:
@@ -65,29 +73,28 @@ class _Cutter:
             if is_too_deep or is_too_large:
                 faults.append(_FaultError(TOO_DEEP if is_too_deep else TOO_LARGE, blocks))
             else:
-                found.append((height, row))
-        return min(found, key=lambda own: own[0]) if found else max(reversed(faults), key=lambda own: own.kind)
+                found.append(_Piled(height, [row]))
+        return min(found, key=lambda own: own.height) if found else max(reversed(faults), key=lambda own: own.kind)
 
     def sheet(self, is_cross: bool) -> Sheet | _FaultError:
         """Joints that happen to line up look like a cut of the first stage, so neighbouring bands may be one strip."""
         everything = range(len(self.outlines))
         bands = self._split(everything, 1 - is_cross, SLACKS[-1])
-        lowest: dict[int, tuple[int, list[ArrangedStrip]]] = {0: (0, [])}  # by how many bands are in its strips
+        lowest = {0: _Piled(0, [])}  # by how many bands are in its strips
         alone = [self._strip(band, is_cross) for band in bands]
         for end in range(1, len(bands) + 1):
             for start in (start for start in range(end - 1, max(-1, end - 1 - MOST_JOINED), -1) if start in lowest):
                 joined = [at for band in bands[start:end] for at in band]
                 strip = alone[start] if end - start == 1 else self._strip(joined, is_cross)
-                if isinstance(strip, tuple) and lowest[start][0] + strip[0] < lowest.get(end, (inf,))[0]:
-                    lowest[end] = (lowest[start][0] + strip[0], [*lowest[start][1], strip[1]])
+                if isinstance(strip, _Piled):
+                    piled = _Piled(lowest[start].height + strip.height, lowest[start].strips + strip.strips)
+                    if end not in lowest or piled.height < lowest[end].height:
+                        lowest[end] = piled
         if len(bands) not in lowest:
             return min((own for own in alone if isinstance(own, _FaultError)), key=lambda own: own.kind)
-        choices = (lowest[len(bands)][1], [own[1] for own in alone if isinstance(own, tuple)])
-        sheets = (
-            self.arrangement.of_rows(rows, is_cross)
-            for rows in choices
-            if rows is choices[0] or len(rows) == len(bands)
-        )
+        apart = [strip for own in alone if isinstance(own, _Piled) for strip in own.strips]
+        choices = [lowest[len(bands)].strips, *[apart] * (len(apart) == len(bands))]
+        sheets = (self.arrangement.of_rows(strips, is_cross) for strips in choices)
         return next(filter(None, sheets), None) or _FaultError(TOO_LARGE, everything)
 
 
@@ -96,7 +103,7 @@ def _overlaps(outlines: Sequence[Outline], slack: float) -> list[tuple[int, int]
     return [
         (one, other)
         for one, other in combinations(range(len(outlines)), 2)
-        if all(a[0] < b[1] and b[0] < a[1] for a, b in zip(spans[one], spans[other], strict=True))
+        if all(low < end and start < high for (low, high), (start, end) in zip(spans[one], spans[other], strict=True))
     ]
 
 
@@ -104,7 +111,7 @@ def sheet_from(job: Job, like: Sheet, blocks: Sequence[Block], outlines: Sequenc
     """With the gaps closed towards the lower left corner. Raises InputError with the parts and the cause."""
 
     def names(places: Iterable[int]) -> list[str]:
-        return [job.parts[blocks[at][0].part].label for at in places]
+        return [job.parts[blocks[at].lead.part].label for at in places]
 
     if pairs := _overlaps(outlines, SLACKS[-1]):
         raise InputError(some([" overlaps ".join(names(pair)) for pair in pairs]))

@@ -13,12 +13,13 @@ from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import Part
 from sawplan.model.plan import Piece, Plan, Sheet, with_pieces
 from sawplan.pipeline.arranging import blocks_on
+from sawplan.pipeline.groups import Block
 from sawplan.revise.numbers import with_sheets
 from sawplan.revise.pairing import described, differences, line_of, pairs_of, shape_of, with_earlier_ids
 from sawplan.revise.reading import NewList
 from sawplan.revise.recuts import set_name
 from sawplan.revise.stock import stock_for_new
-from sawplan.revise.tray import taken_off
+from sawplan.revise.tray import move_to_tray
 
 
 def _in_the_jobs_materials(job: Job, parts: Sequence[Part]) -> list[Part]:
@@ -85,9 +86,9 @@ class _Stocktake:
         against = "length" if piece.is_rotated else "width"
         return at is not None and self.wanted[at] > 0 and self.job.grain_of(self.parts[at]) != against
 
-    def _spare(self, block: Sequence[Piece]) -> list[int]:
-        first = self.job.parts[block[0].part]
-        if block[0].part not in self.spares:
+    def _spare(self, block: Block) -> list[int]:
+        first = self.job.parts[block.lead.part]
+        if block.lead.part not in self.spares:
             taken = (part.match for part in (*self.parts, *self.job.parts))
             match = first.match if first.extra == "spare" else first.match and set_name(taken, first.match, "spare")
             for piece in block:
@@ -108,10 +109,10 @@ class _Stocktake:
                 self.wanted.subtract(given[at])
             elif is_fixed:
                 given[at] = self._spare(block)
-                if job.parts[block[0].part].extra != "spare":
+                if job.parts[block.lead.part].extra != "spare":
                     self.newly_spare.setdefault(number, Counter()).update(piece.part for piece in block)
         sheets = {number: sheet}
-        taken_off(job, sheets, Counter(), number, lambda at, _: at not in given)
+        move_to_tray(job, sheets, Counter(), number, lambda at, _: at not in given)
         if not sheets:
             self.wanted.update(part for own in given.values() for part in own)
             return None

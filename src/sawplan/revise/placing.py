@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from sawplan.layout.build import layout_of
 from sawplan.model.errors import counted
@@ -23,9 +24,14 @@ RINGS_FOR_RECUTS = (1, 3)  # somebody is waiting at the saw
 QUICK, RECUT_EFFORT = 0.25, 0.04  # of the usual effort
 
 
-def _outlay(plan: Plan, material: Material) -> tuple[int, float]:
-    uncut, cost, _ = plan.only_material(material).score
-    return uncut, round(cost, 6)
+class _Outlay(NamedTuple):
+    uncut_area: int = 0
+    cost: float = 0.0
+
+
+def _outlay(plan: Plan, material: Material) -> _Outlay:
+    uncut_area, cost, _ = plan.only_material(material).score
+    return _Outlay(uncut_area, round(cost, 6))
 
 
 class Placer:
@@ -140,7 +146,7 @@ class Placer:
         dearer = [
             own
             for own in materials
-            if own not in earlier.job.materials or _outlay(best, own) > (0, _outlay(earlier, own)[1])
+            if own not in earlier.job.materials or _outlay(best, own) > _Outlay(cost=_outlay(earlier, own).cost)
         ]
         mild, best = best, better(best, whole, dearer, self._rank)
         job = best.job
@@ -167,8 +173,8 @@ class Placer:
         anew, saving = self._from_scratch(tied), 0.0
         for material in self.materials | tied:
             other = anew if material in tied else whole
-            now, then = _outlay(best, material), _outlay(other, material) if other else (0, 0.0)
-            gain = now[1] - then[1] if then[0] <= now[0] else 0.0
+            now, then = _outlay(best, material), _outlay(other, material) if other else _Outlay()
+            gain = now.cost - then.cost if then.uncut_area <= now.uncut_area else 0.0
             saving += gain if job.has_batches else max(0.0, gain)
         if saving > ROUNDING:
             kind = "sheet" if job.has_sheets else "bar"

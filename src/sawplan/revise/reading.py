@@ -31,7 +31,9 @@ class NewList(NamedTuple):
 
     @staticmethod
     def of(outcome: Outcome, command: Sequence[str]) -> NewList:
-        return NewList(outcome.accepted(command), all("id" in own.columns.at for own in outcome.file.records()))
+        return NewList(
+            outcome.accepted(command), all("id" in own.columns.at for own in outcome.understanding.records())
+        )
 
 
 def plain_sizes(job: Job) -> dict[str, str]:

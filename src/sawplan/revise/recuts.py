@@ -7,11 +7,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 
-from sawplan.model.errors import InputError, nearest
+from sawplan.model.errors import InputError, nearest, some
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, Message
 from sawplan.model.plan import Plan
-from sawplan.read.understanding.data import some
 from sawplan.revise.numbers import tray_of, with_sheets
 
 Again = str | int | Iterable[str | int] | Mapping[str, int] | Mapping[int, int]  # as in "7", "7=2" or {"7": 2}

@@ -24,7 +24,7 @@ def why_not(job: Job, part: int, number: int, sheet: Sheet, point: tuple[int, in
     """Of the free space at this point of the sheet, or else of the one that comes nearest to holding the part."""
     own, layout, name = job.parts[part], layout_of(job, sheet), f"{sheet.material.kind} {number}"
     members = job.sets.get(own.match, ())
-    sizes = [job.room_for_set(members)] if members else [lying(job, way[0]) for way in ways_of(job, part)]
+    sizes = [job.room_for_set(members)] if members else [lying(job, way.lead) for way in ways_of(job, part)]
     what = f"the set {own.match!r}" if members else own.label
 
     def fits(space: Rect, is_turned: bool = False) -> bool:

@@ -81,6 +81,6 @@ class Reprint:
 
 
 def _papers(plan: Plan, patterns: Sequence[int], sheets: Sequence[int]) -> list[str]:
-    pages = f"{'the pages of patterns' if patterns[1:] else 'the page of pattern'} {sheet_list(patterns)}"
+    pages = f"{'the pages of patterns' if len(patterns) > 1 else 'the page of pattern'} {sheet_list(patterns)}"
     labels = f"the labels of {named(plan, sheets)}"
     return [pages] * bool(patterns) + [labels] * bool(sheets)

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sawplan.layout.geometry import Layout
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, some
 from sawplan.model.job import Job
 from sawplan.model.options import GivenSize, Length, SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.pipeline.so_far import Onlooker
 from sawplan.read.job.outcome import command_line
-from sawplan.read.understanding.data import some
 from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.revise.reading import NewList
 from sawplan.revise.recuts import Again

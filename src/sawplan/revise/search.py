@@ -119,6 +119,7 @@ class Searcher:
             batch_parts=None,
             batch_area=None,
         )
+        parts_of, batches = zip(*places, strict=True)
         ranks = {place: at for at, place in enumerate(places)}
         start = _relabelled(earlier.values(), lambda part, batch: ranks[part, batch])
 
@@ -127,14 +128,13 @@ class Searcher:
             for number, sheet in reversed(earlier.items()):
                 numbers[_on_any_row(job, sheet)].append(number)
             every, waiting = dict(sheets), tray.copy()
-            for sheet in _relabelled(found.sheets, lambda part, _: places[part][0]):
+            for sheet in _relabelled(found.sheets, lambda part, _: parts_of[part]):
                 same = numbers[_on_any_row(job, sheet)]
                 every[same.pop() if same else next(self._numbers)] = sheet
             for at, left in found.uncut:
-                waiting[places[at][0]] += left
+                waiting[parts_of[at]] += left
             return with_sheets(plan, every, waiting)
 
-        batches = [batch for _, batch in places]
         found = self.solve(rest, Start(batches, start, effort), of_rest, through(onlooker, with_rest))
         partly = {sheet.material for sheet in sheets.values()}  # a bound for some of the parts is none for the job
         self.proofs += [Proof.of(found, bound) for bound in found.bounds if bound.material not in partly]

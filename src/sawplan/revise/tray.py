@@ -11,7 +11,7 @@ from sawplan.pipeline.arranging import blocks_on, without
 from sawplan.pipeline.groups import Block
 
 
-def taken_off(
+def move_to_tray(
     job: Job, sheets: dict[int, Sheet], tray: Counter[int], number: int, goes: Callable[[int, Block], bool]
 ) -> None:
     """Move some blocks of a sheet to the tray, by their places and themselves. An empty sheet is dropped."""

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from sqlite3 import Connection
 
-from sawplan.model.errors import InputError, counted, listing
-from sawplan.read.understanding.data import some
+from sawplan.model.errors import InputError, counted, listing, some
 from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.shop import plans
 from sawplan.shop.jobs import KeptJob

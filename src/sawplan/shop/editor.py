@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from sawplan.layout.build import layout_of
@@ -179,11 +180,11 @@ class Editor:
         if not (tree := edit.sheets.get(edit.sheet)):
             return None
         part, before = self.part_in(hand), layout_of(self.job, self.sheets[edit.sheet]).placements
-        after, ways = layout_of(self.job, self._sheet(edit.sheet, tree)).placements, Counter(own[:2] for own in before)
-        gained = Counter(own[:2] for own in after) - ways
+        after, way = layout_of(self.job, self._sheet(edit.sheet, tree)).placements, attrgetter("part", "is_rotated")
+        gained = Counter(map(way, after)) - Counter(map(way, before))
 
         def likeness(at: int) -> tuple[bool, ...]:
-            return after[at].rect.corner == rect[:2], after[at][:2] in gained, after[at] not in before
+            return after[at].rect.corner == rect[:2], way(after[at]) in gained, after[at] not in before
 
         return max((at for at, own in enumerate(after) if own.part == part), key=likeness, default=None)
 

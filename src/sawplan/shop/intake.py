@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 
-from sawplan.model.errors import InputError, bad_rows, nearest
+from sawplan.model.errors import InputError, bad_rows, nearest, some
 from sawplan.model.lengths import MM, Unit
 from sawplan.model.materials import could_be, has_same_name
 from sawplan.model.messages import Message
@@ -18,7 +18,7 @@ from sawplan.read.job.outcome import asked
 from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.columns import FOR_STOCK, IfPresent
-from sawplan.read.understanding.data import Record, some
+from sawplan.read.understanding.data import Record
 from sawplan.read.understanding.questions import Answer, Doubt, Question
 from sawplan.read.understanding.values.banding import BANDING
 from sawplan.read.understanding.values.cells import MOST_INCHES
@@ -87,7 +87,7 @@ def read_intake(source: File, reading: Reading, unit: Unit | None) -> Intake:
         raise InputError(f"{source.name} looks like a cut list, and not like stock: {banded.named} has edge banding")
     rack, lines = listed.rack(), lines_of(listed)
     if not lines:
-        raise InputError(" ".join([f"{source.name} has no sheets, bars or offcuts.", *listed.file.account()]))
+        raise InputError(" ".join([f"{source.name} has no sheets, bars or offcuts.", *listed.understanding.account()]))
     if (
         not unit
         and not listed.cells.is_stated
@@ -193,7 +193,7 @@ def typed_line(cells: Mapping[str, str], unit: Unit) -> IntakeRow:
     if listed.questions:
         raise InputError(listed.questions[0].text)
     if not listed.rows:
-        causes = [record.why for record in listed.file.records(None) if record.reason]
+        causes = [record.why for record in listed.understanding.records(None) if record.reason]
         raise InputError(Message("this row cannot be used: ", causes[0] if causes else "it is no sheet, bar or offcut"))
     line = lines_of(listed)[0]
     prices = {"cost": line.stock.cost, **dict(zip(PRICE_TITLES.values(), line.stock.saw_prices, strict=True))}

@@ -10,8 +10,7 @@ from typing import Any, Literal
 import msgspec
 
 from sawplan.model.arguments import require_type
-from sawplan.model.errors import InputError, counted
-from sawplan.read.understanding.data import some
+from sawplan.model.errors import InputError, counted, some
 from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.store import now, to_json
 from sawplan.write.text import sheets_and_bars

@@ -91,9 +91,9 @@ class Office(Shop):
     def teach(self, lists: Sequence[ReadList]) -> list[ListLayout]:
         """By the roles and answers that these lists are planned with. Returns the layouts that have changed."""
         found = []
-        for cut_list, file, *_ in lists:
-            answers = [question.answer(cut_list.answers) for question in file.questions]
-            if cut_list.data != TYPED_HEADER and (lesson := lesson_of(file, cut_list.settings, answers)):
+        for cut_list, understanding, _ in lists:
+            answers = [question.answer(cut_list.answers) for question in understanding.questions]
+            if cut_list.data != TYPED_HEADER and (lesson := lesson_of(understanding, cut_list.settings, answers)):
                 with self._store.writing() as db:
                     found.append(layouts.teach(db, cut_list.file, lesson))
         return list(filter(None, found))

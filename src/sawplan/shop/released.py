@@ -71,7 +71,7 @@ def _draft(saved: _File) -> Draft:
     old, answers = saved.cut_list, dict[str, str]()
     for _ in range(MOST_ATTEMPTS):
         draft = Draft((CutList(old.name, old.data, old.edits, old.settings, dict(answers)),), saved.settings)
-        for question in understood(draft, None).file.questions if old.answers else ():
+        for question in understood(draft, None).understanding.questions if old.answers else ():
             if text := _text_of(question, list(old.answers)):
                 proposed = question.proposed or question.answers
                 answers[question.code] = proposed[old.answers[text] % len(proposed)].code
@@ -100,7 +100,7 @@ def take_over(db: Connection, file: Path) -> list[str]:
         draft = _draft(saved)
         if not {*saved.settings, *saved.cut_list.settings} <= SETTINGS.keys():
             raise InputError("it has a setting that no release had")
-        unit = understood(draft, None).file.unit
+        unit = understood(draft, None).understanding.unit
     except FileNotFoundError:
         return []
     except OSError as error:

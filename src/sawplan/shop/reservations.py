@@ -11,13 +11,12 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.errors import InputError, counted, listing, some
 from sawplan.model.lengths import Unit
 from sawplan.model.materials import could_be
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
 from sawplan.read.job.rack import Rack
-from sawplan.read.understanding.data import some
 from sawplan.shop.ledger import Ledger, described, key_of
 
 NEED = "item, can_buy, since, material, thickness, length, width, is_offcut, unit, is_bar, section_width"

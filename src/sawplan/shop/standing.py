@@ -24,6 +24,11 @@ class Seen(NamedTuple):
     plan: int = 0
     edit: int = 0
 
+    @property
+    def sheets(self) -> tuple[int, int]:
+        """All that decides how the sheets look."""
+        return self.plan, self.edit
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -62,7 +67,7 @@ class Standing:
     @property
     def work(self) -> object:
         """Equal as long as nobody has replaced, edited, locked or sawn its plan."""
-        return self.seen[1:], self.marks.cut, self.marks.locked, set(self.marks.made)
+        return self.seen.sheets, self.marks.cut, self.marks.locked, set(self.marks.made)
 
     @property
     def has_handwork(self) -> bool:

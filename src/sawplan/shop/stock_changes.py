@@ -8,10 +8,9 @@ from dataclasses import replace
 from functools import cache, partial
 from operator import attrgetter
 
-from sawplan.model.errors import InputError, counted
+from sawplan.model.errors import InputError, counted, some
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
-from sawplan.read.understanding.data import some
 from sawplan.shop import plans
 from sawplan.shop.intake import Intake, IntakeRow, by_the_shops_materials, without_grain
 from sawplan.shop.ledger import TRIMS, Ledger, key_of

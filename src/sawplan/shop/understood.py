@@ -26,20 +26,20 @@ from sawplan.shop.draft import CutList, Draft
 
 
 class ReadList(NamedTuple):
-    """One list of a draft. `tables` are there if `file` is empty."""
+    """One list of a draft. `tables` are there if `understanding` is empty."""
 
     cut_list: CutList
-    file: Understanding
+    understanding: Understanding
     tables: Sequence[Table]
 
 
 @dataclass(eq=False)
 class Understood:
-    """`file` has the rows of all lists. `job` is None while `error` stands in the way, or there is no part."""
+    """`understanding` has the rows of all lists. `job` is None while `error` stands in the way, or there is no part."""
 
     draft: Draft
     rack: Rack | None
-    file: Understanding
+    understanding: Understanding
     lists: list[ReadList] = field(default_factory=list)
     job: Job | None = None
     error: Message = field(default_factory=Message)
@@ -53,8 +53,10 @@ class Understood:
         rack = self.rack
         if not rack or self.draft.settings.get("sheet"):
             return {}
-        own = {spelt_as(each, rack.grains, rack.spellings) for each in {part.material for part in self.file.parts}}
-        wanted = rack.grains.keys() if self.file.records("bad") else own
+        own = {
+            spelt_as(each, rack.grains, rack.spellings) for each in {part.material for part in self.understanding.parts}
+        }
+        wanted = rack.grains.keys() if self.understanding.records("bad") else own
         rows = [*rack.rows, *(self.job.stock if self.job else ())]
         sheets = {row.material for row in rows if row.is_enabled and not row.is_offcut}
         return {
@@ -71,24 +73,24 @@ def _reading(cut_list: CutList) -> Reading:
 def understood(draft: Draft, rack: Rack | None) -> Understood:
     """Without a rack, no part is too large for its sheet."""
     result = Understood(draft, rack, Understanding(draft.name))
-    files: Sequence[Understanding] = [Understanding(each.name) for each in draft.lists]
+    lists: Sequence[Understanding] = [Understanding(each.name) for each in draft.lists]
     try:
         values = list(map(draft.values_for, draft.lists))
         given = [
             Given(each.file, job_options(own), each.answers) for each, own in zip(draft.lists, values, strict=True)
         ]
         outcome = understand(given, rack, draft.name, must_fit=rack is not None)
-        result.file, result.job, files = outcome.file, outcome.job, outcome.lists
+        result.understanding, result.job, lists = outcome.understanding, outcome.job, outcome.lists
     except InputError as error:
         result.error = message_of(error)
         with suppress(InputError):  # a fault in the settings or the stock must not hide the list
             given = [Given(each.file, JobOptions(reading=_reading(each)), each.answers) for each in draft.lists]
             outcome = understand(given, None, "", must_fit=False)
-            result.file, files = outcome.file, outcome.lists
-    for cut_list, file in zip(draft.lists, files, strict=True):
+            result.understanding, lists = outcome.understanding, outcome.lists
+    for cut_list, understanding in zip(draft.lists, lists, strict=True):
         tables = []
         with suppress(InputError):
-            if not file.sections:
+            if not understanding.sections:
                 tables = tables_of(Understanding(cut_list.name, cut_list.file, JobOptions(reading=_reading(cut_list))))
-        result.lists.append(ReadList(cut_list, file, tables))
+        result.lists.append(ReadList(cut_list, understanding, tables))
     return result

@@ -132,9 +132,10 @@ def fewest_cycles(problem: Problem, height: int) -> int:
         return 0
     alike: dict[tuple[int, ...], list[int]] = {}
     for at, size in enumerate(problem.sizes):
-        alike.setdefault(tuple(sorted(size[:2])), []).append(at)
+        alike.setdefault(tuple(sorted((size.length, size.width))), []).append(at)
     sizes = (
-        problem.sizes[own[0]]._replace(can_turn=True) if own[1:] else problem.sizes[own[0]] for own in alike.values()
+        problem.sizes[own[0]]._replace(can_turn=True) if len(own) > 1 else problem.sizes[own[0]]
+        for own in alike.values()
     )
     demand = (ceil(sum(problem.demand[at] for at in own) / height) for own in alike.values())
     return lower_bounds(replace(problem, sizes=tuple(sizes), demand=tuple(demand))).sheets

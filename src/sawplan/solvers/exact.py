@@ -128,7 +128,7 @@ class _Search:
             return [
                 Candidate(each.load, each.across, each.size, partial(_members, each.load, [each], 1)) for each in pieces
             ]
-        highest = min(self.board.frame(is_cross)[1], problem.max_strip)
+        highest = min(self.board.across(is_cross), problem.max_strip)
         stacks, table = [], self._table()
         for width, run in groupby(sorted(pieces, key=_across), key=_across):
             table = table if problem.freedom >= ANY_WIDTHS else self._table()
@@ -143,7 +143,7 @@ class _Search:
     def _strips(self, is_cross: bool) -> Iterator[Candidate]:
         """The lowest for each load, with their heights as sizes, from the lowest up."""
         problem, table = self.problem, self._table()
-        length = self.board.frame(is_cross)[0]
+        length = self.board.along(is_cross)
         is_known = np.zeros(table.least.shape, dtype=bool)
         for highest, run in groupby(sorted(self._stacks(is_cross), key=_across), key=_across):
             table = self._table() if problem.freedom == EQUAL_HEIGHTS else table
@@ -164,7 +164,7 @@ class _Search:
         def build(load: Load) -> Pattern:
             return Pattern.of(0, is_cross, _members(load, table.items, len(table.items)))
 
-        for load in self._full_enough(table, table.least <= self.board.frame(is_cross)[1], self.board.area):
+        for load in self._full_enough(table, table.least <= self.board.across(is_cross), self.board.area):
             yield Candidate(load, 1, 1, partial(build, load))
 
     def fewest(self) -> tuple[int, Callable[[], tuple[Pattern, ...]]]:

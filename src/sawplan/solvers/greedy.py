@@ -12,7 +12,7 @@ import numpy as np
 from sawplan.solvers.allowances import may_be_left
 from sawplan.solvers.mend import all_mended
 from sawplan.solvers.packing import Packing
-from sawplan.solvers.problem import EQUAL_HEIGHTS, Board, Problem
+from sawplan.solvers.problem import EQUAL_HEIGHTS, Board, Problem, Rests
 from sawplan.solvers.tree import Pattern, TreePiece, TreeStack, TreeStrip, boards_used
 
 GONE = np.iinfo(np.int32).max  # a side that fits nowhere
@@ -72,52 +72,51 @@ class Heap:
             start, window = end, window * 8
         return None
 
-    def _take(self, length: int, height: int, spare: int, least_rests: tuple[int, int]) -> TreePiece | None:
-        """Take the largest part that fits, turned to use least of side `spare` (0 the length, 1 the height)."""
+    def _take(self, length: int, height: int, opens_strip: bool, least_rests: Rests) -> TreePiece | None:
+        """Take the largest part that fits, turned to use least of the length, or of the height if it opens a strip."""
         problem = self.problem
         if length < self._least_side or height < self._least_side or height < problem.min_strip:
             return None
         if len(self._used_up) > MOST_USED_UP:
             self._close_up()
-        lowest = height if problem.freedom == EQUAL_HEIGHTS and not spare else 0
+        lowest = height if problem.freedom == EQUAL_HEIGHTS and not opens_strip else 0
         start = int(self._minus_areas.searchsorted(-float(length * height)))
         while (entry := self._next_fitting(start, length, lowest, height)) is not None:
             size, ways = self._sizes.item(entry), []
             for piece in problem.pieces_of(size):
-                extent = problem.extent(piece, self.is_cross)
-                fits = extent[0] <= length and lowest <= extent[1] <= height and problem.allows_height(extent[1])
+                own_width, own_height = problem.extent(piece, self.is_cross)
+                fits = own_width <= length and lowest <= own_height <= height and problem.allows_height(own_height)
                 if fits and (
-                    not problem.has_allowances or self._leaves_enough(piece, length, height, spare, least_rests)
+                    not problem.has_allowances or self._leaves_enough(piece, length, height, opens_strip, least_rests)
                 ):
-                    ways.append((extent[spare], piece))
+                    ways.append((own_height if opens_strip else own_width, piece))
             if ways:
                 self.remove(size, 1)
-                return min(ways)[1]
+                _, piece = min(ways)
+                return piece
             start = entry // 2 * 2 + 2
         return None
 
-    def _leaves_enough(
-        self, piece: TreePiece, length: int, height: int, spare: int, least_rests: tuple[int, int]
-    ) -> bool:
+    def _leaves_enough(self, piece: TreePiece, length: int, height: int, opens_strip: bool, least_rests: Rests) -> bool:
         problem, is_cross = self.problem, self.is_cross
-        if not may_be_left(length - problem.extent(piece, is_cross)[0], least_rests[0]):
+        if not may_be_left(length - problem.width_of(piece, is_cross), least_rests.end):
             return False
-        if not spare:
+        if not opens_strip:
             return problem.allowances.suit(problem.height_span((piece,), is_cross), height)
         own = problem.strip_height(((piece,),), is_cross)
-        return own <= problem.max_strip and may_be_left(height - own, least_rests[1])
+        return own <= problem.max_strip and may_be_left(height - own, least_rests.top)
 
     def fill_end(self, strip: TreeStrip, board: int) -> TreeStrip:
         """S1. Only the full-height rest beside a part is used again."""
         problem, is_cross = self.problem, self.is_cross
         height, least_rests = problem.strip_height(strip, is_cross), problem.boards[board].least_rests(is_cross)
-        length = problem.boards[board].frame(is_cross)[0] - problem.strip_length(strip, is_cross)
+        length = problem.boards[board].along(is_cross) - problem.strip_length(strip, is_cross)
         return self._filled(list(strip), length, height, least_rests)
 
-    def _filled(self, stacks: list[TreeStack], length: int, height: int, least_rests: tuple[int, int]) -> TreeStrip:
-        while piece := self._take(length, height, 0, least_rests):
+    def _filled(self, stacks: list[TreeStack], length: int, height: int, least_rests: Rests) -> TreeStrip:
+        while piece := self._take(length, height, False, least_rests):
             stacks.append((piece,))
-            length -= self.problem.extent(piece, self.is_cross)[0]
+            length -= self.problem.width_of(piece, self.is_cross)
         return tuple(stacks)
 
     def fill_top(self, strips: Iterable[TreeStrip], board: int) -> Pattern:
@@ -126,7 +125,7 @@ class Heap:
         length, height = problem.boards[board].frame(is_cross)
         height -= sum([problem.strip_height(strip, is_cross) for strip in strips])
         least_rests = problem.boards[board].least_rests(is_cross)
-        while piece := self._take(length, height, 1, least_rests):
+        while piece := self._take(length, height, True, least_rests):
             own = problem.strip_height(((piece,),), is_cross)
             strips.append(self._filled([(piece,)], length - problem.stack_width((piece,), is_cross), own, least_rests))
             height -= own
@@ -221,9 +220,8 @@ def downsize(problem: Problem, patterns: Mapping[Pattern, int]) -> Counter[Patte
         used[pattern.board] -= count
         for index in cheapest_first:
             board = problem.boards[index]
-            room = board.frame(pattern.is_cross)
             is_allowed = index == pattern.board or not board.for_sizes
-            fits = length <= room[0] and height <= room[1]
+            fits = length <= board.along(pattern.is_cross) and height <= board.across(pattern.is_cross)
             if (
                 count
                 and is_allowed

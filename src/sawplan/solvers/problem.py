@@ -38,6 +38,13 @@ class Size(NamedTuple):
         return self.length * self.width
 
 
+class Rests(NamedTuple):
+    """The least that may be left at a strip's end and above the strips, if anything is."""
+
+    end: int
+    top: int
+
+
 class Board(NamedTuple):
     """A size of sheet in stock. A quantity of None is unlimited."""
 
@@ -56,9 +63,15 @@ class Board(NamedTuple):
         """The length of a strip and the height that strips share."""
         return (self.width, self.length) if is_cross else (self.length, self.width)
 
-    def least_rests(self, is_cross: bool) -> tuple[int, int]:
-        """At a strip's end, and above the strips."""
-        return self.rests[::-1] if is_cross else self.rests
+    def along(self, is_cross: bool) -> int:
+        return self.width if is_cross else self.length
+
+    def across(self, is_cross: bool) -> int:
+        return self.length if is_cross else self.width
+
+    def least_rests(self, is_cross: bool) -> Rests:
+        of_length, of_width = self.rests
+        return Rests(of_width, of_length) if is_cross else Rests(of_length, of_width)
 
     @property
     def is_bought(self) -> bool:
@@ -106,12 +119,27 @@ class Problem:
         """The largest board's area, the unit of every area that is a fraction."""
         return max(board.area for board in self.boards)
 
-    def extent(self, piece: Slice, is_cross: bool) -> tuple[int, int]:
-        """A piece's width along its strip and its height in its stack."""
-        if piece[0] == INNER:
-            return self.strip_length(piece[1], is_cross), self._highest(piece[1], is_cross, 0)
-        length, width, _ = self.sizes[piece[0]]
-        return (length, width) if piece[1] == is_cross else (width, length)
+    def width_of(self, member: Slice, is_cross: bool) -> int:
+        """Along its strip."""
+        size, rest = member
+        if size == INNER:
+            return self.strip_length(rest, is_cross)
+        return self.sizes[size].length if rest == is_cross else self.sizes[size].width
+
+    def height_of(self, member: Slice, is_cross: bool) -> int:
+        """In its stack."""
+        size, rest = member
+        if size == INNER:
+            return self._highest(rest, is_cross, 0)
+        return self.sizes[size].width if rest == is_cross else self.sizes[size].length
+
+    def extent(self, member: Slice, is_cross: bool) -> tuple[int, int]:
+        """Its width and its height."""
+        size, rest = member
+        if size == INNER:
+            return self.width_of(member, is_cross), self.height_of(member, is_cross)
+        length, width, _ = self.sizes[size]
+        return (length, width) if rest == is_cross else (width, length)
 
     def pieces_of(self, size: int) -> list[TreePiece]:
         """The distinct ways in which a size may lie."""
@@ -127,8 +155,8 @@ class Problem:
         length, height = board.frame(is_cross)
         found = []
         for piece in self.pieces_of(size) if height >= self.min_strip else ():
-            extent = self.extent(piece, is_cross)
-            if extent[0] <= length and extent[1] <= height and self.allows_height(extent[1]):
+            own_width, own_height = self.extent(piece, is_cross)
+            if own_width <= length and own_height <= height and self.allows_height(own_height):
                 found.append(piece)
         return found
 
@@ -171,7 +199,7 @@ class Problem:
         """As they are cut. A strip that leaves waste above all its stacks anyway also takes up a shaving at the top."""
         board, is_cross = self.boards[pattern.board], pattern.is_cross
         heights = [self.strip_height(strip, is_cross) for strip in pattern.strips]
-        if 0 < (top := board.frame(is_cross)[1] - sum(heights)) < board.least_rests(is_cross)[1]:
+        if 0 < (top := board.across(is_cross) - sum(heights)) < board.least_rests(is_cross).top:
             for at, strip in enumerate(pattern.strips):
                 highest = max(self.height_span(stack, is_cross).size for stack in strip)
                 if highest + sum(self.allowances) <= heights[at] <= self.max_strip - top:
@@ -181,16 +209,16 @@ class Problem:
 
     def fits(self, pattern: Pattern) -> bool:
         board, is_cross = self.boards[pattern.board], pattern.is_cross
-        top = board.frame(is_cross)[1] - sum(self.strip_heights(pattern))
-        return may_be_left(top, board.least_rests(is_cross)[1]) and all(
+        top = board.across(is_cross) - sum(self.strip_heights(pattern))
+        return may_be_left(top, board.least_rests(is_cross).top) and all(
             self.strip_fits(strip, board, is_cross) for strip in pattern.strips
         )
 
     def strip_fits(self, strip: TreeStrip, board: Board, is_cross: bool) -> bool:
-        height, end = self.strip_height(strip, is_cross), board.frame(is_cross)[0] - self.strip_length(strip, is_cross)
+        height, end = self.strip_height(strip, is_cross), board.along(is_cross) - self.strip_length(strip, is_cross)
         return (
             height <= self.max_strip
-            and may_be_left(end, board.least_rests(is_cross)[0])
+            and may_be_left(end, board.least_rests(is_cross).end)
             and (not self.sets or self._needs_no_deeper_stage(strip, is_cross, height, self.freedom))
         )
 
@@ -215,17 +243,15 @@ class Problem:
         return sum(map(self.areas.__getitem__, pattern.sizes()))
 
     def height_span(self, stack: TreeStack, is_cross: bool) -> Stretch:
-        is_single = len(stack) == 1 and not (is_cross and stack[0][0] in self.sets)
-        return Stretch(sum(self.extent(piece, is_cross)[1] for piece in stack), is_single)
+        is_single = len(stack) == 1 and not (is_cross and any(size in self.sets for size, _ in stack))
+        return Stretch(sum(self.height_of(piece, is_cross) for piece in stack), is_single)
 
     def _width_spans(self, stack: TreeStack, is_cross: bool) -> list[Stretch]:
         """After a rip, a set that has its stack to itself is parted by the stage that makes stacks."""
         are_sets_whole = is_cross or len(stack) == 1
         return [
-            Stretch(
-                self.extent(piece, is_cross)[0], piece[0] != INNER and (are_sets_whole or piece[0] not in self.sets)
-            )
-            for piece in stack
+            Stretch(self.width_of((size, rest), is_cross), size != INNER and (are_sets_whole or size not in self.sets))
+            for size, rest in stack
         ]
 
     def _highest(self, strip: TreeStrip, is_cross: bool, least: int) -> int:
@@ -234,7 +260,7 @@ class Problem:
         for stack in strip:
             height = 0
             for piece in stack:
-                height += self.extent(piece, is_cross)[1]
+                height += self.height_of(piece, is_cross)
             least = height if height > least else least
         return least
 
@@ -245,8 +271,8 @@ class Problem:
         if self.has_allowances:
             return self.allowances.least_room(self._width_spans(stack, is_cross))
         if len(stack) == 1:
-            return self.extent(stack[0], is_cross)[0]
-        return max([self.extent(piece, is_cross)[0] for piece in stack])
+            return self.width_of(stack[0], is_cross)
+        return max([self.width_of(piece, is_cross) for piece in stack])
 
     def strip_length(self, strip: TreeStrip, is_cross: bool) -> int:
         return sum([self.stack_width(stack, is_cross) for stack in strip])

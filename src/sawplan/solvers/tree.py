@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 # A piece is an index into the sizes, and whether its length lies across the sheet.
 TreePiece = tuple[int, bool]
 INNER = -1
-Slice = tuple[int, Any]  # a piece, or INNER and a strip
+Slice = tuple[int, Any]  # a piece, or INNER and a strip. Plain tuples, as a search makes millions of them
 TreeStack = tuple[Slice, ...]
 TreeStrip = tuple[TreeStack, ...]
 
@@ -24,20 +24,29 @@ def sizes_in(strips: Iterable[TreeStrip]) -> Iterator[int]:
                     yield size
 
 
+def lone_strip(stack: Sequence[Slice]) -> TreeStrip:
+    """The inner strip that is all of this stack. Empty if there is no such strip."""
+    if len(stack) != 1:
+        return ()
+    ((size, rest),) = stack
+    return rest if size == INNER else ()
+
+
 def _tidy(strip: Iterable[Iterable[Slice]], order: Callable[[list[Any]], list[Any]] = sorted) -> TreeStrip:
     """In one fixed order, without empty members, and with no inner strip that could be spliced into its outer one."""
     stacks: list[TreeStack] = []
     for stack in strip:
         slices: list[Slice] = []
         for member in stack:
-            if member[0] != INNER:
+            size, rest = member
+            if size != INNER:
                 slices.append(member)
-            elif len(inner := _tidy(member[1], order)) > 1:
+            elif len(inner := _tidy(rest, order)) > 1:
                 slices.append((INNER, inner))
             elif inner:
                 slices += inner[0]
-        if len(slices) == 1 and slices[0][0] == INNER:
-            stacks += slices[0][1]
+        if lone := lone_strip(slices):
+            stacks += lone
         elif slices:
             stacks.append(tuple(order(slices)))
     return tuple(order(stacks))

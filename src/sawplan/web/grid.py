@@ -61,12 +61,12 @@ class CellEdit(NamedTuple):
     text: str
 
 
-def main_columns(file: Understanding) -> Columns | None:
+def main_columns(understanding: Understanding) -> Columns | None:
     """Of the table with the most parts."""
-    tables = file.by_columns()
+    tables = understanding.by_columns()
     if tables:
         return max(tables, key=lambda columns: len(tables[columns]))
-    return next((section.columns for section in file.sections if section.columns.has_sizes), None)
+    return next((section.columns for section in understanding.sections if section.columns.has_sizes), None)
 
 
 def _line(worksheet: str, row: Row, verdict: str = "", **more: Any) -> dict[str, Any]:
@@ -74,11 +74,11 @@ def _line(worksheet: str, row: Row, verdict: str = "", **more: Any) -> dict[str,
 
 
 def _lines(read: ReadList) -> Iterator[dict[str, Any]]:
-    file, main, num_parts = read.file, main_columns(read.file), 0
+    understanding, main, num_parts = read.understanding, main_columns(read.understanding), 0
     for table in read.tables[:1]:
         yield from (_line(table.worksheet, row) for row in table.rows)
-    for record in file.records(None):
-        worksheet = record.worksheet or file.worksheets[0]
+    for record in understanding.records(None):
+        worksheet = record.worksheet or understanding.worksheets[0]
         if record.part:
             yield _line(worksheet, record.row, "part")
             num_parts += 1
@@ -100,13 +100,13 @@ def _with_gaps(lines: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
 
 def grid_of(read: ReadList, most: int | None = None) -> dict[str, Any]:
     """`is_whole` is false if it has only the `most` first rows."""
-    file, lines = read.file, list(islice(_lines(read), most))
+    understanding, lines = read.understanding, list(islice(_lines(read), most))
     is_whole = len(lines) != most
-    main = main_columns(file) or Columns([])
+    main = main_columns(understanding) or Columns([])
     lines = list(_with_gaps(lines))
     width = max(len(main.titles), *(len(line["cells"]) for line in lines), 4)
-    worksheet = lines[-1]["worksheet"] if lines else "".join(file.worksheets[:1])
-    numbers = [record.row.number for record in file.records("header")[-1:] if not lines]
+    worksheet = lines[-1]["worksheet"] if lines else "".join(understanding.worksheets[:1])
+    numbers = [record.row.number for record in understanding.records("header")[-1:] if not lines]
     after = max([*numbers, *(line["number"] for line in lines[-1:]), 0]) + 1
     spare = [_line(worksheet, Row(after + at, [])) for at in range(max(SPARE_ROWS, LEAST_ROWS - len(lines)))]
     columns = [{"title": main.title(at), "role": main.role(at)} for at in range(width)]
@@ -138,11 +138,12 @@ def pasted(read: ReadList, corner: CellEdit) -> Iterator[CellEdit]:
 
 def with_role(read: ReadList, column: int, role: str) -> CutList:
     """Length and width change places, rather than one of them be lost."""
-    cut_list, main = read.cut_list, main_columns(read.file) or Columns([])
-    headers = [record for record in read.file.records("header") if record.columns is main]
+    cut_list, main = read.cut_list, main_columns(read.understanding) or Columns([])
+    headers = [record for record in read.understanding.records("header") if record.columns is main]
     if role and headers and column >= len(main.titles):  # a cell beyond the header would be a fault
         edits = (
-            CellEdit(own.worksheet or read.file.worksheets[0], own.row.number, column, ROLES[role]) for own in headers
+            CellEdit(own.worksheet or read.understanding.worksheets[0], own.row.number, column, ROLES[role])
+            for own in headers
         )
         cut_list = with_edits(cut_list, edits)
 
@@ -162,7 +163,7 @@ def with_role(read: ReadList, column: int, role: str) -> CutList:
 
 def roles_to_add(read: ReadList) -> dict[str, str]:
     """For a new column, which needs a header to stand in."""
-    main = main_columns(read.file)
+    main = main_columns(read.understanding)
     has_header = main is not None and any(main.titles)
     return {role: title for role, title in ROLES.items() if role and main and has_header and role not in main.at}
 
@@ -175,8 +176,10 @@ def with_new_column(read: ReadList, role: str) -> CutList:
 
 def with_verdict(read: ReadList, worksheet: str, number: int) -> CutList:
     """A row that is read is left out, and one that was skipped is taken back."""
-    cut_list, file = read.cut_list, read.file
-    records: list[Record] = [r for r in file.records(None) if r.row.number == number and r.worksheet in ("", worksheet)]
+    cut_list, understanding = read.cut_list, read.understanding
+    records: list[Record] = [
+        r for r in understanding.records(None) if r.row.number == number and r.worksheet in ("", worksheet)
+    ]
     if not records:
         return cut_list
     own = rows_text(records[:1])

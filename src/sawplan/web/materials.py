@@ -60,13 +60,13 @@ def _with_stock(card: Card, job: Job) -> Card:
 
 def lacking_sheets(now: Understood) -> dict[Material, Stock]:
     """The usual sheet, for each material that the shop has only offcuts of."""
-    sheet, lacking = usual_sheet(now.file.unit), now.without_sheets.items()
+    sheet, lacking = usual_sheet(now.understanding.unit), now.without_sheets.items()
     return {material: replace(sheet, material=material, has_grain=has_grain) for material, has_grain in lacking}
 
 
 def parts_of(now: Understood) -> list[Part]:
     """With those that wait for a bar's length."""
-    return [*now.file.parts, *now.file.bars]
+    return [*now.understanding.parts, *now.understanding.bars]
 
 
 def _unturnable(job: Job) -> dict[Material, int]:
@@ -79,7 +79,7 @@ def _unturnable(job: Job) -> dict[Material, int]:
 
 
 def cards_of(now: Understood) -> Iterator[Card]:
-    job, unit, lacking = now.job, now.file.unit, lacking_sheets(now)
+    job, unit, lacking = now.job, now.understanding.unit, lacking_sheets(now)
     fixed = _unturnable(job) if job else {}
 
     def is_served(material: Material) -> bool:

@@ -55,7 +55,9 @@ class OpenJob:
     def read(self, desk: Desk, seconds: float = PATIENCE) -> Understood | None:
         """While the list is read again, as it was read before."""
         last = self._reading.last
-        is_only_stock = last is not None and last.draft == desk.standing.draft and len(last.file.parts) > FEW_PARTS
+        is_only_stock = (
+            last is not None and last.draft == desk.standing.draft and len(last.understanding.parts) > FEW_PARTS
+        )
         return self._reading.get(*_reading_of(desk), 0 if is_only_stock else seconds) or last
 
     def read_now(self, desk: Desk) -> Understood:

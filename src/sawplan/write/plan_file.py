@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -176,6 +177,10 @@ class _File(_Record):
     cut: tuple[Index, ...] = ()
 
 
+class _Cut(Struct):
+    cut: tuple[Index, ...] = ()
+
+
 class _Version(Struct):
     format_version: Annotated[int, Meta(ge=1)]
 
@@ -257,9 +262,8 @@ def encode(plan: Plan, output: FileOptions) -> bytes:
     job = plan.job
     tables = {name: getattr(job, name) for name in STOCK_TABLES}
     stocked = (own.material for rows in tables.values() for own in rows if own.material)
-    named = dict.fromkeys(
-        [*job.materials, *stocked, *(sheet.material for sheet in plan.sheets)]
-    )  # even before the check
+    sawn = (sheet.material for sheet in plan.sheets)  # the job's own, but the plan may not be checked yet
+    named = dict.fromkeys([*job.materials, *stocked, *sawn])
     places: Mapping[Material | None, int] = {material: at for at, material in enumerate(named)}
     file = _File(
         FORMAT_VERSION,
@@ -319,9 +323,8 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         sheets += [Sheet(run.stock, material(run.material), run.first_cut, strips, run.batch)] * run.count
     bounds = tuple(Bound(**_fields(bound, material=material(bound.material))) for bound in file.bounds)
     plan = Plan(Job(**settings), tuple(sheets), bounds, tuple(file.uncut))
-    return replace(plan, numbers=file.numbers, pattern_numbers=file.pattern_numbers, cut=file.cut), Output(
-        **_fields(file.output)
-    )
+    plan = replace(plan, numbers=file.numbers, pattern_numbers=file.pattern_numbers, cut=file.cut)
+    return plan, Output(**_fields(file.output))
 
 
 def is_plan(data: bytes) -> bool:
@@ -341,6 +344,14 @@ def decode(data: bytes, name: str) -> tuple[Plan, Output]:
     raise InputError(
         f"{name} has format version {version}, from a newer sawplan; this one reads up to {FORMAT_VERSION}"
     )
+
+
+def cut_in(folder: Path) -> tuple[int, ...]:
+    """The sheets that a folder's plan has as cut, without loading it. None if there is no plan to be read."""
+    with suppress(OSError, msgspec.DecodeError, RecursionError):
+        if (file := folder / "plan.json").stat().st_size <= LARGEST_FILE:
+            return msgspec.json.decode(file.read_bytes(), type=_Cut).cut
+    return ()
 
 
 def load(path: str | os.PathLike[str]) -> tuple[Plan, Output]:

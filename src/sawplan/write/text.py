@@ -65,7 +65,7 @@ def how_often(job: Job, layout: Layout) -> str:
 def sheet_list(numbers: Iterable[int]) -> str:
     """As in 1, 3-5."""
     runs = [[number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda p: p[1] - p[0])]
-    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def numbered(are_bars: Mapping[int, bool]) -> str:
@@ -80,7 +80,7 @@ def sheets_and_bars(num_sheets: int, num_bars: int) -> str:
 
 
 def on_sheets(numbers: Sequence[int]) -> str:
-    return f"{'sheets' if numbers[1:] else 'sheet'} {sheet_list(numbers)}"
+    return f"{'sheets' if len(numbers) > 1 else 'sheet'} {sheet_list(numbers)}"
 
 
 def sheet_size(job: Job, layout: Layout) -> str:

@@ -43,7 +43,7 @@ def _judged(source: File, options: JobOptions) -> Judgement:
     try:
         for _ in range(MOST_ATTEMPTS):
             found = attempt([source], None, [options])
-            new = [question for question in found.files[0].questions if question.code not in seen]
+            new = [question for question in found.lists[0].questions if question.code not in seen]
             for question in new:
                 options = answered(options, question.answers[0])
                 seen.add(question.code)
@@ -51,7 +51,7 @@ def _judged(source: File, options: JobOptions) -> Judgement:
                 break
     except InputError as error:
         return Judgement(["no part is read", str(error)])
-    return judge(found.files[0], found.stock or [usual_sheet(found.files[0].unit)])
+    return judge(found.lists[0], found.stock or [usual_sheet(found.lists[0].unit)])
 
 
 def _in_order(question: Question, given: Given) -> Question:
@@ -85,9 +85,7 @@ def follow(lists: Sequence[Given], stocked: Stocked) -> tuple[Attempt, bool]:
     seen: list[dict[str, Question]] = [{} for _ in lists]
     found = attempt(sources, stocked, guessed)
     for _ in range(MOST_ATTEMPTS):
-        new = [
-            (at, each) for at, file in enumerate(found.files) for each in file.questions if each.code not in seen[at]
-        ]
+        new = [(at, each) for at, own in enumerate(found.lists) for each in own.questions if each.code not in seen[at]]
         for at, question in new:
             seen[at][question.code] = question = _in_order(question, lists[at]._replace(options=guessed[at]))
             guessed[at] = answered(guessed[at], question.answer(lists[at].chosen))
@@ -100,7 +98,7 @@ def follow(lists: Sequence[Given], stocked: Stocked) -> tuple[Attempt, bool]:
                 raise
             break  # the guess leads nowhere, so the question is all that there is to say
     is_complete = not found.has_questions
-    for file, own in zip(found.files, seen, strict=True):
-        file.questions = [question for question in own.values() if not question.is_settled or not is_complete]
-        file.notes += [question.text for question in own.values() if question.is_settled]
+    for understanding, own in zip(found.lists, seen, strict=True):
+        understanding.questions = [question for question in own.values() if not question.is_settled or not is_complete]
+        understanding.notes += [question.text for question in own.values() if question.is_settled]
     return found, is_complete

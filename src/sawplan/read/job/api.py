@@ -40,7 +40,7 @@ def understand(
     lists: Sequence[Given], stocked: Stocked, name: str, must_fit: bool = True, notes: Sequence[str] = ()
 ) -> Outcome:
     found, is_complete = follow(lists, stocked)
-    whole = several.as_one(found.files)
+    whole = several.as_one(found.lists)
     whole.notes += notes
     if found.supply:
         whole.notes += found.supply.notes
@@ -48,14 +48,14 @@ def understand(
     if not must_fit and found.stock:
         found.stock = [Stock(LONGEST, LONGEST), *(row for row in found.stock if row.is_bar)]
     job = _job(whole, found, name) if is_complete and whole.parts else None
-    return Outcome(whole, lists[0].options, job, found.files)
+    return Outcome(whole, lists[0].options, job, found.lists)
 
 
-def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
+def _job(understanding: Understanding, found: Attempt, name: str) -> Job | None:
     """Parts that fit no sheet become bad rows."""
-    options, unit, rack = found.options, file.unit, found.supply and found.supply.rack
-    if (pieces := sum(part.quantity for part in file.parts)) > MOST_PIECES:
-        raise InputError(f"{file.name} orders {pieces:,} pieces, more than the limit of {MOST_PIECES:,}")
+    options, unit, rack = found.options, understanding.unit, found.supply and found.supply.rack
+    if (pieces := sum(part.quantity for part in understanding.parts)) > MOST_PIECES:
+        raise InputError(f"{understanding.name} orders {pieces:,} pieces, more than the limit of {MOST_PIECES:,}")
     smallest = SMALLEST_OFFCUT[unit] if options.min_offcut is None else size_of("min_offcut", options.min_offcut, unit)
     settings = {
         **vars(options),
@@ -67,29 +67,29 @@ def _job(file: Understanding, found: Attempt, name: str) -> Job | None:
         **({"stock_list": rack.rows, "stock_aside": rack.aside, "has_stock_list": True} if rack else {}),
     }
     said: dict[str, Iterable[str]] = {
-        "notes": dict.fromkeys(file.notes),
-        "warnings": file.warnings,
-        "left_out": file.faults(),
-        "bars_left_out": left_out_lines(file.bars, unit),
+        "notes": dict.fromkeys(understanding.notes),
+        "warnings": understanding.warnings,
+        "left_out": understanding.faults(),
+        "bars_left_out": left_out_lines(understanding.bars, unit),
     }
     read = {kind: list(map(str, lines)) for kind, lines in said.items()}
     try:
-        job = build(Job, {**settings, **read, "parts": file.parts, "unit": unit, "name": name})
+        job = build(Job, {**settings, **read, "parts": understanding.parts, "unit": unit, "name": name})
     except MisfitError as error:
-        records, parts = file.records(), file.parts
+        records, parts = understanding.records(), understanding.parts
         for at, misfit in error.misfits.items():
             part, text = parts[at], misfit.text
             if part.finished and part.finished[0] < part.length:
                 text = Message(text, f" (it is sawn oversize, and finished at {part.finished_text(unit)})")
             records[at].refuse(Reason.NEEDS_FACTORY_EDGES if misfit.needs_factory_edges else Reason.MISFIT, text)
-        return _job(file, found, name) if file.parts else None
+        return _job(understanding, found, name) if understanding.parts else None
     if notes := list(overruled_prices(job)):
-        file.notes += notes
+        understanding.notes += notes
         job = replace(job, notes=(*job.notes, *map(str, notes)))
     if original := found.adopted and found.adopted.original(job):
         job = replace(job, original=original)
     if doubts := [*_doubts_about_books(job), *doubts_about_prices(job)]:
-        file.warnings += doubts
+        understanding.warnings += doubts
         job = replace(job, warnings=(*job.warnings, *map(str, doubts)))
     return job
 
@@ -151,9 +151,9 @@ def read_files(
         )
 
     outcome = read([])
-    for file in outcome.lists if len(files) > 1 else ():
-        if not file.records() and not file.records("bad") and not file.bars and not outcome.file.questions:
-            raise InputError(" ".join([f"{file.name} has no parts to cut.", *file.account()]))
+    for each in outcome.lists if len(files) > 1 else ():
+        if not each.records() and not each.records("bad") and not each.bars and not outcome.understanding.questions:
+            raise InputError(" ".join([f"{each.name} has no parts to cut.", *each.account()]))
     if outcome.is_refused:
         propose(outcome, read, has_stock=stocked is not None)
     return outcome
@@ -171,4 +171,4 @@ def read_parts(source: PathsOrFiles, options: JobOptions) -> Job:
     inches if the file is in inches, else millimetres. Raises InputError with every open question and bad row at once.
     """
     outcome = read_list(source, options)
-    return outcome.accepted(["sawplan", "solve", *(file.name for file in outcome.lists)])
+    return outcome.accepted(["sawplan", "solve", *(each.name for each in outcome.lists)])

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
+from sawplan.model.errors import some
 from sawplan.model.lengths import INCH, MM, readable
 from sawplan.model.materials import (
     PLANED_OFF,
@@ -24,7 +25,7 @@ from sawplan.model.stock import Stock
 from sawplan.read import vocabulary as words
 from sawplan.read.job.rack import Rack
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Record, Understanding, some
+from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.understanding.judge import THICKEST_SHEET
 from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.understanding.values.materials import bar_name
@@ -112,42 +113,54 @@ def _as_bar(record: Record, part: Part) -> Part:
     return replace(plain, length=length, width=material.bar_width, material=material)
 
 
-def _ask(file: Understanding, label: str, records: Sequence[Record]) -> None:
+def _ask(understanding: Understanding, label: str, records: Sequence[Record]) -> None:
     answers = (Answer(f"from {kind}s", kinds={label: kind}) for kind in ("bar", "sheet"))
-    text = f"{file.name}: the parts of {label!r} are all narrow ({some([record.named for record in records])})."
-    file.ask(Doubt.KIND, f"{text} Are they cut from bars, to length only, or from sheets?", *answers, about=[label])
+    text = (
+        f"{understanding.name}: the parts of {label!r} are all narrow ({some([record.named for record in records])})."
+    )
+    understanding.ask(
+        Doubt.KIND, f"{text} Are they cut from bars, to length only, or from sheets?", *answers, about=[label]
+    )
 
 
-def _warn(file: Understanding, by_shape: Mapping[str, str]) -> None:
+def _warn(understanding: Understanding, by_shape: Mapping[str, str]) -> None:
     if bars := [name for name, kind in by_shape.items() if kind == "bar"]:
         taken = f"These look like lumber or tube, and are not cut from sheets: {some(list(map(repr, bars)))}. Say "
-        file.warn(Message(taken, Flag("kinds", f"{bars[0]}=sheet"), " if they are panels."))
+        understanding.warn(Message(taken, Flag("kinds", f"{bars[0]}=sheet"), " if they are panels."))
     if hints := [name for name, kind in by_shape.items() if kind == "hint"]:
         doubt = f"These are cut from sheets, but may be solid wood, or not sawn at all: {some(list(map(repr, hints)))}"
-        file.warn(Message(f"{doubt}. Say ", Flag("kinds", f"{hints[0]}=bar"), " or ", Flag("skip_rows"), " if so."))
-    own = [(record, record.part.material) for record in file.records() if record.part and record.part.material.is_bar]
+        understanding.warn(
+            Message(f"{doubt}. Say ", Flag("kinds", f"{hints[0]}=bar"), " or ", Flag("skip_rows"), " if so.")
+        )
+    own = [
+        (record, record.part.material)
+        for record in understanding.records()
+        if record.part and record.part.material.is_bar
+    ]
     if wide := [record for record, bar in own if (section := section_in(bar.name)) and bar.bar_width > section[1]]:
-        file.warn("These are wider than the section that their material names, so they get bars of their own", wide)
+        understanding.warn(
+            "These are wider than the section that their material names, so they get bars of their own", wide
+        )
 
 
-def tell_bars(file: Understanding, rack: Rack | None, sheet: Stock | None) -> None:
+def tell_bars(understanding: Understanding, rack: Rack | None, sheet: Stock | None) -> None:
     """Where it asks, it takes the material as a bar meanwhile."""
     groups: dict[tuple[Material, str], list[Record]] = {}
-    for record in file.records():
+    for record in understanding.records():
         if record.part and not record.part.material.is_bar:
             groups.setdefault((record.part.material, record.kind), []).append(record)
     by_shape = {}
     for (material, stated), records in groups.items():
-        parts, label = [record.part for record in records if record.part], material.label(file.unit)
-        kind = kind_given(material, file.reading.kinds) or stated or _by_stock(material, parts, rack, sheet)
+        parts, label = [record.part for record in records if record.part], material.label(understanding.unit)
+        kind = kind_given(material, understanding.reading.kinds) or stated or _by_stock(material, parts, rack, sheet)
         if not kind:
             kind = by_shape[material.name if section_in(material.name) else label] = _by_shape(material, parts)
         if kind == "doubt":
-            _ask(file, label, records)
+            _ask(understanding, label, records)
         if kind in ("bar", "doubt"):
             for record, part in zip(records, parts, strict=True):
                 record.part = _as_bar(record, part)
-    _warn(file, by_shape)
+    _warn(understanding, by_shape)
 
 
 def with_kinds(rack: Rack, materials: Sequence[Material]) -> Rack:

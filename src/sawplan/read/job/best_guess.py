@@ -24,7 +24,8 @@ _SWITCHES: tuple[tuple[str, bool, Callable[[Outcome], bool]], ...] = (
         "factory_edges",
         True,
         lambda now: (
-            now.stops_at_bad_rows and any(r.reason == Reason.NEEDS_FACTORY_EDGES for r in now.file.records("bad"))
+            now.stops_at_bad_rows
+            and any(r.reason == Reason.NEEDS_FACTORY_EDGES for r in now.understanding.records("bad"))
         ),
     ),
     ("skip_bad_rows", True, lambda now: now.stops_at_bad_rows),
@@ -34,18 +35,18 @@ _SWITCHES: tuple[tuple[str, bool, Callable[[Outcome], bool]], ...] = (
 
 def _mends(outcome: Outcome, has_stock: bool) -> Iterator[Answer]:
     """What might get past the bad rows without losing one: a larger sheet, where none was chosen."""
-    misfits = [record for record in outcome.file.records("bad") if record.reason == Reason.MISFIT]
+    misfits = [record for record in outcome.understanding.records("bad") if record.reason == Reason.MISFIT]
     if misfits and not has_stock and outcome.options.sheet is None and not any(r.is_bar for r in misfits):
-        yield from (Answer("", {"sheet": size}) for size in LARGER_SHEETS[outcome.file.unit == "in"])
+        yield from (Answer("", {"sheet": size}) for size in LARGER_SHEETS[outcome.understanding.unit == "in"])
 
 
 def _best_guess(outcome: Outcome, read: Callable[..., Outcome], has_stock: bool) -> list[str]:
-    answers = [question.answers[0] for question in outcome.file.questions]
+    answers = [question.answers[0] for question in outcome.understanding.questions]
     switches: dict[str, bool] = {}
-    if any(question.absurdity for question in outcome.file.questions):
+    if any(question.absurdity for question in outcome.understanding.questions):
         return []
     again = read(answers) if answers else outcome
-    if answers and again.file.parts != outcome.file.parts:
+    if answers and again.understanding.parts != outcome.understanding.parts:
         outcome.obstacle = CLASH if len(outcome.lists) > 1 else ""
         return []
     for mend in _mends(again, has_stock) if again.stops_at_bad_rows else ():
@@ -57,7 +58,7 @@ def _best_guess(outcome: Outcome, read: Callable[..., Outcome], has_stock: bool)
             switches[name] = value
             again = read(answers, **switches)
     if again.is_refused:
-        outcome.obstacle = CLASH if len(outcome.lists) > 1 and again.file.questions else ""
+        outcome.obstacle = CLASH if len(outcome.lists) > 1 and again.understanding.questions else ""
         return []
     flags = [flag_of(name if value else f"no_{name}") for name, value in switches.items()]
     return [*(word for answer in answers for word in answer.flags), *flags]

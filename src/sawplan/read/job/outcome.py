@@ -19,24 +19,24 @@ from sawplan.read.understanding.questions import Question
 class Outcome:
     """A list as it is understood, with the best guess at each open question. `job` is None if no part is left."""
 
-    file: Understanding
+    understanding: Understanding
     options: JobOptions
     job: Job | None
-    lists: Sequence[Understanding] = ()  # each by itself, where `file` has the rows of all
+    lists: Sequence[Understanding] = ()  # each by itself, where `understanding` has the rows of all
     best_guess: list[str] = field(default_factory=list)  # the flags with which a refused list does go through
     obstacle: str = ""  # why there are none
 
     @property
     def stops_at_bad_rows(self) -> bool:
-        return bool(self.file.records("bad")) and not (self.options.skip_bad_rows and self.job)
+        return bool(self.understanding.records("bad")) and not (self.options.skip_bad_rows and self.job)
 
     @property
     def stops_at_warnings(self) -> bool:
-        return self.options.strict and bool(self.file.warnings)
+        return self.options.strict and bool(self.understanding.warnings)
 
     @property
     def is_refused(self) -> bool:
-        return bool(self.file.questions or self.stops_at_bad_rows or self.stops_at_warnings or not self.job)
+        return bool(self.understanding.questions or self.stops_at_bad_rows or self.stops_at_warnings or not self.job)
 
     def accepted(self, command: Sequence[str]) -> Job:
         """Raises InputError if anything stands in the way."""
@@ -46,20 +46,20 @@ class Outcome:
 
     def refusal(self, command: Sequence[str]) -> str:
         """Everything that stands in the way, and last `command` with the best guess."""
-        file = self.file
-        lines = [line for question in file.questions for line in asked(question)]
+        understanding = self.understanding
+        lines = [line for question in understanding.questions for line in asked(question)]
         if self.stops_at_bad_rows:
-            faults = file.faults()
-            lines.append(bad_rows(file.name, faults))
+            faults = understanding.faults()
+            lines.append(bad_rows(understanding.name, faults))
         if self.stops_at_warnings:
-            heading = f"{file.name} has {counted(len(file.warnings), 'warning')}, and --strict is on"
-            lines.append(listing(heading, file.warnings))
+            heading = f"{understanding.name} has {counted(len(understanding.warnings), 'warning')}, and --strict is on"
+            lines.append(listing(heading, understanding.warnings))
         if self.obstacle:
             lines.append(self.obstacle)
         if flags := self.best_guess:
-            lines.append("The best guess is:" if file.questions else "Mend that, or go on with:")
+            lines.append("The best guess is:" if understanding.questions else "Mend that, or go on with:")
             lines.append("  " + command_line([*command, *flags]))
-        return "\n".join(lines or [" ".join([f"{file.name} has no parts to cut.", *file.account()])])
+        return "\n".join(lines or [" ".join([f"{understanding.name} has no parts to cut.", *understanding.account()])])
 
 
 def asked(question: Question) -> Iterable[str]:

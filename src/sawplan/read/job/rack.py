@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from sawplan.model.errors import InputError, bad_rows, counted, nearest
+from sawplan.model.errors import InputError, bad_rows, counted, nearest, some
 from sawplan.model.lengths import Unit, readable_size
 from sawplan.model.materials import (
     could_be,
@@ -19,7 +19,6 @@ from sawplan.model.materials import (
 from sawplan.model.messages import Flag, Message, joined
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock, TitledCells, usual_sheet
-from sawplan.read.understanding.data import some
 
 UNNAMED = Material()
 

@@ -81,12 +81,12 @@ def options_for_each(files: Sequence[str], options: JobOptions, taught: Sequence
     return [replace(one, reading=own(name, one.reading or Reading())) for name, one in zip(names, each, strict=True)]
 
 
-def keep_apart(files: Sequence[Understanding]) -> None:
+def keep_apart(lists: Sequence[Understanding]) -> None:
     """A part with no order gets its list as one. An id or a matched set that two lists have gets the list's name."""
-    ids = Counter(own for file in files for own in {part.id for part in file.parts})
-    sets = Counter(own for file in files for own in {part.match for part in file.parts if part.match})
-    for file, name in zip(files, names_of([file.name for file in files]), strict=True):
-        for record in file.records():
+    ids = Counter(own for understanding in lists for own in {part.id for part in understanding.parts})
+    sets = Counter(own for understanding in lists for own in {part.match for part in understanding.parts if part.match})
+    for understanding, name in zip(lists, names_of([understanding.name for understanding in lists]), strict=True):
+        for record in understanding.records():
             if part := record.part:
                 record.part = replace(
                     part,
@@ -96,30 +96,31 @@ def keep_apart(files: Sequence[Understanding]) -> None:
                 )
 
 
-def share_materials(files: Sequence[Understanding]) -> None:
+def share_materials(lists: Sequence[Understanding]) -> None:
     """Each list may have its own way to write a board. The first one holds."""
-    known = distinct([part.material for part in files[0].parts]) if files[1:] else []
-    for file in files[1:]:
-        own = list(dict.fromkeys(part.material for part in file.parts))
+    known = distinct([part.material for part in lists[0].parts]) if len(lists) > 1 else []
+    for understanding in lists[1:]:
+        own = list(dict.fromkeys(part.material for part in understanding.parts))
         twins = {each: twin for each in own for twin in known if twin != each and is_same_material(each, twin)}
-        materials.rename(file, twins)
-        file.notes += [
-            f"{one.label(file.unit)!r} is taken as {twin.label(file.unit)!r}." for one, twin in twins.items()
+        materials.rename(understanding, twins)
+        understanding.notes += [
+            f"{one.label(understanding.unit)!r} is taken as {twin.label(understanding.unit)!r}."
+            for one, twin in twins.items()
         ]
         known = distinct([*known, *own])
 
 
-def as_one(files: Sequence[Understanding]) -> Understanding:
+def as_one(lists: Sequence[Understanding]) -> Understanding:
     """Their rows under one heading. Each row and warning says which list it is from."""
-    if len(files) == 1:
-        return files[0]
-    whole = Understanding(", ".join(file.name for file in files), unit=files[0].unit)
-    for file in files:
-        for record in file.records(None):
-            record.list_name = file.name
-        whole.sections += file.sections
-        whole.questions += file.questions
-        whole.notes += file.notes
-        whole.bars += file.bars
-        whole.warnings += [Message(f"{file.name}: ", warning) for warning in file.warnings]
+    if len(lists) == 1:
+        return lists[0]
+    whole = Understanding(", ".join(understanding.name for understanding in lists), unit=lists[0].unit)
+    for understanding in lists:
+        for record in understanding.records(None):
+            record.list_name = understanding.name
+        whole.sections += understanding.sections
+        whole.questions += understanding.questions
+        whole.notes += understanding.notes
+        whole.bars += understanding.bars
+        whole.warnings += [Message(f"{understanding.name}: ", warning) for warning in understanding.warnings]
     return whole

@@ -137,27 +137,28 @@ class StockList:
         if saw_file := source.saw_file(reading.encoding):
             raise InputError(f"{source.name} is {saw_file.kind}, and no stock list; give it as the cut list")
         options = JobOptions(reading=replace(_reading_of(source, reading), usual_unit=unit))
-        self.file = file = steps.take(steps.TO_NOTATION, Understanding(source.name, source, options, is_stock=True))
-        for record in file.records("skipped") if _is_our_own(source) else ():
+        self.understanding = understanding = Understanding(source.name, source, options, is_stock=True)
+        steps.take(steps.TO_NOTATION, understanding)
+        for record in understanding.records("skipped") if _is_our_own(source) else ():
             if record.reason in (Reason.TITLE, Reason.TOTAL) and record("unit"):  # by its material's name alone
                 record.take_back()
                 if yes_or_no(record, "enabled") is False:
                     record.skip(Reason.DISABLED)
-        self.cells = file.cells = CellReader(file)
+        self.cells = understanding.cells = CellReader(understanding)
         self.rows: dict[Record, Stock] = {}
         self.aside: list[Record] = []  # rows that are no sheets, such as hardware
-        for record in () if file.questions else file.records(None):
+        for record in () if understanding.questions else understanding.records(None):
             self._read(record)
-        self.questions = file.questions
+        self.questions = understanding.questions
         self._tell_of_prices()
 
     def _tell_of_prices(self) -> None:
         for name, each in zip(SawPrices._fields, PRICED, strict=True):
             stated = {record: getattr(row.saw_prices, name) for record, row in self.rows.items() if record(name)}
             for title in dict.fromkeys(record.columns.title(record.columns.at[name]) for record in stated):
-                self.file.notes.append(f"The stock's {title!r} is taken as the price of {each}.")
+                self.understanding.notes.append(f"The stock's {title!r} is taken as the price of {each}.")
             if unread := [record for record, price in stated.items() if price is None]:
-                self.file.warn(f"The price of {each} is no number, and is not charged", unread)
+                self.understanding.warn(f"The price of {each} is no number, and is not charged", unread)
 
     def _read(self, record: Record) -> None:
         is_commented_out = record.reason == Reason.TITLE and record.has_sizes
@@ -167,7 +168,7 @@ class StockList:
             except InputError as error:
                 if record.verdict != "part" or (record.is_bar and not record.has_sizes):
                     self.aside.append(record)
-                elif not ask_about_number(self.file, record, error):
+                elif not ask_about_number(self.understanding, record, error):
                     record.refuse(Reason.BAD_CELL, str(error))
         elif record.verdict == "skipped" and record.reason not in NO_ROWS:
             self.aside.append(record)
@@ -182,15 +183,16 @@ class StockList:
 
     def rack(self) -> Rack:
         """Raises InputError if a row cannot be used."""
-        file = self.file
-        if faults := file.faults():
-            raise InputError(bad_rows(file.name, faults))
-        read = f"read {file.name} as {file.kind}, {counted(len(self.rows), 'row')} in {self.cells.units_text}"
+        understanding = self.understanding
+        if faults := understanding.faults():
+            raise InputError(bad_rows(understanding.name, faults))
+        rows = f"{counted(len(self.rows), 'row')} in {self.cells.units_text}"
+        read = f"read {understanding.name} as {understanding.kind}, {rows}"
         return Rack(
-            file.name,
+            understanding.name,
             list(self.rows.values()),
             [record.named for record in self.rows],
             aside=[tuple(self._as_written(record)) for record in self.aside],
-            notes=[f"Stock: {read}.", *file.account("Kept as remarks"), *file.notes],
-            warnings=list(file.warnings),
+            notes=[f"Stock: {read}.", *understanding.account("Kept as remarks"), *understanding.notes],
+            warnings=list(understanding.warnings),
         )

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sawplan.model.errors import counted
+from sawplan.model.errors import counted, some
 from sawplan.model.lengths import TICKS, Unit, readable_run
 from sawplan.model.parts import Material, Part, tally_by_material
-from sawplan.read.understanding.data import Understanding, some
+from sawplan.read.understanding.data import Understanding
 from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.understanding.reasons import Reason
 
 USUAL_BARS = {"mm": (6000, 3000, 12000), "in": (96, 120, 144, 192, 240, 288)}
 
 
-def leave_out(file: Understanding, materials: Sequence[Material], plans_any: bool) -> None:
+def leave_out(understanding: Understanding, materials: Sequence[Material], plans_any: bool) -> None:
     """The bars of these materials. If no bar is planned at all, a fault in a bar's row stops nothing."""
-    for record in file.records() if materials else ():
+    for record in understanding.records() if materials else ():
         if record.part and record.part.material in materials:
-            file.bars.append(record.part)
+            understanding.bars.append(record.part)
             record.skip(Reason.BAR)
-    for record in file.records("bad") if file.records() and not plans_any else ():
+    for record in understanding.records("bad") if understanding.records() and not plans_any else ():
         if record.is_bar:
             record.skip(Reason.BAR)
 
@@ -33,12 +33,12 @@ def left_out_lines(parts: Sequence[Part], unit: Unit) -> list[str]:
     return lines
 
 
-def ask_for_length(files: Sequence[Understanding], trim: int) -> None:
+def ask_for_length(lists: Sequence[Understanding], trim: int) -> None:
     """For a job of nothing but bars."""
-    file, parts = files[0], [part for file in files for part in file.bars]
-    unit = "in" if file.unit == "in" else "mm"
+    understanding, parts = lists[0], [part for understanding in lists for part in understanding.bars]
+    unit = "in" if understanding.unit == "in" else "mm"
     needed = max(part.length for part in parts) + 2 * trim
     lengths = [f"{length}{unit}" for length in USUAL_BARS[unit] if length * TICKS[unit] >= needed][:3]
-    lines = "; ".join(left_out_lines(parts, file.unit))
-    text = f"{some([each.name for each in files])} has only bars ({lines}). How long are those that they are cut from?"
-    file.ask(Doubt.BAR_LENGTH, text, *(Answer(length, {"bar": length}) for length in lengths or ["25m"]))
+    lines = "; ".join(left_out_lines(parts, understanding.unit))
+    text = f"{some([each.name for each in lists])} has only bars ({lines}). How long are those that they are cut from?"
+    understanding.ask(Doubt.BAR_LENGTH, text, *(Answer(length, {"bar": length}) for length in lengths or ["25m"]))

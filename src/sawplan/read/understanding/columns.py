@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.messages import Flag, Message
@@ -89,15 +90,12 @@ def is_number(title: str) -> bool:
 
 def column_of(title: str, titles: Sequence[str]) -> int | None:
     """By its header, or else by its number."""
+    if title == NONE:
+        return None
     folded = list(map(fold, titles))
-    at = (
-        folded.index(fold(title))
-        if fold(title) and fold(title) in folded
-        else int(title) - 1
-        if is_number(title)
-        else -1
-    )
-    return at if 0 <= at < len(titles) and title != NONE else None
+    if fold(title) and fold(title) in folded:
+        return folded.index(fold(title))
+    return int(title) - 1 if is_number(title) and int(title) <= len(titles) else None
 
 
 def _named(mapping: Mapping[str, str], titles: Sequence[str], headers: Sequence[Header]) -> list[Header]:
@@ -113,24 +111,33 @@ def _named(mapping: Mapping[str, str], titles: Sequence[str], headers: Sequence[
     return [given.get(at, Header() if header.field in taken else header) for at, header in enumerate(headers)]
 
 
+class _Claim(NamedTuple):
+    """A column's, to a field."""
+
+    header: Header
+    at: int
+
+
 def assign(titles: list[str], headers: list[Header], mapping: Mapping[str, str], of_lengths: bool = False) -> Columns:
     if "L" in titles and "l" in titles:  # French: Longueur and largeur
         headers[titles.index("l")] = Header("width")
     columns = Columns(titles, headers)
-    best: dict[tuple[str, str], tuple[Header, int]] = {}
+    best: dict[tuple[str, str], _Claim] = {}  # by field and state
     for at, header in sorted(enumerate(_named(mapping, titles, headers)), key=lambda pair: pair[1].rank):
         key = (header.field, header.state if header.rank >= 0 else "")
         is_used = header.field and (header.field not in IGNORED or header.rank < 0)
-        if is_used and best.setdefault(key, (header, at))[1] != at and best[key][0].rank == header.rank:
-            columns.twins.append((header.field, best[key][1], at))
+        if is_used:
+            first = best.setdefault(key, _Claim(header, at))
+            if first.at != at and first.header.rank == header.rank:
+                columns.twins.append((header.field, first.at, at))
 
     def take(name: str, source: str, states: Sequence[str] = ("sawn", "", "finished")) -> None:
         for state in states:
             if (source, state) in best:
-                columns.take(name, best[source, state][1])
+                columns.take(name, best[source, state].at)
                 return
 
-    present = {name: at for (name, _), (_, at) in best.items()}
+    present = {name: claim.at for (name, _), claim in best.items()}
     for name in present.keys() - set(SIDES):
         take(name, name)
     sides = [side for side in SIDES if side in present]
@@ -147,7 +154,8 @@ def assign(titles: list[str], headers: list[Header], mapping: Mapping[str, str],
     for name, source in zip(("length", "width"), pair, strict=True):
         take(name, source)
         columns.called[source] = name
-        if best.get((source, "sawn"), best.get((source, ""), (Header(),)))[0].state == "sawn":
+        claim = best.get((source, "sawn")) or best.get((source, ""))
+        if claim and claim.header.state == "sawn":
             columns.are_sawn = True
             if (source, "sawn") in best:
                 take(f"finished_{name}", source, ("finished", ""))

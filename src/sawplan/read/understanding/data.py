@@ -10,7 +10,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import TYPE_CHECKING, Literal
 
-from sawplan.model.errors import counted
+from sawplan.model.errors import counted, some
 from sawplan.model.lengths import Unit
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 Verdict = Literal["part", "header", "skipped", "bad"]
 
-MOST_NAMED = 6  # rows in a note
 MEASURES = ("length", "width", "thickness")
 
 
@@ -300,10 +299,6 @@ def _account_of(columns: Columns, others: str) -> str:
 
     unused = ", ".join(columns.titles[at] for at in columns.unused if columns.titles[at])
     return f"Columns: {', '.join(used())}." + (f" {others}: {unused}." if unused else "")
-
-
-def some(items: Sequence[str]) -> str:
-    return ", ".join(items[:MOST_NAMED]) + (f" and {len(items) - MOST_NAMED:,} more" if len(items) > MOST_NAMED else "")
 
 
 def brief(text: str) -> str:

@@ -69,14 +69,14 @@ def _fits(part: Part, stock: Sequence[Stock]) -> bool:
     return any(long * MM <= max(row.length, row.width) and short * MM <= min(row.length, row.width) for row in stock)
 
 
-def judge(file: Understanding, stock: Sequence[Stock]) -> Judgement:
-    parts, num_bad = [*file.parts, *file.bars], len(file.records("bad"))
+def judge(understanding: Understanding, stock: Sequence[Stock]) -> Judgement:
+    parts, num_bad = [*understanding.parts, *understanding.bars], len(understanding.records("bad"))
     if not parts:
         return Judgement(["no part is read", "most rows cannot be used"])
     step, bad_share = 1 + len(parts) // MOST_JUDGED, num_bad / (num_bad + len(parts))
     parts = parts[::step]
     sheets, largest = [part for part in parts if not part.material.is_bar], sorted(stock, key=lambda row: -row.area)[:9]
-    strain = 4 * bad_share + 2 * len(list(disagreements(file)))
+    strain = 4 * bad_share + 2 * len(list(disagreements(understanding)))
     strain += _beyond(median(_sides(part)[0] for part in parts), USUAL_LENGTHS if sheets else (250, 4000))
     strain += _beyond(median(part.quantity for part in parts), USUAL_COUNTS)
     if sheets:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 from itertools import combinations
 
-from sawplan.model.errors import counted
+from sawplan.model.errors import counted, some
 from sawplan.model.lengths import MM, Unit
 from sawplan.model.materials import spelling
 from sawplan.model.messages import Flag, Message
@@ -15,7 +15,7 @@ from sawplan.model.parts import Material
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import try_parse
 from sawplan.read.understanding import evidence
-from sawplan.read.understanding.data import Understanding, column_cells, some
+from sawplan.read.understanding.data import Understanding, column_cells
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import GRAIN_WORDS, fold, tokens
 
@@ -35,43 +35,43 @@ DOUBTFUL = {
 }
 
 
-def account(file: Understanding) -> None:
-    found, cells = file.parts, file.cells
+def account(understanding: Understanding) -> None:
+    found, cells = understanding.parts, understanding.cells
     pieces = counted(sum(part.quantity for part in found), "part")
     units = cells.units_text + ("" if cells.is_stated else " (no unit is stated)")
-    file.notes[:0] = [
-        f"Read {file.name} as {file.kind}: {counted(len(found), 'row')}, {pieces}, in {units}.",
-        *file.account(),
+    understanding.notes[:0] = [
+        f"Read {understanding.name} as {understanding.kind}: {counted(len(found), 'row')}, {pieces}, in {units}.",
+        *understanding.account(),
     ]
-    if any("quantity" not in columns.at for columns in file.by_columns()):
-        file.notes.append("There is no quantity column: each row is one part.")
+    if any("quantity" not in columns.at for columns in understanding.by_columns()):
+        understanding.notes.append("There is no quantity column: each row is one part.")
     upright = words.VERTICAL | words.HORIZONTAL
-    grains = zip(records := file.records(), column_cells(records, "grain"), strict=True)
+    grains = zip(records := understanding.records(), column_cells(records, "grain"), strict=True)
     if record := next((record for record, grain in grains if grain and fold(grain) in upright), None):
         taken = f"Vertical grain is taken to run along a part's {cells.vertical(record)}"
-        file.notes.append(Message(f"{taken} (", Flag("vertical_grain"), ")."))
+        understanding.notes.append(Message(f"{taken} (", Flag("vertical_grain"), ")."))
 
 
-def on_rows(file: Understanding) -> None:
-    skipped = file.records("skipped")
+def on_rows(understanding: Understanding) -> None:
+    skipped = understanding.records("skipped")
     for reason, text in DOUBTFUL.items():
         if rows := [record for record in skipped if record.reason == reason]:
-            file.warn(text, rows)
-    _warn_of_texts(file)
+            understanding.warn(text, rows)
+    _warn_of_texts(understanding)
     # Between commas, "563,5" without quotation marks is a part 5 wide, and a spare column hides it.
-    for section in file.sections:
+    for section in understanding.sections:
         parts = (record.part for record in section.parts if record.part and not record.part.material.is_bar)
         if thin := [p.label for p in parts if min(p.length, p.width) < 10 * MM < max(p.length, p.width) / 10]:
             has_spare = section.separator == "," and (section.columns.unused or "note" in section.columns.at)
             is_doubtful = has_spare or 2 * len(thin) > len(section.parts)
             said = f"Check these parts, which are less than 10 mm wide: {some(thin)}."
-            (file.warnings if is_doubtful else file.notes).append(said)
+            (understanding.warnings if is_doubtful else understanding.notes).append(said)
 
 
-def _warn_of_texts(file: Understanding) -> None:
+def _warn_of_texts(understanding: Understanding) -> None:
     """Where a row's words say other than how it is cut."""
-    parts = [(record, record.part) for record in file.records(None) if record.part][:MOST_SEARCHED]
-    bars = [r for r in file.records(None)[:MOST_SEARCHED] if r.is_bar and r.columns.is_of_lengths]
+    parts = [(record, record.part) for record in understanding.records(None) if record.part][:MOST_SEARCHED]
+    bars = [r for r in understanding.records(None)[:MOST_SEARCHED] if r.is_bar and r.columns.is_of_lengths]
     doubts = {
         "These name a sheet material, but have no width, so they are taken as bars": [
             r for r in bars if evidence.names_sheet(r("material") + r("section"))
@@ -85,20 +85,20 @@ def _warn_of_texts(file: Understanding) -> None:
     }
     for text, records in doubts.items():
         if records:
-            file.warn(text, records)
+            understanding.warn(text, records)
 
 
-def on_materials(file: Understanding) -> None:
-    found = [part for part in file.parts if not part.material.is_bar]
+def on_materials(understanding: Understanding) -> None:
+    found = [part for part in understanding.parts if not part.material.is_bar]
     own = dict.fromkeys(part.material for part in found)
     if len(found) >= 10 and len(own) >= 0.8 * len(found):
         doubt = f"Nearly every row has a material of its own ({len(own):,} in {len(found):,} rows)"
         advice = Message("If they are really one, say ", Flag("material", "NAME"))
-        file.warn(Message(f"{doubt}, and materials never share a sheet. ", advice, "."))
-    elif file.options.material is None:
-        _warn_of_spellings(file, own, file.unit)
-        if len(own) == 1 and not {"material", "thickness"} & file.mapping.keys():
-            _warn_of_named_boards(file)
+        understanding.warn(Message(f"{doubt}, and materials never share a sheet. ", advice, "."))
+    elif understanding.options.material is None:
+        _warn_of_spellings(understanding, own, understanding.unit)
+        if len(own) == 1 and not {"material", "thickness"} & understanding.mapping.keys():
+            _warn_of_named_boards(understanding)
 
 
 def _squeezed(material: Material) -> tuple[str, int | None]:
@@ -118,7 +118,7 @@ def _is_slip(one: Sequence[str], other: Sequence[str]) -> bool:
     return sorted(first) == sorted(second) or SequenceMatcher(None, first, second).ratio() > 0.85
 
 
-def _warn_of_spellings(file: Understanding, materials: Iterable[Material], unit: Unit) -> None:
+def _warn_of_spellings(understanding: Understanding, materials: Iterable[Material], unit: Unit) -> None:
     spellings = {material: spelling(material, unit) for material in materials}
     seen: dict[object, Material] = {}
     pairs = []
@@ -128,12 +128,14 @@ def _warn_of_spellings(file: Understanding, materials: Iterable[Material], unit:
     if len(spellings) <= MOST_COMPARED:
         pairs += [pair for pair in combinations(spellings, 2) if _is_slip(spellings[pair[0]], spellings[pair[1]])]
     for one, other in pairs[:6]:
-        file.warn(f"{one.label(unit)!r} and {other.label(unit)!r} may be one board, but are cut from separate sheets.")
+        understanding.warn(
+            f"{one.label(unit)!r} and {other.label(unit)!r} may be one board, but are cut from separate sheets."
+        )
 
 
-def _warn_of_named_boards(file: Understanding) -> None:
+def _warn_of_named_boards(understanding: Understanding) -> None:
     """With no material or thickness anywhere else, a note such as "6 mm ply" may be all that says so."""
-    records, stated = file.records()[:MOST_SEARCHED], {}
+    records, stated = understanding.records()[:MOST_SEARCHED], {}
     for record in records:
         for text, is_name in ((record("name"), True), (record("note"), False)):
             thickness = evidence.stated_thickness(text)
@@ -143,4 +145,4 @@ def _warn_of_named_boards(file: Understanding) -> None:
                 stated[record] = fold(thickness)
     is_named = records[0]("material") or records[0]("thickness")
     if not is_named and (len(set(stated.values())) > 1 or 0 < 2 * len(stated) < len(records)):
-        file.warn("All parts are cut from one material, but these name a board of their own", list(stated))
+        understanding.warn("All parts are cut from one material, but these name a board of their own", list(stated))

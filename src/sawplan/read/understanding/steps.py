@@ -65,14 +65,13 @@ REMARKS = (
     ReadingStep(remarks.on_rows, VERDICTS | PARTS, NOTHING),
     ReadingStep(remarks.on_materials, PARTS, NOTHING),
     ReadingStep(totals.compare_totals, VERDICTS | PARTS, NOTHING),
-    ReadingStep(
-        oversize.add, ROLES | NOTATION | PARTS, PARTS | VERDICTS
-    ),  # last, as a list's own totals are without it
+    # Last, as a list's own totals are without it
+    ReadingStep(oversize.add, ROLES | NOTATION | PARTS, PARTS | VERDICTS),
 )
 
 
-def take(steps: Iterable[ReadingStep], file: Understanding) -> Understanding:
+def take(steps: Iterable[ReadingStep], understanding: Understanding) -> Understanding:
     for step in steps:
-        if not file.questions and (step.is_for_stock or not file.is_stock):
-            step.run(file)
-    return file
+        if not understanding.questions and (step.is_for_stock or not understanding.is_stock):
+            step.run(understanding)
+    return understanding

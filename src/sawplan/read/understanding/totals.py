@@ -6,11 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from sawplan.model.errors import some
 from sawplan.model.lengths import SQUARE_METRE, TICKS
 from sawplan.model.parts import tally
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import count_text, try_parse
-from sawplan.read.understanding.data import Record, Understanding, some
+from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.vocabulary import HEADERS, fold, tokens
 
@@ -26,9 +27,9 @@ _AREA_UNITS = {
 }
 
 
-def _scopes(file: Understanding, total: Record) -> Iterator[list[Record]]:
+def _scopes(understanding: Understanding, total: Record) -> Iterator[list[Record]]:
     """The rows that a total could be of: all, a run of those above or below it, a table, or one material."""
-    every = file.records(None)
+    every = understanding.records(None)
     at = every.index(total)
     rows = [
         record for record in every if record.has_sizes and record.verdict != "header" and record.reason != Reason.TOTAL
@@ -88,34 +89,36 @@ def _stated_area(record: Record) -> tuple[str, float] | None:
     return (numbers[0], float(numbers[0].replace(",", ".")) * unit) if is_plain and unit and len(numbers) == 1 else None
 
 
-def compare_totals(file: Understanding) -> None:
-    for text in disagreements(file):
-        file.warn(text)
+def compare_totals(understanding: Understanding) -> None:
+    for text in disagreements(understanding):
+        understanding.warn(text)
 
 
-def disagreements(file: Understanding) -> Iterator[str]:
-    if file.records("bad"):
+def disagreements(understanding: Understanding) -> Iterator[str]:
+    if understanding.records("bad"):
         return
-    pieces = sum(part.quantity for part in file.parts)
+    pieces = sum(part.quantity for part in understanding.parts)
     stating = [
         record
-        for record in file.records("skipped")
+        for record in understanding.records("skipped")
         if record.reason in (Reason.TOTAL, Reason.SUMMARY, Reason.TITLE, Reason.OTHER_TABLE)
     ]
     for record in [*stating[:-30][:30], *stating[-30:]]:
-        if (count := _stated_count(record)) and not any(count in _counts(rows) for rows in _scopes(file, record)):
+        if (count := _stated_count(record)) and not any(
+            count in _counts(rows) for rows in _scopes(understanding, record)
+        ):
             yield f"The list states a total of {count:,.0f} in {record.place}, but {pieces:,} parts were read."
         if stated := _stated_area(record):
-            areas = (tally(r.part for r in rows if r.part).area for rows in _scopes(file, record))
+            areas = (tally(r.part for r in rows if r.part).area for rows in _scopes(understanding, record))
             if not any(abs(area - stated[1]) <= AREA_SLACK * area + SQUARE_METRE / 20 for area in areas):
-                own = f"{tally(file.parts).area / SQUARE_METRE:,.2f} m²"
+                own = f"{tally(understanding.parts).area / SQUARE_METRE:,.2f} m²"
                 yield f"The list states an area of {stated[0]} in {record.place}, but the parts read have {own}."
-    yield from _compare_row_areas(file)
+    yield from _compare_row_areas(understanding)
 
 
-def _compare_row_areas(file: Understanding) -> Iterator[str]:
+def _compare_row_areas(understanding: Understanding) -> Iterator[str]:
     """With no quantity column, an area that is several times a row's own shows that the quantity went unread."""
-    for columns, records in file.by_columns().items():
+    for columns, records in understanding.by_columns().items():
         at = next((at for at in columns.unused if columns.headers[at].field == "area"), None)
         if at is None or "quantity" in columns.at:
             continue

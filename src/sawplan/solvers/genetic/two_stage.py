@@ -48,7 +48,7 @@ def two_stage(
     waiting = sum(map(len, classes.shared.values()))
     # Small groups first: they stop early and leave their share to the large ones.
     for side, pieces in sorted(classes.shared.items(), key=lambda group: len(group[1])):
-        widths = [problem.extent(piece, is_cross)[0] for piece in pieces]
+        widths = [problem.width_of(piece, is_cross) for piece in pieces]
         run = strip_runs[side] = packer(
             widths, max(length - end, *widths), stage_1.take(stage_1.moves_left * len(pieces) / waiting), rng
         )

@@ -58,18 +58,18 @@ class GridPricer:
 
     def __init__(self, problem: Problem, board: int) -> None:
         self.board = board
-        length, width = problem.boards[board][:2]
+        length, width = problem.boards[board].frame(is_cross=False)
         step = max(1.0, sqrt(length * width / CELLS))
-        cells = (max(1, int(length / step)), max(1, int(width / step)))
-        self._table = np.zeros((cells[0] + 1, cells[1] + 1), dtype=np.int32)
+        columns, rows = max(1, int(length / step)), max(1, int(width / step))
+        self._table = np.zeros((columns + 1, rows + 1), dtype=np.int32)
         self._pieces: list[TreePiece] = []
         corners = []
         for size in (size for size, count in enumerate(problem.demand) if count):
             for piece in problem.pieces_of(size):
-                own = problem.extent(piece, is_cross=False)
-                if own[0] <= length and own[1] <= width:
+                x, y = problem.extent(piece, is_cross=False)
+                if x <= length and y <= width:
                     self._pieces.append(piece)
-                    corners.append((own[0] * cells[0] // length, own[1] * cells[1] // width))
+                    corners.append((x * columns // length, y * rows // width))
         self._corners = np.array(corners, dtype=np.int64).reshape(-1, 2)
         self._sizes = np.array([size for size, _ in self._pieces], dtype=np.int64)
 

@@ -157,7 +157,7 @@ class Pricer:
         if self._plain:
             strips, strip_at = self._plain._best_strips(values[self._plain.sizes], least_gain)
             found += map(strip_at, range(len(strips)))
-        height = self.height - self.problem.boards[self.board].least_rests(self.is_cross)[1]
+        height = self.height - self.problem.boards[self.board].least_rests(self.is_cross).top
         allowed = self._best_sheets(*self._allowed_strips(values, found, height), max(0, height), least_gain)[0]
         return [*allowed, *filter(self.problem.fits, patterns)], most
 

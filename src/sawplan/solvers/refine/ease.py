@@ -31,11 +31,11 @@ def _in_strip(problem: Problem, strip: TreeStrip, is_cross: bool, length: int, h
     for stack, width in zip(strip, widths, strict=True):
         extents = [problem.extent(member, is_cross) for member in stack]
         yield _division([own for _, own in extents], height, width)
-        for member, extent in zip(stack, extents, strict=True):
-            if member[0] == INNER:
-                yield from _in_strip(problem, member[1], is_cross, width, extent[1])
-            elif extent[0] < width:
-                yield _division([extent[0]], width, extent[1])
+        for (size, rest), (own_width, own_height) in zip(stack, extents, strict=True):
+            if size == INNER:
+                yield from _in_strip(problem, rest, is_cross, width, own_height)
+            elif own_width < width:
+                yield _division([own_width], width, own_height)
 
 
 def divisions(problem: Problem, pattern: Pattern) -> list[Division]:

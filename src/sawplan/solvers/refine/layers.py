@@ -17,7 +17,7 @@ from sawplan.solvers.refine.search import search
 from sawplan.solvers.tree import Pattern
 
 LEAST_LAYER = 700  # pieces: fewer would pack worse
-LEAST_SAVING = 3  # times fewer pieces to search
+LEAST_SHRINKING = 3  # times fewer pieces to search
 MOST_TRIED = 300
 LAYER_SHARE = 0.75  # of the budget; the remainder's waste counts only once
 
@@ -30,7 +30,7 @@ def num_layers(problem: Problem) -> int:
     most = problem.num_pieces // LEAST_LAYER
     work = {n: int((demand // n + demand % n).sum()) for n in range(2, min(most, MOST_TRIED) + 1)}
     best = min(work, key=work.__getitem__, default=1)
-    return best if best > 1 and LEAST_SAVING * work[best] <= problem.num_pieces else 1
+    return best if best > 1 and LEAST_SHRINKING * work[best] <= problem.num_pieces else 1
 
 
 def in_layers(problem: Problem, layers: int, budget: Budget, rng: np.random.Generator, lanes: Lanes) -> Packing:

@@ -15,13 +15,11 @@ from sawplan.solvers.problem import NO_LIMIT, Problem
 from sawplan.solvers.refine.anneal import anneal, sweep
 from sawplan.solvers.refine.bench import BOARD, NONE, PIECE, SHEET, Bench, new_bench
 from sawplan.solvers.refine.lane import Lane
-from sawplan.solvers.refine.trees import listed, strips_of
+from sawplan.solvers.refine.trees import listed, unlisted
 from sawplan.solvers.refine.tuning import Tuning
 from sawplan.solvers.tree import Pattern
 
 USUAL_AREA = 0.11  # the mean part, as a share of a sheet, that the temperatures were tuned for
-
-
 MANY = NO_LIMIT // 2
 LEAST_SAVING = TOLERANCE
 
@@ -122,7 +120,7 @@ class State:
                 pieces.append((splits[at], (sizes[at], turned[at])))
                 at = following[at]
             if pieces:
-                yield index, Pattern.of(board, bool(is_cross), strips_of(pieces[::-1]))
+                yield index, Pattern.of(board, bool(is_cross), unlisted(pieces[::-1]))
 
     def patterns(self) -> Counter[Pattern]:
         return Counter(pattern for _, pattern in self.filled_sheets())

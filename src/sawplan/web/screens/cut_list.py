@@ -38,7 +38,7 @@ class _Shown:
     def __init__(self, now: Understood) -> None:
         self.cards = list(cards_of(now))
         self.pieces = sum(part.quantity for part in parts_of(now))
-        self.bad = [read.file.records("bad") for read in now.lists]
+        self.bad = [read.understanding.records("bad") for read in now.lists]
         self.new_roles = list(map(grid.roles_to_add, now.lists))
         self.first_rows = [grid.grid_of(read, FIRST_ROWS) for read in now.lists]
         self.grids: dict[int, bytes] = {}
@@ -79,7 +79,7 @@ def show(visit: Here, number: int, at: int = 0) -> Response:
         num_materials=len(_shown(now).cards) if now else 0,
         bad=bad,
         needs_factory_edges=any(record.reason == Reason.NEEDS_FACTORY_EDGES for record in bad),
-        bars=left_out_lines(now.file.bars, now.file.unit) if now else [],
+        bars=left_out_lines(now.understanding.bars, now.understanding.unit) if now else [],
         fields=fields_of_list(cut_list.settings),
         new_roles=_shown(now).new_roles[at] if now else {},
         first_rows=_shown(now).first_rows[at] if now and now.draft == standing.draft else None,
@@ -186,7 +186,9 @@ def kind(visit: Here, number: int) -> Response:
 def confirm(visit: Here, number: int) -> Response:
     """The size that was assumed becomes one that the shop buys."""
     card, now = _card(visit, number)
-    return reply(visit.shop.stockroom.add(IntakeRow(card.assumed, now.file.unit, "the size")) if card.assumed else None)
+    return reply(
+        visit.shop.stockroom.add(IntakeRow(card.assumed, now.understanding.unit, "the size")) if card.assumed else None
+    )
 
 
 @router.post("/grain")
@@ -195,5 +197,7 @@ def grain(visit: Here, number: int) -> Response:
     if card.in_shop:
         visit.shop.stockroom.set_grain(card.in_shop, has_grain)
     elif card.assumed:  # the shop keeps grain only for what it has
-        visit.shop.stockroom.add(IntakeRow(with_fields(card.assumed, has_grain=has_grain), now.file.unit, "the size"))
+        visit.shop.stockroom.add(
+            IntakeRow(with_fields(card.assumed, has_grain=has_grain), now.understanding.unit, "the size")
+        )
     return reply(Receipt([f"{card.label} has {'' if has_grain else 'no '}grain, in every job from now on."]))

@@ -114,7 +114,7 @@ def _add(visit: Visit, number: int, result: Result, edit: Edit, focus: int | Non
 @router.post("/sheet")
 def other_sheet(visit: Here, number: int) -> Response:
     standing = visit.shop.standing(number)
-    if standing.seen[1:] != visit.seen[1:]:
+    if standing.seen.sheets != visit.seen.sheets:
         return reply(go=f"/jobs/{number}/edit?sheet={visit.number('sheet')}")
     result = visit.workshop.job(number).result_now(standing)
     values = _values(result, Editor(standing, result.plan), visit.number("sheet"), ())

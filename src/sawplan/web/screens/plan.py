@@ -46,7 +46,7 @@ def _has_other_stock(job: OpenJob, desk: Desk, now: Understood | None, result: R
 def _wordings(now: Understood | None) -> dict[str, str]:
     """A saved plan has its warnings as the command line words them. The reader's own know their settings."""
     said = (
-        (*now.file.warnings, *(now.job.warnings if now.job else ()), *(now.job.left_out if now.job else ()))
+        (*now.understanding.warnings, *(now.job.warnings if now.job else ()), *(now.job.left_out if now.job else ()))
         if now
         else ()
     )

@@ -30,7 +30,7 @@ def plan(visit: Here, number: int) -> Response:
     now = job.read_now(desk := shop.desk(number))
     if said.get("sheets") == "usual":
         for sheet in lacking_sheets(now).values():
-            shop.stockroom.add(IntakeRow(sheet, now.file.unit, "the size"))
+            shop.stockroom.add(IntakeRow(sheet, now.understanding.unit, "the size"))
         now = job.read_now(desk := shop.desk(number))
     standing = desk.standing
     ask = partial(visit.ask, standing=standing, said=said, now=now)

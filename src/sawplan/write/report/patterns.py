@@ -99,7 +99,9 @@ def pass_title(cut: Cut) -> str:
 
 
 def freed_by(job: Job, layout: Layout, cut: Cut) -> str:
-    return " and ".join([" or ".join([job.parts[at].label for at in layout.parts_in(place)]) for place in cut.frees])
+    """A pass frees two pieces at most."""
+    freed = [" or ".join([job.parts[at].label for at in layout.parts_in(place)]) for place in cut.frees]
+    return f"{len(freed)} × {freed[0]}" if len(freed) > 1 == len(set(freed)) else " and ".join(freed)
 
 
 def cut_range(first: int, last: int) -> str:

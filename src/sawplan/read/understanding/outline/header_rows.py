@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.measures import is_numeric, is_size, try_parse
 from sawplan.read.tables.json_list import OUTER
-from sawplan.read.tables.table import Row
+from sawplan.read.tables.table import Row, Table
 from sawplan.read.tables.text import Merit
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import Columns, assign, is_number
@@ -34,6 +34,11 @@ _NOT_A_SIDE = {"banding", "other", "thickness", "area", "cost", "trim"}
 class Found(NamedTuple):
     at: int
     columns: Columns
+
+
+class HeadedTable(NamedTuple):
+    table: Table
+    header: Found  # its first
 
 
 def _num_numbers(row: Row) -> int:

@@ -12,6 +12,7 @@ from sawplan.read.understanding.data import Record, Section
 from sawplan.read.understanding.headers import recognise, recognise_row
 from sawplan.read.understanding.outline.header_rows import (
     Found,
+    HeadedTable,
     by_title,
     has_all_sizes,
     header_at,
@@ -160,8 +161,7 @@ class _Splitter:
             self._text(at)
 
 
-def split(tables: Sequence[tuple[Table, Found]], mapping: Mapping[str, str]) -> list[Section]:
-    """Each table comes with its first header."""
+def split(tables: Sequence[HeadedTable], mapping: Mapping[str, str]) -> list[Section]:
     known: dict[tuple[str, ...], Columns] = {}
     sections = []
     for table, first in tables:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, some
 from sawplan.model.messages import Flag, Message
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.measures import is_size
@@ -13,7 +13,7 @@ from sawplan.read.tables.freehand import freehand_table
 from sawplan.read.tables.source import File
 from sawplan.read.tables.table import Table
 from sawplan.read.understanding.columns import FIELDS, WORDS, Columns, IfPresent, check_mapping
-from sawplan.read.understanding.data import Record, Understanding, brief, some
+from sawplan.read.understanding.data import Record, Understanding, brief
 from sawplan.read.understanding.outline import worksheets
 from sawplan.read.understanding.outline.header_rows import first_header, merit
 from sawplan.read.understanding.outline.proposal import propose
@@ -21,14 +21,16 @@ from sawplan.read.understanding.outline.sections import split
 from sawplan.read.understanding.questions import Answer, Doubt
 
 
-def find_tables(file: Understanding) -> None:
-    check_mapping(file.reading.columns)
-    tables = tables_of(file)
-    if chosen := [] if file.questions else worksheets.choose(file, tables):
-        file.worksheets = [table.worksheet for table, _ in chosen]
-        file.kind = chosen[0][0].kind + (f" ({some(file.worksheets)})" if file.worksheets[0] else "")
-        file.sections = split(chosen, file.mapping)
-        _require_named_columns(file, chosen[0][1].columns)
+def find_tables(understanding: Understanding) -> None:
+    check_mapping(understanding.reading.columns)
+    tables = tables_of(understanding)
+    if chosen := [] if understanding.questions else worksheets.choose(understanding, tables):
+        understanding.worksheets = [table.worksheet for table, _ in chosen]
+        understanding.kind = chosen[0].table.kind + (
+            f" ({some(understanding.worksheets)})" if understanding.worksheets[0] else ""
+        )
+        understanding.sections = split(chosen, understanding.mapping)
+        _require_named_columns(understanding, chosen[0].header.columns)
 
 
 def headers_of(source: File) -> list[list[str]]:
@@ -40,18 +42,21 @@ def headers_of(source: File) -> list[list[str]]:
     return found
 
 
-def tables_of(file: Understanding) -> list[Table]:
-    assert file.source
-    return [table.edited(file.source.edits.get(table.worksheet, {})) for table in _tables(file.source, file)]
+def tables_of(understanding: Understanding) -> list[Table]:
+    assert understanding.source
+    return [
+        table.edited(understanding.source.edits.get(table.worksheet, {}))
+        for table in _tables(understanding.source, understanding)
+    ]
 
 
-def _tables(source: File, file: Understanding) -> list[Table]:
-    tables, decoded = source.tables(file.reading.encoding, partial(merit, file.mapping))
+def _tables(source: File, understanding: Understanding) -> list[Table]:
+    tables, decoded = source.tables(understanding.reading.encoding, partial(merit, understanding.mapping))
     if not decoded:
         return tables
     if decoded.rivals:
-        _doubt_encoding(source, file, decoded)
-    if tables[0].kind == "JSON" or source.saw_file(file.reading.encoding) or _is_tabular(tables[0]):
+        _doubt_encoding(source, understanding, decoded)
+    if tables[0].kind == "JSON" or source.saw_file(understanding.reading.encoding) or _is_tabular(tables[0]):
         return tables
     return [freehand_table(decoded.text, decoded.label) or tables[0]]
 
@@ -71,25 +76,25 @@ def _is_tabular(table: Table) -> bool:
     return len(proposal.rows[0].cells) > 1 and (is_most or table.separator == "|") and not has_x
 
 
-def _doubt_encoding(source: File, file: Understanding, decoded: Decoded) -> None:
+def _doubt_encoding(source: File, understanding: Understanding, decoded: Decoded) -> None:
     line = source.data.split(b"\n")[decoded.row - 1][:200]
     answers = [
         Answer(f"{label_of(codec)}: {brief(line.decode(codec, errors='replace'))}", {"encoding": codec})
         for codec in decoded.rivals
     ]
     if decoded.is_unclear:
-        text = f"{file.name}, row {decoded.row}: the text is not UTF-8, and its encoding is not clear."
-        file.ask(Doubt.ENCODING, text, *answers)
+        text = f"{understanding.name}, row {decoded.row}: the text is not UTF-8, and its encoding is not clear."
+        understanding.ask(Doubt.ENCODING, text, *answers)
     else:
         other = Flag("encoding", decoded.rivals[1])
-        file.warn(Message(f"The text is read as {decoded.label}. If its names look wrong, say ", other, "."))
+        understanding.warn(Message(f"The text is read as {decoded.label}. If its names look wrong, say ", other, "."))
 
 
-def _require_named_columns(file: Understanding, first: Columns) -> None:
-    headers = [first, *(section.columns for section in file.sections)]
-    for name, title in file.mapping.items():
+def _require_named_columns(understanding: Understanding, first: Columns) -> None:
+    headers = [first, *(section.columns for section in understanding.sections)]
+    for name, title in understanding.mapping.items():
         is_required = name in FIELDS and title not in WORDS and not isinstance(title, IfPresent)
         if is_required and not any(name in columns.at for columns in headers):
             known = some([title for title in first.titles if title]) or f"numbered from 1 to {len(first.titles)}"
-            fault = f"{file.name} has no column {title!r} for "
-            raise InputError(Message(fault, file.column_flag(name), f"; its columns are {known}"))
+            fault = f"{understanding.name} has no column {title!r} for "
+            raise InputError(Message(fault, understanding.column_flag(name), f"; its columns are {known}"))

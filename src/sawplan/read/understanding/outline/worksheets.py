@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from itertools import islice, starmap
 from operator import attrgetter
 
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, some
 from sawplan.model.messages import Flag, Message, joined
 from sawplan.read import vocabulary as words
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.tables.table import Table
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import NONE
-from sawplan.read.understanding.data import Record, Understanding, brief, some
-from sawplan.read.understanding.outline.header_rows import Found, first_header
+from sawplan.read.understanding.data import Record, Understanding, brief
+from sawplan.read.understanding.outline.header_rows import Found, HeadedTable, first_header
 from sawplan.read.understanding.outline.proposal import propose
 from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.vocabulary import fold, tokens
@@ -50,59 +50,67 @@ def _names_bars(table: Table, found: Found) -> bool:
     )
 
 
-def choose(file: Understanding, tables: list[Table]) -> list[tuple[Table, Found]]:
+def choose(understanding: Understanding, tables: list[Table]) -> list[HeadedTable]:
     """Empty if a question comes first. Worksheets that are plainly of bars are read beside the chosen ones."""
-    names, wanted, is_stock = [table.worksheet for table in tables], file.reading.worksheet, file.is_stock
+    names, wanted, is_stock = (
+        [table.worksheet for table in tables],
+        understanding.reading.worksheet,
+        understanding.is_stock,
+    )
     if wanted not in (None, "all") and any(names):
         tables = [table for table in tables if fold(table.worksheet) == fold(wanted or "")]
         if not tables:
-            raise InputError(f"{file.name} has no visible worksheet {wanted!r}; it has {some(names)}")
-    headed = [(table, found) for table in tables if (found := first_header(table.rows, file.mapping))]
-    own = [pair for pair in headed if _is_stock(pair[0]) == is_stock and not _is_other(*pair)]
+            raise InputError(f"{understanding.name} has no visible worksheet {wanted!r}; it has {some(names)}")
+    headed = [
+        HeadedTable(table, found) for table in tables if (found := first_header(table.rows, understanding.mapping))
+    ]
+    own = [pair for pair in headed if _is_stock(pair.table) == is_stock and not _is_other(*pair)]
     bars, usable = [pair for pair in own if _is_of_bars(*pair)], [pair for pair in own if not _is_of_bars(*pair)]
     if not is_stock:  # a list of whole sheets beside another is the stock
         usable = [pair for pair in usable if not all(starmap(evidence.is_sheet_size, _sizes(*pair)))] or usable
     if not usable:
         unknown = [table for table in tables if table not in [each for each, _ in headed] and not _is_stock(table)]
-        if not is_stock and len(tables) > 1 and _ask_mapping(file, unknown, is_one_of_many=True):
+        if not is_stock and len(tables) > 1 and _ask_mapping(understanding, unknown, is_one_of_many=True):
             return []
-        usable, bars = bars or [pair for pair in headed if _is_stock(pair[0]) == is_stock] or headed, []
+        usable, bars = bars or [pair for pair in headed if _is_stock(pair.table) == is_stock] or headed, []
     if not usable:
-        if not _ask_mapping(file, tables, len(tables) > 1):
-            raise InputError(_no_sizes(file, tables))
+        if not _ask_mapping(understanding, tables, len(tables) > 1):
+            raise InputError(_no_sizes(understanding, tables))
         return []
-    named = [pair for pair in usable if not pair[1].columns.are_inferred]
-    if any(
-        fold(table.worksheet) in words.PARTS | words.PIECES for table, _ in usable
-    ):  # bare sizes beside it are stock
-        named = [pair for pair in named if pair[1].columns.at.keys() & {"name", "id", "quantity"}] or named
+    named = [pair for pair in usable if not pair.header.columns.are_inferred]
+    # Beside a worksheet that is called "Parts", bare sizes are stock.
+    if any(fold(table.worksheet) in words.PARTS | words.PIECES for table, _ in usable):
+        named = [pair for pair in named if pair.header.columns.at.keys() & {"name", "id", "quantity"}] or named
     if len(named) == 1 < len(usable) and wanted != "all":
-        others = some([pair[0].worksheet for pair in usable if pair is not named[0]])
-        doubt = f"Only {named[0][0].worksheet} is read, but {others} may hold parts too"
-        file.warn(Message(f"{doubt} (", Flag("worksheet", "all"), ")."))
+        others = some([pair.table.worksheet for pair in usable if pair is not named[0]])
+        doubt = f"Only {named[0].table.worksheet} is read, but {others} may hold parts too"
+        understanding.warn(Message(f"{doubt} (", Flag("worksheet", "all"), ")."))
         usable = named
     if len(usable) > 1 and wanted != "all":
-        _ask_worksheet(file, [table.worksheet for table, _ in usable], is_stock)
+        _ask_worksheet(understanding, [table.worksheet for table, _ in usable], is_stock)
         return []
     usable += [pair for pair in bars if not is_stock and _names_bars(*pair)]
     if unread := [name for name in names if name and name not in [table.worksheet for table, _ in usable]]:
-        file.notes.append(f"{'Lists' if tables[0].kind == 'JSON' else 'Worksheets'} not read: {some(unread)}.")
+        understanding.notes.append(f"{'Lists' if tables[0].kind == 'JSON' else 'Worksheets'} not read: {some(unread)}.")
     return usable
 
 
-def _ask_worksheet(file: Understanding, names: Sequence[str], is_stock: bool) -> None:
-    text = f"{file.name} has sizes on several worksheets ({some(names)})"
+def _ask_worksheet(understanding: Understanding, names: Sequence[str], is_stock: bool) -> None:
+    text = f"{understanding.name} has sizes on several worksheets ({some(names)})"
     if is_stock:
         raise InputError(f'{text}; call the right one "Stock"')
     answers = [Answer(f"only {name}", {"worksheet": name}) for name in names]
-    file.ask(Doubt.WORKSHEET, f"{text}. Which hold the parts?", Answer("all of them", {"worksheet": "all"}), *answers)
+    understanding.ask(
+        Doubt.WORKSHEET, f"{text}. Which hold the parts?", Answer("all of them", {"worksheet": "all"}), *answers
+    )
 
 
-def _ask_mapping(file: Understanding, tables: Sequence[Table], is_one_of_many: bool) -> bool:
-    proposals = [(table, found) for table in tables if (found := propose(table.rows, file.mapping))]
-    if not proposals or {"length", "width"} <= file.mapping.keys() or "size" in file.mapping:
+def _ask_mapping(understanding: Understanding, tables: Sequence[Table], is_one_of_many: bool) -> bool:
+    proposals = [(table, found) for table in tables if (found := propose(table.rows, understanding.mapping))]
+    if not proposals or {"length", "width"} <= understanding.mapping.keys() or "size" in understanding.mapping:
         return False
-    table, found = max(proposals, key=lambda pair: len(pair[1][0].rows) * len(pair[1][0].roles))
+    cells_read = [len(likeliest.rows) * len(likeliest.roles) for _, (likeliest, *_) in proposals]
+    table, found = proposals[cells_read.index(max(cells_read))]
     columns, _, rows = found[0]
     settings = {"worksheet": table.worksheet} if is_one_of_many and tokens(table.worksheet) else {}
 
@@ -112,23 +120,23 @@ def _ask_mapping(file: Understanding, tables: Sequence[Table], is_one_of_many: b
         mapping = {name: str(at + 1) for name, at in roles.items()} | bars
         return Answer("bars: " * len(bars) + ", ".join(described), settings, mapping)
 
-    where = f"{file.name}, worksheet {table.worksheet}" if settings else file.name
+    where = f"{understanding.name}, worksheet {table.worksheet}" if settings else understanding.name
     cause = "no header names a length and a width" if any(columns.titles) else "there is no header"
     text = f"{where}: {cause}. Going by row {rows[0].number} and those below, are these the columns?"
-    file.ask(Doubt.COLUMNS, text, *(answer(each.roles) for each in found))
+    understanding.ask(Doubt.COLUMNS, text, *(answer(each.roles) for each in found))
     return True
 
 
-def _no_sizes(file: Understanding, tables: Sequence[Table]) -> str:
+def _no_sizes(understanding: Understanding, tables: Sequence[Table]) -> str:
     rows = [(row, table.worksheet) for table in tables for row in table.rows[:HEADER_WITHIN]]
     if not rows:
-        return f"{file.name} is empty"
+        return f"{understanding.name} is empty"
     widest, worksheet = max(rows, key=lambda pair: len(pair[0].filled))
     place = f"{worksheet} row {widest.number}".strip()
     return Message(
-        f"{file.name}: no header names a length and a width, and no columns look like them; {place} has "
+        f"{understanding.name}: no header names a length and a width, and no columns look like them; {place} has "
         f"{some([repr(brief(cell)) for cell in widest.filled])}. Name them with ",
-        joined(" ", [file.column_flag(side, "HEADER") for side in ("length", "width")]),
+        joined(" ", [understanding.column_flag(side, "HEADER") for side in ("length", "width")]),
         ", or by number, as in ",
-        file.column_flag("length", 1),
+        understanding.column_flag("length", 1),
     )

@@ -7,10 +7,10 @@ from sawplan.read.understanding.roles import edges, grain, labels, missing, side
 from sawplan.read.understanding.roles.survey import Survey
 
 
-def settle_roles(file: Understanding) -> None:
-    needs_material, is_cut_list = file.options.material is None, not file.is_stock
-    for columns, records in file.by_columns().items():
-        survey = Survey(file, columns, records)
+def settle_roles(understanding: Understanding) -> None:
+    needs_material, is_cut_list = understanding.options.material is None, not understanding.is_stock
+    for columns, records in understanding.by_columns().items():
+        survey = Survey(understanding, columns, records)
         sides.settle_twins(survey)
         sides.settle_third_side(survey)
         sides.take_outer_unit(survey)

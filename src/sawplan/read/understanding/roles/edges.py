@@ -87,7 +87,7 @@ def _warn_of_unread(survey: Survey) -> None:
     if four and not has_edges(columns):
         flags = [survey.flag(name, at + 1) for name, at in zip(EDGE_FIELDS, four, strict=True)]
         doubt = f"Columns {four[0] + 1} to {four[-1] + 1} look like banded edges, but are not read"
-        survey.file.warn(Message(f"{doubt}: say ", joined(" ", flags), "."))
+        survey.understanding.warn(Message(f"{doubt}: say ", joined(" ", flags), "."))
     elif marks and not is_whole:
         name = next((name for name in EDGE_FIELDS if name not in columns.at), "banding")
         survey.warn(name if has_edges(columns) or len(marks) > 1 else "banding", marks[0], "be banding")

@@ -152,14 +152,18 @@ def find_material(survey: Survey) -> None:
     if survey.vague("material", words.STOCK_SHEETS) and says_yes_and_no(survey, "material"):  # it is "in stock"
         del columns.at["material"]
     if _numbers_sheets(survey):
-        text = f"{survey.file.name}: is {survey.shown(at := columns.at['material'])} the material?"
+        text = f"{survey.understanding.name}: is {survey.shown(at := columns.at['material'])} the material?"
         answers = survey.answer("no: it numbers the sheets", material=NONE), survey.answer("yes", material=at)
         survey.doubt(Doubt.COLUMN, text, *answers, about=["material", columns.title(at)])
     if not survey.lacks("material") or all(record.is_bar and record("section") for record in survey.records):
         return
     pool = survey.unused()
     at = columns.at.get("id", -1)
-    if at >= 0 and not survey.file.is_stock and evidence.share(survey.cells(at), evidence.like_material) >= 0.3:
+    if (
+        at >= 0
+        and not survey.understanding.is_stock
+        and evidence.share(survey.cells(at), evidence.like_material) >= 0.3
+    ):
         pool[at] = survey.cells(at)  # as in "Stock id"
     akin = ("colour", "thickness", "note", "quantity", "group")
     if _by_header(survey, "material", pool, _like_names, akin):
@@ -193,7 +197,7 @@ def find_material(survey: Survey) -> None:
 
 def find_larger_quantity(survey: Survey) -> None:
     """A total beside a quantity per cabinet, or a count of cabinets."""
-    file, columns = survey.file, survey.columns
+    understanding, columns = survey.understanding, survey.columns
     own = evidence.values(survey.cells(columns.at["quantity"])) if "quantity" in columns.at else []
     outer_names = [survey.cells(at) for at, title in enumerate(columns.titles) if title == f"{OUTER}name"]
     for at, cells in survey.unused().items() if own and all(own) else ():
@@ -206,7 +210,9 @@ def find_larger_quantity(survey: Survey) -> None:
         )
         if is_count and words.TOTALS.occur_in(title) and all(total % each == 0 for each, total in pairs):
             if "quantity" not in survey.mapping:
-                file.warn(f"The quantity is taken from {title!r}, not from {columns.title(columns.at['quantity'])!r}.")
+                understanding.warn(
+                    f"The quantity is taken from {title!r}, not from {columns.title(columns.at['quantity'])!r}."
+                )
                 columns.take("quantity", at)
             return
         is_of_cabinets = is_count and (survey.is_outer(at) or words.CABINET_WORDS.occur_in(title))
@@ -219,7 +225,7 @@ def find_larger_quantity(survey: Survey) -> None:
         else:
             survey.doubt(
                 Doubt.SETS_COLUMN,
-                f"{file.name}: does {survey.shown(at)} multiply the quantities?",
+                f"{understanding.name}: does {survey.shown(at)} multiply the quantities?",
                 survey.answer("yes: they are per cabinet", sets=at),
                 survey.answer("no: they are totals", sets=NONE),
                 about=[title],

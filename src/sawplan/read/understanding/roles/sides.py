@@ -17,12 +17,12 @@ ROUNDING = 1.6 * MM  # a sixteenth of an inch
 
 
 def settle_twins(survey: Survey) -> None:
-    file, columns = survey.file, survey.columns
+    understanding, columns = survey.understanding, survey.columns
     for name, one, other in columns.twins:
         if name in MATTERS and name not in survey.mapping and not _agree(survey, one, other):
             answers = [survey.answer(survey.shown(at), **{name: at}) for at in (one, other)]
             both = f"columns {one + 1} ({columns.title(one)}) and {other + 1} ({columns.title(other)})"
-            text = f"{file.name}: {both} both give the {name}. Which holds?"
+            text = f"{understanding.name}: {both} both give the {name}. Which holds?"
             survey.doubt(Doubt.TWIN_COLUMNS, text, *answers, about=[name, columns.title(one), columns.title(other)])
 
 
@@ -44,7 +44,7 @@ def _agree(survey: Survey, one: int, other: int) -> bool:
 
 def settle_third_side(survey: Survey) -> None:
     """CAD programs give a part's box, whose thickness is now one side and now another."""
-    file, columns = survey.file, survey.columns
+    understanding, columns = survey.understanding, survey.columns
     at = columns.third_side if columns.third_side is not None else columns.at.get("thickness")
     if at is None or not {"length", "width"} <= columns.at.keys() or not (values := evidence.values(survey.cells(at))):
         return
@@ -64,7 +64,7 @@ def settle_third_side(survey: Survey) -> None:
         if is_swapped and "thickness" not in survey.mapping:
             survey.doubt(
                 Doubt.THICKNESS_SIDE,
-                f"{file.name}: some parts are thicker than they are wide. Which side is the thickness?",
+                f"{understanding.name}: some parts are thicker than they are wide. Which side is the thickness?",
                 survey.answer("the smallest of each row's three", thickness=SMALLEST),
                 survey.answer(survey.shown(at), thickness=at),
             )
@@ -77,7 +77,7 @@ def settle_third_side(survey: Survey) -> None:
         answers = [survey.answer(f"{columns.title(a)} and {columns.title(b)}", length=a, width=b) for a, b in pairs]
         answers.append(survey.answer("the two larger ones of each row", thickness=SMALLEST))
         titles = list(map(columns.title, three))
-        text = f"{file.name} has three sides ({', '.join(titles)}). Which two are cut?"
+        text = f"{understanding.name} has three sides ({', '.join(titles)}). Which two are cut?"
         survey.doubt(Doubt.THREE_SIDES, text, *answers, about=titles)
 
 
@@ -85,7 +85,7 @@ def _take_smallest(survey: Survey, three: tuple[int, int, int]) -> None:
     if survey.columns.at.get("thickness") in three:
         del survey.columns.at["thickness"]
     survey.columns.three_sides = three
-    survey.file.notes.append("Of each row's three sides, the smallest is taken as its thickness.")
+    survey.understanding.notes.append("Of each row's three sides, the smallest is taken as its thickness.")
 
 
 def take_outer_unit(survey: Survey) -> None:

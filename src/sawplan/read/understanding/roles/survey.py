@@ -19,19 +19,19 @@ SAMPLE = 5000  # rows, spread over the list
 
 
 class Survey:
-    def __init__(self, file: Understanding, columns: Columns, records: Sequence[Record]) -> None:
-        self.file, self.columns = file, columns
+    def __init__(self, understanding: Understanding, columns: Columns, records: Sequence[Record]) -> None:
+        self.understanding, self.columns = understanding, columns
         sized = rather_sheets(with_sizes(records) or records)
         self.records = sized[:: 1 + len(sized) // SAMPLE]
         self._claimed: set[int] = set()  # by the best guess at a question
-        tables = list(dict.fromkeys(section.columns for section in file.sections if section.columns.has_sizes))
+        tables = list(dict.fromkeys(section.columns for section in understanding.sections if section.columns.has_sizes))
         self._scope = f"table{tables.index(columns) + 1}." if len(tables) > 1 else ""
         own = {
             name.removeprefix(self._scope): title
-            for name, title in file.mapping.items()
+            for name, title in understanding.mapping.items()
             if name.startswith(self._scope)
         }
-        self.mapping = file.mapping | own
+        self.mapping = understanding.mapping | own
         for name, title in own.items() if self._scope else ():
             columns.at.pop(name, None)
             if (at := column_of(title, columns.titles)) is not None:
@@ -70,14 +70,14 @@ class Survey:
 
         def reference(at: int) -> str:
             is_unique = titles[at] and titles.count(titles[at]) == 1
-            return self.columns.titles[at] if is_unique and self.file.is_one_of_several else str(at + 1)
+            return self.columns.titles[at] if is_unique and self.understanding.is_one_of_several else str(at + 1)
 
         said = {self._scope + name: at if isinstance(at, str) else reference(at) for name, at in roles.items()}
         return Answer(text, columns=said)
 
     def doubt(self, doubt: Doubt, text: str, *answers: Answer, about: Sequence[str] = ()) -> None:
         about = [*about, *filter(None, [self._scope])]
-        self.file.ask(doubt, text, *answers, about=about, may_settle=doubt == Doubt.COLUMN)
+        self.understanding.ask(doubt, text, *answers, about=about, may_settle=doubt == Doubt.COLUMN)
 
     def shown(self, at: int) -> str:
         examples = list(dict.fromkeys(evidence.filled(self.cells(at))))[:3]
@@ -88,13 +88,13 @@ class Survey:
         answers = [self.answer(self.shown(at), **{name: at}) for at in candidates]
         answers.insert(len(answers) if is_likely else 0, self.answer("none", **{name: NONE}))
         title = self.columns.title(candidates[0])
-        text = f"{self.file.name}: no column is known as the {name}, but {title!r} could be. Which is it?"
+        text = f"{self.understanding.name}: no column is known as the {name}, but {title!r} could be. Which is it?"
         self.doubt(Doubt.COLUMN, text, *answers, about=[name, title])
 
     def flag(self, name: str, title: object) -> Flag:
-        return self.file.column_flag(self._scope + name, title)
+        return self.understanding.column_flag(self._scope + name, title)
 
     def warn(self, name: str, at: int, doubt: str = "") -> None:
         flags = joined(" or ", [self.flag(name, title) for title in (at + 1, NONE)])
         doubt = doubt or f"be the {name}"
-        self.file.warn(Message(f"Column {self.shown(at)} is not used, but could {doubt}: say ", flags, "."))
+        self.understanding.warn(Message(f"Column {self.shown(at)} is not used, but could {doubt}: say ", flags, "."))

@@ -6,14 +6,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sawplan.model.errors import InputError, nearest
+from sawplan.model.errors import InputError, nearest, some
 from sawplan.model.lengths import MM, readable
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import Part, band_key
 from sawplan.model.settings import AUTO
 from sawplan.read.lengths import length_of
 from sawplan.read.measures import to_length
-from sawplan.read.understanding.data import Understanding, some
+from sawplan.read.understanding.data import Understanding
 from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.understanding.values.banding import BANDING
@@ -50,38 +50,42 @@ class Bands:
         self._usual = usual
 
     @staticmethod
-    def of(file: Understanding) -> Bands:
-        given = file.options.band_thickness
-        named = {name: length_of("band", thickness, file.unit) for name, thickness in file.options.band.items()}
+    def of(understanding: Understanding) -> Bands:
+        given = understanding.options.band_thickness
+        named = {
+            name: length_of("band", thickness, understanding.unit)
+            for name, thickness in understanding.options.band.items()
+        }
         return Bands(
-            named, None if str(given).strip().lower() == AUTO else length_of("band_thickness", given, file.unit)
+            named,
+            None if str(given).strip().lower() == AUTO else length_of("band_thickness", given, understanding.unit),
         )
 
     def __bool__(self) -> bool:
         return self._usual != 0 or any(self._named.values())
 
-    def take_off(self, file: Understanding) -> None:
+    def take_off(self, understanding: Understanding) -> None:
         """Turn finished sizes into sawn ones, unless the file has those. Asks where it cannot tell a thickness."""
-        tables = file.by_columns()
-        records = [r for r in file.records() if r.part and any(r.part.edges) and not r.part.finished]
+        tables = understanding.by_columns()
+        records = [r for r in understanding.records() if r.part and any(r.part.edges) and not r.part.finished]
         records = [record for record in records if not record.columns.are_sawn]
         names = list(dict.fromkeys(name for record in records if record.part for name in record.part.edges if name))
-        thicknesses = {name: self._thickness(file, name) for name in names}
-        for record in () if file.questions else records:
+        thicknesses = {name: self._thickness(understanding, name) for name in names}
+        for record in () if understanding.questions else records:
             assert record.part
             try:
                 record.part = _sawn(record.part, [thicknesses.get(name, 0) for name in record.part.edges])
             except InputError:
                 record.refuse(Reason.BAD_CELL, "nothing is left of it once the banding is taken off")
         if any(columns.are_sawn for columns in tables):
-            file.notes.append("The file has sawn sizes, so no banding is taken off.")
+            understanding.notes.append("The file has sawn sizes, so no banding is taken off.")
         elif not any(columns.at.keys() & BANDING for columns in tables) and self._usual != 0:
             doubt = " is given, but no column of banded edges was read: nothing is taken off."
-            file.warn(Message(Flag("band_thickness"), doubt))
+            understanding.warn(Message(Flag("band_thickness"), doubt))
         if thicknesses:
-            self._remark(file, thicknesses)
+            self._remark(understanding, thicknesses)
 
-    def _thickness(self, file: Understanding, name: str) -> int:
+    def _thickness(self, understanding: Understanding, name: str) -> int:
         if band_key(name) in self._named:
             return self._named[band_key(name)]
         if self._usual is not None:
@@ -90,36 +94,38 @@ class Bands:
             return stated[0]
         texts = dict.fromkeys([*(f"{readable(each, 'mm')}mm" for each in stated), *USUAL])
         answers = (Answer(text, bands={name: text}) for text in texts)
-        question = f"{file.name}: the name of the band {name!r} does not tell its thickness. How thick is it?"
-        file.ask(Doubt.BAND, question, *answers, about=[name])
+        question = f"{understanding.name}: the name of the band {name!r} does not tell its thickness. How thick is it?"
+        understanding.ask(Doubt.BAND, question, *answers, about=[name])
         return 0
 
-    def _remark(self, file: Understanding, thicknesses: Mapping[str, int]) -> None:
+    def _remark(self, understanding: Understanding, thicknesses: Mapping[str, int]) -> None:
         def said(thickness: int) -> str:
-            return f"{readable(thickness, file.unit)} {file.unit}"
+            return f"{readable(thickness, understanding.unit)} {understanding.unit}"
 
         if not self._named and self._usual:
-            file.notes.append(f"Sizes are taken as finished: each banded side loses {said(self._usual)}.")
+            understanding.notes.append(f"Sizes are taken as finished: each banded side loses {said(self._usual)}.")
         else:
             each = ", ".join(f"{name!r} {said(thickness)}" for name, thickness in thicknesses.items())
-            file.notes.append(f"Sizes are taken as finished, and each band's thickness comes off: {each}.")
+            understanding.notes.append(f"Sizes are taken as finished, and each band's thickness comes off: {each}.")
         unnamed = {name: thicknesses_in(name) for name in thicknesses if band_key(name) not in self._named}
         used = set(map(band_key, thicknesses))
         for name in unnamed:
             if match := nearest(name, [each for each in self._named if each not in used]):
-                file.warn(Message(f"No part has a band called {match!r} (", Flag("band"), f"). Is {name!r} meant?"))
+                understanding.warn(
+                    Message(f"No part has a band called {match!r} (", Flag("band"), f"). Is {name!r} meant?")
+                )
         if self._usual == 0 and unnamed:
             doubt = f"No thickness is given for {some(list(map(repr, unnamed)))}, so nothing is taken off"
-            file.warn(Message(f"{doubt} (", Flag("band"), ")."))
+            understanding.warn(Message(f"{doubt} (", Flag("band"), ")."))
         elif self._usual and (others := [repr(n) for n, own in unnamed.items() if own and self._usual not in own]):
             doubt = f"Every band is taken as {said(self._usual)} thick, but these names state otherwise: {some(others)}"
             advice = Message("Say ", Flag("band_thickness", "auto"), ", or ", Flag("band", "NAME=THICKNESS"))
-            file.warn(Message(f"{doubt}. ", advice, "."))
+            understanding.warn(Message(f"{doubt}. ", advice, "."))
 
 
-def take_off(file: Understanding) -> None:
-    if bands := Bands.of(file):
-        bands.take_off(file)
+def take_off(understanding: Understanding) -> None:
+    if bands := Bands.of(understanding):
+        bands.take_off(understanding)
 
 
 def _sawn(part: Part, losses: list[int]) -> Part:

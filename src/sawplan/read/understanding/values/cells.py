@@ -76,7 +76,7 @@ def yes_or_no(record: Record, name: str) -> bool | None:
     return read_cell(record, name, flag) if record(name) else None
 
 
-def ask_about_number(file: Understanding, record: Record, error: InputError) -> bool:
+def ask_about_number(understanding: Understanding, record: Record, error: InputError) -> bool:
     """A number that could mean two things is a question about the whole file, not a bad row."""
     cause, answers = error.__cause__, []
     if isinstance(cause, AmbiguousError):
@@ -84,16 +84,18 @@ def ask_about_number(file: Understanding, record: Record, error: InputError) -> 
         answers = [Answer(f"its mark means {meaning}", {"decimal": mark}) for meaning, mark in meanings]
     elif isinstance(cause, NoUnitError):
         answers = [Answer(f"bare numbers are {unit}", {"units": unit}) for unit in ("mm", "cm", "in")]
-    if answers and not file.questions:
+    if answers and not understanding.questions:
         doubt = Doubt.DECIMAL if isinstance(cause, AmbiguousError) else Doubt.BARE_NUMBERS
-        file.ask(doubt, f"{file.name}, {record.named}: {error}.", *answers, may_settle=file.cells.is_stated)
+        understanding.ask(
+            doubt, f"{understanding.name}, {record.named}: {error}.", *answers, may_settle=understanding.cells.is_stated
+        )
     return bool(answers)
 
 
-def _title_unit(file: Understanding) -> str:
+def _title_unit(understanding: Understanding) -> str:
     """What a line of text says that the sizes are in."""
     is_above = True
-    for section in file.sections:
+    for section in understanding.sections:
         is_above &= not section.columns.has_sizes or not section.columns.num_rows
         for record in section.records:
             is_above &= record.verdict != "part"
@@ -104,23 +106,23 @@ def _title_unit(file: Understanding) -> str:
     return ""
 
 
-def settle_notation(file: Understanding) -> None:
-    file.cells = CellReader(file)
+def settle_notation(understanding: Understanding) -> None:
+    understanding.cells = CellReader(understanding)
 
 
 class CellReader:
     """Reads the cells of one file. Its methods raise CellError."""
 
-    def __init__(self, file: Understanding) -> None:
+    def __init__(self, understanding: Understanding) -> None:
         """Bare numbers take their column's unit, else the one that the user gave, else the file's, else the usual."""
-        reading = self.reading = file.reading
+        reading = self.reading = understanding.reading
         given_unit, usual_unit, title_unit = (
-            file.options.units,
+            understanding.options.units,
             reading.usual_unit or "mm",
-            reading.list_units or _title_unit(file),
+            reading.list_units or _title_unit(understanding),
         )
         self._lengths: dict[tuple[object, ...], int] = {}  # long lists repeat their sizes
-        records = rather_sheets(file.records())
+        records = rather_sheets(understanding.records())
         sizes = {*column_cells(records, "length"), *column_cells(records, "width")}
         measures = [measure for text in sizes if (measure := try_parse(text))]
         others = {*column_cells(records, "thickness"), *column_cells(records, "cost")}
@@ -137,7 +139,7 @@ class CellReader:
             odd = [
                 r for r in records if any((m := try_parse(r(side))) and m.is_fraction for side in ("length", "width"))
             ]
-            file.warn("Sizes with a fraction are taken as inches, and the others as millimetres", odd)
+            understanding.warn("Sizes with a fraction are taken as inches, and the others as millimetres", odd)
         stated = headed or ({title_unit} - {""}) or written | implied
         self.file_units = {"in" if unit == "ft" else unit for unit in stated | written}
         self._has_bare_sizes = not headed and any(not measure.unit for measure in measures)

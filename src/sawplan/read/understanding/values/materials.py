@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from sawplan.model.errors import some
 from sawplan.model.lengths import INCH, readable
 from sawplan.model.materials import PLANED_OFF, is_same_thickness, name_key
 from sawplan.model.messages import Message
@@ -16,7 +17,7 @@ from sawplan.read import vocabulary as words
 from sawplan.read.measures import is_size, try_parse
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import HEADING, NONE
-from sawplan.read.understanding.data import Record, Understanding, brief, some
+from sawplan.read.understanding.data import Record, Understanding, brief
 from sawplan.read.understanding.headers import hints
 from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.vocabulary import fold, tokens
@@ -90,56 +91,59 @@ def _bar_above(record: Record) -> str:
     )
 
 
-def take_headings(file: Understanding) -> None:
+def take_headings(understanding: Understanding) -> None:
     """Tables under headings such as "Birch 18 mm" must not end up on one sheet, nor those under "2x4" on any."""
-    for record in file.records() if "material" not in file.mapping else ():
+    for record in understanding.records() if "material" not in understanding.mapping else ():
         if record.headings and "material" not in record.columns.at:
             record.board = _bar_above(record)
-    sheets = [record for record in file.records() if not record.is_bar and not record.board]
-    for record, name in _from_headings(file, sheets).items() if file.options.material is None else ():
+    sheets = [record for record in understanding.records() if not record.is_bar and not record.board]
+    for record, name in _from_headings(understanding, sheets).items() if understanding.options.material is None else ():
         record.board = name
 
 
-def _from_headings(file: Understanding, every: Sequence[Record]) -> dict[Record, str]:
+def _from_headings(understanding: Understanding, every: Sequence[Record]) -> dict[Record, str]:
     records = [record for record in every if "material" not in record.columns.at]
     outlines = {record: (record.worksheet, *record.headings) for record in records}
     phrases = {lines: _innermost_phrase(lines) for lines in set(outlines.values())}
     found = {record: phrases[lines] for record, lines in outlines.items()}
-    if file.mapping.get("material") == HEADING:
+    if understanding.mapping.get("material") == HEADING:
         is_nested = any(len(record.headings) > 1 for record in records)
         return {record: (is_nested and found[record]) or record.heading or record.worksheet for record in records}
     names = set(phrases.values())
-    if "material" in file.mapping or names <= {""} or (len(names) == 1 and len(records) == len(every)):
+    if "material" in understanding.mapping or names <= {""} or (len(names) == 1 and len(records) == len(every)):
         return {}
     if "" not in names:
-        flag = file.column_flag("material", NONE)
-        file.notes.append(Message("The materials are taken from the headings (", flag, " if they are not)."))
+        flag = understanding.column_flag("material", NONE)
+        understanding.notes.append(Message("The materials are taken from the headings (", flag, " if they are not)."))
         return found
     named = some([repr(brief(name)) for name in sorted(names - {""})])
     if len(records) < len(every):
-        file.warn(f"A table has no material column, and its heading is not taken as one: {named}.")
+        understanding.warn(f"A table has no material column, and its heading is not taken as one: {named}.")
     else:
-        file.ask(
+        understanding.ask(
             Doubt.HEADINGS,
-            f"{file.name} has no material column, but headings such as {named}. Are the headings the materials?",
+            f"{understanding.name} has no material column, but headings such as {named}. "
+            "Are the headings the materials?",
             Answer("yes", columns={"material": HEADING}),
             Answer("no: all parts are of one material", columns={"material": NONE}),
         )
     return {}
 
 
-def rename(file: Understanding, names: Mapping[Material, Material]) -> None:
-    for record in file.records() if names else ():
+def rename(understanding: Understanding, names: Mapping[Material, Material]) -> None:
+    for record in understanding.records() if names else ():
         if record.part and record.part.material in names:
             material = names[record.part.material]
             width = material.bar_width if material.is_bar else record.part.width
             record.part = replace(record.part, material=material, width=width)
 
 
-def merge_rounded(file: Understanding) -> None:
+def merge_rounded(understanding: Understanding) -> None:
     """Thicknesses that differ only by rounding are one: the shortest to write."""
-    unit = file.unit
-    materials = dict.fromkeys(own for part in file.parts if (own := part.material).thickness and not own.is_bar)
+    unit = understanding.unit
+    materials = dict.fromkeys(
+        own for part in understanding.parts if (own := part.material).thickness and not own.is_bar
+    )
     chosen: dict[str, list[Material]] = {}
     merged = {}
     for material in sorted(materials, key=lambda each: len(readable(each.thickness or 0, unit))):
@@ -149,6 +153,8 @@ def merge_rounded(file: Understanding) -> None:
             merged[material] = twin
         else:
             known.append(material)
-    rename(file, merged)
+    rename(understanding, merged)
     for twin in dict.fromkeys(merged.values()):
-        file.notes.append(f"Thicknesses that differ from {twin.label(unit)!r} only by rounding are taken as that.")
+        understanding.notes.append(
+            f"Thicknesses that differ from {twin.label(unit)!r} only by rounding are taken as that."
+        )

@@ -25,11 +25,11 @@ def _says_yes(text: str) -> bool:
         return False
 
 
-def _of_row(file: Understanding, record: Record, usual: int) -> int:
+def _of_row(understanding: Understanding, record: Record, usual: int) -> int:
     text = record("oversize")
     if not text or _says_yes(text):
         return usual
-    return 0 if not fold(text) or fold(text) in words.NO else file.cells.length(record, "oversize")
+    return 0 if not fold(text) or fold(text) in words.NO else understanding.cells.length(record, "oversize")
 
 
 def _rough(part: Part, oversize: int) -> Part:
@@ -40,30 +40,34 @@ def _rough(part: Part, oversize: int) -> Part:
     )
 
 
-def add(file: Understanding) -> None:
+def add(understanding: Understanding) -> None:
     """A row's own cell goes before the setting. A row that states both its sizes keeps them."""
-    usual = length_of("oversize", file.options.oversize, file.unit)
-    if not usual and not any("oversize" in columns.at for columns in file.by_columns()):
+    usual = length_of("oversize", understanding.options.oversize, understanding.unit)
+    if not usual and not any("oversize" in columns.at for columns in understanding.by_columns()):
         return
     added: dict[Record, int] = {}
     stated = []
-    for record in file.records():
+    for record in understanding.records():
         try:
-            if not record.part or not (oversize := _of_row(file, record, usual)):
+            if not record.part or not (oversize := _of_row(understanding, record, usual)):
                 continue
-            if any(file.cells.finished(record, side) for side in ("length", "width")):
+            if any(understanding.cells.finished(record, side) for side in ("length", "width")):
                 stated.append(record)
             else:
                 record.part, added[record] = _rough(record.part, oversize), oversize
         except InputError as error:
             record.refuse(Reason.BAD_CELL, str(error), getattr(error, "field", ""))
     if added:
-        amounts = " to ".join(readable(own, file.unit) for own in sorted({min(added.values()), max(added.values())}))
-        file.notes.append(f"Oversize: {counted(len(added), 'row')}, sawn {amounts} {file.unit} larger than finished.")
+        amounts = " to ".join(
+            readable(own, understanding.unit) for own in sorted({min(added.values()), max(added.values())})
+        )
+        understanding.notes.append(
+            f"Oversize: {counted(len(added), 'row')}, sawn {amounts} {understanding.unit} larger than finished."
+        )
     if stated:
-        file.notes.append("A row that has both a sawn and a finished size gets no more oversize.")
+        understanding.notes.append("A row that has both a sawn and a finished size gets no more oversize.")
     if large := [record for record, own in added.items() if own > MOST_LIKELY and record("oversize")]:
-        advice = Message("(", file.column_flag("oversize", "none"), " if it is no allowance)")
-        file.warn(Message("A large oversize is added to the length and the width ", advice), large)
-    if unsaid := [record for record in file.records() if not usual and _says_yes(record("oversize"))]:
-        file.warn(Message("These are to be oversize, but get none without ", Flag("oversize")), unsaid)
+        advice = Message("(", understanding.column_flag("oversize", "none"), " if it is no allowance)")
+        understanding.warn(Message("A large oversize is added to the length and the width ", advice), large)
+    if unsaid := [record for record in understanding.records() if not usual and _says_yes(record("oversize"))]:
+        understanding.warn(Message("These are to be oversize, but get none without ", Flag("oversize")), unsaid)

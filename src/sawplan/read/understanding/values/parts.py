@@ -10,7 +10,7 @@ from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, some
 from sawplan.model.materials import bar_of, name_key
 from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import NO_EDGES, Material, Part
@@ -19,7 +19,7 @@ from sawplan.read.measures import count_text, find_size, to_length, try_parse
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import HEADING, NONE
-from sawplan.read.understanding.data import Record, Understanding, brief, column_cells, some, words_beside
+from sawplan.read.understanding.data import Record, Understanding, brief, column_cells, words_beside
 from sawplan.read.understanding.questions import Answer, Doubt
 from sawplan.read.understanding.reasons import Reason
 from sawplan.read.understanding.values.banding import edges_of
@@ -49,33 +49,34 @@ def _may_be_several(name: str) -> bool:
     return is_pair or bool(match and (not match[2] or fold(match[2]) in PIECES))
 
 
-def read_parts(file: Understanding) -> None:
+def read_parts(understanding: Understanding) -> None:
     """Give each row of parts its part, or its fault."""
-    _PartReader(file).read()
+    _PartReader(understanding).read()
 
 
-def forbid_turning(file: Understanding) -> None:
-    for record in file.records() if file.options.no_rotation else ():
+def forbid_turning(understanding: Understanding) -> None:
+    for record in understanding.records() if understanding.options.no_rotation else ():
         if record.part and record.part.grain != "width":
             record.part = replace(record.part, grain="length")
 
 
 class _PartReader:
-    def __init__(self, file: Understanding) -> None:
-        self.file, self.cells, self.material = file, file.cells, file.options.material
-        self.needs_edges = bool(Bands.of(file))
+    def __init__(self, understanding: Understanding) -> None:
+        self.understanding, self.cells = understanding, understanding.cells
+        self.material = understanding.options.material
+        self.needs_edges = bool(Bands.of(understanding))
         self._materials: dict[tuple[str, int | None], Material] = {}
         self._as_spelt: dict[tuple[object, ...], Material] = {}
-        self._ids = set(column_cells(records := file.records(), "id"))
+        self._ids = set(column_cells(records := understanding.records(), "id"))
         self._last_name = ""
         said = any(own.board for own in records) or any(
             any(column_cells(records, name)) for name in ("material", "thickness")
         )
-        is_open = not said and self.material is None and not {"material", "thickness"} & file.mapping.keys()
+        is_open = not said and self.material is None and not {"material", "thickness"} & understanding.mapping.keys()
         self._are_thicknesses_in_names = is_open
         self._respelt: dict[str, list[str]] = {}
         self._doubts: dict[str, list[Record]] = {}
-        self._sets = sets_by_title(file) if file.mapping.get("sets") == HEADING else {}
+        self._sets = sets_by_title(understanding) if understanding.mapping.get("sets") == HEADING else {}
 
     def _doubt(self, text: str, record: Record) -> None:
         self._doubts.setdefault(text, []).append(record)
@@ -111,10 +112,10 @@ class _PartReader:
 
     def _quantity(self, record: Record) -> int:
         quantity = self.cells.count(record)
-        if "quantity" not in record.columns.at and self.file.mapping.get("quantity") != NONE:
+        if "quantity" not in record.columns.at and self.understanding.mapping.get("quantity") != NONE:
             if match := _COUNT_IN_NAME.search(record("name")):
                 quantity = int(next(filter(None, match.groups())))
-                flag = self.file.column_flag("quantity", NONE)
+                flag = self.understanding.column_flag("quantity", NONE)
                 self._doubt(Message("The quantity is taken from the name (", flag, " if it is none)"), record)
             elif _may_be_several(record("name")):
                 self._doubt("Each row is cut once, though the name may give a quantity", record)
@@ -183,17 +184,17 @@ class _PartReader:
             self._doubt("The words beside these sizes are not read", record)
 
     def read(self) -> None:
-        for record in self.file.records():
+        for record in self.understanding.records():
             try:
                 record.part = self._bar(record) if record.is_bar else self._part(record)
             except InputError as error:
-                if not ask_about_number(self.file, record, error):
+                if not ask_about_number(self.understanding, record, error):
                     record.refuse(Reason.BAD_CELL, str(error), getattr(error, "field", ""))
-        records = [record for record in self.file.records() if record.part]
+        records = [record for record in self.understanding.records() if record.part]
         self._identify(sorted(records, key=attrgetter("is_bar")))
-        self.file.notes += [f"{text}: {some(places)}." for text, places in self._respelt.items()]
+        self.understanding.notes += [f"{text}: {some(places)}." for text, places in self._respelt.items()]
         for text, own in self._doubts.items():
-            self.file.warn(text, own)
+            self.understanding.warn(text, own)
         self._warn_of_gaps(records)
 
     def _warn_of_gaps(self, records: Sequence[Record]) -> None:
@@ -212,7 +213,7 @@ class _PartReader:
                 filled = {record(other) for record in own if record(name)}
                 empty = [record for record in empty if record(other) in filled or not record(other)]
             if empty:
-                self.file.warn(text, empty)
+                self.understanding.warn(text, empty)
 
     def _identify(self, records: Sequence[Record]) -> None:
         """Tell apart the parts that have one id. Numbering may start again in each cabinet or table."""
@@ -220,17 +221,17 @@ class _PartReader:
         first_in_group: dict[tuple[object, ...], Record] = {}
         counts = Counter(ids := column_cells(records, "id"))
         sharing = [record for record, own in zip(records, ids, strict=True) if own and counts[own] > 1]
-        groups = _groups(self.file) if sharing else {}
+        groups = _groups(self.understanding) if sharing else {}
         for record in sharing:
             assert record.part
             own = record.part.id
             twin = first_in_group.setdefault((own, *groups[record]), record)
             is_called_id = "id" in tokens(record.columns.title(record.columns.at["id"]))
-            if _size(twin) != _size(record) and is_called_id and not record.is_bar and not self.file.questions:
+            if _size(twin) != _size(record) and is_called_id and not record.is_bar and not self.understanding.questions:
                 both = f"{twin.place} and {record.place}"
-                self.file.ask(
+                self.understanding.ask(
                     Doubt.SHARED_ID,
-                    f"{self.file.name}: {both} have the same id, {brief(own)!r}, and different sizes.",
+                    f"{self.understanding.name}: {both} have the same id, {brief(own)!r}, and different sizes.",
                     Answer("number the parts by their rows", columns={"id": NONE}),
                 )
             elif _size(first.setdefault(own, record)) != _size(record):
@@ -243,10 +244,10 @@ def _size(record: Record) -> tuple[int, int] | None:
     return (record.part.length, record.part.width) if record.part else None
 
 
-def _groups(file: Understanding) -> dict[Record, tuple[object, ...]]:
+def _groups(understanding: Understanding) -> dict[Record, tuple[object, ...]]:
     """What sets a row apart from one with the same id: its table, the title above it, its order or its cabinet."""
     groups: dict[Record, tuple[object, ...]] = {}
-    for section in file.sections:
+    for section in understanding.sections:
         columns, title = section.columns, None
         named = [
             at for at in columns.unused if columns.headers[at].field == "group" or columns.titles[at].startswith(OUTER)
@@ -266,10 +267,10 @@ def _count_in_title(heading: str) -> int:
     return int(next(filter(None, match.groups()))) if match and is_of_furniture else 1
 
 
-def sets_by_title(file: Understanding) -> dict[Record, int]:
+def sets_by_title(understanding: Understanding) -> dict[Record, int]:
     """For each part under a cabinet's title, the quantity in that title."""
     sets = {}
-    for section in file.sections:
+    for section in understanding.sections:
         count = 1
         for record in section.records:
             if record.reason in (Reason.CABINET_TITLE, Reason.OUTER_SIZE, Reason.ASSEMBLY):
@@ -280,18 +281,21 @@ def sets_by_title(file: Understanding) -> dict[Record, int]:
     return sets
 
 
-def ask_about_titles(file: Understanding) -> None:
+def ask_about_titles(understanding: Understanding) -> None:
     """Under "Base unit, 2", the quantities may be per cabinet."""
-    if "sets" in file.mapping or not (sets := sets_by_title(file)):
+    if "sets" in understanding.mapping or not (sets := sets_by_title(understanding)):
         return
     first = next(iter(sets))
     if all((record.number("quantity") or 1) % count == 0 for record, count in sets.items()):
         doubt = f"The title above {first.place} has a quantity of {sets[first]}. The parts below are taken as counted"
-        file.warn(Message(f"{doubt} already; say ", file.column_flag("sets", HEADING), " to multiply them."))
+        understanding.warn(
+            Message(f"{doubt} already; say ", understanding.column_flag("sets", HEADING), " to multiply them.")
+        )
     else:
-        file.ask(
+        understanding.ask(
             Doubt.SETS_IN_TITLES,
-            f"{file.name}: the title above {first.place} has a quantity of {sets[first]}. Does it multiply its parts?",
+            f"{understanding.name}: the title above {first.place} has a quantity of {sets[first]}. "
+            "Does it multiply its parts?",
             Answer("yes: the quantities are per cabinet", columns={"sets": HEADING}),
             Answer("no: they are totals", columns={"sets": NONE}),
         )

@@ -27,12 +27,14 @@ def _is_tape_size(side: int) -> bool:
     return side % (MM // 16) == 0 and side % (MM // 2) != 0
 
 
-def _shown_by_cells(file: Understanding, parts: Sequence[Part]) -> str:
+def _shown_by_cells(understanding: Understanding, parts: Sequence[Part]) -> str:
     """The unit that thicknesses, materials' names or several tape sizes show. Empty if they show none."""
     thicknesses = {
         own.thickness / MM for part in parts if (own := part.material).thickness and not section_in(own.name)
     }
-    names = {part.material.name for part in parts} | {line for record in file.records()[:1] for line in record.headings}
+    names = {part.material.name for part in parts} | {
+        line for record in understanding.records()[:1] for line in record.headings
+    }
     stated = {evidence.stated_thickness(name) for name in names} - {""}
     sides = {side for part in parts for side in (part.length, part.width)[: 2 - part.material.is_bar]}
     is_in_sixteenths = all(side % (MM // 16) == 0 for side in sides)
@@ -40,7 +42,7 @@ def _shown_by_cells(file: Understanding, parts: Sequence[Part]) -> str:
         return "cm" if min(thicknesses) >= 0.3 and not thicknesses & {0.75} else ""
     has_inch_boards = any(0.1 < each < 1 and (each == 0.5 or _is_tape_size(round(each * MM))) for each in thicknesses)
     has_inch_boards |= any(
-        own and own.is_fraction for own in map(try_parse, set(column_cells(file.records(), "thickness")))
+        own and own.is_fraction for own in map(try_parse, set(column_cells(understanding.records(), "thickness")))
     )
     is_metric = any(text.endswith(("mm", "мм", "毫米")) for text in stated)
     has_inch_names = (
@@ -51,36 +53,36 @@ def _shown_by_cells(file: Understanding, parts: Sequence[Part]) -> str:
     )
 
 
-def _ask(file: Understanding, cause: str, first: str, shown: str = "") -> None:
+def _ask(understanding: Understanding, cause: str, first: str, shown: str = "") -> None:
     """The judge puts the answers in order. Where it finds two as good, `first` comes first."""
-    settings = {"in": {"units": "in", **metric_settings(file.options)}, "mm": {"units": "mm"}}
+    settings = {"in": {"units": "in", **metric_settings(understanding.options)}, "mm": {"units": "mm"}}
     units = dict.fromkeys([shown or first, "in", "cm", "mm"])
     answers = tuple(Answer(NAMES[unit], settings.get(unit, {"list_units": unit})) for unit in units)
     taken = f"The list states no unit. It is read in {NAMES[shown or first]}, as its sizes and thicknesses show"
-    text = Message(f"{taken} (", Flag("units"), ").") if shown else f"{file.name} states no unit, and {cause}."
-    file.questions.append(Question(Doubt.UNIT, text, answers, is_settled=bool(shown)))
+    text = Message(f"{taken} (", Flag("units"), ").") if shown else f"{understanding.name} states no unit, and {cause}."
+    understanding.questions.append(Question(Doubt.UNIT, text, answers, is_settled=bool(shown)))
 
 
-def doubt_title(file: Understanding, stock: Sequence[Stock]) -> None:
+def doubt_title(understanding: Understanding, stock: Sequence[Stock]) -> None:
     """A word in a line of text, or an earlier list, is weak evidence, so it gives way if the reading is absurd."""
-    if file.cells.is_by_title and (absurdities := judge(file, stock).absurdities):
-        text = f"{file.name}: it seems to be in {file.cells.units_text}, but then {absurdities[0]}."
-        units = dict.fromkeys(["mm", "cm", "in", file.cells.bare_unit])
-        file.ask(
+    if understanding.cells.is_by_title and (absurdities := judge(understanding, stock).absurdities):
+        text = f"{understanding.name}: it seems to be in {understanding.cells.units_text}, but then {absurdities[0]}."
+        units = dict.fromkeys(["mm", "cm", "in", understanding.cells.bare_unit])
+        understanding.ask(
             Doubt.UNIT,
             text,
             *(Answer(NAMES.get(u, u), {"list_units": u}) for u in units if u in NAMES),
-            may_settle=not file.reading.list_units,
+            may_settle=not understanding.reading.list_units,
         )
 
 
-def doubt_unit(file: Understanding, stock: Sequence[Stock]) -> None:
+def doubt_unit(understanding: Understanding, stock: Sequence[Stock]) -> None:
     """For a list that states no unit, and was read as millimetres.
 
     If the shop's settings say that millimetres are usual, a doubt is only a warning.
     """
-    usual, every = file.reading.usual_unit, [*file.parts, *file.bars]
-    if file.cells.is_stated or usual not in (None, "mm") or not every:
+    usual, every = understanding.reading.usual_unit, [*understanding.parts, *understanding.bars]
+    if understanding.cells.is_stated or usual not in (None, "mm") or not every:
         return
     parts = [part for part in every if not part.material.is_bar]
     sides = [(part.length, part.width) for part in parts] or [(part.length, part.length) for part in every]
@@ -90,14 +92,14 @@ def doubt_unit(file: Understanding, stock: Sequence[Stock]) -> None:
     has_tape_sizes = any(_is_tape_size(side) for own in sides for side in own)
     is_small = longest <= LONGEST_IN_CENTIMETRES
     are_slivers = is_small and (not parts or 2 * sum(min(own) < 10 * MM for own in sides) > len(sides))
-    shown = _shown_by_cells(file, every) if is_small else ""
+    shown = _shown_by_cells(understanding, every) if is_small else ""
     if (max(sheet.length, sheet.width) / MM, min(sheet.length, sheet.width) / MM) in evidence.INCH_SHEETS:
         cause, first, shown = f"a sheet of {size} looks like inches, not millimetres", "in", "in" * (shown == "in")
     elif max(sheet.length, sheet.width) < 1000 * MM:
         return
     elif (is_little and (longest < 100 or are_slivers)) or (longest <= LONGEST_IN_INCHES and has_tape_sizes):
         cause = f"no side is above {longest:g}: that looks like inches or centimetres, not millimetres"
-        titles = "".join(title for section in file.sections for title in section.columns.titles).lower()
+        titles = "".join(title for section in understanding.sections for title in section.columns.titles).lower()
         has_metric_boards = any((part.material.thickness or 0) >= 3 * MM for part in every)
         is_imperial = has_tape_sizes or (longest <= 97 and "width" in titles and not has_metric_boards)
         first = "m" if longest <= 3 else "in" if is_imperial else "cm"
@@ -106,10 +108,10 @@ def doubt_unit(file: Understanding, stock: Sequence[Stock]) -> None:
         if longest < LONGEST_IN_CENTIMETRES and (is_little or is_furniture or shown):
             doubt = "The list states no unit, and in millimetres its parts are very small."
             others = joined(", ", [Flag("list_units", "cm"), Flag("units", "in")])
-            file.warn(Message(f"{doubt} Say ", others, ", or ", Flag("units", "mm"), " if that is right."))
+            understanding.warn(Message(f"{doubt} Say ", others, ", or ", Flag("units", "mm"), " if that is right."))
         return
     if usual:
         doubt = f"The list states no unit and is read in millimetres, as the settings say, but {cause}"
-        file.warn(Message(f"{doubt} (", Flag("list_units"), ")."))
+        understanding.warn(Message(f"{doubt} (", Flag("list_units"), ")."))
     else:
-        _ask(file, cause, first, shown)
+        _ask(understanding, cause, first, shown)

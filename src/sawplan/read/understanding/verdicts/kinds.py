@@ -81,8 +81,8 @@ def _by_missing_width(parts: Sequence[Record]) -> None:
             record.kind = "bar"
 
 
-def mark_kinds(file: Understanding) -> None:
-    for columns, parts in file.by_columns().items():
+def mark_kinds(understanding: Understanding) -> None:
+    for columns, parts in understanding.by_columns().items():
         if {*TYPES, "enabled", "disabled", "size"} & columns.at.keys():
             _by_type(parts)
         _by_missing_width(parts)

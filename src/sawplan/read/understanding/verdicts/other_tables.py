@@ -71,9 +71,9 @@ def _is_of_the_job(section: Section) -> bool:
     return "order" in section.columns.at and not {"name", "quantity", "material"} & section.columns.at.keys()
 
 
-def set_aside(file: Understanding) -> None:
+def set_aside(understanding: Understanding) -> None:
     """Only while something else is left: a list of nothing but whole sheets is still a list."""
-    parts = file.records()
+    parts = understanding.records()
     stock = [record for record in parts if record.heading and _title(record.heading) in words.STOCK_HEADINGS]
     said = zip(parts, column_cells(parts, "type"), column_cells(parts, "kind"), strict=True)
     types = {record: fold(own or kind) for record, own, kind in said}
@@ -82,32 +82,35 @@ def set_aside(file: Understanding) -> None:
     stock += [
         record for record in parts if record.columns.is_of_lengths and _title(record.heading) in words.STOCK_SHEETS
     ]
-    if len(file.by_columns()) > 1:
+    if len(understanding.by_columns()) > 1:
         stock += [
-            record for section in file.sections if section.parts and _is_stock(section) for record in section.parts
+            record
+            for section in understanding.sections
+            if section.parts and _is_stock(section)
+            for record in section.parts
         ]
-    if file.is_stock:
+    if understanding.is_stock:
         others = set(parts) - set(stock)
-        _skip(file, [record for record in parts if record in others], Reason.NOT_STOCK)
+        _skip(understanding, [record for record in parts if record in others], Reason.NOT_STOCK)
         return
-    _skip(file, stock, Reason.STOCK)
+    _skip(understanding, stock, Reason.STOCK)
     headings = {heading for record in parts for heading in record.headings if _title(heading) in words.NOT_PANELS}
     for heading in sorted(headings):
-        under = [record for record in file.records() if heading in record.headings[-2:]]
+        under = [record for record in understanding.records() if heading in record.headings[-2:]]
         if _title(heading) not in words.BARS:
-            _skip(file, under, Reason.NOT_PANEL, brief(heading))
-        elif len(under) < len(file.records()):
+            _skip(understanding, under, Reason.NOT_PANEL, brief(heading))
+        elif len(under) < len(understanding.records()):
             for record in under:
                 record.kind = "bar"
-    for section in file.sections:
-        if section.parts and len(file.by_columns()) > 1 and _is_of_cabinets(section):
-            _skip(file, section.parts, Reason.CABINET_TABLE)
-        elif len(section.parts) == 1 < len(file.by_columns()) and _is_of_the_job(section):
-            _skip(file, section.parts, Reason.OUTER_SIZE)
+    for section in understanding.sections:
+        if section.parts and len(understanding.by_columns()) > 1 and _is_of_cabinets(section):
+            _skip(understanding, section.parts, Reason.CABINET_TABLE)
+        elif len(section.parts) == 1 < len(understanding.by_columns()) and _is_of_the_job(section):
+            _skip(understanding, section.parts, Reason.OUTER_SIZE)
 
 
-def _skip(file: Understanding, records: Sequence[Record], reason: Reason, detail: str = "") -> None:
-    if records and len(set(records)) < len(file.records()):
+def _skip(understanding: Understanding, records: Sequence[Record], reason: Reason, detail: str = "") -> None:
+    if records and len(set(records)) < len(understanding.records()):
         for record in records:
             record.skip(reason, detail)
 
@@ -121,11 +124,11 @@ def _differ(one: Sequence[Record], other: Sequence[Record]) -> bool:
     return False
 
 
-def skip_repeats(file: Understanding) -> None:
+def skip_repeats(understanding: Understanding) -> None:
     """Two cabinets may have the same parts, so a table repeats another only under another header, or as a summary."""
     groups: dict[object, list[Record]] = {}
-    for section in file.sections:
-        for record in rather_sheets(section.parts) if len(file.sections) > 1 else ():
+    for section in understanding.sections:
+        for record in rather_sheets(section.parts) if len(understanding.sections) > 1 else ():
             is_summary = any(map(words.SUMMARY_WORDS.occur_in, (*record.headings[-2:], record.worksheet)))
             groups.setdefault((section.columns, is_summary), []).append(record)
     if len(groups) < 2:
@@ -133,7 +136,7 @@ def skip_repeats(file: Understanding) -> None:
     tables = sorted(
         groups.values(), key=lambda records: (records[0].columns.has_places, "quantity" not in records[0].columns.at)
     )
-    reading, earlier = file.reading, tables[0]
+    reading, earlier = understanding.reading, tables[0]
     for records in tables[1:]:
         own, known = _pieces(records), _pieces(earlier)
         overlap = len(own.keys() & known.keys()) / len(own)
@@ -146,24 +149,25 @@ def skip_repeats(file: Understanding) -> None:
             for record in records:
                 record.skip(Reason.REPEATED)
         elif own == known or says_so:
-            file.ask(
+            understanding.ask(
                 Doubt.REPEAT,
-                f"{file.name}: the table from {records[0].place} has the same sizes as another. Is it a repeat?",
+                f"{understanding.name}: the table from {records[0].place} has the same sizes as another. "
+                "Is it a repeat?",
                 Answer("the same parts: cut them once", {"skip_rows": rows_text(records, reading.skip_rows)}),
                 Answer("more parts: cut both", {"keep_rows": rows_text(records, reading.keep_rows)}),
                 about=[records[0].place],
             )
         else:
             doubt = f"The table from {records[0].place} has sizes that stand above too; both are cut"
-            file.warn(Message(f"{doubt} (", Flag("skip_rows"), ")."))
+            understanding.warn(Message(f"{doubt} (", Flag("skip_rows"), ")."))
             earlier = earlier + records
 
 
-def refuse_unread_parts(file: Understanding) -> None:
+def refuse_unread_parts(understanding: Understanding) -> None:
     """A table without a length and a width in its header, whose numbers are like the parts' sizes."""
-    sizes = [_size(record) for record in file.records()[:1000] if record.has_sizes and not record.is_bar]
+    sizes = [_size(record) for record in understanding.records()[:1000] if record.has_sizes and not record.is_bar]
     is_below = False
-    for section in file.sections:
+    for section in understanding.sections:
         is_below |= section.columns.has_sizes
         rows = [record for record in section.records if record.reason == Reason.OTHER_TABLE]
         if not sizes or not rows or not _may_hold_parts(section, rows, median(short for _, short in sizes)):
@@ -175,7 +179,7 @@ def refuse_unread_parts(file: Understanding) -> None:
                     Reason.MISPLACED, "its table seems to hold parts, but its header names no length and width"
                 )
         else:
-            file.warn("Another table may hold parts, and is not read", rows)
+            understanding.warn("Another table may hold parts, and is not read", rows)
 
 
 def _may_hold_parts(section: Section, rows: Sequence[Record], usual_width: float) -> bool:

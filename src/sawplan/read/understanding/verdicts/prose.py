@@ -37,14 +37,14 @@ def _is_of(part: Record, line: str) -> bool:
     return evidence.like_material(name) and fold(name) in fold(line) and fold(part("thickness")) in fold(line)
 
 
-def find_parts(file: Understanding) -> None:
+def find_parts(understanding: Understanding) -> None:
     """Such a line may as well be something to buy. It is read if it names a material of the list, or is asked for."""
-    parts, kept = file.records()[:1000], Chosen("keep_rows", file.reading.keep_rows)
-    lines = [(section, r) for section in file.sections for r in section.records if r.reason == Reason.TITLE]
+    parts, kept = understanding.records()[:1000], Chosen("keep_rows", understanding.reading.keep_rows)
+    lines = [(section, r) for section in understanding.sections for r in section.records if r.reason == Reason.TITLE]
     read, unread, sizeless = [], [], []
     for section, record in lines if parts else ():
         if not (cells := _cells(line := " ".join(record.row.filled))):
-            is_listed = _LISTED.match(line) and "to a line" in file.kind and not HARDWARE_WORDS.occur_in(line)
+            is_listed = _LISTED.match(line) and "to a line" in understanding.kind and not HARDWARE_WORDS.occur_in(line)
             sizeless += [record] if is_listed else []
             continue
         like = next((part for part in parts if _is_of(part, line)), None)
@@ -57,10 +57,14 @@ def find_parts(file: Understanding) -> None:
         columns = assign(titles, recognise_row(titles), {})
         read.append(Record(Row(record.row.number, cells), columns, record.worksheet, like.headings))
         section.records.remove(record)
-        file.sections.append(Section(columns, read[-1:]))
+        understanding.sections.append(Section(columns, read[-1:]))
     if read:
-        file.warn(Message("These lines of text are read as parts (", Flag("skip_rows"), " if they are none)"), read)
+        understanding.warn(
+            Message("These lines of text are read as parts (", Flag("skip_rows"), " if they are none)"), read
+        )
     if unread:
-        file.warn(Message("These lines of text are not read (", Flag("keep_rows"), " if they are parts)"), unread)
+        understanding.warn(
+            Message("These lines of text are not read (", Flag("keep_rows"), " if they are parts)"), unread
+        )
     if sizeless:
-        file.warn(Message("These lines are not read, as they give no length and width"), sizeless)
+        understanding.warn(Message("These lines are not read, as they give no length and width"), sizeless)

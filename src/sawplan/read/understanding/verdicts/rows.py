@@ -54,8 +54,9 @@ def rows_text(records: Sequence[Record], earlier: str = "") -> str:
     runs: list[tuple[str, int, int]] = []
     for record in records:
         worksheet, number = fold(record.worksheet), record.row.number
-        if runs and (runs[-1][0], runs[-1][2] + 1) == (worksheet, number):
-            runs[-1] = (worksheet, runs[-1][1], number)
+        name, low, high = runs[-1] if runs else (None, 0, 0)
+        if name == worksheet and high + 1 == number:
+            runs[-1] = (worksheet, low, number)
         else:
             runs.append((worksheet, number, number))
     texts = [(f"{name}:" if name else "") + (f"{low}-{high}" if high > low else str(low)) for name, low, high in runs]
@@ -245,17 +246,17 @@ def _refuse_misshapen(section: Section) -> None:
             record.refuse(Reason.BAD_CELL, f"a cell is longer than the limit of {LONGEST_CELL:,} characters")
 
 
-def _usual_of(file: Understanding) -> dict[Columns, _Usual]:
-    sized = {columns: with_sizes(parts) for columns, parts in file.by_columns().items()}
+def _usual_of(understanding: Understanding) -> dict[Columns, _Usual]:
+    sized = {columns: with_sizes(parts) for columns, parts in understanding.by_columns().items()}
     return {columns: _Usual(rather_sheets(own)) for columns, own in sized.items() if own}
 
 
-def sort_rows(file: Understanding) -> None:
+def sort_rows(understanding: Understanding) -> None:
     """Give each row under a header of sizes its verdict, as far as it can be told without reading its values."""
-    sections = [section for section in file.sections if section.parts]
+    sections = [section for section in understanding.sections if section.parts]
     for section in sections:
         _skip_totals(section)
-        if not file.is_stock:
+        if not understanding.is_stock:
             _skip_unused_rows(section.parts)
         if (by := section.columns.by) is not None:
             for record in section.parts:
@@ -263,24 +264,24 @@ def sort_rows(file: Understanding) -> None:
                 if record.row.cell(by) not in BY:
                     record.skip(Reason.SUMMARY if is_sum else Reason.DETAIL)
     lacking = [section for section in sections if len(with_sizes(section.parts)) < len(section.parts)]
-    usual = _usual_of(file) if lacking else {}
+    usual = _usual_of(understanding) if lacking else {}
     for section in sections:
         if section.columns in usual and section in lacking:
             _skip_rows_without_sizes(section, usual[section.columns])
         _refuse_misshapen(section)
 
 
-def skip_assemblies(file: Understanding) -> None:
+def skip_assemblies(understanding: Understanding) -> None:
     """Only the roles tell which of three sides is the thickness."""
-    for usual in _usual_of(file).values():
+    for usual in _usual_of(understanding).values():
         _skip_outer_sizes(usual)
 
 
-def overrule(file: Understanding) -> None:
-    reading = file.reading
+def overrule(understanding: Understanding) -> None:
+    reading = understanding.reading
     skipped, kept = Chosen("skip_rows", reading.skip_rows), Chosen("keep_rows", reading.keep_rows)
-    columns = next((section.columns for section in file.sections if section.columns.has_sizes), None)
-    for section in file.sections if reading.skip_rows or reading.keep_rows else ():
+    columns = next((section.columns for section in understanding.sections if section.columns.has_sizes), None)
+    for section in understanding.sections if reading.skip_rows or reading.keep_rows else ():
         columns = section.columns if section.columns.has_sizes else columns
         for record in section.records:
             if record.verdict != "header" and record in skipped:

@@ -46,7 +46,7 @@ class BookRule:
     def better(self, one: Packing, other: Packing) -> Packing:
         """The first among equals. A cycle that costs nothing is not worth a sheet, even an owned one."""
         takes_more = other.num_sheets > one.num_sheets or other.free_stock_area > one.free_stock_area
-        if not self.cycle_cost and takes_more and other.price[:2] == one.price[:2]:
+        if not self.cycle_cost and takes_more and (other.uncut_area, other.cost) == (one.uncut_area, one.cost):
             return one
         return min(one, other, key=self.score)
 

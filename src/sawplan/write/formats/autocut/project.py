@@ -84,7 +84,7 @@ class _Writer:
             for panel in group:
                 x, y, length, width = panel.rect
                 place = {"Px": millimetres(x) if x else None, "Py": millimetres(y) if y else None}
-                grouped = {"Grouped": len(group) if panel is group[0] and group[1:] else None}
+                grouped = {"Grouped": len(group) if panel is group[0] and len(group) > 1 else None}
                 values = {**_size(length, width), **place, **self._about(layout, panel), **grouped}
                 yield from _element("Part", values, self._panels(layout, panel))
 

@@ -26,8 +26,13 @@ class Outline(NamedTuple):
     x_length: float
     y_length: float
 
+    def along(self, axis: int) -> tuple[float, float]:
+        """Its centre and its length, along x (0) or y (1)."""
+        return (self.y, self.y_length) if axis else (self.x, self.x_length)
+
     def misses(self, size: tuple[int, int]) -> float:
-        return max(abs(self.x_length - size[0]), abs(self.y_length - size[1]))
+        x_length, y_length = size
+        return max(abs(self.x_length - x_length), abs(self.y_length - y_length))
 
     def place(self, unit: Unit) -> str:
         corner = (round((self.x - self.x_length / 2) / MM) * MM, round((self.y - self.y_length / 2) / MM) * MM)
