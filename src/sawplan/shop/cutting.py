@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from sqlite3 import Connection
+from typing import NamedTuple
 
 from sawplan.model.errors import InputError, counted, listing, some
 from sawplan.revise.numbers import Sheets, sheets_among
@@ -62,9 +63,9 @@ def _book(
     ledger: Ledger, job: KeptJob, sheets: Sequence[KeptSheet], later: Sequence[KeptSheet], made: Counter[int]
 ) -> list[int | None]:
     """Returns the item that each was taken from, and counts the offcuts in `made`."""
-    needs = [[sheet.need for sheet in own] for own in (sheets, later)]
+    needs, later_needs = ([sheet.need for sheet in own] for own in (sheets, later))
     try:
-        sources = Claims(ledger, job.number).sources(needs[0], needs[1], has_claim=not job.is_held)
+        sources = Claims(ledger, job.number).sources(needs, later_needs, has_claim=not job.is_held)
     except ShortageError as error:
         raise ShortageError(f"nothing was booked. For {job.title}, this is {error}") from error
     for sheet, source in zip(sheets, sources, strict=True):
@@ -117,12 +118,19 @@ def _set_cut(ledger: Ledger, job: KeptJob, sheets: Sequence[KeptSheet], time: st
     ledger.db.executemany("UPDATE sheets SET cut = ? WHERE job = ? AND number = ?", rows)
 
 
-def _booked(ledger: Ledger, job: KeptJob, sheet: KeptSheet) -> list[tuple[int, int, int]]:
-    """The key, item and change of each movement of its last marking."""
+class _Booking(NamedTuple):
+    sheet: int
+    movement: int
+    item: int
+    change: int
+
+
+def _booked(ledger: Ledger, job: KeptJob, sheet: KeptSheet) -> list[_Booking]:
+    """The movements of its last marking."""
     query = "SELECT key, item, change, cause FROM movements WHERE job = ? AND sheet = ? ORDER BY key DESC"
     rows = ledger.db.execute(query, (job.number, sheet.number)).fetchall()
-    undone = next((at for at, row in enumerate(rows) if row[3] == "undone"), len(rows))
-    return [row[:3] for row in rows[:undone]]
+    undone = next((at for at, (*_, cause) in enumerate(rows) if cause == "undone"), len(rows))
+    return [_Booking(sheet.number, key, item, change) for key, item, change, _ in rows[:undone]]
 
 
 def _cutters(ledger: Ledger, job: KeptJob, item: int, undone: set[int]) -> list[str]:
@@ -146,9 +154,9 @@ def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
     """The movements stay, and get their opposites."""
     sheets, receipt = [s for s in plans.sheets_of(ledger.db, job.number) if s.number in numbers], Receipt()
     chosen = [sheet for sheet in sheets if sheet.is_cut]
-    booked = [(sheet.number, *row) for sheet in chosen for row in _booked(ledger, job, sheet)]
-    offcuts = Counter(item for _, _, item, change in booked if change > 0)
-    returned = Counter(item for _, _, item, change in booked if change < 0)  # an offcut of one may be another's sheet
+    booked = [row for sheet in chosen for row in _booked(ledger, job, sheet)]
+    offcuts = Counter(row.item for row in booked if row.change > 0)
+    returned = Counter(row.item for row in booked if row.change < 0)  # an offcut of one may be another's sheet
     gone = [item for item, count in offcuts.items() if count > (ledger.item(item).quantity or 0) + returned[item]]
     if used := [
         f"{ledger.describe(ledger.item(item))} has been cut by {some(cutters)}"
@@ -156,8 +164,8 @@ def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
         if (cutters := _cutters(ledger, job, item, numbers))
     ]:
         raise InputError(listing(f"nothing was undone, as an offcut of {job.title} is used up:", used))
-    recounted = {item for _, key, item, change in booked if change < 0 and _was_counted_since(ledger, item, key)}
-    for number, _, item, change in sorted(booked, key=lambda row: row[3] > 0):
+    recounted = {row.item for row in booked if row.change < 0 and _was_counted_since(ledger, row.item, row.movement)}
+    for number, _, item, change in sorted(booked, key=lambda row: row.change > 0):
         is_there = change < 0 or ledger.item(item).quantity
         ledger.move(item, -change if is_there else 0, "undone", job.number, number)
     for item in offcuts:
@@ -169,7 +177,7 @@ def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
     if never := [sheet for sheet in sheets if not sheet.is_cut]:
         receipt.notes.append(f"{_these(never, 'was', 'were')} not cut.")
     if chosen:
-        back = sum(change < 0 for *_, change in booked)
+        back = returned.total()
         changes = f"{back:,} back in the stock, {counted(offcuts.total(), 'offcut')} taken out"
         receipt.notes.append(f"{_these(chosen, 'is', 'are')} no longer cut: {changes}.")
     receipt.notes.append(_progress(job, job.num_cut - len(chosen)))

@@ -57,7 +57,8 @@ class Editor:
         self.tray, self.marks = +self.tray, replace(standing.marks, locked=frozenset(locked))
 
     def _sheet(self, number: int, tree: Tree) -> Sheet:
-        return replace(self.plan.by_number[number], first_cut=tree[0], strips=tuple(map(unpacked, tree[1])))
+        first_cut, strips = tree
+        return replace(self.plan.by_number[number], first_cut=first_cut, strips=tuple(map(unpacked, strips)))
 
     @property
     def clash(self) -> str:
@@ -123,7 +124,7 @@ class Editor:
 
     def likely_sheets(self, hand: Hand, rooms_of: Callable[[int], Sequence[tuple[int, int]]]) -> list[int]:
         """Those that may have a place for it, with its own first. `rooms_of` is of a sheet before any edit."""
-        sizes = [lying(self.job, way[0]) for way in ways_of(self.job, self.part_in(hand))]
+        sizes = [lying(self.job, way.lead) for way in ways_of(self.job, self.part_in(hand))]
 
         def has_room(number: int) -> bool:
             return any(x <= length and y <= width for length, width in rooms_of(number) for x, y in sizes)

@@ -36,9 +36,9 @@ def _follows(earlier: Draft, draft: Draft) -> bool:
 
 def caught_up(checked: Checked, earlier: Draft, draft: Draft) -> tuple[Checked, Draft]:
     """A plan that was made from the `earlier` draft while that became `draft`, and which of them it is now for."""
-    return (
-        (Checked.of(_restated(checked.plan, earlier, draft)), draft) if _follows(earlier, draft) else (checked, earlier)
-    )
+    if not _follows(earlier, draft):
+        return checked, earlier
+    return Checked.of(_restated(checked.plan, earlier, draft)), draft
 
 
 def save(db: Connection, number: int, draft: Draft, read_at: int) -> None:

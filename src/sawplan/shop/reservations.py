@@ -72,10 +72,9 @@ class Claims:
     def _twins(self, size: Stock) -> list[Stock]:
         materials = self._ledger.materials
         material = materials.called(size.material or Material())
-        if (material.is_bar or not material.thickness) and len(
-            boards := [own for own in materials.grains if could_be(material, own)]
-        ) == 1:
-            material = boards[0]  # the cut list had no thickness, and the delivery has
+        if material.is_bar or not material.thickness:  # the cut list had no thickness, and the delivery may have
+            boards = [own for own in materials.grains if could_be(material, own)]
+            material = boards[0] if len(boards) == 1 else material
         return [
             item
             for item in self._ledger.items.values()

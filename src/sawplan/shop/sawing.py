@@ -63,9 +63,8 @@ def _book(layout: Layout, sheet: int, marked: Marks, height: int) -> tuple[int, 
 
 def _steps_by_fence(layouts: Sequence[Layout], like: Layout, marked: Marks) -> tuple[list[SawStep], list[int]]:
     batch, material = like.sheet.batch, like.sheet.material
-    own = fence_rounds([at for at in layouts if (at.sheet.batch, at.sheet.material) == (batch, material)], marked.cut)[
-        -1
-    ]
+    alike = [layout for layout in layouts if (layout.sheet.batch, layout.sheet.material) == (batch, material)]
+    own = fence_rounds(alike, marked.cut)[-1]
     steps = [SawStep(each.layout.sheet_numbers, each.number) for each in own.passes]
     return steps, [number for layout in own.layouts for number in layout.sheet_numbers]
 

@@ -96,7 +96,8 @@ class Store:
             raise  # our own fault, and not the file's
         except (sqlite3.DatabaseError, msgspec.DecodeError, zlib.error, UnicodeDecodeError) as error:
             if fault := FAULTS.get(getattr(error, "sqlite_errorcode", 0) & 0xFF):
-                raise OutputError(f"cannot use the shop {self.path}: {fault[0]}. {UNCHANGED} {fault[1]}") from error
+                cause, advice = fault
+                raise OutputError(f"cannot use the shop {self.path}: {cause}. {UNCHANGED} {advice}") from error
             raise self._damaged() from error
         except UnicodeEncodeError as error:
             raise InputError(f"{error.object[:60]!a} is not text that can be saved") from error

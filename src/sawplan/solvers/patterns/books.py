@@ -69,9 +69,8 @@ def dive_in_books(
         for book in _promising(master, rest, height, spare, rng):
             budget.spend(MOVES_PER_TRY)
             after = rest.without(patterns_of([book]))
-            costs[book] = problem.boards[book.pattern.board].cost * height + solve_for(
-                master, pricers, after, budget, 0
-            )
+            own_cost = problem.boards[book.pattern.board].cost * height
+            costs[book] = own_cost + solve_for(master, pricers, after, budget, 0)
             if costs[book] <= limit - spare + TOLERANCE:
                 break
         if costs:

@@ -20,17 +20,8 @@ from sawplan.read.understanding.roles.survey import Pool, Survey
 from sawplan.read.vocabulary import HEADERS, QUALIFIERS, fold, tokens
 
 _SCREEN_COLOUR = re.compile(r"#[0-9a-f]{3,8}$|(?:rgb|hsl)a?\(|0x[0-9a-f]{6}", re.IGNORECASE)
-NEUTRAL = {
-    "id",
-    "name",
-    "type",
-    "kind",
-    "size",
-    "material_type",
-    "unit",
-    "offcut",
-    "placement",
-}  # beside a field's own word
+# Fields whose words may stand in a header beside a field's own
+NEUTRAL = {"id", "name", "type", "kind", "size", "material_type", "unit", "offcut", "placement"}
 INCH_BOARDS = (0.125, 0.25, 0.375, 0.5, 0.625, 0.75)
 
 
@@ -138,9 +129,9 @@ def _numbers_sheets(survey: Survey) -> bool:
     """P1, P2 and so on, under a header that means a sheet as well as a material."""
     for cells in survey.vague("material", words.SHEET | words.PANELS | {"board"}).values():
         matches = [re.fullmatch(r"(\D*)([1-9]\d?)", fold(cell)) for cell in set(cells)]
-        starts = {match[1] if match else "?" * 9 for match in matches}
+        starts = {match[1] for match in matches if match}
         numbers = sorted(int(match[2]) for match in matches if match)
-        is_plain = len(starts) == 1 and all(len(start) < 2 or start in words.SHEET for start in starts)
+        is_plain = all(matches) and len(starts) == 1 and all(len(start) < 2 or start in words.SHEET for start in starts)
         return is_plain and numbers == list(range(1, max(2, len(numbers)) + 1)) and "material" not in survey.mapping
     return False
 
@@ -204,10 +195,8 @@ def find_larger_quantity(survey: Survey) -> None:
         title, numbers = columns.titles[at], evidence.values(cells)
         if len(numbers) != len(own) or numbers == own or not evidence.like_whole_numbers(cells):
             continue
-        pairs, is_count = (
-            list(zip(own, numbers, strict=True)),
-            "quantity" in survey.hints(at) and not columns.headers[at].unit,
-        )
+        pairs = list(zip(own, numbers, strict=True))
+        is_count = "quantity" in survey.hints(at) and not columns.headers[at].unit
         if is_count and words.TOTALS.occur_in(title) and all(total % each == 0 for each, total in pairs):
             if "quantity" not in survey.mapping:
                 understanding.warn(

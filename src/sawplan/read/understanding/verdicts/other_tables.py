@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from statistics import median
+from typing import NamedTuple
 
 from sawplan.model.messages import Flag, Message
 from sawplan.read import vocabulary as words
@@ -20,12 +21,17 @@ from sawplan.read.vocabulary import HEADERS, fold, tokens
 
 SAME_SHARE = 0.6  # of a table's sizes: if so many are in an earlier one, it may repeat it
 
-RoughSize = tuple[float, float]
+
+class RoughSize(NamedTuple):
+    """As it is written, in whatever unit."""
+
+    long: float
+    short: float
 
 
 def _size(record: Record) -> RoughSize:
     length, width = record.number("length") or 0, record.number("width") or 0
-    return max(length, width), min(length, width)
+    return RoughSize(max(length, width), min(length, width))
 
 
 def _pieces(records: Sequence[Record]) -> Counter[RoughSize]:
@@ -62,8 +68,8 @@ def _is_of_cabinets(section: Section) -> bool:
     if third is None:
         return False
     depths = evidence.values([record.row.cell(third) for record in section.parts])
-    longest = max(_size(record)[0] for record in section.parts)
-    return len(depths) == len(section.parts) and min(*depths, *(_size(r)[1] for r in section.parts)) > longest / 12
+    longest = max(_size(record).long for record in section.parts)
+    return len(depths) == len(section.parts) and min(*depths, *(_size(r).short for r in section.parts)) > longest / 12
 
 
 def _is_of_the_job(section: Section) -> bool:
