@@ -96,7 +96,7 @@ def test_book_heights_that_go_by_thickness_are_a_cut_height():
 def test_cuts_that_cannot_be_followed_cost_only_the_count_of_passes():
     job = read(PTX.replace("3,560.0,1,2,3", "3,590.0,1,2,3"))
     assert job.original == (3, 1, None, None)
-    assert any("line 14: the cut overruns" in note for note in job.notes)
+    assert any("line 14: the cut overruns" in warning for warning in job.warnings)
 
 
 def test_a_plan_for_other_parts_is_not_compared():
@@ -196,3 +196,18 @@ def test_the_summary_sets_their_plan_beside_ours(call, tmp_path):
 def test_the_real_files(path, pieces, kerf, original):
     job = read_parts(SHARED / path)
     assert (job.num_pieces, job.kerf, job.original, job.warnings) == (pieces, mm(kerf), original, ())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning", "sheets"),
+    [
+        ("1200.0,600.0,6,", "1200.0,600.0,9,", "makes 12 parts, where 15 are ordered", None),
+        ("500.0,560.0,6,", "500.0,559,5,6,", "line 14: it cuts part S1 at a wrong size", 3),
+        ("1200.0,600.0,6,", "1200.0,600.0,5,", "", 3),  # one over
+        ("PATTERNS,1,1,1,0,", "PATTERNS,1,1,1,2,", "", 3),  # a head cut
+    ],
+)
+def test_a_plan_at_odds_with_its_parts_is_warned_of(old, new, warning, sheets):
+    job = read(PTX.replace(old, new))
+    assert (job.original and job.original.sheets) == sheets
+    assert [warning in each for each in job.warnings] == [True] * bool(warning)

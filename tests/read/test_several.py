@@ -4,6 +4,7 @@ import pytest
 
 from sawplan import InputError, Material, Reading, read_parts
 from sawplan import to_length as mm
+from tests.helpers import SAMPLES, read
 
 HALL = "id,name,length,width,material,thickness\n1,Side,700,400,Oak,18\n2,Top,600,400,Oak,18\n"
 BATH = "id,name,length,width,material,order\n1,Door,500,300,18mm oak,\n7,Shelf,450,300,18mm oak,Smith\n"
@@ -53,3 +54,16 @@ def test_a_list_without_parts_is_not_passed_over(lists):
 def test_matched_sets_of_one_name_stay_apart(lists):
     fronts = "name,length,width,match\na,200,600,fronts\nb,200,600,fronts\n"
     assert list(read_parts(lists(hall=fronts, bath=fronts)).sets) == ["hall fronts", "bath fronts"]
+
+
+def test_a_list_that_is_given_twice_is_noted():
+    job = read_parts([SAMPLES / "vanity.csv"] * 2)
+    assert job.num_pieces == 2 * read_parts(SAMPLES / "vanity.csv").num_pieces
+    assert sum("is the same list as" in note for note in job.notes) == 1
+
+
+def test_a_stock_list_among_the_cut_lists_is_warned_of():
+    job = read_parts([SAMPLES / "vanity.csv", SAMPLES / "stock.csv"], sheet="2800x2070")
+    (warning,) = (each for each in job.warnings if "looks like a stock list" in each)
+    assert "stock.csv" in warning
+    assert read("length,width,quantity,cost\n700,400,2,9.50\n2440,1220,1,36\n600,300,1,5").warnings == ()

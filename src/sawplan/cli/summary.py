@@ -214,8 +214,9 @@ def print_costs(plan: Plan, layouts: Sequence[Layout]) -> None:
 def files_line(out: Path, files: Sequence[Path], start: str = "Files in") -> str:
     names = dict.fromkeys(file.name if file.parent == out else f"{file.parent.name}/" for file in files)
     overviews = [name for name in names if name.startswith("overview-")]
-    shown = [name for name in names if name not in overviews]
-    if overviews:
+    shown = list(names)
+    if len(overviews) > 1:
+        shown = [name for name in names if name not in overviews]
         shown.append(counted(len(overviews), "more overview"))
     return printable(f"{start} {out}: {', '.join(shown)}")
 

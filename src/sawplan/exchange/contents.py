@@ -109,6 +109,17 @@ class SawFile:
     settings: dict[Material, SawSettings] = field(default_factory=dict)  # for a material that has no board
     patterns: list[SawPattern] = field(default_factory=list)
     fault: str = ""  # why its cuts cannot be followed. Its job can be read all the same
+    has_head_cuts: bool = False  # then that fault is our limit, and no damage
+
+    @property
+    def num_ordered(self) -> int:
+        return sum(part.required for part in self.parts)
+
+    @property
+    def num_made(self) -> int | None:
+        """By its cuts. None if they cannot be followed, or name no part."""
+        made = sum(sum(each.parts.values()) for pattern in self.patterns for each in pattern.slices)
+        return None if self.fault else made or None
 
 
 def length_in(text: str, scale: int, what: str) -> int:

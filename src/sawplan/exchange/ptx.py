@@ -197,8 +197,9 @@ class _Reader:
             board.settings = settings._replace(trims=trims)
         self.file.patterns.append(pattern)
         self.cutters[job, number] = _Cutter(pattern)
-        if kind > TURNED:
-            self.file.fault = self.file.fault or f"{self.name}, line {self.line}: the pattern starts with a head cut"
+        if kind > TURNED and not self.file.has_head_cuts:
+            self.file.has_head_cuts = True
+            self.file.fault = f"{self.name}, line {self.line}: the pattern starts with a head cut"
 
     def cut(self, fields: Fields) -> None:
         job, pattern = _key(fields)

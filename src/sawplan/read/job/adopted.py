@@ -106,10 +106,10 @@ class Adopted:
 
     def original(self, job: Job) -> Original | None:
         """If the files hold a plan for this very job. Its cycles are counted in the job's books."""
-        pieces = sum(part.required for file in self.files for part in file.parts)
+        pieces = sum(file.num_ordered for file in self.files)
         area = sum(part.required * part.length * part.width for file in self.files for part in file.parts)
         is_same = (pieces, area) == (job.num_pieces, sum(part.quantity * part.area for part in job.parts))
-        if not is_same or not all(file.patterns for file in self.files):
+        if not is_same or not all(file.patterns and not _is_short(file) for file in self.files):
             return None
         patterns = [pattern for file in self.files for pattern in file.patterns]
         cycles = 0
@@ -124,17 +124,25 @@ class Adopted:
         passes = sum(pattern.num_sheets * pattern.num_passes for pattern in patterns)
         return Original(sheets, cycles, passes, max(each.stage for pattern in patterns for each in pattern.slices))
 
-    @property
-    def remarks(self) -> list[str]:
-        """On their plans."""
-        found = [
-            f"Its passes are not counted, as its cuts cannot be followed: {f.fault}." for f in self.files if f.fault
-        ]
-        for file in self.files if not found else ():
-            made = sum(sum(each.parts.values()) for pattern in file.patterns for each in pattern.slices)
-            if made and made != (wanted := sum(part.required for part in file.parts)):
-                found.append(f"The plan in {self.name} makes {made:,} parts, where {wanted:,} are ordered.")
-        return found
+    def remarks(self) -> tuple[list[str], list[str]]:
+        """The notes on their plans, and the warnings. A plan at odds with its parts may mean that a row is damaged."""
+        notes, warnings = list[str](), list[str]()
+        for file in self.files:
+            uncounted = f"Its passes are not counted, as its cuts cannot be followed: {file.fault}."
+            made = f"The plan in {self.name} makes {file.num_made or 0:,} parts, where {file.num_ordered:,} are ordered"
+            if file.has_head_cuts:
+                notes.append(uncounted)
+            elif file.fault:
+                warnings.append(f"{uncounted} Check the parts' sizes and quantities.")
+            elif _is_short(file):
+                warnings.append(f"{made}, so it is not compared. Check the quantities.")
+            elif file.num_made not in (None, file.num_ordered):
+                notes.append(f"{made}.")
+        return notes, warnings
+
+
+def _is_short(file: SawFile) -> bool:
+    return file.num_made is not None and file.num_made < file.num_ordered
 
 
 def _usual_trims(settings: Sequence[SawSettings]) -> Trims | None:

@@ -109,7 +109,9 @@ def _adopt(result: Attempt) -> None:
         first = result.lists[0]
         result.adopted = Adopted(list(saw_files.values()), some(list(saw_files)), result.options, first.unit)
         result.options = result.adopted.options
-        first.notes += [*result.adopted.notes, *result.adopted.remarks]
+        notes, warnings = result.adopted.remarks()
+        first.notes += [*result.adopted.notes, *notes]
+        first.warnings += warnings
 
 
 def _rack_of(stocked: Stocked, first: Understanding) -> Rack | None:
@@ -166,4 +168,5 @@ def _remark(result: Attempt) -> None:
         steps.take(steps.REMARKS, understanding)
         if found := [part for part in understanding.parts if not part.material.is_bar]:
             fixed = sum(part.quantity for part in found if part.grain_on(part.material in grained) != "none")
-            understanding.notes.append(f"Grain: {fixed:,} of {counted(tally(found).pieces, 'part')} may not turn.")
+            said = f"{fixed:,} of {counted(tally(found).pieces, 'part')} may not turn" if fixed else "any part may turn"
+            understanding.notes.append(f"Grain: {said}.")

@@ -10,10 +10,8 @@ from sawplan.read.job.outcome import Outcome
 from sawplan.read.understanding.questions import Answer
 from sawplan.read.understanding.reasons import Reason
 
-LARGER_SHEETS = (
-    ["2800x2070mm", "3050x1525mm", "3660x1830mm"],
-    ["120x48in", "120x60in"],
-)  # than the usual: metric, inch
+# Than the usual one
+LARGER_SHEETS, LARGER_INCH_SHEETS = ["2800x2070mm", "3050x1525mm", "3660x1830mm"], ["120x48in", "120x60in"]
 CLASH = (
     "Flags hold for every list, and these would change how another is read. "
     "Say it in the list itself, by a header or a unit, or plan that list alone."
@@ -37,7 +35,8 @@ def _mends(outcome: Outcome, has_stock: bool) -> Iterator[Answer]:
     """What might get past the bad rows without losing one: a larger sheet, where none was chosen."""
     misfits = [record for record in outcome.understanding.records("bad") if record.reason == Reason.MISFIT]
     if misfits and not has_stock and outcome.options.sheet is None and not any(r.is_bar for r in misfits):
-        yield from (Answer("", {"sheet": size}) for size in LARGER_SHEETS[outcome.understanding.unit == "in"])
+        sizes = LARGER_INCH_SHEETS if outcome.understanding.unit == "in" else LARGER_SHEETS
+        yield from (Answer("", {"sheet": size}) for size in sizes)
 
 
 def _best_guess(outcome: Outcome, read: Callable[..., Outcome], has_stock: bool) -> list[str]:

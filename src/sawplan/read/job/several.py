@@ -115,7 +115,11 @@ def as_one(lists: Sequence[Understanding]) -> Understanding:
     if len(lists) == 1:
         return lists[0]
     whole = Understanding(", ".join(understanding.name for understanding in lists), unit=lists[0].unit)
+    firsts: dict[bytes, Understanding] = {}
     for understanding in lists:
+        data = understanding.source.data if understanding.source and not understanding.source.edits else b""
+        if data and (first := firsts.setdefault(data, understanding)) is not understanding:
+            whole.notes.append(f"{understanding.name} is the same list as {first.name}, so its parts are cut again.")
         for record in understanding.records(None):
             record.list_name = understanding.name
         whole.sections += understanding.sections

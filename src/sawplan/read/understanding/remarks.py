@@ -58,6 +58,7 @@ def on_rows(understanding: Understanding) -> None:
         if rows := [record for record in skipped if record.reason == reason]:
             understanding.warn(text, rows)
     _warn_of_texts(understanding)
+    _warn_of_stock(understanding)
     # Between commas, "563,5" without quotation marks is a part 5 wide, and a spare column hides it.
     for section in understanding.sections:
         parts = (record.part for record in section.parts if record.part and not record.part.material.is_bar)
@@ -66,6 +67,16 @@ def on_rows(understanding: Understanding) -> None:
             is_doubtful = has_spare or 2 * len(thin) > len(section.parts)
             said = f"Check these parts, which are less than 10 mm wide: {some(thin)}."
             (understanding.warnings if is_doubtful else understanding.notes).append(said)
+
+
+def _warn_of_stock(understanding: Understanding) -> None:
+    """It has a stock list's columns, and mostly whole sheets."""
+    for columns, records in understanding.by_columns().items():
+        if columns.at.keys() & {"cost", "offcut"} and "name" not in columns.at:
+            sizes = [(r.number("length") or 0, r.number("width") or 0) for r in records[:MOST_SEARCHED]]
+            if 2 * sum(evidence.is_sheet_size(*size) for size in sizes) >= len(sizes):
+                doubt = "This looks like a stock list, but its rows are taken as parts. If it is one, give it with "
+                understanding.warn(Message(doubt, Flag("stock"), "."))
 
 
 def _warn_of_texts(understanding: Understanding) -> None:

@@ -145,9 +145,8 @@ class CellReader:
         self._has_bare_sizes = not headed and any(not measure.unit for measure in measures)
         self.is_stated = bool(stated or given_unit)
         self.states_no_unit = self._has_bare_sizes and not title_unit and not implied
-        self.is_by_title = bool(title_unit) and not (
-            headed or given_unit or type(reading.list_units) is str
-        )  # or taught
+        is_flagged = type(reading.list_units) is str  # and not only taught
+        self.is_by_title = bool(title_unit) and not (headed or given_unit or is_flagged)
         # One cell in cm or m says little about the bare numbers around it.
         is_clear = len(stated) == 1 and (bool(headed or title_unit) or stated <= {"mm", "in"})
         self.bare_unit: str = given_unit or (next(iter(stated)) if is_clear else "" if stated else usual_unit)
