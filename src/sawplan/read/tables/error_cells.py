@@ -17,13 +17,21 @@ ErrorCell = tuple[str, int, int, str]  # worksheet, row and column from 0, text
 OTHER_ERROR = "#ERROR!"
 
 
+def ods_content(data: bytes) -> bytes:
+    """Return the XML that holds the cells of an ods file, or nothing for a workbook of another format."""
+    if not data.startswith(b"PK"):
+        return b""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    return archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+
+
 def error_cells(data: bytes) -> Iterator[ErrorCell]:
     if not data.startswith(b"PK"):
         return _in_xls(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     if "xl/workbook.xml" in archive.namelist():
         return _in_xlsx(archive)
-    return _in_ods(archive.read("content.xml")) if "content.xml" in archive.namelist() else iter(())
+    return _in_ods(ods_content(data))
 
 
 def _local(name: str) -> str:
@@ -102,10 +110,8 @@ def _in_ods(xml: bytes) -> Iterator[ErrorCell]:
             yield from ((name, row, column, text or NO_SAVED_VALUE) for row in rows for column in columns)
 
 
-def ods_merges(data: bytes) -> Iterator[tuple[str, int, int, int]]:
-    """The worksheet, first row, column and last row of each cell that is merged downwards. Empty for another format."""
-    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
-    xml = archive.read("content.xml") if archive and "content.xml" in archive.namelist() else b""
+def ods_merges(xml: bytes) -> Iterator[tuple[str, int, int, int]]:
+    """Yield the worksheet, first row, column and last row of each cell of an ods that is merged downwards."""
     for name, rows, columns, cell in _ods_cells(xml) if b"rows-spanned" in xml else ():
         if (span := int(_attributes(cell).get("number-rows-spanned", 1))) > 1:
             yield name, rows.start, columns.start, rows.start + span - 1

@@ -14,7 +14,7 @@ from typing import Any
 from sawplan.model.errors import InputError
 from sawplan.model.machine import child_command
 from sawplan.read.limits import LARGEST_UNPACKED, MOST_CELLS, MOST_COLUMNS, MOST_ROWS
-from sawplan.read.tables.error_cells import ErrorCell, error_cells, ods_merges
+from sawplan.read.tables.error_cells import ErrorCell, error_cells, ods_content, ods_merges
 
 RawRows = list[tuple[int, list[str | float]]]
 
@@ -72,12 +72,13 @@ def _child() -> None:
             resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
     data = sys.stdin.buffer.read()
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    ods_xml = ods_content(data)
     errors: dict[str, list[ErrorCell]] = {}
     merges: list[tuple[str, int, int, int]] = []
     with suppress(Exception):  # what calamine can read must not be refused because this second look cannot
         for cell in error_cells(data):
             errors.setdefault(cell[0], []).append(cell)
-        merges += ods_merges(data)
+        merges += ods_merges(ods_xml)
     sheets = []
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
@@ -92,7 +93,8 @@ def _child() -> None:
                 rows += [[] for _ in range(at + 1 - len(rows))]
                 rows[at] += [""] * (column + 1 - len(rows[at]))
                 rows[at][column] = text
-        merges += [(about.name, top, left, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
+        if not ods_xml:  # calamine cannot read the merged cells of an ods, and raises an error if it is asked
+            merges += [(about.name, top, left, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
         for top, left, bottom in (merge[1:] for merge in merges if merge[0] == about.name):  # it holds for each row
             for row in rows[top + 1 : bottom + 1]:
                 if left < len(row) and any(cell != "" for cell in row):
