@@ -15,6 +15,7 @@ from sawplan.model.job import Job
 from sawplan.model.lengths import Unit, decimal
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
+from sawplan.model.saws import blade_and_trim, settings_replaced_by, with_saw_rules
 from sawplan.model.settings import (
     AUTO,
     FILE,
@@ -171,26 +172,36 @@ def _as_key(setting: Setting, value: Any, unit: Unit) -> Any:
     return ",".join(value) if isinstance(value, tuple | list) else setting.plain_type(value)
 
 
+def saw_spelt_out(values: Mapping[str, Any], unit: str | None) -> dict[str, Any]:
+    """Put the settings of the chosen kind of saw in the place of its name. A shop stores and shows only those."""
+    spelt_out = with_saw_rules(values)
+    if kind := spelt_out.pop("saw", None):
+        spelt_out |= {name: usual for name, usual in blade_and_trim(kind, unit).items() if values.get(name) is None}
+    return spelt_out
+
+
 def table_from(values: Mapping[str, Any], unit: Unit) -> dict[str, Any]:
     """The way back from `values_of`, for flags and arguments too. Their bare lengths are in `unit`, the job's."""
     for options in (JobOptions, SearchOptions, Output):  # which refuse a wrong type
         build(options, {name: value for name, value in values.items() if value is not None})
     table = {
         name: _as_key(SETTINGS[name], value, unit)
-        for name, value in values.items()
+        for name, value in saw_spelt_out(values, unit).items()
         if name in SETTINGS and name != "units" and SETTINGS[name].form != FILE and value not in (None, {})
     }
     return table | ({"units": values["usual_unit"]} if values.get("usual_unit") else {})
 
 
 def laid_over(under: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables, such as that of the bands, are merged."""
+    """Lay values over others. Tables, such as that of the bands, are merged, and a kind of saw replaces another."""
+    if kind := values.get("saw"):
+        under = {name: value for name, value in under.items() if name not in settings_replaced_by(kind)}
     tables = [name for name in under.keys() & values.keys() if isinstance(values[name], Mapping)]
     return {**under, **values, **{name: {**under[name], **values[name]} for name in tables}}
 
 
 def job_options(values: Mapping[str, Any]) -> JobOptions:
-    return build(JobOptions, {**values, "reading": build(Reading, values)})
+    return build(JobOptions, {**with_saw_rules(values), "reading": build(Reading, values)})
 
 
 def _in_plain_words(message: str) -> str:

@@ -50,7 +50,7 @@ def _parameter(setting: Setting) -> inspect.Parameter:
         name, text = f"{name}/{setting.off_flag}", f"{text} {setting.off_flag} overrules sawplan.toml."
     elif setting.is_table:
         text, kind = f"{text} Repeatable.", list[str]
-    elif setting.default not in (None, ""):
+    elif setting.default not in (None, "") and setting.name != "kerf":  # a plan must be given its kerf
         text += f" Default: {','.join(setting.default) if isinstance(setting.default, tuple) else setting.default}."
     option = flag(setting.group, text, name, metavar=setting.form or "|".join(setting.choices) or None)
     annotation = Annotated[kind | None, option]  # type: ignore[valid-type]

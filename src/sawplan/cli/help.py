@@ -22,10 +22,10 @@ class Brief(NamedTuple):
 
 BRIEFS = {
     "solve": Brief(
-        "--kerf --trim --sheet --stock --shop --stages --no-rotation --time-limit --formats --out",
+        "--saw --kerf --trim --sheet --stock --shop --no-rotation --time-limit --formats --out",
         {
             "Blade 3.2 mm, 10 mm off each edge": "kitchen.csv --kerf 3.2 --trim 10 --sheet 2800x2070",
-            "Pages and labels for a track saw": "kitchen.csv --kerf 2.2 --stages 2+ --formats pdf",
+            "Pages and labels for a track saw": "kitchen.csv --saw track --formats pdf",
             "From your stock, with its prices and offcuts": "kitchen.csv --kerf 3.2 --stock stock.csv",
             "In books up to 80 mm high, for a beam saw": "kitchen.csv --kerf 4.4 --cut-height 80 --formats ptx",
         },

@@ -85,7 +85,8 @@ class _Search:
 
     def solve(self, outcome: Outcome) -> Plan:
         values = self.lists.values
-        output, search, job = build(Output, values), build(SearchOptions, values), outcome.accepted(self.command)
+        output, search = build(Output, values), build(SearchOptions, values)
+        job = outcome.accepted_for_planning(self.command)
         for note in job.notes if self.seconds is None else ["The stock changed meanwhile, so it is planned again."]:
             say(note)
         api.require_formats(job, output)

@@ -15,7 +15,7 @@ from sawplan.layout.sequence import count_settings
 from sawplan.layout.totals import Totals, by_batch, by_material, together
 from sawplan.model.errors import counted, listing
 from sawplan.model.job import Job
-from sawplan.model.lengths import SQUARE_METRE, TICKS, readable_run
+from sawplan.model.lengths import SQUARE_METRE, TICKS, decimal, readable_run
 from sawplan.model.parts import tally
 from sawplan.model.plan import Bound, Plan, least_cycles
 from sawplan.model.stock import has_prices
@@ -110,6 +110,7 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, nu
         "bars_left_out": list(job.bars_left_out),
         "fence_settings": count_settings(plan, layouts),
         "costs": _costs_as_json(job, costs_of(job, layouts)),
+        "kerf": float(decimal(job.kerf, job.unit)),
     }
 
 
@@ -264,7 +265,7 @@ def stale_batches(plan: Plan, out: Path) -> list[str]:
 
 def conclude(plan: Plan, out: Path, files: Sequence[Path], kept: Sequence[str], tell: Callable[[str], None]) -> None:
     if not plan.job.kerf:
-        tell("The plan assumes no kerf. Give the blade's width with --kerf before you cut.")
+        tell("The plan has a kerf of 0, so it leaves no room for a blade.")
     tell(files_line(out, files))
     for line in kept:
         tell(printable(line))

@@ -12,7 +12,7 @@ from sawplan.model.arguments import require_types
 from sawplan.model.errors import ArgumentError
 from sawplan.model.fitting import fits_no_sheet
 from sawplan.model.job_checks import require_sound
-from sawplan.model.lengths import MM, SQUARE_METRE, Unit
+from sawplan.model.lengths import MM, NO_LENGTH, SQUARE_METRE, Unit, Unsaid
 from sawplan.model.materials import is_same_material
 from sawplan.model.parts import Grain, Material, Part
 from sawplan.model.prices import Charge, SawPrices, first_prices
@@ -34,7 +34,8 @@ class Original(NamedTuple):
 class Job:
     """Everything that a plan depends on. Lengths are ticks; `unit` is how they are shown.
 
-    `kerf` lies between neighbours only. `trim` is what each edge of a sheet loses, its own kerf included,
+    `kerf` lies between neighbours only, and a job that is not given one cannot be solved.
+    `trim` is what each edge of a sheet loses, its own kerf included,
     unless that side has a trim of its own. With `factory_edges`, a part too long for that gets an untrimmed sheet.
     The saw's rules are as in the flags of `sawplan solve`: `stages`, `first_cut`, `min_strip`, `max_strip`,
     `min_waste` and `recut_trim`, and for books `stack_height`, `cut_height` and `cycle_cost`.
@@ -54,7 +55,7 @@ class Job:
 
     parts: tuple[Part, ...]
     stock: tuple[Stock, ...] = (STANDARD_SHEET,)
-    kerf: int = 0
+    kerf: int = NO_LENGTH
     trim: int = 0
     unit: Unit = "mm"
     first_cut: FirstCut = "any"
@@ -120,6 +121,11 @@ class Job:
         for name in SawPrices._fields:
             object.__setattr__(self, name, None if (price := getattr(self, name)) is None else float(price))
         object.__setattr__(self, "band_price", tuple((band, float(price)) for band, price in self.band_price))
+
+    @property
+    def has_kerf(self) -> bool:
+        """Tell whether the job was given a kerf, which may be 0."""
+        return not isinstance(self.kerf, Unsaid)
 
     @cached_property
     def num_pieces(self) -> int:

@@ -12,10 +12,12 @@ from typing import IO, Literal
 
 from sawplan.model.arguments import require_types
 from sawplan.model.errors import ArgumentError, InputError, unknown
+from sawplan.model.lengths import NO_LENGTH, Unsaid
 from sawplan.model.messages import Flag, Message
 from sawplan.model.prices import Charge
 from sawplan.model.progress import Progress
 from sawplan.model.rules import CutOrder, FirstCut, Stages
+from sawplan.model.saws import SawKind
 from sawplan.model.settings import (
     COSTS,
     FILE,
@@ -40,13 +42,6 @@ GivenSize = str | tuple[Length, Length]
 
 MOST_WORKERS = 1024
 KINDS = ("sheet", "bar")
-
-
-class Unsaid(int):
-    """A default that another optimiser's file may replace, where the same number from the user would stay."""
-
-
-NO_LENGTH = Unsaid(0)
 # These change no plan, so a saved one can take other values.
 AFTER_THE_PLAN = ("cut_order", "band_extra", "pass_price", "metre_price", "band_price", "charge")
 
@@ -107,7 +102,10 @@ class JobOptions:
     stock: PathOrFile | None = setting(
         None, SAW, "Sheets and offcuts in stock: material, length, width, quantity, cost.", FILE
     )
-    kerf: Length = setting(NO_LENGTH, SAW, "Width of the blade, such as 3.2 or 1/8in.", LENGTH)
+    saw: SawKind | None = setting(
+        None, SAW, "Take the usual blade, trim and stages of this kind of saw. Other flags overrule them."
+    )
+    kerf: Length = setting(NO_LENGTH, SAW, "Width of the blade, such as 3.2 or 1/8in. A plan needs it.", LENGTH)
     trim: Length = setting(NO_LENGTH, SAW, "What each edge of a sheet loses, its kerf included.", LENGTH)
     trim_left: Length | None = setting(None, SAW, "The trim at the left end of the sheet's length.", LENGTH)
     trim_right: Length | None = setting(None, SAW, "The trim at its right end.", LENGTH)
@@ -172,6 +170,11 @@ class JobOptions:
         object.__setattr__(self, "stages", str(self.stages))  # 3 is as good as "3"
         require_types(self)
         check_choices(self)
+
+    @property
+    def has_kerf(self) -> bool:
+        """Tell whether a kerf was given, by itself or with a kind of saw."""
+        return self.saw is not None or not isinstance(self.kerf, Unsaid)
 
 
 @dataclass(frozen=True, kw_only=True)

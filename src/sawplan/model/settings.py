@@ -114,9 +114,12 @@ def check_choices(options: object) -> None:
 
 
 def with_keywords(
-    options: Callable[P, Options],
+    options: Callable[P, Options], complete: Callable[[Mapping[str, Any]], Mapping[str, Any]] = dict
 ) -> Callable[[Callable[[First, Options], Returned]], Callable[Concatenate[First, P], Returned]]:
-    """Make `function(first, options)` a public function that takes the options' fields as keyword arguments."""
+    """Make `function(first, options)` a public function that takes the options' fields as keyword arguments.
+
+    `complete` gets the arguments that were given, and may add others that follow from them.
+    """
 
     def decorate(function: Callable[[First, Options], Returned]) -> Callable[Concatenate[First, P], Returned]:
         inner = inspect.signature(function)
@@ -127,7 +130,7 @@ def with_keywords(
         def public(*arguments: Any, **keywords: Any) -> Returned:
             require_known(function.__name__, keywords, list(signature.parameters))
             given = signature.bind(*arguments, **keywords).arguments
-            return function(given.pop(first.name), options(**given))  # type: ignore[call-arg]
+            return function(given.pop(first.name), options(**complete(given)))  # type: ignore[call-arg]
 
         public.__signature__ = signature  # type: ignore[attr-defined]
         return public

@@ -7,11 +7,13 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from sawplan.model.arguments import require_type
+from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.machine import num_cores
 from sawplan.model.options import SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
+from sawplan.model.saws import BLADE_QUESTION, WHY_THE_BLADE_COUNTS
 from sawplan.model.settings import with_keywords
 from sawplan.pipeline.so_far import Onlooker
 from sawplan.pipeline.start import Start
@@ -27,6 +29,9 @@ def solve_job(
     onlooker: Onlooker[Plan] | None = None,
     effort: Effort | None = None,
 ) -> Plan:
+    if not job.has_kerf:
+        advice = 'Give read_parts kerf=3.2 or saw="sliding", say, or give Job kerf=to_length(3.2). For none, say 0.'
+        raise InputError(f"{BLADE_QUESTION} {WHY_THE_BLADE_COUNTS} {advice}")
     # Imported here, so that `import sawplan` and `sawplan --help` do not wait for numba.
     from sawplan.pipeline.kernels import Needs, are_cached, warm_up
     from sawplan.pipeline.run import Run
@@ -69,7 +74,7 @@ def solve(job: Job, options: SearchOptions) -> Plan:
     "two-stage" is the published genetic method alone, with `threshold` as its ε. Without `time_limit` (seconds)
     the effort is a count of moves, and one job and `seed` give one plan on any `workers` and any `executor`.
     `workers` is how many tasks run at once, by default one per core. `progress` is called in the caller's thread.
-    Once `stop` is set, the best plan so far is returned.
+    Once `stop` is set, the best plan so far is returned. Raises InputError if the job was given no kerf.
     """
     require_type("job", job, Job)
     return solve_job(job, options)

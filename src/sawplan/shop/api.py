@@ -16,6 +16,7 @@ from sawplan.model.errors import InputError, unknown
 from sawplan.model.lengths import Unit
 from sawplan.model.options import PathOrFile, PathsOrFiles, Reading, SearchOptions
 from sawplan.model.plan import Plan
+from sawplan.model.saws import settings_replaced_by
 from sawplan.model.settings import FILE, build
 from sawplan.model.stock import Stock
 from sawplan.pipeline.solve import solve_job
@@ -76,7 +77,8 @@ class Shop:
             earlier = jobs.defaults(db)
             given = table_from(settings, settings.get("units", earlier.get("units")) or "mm")
             units = {"units": settings["units"]} if "units" in settings else {}
-            table = changed_table(earlier, dict.fromkeys(settings) | given | units)
+            replaced = settings_replaced_by(settings["saw"]) if settings.get("saw") else []
+            table = changed_table(earlier, dict.fromkeys([*settings, *replaced]) | given | units)
             values_of(table, Path())  # two that are each sound may not go together
             jobs.set_defaults(db, table)
 

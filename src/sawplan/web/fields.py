@@ -14,7 +14,8 @@ from sawplan.shop.draft import is_the_lists
 from sawplan.web.wording import title_of
 
 FIRST = ("kerf", "trim", "band_thickness", "sheet", "units")
-ELSEWHERE = ("stages", "columns", "skip_rows", "keep_rows", "skip_bad_rows", "strict")  # each has a better way in
+# Each of these has a better way in.
+ELSEWHERE = ("saw", "stages", "columns", "skip_rows", "keep_rows", "skip_bad_rows", "strict")
 UNITS = ("mm", "cm", "in")
 HINTS = {
     "units": "Of plain numbers, here and in lists that state none.",

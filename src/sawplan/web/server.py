@@ -36,7 +36,7 @@ def _warm_up(workshop: Workshop) -> None:
             if desk.standing.plan:
                 job.result_now(desk.standing)
             job.read_now(desk)
-    Checked.of(solve_job(Job((Part("1", 500 * MM, 300 * MM, 2),)), SearchOptions(time_limit=0.05)))
+    Checked.of(solve_job(Job((Part("1", 500 * MM, 300 * MM, 2),), kerf=0), SearchOptions(time_limit=0.05)))
 
 
 def _share_host(given: str | None) -> str:

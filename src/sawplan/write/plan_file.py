@@ -270,6 +270,7 @@ def encode(plan: Plan, output: FileOptions) -> bytes:
         _saved(
             _Job,
             job,
+            kerf=int(job.kerf),  # A plan that was put together in code may have none.
             materials=[_saved(_Material, material) for material in named],
             **{name: [_saved_stock(s, places.get(s.material)) for s in rows] for name, rows in tables.items()},
             parts=[_saved_part(part, places[part.material]) for part in job.parts],

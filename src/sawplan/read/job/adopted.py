@@ -10,10 +10,10 @@ from typing import Any
 from sawplan.exchange.contents import SawBoard, SawFile, SawSettings
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job, Original
-from sawplan.model.lengths import Unit, decimal, readable
+from sawplan.model.lengths import Unit, Unsaid, decimal, readable
 from sawplan.model.materials import is_same_material
 from sawplan.model.messages import Flag, Message, joined
-from sawplan.model.options import JobOptions, Unsaid
+from sawplan.model.options import JobOptions
 from sawplan.model.parts import Material
 from sawplan.model.rules import Trims
 from sawplan.model.score import MOST_STACKED, cycles_for
@@ -48,6 +48,8 @@ class Adopted:
         for name in ("kerf", "recut_trim"):
             if found := {getattr(settings, name) for _, settings in self._settings} - {None}:
                 values[name] = max(found)
+        if values.get("kerf") == 0:  # No saw has such a blade, so the file's writer did not know it.
+            del values["kerf"]
         if trims := self._trims:
             values |= {"trim": trims.left} if len(set(trims)) == 1 else dict(zip(SIDES, trims, strict=True))
         books = [(own.book_height, material.thickness) for material, own in self._settings if own.book_height]

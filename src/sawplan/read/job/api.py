@@ -11,10 +11,11 @@ from typing import Any
 from sawplan.model.errors import InputError
 from sawplan.model.fitting import MisfitError
 from sawplan.model.job import Job
-from sawplan.model.lengths import INCH, LONGEST, MM
+from sawplan.model.lengths import INCH, LONGEST, MM, NO_LENGTH
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, PathsOrFiles, Reading
 from sawplan.model.parts import MOST_PIECES
+from sawplan.model.saws import with_saw_rules
 from sawplan.model.settings import build, with_keywords
 from sawplan.model.stock import Stock, has_prices
 from sawplan.read.job import several
@@ -48,7 +49,7 @@ def understand(
     if not must_fit and found.stock:
         found.stock = [Stock(LONGEST, LONGEST), *(row for row in found.stock if row.is_bar)]
     job = _job(whole, found, name) if is_complete and whole.parts else None
-    return Outcome(whole, lists[0].options, job, found.lists)
+    return Outcome(whole, lists[0].options, job, found.lists, has_kerf=found.options.has_kerf)
 
 
 def _job(understanding: Understanding, found: Attempt, name: str) -> Job | None:
@@ -66,6 +67,8 @@ def _job(understanding: Understanding, found: Attempt, name: str) -> Job | None:
         "read_with": _read_with(options),
         **({"stock_list": rack.rows, "stock_aside": rack.aside, "has_stock_list": True} if rack else {}),
     }
+    if not options.has_kerf:
+        settings["kerf"] = NO_LENGTH
     said: dict[str, Iterable[str]] = {
         "notes": dict.fromkeys(understanding.notes),
         "warnings": understanding.warnings,
@@ -163,7 +166,7 @@ def read_list(source: PathsOrFiles, options: JobOptions) -> Outcome:
     return read_files(files_of(source), options)
 
 
-@with_keywords(JobOptions)
+@with_keywords(JobOptions, complete=with_saw_rules)
 def read_parts(source: PathsOrFiles, options: JobOptions) -> Job:
     """Read a cut list (a path or a binary file), or several, into a job. The arguments are `sawplan solve`'s flags.
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from sawplan.model.errors import InputError, counted, some
-from sawplan.model.lengths import LONGEST, MM, Unit
+from sawplan.model.lengths import LONGEST, MM, Unit, Unsaid
 from sawplan.model.materials import is_same_material, spelt_as
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions
 from sawplan.model.parts import Material, tally
+from sawplan.model.saws import blade_and_trim
 from sawplan.model.stock import Stock, usual_sheet
 from sawplan.read.job import bars, several, unstocked
 from sawplan.read.job.adopted import Adopted
@@ -103,6 +105,12 @@ def _unify_names(lists: Sequence[Understanding], rack: Rack | None) -> None:
             _use_the_shops_names(understanding, rack)
 
 
+def _with_usual_blade(options: JobOptions, unit: Unit) -> JobOptions:
+    """Take the kerf and the trim from the kind of saw, unless the user gave them."""
+    usual: dict[str, Any] = blade_and_trim(options.saw, unit) if options.saw else {}
+    return replace(options, **{name: usual[name] for name in usual if isinstance(getattr(options, name), Unsaid)})
+
+
 def _adopt(result: Attempt) -> None:
     found = {each.name: each.source and each.source.saw_file(each.reading.encoding) for each in result.lists}
     if saw_files := {name: file for name, file in found.items() if file}:
@@ -128,6 +136,7 @@ def _materials(lists: Sequence[Understanding]) -> list[Material]:
 
 def _find_stock(result: Attempt, stocked: Stocked) -> None:
     """Also which materials are bars, and the list's unit, as the stock has a say in both."""
+    result.options = _with_usual_blade(result.options, result.lists[0].unit)
     _adopt(result)
     lists, options, first = result.lists, result.options, result.lists[0]
     sheet = None if options.sheet is None else sheet_of(options.sheet, first.unit)

@@ -7,6 +7,7 @@ from functools import partial
 from fastapi import APIRouter, Response
 
 from sawplan.model.errors import InputError
+from sawplan.model.saws import BLADE_QUESTION, COMMONEST_BLADE, WHY_THE_BLADE_COUNTS, saws_by_blade
 from sawplan.shop.intake import IntakeRow
 from sawplan.shop.jobs import already_cut
 from sawplan.shop.plans import Checked
@@ -15,8 +16,6 @@ from sawplan.web.materials import lacking_sheets
 from sawplan.web.visit import Here, reply
 
 router = APIRouter(prefix="/jobs/{number}")
-
-USUAL_BLADES = ("2.2 mm", "3.2 mm", "4.4 mm", "1/8 in")
 
 
 @router.post("/plan")
@@ -40,8 +39,9 @@ def plan(visit: Here, number: int) -> Response:
         raise InputError(
             now.error if now.error and not now.draft.is_blank else "the list has no part that can be cut yet"
         )
-    if not now.job.kerf and "kerf" not in standing.draft.settings:
-        return ask("blade.html", blades=USUAL_BLADES)
+    if not now.job.has_kerf:
+        blades = dict.fromkeys([*saws_by_blade(now.job.unit), *COMMONEST_BLADE])
+        return ask("blade.html", question=BLADE_QUESTION, reason=WHY_THE_BLADE_COUNTS, blades=blades)
     if now.job.left_out and "rows" not in said:
         return ask("bad_rows.html")
     if standing.has_handwork and "handwork" not in said:

@@ -11,6 +11,7 @@ from fastapi import APIRouter, Response
 from markupsafe import Markup
 
 from sawplan.model.errors import InputError
+from sawplan.model.saws import SAWS
 from sawplan.settings_file import FILE_NAME, SETTINGS
 from sawplan.shop import saws
 from sawplan.shop.draft import is_the_lists
@@ -34,13 +35,13 @@ def _form(table: Mapping[str, Any], defaults: Mapping[str, Any] | None) -> dict[
     groups = fields_by_group(table, defaults)
     every = [*first, stages, *(field for fields in groups.values() for field in fields)]
     changed = [field for field in every if field.usual is not None]
-    kinds = {"saws": saws.SAWS, "kind": saws.kind_of(table), "rules": _rules(), "doubt": saws.doubt_about(table)}
+    kinds = {"saws": SAWS, "kind": saws.kind_of(table), "rules": _rules(), "doubt": saws.doubt_about(table)}
     return {"first": first, "stages": stages, "groups": groups, "changed": changed, "given": set(table), **kinds}
 
 
 def _chosen(visit: Visit, table: Mapping[str, Any]) -> tuple[dict[str, Any], Receipt]:
     name, value = visit.fields.get("name", ""), visit.fields.get("value", "")
-    if name == "saw" and value in saws.SAWS:
+    if name == "saw" and value in SAWS:
         values = saws.settings_for(value, table)
         guessed = f"The blade is taken as {values.get('kerf')}. Change that if yours cuts another width."
         return values, Receipt([guessed] * ("kerf" in values))
