@@ -41,7 +41,7 @@ class _Saw:
     def __init__(self, job: Job, sheet: Sheet) -> None:
         self.job, self.sheet, self.rules = job, sheet, job.rules_for(sheet.material)
         self._whole = BAR if sheet.material.is_bar else SHEET
-        self.cuts: list[tuple[int, bool, int, Rect, str, int]] = []  # a Cut, less the parts that it frees
+        self.cuts: list[tuple[int, bool, int, Rect, str]] = []  # the first fields of each Cut
         self.regions: list[Region] = []
         self.placements: list[Placement] = []
         self.leftovers: list[Rect] = []
@@ -93,10 +93,10 @@ class _Saw:
             return piece
         kerf, (low, high) = self.job.kerf, piece.across(is_rip)
         if near:
-            self.cuts.append((TRIM, is_rip, low + near - kerf, piece, name, near))
+            self.cuts.append((TRIM, is_rip, low + near - kerf, piece, name))
         if far:
             rest = piece.between(is_rip, low + near, high)
-            self.cuts.append((TRIM, is_rip, high - far, rest, name, high - low - near - far))
+            self.cuts.append((TRIM, is_rip, high - far, rest, name))
         edges = ((low, low + near - kerf), (high - far + kerf, high))
         self.trimmings += [piece.between(is_rip, start, end) for start, end in edges if start < end]
         return piece.between(is_rip, low + near, high - far)
@@ -116,7 +116,7 @@ class _Saw:
                 # Where the sheet has kept its far trim, a strip that is full has only that left to lose.
                 is_thin = stage == 2 and self.rules.min_waste > max(0, high - low - size - kerf)
                 is_trim = is_thin and high - low - size == self._strips_trim
-                self.cuts.append((TRIM if is_trim else stage, is_rip, low + size, rest, name, size))
+                self.cuts.append((TRIM if is_trim else stage, is_rip, low + size, rest, name))
             low += size + kerf
             rest = piece.between(is_rip, low, high)
             slices.append((node, node.lone_piece, rect, bool(slices) and low - kerf == high))
@@ -150,7 +150,7 @@ class _Saw:
             outline=outline,
             trims=trims,
             placements=tuple(self.placements),
-            cuts=self._with_freed_parts(),
+            cuts=self._finished_cuts(),
             regions=tuple(self.regions),
             offcuts=tuple(offcuts),
             waste=(*self.trimmings, *sorted(set(self.leftovers) - set(offcuts))),
@@ -162,13 +162,18 @@ class _Saw:
             return x_length >= long
         return (x_length >= long and y_length >= short) or (y_length >= long and x_length >= short)
 
-    def _with_freed_parts(self) -> tuple[Cut, ...]:
+    def _finished_cuts(self) -> tuple[Cut, ...]:
+        """Give each cut its fence setting and the parts that it frees."""
         places: dict[PlainRect, int] = {placement.rect: at for at, placement in enumerate(self.placements)}
-        cuts = []
-        for stage, is_rip, at, piece, name, fence in self.cuts:
-            before, beyond = piece.parted(is_rip, at, self.job.kerf)
+        kerf, cuts = self.job.kerf, []
+        for stage, is_rip, at, piece, name in self.cuts:
+            before, beyond = piece.parted(is_rip, at, kerf)
             frees: tuple[int, ...] = (places[before],) if before in places else ()
             if beyond in places:
                 frees += (places[beyond],)
-            cuts.append(Cut(stage, is_rip, at, piece, name, fence, frees))
+            fence = at - (piece.y if is_rip else piece.x)
+            if fence > 0:
+                cuts.append(Cut(stage, is_rip, at, piece, name, fence, frees))
+            else:  # The blade reaches beyond the edge, so nothing lies between it and the fence.
+                cuts.append(Cut(stage, is_rip, at, piece, name, 0, frees, shave=fence + kerf))
         return tuple(cuts)

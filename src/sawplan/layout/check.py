@@ -11,6 +11,7 @@ from sawplan.layout.contacts import Contacts, contacts_of
 from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.matching import placed_sets
 from sawplan.layout.saw_table import SawTable
+from sawplan.layout.sawyer import sawyers_faults
 from sawplan.layout.sequence import Round, fence_rounds
 from sawplan.model.errors import CheckError, counted, listing
 from sawplan.model.fitting import may_keep_factory_edges
@@ -85,6 +86,7 @@ def layout_faults(job: Job, layout: Layout, contacts: Contacts | None = None) ->
         _set_faults(job, layout),
         _cut_faults(job, layout, contacts),
         _strip_faults(job, layout),
+        sawyers_faults(job, layout),
     )
     return next(filter(None, map(list, kinds)), [])
 

@@ -65,15 +65,20 @@ class Placement(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """One pass. The blade takes the band from `at` to `at` + kerf, right across `piece`."""
+    """One pass. The blade takes the band from `at` to `at` + kerf, right across `piece`.
+
+    `fence` is the size of the piece between fence and blade. A trim that is no wider than the kerf leaves no such
+    piece, so its `fence` is 0, and `shave` is what the blade takes off the edge.
+    """
 
     stage: int
     is_rip: bool
     at: int
     piece: Rect
     piece_name: str
-    fence: int  # the size that it cuts off
+    fence: int
     frees: tuple[int, ...]  # places in the layout's placements
+    shave: int = 0
 
     @property
     def is_recut_trim(self) -> bool:

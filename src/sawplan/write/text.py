@@ -9,11 +9,11 @@ from itertools import groupby
 
 from anyascii import anyascii
 
-from sawplan.layout.geometry import Layout
+from sawplan.layout.geometry import Cut, Layout
 from sawplan.layout.sequence import count_settings
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable
+from sawplan.model.lengths import Unit, readable
 from sawplan.model.parts import Part
 from sawplan.model.plan import Plan
 from sawplan.model.prices import PRICED, SawPrices
@@ -88,6 +88,15 @@ def sheet_size(job: Job, layout: Layout) -> str:
     ids = dict.fromkeys(job.stock[run.sheet.stock].id for run in layout.runs)
     kind = f"offcut {', '.join(filter(None, ids))}" if stock.is_offcut else "bar" * stock.is_bar
     return one_line(f"{stock.size_text(job.unit)} {job.unit} {kind}".strip(), 80)
+
+
+def fence_text(cut: Cut, unit: Unit) -> str:
+    """Return what stands in a list of fence settings: the number to set, or how much of the edge to shave."""
+    return f"shave {readable(cut.shave, unit)}" if cut.shave else readable(cut.fence, unit)
+
+
+def shave_text(cut: Cut, unit: Unit) -> str:
+    return f"{fence_text(cut, unit)} {unit} off the edge"
 
 
 def factory_edges(job: Job, layout: Layout) -> str:

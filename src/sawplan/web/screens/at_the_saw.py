@@ -10,7 +10,6 @@ from fastapi import APIRouter, Response
 
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
-from sawplan.model.lengths import readable
 from sawplan.revise.request import sheets_in
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.sawing import Sawing, Station, station_of
@@ -57,7 +56,8 @@ def _about(visit: Visit, number: int, result: Result, station: Station, find: st
         "drawing": pictures.at_the_saw(result, station, title, spoiling, result.parts_with(find)),
         "lists": lists_html([listing for listing in (page.parts, page.bands) if listing.rows]),
         "unit": job.unit,
-        "coming": cut and (pass_title(cut), readable(cut.fence, job.unit), freed_by(job, layout, cut)),
+        "coming": cut and (pass_title(cut), text.fence_text(cut, job.unit), freed_by(job, layout, cut)),
+        "is_shave": bool(cut and cut.shave),
         "offcuts": [
             (offcuts.id_of(layout, own), layout.sheet.material.size_text(*own.size, job.unit)) for own in layout.offcuts
         ],

@@ -11,7 +11,7 @@ from sawplan.model.lengths import decimal, readable
 from sawplan.model.score import cycles_for
 from sawplan.write.formats.format import Source
 from sawplan.write.formats.table import CsvRow, table_format
-from sawplan.write.text import inert, sheet_list
+from sawplan.write.text import inert, shave_text, sheet_list
 
 HEADER = (
     "pattern,batch,material,sheets,step,stage,direction,piece,piece_length,piece_width,fence,cut_length,"
@@ -34,6 +34,7 @@ def table(source: Source) -> Iterator[CsvRow]:
         return found
 
     by_fence = job.cut_order == "fence"
+    has_shaves = any(cut.shave for layout in source.layouts for cut in layout.cuts)
 
     def rows(layout: Layout, step: int, setting: int | str = "") -> Iterator[CsvRow]:
         """Step 0 is for a sheet that is itself the part."""
@@ -53,11 +54,15 @@ def table(source: Source) -> Iterator[CsvRow]:
             if job.has_books or by_fence:  # without the mark, a spreadsheet takes 1-3 for a date
                 last.append(f"#{sheet_list(number for run in runs for number in run.sheet_numbers)}")
             last += [material.kind] * job.has_bars + [setting] * by_fence
+            if has_shaves:
+                last.append(shave_text(cut, job.unit) if cut and cut.shave else "")
             count = sum(run.num_sheets for run in runs)
             yield (layout.number, layout.sheet.batch, label_of(material), count, step, *what, *parts, *last)
 
     more = [*["fence_tape"] * (job.unit == "in"), *["cycles"] * job.has_books]
     more += [*["sheet_numbers"] * (job.has_books or by_fence), *["kind"] * job.has_bars, *["setting"] * by_fence]
+    if has_shaves:
+        more.append("note")
     yield [*HEADER.split(","), *more]
     if not by_fence:
         for layout in source.layouts:

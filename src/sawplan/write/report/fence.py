@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
+from operator import attrgetter
 
 from sawplan.layout.geometry import TRIM, Cut, Layout, PlainRect
 from sawplan.layout.sequence import Pass, Round
@@ -13,7 +14,7 @@ from sawplan.model.job import Job
 from sawplan.model.lengths import readable
 from sawplan.write.report.data import ReportTable, TableRow
 from sawplan.write.report.patterns import cut_range, way_of
-from sawplan.write.text import sheet_list
+from sawplan.write.text import shave_text, sheet_list
 
 STAGES = ("Trims", "Stage 1: sheets into strips", "Stage 2: strips into stacks and parts", "Stage 3: stacks into parts")
 NOTE = (
@@ -44,20 +45,25 @@ def _edge(cut: Cut) -> str:
     return ("bottom edge", "top edge")[is_far] if cut.is_rip else ("left end", "right end")[is_far]
 
 
-def _trims(passes: Sequence[Pass]) -> Iterator[list[str]]:
+def _with_shave(job: Job, what: str, cut: Cut) -> str:
+    return f"{what}: {shave_text(cut, job.unit)}" if cut.shave else what
+
+
+def _trims(job: Job, passes: Sequence[Pass]) -> Iterator[list[str]]:
     """Sheets that get the same trim share a row."""
     alike: dict[tuple[str, int], list[Layout]] = defaultdict(list)
     for each in passes:
-        alike[f"trim {_edge(each.cut)}", each.number].append(each.layout)
+        alike[_with_shave(job, f"trim {_edge(each.cut)}", each.cut), each.number].append(each.layout)
     for (what, number), layouts in alike.items():
         sheets = sheet_list(sheet for layout in layouts for sheet in layout.sheet_numbers)
         yield [sheets, sheet_list(layout.number for layout in layouts), what, str(number), ""]
 
 
 def _cuts(job: Job, passes: Sequence[Pass], pieces: Mapping[int, dict[PlainRect, str]]) -> Iterator[list[str]]:
-    for (pattern, piece), run in groupby(passes, key=lambda each: (each.layout.number, each.cut.piece_name)):
-        first, *_ = own = list(run)
-        what = f"{'trim' if first.cut.stage == TRIM else way_of(first.cut)} {piece}"
+    for (pattern, piece, _), run in groupby(passes, key=attrgetter("layout.number", "cut.piece_name", "cut.shave")):
+        own = list(run)
+        first = own[0]
+        what = _with_shave(job, f"{'trim' if first.cut.stage == TRIM else way_of(first.cut)} {piece}", first.cut)
         numbers, gives = cut_range(first.number, own[-1].number), ", ".join(_gives(job, own, pieces[pattern]))
         yield [sheet_list(first.layout.sheet_numbers), str(pattern), what, numbers, gives]
 
@@ -69,8 +75,9 @@ def _rows(job: Job, own: Round) -> Iterator[TableRow]:
         yield TableRow([title], "heading")
         for setting in settings:
             gives_parts = any(each.cut.frees for each in setting.passes)
-            first, *others = _cuts(job, setting.passes, pieces) if stage or gives_parts else _trims(setting.passes)
-            yield TableRow([readable(setting.fence, job.unit), *first], "step")
+            rows = _cuts(job, setting.passes, pieces) if stage or gives_parts else _trims(job, setting.passes)
+            first, *others = rows
+            yield TableRow([readable(setting.fence, job.unit) if setting.fence else "shave", *first], "step")
             yield from (TableRow(["", *cells]) for cells in others)
 
 

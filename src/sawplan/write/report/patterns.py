@@ -12,7 +12,6 @@ from sawplan.layout.geometry import BAR, SHEET, TRIM, Cut, Layout
 from sawplan.layout.totals import utilisation_of
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable
 from sawplan.write import text
 from sawplan.write.drawing.flow import TICKED, TO_TICK, Span
 from sawplan.write.drawing.listings import Listing, ListingRow
@@ -113,10 +112,11 @@ def _cuts(job: Job, layout: Layout, numbers: Mapping[int, str]) -> Listing:
     trims = [cut for cut in layout.cuts if cut.stage == TRIM and cut.piece_name in (SHEET, BAR)]
     rows, done, piece = [], len(trims), ""
     if trims:
-        fences = ", ".join([readable(cut.fence, job.unit) for cut in trims])
+        fences = ", ".join([text.fence_text(cut, job.unit) for cut in trims])
         rows.append(ListingRow(Span(cut_range(1, done)), [Span("trim", "muted"), Span(fences)]))
-    for (name, fence, stage), run in groupby(layout.cuts[done:], attrgetter("piece_name", "fence", "stage")):
-        cuts, spans = list(run), [Span(readable(fence, job.unit), "bold")]
+    for (name, _, stage), run in groupby(layout.cuts[done:], attrgetter("piece_name", "fence", "stage")):
+        cuts = list(run)
+        spans = [Span(text.fence_text(cuts[0], job.unit), "bold")]
         if stage == TRIM:
             spans.append(Span("trim"))
         if len(cuts) > 1:

@@ -17,7 +17,7 @@ from sawplan.write.drawing.flow import sign_shapes, sign_width
 from sawplan.write.drawing.pattern import Drawing
 from sawplan.write.drawing.shapes import HATCH_PITCH, STYLES, Box, Line, Ring, Shape, Text
 from sawplan.write.report.patterns import freed_by, pass_title
-from sawplan.write.text import one_line
+from sawplan.write.text import one_line, shave_text
 
 _short = lru_cache(maxsize=2**8)("{:g}".format)  # for the few sizes of letters and rings
 _MARKUP = re.compile("[&<>\"']")
@@ -97,7 +97,10 @@ def _about_cuts(job: Job, layout: Layout, drawing: Drawing) -> list[str]:
     for cut in layout.cuts:
         x, y, x_length, y_length = cut.piece
         piece = f"{x * along:.0f} {(width - y - y_length) * up:.0f} {x_length * along:.0f} {y_length * up:.0f}"
-        say = f"{pass_title(cut)} at {readable(cut.fence, job.unit)} {job.unit}"
+        if cut.shave:
+            say = f"{pass_title(cut)}, and only {shave_text(cut, job.unit)}"
+        else:
+            say = f"{pass_title(cut)} at {readable(cut.fence, job.unit)} {job.unit}"
         if cut.frees:
             say += f": frees {escaped(one_line(freed_by(job, layout, cut)))}"
         found.append(f'data-piece="{piece}" data-say="{say}"')
