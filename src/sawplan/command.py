@@ -38,4 +38,4 @@ def serve_command(
             )
         from sawplan.web.server import serve
 
-        serve(open_shop(shop_path(shop)), port, not no_browser, share or share_on is not None, share_on)
+        serve(open_shop(shop_path(shop), may_make=True), port, not no_browser, share or share_on is not None, share_on)

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from sawplan.cli.help import Program
+from sawplan.cli.saved_work import SavedWork
 from sawplan.cli.terminal import INTERRUPTED, on_ctrl_c, say
 from sawplan.model.errors import CheckError, SawplanError
 
@@ -45,15 +46,17 @@ def _root(
 
 
 @contextmanager
-def explained() -> Iterator[None]:
+def explained() -> Iterator[SavedWork]:
+    """End a command that fails or is interrupted with a message and its exit status."""
+    saved = SavedWork()
     try:
         with on_ctrl_c(signal.default_int_handler):
-            yield
+            yield saved
     except SawplanError as error:
         say(f"sawplan: {error}")
         raise typer.Exit(FAILED if isinstance(error, CheckError) else BAD_INPUT) from error
     except KeyboardInterrupt as error:
-        say("Interrupted. Any earlier output is as it was.")
+        say(" ".join(["Interrupted.", *saved.sentences()]))
         raise typer.Exit(INTERRUPTED) from error
 
 

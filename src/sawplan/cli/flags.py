@@ -46,7 +46,12 @@ Json = Annotated[bool, flag(FILES, "Print the result as one JSON object.", "--js
 def _parameter(setting: Setting) -> inspect.Parameter:
     """None stands for "not given", so that sawplan.toml can fill it in."""
     text, name, kind = setting.help, setting.flag, setting.plain_type
-    if setting.is_switch:
+    if setting.name == "no_rotation":
+        name, text = (
+            f"{name}/--rotation",
+            f"{text} --rotation lets a part turn that has grain only by its material's name.",
+        )
+    elif setting.is_switch:
         name, text = f"{name}/{setting.off_flag}", f"{text} {setting.off_flag} overrules sawplan.toml."
     elif setting.is_table:
         text, kind = f"{text} Repeatable.", list[str]

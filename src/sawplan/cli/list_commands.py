@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import Event
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -16,11 +16,11 @@ from sawplan.cli import flags, summary, understood
 from sawplan.cli.app import FAILED, app, explained
 from sawplan.cli.cluster import connect
 from sawplan.cli.help import Command, HelpAll
-from sawplan.cli.shops import kept_lines, learnt_line, open_shop
-from sawplan.cli.terminal import INTERRUPTED, Display, print_warnings, say, stop_on_ctrl_c
+from sawplan.cli.saved_work import SavedWork
+from sawplan.cli.shops import kept_lines, learnt_line, open_shop, shop_exists
+from sawplan.cli.terminal import INTERRUPTED, Display, say, stop_on_ctrl_c
 from sawplan.lessons import lesson_of, toml_lines
 from sawplan.model.errors import SawplanError
-from sawplan.model.job import Job
 from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress
@@ -36,6 +36,9 @@ from sawplan.write import api
 from sawplan.write.formats.format import Source
 from sawplan.write.output import Output
 
+if TYPE_CHECKING:
+    from sawplan.write.folder import Folder
+
 
 @dataclass
 class _Lists:
@@ -48,11 +51,16 @@ class _Lists:
     shop: Office | None
 
     @staticmethod
-    def of(parts: Sequence[str], config: Path | None, given: Mapping[str, Any]) -> "_Lists":
+    def of(parts: Sequence[str], config: Path | None, given: Mapping[str, Any], may_make_shop: bool) -> "_Lists":
         paths = [Path(name) for name in parts if name != "-"]
         values = flags.chosen_values(given, config, paths[0] if paths else None)
         files = files_of([sys.stdin.buffer if name == "-" else Path(name) for name in parts])
-        shop = open_shop(Path(values["shop"])) if values.get("shop") else None
+        shop = None
+        if path := values.get("shop"):
+            if may_make_shop or shop_exists(Path(path)):
+                shop = open_shop(Path(path), may_make=True)
+            else:
+                say(f"There is no shop {path}, so the list is read without one.")
         return _Lists(paths, files, shop.over_defaults(values) if shop else values, flags.flagged(given), shop)
 
     def tell_lesson(self, outcome: Outcome) -> None:
@@ -71,11 +79,10 @@ class _Search:
     command: Sequence[str]
     scheduler: str | None
     chosen_out: Path | None
+    saved_work: SavedWork
     stop: Event = field(default_factory=Event)
     seconds: float | None = None
-
-    def out(self, job: Job) -> Path:
-        return self.chosen_out or summary.default_folder(job)
+    folder: "Folder" = field(init=False)  # known once the lists are read
 
     def __call__(self, outcome: Outcome) -> Checked:
         plan = self.solve(outcome)
@@ -91,9 +98,8 @@ class _Search:
             say(note)
         api.require_formats(job, output)
         others = filter(None, map(values.get, ("stock", "shop")))
-        api.prepare(self.out(job), job, output, [*self.lists.paths, *others])
-        if not self.lists.shop:  # which keeps what is cut itself
-            print_warnings(summary.forgotten_cuts(self.out(job)), say)
+        self.folder = self.saved_work.folder_at(self.chosen_out or summary.default_folder(job))
+        api.prepare(self.folder, job, output, [*self.lists.paths, *others])
         with Display() as display, stop_on_ctrl_c(display, self.stop):
             with connect(self.scheduler) as (executor, size):
                 workers = search.workers or size
@@ -111,12 +117,30 @@ class _Search:
     def write(self, checked: Checked) -> list[Path]:
         with self._shown() as display:
             source = Source(checked.plan, checked.layouts, build(Output, self.lists.values), display)
-            return api.write(source, self.out(checked.plan.job))
+            return api.write(source, self.folder)
 
     def check_and_write(self, plan: Plan) -> tuple[Checked, list[Path]]:
         with self._shown() as display:
-            layouts, files = api.check_and_write(plan, build(Output, self.lists.values), self.out(plan.job), display)
+            layouts, files = api.check_and_write(plan, build(Output, self.lists.values), self.folder, display)
             return Checked(plan, layouts), files
+
+
+def _plan_in_shop(shop: Office, search: _Search) -> tuple[Checked, list[Path], int, list[str]]:
+    """Keep a new job and write its files. Return its plan, the files, its number and what to tell the user."""
+    lists, saved_work = search.lists, search.saved_work
+    saved_work.shop, saved_work.shop_change = shop, "The shop has kept the job, with its stock reserved."
+    kept, checked, learnt = shop.plan_new(lists.files, lists.values, lists.flagged, search)
+    saved_work.shop_change = f"The shop has kept it as job {kept.number}, with its stock reserved."
+    try:
+        files = search.write(checked)
+    except BaseException:
+        if not search.folder.is_replaced:  # The user runs the command again, and must not find its sheets reserved.
+            with suppress(SawplanError):
+                shop.delete(kept.number)
+                saved_work.shop_change = "The shop has not kept the job."
+        raise
+    shop.set_folder(kept.number, search.folder.path)
+    return checked, files, kept.number, [*kept_lines(shop, kept), *map(learnt_line, learnt)]
 
 
 @app.command("solve", cls=Command)
@@ -132,30 +156,26 @@ def solve_command(
     **given: Any,
 ) -> None:
     """Plan the cuts for a cut list, check the plan, and write drawings and saw files."""
-    with explained():
-        lists = _Lists.of(parts, config, given)
-        search = _Search(lists, list(flags.as_typed(context)), scheduler, out)
-        if shop := lists.shop:
-            kept, checked, learnt = shop.plan_new(lists.files, lists.values, lists.flagged, search)
-            try:
-                files = search.write(checked)
-            except BaseException:  # the command is run again, and must not find its sheets reserved
-                with suppress(SawplanError):
-                    shop.delete(kept.number)
-                raise
-            shop.set_folder(kept.number, search.out(checked.plan.job))
-            number, lines = kept.number, [*kept_lines(shop, kept), *map(learnt_line, learnt)]
+    with explained() as saved_work:
+        lists = _Lists.of(parts, config, given, may_make_shop=True)
+        search = _Search(lists, list(flags.as_typed(context)), scheduler, out, saved_work)
+        number: int | None
+        if lists.shop:
+            checked, files, number, lines = _plan_in_shop(lists.shop, search)
         else:
             plan = search.solve(outcome := read_files(lists.files, job_options(lists.values)))
             lists.tell_lesson(outcome)
             (checked, files), number, lines = search.check_and_write(plan), None, []
-        plan, out = checked.plan, search.out(checked.plan.job)
+        plan, out = checked.plan, search.folder.path
         if as_json:
             print(json.dumps(summary.as_json(plan, checked.layouts, out, search.seconds or 0, number)))
         else:
             summary.print_summary(plan, checked.layouts)
-        summary.conclude(plan, out, files, lines, say if as_json else print)
-    raise typer.Exit(INTERRUPTED if search.stop.is_set() else FAILED if plan.uncut or plan.job.left_out else 0)
+        summary.conclude(plan, search.folder, files, lines, say if as_json else print)
+    if search.stop.is_set():
+        raise typer.Exit(INTERRUPTED)
+    if plan.has_unplanned_parts or plan.job.left_out:
+        raise typer.Exit(FAILED)
 
 
 @app.command("read", cls=Command)
@@ -170,7 +190,7 @@ def read_command(
 ) -> None:
     """Show how a cut list is understood: its parts, the totals per material and what is left out."""
     with explained():
-        lists = _Lists.of(parts, config, given)
+        lists = _Lists.of(parts, config, given, may_make_shop=False)
         options = job_options(lists.values)
         if lists.shop:
             outcome = lists.shop.read(lists.files, options)

@@ -11,10 +11,11 @@ from sawplan.cli import flags, summary
 from sawplan.cli.app import app, explained
 from sawplan.cli.help import Command
 from sawplan.cli.terminal import Display, print_warnings, printable, say
-from sawplan.model.errors import CheckError, InputError, counted
+from sawplan.model.errors import InputError, counted
 from sawplan.model.job import Job
 from sawplan.model.options import AFTER_THE_PLAN, JobOptions
 from sawplan.model.settings import build, settings_of
+from sawplan.read.job.outcome import command_line
 from sawplan.read.prices import overruled_prices, unknown_bands, with_settings
 from sawplan.settings_file import FILE_NAME, laid_over
 from sawplan.write import api
@@ -31,16 +32,20 @@ def check_command(
     """Read a plan, its drawings and its saw files from disk, and check them against the job."""
     with explained():
         with Display() as display:
-            plan, output = api.check_folder(plan_dir, display)
+            plan, output, has_old_trims = api.check_folder(plan_dir, display)
         kinds = [PLAN_FILE, *(each.title for each in output.chosen(plan.job) if each.read_back)]
         sheets = f"{sheets_and_bars(plan.num_sheets, plan.num_bars)} in {counted(plan.num_patterns, 'pattern')}"
         print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
         if home := replaced_by(plan_dir):
             print_warnings([f"{plan_dir} is stale: the plan in {home} has changed since, so it is not to be cut."])
+        if has_old_trims:
+            fault = (
+                "An earlier release wrote these files, and the fence settings of their first trims include the kerf."
+            )
+            print_warnings([f"{fault} Before you cut, run: {command_line(['sawplan', 'export', str(plan_dir)])}"])
         if plan.job.left_out:
             say(summary.left_out_list(plan.job))
-        if plan.uncut:
-            raise CheckError(summary.uncut_list(plan))
+        summary.require_all_planned(plan)
 
 
 def _later_settings(
@@ -67,7 +72,7 @@ def export_command(
     **given: Any,
 ) -> None:
     """Make files from a saved plan, without solving again."""
-    with explained():
+    with explained() as saved_work:
         plan, saved = api.load_saved(plan_json)
         values = flags.chosen_values(given, config, None)
         output = build(Output, laid_over(vars(saved), values))
@@ -85,14 +90,14 @@ def export_command(
                 raise InputError(f"one batch would replace the whole plan in {home}; choose another --out")
             plan, home = plan.only_batch(batch), batch_folder(home, batch)
             layouts = api.layouts_of(plan)
+        folder = saved_work.folder_at(out or home)
         with Display() as display:
-            files = api.write(Source(plan, layouts, output, display), out or home, add=True)
+            files = api.write(Source(plan, layouts, output, display), folder, add=True)
         if said:
             summary.print_costs(plan, layouts)
             for note in overruled_prices(plan.job):
                 say(note)
             print_warnings(list(unknown_bands(plan.job, flags.flagged(given)["band_price"])))
-        print(summary.files_line(out or home, files, "Written to"))
-        print_warnings(summary.stale_batches(plan, out or home))
-        if plan.uncut:
-            raise CheckError(summary.uncut_list(plan))
+        print(summary.files_line(folder.path, files, "Written to"), *summary.set_aside_lines(folder), sep="\n")
+        print_warnings(summary.stale_batches(plan, folder.path))
+        summary.require_all_planned(plan)

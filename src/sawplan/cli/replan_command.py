@@ -21,6 +21,7 @@ from sawplan.cli.terminal import INTERRUPTED, Display, printable, say, stop_on_c
 from sawplan.model.errors import InputError, OutputError
 from sawplan.model.options import JobOptions, Reading, SearchOptions
 from sawplan.model.plan import Plan
+from sawplan.model.progress import Progress
 from sawplan.model.settings import build, settings_of
 from sawplan.read.job.api import files_of
 from sawplan.read.job.outcome import command_line
@@ -48,7 +49,7 @@ def _shop_of(target: str, shop: Path | None) -> Office | None:
     found = shop_path(shop)
     if not shop and (target != path.name or not (found or default_path()).exists()):
         raise InputError(f"{target} is no folder with a {PLAN_FILE}, and no job of a shop")
-    return open_shop(found, must_exist=True)
+    return open_shop(found)
 
 
 def _job_number(plan: Plan) -> int | None:
@@ -108,7 +109,7 @@ def replan_command(
     **given: Any,
 ) -> None:
     """Change a plan: search on, keep sheets, make a part again, take a changed list or edited drawings."""
-    with explained():
+    with explained() as saved_work:
         office, flagged, stop = _shop_of(target, shop), flags.flagged(given), Event()
         job = office.replanning(target) if office else None
         lists = [Path(name) for name in parts or () if name != "-"]
@@ -133,7 +134,8 @@ def replan_command(
         request = replace(request, sheet=flagged.get("sheet"), bar=flagged.get("bar"))
         if not from_dxf and out.resolve() == home.resolve() and (home / PLAN_FILE).is_file():
             require_no_edits(home)
-        api.prepare(out, earlier.job, output, lists)
+        folder = saved_work.folder_at(out)
+        api.prepare(folder, earlier.job, output, lists)
 
         with Display() as display, stop_on_ctrl_c(display, stop), connect(scheduler) as (executor, size):
             search = replace(search, workers=search.workers or size, executor=executor, progress=display, stop=stop)
@@ -142,16 +144,19 @@ def replan_command(
             seconds, plan = monotonic() - (display.started or 0), revision.plan
             api.require_formats(plan.job, output)
             number = job.job.number if job else None
-            if job:
+            display(Progress("saving", 0.0))  # From here on, a first Ctrl-C lets the saving finish.
+            if office and job:
+                words = ["--keep", f"1-{max(plan.by_number, default=1)}", "--shop", str(office.path), "--out", str(out)]
+                export = command_line(["sawplan", "replan", str(number), *words])
+                saved_work.shop, saved_work.shop_change = office, "The shop has the new plan."
+                saved_work.without_files = f"To write its files, run: {export}"
                 job.keep(Checked(plan, revision.layouts))
             try:
-                written = api.write(Source(plan, revision.layouts, output, display), out)
+                written = api.write(Source(plan, revision.layouts, output, display), folder)
             except OutputError as error:
                 if not office:
                     raise
-                words = ["--keep", f"1-{max(plan.by_number, default=1)}", "--shop", str(office.path), "--out", str(out)]
-                export = command_line(["sawplan", "replan", str(number), *words])
-                raise OutputError(f"{error} The shop has the new plan; to write its files, run: {export}") from error
+                raise OutputError(f"{error} {saved_work.shop_change} {saved_work.without_files}") from error
 
         if office and number:
             office.set_folder(number, out)
@@ -162,5 +167,8 @@ def replan_command(
             summary.print_summary(plan, revision.layouts)
         for line in ["", *plan.job.notes * bool(parts), *plan.changes]:
             tell(printable(line))
-        summary.conclude(plan, out, written, [f"Kept as the plan of job {number}."] * bool(number), tell)
-    raise typer.Exit(INTERRUPTED if stop.is_set() else FAILED if plan.uncut or (parts and plan.job.left_out) else 0)
+        summary.conclude(plan, folder, written, [f"Kept as the plan of job {number}."] * bool(number), tell)
+    if stop.is_set():
+        raise typer.Exit(INTERRUPTED)
+    if plan.has_unplanned_parts or (parts and plan.job.left_out):
+        raise typer.Exit(FAILED)

@@ -1,7 +1,6 @@
 """jobs, done, stock and layouts."""
 
 import json
-import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -11,9 +10,9 @@ import typer
 from sawplan.cli import flags
 from sawplan.cli.app import app, explained
 from sawplan.cli.help import Command
-from sawplan.cli.shops import ShopFile, open_shop, shop_path
+from sawplan.cli.shops import ShopFile, open_shop, open_to_list, shop_path
 from sawplan.cli.terminal import print_table, print_warnings, printable, say
-from sawplan.model.errors import InputError, OutputError, counted
+from sawplan.model.errors import InputError, counted
 from sawplan.model.lengths import Unit
 from sawplan.model.options import Reading
 from sawplan.model.parts import Material
@@ -22,6 +21,7 @@ from sawplan.read.tables.source import File
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.office import Office
 from sawplan.shop.receipt import Receipt
+from sawplan.shop.stock_export import require_replaceable
 from sawplan.shop.stockroom import Inventory
 from sawplan.write.text import one_line, saw_prices_text
 
@@ -86,10 +86,15 @@ def jobs_command(
     shop: ShopFile = None,
 ) -> None:
     """List the shop's jobs, or hold, resume or delete one, by its number or name."""
-    with explained():
+    with explained() as saved_work:
         _only_one(hold=hold, resume=resume, delete=delete)
         is_change = (hold, resume, delete) != (None, None, None)
-        office, said = open_shop(shop_path(shop), must_exist=is_change), ""
+        office = saved_work.shop = open_shop(shop_path(shop)) if is_change else open_to_list(shop_path(shop))
+        if not office:
+            if as_json:
+                print("[]")
+            return
+        said = ""
         if hold is not None:
             said = f"{office.hold(hold).title} is on hold, and reserves nothing."
         if resume is not None:
@@ -114,8 +119,8 @@ def done_command(
     shop: ShopFile = None,
 ) -> None:
     """Mark a job's sheets and bars as cut: they leave the stock, and their offcuts come in."""
-    with explained():
-        office = open_shop(shop_path(shop), must_exist=True)
+    with explained() as saved_work:
+        office = saved_work.shop = open_shop(shop_path(shop))
         _print(office.undo_cut(job, sheets) if undo else office.mark_cut(job, sheets))
 
 
@@ -148,27 +153,11 @@ def _print_stock(stock: Inventory, path: Path) -> None:
         print(printable(f"{text!r} in a list means {material.label(unit)}."))
 
 
-def _export(stock: Inventory, file: Path) -> None:
-    """Completely, or not at all."""
-    fresh = file.with_name(f".sawplan-{os.getpid()}.part")
-    try:
-        try:
-            fresh.write_bytes(stock.as_csv())
-            fresh.replace(file)
-        finally:
-            fresh.unlink(missing_ok=True)
-    except OSError as error:
-        raise OutputError(f"cannot write {file}: {error.strerror}") from error
-    print(printable(f"Written to {file}: {counted(len(stock.rows), 'row')}."))
-
-
-def _require_writable(file: Path, shop: Path) -> None:
-    if file.is_dir() or not file.absolute().parent.is_dir():
-        raise InputError(f"cannot write {file}: " + ("it is a folder" if file.is_dir() else "there is no such folder"))
-    if file.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise InputError(f"the stock is exported as CSV, so call the file {file.with_suffix('.csv').name}")
-    if file.exists() and file.samefile(shop):
-        raise InputError(f"{file} is the shop itself; export to another file")
+def _export(shop: Office, file: Path) -> None:
+    exported = shop.export_stock(file)
+    print(printable(f"Written to {file}: {counted(exported.num_rows, 'row')}."))
+    if exported.earlier:
+        print(printable(f"The list that was there may hold changes of yours, so it has moved to {exported.earlier}."))
 
 
 @app.command("stock", cls=Command)
@@ -192,15 +181,23 @@ def stock_command(
     **given: Any,
 ) -> None:
     """Show the shop's stock, receive a delivery, or record a stock-take."""
-    with explained():
+    with explained() as saved_work:
         _only_one(add=add, count=count, spelling=spelling)
         listed = count if add is None else add
         file = None if listed is None else File.of(sys.stdin.buffer if listed == "-" else listed)
-        office, is_printed = open_shop(shop_path(shop)), str(export) == "-"
+        is_printed = str(export) == "-"
         if is_printed and (file or spelling):
             raise InputError("give --export - in a command of its own")
         if export and not is_printed:
-            _require_writable(export, office.path)
+            require_replaceable(export)
+        if file or spelling is not None:
+            office = saved_work.shop = open_shop(shop_path(shop), may_make=file is not None)
+        elif export:
+            office = open_shop(shop_path(shop))
+        else:
+            if listed_shop := open_to_list(shop_path(shop)):
+                _print_stock(listed_shop.inventory(), listed_shop.path)
+            return
         if file:
             reading = build(Reading, flags.chosen_values(given, None, None))
             _print(office.take_in(file, is_count=add is None, units=cast(Unit | None, units), reading=reading))
@@ -212,7 +209,7 @@ def stock_command(
         if is_printed:
             sys.stdout.buffer.write(office.inventory().as_csv())
         elif export:
-            _export(office.inventory(), export)
+            _export(office, export)
         elif not file:
             _print_stock(office.inventory(), office.path)
 
@@ -223,10 +220,12 @@ def layouts_command(
     shop: ShopFile = None,
 ) -> None:
     """Show how the shop has been taught to read lists, by their headers, or forget one."""
-    with explained():
-        office = open_shop(shop_path(shop), must_exist=forget is not None)
+    with explained() as saved_work:
         if forget is not None:
-            print(printable(f"Layout {forget}, that of {office.forget(forget).example}, is forgotten."))
+            saved_work.shop = open_shop(shop_path(shop))
+            print(printable(f"Layout {forget}, that of {saved_work.shop.forget(forget).example}, is forgotten."))
+            return
+        if not (office := open_to_list(shop_path(shop))):
             return
         found = office.layouts()
         print(printable(f"{counted(len(found), 'layout')} in {office.path}"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -10,9 +11,13 @@ from sawplan.cli.terminal import say
 from sawplan.model.errors import InputError, some
 from sawplan.read.job.outcome import command_line
 from sawplan.settings_file import find_settings, read_settings
+from sawplan.shop import released
+from sawplan.shop.api import default_path
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.layouts import ListLayout
 from sawplan.shop.office import Office
+
+HOW_TO_START = "To start one, use sawplan stock --add, sawplan solve --shop or sawplan serve."
 
 ShopFile = Annotated[
     Path | None,
@@ -29,13 +34,36 @@ def shop_path(given: Path | None) -> Path | None:
     return Path(named) if named else given
 
 
-def open_shop(path: Path | None, must_exist: bool = False) -> Office:
-    if must_exist and path and not path.exists():
-        raise InputError(f"there is no shop {path}")
+def shop_exists(path: Path | None) -> bool:
+    """Tell whether opening this shop finds something. The user's own may still have to take over a draft.json."""
+    file = path or default_path()
+    with suppress(OSError):
+        if file.resolve() == default_path().resolve() and default_path().with_name(released.FILE_NAME).is_file():
+            return True
+    try:
+        return file.stat().st_size > 0
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    except OSError:  # Opening it gives the message that names the cause.
+        return True
+
+
+def open_shop(path: Path | None, may_make: bool = False) -> Office:
+    """Open a shop. Only a command that puts something into it may make one, so a mistyped name is noticed."""
+    if not may_make and not shop_exists(path):
+        raise InputError(f"there is no shop {path or default_path()}. {HOW_TO_START}")
     shop = Office(path)
     for notice in shop.notices:
         say(notice)
     return shop
+
+
+def open_to_list(path: Path | None) -> Office | None:
+    """Open a shop to list what it holds. Return None if no shop was named and the user has none yet."""
+    if path is None and not shop_exists(None):
+        say(f"There is no shop yet in {default_path()}. {HOW_TO_START}")
+        return None
+    return open_shop(path)
 
 
 def kept_lines(shop: Office, job: KeptJob) -> list[str]:

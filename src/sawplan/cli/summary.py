@@ -6,14 +6,15 @@ import sys
 from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sawplan.cli.terminal import print_table, print_warnings, printable, say
 from sawplan.layout.costs import KINDS, CostLine, Costs, OrderShare, Sum, costs_of, has_work_prices
 from sawplan.layout.geometry import Layout
 from sawplan.layout.sequence import count_settings
+from sawplan.layout.stock_after import count_offcuts_to_keep
 from sawplan.layout.totals import Totals, by_batch, by_material, together
-from sawplan.model.errors import counted, listing
+from sawplan.model.errors import CheckError, counted, listing, some
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, decimal, readable_run
 from sawplan.model.parts import tally
@@ -21,6 +22,7 @@ from sawplan.model.plan import Bound, Plan, least_cycles
 from sawplan.model.stock import has_prices
 from sawplan.read.job.outcome import command_line
 from sawplan.write.batch_folders import stale_batch_folders
+from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.report.bill import cost_tables
 from sawplan.write.text import (
     beside_original,
@@ -33,6 +35,9 @@ from sawplan.write.text import (
     order_line,
     saw_line,
 )
+
+if TYPE_CHECKING:
+    from sawplan.write.folder import Folder
 
 
 def _amount(cents: int | None) -> float | None:
@@ -77,7 +82,7 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, nu
         "passes": whole.num_passes,
         "cut_length_m": whole.cut_length / TICKS["m"],
         "banding_m": whole.banding.total() / TICKS["m"],
-        "offcuts": whole.offcuts.total(),
+        "offcuts": count_offcuts_to_keep(job, layouts),
         "uncut": [{"part_id": job.parts[at].id, "name": job.parts[at].name, "quantity": n} for at, n in plan.uncut],
         "unit": job.unit,
         "out": str(out),
@@ -164,8 +169,8 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
         facts.append(counted(len(by_batch(layouts)), "batch", "batches"))
     if whole.banding:
         facts.append(f"{readable_run(whole.banding.total(), job.unit)} of banding")
-    if whole.offcuts:
-        facts.append(f"{counted(whole.offcuts.total(), 'offcut')} to keep")
+    if num_offcuts := count_offcuts_to_keep(job, layouts):
+        facts.append(f"{counted(num_offcuts, 'offcut')} to keep")
     if plan.cost is not None and not charges_more_than_sheets(job):
         facts.append(f"cost {plan.cost:,.2f}" + (f" ({doubts})" if (doubts := cost_doubts(plan)) else ""))
     if job.has_cycle_cost and not charges_more_than_sheets(job):
@@ -239,18 +244,41 @@ def uncut_list(plan: Plan) -> str:
     return listing(f"The stock is short: {counted(sum(count for _, count in parts), 'part')} left uncut.", lines)
 
 
+def require_all_planned(plan: Plan) -> None:
+    """Raise CheckError, naming the parts, if the stock was short or some bars have no length."""
+    lists = []
+    if plan.uncut:
+        lists.append(uncut_list(plan))
+    if plan.job.bars_left_out:
+        lists.append(bars_list(plan.job.bars_left_out))
+    if lists:
+        raise CheckError("\n".join(lists))
+
+
 def default_folder(job: Job) -> Path:
     return Path("output") / (job.name.strip(". ") or "job")
 
 
-def forgotten_cuts(out: Path) -> list[str]:
-    """Before a plan from scratch is made for this folder."""
-    from sawplan.write.plan_file import cut_in
-
-    if not (cut := cut_in(out)):
+def set_aside_lines(folder: Folder) -> list[str]:
+    """Say what of the user's work the new files have replaced, and where it is now."""
+    if not folder.set_aside:
         return []
-    said = f"The plan in {out} has {on_sheets(cut)} marked as cut. The new one forgets that, and cuts every part."
-    return [f"{said} To change a job that is begun, use sawplan replan."]
+    earlier, changed, unknown, cut_sheets = folder.set_aside
+    lines = []
+    if changed:
+        lines.append(
+            f"Changed since sawplan wrote {'them' if changed[1:] else 'it'}, so moved to {earlier}: {some(changed)}."
+        )
+    if unknown:
+        reason = f"sawplan has no record of whether you changed {'them' if unknown[1:] else 'it'}"
+        lines.append(f"Moved to {earlier}, as {reason}: {some(unknown)}.")
+    if cut_sheets:
+        lines.append(
+            f"The plan that was in {folder.path} has {on_sheets(cut_sheets)} marked as cut, so it has moved to "
+            f"{earlier / PLAN_FILE}. The new plan forgets those cuts. "
+            "To go on with a job that is begun, use sawplan replan."
+        )
+    return list(map(printable, lines))
 
 
 def stale_batches(plan: Plan, out: Path) -> list[str]:
@@ -263,11 +291,14 @@ def stale_batches(plan: Plan, out: Path) -> list[str]:
     return [f"{said} Delete {'them' if are_several else 'it'}, or write a batch anew, as with: {again}"]
 
 
-def conclude(plan: Plan, out: Path, files: Sequence[Path], kept: Sequence[str], tell: Callable[[str], None]) -> None:
+def conclude(
+    plan: Plan, folder: Folder, files: Sequence[Path], kept: Sequence[str], tell: Callable[[str], None]
+) -> None:
+    out = folder.path
     if not plan.job.kerf:
         tell("The plan has a kerf of 0, so it leaves no room for a blade.")
     tell(files_line(out, files))
-    for line in kept:
+    for line in [*set_aside_lines(folder), *kept]:
         tell(printable(line))
     sys.stdout.flush()
     if plan.uncut:

@@ -46,7 +46,7 @@ class SawPart:
     length: int
     width: int
     required: int
-    grain: Grain
+    grain: Grain | None  # None if the file does not say
     name: str = ""
     order: str = ""
     edges: Edges = NO_EDGES
@@ -136,5 +136,5 @@ def count_in(text: str, what: str) -> int:
 
 def is_size_of(part: SawPart, box: SawRect) -> bool:
     ways = {"length": (part.length, part.width), "width": (part.width, part.length)}
-    allowed = (size for along, size in ways.items() if part.grain in (along, "none"))
+    allowed = (size for along, size in ways.items() if part.grain in (along, "none", None))
     return any(max(abs(length - box.x_length), abs(width - box.y_length)) <= SLACK for length, width in allowed)

@@ -159,7 +159,8 @@ class _Reader:
             raise ValueError(f"an earlier PARTS_REQ record has the number {number}")
         self.parts[job, number] = len(self.file.parts)
         required = count_in(fields["required"], "quantity")
-        self.file.parts.append(SawPart(self.line, fields["code"], material, *size, required, GRAINS[grain]))
+        stated_grain = GRAINS[grain] if fields["grain"] else None
+        self.file.parts.append(SawPart(self.line, fields["code"], material, *size, required, stated_grain))
         self.file.settings.setdefault(material, settings)
 
     def about_part(self, fields: Fields) -> None:

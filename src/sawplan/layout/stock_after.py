@@ -23,7 +23,10 @@ def _trim_of(sheet: Stock, rect: Rect) -> int | None:
 
 
 class Offcuts:
-    """An offcut is a piece of its sheet: it has that material and grain. Those that are alike share one id."""
+    """An offcut is a piece of its sheet: it has that material and grain. Those that are alike share one id.
+
+    `used_up` has the ids of which the job itself cuts up every offcut again.
+    """
 
     def __init__(self, job: Job, layouts: Sequence[Layout]) -> None:
         self._job, self._stocked_as = job, cache(job.stocked_as)
@@ -41,11 +44,14 @@ class Offcuts:
         ids = (name for number in count(1) if (name := f"{prefix}-{number}") not in taken)
         kinds = sorted(counts, key=order.__getitem__)
         self._rows = {kind: replace(kind, quantity=counts[kind], id=named.get(kind) or next(ids)) for kind in kinds}
+        used = _cut_up_again(job, layouts)
+        self.used_up = {row.id for row in self._rows.values() if used[row.id] >= (row.quantity or 0)}
 
     def _as_stock(self, layout: Layout, rect: Rect) -> Stock:
         sheet = self._job.stock[layout.sheet.stock]
         material = self._stocked_as(layout.sheet.stock, layout.sheet.material)
-        return Stock(*rect.size, material, has_grain=sheet.has_grain, is_offcut=True, trim=_trim_of(sheet, rect))
+        has_grain = sheet.has_grain if sheet.material else self._job.has_grain(layout.sheet.material)
+        return Stock(*rect.size, material, has_grain=has_grain, is_offcut=True, trim=_trim_of(sheet, rect))
 
     @property
     def rows(self) -> list[Stock]:
@@ -69,12 +75,37 @@ class Offcuts:
         return row.id if row else ""
 
 
-def offcuts_left(job: Job, layouts: Sequence[Layout]) -> list[Stock]:
-    """Less those that the job itself cuts up again."""
+def _cut_up_again(job: Job, layouts: Sequence[Layout]) -> Counter[str]:
+    """Count, by id, the job's own offcuts that a later sheet of the job is cut from."""
     used: Counter[str] = Counter()
     for run in runs_of(layouts):
         if job.is_own_offcut(stock := job.stock[run.sheet.stock]):
             used[stock.id] += run.num_sheets
+    return used
+
+
+def offcuts_to_keep(job: Job, layouts: Sequence[Layout]) -> dict[int, Counter[tuple[int, int]]]:
+    """Count each pattern's offcuts by their size, without those that the job cuts up again."""
+    used = _cut_up_again(job, layouts)
+    offcuts = Offcuts(job, layouts) if used else None
+    kept: dict[int, Counter[tuple[int, int]]] = {layout.number: Counter() for layout in layouts}
+    for run in runs_of(layouts):
+        for rect in run.offcuts:
+            offcut_id = offcuts.id_of(run, rect) if offcuts else ""
+            taken = min(used[offcut_id], run.num_sheets)
+            used[offcut_id] -= taken
+            if taken < run.num_sheets:
+                kept[run.number][rect.size] += run.num_sheets - taken
+    return kept
+
+
+def count_offcuts_to_keep(job: Job, layouts: Sequence[Layout]) -> int:
+    return sum(sizes.total() for sizes in offcuts_to_keep(job, layouts).values())
+
+
+def offcuts_left(job: Job, layouts: Sequence[Layout]) -> list[Stock]:
+    """Return the offcuts to keep as rows of stock."""
+    used = _cut_up_again(job, layouts)
     left = ((row, (row.quantity or 0) - used[row.id]) for row in Offcuts(job, layouts).rows)
     return [replace(row, quantity=count) for row, count in left if count > 0]
 

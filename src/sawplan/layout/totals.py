@@ -1,4 +1,4 @@
-"""The figures of a plan: what to buy, how much to cut and band, and what is left."""
+"""The figures of a plan: what to buy, and how much to cut and band."""
 
 from __future__ import annotations
 
@@ -30,7 +30,6 @@ class Totals(Usage):
     num_turns: int = 0
     cut_length: int = 0
     banding: Counter[str] = field(default_factory=Counter)
-    offcuts: Counter[tuple[int, int]] = field(default_factory=Counter)  # by length (with the grain) and width
     orders: set[str] = field(default_factory=set)
 
     @property
@@ -66,8 +65,6 @@ def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
                 totals.orders.add(part.order)
                 for _, band, length in part.banding:
                     totals.banding[band] += copies * (length + job.band_extra)
-        for offcut in layout.offcuts:
-            totals.offcuts[offcut.x_length, offcut.y_length] += count
     return totals
 
 

@@ -26,7 +26,7 @@ class CheckError(SawplanError):
 
 
 class OutputError(SawplanError):
-    """Files that could not be written. The earlier ones are untouched."""
+    """Files that could not be written. The message says what became of the earlier ones."""
 
 
 def listing(heading: str, lines: Sequence[str]) -> str:

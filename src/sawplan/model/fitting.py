@@ -23,6 +23,7 @@ ANY_ROOM = Room(2 * LONGEST, 2 * LONGEST)
 class Misfit(NamedTuple):
     text: str
     needs_factory_edges: bool = False
+    needs_turning: bool = False
 
 
 class MisfitError(InputError):
@@ -132,7 +133,7 @@ def _misfit(job: Job, part: Part) -> Misfit | None:
         fault = f"{size} needs a strip wider than {readable(job.max_strip or 0, unit)} {unit}"
         return Misfit(Message(f"{fault} (", Flag("max_strip"), ")"))
     if fits(part, "none", untrimmed, Rules()):
-        return Misfit(f"{size} would fit {sheet} only if turned, which its grain forbids")
+        return Misfit(f"{size} would fit {sheet} only if turned, which its grain forbids", needs_turning=True)
     return Misfit(f"{size} is larger than {sheet}")
 
 

@@ -227,6 +227,10 @@ class Job:
         for_any = [] if material.is_bar else self._stock_by_material.get(None, [])
         return self._stock_by_material.get(material, []) + for_any
 
+    def has_grain(self, material: Material) -> bool:
+        """Tell whether any of the material's stock has grain."""
+        return material in self._grained
+
     def grain_of(self, part: Part) -> Grain:
         return part.grain_on(bool(self._grained) and part.material in self._grained)
 

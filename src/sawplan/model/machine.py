@@ -1,10 +1,17 @@
-"""What the computer offers."""
+"""What the computer offers, and how to get along with it."""
 
 import os
 import sys
+from collections.abc import Callable
+from time import monotonic, sleep
+from typing import TypeVar
+
+Returned = TypeVar("Returned")
 
 # A plan is millions of small objects that live to the end. By default Python looks through them all, again and again.
 COLLECTION_THRESHOLDS = (500_000, 20, 100)
+LOCK_SECONDS = 5.0  # A file that is locked for longer is open in some program, and waiting will not help.
+LOCK_PAUSE = 0.05
 
 
 def num_cores() -> int:
@@ -19,3 +26,15 @@ def child_command(module: str, function: str) -> list[str]:
         "-c",
         f"import sys; sys.path[:] = {sys.path!a}; from {module} import {function}; {function}()",
     ]
+
+
+def despite_locks(action: Callable[[], Returned]) -> Returned:
+    """Do something to a file, and try again while it is locked, as each new file is by a virus scanner on Windows."""
+    deadline = monotonic() + LOCK_SECONDS
+    while True:
+        try:
+            return action()
+        except PermissionError:
+            if monotonic() >= deadline:
+                raise
+            sleep(LOCK_PAUSE)

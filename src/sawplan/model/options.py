@@ -143,7 +143,7 @@ class JobOptions:
     cut_order: CutOrder = setting(
         "sheet", RULES, "fence takes all sheets of a material through each stage together, so a width is set once."
     )
-    no_rotation: bool = setting(False, PARTS, "Keep every part's length along the sheet's length.")
+    no_rotation: bool | None = setting(None, PARTS, "Keep every part's length along the sheet's length.")
     material: str | None = setting(None, PARTS, "Treat all parts as this one material.", "NAME")
     band_thickness: Length = setting(
         0,

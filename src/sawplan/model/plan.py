@@ -245,6 +245,11 @@ class Plan:
         return sum(bound.sheets for bound in self.bounds if bound.material.is_bar)
 
     @property
+    def has_unplanned_parts(self) -> bool:
+        """Tell whether the stock was short, or some bars had no length to be cut from."""
+        return bool(self.uncut or self.job.bars_left_out)
+
+    @property
     def is_optimal(self) -> bool:
         """True only with a proof that no plan under the job's rules costs less."""
         return bool(self.bounds) and not self.uncut and not self.tray and all(bound.is_met for bound in self.bounds)

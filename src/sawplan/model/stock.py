@@ -46,6 +46,7 @@ class Stock:
     is_enabled: bool = True  # a row that is switched off stays on the list, and nothing is cut from it
     key: int | None = field(default=None, compare=False)  # of its item in a shop
     saw_prices: SawPrices = field(default=NO_SAW_PRICES, compare=False)
+    is_grain_stated: bool = field(default=False, compare=False)  # if it is not, the reader goes by the name
 
     def __post_init__(self) -> None:
         if self.material is not None:

@@ -12,6 +12,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
+from itertools import pairwise
 
 FIRST = ("en", "zh", "de", "fr", "es", "it", "ru")  # their words come first; the others follow by name
 
@@ -83,6 +84,12 @@ class Words(frozenset[str]):
         folded = fold(text)
         return any(word in folded for word in _findable(self))
 
+    def found_in(self, text: str) -> set[str]:
+        """Return the words that occur in the text, and the phrases that are spelt by two of its words in a row."""
+        words, folded = tokens(text), fold(text)
+        spelt = {*words, *(first + second for first, second in pairwise(words))}
+        return spelt.intersection(self) | {word for word in _findable(self) if word in folded}
+
 
 @lru_cache(maxsize=128)
 def _findable(words: Words) -> list[str]:
@@ -115,6 +122,7 @@ STOCK_SHEETS, STOCK_HEADINGS = _VALUES["stock_sheets"], _VALUES["stock_headings"
 VAGUE_NUMBERS, SIDE_WORDS, SETS = _VALUES["vague_numbers"], _VALUES["side_words"], _VALUES["sets"]
 BOARD_WORDS, WOOD_WORDS = _VALUES["material_words"], _VALUES["wood_words"]  # of sheets alone, and of timber too
 DECOR_WORDS, COLOUR_WORDS, TIMBERS = _VALUES["decor_words"], _VALUES["colour_words"], _VALUES["timbers"]
+GRAINED, NOT_GRAINED = _VALUES["grained"], _VALUES["not_grained"]
 PART_WORDS, CABINET_WORDS, HARDWARE_WORDS = _VALUES["part_words"], _VALUES["cabinet_words"], _VALUES["hardware_words"]
 BAND_WORDS = Words(EDGES["band"] + HEADERS["banding"])
 GRAIN_WORDS = Words(word[: max(6, len(word) - 1)] for word in HEADERS["grain"] if len(word.encode()) > 2)  # in any case

@@ -76,10 +76,10 @@ def require_no_edits(folder: Path) -> None:
     """New drawings would replace those in which the user has moved parts."""
     from sawplan.write.folder import Folder
 
-    if touched := Folder(folder).touched(".dxf"):
+    if changed := Folder(folder).changed(".dxf"):
         from sawplan.revise.drawn import edited_among
 
         plan, output = load_saved(folder)
-        if edited := edited_among(plan, layouts_of(plan), folder, output, touched):
+        if edited := edited_among(plan, layouts_of(plan), folder, output, changed):
             undo = command_line(["sawplan", "export", str(folder)])
             raise InputError(f"parts were moved in {some(edited)}. Take that with --from-dxf, or drop it with: {undo}")

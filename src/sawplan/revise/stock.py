@@ -17,6 +17,7 @@ from sawplan.model.options import GivenSize, Length
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
 from sawplan.model.stock import STANDARD_SHEET, Stock
+from sawplan.read.job.grain import has_grain_by_name
 from sawplan.read.job.rack import Rack, Supply
 from sawplan.read.lengths import length_of, require_bar_length, sheet_of
 from sawplan.revise.numbers import tray_of, with_sheets
@@ -54,7 +55,17 @@ def with_cut(plan: Plan, layouts: Sequence[Layout], numbers: Collection[int]) ->
 def rack_of(job: Job) -> Rack | None:
     """Its stock list, as the reader takes one."""
     places = [f"row {at} of the stock" for at in range(2, len(job.stock_list) + 2)]
-    return Rack("the plan's stock", job.stock_list, places, job.stock_aside) if job.has_stock_list else None
+    # A plan does not record whether a row stated its grain. But where grain was assumed, each part was given one.
+    left_to_stock = {part.material for part in job.parts if part.grain is None}
+    relied_on = {row.listed_at for row in job.stock if row.material in left_to_stock}
+
+    def is_grain_stated(at: int, row: Stock) -> bool:
+        if at in relied_on:
+            return True
+        return row.has_grain != has_grain_by_name(row.material)
+
+    rows = [replace(row, is_grain_stated=is_grain_stated(at, row)) for at, row in enumerate(job.stock_list)]
+    return Rack("the plan's stock", rows, places, job.stock_aside) if job.has_stock_list else None
 
 
 def _kind(job: Job, row: Stock) -> object:
@@ -113,9 +124,21 @@ def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
     return with_sheets(plan, sheets, tray, job)
 
 
+def _has_own_stock(job: Job, material: Material) -> bool:
+    return any(row.material == material for row in job.stock)
+
+
 def stock_for_new(job: Job, read: Job) -> list[Stock]:
-    """What a changed list was read with, for the materials that the job has no stock of."""
-    new: list[Material] = [material for material in read.materials if not job.stock_for(material)]
+    """What a changed list was read with, for the materials that the job has no stock of.
+
+    A new material with grain gets its own rows even if the job has a size for any material, as that one has no grain.
+    """
+    new = [
+        material
+        for material in read.materials
+        if not job.stock_for(material)
+        or (material not in job.materials and read.has_grain(material) and not _has_own_stock(job, material))
+    ]
     return [replace(read.stock[at], material=material) for material in new for at in read.stock_for(material)]
 
 

@@ -40,7 +40,6 @@ class IntakeRow:
     place: str
     states_quantity: bool = True
     states_kind: bool = True  # sheet or offcut
-    states_grain: bool = True
     states_use: bool = True  # whether it is switched on
 
 
@@ -66,9 +65,7 @@ def lines_of(listed: StockList) -> list[IntakeRow]:
         states_kind = stock.is_offcut or "offcut" in record.columns.at
         unit: Unit = "in" if is_in_inches else "mm"
         states_use = not stock.is_enabled or bool({"enabled", "disabled"} & record.columns.at.keys())
-        return IntakeRow(
-            stock, unit, record.named, bool(record("quantity")), states_kind, bool(record("grain")), states_use
-        )
+        return IntakeRow(stock, unit, record.named, bool(record("quantity")), states_kind, states_use)
 
     return [line(*each) for each in listed.rows.items()]
 
@@ -114,6 +111,15 @@ def _candidates(stock: Stock, known: Sequence[Material]) -> list[Material]:
     return [own for own in named if given.thickness in (None, own.thickness)]
 
 
+def _take_grain(row: Stock, material: Material, materials: Materials) -> None:
+    """A row that says yes always gives its material grain. A sheet that says no overrules only the material's name."""
+    if row.has_grain:
+        if row.is_grain_stated or not materials.grains[material]:
+            materials.set_grain(material, True)
+    elif row.is_grain_stated and not row.is_offcut and material not in materials.grain_stated:
+        materials.set_grain(material, False)
+
+
 def by_the_shops_materials(intake: Intake, materials: Materials) -> list[IntakeRow]:
     """New materials are added. A material has grain as soon as any row says so."""
     known, faults, meant = list(materials.grains), [], []
@@ -130,11 +136,12 @@ def by_the_shops_materials(intake: Intake, materials: Materials) -> list[IntakeR
         raise InputError(bad_rows(intake.name, faults))
     lines = []
     for line, given in zip(intake.lines, meant, strict=True):
-        material = materials.by_key[materials.key_of(given, line.stock.has_grain)]
-        if line.stock.has_grain and not materials.grains[material]:
-            materials.set_grain(material, True)
-            if material in known:
-                intake.receipt.notes.append(f"{material.label(line.unit)} now has grain.")
+        material = materials.by_key[materials.key_of(given, line.stock)]
+        had_grain = materials.grains[material]
+        _take_grain(line.stock, material, materials)
+        if material in known and materials.grains[material] != had_grain:
+            change = "no longer has grain, so its parts may turn" if had_grain else "now has grain"
+            intake.receipt.notes.append(f"{material.label(line.unit)} {change}.")
         width = material.bar_width if material.is_bar else line.stock.width
         lines.append(replace(line, stock=replace(line.stock, material=material, width=width)))
     _take_saw_prices(lines, materials, intake.receipt)
@@ -178,7 +185,7 @@ def without_grain(lines: Sequence[IntakeRow], materials: Materials) -> dict[Mate
     return {
         material: line.unit
         for line in lines
-        if line.states_grain and not line.stock.is_offcut and (material := line.stock.material)
+        if line.stock.is_grain_stated and not line.stock.is_offcut and (material := line.stock.material)
         if material not in grained and materials.grains[material]
     }
 

@@ -87,6 +87,7 @@ class Ledger:
             is_enabled=is_enabled,
             key=key,
             saw_prices=self.materials.saw_prices[own],
+            is_grain_stated=own in self.materials.grain_stated,
         )
 
     def _select(self, where: str, *values: object) -> list[Stock]:
@@ -120,7 +121,7 @@ class Ledger:
 
     def add(self, stock: Stock, unit: Unit, made_by: int | None = None) -> Stock:
         """An item like `stock`, with nothing on hand. One that was taken off the list, or used up, comes back."""
-        material = self.materials.key_of(stock.material or Material(), stock.has_grain)
+        material = self.materials.key_of(stock.material or Material(), stock)
         kind = {"material": material, "length": stock.length, "width": stock.width, "is_offcut": stock.is_offcut}
         values = kind | {"is_unlimited": stock.quantity is None} | _cells(stock)
         where = " AND ".join(f"{name} IS ?" for name in values)

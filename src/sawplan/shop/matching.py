@@ -62,8 +62,10 @@ def added_up(lines: Sequence[IntakeRow]) -> list[IntakeRow]:
         kind = replace(row, quantity=row.quantity and 0, has_grain=False)
         if earlier := found.get(kind):
             quantity = None if row.quantity is None else row.quantity + (earlier.stock.quantity or 0)
-            both = replace(row, quantity=quantity, has_grain=row.has_grain or earlier.stock.has_grain)
-            line = replace(earlier, stock=both, states_grain=line.states_grain or earlier.states_grain)
+            has_grain = row.has_grain or earlier.stock.has_grain
+            is_stated = row.is_grain_stated or earlier.stock.is_grain_stated
+            both = replace(row, quantity=quantity, has_grain=has_grain, is_grain_stated=is_stated)
+            line = replace(earlier, stock=both)
         found[kind] = line
     return list(found.values())
 

@@ -9,9 +9,11 @@ from sawplan.model.lengths import Unit
 from sawplan.model.materials import is_same_material, is_same_thickness, spelt_as
 from sawplan.model.parts import Material
 from sawplan.model.prices import NO_SAW_PRICES, SawPrices, first_prices
+from sawplan.model.stock import Stock
+from sawplan.read.job.grain import name_says_grain
 
 _MATERIALS = """
-    SELECT key, name, thickness, kind, width, has_grain,
+    SELECT key, name, thickness, kind, width, has_grain, is_grain_stated,
         EXISTS (SELECT 1 FROM items WHERE material = materials.key AND is_listed),
         pass_price, metre_price, cycle_cost
     FROM materials
@@ -19,28 +21,40 @@ _MATERIALS = """
 
 
 class Materials:
-    """Read once for a transaction. `grains` has those with an item on the list, though it may be used up."""
+    """Read once for a transaction. `grains` has those with an item on the list, though it may be used up.
+
+    `grain_stated` are the materials whose grain a list or the user has given. The others' goes by their names.
+    """
 
     def __init__(self, db: Connection) -> None:
         self._db = db
         self.by_key: dict[int, Material] = {}
         self.grains: dict[Material, bool] = {}
+        self.grain_stated: set[Material] = set()
         self.saw_prices: dict[Material, SawPrices] = {}
-        for key, name, thickness, kind, width, has_grain, is_listed, *prices in db.execute(_MATERIALS):
-            self.by_key[key] = Material(name, thickness, kind == "bar", width)
-            self.saw_prices[self.by_key[key]] = SawPrices(*prices)
+        for key, name, thickness, kind, width, has_grain, is_stated, is_listed, *prices in db.execute(_MATERIALS):
+            material = self.by_key[key] = Material(name, thickness, kind == "bar", width)
+            self.saw_prices[material] = SawPrices(*prices)
             if is_listed:
-                self.grains[self.by_key[key]] = bool(has_grain)
+                self.grains[material] = bool(has_grain)
+                if is_stated:
+                    self.grain_stated.add(material)
         rows = db.execute("SELECT text, material FROM spellings ORDER BY text")
         self.spellings = [(text, self.by_key[key]) for text, key in rows]
         self._keys = {material: key for key, material in self.by_key.items()}
+        for material in self.grains.keys() - self.grain_stated:
+            self.grains[material] = self._has_grain_by_name(material)
+
+    def _has_grain_by_name(self, material: Material) -> bool:
+        names = [material.name, *(text for text, meant in self.spellings if meant == material)]
+        return not material.is_bar and any(map(name_says_grain, names))
 
     def called(self, material: Material) -> Material:
         """By the shop's name for it, if it has one."""
         return material if material in self.grains else spelt_as(material, self.grains, self.spellings)
 
-    def key_of(self, material: Material, has_grain: bool) -> int:
-        """Adds it if it is new, and only then does `has_grain` count."""
+    def key_of(self, material: Material, row: Stock | None = None) -> int:
+        """Return the material's key. A material that is new is added, and only then takes the grain of its `row`."""
         material = self.called(material)
         if material not in self._keys:
             added = self._db.execute(
@@ -50,12 +64,19 @@ class Materials:
             self._keys[material] = key = added.lastrowid or 0
             self.by_key[key], self.saw_prices[material] = material, NO_SAW_PRICES
         if material not in self.grains:
-            self.set_grain(material, has_grain)
+            by_name = self._has_grain_by_name(material)
+            if row and (row.is_grain_stated or (row.has_grain and not by_name)):
+                self.set_grain(material, row.has_grain)
+            else:
+                self.set_grain(material, by_name, is_stated=False)
         return self._keys[material]
 
-    def set_grain(self, material: Material, has_grain: bool) -> None:
-        self._db.execute("UPDATE materials SET has_grain = ? WHERE key = ?", (has_grain, self._keys[material]))
+    def set_grain(self, material: Material, has_grain: bool, is_stated: bool = True) -> None:
+        update = "UPDATE materials SET has_grain = ?, is_grain_stated = ? WHERE key = ?"
+        self._db.execute(update, (has_grain, is_stated, self._keys[material]))
         self.grains[material] = has_grain
+        if is_stated:
+            self.grain_stated.add(material)
 
     def set_saw_prices(self, material: Material, prices: SawPrices) -> None:
         update = "UPDATE materials SET pass_price = ?, metre_price = ?, cycle_cost = ? WHERE key = ?"
@@ -102,5 +123,6 @@ class Materials:
         for table in ("items", "spellings"):
             update = f"UPDATE {table} SET material = ? WHERE material = ?"
             self._db.execute(update, (self._keys[material], self._keys[other]))
-        self.set_grain(material, self.grains.pop(other) or self.grains[material])
+        if self.grains.pop(other) and other in self.grain_stated:
+            self.set_grain(material, True)
         self.set_saw_prices(material, first_prices([self.saw_prices[material], self.saw_prices[other]]))

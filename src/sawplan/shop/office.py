@@ -31,6 +31,7 @@ from sawplan.shop.reservations import Claims, ShortageError
 from sawplan.shop.reworking import Reworking
 from sawplan.shop.sawing import Sawing
 from sawplan.shop.standing import Seen, Standing
+from sawplan.shop.stock_export import Exported, export_stock
 from sawplan.shop.stockroom import Inventory, Stockroom, inventory_of, stamp_of
 from sawplan.shop.understood import ReadList
 from sawplan.write.output import Output
@@ -51,6 +52,11 @@ class Office(Shop):
     @property
     def is_new(self) -> bool:
         return self._store.is_new
+
+    @property
+    def has_saved(self) -> bool:
+        """Tell whether a change has been saved since this object opened the shop."""
+        return self._store.has_saved
 
     def over_defaults(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return planning.over_defaults(self._store, values)
@@ -116,6 +122,9 @@ class Office(Shop):
     def inventory(self) -> Inventory:
         with self._store.reading() as db:
             return inventory_of(Ledger(db))
+
+    def export_stock(self, file: Path) -> Exported:
+        return export_stock(self._store, file)
 
     def standing(self, number: int) -> Standing:
         """The last one is kept until the shop changes, as a drag asks for it again and again."""

@@ -161,6 +161,15 @@ CREATE TABLE edits (  -- made by hand on a plan, and not part of it
 CREATE INDEX edits_by_plan ON edits (plan)
 """
 
+_VERSION_5 = """
+ALTER TABLE materials ADD is_grain_stated INTEGER NOT NULL DEFAULT 0;  -- if it is not, the material's name decides
+UPDATE materials SET is_grain_stated = has_grain;  -- a 0 stood for silence as well as for a no
+
+CREATE TABLE exports (  -- the stock lists that were written to files
+    digest TEXT PRIMARY KEY
+)
+"""
+
 
 def _run(statements: str, db: Connection) -> None:
     for statement in statements.split(";"):  # executescript would commit
@@ -169,5 +178,5 @@ def _run(statements: str, db: Connection) -> None:
 
 # Each brings a file from the version of its place to the next. A released step never changes.
 MIGRATIONS: list[Callable[[Connection], None]] = [
-    partial(_run, step) for step in (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4)
+    partial(_run, step) for step in (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4, _VERSION_5)
 ]

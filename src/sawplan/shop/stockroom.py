@@ -157,7 +157,8 @@ class Stockroom:
                 raise InputError(
                     "that material has changed meanwhile, so this change was not made. Look, and try again"
                 )
-            materials.set_grain(material, has_grain)
+            if has_grain != traits.has_grain:
+                materials.set_grain(material, has_grain)
             materials.set_saw_prices(material, prices)
             for text in set(traits.spellings).difference(spellings):
                 materials.spell(text, None)
@@ -167,4 +168,4 @@ class Stockroom:
     def set_grain(self, material: Material, has_grain: bool) -> None:
         with self._store.writing() as db:
             materials = Ledger(db).materials
-            materials.set_grain(materials.by_key[materials.key_of(material, has_grain)], has_grain)
+            materials.set_grain(materials.by_key[materials.key_of(material)], has_grain)

@@ -11,12 +11,14 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from sqlite3 import Connection
 
 import msgspec
 
 from sawplan.model.errors import InputError, OutputError, SawplanError
+from sawplan.model.machine import despite_locks
 from sawplan.shop.schema import APPLICATION_ID, MIGRATIONS
 
 WAIT_SECONDS = 60  # for another process's transaction
@@ -46,6 +48,7 @@ class Store:
     def __init__(self, path: Path, fill: Callable[[Connection], None]) -> None:
         self.path, self._file = path, path.absolute()
         self.is_new = False
+        self.has_saved = False  # whether a change made through this object has been committed
         self.copy: Path | None = None  # of the file as it was before a migration
         with self._explained():
             self._file.parent.mkdir(parents=True, exist_ok=True)
@@ -72,6 +75,10 @@ class Store:
             self._require_current(db)
             db.execute("UPDATE shop SET changes = changes + 1")
             yield db
+            try:
+                db.commit()
+            finally:  # A Ctrl-C during the commit is raised only when the commit has ended.
+                self.has_saved = self.has_saved or not db.in_transaction
 
     def _connect(self, mode: str) -> Connection:
         # Not as_uri() alone: SQLite takes no server's name in the place of the host.
@@ -86,7 +93,7 @@ class Store:
             db.execute("PRAGMA fullfsync = ON")  # or macOS leaves it in the drive's cache
             db.execute(begin)
             yield db
-            db.execute("COMMIT")
+            db.commit()
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -147,6 +154,6 @@ class Store:
         try:
             with closing(self._connect("ro")) as source, closing(sqlite3.connect(unfinished)) as target:
                 source.backup(target)
-            return unfinished.replace(copy)
+            return despite_locks(partial(unfinished.replace, copy))
         finally:
             unfinished.unlink(missing_ok=True)

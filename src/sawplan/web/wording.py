@@ -14,6 +14,7 @@ TITLES = {
     "units": "Unit",
     "sheet": "Sheet size",
     "bar": "Bar length",
+    "rotation": "Has grain",
     "kinds": "Sheet or bar",
     "stages": "Stages",
     "min_offcut": "Smallest offcut",

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from sawplan.layout.geometry import Layout
 from sawplan.model.arguments import require_type, require_types
@@ -13,9 +14,12 @@ from sawplan.model.errors import CheckError, InputError, listing
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
-from sawplan.write.formats import EVERY, chosen
+from sawplan.write.formats import EVERY, chosen, cuts
 from sawplan.write.formats.format import PLAN_FILE, Content, Source
 from sawplan.write.output import Output
+
+if TYPE_CHECKING:
+    from sawplan.write.folder import Folder
 
 PathLike = str | os.PathLike[str]
 OnProgress = Callable[[Progress], None]
@@ -54,15 +58,27 @@ def layouts_of(plan: Plan) -> list[Layout]:
     return checked_layouts(plan)
 
 
-def check_folder(path: PathLike, progress: OnProgress) -> tuple[Plan, Output]:
+class CheckedFolder(NamedTuple):
+    plan: Plan
+    output: Output
+    has_old_trims: bool  # An earlier release wrote it, and the numbers of its first trims include the kerf.
+
+
+def check_folder(path: PathLike, progress: OnProgress) -> CheckedFolder:
+    from sawplan.write.folder import Folder
+
     plan, output = load_saved(path)
     folder = Path(path) if Path(path).is_dir() else Path(path).parent
     source = Source(plan, layouts_of(plan), output, progress)
-    if faults := [
-        fault for each in chosen(output, plan.job) if each.read_back for fault in each.read_back(source, folder)
-    ]:
+    formats = chosen(output, plan.job)
+    has_old_trims = False
+    if cuts.FORMAT in formats and not Folder(folder).digests().get(cuts.FORMAT.file):
+        has_old_trims = cuts.has_old_trims(source, folder)
+    if has_old_trims:
+        formats.remove(cuts.FORMAT)
+    if faults := [fault for each in formats if each.read_back for fault in each.read_back(source, folder)]:
         raise CheckError(listing(f"the files in {folder} do not match their plan:", faults))
-    return plan, output
+    return CheckedFolder(plan, output, has_old_trims)
 
 
 def export(
@@ -70,8 +86,11 @@ def export(
 ) -> list[Path]:
     """Check the plan, then write plan.json, placements.csv and `output`'s formats into the folder `out`.
 
-    They replace an earlier plan's files completely or not at all. Returns the files written.
+    They replace an earlier plan's files completely or not at all. A file that the user has changed, and a plan with
+    cut sheets, is kept in a dated folder in `out`/earlier. Returns the files written.
     """
+    from sawplan.write.folder import Folder
+
     require_type("plan", plan, Plan)
     require_type("out", out, PathLike)
     require_type("output", output, Output | None)
@@ -80,7 +99,7 @@ def export(
         require_types(each)
     if output and output.stack_height > 1:
         plan = in_books_of(plan, output.stack_height)
-    return write(Source(plan, layouts_of(plan), output or Output(), progress or ignore), out)
+    return write(Source(plan, layouts_of(plan), output or Output(), progress or ignore), Folder(out))
 
 
 def in_books_of(plan: Plan, height: int) -> Plan:
@@ -101,14 +120,16 @@ def files(source: Source) -> Iterator[tuple[str, Content]]:
         yield from each.write(source)
 
 
-def write(source: Source, out: PathLike, add: bool = False) -> list[Path]:
+def write(source: Source, folder: Folder, add: bool = False) -> list[Path]:
     """With `add`, the other formats that the folder already has of this very plan stay."""
     from sawplan.write.replacing import replace_files
 
-    return replace_files(Path(out), source.plan, source.output, lambda: source, add)
+    return replace_files(folder, source.plan, source.output, lambda: source, add)
 
 
-def check_and_write(plan: Plan, output: Output, out: Path, progress: OnProgress) -> tuple[list[Layout], list[Path]]:
+def check_and_write(
+    plan: Plan, output: Output, folder: Folder, progress: OnProgress
+) -> tuple[list[Layout], list[Path]]:
     """The same as one after the other, but a large plan's second process starts during the check."""
     from sawplan.write.replacing import replace_files
 
@@ -119,7 +140,7 @@ def check_and_write(plan: Plan, output: Output, out: Path, progress: OnProgress)
         layouts.extend(layouts_of(plan))
         return Source(plan, layouts, output, progress)
 
-    return layouts, replace_files(out, plan, output, checked)
+    return layouts, replace_files(folder, plan, output, checked)
 
 
 def require_formats(job: Job, output: Output) -> None:
@@ -129,13 +150,11 @@ def require_formats(job: Job, output: Output) -> None:
             each.require(job)
 
 
-def prepare(out: Path, job: Job, output: Output, inputs: Sequence[PathLike]) -> None:
+def prepare(folder: Folder, job: Job, output: Output, inputs: Sequence[PathLike]) -> None:
     """Find out before a long search that its result could not be written."""
-    from sawplan.write.folder import Folder
-
+    out = folder.path
     for name in (PLAN_FILE, *(each.file for each in EVERY)):
         if any(Path(source).resolve() == (out / name).resolve() for source in inputs if "*" not in name):
             raise InputError(f"{out / name} is an input, and the new plan would replace it; choose another --out")
-    folder = Folder(out)
     with folder.locked():
         folder.require_free(each.file for each in chosen(output, job) if "*" not in each.file)

@@ -1,7 +1,8 @@
 """Replacing a plan's files completely or not at all, and no other file.
 
 Files are staged in a hidden folder, then swapped in by renames. A journal lets the next run undo a swap that a kill
-cut short. A list of the files written tells them from the user's own.
+cut short. A list of the files written tells them from the user's own, and their digests tell which of them the user
+has changed since. Those are kept in `earlier`.
 """
 
 from __future__ import annotations
@@ -12,14 +13,18 @@ import os
 import re
 import shutil
 import stat
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 from uuid import uuid4
 
 from filelock import FileLock
 
 from sawplan.model.errors import OutputError
+from sawplan.model.machine import despite_locks
+from sawplan.write.earlier import digest_of, discard_copies, keep_copies
 from sawplan.write.formats import EVERY
 from sawplan.write.formats.format import PLAN_FILE, Content, chunks
 
@@ -27,6 +32,17 @@ HIDDEN = ".sawplan"
 SPENT = "spent"
 FOLDERS = [each.folder for each in EVERY if each.folder]
 _PLAIN_NAME = re.compile(rf"(({'|'.join(FOLDERS)})/)?[a-z0-9][a-z0-9-]*\.[A-Za-z]+")
+
+Digests = dict[str, str | None]  # By the file's name. An earlier release kept none.
+
+
+class SetAside(NamedTuple):
+    """The files that were kept in a dated folder, because a write replaced them."""
+
+    folder: Path
+    changed: list[str]  # The user has changed these since they were written.
+    unknown: list[str]  # These had no digest, so the user may have changed them.
+    cut_sheets: Sequence[int]  # The plan.json that was there has these as cut, and the new one has not.
 
 
 def _could_be_ours(name: object) -> bool:
@@ -39,6 +55,23 @@ def _could_be_ours(name: object) -> bool:
 def save(path: Path, content: Content) -> None:
     with path.open("wb") as file:
         file.writelines(chunks(content))
+
+
+def _rename(source: Path, target: Path) -> None:
+    despite_locks(partial(source.replace, target))
+
+
+def _read_list(file: Path) -> Digests:
+    """Read the list of a folder's files, or a journal. One without digests is a plain list of names."""
+    try:
+        listed = json.loads(despite_locks(file.read_bytes))
+    except (FileNotFoundError, ValueError):
+        return {}
+    if isinstance(listed, list):
+        return dict.fromkeys(filter(_could_be_ours, listed))
+    if isinstance(listed, dict):
+        return {name: digest for name, digest in listed.items() if _could_be_ours(name)}
+    return {}
 
 
 def _clear(staging: Path) -> None:
@@ -58,12 +91,27 @@ def _clear(staging: Path) -> None:
 
 
 class Folder:
+    """A plan's folder. After `replace`, `is_replaced` and `set_aside` say what came of it, even if it raised."""
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
         hidden = self.path / HIDDEN
         self._lock, self._list, self._journal = hidden / "lock", hidden / "files.json", hidden / "journal.json"
         self._new, self._old = hidden / "new", hidden / "old"
         self._scratch = hidden / "scratch"
+        self.is_replaced = False
+        self.set_aside: SetAside | None = None
+
+    def condition(self) -> str:
+        """Say which files the folder holds, after a write that did not end as planned."""
+        if os.path.exists(self._journal):  # noqa: PTH110, as Path.exists raises in a folder that cannot be read
+            return (
+                f"The files in {self.path} are only partly replaced, so do not cut from them. "
+                "The next sawplan command on that folder puts the earlier ones back."
+            )
+        if self.is_replaced:
+            return f"The new files are in {self.path}."
+        return "Any earlier output is as it was."
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -75,7 +123,7 @@ class Folder:
             why = "the disk is full" if error.errno == errno.ENOSPC else error.strerror or str(error)
             if isinstance(error, PermissionError):
                 why += " (is it read-only, or open in CAD or Excel?)"
-            raise OutputError(f"cannot write {where}: {why}. Any earlier output is as it was.") from error
+            raise OutputError(f"cannot write {where}: {why}. {self.condition()}") from error
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -104,43 +152,66 @@ class Folder:
             with self.locked():
                 pass
 
-    @staticmethod
-    def _names(file: Path) -> list[str]:
-        try:
-            names = json.loads(file.read_bytes())
-        except (FileNotFoundError, ValueError):
-            return []
-        return list(filter(_could_be_ours, names)) if type(names) is list else []
-
-    def touched(self, ending: str) -> list[str]:
-        """Those of its files that may have been saved since they were written."""
+    def digests(self) -> Digests:
+        """Return the files that sawplan wrote here, each with the digest that it had then."""
         with self._explained():
-            names = (name for name in self._names(self._list) if name.endswith(ending) and (self.path / name).is_file())
-            return [name for name in names if (self.path / name).stat().st_mtime > self._list.stat().st_mtime]
+            return _read_list(self._list)
 
-    def replace(self, files: Iterable[tuple[str, Content | Path]], keep: Callable[[str], bool]) -> None:
-        """Call while locked. A path is a file in the scratch folder. Earlier files go, unless `keep` says otherwise."""
+    def changed(self, ending: str) -> list[str]:
+        """Name the files with this ending that have been changed since they were written, or may have been."""
+        with self._explained():
+            return [
+                name
+                for name, digest in self.digests().items()
+                if name.endswith(ending) and (self.path / name).is_file() and digest_of(self.path / name) != digest
+            ]
+
+    def replace(
+        self, files: Iterable[tuple[str, Content | Path]], keep: Callable[[str], bool], forgotten_cuts: Sequence[int]
+    ) -> None:
+        """Put these files in the place of the earlier ones, of which only those stay that `keep` chooses.
+
+        Call it while the folder is locked. A path stands for a file in the scratch folder.
+        `forgotten_cuts` are the sheets that only the earlier plan.json has as cut.
+        """
         try:
-            for staging in (self._new, self._old):
-                for folder in (*FOLDERS, HIDDEN):
-                    (staging / folder).mkdir(parents=True)
-            names = []
-            for name, content in files:
-                if isinstance(content, Path):
-                    content.replace(self._new / name)
-                else:
-                    save(self._new / name, content)
-                names.append(name)
-            earlier = sorted(set(self._names(self._list)) - set(names))
-            kept = [name for name in earlier if keep(name)]
-            (self._new / HIDDEN / self._list.name).write_text(json.dumps(names + kept), encoding="ascii")
-            self._swap(names, [name for name in earlier if not keep(name)])
+            new = self._stage(files)
+            self.require_free(new)
+            earlier = self.digests()
+            kept = {name: digest for name, digest in earlier.items() if name not in new and keep(name)}
+            stale = sorted(earlier.keys() - new.keys() - kept.keys())
+            (self._new / HIDDEN / self._list.name).write_text(json.dumps(new | kept), encoding="ascii")
+            self._set_work_aside([*new, *stale], earlier, new, forgotten_cuts)
+            self._swap(list(new), stale)
         finally:
             self._undo()
 
+    def _stage(self, files: Iterable[tuple[str, Content | Path]]) -> Digests:
+        for staging in (self._new, self._old):
+            for folder in (*FOLDERS, HIDDEN):
+                (staging / folder).mkdir(parents=True)
+        digests: Digests = {}
+        for name, content in files:
+            if isinstance(content, Path):
+                _rename(content, self._new / name)
+            else:
+                save(self._new / name, content)
+            digests[name] = digest_of(self._new / name)
+        return digests
+
+    def _set_work_aside(self, leaving: list[str], earlier: Digests, new: Digests, cut_sheets: Sequence[int]) -> None:
+        """Keep each file that is about to go, unless it is as sawplan wrote it or the same as its successor."""
+        present = [name for name in leaving if (self.path / name).is_file()]
+        differing = [name for name in present if digest_of(self.path / name) not in (earlier.get(name), new.get(name))]
+        names = {*differing, PLAN_FILE} if cut_sheets else set(differing)
+        if names:
+            changed = [name for name in differing if earlier.get(name)]
+            unknown = [name for name in differing if not earlier.get(name)]
+            self.set_aside = SetAside(keep_copies(self.path, names), changed, unknown, cut_sheets)
+
     def require_free(self, names: Iterable[str]) -> None:
         """Call while locked. Beside a plan.json that was copied without its list, these names count as that plan's."""
-        ours = set(self._names(self._list))
+        ours = self.digests()
         is_copy = not ours and (self.path / PLAN_FILE).is_file()
         for name in names:
             if not (path := self.path / name).exists():
@@ -152,29 +223,33 @@ class Folder:
                 raise FileExistsError(errno.EEXIST, why, str(path))
 
     def _swap(self, names: list[str], stale: list[str]) -> None:
-        self.require_free(names)
         for folder in {name.rpartition("/")[0] for name in names}:
             (self.path / folder).mkdir(exist_ok=True)
         draft = self._new / "journal"
         draft.write_text(json.dumps(names), encoding="ascii")
-        draft.replace(self._journal)
+        _rename(draft, self._journal)
         listed = f"{HIDDEN}/{self._list.name}"
         for name in [*stale, *names, listed]:
             if (self.path / name).is_file():
-                (self.path / name).replace(self._old / name)
+                _rename(self.path / name, self._old / name)
         for name in [listed, *names]:
-            (self._new / name).replace(self.path / name)
-        self._journal.unlink()
+            _rename(self._new / name, self.path / name)
+        self.is_replaced = True  # If the journal does not go, the roll-back takes this back.
+        despite_locks(self._journal.unlink)
 
     def _undo(self) -> None:
         """Roll back an unfinished swap, then clear the staging. Safe to cut short and repeat."""
         if self._journal.exists():
-            for name in self._names(self._journal):
+            self.is_replaced = False
+            for name in _read_list(self._journal):
                 if not (self._new / name).exists() and (self.path / name).is_file():
-                    (self.path / name).replace(self._new / name)
+                    _rename(self.path / name, self._new / name)
             for file in [file for file in self._old.rglob("*") if file.is_file()]:
-                file.replace(self.path / file.relative_to(self._old))
-            self._journal.unlink()
+                _rename(file, self.path / file.relative_to(self._old))
+            despite_locks(self._journal.unlink)
+        if self.set_aside and not self.is_replaced:
+            discard_copies(self.set_aside.folder)
+            self.set_aside = None
         for staging in (self._new, self._old):
             _clear(staging)
         for folder in FOLDERS:

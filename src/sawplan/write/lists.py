@@ -22,6 +22,12 @@ def _yes(is_so: bool) -> str:
     return "yes" if is_so else "no"
 
 
+def _grain(stock: Stock) -> str:
+    """Leave the cell empty for a sheet of any material, where a no would let the parts of a later veneer turn."""
+    serves_any = not stock.is_offcut and not (stock.material and stock.material.name)
+    return "" if serves_any and not stock.has_grain else _yes(stock.has_grain)
+
+
 def stock_cells(stock: Stock, unit: Unit) -> dict[str, str]:
     """By their columns' titles. Those beyond the usual columns are there only if they say something."""
     name, thickness = (stock.material.name, stock.material.thickness) if stock.material else ("", None)
@@ -37,7 +43,7 @@ def stock_cells(stock: Stock, unit: Unit) -> dict[str, str]:
         "quantity": quantity,
         "cost": "" if stock.cost is None else _price(stock.cost),
         "thickness": _length(thickness, unit),
-        "grain": _yes(stock.has_grain),
+        "grain": _grain(stock),
         "offcut": _yes(stock.is_offcut),
         "unit": unit,
         "id": stock.id,

@@ -89,7 +89,8 @@ class Adopted:
         quantity = board.quantity or (1 if board.is_offcut else None)
         try:
             size = (board.length, board.width)
-            return Stock(*size, board.material, quantity, board.cost, board.has_grain, board.is_offcut, **sides)
+            row = Stock(*size, board.material, quantity, board.cost, board.has_grain, board.is_offcut, **sides)
+            return replace(row, is_grain_stated=board.has_grain)
         except InputError as error:
             raise InputError(f"{self.name}, a sheet of {board.material.label(self.unit)}: {error}") from error
 

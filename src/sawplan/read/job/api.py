@@ -22,6 +22,7 @@ from sawplan.read.job import several
 from sawplan.read.job.answers import Given, answered, follow
 from sawplan.read.job.attempt import Attempt, Stocked
 from sawplan.read.job.best_guess import propose
+from sawplan.read.job.grain import HOW_TO_TURN
 from sawplan.read.job.outcome import Outcome
 from sawplan.read.job.rack import Rack
 from sawplan.read.job.unstocked import left_out_lines
@@ -84,6 +85,8 @@ def _job(understanding: Understanding, found: Attempt, name: str) -> Job | None:
             part, text = parts[at], misfit.text
             if part.finished and part.finished[0] < part.length:
                 text = Message(text, f" (it is sawn oversize, and finished at {part.finished_text(unit)})")
+            if records[at].is_grain_assumed and misfit.needs_turning:
+                text = Message(text, ". It has grain by its material's name. ", HOW_TO_TURN)
             records[at].refuse(Reason.NEEDS_FACTORY_EDGES if misfit.needs_factory_edges else Reason.MISFIT, text)
         return _job(understanding, found, name) if understanding.parts else None
     if notes := list(overruled_prices(job)):
@@ -102,6 +105,8 @@ def _read_with(options: JobOptions) -> str:
     said = {name: getattr(options, name) for name in MAKE_PARTS} | vars(options.reading or Reading())
     said["columns"] = {name: title for name, title in said["columns"].items() if not name.startswith(FOR_STOCK)}
     kept = {name: value for name, value in said.items() if value and name not in ("skip_rows", "keep_rows")}
+    if options.no_rotation is False:  # This is --rotation, which says more than silence does.
+        kept["no_rotation"] = False
     return (
         json.dumps(kept, default=lambda value: dict(value) if isinstance(value, Mapping) else str(value))
         if kept

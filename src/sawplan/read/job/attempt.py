@@ -16,6 +16,7 @@ from sawplan.model.saws import blade_and_trim
 from sawplan.model.stock import Stock, usual_sheet
 from sawplan.read.job import bars, several, unstocked
 from sawplan.read.job.adopted import Adopted
+from sawplan.read.job.grain import assume_grain
 from sawplan.read.job.rack import Rack, Supply, plain_stock
 from sawplan.read.job.stock_list import StockList
 from sawplan.read.lengths import length_of, require_bar_length, sheet_of
@@ -154,6 +155,7 @@ def _find_stock(result: Attempt, stocked: Stocked) -> None:
         result.supply = Supply(bars.with_kinds(rack, wanted), wanted, sheet, bar, first.unit, offered)
     result.stock = result.supply.stock if result.supply else plain_stock(wanted, sheet, bar, first.unit, offered)
     _doubt_the_whole(result)
+    result.stock = assume_grain(lists, _materials(lists), result.stock, may_turn=options.no_rotation is False)
 
 
 def _doubt_the_whole(result: Attempt) -> None:

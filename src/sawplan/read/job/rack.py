@@ -197,7 +197,8 @@ class Supply:
             has_grain = rack.grains.get(material, False) or any(row.has_grain for row in own)
             match = None if own else nearest(label, spare)
             if sheet:
-                self.stock.append(Stock(sheet.length, sheet.width, material, has_grain=has_grain))
+                is_stated = any(row.is_grain_stated for row in rack.rows if row.material == material)
+                self.stock.append(replace(sheet, material=material, has_grain=has_grain, is_grain_stated=is_stated))
                 if match:
                     self.notes.append(
                         Message(f"{label!r} is cut from ", Flag("sheet"), f"; the stock has only {match!r}.")

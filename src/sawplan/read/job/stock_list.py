@@ -16,6 +16,7 @@ from sawplan.model.parts import Material
 from sawplan.model.prices import PRICE_TITLES, PRICED, SawPrices
 from sawplan.model.sections import section_in
 from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
+from sawplan.read.job.grain import with_grain_by_name
 from sawplan.read.job.rack import Rack
 from sawplan.read.tables.source import File
 from sawplan.read.understanding import evidence, steps
@@ -106,11 +107,13 @@ def _stock(record: Record, cells: CellReader) -> Stock:
         remarks=(*_remarks(record), *(pair for pair in no_prices if pair[1])),
         is_enabled=record.verdict == "part",
         saw_prices=prices,
+        is_grain_stated=grain is not None,
     )
 
 
-def _is_our_own(source: File) -> bool:
-    return source.data.removeprefix(codecs.BOM_UTF8).startswith(",".join(STOCK_COLUMNS).encode())
+def is_our_own(data: bytes) -> bool:
+    """Tell by its header whether a file is a stock list that sawplan wrote. The user may have edited its rows since."""
+    return data.removeprefix(codecs.BOM_UTF8).startswith(",".join(STOCK_COLUMNS).encode())
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -120,7 +123,7 @@ def _is_utf8(data: bytes) -> bool:
 def _reading_of(source: File, reading: Reading) -> Reading:
     """What was said about the user's own files does not hold for a list that sawplan wrote."""
     reading = replace(reading, vertical_grain=None, worksheet=None, skip_rows="", keep_rows="", list_units=None)
-    if not _is_our_own(source):
+    if not is_our_own(source.data):
         return reading
     ours = {FOR_STOCK + name for name in (*STOCK_COLUMNS, "id", "trim")}
     columns = {name: title for name, title in reading.columns.items() if title == NONE and name not in ours}
@@ -139,7 +142,7 @@ class StockList:
         options = JobOptions(reading=replace(_reading_of(source, reading), usual_unit=unit))
         self.understanding = understanding = Understanding(source.name, source, options, is_stock=True)
         steps.take(steps.TO_NOTATION, understanding)
-        for record in understanding.records("skipped") if _is_our_own(source) else ():
+        for record in understanding.records("skipped") if is_our_own(source.data) else ():
             if record.reason in (Reason.TITLE, Reason.TOTAL) and record("unit"):  # by its material's name alone
                 record.take_back()
                 if yes_or_no(record, "enabled") is False:
@@ -190,7 +193,7 @@ class StockList:
         read = f"read {understanding.name} as {understanding.kind}, {rows}"
         return Rack(
             understanding.name,
-            list(self.rows.values()),
+            with_grain_by_name(list(self.rows.values())),
             [record.named for record in self.rows],
             aside=[tuple(self._as_written(record)) for record in self.aside],
             notes=[f"Stock: {read}.", *understanding.account("Kept as remarks"), *understanding.notes],

@@ -44,7 +44,7 @@ def parts_table(file: SawFile) -> Table:
             "Quantity": str(part.required),
             "Material": clean(part.material.name),
             f"Thickness ({unit})": length(part.material.thickness),
-            "Grain": part.grain,
+            "Grain": part.grain or "",
             **{f"Edge {side}": clean(band) for side, band in zip(EDGE_NAMES, part.edges, strict=True)},
             "Order": clean(part.order),
             f"Finished Length ({unit})": length(finished_length),

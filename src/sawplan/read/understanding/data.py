@@ -50,6 +50,7 @@ class Record:
     profile: str = ""  # its type, where that tells its bar from another
     board: str = ""  # the material that its heading names
     part: Part | None = None
+    is_grain_assumed: bool = False  # its part has grain only by the name of its material
     list_name: str = ""  # only where a job has several
 
     def __call__(self, name: str) -> str:

@@ -197,7 +197,6 @@ def grain(visit: Here, number: int) -> Response:
     if card.in_shop:
         visit.shop.stockroom.set_grain(card.in_shop, has_grain)
     elif card.assumed:  # the shop keeps grain only for what it has
-        visit.shop.stockroom.add(
-            IntakeRow(with_fields(card.assumed, has_grain=has_grain), now.understanding.unit, "the size")
-        )
+        sheet = with_fields(card.assumed, has_grain=has_grain, is_grain_stated=True)
+        visit.shop.stockroom.add(IntakeRow(sheet, now.understanding.unit, "the size"))
     return reply(Receipt([f"{card.label} has {'' if has_grain else 'no '}grain, in every job from now on."]))

@@ -7,10 +7,10 @@
 //   data-against   typing sets these other fields of its form, which so keep what was shown at that moment
 //   data-go        a choice whose value completes this address
 //   data-later     is filled from there once it scrolls into view
-//   data-rest      for so many ms after this button, no press counts, so that a double tap is one
 //   data-key       this key presses it
 // No connection stays open. A tab asks for the server's pulse, and fetches its screen again when that has changed.
 
+import { isResting, whenRestChanges } from "./double_click.js";
 import { isTyped, morph } from "./morph.js";
 import { clearOld, element, notify, show } from "./notices.js";
 
@@ -27,12 +27,12 @@ let asked = 0; // counts changes and fetches of the screen, so that an answer th
 let pressed = 0;
 let failures = 0;
 let isLeaving = false;
-let isResting = false;
 
 // A screen's own script may set these.
 export const screen = { isTyping: () => false, isHeld: () => false, onShown: () => {} };
 export const isWaiting = () => waiting > 0;
-const showBusy = () => (document.body.ariaBusy = String(waiting + pressed > 0 || isLeaving));
+const showBusy = () => (document.body.ariaBusy = String(waiting + pressed > 0 || isLeaving || isResting()));
+whenRestChanges(showBusy);
 
 export async function request(address, options = {}) {
   let response;
@@ -165,7 +165,7 @@ export function send(address, body, { method = "POST", asSeen = "", isPress = fa
 const typingEnded = () => new Promise((resolve) => setTimeout(resolve, document.getElementById("grid") ? 30 : 0));
 
 async function press(button, address, body, options = {}) {
-  if (button.isPressed || isResting) return;
+  if (button.isPressed) return; // Its answer has not come yet.
   button.isPressed = true;
   pressed += 1;
   showBusy();
@@ -173,13 +173,9 @@ async function press(button, address, body, options = {}) {
   const asSeen = button.closest("form[data-seen]")?.dataset.seen;
   await typingEnded();
   if (!options.method && !waiting) clearOld();
-  const rest = Number(button.dataset.rest ?? 0);
-  isResting = rest > 0;
   await send(address, body, { asSeen, isPress: true, ...options });
   clearTimeout(slow);
   button.classList.remove("working");
-  if (rest) await new Promise((resolve) => setTimeout(resolve, rest));
-  isResting = false;
   button.isPressed = false;
   pressed -= 1;
   showBusy();

@@ -29,7 +29,7 @@ def _rows(data: bytes) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(data.decode("utf-8-sig", errors="replace"), newline=None))
 
 
-def _faults(path: Path, wanted: bytes) -> Iterator[str]:
+def differences(path: Path, wanted: bytes) -> Iterator[str]:
     try:
         for number, (row, expected) in enumerate(zip_longest(_rows(path.read_bytes()), _rows(wanted)), 1):
             if row != expected:
@@ -44,6 +44,6 @@ def table_format(file: str, table: CsvTable, is_checked: bool = False, is_defaul
         return [(file, encode(table(source)))]
 
     def read_back(source: Source, folder: Path) -> Iterator[str]:
-        return _faults(folder / file, encode(table(source)))
+        return differences(folder / file, encode(table(source)))
 
     return Format(file, file, write, read_back if is_checked else None, is_default=is_default)

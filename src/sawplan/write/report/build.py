@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from sawplan.layout.geometry import Layout
 from sawplan.layout.sequence import fence_rounds
+from sawplan.layout.stock_after import offcuts_to_keep
 from sawplan.layout.totals import Totals, add_up, together
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
@@ -40,8 +42,11 @@ def _verdict(job: Job, bound: Bound, totals: Totals) -> str:
     return f"{said} {text.cycles_verdict(totals.num_cycles, least_cycles(job, bound))}" if in_books else said
 
 
-def _offcuts(job: Job, material: Material, totals: Totals) -> str:
-    largest = sorted(totals.offcuts.items(), key=lambda pair: -pair[0][0] * pair[0][1])
+def _offcuts(job: Job, material: Material, of_patterns: Iterable[Counter[tuple[int, int]]]) -> str:
+    counts: Counter[tuple[int, int]] = Counter()
+    for of_pattern in of_patterns:
+        counts.update(of_pattern)
+    largest = sorted(counts.items(), key=lambda pair: -pair[0][0] * pair[0][1])
     sizes = [material.size_text(*size, job.unit) + f" (×{n})" * (n > 1) for size, n in largest[:MOST_OFFCUTS_LISTED]]
     more = f" and {counted(len(largest) - len(sizes), 'smaller size')}" * (len(largest) > len(sizes))
     return f"Offcuts to keep: {', '.join(sizes)}{more}." if sizes else ""
@@ -60,11 +65,13 @@ class Report:
         bounds = {bound.material: bound for bound in plan.bounds if has_verdicts}
         rounds = fence_rounds(layouts, plan.cut) if job.cut_order == "fence" else []
         to_cut = {(own.layouts[0].sheet.batch, own.layouts[0].sheet.material): own for own in rounds if not own.is_cut}
+        self._kept_offcuts = offcuts_to_keep(job, layouts)
         self.chapters = []
         for batch, material, own, totals in found:
             title = f"Batch {batch}: " * job.has_batches + material.label(job.unit)
             verdict = _verdict(job, bounds[material], totals) if material in bounds else ""
-            intro = " ".join(filter(None, [_take(job, material, totals), verdict, _offcuts(job, material, totals)]))
+            offcuts = _offcuts(job, material, (self._kept_offcuts[layout.number] for layout in own))
+            intro = " ".join(filter(None, [_take(job, material, totals), verdict, offcuts]))
             together_now = to_cut.pop((batch, material), None)
             settings = settings_table(job, title, together_now) if together_now else None
             self.chapters.append(Chapter(title, material, intro, own, settings))

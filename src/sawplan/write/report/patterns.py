@@ -72,9 +72,10 @@ def key_of(artist: Artist, layout: Layout, numbers: Mapping[int, str]) -> Listin
     material, unit = layout.sheet.material, artist.job.unit
     offcuts = Counter((material.size_text(*r.size, unit), artist.offcuts.id_of(layout, r)) for r in layout.offcuts)
     for (size, name), count in offcuts.items():
-        rows.append(
-            ListingRow(Span(""), [Span(f"{count} × offcut", "muted"), Span(size, "muted"), Span(name, "muted")])
-        )
+        words = [f"{count} × offcut", size, name]
+        if name in artist.offcuts.used_up:
+            words.append("(cut up again in this job)")
+        rows.append(ListingRow(Span(""), [Span(word, "muted") for word in words]))
     return Listing("Parts" + f" of each {material.kind}" * (layout.num_sheets > 1), rows)
 
 
