@@ -18,6 +18,9 @@ def listed(text):
 
 
 def solve(shop, text, **settings):
+    """Plan with no blade, unless the shop or the test gives one, so that the sizes above add up exactly."""
+    if "kerf" not in shop.defaults() and "saw" not in settings:
+        settings.setdefault("kerf", 0)
     return shop.solve(listed(text), workers=1, **settings).number
 
 
