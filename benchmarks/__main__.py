@@ -43,7 +43,7 @@ def main() -> None:
     if arguments.data and not (arguments.data / "contest").is_dir():
         parser.error(f"{arguments.data} has no folder contest/")
     arguments.out.mkdir(parents=True, exist_ok=True)
-    sawplan.solve(sawplan.Job(tuple(order_book(5, 0)), batch_parts=5))  # compile before any clock starts
+    sawplan.solve(sawplan.Job(tuple(order_book(5, 0)), kerf=0, batch_parts=5))  # compile before any clock starts
     for name in arguments.only:
         SUITES[name](Setup(Data(arguments.data), range(arguments.seeds), arguments.out, arguments.beside))
 

@@ -40,6 +40,8 @@ def _command(parts: Sequence[Part] | Path, *flags: object, **environment: str) -
                 for part in parts:
                     sides = (decimal(side, "mm") for side in (part.length, part.width))
                     writer.writerow([*sides, part.quantity, part.material.name, part.order])
+        if "--kerf" not in flags:  # The published jobs have none.
+            flags = (*flags, "--kerf", 0)
         arguments = [sys.executable, "-m", "sawplan", "solve", source, "--json", "--out", Path(folder) / "out", *flags]
         with (Path(folder) / "summary").open("w+b") as summary:
             started, peak = perf_counter(), 0

@@ -64,15 +64,18 @@ class Data:
     def weeks(self) -> list[Job]:
         """Two jobs of many orders and materials."""
         if not self.folder:
-            return [Job(tuple(order_book(count, n, 100)), name=f"W{n}") for n, count in ((1, 27_000), (2, 18_000))]
-        return [replace(read_parts(self.folder / "contest" / f"dataB{n}.csv"), name=f"B{n}") for n in (1, 2)]
+            return [
+                Job(tuple(order_book(count, n, 100)), kerf=0, name=f"W{n}") for n, count in ((1, 27_000), (2, 18_000))
+            ]
+        return [replace(read_parts(self.folder / "contest" / f"dataB{n}.csv", kerf=0), name=f"B{n}") for n in (1, 2)]
 
     def repeats(self) -> list[Job]:
         if not self.folder:
             return [repeated(20 + 10 * n, 3000, n) for n in range(4)]
         folder = self.folder / "repeat"
         return [
-            read_parts(folder / f"{name}.csv", sheet=size, no_rotation=True) for name, size in REPEAT_SHEETS.items()
+            read_parts(folder / f"{name}.csv", sheet=size, kerf=0, no_rotation=True)
+            for name, size in REPEAT_SHEETS.items()
         ]
 
     def draws(self, count: int, seed: int) -> list[Job]:

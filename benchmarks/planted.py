@@ -54,4 +54,4 @@ def planted(seed: int) -> tuple[Job, int]:
     parts = [
         Part(f"P{at}", *map(to_length, size), count, grain=grain) for at, (size, count) in enumerate(counts.items())
     ]
-    return Job(tuple(parts), name=f"planted {seed}"), num_sheets
+    return Job(tuple(parts), kerf=0, name=f"planted {seed}"), num_sheets

@@ -20,7 +20,7 @@ def jobs_of(setup: Setup, name: str) -> list[tuple[Job, dict[str, str]]]:
             sheets = {"sheet": (about["sheet_length"], about["sheet_width"])}
         else:
             sheets = {"stock": path.with_suffix(".stock.csv")}
-        found.append((read_parts(path, units="mm", no_rotation=True, **sheets), about))
+        found.append((read_parts(path, units="mm", kerf=0, no_rotation=True, **sheets), about))
     return found
 
 

@@ -60,6 +60,11 @@ def files_in(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
+def set_aside_in(folder):
+    """Return the files of each dated folder in `earlier`, the oldest first."""
+    return [files_in(dated) for dated in sorted((folder / "earlier").glob("*"))]
+
+
 def run(*arguments, **options):
     options.setdefault("encoding", "utf-8")
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, check=False, **options)

@@ -74,5 +74,5 @@ def test_the_message_names_the_argument_and_is_still_a_type_error(call, message)
 
 
 def test_a_program_may_keep_its_own_ids_as_long_as_it_writes_no_files():
-    plan = sawplan.solve(Job([Part(7, mm(500), mm(400), name=None)]))
+    plan = sawplan.solve(Job([Part(7, mm(500), mm(400), name=None)], kerf=0))
     assert plan.job.parts[plan.sheets[0].pieces[0].part].id == 7

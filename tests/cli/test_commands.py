@@ -23,9 +23,9 @@ CLEAN = DATA / "cutlists" / "clean.csv"
 
 
 def test_the_main_job(call, tmp_path):
-    done = call("solve", CLEAN)
+    done = call("solve", CLEAN, "--kerf", 0)
     assert done.exit_code == 0
-    for said in ("Birch 18 mm", "Lower bound", "assumes no kerf", os.path.join("output", "clean")):  # noqa: PTH118
+    for said in ("Birch 18 mm", "Lower bound", "a kerf of 0", os.path.join("output", "clean")):  # noqa: PTH118
         assert said in done.stdout
     names = {name.split("/")[0] for name in files_in(tmp_path / "output" / "clean")}
     assert names == {"plan.json", "placements.csv", "dxf", "overview.dxf", "report.html", "cuts.csv", "offcuts.csv"}
@@ -59,14 +59,14 @@ def test_bad_input_is_one_message_and_writes_nothing(flags, call, tmp_path):
 
 def test_an_output_that_cannot_be_written_or_is_an_input_is_refused(call, tmp_path):
     shutil.copy(CLEAN, "cuts.csv")
-    assert "cannot write" in call("solve", CLEAN, "--out", "cuts.csv").stderr
-    assert "is an input" in call("solve", "cuts.csv", "--out", ".").stderr
+    assert "cannot write" in call("solve", CLEAN, "--out", "cuts.csv", "--kerf", 0).stderr
+    assert "is an input" in call("solve", "cuts.csv", "--out", ".", "--kerf", 0).stderr
     assert (tmp_path / "cuts.csv").read_bytes() == CLEAN.read_bytes()
 
 
 def test_short_stock_writes_a_partial_plan_and_exits_1(call, tmp_path):
     (tmp_path / "stock.csv").write_text("material,thickness,length,width,quantity\nBirch,18,2440,1220,1", "utf-8")
-    done = call("solve", CLEAN, "--stock", "stock.csv", "--out", "out")
+    done = call("solve", CLEAN, "--stock", "stock.csv", "--out", "out", "--kerf", 0)
     assert done.exit_code == call("check", "out").exit_code == 1
     assert "4 of Door, 716 x 297.5, Oak veneer 18 mm" in done.stderr
     assert "Not cut" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
@@ -83,7 +83,7 @@ def test_flags_override_the_settings_file(call, tmp_path):
 
 
 def test_export_adds_formats_and_leaves_the_rest(call, tmp_path):
-    call("solve", CLEAN, "--out", "out", "--layer", "PARTS=P")
+    call("solve", CLEAN, "--out", "out", "--layer", "PARTS=P", "--kerf", 0)
     before = files_in(tmp_path / "out")
     assert call("export", "out/plan.json", "--formats", "ptx").exit_code == 0
     after = files_in(tmp_path / "out")
@@ -94,7 +94,7 @@ def test_export_adds_formats_and_leaves_the_rest(call, tmp_path):
 
 
 def test_check_and_export_refuse_a_broken_plan(call, tmp_path):
-    call("solve", CLEAN, "--out", "out")
+    call("solve", CLEAN, "--out", "out", "--kerf", 0)
     path = tmp_path / "out" / "plan.json"
     saved = json.loads(path.read_bytes())
     path.write_text(json.dumps({**saved, "sheets": saved["sheets"][1:]}), encoding="utf-8")
@@ -106,7 +106,18 @@ def test_check_and_export_refuse_a_broken_plan(call, tmp_path):
 
 def test_one_batch_can_be_handed_to_a_saw_alone(call, tmp_path):
     call(
-        "solve", SAMPLES / "order-book.csv", "--batch-parts", 300, "--time-limit", 1, "--formats", "ptx", "--out", "out"
+        "solve",
+        SAMPLES / "order-book.csv",
+        "--batch-parts",
+        300,
+        "--time-limit",
+        1,
+        "--formats",
+        "ptx",
+        "--out",
+        "out",
+        "--kerf",
+        0,
     )
     second = [row for row in rows_of(tmp_path / "out" / "placements.csv") if row["batch"] == "2"]
     assert list((tmp_path / "out" / "ptx").glob("batch02-*"))
@@ -119,7 +130,7 @@ def test_one_batch_can_be_handed_to_a_saw_alone(call, tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a test cannot send Ctrl-C to one process on Windows")
 def test_ctrl_c_saves_the_best_plan_so_far(tmp_path):
-    words = [*COMMAND, "solve", SAMPLES / "order-book.csv", "--time-limit", "3000", "--out", tmp_path]
+    words = [*COMMAND, "solve", SAMPLES / "order-book.csv", "--kerf", "4", "--time-limit", "3000", "--out", tmp_path]
     restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
     with subprocess.Popen(
         words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=restore
@@ -139,7 +150,17 @@ def test_a_console_that_cannot_show_a_name_does_not_crash(tmp_path):
         "PYTHONUTF8": "0",
         "PYTHONCOERCECLOCALE": "0",
     }
-    done = run("solve", DATA / "cutlists" / "chinese-gbk.csv", "--out", tmp_path, "--formats", "all", env=environment)
+    done = run(
+        "solve",
+        DATA / "cutlists" / "chinese-gbk.csv",
+        "--out",
+        tmp_path,
+        "--formats",
+        "all",
+        "--kerf",
+        0,
+        env=environment,
+    )
     assert done.returncode == 0
     assert "侧板" in {row["name"] for row in rows_of(tmp_path / "placements.csv")}
 
@@ -177,7 +198,7 @@ def test_help_has_the_usual_flags_and_examples_that_run_and_help_all_the_rest(co
     if command == "read":
         Path("kitchen.csv").write_bytes(Path("kitchen.csv").read_bytes().replace(b"quantity", b"Pcs"))
     if command == "replan":
-        call("solve", "kitchen.csv", "--time-limit", 0.3)
+        call("solve", "kitchen.csv", "--time-limit", 0.3, "--kerf", 0)
     for example in BRIEFS[command].examples.values():
         assert f" {command} {example}\n" in brief
         assert call(command, *shlex.split(example), *["--time-limit", 0.3] * (command != "read")).exit_code == 0
@@ -190,12 +211,15 @@ def test_a_rerun_names_the_batch_folders_that_it_has_made_stale(call, tmp_path):
         return next((line for line in done.stdout.splitlines() if "stale" in line), "")
 
     def solve(parts, *more):
-        return warning("solve", "a.csv", "--batch-parts", parts, "--out", "a (1)", "--method", "two-stage", *more)
+        flags = ["--kerf", 0, "--batch-parts", parts, "--out", "a (1)", "--method", "two-stage", *more]
+        return warning("solve", "a.csv", *flags)
 
     (tmp_path / "a.csv").write_text("length,width,quantity,order\n900,500,2,A\n800,400,2,B\n", encoding="ascii")
     assert not solve(2)
     assert not any(warning("export", "a (1)", "--batch", batch) for batch in (1, 2))
-    call("solve", "a.csv", "--out", "a (1)-batch07", "--method", "two-stage")  # another plan, with such a name
+    call(
+        "solve", "a.csv", "--out", "a (1)-batch07", "--method", "two-stage", "--kerf", 0
+    )  # another plan, with such a name
     (tmp_path / "a (1)-batch08").mkdir()
     before = files_in(tmp_path / "a (1)-batch02")
     assert not solve(2) and not warning("check", "a (1)-batch02")
@@ -219,7 +243,7 @@ def watch(event, about):
 sys.addaudithook(watch)
 runpy.run_module("sawplan", run_name="__main__")
 """
-    words = [sys.executable, "-c", program, "solve", CLEAN, "--method", "two-stage", "--out", tmp_path]
+    words = [sys.executable, "-c", program, "solve", CLEAN, "--kerf", "3", "--method", "two-stage", "--out", tmp_path]
     done = subprocess.run(words, capture_output=True, text=True, check=False)
     assert done.returncode == 130
     assert "Traceback" not in done.stderr

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from sawplan import OutputError, Shop, check, load_plan
-from tests.helpers import files_in, mm, rows_of
+from tests.helpers import SAMPLES, files_in, mm, rows_of
 from tests.shop.helpers import DOOR, PANEL, STOCK, TOPS, on_hand, reserved
 
 
@@ -25,14 +25,14 @@ def ask(call):
 
 
 def test_from_the_first_job_to_the_second(ask, tmp_path):
-    assert ask("solve", "tops.csv", "--json")["job"] == 1
+    assert ask("solve", "tops.csv", "--kerf", 0, "--json")["job"] == 1
     assert "Sheet 2 is cut" in ask("done", 1, "--sheets", 2)
     assert "Sheet 2 was cut already" in ask("done", "tops")
     ask("stock", "--export", "now.csv")
     assert sorted(map(str, rows_of(tmp_path / "now.csv"))) == sorted(
         map(str, rows_of(tmp_path / "output/tops/stock-after.csv"))
     )
-    assert "sawplan done 2 --shop s.db" in ask("solve", "panel.csv")
+    assert "sawplan done 2 --shop s.db" in ask("solve", "panel.csv", "--kerf", 0)
     assert "J1-1" in ask("stock")
     ask("done", 2)
     assert "job 2 (panel)" in ask("done", 1, "--undo", status=2)
@@ -44,8 +44,8 @@ def test_from_the_first_job_to_the_second(ask, tmp_path):
 
 
 def test_holding_resuming_and_deleting(ask):
-    ask("solve", "door.csv")
-    assert "An earlier job of that name" in ask("solve", "door.csv")
+    ask("solve", "door.csv", "--kerf", 0)
+    assert "An earlier job of that name" in ask("solve", "door.csv", "--kerf", 0)
     assert [job["state"] for job in ask("jobs", "--hold", 1, "--json")] == ["on hold", "planned"]
     assert "on hold" in ask("jobs")
     ask("jobs", "--resume", 1)
@@ -56,7 +56,7 @@ def test_holding_resuming_and_deleting(ask):
 
 @pytest.mark.parametrize("shop", [[], ["--shop", "s.db"]])
 def test_several_lists_share_their_sheets(call, shop, data_folder):
-    result = json.loads(call("solve", "door.csv", "panel.csv", "--json", *shop).stdout)
+    result = json.loads(call("solve", "door.csv", "panel.csv", "--json", *shop, "--kerf", 0).stdout)
     assert (result["sheets"], result["job"], data_folder.exists()) == (1, 1 if shop else None, False)
     assert [part.order for part in load_plan(result["out"]).job.parts] == ["door", "panel"]
 
@@ -76,7 +76,7 @@ def test_a_job_whose_files_cannot_be_written_reserves_nothing(ask, monkeypatch):
         raise OutputError("the disk is full")
 
     monkeypatch.setattr("sawplan.write.api.write", fail)
-    ask("solve", "door.csv", status=2)
+    ask("solve", "door.csv", "--kerf", 0, status=2)
     assert (ask("jobs", "--json"), reserved(Shop("s.db"))) == ([], {})
 
 
@@ -85,7 +85,7 @@ def test_a_job_whose_files_cannot_be_written_reserves_nothing(ask, monkeypatch):
     [
         (["solve", "door.csv", "--stock", "stock.csv"], "a shop has its own stock"),
         (["solve", "door.csv", "--kerf", "banana"], "banana"),
-        (["stock", "--export", "s.db"], "the shop itself"),
+        (["stock", "--export", "s.db"], "not a stock list that sawplan wrote"),
         (["stock", "--add", "stock.csv", "--export", "no/such.csv"], "no such folder"),
         (["stock", "--add", "stock.csv", "--count", "stock.csv"], "separate commands"),
         (["stock", "--add", "missing.csv"], "cannot read missing.csv"),
@@ -109,4 +109,5 @@ def test_a_delivery_takes_the_readers_flags(ask, tmp_path):
 
 def test_the_default_shop_is_beside_the_released_draft(call, data_folder):
     assert json.loads(call("jobs", "--json").stdout) == []
+    assert call("stock", "--add", SAMPLES / "stock.csv").exit_code == 0
     assert [path.name for path in data_folder.iterdir()] == ["shop.db"]

@@ -171,7 +171,7 @@ def test_a_mistyped_band_and_a_price_that_is_no_number_are_told():
 def test_only_a_cycles_price_steers_the_search(quick):
     def sheets(cycle_cost="", **prices):
         stock = f"length,width,cost,cycle cost\n1000,1000,10,{cycle_cost}\n2000,1000,25,"
-        return solve(read("length,width,quantity\n1000,1000,2", stock=stock, **prices)).sheets
+        return solve(read("length,width,quantity\n1000,1000,2", stock=stock, kerf=0, **prices)).sheets
 
     assert sheets() == sheets(pass_price=99, metre_price=99, charge="area", cut_order="fence")
     assert (len(sheets()), len(sheets(cycle_cost=6))) == (2, 1)
@@ -185,7 +185,7 @@ def test_a_shop_keeps_a_materials_prices_and_the_bands(tmp_path, quick):
     receipt = shop.count(listed(header + "Oak,2500,1240,4,118,0.5,\nOak,2000,1000,4,90,0.75,1.5"))
     assert "Sawing Oak now costs 0.75 a pass and 1.50 a metre of cut." in receipt.notes
     parts = "material,length,width,edge L1\nOak,1000,500,Oak\nHDF,1000,500,"
-    job = shop.plan(shop.solve(listed(parts), band_price={"Ash": 3}).number).job
+    job = shop.plan(shop.solve(listed(parts), band_price={"Ash": 3}, kerf=0).number).job
     assert list(job.saw_prices.values()) == [(0.75, 1.5, None), (0.1, None, None)]
     assert dict(job.band_price) == {"Oak": 2, "Ash": 3}
 

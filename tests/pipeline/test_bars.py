@@ -17,9 +17,9 @@ TUBE = Material("Tube", mm(40), is_bar=True, width=mm(80))
 BARS = DATA / "bars"
 
 
-def tubes(*lengths, bar=6000, **more):
+def tubes(*lengths, bar=6000, kerf=0, **more):
     parts = [Part(f"T{at}", mm(length), mm(80), material=TUBE) for at, length in enumerate(lengths)]
-    return Job(parts, [Stock(mm(bar), mm(80), TUBE)], **more)
+    return Job(parts, [Stock(mm(bar), mm(80), TUBE)], kerf, **more)
 
 
 def test_tubes(call):
@@ -31,7 +31,14 @@ def test_tubes(call):
 def test_sheets_and_lumber_in_every_file(call, tmp_path):
     saw = ["--kerf", "1/8", "--trim", "1/4", "--units", "in", "--formats", "all", "--out", "out"]
     done = call(
-        "solve", BARS / "sheets-and-lumber.csv", "--stock", BARS / "sheets-and-lumber.stock.csv", *saw, "--json"
+        "solve",
+        BARS / "sheets-and-lumber.csv",
+        "--stock",
+        BARS / "sheets-and-lumber.stock.csv",
+        *saw,
+        "--json",
+        "--kerf",
+        0,
     )
     found, out = json.loads(done.stdout), tmp_path / "out"
     assert (found["sheets"], found["bars"], found["cost"]) == (2, 8, 152)
@@ -43,7 +50,7 @@ def test_sheets_and_lumber_in_every_file(call, tmp_path):
     assert not [path for folder in ("ptx", "autocut") for path in (out / folder).iterdir() if "2x4" in path.name]
 
     after = (out / "stock-after.csv").read_text(encoding="utf-8-sig")
-    job = read('name,length,material\nBlock,20",2x4', stock=after)
+    job = read('name,length,material\nBlock,20",2x4', stock=after, kerf=0)
     assert solve(job).cost == 0  # from an offcut
 
 

@@ -87,7 +87,7 @@ def test_a_wrong_rule_is_refused(options):
 
 def test_books_in_batches_on_another_process_are_those_of_this_one(quick):
     parts = [replace(part, order=f"O{at % 3}") for at, part in enumerate(repeated(9, 300, 0).parts)]
-    job = Job(parts, stack_height=3, batch_parts=220)
+    job = Job(parts, stack_height=3, batch_parts=220, kerf=0)
     plan = solve(job)
     check(plan)
     assert len({sheet.batch for sheet in plan.sheets}) > 1
@@ -165,7 +165,7 @@ def test_an_owned_sheet_and_a_bought_one_lie_in_one_book(tmp_path):
     )
     (parts := tmp_path / "parts.csv").write_text("material,length,width,quantity\nA,2000,1000,4")
     shop.receive(stock)
-    plan = shop.plan(shop.solve(parts, stack_height=4).number)
+    plan = shop.plan(shop.solve(parts, stack_height=4, kerf=0).number)
     assert (len(plan.patterns), plan.num_patterns, plan.num_cycles) == (2, 1, 1)
     export(plan, tmp_path / "out", Output("all"))
     check(tmp_path / "out")
@@ -182,7 +182,7 @@ def test_a_bound_above_the_cycles_fails_the_check():
 def test_the_command_line_gives_cycles_with_their_floor_and_export_stacks_anew(call, tmp_path):
     (tmp_path / "list.csv").write_text("name,quantity,length,width\nLeft,3,2000,1000\nRight,3,2000,1000")
     (tmp_path / "sawplan.toml").write_text("stack_height = 4\ncycle_cost = 0.5\nmin_waste = 5\nrecut_trim = 20")
-    result = json.loads(call("solve", "list.csv", "--json", "--formats", "dxf,ptx", "--out", "o").stdout)
+    result = json.loads(call("solve", "list.csv", "--json", "--formats", "dxf,ptx", "--out", "o", "--kerf", 0).stdout)
     assert [result[key] for key in ("sheets", "patterns", "cycles", "cycles_lower_bound", "original")] == [
         6,
         1,
@@ -190,7 +190,7 @@ def test_the_command_line_gives_cycles_with_their_floor_and_export_stacks_anew(c
         2,
         None,
     ]
-    said = call("solve", "list.csv", "--out", "p").stdout
+    said = call("solve", "list.csv", "--out", "p", "--kerf", 0).stdout
     assert "sheets and cycles together" in said
     assert "7.00 sheets with the cycles" in said
     assert "books of 4, a cycle at 0.5 sheets" in said

@@ -9,7 +9,7 @@ from benchmarks.orders import order_book
 from sawplan import Job, check, load_plan, read_parts, solve
 from tests.helpers import SAMPLES, run
 
-JOB = Job(order_book(500, 5, 5), batch_parts=300)
+JOB = Job(order_book(500, 5, 5), kerf=0, batch_parts=300)
 
 
 @pytest.fixture(scope="module")
@@ -32,9 +32,9 @@ def test_spawned_processes_give_the_local_plan(local_plan):
 
 def test_the_scheduler_flag_gives_the_local_plan(client, tmp_path):
     source = SAMPLES / "kitchen.csv"
-    done = run("solve", source, "--scheduler", client.scheduler.address, "--out", tmp_path, "--json")
+    done = run("solve", source, "--scheduler", client.scheduler.address, "--out", tmp_path, "--json", "--kerf", 0)
     assert json.loads(done.stdout)["parts"] == 64
-    assert load_plan(tmp_path) == solve(read_parts(source))
+    assert load_plan(tmp_path) == solve(read_parts(source, kerf=0))
 
 
 def test_dask_gives_the_local_plan_when_a_worker_dies_midway(client, local_plan):

@@ -100,7 +100,7 @@ def test_factory_edges_stay_once_the_larger_sheets_run_out(in_stock, num_rails, 
 
 
 def test_a_part_may_keep_its_factory_edges_where_the_fence_forbids_turning_it():
-    plan = solve(read("length,width\n1210,500", trim=10, max_strip=600, first_cut="cross", factory_edges=True))
+    plan = solve(read("length,width\n1210,500", trim=10, max_strip=600, first_cut="cross", factory_edges=True, kerf=0))
     check(plan)
     assert plan.num_sheets == 1
 

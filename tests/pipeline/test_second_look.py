@@ -14,7 +14,7 @@ def test_the_nearest_looser_rule_that_saves_is_offered_last(quick):
 
 
 def test_each_plan_on_the_way_passes_the_check_and_the_result_is_the_same(quick):
-    job, seen = Job(tuple(order_book(300, 1, 3))), []
+    job, seen = Job(tuple(order_book(300, 1, 3)), kerf=0), []
     plan = solve_job(job, SearchOptions(), onlooker=seen.append)
     on_the_way = [own.make() for own in {own.rank: own for own in seen}.values()]
     for each in on_the_way:

@@ -25,7 +25,7 @@ with (DATA / "cases" / "expected.tsv").open(encoding="utf-8") as file:
 def test_cases_that_other_optimisers_got_wrong(case):
     words = case["options"].replace("--no-rotation", "--no_rotation yes").split()
     options = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
-    plan = solve(read_parts(DATA / "cases" / case["file"], **options))
+    plan = solve(read_parts(DATA / "cases" / case["file"], **{"kerf": 0} | options))
     check(plan)
     assert (plan.num_sheets, plan.is_optimal) == (int(case["sheets"]), True)
 
@@ -40,7 +40,9 @@ def test_both_methods_place_every_part_and_pass_the_check(job, seed, quick):
 
 
 @pytest.mark.parametrize(
-    "job", [Job(order_book(420, 1)), Job(order_book(150, 2, 4), batch_parts=90), repeated(12, 900, 1)], ids=range(3)
+    "job",
+    [Job(order_book(420, 1), kerf=0), Job(order_book(150, 2, 4), kerf=0, batch_parts=90), repeated(12, 900, 1)],
+    ids=range(3),
 )
 def test_one_seed_gives_one_plan_on_any_workers_and_in_two_threads_at_once(job, quick):
     with ThreadPoolExecutor(2) as threads:
@@ -56,7 +58,7 @@ def test_the_search_beats_the_published_method_and_the_seed_matters(quick):
 
 
 def test_a_large_job_goes_on_past_stray_parts_in_the_pool(quick):
-    plan = solve(Job(order_book(6000, 1)))
+    plan = solve(Job(order_book(6000, 1), kerf=0))
     check(plan)
     assert plan.num_sheets < 1.04 * plan.lower_bound
 
@@ -80,7 +82,7 @@ def test_the_cheapest_mix_of_sizes_is_found_for_repeated_parts(quick):
 def test_many_sizes_in_large_quantities_come_in_few_patterns_too(quick):
     # One sheet more in the layer is fifty in the plan, so with less effort than this the seed decides.
     more = replace(effort.USUAL, per_piece=4 * effort.USUAL.per_piece, per_later_piece=4 * effort.USUAL.per_later_piece)
-    job = Job([replace(part, quantity=50 * part.quantity) for part in order_book(800, 1)])
+    job = Job([replace(part, quantity=50 * part.quantity) for part in order_book(800, 1)], kerf=0)
     plan = solve_job(job, SearchOptions(), effort=more)
     check(plan)
     assert plan.num_sheets < 1.04 * plan.lower_bound
@@ -106,7 +108,7 @@ def test_a_few_parts_leave_the_whole_rest_of_the_sheet(count, offcut, passes):
 
 
 def test_a_stop_returns_a_whole_plan_at_any_time():
-    job = Job(order_book(400, 4, 3), batch_parts=200)
+    job = Job(order_book(400, 4, 3), batch_parts=200, kerf=0)
     for phase in ("searching", "batching", "shaping offcuts"):
         stop = Event()
         plan = solve(
@@ -135,7 +137,7 @@ def test_batches_put_orders_of_one_material_together():
     materials = [part.material for part in order_book(200, 1, 4)]
     materials = list(dict.fromkeys(materials))
     parts = [Part(f"{n}", mm(1200), mm(600), 1, "", materials[n % 4], f"O{n}") for n in range(16)]
-    plan = solve(Job(parts, batch_parts=4))
+    plan = solve(Job(parts, batch_parts=4, kerf=0))
     check(plan)
     assert (plan.num_sheets, len({sheet.batch for sheet in plan.sheets}), plan.is_optimal) == (4, 4, True)
 
@@ -158,7 +160,7 @@ def test_any_stock_and_batches_pass_the_check(job, method, has_batches, quick):
 
 @pytest.mark.skipif(not SHARED.is_dir(), reason="the contest data is not beside the project")
 def test_the_published_method_does_as_well_as_its_paper():
-    plan = solve(read_parts(SHARED / "contest" / "dataA1.csv"), method="two-stage")
+    plan = solve(read_parts(SHARED / "contest" / "dataA1.csv", kerf=0), method="two-stage")
     check(plan)
     assert plan.num_sheets <= 101
 
@@ -166,6 +168,6 @@ def test_the_published_method_does_as_well_as_its_paper():
 def test_a_large_job_whose_time_is_up_gets_its_first_plan_and_no_more_work(monkeypatch):
     for step in ("improve", "finish"):
         monkeypatch.setattr(f"sawplan.pipeline.steps.{step}", lambda *task: pytest.fail("time was up"))
-    plan = solve(Job(order_book(1200, 1)), time_limit=1e-9)
+    plan = solve(Job(order_book(1200, 1), kerf=0), time_limit=1e-9)
     check(plan)
     assert not plan.uncut

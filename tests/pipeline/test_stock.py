@@ -49,7 +49,7 @@ def test_what_can_be_cut_is_still_cut_cheaply_when_one_part_cannot():
 
 @pytest.mark.parametrize("seed", range(2))
 def test_adding_a_size_never_makes_a_sample_dearer(seed):
-    job = Job(order_book(45, seed)) if seed else read_parts(SAMPLES / "kitchen.csv", kerf=3.2, trim=10)
+    job = Job(order_book(45, seed), kerf=0) if seed else read_parts(SAMPLES / "kitchen.csv", kerf=3.2, trim=10)
     sizes = [stock_of(2440, 1220, cost=36.0), stock_of(2800, 2070, cost=66.0), stock_of(1300, 900, cost=12.5)]
     costs = [used(replace(job, stock=sizes[:count]))[0].cost for count in (1, 2, 3)]
     assert costs == sorted(costs, reverse=True)
@@ -57,7 +57,7 @@ def test_adding_a_size_never_makes_a_sample_dearer(seed):
 
 def test_batches_share_limited_stock():
     parts = [Part(f"{n}", mm(240), mm(180), 31, order=f"O{n}") for n in range(4)]
-    plan, sheets = used(Job(parts, [stock_of(1200, 1140, 4)], batch_parts=31))
+    plan, sheets = used(Job(parts, [stock_of(1200, 1140, 4)], batch_parts=31, kerf=0))
     assert (plan.uncut, sheets) == ((), {0: 4})
-    plan, sheets = used(Job(parts, [stock_of(1200, 1140, 3)], batch_parts=31))
+    plan, sheets = used(Job(parts, [stock_of(1200, 1140, 3)], batch_parts=31, kerf=0))
     assert (sum(count for _, count in plan.uncut), sheets) == (31, {0: 3})

@@ -69,7 +69,7 @@ def test_doubts_and_faults_name_their_rows():
 
 def test_a_changed_list_gets_the_same(call, tmp_path, quick):
     (tmp_path / "list.csv").write_text("name,length,width\nDoor,1000,600\n", encoding="utf-8")
-    call("solve", "list.csv", "--oversize", 10, "--pass-price", 2, "--band-price", "Oak=1", "--out", "out")
+    call("solve", "list.csv", "--oversize", 10, "--pass-price", 2, "--band-price", "Oak=1", "--out", "out", "--kerf", 0)
     (tmp_path / "list.csv").write_text("name,length,width\nDoor,1000,600\nLid,500,400\n", encoding="utf-8")
     assert call("replan", "out", "--parts", "list.csv").exit_code == 0
     job = load_plan("out").job

@@ -242,14 +242,14 @@ def test_read_shows_parts_totals_and_what_is_left_out(call):
 
 def test_warnings_and_skipped_rows_reach_the_summary_the_report_and_the_saved_plan(call, tmp_path):
     (tmp_path / "list.csv").write_text(LIST.replace(",3,", ",,") + "Rail,9000,80,1,Maple 18\n", encoding="utf-8")
-    done = call("solve", "list.csv", "--skip-bad-rows", "--out", "out")
+    done = call("solve", "list.csv", "--skip-bad-rows", "--out", "out", "--kerf", 0)
     assert done.exit_code == 1
     assert "row 5 (Rail): 9000 x 80 mm is larger" in done.stdout
     assert done.stdout.splitlines()[-1].startswith("Warning: An empty quantity")
     report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert report.index("An empty quantity") < report.index("row 5 (Rail)") < report.index("What to buy")
     job = load_plan("out").job
-    summary = json.loads(call("solve", "list.csv", "--skip-bad-rows", "--json").stdout)
+    summary = json.loads(call("solve", "list.csv", "--skip-bad-rows", "--json", "--kerf", 0).stdout)
     assert (summary["warnings"], summary["left_out"]) == (list(job.warnings), list(job.left_out)) != ([], [])
 
 

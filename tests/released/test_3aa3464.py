@@ -16,7 +16,7 @@ from sawplan import to_length as mm
 from sawplan.command import app
 from sawplan.settings_file import SETTINGS, read_settings
 from sawplan.write.api import load_saved
-from tests.helpers import DATA, SHARED, files_in, rows_of
+from tests.helpers import DATA, SHARED, files_in, rows_of, set_aside_in
 
 RELEASED = DATA / "released" / "3aa3464"
 LIST, CONFIG = RELEASED / "wardrobe.csv", RELEASED / "settings.toml"
@@ -139,7 +139,7 @@ def test_a_command_keeps_its_flags(command):
 def test_flags_json_keys_and_columns(call):
     flags = [*NEW_FLAGS.split(), "--stock", RELEASED / "stock.csv", "--prefer", "passes", "--time-limit", 0.5]
     flags += ["--band", "Oak 2 mm=2"]
-    summary = json.loads(call("solve", LIST, *flags, "--json", "--out", "out").stdout)
+    summary = json.loads(call("solve", LIST, *flags, "--json", "--out", "out", "--kerf", 0).stdout)
     job = sawplan.load_plan("out").job
     assert (summary["stages"], summary["warnings"], summary["left_out"], summary["parts"]) == ("3+", [], [], 39)
     assert summary["turns"] > 0
@@ -172,7 +172,10 @@ def test_the_saved_folder_opens_whole_passes_exports_is_replanned_and_replaced(c
     assert {key: again[key] for key in ("job", "sheets", "bounds")} == {
         k: saved[k] for k in ("job", "sheets", "bounds")
     }
-    for name in ("placements.csv", "cuts.csv", "offcuts.csv", "stock-after.csv"):
+    for new, old in zip(rows_of(tmp_path / "out/cuts.csv"), rows_of(RELEASED / "wardrobe/cuts.csv"), strict=True):
+        is_first_trim = old["stage"] == "trim" and float(old["fence"]) < 20
+        assert new == (old | {"fence": f"{float(old['fence']) - 4.4:g}"} if is_first_trim else old)
+    for name in ("placements.csv", "offcuts.csv", "stock-after.csv"):
         rows = [
             row for row in rows_of(tmp_path / "out" / name) if row.get("quantity") != "0"
         ]  # those stay on a list now
@@ -182,8 +185,9 @@ def test_the_saved_folder_opens_whole_passes_exports_is_replanned_and_replaced(c
     assert (call("check", "out").exit_code, sawplan.load_plan("out").job.num_pieces) == (0, 44)
 
     shutil.copytree(RELEASED / "wardrobe", "again")
-    assert call("solve", LIST, "--out", "again", "--formats", "none", "--time-limit", 0.3).exit_code == 0
-    assert files_in(tmp_path / "again").keys() == {"plan.json", "placements.csv"}
+    assert call("solve", LIST, "--out", "again", "--formats", "none", "--time-limit", 0.3, "--kerf", 0).exit_code == 0
+    assert {path.name for path in (tmp_path / "again").glob("[!.]*")} == {"plan.json", "placements.csv", "earlier"}
+    assert set_aside_in(tmp_path / "again") == [files_in(RELEASED / "wardrobe")]  # It had no digests.
 
 
 def test_its_stock_after_is_the_next_jobs_stock_and_a_shops_delivery(call):

@@ -8,7 +8,7 @@ import pytest
 
 import sawplan
 from sawplan import to_length as mm
-from tests.helpers import DATA, files_in, rows_of
+from tests.helpers import DATA, files_in, rows_of, set_aside_in
 
 RELEASED = DATA / "released"
 FOLDERS = {"kitchen": "kitchen.csv", "bookcase": "bookcase-inches.csv", "batches": "orders.csv"}
@@ -46,7 +46,7 @@ KEYWORDS = {
     "check": {"progress": None},
     "export": {"progress": None},
     "read_parts": {
-        "sheet": None, "stock": None, "kerf": 0, "trim": 0, "units": None, "no_rotation": False, "first_cut": "any",
+        "sheet": None, "stock": None, "kerf": 0, "trim": 0, "units": None, "no_rotation": None, "first_cut": "any",
         "material": None, "band_thickness": 0, "min_offcut": None, "batch_parts": None, "batch_area": None,
         "reading": None,
     },
@@ -131,10 +131,13 @@ def test_a_saved_folder_opens_passes_exports_and_is_replaced(name, call, tmp_pat
 
     shutil.copytree(RELEASED / name, "again")
     assert (
-        call("solve", RELEASED / FOLDERS[name], "--out", "again", "--formats", "none", "--time-limit", 0.3).exit_code
+        call(
+            "solve", RELEASED / FOLDERS[name], "--out", "again", "--formats", "none", "--time-limit", 0.3, "--kerf", 0
+        ).exit_code
         == 0
     )
-    assert files_in(tmp_path / "again").keys() == {"plan.json", "placements.csv"}
+    assert {path.name for path in (tmp_path / "again").glob("[!.]*")} == {"plan.json", "placements.csv", "earlier"}
+    assert set_aside_in(tmp_path / "again")[0].items() <= files_in(RELEASED / name).items()
 
 
 def test_the_saved_settings_apply(call):

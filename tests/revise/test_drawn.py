@@ -125,7 +125,7 @@ def test_an_edit_holds_for_the_sheets_of_its_pattern_that_are_not_cut(tmp_path):
 
 def test_a_set_moves_as_one(tmp_path, quick):
     earlier = solve(
-        read("name,length,width,match,grain\nA,300,500,f,\nB,300,500,f,\nC,900,500,,length", first_cut="rip")
+        read("name,length,width,match,grain\nA,300,500,f,\nB,300,500,f,\nC,900,500,,length", first_cut="rip", kerf=0)
     )
     export(earlier, tmp_path)
     with Cad(tmp_path / FIRST) as cad:

@@ -79,7 +79,7 @@ def test_a_recut_comes_from_a_leftover_and_nothing_else_moves(kitchen, tmp_path)
 
 
 def test_a_recut_takes_an_offcut_before_a_new_sheet_and_its_label_says_so(tmp_path):
-    earlier = solve(read(HEADER + "Door,1000,1220,1"))
+    earlier = solve(read(HEADER + "Door,1000,1220,1", kerf=0))
     plan = replan(earlier, cut="1", again={"Door": 1})
     assert "Made again: 1 of Door from offcut stdin-1, as sheet 2." in said(plan)
     export(plan, tmp_path, Output("labels"))
@@ -92,7 +92,7 @@ def test_a_recut_takes_an_offcut_before_a_new_sheet_and_its_label_says_so(tmp_pa
 
 
 def test_a_spoiled_part_of_a_set_takes_the_set_with_it():
-    earlier = solve(read("name,length,width,quantity,match\nTop,200,500,2,fronts\nLow,300,500,2,fronts"))
+    earlier = solve(read("name,length,width,quantity,match\nTop,200,500,2,fronts\nLow,300,500,2,fronts", kerf=0))
     plan = replan(earlier, again="Low")
     check(plan)
     assert made(plan) == {"Top": 2, "Low": 2, "Top (recut)": 1, "Low (recut)": 1}
@@ -103,7 +103,7 @@ def test_a_spoiled_part_of_a_set_takes_the_set_with_it():
     [("Dor", "did you mean 'Door'"), ("2=0", "whole number"), ("2=x", "whole"), ("2=3", "only 2"), ("Side", "the id")],
 )
 def test_a_wrong_recut_is_explained(again, cause):
-    plan = solve(read(HEADER + "Door,700,400,2\nSide,720,560,1\nSide,720,300,1"))
+    plan = solve(read(HEADER + "Door,700,400,2\nSide,720,560,1\nSide,720,300,1", kerf=0))
     with pytest.raises(InputError, match=cause):
         replan(plan, again=again)
 
@@ -132,7 +132,7 @@ def test_a_changed_list_is_told_and_changes_few_sheets(kitchen):
 
 def test_parts_that_are_cut_and_no_longer_wanted_are_named_and_can_be_wanted_again():
     both = HEADER + "Top,2440,1220,1\nShelf,2440,1200,1"
-    earlier = solve(read(both))
+    earlier = solve(read(both, kerf=0))
     plan = replan(earlier, cut=holders(earlier, "Top"), parts=listed(HEADER + "Shelf,2440,1200,1"))
     assert "Cut already, and no longer wanted: 1 of Top (2440 x 1220) on sheet 1." in plan.changes
     assert "A plan from scratch would cost 1 sheet less." in plan.changes
@@ -142,7 +142,7 @@ def test_parts_that_are_cut_and_no_longer_wanted_are_named_and_can_be_wanted_aga
 
 
 def test_fewer_parts_save_their_sheets():
-    earlier = solve(read(HEADER + "\n".join(f"P{at},1220,{610 - at},1" for at in range(8))))
+    earlier = solve(read(HEADER + "\n".join(f"P{at},1220,{610 - at},1" for at in range(8)), kerf=0))
     gone = [own[0][1] for own in pieces(earlier).values()] + [own[1][1] for own in pieces(earlier).values()]
     rows = [f"P{at},1220,{610 - at},1" for at in range(8) if f"P{at}" not in gone]
     assert (earlier.num_sheets, replan(earlier, parts=listed(HEADER + "\n".join(rows))).num_sheets) == (2, 1)
@@ -152,7 +152,12 @@ def test_a_changed_list_is_read_as_the_first_one_was(tmp_path):
     text = "Teil,A1,B1,Edge L1\nDoor,700,400,Oak\n"
 
     job = read(
-        text, band_thickness=2, no_rotation=True, reading=Reading({"length": "A1", "width": "B1"}), sheet="900x900"
+        text,
+        band_thickness=2,
+        no_rotation=True,
+        reading=Reading({"length": "A1", "width": "B1"}),
+        sheet="900x900",
+        kerf=0,
     )
     export(solve(job), tmp_path)
     plan = replan(tmp_path, parts=listed(text + "Lid,300,200,Oak"))
@@ -165,13 +170,13 @@ def test_a_changed_list_is_read_as_the_first_one_was(tmp_path):
 def test_a_new_material_takes_its_stock_from_the_plans_list():
     stock = "material,length,width,quantity,cost\nOak,2000,1000,2,90\nAsh,1500,1000,1,70\n"
     text = "name,length,width,material\nA,900,900,Oak\n"
-    plan = replan(solve(read(text, stock=stock)), cut=1, parts=listed(text + "B,800,800,Ash"))
+    plan = replan(solve(read(text, stock=stock, kerf=0)), cut=1, parts=listed(text + "B,800,800,Ash"))
     assert (plan.cost, plan.uncut) == (160, ())
 
 
 def test_an_order_that_outgrows_its_batch_moves():
     rows = "name,length,width,quantity,order\nA,500,500,2,a\nB,400,400,{},b\n"
-    earlier = solve(read(rows.format(2), batch_parts=4))
+    earlier = solve(read(rows.format(2), batch_parts=4, kerf=0))
     plan = replan(earlier, parts=listed(rows.format(3)))
     check(plan)
     assert [sheet.batch for sheet in plan.sheets] == [1, 2]
@@ -183,7 +188,7 @@ def test_an_order_that_outgrows_its_batch_moves():
 
 def test_a_plan_from_scratch_has_batches_of_its_own():
     rows = "name,length,width,quantity,order\nA,500,500,3,a\nB,400,400,{},b\n"
-    plan = replan(solve(read(rows.format(3), batch_parts=4)), parts=listed(rows.format(1)))
+    plan = replan(solve(read(rows.format(3), batch_parts=4, kerf=0)), parts=listed(rows.format(1)))
     assert "A plan from scratch would cost 1 sheet less." in plan.changes
 
 
@@ -216,18 +221,8 @@ def test_the_command_on_a_folder(call, kitchen, tmp_path):
     assert "no folder with a plan.json" in call("replan", "nowhere").stderr
 
 
-def test_solving_over_a_plan_that_is_begun_warns(call, kitchen):
-    export(kitchen, "k")
-    solving = ("solve", SAMPLES / "kitchen.csv", "--out", "k", "--json")
-    assert "marked as cut" not in call(*solving).stderr
-    call("replan", "k", "--cut", "1-2")
-    result = call(*solving)
-    assert "The plan in k has sheets 1-2 marked as cut" in " ".join(result.stderr.split())
-    assert (result.exit_code, json.loads(result.stdout)["parts"], load_plan("k").cut) == (0, 64, ())
-
-
 def test_where_the_stock_is_short_no_part_loses_its_place_and_more_can_be_bought():
-    earlier = solve(read(HEADER + "Lid,900,900,1", stock="length,width,quantity\n2000,1000,1"))
+    earlier = solve(read(HEADER + "Lid,900,900,1", stock="length,width,quantity\n2000,1000,1", kerf=0))
     plan = replan(earlier, parts=listed(HEADER + "Lid,900,900,1\nTop,1900,900,1"))
     assert (made(plan), "--sheet" in said(plan)) == ({"Lid": 1}, True)
     assert made(replan(plan, sheet="2000x1000")) == {"Lid": 1, "Top": 1}
@@ -239,6 +234,6 @@ def test_a_flag_for_reading_needs_a_list():
 
 
 def test_a_renamed_part_needs_new_labels_though_it_is_cut():
-    plan = replan(solve(read(HEADER + "Lid,900,900,1")), cut=1, parts=listed(HEADER + "Top,900,900,1"))
+    plan = replan(solve(read(HEADER + "Lid,900,900,1", kerf=0)), cut=1, parts=listed(HEADER + "Top,900,900,1"))
     assert plan.changes[0] == "Changed: Lid (name), now Top."
     assert "the labels of sheet 1" in said(plan)

@@ -27,7 +27,7 @@ def test_bars_are_reserved_cut_and_their_offcuts_used(tmp_path, quick):
     assert shop.jobs()[0].state == "cut"
     assert sorted(row[1:3] for row in on_hand(shop) if "Ash" in row[0]) == [(594, 1), (1797, 1), (3000, 1)]
 
-    second = shop.solve(listed("name,qty,length,material\nRail,1,1700,Ash"))
+    second = shop.solve(listed("name,qty,length,material\nRail,1,1700,Ash"), kerf=0)
     (bar,) = shop.plan(second.number).sheets
     assert shop.plan(second.number).job.stock[bar.stock].is_offcut
     shop.delete(second.number)
@@ -37,7 +37,7 @@ def test_bars_are_reserved_cut_and_their_offcuts_used(tmp_path, quick):
 
 def test_bars_that_are_bought_for_a_job_are_taken_from_their_delivery(tmp_path, quick):
     shop = Shop(tmp_path / "shop.db")
-    job = shop.solve(listed("name,qty,length,material\nLeg,4,2900,Tube 40x80x2"), bar=6000)
+    job = shop.solve(listed("name,qty,length,material\nLeg,4,2900,Tube 40x80x2"), bar=6000, kerf=0)
     shop.receive(listed("material,length,quantity\ntube 40 x 80 x 2,6000,3"))
     assert "2 taken from the stock" in shop.mark_cut(job.number).notes[0]
 

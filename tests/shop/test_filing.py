@@ -42,7 +42,7 @@ def test_jobs_planned_together_reserve_their_stock_once(office):
     number, receipt = office.together([second, first])
     desk = office.desk(number)
     assert (reserved(office), understood(desk.standing.draft, desk.rack).job.num_pieces) == ({}, 3)
-    assert ("--kerf" in receipt.warnings[0], "kerf" in desk.standing.draft.settings) == (True, False)
+    assert ("--kerf" in receipt.warnings[0], desk.standing.draft.settings["kerf"]) == (True, "0 mm")
     office.mark_cut(first, 1)
     for numbers, why in (([first, second], "has cut sheets"), ([second], "at least two")):
         with pytest.raises(InputError, match=why):

@@ -128,7 +128,7 @@ def test_the_report_says_which_sheets_are_in_stock(shop, tmp_path):
 def test_a_material_that_is_used_up_gets_no_sheet_that_nobody_gave_and_keeps_its_grain(shop):
     shop.mark_cut(solve(shop, PARTS + "Top,2500,1240,4,Oak,19\nDoor,900,620,1,Oak,19\n"))
     assert [(item.length, item.quantity) for item, _ in shop.stock()] == [(mm(2500), 0), (mm(2440), None)]
-    short = shop.solve(listed(DOOR))
+    short = shop.solve(listed(DOOR), kerf=0)
     assert (short.num_sheets, short.num_uncut, short.standing) == (0, 1, "planned; no stock for 1 part")
     with pytest.raises(InputError, match="cannot be used"):
         solve(shop, PARTS + "Front,400,2000,1,Oak,19\n")
@@ -198,7 +198,7 @@ def test_a_job_is_not_changed_from_an_old_revision_nor_once_it_is_cut(shop):
         office.save(job, Draft((CutList("a", DOOR.encode()),)), desk.standing.revision)
     with pytest.raises(InputError, match="has cut sheets"):
         office.afresh(job, desk.standing.draft, shop.plan(job).job)
-    assert office.standing(job).draft.settings == {"workers": 1}
+    assert office.standing(job).draft.settings == {"workers": 1, "kerf": "0 mm"}
 
 
 def test_a_job_is_planned_again_if_its_offcut_is_taken_during_the_search(shop):

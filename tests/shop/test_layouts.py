@@ -20,12 +20,13 @@ def taught(call, tmp_path, quick):
     for name, text in (("monday.csv", MONDAY), ("tuesday.csv", TUESDAY)):
         (tmp_path / name).write_text(text, encoding="utf-8")
     assert call("solve", "monday.csv", *SHOP).exit_code == 2
-    return call("solve", "monday.csv", *SHOP, *ROLES, "--list-units", "cm", "--skip-rows", "3", "--formats", "none")
+    reading = [*ROLES, "--list-units", "cm", "--skip-rows", "3"]
+    return call("solve", "monday.csv", *SHOP, *reading, "--formats", "none", "--kerf", 0)
 
 
 def test_the_next_list_of_a_layout_is_read_alike_but_for_single_rows(taught, call):
     assert "The next list with the header of monday.csv" in taught.stdout
-    done = call("solve", "tuesday.csv", *SHOP, "--json", "--formats", "none")
+    done = call("solve", "tuesday.csv", *SHOP, "--json", "--formats", "none", "--kerf", 0)
     assert (done.exit_code, json.loads(done.stdout)["parts"]) == (0, 7)
     assert "tuesday.csv has the header of monday.csv, so it is read as that was" in done.stderr
     assert Shop("shop.db").plan(2).job.parts[0].length == mm(1200)
@@ -38,12 +39,15 @@ def test_another_header_and_another_shop_learn_nothing(taught, call, tmp_path):
 
 
 def test_a_flag_overrules_a_lesson_and_takes_its_place(taught, call):
-    assert call("solve", "tuesday.csv", *SHOP, "--column", "quantity=none", "--formats", "none").exit_code == 0
+    assert (
+        call("solve", "tuesday.csv", *SHOP, "--column", "quantity=none", "--formats", "none", "--kerf", 0).exit_code
+        == 0
+    )
     assert json.loads(call("read", "monday.csv", *SHOP, "--json").stdout)["parts"] == 3
 
 
 def test_layouts_are_seen_and_forgotten_and_a_job_keeps_its_own_copy(taught, call):
-    assert call("solve", "tuesday.csv", *SHOP, "--formats", "none").exit_code == 0
+    assert call("solve", "tuesday.csv", *SHOP, "--formats", "none", "--kerf", 0).exit_code == 0
     shown = " ".join(call("layouts", *SHOP).stdout.split())
     assert "1 layout" in shown
     assert "Osa, Pituus, Leveys, Kpl" in shown
@@ -63,8 +67,8 @@ def test_each_of_several_lists_is_read_by_its_own_layout(taught, call, tmp_path)
 
 def test_python_teaches_too(taught):
     shop = Shop("python.db")
-    shop.solve("monday.csv", reading=Reading({"length": "2", "width": "3", "quantity": "4"}, list_units="cm"))
-    assert shop.plan(shop.solve("tuesday.csv").number).job.num_pieces == 7
+    shop.solve("monday.csv", reading=Reading({"length": "2", "width": "3", "quantity": "4"}, list_units="cm"), kerf=0)
+    assert shop.plan(shop.solve("tuesday.csv", kerf=0).number).job.num_pieces == 7
 
 
 def test_without_a_shop_the_lines_for_sawplan_toml_do_the_same(taught, call, tmp_path):

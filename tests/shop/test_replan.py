@@ -63,7 +63,7 @@ def test_a_sheet_that_is_cut_during_the_search_is_not_replaced(shop):
 def test_the_command_on_a_job(shop, call, tmp_path):
     (tmp_path / "door.csv").write_text(DOOR + "Lid,80,500,1,Oak,19\n")
     words = ["--shop", shop.path]
-    call("solve", "door.csv", *words)
+    call("solve", "door.csv", *words, "--kerf", 0)
     with Cad(tmp_path / "output/door/overview.dxf") as cad:
         cad.put(cad.sized(80, 500), 0, 0)
         cad.put(cad.sized(800, 500), 90, 0)
@@ -92,7 +92,7 @@ def test_a_jobs_files_go_where_they_were_and_never_over_another_jobs(shop, call,
     (tmp_path / "door.csv").write_text(DOOR)
     words = ["--shop", shop.path]
     for more in (["--out", "mine"], [], []):
-        call("solve", "door.csv", *words, *more)
+        call("solve", "door.csv", *words, *more, "--kerf", 0)
     assert call("replan", 1, "--again", "Door", *words).exit_code == 0
     assert load_plan("mine") == shop.plan(1)
     assert "another job's plan" in call("replan", 2, *words).stderr

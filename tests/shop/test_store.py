@@ -90,7 +90,7 @@ def test_two_processes_make_one_shop_and_lose_no_delivery(tmp_path):
 
 def test_two_processes_cut_a_sheet_once_and_do_not_share_an_offcut(shop):
     solve(shop, TOPS)
-    at_once(f"shop.mark_cut(1)\nshop.solve(io.BytesIO({DOOR.encode()!r}), time_limit=0.3)", shop.path)
+    at_once(f"shop.mark_cut(1)\nshop.solve(io.BytesIO({DOOR.encode()!r}), kerf=0, time_limit=0.3)", shop.path)
     assert (on_hand(shop), reserved(shop)) == (CUT, {"R1": 1, 2500: 1})
 
 
@@ -249,3 +249,11 @@ def test_version_4_opens_whole(tmp_path):
     work = office.reworking(1, standing.seen).onward()
     work.keep(work.search(SearchOptions(workers=1), lambda so_far: None))
     assert office.standing(1).marks == standing.marks
+
+
+def test_version_5_opens_whole(tmp_path):
+    office = Office(shutil.copy(DATA / "shop-v5.db", tmp_path))
+    grains = {item.material.name: (item.has_grain, item.is_grain_stated) for item, _ in office.stock()}
+    assert grains == {"Oak": (True, False), "Walnut": (False, True), "MDF": (False, False)}
+    assert [job.state for job in office.jobs()] == ["planned"]
+    assert office.plan(1).job.kerf == mm(2.2)

@@ -196,6 +196,7 @@ def test_a_misreading_is_plain_to_see_and_to_mend(visit, server):
     for words, total in (("Leave out", "8 parts"), ("Take back", "10 parts")):
         cell(page, 1, "verdict").hover()
         cell(page, 1, "verdict").get_by_text(words).click()
+        settled(page)
         totals(page).to_contain_text(total)
 
     page.evaluate("""() => {
@@ -399,7 +400,7 @@ def test_a_full_disk_is_a_sentence_that_says_what_to_do(visit, server):
     give(page, (SAMPLES / "kitchen.csv").read_text(encoding="utf-8"))
     usual = resource.prlimit(server.pid, resource.RLIMIT_FSIZE)
     follow(page, "Saw")
-    server.shop.solve(listed(DOOR))  # so that nothing is left to compile and cache
+    server.shop.solve(listed(DOOR), kerf=0)  # so that nothing is left to compile and cache
     resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (1000, usual[1]))
     enter(page, "Trim", "10")
     notices(page).to_contain_text("Nothing was changed. Free some space on that disk, and try again.")

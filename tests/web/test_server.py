@@ -35,7 +35,7 @@ ROUTES = [
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory):
     with serving(tmp_path_factory.mktemp("server"), "--share-on", "127.0.0.1") as server:
-        server.shop.solve(listed(DOOR))
+        server.shop.solve(listed(DOOR), kerf=0)
         yield server
 
 
@@ -115,7 +115,7 @@ def test_no_name_becomes_a_path_and_bad_input_gets_a_sentence(server):
 
 @pytest.mark.parametrize("body", [b"{}", b"[", b'{"hand": [1, 99, true], "sheet": 7, "name": "x", "sheets": "1"}'])
 def test_no_route_fails_on_what_no_screen_would_send(server, body):
-    server.shop.solve(listed(DOOR))
+    server.shop.solve(listed(DOOR), kerf=0)
     for method, path, _ in sorted(ROUTES, key=lambda route: "delete" in route[1]):
         seen = {"Sawplan-Seen": ".".join(map(str, server.shop.standing(1).seen))} if server.shop.jobs() else {}
         for own in (path, path.replace("1", "9" * 30), f"{path}?sheet=-1&at=-1&place=-1&sheets=1&most=-1&job=7"):

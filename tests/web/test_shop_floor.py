@@ -56,7 +56,7 @@ def test_a_shared_tablet_cuts_a_book_orders_a_recut_and_goes_on_where_it_left_of
 def test_the_saw_does_not_tick_a_plan_that_it_has_not_seen_nor_one_that_is_out_of_date(visit, server):
     shop = server.shop
     shop.receive(listed(STOCK))
-    shop.solve(listed(TOPS))
+    shop.solve(listed(TOPS), kerf=0)
     page = visit(server.address, "/at-the-saw/1", "tablet")
     expect(page.locator("#fence")).to_be_visible()
     without_pulse(page)
@@ -103,7 +103,9 @@ def test_stock_is_received_changed_counted_and_listed(visit, server, device, tmp
     follow(page, "Stock-take")
     page.get_by_label("Oak 19 mm (2500 x 1240)").fill("5")
     page.get_by_label("R1").fill("0")
-    shop.mark_cut(shop.solve(listed(TOPS)).number, 1)  # which must neither wipe what is typed nor pass unnoticed
+    shop.mark_cut(
+        shop.solve(listed(TOPS), kerf=0).number, 1
+    )  # which must neither wipe what is typed nor pass unnoticed
     expect(page.locator("#page")).to_have_attribute("data-pulse", re.compile(rf"\.{shop.changes()}$"))
     press(page, "Book the counts")
     notices(page).to_contain_text("has gone from 6 to 5 meanwhile")

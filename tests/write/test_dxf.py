@@ -45,7 +45,7 @@ def test_a_cut_lies_in_the_middle_of_the_kerf_and_captions_say_what_to_cut(tmp_p
 
 
 def test_an_inch_job_is_drawn_in_inches(tmp_path):
-    export(solve(read_parts(SAMPLES / "bookcase-inches.csv")), tmp_path)
+    export(solve(read_parts(SAMPLES / "bookcase-inches.csv", kerf=0)), tmp_path)
     header = ezdxf.readfile(first_drawing(tmp_path)).header
     assert (header["$INSUNITS"], header["$MEASUREMENT"], header["$EXTMAX"][0]) == (1, 0, 96)
 
@@ -160,7 +160,9 @@ def test_small_parts_have_a_key_and_bands_a_legend(tmp_path):
     ],
 )
 def test_the_finished_outline_has_a_layer_of_its_own(text, options, outline, tmp_path):
-    export(solve(read(text, no_rotation=True, **options)), tmp_path, Output(("dxf",), layers={"FINISHED": "CNC"}))
+    export(
+        solve(read(text, kerf=0, no_rotation=True, **options)), tmp_path, Output(("dxf",), layers={"FINISHED": "CNC"})
+    )
     check(tmp_path)
     (found,) = ezdxf.readfile(first_drawing(tmp_path)).modelspace().query('LWPOLYLINE[layer=="CNC"]')
     xs, ys = zip(*found.get_points("xy"), strict=True)
@@ -169,7 +171,7 @@ def test_the_finished_outline_has_a_layer_of_its_own(text, options, outline, tmp
 
 
 def test_only_a_part_that_is_not_sawn_to_size_has_a_finished_outline(tmp_path):
-    export(solve(read_parts(CASES / "rough-and-finished.csv")), tmp_path, Output(("dxf",)))
+    export(solve(read_parts(CASES / "rough-and-finished.csv", kerf=0)), tmp_path, Output(("dxf",)))
     assert len(ezdxf.readfile(tmp_path / "overview.dxf").modelspace().query('*[layer=="FINISHED"]')) == 4
 
 

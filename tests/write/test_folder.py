@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from sawplan import CheckError, Output, OutputError, Plan, check, export, load_plan, solve
+from sawplan.model import machine
 from tests.helpers import files_in, job_of, sheet_of
 
 OTHER = Plan(job_of((500, 400)), (sheet_of([[0]]),))
@@ -61,6 +62,7 @@ def test_a_plan_that_fails_its_check_is_never_written(folder):
     [("open", errno.ENOSPC, "the disk is full"), ("replace", errno.EACCES, "open in CAD or Excel")],
 )
 def test_a_failure_at_any_step_leaves_the_earlier_output_whole(method, error, why, folder, monkeypatch):
+    monkeypatch.setattr(machine, "LOCK_SECONDS", 0)
     before, real = files_in(folder), getattr(Path, method)
     for failing in count():
         calls = count()

@@ -99,7 +99,7 @@ def test_text_stays_text_in_every_script(tmp_path):
 
 
 def test_both_sizes_are_on_the_page(tmp_path):
-    plan = solve(read_parts(CASES / "rough-and-finished.csv"))
+    plan = solve(read_parts(CASES / "rough-and-finished.csv", kerf=0))
     text = " ".join(map(text_of, pages_of(plan, tmp_path)))
     assert "Door 1010 x 610 finished 1000 x 600" in text and "finished 800" not in text
 
@@ -109,7 +109,18 @@ def test_pdf_still_gives_the_labels(tmp_path, call):
         "report.pdf",
         "labels.pdf",
     }
-    call("solve", SAMPLES / "bookcase-inches.csv", "--formats", "report-pdf", "--paper", "A4", "--out", "two")
+    call(
+        "solve",
+        SAMPLES / "bookcase-inches.csv",
+        "--formats",
+        "report-pdf",
+        "--paper",
+        "A4",
+        "--out",
+        "two",
+        "--kerf",
+        0,
+    )
     assert [path.name for path in (tmp_path / "two").glob("*.pdf")] == ["report.pdf"]
     assert b"841.89 595.28" in (tmp_path / "two" / "report.pdf").read_bytes()
 

@@ -6,6 +6,7 @@ import pytest
 
 from sawplan import CheckError, Material, Output, OutputError, check, export
 from sawplan.write import api, second_writer
+from sawplan.write.folder import Folder
 from sawplan.write.formats import FORMATS, chosen
 from tests.helpers import SAMPLES, awkward_plan, files_in
 
@@ -59,7 +60,7 @@ def test_a_fault_in_the_first_process_ends_the_second_and_leaves_the_folder_alon
         api.check_and_write(
             replace(kitchen, sheets=(replace(kitchen.sheets[0], material=Material("other")),)),
             FILES,
-            tmp_path,
+            Folder(tmp_path),
             lambda progress: None,
         )
     with pytest.raises(OutputError, match="is not sawplan's"):
@@ -70,7 +71,7 @@ def test_a_fault_in_the_first_process_ends_the_second_and_leaves_the_folder_alon
 
 
 def test_the_command_line_shares_the_work_too(call, statuses):
-    assert call("solve", SAMPLES / "kitchen.csv", "--time-limit", 0.3, "--out", "out").exit_code == 0
+    assert call("solve", SAMPLES / "kitchen.csv", "--time-limit", 0.3, "--out", "out", "--kerf", 0).exit_code == 0
     assert statuses() == [0]
     assert call("check", "out").exit_code == 0
 

@@ -117,7 +117,7 @@ def test_a_used_up_row_stays_and_no_sheet_takes_its_place(after):
     assert [(row["length"], row["quantity"], row["cost"], row["grain"]) for row in rows] == [
         ("2500", "0", "118.00", "yes")
     ]
-    plan = solve(read("length,width,material\n700,400,Oak", stock=text, sheet="2440x1220"))
+    plan = solve(read("length,width,material\n700,400,Oak", stock=text, sheet="2440x1220", kerf=0))
     assert (plan.num_sheets, plan.uncut) == (0, ((0, 1),))
 
 

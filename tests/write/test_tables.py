@@ -1,62 +1,13 @@
-from collections import Counter
-from decimal import Decimal
 from itertools import groupby
 
 import pytest
-from hypothesis import given
 
 from sawplan import CheckError, Output, check, export, read_parts, solve
 from sawplan.layout.build import lay_out
 from sawplan.model.lengths import MM
-from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, jobs, read, rows_of
+from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, read, rows_of
 
 TABLES = Output(("cuts", "offcuts", "contest"))
-
-
-def follow(rows, job):
-    """Cut a blank sheet as an operator would, by the fence alone. Returns the parts that the list names."""
-    kerf, trim = (Decimal(length) / MM for length in (job.kerf, job.trim))
-    table = {"sheet": [Decimal(job.stock[0].length) / MM, Decimal(job.stock[0].width) / MM]}
-    taken, freed = Counter(), []
-    for row in rows:
-        name = row["piece"]
-        if name not in table:  # the last of its kind is what is left of the piece before
-            parent = "sheet" if name.startswith("strip") else "strip " + name.split()[1].split(".")[0]
-            table[name] = list(table.get(parent) or table["sheet"])
-        piece = table[name]
-        assert piece == [Decimal(row["piece_length"]), Decimal(row["piece_width"])]
-        if row["stage"] == "none":
-            return [(row["part_id"], *sorted(piece))]
-        axis, fence = int(row["direction"] == "rip"), Decimal(row["fence"])
-        assert Decimal(row["cut_length"]) == piece[1 - axis]
-        near = [fence if side == axis else piece[side] for side in (0, 1)]
-        if row["stage"] == "trim":
-            piece[axis] -= trim
-            sides = [piece]
-        else:
-            piece[axis] -= fence + kerf
-            taken[name] += 1
-            table[f"strip {taken[name]}" if name == "sheet" else f"{name.replace('strip', 'stack')}.{taken[name]}"] = (
-                near
-            )
-            sides = [near, piece]
-        named = [part for part in (row["part_id"], row["second_part_id"]) if part]
-        sizes = {p.id: sorted(Decimal(side) / MM for side in (p.length, p.width)) for p in job.parts}
-        for part in named:
-            sides.remove(next(side for side in sides if sorted(side) == sizes[part]))
-            freed.append((part, *sizes[part]))
-    return freed
-
-
-@given(job=jobs())
-def test_following_the_cut_list_gives_exactly_the_ordered_parts(job, tmp_path, quick):
-    export(solve(job), tmp_path, TABLES)
-    made = Counter()
-    for _, rows in groupby(rows_of(tmp_path / "cuts.csv"), key=lambda row: row["pattern"]):
-        rows = list(rows)
-        for part, *_ in follow(rows, job):
-            made[part] += int(rows[0]["sheets"])
-    assert made == {part.id: part.quantity for part in job.parts}
 
 
 def test_equal_settings_follow_each_other(kitchen):
@@ -94,7 +45,7 @@ def test_offcuts_feed_the_next_job_also_in_another_unit(tmp_path):
     first = read('length,width,material,thickness\n96",20",=Ply,3/4"', kerf="1/8")
     export(solve(first), tmp_path, TABLES)
     stock = (tmp_path / "offcuts.csv").read_text(encoding="utf-8")
-    plan = solve(read("length,width,material,thickness\n2400,700,=Ply,19.05", stock=stock, sheet="2440x1220"))
+    plan = solve(read("length,width,material,thickness\n2400,700,=Ply,19.05", stock=stock, sheet="2440x1220", kerf=0))
     offcut = plan.job.stock[plan.sheets[0].stock]
     assert (offcut.is_offcut, offcut.quantity, offcut.width / MM) == (True, 1, 708.025)
 

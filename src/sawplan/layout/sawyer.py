@@ -12,10 +12,8 @@ from sawplan.layout.geometry import Cut, Layout, PlainRect
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable_size
 
-Size = tuple[int, int]
 
-
-def _sawn(size: Size, cut: Cut, kerf: int) -> tuple[Size, Size]:
+def _sawn(size: tuple[int, int], cut: Cut, kerf: int) -> tuple[tuple[int, int], tuple[int, int]]:
     """Return the sizes of the piece at the fence and of the piece beyond the blade."""
     length, width = size
     lost = cut.shave or cut.fence + kerf
@@ -27,7 +25,7 @@ def _sawn(size: Size, cut: Cut, kerf: int) -> tuple[Size, Size]:
 def sawyers_faults(job: Job, layout: Layout) -> Iterator[str]:
     """Yield a fault for each part that comes out at a wrong size. The cuts must be known to free every part."""
     # A piece's place in the drawing serves only as its name. Its size comes from the numbers alone.
-    sizes: dict[PlainRect, Size] = {layout.outline: layout.outline.size}
+    sizes: dict[PlainRect, tuple[int, int]] = {layout.outline: layout.outline.size}
     for number, cut in enumerate(layout.cuts, 1):
         if cut.piece not in sizes:
             yield f"cut {number} names a piece that the cuts before it have not made"

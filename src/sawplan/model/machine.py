@@ -6,7 +6,7 @@ from collections.abc import Callable
 from time import monotonic, sleep
 from typing import TypeVar
 
-Returned = TypeVar("Returned")
+ActionResult = TypeVar("ActionResult")
 
 # A plan is millions of small objects that live to the end. By default Python looks through them all, again and again.
 COLLECTION_THRESHOLDS = (500_000, 20, 100)
@@ -28,7 +28,7 @@ def child_command(module: str, function: str) -> list[str]:
     ]
 
 
-def despite_locks(action: Callable[[], Returned]) -> Returned:
+def despite_locks(action: Callable[[], ActionResult]) -> ActionResult:
     """Do something to a file, and try again while it is locked, as each new file is by a virus scanner on Windows."""
     deadline = monotonic() + LOCK_SECONDS
     while True:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sawplan.model.arguments import require_type
 from sawplan.model.errors import InputError
@@ -81,6 +81,18 @@ class Stock:
     @property
     def side_trims(self) -> tuple[int | None, ...]:
         return self.trim_left, self.trim_right, self.trim_bottom, self.trim_top
+
+    def turned(self) -> Stock:
+        """Return the same sheet with its length and width exchanged. Each trim stays with its edge."""
+        return replace(
+            self,
+            length=self.width,
+            width=self.length,
+            trim_left=self.trim_bottom,
+            trim_right=self.trim_top,
+            trim_bottom=self.trim_left,
+            trim_top=self.trim_right,
+        )
 
     def within(self, trims: Trims) -> tuple[int, int]:
         """The length and width that these trims leave."""

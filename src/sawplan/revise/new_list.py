@@ -30,6 +30,12 @@ def _in_the_jobs_materials(job: Job, parts: Sequence[Part]) -> list[Part]:
     return [replace(part, material=names[part.material]) for part in parts]
 
 
+def _with_todays_grain(job: Job, read: Job) -> list[Part]:
+    """Return the new parts. Where the plan's sheets have no grain and today's have, the parts carry it themselves."""
+    gained = {material for material in job.materials if read.has_grain(material) and not job.has_grain(material)}
+    return [replace(part, grain=read.grain_of(part)) if part.material in gained else part for part in read.parts]
+
+
 def _require_same_reading(job: Job, new: Sequence[Part], pairs: Mapping[int, int]) -> None:
     """A plan of an earlier release does not say what its bands took off."""
     sizes = [(job.parts[here], new[there]) for here, there in pairs.items()]
@@ -135,7 +141,7 @@ class _Stocktake:
 def with_new_list(plan: Plan, new: NewList, fixed: Collection[int]) -> tuple[Plan, set[int], list[str]]:
     """Also the sheets that lost a piece, and what to say."""
     job, read = plan.job, new.job
-    parts = _in_the_jobs_materials(job, read.parts)
+    parts = _in_the_jobs_materials(job, _with_todays_grain(job, read))
     pairs = pairs_of(job.parts, parts, new.has_ids)
     _require_same_reading(job, parts, pairs)
     said = []

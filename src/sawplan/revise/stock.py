@@ -55,7 +55,7 @@ def with_cut(plan: Plan, layouts: Sequence[Layout], numbers: Collection[int]) ->
 def rack_of(job: Job) -> Rack | None:
     """Its stock list, as the reader takes one."""
     places = [f"row {at} of the stock" for at in range(2, len(job.stock_list) + 2)]
-    # A plan does not record whether a row stated its grain. But where grain was assumed, each part was given one.
+    # A plan does not record whether a row stated its grain. Grain that the plan's parts rely on must stay, though.
     left_to_stock = {part.material for part in job.parts if part.grain is None}
     relied_on = {row.listed_at for row in job.stock if row.material in left_to_stock}
 
@@ -72,15 +72,24 @@ def _kind(job: Job, row: Stock) -> object:
     return row.material, row.length, row.width, row.is_offcut, job.trims_of(row)
 
 
+def _as_laid_out(job: Job, row: Stock) -> Stock:
+    """Give a row of today's stock the grain that the job's sheets were laid out by."""
+    own_rows = [own for own in job.stock if own.material == row.material]
+    has_grain = any(own.has_grain for own in own_rows)
+    if has_grain and not row.is_grain_stated and not row.is_offcut and row.length < row.width:
+        is_used_so = any((own.length, own.width) == (row.length, row.width) for own in own_rows)
+        row = row if is_used_so else row.turned()
+    return replace(row, has_grain=has_grain)
+
+
 def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
     """On what a shop has free today. `items` has the key of the item that each sheet is planned on.
 
     A sheet that is no longer there is replaced by one like it, or else its pieces go to the tray.
     """
     job = plan.job
-    grained = {row.material for row in job.stock if row.has_grain}  # the sheets were laid out by that
     supply = Supply(rack, job.materials, STANDARD_SHEET, None, job.unit).stock
-    offered = [replace(row, has_grain=row.material in grained) for row in supply if row.listed_at is not None]
+    offered = [_as_laid_out(job, row) for row in supply if row.listed_at is not None]
     history = Counter(plan.by_number[number].stock for number in plan.cut)
     keys = {sheet.stock: items[number] for number, sheet in plan.by_number.items()}
     stock: dict[int, Stock] = {}

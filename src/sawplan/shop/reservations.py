@@ -49,11 +49,12 @@ class Need(NamedTuple):
 
 
 def is_same_size(item: Stock, other: Stock) -> bool:
-    """Without grain, it is the same sheet whichever side is named first."""
+    """Unless a list has given it grain, it is the same sheet whichever side is named first."""
     if item.is_bar:  # its section is its material's
         return item.length == other.length
     size, turned = (other.length, other.width), (other.width, other.length)
-    return (item.length, item.width) == size or ((item.length, item.width) == turned and not item.has_grain)
+    has_direction = item.has_grain and item.is_grain_stated
+    return (item.length, item.width) == size or ((item.length, item.width) == turned and not has_direction)
 
 
 class Claims:

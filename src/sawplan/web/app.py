@@ -22,7 +22,7 @@ from sawplan.web.workshop import Workshop
 
 SCREENS = (jobs, cut_list, settings, planning, plan, editor, stock, at_the_saw, sharing)
 STATIC = Path(__file__).with_name("static")
-FOR_TABLETS = ("page.css", "page.js", "morph.js", "notices.js")
+FOR_TABLETS = ("page.css", "page.js", "double_click.js", "morph.js", "notices.js")
 TYPES = {".js": "text/javascript", ".css": "text/css"}  # Windows may have others in its registry
 NOTHING_HERE = "There is nothing at this address."
 

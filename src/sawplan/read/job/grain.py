@@ -6,15 +6,16 @@ costs a sheet at worst.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 from sawplan.model.errors import some
+from sawplan.model.lengths import Unit
 from sawplan.model.messages import Flag, Message
-from sawplan.model.parts import Material
+from sawplan.model.parts import Material, Part
 from sawplan.model.stock import Stock
-from sawplan.read.understanding.data import Understanding
+from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.vocabulary import GRAINED, NOT_GRAINED
 
 HOW_TO_TURN = Message("Overrule that with ", Flag("rotation"), ', or with "no" in a column "grain".')
@@ -40,44 +41,58 @@ def with_grain_by_name(rows: Sequence[Stock]) -> list[Stock]:
     ]
 
 
-def _assumed(materials: Sequence[Material], stock: Sequence[Stock]) -> list[Material]:
+def _assumed(materials: Sequence[Material], stock: Sequence[Stock]) -> set[Material]:
     """Return the materials that have grain by a name alone, which may be their own or that of their stock."""
     stated = {row.material for row in stock if row.is_grain_stated}
     grained = {row.material for row in stock if row.has_grain}
     unstated = (material for material in materials if material not in stated)
-    return [material for material in unstated if material in grained or has_grain_by_name(material)]
+    return {material for material in unstated if material in grained or has_grain_by_name(material)}
 
 
-def _tell_the_parts(lists: Sequence[Understanding], assumed: Sequence[Material], may_turn: bool) -> None:
-    """Give each part of these materials a grain, unless its row has one, and say so in one line."""
-    wanted, affected = set(assumed), set[Material]()
-    for record in (record for understanding in lists for record in understanding.records()):
-        if record.part and record.part.grain is None and record.part.material in wanted:
-            record.part = replace(record.part, grain="none" if may_turn else "length")
-            record.is_grain_assumed = not may_turn
-            affected.add(record.part.material)
-    if affected and not may_turn:
-        names = some([repr(material.label(lists[0].unit)) for material in assumed if material in affected])
-        if len(affected) == 1:
-            assumption = f"By its name, {names} has grain, so its parts are not turned. "
-        else:
-            assumption = f"By their names, {names} have grain, so their parts are not turned. "
-        lists[0].notes.append(Message(assumption, HOW_TO_TURN))
+def _rows_left_open(lists: Sequence[Understanding], assumed: Collection[Material]) -> Iterator[tuple[Record, Part]]:
+    """Yield the rows of these materials that say nothing of their part's grain."""
+    for understanding in lists:
+        for record in understanding.records():
+            if record.part and record.part.grain is None and record.part.material in assumed:
+                yield record, record.part
+
+
+def _assumption(materials: Sequence[Material], unit: Unit) -> Message:
+    names = some([repr(material.label(unit)) for material in materials])
+    if len(materials) == 1:
+        return Message(f"By its name, {names} has grain, so its parts are not turned. ", HOW_TO_TURN)
+    return Message(f"By their names, {names} have grain, so their parts are not turned. ", HOW_TO_TURN)
 
 
 def assume_grain(
     lists: Sequence[Understanding], materials: Sequence[Material], stock: Sequence[Stock], may_turn: bool
 ) -> list[Stock]:
-    """Settle the grain of the job's parts by their materials' names, and return the stock with that grain.
+    """Return the job's stock with the grain that its materials' names give it, which the parts then take from it.
 
     The sheets have grain even if this job's parts `may_turn`, because their offcuts serve later jobs.
     """
     assumed = _assumed(materials, stock)
     if not assumed:
         return list(stock)
-    _tell_the_parts(lists, assumed, may_turn)
+    held_straight = set()
+    for record, part in _rows_left_open(lists, assumed):
+        if may_turn:
+            record.part = replace(part, grain="none")
+        else:
+            record.is_grain_assumed = True
+            held_straight.add(part.material)
+    if held_straight:
+        in_order = [material for material in materials if material in held_straight]
+        lists[0].notes.append(_assumption(in_order, lists[0].unit))
+
+    def with_grain(row: Stock) -> Stock:
+        # Many suppliers name the short side first, but a whole sheet's grain runs along its long side.
+        if row.material in held_straight and not row.is_offcut and row.length < row.width:
+            row = row.turned()
+        return replace(row, has_grain=True) if row.material in assumed else row
+
     sheet_materials = [material for material in materials if not material.is_bar]
     rows = []
     for row in stock:  # A size that served every material becomes a row for each, as their grain may differ.
         rows += [row] if row.material else [replace(row, material=material) for material in sheet_materials]
-    return [replace(row, has_grain=True) if row.material in assumed else row for row in rows]
+    return list(map(with_grain, rows))

@@ -86,11 +86,9 @@ def _stock(record: Record, cells: CellReader) -> Stock:
     if max(length, width) > LONGEST and cells.bare_unit != "mm":
         raise InputError(f"bare sizes are taken as {cells.units_text}, which makes this one huge; add mm to the header")
     trim, bottom, top, left, right = (cells.length(record, n) if record(n) else None for n in ("trim", *TRIM_FIELDS))
-    if grain == "width":  # the sheet is turned, so that its grain runs along its length
-        length, width, left, right, bottom, top = width, length, bottom, top, right, left
     prices = _saw_prices(record, cells)
     no_prices = [(title, str(record(name))) for name, title in PRICE_TITLES.items() if getattr(prices, name) is None]
-    return Stock(
+    stock = Stock(
         length,
         width,
         material=bar or Material(_name(record), cells.thickness(record)),
@@ -109,6 +107,7 @@ def _stock(record: Record, cells: CellReader) -> Stock:
         saw_prices=prices,
         is_grain_stated=grain is not None,
     )
+    return stock.turned() if grain == "width" else stock  # A sheet's grain always runs along its length.
 
 
 def is_our_own(data: bytes) -> bool:
