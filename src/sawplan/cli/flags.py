@@ -46,13 +46,10 @@ Json = Annotated[bool, flag(FILES, "Print the result as one JSON object.", "--js
 def _parameter(setting: Setting) -> inspect.Parameter:
     """None stands for "not given", so that sawplan.toml can fill it in."""
     text, name, kind = setting.help, setting.flag, setting.plain_type
-    if setting.name == "no_rotation":
-        name, text = (
-            f"{name}/--rotation",
-            f"{text} --rotation lets a part turn that has grain only by its material's name.",
-        )
-    elif setting.is_switch:
-        name, text = f"{name}/{setting.off_flag}", f"{text} {setting.off_flag} overrules sawplan.toml."
+    if setting.is_switch:
+        name = f"{name}/{setting.off_flag}"
+        text += f" {setting.off_flag} overrules sawplan.toml"
+        text += ", and grain that only a material's name gives." if setting.name == "no_rotation" else "."
     elif setting.is_table:
         text, kind = f"{text} Repeatable.", list[str]
     elif setting.default not in (None, "") and setting.name != "kerf":  # a plan must be given its kerf
