@@ -151,3 +151,9 @@ def test_an_unknown_kind_of_saw_is_refused(wrong, tmp_path):
     ):
         with pytest.raises(InputError, match="unknown value"):
             use()
+
+
+def test_a_blade_in_inches_never_becomes_a_fraction_of_a_millimetre():
+    job = read_parts(NO_KERF, kerf="1/8", trim="1/4", trim_left="3/8")
+    assert (job.kerf, job.trim, job.trim_left, job.warnings) == (mm(3.175), mm(6.35), mm(9.525), ())
+    assert "If you mean inches, write 0.125in" in read_parts(NO_KERF, kerf=0.125).warnings[0]

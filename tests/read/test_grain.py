@@ -25,6 +25,7 @@ GRAINED = [
     "Contrachapado de roble", "Rovere impiallacciato", "Carvalho", "Eiken fineer", "Płyta dębowa", "Dub",
     "Tölgy", "Hrast", "МДФ шпонированный", "ЛДСП Дуб сонома", "Горіх", "Meşe", "Gỗ sồi", "橡木多层板", "ナラ突板",
     "오크 무늬목", "פורניר אלון", "قشرة بلوط", "Ash grey and oak",
+    "MDF plaqué 19",
 ]  # fmt: skip
 PLAIN = [
     "", "Birch ply", "Baltic birch", "MDF", "White MFC", "Melamine", "Pine ply", "Poplar plywood", "OSB",
@@ -94,6 +95,34 @@ def test_a_row_the_stock_or_rotation_overrules_the_name(text, options, turns):
 def test_a_stock_list_that_says_nothing_does_not(text, stock):
     job = read(text, stock=stock)
     assert (may_turn(job), len(assumptions(job))) == ([False], 1)
+
+
+@pytest.mark.parametrize(
+    ("header", "sizes"), [("width,height", "450,1100"), ("height,width", "1100,450"), ("length,height", "1100,450")]
+)
+def test_the_grain_runs_along_the_height_unless_the_list_has_a_length(header, sizes, tmp_path):
+    export(solve(read(f"{header},material\n{sizes},Oak veneer\n", kerf=3)), tmp_path)
+    assert [row["x_length"] for row in rows_of(tmp_path / "placements.csv")] == ["1100"]
+
+
+def test_in_a_list_without_materials_the_parts_name_decides():
+    text = "2 x Door 1100 x 450 oak veneer\n4 x Shelf 864 x 380\n"
+    assert (may_turn(read(text)), len(assumptions(read(text)))) == ([False, True], 1)
+    assert may_turn(read(text, no_rotation=False)) == [True, True]
+
+
+def test_a_no_counts_for_a_whole_sheet_and_is_told_but_not_for_a_scrap():
+    stock = "material,length,width,grain,offcut\nOak veneer,2440,1220,{},no\nOak veneer,300,200,no,yes\n"
+    assert may_turn(read(DOOR, stock=stock.format(""))) == [False]
+    assert (
+        "The stock says no to grain for 'Oak veneer', so those parts may turn."
+        in read(DOOR, stock=stock.format("no")).notes
+    )
+
+
+def test_rotation_needs_the_list_in_a_replan():
+    with pytest.raises(InputError, match="--rotation says how a list is read"):
+        replan(solve(read(DOOR, kerf=3)), no_rotation=False)
 
 
 def test_a_part_that_fits_only_if_turned_is_told_why():

@@ -1,5 +1,6 @@
 """What release a357ca3 saved opens whole."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -39,3 +40,13 @@ def test_the_saved_shop_has_its_jobs_and_its_stock(tmp_path):
     assert [job.state for job in shop.jobs()] == ["partly cut", "on hold", "cut", "planned"]
     assert sum(item.quantity or 0 for item, _ in shop.stock()) == 35
     assert len(shop.plan(4).job.bars_left_out) > 0
+
+
+def test_a_replan_of_an_old_folder_has_each_page_with_a_trim_printed_again_once(call):
+    shutil.copytree(DATA / "released" / "kitchen", "out")
+    every_sheet = f"1-{load_plan('out').num_sheets}"
+    first, second = (
+        json.loads(call("replan", "out", "--cut", 1, "--keep", every_sheet, "--json").stdout) for _ in range(2)
+    )
+    assert (first["reprint_patterns"], second["reprint_patterns"]) == (list(range(2, first["patterns"] + 1)), [])
+    assert "first trims include the kerf" in " ".join(first["changes"])

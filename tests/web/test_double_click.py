@@ -74,6 +74,10 @@ def test_at_the_saw_where_a_thin_trim_is_a_shave(visit, server):
     server.shop.solve(listed(PARTS + "Side,700,400,2,MDF,19\n"), kerf=3.2, trim_left=2, trim_bottom=10, first_cut="rip")
     page = visit(server.address, "/at-the-saw/1", "phone")
     expect(page.locator("#fence")).to_have_text("6.8")
+    expect(page.locator(".say")).to_contain_text("With the kerf, the edge loses 10 mm")
     double_click(page, page.locator("#next"), 250)
     expect(page.locator("#fence")).to_have_text("shave 2")
     assert page.locator(".fence").evaluate("line => line.scrollWidth <= line.clientWidth")
+    for number in (3, 4):  # A key is pressed on purpose, however soon.
+        page.keyboard.press("ArrowRight")
+        expect(page.locator(".say")).to_contain_text(f"Pass {number} of")

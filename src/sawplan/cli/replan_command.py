@@ -132,6 +132,7 @@ def replan_command(
             require_list(flagged)
         request = Request(keep, cut, again or (), drawings=drawings_of(earlier, home) if from_dxf else None)
         request = replace(request, sheet=flagged.get("sheet"), bar=flagged.get("bar"))
+        request = replace(request, is_paper_old=api.has_old_paper(home))
         if not from_dxf and out.resolve() == home.resolve() and (home / PLAN_FILE).is_file():
             require_no_edits(home)
         folder = saved_work.folder_at(out)

@@ -232,7 +232,8 @@ def left_out_list(job: Job) -> str:
 
 
 def bars_list(lines: Sequence[str]) -> str:
-    return printable(listing("Not planned: bars with no stock length. Give one with --bar, or in the stock.", lines))
+    advice = "Give solve one with --bar, or in the stock. replan takes --bar together with --parts."
+    return printable(listing(f"Not planned: bars with no stock length. {advice}", lines))
 
 
 def uncut_list(plan: Plan) -> str:

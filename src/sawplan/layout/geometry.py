@@ -175,6 +175,11 @@ class Layout:
         left, right, bottom, top = self.trims
         return Rect(left, bottom, self.outline.x_length - left - right, self.outline.y_length - bottom - top)
 
+    def is_first_trim(self, cut: Cut) -> bool:
+        """Tell whether the cut is a trim whose waste lies at the fence. A far trim has the usable size there."""
+        usable_from, _ = self.usable.across(cut.is_rip)
+        return cut.is_recut_trim or (cut.stage == TRIM and cut.at < usable_from)
+
     @property
     def num_turns(self) -> int:
         """Each piece that is cut further is turned once, and the sheet whenever its passes change direction."""

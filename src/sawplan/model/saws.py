@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
+from sawplan.model.lengths import MM
+
 SawKind = Literal["track", "wall", "sliding", "beam"]
 
 
@@ -26,6 +28,7 @@ class Saw(NamedTuple):
 
 
 COMMONEST_BLADE = UsualLength("3.2 mm", "1/8 in")
+USUAL_KERFS = (MM // 2, 13 * MM)  # from a band saw to a router
 USUAL_TRIM = UsualLength("10 mm", "3/8 in")
 SAWS = {
     "track": Saw("Track saw", "Strips, crosscuts, one trim", {"stages": "2+"}, UsualLength("2.2 mm", "3/32 in")),

@@ -14,6 +14,7 @@ from sawplan.read.measures import sides, to_length, try_parse
 MOST_BARE = {"kerf": 15 * MM, "trim": 75 * MM, "band": 6 * MM, "min_strip": 500 * MM}
 MOST_BARE |= {"min_waste": 75 * MM, "recut_trim": 75 * MM, "cut_height": 300 * MM, "bar": LONGEST}
 MOST_BARE |= {"oversize": 60 * MM, "band_extra": 200 * MM}
+FRACTIONS_ARE_INCHES = ("kerf", "trim", "recut")  # Nobody has a blade of 1/8 mm.
 LONGEST_IN_INCHES = 150 * INCH
 SHORTEST_BAR = 250 * MM
 
@@ -35,11 +36,13 @@ def metric_settings(options: JobOptions) -> dict[str, str]:
 
 
 def length_of(name: str, value: Length, unit: Unit) -> int:
+    measure = try_parse(str(value))
+    if measure and measure.is_fraction and name.partition("_")[0] in FRACTIONS_ARE_INCHES:
+        unit = "in"
     try:
         length = to_length(value, unit)
     except InputError as error:
         raise InputError(Message(Flag(name), f": {error}".replace("above zero", "zero or more"))) from error
-    measure = try_parse(str(value))
     if unit != "mm" and measure and not measure.unit and length > (_most_bare(name) or length):
         fault = f" would be {value} {unit} in this job; write {value}mm or {value}{unit}"
         raise InputError(Message(Flag(name, str(value)), fault))

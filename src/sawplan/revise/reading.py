@@ -59,5 +59,8 @@ def reading_values(job: Job, under: Mapping[str, Any], given: Mapping[str, Any])
 
 def require_list(given: Mapping[str, Any]) -> None:
     """Where there is no changed list, nothing may be said of how to read it."""
-    if name := next((name for name in LIST_SETTINGS if given.get(name)), None):
+    names = [name for name in LIST_SETTINGS if given.get(name)]
+    if given.get("no_rotation") is False:
+        names.append("rotation")
+    if name := next(iter(names), None):
         raise InputError(Message(Flag(name), " says how a list is read, so give the list too, with ", Flag("parts")))

@@ -10,6 +10,7 @@ from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.plan import Plan
 from sawplan.revise.account import named
+from sawplan.write.api import has_changed_trims
 from sawplan.write.drawing.signs import Signs
 from sawplan.write.text import sheet_list
 
@@ -45,9 +46,11 @@ class Reprint:
     patterns: list[int]
     dropped: list[int]
     dropped_patterns: list[int]
+    has_new_trims: bool
 
     @staticmethod
-    def of(earlier: Plan, was: Sequence[Layout], plan: Plan, layouts: Sequence[Layout]) -> Reprint:
+    def of(earlier: Plan, was: Sequence[Layout], plan: Plan, layouts: Sequence[Layout], is_paper_old: bool) -> Reprint:
+        """Compare two plans. If release 0.1.0 printed the earlier one, each page with a first trim is void too."""
         (old_labels, old_pages), (labels, pages) = _on_paper(earlier, was), _on_paper(plan, layouts)
         to_cut = sorted(pages.keys() - set(plan.cut))
         changed = {number for number in to_cut if pages[number] != old_pages.get(number)}
@@ -58,18 +61,26 @@ class Reprint:
             if layout.sheet_numbers != sheets_of.get(layout.number) or not changed.isdisjoint(layout.sheet_numbers)
             if layout.without(plan.cut)
         ]
+        outdated = [
+            layout.number
+            for layout in layouts
+            if is_paper_old and has_changed_trims(plan.job, layout) and layout.without(plan.cut)
+        ]
         return Reprint(
             sorted(changed),
             [number for number in sorted(labels) if labels[number] != old_labels.get(number)],
-            sorted(patterns),
+            sorted({*patterns, *outdated}),
             sorted(old_pages.keys() - pages.keys()),
             sorted(sheets_of.keys() - {layout.number for layout in layouts}),
+            has_new_trims=bool(outdated),
         )
 
     def lines(self, earlier: Plan, plan: Plan) -> Iterator[str]:
         if not (self.changed or self.patterns or self.labels or self.dropped):
             yield "No sheet has changed, so all pages and labels stay true."
             return
+        if self.has_new_trims:
+            yield "An earlier release wrote the old pages, on which the settings of the first trims include the kerf."
         again = [
             "the summary",
             *["the lists of fence settings"] * (plan.job.cut_order == "fence"),

@@ -44,6 +44,7 @@ class Request:
     spoiled: Mapping[int, int] = field(default_factory=dict)
     onlooker: Onlooker[Revision] | None = None
     wants_advice: bool = True
+    is_paper_old: bool = False  # The plan's folder has pages that release 0.1.0 wrote.
 
 
 @dataclass(frozen=True)

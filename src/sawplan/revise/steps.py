@@ -115,7 +115,7 @@ class _Steps:
         if plan.cut:  # it is no longer a plan of the job that the other optimiser had
             plan = replace(plan, job=replace(plan.job, original=None))
         layouts = layouts_of(plan)
-        reprint = Reprint.of(earlier, self.layouts, plan, layouts)
+        reprint = Reprint.of(earlier, self.layouts, plan, layouts, self.request.is_paper_old)
         said += self._advice(plan) if self.request.wants_advice else ()
         changes = (*said, comparison(earlier, plan, not self.request.spoiled), *reprint.lines(earlier, plan))
         return Revision(replace(plan, changes=changes), layouts, reprint)

@@ -116,7 +116,7 @@ def _take_grain(row: Stock, material: Material, materials: Materials) -> None:
     if row.has_grain:
         if row.is_grain_stated or not materials.grains[material]:
             materials.set_grain(material, True)
-    elif row.is_grain_stated and not row.is_offcut and material not in materials.grain_stated:
+    elif row.is_grain_stated and material not in materials.grain_stated:
         materials.set_grain(material, False)
 
 

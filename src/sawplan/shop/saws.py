@@ -8,12 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from sawplan.model.errors import InputError
-from sawplan.model.lengths import MM
-from sawplan.model.saws import BOOK_SETTINGS, SAWS, settings_replaced_by
+from sawplan.model.saws import BOOK_SETTINGS, SAWS, USUAL_KERFS, settings_replaced_by
 from sawplan.read.measures import to_length
 from sawplan.settings_file import SETTINGS, saw_spelt_out, values_of
-
-USUAL_KERFS = (MM // 2, 13 * MM)  # from a band saw to a router
 
 
 def kind_of(table: Mapping[str, Any]) -> str | None:

@@ -11,11 +11,11 @@ from typing import Any
 from sawplan.model.errors import InputError
 from sawplan.model.fitting import MisfitError
 from sawplan.model.job import Job
-from sawplan.model.lengths import INCH, LONGEST, MM, NO_LENGTH
+from sawplan.model.lengths import INCH, LONGEST, MM, NO_LENGTH, decimal
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions, PathsOrFiles, Reading
 from sawplan.model.parts import MOST_PIECES
-from sawplan.model.saws import with_saw_rules
+from sawplan.model.saws import USUAL_KERFS, with_saw_rules
 from sawplan.model.settings import build, with_keywords
 from sawplan.model.stock import Stock, has_prices
 from sawplan.read.job import several
@@ -94,7 +94,7 @@ def _job(understanding: Understanding, found: Attempt, name: str) -> Job | None:
         job = replace(job, notes=(*job.notes, *map(str, notes)))
     if original := found.adopted and found.adopted.original(job):
         job = replace(job, original=original)
-    if doubts := [*_doubts_about_books(job), *doubts_about_prices(job)]:
+    if doubts := [*_doubts_about_blade(job), *_doubts_about_books(job), *doubts_about_prices(job)]:
         understanding.warnings += doubts
         job = replace(job, warnings=(*job.warnings, *map(str, doubts)))
     return job
@@ -112,6 +112,13 @@ def _read_with(options: JobOptions) -> str:
         if kept
         else ""
     )
+
+
+def _doubts_about_blade(job: Job) -> Iterator[str]:
+    thinnest, _ = USUAL_KERFS
+    if 0 < job.kerf < thinnest:
+        width = decimal(job.kerf, "mm")
+        yield f"A blade of {width} mm is thinner than a saw's. If you mean inches, write {width}in."
 
 
 def _doubts_about_books(job: Job) -> Iterator[str]:

@@ -20,6 +20,7 @@ from sawplan.read.job.grain import assume_grain
 from sawplan.read.job.rack import Rack, Supply, plain_stock
 from sawplan.read.job.stock_list import StockList
 from sawplan.read.lengths import length_of, require_bar_length, sheet_of
+from sawplan.read.measures import try_parse
 from sawplan.read.tables.source import File
 from sawplan.read.understanding import steps
 from sawplan.read.understanding.data import Understanding
@@ -81,6 +82,10 @@ def _read_parts(lists: Sequence[Understanding]) -> None:
 
 def _require_kerf_unit(options: JobOptions) -> None:
     kerf = options.kerf
+    measure = try_parse(str(kerf))
+    if measure and measure.is_fraction and not measure.unit:  # It suggests that the list is in inches too.
+        fault = f" is in inches, though the list is in cm; write {kerf}in or say "
+        raise InputError(Message(Flag("kerf", str(kerf)), fault, Flag("units", "in")))
     if 0 < length_of("kerf", kerf, "mm") < MM and not str(kerf).endswith("m"):
         fault = f" is in millimetres, though the list is in cm; write {kerf}cm or say "
         raise InputError(Message(Flag("kerf", str(kerf)), fault, Flag("units", "cm")))

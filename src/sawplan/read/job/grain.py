@@ -6,18 +6,21 @@ costs a sheet at worst.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from sawplan.model.errors import some
+from sawplan.model.errors import counted, some
 from sawplan.model.lengths import Unit
 from sawplan.model.messages import Flag, Message
-from sawplan.model.parts import Material, Part
+from sawplan.model.parts import Grain, Material, Part
 from sawplan.model.stock import Stock
 from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.vocabulary import GRAINED, NOT_GRAINED
 
+_NUMBERS = re.compile(r"\d+")
+ALONG = "each part's length, or its height if the list has widths and heights"
 HOW_TO_TURN = Message("Overrule that with ", Flag("rotation"), ', or with "no" in a column "grain".')
 
 
@@ -32,6 +35,11 @@ def has_grain_by_name(material: Material | None) -> bool:
     return material is not None and not material.is_bar and name_says_grain(material.name)
 
 
+def _own_name_says_grain(part: Part) -> bool:
+    """Look at a name such as "Door 12, oak veneer". Without their numbers, most names are found in the cache."""
+    return name_says_grain(_NUMBERS.sub(" ", part.name))
+
+
 def with_grain_by_name(rows: Sequence[Stock]) -> list[Stock]:
     """Give grain to the rows of a stock list whose name says so, unless a row of their material states its grain."""
     stated = {row.material for row in rows if row.is_grain_stated}
@@ -41,27 +49,66 @@ def with_grain_by_name(rows: Sequence[Stock]) -> list[Stock]:
     ]
 
 
-def _assumed(materials: Sequence[Material], stock: Sequence[Stock]) -> set[Material]:
-    """Return the materials that have grain by a name alone, which may be their own or that of their stock."""
-    stated = {row.material for row in stock if row.is_grain_stated}
-    grained = {row.material for row in stock if row.has_grain}
-    unstated = (material for material in materials if material not in stated)
-    return {material for material in unstated if material in grained or has_grain_by_name(material)}
-
-
-def _rows_left_open(lists: Sequence[Understanding], assumed: Collection[Material]) -> Iterator[tuple[Record, Part]]:
-    """Yield the rows of these materials that say nothing of their part's grain."""
+def _rows_left_open(lists: Sequence[Understanding]) -> Iterator[tuple[Record, Part]]:
+    """Yield the rows of sheet parts that say nothing of their grain."""
     for understanding in lists:
         for record in understanding.records():
-            if record.part and record.part.grain is None and record.part.material in assumed:
+            if record.part and record.part.grain is None and not record.part.material.is_bar:
                 yield record, record.part
 
 
-def _assumption(materials: Sequence[Material], unit: Unit) -> Message:
-    names = some([repr(material.label(unit)) for material in materials])
-    if len(materials) == 1:
-        return Message(f"By its name, {names} has grain, so its parts are not turned. ", HOW_TO_TURN)
-    return Message(f"By their names, {names} have grain, so their parts are not turned. ", HOW_TO_TURN)
+def _side_along_the_grain(record: Record) -> Grain:
+    """Return the part's length, or its height in a list of widths and heights, as a door's grain runs upwards."""
+    columns = record.columns
+    has_width_first = columns.called.get("width") == "length"
+    return "width" if has_width_first and columns.vertical == "width" else "length"
+
+
+def _settle_parts(
+    lists: Sequence[Understanding],
+    assumed: Collection[Material],
+    stated: Mapping[Material | None, bool],
+    may_turn: bool,
+) -> set[Material]:
+    """Settle each part whose row says nothing, and say what was taken. Return the materials whose name has decided.
+
+    `stated` has the materials whose stock says yes or no to grain, with its answer.
+    """
+    held_straight: set[Material] = set()
+    overruled: set[Material] = set()
+    num_by_own_name = 0
+    for record, part in _rows_left_open(lists):
+        material = part.material
+        if material in assumed and may_turn:
+            record.part = replace(part, grain="none")
+        elif material in assumed:
+            record.is_grain_assumed = True
+            held_straight.add(material)
+            if _side_along_the_grain(record) == "width":
+                record.part = replace(part, grain="width")
+        elif material in stated:
+            if not stated[material] and has_grain_by_name(material):
+                overruled.add(material)
+        elif not material.name and not may_turn and _own_name_says_grain(part):
+            record.is_grain_assumed = True
+            record.part = replace(part, grain=_side_along_the_grain(record))
+            num_by_own_name += part.quantity
+    lists[0].notes += _notes(held_straight, overruled, num_by_own_name, lists[0].unit)
+    return held_straight
+
+
+def _notes(assumed: set[Material], overruled: set[Material], num_by_own_name: int, unit: Unit) -> Iterator[str]:
+    def named(materials: set[Material]) -> str:
+        return some(sorted(repr(material.label(unit)) for material in materials))
+
+    if len(assumed) == 1:
+        yield Message(f"By its name, {named(assumed)} has grain, which runs along {ALONG}. ", HOW_TO_TURN)
+    elif assumed:
+        yield Message(f"By their names, {named(assumed)} have grain, which runs along {ALONG}. ", HOW_TO_TURN)
+    if num_by_own_name:
+        yield Message(f"By name, there is grain in {counted(num_by_own_name, 'part')}, along {ALONG}. ", HOW_TO_TURN)
+    if overruled:
+        yield f"The stock says no to grain for {named(overruled)}, so those parts may turn."
 
 
 def assume_grain(
@@ -71,19 +118,14 @@ def assume_grain(
 
     The sheets have grain even if this job's parts `may_turn`, because their offcuts serve later jobs.
     """
-    assumed = _assumed(materials, stock)
+    grained = {row.material for row in stock if row.has_grain}
+    stated = {row.material: row.material in grained for row in stock if row.is_grain_stated}
+    unstated = (material for material in materials if material not in stated)
+    # A material with no name of its own may have grain by the name of its stock.
+    assumed = {material for material in unstated if material in grained or has_grain_by_name(material)}
+    held_straight = _settle_parts(lists, assumed, stated, may_turn)
     if not assumed:
         return list(stock)
-    held_straight = set()
-    for record, part in _rows_left_open(lists, assumed):
-        if may_turn:
-            record.part = replace(part, grain="none")
-        else:
-            record.is_grain_assumed = True
-            held_straight.add(part.material)
-    if held_straight:
-        in_order = [material for material in materials if material in held_straight]
-        lists[0].notes.append(_assumption(in_order, lists[0].unit))
 
     def with_grain(row: Stock) -> Stock:
         # Many suppliers name the short side first, but a whole sheet's grain runs along its long side.

@@ -105,7 +105,8 @@ def _stock(record: Record, cells: CellReader) -> Stock:
         remarks=(*_remarks(record), *(pair for pair in no_prices if pair[1])),
         is_enabled=record.verdict == "part",
         saw_prices=prices,
-        is_grain_stated=grain is not None,
+        # A no on an offcut does not speak for the whole material. Release 0.1.0 wrote one where it knew no better.
+        is_grain_stated=grain is not None and not (is_offcut and grain == "none"),
     )
     return stock.turned() if grain == "width" else stock  # A sheet's grain always runs along its length.
 

@@ -8,8 +8,10 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from sawplan.layout.geometry import Layout
+from sawplan.layout.geometry import Cut, Layout
 from sawplan.model.errors import InputError
+from sawplan.model.job import Job
+from sawplan.model.lengths import readable
 from sawplan.revise.request import sheets_in
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.sawing import Sawing, Station, station_of
@@ -39,6 +41,15 @@ def _named(layout: Layout, sheets: Iterable[int]) -> str:
     return text.numbered(dict.fromkeys(sheets, layout.sheet.material.is_bar))
 
 
+def _about_trim(job: Job, layout: Layout, cut: Cut) -> str:
+    """Explain a first trim, whose number is not the trim that the office gave."""
+    if cut.shave:
+        return "The blade takes only this much off the edge. No piece falls."
+    if layout.is_first_trim(cut) and job.kerf:
+        return f"This strip falls. With the kerf, the edge loses {readable(cut.fence + job.kerf, job.unit)} {job.unit}."
+    return ""
+
+
 def _about(visit: Visit, number: int, result: Result, station: Station, find: str) -> dict[str, Any]:
     job, layout = result.job, station.layout
     sheets, title = text.sheet_list(layout.sheet_numbers), _named(layout, layout.sheet_numbers)
@@ -57,7 +68,7 @@ def _about(visit: Visit, number: int, result: Result, station: Station, find: st
         "lists": lists_html([listing for listing in (page.parts, page.bands) if listing.rows]),
         "unit": job.unit,
         "coming": cut and (pass_title(cut), text.fence_text(cut, job.unit), freed_by(job, layout, cut)),
-        "is_shave": bool(cut and cut.shave),
+        "about_trim": cut and _about_trim(job, layout, cut),
         "offcuts": [
             (offcuts.id_of(layout, own), layout.sheet.material.size_text(*own.size, job.unit)) for own in layout.offcuts
         ],

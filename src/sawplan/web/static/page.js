@@ -254,7 +254,8 @@ addEventListener("keydown", (event) => {
   const meant = target.matches("g[data-ask]") && ["Enter", " "].includes(key) ? target : root.querySelector(`[data-key="${CSS.escape(key)}"]`);
   if (!meant || event.repeat) return;
   event.preventDefault();
-  meant.dispatchEvent(new MouseEvent("click", { bubbles: true, cancelable: true }));
+  const click = new MouseEvent("click", { bubbles: true, cancelable: true });
+  meant.dispatchEvent(Object.assign(click, { isShortcut: true }));
 });
 
 addEventListener("dragover", (event) => event.preventDefault());

@@ -86,9 +86,9 @@ def has_old_trims(source: Source, folder: Path) -> bool:
     """Tell whether the folder's table is this plan's as release 0.1.0 wrote it, with the kerf in each first trim."""
 
     def as_released(cut: Cut, layout: Layout) -> Cut:
-        usable_from, _ = layout.usable.across(cut.is_rip)
-        is_first_trim = cut.is_recut_trim or (cut.stage == TRIM and cut.at < usable_from)
-        return cut._replace(fence=cut.shave or cut.fence + source.job.kerf, shave=0) if is_first_trim else cut
+        if not layout.is_first_trim(cut):
+            return cut
+        return cut._replace(fence=cut.shave or cut.fence + source.job.kerf, shave=0)
 
     def with_old_trims(layout: Layout) -> Layout:
         old_cuts = tuple(as_released(cut, layout) for cut in layout.cuts)

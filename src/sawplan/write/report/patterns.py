@@ -114,11 +114,12 @@ def _cuts(job: Job, layout: Layout, numbers: Mapping[int, str]) -> Listing:
     rows, done, piece = [], len(trims), ""
     if trims:
         fences = ", ".join([text.fence_text(cut, job.unit) for cut in trims])
-        rows.append(ListingRow(Span(cut_range(1, done)), [Span("trim", "muted"), Span(fences)]))
+        measured = [Span("(up to the blade)", "muted")] if job.kerf else []  # A trim of 10 is set at less than 10.
+        rows.append(ListingRow(Span(cut_range(1, done)), [Span("trim", "muted"), Span(fences), *measured]))
     for (name, _, stage), run in groupby(layout.cuts[done:], attrgetter("piece_name", "fence", "stage")):
         cuts = list(run)
         spans = [Span(text.fence_text(cuts[0], job.unit), "bold")]
-        if stage == TRIM:
+        if stage == TRIM and not cuts[0].shave:
             spans.append(Span("trim"))
         if len(cuts) > 1:
             spans.append(Span(f"× {len(cuts)}"))
