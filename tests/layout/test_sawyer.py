@@ -142,6 +142,6 @@ def test_a_trim_thinner_than_the_kerf_is_a_shave_wherever_it_is_shown(tmp_path):
     assert [(row["fence"], row["note"]) for row in rows_of(tmp_path / "cuts.csv")] == [("0", "shave 2 mm off the edge")]
     assert "Trim sheet, and only shave 2 mm off the edge" in (tmp_path / "report.html").read_text(encoding="utf-8")
     report = Report(plan, layouts := lay_out(plan))
-    assert [span.text for span in report.page(layouts[0]).cuts.rows[0].spans][:2] == ["trim", "shave 2"]
+    assert [span.text for span in report.page(layouts[0]).cuts.rows[0].spans] == ["trim", "shave 2 mm off the edge"]
     setting = report.chapters[0].settings.rows[1].cells
     assert (setting[0], setting[3]) == ("shave", "trim sheet: shave 2 mm off the edge")

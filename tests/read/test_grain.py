@@ -105,6 +105,24 @@ def test_the_grain_runs_along_the_height_unless_the_list_has_a_length(header, si
     assert [row["x_length"] for row in rows_of(tmp_path / "placements.csv")] == ["1100"]
 
 
+@pytest.mark.parametrize("header", ["Size (W x H)", "BxH", "Breite x Höhe"])
+def test_so_it_does_where_both_are_in_one_cell(header):
+    job = read(f"name,{header},material,qty\nDoor,450 x 1100,Oak veneer,2\n")
+    assert (job.parts[0].width, job.grain_of(job.parts[0])) == (mm(1100), "width")
+
+
+def test_and_in_the_next_job_whose_stock_says_yes(tmp_path):
+    text, stock = "width,height,material\n450,1100,Oak veneer\n", STOCK_HEADER + "Oak veneer,2440,1220,5,\n"
+    for _ in range(2):
+        export(solve(read(text, stock=stock, kerf=3)), tmp_path)
+        assert [row["x_length"] for row in rows_of(tmp_path / "placements.csv")] == ["1100"]
+        stock = (tmp_path / "stock-after.csv").read_text(encoding="utf-8")
+
+
+def test_a_heading_that_is_no_material_still_gives_the_grain():
+    assert may_turn(read("Oak veneer 19 mm\n2 x Door 1100 x 450\n4 x Shelf 864 x 380\n")) == [False, False]
+
+
 def test_in_a_list_without_materials_the_parts_name_decides():
     text = "2 x Door 1100 x 450 oak veneer\n4 x Shelf 864 x 380\n"
     assert (may_turn(read(text)), len(assumptions(read(text)))) == ([False, True], 1)

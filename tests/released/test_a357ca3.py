@@ -17,7 +17,9 @@ def test_a_saved_folder_passes_with_a_warning_of_its_trims_until_it_is_exported(
     shutil.copytree(RELEASED / name, "out")
     done = call("check", "out")
     assert (done.exit_code, done.stdout[:3], "sawplan export out" in done.stdout) == (status, "ok:", has_trims)
-    assert call("export", "out").exit_code == status
+    assert ("sawplan export out" in call("export", "out", "--formats", "labels").stdout) == has_trims
+    done = call("export", "out")
+    assert (done.exit_code, "Print them again" in done.stdout) == (status, has_trims)
     done = call("check", "out")
     assert (done.exit_code, done.stdout[:3], "Warning" in done.stdout) == (status, "ok:", False)
     assert load_plan("out") == load_plan(RELEASED / name)
@@ -38,6 +40,7 @@ def test_the_old_numbers_pass_only_in_an_old_folder_and_only_if_they_are_right(c
 def test_the_saved_shop_has_its_jobs_and_its_stock(tmp_path):
     shop = Shop(shutil.copy(RELEASED / "shop.db", tmp_path))
     assert [job.state for job in shop.jobs()] == ["partly cut", "on hold", "cut", "planned"]
+    assert ("Print the pages" in shop.notices[-1], Shop(shop.path).notices) == (True, [])
     assert sum(item.quantity or 0 for item, _ in shop.stock()) == 35
     assert len(shop.plan(4).job.bars_left_out) > 0
 

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.helpers import SAMPLES
 from tests.shop.helpers import DOOR, PARTS, listed
-from tests.web.helpers import cell, give, middle, notices, press, settled, totals
+from tests.web.helpers import cell, give, middle, notices, part, press, settled, totals
 
 # Milliseconds between the clicks. The second one is stamped with its time, so a slow machine does not change the test.
 PAUSES = [80, 250]
@@ -68,6 +68,14 @@ def test_on_plan_again(visit, server):
     assert [request.url.rpartition("/")[2] for request in requests] == ["plan"]
     press(page, "Stop")
     expect(page.locator("#stop")).to_be_hidden()
+
+
+def test_on_a_part_in_the_editor(visit, server):
+    server.shop.solve(listed(DOOR), kerf=3)
+    page = visit(server.address, "/jobs/1/edit")
+    settled(page)
+    double_click(page, part(page, "Door"), 80)
+    expect(page.get_by_role("button", name="To the tray")).to_be_enabled()
 
 
 def test_at_the_saw_where_a_thin_trim_is_a_shave(visit, server):

@@ -22,7 +22,11 @@ from sawplan.write import api
 from sawplan.write.batch_folders import batch_folder, replaced_by
 from sawplan.write.formats.format import PLAN_FILE, Source
 from sawplan.write.output import Output
-from sawplan.write.text import sheets_and_bars
+from sawplan.write.text import OLD_TRIMS, sheets_and_bars
+
+
+def _renewal(folder: Path) -> str:
+    return f"{OLD_TRIMS} Before you cut, run: {command_line(['sawplan', 'export', str(folder)])}"
 
 
 @app.command("check", cls=Command)
@@ -39,10 +43,7 @@ def check_command(
         if home := replaced_by(plan_dir):
             print_warnings([f"{plan_dir} is stale: the plan in {home} has changed since, so it is not to be cut."])
         if has_old_trims:
-            fault = (
-                "An earlier release wrote these files, and the fence settings of their first trims include the kerf."
-            )
-            print_warnings([f"{fault} Before you cut, run: {command_line(['sawplan', 'export', str(plan_dir)])}"])
+            print_warnings([_renewal(plan_dir)])
         if plan.job.left_out:
             say(summary.left_out_list(plan.job))
         summary.require_all_planned(plan)
@@ -91,6 +92,7 @@ def export_command(
             plan, home = plan.only_batch(batch), batch_folder(home, batch)
             layouts = api.layouts_of(plan)
         folder = saved_work.folder_at(out or home)
+        had_old_trims = api.has_old_paper(folder.path) and any(api.has_changed_trims(plan.job, own) for own in layouts)
         with Display() as display:
             files = api.write(Source(plan, layouts, output, display), folder, add=True)
         if said:
@@ -99,5 +101,9 @@ def export_command(
                 say(note)
             print_warnings(list(unknown_bands(plan.job, flags.flagged(given)["band_price"])))
         print(summary.files_line(folder.path, files, "Written to"), *summary.set_aside_lines(folder), sep="\n")
+        if had_old_trims and api.has_old_paper(folder.path):
+            print_warnings([_renewal(folder.path)])
+        elif had_old_trims:
+            print_warnings([f"{OLD_TRIMS} Print them again."])
         print_warnings(summary.stale_batches(plan, folder.path))
         summary.require_all_planned(plan)

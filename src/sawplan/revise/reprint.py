@@ -12,7 +12,7 @@ from sawplan.model.plan import Plan
 from sawplan.revise.account import named
 from sawplan.write.api import has_changed_trims
 from sawplan.write.drawing.signs import Signs
-from sawplan.write.text import sheet_list
+from sawplan.write.text import OLD_TRIMS, sheet_list
 
 
 def _on_paper(plan: Plan, layouts: Sequence[Layout]) -> tuple[dict[int, object], dict[int, object]]:
@@ -80,7 +80,7 @@ class Reprint:
             yield "No sheet has changed, so all pages and labels stay true."
             return
         if self.has_new_trims:
-            yield "An earlier release wrote the old pages, on which the settings of the first trims include the kerf."
+            yield OLD_TRIMS
         again = [
             "the summary",
             *["the lists of fence settings"] * (plan.job.cut_order == "fence"),

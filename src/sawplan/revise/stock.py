@@ -56,7 +56,7 @@ def rack_of(job: Job) -> Rack | None:
     """Its stock list, as the reader takes one."""
     places = [f"row {at} of the stock" for at in range(2, len(job.stock_list) + 2)]
     # A plan does not record whether a row stated its grain. Grain that the plan's parts rely on must stay, though.
-    left_to_stock = {part.material for part in job.parts if part.grain is None}
+    left_to_stock = {part.material for part in job.parts if part.grain in (None, "width")}
     relied_on = {row.listed_at for row in job.stock if row.material in left_to_stock}
 
     def is_grain_stated(at: int, row: Stock) -> bool:

@@ -49,6 +49,7 @@ class Store:
         self.path, self._file = path, path.absolute()
         self.is_new = False
         self.has_saved = False  # whether a change made through this object has been committed
+        self.earlier_version = 0  # of the file before a migration
         self.copy: Path | None = None  # of the file as it was before a migration
         with self._explained():
             self._file.parent.mkdir(parents=True, exist_ok=True)
@@ -138,6 +139,7 @@ class Store:
     def _migrate(self, db: Connection, fill: Callable[[Connection], None]) -> None:
         version = self._version(db)  # again, as another process may have been first
         if 0 < version < len(MIGRATIONS):
+            self.earlier_version = version
             self.copy = self._keep_copy(version)
         for step in MIGRATIONS[version:]:
             step(db)

@@ -17,7 +17,7 @@ from sawplan.model.messages import Flag, Message
 from sawplan.model.parts import Grain, Material, Part
 from sawplan.model.stock import Stock
 from sawplan.read.understanding.data import Record, Understanding
-from sawplan.read.vocabulary import GRAINED, NOT_GRAINED
+from sawplan.read.vocabulary import GRAINED, HEADERS, NOT_GRAINED, tokens
 
 _NUMBERS = re.compile(r"\d+")
 ALONG = "each part's length, or its height if the list has widths and heights"
@@ -35,9 +35,10 @@ def has_grain_by_name(material: Material | None) -> bool:
     return material is not None and not material.is_bar and name_says_grain(material.name)
 
 
-def _own_name_says_grain(part: Part) -> bool:
-    """Look at a name such as "Door 12, oak veneer". Without their numbers, most names are found in the cache."""
-    return name_says_grain(_NUMBERS.sub(" ", part.name))
+def _row_says_grain(record: Record, part: Part) -> bool:
+    """Look at a part's own name, such as "Door 12, oak veneer", and at the heading that it stands under."""
+    # Without their numbers, most names of a long list are found in the cache.
+    return any(name_says_grain(_NUMBERS.sub(" ", text)) for text in (part.name, *record.headings[-1:]))
 
 
 def with_grain_by_name(rows: Sequence[Stock]) -> list[Stock]:
@@ -57,11 +58,23 @@ def _rows_left_open(lists: Sequence[Understanding]) -> Iterator[tuple[Record, Pa
                 yield record, record.part
 
 
+@lru_cache(maxsize=16)
+def _is_width_by_height(title: str) -> bool:
+    """Tell whether the header of a column of sizes says so, as "Size (W x H)" does."""
+    sides = [tokens(side) for side in re.split("[xX×*]", title)]
+    if len(sides) != 2 or not all(sides):
+        return False
+    return sides[0][-1] in HEADERS["width"] and sides[1][0] in HEADERS["height"]
+
+
 def _side_along_the_grain(record: Record) -> Grain:
     """Return the part's length, or its height in a list of widths and heights, as a door's grain runs upwards."""
     columns = record.columns
-    has_width_first = columns.called.get("width") == "length"
-    return "width" if has_width_first and columns.vertical == "width" else "length"
+    if "size" in columns.at:
+        has_width_first = _is_width_by_height(columns.title(columns.at["size"]))
+    else:
+        has_width_first = columns.called.get("width") == "length" and columns.vertical == "width"
+    return "width" if has_width_first else "length"
 
 
 def _settle_parts(
@@ -87,9 +100,13 @@ def _settle_parts(
             if _side_along_the_grain(record) == "width":
                 record.part = replace(part, grain="width")
         elif material in stated:
-            if not stated[material] and has_grain_by_name(material):
+            if not has_grain_by_name(material):
+                continue
+            if not stated[material]:
                 overruled.add(material)
-        elif not material.name and not may_turn and _own_name_says_grain(part):
+            elif _side_along_the_grain(record) == "width":  # It lies the same way as without the stock's yes.
+                record.part = replace(part, grain="width")
+        elif not material.name and not may_turn and _row_says_grain(record, part):
             record.is_grain_assumed = True
             record.part = replace(part, grain=_side_along_the_grain(record))
             num_by_own_name += part.quantity

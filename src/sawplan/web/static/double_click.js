@@ -1,11 +1,11 @@
 // A double click or a double tap acts once. After the first click the screen may have changed, so the second would
 // press whatever has come under the pointer: the next job's Delete, Resume after Hold, or Stop after Plan.
 // So a click is dropped, before any other script sees it, if it comes soon after a press and in the same place.
-// A button's data-rest says how soon that is in ms, where it differs from the usual. A shortcut key is never dropped.
+// A button's data-rest says how soon that is in ms, where it differs from the usual. Shortcut keys are left alone.
 
 const SOON = 500; // ms, which is what Windows and macOS take for a double click
 const NEAR = { mouse: 12, touch: 48 }; // px. A finger comes down less exactly.
-const CONTROLS = "button, a[href], label, summary, input:is([type=checkbox], [type=radio], [type=file]), [data-ask]";
+const CONTROLS = "button, a[href], label, summary, input:is([type=checkbox], [type=radio], [type=file]), [data-ask], [data-place], .chip";
 
 // The last press is kept for the tab, as it may have led to another screen.
 let last = JSON.parse(sessionStorage.getItem("last press")) ?? { time: 0, rest: 0 };

@@ -113,9 +113,11 @@ def _cuts(job: Job, layout: Layout, numbers: Mapping[int, str]) -> Listing:
     trims = [cut for cut in layout.cuts if cut.stage == TRIM and cut.piece_name in (SHEET, BAR)]
     rows, done, piece = [], len(trims), ""
     if trims:
-        fences = ", ".join([text.fence_text(cut, job.unit) for cut in trims])
-        measured = [Span("(up to the blade)", "muted")] if job.kerf else []  # A trim of 10 is set at less than 10.
-        rows.append(ListingRow(Span(cut_range(1, done)), [Span("trim", "muted"), Span(fences), *measured]))
+        settings = [(text.shave_text if cut.shave else text.fence_text)(cut, job.unit) for cut in trims]
+        spans = [Span("trim", "muted"), Span(", ".join(settings))]
+        if job.kerf and any(cut.fence and layout.is_first_trim(cut) for cut in trims):
+            spans.append(Span("(kerf not included)", "muted"))  # A trim of 10 is set at less than 10.
+        rows.append(ListingRow(Span(cut_range(1, done)), spans))
     for (name, _, stage), run in groupby(layout.cuts[done:], attrgetter("piece_name", "fence", "stage")):
         cuts = list(run)
         spans = [Span(text.fence_text(cuts[0], job.unit), "bold")]
