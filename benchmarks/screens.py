@@ -83,6 +83,7 @@ def _middle(shape: Any) -> tuple[float, float]:
 def _drag(page: Any, rng: Random, times: dict[str, list[float]]) -> None:
     """A part of any sheet goes to the first sheet that has room, or else to the tray."""
     card = rng.choice(page.locator("#cards li:not([hidden])").all())
+    page.locator("body[aria-busy=false]").wait_for()  # Any sooner, it could pass for a double click.
     card.click()
     page.locator(f'#bench[data-sheet="{card.get_attribute("data-sheet")}"]').wait_for()
     x, y = _middle(rng.choice(page.locator("#bench .part .as-part").all()))

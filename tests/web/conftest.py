@@ -62,7 +62,7 @@ def visit(browser):
         context.add_init_script(NOTICES_STAY)
         page, origin = context.new_page(), "/".join(address.split("/")[:3])
         page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
-        page.on("pageerror", events.append)
+        page.on("pageerror", lambda error: events.append(error))
         page.on(
             "console", lambda message: "AG Grid" in message.text and events.append(message.text)
         )  # a missing module

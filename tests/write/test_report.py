@@ -13,7 +13,7 @@ def show(browser, tmp_path):
     page = browser.new_page(viewport={"width": 768, "height": 1024}, has_touch=True)
     events = []
     page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
-    page.on("pageerror", events.append)
+    page.on("pageerror", lambda error: events.append(error))
     page.on("request", lambda request: request.url.endswith("report.html") or events.append(request.url))
 
     def show(plan):
