@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from sawplan import Shop, load_plan
+from sawplan import Shop, load_plan, replan
 from tests.helpers import DATA, files_in, rows_of, set_aside_in
 
 RELEASED = DATA / "released" / "a357ca3"
@@ -53,3 +53,9 @@ def test_a_replan_of_an_old_folder_has_each_page_with_a_trim_printed_again_once(
     )
     assert (first["reprint_patterns"], second["reprint_patterns"]) == (list(range(2, first["patterns"] + 1)), [])
     assert "first trims include the kerf" in " ".join(first["changes"])
+
+
+@pytest.mark.parametrize("path", ["kitchen", "kitchen/plan.json"])
+def test_so_has_a_replan_in_python_by_the_folder_or_its_plan_file(path):
+    plan = replan(DATA / "released" / path, keep=f"1-{load_plan(DATA / 'released' / path).num_sheets}")
+    assert "first trims include the kerf" in " ".join(plan.changes)

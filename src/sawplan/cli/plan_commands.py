@@ -85,7 +85,7 @@ def export_command(
             plan = replace(plan, job=with_settings(plan.job, said))
             output = replace(output, formats=(*output.formats, *saved.formats))
         layouts = api.layouts_of(plan)
-        home = plan_json if plan_json.is_dir() else plan_json.parent
+        home = api.folder_of(plan_json)
         if batch is not None:
             if out and out.resolve() == home.resolve():
                 raise InputError(f"one batch would replace the whole plan in {home}; choose another --out")

@@ -119,7 +119,7 @@ def replan_command(
             values = laid_over(job.values, flagged)
         else:
             earlier, saved = api.load_saved(target)
-            home = Path(target) if Path(target).is_dir() else Path(target).parent
+            home = api.folder_of(target)
             values = laid_over(usual | vars(saved), flagged)
             if number := _job_number(earlier):
                 say(f"This changes the folder alone. To change the job, run sawplan replan {number} with its --shop.")

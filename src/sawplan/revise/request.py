@@ -17,7 +17,7 @@ from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.revise.reading import NewList
 from sawplan.revise.recuts import Again
 from sawplan.revise.reprint import Reprint
-from sawplan.write.api import layouts_of, load_saved
+from sawplan.write.api import folder_of, layouts_of, load_saved
 from sawplan.write.output import Output
 from sawplan.write.text import sheets_and_bars
 
@@ -70,7 +70,7 @@ def drawings_of(plan: Plan, path: Path) -> tuple[Path, Output]:
         plan.pattern_numbers,
     ):
         raise InputError(f"the drawings in {path} are of another plan")
-    return path if path.is_dir() else path.parent, output
+    return folder_of(path), output
 
 
 def require_no_edits(folder: Path) -> None:

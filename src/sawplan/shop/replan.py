@@ -22,7 +22,7 @@ from sawplan.shop.api import Shop
 from sawplan.shop.office import Office
 from sawplan.shop.plans import Checked
 from sawplan.shop.replanning import ChangedList
-from sawplan.write.api import PathLike, has_old_paper, load_plan
+from sawplan.write.api import PathLike, folder_of, has_old_paper, load_plan
 
 
 def replan(
@@ -66,8 +66,8 @@ def replan(
     folder = None if job or isinstance(plan, Plan | int) else Path(plan)
     earlier = job.plan if job else plan if isinstance(plan, Plan) else load_plan(folder or "")
     search = build(SearchOptions, (job.values if job else {}) | given)
-    request = Request(keep, cut, again, search=search, sheet=sizes.sheet, bar=sizes.bar)
-    request = replace(request, is_paper_old=bool(folder and has_old_paper(folder)))
+    is_paper_old = folder is not None and has_old_paper(folder_of(folder))
+    request = Request(keep, cut, again, search=search, sheet=sizes.sheet, bar=sizes.bar, is_paper_old=is_paper_old)
     if from_dxf:
         if not (folder := Path(from_dxf) if isinstance(from_dxf, str | os.PathLike) else folder):
             raise ArgumentError("from_dxf must be the folder with the drawings, as the plan is not given by one")

@@ -25,6 +25,11 @@ PathLike = str | os.PathLike[str]
 OnProgress = Callable[[Progress], None]
 
 
+def folder_of(path: PathLike) -> Path:
+    """Return a saved plan's folder. The plan may be named by that folder or by its plan.json."""
+    return Path(path) if Path(path).is_dir() else Path(path).parent
+
+
 def load_plan(path: PathLike) -> Plan:
     """Read a plan.json, or the one in a folder. Raises InputError if it is damaged or from a newer release."""
     return load_saved(path)[0]
@@ -35,7 +40,7 @@ def load_saved(path: PathLike) -> tuple[Plan, Output]:
     from sawplan.write.folder import Folder
 
     require_type("the plan's path", path, PathLike)
-    Folder(path if Path(path).is_dir() else Path(path).parent).recover()
+    Folder(folder_of(path)).recover()
     return plan_file.load(path)
 
 
@@ -82,7 +87,7 @@ def check_folder(path: PathLike, progress: OnProgress) -> CheckedFolder:
     from sawplan.write.folder import Folder
 
     plan, output = load_saved(path)
-    folder = Path(path) if Path(path).is_dir() else Path(path).parent
+    folder = folder_of(path)
     source = Source(plan, layouts_of(plan), output, progress)
     formats = chosen(output, plan.job)
     has_old_trims = False
