@@ -21,11 +21,12 @@ from sawplan.settings_file import FILE_NAME, laid_over
 from sawplan.write import api
 from sawplan.write.batch_folders import batch_folder, replaced_by
 from sawplan.write.formats.format import PLAN_FILE, Source
+from sawplan.write.old_trims import OLD_TRIMS, affected_patterns, has_old_paper
 from sawplan.write.output import Output
-from sawplan.write.text import OLD_TRIMS, sheets_and_bars
+from sawplan.write.text import sheets_and_bars
 
 
-def _renewal(folder: Path) -> str:
+def _advice_to_export(folder: Path) -> str:
     return f"{OLD_TRIMS} Before you cut, run: {command_line(['sawplan', 'export', str(folder)])}"
 
 
@@ -43,7 +44,7 @@ def check_command(
         if home := replaced_by(plan_dir):
             print_warnings([f"{plan_dir} is stale: the plan in {home} has changed since, so it is not to be cut."])
         if has_old_trims:
-            print_warnings([_renewal(plan_dir)])
+            print_warnings([_advice_to_export(plan_dir)])
         if plan.job.left_out:
             say(summary.left_out_list(plan.job))
         summary.require_all_planned(plan)
@@ -92,7 +93,7 @@ def export_command(
             plan, home = plan.only_batch(batch), batch_folder(home, batch)
             layouts = api.layouts_of(plan)
         folder = saved_work.folder_at(out or home)
-        had_old_trims = api.has_old_paper(folder.path) and any(api.has_changed_trims(plan.job, own) for own in layouts)
+        had_old_trims = has_old_paper(folder.path) and bool(affected_patterns(plan.job, layouts))
         with Display() as display:
             files = api.write(Source(plan, layouts, output, display), folder, add=True)
         if said:
@@ -101,8 +102,8 @@ def export_command(
                 say(note)
             print_warnings(list(unknown_bands(plan.job, flags.flagged(given)["band_price"])))
         print(summary.files_line(folder.path, files, "Written to"), *summary.set_aside_lines(folder), sep="\n")
-        if had_old_trims and api.has_old_paper(folder.path):
-            print_warnings([_renewal(folder.path)])
+        if had_old_trims and has_old_paper(folder.path):
+            print_warnings([_advice_to_export(folder.path)])
         elif had_old_trims:
             print_warnings([f"{OLD_TRIMS} Print them again."])
         print_warnings(summary.stale_batches(plan, folder.path))

@@ -35,6 +35,7 @@ from sawplan.shop.plans import Checked
 from sawplan.shop.replanning import ChangedList, Replanning
 from sawplan.write import api
 from sawplan.write.formats.format import PLAN_FILE, Source
+from sawplan.write.old_trims import has_old_paper
 from sawplan.write.output import Output
 
 CHANGES = "What has changed"
@@ -131,8 +132,7 @@ def replan_command(
         else:
             require_list(flagged)
         request = Request(keep, cut, again or (), drawings=drawings_of(earlier, home) if from_dxf else None)
-        request = replace(request, sheet=flagged.get("sheet"), bar=flagged.get("bar"))
-        request = replace(request, is_paper_old=api.has_old_paper(home))
+        request = replace(request, sheet=flagged.get("sheet"), bar=flagged.get("bar"), is_paper_old=has_old_paper(home))
         if not from_dxf and out.resolve() == home.resolve() and (home / PLAN_FILE).is_file():
             require_no_edits(home)
         folder = saved_work.folder_at(out)

@@ -25,7 +25,7 @@ def _trim_of(sheet: Stock, rect: Rect) -> int | None:
 class Offcuts:
     """An offcut is a piece of its sheet: it has that material and grain. Those that are alike share one id.
 
-    `used_up` has the ids of which the job itself cuts up every offcut again.
+    `left` counts, by id, those that the job itself does not cut up again.
     """
 
     def __init__(self, job: Job, layouts: Sequence[Layout]) -> None:
@@ -45,7 +45,7 @@ class Offcuts:
         kinds = sorted(counts, key=order.__getitem__)
         self._rows = {kind: replace(kind, quantity=counts[kind], id=named.get(kind) or next(ids)) for kind in kinds}
         used = _cut_up_again(job, layouts)
-        self.used_up = {row.id for row in self._rows.values() if used[row.id] >= (row.quantity or 0)}
+        self.left = {row.id: max(0, (row.quantity or 0) - used[row.id]) for row in self._rows.values()}
 
     def _as_stock(self, layout: Layout, rect: Rect) -> Stock:
         sheet = self._job.stock[layout.sheet.stock]
@@ -105,9 +105,8 @@ def count_offcuts_to_keep(job: Job, layouts: Sequence[Layout]) -> int:
 
 def offcuts_left(job: Job, layouts: Sequence[Layout]) -> list[Stock]:
     """Return the offcuts to keep as rows of stock."""
-    used = _cut_up_again(job, layouts)
-    left = ((row, (row.quantity or 0) - used[row.id]) for row in Offcuts(job, layouts).rows)
-    return [replace(row, quantity=count) for row, count in left if count > 0]
+    offcuts = Offcuts(job, layouts)
+    return [replace(row, quantity=offcuts.left[row.id]) for row in offcuts.rows if offcuts.left[row.id]]
 
 
 def stock_after(job: Job, layouts: Sequence[Layout], sawn: Sequence[Layout]) -> list[Stock]:

@@ -35,8 +35,8 @@ class Job:
     """Everything that a plan depends on. Lengths are ticks; `unit` is how they are shown.
 
     `kerf` lies between neighbours only, and a job that is not given one cannot be solved.
-    `trim` is what each edge of a sheet loses, its own kerf included,
-    unless that side has a trim of its own. With `factory_edges`, a part too long for that gets an untrimmed sheet.
+    `trim` is what each edge of a sheet loses, its own kerf included, unless that side has a trim of its own.
+    With `factory_edges`, a part too long for that gets an untrimmed sheet.
     The saw's rules are as in the flags of `sawplan solve`: `stages`, `first_cut`, `min_strip`, `max_strip`,
     `min_waste` and `recut_trim`, and for books `stack_height`, `cut_height` and `cycle_cost`.
     A rip runs along the sheet's length. `batch_parts` and `batch_area` (m²) put whole orders into batches.

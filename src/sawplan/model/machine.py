@@ -29,7 +29,7 @@ def child_command(module: str, function: str) -> list[str]:
 
 
 def despite_locks(action: Callable[[], ActionResult]) -> ActionResult:
-    """Do something to a file, and try again while it is locked, as each new file is by a virus scanner on Windows."""
+    """Run an action on a file, and retry while the file is locked. Virus scanners on Windows lock new files."""
     deadline = monotonic() + LOCK_SECONDS
     while True:
         try:

@@ -174,7 +174,12 @@ class JobOptions:
     @property
     def has_kerf(self) -> bool:
         """Tell whether a kerf was given, by itself or with a kind of saw."""
-        return self.saw is not None or not isinstance(self.kerf, Unsaid)
+        return self.is_given("kerf") or self.is_given("saw")
+
+    def is_given(self, name: str) -> bool:
+        """Tell whether a setting has a value. It works only for those whose default is None or NO_LENGTH."""
+        value = getattr(self, name)
+        return value is not None and not isinstance(value, Unsaid)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -44,18 +44,23 @@ BLADE_QUESTION = "How wide does your blade cut?"
 WHY_THE_BLADE_COUNTS = "Without it, the parts would come out too small."
 
 
+def _rules_of(kind: object) -> dict[str, str]:
+    """Return a saw's rules. An unknown kind has none, as it is refused later, with the other wrong settings."""
+    saw = SAWS.get(str(kind))
+    return dict(saw.rules) if saw else {}
+
+
 def settings_replaced_by(kind: str) -> list[str]:
     """Name the settings that a choice of saw replaces. A saw that cuts books keeps their height, if one is known."""
     names = ["kerf", "trim", "stages", "first_cut"]
-    if str(kind) in SAWS and "cut_height" not in SAWS[kind].rules:
+    if "cut_height" not in _rules_of(kind):
         names += BOOK_SETTINGS
     return names
 
 
 def with_saw_rules(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Add the rules of the saw that the settings name. A rule that they give themselves stays."""
-    kind = settings.get("saw")
-    rules = dict(SAWS[kind].rules) if isinstance(kind, str) and kind in SAWS else {}
+    rules = _rules_of(settings.get("saw"))
     if any(settings.get(name) is not None for name in BOOK_SETTINGS):
         rules.pop("cut_height", None)
     return {**settings, **{name: rule for name, rule in rules.items() if settings.get(name) is None}}

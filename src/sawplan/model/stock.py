@@ -82,6 +82,11 @@ class Stock:
     def side_trims(self) -> tuple[int | None, ...]:
         return self.trim_left, self.trim_right, self.trim_bottom, self.trim_top
 
+    @property
+    def has_short_side_first(self) -> bool:
+        """Tell whether this is a whole sheet that is named as in 1220 x 2440. An offcut may have any shape."""
+        return not self.is_offcut and self.length < self.width
+
     def turned(self) -> Stock:
         """Return the same sheet with its length and width exchanged. Each trim stays with its edge."""
         return replace(

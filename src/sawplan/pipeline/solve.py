@@ -30,8 +30,8 @@ def solve_job(
     effort: Effort | None = None,
 ) -> Plan:
     if not job.has_kerf:
-        advice = 'Give read_parts kerf=3.2 or saw="sliding", say, or give Job kerf=to_length(3.2). For none, say 0.'
-        raise InputError(f"{BLADE_QUESTION} {WHY_THE_BLADE_COUNTS} {advice}")
+        advice = 'Use read_parts(..., kerf=3.2), read_parts(..., saw="sliding") or Job(..., kerf=to_length(3.2)).'
+        raise InputError(f"{BLADE_QUESTION} {WHY_THE_BLADE_COUNTS} {advice} A kerf of 0 is allowed.")
     # Imported here, so that `import sawplan` and `sawplan --help` do not wait for numba.
     from sawplan.pipeline.kernels import Needs, are_cached, warm_up
     from sawplan.pipeline.run import Run

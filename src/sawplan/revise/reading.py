@@ -62,5 +62,6 @@ def require_list(given: Mapping[str, Any]) -> None:
     names = [name for name in LIST_SETTINGS if given.get(name)]
     if given.get("no_rotation") is False:
         names.append("rotation")
-    if name := next(iter(names), None):
-        raise InputError(Message(Flag(name), " says how a list is read, so give the list too, with ", Flag("parts")))
+    if names:
+        fault = " says how a list is read, so give the list too, with "
+        raise InputError(Message(Flag(names[0]), fault, Flag("parts")))

@@ -10,9 +10,9 @@ from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.plan import Plan
 from sawplan.revise.account import named
-from sawplan.write.api import has_changed_trims
 from sawplan.write.drawing.signs import Signs
-from sawplan.write.text import OLD_TRIMS, sheet_list
+from sawplan.write.old_trims import OLD_TRIMS, affected_patterns
+from sawplan.write.text import sheet_list
 
 
 def _on_paper(plan: Plan, layouts: Sequence[Layout]) -> tuple[dict[int, object], dict[int, object]]:
@@ -61,11 +61,8 @@ class Reprint:
             if layout.sheet_numbers != sheets_of.get(layout.number) or not changed.isdisjoint(layout.sheet_numbers)
             if layout.without(plan.cut)
         ]
-        outdated = [
-            layout.number
-            for layout in layouts
-            if is_paper_old and has_changed_trims(plan.job, layout) and layout.without(plan.cut)
-        ]
+        with_old_trims = affected_patterns(plan.job, layouts) if is_paper_old else []
+        outdated = [layout.number for layout in with_old_trims if layout.without(plan.cut)]
         return Reprint(
             sorted(changed),
             [number for number in sorted(labels) if labels[number] != old_labels.get(number)],

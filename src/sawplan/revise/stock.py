@@ -7,7 +7,7 @@ hand now: without the cut sheets, and with their offcuts.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from sawplan.layout.geometry import Layout, runs_of, still_to_cut
@@ -72,14 +72,16 @@ def _kind(job: Job, row: Stock) -> object:
     return row.material, row.length, row.width, row.is_offcut, job.trims_of(row)
 
 
-def _as_laid_out(job: Job, row: Stock) -> Stock:
-    """Give a row of today's stock the grain that the job's sheets were laid out by."""
-    own_rows = [own for own in job.stock if own.material == row.material]
-    has_grain = any(own.has_grain for own in own_rows)
-    if has_grain and not row.is_grain_stated and not row.is_offcut and row.length < row.width:
-        is_used_so = any((own.length, own.width) == (row.length, row.width) for own in own_rows)
-        row = row if is_used_so else row.turned()
-    return replace(row, has_grain=has_grain)
+def _as_laid_out(job: Job, rows: Iterable[Stock]) -> Iterator[Stock]:
+    """Give the rows of today's stock the grain that the job's sheets were laid out by."""
+    grained = {row.material for row in job.stock if row.has_grain}
+    sizes = {(row.material, row.length, row.width) for row in job.stock}
+    for row in rows:
+        has_grain = row.material in grained
+        is_used_as_listed = (row.material, row.length, row.width) in sizes
+        if has_grain and not row.is_grain_stated and row.has_short_side_first and not is_used_as_listed:
+            row = row.turned()
+        yield replace(row, has_grain=has_grain)
 
 
 def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
@@ -89,7 +91,7 @@ def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
     """
     job = plan.job
     supply = Supply(rack, job.materials, STANDARD_SHEET, None, job.unit).stock
-    offered = [_as_laid_out(job, row) for row in supply if row.listed_at is not None]
+    offered = list(_as_laid_out(job, (row for row in supply if row.listed_at is not None)))
     history = Counter(plan.by_number[number].stock for number in plan.cut)
     keys = {sheet.stock: items[number] for number, sheet in plan.by_number.items()}
     stock: dict[int, Stock] = {}

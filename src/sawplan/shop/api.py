@@ -34,7 +34,7 @@ from sawplan.shop.plans import Checked
 from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, ShortageError
 from sawplan.shop.store import Store
-from sawplan.write.text import OLD_TRIMS
+from sawplan.write.old_trims import OLD_TRIMS
 
 OF_ONE_RUN = ("executor", "progress", "stop")
 LAST_WITH_OLD_TRIMS = 4  # the format version of release 0.1.0
@@ -62,7 +62,7 @@ class Shop:
         if store.copy:
             self.notices.append(f"Brought {self.path} up to date. As it was before, it is kept in {store.copy}.")
         if 0 < store.earlier_version <= LAST_WITH_OLD_TRIMS and any(job.num_cut < job.num_all for job in self.jobs()):
-            self.notices.append(f"{OLD_TRIMS} Print the pages of each job that is not cut yet again.")
+            self.notices.append(f"{OLD_TRIMS} Print the pages again for each job that is still to be cut.")
 
     def _fill(self, db: Connection) -> None:
         if self.path.resolve() == default_path().resolve():

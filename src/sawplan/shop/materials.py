@@ -42,12 +42,12 @@ class Materials:
         rows = db.execute("SELECT text, material FROM spellings ORDER BY text")
         self.spellings = [(text, self.by_key[key]) for text, key in rows]
         self._keys = {material: key for key, material in self.by_key.items()}
+        self._spelt_with_grain = {material for text, material in self.spellings if name_says_grain(text)}
         for material in self.grains.keys() - self.grain_stated:
             self.grains[material] = self._has_grain_by_name(material)
 
     def _has_grain_by_name(self, material: Material) -> bool:
-        names = [material.name, *(text for text, meant in self.spellings if meant == material)]
-        return not material.is_bar and any(map(name_says_grain, names))
+        return not material.is_bar and (name_says_grain(material.name) or material in self._spelt_with_grain)
 
     def called(self, material: Material) -> Material:
         """By the shop's name for it, if it has one."""

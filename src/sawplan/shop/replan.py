@@ -22,7 +22,8 @@ from sawplan.shop.api import Shop
 from sawplan.shop.office import Office
 from sawplan.shop.plans import Checked
 from sawplan.shop.replanning import ChangedList
-from sawplan.write.api import PathLike, folder_of, has_old_paper, load_plan
+from sawplan.write.api import PathLike, folder_of, load_plan
+from sawplan.write.old_trims import has_old_paper
 
 
 def replan(

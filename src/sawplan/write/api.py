@@ -14,8 +14,9 @@ from sawplan.model.errors import CheckError, InputError, listing
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.progress import Progress, ignore
-from sawplan.write.formats import EVERY, FORMATS, chosen, cuts
+from sawplan.write.formats import EVERY, chosen, cuts
 from sawplan.write.formats.format import PLAN_FILE, Content, Source
+from sawplan.write.old_trims import affected_patterns, has_old_paper, is_old_cuts_table
 from sawplan.write.output import Output
 
 if TYPE_CHECKING:
@@ -69,34 +70,16 @@ class CheckedFolder(NamedTuple):
     has_old_trims: bool  # An earlier release wrote it, and the numbers of its first trims include the kerf.
 
 
-def has_old_paper(folder: Path) -> bool:
-    """Tell whether release 0.1.0 wrote any of the folder's files that show fence settings. It kept no digests."""
-    from sawplan.write.folder import Folder
-
-    digests = Folder(folder).digests()
-    files = (FORMATS[name].file for name in ("cuts", "report", "report-pdf"))
-    return any(file in digests and digests[file] is None for file in files)
-
-
-def has_changed_trims(job: Job, layout: Layout) -> bool:
-    """Tell whether release 0.1.0 printed other fence settings for this pattern."""
-    return bool(job.kerf) and any(map(layout.is_first_trim, layout.cuts))
-
-
 def check_folder(path: PathLike, progress: OnProgress) -> CheckedFolder:
-    from sawplan.write.folder import Folder
-
     plan, output = load_saved(path)
     folder = folder_of(path)
     source = Source(plan, layouts_of(plan), output, progress)
     formats = chosen(output, plan.job)
-    has_old_trims = False
-    if cuts.FORMAT in formats and not Folder(folder).digests().get(cuts.FORMAT.file):
-        has_old_trims = cuts.has_old_trims(source, folder)
-    if has_old_trims:
+    if cuts.FORMAT in formats and is_old_cuts_table(source, folder):
         formats.remove(cuts.FORMAT)
-    elif has_old_paper(folder):
-        has_old_trims = any(has_changed_trims(plan.job, layout) for layout in source.layouts)
+        has_old_trims = True
+    else:
+        has_old_trims = has_old_paper(folder) and bool(affected_patterns(plan.job, source.layouts))
     if faults := [fault for each in formats if each.read_back for fault in each.read_back(source, folder)]:
         raise CheckError(listing(f"the files in {folder} do not match their plan:", faults))
     return CheckedFolder(plan, output, has_old_trims)

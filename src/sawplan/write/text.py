@@ -20,8 +20,6 @@ from sawplan.model.prices import PRICED, SawPrices
 from sawplan.model.rules import STAGE_NAMES
 from sawplan.model.stock import has_prices
 
-OLD_TRIMS = "An earlier release wrote the old pages, on which the settings of the first trims include the kerf."
-
 # Controls, line and paragraph separators, direction overrides and lone surrogates
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")

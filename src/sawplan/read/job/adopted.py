@@ -10,7 +10,7 @@ from typing import Any
 from sawplan.exchange.contents import SawBoard, SawFile, SawSettings
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job, Original
-from sawplan.model.lengths import Unit, Unsaid, decimal, readable
+from sawplan.model.lengths import Unit, decimal, readable
 from sawplan.model.materials import is_same_material
 from sawplan.model.messages import Flag, Message, joined
 from sawplan.model.options import JobOptions
@@ -24,7 +24,7 @@ SIDES = tuple(f"trim_{side}" for side in Trims._fields)
 
 
 def _is_said(options: JobOptions, *names: str) -> bool:
-    return any(getattr(options, name) is not None and not isinstance(getattr(options, name), Unsaid) for name in names)
+    return any(map(options.is_given, names))
 
 
 class Adopted:

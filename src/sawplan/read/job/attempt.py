@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sawplan.model.errors import InputError, counted, some
-from sawplan.model.lengths import LONGEST, MM, Unit, Unsaid
+from sawplan.model.lengths import LONGEST, MM, Unit
 from sawplan.model.materials import is_same_material, spelt_as
 from sawplan.model.messages import Flag, Message
 from sawplan.model.options import JobOptions
@@ -113,8 +113,10 @@ def _unify_names(lists: Sequence[Understanding], rack: Rack | None) -> None:
 
 def _with_usual_blade(options: JobOptions, unit: Unit) -> JobOptions:
     """Take the kerf and the trim from the kind of saw, unless the user gave them."""
-    usual: dict[str, Any] = blade_and_trim(options.saw, unit) if options.saw else {}
-    return replace(options, **{name: usual[name] for name in usual if isinstance(getattr(options, name), Unsaid)})
+    if not options.saw:
+        return options
+    usual: dict[str, Any] = blade_and_trim(options.saw, unit)
+    return replace(options, **{name: length for name, length in usual.items() if not options.is_given(name)})
 
 
 def _adopt(result: Attempt) -> None:

@@ -99,14 +99,12 @@ def _settle_parts(
             held_straight.add(material)
             if _side_along_the_grain(record) == "width":
                 record.part = replace(part, grain="width")
-        elif material in stated:
-            if not has_grain_by_name(material):
-                continue
+        elif material in stated and has_grain_by_name(material):
             if not stated[material]:
                 overruled.add(material)
             elif _side_along_the_grain(record) == "width":  # It lies the same way as without the stock's yes.
                 record.part = replace(part, grain="width")
-        elif not material.name and not may_turn and _row_says_grain(record, part):
+        elif material not in stated and not material.name and not may_turn and _row_says_grain(record, part):
             record.is_grain_assumed = True
             record.part = replace(part, grain=_side_along_the_grain(record))
             num_by_own_name += part.quantity
@@ -146,7 +144,7 @@ def assume_grain(
 
     def with_grain(row: Stock) -> Stock:
         # Many suppliers name the short side first, but a whole sheet's grain runs along its long side.
-        if row.material in held_straight and not row.is_offcut and row.length < row.width:
+        if row.material in held_straight and row.has_short_side_first:
             row = row.turned()
         return replace(row, has_grain=True) if row.material in assumed else row
 

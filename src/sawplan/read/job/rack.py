@@ -161,7 +161,7 @@ class Supply:
             elif not own:
                 unused.append(place)
             else:
-                if row.has_grain and row.is_grain_stated and not row.is_offcut and row.length < row.width:
+                if row.has_grain and row.is_grain_stated and row.has_short_side_first:
                     self.notes.append(f"In {place} the grain runs along the first side, which is the shorter one.")
                 free = row.quantity and max(0, row.quantity - rack.reserved.get(row.key or 0, 0))
                 for material in own:

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path
 
-from sawplan.layout.geometry import TRIM, Cut, Layout
+from sawplan.layout.geometry import TRIM, Layout
 from sawplan.layout.sequence import fence_rounds
 from sawplan.model.lengths import decimal, readable
 from sawplan.model.score import cycles_for
 from sawplan.write.formats.format import Source
-from sawplan.write.formats.table import CsvRow, differences, encode, table_format
+from sawplan.write.formats.table import CsvRow, table_format
 from sawplan.write.text import inert, shave_text, sheet_list
 
 HEADER = (
@@ -80,21 +78,3 @@ def table(source: Source) -> Iterator[CsvRow]:
 
 
 FORMAT = table_format("cuts.csv", table, is_checked=True, is_default=True)
-
-
-def has_old_trims(source: Source, folder: Path) -> bool:
-    """Tell whether the folder's table is this plan's as release 0.1.0 wrote it, with the kerf in each first trim."""
-
-    def as_released(cut: Cut, layout: Layout) -> Cut:
-        if not layout.is_first_trim(cut):
-            return cut
-        return cut._replace(fence=cut.shave or cut.fence + source.job.kerf, shave=0)
-
-    def with_old_trims(layout: Layout) -> Layout:
-        old_cuts = tuple(as_released(cut, layout) for cut in layout.cuts)
-        return replace(layout, cuts=old_cuts, variants=tuple(map(with_old_trims, layout.variants)))
-
-    layouts = list(map(with_old_trims, source.layouts))
-    if layouts == list(source.layouts):
-        return False
-    return not any(differences(folder / FORMAT.file, encode(table(replace(source, layouts=layouts)))))

@@ -65,12 +65,12 @@ class Report:
         bounds = {bound.material: bound for bound in plan.bounds if has_verdicts}
         rounds = fence_rounds(layouts, plan.cut) if job.cut_order == "fence" else []
         to_cut = {(own.layouts[0].sheet.batch, own.layouts[0].sheet.material): own for own in rounds if not own.is_cut}
-        self._kept_offcuts = offcuts_to_keep(job, layouts)
+        kept_offcuts = offcuts_to_keep(job, layouts)
         self.chapters = []
         for batch, material, own, totals in found:
             title = f"Batch {batch}: " * job.has_batches + material.label(job.unit)
             verdict = _verdict(job, bounds[material], totals) if material in bounds else ""
-            offcuts = _offcuts(job, material, (self._kept_offcuts[layout.number] for layout in own))
+            offcuts = _offcuts(job, material, (kept_offcuts[layout.number] for layout in own))
             intro = " ".join(filter(None, [_take(job, material, totals), verdict, offcuts]))
             together_now = to_cut.pop((batch, material), None)
             settings = settings_table(job, title, together_now) if together_now else None

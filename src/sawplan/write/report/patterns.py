@@ -73,7 +73,7 @@ def key_of(artist: Artist, layout: Layout, numbers: Mapping[int, str]) -> Listin
     offcuts = Counter((material.size_text(*r.size, unit), artist.offcuts.id_of(layout, r)) for r in layout.offcuts)
     for (size, name), count in offcuts.items():
         words = [f"{count} × offcut", size, name]
-        if name in artist.offcuts.used_up:
+        if artist.offcuts.left.get(name) == 0:
             words.append("(cut up again in this job)")
         rows.append(ListingRow(Span(""), [Span(word, "muted") for word in words]))
     return Listing("Parts" + f" of each {material.kind}" * (layout.num_sheets > 1), rows)
