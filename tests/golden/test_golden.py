@@ -85,7 +85,7 @@ def lasting_content(name, data):
     if name.endswith(".dxf"):
         return re.search(r"(?s)\nENTITIES.*?ENDSEC", data.decode("latin-1"))[0]
     if name.endswith("plan.json"):
-        saved = json.loads(data)
+        saved = json.loads(data, parse_int=float)
         job = [saved["job"][key] for key in ("materials", "parts", "kerf", "trim", "unit")]
         return json.dumps([job, saved["sheets"], saved["bounds"], saved.get("cut")], sort_keys=True)
     if name.endswith(".CUT"):
