@@ -12,8 +12,8 @@ from statistics import median
 from benchmarks.measure import Setup, heading, row
 from sawplan import Shop
 from sawplan.shop import cutting, jobs, plans
+from sawplan.shop.job_store import with_prefix
 from sawplan.shop.ledger import Ledger
-from sawplan.shop.office import Office
 from sawplan.shop.store import Store
 
 JOBS, MOVEMENTS, OFFCUTS, RUNS = 5000, 100_000, 1000, 7
@@ -30,16 +30,17 @@ def _stock(seed: int) -> io.BytesIO:
 
 def _fill(path: Path, seed: int) -> None:
     """One kitchen, kept again and again by the shop's own code. Jobs are cut until there are enough movements."""
-    office = Office(path)
-    office.receive(_stock(seed))
-    office.solve(KITCHEN, kerf=3.2, trim=10, seed=seed)
-    draft, checked = office.standing(1).draft, plans.Checked.of(office.plan(1))
+    shop = Shop(path)
+    shop.receive(_stock(seed))
+    shop.solve(KITCHEN, kerf=3.2, trim=10, seed=seed)
+    draft, checked = shop.job(1).state().draft, shop.job(1).todays_plan()
+    encoded = plans.EncodedPlan.of(checked.plan)
     with Store(path, lambda db: None).writing() as db:
         ledger = Ledger(db)
-        keys = {item.material: key for key, item in ledger.items.items() if not item.is_offcut}
         for _ in range(JOBS - 1):
             number = jobs.create(db, draft)
-            plans.keep(ledger, number, checked.for_job(number), draft.inputs, lambda _, own: keys[own.material])
+            plans.add(db, number, checked.plan, encoded, draft.inputs, None)
+            plans.set_sheets(ledger, number, with_prefix(checked, number), is_revised=False)
             if ledger.last_movement() < MOVEMENTS:
                 job, earlier = jobs.find(db, number), set(ledger.items)
                 cutting.mark_cut(ledger, job, cutting.numbers_of(db, None, job))
@@ -60,12 +61,12 @@ def store(setup: Setup) -> None:
     for seed in setup.seeds:
         with tempfile.TemporaryDirectory(dir=setup.out) as folder:
             _fill(path := Path(folder) / "shop.db", seed)
-            shop = Office(path)
+            shop = Shop(path)
             for run in range(RUNS):
                 steps = {
                     "opening, which checks the whole file": partial(Shop, path),
                     "listing the jobs": shop.jobs,
-                    "showing the stock": shop.inventory,
+                    "showing the stock": shop.stock_overview,
                     "marking a sheet as cut": partial(shop.mark_cut, JOBS - run, 1),
                     "undoing that": partial(shop.undo_cut, JOBS - run, 1),
                 }

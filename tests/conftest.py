@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 from sawplan import read_parts, solve
 from sawplan.command import app
+from sawplan.model.messages import Message
 from tests.helpers import SAMPLES
 
 settings.register_profile(
@@ -23,6 +24,16 @@ def data_folder(tmp_path, monkeypatch):
     """No test may reach the user's own shop."""
     monkeypatch.setenv("SAWPLAN_DATA", str(tmp_path / "data"))
     return tmp_path / "data"
+
+
+@pytest.fixture(autouse=True)
+def messages_stay_typed(monkeypatch):
+    """An f-string would word a message's flags for the command line, and the page would then show them."""
+
+    def refuse(message, format_spec):
+        raise AssertionError(f"a message was put into an f-string: {message!s}")
+
+    monkeypatch.setattr(Message, "__format__", refuse, raising=False)
 
 
 @pytest.fixture(scope="session")

@@ -14,8 +14,9 @@ import atheris
 with atheris.instrument_imports(include=["sawplan"]):
     import sawplan.public
     from sawplan.layout.check import checked_layouts
-    from sawplan.read.job.api import read_list
-    from sawplan.settings_file import job_options, values_of
+    from sawplan.model.settings import Layer
+    from sawplan.read.job.api import files_of, read_files
+    from sawplan.settings_file import from_table
     from sawplan.write import plan_file
     from sawplan.write.formats import ALWAYS, FORMATS, autocut, ptx
     from sawplan.write.formats.format import Source, whole
@@ -79,8 +80,7 @@ def settings(data):
         table = tomllib.loads(data.decode())
     except (ValueError, RecursionError):
         return
-    values = values_of(table, DATA)
-    read_list(DATA / "cutlists" / "clean.csv", job_options({**values, "stock": None}))
+    read_files(files_of(DATA / "cutlists" / "clean.csv"), from_table(table, Layer.SETTINGS_FILE).without(["stock"]))
 
 
 def samples(*suffixes):

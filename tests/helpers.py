@@ -8,6 +8,10 @@ from hypothesis import strategies as st
 
 from sawplan import Job, Material, Part, Piece, Plan, Sheet, Stack, Stock, Strip, read_parts
 from sawplan import to_length as mm
+from sawplan.layout.checked import Checked
+from sawplan.model.job import ReadingReport
+from sawplan.model.settings import Layer, Settings
+from sawplan.read.job.api import files_of, read_files
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"
@@ -41,7 +45,7 @@ def sheet_of(*strips, first_cut="rip", material=Material(), batch=1):  # noqa: B
 def awkward_plan():
     """Each awkward text as an id, a name, a material, an order and a band."""
     parts = [Part(text, mm(900), mm(600), 1, text, Material(text), text, edges=(text, "", "", "")) for text in AWKWARD]
-    job = Job(parts, name=AWKWARD[0], notes=AWKWARD)
+    job = Job(parts, name=AWKWARD[0], report=ReadingReport(notes=tuple(AWKWARD)))
     return Plan(job, tuple(sheet_of([[at]], material=part.material) for at, part in enumerate(parts)))
 
 
@@ -97,3 +101,24 @@ def jobs(draw, with_stock=False):
                 size = length(300, 3000), length(200, 1500)
                 stock.append(Stock(*size, material, quantity, cost, is_offcut=draw(st.booleans())))
     return Job(parts, stock, kerf, trim, first_cut=draw(st.sampled_from(["any", "rip", "cross"])))
+
+
+def given_settings(**values):
+    """Return these values as the user's own layer of settings."""
+    return Settings.of(Layer.USER, values)
+
+
+def outcome_of_reading(source, **values):
+    return read_files(files_of(source), given_settings(**values))
+
+
+def change_settings(shop, number, **values):
+    """Change a job's settings as the page does, where None unsets one. Return the job's new state."""
+    job = shop.job(number)
+    state = job.state()
+    job.save_draft(state.draft.with_settings(given_settings(**values), values), state.revision)
+    return job.state()
+
+
+def layouts_of(plan):
+    return Checked.of(plan).layouts

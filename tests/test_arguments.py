@@ -61,7 +61,7 @@ def test_no_argument_gives_a_plain_python_error(name, tmp_path, monkeypatch, qui
     ("call", "message"),
     [
         (lambda: sawplan.solve("kitchen.csv"), "job must be a Job, not 'kitchen.csv'"),
-        (lambda: sawplan.solve(JOB, time_limit="5"), "time_limit must be a number or None, not '5'"),
+        (lambda: sawplan.solve(JOB, time_limit="5"), "time_limit must be a number, not '5'"),
         (lambda: sawplan.solve(JOB, timelimit=5), "unknown argument 'timelimit'; did you mean 'time_limit'"),
         (lambda: sawplan.read_parts(io.StringIO("length,width\n5,5")), "opened with 'rb'"),
         (lambda: Job([(720, 560)]), "parts must be a list, each item a Part"),

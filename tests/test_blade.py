@@ -11,9 +11,8 @@ import pytest
 from sawplan import InputError, Job, Output, Part, Shop, export, load_plan, read_parts, replan, solve
 from sawplan import to_length as mm
 from sawplan.model.saws import SAWS
-from sawplan.settings_file import values_of
-from sawplan.shop.office import Office
-from sawplan.shop.saws import settings_for
+from sawplan.model.settings import NO_SETTINGS
+from sawplan.shop.saws import changes_for
 from tests.helpers import DATA, SAMPLES
 
 NO_KERF = DATA / "defaults" / "no-kerf.csv"
@@ -97,12 +96,12 @@ def saw_of(job):
 @pytest.mark.parametrize("kind", SAWS)
 @pytest.mark.parametrize(("sample", "unit"), [("vanity.csv", "mm"), ("bookcase-inches.csv", "in")])
 def test_a_kind_of_saw_is_the_pages_preset_in_every_front_end(kind, sample, unit, call):
-    on_the_page = {name: value for name, value in settings_for(kind, {"units": unit}).items() if value}
-    wanted = saw_of(read_parts(SAMPLES / sample, **values_of(on_the_page, Path())))
+    on_the_page = changes_for(kind, NO_SETTINGS, unit)[0].values()
+    wanted = saw_of(read_parts(SAMPLES / sample, **on_the_page))
     assert saw_of(read_parts(SAMPLES / sample, saw=kind)) == wanted
     planned(call, SAMPLES / sample, "--saw", kind.upper(), "--shop", "shop.db")
     assert saw_of(load_plan("out").job) == wanted
-    assert Office("shop.db").standing(1).draft.settings.items() >= on_the_page.items()
+    assert Shop("shop.db").job(1).state().settings.values().items() >= on_the_page.items()
     Path("sawplan.toml").write_text(f'saw = "{kind}"', encoding="ascii")
     planned(call, SAMPLES / sample)
     assert saw_of(load_plan("out").job) == wanted
@@ -120,7 +119,7 @@ def test_the_presets_values():
 
 def test_other_settings_overrule_the_kind_of_saw_even_with_the_default_value():
     job = read_parts(NO_KERF, saw="wall", kerf=0, trim=0, stages="3", first_cut="any")
-    assert (job.has_kerf, job.kerf, job.trim, job.stages, job.first_cut) == (True, 0, 0, "3", "any")
+    assert (job.kerf, job.trim, job.stages, job.first_cut) == (0, 0, "3", "any")
     job = read_parts(NO_KERF, saw="beam", stack_height=5)
     assert (job.stack_height, job.cut_height) == (5, None)
 

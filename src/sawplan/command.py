@@ -12,7 +12,7 @@ from sawplan.model.errors import InputError
 
 __all__ = ["app", "main"]
 
-WEB_LIBRARIES = ("fastapi", "ifaddr", "nicegui", "tomli_w", "uvicorn")
+WEB_LIBRARIES = ("fastapi", "ifaddr", "nicegui", "uvicorn")
 
 
 @app.command("serve", cls=Command)

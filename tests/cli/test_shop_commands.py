@@ -66,16 +66,16 @@ def test_flags_go_over_the_settings_file_and_that_over_the_defaults(call, tmp_pa
     (tmp_path / "sawplan.toml").write_text('shop = "s.db"\nstock = "stock.csv"\nkerf = 3\ntrim = 4', encoding="utf-8")
     assert "and not stock.csv" in call("solve", "door.csv", "--kerf", 5).stderr
     job = Shop("s.db").plan(1).job
-    assert (job.kerf, job.trim, job.min_strip, job.stock_list) == (mm(5), mm(4), mm(30), ())
+    assert (job.kerf, job.trim, job.min_strip, job.inventory.rows) == (mm(5), mm(4), mm(30), ())
     assert json.loads(call("solve", "door.csv", "--stock", "stock.csv", "--json").stdout)["job"] is None
     assert len(json.loads(call("jobs", "--json").stdout)) == 1
 
 
 def test_a_job_whose_files_cannot_be_written_reserves_nothing(ask, monkeypatch):
-    def fail(*arguments):
+    def fail(*arguments, **keywords):
         raise OutputError("the disk is full")
 
-    monkeypatch.setattr("sawplan.write.api.write", fail)
+    monkeypatch.setattr("sawplan.shop.job_store.write_plan", fail)
     ask("solve", "door.csv", "--kerf", 0, status=2)
     assert (ask("jobs", "--json"), reserved(Shop("s.db"))) == ([], {})
 

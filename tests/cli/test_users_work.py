@@ -134,7 +134,7 @@ def test_a_virus_scanners_lock_on_every_file_is_waited_out(call, monkeypatch):
     call(*SOLVE)
     fail_renames(monkeypatch, lambda number: number % 3 < 2)
     assert call(*WITH_STOCK).exit_code == 0
-    assert load_plan(OUT).job.has_stock_list
+    assert load_plan(OUT).job.inventory.is_given
 
 
 def test_it_is_waited_out_in_the_roll_back_too(call, monkeypatch):
@@ -182,7 +182,7 @@ def test_a_ctrl_c_after_the_files_went_in_says_so_and_the_shop_keeps_the_job(mom
     real = folder_module._clear
 
     def clear(staging):
-        if load_plan(OUT).job.offcut_prefix:
+        if load_plan(OUT).job.inventory.offcut_prefix:
             raise KeyboardInterrupt
         real(staging)
 

@@ -9,6 +9,7 @@ from sawplan import InputError, Job, Material, Part, Plan, Shop, Stock, load_pla
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
 from sawplan.layout.costs import KINDS, Sum, costs_of
+from sawplan.model.prices import Prices
 from tests.helpers import job_of, read, rows_of, sheet_of, stock_of
 from tests.shop.helpers import listed
 from tests.write.paper import CASES
@@ -21,7 +22,9 @@ DOORS = [
 
 def doors(**options):
     """Three passes of 3 m in all, which leave 2000 x 500 and 500 x 500."""
-    job = Job(DOORS, **{"stock": [stock_of(2000, 1000, cost=80.0)], **options})
+    prices = {name: options.pop(name) for name in list(options) if name in vars(Prices())}
+    prices["band_price"] = tuple(prices.get("band_price", {}).items())
+    job = Job(DOORS, **{"stock": [stock_of(2000, 1000, cost=80.0)], **options}, prices=Prices(**prices))
     return costs_of(job, lay_out(Plan(job, (sheet_of([[0], [1]]),))))
 
 
@@ -67,10 +70,10 @@ def test_half_a_cent_is_rounded_up_as_on_paper():
 
 
 def test_an_offcut_of_the_job_is_charged_when_a_recut_takes_it(quick):
-    plan = solve(job_of((1000, 1000), stock=[stock_of(2500, 1000, cost=100.0)], charge="area"))
+    plan = solve(job_of((1000, 1000), stock=[stock_of(2500, 1000, cost=100.0)], prices=Prices(charge="area")))
     again = replan(plan, cut=[1], again="P0")
     assert [cents(costs_of(own.job, lay_out(own)).lines)[0] for own in (plan, again)] == [4000, 8000]
-    assert cents(costs_of(replace(again.job, charge="sheets"), lay_out(again)).lines)[0] == 10000
+    assert cents(costs_of(replace(again.job, prices=Prices()), lay_out(again)).lines)[0] == 10000
 
 
 PRICES = st.none() | st.integers(0, 99_999).map(lambda number: number / 1000)
@@ -96,7 +99,8 @@ def test_lines_materials_and_orders_add_up_to_the_cent(rows, data):
     prices = {name: data.draw(PRICES) for name in ("pass_price", "metre_price")}
     bands = {band: price for band in ("Oak", "A", "B") if (price := data.draw(PRICES)) is not None}
     stock = [Stock(mm(2440), mm(1220), Material(name), cost=data.draw(PRICES)) for name in "MN"]
-    job = Job(parts, stock, band_price=bands, charge=data.draw(st.sampled_from(["sheets", "area"])), **prices)
+    charge = data.draw(st.sampled_from(["sheets", "area"]))
+    job = Job(parts, stock, prices=Prices(band_price=tuple(bands.items()), charge=charge, **prices))
     costs = costs_of(
         job, lay_out(Plan(job, tuple(sheet_of([[at]], material=p.material) for at, p in enumerate(parts))))
     )
@@ -137,7 +141,11 @@ def test_prices_from_flags_the_settings_and_the_stock_list(call, tmp_path, quick
     done = call("export", "out", "--pass-price", 2, "--charge", "area", "--formats", "report-pdf")
     after = load_plan("out")
     assert [own.pass_price for own in after.job.saw_prices.values()] == [0.8, 0.5, 2]
-    assert (after.sheets, after.job.band_price, after.job.charge) == (before.sheets, before.job.band_price, "area")
+    assert (after.sheets, after.job.prices.band_price, after.job.prices.charge) == (
+        before.sheets,
+        before.job.prices.band_price,
+        "area",
+    )
     assert "Total" in done.stdout and "no price" not in done.stdout
     assert call("check", "out").exit_code == 0 and (tmp_path / "out" / "report.html").exists()
 
@@ -148,7 +156,7 @@ def test_prices_from_flags_the_settings_and_the_stock_list(call, tmp_path, quick
         ({"pass_price": -1}, "--pass-price must be from 0"),
         ({"metre_price": float("nan")}, "--metre-price must be from 0"),
         ({"band_price": {"Oak": "cheap"}}, "--band-price.*a price is a number"),
-        ({"band_price": {"Oak": -2}}, "--band-price of 'Oak' must be from 0"),
+        ({"band_price": {"Oak": -2}}, "--band-price Oak must be from 0"),
         ({"charge": "weight"}, "--charge"),
         ({"band_extra": 40, "units": "in"}, "write 40mm or 40in"),
     ],
@@ -161,7 +169,7 @@ def test_a_bad_price_gets_a_message(options, message):
 def test_a_mistyped_band_and_a_price_that_is_no_number_are_told():
     stock = "length,width,cut price\n2440,1220,on request"
     job = read("length,width,edge L1\n300,200,Oak 1 mm", stock=stock, band_price={"Oak 1mm": 1, "Steel": 2})
-    assert job.stock_list[0].remarks == (("pass price", "on request"),)
+    assert job.inventory.rows[0].remarks == (("pass price", "on request"),)
     assert [text.split(",")[0] for text in job.warnings] == [
         "The price of a pass is no number",
         "The band 'Oak 1 mm' has no price",
@@ -187,7 +195,7 @@ def test_a_shop_keeps_a_materials_prices_and_the_bands(tmp_path, quick):
     parts = "material,length,width,edge L1\nOak,1000,500,Oak\nHDF,1000,500,"
     job = shop.plan(shop.solve(listed(parts), band_price={"Ash": 3}, kerf=0).number).job
     assert list(job.saw_prices.values()) == [(0.75, 1.5, None), (0.1, None, None)]
-    assert dict(job.band_price) == {"Oak": 2, "Ash": 3}
+    assert dict(job.prices.band_price) == {"Oak": 2, "Ash": 3}
 
 
 def test_a_price_that_does_not_hold_is_told(call, tmp_path, quick):
@@ -199,7 +207,7 @@ def test_a_price_that_does_not_hold_is_told(call, tmp_path, quick):
     call(*SMALL_PARTS, "--metre-price", 5)
     (tmp_path / "sawplan.toml").write_text("metre_price = 7", encoding="utf-8")
     assert "keeps its own prices" in call("export", "out").stderr
-    assert load_plan("out").job.metre_price == 5
+    assert load_plan("out").job.prices.metre_price == 5
     done = call("export", "out", "--config", "sawplan.toml", "--band-price", "ABS 2 m=1", "--pass-price", 9)
-    assert load_plan("out").job.metre_price == 7
+    assert load_plan("out").job.prices.metre_price == 7
     assert all(said in done.output for said in ("did you mean 'ABS 2 mm'", "instead of --pass-price for White 18"))

@@ -118,7 +118,7 @@ def test_the_check_finds_a_fence_setting_that_includes_the_kerf(monkeypatch):
     plan = two_sides()
     (layout,) = lay_out(plan)
     wrong = replace(layout, cuts=(layout.cuts[0]._replace(fence=mm(20)), layout.cuts[1]))
-    monkeypatch.setattr(checking, "lay_out", lambda _: [wrong])
+    monkeypatch.setattr(checking, "lay_out", lambda *_: [wrong])
     with pytest.raises(CheckError, match=r"by the fence settings, part P0 measures 2000 x 575\.6, not 2000 x 580"):
         check(plan)
 

@@ -82,7 +82,7 @@ def test_the_check_finds_a_shaving_and_a_missing_recut_trim():
     (layout,) = lay_out(Plan(job, (sheet_of([[0], [1]]),)))
     assert layout_faults(replace(job, min_waste=mm(3)), layout) == []
     assert layout_faults(replace(job, min_waste=mm(5)), layout) == [
-        "cut 4 leaves 3 mm beyond the blade, less than --min-waste"
+        "cut 4 leaves 3 mm beyond the blade, less than the least waste"
     ]
     assert layout_faults(replace(job, recut_trim=mm(5)), layout) == ["cut 4 comes without the recut trim of 5 mm"]
 

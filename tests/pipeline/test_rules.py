@@ -136,8 +136,12 @@ def test_the_check_takes_a_pattern_only_under_its_own_rule_or_a_looser_one(neede
 def test_the_check_rejects_a_strip_beyond_either_limit():
     (layout,) = lay_out(Plan(JOB, (sheet_of([[0, 1], [2], [3]], [[4]]),)))
     assert layout_faults(replace(JOB, min_strip=mm(40), max_strip=mm(404)), layout) == []
-    assert layout_faults(replace(JOB, max_strip=mm(400)), layout) == ["a strip of 404 mm is wider than --max-strip"]
-    assert layout_faults(replace(JOB, min_strip=mm(41)), layout) == ["a strip of 40 mm is narrower than --min-strip"]
+    assert layout_faults(replace(JOB, max_strip=mm(400)), layout) == [
+        "a strip of 404 mm is wider than the limit of 400 mm"
+    ]
+    assert layout_faults(replace(JOB, min_strip=mm(41)), layout) == [
+        "a strip of 40 mm is narrower than the limit of 41 mm"
+    ]
 
 
 def test_a_narrow_part_comes_out_of_a_wider_strip():

@@ -12,7 +12,7 @@ from benchmarks.orders import order_book
 from sawplan import InputError, Job, Part, check, read_parts, solve
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
-from sawplan.model.options import SearchOptions
+from sawplan.model.settings import NO_SETTINGS
 from sawplan.pipeline import effort
 from sawplan.pipeline.solve import solve_job
 from tests.helpers import DATA, SHARED, job_of, jobs, stock_of
@@ -23,8 +23,10 @@ with (DATA / "cases" / "expected.tsv").open(encoding="utf-8") as file:
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_cases_that_other_optimisers_got_wrong(case):
-    words = case["options"].replace("--no-rotation", "--no_rotation yes").split()
+    words = case["options"].replace("--no-rotation", "").split()
     options = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
+    if "--no-rotation" in case["options"]:
+        options["no_rotation"] = True
     plan = solve(read_parts(DATA / "cases" / case["file"], **{"kerf": 0} | options))
     check(plan)
     assert (plan.num_sheets, plan.is_optimal) == (int(case["sheets"]), True)
@@ -83,7 +85,7 @@ def test_many_sizes_in_large_quantities_come_in_few_patterns_too(quick):
     # One sheet more in the layer is fifty in the plan, so with less effort than this the seed decides.
     more = replace(effort.USUAL, per_piece=4 * effort.USUAL.per_piece, per_later_piece=4 * effort.USUAL.per_later_piece)
     job = Job([replace(part, quantity=50 * part.quantity) for part in order_book(800, 1)], kerf=0)
-    plan = solve_job(job, SearchOptions(), effort=more)
+    plan = solve_job(job, NO_SETTINGS, effort=more)
     check(plan)
     assert plan.num_sheets < 1.04 * plan.lower_bound
     assert plan.num_patterns < plan.num_sheets / 10

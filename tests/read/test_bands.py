@@ -42,7 +42,7 @@ def test_one_figure_for_bands_that_state_others_is_a_warning():
 @pytest.mark.parametrize("table", ["band", "bands"])
 def test_bands_are_a_table_in_the_settings(table, tmp_path):
     (tmp_path / "sawplan.toml").write_text(f'[{table}]\n"ABS 2" = 2\n', encoding="utf-8")
-    assert read_settings(tmp_path / "sawplan.toml") == {"band": {"ABS 2": "2.0 mm"}}
+    assert read_settings(tmp_path / "sawplan.toml").band == {"ABS 2": "2 mm"}
 
 
 def test_a_mistyped_band_is_a_warning():

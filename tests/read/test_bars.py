@@ -69,7 +69,7 @@ def test_without_a_length_it_is_listed_and_neither_cut_from_a_sheet_nor_a_bad_ro
     text, options, label = KNOWN[sign]
     job = read(text, **options)
     assert (kinds(job), job.left_out) == ({"MDF 18 mm": "sheet"}, ())
-    assert job.bars_left_out == (f"{label}: 4 parts, 2.8 m",)
+    assert job.report.bars_left_out == (f"{label}: 4 parts, 2.8 m",)
     assert any("--bar" in note for note in job.notes)
 
 
@@ -93,7 +93,7 @@ def test_without_a_length_it_is_listed_and_neither_cut_from_a_sheet_nor_a_bad_ro
 )
 def test_what_only_looks_like_a_bar_stays_on_sheets(text, options):
     job = read(text, **options)
-    assert (job.has_bars, job.bars_left_out) == (False, ())
+    assert (job.has_bars, job.report.bars_left_out) == (False, ())
 
 
 def test_a_doubt_is_asked_once_for_a_material_and_its_answer_holds():
@@ -103,7 +103,9 @@ def test_a_doubt_is_asked_once_for_a_material_and_its_answer_holds():
     assert str(caught.value).count("Are they cut from bars") == 1
     assert str(caught.value).endswith("--kind 'Ash 32 mm=bar'") or str(caught.value).endswith('"Ash 32 mm=bar"')
     assert len(read(text, reading=Reading(kinds={"Ash 32 mm": "sheet"})).materials) == 2
-    assert read(text, reading=Reading(kinds={"Ash 32 mm": "bar"})).bars_left_out == ("Ash 32 x 70 mm: 4 parts, 3.2 m",)
+    assert read(text, reading=Reading(kinds={"Ash 32 mm": "bar"})).report.bars_left_out == (
+        "Ash 32 x 70 mm: 4 parts, 3.2 m",
+    )
 
 
 def test_a_list_of_nothing_but_bars_asks_for_their_length():
@@ -136,7 +138,7 @@ def test_a_narrower_part_is_cut_to_length_and_its_label_says_to_rip_it():
 def test_stock_of_another_section_does_not_serve():
     stock = "material,length,width,thickness,kind\nMDF,2440,1220,18,\nOak,3000,70,20,bar"
     job = read(listed("Rail,1,700,70,20,Oak,bar", "Leg,1,700,45,45,Oak,bar", more=",kind"), stock=stock)
-    assert (list(kinds(job)), job.bars_left_out) == (
+    assert (list(kinds(job)), job.report.bars_left_out) == (
         ["MDF 18 mm", "Oak 20 x 70 mm"],
         ("Oak 45 x 45 mm: 1 part, 0.7 m",),
     )
@@ -184,7 +186,7 @@ def test_a_block_that_is_shorter_than_it_is_wide_keeps_its_length():
 
 def test_stock_for_any_material_does_not_make_a_leg_a_panel():
     job = read("name,length,width,thickness\nTop,900,420,18\nLeg,700,55,55", stock="length,width\n2440,1220")
-    assert job.bars_left_out == ("55 x 55 mm: 1 part, 0.7 m",)
+    assert job.report.bars_left_out == ("55 x 55 mm: 1 part, 0.7 m",)
 
 
 @pytest.mark.parametrize(

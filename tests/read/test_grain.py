@@ -10,9 +10,9 @@ import pytest
 
 from sawplan import InputError, Output, Shop, check, export, load_plan, replan, solve
 from sawplan import to_length as mm
+from sawplan.model.stock import Inventory
 from sawplan.read.job.grain import name_says_grain
 from sawplan.read.vocabulary import LANGUAGES
-from sawplan.shop.office import Office
 from tests.helpers import DATA, read, rows_of
 
 DOORS = DATA / "defaults" / "veneered-doors.csv"
@@ -199,7 +199,7 @@ def test_a_veneer_that_a_changed_list_adds_has_grain_and_so_have_its_offcuts(tmp
 def test_a_plan_of_an_earlier_release_stays_as_it_is_until_its_list_changes():
     old = solve(read(DOOR, stock=STOCK_HEADER + "Oak veneer,2440,1220,,no\n", kerf=3))
     rows = tuple(replace(row, listed_at=None) for row in old.job.stock)
-    old = replace(old, job=replace(old.job, stock=rows, stock_list=(), has_stock_list=False))
+    old = replace(old, job=replace(old.job, stock=rows, inventory=Inventory()))
     assert may_turn(replan(old).job) == [True]
     check(plan := replan(old, parts=listed(DOOR + "Lid,500,300,Oak veneer,\n")))
     assert may_turn(plan.job) == [False, False]
@@ -240,4 +240,4 @@ def test_a_shop_of_version_4_could_not_tell_no_from_silence_so_the_name_decides(
     path = shutil.copy(DATA / "released" / "a357ca3" / "shop.db", tmp_path)
     with closing(sqlite3.connect(path)) as db, db:
         db.execute("UPDATE materials SET has_grain = 0")
-    assert {item.material.name for item, _ in Office(path).stock() if item.has_grain} == {"Oak veneer"}
+    assert {item.material.name for item, _ in Shop(path).stock() if item.has_grain} == {"Oak veneer"}

@@ -9,15 +9,15 @@ from hypothesis import strategies as st
 
 from sawplan import InputError, Reading
 from sawplan import to_length as mm
-from sawplan.model.options import JobOptions
-from sawplan.read.job.api import read_list
+from sawplan.read.job.outcome import RefusedListError
 from sawplan.read.understanding.reasons import Reason
-from tests.helpers import DATA, read
+from sawplan.wording import explanation, words_of
+from tests.helpers import DATA, outcome_of_reading, read
 from tests.read.test_understanding import ASKED, GABLE, LIST, PLAIN, REAR, SHELF, sizes, with_column
 
 
 def outcome_of(text, **options):
-    return read_list(io.BytesIO(text.encode()), JobOptions(**options))
+    return outcome_of_reading(io.BytesIO(text.encode()), **options)
 
 
 def test_a_column_that_repeats_a_side_is_no_quantity():
@@ -34,26 +34,26 @@ def test_of_the_sides_in_a_list_with_no_header_an_area_is_none():
 
 
 def test_the_unit_that_makes_furniture_comes_first():
-    assert outcome_of("l,w\n55,2\n40,2\n36,4").best_guess == ["--units", "in"]
-    assert outcome_of("l,w\n0.72,0.56\n1.2,0.4").best_guess == ["--list-units", "m"]
+    assert words_of(outcome_of("l,w\n55,2\n40,2\n36,4").best_guess) == ["--units", "in"]
+    assert words_of(outcome_of("l,w\n0.72,0.56\n1.2,0.4").best_guess) == ["--list-units", "m"]
 
 
 def test_there_is_no_best_guess_where_every_reading_is_absurd():
     outcome = outcome_of("98000,71000\n76000,88000\n93000,64000\n")
     assert (outcome.job, outcome.best_guess) == (None, [])
-    assert "no answer makes sense" in outcome.refusal(["sawplan"])
+    assert "no answer makes sense" in explanation(RefusedListError(outcome, False), ["sawplan"])
 
 
 def test_a_command_that_would_fail_is_not_printed():
     outcome = outcome_of("name,length,width\nA,72,56\nB,60,30", kerf="1/8")
-    assert outcome.best_guess in ([], ["--units", "in"])
+    assert words_of(outcome.best_guess) in ([], ["--units", "in"])
     outcome = outcome_of("Name,Länge,Breite\nA,72,56\nB,60,30", kerf="0.3")
     assert outcome.best_guess == []
-    assert "--kerf 0.3 is in millimetres" in outcome.refusal(["sawplan"])
+    assert "--kerf 0.3 is in millimetres" in explanation(RefusedListError(outcome, False), ["sawplan"])
 
 
 def test_a_part_that_a_larger_usual_sheet_holds_is_not_skipped():
-    assert outcome_of(LIST + "Top,2700,600,1,Maple 18\n").best_guess == ["--sheet", "2800x2070mm"]
+    assert words_of(outcome_of(LIST + "Top,2700,600,1,Maple 18\n").best_guess) == ["--sheet", "2800x2070mm"]
 
 
 SAMPLES = [*ASKED.values(), *(path.read_text(encoding="utf-8") for path in sorted((DATA / "harder").glob("*.csv")))]
@@ -81,7 +81,7 @@ def test_any_proposed_command_goes_through(data, call, tmp_path):
 
 def test_a_guess_holds_for_its_own_table_and_overrules_no_header():
     text = "Name,Length,Width,Qty,Extra\nGable,810,430,2,7\n\nName,Length,Width,Extra\nShelf,655,410,3\nRear,790,680,1"
-    assert outcome_of(text).best_guess == ["--column", "table2.quantity=4"]
+    assert words_of(outcome_of(text).best_guess) == ["--column", "table2.quantity=4"]
     assert sizes(read(text, reading=Reading({"table2.quantity": "4"}))) == [GABLE, SHELF, REAR]
     assert read(text, reading=Reading({"table2.quantity": "none"})).num_pieces == 4
 
@@ -174,7 +174,7 @@ def test_room_cabinet_and_note_are_kept_for_the_label():
 
 @pytest.mark.parametrize("title", ["Base unit (x3)", "Wall cabinet - 3 off", "Drawer (make 3)"])
 def test_a_count_in_a_title_may_multiply_the_parts_below(title):
-    assert outcome_of(f"{title}\n{PLAIN}").best_guess == ["--column", "sets=heading"]
+    assert words_of(outcome_of(f"{title}\n{PLAIN}").best_guess) == ["--column", "sets=heading"]
     assert read(f"{title}\n{PLAIN}", reading=Reading({"sets": "heading"})).num_pieces == 18
     assert read(f"Base unit 600 x 72\n{PLAIN}").num_pieces == 6
 

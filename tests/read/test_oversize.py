@@ -73,4 +73,8 @@ def test_a_changed_list_gets_the_same(call, tmp_path, quick):
     (tmp_path / "list.csv").write_text("name,length,width\nDoor,1000,600\nLid,500,400\n", encoding="utf-8")
     assert call("replan", "out", "--parts", "list.csv").exit_code == 0
     job = load_plan("out").job
-    assert (sizes(job), job.pass_price, job.band_price) == ([DOOR, ("510 x 410", "500 x 400")], 2, (("Oak", 1),))
+    assert (sizes(job), job.prices.pass_price, job.prices.band_price) == (
+        [DOOR, ("510 x 410", "500 x 400")],
+        2,
+        (("Oak", 1),),
+    )

@@ -61,15 +61,15 @@ def test_a_ptx_file_is_a_whole_job(text):
         (mm(2800), None, 57.96, False),
         (mm(1300), 2, None, True),
     ]
-    assert job.original == (3, 1, 3 * 12, 3)
-    assert not job.has_stock_list
+    assert job.report.original == (3, 1, 3 * 12, 3)
+    assert not job.inventory.is_given
 
 
 def test_flags_overrule_the_file_even_at_their_defaults():
     job = read(PTX, kerf=0, trim=0, recut_trim=0, stack_height=1, sheet="2440x1220")
     assert (job.kerf, job.trims, job.recut_trim, job.has_books) == (0, Trims(), 0, False)
     assert [(row.length, job.trims_of(row)) for row in job.stock] == [(mm(2440), Trims())]
-    assert job.original[:2] == (3, 3)
+    assert job.report.original[:2] == (3, 3)
     assert any("overrule" in note and "has kerf 4.4" in note for note in job.notes)
     assert read(PTX, trim_left=3).trims == Trims(mm(3), 0, mm(10), 0)
     assert [row.length for row in read(PTX, stock="material,length,width\nMDF,3000,1500").stock] == [mm(3000)]
@@ -82,7 +82,7 @@ def test_a_design_programs_list_has_parts_alone():
         ("Door", mm("23.5in"), "Oak"),
         ("Door", mm("20in"), "Oak"),
     ]
-    assert (job.unit, job.stock[0].length, job.kerf, job.original) == ("in", mm("96in"), 0, None)
+    assert (job.unit, job.stock[0].length, job.kerf, job.report.original) == ("in", mm("96in"), None, None)
 
 
 def test_book_heights_that_go_by_thickness_are_a_cut_height():
@@ -95,12 +95,12 @@ def test_book_heights_that_go_by_thickness_are_a_cut_height():
 
 def test_cuts_that_cannot_be_followed_cost_only_the_count_of_passes():
     job = read(PTX.replace("3,560.0,1,2,3", "3,590.0,1,2,3"))
-    assert job.original == (3, 1, None, None)
+    assert job.report.original == (3, 1, None, None)
     assert any("line 14: the cut overruns" in warning for warning in job.warnings)
 
 
 def test_a_plan_for_other_parts_is_not_compared():
-    assert read(PTX, reading=Reading(skip_rows="4")).original is None
+    assert read(PTX, reading=Reading(skip_rows="4")).report.original is None
 
 
 def test_a_plan_that_is_short_of_stock_is_not_compared(call, tmp_path):
@@ -145,7 +145,7 @@ def test_a_bad_file_gets_one_message_with_its_line(text, message):
 
 def test_a_few_lines_cannot_ask_for_endless_cuts():
     job = read(PTX.replace("2,1200.0,2,1,6", "2,0.001,999999999,0,0"))
-    assert job.original.passes is None
+    assert job.report.original.passes is None
 
 
 def test_a_saw_file_is_no_stock_list():
@@ -163,14 +163,14 @@ def test_our_own_files_come_back_as_their_job_and_figures(kind, suffix, tmp_path
     assert sorted((p.name, p.area, p.quantity) for p in again.parts) == sorted(
         (p.name, p.area, p.quantity) for p in plan.job.parts
     )
-    assert again.original[:3] == (plan.num_sheets, plan.num_cycles, add_up(plan.job, lay_out(plan)).num_passes)
+    assert again.report.original[:3] == (plan.num_sheets, plan.num_cycles, add_up(plan.job, lay_out(plan)).num_passes)
 
 
 def test_a_shop_cuts_a_material_that_it_has_never_had_from_the_files_sheet(tmp_path):
     (path := tmp_path / "desk.ptx").write_text(PTX)
     shop = Shop(tmp_path / "shop.db")
     job = shop.plan(shop.solve(path).number).job
-    assert ([(row.length, row.quantity) for row in job.stock], job.original[:2]) == ([(mm(2800), None)], (3, 1))
+    assert ([(row.length, row.quantity) for row in job.stock], job.report.original[:2]) == ([(mm(2800), None)], (3, 1))
 
 
 def test_the_summary_sets_their_plan_beside_ours(call, tmp_path):
@@ -195,7 +195,7 @@ def test_the_summary_sets_their_plan_beside_ours(call, tmp_path):
 )
 def test_the_real_files(path, pieces, kerf, original):
     job = read_parts(SHARED / path)
-    assert (job.num_pieces, job.kerf, job.original, job.warnings) == (pieces, mm(kerf), original, ())
+    assert (job.num_pieces, job.kerf, job.report.original, job.warnings) == (pieces, mm(kerf), original, ())
 
 
 @pytest.mark.parametrize(
@@ -209,5 +209,5 @@ def test_the_real_files(path, pieces, kerf, original):
 )
 def test_a_plan_at_odds_with_its_parts_is_warned_of(old, new, warning, sheets):
     job = read(PTX.replace(old, new))
-    assert (job.original and job.original.sheets) == sheets
+    assert (job.report.original and job.report.original.sheets) == sheets
     assert [warning in each for each in job.warnings] == [True] * bool(warning)

@@ -4,12 +4,11 @@ from copy import deepcopy
 
 import pytest
 
-from sawplan.model.options import JobOptions
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.columns import FIELDS
 from sawplan.read.understanding.data import Understanding, column_cells, with_sizes
 from sawplan.read.understanding.steps import REMARKS, TO_NOTATION, TO_PARTS, Reach, take
-from tests.helpers import DATA
+from tests.helpers import DATA, given_settings
 
 STEPS = (*TO_NOTATION, *TO_PARTS, *REMARKS)
 LISTS = sorted(path for folder in ("hard", "harder", "cutlists", "bars") for path in (DATA / folder).iterdir())
@@ -36,7 +35,7 @@ def test_a_step_takes_only_what_an_earlier_one_gives():
 
 @pytest.mark.parametrize("path", [path for path in LISTS if path.suffix != ".tsv"], ids=lambda path: path.name)
 def test_a_step_changes_only_what_it_gives(path):
-    understanding = Understanding(path.name, File.of(path), JobOptions(band_thickness=1, no_rotation=True))
+    understanding = Understanding(path.name, File.of(path), given_settings(band_thickness=1, no_rotation=True))
     for step in STEPS:
         before = state_of(understanding)
         after = state_of(take([step], understanding))

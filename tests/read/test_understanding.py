@@ -10,9 +10,7 @@ from hypothesis import strategies as st
 
 from sawplan import InputError, Reading, load_plan
 from sawplan.model.lengths import MM
-from sawplan.model.options import JobOptions
-from sawplan.read.job.api import read_list
-from tests.helpers import DATA, read
+from tests.helpers import DATA, outcome_of_reading, read
 
 GABLE, SHELF, REAR = (810, 430, 2), (655, 410, 3), (790, 680, 1)
 HEADER = "Name,Length,Width,Qty,Material\n"
@@ -261,7 +259,7 @@ def test_every_row_of_a_damaged_list_is_accounted_for(data):
         at = data.draw(st.integers(0, len(text)))
         text[at : at + data.draw(st.integers(0, 9))] = data.draw(st.sampled_from([b",", b"\n", b"|", b"", b"0", b"x"]))
     try:
-        understanding = read_list(io.BytesIO(text), JobOptions()).understanding
+        understanding = outcome_of_reading(io.BytesIO(text)).understanding
     except InputError as error:
         assert str(error).startswith("input")
         return

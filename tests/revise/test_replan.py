@@ -7,9 +7,10 @@ from pypdfium2 import PdfDocument
 
 from sawplan import InputError, Output, Plan, Reading, check, export, load_plan, read_parts, replan, solve
 from sawplan import to_length as mm
-from sawplan.model.options import SearchOptions
-from sawplan.pipeline.solve import solve_job
-from sawplan.pipeline.start import Start
+from sawplan.model.job import ReadingReport
+from sawplan.model.search import Controls
+from sawplan.model.settings import NO_SETTINGS
+from sawplan.pipeline.solve import Start, solve_job
 from tests.helpers import DATA, SAMPLES, files_in, job_of, read, rows_of, sheet_of
 from tests.revise.helpers import changed, holders, listed, made, pieces, said
 
@@ -43,7 +44,7 @@ def test_the_search_starts_from_the_plan(kitchen):
     stop = Event()
     stop.set()
     start = Start([1] * len(kitchen.job.parts), kitchen.sheets)
-    assert set(solve_job(kitchen.job, SearchOptions(stop=stop), start).sheets) == set(kitchen.sheets)
+    assert set(solve_job(kitchen.job, NO_SETTINGS, Controls(stop=stop), start).sheets) == set(kitchen.sheets)
 
 
 def test_kept_sheets_keep_their_parts_and_numbers_and_prove_nothing(tmp_path):
@@ -88,7 +89,7 @@ def test_a_recut_takes_an_offcut_before_a_new_sheet_and_its_label_says_so(tmp_pa
     )
     third = replan(plan, cut="2", again="2")
     assert "on a new sheet 3" in said(third)
-    assert third.job.named_offcuts[0] == plan.job.named_offcuts[0]
+    assert third.job.inventory.named_offcuts[0] == plan.job.inventory.named_offcuts[0]
 
 
 def test_a_spoiled_part_of_a_set_takes_the_set_with_it():
@@ -162,7 +163,7 @@ def test_a_changed_list_is_read_as_the_first_one_was(tmp_path):
     export(solve(job), tmp_path)
     plan = replan(tmp_path, parts=listed(text + "Lid,300,200,Oak"))
     assert [(part.width, part.grain) for part in plan.job.parts] == [(mm(398), "length"), (mm(198), "length")]
-    older = replace(plan, job=replace(plan.job, read_with=""))
+    older = replace(plan, job=replace(plan.job, report=ReadingReport()))
     with pytest.raises(InputError, match="--band-thickness"):
         replan(older, parts=listed("Name,Length,Width,Edge L1\nDoor,700,400,Oak\nLid,300,200,Oak"))
 

@@ -144,7 +144,7 @@ def test_a_folder(seed, tmp_path, quick):
     rng = Random(seed)
     rows, settings = some_job(rng)
     plan = solve(read(text_of(rows), stock=STOCK, **settings), workers=1)
-    start = by_size(plan.job.stock_list)
+    start = by_size(plan.job.inventory.rows)
     for _ in range(5):
         earlier = edited(rng, plan) if rng.random() < 0.5 else plan
         if not earlier.sheets:

@@ -4,6 +4,8 @@ from collections import Counter
 from contextlib import closing
 
 from sawplan import to_length as mm
+from sawplan.model.search import Controls
+from tests.helpers import given_settings
 
 HEADER = "material,thickness,length,width,quantity,cost,grain,offcut,id\n"
 STOCK = HEADER + "Oak,19,2500,1240,4,118,yes,no,\nOak,19,900,620,1,,yes,yes,R1\nHDF,6,2440,1220,,14,no,no,\n"
@@ -39,3 +41,7 @@ def reserved(shop):
 def sql(path, statement):
     with closing(sqlite3.connect(path)) as db, db:
         return db.execute(statement).fetchall()
+
+
+def searched(search):
+    return search.run(given_settings(workers=1), Controls(), lambda best: None)

@@ -8,10 +8,9 @@ import pytest
 
 from sawplan import InputError, Material, Reading, Shop, export
 from sawplan.shop.draft import CutList, Draft
-from sawplan.shop.office import Office
 from sawplan.shop.understood import understood
-from sawplan.write.api import load_saved
-from tests.helpers import AWKWARD, DATA, mm
+from sawplan.write.saving import load_saved
+from tests.helpers import AWKWARD, DATA, given_settings, mm
 from tests.shop.helpers import DOOR, HEADER, PANEL, PARTS, TOPS, listed, on_hand, reserved, solve
 
 FULL = {2500: 4, "R1": 1}
@@ -129,7 +128,7 @@ def test_a_material_that_is_used_up_gets_no_sheet_that_nobody_gave_and_keeps_its
     shop.mark_cut(solve(shop, PARTS + "Top,2500,1240,4,Oak,19\nDoor,900,620,1,Oak,19\n"))
     assert [(item.length, item.quantity) for item, _ in shop.stock()] == [(mm(2500), 0), (mm(2440), None)]
     short = shop.solve(listed(DOOR), kerf=0)
-    assert (short.num_sheets, short.num_uncut, short.standing) == (0, 1, "planned; no stock for 1 part")
+    assert (short.num_sheets, short.num_uncut, short.status) == (0, 1, "planned; no stock for 1 part")
     with pytest.raises(InputError, match="cannot be used"):
         solve(shop, PARTS + "Front,400,2000,1,Oak,19\n")
 
@@ -151,13 +150,17 @@ def test_a_job_is_found_by_its_number_or_its_only_name(shop):
             shop.plan(job)
 
 
+def without_prefix(job):
+    return replace(job, inventory=replace(job.inventory, offcut_prefix=""))
+
+
 def test_a_job_keeps_its_own_settings(shop):
     shop.set_defaults(kerf=3.2, trim=10, band={"Oak": 2})
     first = solve(shop, DOOR, trim=5)
     shop.set_defaults(units="in", kerf="1/8", band=None)
     assert shop.defaults() == {"trim": "10 mm", "kerf": "0.125 in", "units": "in"}
-    desk = Office(shop.path).desk(first)
-    assert understood(desk.standing.draft, desk.rack).job == replace(shop.plan(first).job, offcut_prefix="")
+    stocked = Shop(shop.path).job(first).with_stock()
+    assert understood(stocked.state.draft, stocked.rack).job == without_prefix(shop.plan(first).job)
     assert (shop.plan(first).job.kerf, shop.plan(first).job.trim) == (mm(3.2), mm(5))
     for wrong in ({"kerf": "banana"}, {"stages": "7"}, {"kref": 3}, {"seed": "x"}):
         with pytest.raises(InputError):
@@ -177,28 +180,27 @@ def test_a_job_keeps_its_own_settings(shop):
     ],
 )
 def test_a_kept_job_reads_as_the_job_that_was_planned(tmp_path, quick, text, settings):
-    office = Office(tmp_path / "shop.db")
-    desk = office.desk(solve(office, text, **settings))
-    assert understood(desk.standing.draft, desk.rack).job == replace(office.plan(1).job, offcut_prefix="")
-    assert desk.standing.draft.lists[0].data == text.encode()
+    shop = Shop(tmp_path / "shop.db")
+    stocked = shop.job(solve(shop, text, **settings)).with_stock()
+    assert understood(stocked.state.draft, stocked.rack).job == without_prefix(shop.plan(1).job)
+    assert stocked.state.draft.lists[0].data == text.encode()
 
 
 def test_a_job_is_not_changed_from_an_old_revision_nor_once_it_is_cut(shop):
-    office = Office(shop.path)
-    desk = office.desk(job := solve(shop, TOPS))
-    office.save(job, Draft(desk.standing.draft.lists, {"kerf": "4"}), desk.standing.revision)
+    stocked = shop.job(job := solve(shop, TOPS)).with_stock()
+    shop.job(job).save_draft(Draft(stocked.state.draft.lists, given_settings(kerf="4 mm")), stocked.state.revision)
     with pytest.raises(InputError, match="changed elsewhere"):
-        office.save(job, Draft(desk.standing.draft.lists, {"kerf": "5"}), desk.standing.revision)
+        shop.job(job).save_draft(Draft(stocked.state.draft.lists, given_settings(kerf="5 mm")), stocked.state.revision)
     with pytest.raises(InputError, match="changed after its plan was made"):
         shop.mark_cut(job)
-    office.save(job, desk.standing.draft, office.standing(job).revision)
+    shop.job(job).save_draft(stocked.state.draft, shop.job(job).state().revision)
     shop.mark_cut(job, 1)
-    desk = office.desk(job)
+    stocked = shop.job(job).with_stock()
     with pytest.raises(InputError, match="has cut sheets"):
-        office.save(job, Draft((CutList("a", DOOR.encode()),)), desk.standing.revision)
+        shop.job(job).save_draft(Draft((CutList("a", DOOR.encode()),)), stocked.state.revision)
     with pytest.raises(InputError, match="has cut sheets"):
-        office.afresh(job, desk.standing.draft, shop.plan(job).job)
-    assert office.standing(job).draft.settings == {"workers": 1, "kerf": "0 mm"}
+        shop.job(job).search_from_scratch(stocked.state.draft, shop.plan(job).job)
+    assert shop.job(job).state().settings.values() == {"workers": 1, "kerf": "0 mm"}
 
 
 def test_a_job_is_planned_again_if_its_offcut_is_taken_during_the_search(shop):
@@ -212,10 +214,11 @@ def test_a_job_is_planned_again_if_its_offcut_is_taken_during_the_search(shop):
 
 @pytest.mark.parametrize("name", ["plan-v1.json", "plan-v2.json", "plan-v3.json"])
 def test_opening_a_saved_plan_changes_neither_the_stock_nor_the_defaults(shop, name):
-    office, (plan, output), before = Office(shop.path), load_saved(DATA / name), shop.stock()
-    assert office.open_plan(plan, output) == office.open_plan(plan, output) == 1
-    assert (shop.stock(), shop.defaults(), shop.plan(1), shop.jobs()[0].state) == (before, {}, plan, "on hold")
-    again = understood(office.standing(1).draft, None).job
+    (plan, output), before = load_saved(DATA / name), shop.stock()
+    stacked = plan.in_books_of(output.stack_height)
+    assert shop.open_plan(plan, output) == shop.open_plan(plan, output) == 1
+    assert (shop.stock(), shop.defaults(), shop.plan(1), shop.jobs()[0].state) == (before, {}, stacked, "on hold")
+    again = understood(shop.job(1).state().draft, None).job
     assert (again.parts, again.kerf, again.trims, again.rules) == (
         plan.job.parts,
         plan.job.kerf,
@@ -225,14 +228,13 @@ def test_opening_a_saved_plan_changes_neither_the_stock_nor_the_defaults(shop, n
 
 
 def test_an_old_plan_cannot_cut_an_offcut_a_second_time(shop, tmp_path):
-    office = Office(shop.path)
     export(shop.plan(job := solve(shop, DOOR)), tmp_path / "out")
     shop.mark_cut(job)
-    assert office.open_plan(*load_saved(tmp_path / "out")) == job
+    assert shop.open_plan(*load_saved(tmp_path / "out")) == job
     shop.delete(job)
     before = on_hand(shop)
     with pytest.raises(InputError, match=r"1 of Oak 19 mm offcut \(900 x 620\)"):
-        shop.mark_cut(office.open_plan(*load_saved(tmp_path / "out")))
+        shop.mark_cut(shop.open_plan(*load_saved(tmp_path / "out")))
     assert on_hand(shop) == before
 
 

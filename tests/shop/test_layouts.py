@@ -6,7 +6,6 @@ import pytest
 
 from sawplan import Reading, Shop
 from sawplan import to_length as mm
-from sawplan.shop.office import Office
 from sawplan.shop.understood import understood
 
 MONDAY = "Osa;Pituus;Leveys;Kpl\nSivu;72;56;2\nHylly;66;30;3\nOvi;71;34;1\n"
@@ -55,7 +54,7 @@ def test_layouts_are_seen_and_forgotten_and_a_job_keeps_its_own_copy(taught, cal
     assert "skip" not in shown
     assert call("layouts", "--forget", "1", *SHOP).exit_code == 0
     assert call("layouts", "--forget", "1", *SHOP).exit_code == call("read", "tuesday.csv", *SHOP).exit_code == 2
-    now = understood(Office("shop.db").standing(2).draft, None)
+    now = understood(Shop("shop.db").job(2).state().draft, None)
     assert (now.job.parts, now.understanding.questions) == (Shop("shop.db").plan(2).job.parts, [])
 
 

@@ -8,8 +8,7 @@ import pytest
 
 from sawplan import InputError, Material, Shop
 from sawplan.layout.stock_after import Offcuts
-from sawplan.write.api import layouts_of
-from tests.helpers import mm
+from tests.helpers import layouts_of, mm
 from tests.shop.helpers import HEADER, PARTS, listed, solve
 
 SIZES = [("Oak", 19, 2500, 1240), ("Oak", 6, 2500, 1240), ("Ash", 19, 2000, 1000)]

@@ -6,7 +6,7 @@ from base64 import b64encode
 import pytest
 
 from sawplan import Shop
-from sawplan.shop.office import Office
+from sawplan.settings_file import to_table
 from sawplan.shop.understood import understood
 from tests.helpers import DATA, mm
 
@@ -18,14 +18,18 @@ def opened(data_folder):
     def opened(data):
         data_folder.mkdir()
         (data_folder / "draft.json").write_bytes(data if isinstance(data, bytes) else json.dumps(data).encode())
-        return Office()
+        return Shop()
 
     return opened
 
 
 def test_it_becomes_the_first_job_the_stock_and_the_defaults_once(opened, data_folder, tmp_path):
     shop = opened(SAVED)
-    assert shop.defaults() == shop.standing(1).draft.settings == json.loads(SAVED)["settings"]
+    saved = json.loads(SAVED)["settings"]
+    lengths = {
+        key: f"{value} mm" for key, value in saved.items() if key.startswith(("kerf", "trim", "min_strip", "max_strip"))
+    }
+    assert shop.defaults() == to_table(shop.job(1).state().settings) == saved | lengths
     assert [
         (item.material.name, item.quantity, item.cost, item.has_grain, item.trim, *item.remarks)
         for item, _ in shop.stock()
@@ -36,7 +40,7 @@ def test_it_becomes_the_first_job_the_stock_and_the_defaults_once(opened, data_f
         ("Oak veneer", 4, 118, True, mm(15), ("Rack", "A3")),
         ("White HDF", None, 14.2, False, None, ("Rack", "A4")),
     ]
-    job = understood(shop.standing(1).draft, shop.desk(1).rack).job
+    job = understood(shop.job(1).state().draft, shop.job(1).with_stock().rack).job
     assert (job.name, job.num_pieces, job.parts[3].name, job.kerf) == ("wardrobe", 43, "Top rail", mm(4.4))
     shop.delete(1)
     assert (Shop().jobs(), Shop().stock(), Shop().notices) == ([], shop.stock(), [])
@@ -75,5 +79,5 @@ def test_answers_that_were_kept_by_their_questions_text_still_hold(opened, case)
             }
         }
     )
-    parts = understood(shop.standing(1).draft, None).understanding.parts
+    parts = understood(shop.job(1).state().draft, None).understanding.parts
     assert [[part.length, part.width, part.quantity, part.material.name] for part in parts] == case["parts"]

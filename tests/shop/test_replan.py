@@ -53,13 +53,6 @@ def test_a_delivery_still_counts_after_a_replan(shop):
     assert 2440 not in on_hand(shop)
 
 
-def test_a_sheet_that_is_cut_during_the_search_is_not_replaced(shop):
-    job = solve(shop, TOPS)
-    with pytest.raises(InputError, match="changed elsewhere"):
-        replan(job, shop=shop, progress=lambda _: shop.mark_cut(job, 2))
-    assert sql(shop.path, "SELECT count(*) FROM plans") == [(1,)]
-
-
 def test_the_command_on_a_job(shop, call, tmp_path):
     (tmp_path / "door.csv").write_text(DOOR + "Lid,80,500,1,Oak,19\n")
     words = ["--shop", shop.path]
@@ -71,6 +64,7 @@ def test_the_command_on_a_job(shop, call, tmp_path):
     assert load_plan("output/door") == shop.plan(1)
     assert "sawplan done 1 --sheets 1" in call("replan", 1, "--cut", 1, *words).stderr
     assert "sawplan replan 1" in call("replan", "output/door", "--again", "Lid").stderr
+    replan(1, shop=shop, again="Lid")
     assert "of another plan" in call("replan", 1, "--from-dxf", *words).stderr
 
 

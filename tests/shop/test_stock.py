@@ -5,7 +5,6 @@ import io
 import pytest
 
 from sawplan import InputError, Shop, export
-from sawplan.shop.office import Office
 from tests.helpers import SAMPLES, mm
 from tests.shop.helpers import DOOR, HEADER, PARTS, TOPS, listed, on_hand, reserved, solve
 
@@ -109,14 +108,14 @@ def test_only_a_stock_take_that_says_so_takes_the_grain_away(shop):
 
 @pytest.mark.parametrize("path", [SAMPLES / "stock.csv", None], ids=["sample", "racks"])
 def test_an_export_counts_as_no_change_and_fills_a_new_shop(tmp_path, quick, path):
-    office, other = Office(tmp_path / "a.db"), Shop(tmp_path / "b.db")
-    office.receive(path or listed(RACKS + "Ash,18,2800,2070,,A\nAsh,18,2440,1220,0,\n"))
-    office.mark_cut(solve(office, PARTS + "Door,30in,20in,9,Ash,18\nDoor,30in,20in,9,Oak veneer,19\n", kerf="1/8in"))
-    exported, history = office.inventory().as_csv(), office.movements()
-    office.count(io.BytesIO(exported))
+    shop, other = Shop(tmp_path / "a.db"), Shop(tmp_path / "b.db")
+    shop.receive(path or listed(RACKS + "Ash,18,2800,2070,,A\nAsh,18,2440,1220,0,\n"))
+    shop.mark_cut(solve(shop, PARTS + "Door,30in,20in,9,Ash,18\nDoor,30in,20in,9,Oak veneer,19\n", kerf="1/8in"))
+    exported, history = shop.stock_overview().as_csv(), shop.movements()
+    shop.count(io.BytesIO(exported))
     other.receive(io.BytesIO(exported))
-    assert office.movements() == history
-    assert Office(other.path).inventory().as_csv() == office.inventory().as_csv() == exported
+    assert shop.movements() == history
+    assert Shop(other.path).stock_overview().as_csv() == shop.stock_overview().as_csv() == exported
 
 
 @pytest.mark.parametrize("cells", [("yes", ""), ("yes", "no"), ("no", "yes")])

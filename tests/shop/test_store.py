@@ -10,14 +10,12 @@ from datetime import date
 import pytest
 
 from sawplan import InputError, Material, OutputError, Shop, check
-from sawplan.model.options import SearchOptions
 from sawplan.shop import schema
-from sawplan.shop.editor import Editor
-from sawplan.shop.office import Office
 from sawplan.shop.store import Store
 from sawplan.shop.understood import understood
+from sawplan.workflow.editor import Editor
 from tests.helpers import DATA, mm, run
-from tests.shop.helpers import DOOR, HEADER, STOCK, TOPS, listed, on_hand, reserved, solve, sql
+from tests.shop.helpers import DOOR, HEADER, STOCK, TOPS, listed, on_hand, reserved, searched, solve, sql
 
 UNCUT, CUT = {2500: 4, "R1": 1}, {2500: 2, "R1": 1, "J1-1": 2}
 START = "import io, os, sys\nfrom sawplan import Shop\nfrom sawplan.shop.store import Store\n"
@@ -156,7 +154,7 @@ def test_a_damaged_plan_is_a_message_and_the_stock_can_still_be_saved(shop):
     solve(shop, TOPS)
     sql(shop.path, "UPDATE plans SET data = substr(data, 1, 50)")
     with pytest.raises(InputError, match="damaged"):
-        shop.plan(1)
+        Shop(shop.path).plan(1)
     assert on_hand(shop) == UNCUT
 
 
@@ -197,63 +195,65 @@ def test_a_migration_that_fails_changes_nothing(shop, later_release):
 
 
 def test_version_1_opens_whole(tmp_path):
-    office = Office(shutil.copy(DATA / "shop-v1.db", tmp_path))
-    assert [(job.number, job.name, job.state, job.num_sheets, job.num_cut) for job in office.jobs()] == [
+    shop = Shop(shutil.copy(DATA / "shop-v1.db", tmp_path))
+    assert [(job.number, job.name, job.state, job.num_sheets, job.num_cut) for job in shop.jobs()] == [
         (1, "tops", "partly cut", 2, 1),
         (2, "door+panel", "on hold", 2, 0),
         (4, "typed", "no plan", 0, 0),
     ]
-    assert (on_hand(office), reserved(office)) == ({2500: 5, "R1": 1, "J1-1": 1}, {2500: 1})
-    assert [each.cause for each in office.movements()] == [
+    assert (on_hand(shop), reserved(shop)) == ({2500: 5, "R1": 1, "J1-1": 1}, {2500: 1})
+    assert [each.cause for each in shop.movements()] == [
         *("received", "received", "cut", "offcut made", "cut", "offcut made", "undone", "undone", "counted")
     ]
-    assert office.defaults() == {"stages": "any"}
-    assert office.inventory().spellings == [("Eiche", Material("Oak", mm(19)))]
-    desk = office.desk(2)
-    assert desk.standing.plan.inputs == desk.standing.draft.inputs
-    assert understood(desk.standing.draft, desk.rack).job.parts == office.plan(2).job.parts
-    assert understood(office.standing(4).draft, None).job.num_pieces == 3
-    check(office.plan(1))
-    office.mark_cut(office.resume(2).number)
-    office.mark_cut(1)
-    assert on_hand(office) == {2500: 4, "J1-1": 1, "J2-1": 1, "J2-2": 1}
+    assert shop.defaults() == {"stages": "any"}
+    assert shop.stock_overview().spellings == [("Eiche", Material("Oak", mm(19)))]
+    stocked = shop.job(2).with_stock()
+    assert stocked.state.plan.inputs == stocked.state.draft.inputs
+    assert understood(stocked.state.draft, stocked.rack).job.parts == shop.plan(2).job.parts
+    assert understood(shop.job(4).state().draft, None).job.num_pieces == 3
+    check(shop.plan(1))
+    shop.mark_cut(shop.resume(2).number)
+    shop.mark_cut(1)
+    assert on_hand(shop) == {2500: 4, "J1-1": 1, "J2-1": 1, "J2-2": 1}
 
 
 def test_version_2_opens_whole(tmp_path):
-    office = Office(shutil.copy(DATA / "shop-v2.db", tmp_path))
-    assert [(job.state, job.num_sheets, job.num_bars, job.num_cut) for job in office.jobs()] == [
-        ("partly cut", 1, 2, 2)
-    ]
+    shop = Shop(shutil.copy(DATA / "shop-v2.db", tmp_path))
+    assert [(job.state, job.num_sheets, job.num_bars, job.num_cut) for job in shop.jobs()] == [("partly cut", 1, 2, 2)]
     ash = Material("Ash", mm(20), is_bar=True, width=mm(70))
-    bars = [(item.length, item.quantity, reserved) for item, reserved in office.stock() if item.material == ash]
+    bars = [(item.length, item.quantity, reserved) for item, reserved in shop.stock() if item.material == ash]
     assert bars == [(mm(3000), 2, 1), (mm(594), 1, 0)]
-    assert [layout.settings for layout in office.layouts()] == [{"columns": {"quantity": "2"}}]
-    check(office.plan(1))
-    assert office.mark_cut(1).notes[0] == "Sheet 1 and bar 2 were cut already."
+    assert [layout.settings.values() for layout in shop.layouts()] == [{"columns": {"quantity": "2"}}]
+    check(shop.plan(1))
+    assert shop.mark_cut(1).notes[0] == "Sheet 1 and bar 2 were cut already."
 
 
 def test_version_3_opens_whole(tmp_path):
-    office = Office(shutil.copy(DATA / "shop-v3.db", tmp_path))
-    assert [item.saw_prices for item, _ in office.stock()] == [(0.5, None, 2)]
-    desk, job = office.desk(1), office.plan(1).job
-    again = understood(desk.standing.draft, desk.rack).job
-    assert (again.parts, again.band_price, again.saw_prices) == (job.parts, job.band_price, job.saw_prices)
+    shop = Shop(shutil.copy(DATA / "shop-v3.db", tmp_path))
+    assert [item.saw_prices for item, _ in shop.stock()] == [(0.5, None, 2)]
+    stocked, job = shop.job(1).with_stock(), shop.plan(1).job
+    again = understood(stocked.state.draft, stocked.rack).job
+    assert (again.parts, again.prices.band_price, again.saw_prices) == (
+        job.parts,
+        job.prices.band_price,
+        job.saw_prices,
+    )
 
 
 def test_version_4_opens_whole(tmp_path):
-    office = Office(shutil.copy(DATA / "shop-v4.db", tmp_path))
-    standing = office.standing(1)
-    assert (standing.marks.cut, standing.marks.locked, standing.marks.made) == ({1}, {2}, {3: {1, 2}})
-    assert (standing.at_sheet, standing.change.cause, office.share_key()) == (3, "edits", "a sample key")
-    assert Editor(standing, office.plan(1)).tray.total() == 1
-    work = office.reworking(1, standing.seen).onward()
-    work.keep(work.search(SearchOptions(workers=1), lambda so_far: None))
-    assert office.standing(1).marks == standing.marks
+    shop = Shop(shutil.copy(DATA / "shop-v4.db", tmp_path))
+    state = shop.job(1).state()
+    assert (state.marks.cut, state.marks.locked, state.marks.made) == ({1}, {2}, {3: {1, 2}})
+    assert (state.at_sheet, state.change.cause, shop.share_key()) == (3, "edits", "a sample key")
+    assert Editor(state, shop.plan(1)).tray.total() == 1
+    work = shop.job(1).search_on(state.version)
+    work.save(searched(work))
+    assert shop.job(1).state().marks == state.marks
 
 
 def test_version_5_opens_whole(tmp_path):
-    office = Office(shutil.copy(DATA / "shop-v5.db", tmp_path))
-    grains = {item.material.name: (item.has_grain, item.is_grain_stated) for item, _ in office.stock()}
+    shop = Shop(shutil.copy(DATA / "shop-v5.db", tmp_path))
+    grains = {item.material.name: (item.has_grain, item.is_grain_stated) for item, _ in shop.stock()}
     assert grains == {"Oak": (True, False), "Walnut": (False, True), "MDF": (False, False)}
-    assert [job.state for job in office.jobs()] == ["planned"]
-    assert office.plan(1).job.kerf == mm(2.2)
+    assert [job.state for job in shop.jobs()] == ["planned"]
+    assert shop.plan(1).job.kerf == mm(2.2)

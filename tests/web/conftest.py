@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pytest
 from playwright.sync_api import expect
 
-from sawplan.shop.office import Office
+from sawplan import Shop
 from tests.helpers import COMMAND
 
 PATIENCE = int(
@@ -22,7 +22,7 @@ DEVICES = {"desk": (1440, 900), "tablet": (1024, 768), "upright tablet": (768, 1
 
 class Server(NamedTuple):
     address: str
-    shop: Office
+    shop: Shop
     pid: int
 
 
@@ -36,7 +36,7 @@ def serving(folder, *flags, may_say="Started a new shop"):
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, env=environment, cwd=folder) as server:
             try:
                 address = re.search(r"http://\S+", server.stdout.readline().decode())[0]
-                yield Server(address, Office(folder / "data" / "shop.db"), server.pid)
+                yield Server(address, Shop(folder / "data" / "shop.db"), server.pid)
             finally:
                 server.terminate()
         errors.seek(0)

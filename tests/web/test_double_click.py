@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.helpers import SAMPLES
+from tests.helpers import SAMPLES, change_settings
 from tests.shop.helpers import DOOR, PARTS, listed
 from tests.web.helpers import cell, give, middle, notices, part, press, settled, totals
 
@@ -58,7 +58,7 @@ def test_on_leave_out_and_on_a_label(visit, server):
 def test_on_plan_again(visit, server):
     shop = server.shop
     shop.solve(SAMPLES / "order-book.csv", kerf=4, time_limit=0.2)
-    shop.save(1, shop.standing(1).draft.with_settings({"time_limit": 3000.0}), shop.standing(1).revision)
+    change_settings(shop, 1, time_limit=3000.0)
     page = visit(server.address, "/jobs/1/plan")
     settled(page)
     requests = []

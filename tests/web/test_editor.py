@@ -86,7 +86,7 @@ def test_by_keyboard_with_a_lock_the_rest_planned_and_all_undone(visit, server, 
     press(page, "Plan the rest")
     expect(page.locator(".chip")).to_have_count(0)
     expect(page.locator("#stop")).to_be_hidden()
-    assert (holders(shop.plan(1), "P3"), pieces(shop.plan(1))[1], shop.standing(1).marks.locked) == (
+    assert (holders(shop.plan(1), "P3"), pieces(shop.plan(1))[1], shop.job(1).state().marks.locked) == (
         [2],
         before[1],
         {1},
@@ -98,7 +98,7 @@ def test_by_keyboard_with_a_lock_the_rest_planned_and_all_undone(visit, server, 
     settled(page)
     press(page, "Undo")
     expect(page.get_by_role("button", name="Undo")).to_be_disabled()
-    assert (pieces(shop.plan(1)), shop.standing(1).edits, shop.standing(1).marks.locked) == (before, {}, set())
+    assert (pieces(shop.plan(1)), shop.job(1).state().edits, shop.job(1).state().marks.locked) == (before, {}, set())
 
 
 @pytest.mark.parametrize("device", ["tablet", "phone"])

@@ -103,7 +103,7 @@ def test_the_sample_fills_the_screen_and_its_plan_is_downloaded_and_opened_again
     press(page, "Plan")
     planned(page)
     job = server.shop.plan(1).job
-    assert (job.stages, job.trim, server.shop.defaults()["trim"]) == ("2+", mm(12), "12")
+    assert (job.stages, job.trim, server.shop.defaults()["trim"]) == ("2+", mm(12), "12 mm")
 
     page.locator(".thumbnails a").first.click()
     expect(page.get_by_role("heading", name="Pattern 1: White MFC")).to_be_visible()
@@ -169,7 +169,7 @@ def test_a_typed_list_outlives_a_reload_and_the_server(visit, tmp_path):
         settled(page)
         page.reload()
         expect(cell(page, 0, 0)).to_have_text("<b>Side</b>")
-        assert understood(server.shop.standing(1).draft, None).job.parts[0].edges[0] == "Oak 2"
+        assert understood(server.shop.job(1).state().draft, None).job.parts[0].edges[0] == "Oak 2"
     notices(page).to_contain_text("sawplan does not answer")
     with serving(tmp_path) as server:
         page = visit(server.address)
@@ -274,7 +274,7 @@ def test_two_tabs_show_two_jobs_and_never_overwrite_each_other(visit, server):
     enter(tops, "Trim", "7")
     enter(late, "Trim", "8")
     notices(late).to_contain_text("was changed elsewhere")
-    assert server.shop.standing(1).draft.settings == {"trim": "7"}
+    assert server.shop.job(1).state().settings.values() == {"trim": "7 mm"}
 
 
 def test_jobs_are_found_copied_planned_together_and_deleted_with_undo(visit, server):
@@ -343,7 +343,7 @@ def test_the_released_draft_opens_as_the_first_job(visit, tmp_path):
         follow(page, "1 wardrobe")
         expect(page.locator(".parts")).to_contain_text("Top rail")
         follow(page, "Saw")
-        expect(page.get_by_label("Blade (kerf)")).to_have_value("4.4")
+        expect(page.get_by_label("Blade (kerf)")).to_have_value("4.4 mm")
         give(page, (DATA / "plan-v1.json").read_text(encoding="utf-8"), "plan.json")
         expect(page.locator(".thumbnail").first).to_be_visible()
 
@@ -406,4 +406,4 @@ def test_a_full_disk_is_a_sentence_that_says_what_to_do(visit, server):
     notices(page).to_contain_text("Nothing was changed. Free some space on that disk, and try again.")
     resource.prlimit(server.pid, resource.RLIMIT_FSIZE, usual)
     enter(page, "Trim", "10")
-    assert server.shop.standing(1).draft.settings == {"trim": "10"}
+    assert server.shop.job(1).state().settings.values() == {"trim": "10 mm"}

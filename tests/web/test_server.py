@@ -88,7 +88,7 @@ def test_the_code_holds_a_long_key_which_can_be_replaced(shared, visit, tmp_path
 
 
 def test_nothing_is_shared_unless_that_is_asked_for(server):
-    assert (b"serve --share" in ask(server.address, "/sharing")[1], server.shop.share_key()) == (True, None)
+    assert (b"Only this computer" in ask(server.address, "/sharing")[1], server.shop.share_key()) == (True, None)
 
 
 def test_only_a_private_network_is_chosen_and_never_all_addresses():
@@ -117,7 +117,7 @@ def test_no_name_becomes_a_path_and_bad_input_gets_a_sentence(server):
 def test_no_route_fails_on_what_no_screen_would_send(server, body):
     server.shop.solve(listed(DOOR), kerf=0)
     for method, path, _ in sorted(ROUTES, key=lambda route: "delete" in route[1]):
-        seen = {"Sawplan-Seen": ".".join(map(str, server.shop.standing(1).seen))} if server.shop.jobs() else {}
+        seen = {"Sawplan-Seen": ".".join(map(str, server.shop.job(1).state().version))} if server.shop.jobs() else {}
         for own in (path, path.replace("1", "9" * 30), f"{path}?sheet=-1&at=-1&place=-1&sheets=1&most=-1&job=7"):
             assert ask(server.address, own, seen, body if method == "POST" else None)[0] < 500, own
         server.shop.undelete(1)

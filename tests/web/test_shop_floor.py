@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.helpers import mm
+from tests.helpers import change_settings, mm
 from tests.shop.helpers import PARTS, STOCK, TOPS, listed, on_hand, reserved
 from tests.web.conftest import serving
 from tests.web.helpers import download, enter, follow, notices, part, press, settled, without_pulse
@@ -60,11 +60,11 @@ def test_the_saw_does_not_tick_a_plan_that_it_has_not_seen_nor_one_that_is_out_o
     page = visit(server.address, "/at-the-saw/1", "tablet")
     expect(page.locator("#fence")).to_be_visible()
     without_pulse(page)
-    shop.reworking(1, shop.standing(1).seen).recut(1, 0, 1)
+    shop.job(1).recut(1, 0, 1, shop.job(1).state().version)
     press(page, "Tick sheet 1 as cut")
     notices(page).to_contain_text("was changed elsewhere")
     assert on_hand(shop)[2500] == 4
-    shop.save(1, shop.standing(1).draft.with_settings({"kerf": "4"}), shop.standing(1).revision)
+    change_settings(shop, 1, kerf="4")
     page.reload()
     expect(page.get_by_text("Do not cut this job")).to_be_visible()
 

@@ -6,6 +6,8 @@ import pytest
 from sawplan import Job, Output, Part, Plan, export, read_parts, solve
 from sawplan import to_length as mm
 from sawplan.layout.build import lay_out
+from sawplan.model.job import ReadingReport
+from sawplan.model.prices import Prices
 from sawplan.write.drawing.shapes import BAND_DASHES
 from tests.helpers import AWKWARD, SAMPLES, awkward_plan, job_of, read, sheet_of
 from tests.write.paper import CASES, letters, pages_of, small_parts, smallest_text, text_of
@@ -61,7 +63,14 @@ def test_long_texts_and_long_tables_stay_on_their_pages(tmp_path):
         Part(str(n), mm(200), mm(100), 1, long, order=f"{n} {long}", edges=(f"{n}{'x' * 300}", "", "", ""))
         for n in range(9)
     ]
-    job = Job(parts, name=long, warnings=[long] * 12, pass_price=1, cut_order="fence", batch_parts=100)
+    job = Job(
+        parts,
+        name=long,
+        report=ReadingReport(warnings=(long,) * 12),
+        prices=Prices(pass_price=1),
+        cut_order="fence",
+        batch_parts=100,
+    )
     pages = pages_of(Plan(job, (sheet_of([[n] for n in range(9)]),)), tmp_path)
     assert "Total" in " ".join(map(text_of, pages))
     assert_legible(pages)

@@ -14,7 +14,7 @@ SAVED = DATA / "plan-v1.json"
 
 @given(job=jobs(with_stock=True))
 def test_a_plan_reads_back_whole(job, quick):
-    plan, output = solve(job, method="two-stage"), Output(("ptx",), "R12", {"PARTS": "P"}, 3, "roll")
+    plan, output = solve(job, method="two-stage"), Output(("ptx",), "R12", {"PARTS": "P"}, label_sheet="roll")
     assert plan_file.decode(plan_file.encode(plan, output), "") == (plan, output)
 
 
@@ -23,54 +23,80 @@ def test_awkward_text_reads_back(tmp_path):
     assert load_plan(tmp_path / "plan.json") == awkward_plan()
 
 
+def values_in(node):
+    """Yield every value of a JSON document, with the key that it stands under."""
+    for key, value in node.items():
+        for entry in value if isinstance(value, list) and value and isinstance(value[0], dict) else [value]:
+            if isinstance(entry, dict):
+                yield from values_in(entry)
+            else:
+                yield key, entry
+
+
+@pytest.mark.parametrize("path", [*sorted(DATA.glob("plan-v*.json")), *sorted(DATA.glob("released/**/plan.json"))])
+def test_no_value_of_a_saved_plan_is_lost_when_it_is_saved_again(path):
+    plan, output = plan_file.load(path)
+    data = plan_file.encode(plan, output)
+    assert plan_file.decode(data, "") == (plan, output)
+    assert plan_file.decode(data, "")[0].job.report == plan.job.report
+
+    saved, again = json.loads(path.read_bytes()), json.loads(data)
+    assert [again[key] for key in ("sheets", "bounds", "uncut")] == [
+        saved[key] for key in ("sheets", "bounds", "uncut")
+    ]
+    kept = list(values_in(again))
+    renamed = {"stock_aside": "other_rows", "has_stock_list": "is_given"}
+    of_another_form = {"format_version", "read_with", "notes", "warnings", "left_out"}
+    lost = [pair for pair in values_in(saved) if (renamed.get(pair[0], pair[0]), pair[1]) not in kept]
+    defaults = [("stack_height", 1), ("cycle_cost", 0), ("label_sheet", None)]  # These are left out now.
+    assert [pair for pair in lost if pair[0] not in of_another_form and pair not in defaults] == []
+    for key in ("notes", "warnings", "left_out"):
+        assert list(getattr(plan.job, key)) == saved["job"].get(key, list(getattr(plan.job, key)))
+
+
 def test_format_version_1_opens_whole():
     plan, output = plan_file.load(SAVED)
     check(plan)
     door = plan.job.parts[11]
     assert (door.name, door.length, door.finished, door.grain) == ("Base door", mm(714), (mm(716), mm(596)), "length")
     assert (plan.job.kerf, plan.job.batch_parts, plan.job.num_pieces, output.stack_height) == (mm(3.2), 40, 64, 2)
-    assert json.loads(plan_file.encode(plan, output)) == {**json.loads(SAVED.read_bytes()), "format_version": 3}
 
 
 def test_format_version_2_opens_whole():
-    plan, output = plan_file.load(DATA / "plan-v2.json")
+    plan, _ = plan_file.load(DATA / "plan-v2.json")
     check(plan)
     job = plan.job
-    assert (job.stages, job.trim_left, job.max_strip, len(job.sets), len(job.stock_list)) == (
+    assert (job.stages, job.trim_left, job.max_strip, len(job.sets), len(job.inventory.rows)) == (
         "any",
         mm(5),
         mm(1300),
         1,
         3,
     )
-    saved = json.loads((DATA / "plan-v2.json").read_bytes())
-    assert json.loads(plan_file.encode(plan, output)) == {**saved, "format_version": 3}
 
 
 def test_format_version_3_opens_whole():
-    plan, output = plan_file.load(DATA / "plan-v3.json")
+    plan, _ = plan_file.load(DATA / "plan-v3.json")
     check(plan)
     job = plan.job
-    assert ([row.is_enabled for row in job.stock_list], job.offcut_prefix) == ([True, False], "J7")
-    assert dict(job.stock_aside[0])["material"] == "Oak batten"
-    assert json.loads(plan_file.encode(plan, output)) == json.loads((DATA / "plan-v3.json").read_bytes())
+    assert ([row.is_enabled for row in job.inventory.rows], job.inventory.offcut_prefix) == ([True, False], "J7")
+    assert dict(job.inventory.other_rows[0])["material"] == "Oak batten"
 
 
 def test_format_version_3_keeps_books_allowances_and_sizes():
-    plan, output = plan_file.load(saved := DATA / "plan-v3-books.json")
+    plan, _ = plan_file.load(DATA / "plan-v3-books.json")
     check(plan)
     job = plan.job
     assert (job.min_waste, job.recut_trim, job.cut_height, job.cycle_cost) == (mm(5), mm(20), mm(80), 2.5)
-    assert (job.original, plan.num_cycles, plan.bounds[0].cycles) == ((3, 1, 36, 3), 2, 1)
+    assert (job.report.original, plan.num_cycles, plan.bounds[0].cycles) == ((3, 1, 36, 3), 2, 1)
     assert all(strip.size for sheet in plan.sheets for strip in sheet.strips)
-    assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ('{"format_version": 99, "anything": 1}', "from a newer sawplan"),
-        ('{"format_version": 1}', "missing required field"),
+        ('{"format_version": 1}', "is missing"),
         (SAVED.read_text(encoding="utf-8")[:500], "damaged"),
         ("[" * 100_000, "damaged"),
         ('{"x":' + "[" * 100_000, "damaged"),
@@ -104,27 +130,29 @@ def test_any_one_value_changed_is_refused_or_still_a_sound_plan(data):
 
 
 def test_format_version_3_keeps_bars_and_the_texts_of_labels():
-    plan, output = plan_file.load(saved := DATA / "plan-v3-bars.json")
+    plan, _ = plan_file.load(DATA / "plan-v3-bars.json")
     check(plan)
     rail = plan.job.parts[0]
     assert (rail.material.is_bar, rail.material.width, rail.group, rail.note) == (True, mm(70), "Hall", "Mitred")
-    assert (plan.num_sheets, plan.num_bars, len(plan.job.bars_left_out)) == (1, 2, 1)
-    assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())
+    assert (plan.num_sheets, plan.num_bars, len(plan.job.report.bars_left_out)) == (1, 2, 1)
 
 
 def test_the_saved_sample_of_a_changed_plan():
-    plan, output = plan_file.load(saved := DATA / "plan-v3-changed.json")
+    plan, _ = plan_file.load(DATA / "plan-v3-changed.json")
     check(plan)
     assert (list(plan.by_number), plan.cut) == ([2, 3], (2,))
     assert [part.extra for part in plan.job.parts] == ["", "spare", "recut"]
     assert plan.job.is_own_offcut(plan.job.stock[plan.by_number[3].stock])
-    assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())
 
 
 def test_format_version_3_keeps_prices_and_the_cut_order():
-    plan, output = plan_file.load(saved := DATA / "plan-v3-costs.json")
+    plan, output = plan_file.load(DATA / "plan-v3-costs.json")
     check(plan)
     job = plan.job
-    assert (job.band_extra, job.band_price, job.charge, job.cut_order) == (mm(40), (("Oak", 1.2),), "area", "fence")
+    assert (job.prices.band_extra, job.prices.band_price, job.prices.charge, job.cut_order) == (
+        mm(40),
+        (("Oak", 1.2),),
+        "area",
+        "fence",
+    )
     assert (list(job.saw_prices.values()), output.paper) == ([(0.5, 0.25, 2)], "letter")
-    assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())

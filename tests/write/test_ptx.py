@@ -19,7 +19,8 @@ SMALL = Plan(job_of((800, 450, 3), (564, 300, 3), kerf=4, trim=10), (sheet_of([[
 
 
 def written(plan):
-    return dict(ptx.files(plan.job, lay_out(plan), PTX.stack_height))
+    stacked = plan if plan.job.has_books else plan.in_books_of(PTX.stack_height)
+    return dict(ptx.files(stacked.job, lay_out(stacked)))
 
 
 def made_by(file):

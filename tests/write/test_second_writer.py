@@ -5,8 +5,7 @@ from dataclasses import replace
 import pytest
 
 from sawplan import CheckError, Material, Output, OutputError, check, export
-from sawplan.write import api, second_writer
-from sawplan.write.folder import Folder
+from sawplan.write import second_writer
 from sawplan.write.formats import FORMATS, chosen
 from tests.helpers import SAMPLES, awkward_plan, files_in
 
@@ -57,12 +56,7 @@ def test_a_fault_in_the_first_process_ends_the_second_and_leaves_the_folder_alon
     (tmp_path / "report.html").write_text("mine", encoding="ascii")
     before = files_in(tmp_path)
     with pytest.raises(CheckError):
-        api.check_and_write(
-            replace(kitchen, sheets=(replace(kitchen.sheets[0], material=Material("other")),)),
-            FILES,
-            Folder(tmp_path),
-            lambda progress: None,
-        )
+        export(replace(kitchen, sheets=(replace(kitchen.sheets[0], material=Material("other")),)), tmp_path, FILES)
     with pytest.raises(OutputError, match="is not sawplan's"):
         export(kitchen, tmp_path, FILES)
     assert len(statuses()) == 3 and None not in statuses()

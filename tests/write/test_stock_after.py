@@ -13,7 +13,7 @@ from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import stock_table
-from tests.helpers import AWKWARD, read, rows_of
+from tests.helpers import AWKWARD, given_settings, read, rows_of
 
 STOCK = """material,length,width,quantity,cost,offcut,shelf
 Oak,2440,1220,3,90,no,A1
@@ -155,7 +155,7 @@ ROWS = st.builds(
     is_enabled=st.booleans(),
 )
 READINGS = st.builds(
-    Reading,
+    given_settings,
     columns=st.sampled_from([{}, {"length": "2"}, {"stock.quantity": "Left"}, {"stock.cost": "none"}]),
     decimal=st.sampled_from([None, "comma", "point"]),
     encoding=st.sampled_from([None, "cp1251", "utf-16", "gbk"]),

@@ -4,7 +4,7 @@ import io
 import logging
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated
 
@@ -13,7 +13,8 @@ import typer
 from sawplan.cli.help import Program
 from sawplan.cli.saved_work import SavedWork
 from sawplan.cli.terminal import INTERRUPTED, on_ctrl_c, say
-from sawplan.model.errors import CheckError, SawplanError
+from sawplan.model.errors import CheckError, OutputError, SawplanError
+from sawplan.wording import explanation
 
 FAILED, BAD_INPUT = 1, 2
 
@@ -46,14 +47,15 @@ def _root(
 
 
 @contextmanager
-def explained() -> Iterator[SavedWork]:
-    """End a command that fails or is interrupted with a message and its exit status."""
+def explained(command: Sequence[str] = ()) -> Iterator[SavedWork]:
+    """End a command that fails or is interrupted with a message and its exit status. `command` is as it was typed."""
     saved = SavedWork()
     try:
         with on_ctrl_c(signal.default_int_handler):
             yield saved
     except SawplanError as error:
-        say(f"sawplan: {error}")
+        after = saved.after_failed_write() if isinstance(error, OutputError) else []
+        say(" ".join([f"sawplan: {explanation(error, command)}", *after]))
         raise typer.Exit(FAILED if isinstance(error, CheckError) else BAD_INPUT) from error
     except KeyboardInterrupt as error:
         say(" ".join(["Interrupted.", *saved.sentences()]))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -11,8 +12,21 @@ import typer
 
 from sawplan.cli.terminal import say
 from sawplan.model.errors import InputError
-from sawplan.model.settings import FILES, GROUPS, SEARCH, Setting, settings_of
-from sawplan.settings_file import SETTINGS, find_settings, laid_over, read_settings
+from sawplan.model.settings import (
+    FILES,
+    FLAGS,
+    LIST,
+    NO_SETTINGS,
+    SEARCH,
+    SETTINGS,
+    Layer,
+    Setting,
+    Settings,
+    merge,
+)
+from sawplan.read.job.api import files_of
+from sawplan.read.tables.source import File
+from sawplan.settings_file import find_settings, read_settings
 
 Function = TypeVar("Function", bound=Callable[..., None])
 
@@ -43,33 +57,37 @@ Config = Annotated[
 Json = Annotated[bool, flag(FILES, "Print the result as one JSON object.", "--json")]
 
 
+def _off_flag(setting: Setting) -> str:
+    """Return the flag that turns a switch off again, where sawplan.toml has it on."""
+    name = setting.flag.removeprefix("--")
+    return f"--{name.removeprefix('no-')}" if name.startswith("no-") else f"--no-{name}"
+
+
 def _parameter(setting: Setting) -> inspect.Parameter:
-    """None stands for "not given", so that sawplan.toml can fill it in."""
+    """Make a setting's flag. Its value is None unless it is given, so that another layer can fill it in."""
     text, name, kind = setting.help, setting.flag, setting.plain_type
     if setting.is_switch:
-        name = f"{name}/{setting.off_flag}"
-        text += f" {setting.off_flag} overrules sawplan.toml"
+        name = f"{name}/{_off_flag(setting)}"
+        text += f" {_off_flag(setting)} overrules sawplan.toml"
         text += ", and grain that only a material's name gives." if setting.name == "no_rotation" else "."
     elif setting.is_table:
         text, kind = f"{text} Repeatable.", list[str]
-    elif setting.default not in (None, "") and setting.name != "kerf":  # a plan must be given its kerf
-        text += f" Default: {','.join(setting.default) if isinstance(setting.default, tuple) else setting.default}."
+    elif setting.default not in (None, ""):
+        text += f" Default: {','.join(setting.default) if setting.form == LIST else setting.default}."
     option = flag(setting.group, text, name, metavar=setting.form or "|".join(setting.choices) or None)
     annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(setting.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def with_flags(*options: type, only: Sequence[str] = ()) -> Callable[[Function], Function]:
-    """Give a command a flag for each setting of these options, or `only` those. Their values arrive as its **given."""
+def with_flags(*names: str) -> Callable[[Function], Function]:
+    """Give a command a flag for each of these settings. Their values arrive as its **given."""
 
     def decorate(command: Function) -> Function:
         signature = inspect.signature(command, eval_str=True)
-        settings = sorted((each for own in options for each in settings_of(own)), key=lambda s: GROUPS.index(s.group))
-        settings = [each for each in settings if each.name in only or not only]
-        own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
-        first = [each for each in own if each.default is each.empty]
-        last = [each.replace(kind=each.KEYWORD_ONLY) for each in own if each not in first]
-        parameters = [*first, *map(_parameter, settings), *last]
+        written = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+        arguments = [each for each in written if each.default is each.empty]
+        options = [each.replace(kind=each.KEYWORD_ONLY) for each in written if each not in arguments]
+        parameters = [*arguments, *(_parameter(SETTINGS[name]) for name in FLAGS if name in names), *options]
         command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in parameters}
         return command
@@ -77,52 +95,60 @@ def with_flags(*options: type, only: Sequence[str] = ()) -> Callable[[Function],
     return decorate
 
 
-def _pairs(setting: Setting, values: Sequence[str]) -> dict[str, str]:
-    pairs = [value.partition("=") if setting.name == "columns" else value.rpartition("=") for value in values]
-    for name, _, value in pairs:
+def _table(setting: Setting, entries: Sequence[str]) -> dict[str, str]:
+    table = {}
+    for entry in entries:
+        # A header may have an equals sign, and so may the name of a band or a material.
+        name, _, value = entry.partition("=") if setting.name == "columns" else entry.rpartition("=")
         if not name or not value:
             raise InputError(f"{setting.flag} {name or value}: it takes a name, an equals sign and a value")
-    return {name.strip(): value.strip() for name, _, value in pairs}
+        table[name.strip().lower() if setting.name == "columns" else name.strip()] = value.strip()
+    return table
 
 
-def chosen_values(given: Mapping[str, Any], config: Path | None, beside: Path | None) -> dict[str, Any]:
-    """The flags that were given, over the settings file."""
-    path = config or find_settings(beside)
-    values = read_settings(path) if path else {}
-    if path:
-        say(f"Settings from {path}.")
-    if given.get("shop") and given.get("stock"):
+def settings_of(given: Mapping[str, Any]) -> Settings:
+    """Return the flags that were given as one layer."""
+    tables = {name: _table(SETTINGS[name], value or ()) for name, value in given.items() if SETTINGS[name].is_table}
+    return Settings.of(Layer.USER, {**given, **tables})
+
+
+def settings_in_file(config: Path | None, beside: Path | None) -> Settings:
+    if not (path := config or find_settings(beside)):
+        return NO_SETTINGS
+    settings = read_settings(path)
+    say(f"Settings from {path}.")
+    return settings
+
+
+def with_one_source_of_stock(in_file: Settings, flags: Settings) -> Settings:
+    """Merge the flags with the file. A job takes its stock from a shop or from a list, and never from both."""
+    if flags.shop and flags.stock:
         raise InputError("a shop has its own stock, so leave out --stock. To add that list, use: sawplan stock --add")
-    if given.get("sheet"):
-        values.pop("stock", None)
-    if given.get("stock") and (shop := values.pop("shop", None)):
-        say(f"With --stock, the shop {shop} is not used, and the job is not kept.")
-    if (given.get("shop") or values.get("shop")) and (stock := values.pop("stock", None)):
-        say(f"The shop's stock is used, and not {stock}.")
-    return laid_over(values, flagged(given))
+    if flags.sheet:
+        in_file = in_file.without(["stock"])
+    if flags.stock and in_file.shop:
+        say(f"With --stock, the shop {in_file.shop} is not used, and the job is not kept.")
+        in_file = in_file.without(["shop"])
+    if (flags.shop or in_file.shop) and in_file.stock:
+        say(f"The shop's stock is used, and not {in_file.stock}.")
+        in_file = in_file.without(["stock"])
+    return merge([in_file, flags])
 
 
-def flagged(given: Mapping[str, Any]) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    for name, value in given.items():
-        setting = SETTINGS[name]
-        if setting.is_table:
-            pairs = _pairs(setting, value or ()).items()
-            values[name] = {key.lower() if name == "columns" else key: own for key, own in pairs}
-        elif value is not None:
-            values[name] = setting.spelt(value) if setting.choices else value
-    return values
+def files_named(names: Sequence[str]) -> list[File]:
+    return files_of([sys.stdin.buffer if name == "-" else Path(name) for name in names])
 
 
-def as_typed(context: typer.Context) -> Iterator[str]:
-    """The command's words, to which more flags can be added."""
-    yield from ("sawplan", context.info_name or "")
+def as_typed(context: typer.Context) -> list[str]:
+    """Return the command's words, to which more flags can be added."""
+    words = ["sawplan", context.info_name or ""]
     for parameter in context.command.params:
         value = context.params.get(parameter.name or "")
+        values = value if isinstance(value, list | tuple) else [value]
         if parameter.param_type_name == "argument":
-            yield from map(str, value) if isinstance(value, list | tuple) else [str(value)]
+            words += map(str, values)
         elif isinstance(value, bool):
-            yield from parameter.opts[:1] if value else parameter.secondary_opts[:1]
+            words += parameter.opts[:1] if value else parameter.secondary_opts[:1]
         elif value is not None:
-            for each in value if isinstance(value, list | tuple) else [value]:
-                yield from (parameter.opts[0], str(each))
+            words += [word for entry in values for word in (parameter.opts[0], str(entry))]
+    return words

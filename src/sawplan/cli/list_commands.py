@@ -2,13 +2,11 @@
 
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from threading import Event
-from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import typer
 
@@ -16,135 +14,50 @@ from sawplan.cli import flags, summary, understood
 from sawplan.cli.app import FAILED, app, explained
 from sawplan.cli.cluster import connect
 from sawplan.cli.help import Command, HelpAll
-from sawplan.cli.saved_work import SavedWork
-from sawplan.cli.shops import kept_lines, learnt_line, open_shop, shop_exists
+from sawplan.cli.shops import kept_lines, open_shop, shop_exists
 from sawplan.cli.terminal import INTERRUPTED, Display, say, stop_on_ctrl_c
 from sawplan.lessons import lesson_of, toml_lines
-from sawplan.model.errors import SawplanError
-from sawplan.model.options import JobOptions, Reading, SearchOptions, ShopOptions
 from sawplan.model.plan import Plan
-from sawplan.model.progress import Progress
-from sawplan.model.settings import build
+from sawplan.model.search import Controls
+from sawplan.model.settings import COSTS, FLAGS, PARTS, READING, RULES, SAW, Layer, Settings, merge, names_in
 from sawplan.pipeline.solve import solve_job
-from sawplan.read.job.api import files_of, read_files
+from sawplan.read.job.api import ReadLists, read_files
 from sawplan.read.job.outcome import Outcome
-from sawplan.read.tables.source import File
-from sawplan.settings_file import FILE_NAME, job_options
-from sawplan.shop.office import Office
-from sawplan.shop.plans import Checked
-from sawplan.write import api
-from sawplan.write.formats.format import Source
+from sawplan.settings_file import FILE_NAME
+from sawplan.shop.shop import Shop
+from sawplan.workflow.folder_store import FolderStore
+from sawplan.workflow.job import Workflow
+from sawplan.write.folder import Folder
 from sawplan.write.output import Output
-
-if TYPE_CHECKING:
-    from sawplan.write.folder import Folder
+from sawplan.write.saving import default_folder, require_writable
 
 
-@dataclass
-class _Lists:
-    """The cut lists that a command names, with the flags over sawplan.toml, and that over any shop's defaults."""
-
-    paths: list[Path]
-    files: list[File]
-    values: dict[str, Any]
-    flagged: dict[str, Any]  # the flags alone
-    shop: Office | None
-
-    @staticmethod
-    def of(parts: Sequence[str], config: Path | None, given: Mapping[str, Any], may_make_shop: bool) -> "_Lists":
-        paths = [Path(name) for name in parts if name != "-"]
-        values = flags.chosen_values(given, config, paths[0] if paths else None)
-        files = files_of([sys.stdin.buffer if name == "-" else Path(name) for name in parts])
-        shop = None
-        if path := values.get("shop"):
-            if may_make_shop or shop_exists(Path(path)):
-                shop = open_shop(Path(path), may_make=True)
-            else:
-                say(f"There is no shop {path}, so the list is read without one.")
-        return _Lists(paths, files, shop.over_defaults(values) if shop else values, flags.flagged(given), shop)
-
-    def tell_lesson(self, outcome: Outcome) -> None:
-        """Without a shop nothing is remembered, but sawplan.toml can hold the same."""
-        lessons = [toml_lines(lesson_of(each, self.flagged), each) for each in outcome.lists]
-        if not self.shop and (lines := max(lessons, key=len)):
-            say("A shop (--shop) would remember how this list is read, for the next one with its header.")
-            say("\n  ".join([f"To read every list in a folder so, add to its {FILE_NAME}:", *lines]))
+def _settings_and_shop(
+    paths: Sequence[Path], config: Path | None, given: dict[str, Any], may_make_shop: bool
+) -> tuple[Settings, Shop | None]:
+    """Merge the flags, sawplan.toml and the defaults of any shop that those name."""
+    in_file = flags.settings_in_file(config, paths[0] if paths else None)
+    settings = flags.with_one_source_of_stock(in_file, flags.settings_of(given))
+    if not settings.shop:
+        return settings, None
+    if not may_make_shop and not shop_exists(Path(settings.shop)):
+        say(f"There is no shop {settings.shop}, so the list is read without one.")
+        return settings, None
+    shop = open_shop(Path(settings.shop), may_make=True)
+    return merge([shop.default_settings(), settings]), shop
 
 
-@dataclass
-class _Search:
-    """From the lists as they were read to a checked plan. A shop calls it again if the stock was taken meanwhile."""
-
-    lists: _Lists
-    command: Sequence[str]
-    scheduler: str | None
-    chosen_out: Path | None
-    saved_work: SavedWork
-    stop: Event = field(default_factory=Event)
-    seconds: float | None = None
-    folder: "Folder" = field(init=False)  # known once the lists are read
-
-    def __call__(self, outcome: Outcome) -> Checked:
-        plan = self.solve(outcome)
-        with self._shown() as display:
-            display(Progress("checking", 0.0))
-            return Checked.of(plan)
-
-    def solve(self, outcome: Outcome) -> Plan:
-        values = self.lists.values
-        output, search = build(Output, values), build(SearchOptions, values)
-        job = outcome.accepted_for_planning(self.command)
-        for note in job.notes if self.seconds is None else ["The stock changed meanwhile, so it is planned again."]:
-            say(note)
-        api.require_formats(job, output)
-        others = filter(None, map(values.get, ("stock", "shop")))
-        self.folder = self.saved_work.folder_at(self.chosen_out or summary.default_folder(job))
-        api.prepare(self.folder, job, output, [*self.lists.paths, *others])
-        with Display() as display, stop_on_ctrl_c(display, self.stop):
-            with connect(self.scheduler) as (executor, size):
-                workers = search.workers or size
-                plan = solve_job(
-                    job, replace(search, workers=workers, executor=executor, progress=display, stop=self.stop)
-                )
-            self.seconds = monotonic() - (display.started or 0)
-            return plan
-
-    @contextmanager
-    def _shown(self) -> Iterator[Display]:
-        with Display(has_started=True) as display, stop_on_ctrl_c(display, self.stop):
-            yield display
-
-    def write(self, checked: Checked) -> list[Path]:
-        with self._shown() as display:
-            source = Source(checked.plan, checked.layouts, build(Output, self.lists.values), display)
-            return api.write(source, self.folder)
-
-    def check_and_write(self, plan: Plan) -> tuple[Checked, list[Path]]:
-        with self._shown() as display:
-            layouts, files = api.check_and_write(plan, build(Output, self.lists.values), self.folder, display)
-            return Checked(plan, layouts), files
-
-
-def _plan_in_shop(shop: Office, search: _Search) -> tuple[Checked, list[Path], int, list[str]]:
-    """Keep a new job and write its files. Return its plan, the files, its number and what to tell the user."""
-    lists, saved_work = search.lists, search.saved_work
-    saved_work.shop, saved_work.shop_change = shop, "The shop has kept the job, with its stock reserved."
-    kept, checked, learnt = shop.plan_new(lists.files, lists.values, lists.flagged, search)
-    saved_work.shop_change = f"The shop has kept it as job {kept.number}, with its stock reserved."
-    try:
-        files = search.write(checked)
-    except BaseException:
-        if not search.folder.is_replaced:  # The user runs the command again, and must not find its sheets reserved.
-            with suppress(SawplanError):
-                shop.delete(kept.number)
-                saved_work.shop_change = "The shop has not kept the job."
-        raise
-    shop.set_folder(kept.number, search.folder.path)
-    return checked, files, kept.number, [*kept_lines(shop, kept), *map(learnt_line, learnt)]
+def _tell_lesson(outcome: Outcome, settings: Settings) -> None:
+    """Without a shop nothing is remembered, but sawplan.toml can hold the same."""
+    given = settings.from_layer(Layer.USER)
+    lessons = [toml_lines(lesson_of(understanding, given), understanding) for understanding in outcome.lists]
+    if lines := max(lessons, key=len):
+        say("A shop (--shop) would remember how this list is read, for the next one with its header.")
+        say("\n  ".join([f"To read every list in a folder so, add to its {FILE_NAME}:", *lines]))
 
 
 @app.command("solve", cls=Command)
-@flags.with_flags(JobOptions, ShopOptions, SearchOptions, Output, Reading)
+@flags.with_flags(*FLAGS)
 def solve_command(
     context: typer.Context,
     parts: flags.PartsList,
@@ -156,30 +69,50 @@ def solve_command(
     **given: Any,
 ) -> None:
     """Plan the cuts for a cut list, check the plan, and write drawings and saw files."""
-    with explained() as saved_work:
-        lists = _Lists.of(parts, config, given, may_make_shop=True)
-        search = _Search(lists, list(flags.as_typed(context)), scheduler, out, saved_work)
-        number: int | None
-        if lists.shop:
-            checked, files, number, lines = _plan_in_shop(lists.shop, search)
-        else:
-            plan = search.solve(outcome := read_files(lists.files, job_options(lists.values)))
-            lists.tell_lesson(outcome)
-            (checked, files), number, lines = search.check_and_write(plan), None, []
-        plan, out = checked.plan, search.folder.path
+    with explained(flags.as_typed(context)) as saved_work:
+        files, paths = flags.files_named(parts), [Path(name) for name in parts if name != "-"]
+        settings, shop = _settings_and_shop(paths, config, given, may_make_shop=True)
+        saved_work.new_job = shop.job_by_number(None) if shop else None
+        inputs = [*paths, *(Path(str(file)) for file in (settings.stock, settings.shop) if file)]
+        stop, display, seconds = Event(), Display(), 0.0
+
+        def solve(lists: ReadLists) -> tuple[Plan, Folder]:
+            """A shop calls this again if the stock was taken meanwhile."""
+            nonlocal seconds
+            job, is_first = lists.outcome.accepted(needs_kerf=True), not saved_work.folder
+            for note in job.report.notes if is_first else ["The stock changed meanwhile, so it is planned again."]:
+                say(note)
+            folder = saved_work.folder_at(out or default_folder(job.name))
+            require_writable(folder, job, Output.of(settings), inputs)
+            if is_first:
+                if not shop:
+                    _tell_lesson(lists.outcome, settings)
+                searching.enter_context(display)
+                searching.enter_context(stop_on_ctrl_c(display, stop))
+            with connect(scheduler) as (executor, size):
+                workers = settings.workers or size
+                plan = solve_job(job, settings.changed(workers=workers), Controls(executor, display, stop))
+            seconds = display.seconds_of_search
+            return plan, folder
+
+        with ExitStack() as searching:  # From the search until the files are written, a first Ctrl-C loses nothing.
+            saved = (saved_work.new_job or Workflow(FolderStore())).plan(files, settings, solve, display)
+        assert saved_work.folder
+        number = saved_work.new_job.store.number if saved_work.new_job else None
         if as_json:
-            print(json.dumps(summary.as_json(plan, checked.layouts, out, search.seconds or 0, number)))
+            print(json.dumps(summary.as_json(saved.checked, saved_work.folder.path, seconds, number)))
         else:
-            summary.print_summary(plan, checked.layouts)
-        summary.conclude(plan, search.folder, files, lines, say if as_json else print)
-    if search.stop.is_set():
+            summary.print_summary(saved.checked)
+        kept = kept_lines(shop, number) if shop and number else []
+        summary.conclude(saved, saved_work.folder, kept, say if as_json else print)
+    if stop.is_set():
         raise typer.Exit(INTERRUPTED)
-    if plan.has_unplanned_parts or plan.job.left_out:
+    if saved.checked.plan.has_unplanned_parts or saved.checked.plan.job.left_out:
         raise typer.Exit(FAILED)
 
 
 @app.command("read", cls=Command)
-@flags.with_flags(JobOptions, ShopOptions, Reading)
+@flags.with_flags(*names_in(SAW, RULES, PARTS, COSTS, READING))
 def read_command(
     context: typer.Context,
     parts: flags.PartsList,
@@ -189,14 +122,14 @@ def read_command(
     **given: Any,
 ) -> None:
     """Show how a cut list is understood: its parts, the totals per material and what is left out."""
-    with explained():
-        lists = _Lists.of(parts, config, given, may_make_shop=False)
-        options = job_options(lists.values)
-        if lists.shop:
-            outcome = lists.shop.read(lists.files, options)
+    command = flags.as_typed(context)
+    with explained(command):
+        files, paths = flags.files_named(parts), [Path(name) for name in parts if name != "-"]
+        settings, shop = _settings_and_shop(paths, config, given, may_make_shop=False)
+        if shop:
+            outcome = shop.job_by_number(None).read(files, settings).outcome
         else:
-            outcome = read_files(lists.files, options, must_fit=bool(options.sheet or options.stock))
-        command = list(flags.as_typed(context))
+            outcome = read_files(files, settings, must_fit=bool(settings.sheet or settings.stock))
         if as_json:
             print(json.dumps(understood.as_json(outcome, command)))
         else:
@@ -204,6 +137,7 @@ def read_command(
                 print("This is the list with the best guess at the questions below.")
             understood.print_understanding(outcome.understanding)
         sys.stdout.flush()
-        job = outcome.accepted(command)
-        lists.tell_lesson(outcome)
+        job = outcome.accepted()
+        if not shop:
+            _tell_lesson(outcome, settings)
     raise typer.Exit(FAILED if job.left_out else 0)

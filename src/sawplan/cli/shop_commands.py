@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import typer
 
@@ -13,16 +13,14 @@ from sawplan.cli.help import Command
 from sawplan.cli.shops import ShopFile, open_shop, open_to_list, shop_path
 from sawplan.cli.terminal import print_table, print_warnings, printable, say
 from sawplan.model.errors import InputError, counted
-from sawplan.model.lengths import Unit
-from sawplan.model.options import Reading
+from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
-from sawplan.model.settings import READING, build
+from sawplan.model.settings import READING, merge
 from sawplan.read.tables.source import File
 from sawplan.shop.jobs import KeptJob
-from sawplan.shop.office import Office
-from sawplan.shop.receipt import Receipt
+from sawplan.shop.shop import Shop
 from sawplan.shop.stock_export import require_replaceable
-from sawplan.shop.stockroom import Inventory
+from sawplan.shop.stockroom import StockOverview
 from sawplan.write.text import one_line, saw_prices_text
 
 
@@ -57,7 +55,7 @@ def _as_json(job: KeptJob) -> dict[str, Any]:
     }
 
 
-def _print_jobs(shop: Office) -> None:
+def _print_jobs(shop: Shop) -> None:
     jobs = shop.jobs()
     print(printable(f"{counted(len(jobs), 'job')} in {shop.path}"))
     has_bars = any(job.num_bars for job in jobs)
@@ -65,7 +63,7 @@ def _print_jobs(shop: Office) -> None:
     rows = [
         [
             *(str(job.number), one_line(job.name), job.created[:10], str(job.num_sheets)),
-            *(*[str(job.num_bars)] * has_bars, str(job.num_cut), _money(job.cost), job.standing),
+            *(*[str(job.num_bars)] * has_bars, str(job.num_cut), _money(job.cost), job.status),
         ]
         for job in jobs
     ]
@@ -83,30 +81,30 @@ def jobs_command(
         str | None, flags.flag(None, "Free what it reserved. What was cut stays cut.", metavar="JOB")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the jobs as a JSON list.")] = False,
-    shop: ShopFile = None,
+    shop_file: ShopFile = None,
 ) -> None:
     """List the shop's jobs, or hold, resume or delete one, by its number or name."""
     with explained() as saved_work:
         _only_one(hold=hold, resume=resume, delete=delete)
         is_change = (hold, resume, delete) != (None, None, None)
-        office = saved_work.shop = open_shop(shop_path(shop)) if is_change else open_to_list(shop_path(shop))
-        if not office:
+        shop = saved_work.shop = open_shop(shop_path(shop_file)) if is_change else open_to_list(shop_path(shop_file))
+        if not shop:
             if as_json:
                 print("[]")
             return
         said = ""
         if hold is not None:
-            said = f"{office.hold(hold).title} is on hold, and reserves nothing."
+            said = f"{shop.hold(hold).title} is on hold, and reserves nothing."
         if resume is not None:
-            said = f"{office.resume(resume).title} is no longer on hold."
+            said = f"{shop.resume(resume).title} is no longer on hold."
         if delete is not None:
-            said = f"{office.delete(delete).title} is deleted, and reserves nothing."
+            said = f"{shop.delete(delete).title} is deleted, and reserves nothing."
         if said:
             (say if as_json else print)(printable(said[0].upper() + said[1:]))
         if as_json:
-            print(json.dumps(list(map(_as_json, office.jobs()))))
+            print(json.dumps(list(map(_as_json, shop.jobs()))))
         elif not said:
-            _print_jobs(office)
+            _print_jobs(shop)
 
 
 @app.command("done", cls=Command)
@@ -116,15 +114,18 @@ def done_command(
         str | None, flags.flag(None, "As in 1,3-5, numbered as in placements.csv. Default: all.", metavar="SHEETS")
     ] = None,
     undo: Annotated[bool, typer.Option("--undo", help="They are not cut after all.")] = False,
-    shop: ShopFile = None,
+    shop_file: ShopFile = None,
 ) -> None:
     """Mark a job's sheets and bars as cut: they leave the stock, and their offcuts come in."""
     with explained() as saved_work:
-        office = saved_work.shop = open_shop(shop_path(shop))
-        _print(office.undo_cut(job, sheets) if undo else office.mark_cut(job, sheets))
+        shop = saved_work.shop = open_shop(shop_path(shop_file))
+        work = shop.job(job)
+        _print(work.undo_cut(sheets) if undo else work.mark_cut(sheets))
+        for note in work.finish_write():
+            say(note)
 
 
-def _print_stock(stock: Inventory, path: Path) -> None:
+def _print_stock(stock: StockOverview, path: Path) -> None:
     unit = stock.unit
     titles = ["Material", f"Size ({unit})", "Kind", "Id", "On hand", "Reserved", "Price", "Grain", "Remarks"]
     rows = [
@@ -153,7 +154,7 @@ def _print_stock(stock: Inventory, path: Path) -> None:
         print(printable(f"{text!r} in a list means {material.label(unit)}."))
 
 
-def _export(shop: Office, file: Path) -> None:
+def _export(shop: Shop, file: Path) -> None:
     exported = shop.export_stock(file)
     print(printable(f"Written to {file}: {counted(exported.num_rows, 'row')}."))
     if exported.earlier:
@@ -161,7 +162,7 @@ def _export(shop: Office, file: Path) -> None:
 
 
 @app.command("stock", cls=Command)
-@flags.with_flags(Reading, only=("columns", "decimal", "encoding"))
+@flags.with_flags("columns", "decimal", "encoding")
 def stock_command(
     add: Annotated[
         str | None, flags.flag(None, "Receive a delivery: add this stock list's quantities.", metavar="LIST")
@@ -177,7 +178,7 @@ def stock_command(
         flags.flag(None, "What lists call one of the materials, as in 'W980=White MFC 18'.", metavar="NAME=MATERIAL"),
     ] = None,
     units: Annotated[str | None, flags.flag(READING, "Unit of the list's bare sizes.", metavar="mm|cm|in")] = None,
-    shop: ShopFile = None,
+    shop_file: ShopFile = None,
     **given: Any,
 ) -> None:
     """Show the shop's stock, receive a delivery, or record a stock-take."""
@@ -191,46 +192,52 @@ def stock_command(
         if export and not is_printed:
             require_replaceable(export)
         if file or spelling is not None:
-            office = saved_work.shop = open_shop(shop_path(shop), may_make=file is not None)
+            shop = saved_work.shop = open_shop(shop_path(shop_file), may_make=file is not None)
         elif export:
-            office = open_shop(shop_path(shop))
+            shop = open_shop(shop_path(shop_file))
         else:
-            if listed_shop := open_to_list(shop_path(shop)):
-                _print_stock(listed_shop.inventory(), listed_shop.path)
+            if listed_shop := open_to_list(shop_path(shop_file)):
+                _print_stock(listed_shop.stock_overview(), listed_shop.path)
             return
         if file:
-            reading = build(Reading, flags.chosen_values(given, None, None))
-            _print(office.take_in(file, is_count=add is None, units=cast(Unit | None, units), reading=reading))
+            settings = merge([flags.settings_in_file(None, None), flags.settings_of(given)])
+            _print(shop.take_in(file, add is None, settings, units))
         if spelling is not None:
             text, sign, material = spelling.partition("=")
             if not sign:
                 raise InputError(f"--spelling {spelling}: it takes a name, an equals sign and a material, or nothing")
-            office.spell(text, material.strip() or None)
+            shop.spell(text, material.strip() or None)
         if is_printed:
-            sys.stdout.buffer.write(office.inventory().as_csv())
+            sys.stdout.buffer.write(shop.stock_overview().as_csv())
         elif export:
-            _export(office, export)
+            _export(shop, export)
         elif not file:
-            _print_stock(office.inventory(), office.path)
+            _print_stock(shop.stock_overview(), shop.path)
 
 
 @app.command("layouts", cls=Command)
 def layouts_command(
     forget: Annotated[int | None, flags.flag(None, "Forget what was said of this layout.", metavar="N")] = None,
-    shop: ShopFile = None,
+    shop_file: ShopFile = None,
 ) -> None:
     """Show how the shop has been taught to read lists, by their headers, or forget one."""
     with explained() as saved_work:
         if forget is not None:
-            saved_work.shop = open_shop(shop_path(shop))
+            saved_work.shop = open_shop(shop_path(shop_file))
             print(printable(f"Layout {forget}, that of {saved_work.shop.forget(forget).example}, is forgotten."))
             return
-        if not (office := open_to_list(shop_path(shop))):
+        if not (shop := open_to_list(shop_path(shop_file))):
             return
-        found = office.layouts()
-        print(printable(f"{counted(len(found), 'layout')} in {office.path}"))
+        found = shop.layouts()
+        print(printable(f"{counted(len(found), 'layout')} in {shop.path}"))
         rows = [
-            [str(each.number), one_line(each.example), each.time[:10], one_line(", ".join(each.titles), 80), each.said]
+            [
+                str(each.number),
+                one_line(each.example),
+                each.time[:10],
+                one_line(", ".join(each.titles), 80),
+                printable(each.description),
+            ]
             for each in found
         ]
         if rows:

@@ -9,20 +9,20 @@ from typing import Annotated
 from sawplan.cli.flags import flag
 from sawplan.cli.terminal import say
 from sawplan.model.errors import InputError, some
-from sawplan.read.job.outcome import command_line
 from sawplan.settings_file import find_settings, read_settings
 from sawplan.shop import released
-from sawplan.shop.api import default_path
-from sawplan.shop.jobs import KeptJob
-from sawplan.shop.layouts import ListLayout
-from sawplan.shop.office import Office
+from sawplan.shop.shop import Shop, default_path
+from sawplan.wording import command_line
 
 HOW_TO_START = "To start one, use sawplan stock --add, sawplan solve --shop or sawplan serve."
 
 ShopFile = Annotated[
     Path | None,
     flag(
-        None, "Default: the shop in this folder's sawplan.toml, else your own, which the page uses too.", metavar="FILE"
+        None,
+        "Default: the shop in this folder's sawplan.toml, else your own, which the page uses too.",
+        "--shop",
+        metavar="FILE",
     ),
 ]
 
@@ -30,7 +30,7 @@ ShopFile = Annotated[
 def shop_path(given: Path | None) -> Path | None:
     """None is the user's own shop."""
     settings = None if given else find_settings(None)
-    named = read_settings(settings).get("shop") if settings else None
+    named = read_settings(settings).shop if settings else None
     return Path(named) if named else given
 
 
@@ -48,17 +48,17 @@ def shop_exists(path: Path | None) -> bool:
         return True
 
 
-def open_shop(path: Path | None, may_make: bool = False) -> Office:
+def open_shop(path: Path | None, may_make: bool = False) -> Shop:
     """Open a shop. Only a command that puts something into it may make one, so a mistyped name is noticed."""
     if not may_make and not shop_exists(path):
         raise InputError(f"there is no shop {path or default_path()}. {HOW_TO_START}")
-    shop = Office(path)
+    shop = Shop(path)
     for notice in shop.notices:
         say(notice)
     return shop
 
 
-def open_to_list(path: Path | None) -> Office | None:
+def open_to_list(path: Path | None) -> Shop | None:
     """Open a shop to list what it holds. Return None if no shop was named and the user has none yet."""
     if path is None and not shop_exists(None):
         say(f"There is no shop yet in {default_path()}. {HOW_TO_START}")
@@ -66,19 +66,14 @@ def open_to_list(path: Path | None) -> Office | None:
     return open_shop(path)
 
 
-def kept_lines(shop: Office, job: KeptJob) -> list[str]:
-    done = command_line(["sawplan", "done", str(job.number), "--shop", str(shop.path)])
-    lines = [f"Kept as job {job.number}, with its stock reserved. Once it is cut, run: {done}"]
-    twins = [
-        str(each.number) for each in shop.jobs() if each.name == job.name and each.state == "planned" and each != job
-    ]
-    if twins:
+def kept_lines(shop: Shop, number: int) -> list[str]:
+    done = command_line(["sawplan", "done", str(number), "--shop", str(shop.path)])
+    lines = [f"Kept as job {number}, with its stock reserved. Once it is cut, run: {done}"]
+    jobs = {job.number: job for job in shop.jobs()}
+    name = jobs.pop(number).name if number in jobs else None
+    if twins := [str(job.number) for job in jobs.values() if job.name == name and job.state == "planned"]:
         lines.append(
             f"An earlier job of that name has stock reserved too: {some(twins)}. "
             "If it is not to be cut, free that with sawplan jobs --delete."
         )
     return lines
-
-
-def learnt_line(layout: ListLayout) -> str:
-    return f"The next list with the header of {layout.example} is read in the same way: {layout.said}."

@@ -6,9 +6,10 @@ import sys
 from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sawplan.cli.terminal import print_table, print_warnings, printable, say
+from sawplan.layout.checked import Checked
 from sawplan.layout.costs import KINDS, CostLine, Costs, OrderShare, Sum, costs_of, has_work_prices
 from sawplan.layout.geometry import Layout
 from sawplan.layout.sequence import count_settings
@@ -20,8 +21,10 @@ from sawplan.model.lengths import SQUARE_METRE, TICKS, decimal, readable_run
 from sawplan.model.parts import tally
 from sawplan.model.plan import Bound, Plan, least_cycles
 from sawplan.model.stock import has_prices
-from sawplan.read.job.outcome import command_line
-from sawplan.write.batch_folders import stale_batch_folders
+from sawplan.wording import command_line, for_terminal
+from sawplan.workflow.state import Saved
+from sawplan.write.batch_folders import stale_batches_of
+from sawplan.write.folder import Folder
 from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.report.bill import cost_tables
 from sawplan.write.text import (
@@ -35,9 +38,6 @@ from sawplan.write.text import (
     order_line,
     saw_line,
 )
-
-if TYPE_CHECKING:
-    from sawplan.write.folder import Folder
 
 
 def _amount(cents: int | None) -> float | None:
@@ -64,7 +64,8 @@ def _costs_as_json(job: Job, costs: Costs) -> dict[str, Any]:
     return _sums(costs.lines) | {"by_material": materials, "by_order": orders}
 
 
-def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, number: int | None) -> dict[str, Any]:
+def as_json(checked: Checked, out: Path, seconds: float, number: int | None) -> dict[str, Any]:
+    plan, layouts = checked.plan, checked.layouts
     job, materials = plan.job, by_material(plan, layouts)
     whole = together(totals for _, totals in materials)
     return {
@@ -104,18 +105,19 @@ def as_json(plan: Plan, layouts: Sequence[Layout], out: Path, seconds: float, nu
         ],
         "turns": whole.num_turns,
         "stages": job.stages,
-        "warnings": list(job.warnings),
-        "left_out": list(job.left_out),
+        "warnings": list(map(for_terminal, job.report.warnings)),
+        "left_out": list(map(for_terminal, job.report.left_out)),
         "job": number,
         "cycles": whole.num_cycles,
         "cycles_lower_bound": plan.least_cycles,
-        "original": job.original and {name: getattr(job.original, name) for name in ("sheets", "cycles", "passes")},
+        "original": job.report.original
+        and {name: getattr(job.report.original, name) for name in ("sheets", "cycles", "passes")},
         "bars": plan.num_bars,
         "bars_lower_bound": plan.least_bars,
-        "bars_left_out": list(job.bars_left_out),
+        "bars_left_out": list(job.report.bars_left_out),
         "fence_settings": count_settings(plan, layouts),
         "costs": _costs_as_json(job, costs_of(job, layouts)),
-        "kerf": float(decimal(job.kerf, job.unit)),
+        "kerf": float(decimal(job.blade, job.unit)),
     }
 
 
@@ -154,7 +156,8 @@ def _print_materials(job: Job, materials: Sequence[tuple[Bound, Totals]]) -> Non
     print_table(["Material", f"{kind} ({job.unit})", *figures, ""], cells, right=figures)
 
 
-def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
+def print_summary(checked: Checked) -> None:
+    plan, layouts = checked.plan, checked.layouts
     job, materials = plan.job, by_material(plan, layouts)
     whole = together(totals for _, totals in materials)
     for _, own in groupby(materials, key=lambda pair: pair[0].material.is_bar):
@@ -203,7 +206,7 @@ def print_summary(plan: Plan, layouts: Sequence[Layout]) -> None:
 
 
 def charges_more_than_sheets(job: Job) -> bool:
-    return has_work_prices(job) or (job.charge == "area" and has_prices(job.stock))
+    return has_work_prices(job) or (job.prices.charge == "area" and has_prices(job.stock))
 
 
 def print_costs(plan: Plan, layouts: Sequence[Layout]) -> None:
@@ -228,7 +231,7 @@ def files_line(out: Path, files: Sequence[Path], start: str = "Files in") -> str
 
 
 def left_out_list(job: Job) -> str:
-    return printable(listing(f"Not cut: {counted(len(job.left_out), 'bad row')} of the list.", job.left_out))
+    return printable(listing(f"Not cut: {counted(len(job.left_out), 'bad row')} of the list.", job.report.left_out))
 
 
 def bars_list(lines: Sequence[str]) -> str:
@@ -242,7 +245,8 @@ def uncut_list(plan: Plan) -> str:
     lines = [
         one_line(f"{count} of {p.label}, {p.size_text(job.unit)}, {p.material.label(job.unit)}") for p, count in parts
     ]
-    return listing(f"The stock is short: {counted(sum(count for _, count in parts), 'part')} left uncut.", lines)
+    heading = f"The stock is short: {counted(sum(count for _, count in parts), 'part')} left uncut."
+    return printable(listing(heading, lines))
 
 
 def require_all_planned(plan: Plan) -> None:
@@ -250,21 +254,17 @@ def require_all_planned(plan: Plan) -> None:
     lists = []
     if plan.uncut:
         lists.append(uncut_list(plan))
-    if plan.job.bars_left_out:
-        lists.append(bars_list(plan.job.bars_left_out))
+    if plan.job.report.bars_left_out:
+        lists.append(bars_list(plan.job.report.bars_left_out))
     if lists:
         raise CheckError("\n".join(lists))
-
-
-def default_folder(job: Job) -> Path:
-    return Path("output") / (job.name.strip(". ") or "job")
 
 
 def set_aside_lines(folder: Folder) -> list[str]:
     """Say what of the user's work the new files have replaced, and where it is now."""
     if not folder.set_aside:
         return []
-    earlier, changed, unknown, cut_sheets = folder.set_aside
+    earlier, changed, unknown, lost = folder.set_aside
     lines = []
     if changed:
         lines.append(
@@ -273,39 +273,49 @@ def set_aside_lines(folder: Folder) -> list[str]:
     if unknown:
         reason = f"sawplan has no record of whether you changed {'them' if unknown[1:] else 'it'}"
         lines.append(f"Moved to {earlier}, as {reason}: {some(unknown)}.")
-    if cut_sheets:
+    if any(lost):
+        what = f"{on_sheets(lost.cut_sheets)} marked as cut" if lost.cut_sheets else counted(lost.num_recuts, "recut")
+        forgotten = "those cuts" if lost.cut_sheets else "that"
         lines.append(
-            f"The plan that was in {folder.path} has {on_sheets(cut_sheets)} marked as cut, so it has moved to "
-            f"{earlier / PLAN_FILE}. The new plan forgets those cuts. "
-            "To go on with a job that is begun, use sawplan replan."
+            f"The plan that was in {folder.path} has {what}, so it has moved to {earlier / PLAN_FILE}. "
+            f"The new plan forgets {forgotten}. To go on with a job that is begun, use sawplan replan."
         )
     return list(map(printable, lines))
 
 
 def stale_batches(plan: Plan, out: Path) -> list[str]:
-    """A warning, if there are any."""
-    if not (found := stale_batch_folders(out, plan)):
-        return []
-    names, are_several = ", ".join(folder.name for folder in found), len(found) > 1
-    said = f"{names}, beside {out}, {'are' if are_several else 'is'} stale: from an earlier plan, and not to be cut."
-    again = command_line(["sawplan", "export", str(out), "--batch", str(min(found.values()))])
-    return [f"{said} Delete {'them' if are_several else 'it'}, or write a batch anew, as with: {again}"]
+    """Return warnings about the folders of single batches that this plan has left behind."""
+    stale = stale_batches_of(out, plan)
+    warnings = [
+        f"{each.folder.name}, beside {out}, is stale: it is from an earlier plan, and not to be cut. "
+        "It has cuts or changes of its own, so look at it before you write that batch anew."
+        for each in stale
+        if each.has_own_work
+    ]
+    if untouched := [each for each in stale if not each.has_own_work]:
+        names, are_several = ", ".join(each.folder.name for each in untouched), len(untouched) > 1
+        again = command_line(["sawplan", "export", str(out), "--batch", str(untouched[0].batch)])
+        warnings.append(
+            f"{names}, beside {out}, {'are' if are_several else 'is'} stale: from an earlier plan, and not to be cut. "
+            f"Delete {'them' if are_several else 'it'}, or write a batch anew, as with: {again}"
+        )
+    return warnings
 
 
-def conclude(
-    plan: Plan, folder: Folder, files: Sequence[Path], kept: Sequence[str], tell: Callable[[str], None]
-) -> None:
-    out = folder.path
-    if not plan.job.kerf:
+def conclude(saved: Saved, folder: Folder, kept: Sequence[str], tell: Callable[[str], None]) -> None:
+    """Say where the files are, what was kept, and what is left to look into."""
+    plan, out = saved.checked.plan, folder.path
+    report = plan.job.report
+    if not plan.job.blade:
         tell("The plan has a kerf of 0, so it leaves no room for a blade.")
-    tell(files_line(out, files))
-    for line in [*set_aside_lines(folder), *kept]:
+    tell(files_line(out, saved.files))
+    for line in (*set_aside_lines(folder), *kept, *saved.notes):
         tell(printable(line))
     sys.stdout.flush()
     if plan.uncut:
         say(uncut_list(plan))
-    if plan.job.left_out:
+    if report.left_out:
         tell(left_out_list(plan.job))
-    if plan.job.bars_left_out:
-        tell(bars_list(plan.job.bars_left_out))
-    print_warnings([*plan.job.warnings, *stale_batches(plan, out)], tell)
+    if report.bars_left_out:
+        tell(bars_list(report.bars_left_out))
+    print_warnings([*report.warnings, *stale_batches(plan, out)], tell)

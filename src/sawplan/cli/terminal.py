@@ -13,7 +13,9 @@ from time import monotonic
 from types import FrameType
 from typing import Any
 
-from sawplan.model.progress import Progress
+from sawplan.model.messages import Text
+from sawplan.model.search import Progress
+from sawplan.wording import for_terminal
 
 INTERRUPTED = 130
 SHOW_CURSOR = b"\x1b[?25h"  # the progress bar hides it
@@ -22,17 +24,17 @@ LOG_SECONDS = 5  # between lines, where there is no terminal to redraw
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not be able to steer the terminal
 
 
-def printable(text: str) -> str:
-    return _CONTROLS.sub(" ", text)
+def printable(text: Text) -> str:
+    return _CONTROLS.sub(" ", for_terminal(text))
 
 
-def say(text: str) -> None:
+def say(text: Text) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
-def print_warnings(warnings: Sequence[str], tell: Callable[[str], None] = print) -> None:
+def print_warnings(warnings: Sequence[Text], tell: Callable[[str], None] = print) -> None:
     for warning in warnings:
-        tell(printable(f"Warning: {warning}"))
+        tell("Warning: " + printable(warning))
 
 
 def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[str]) -> None:
@@ -54,8 +56,9 @@ def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], right: Seq
 class Display:
     """A progress callback: a bar on a terminal, else a line now and then."""
 
-    def __init__(self, has_started: bool = False) -> None:
-        self.started = monotonic() if has_started else None  # when the work proper began, after any compiling
+    def __init__(self) -> None:
+        self.started: float | None = None  # The work proper began then, after any compiling.
+        self._saving_since: float | None = None
         self._logged = monotonic()
         self._bar: Any = None
 
@@ -81,11 +84,18 @@ class Display:
         if self._bar:
             self._bar.stop()
 
+    @property
+    def seconds_of_search(self) -> float:
+        now = monotonic()
+        return (self._saving_since or now) - (self.started or now)
+
     def __call__(self, progress: Progress) -> None:
         if progress.phase == "compiling":
             say("Compiling the search for this machine. It is kept for later runs, and is not part of the time limit.")
         else:
             self.started = self.started or monotonic()
+        if progress.phase == "saving":
+            self._saving_since = monotonic()
         if self._bar:
             self._bar.update(self._task, description=progress.phase, completed=progress.done)
         elif monotonic() - self._logged > LOG_SECONDS and progress.done:

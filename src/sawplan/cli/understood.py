@@ -14,13 +14,14 @@ from sawplan.read.job.outcome import Outcome
 from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.understanding.data import Record, Section, Understanding, brief
 from sawplan.read.understanding.reasons import Reason
+from sawplan.wording import for_terminal, words_of
 
 
 def print_understanding(understanding: Understanding) -> None:
     unit, records = understanding.unit, [record for record in understanding.records() if record.part]
-    for note in dict.fromkeys(understanding.notes):
+    for note in dict.fromkeys(map(printable, understanding.notes)):
         if not note.startswith("Skipped "):
-            print(printable(note))
+            print(note)
     if records:
         titles = ["Row", "Part", "Quantity", f"Length ({unit})", "Width", "Finished", "Material", "Grain", "Banding"]
         rows = [_part_row(record, record.part, unit) for record in records[:MOST_LISTED] if record.part]
@@ -50,7 +51,7 @@ def print_understanding(understanding: Understanding) -> None:
         print_table(titles, rows, right=titles[1:])
     left_out = [record for record in understanding.records(None) if record.reason not in (None, Reason.RULED_LINE)]
     if left_out:
-        rows = [[_number(r), r.why, brief(" | ".join(r.row.filled))] for r in left_out[:MOST_LISTED]]
+        rows = [[_number(r), printable(r.why), brief(" | ".join(r.row.filled))] for r in left_out[:MOST_LISTED]]
         print_table(["Row", "Left out as", "Text"], rows, right=["Row"])
         if len(left_out) > MOST_LISTED:
             print(f"and {len(left_out) - MOST_LISTED:,} more rows; --json has them all")
@@ -95,16 +96,16 @@ def as_json(outcome: Outcome, command: Sequence[str]) -> dict[str, Any]:
         "tables": [_table(section, unit) for section in understanding.sections],
         "questions": [
             {
-                "text": each.text,
-                "answers": [{"text": answer.text, "flags": answer.flags} for answer in each.answers],
+                "text": for_terminal(each.text),
+                "answers": [{"text": answer.text, "flags": words_of(answer.flags)} for answer in each.answers],
                 "code": each.code,
             }
             for each in understanding.questions
         ],
-        "best_guess": [*command, *outcome.best_guess] if outcome.best_guess else None,
-        "left_out": understanding.faults(),
-        "notes": understanding.notes,
-        "warnings": understanding.warnings,
+        "best_guess": [*command, *words_of(outcome.best_guess)] if outcome.best_guess else None,
+        "left_out": list(map(for_terminal, understanding.faults())),
+        "notes": list(map(for_terminal, understanding.notes)),
+        "warnings": list(map(for_terminal, understanding.warnings)),
         "bars_left_out": _by_material(understanding.bars, unit),
     }
 
@@ -132,7 +133,7 @@ def _table(section: Section, unit: Unit) -> dict[str, Any]:
                 "row": record.row.number,
                 "cells": record.row.cells,
                 "verdict": record.verdict,
-                "reason": record.why,
+                "reason": for_terminal(record.why),
                 "part": _part(record.part, unit) if record.part else None,
                 "reason_code": record.reason,
             }

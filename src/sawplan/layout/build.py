@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -14,11 +14,17 @@ from sawplan.model.rules import FIRST_RECUT, Trims
 PIECE_NAMES = (SHEET, STRIP, "stack")  # by the stage that made it; after these, "piece"
 
 
-def lay_out(plan: Plan) -> list[Layout]:
-    """One layout per pattern, in the plan's order."""
+def lay_out(plan: Plan, known: Mapping[Sheet, Layout] | None = None) -> list[Layout]:
+    """Return one layout for each pattern, in the plan's order. The `known` sheets only get their numbers."""
+
+    def run_of(sheet: Sheet, number: int, sheet_numbers: tuple[int, ...]) -> Layout:
+        if known and sheet in known:
+            return replace(known[sheet], sheet=sheet, number=number, sheet_numbers=sheet_numbers)
+        return _Saw(plan.job, sheet).cut_up(number, sheet_numbers)
+
     layouts = []
     for number, sheets in plan.by_pattern.items():
-        runs = tuple([_Saw(plan.job, sheet).cut_up(number, tuple(sorted(own))) for sheet, own in sheets.items()])
+        runs = tuple([run_of(sheet, number, tuple(sorted(copies))) for sheet, copies in sheets.items()])
         if len(runs) > 1:
             every = sorted(each for run in runs for each in run.sheet_numbers)
             runs = (replace(runs[0], sheet_numbers=tuple(every), variants=runs),)
@@ -63,7 +69,7 @@ class _Saw:
             return lying(self.job, node)[is_rip]
         if len(children := node.children) == 1:
             return self._size(children[0], is_rip)
-        return sum([self._size(child, is_rip) for child in children]) + self.job.kerf * (len(children) - 1)
+        return sum([self._size(child, is_rip) for child in children]) + self.job.blade * (len(children) - 1)
 
     def _trims(self) -> Trims:
         """A sheet keeps its factory edges only where a part is too long for it without them."""
@@ -83,7 +89,7 @@ class _Saw:
         if not self.rules.min_waste and not any(strip.size for strip in strips):
             return False
         if is_rip == (self.sheet.first_cut == "rip"):
-            spans = [sum(self._slice(strip, is_rip, 1) + job.kerf for strip in strips) - job.kerf]
+            spans = [sum(self._slice(strip, is_rip, 1) + job.blade for strip in strips) - job.blade]
         else:
             spans = [self._span(strip, is_rip) for strip in strips]
         return any(span != room and room - span < self.rules.least_gap for span in spans)
@@ -91,7 +97,7 @@ class _Saw:
     def _trim(self, piece: Rect, is_rip: bool, near: int, far: int, name: str) -> Rect:
         if not near and not far:
             return piece
-        kerf, (low, high) = self.job.kerf, piece.across(is_rip)
+        kerf, (low, high) = self.job.blade, piece.across(is_rip)
         if near:
             self.cuts.append((TRIM, is_rip, low + near - kerf, piece, name))
         if far:
@@ -103,7 +109,7 @@ class _Saw:
 
     def _divide(self, piece: Rect, nodes: Sequence[Node], path: tuple[int, ...], is_rip: bool) -> None:
         """Cut a piece into one slice for each node, then each slice in turn. `path` numbers the piece."""
-        stage, kerf, name = len(path) + 1, self.job.kerf, _piece_name(path) if path else self._whole
+        stage, kerf, name = len(path) + 1, self.job.blade, _piece_name(path) if path else self._whole
         sizes = [self._slice(node, is_rip, stage) for node in nodes]
         if stage >= FIRST_RECUT and self.rules.recut_trim and sizes != [piece.size[is_rip]]:
             piece = self._trim(piece, is_rip, self.rules.recut_trim, 0, name)
@@ -165,7 +171,7 @@ class _Saw:
     def _finished_cuts(self) -> tuple[Cut, ...]:
         """Give each cut its fence setting and the parts that it frees."""
         places: dict[PlainRect, int] = {placement.rect: at for at, placement in enumerate(self.placements)}
-        kerf, cuts = self.job.kerf, []
+        kerf, cuts = self.job.blade, []
         for stage, is_rip, at, piece, name in self.cuts:
             before, beyond = piece.parted(is_rip, at, kerf)
             frees: tuple[int, ...] = (places[before],) if before in places else ()

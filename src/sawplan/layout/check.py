@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import inf
 
 from sawplan.layout.build import lay_out
@@ -23,13 +23,18 @@ KINDS = (Stack, Piece | Strip)  # of what an even stage parts, and an odd one af
 EMPTY = "it has an empty sheet, strip or stack"
 
 
-def checked_layouts(plan: Plan) -> list[Layout]:
-    """The plan's layouts. Raises CheckError, naming each pattern and fault, unless they pass."""
-    faults = list(_tree_faults(plan))
+def checked_layouts(plan: Plan, proven: Mapping[Sheet, Layout] | None = None) -> list[Layout]:
+    """Return the plan's layouts. Raises CheckError, naming each pattern and fault, unless they pass.
+
+    The `proven` sheets have passed in an earlier plan under the same rules, so they are only counted.
+    """
+    proven = proven or {}
+    faults = list(_tree_faults(plan, proven))
     if not faults:
-        layouts = lay_out(plan)
+        layouts = lay_out(plan, proven)
         runs = runs_of(layouts)
-        for run, contacts in zip(runs, contacts_of(runs, plan.job.kerf), strict=True):
+        unproven = [run for run in runs if run.sheet not in proven]
+        for run, contacts in zip(unproven, contacts_of(unproven, plan.job.blade), strict=True):
             faults += [f"pattern {run.number}: {fault}" for fault in layout_faults(plan.job, run, contacts)]
         faults += [*_count_faults(plan, runs), *_batch_faults(plan.job, runs), *_book_faults(plan, layouts)]
         if plan.job.cut_order == "fence" and not faults:
@@ -54,14 +59,14 @@ def _node_faults(sheet: Sheet, parts: range) -> Iterator[str]:
             yield "a strip or stack has an impossible size"
 
 
-def _tree_faults(plan: Plan) -> Iterator[str]:
+def _tree_faults(plan: Plan, proven: Collection[Sheet]) -> Iterator[str]:
     """What must hold before there is any geometry."""
     parts = range(len(plan.job.parts))
     for number, sheet in enumerate(plan.patterns, 1):
         if sheet.stock not in plan.job.stock_for(sheet.material):
             yield f"pattern {number}: its sheet is not in stock for its material"
-        for fault in dict.fromkeys(_node_faults(sheet, parts)):
-            yield f"pattern {number}: {fault}"
+        if sheet not in proven:
+            yield from (f"pattern {number}: {fault}" for fault in dict.fromkeys(_node_faults(sheet, parts)))
         if (first_cut := plan.job.rules_for(sheet.material).first_cut) not in ("any", sheet.first_cut):
             yield f"pattern {number}: it must start with a {first_cut} cut"
     if any(part not in parts or count < 1 for part, count in plan.uncut):
@@ -78,7 +83,7 @@ def _tree_faults(plan: Plan) -> Iterator[str]:
 
 def layout_faults(job: Job, layout: Layout, contacts: Contacts | None = None) -> list[str]:
     """The faults of the first kind that one pattern has."""
-    contacts = contacts or next(contacts_of([layout], job.kerf))
+    contacts = contacts or next(contacts_of([layout], job.blade))
     kinds = (
         _trim_faults(job, layout),
         _part_faults(job, layout, contacts),
@@ -116,11 +121,13 @@ def _strip_faults(job: Job, layout: Layout) -> Iterator[str]:
     is_rip = layout.sheet.first_cut == "rip"
     low, high = layout.usable.across(is_rip)
     places = sorted(cut.at for cut in layout.cuts if cut.stage == 1)
-    for start, end in zip([low, *(at + job.kerf for at in places)], [*places, high], strict=True):
+    for start, end in zip([low, *(at + job.blade for at in places)], [*places, high], strict=True):
         has_part = any(start <= rect.across(is_rip)[0] < end for _, _, rect in layout.placements)
         if has_part and not job.min_strip <= end - start <= (job.max_strip or end):
-            limit = "narrower than --min-strip" if end - start < job.min_strip else "wider than --max-strip"
-            yield f"a strip of {readable(end - start, job.unit)} {job.unit} is {limit}"
+            is_narrow = end - start < job.min_strip
+            limit = readable(job.min_strip if is_narrow else job.max_strip or 0, job.unit)
+            fault = f"{'narrower' if is_narrow else 'wider'} than the limit of {limit} {job.unit}"
+            yield f"a strip of {readable(end - start, job.unit)} {job.unit} is {fault}"
 
 
 def _part_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[str]:

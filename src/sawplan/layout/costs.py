@@ -71,7 +71,7 @@ class Costs:
 def has_work_prices(job: Job) -> bool:
     """For a band, a pass or a metre of cut."""
     sawing = (price for own in job.saw_prices.values() for price in (own.pass_price, own.metre_price))
-    return bool(job.band_price) or any(price is not None for price in sawing)
+    return bool(job.prices.band_price) or any(price is not None for price in sawing)
 
 
 def is_estimate(plan: Plan) -> bool:
@@ -89,7 +89,7 @@ def _exact(price: float | None) -> Fraction | None:
 def _own_offcut_prices(job: Job, layouts: Sequence[Layout]) -> dict[str, Fraction | None]:
     """By id, what each offcut of this job is worth at its sheet's rate. One that is cut up again is charged then."""
     prices: dict[str, Fraction | None] = {}
-    if job.charge == "area" and job.named_offcuts:
+    if job.prices.charge == "area" and job.inventory.named_offcuts:
         offcuts = Offcuts(job, layouts)
         for run in sorted(runs_of(layouts), key=lambda run: -run.outline.area):  # a sheet comes before its offcuts
             price = _price_of(job, job.stock[run.sheet.stock], prices)
@@ -109,7 +109,7 @@ def _stock_lines(job: Job, layouts: Sequence[Layout], own_offcuts: Mapping[str, 
     """Rows of stock that differ in nothing that is charged make one line."""
     material, areas = layouts[0].sheet.material, Counter[int]()
     for run in runs_of(layouts):
-        kept = sum([rect.area for rect in run.offcuts]) if job.charge == "area" else 0
+        kept = sum([rect.area for rect in run.offcuts]) if job.prices.charge == "area" else 0
         areas[run.sheet.stock] += run.num_sheets * (run.outline.area - kept)
     quantities: dict[tuple[str, Per, Fraction | None], Fraction] = defaultdict(Fraction)
     for at, area in areas.items():
@@ -122,7 +122,7 @@ def _stock_lines(job: Job, layouts: Sequence[Layout], own_offcuts: Mapping[str, 
 
 
 def _band_lines(job: Job, totals: Totals) -> Iterator[CostLine]:
-    prices = {band_key(band): price for band, price in job.band_price}
+    prices = {band_key(band): price for band, price in job.prices.band_price}
     for band, length in totals.banding.items():
         yield CostLine("banding", band, Fraction(length, TICKS["m"]), "metre", _exact(prices.get(band_key(band))))
 
@@ -161,7 +161,7 @@ def _shares(job: Job, layouts: Sequence[Layout], lines: Sequence[CostLine]) -> I
         part = job.parts[at]
         areas[part.order] += count * part.area
         for _, band, length in part.banding:
-            bands[band][part.order] += count * (length + job.band_extra)
+            bands[band][part.order] += count * (length + job.prices.band_extra)
     charges: list[tuple[Kind, list[CostLine], Counter[str]]]
     charges = [(kind, [own for own in lines if own.kind == kind], areas) for kind in KINDS if kind != "banding"]
     charges += [(line.kind, [line], bands[line.item]) for line in lines if line.kind == "banding"]

@@ -29,8 +29,8 @@ def placed_sets(job: Job, layout: Layout) -> list[PlacedSet]:
             if (at := starting_at.get((member, x, first.y))) is None:
                 break
             found.append(at)
-            x += placements[at].rect.x_length + job.kerf
+            x += placements[at].rect.x_length + job.blade
         if found and len(found) == len(members):
             width = max(placements[at].rect.y_length for at in found)
-            sets.append(PlacedSet(job.parts[part].match, found, Rect(first.x, first.y, x - job.kerf - first.x, width)))
+            sets.append(PlacedSet(job.parts[part].match, found, Rect(first.x, first.y, x - job.blade - first.x, width)))
     return sets

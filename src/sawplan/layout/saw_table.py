@@ -49,7 +49,7 @@ class SawTable:
         earlier = self.stages[piece]
         stage = earlier + 1 + (self._starts_with_rip != (cut.is_rip == (earlier % 2 == 0)))
         stage += 2 * (stage < FIRST_RECUT)  # the stages before had nothing to cut
-        if cut.at + self.job.kerf != piece.across(cut.is_rip)[0] + self.rules.recut_trim:
+        if cut.at + self.job.blade != piece.across(cut.is_rip)[0] + self.rules.recut_trim:
             return "is a trim that is not at the trim"
         if not self.rules.recut_trim or not sides or (piece, cut.is_rip) in self._recut:
             return "is a recut trim where none is due"
@@ -71,14 +71,14 @@ class SawTable:
 
     def _waste_fault(self, cut: Cut, piece: Rect) -> str | None:
         job, is_rip = self.job, cut.is_rip
-        far, high = cut.at + job.kerf, piece.across(is_rip)[1]
+        far, high = cut.at + job.blade, piece.across(is_rip)[1]
         if high - far >= self.rules.min_waste or self._parts_in(piece.between(is_rip, far, high)):
             return None
-        return f"leaves {readable(max(0, high - far), job.unit)} {job.unit} beyond the blade, less than --min-waste"
+        return f"leaves {readable(max(0, high - far), job.unit)} {job.unit} beyond the blade, less than the least waste"
 
     def _piece_across(self, cut: Cut) -> Rect | None:
         """The one on the table that the cut runs right across. In a sound layout, that is the piece that it names."""
-        is_rip, near, far = cut.is_rip, cut.at, cut.at + self.job.kerf
+        is_rip, near, far = cut.is_rip, cut.at, cut.at + self.job.blade
         if cut.piece in self.stages:
             low, high = cut.piece.across(is_rip)
             if low < far and near < high:
@@ -90,7 +90,7 @@ class SawTable:
         """Returns the fault, if the cut cannot be made."""
         if not (piece := self._piece_across(cut)):
             return "does not run from edge to edge of a piece"
-        is_rip, near, far = cut.is_rip, cut.at, cut.at + self.job.kerf
+        is_rip, near, far = cut.is_rip, cut.at, cut.at + self.job.blade
         low, high = piece.across(is_rip)
         before, beyond = piece.parted(is_rip, near, far - near)
         sides = [before, beyond] if low < near and far < high else [before] * (low < near) + [beyond] * (far < high)

@@ -30,11 +30,11 @@ def sawyers_faults(job: Job, layout: Layout) -> Iterator[str]:
         if cut.piece not in sizes:
             yield f"cut {number} names a piece that the cuts before it have not made"
             return
-        if not 0 <= cut.shave <= job.kerf or (cut.fence > 0) == (cut.shave > 0):
+        if not 0 <= cut.shave <= job.blade or (cut.fence > 0) == (cut.shave > 0):
             yield f"cut {number} neither has a fence setting nor shaves an edge"
             return
-        at_fence, beyond = cut.piece.parted(cut.is_rip, cut.at, job.kerf)
-        sizes[at_fence], sizes[beyond] = _sawn(sizes.pop(cut.piece), cut, job.kerf)
+        at_fence, beyond = cut.piece.parted(cut.is_rip, cut.at, job.blade)
+        sizes[at_fence], sizes[beyond] = _sawn(sizes.pop(cut.piece), cut, job.blade)
     for index, is_rotated, rect in layout.placements:
         part = job.parts[index]
         wanted = (part.width, part.length) if is_rotated else (part.length, part.width)

@@ -38,9 +38,9 @@ class Offcuts:
                 kind = self._as_stock(layout, rect)
                 counts[kind] += layout.num_sheets
                 order[kind] = (ranks[layout.sheet.material], -rect.area)
-        named = {replace(offcut, id=""): offcut.id for offcut in job.named_offcuts}
-        taken = {stock.id for stock in (*job.stock_list, *job.named_offcuts)}
-        prefix = job.offcut_prefix or re.sub(r"\W+", "-", job.name)[:12].strip("-") or "offcut"
+        named = {replace(offcut, id=""): offcut.id for offcut in job.inventory.named_offcuts}
+        taken = {stock.id for stock in (*job.inventory.rows, *job.inventory.named_offcuts)}
+        prefix = job.inventory.offcut_prefix or re.sub(r"\W+", "-", job.name)[:12].strip("-") or "offcut"
         ids = (name for number in count(1) if (name := f"{prefix}-{number}") not in taken)
         kinds = sorted(counts, key=order.__getitem__)
         self._rows = {kind: replace(kind, quantity=counts[kind], id=named.get(kind) or next(ids)) for kind in kinds}
@@ -116,7 +116,7 @@ def stock_after(job: Job, layouts: Sequence[Layout], sawn: Sequence[Layout]) -> 
         used[job.stock[layout.sheet.stock].listed_at] += layout.num_sheets
     made = {row.id: row for row in Offcuts(job, layouts).left_by(sawn)}
     rows = []
-    for at, stock in enumerate(job.stock_list):
+    for at, stock in enumerate(job.inventory.rows):
         if stock.quantity is not None:
             alike = made.pop(stock.id, None) if job.is_own_offcut(stock) else None
             stock = replace(stock, quantity=stock.quantity - used[at] + ((alike and alike.quantity) or 0))

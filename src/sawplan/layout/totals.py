@@ -64,7 +64,7 @@ def add_up(job: Job, layouts: Iterable[Layout]) -> Totals:
                 part = job.parts[placement.part]
                 totals.orders.add(part.order)
                 for _, band, length in part.banding:
-                    totals.banding[band] += copies * (length + job.band_extra)
+                    totals.banding[band] += copies * (length + job.prices.band_extra)
     return totals
 
 

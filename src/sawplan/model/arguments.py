@@ -1,89 +1,76 @@
-"""A wrong type from a program gets a message, as any other bad input does."""
+"""Checking what a program passes, so that a wrong type gets a message like any other bad input."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import fields
-from functools import cache
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from reprlib import repr as brief
-from types import NoneType, UnionType
-from typing import IO, Any, Literal, Union, get_args, get_origin, get_type_hints
+from types import UnionType
+from typing import Any, TypeVar
+
+import msgspec
 
 from sawplan.model.errors import ArgumentError, unknown
 
-_NAMES: dict[Any, str] = {
-    NoneType: "None",
-    str: "text",
-    int: "a whole number",
-    float: "a number",
-    os.PathLike: "a path",
-    IO: "a file opened with 'rb'",
-    Callable: "a function",
+Item = TypeVar("Item")
+
+# The words for the types that msgspec names in its messages.
+_TYPE_NAMES = {
+    "bool": "true or false",
+    "int": "a whole number",
+    "float": "a number",
+    "str": "text",
+    "array": "a list",
+    "object": "a table",
 }
 
 
-def _is_a(value: Any, hint: Any) -> bool:
-    """As far as Python would take it for one: a Decimal is a number, a list a tuple, and anything true or false."""
-    if type(value) is hint:
-        return True
-    kind, inner = get_origin(hint) or hint, get_args(hint)
-    if kind in (Union, UnionType):
-        return any(_is_a(value, each) for each in inner)
-    if kind is tuple:
-        if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
-            return False
-        if not isinstance(value, tuple | list):  # looking into it might use it up
-            return True
-        if inner[-1] is not ...:
-            return len(value) == len(inner) and all(map(_is_a, value, inner))
-        return set(map(type, value)) <= {inner[0]} or all(_is_a(each, inner[0]) for each in value)
-    if kind is Mapping:
-        return isinstance(value, Mapping) and all(_is_a(pair, tuple[*inner]) for pair in value.items())  # type: ignore[valid-type]
-    if kind in _LOOSER:
-        return _LOOSER[kind](value)
-    return kind is Literal or isinstance(value, kind)  # choices are checked by value
+def _as_builtin(value: object) -> object:
+    """Turn numpy's numbers, fractions, ranges and generators into the types that msgspec knows."""
+    if value is None or isinstance(value, bool | str | bytes):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real):
+        return float(value)
+    if isinstance(value, Mapping):
+        return {key: _as_builtin(entry) for key, entry in value.items()}
+    if isinstance(value, Iterable):
+        return list(map(_as_builtin, value))
+    return value
 
 
-_LOOSER: dict[Any, Callable[[Any], bool]] = {
-    bool: lambda value: True,
-    int: lambda value: isinstance(value, Integral) or (isinstance(value, Real) and value % 1 == 0),
-    float: lambda value: hasattr(value, "__float__"),
-    IO: lambda value: hasattr(value, "read"),
-}
+def converted(name: str, value: object, hint: Any) -> Any:
+    """Return a value as the type that `hint` declares. That may be numbers, text, and lists or tables of those."""
+    try:
+        return msgspec.convert(_as_builtin(value), hint, strict=isinstance(value, str))
+    except msgspec.ValidationError as error:
+        expected = re.match(r"Expected `([a-z |]+)`, got `[^`]+`$", str(error))
+        if not expected:
+            raise ArgumentError(f"{name} cannot be {brief(value)}: {error}") from error
+        types = expected[1].split(" | ")
+        words = [word for kind, word in _TYPE_NAMES.items() if kind in types]
+        if "float" in types and "int" in types:
+            words.remove(_TYPE_NAMES["int"])
+        raise ArgumentError(f"{name} must be {' or '.join(words)}, not {brief(value)}") from error
 
 
-def _said(hint: Any) -> str:
-    kind, inner = get_origin(hint) or hint, get_args(hint)
-    if kind in (Union, UnionType):
-        return " or ".join(dict.fromkeys(map(_said, inner)))
-    if kind is tuple:
-        return f"a list, each item {_said(inner[0])}" if inner[-1] is ... else f"{len(inner)} values"
-    if kind is Mapping:
-        return f"a dict of names, each with {_said(inner[1])}"
-    return _NAMES.get(kind) or f"{'an' if kind.__name__[0] in 'AEIOU' else 'a'} {kind.__name__}"
+def require_instance(name: str, value: object, kind: type | UnionType, in_words: str) -> None:
+    if not isinstance(value, kind):
+        raise ArgumentError(f"{name} must be {in_words}, not {brief(value)}")
 
 
-def require_type(name: str, value: object, hint: Any) -> None:
-    if not _is_a(value, hint):
-        raise ArgumentError(f"{name} must be {_said(hint)}, not {brief(value)}")
-
-
-@cache
-def _hints(kind: type) -> dict[str, Any]:
-    hints = get_type_hints(kind)
-    return {each.name: hints[each.name] for each in fields(kind)}
-
-
-def require_types(model: object, unless: Iterable[str] = ()) -> None:
-    """Each field of a dataclass must be of the type that it declares."""
-    kind: type = type(model)
-    for name, hint in _hints(kind).items():
-        if name not in unless:
-            require_type(name, getattr(model, name), hint)
+def items_of(name: str, values: Iterable[Item], kind: type[Item]) -> tuple[Item, ...]:
+    """Return a list of the model's objects as a tuple."""
+    if isinstance(values, Iterable):
+        values = tuple(values)
+        if all(issubclass(found, kind) for found in set(map(type, values))):
+            return values
+    raise ArgumentError(f"{name} must be a list, each item a {kind.__name__}, not {brief(values)}")
 
 
 def require_known(function: str, given: Iterable[str], known: Sequence[str]) -> None:
-    if name := next((name for name in given if name not in known), None):
-        raise ArgumentError(f"{function}: {unknown('argument', name, known)}")
+    for name in given:
+        if name not in known:
+            raise ArgumentError(f"{function}: {unknown('argument', name, known)}")

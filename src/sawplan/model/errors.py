@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from sawplan.model.messages import joined
+from sawplan.model.messages import Text, joined
 
 MOST_LISTED = 200  # lines under a heading
 MOST_NAMED = 6  # things in a sentence
@@ -21,6 +21,14 @@ class ArgumentError(InputError, TypeError):
     """An argument of the wrong type or name, in Python."""
 
 
+class ChangedError(InputError):
+    """A change that is refused, as somebody else has changed the same thing first."""
+
+
+class ShortageError(InputError):
+    """The stock no longer has what a plan counts on."""
+
+
 class CheckError(SawplanError):
     """A plan that cannot be cut as ordered."""
 
@@ -29,7 +37,7 @@ class OutputError(SawplanError):
     """Files that could not be written. The message says what became of the earlier ones."""
 
 
-def listing(heading: str, lines: Sequence[str]) -> str:
+def listing(heading: str, lines: Sequence[Text]) -> Text:
     more = [f"and {len(lines) - MOST_LISTED} more"] if len(lines) > MOST_LISTED else []
     return joined("\n  ", [heading, *lines[:MOST_LISTED], *more])
 
@@ -53,5 +61,5 @@ def unknown(kind: str, word: str, known: Sequence[str]) -> str:
     return f"unknown {kind} {word!r}; " + (f"did you mean {match!r}?" if match else f"choose from {', '.join(known)}")
 
 
-def bad_rows(file: str, faults: Sequence[str]) -> str:
+def bad_rows(file: str, faults: Sequence[Text]) -> Text:
     return listing(f"{file}: {counted(len(faults), 'row')} cannot be used", faults)

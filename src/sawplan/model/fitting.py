@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from sawplan.model.errors import InputError, counted, listing
 from sawplan.model.lengths import LONGEST, readable, readable_size
-from sawplan.model.messages import Flag, Message, joined
+from sawplan.model.messages import Flag, Text, compose, joined
 from sawplan.model.parts import Grain, Part
 from sawplan.model.rules import Room, Rules
 from sawplan.model.stock import Stock
@@ -21,7 +21,7 @@ ANY_ROOM = Room(2 * LONGEST, 2 * LONGEST)
 
 
 class Misfit(NamedTuple):
-    text: str
+    text: Text
     needs_factory_edges: bool = False
     needs_turning: bool = False
 
@@ -29,7 +29,7 @@ class Misfit(NamedTuple):
 class MisfitError(InputError):
     """Parts that fit no sheet. `misfits` is keyed by their place in the job."""
 
-    def __init__(self, message: str, misfits: dict[int, Misfit]) -> None:
+    def __init__(self, message: Text, misfits: dict[int, Misfit]) -> None:
         super().__init__(message)
         self.misfits = misfits
 
@@ -79,9 +79,9 @@ def require_fit(job: Job) -> None:
     misfits = {index: misfit for index, part in doubtful if (misfit := _misfit(job, part))}
     for name, members in job.sets.items():
         if fault := _mismatch(job, members):
-            misfits |= dict.fromkeys(members, Misfit(Message(f"the matched set {name!r} ", fault)))
+            misfits |= dict.fromkeys(members, Misfit(compose(f"the matched set {name!r} ", fault)))
     if misfits:
-        lines = [Message(f"{job.parts[index].label}: ", misfit.text) for index, misfit in misfits.items()]
+        lines = [compose(f"{job.parts[index].label}: ", misfit.text) for index, misfit in misfits.items()]
         raise MisfitError(listing(f"{counted(len(lines), 'part')} cannot be cut:", lines), misfits)
 
 
@@ -101,7 +101,7 @@ def _misfit(job: Job, part: Part) -> Misfit | None:
         return None  # it stays uncut, and the plan says so
     if part.quantity > MOST_PER_SHEET and max(room.length * room.width for room in rooms) > MOST_PER_SHEET * part.area:
         crowded = f"more than {MOST_PER_SHEET:,} of it would share a sheet"
-        return Misfit(Message(f"{crowded}; is the unit right (", Flag("units"), ")?"))
+        return Misfit(compose(f"{crowded}; is the unit right (", Flag("units"), ")?"))
     # A set is cut as one block, so the rules ask nothing of its parts one by one.
     if fits(part, grain, rooms, Rules() if part.match else job.rules_for(part.material)):
         return None
@@ -119,19 +119,19 @@ def _misfit(job: Job, part: Part) -> Misfit | None:
     if all(min(room.length, room.width) <= 0 for room in rooms):
         return Misfit(f"the trim leaves nothing of {sheet}")
     if rule := _allowance_in_the_way(job, lambda rules: fits(part, grain, rooms, rules)):
-        return Misfit(Message(f"{size} ", rule))
+        return Misfit(compose(f"{size} ", rule))
     if fits_untrimmed:
-        advice = Message(Flag("factory_edges"), " cuts it from an untrimmed sheet")
-        return Misfit(Message(f"{size} fits {sheet} only without its trim; ", advice), needs_factory_edges=True)
+        advice = compose(Flag("factory_edges"), " cuts it from an untrimmed sheet")
+        return Misfit(compose(f"{size} fits {sheet} only without its trim; ", advice), needs_factory_edges=True)
     if fits(part, grain, rooms, replace(job.rules, min_strip=0)):
         return _too_narrow(job, size)
     if rule := _allowance_in_the_way(job, lambda rules: fits(part, grain, untrimmed, rules)):
-        return Misfit(Message(f"{size} ", rule))
+        return Misfit(compose(f"{size} ", rule))
     if job.min_strip and fits(part, grain, untrimmed, Rules(job.stages, job.first_cut, 0, job.max_strip)):
         return _too_narrow(job, size)
     if fits(part, grain, untrimmed, Rules()):
         fault = f"{size} needs a strip wider than {readable(job.max_strip or 0, unit)} {unit}"
-        return Misfit(Message(f"{fault} (", Flag("max_strip"), ")"))
+        return Misfit(compose(f"{fault} (", Flag("max_strip"), ")"))
     if fits(part, "none", untrimmed, Rules()):
         return Misfit(f"{size} would fit {sheet} only if turned, which its grain forbids", needs_turning=True)
     return Misfit(f"{size} is larger than {sheet}")
@@ -141,28 +141,28 @@ def _too_long(job: Job, part: Part, longest: int, fits_untrimmed: bool) -> Misfi
     size, bar = (f"{readable(length, job.unit)} {job.unit}" for length in (part.length, longest))
     if not fits_untrimmed:
         return Misfit(f"{size} is more than the longest bar of {part.material.label(job.unit)} ({bar})")
-    advice = Message(Flag("factory_edges"), " cuts it from an untrimmed bar")
-    return Misfit(Message(f"{size} fits the bar ({bar}) only without its trim; ", advice), needs_factory_edges=True)
+    advice = compose(Flag("factory_edges"), " cuts it from an untrimmed bar")
+    return Misfit(compose(f"{size} fits the bar ({bar}) only without its trim; ", advice), needs_factory_edges=True)
 
 
 def _too_narrow(job: Job, size: str) -> Misfit:
     fault = f"{size} cannot come from a strip of at least {readable(job.min_strip, job.unit)} {job.unit}"
-    return Misfit(Message(f"{fault} (", Flag("min_strip"), ") with ", Flag("stages", job.stages)))
+    return Misfit(compose(f"{fault} (", Flag("min_strip"), ") with ", Flag("stages", job.stages)))
 
 
-def _allowance_in_the_way(job: Job, would_fit: Callable[[Rules], bool]) -> Message | None:
+def _allowance_in_the_way(job: Job, would_fit: Callable[[Rules], bool]) -> Text | None:
     """The least waste or the recut trim, if something would fit without it."""
     rules, unit = job.rules, job.unit
     if job.min_waste and would_fit(replace(rules, least_gap=0)):
         fault = f"would leave less than {readable(job.min_waste, unit)} {unit} of waste beyond the blade"
-        return Message(f"{fault} (", Flag("min_waste"), ")")
+        return compose(f"{fault} (", Flag("min_waste"), ")")
     if job.recut_trim and would_fit(replace(rules, least_gap=0, recut_trim=0)):
         fault = f"leaves no room for the recut trim of {readable(job.recut_trim, unit)} {unit}"
-        return Message(f"{fault} (", Flag("recut_trim"), ")")
+        return compose(f"{fault} (", Flag("recut_trim"), ")")
     return None
 
 
-def _mismatch(job: Job, members: Sequence[int]) -> str | None:
+def _mismatch(job: Job, members: Sequence[int]) -> Text | None:
     parts = [job.parts[index] for index in members]
     if len(quantities := dict.fromkeys(str(part.quantity) for part in parts)) > 1:
         return f"has unequal quantities ({', '.join(quantities)})"
@@ -178,7 +178,7 @@ def _mismatch(job: Job, members: Sequence[int]) -> str | None:
         bare = replace(job.rules, least_gap=0, recut_trim=0)
         if any(bare.allow(block, room) for room in rooms):
             flags = [Flag(name) for name in ("min_waste", "recut_trim") if getattr(job, name)]
-            return Message(size, "leaves too little room for ", joined(" and ", flags))
+            return compose(size, "leaves too little room for ", joined(" and ", flags))
     if any(replace(job.rules, min_strip=0).allow(block, room) for room in rooms):
-        return Message(size, "is too narrow for a strip (", Flag("min_strip"), ")")
+        return compose(size, "is too narrow for a strip (", Flag("min_strip"), ")")
     return f"{size}is longer or wider than any trimmed sheet or strip"

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
-from sawplan.model.arguments import require_types
+from sawplan.model.arguments import require_instance
 from sawplan.model.errors import ArgumentError
 from sawplan.model.fitting import fits_no_sheet
-from sawplan.model.job_checks import require_sound
-from sawplan.model.lengths import MM, NO_LENGTH, SQUARE_METRE, Unit, Unsaid
+from sawplan.model.job_checks import checked_fields, require_sound
+from sawplan.model.lengths import MM, SQUARE_METRE, Unit
 from sawplan.model.materials import is_same_material
+from sawplan.model.messages import Text
 from sawplan.model.parts import Grain, Material, Part
-from sawplan.model.prices import Charge, SawPrices, first_prices
+from sawplan.model.prices import Prices, SawPrices, first_prices
 from sawplan.model.rules import BAR_RULES, CutOrder, FirstCut, Room, Rules, Stages, Trims
 from sawplan.model.score import MOST_STACKED
-from sawplan.model.stock import STANDARD_SHEET, Stock, TitledCells
+from sawplan.model.settings import SETTINGS, Settings
+from sawplan.model.stock import STANDARD_SHEET, Inventory, Stock
 
 
 class Original(NamedTuple):
@@ -31,101 +34,120 @@ class Original(NamedTuple):
 
 
 @dataclass(frozen=True)
+class ReadingReport:
+    """What the reader has to say of a job's lists.
+
+    `notes` say how they were read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
+    `bars_left_out` lists the bars that no length was given for. `settings` made parts of the rows, and a changed
+    list is read with them again.
+    """
+
+    notes: tuple[Text, ...] = ()
+    warnings: tuple[Text, ...] = ()
+    left_out: tuple[Text, ...] = ()
+    bars_left_out: tuple[str, ...] = ()
+    original: Original | None = None
+    settings: Settings = field(default_factory=Settings)
+
+
+@dataclass(frozen=True)
 class Job:
-    """Everything that a plan depends on. Lengths are ticks; `unit` is how they are shown.
+    """The parts, the stock and the saw's rules. Lengths are ticks; `unit` is how they are shown.
 
     `kerf` lies between neighbours only, and a job that is not given one cannot be solved.
     `trim` is what each edge of a sheet loses, its own kerf included, unless that side has a trim of its own.
     With `factory_edges`, a part too long for that gets an untrimmed sheet.
-    The saw's rules are as in the flags of `sawplan solve`: `stages`, `first_cut`, `min_strip`, `max_strip`,
-    `min_waste` and `recut_trim`, and for books `stack_height`, `cut_height` and `cycle_cost`.
-    A rip runs along the sheet's length. `batch_parts` and `batch_area` (m²) put whole orders into batches.
+    The other rules are as in the flags of `sawplan solve`. A rip runs along the sheet's length.
+    `batch_parts` and `batch_area` (m²) put whole orders into batches.
     `min_offcut` is the long and the short side of the smallest leftover worth keeping.
-    `stock_list` is the shop's whole list, of which `stock` has the rows for these materials. `stock_aside` are the
-    list's rows that are no sheets, and `has_stock_list` is true for an empty list too.
-    The ids of new offcuts start with `offcut_prefix`, or else with the job's name.
-    `notes` say how the job was read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
-    A bar's parts and stock have one width. `bars_left_out` lists the bars that no length was given for.
-    `named_offcuts` are those that an earlier plan gave an id, which they keep. `read_with` has, as JSON, the settings
-    that made parts of the list's rows, for a changed list.
-    `cut_order`, `band_extra`, the prices and `charge` are as in the flags too, and change no plan. `band_price` pairs
-    a band's name with its price for a metre.
+    A bar's parts and stock have one width.
+
+    No plan depends on the three records beside those: the `prices`, the whole `inventory` and the reader's `report`.
     Raises InputError if a part fits no sheet or an order no batch.
     """
 
     parts: tuple[Part, ...]
     stock: tuple[Stock, ...] = (STANDARD_SHEET,)
-    kerf: int = NO_LENGTH
+    kerf: int | None = None
     trim: int = 0
-    unit: Unit = "mm"
-    first_cut: FirstCut = "any"
-    batch_parts: int | None = None
-    batch_area: float | None = None
-    min_offcut: tuple[int, int] = (300 * MM, 100 * MM)
-    name: str = "job"
-    notes: tuple[str, ...] = field(default=(), compare=False)
     _: KW_ONLY
-    stages: Stages = "3"
-    min_strip: int = 0
-    max_strip: int | None = None
+    name: str = "job"
+    unit: Unit = "mm"
     trim_left: int | None = None
     trim_right: int | None = None
     trim_bottom: int | None = None
     trim_top: int | None = None
     factory_edges: bool = False
-    stock_list: tuple[Stock, ...] = ()
-    warnings: tuple[str, ...] = field(default=(), compare=False)
-    left_out: tuple[str, ...] = field(default=(), compare=False)
-    stock_aside: tuple[TitledCells, ...] = ()
-    has_stock_list: bool = False
-    offcut_prefix: str = ""
+    min_offcut: tuple[int, int] = (300 * MM, 100 * MM)
+    stages: Stages = "3"
+    first_cut: FirstCut = "any"
+    min_strip: int = 0
+    max_strip: int | None = None
     min_waste: int = 0
     recut_trim: int = 0
     stack_height: int | None = None
     cut_height: int | None = None
     cycle_cost: float = 0.0
-    original: Original | None = None
-    bars_left_out: tuple[str, ...] = field(default=(), compare=False)
-    named_offcuts: tuple[Stock, ...] = ()
-    read_with: str = field(default="", compare=False)
     cut_order: CutOrder = "sheet"
-    band_extra: int = 0
-    pass_price: float | None = None
-    metre_price: float | None = None
-    band_price: tuple[tuple[str, float], ...] = ()
-    charge: Charge = "sheets"
+    batch_parts: int | None = None
+    batch_area: float | None = None
+    prices: Prices = field(default_factory=Prices)
+    inventory: Inventory = field(default_factory=Inventory)
+    report: ReadingReport = field(default_factory=ReadingReport, compare=False)
 
     def __post_init__(self) -> None:
-        said = ("notes", "warnings", "left_out", "bars_left_out")
-        lists = ("parts", "stock", "min_offcut", "stock_list", "stock_aside", "named_offcuts", "band_price", *said)
-        if isinstance(self.band_price, Mapping):
-            object.__setattr__(self, "band_price", self.band_price.items())
-        for name in lists:
-            if isinstance(value := getattr(self, name), Iterable) and not isinstance(value, str):
-                object.__setattr__(self, name, tuple(value))
-        object.__setattr__(self, "stages", str(self.stages))
-        # Lengths have a message of their own, and only the files need the texts.
-        require_types(self, unless=["kerf", "trim", "name", "notes"])
-        if self.kerf is None or self.trim is None:
-            raise ArgumentError("kerf and trim must be whole ticks, not None; for none, say 0")
-        object.__setattr__(self, "factory_edges", bool(self.factory_edges))
-        object.__setattr__(self, "has_stock_list", bool(self.has_stock_list or self.stock_list or self.stock_aside))
+        for name, value in checked_fields(self).items():
+            object.__setattr__(self, name, value)
+        for name, kind in (("prices", Prices), ("inventory", Inventory), ("report", ReadingReport)):
+            require_instance(name, getattr(self, name), kind, f"a {kind.__name__}")
         try:
             hash((self.materials, *self._stock_by_material, *self.sets))
         except TypeError as error:
-            raise ArgumentError(
-                f"a material must be a Material with a name in text, and a match text: {error}"
-            ) from error
+            raise ArgumentError(f"a material's name and a part's match must be text: {error}") from error
         require_sound(self)
-        object.__setattr__(self, "stack_height", self.stack_height and int(self.stack_height))
-        for name in SawPrices._fields:
-            object.__setattr__(self, name, None if (price := getattr(self, name)) is None else float(price))
-        object.__setattr__(self, "band_price", tuple((band, float(price)) for band, price in self.band_price))
+
+    @cached_property
+    def blade(self) -> int:
+        """Return the kerf for reckoning. A job that has none yet can still be read and shown, as if it were 0."""
+        return self.kerf or 0
 
     @property
-    def has_kerf(self) -> bool:
-        """Tell whether the job was given a kerf, which may be 0."""
-        return not isinstance(self.kerf, Unsaid)
+    def notes(self) -> tuple[str, ...]:
+        return tuple(map(str, self.report.notes))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Return what may have been misread, as sentences."""
+        return tuple(map(str, self.report.warnings))
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        return tuple(map(str, self.report.left_out))
+
+    def with_records(
+        self,
+        name: str | None = None,
+        prices: Prices | None = None,
+        inventory: Inventory | None = None,
+        report: ReadingReport | None = None,
+    ) -> Job:
+        """Return the job with another name or other records. Unlike `replace`, it does not check every part again."""
+        job = copy(self)
+        records = {"name": name, "prices": prices, "inventory": inventory, "report": report}
+        vars(job).update({key: record for key, record in records.items() if record is not None})
+        for cached in (
+            "saw_prices",
+            "_offcut_ids",
+            "book_heights",
+            "has_books",
+        ):  # These are worked out from the records.
+            vars(job).pop(cached, None)
+        return job
+
+    @property
+    def report_without_original(self) -> ReadingReport:
+        """Return the report for a job that has changed, which the other optimiser's plan is no longer one for."""
+        return replace(self.report, original=None)
 
     @cached_property
     def num_pieces(self) -> int:
@@ -167,7 +189,7 @@ class Job:
         """The length and width of these parts, end to end along the grain."""
         parts = (self.parts[index] for index in members)
         sizes = [(p.width, p.length) if p.grain == "width" else (p.length, p.width) for p in parts]
-        return sum(length + self.kerf for length, _ in sizes) - self.kerf, max(width for _, width in sizes)
+        return sum(length + self.blade for length, _ in sizes) - self.blade, max(width for _, width in sizes)
 
     def room_for_set(self, members: Sequence[int]) -> tuple[int, int]:
         """Its block, cut wider where a narrower part would leave a shaving, or a recut trim put it out of line."""
@@ -178,7 +200,7 @@ class Job:
 
     @cached_property
     def rules(self) -> Rules:
-        gap = self.min_waste and self.min_waste + self.kerf
+        gap = self.min_waste and self.min_waste + self.blade
         return Rules(self.stages, self.first_cut, self.min_strip, self.max_strip, gap, self.recut_trim, self.min_waste)
 
     def rules_for(self, material: Material) -> Rules:
@@ -237,8 +259,8 @@ class Job:
     def stocked_as(self, index: int, material: Material) -> Material:
         """What `stock[index]` is when this material is cut from it: first by the stock list, then by the cut list."""
         rows = (self.stock[at].listed_at for at in (index, *self.stock_for(material)))
-        row = next((at for at in rows if at is not None and at < len(self.stock_list)), None)
-        listed = None if row is None else self.stock_list[row].material
+        row = next((at for at in rows if at is not None and at < len(self.inventory.rows)), None)
+        listed = None if row is None else self.inventory.rows[row].material
         if listed is None or is_same_material(listed, material):
             return listed or material
         if material.is_bar:
@@ -251,7 +273,7 @@ class Job:
 
     @cached_property
     def _offcut_ids(self) -> set[str]:
-        return {offcut.id for offcut in self.named_offcuts}
+        return {offcut.id for offcut in self.inventory.named_offcuts}
 
     def price_of(self, stock: Stock) -> float | None:
         """Its cost, or its area at the mean rate of the priced stock of its kind. None if that has no price."""
@@ -267,7 +289,7 @@ class Job:
     @cached_property
     def saw_prices(self) -> dict[Material, SawPrices]:
         """Each material's own, where its stock states one, or else the job's."""
-        usual = SawPrices(self.pass_price, self.metre_price, self.cycle_cost or None)
+        usual = SawPrices(self.prices.pass_price, self.prices.metre_price, self.cycle_cost or None)
         return {
             material: first_prices([*(self.stock[at].saw_prices for at in self.stock_for(material)), usual])
             for material in self.materials
@@ -310,3 +332,7 @@ class Job:
     def batch_area_limit(self) -> float:
         """In square ticks."""
         return round(self.batch_area * 10**9) * (SQUARE_METRE // 10**9) if self.batch_area else inf
+
+
+# The settings that a job has as fields of the same name. Its `stock` is rows, where the setting is a file.
+SAW_RULES = tuple(each.name for each in fields(Job) if each.name in SETTINGS and each.name != "stock")

@@ -6,14 +6,15 @@ from collections import Counter
 from math import inf
 from typing import TYPE_CHECKING, get_args
 
-from sawplan.model.errors import InputError, counted, listing
+from sawplan.model.arguments import converted, items_of
+from sawplan.model.errors import ArgumentError, InputError, counted, listing
 from sawplan.model.fitting import require_fit
 from sawplan.model.lengths import MM, SQUARE_METRE, Unit, require_allowance, require_length
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag
 from sawplan.model.parts import MOST_PIECES, Material, Part
-from sawplan.model.prices import Charge, SawPrices, require_price
-from sawplan.model.rules import CutOrder, FirstCut, Stages
+from sawplan.model.prices import checked_price
 from sawplan.model.score import require_stack_height
+from sawplan.model.settings import SETTINGS
 from sawplan.model.stock import Stock
 
 if TYPE_CHECKING:
@@ -22,9 +23,26 @@ if TYPE_CHECKING:
 MOST_ALLOWANCE = 500 * MM  # of the least waste and the recut trim; more could overflow the kernels' integers
 
 
+def checked_fields(job: Job) -> dict[str, object]:
+    """Return the job's parts, stock and rules in the types that it declares, or raise InputError."""
+    checked: dict[str, object] = {
+        "parts": items_of("parts", job.parts, Part),
+        "stock": items_of("stock", job.stock, Stock),
+        "min_offcut": converted("min_offcut", job.min_offcut, tuple[int, int]),
+        "cycle_cost": checked_price(Flag("cycle_cost"), job.cycle_cost) or 0.0,
+    }
+    for name in ("factory_edges", "stages", "first_cut", "cut_order", "stack_height", "batch_parts", "batch_area"):
+        if (value := getattr(job, name)) is not SETTINGS[name].default:
+            checked[name] = SETTINGS[name].checked(value)
+    for name in ("trim", "min_strip", "min_waste", "recut_trim"):
+        if getattr(job, name) is None:
+            raise ArgumentError(f"{name} must be whole ticks, not None; for none, say 0")
+    return checked
+
+
 def require_sound(job: Job) -> None:
-    """Raises InputError with the first kind of fault that it has."""
-    for check in (_check_settings, _check_books, _check_prices, _check_stock, _check_bars, require_fit, _check_orders):
+    """Raise InputError with the first kind of fault that the job has."""
+    for check in (_check_settings, _check_books, _check_stock, _check_bars, require_fit, _check_orders):
         check(job)
 
 
@@ -45,11 +63,8 @@ def _check_settings(job: Job) -> None:
         require_length("the widest strip", job.max_strip, shortest=max(MM // 10, job.min_strip))
     for side in job.min_offcut:
         require_length("the smallest offcut", side)
-    require_allowance("the extra length of a band", job.band_extra)
-    choices = {"unit": Unit, "first_cut": FirstCut, "stages": Stages, "cut_order": CutOrder, "charge": Charge}
-    for name, kind in choices.items():
-        if (value := getattr(job, name)) not in get_args(kind):
-            raise InputError(f"{name.replace('_', ' ')} must be one of {', '.join(get_args(kind))}, not {value!r}")
+    if job.unit not in get_args(Unit):
+        raise InputError(f"unit must be one of {', '.join(get_args(Unit))}, not {job.unit!r}")
     for name, limit in (("parts", job.batch_parts), ("area", job.batch_area)):
         if limit is not None and not 0 < limit < inf:
             raise InputError(f"a batch's {name} must be a number above zero, not {limit}")
@@ -60,13 +75,6 @@ def _check_books(job: Job) -> None:
         require_stack_height(job.stack_height)
     if job.cut_height is not None:
         require_length("the cut height", job.cut_height)
-
-
-def _check_prices(job: Job) -> None:
-    for name in SawPrices._fields:
-        require_price(Message(Flag(name)), getattr(job, name))
-    for band, price in job.band_price:
-        require_price(Message(Flag("band_price"), f" of {band!r}"), price)
 
 
 def _check_stock(job: Job) -> None:

@@ -19,13 +19,6 @@ SHORTEST = MM // 10
 LONGEST = 25 * TICKS["m"]  # twice this still fits the kernels' 32-bit integers
 
 
-class Unsaid(int):
-    """The value of a length that nobody has given. It counts as 0, but differs from a 0 that the user chose."""
-
-
-NO_LENGTH = Unsaid(0)
-
-
 def decimal(length: int, unit: Unit) -> str:
     """For machines: a plain decimal, exact unless a metric length is shown in inches."""
     whole, rest = divmod((2 * abs(length) * 10**7 + TICKS[unit]) // (2 * TICKS[unit]), 10**7)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sized
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
-from sawplan.model.arguments import require_type
+from sawplan.model.arguments import require_instance
 from sawplan.model.errors import ArgumentError, InputError
 from sawplan.model.lengths import Unit, readable, readable_size, require_length
 from sawplan.model.sections import UNKNOWN_WIDTH, section_in
@@ -61,14 +61,6 @@ class Material:
         return readable(length, unit) if self.is_bar else readable_size(length, width, unit)
 
 
-def as_material(given: Material | str | None) -> Material:
-    """Earlier releases let a bare name pass."""
-    if given is None or isinstance(given, str):
-        return Material(given or "")
-    require_type("material", given, Material)
-    return given
-
-
 @dataclass(frozen=True, slots=True)
 class Part:
     """One line of a cut list. Lengths are sawn sizes in ticks (see `to_length`), from 0.1 mm to 25 m.
@@ -97,12 +89,11 @@ class Part:
     extra: Extra = ""
 
     def __post_init__(self) -> None:
-        if type(self.material) is not Material:
-            object.__setattr__(self, "material", as_material(self.material))
+        require_instance("material", self.material, Material, "a Material")
         require_length("length", self.length)
         require_length("width", self.width)
         if self.finished:
-            require_type("finished", self.finished, tuple[object, ...])
+            require_instance("finished", self.finished, tuple | list, "a length and a width")
         for side in self.finished or ():
             require_length("finished size", side)
         if not isinstance(self.quantity, int) or not 1 <= self.quantity <= MOST_PIECES:

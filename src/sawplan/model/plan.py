@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
+from hashlib import sha256
 from typing import Literal
 
-from sawplan.model.arguments import require_types
+from sawplan.model.arguments import converted, items_of, require_instance
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
@@ -100,7 +101,7 @@ def with_pieces(strip: Strip, change: Callable[[Piece], Piece | Strip]) -> Strip
     return Strip(tuple(Stack(tuple(map(changed, stack.pieces)), stack.size) for stack in strip.stacks), strip.size)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Sheet:
     """One sheet of `job.stock[stock]`. Its strips run along its length after a "rip", across it after a "cross".
 
@@ -113,9 +114,17 @@ class Sheet:
     strips: tuple[Strip, ...]
     batch: int = 1
 
-    @property
+    @cached_property
     def pieces(self) -> list[Piece]:
         return [node for _, node in walk(self.strips) if isinstance(node, Piece)]
+
+    @cached_property
+    def _hash(self) -> int:
+        """Hash the tree once, as sheets are counted often. Text is left out, as each process hashes it otherwise."""
+        return hash((self.stock, self.strips, self.batch))
+
+    def __hash__(self) -> int:
+        return self._hash
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,7 +167,8 @@ class Plan:
 
     The rest is for a plan that was changed. Its sheets and patterns keep their `numbers` and `pattern_numbers`, which
     otherwise count from 1. `cut` has the numbers of the sheets that are history. `tray` is like `uncut`, for pieces
-    that were taken off by hand. `changes` says what `replan` did.
+    that were taken off by hand. `changes` says what `replan` did. A plan of one batch has the `batch_digest` that
+    this batch had in the whole plan. `origin` tells `export` which job or folder the plan was taken from.
     """
 
     job: Job
@@ -171,12 +181,28 @@ class Plan:
     cut: tuple[int, ...] = ()
     tray: tuple[tuple[int, int], ...] = ()
     changes: tuple[str, ...] = field(default=(), compare=False)
+    batch_digest: str = field(default="", compare=False)
+    origin: object = field(default=None, compare=False, repr=False, init=False)  # A changed copy has none.
 
     def __post_init__(self) -> None:
-        require_types(self)
+        require_instance("job", self.job, Job, "a Job")
+        checked: dict[str, object] = {
+            "sheets": items_of("sheets", self.sheets, Sheet),
+            "bounds": items_of("bounds", self.bounds, Bound),
+            "cut": items_of("cut", self.cut, int),
+            "uncut": converted("uncut", self.uncut, tuple[tuple[int, int], ...]),
+            "tray": converted("tray", self.tray, tuple[tuple[int, int], ...]),
+        }
         for name in ("numbers", "pattern_numbers"):
-            if (numbers := tuple(getattr(self, name))) == tuple(range(1, len(numbers) + 1)):
-                object.__setattr__(self, name, ())
+            numbers = items_of(name, getattr(self, name), int)
+            checked[name] = () if numbers == tuple(range(1, len(numbers) + 1)) else numbers
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    def taken_from(self, origin: object) -> Plan:
+        plan = replace(self)
+        object.__setattr__(plan, "origin", origin)
+        return plan
 
     @cached_property
     def by_number(self) -> dict[int, Sheet]:
@@ -247,7 +273,7 @@ class Plan:
     @property
     def has_unplanned_parts(self) -> bool:
         """Tell whether the stock was short, or some bars had no length to be cut from."""
-        return bool(self.uncut or self.job.bars_left_out)
+        return bool(self.uncut or self.job.report.bars_left_out)
 
     @property
     def is_optimal(self) -> bool:
@@ -292,9 +318,45 @@ class Plan:
         sawing = sum(job.cycle_cost_of(material) * cycles for material, cycles in self.cycles_by_material.items())
         return Score(uncut, round(stock + sawing, 9), in_books)
 
+    @cached_property
+    def _sheets_by_material(self) -> dict[Material, list[Sheet]]:
+        sheets: dict[Material, list[Sheet]] = {}
+        for sheet in self.sheets:
+            sheets.setdefault(sheet.material, []).append(sheet)
+        return sheets
+
+    def as_sawn(self, number: int) -> object:
+        """Describe a sheet by what the saw makes of it, and not by places in the job's lists. None if it is gone."""
+        job = self.job
+
+        def describe(node: Node) -> object:
+            if isinstance(node, Piece):
+                part = job.parts[node.part]
+                return part.id, part.name, lying(job, node)
+            return node.size, tuple(map(describe, node.children))
+
+        if not (sheet := self.by_number.get(number)):
+            return None
+        stock = job.stock[sheet.stock]
+        blank = (sheet.material.name, sheet.material.thickness, stock.length, stock.width, stock.id)
+        return blank, tuple(job.trims_of(stock)), job.blade, sheet.first_cut, tuple(map(describe, sheet.strips))
+
+    def digest(self) -> str:
+        """Return a digest of all that is sawn. Prices and the height of a book are not in it."""
+        sheets = [(number, self.as_sawn(number)) for number in self.by_number]
+        return sha256(ascii(sheets).encode()).hexdigest()[:32]
+
+    def in_books_of(self, height: int) -> Plan:
+        """Return the same sheets, stacked anew for a saw that cuts so many at once."""
+        if height == (self.job.stack_height or (None if self.job.cut_height else 1)):
+            return self
+        job = replace(self.job, stack_height=height, report=self.job.report_without_original)
+        bounds = [replace(bound, cycles=0, is_met=bound.is_met and not job.has_cycle_cost) for bound in self.bounds]
+        return replace(self, job=job, bounds=tuple(bounds), pattern_numbers=())
+
     def only_material(self, material: Material) -> Plan:
-        """For its figures: the job stays whole."""
-        sheets = tuple(sheet for sheet in self.sheets if sheet.material == material)
+        """Return one material's share, for its figures. The job stays whole."""
+        sheets = tuple(self._sheets_by_material.get(material, ()))
         lacking = (pair for pair in (*self.uncut, *self.tray) if self.job.parts[pair[0]].material == material)
         return Plan(self.job, sheets, uncut=tuple(lacking))
 
@@ -310,7 +372,11 @@ class Plan:
             return with_pieces(strip, lambda piece: replace(piece, part=places[piece.part]))
 
         parts = tuple(replace(self.job.parts[part], quantity=counts[part]) for part in places)
-        job = replace(self.job, parts=parts, name=f"{self.job.name} batch {batch}", original=None)
+        job = replace(
+            self.job, parts=parts, name=f"{self.job.name} batch {batch}", report=self.job.report_without_original
+        )
         numbers = (number for number, sheet in self.by_number.items() if sheet.batch == batch)
         cut = tuple(at for at, number in enumerate(numbers, 1) if number in self.cut)
-        return Plan(job, tuple(replace(own, strips=tuple(map(renumbered, own.strips))) for own in sheets), cut=cut)
+        sheets = [replace(sheet, strips=tuple(map(renumbered, sheet.strips))) for sheet in sheets]
+        plan = Plan(job, tuple(sheets), cut=cut)
+        return replace(plan, batch_digest=plan.digest())

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from sawplan.model.arguments import require_type
+from sawplan.model.arguments import converted
 from sawplan.model.errors import InputError
-from sawplan.model.messages import Message
+from sawplan.model.lengths import require_allowance
+from sawplan.model.messages import Flag, compose
 
 Charge = Literal["sheets", "area"]
 
@@ -33,7 +35,30 @@ def first_prices(several: Iterable[SawPrices]) -> SawPrices:
     return SawPrices(*(next((price for price in kind if price is not None), None) for kind in kinds))
 
 
-def require_price(name: str, price: float | None) -> None:
-    require_type(name, price, float | None)
-    if price is not None and not 0 <= price <= DEAREST:
-        raise InputError(Message(name, f" must be from 0 to {DEAREST:,.0f}, not {price!r}"))
+def checked_price(name: str | Flag, price: object) -> float | None:
+    """Return a price as a plain number, or raise InputError."""
+    number: float | None = converted(str(name), price, float | None)
+    if number is not None and not 0 <= number <= DEAREST:
+        raise InputError(compose(name, f" must be from 0 to {DEAREST:,.0f}, not {price!r}"))
+    return number
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What sawing and banding cost. No plan depends on them, so a saved one can take others.
+
+    `band_price` pairs a band's name with its price for a metre. `band_extra` is added to each banded edge, in ticks.
+    """
+
+    pass_price: float | None = None
+    metre_price: float | None = None
+    band_price: tuple[tuple[str, float], ...] = ()
+    band_extra: int = 0
+    charge: Charge = "sheets"
+
+    def __post_init__(self) -> None:
+        checked_price(Flag("pass_price"), self.pass_price)
+        checked_price(Flag("metre_price"), self.metre_price)
+        for band, price in self.band_price:
+            checked_price(Flag("band_price", band), price)
+        require_allowance("the extra length of a band", self.band_extra)

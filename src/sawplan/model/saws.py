@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from sawplan.model.lengths import MM
 
@@ -44,26 +44,12 @@ BLADE_QUESTION = "How wide does your blade cut?"
 WHY_THE_BLADE_COUNTS = "Without it, the parts would come out too small."
 
 
-def _rules_of(kind: object) -> dict[str, str]:
-    """Return a saw's rules. An unknown kind has none, as it is refused later, with the other wrong settings."""
-    saw = SAWS.get(str(kind))
-    return dict(saw.rules) if saw else {}
-
-
 def settings_replaced_by(kind: str) -> list[str]:
     """Name the settings that a choice of saw replaces. A saw that cuts books keeps their height, if one is known."""
     names = ["kerf", "trim", "stages", "first_cut"]
-    if "cut_height" not in _rules_of(kind):
+    if "cut_height" not in SAWS[kind].rules:
         names += BOOK_SETTINGS
     return names
-
-
-def with_saw_rules(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Add the rules of the saw that the settings name. A rule that they give themselves stays."""
-    rules = _rules_of(settings.get("saw"))
-    if any(settings.get(name) is not None for name in BOOK_SETTINGS):
-        rules.pop("cut_height", None)
-    return {**settings, **{name: rule for name, rule in rules.items() if settings.get(name) is None}}
 
 
 def blade_and_trim(kind: str, unit: str | None) -> dict[str, str]:

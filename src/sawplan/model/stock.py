@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from sawplan.model.arguments import require_type
+from sawplan.model.arguments import converted, require_instance
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM, Unit, require_allowance, require_length
-from sawplan.model.parts import Material, as_material
-from sawplan.model.prices import NO_SAW_PRICES, PRICE_TITLES, SawPrices, require_price
+from sawplan.model.parts import Material
+from sawplan.model.prices import NO_SAW_PRICES, PRICE_TITLES, SawPrices, checked_price
 from sawplan.model.rules import Room, Trims
 
 MOST_SHEETS = 10**9
@@ -42,7 +42,7 @@ class Stock:
     trim_top: int | None = None
     id: str = ""
     remarks: TitledCells = ()  # the other columns of its row in a stock list
-    listed_at: int | None = field(default=None, compare=False)  # that row's place in the job's `stock_list`
+    listed_at: int | None = field(default=None, compare=False)  # that row's place in the job's inventory
     is_enabled: bool = True  # a row that is switched off stays on the list, and nothing is cut from it
     key: int | None = field(default=None, compare=False)  # of its item in a shop
     saw_prices: SawPrices = field(default=NO_SAW_PRICES, compare=False)
@@ -50,18 +50,16 @@ class Stock:
 
     def __post_init__(self) -> None:
         if self.material is not None:
-            object.__setattr__(self, "material", as_material(self.material))
+            require_instance("material", self.material, Material, "a Material")
         require_length("sheet length", self.length)
         require_length("sheet width", self.width)
         for name in ("has_grain", "is_offcut", "is_enabled"):
             object.__setattr__(self, name, bool(getattr(self, name)))
         if self.cost is not None:
-            require_price("cost", self.cost)
+            object.__setattr__(self, "cost", checked_price("cost", self.cost))
         if self.saw_prices is not NO_SAW_PRICES:
-            require_type("saw_prices", self.saw_prices, tuple[object, object, object])
-            object.__setattr__(self, "saw_prices", SawPrices(*self.saw_prices))
-            for name, price in self.saw_prices._asdict().items():
-                require_price(PRICE_TITLES[name], price)
+            prices = converted("saw_prices", self.saw_prices, SawPrices)
+            object.__setattr__(self, "saw_prices", SawPrices(*map(checked_price, PRICE_TITLES.values(), prices)))
         for trim in (self.trim, *self.side_trims):
             require_allowance("trim", trim)
         if self.quantity is not None and (not isinstance(self.quantity, int) or not 0 <= self.quantity <= MOST_SHEETS):
@@ -108,6 +106,22 @@ class Stock:
 
 
 STANDARD_SHEET = Stock(2440 * MM, 1220 * MM)
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """The user's whole stock list, of which a job's `stock` has the rows for its materials, and the ids of offcuts.
+
+    `is_given` is true for an empty list too. `other_rows` are the list's rows that are no sheets, bars or offcuts.
+    The ids of new offcuts start with `offcut_prefix`, or else with the job's name. `named_offcuts` got their ids
+    from an earlier plan of the job, and keep them.
+    """
+
+    rows: tuple[Stock, ...] = ()
+    other_rows: tuple[TitledCells, ...] = ()
+    is_given: bool = False
+    offcut_prefix: str = ""
+    named_offcuts: tuple[Stock, ...] = ()
 
 
 def has_prices(stock: Iterable[Stock]) -> bool:

@@ -80,7 +80,7 @@ class Arrangement:
         sides = [lying(job, block.lead) for block in blocks]
         for at in sets:
             sides[at] = job.room_for_set([piece.part for piece in blocks[at]])
-        sizes = [Size(length + job.kerf, width + job.kerf, False) for length, width in sides]
+        sizes = [Size(length + job.blade, width + job.blade, False) for length, width in sides]
         board = board_of(job, like.stock, untrimmed=self._kept_edges(sides))
         self._problem = problem_of(job, like.material, sizes, [1] * len(sizes), [board], sets)
 
@@ -155,7 +155,7 @@ class Arrangement:
         found = []
 
         def note(along: int, across: int) -> bool:
-            along, across = along - self.job.kerf, across - self.job.kerf
+            along, across = along - self.job.blade, across - self.job.blade
             found.append((across, along) if pattern.is_cross else (along, across))
             return False
 

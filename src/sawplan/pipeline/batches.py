@@ -36,7 +36,7 @@ class OrderBook:
             material = materials[part.material]
             pieces[order] += part.quantity
             areas[order] += part.quantity * part.area
-            area = part.quantity * (part.length + job.kerf) * (part.width + job.kerf)
+            area = part.quantity * (part.length + job.blade) * (part.width + job.blade)
             sheets[order][material] += area / sheet_areas[material] if sheet_areas[material] else 0.0
         # Areas stay exact where they fit 64 bits; else they round up, which keeps every batch within its limit.
         limit = int(min(job.batch_area_limit, areas.total()))

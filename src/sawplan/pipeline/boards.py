@@ -46,7 +46,7 @@ def board_of(job: Job, index: int, cost: float = 1.0, untrimmed: KeptEdges = (Fa
     """With one kerf added to each side."""
     stock = job.stock[index]
     length, width, right, top = stock.room(job.trims_of(stock).without(*untrimmed))
-    size = (length + job.kerf, width + job.kerf) if min(length, width) > 0 else (0, 0)
+    size = (length + job.blade, width + job.blade) if min(length, width) > 0 else (0, 0)
     rules = job.rules_for(stock.material or Material())
     return Board(*size, stock.quantity, cost, rests=(rules.least_rest(right), rules.least_rest(top)))
 

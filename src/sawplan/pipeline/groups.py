@@ -73,7 +73,7 @@ def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
         else:
             continue
         within = tuple(job.block_of([piece.part]) for piece in pieces) if len(pieces) > 1 else ()
-        members.setdefault((length + job.kerf, width + job.kerf, grain == "none", within), []).append(pieces)
+        members.setdefault((length + job.blade, width + job.blade, grain == "none", within), []).append(pieces)
     return [(Size._make(key[:3]), members[key]) for key in sorted(members, reverse=True)]
 
 
@@ -88,8 +88,8 @@ def problem_of(
         boards=tuple(boards),
         first_cuts=FIRST_CUTS[rules.first_cut],
         freedom=min(freedom_of(rules), WITH_SETS) if job.sets else freedom_of(rules),
-        min_strip=rules.min_strip and rules.min_strip + job.kerf,
-        max_strip=NO_LIMIT if rules.max_strip is None else rules.max_strip + job.kerf,
+        min_strip=rules.min_strip and rules.min_strip + job.blade,
+        max_strip=NO_LIMIT if rules.max_strip is None else rules.max_strip + job.blade,
         allowances=Allowances(rules.least_gap, rules.recut_trim),
         sets=frozenset(sets),
     )

@@ -10,20 +10,19 @@ from statistics import fmean
 from time import monotonic
 
 from sawplan.model.job import Job
-from sawplan.model.options import SearchOptions
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan, Sheet
-from sawplan.model.progress import Progress, ignore
 from sawplan.model.score import cycles_for
+from sawplan.model.search import BestSoFar, Progress, ProgressCallback, Watcher
+from sawplan.model.settings import Settings
 from sawplan.pipeline import effort, steps, stockroom
 from sawplan.pipeline.batches import OrderBook, batch_parts
 from sawplan.pipeline.effort import Effort
 from sawplan.pipeline.groups import Group, split
 from sawplan.pipeline.proofs import proven_bounds
 from sawplan.pipeline.sheets import patterns_in, sheets_of
-from sawplan.pipeline.so_far import Onlooker, SoFar
+from sawplan.pipeline.solve import Start
 from sawplan.pipeline.solvers import GroupState
-from sawplan.pipeline.start import Start
 from sawplan.pipeline.steps import Task
 from sawplan.pipeline.stockroom import owned_first
 from sawplan.pipeline.workers import Allotment, Workers
@@ -45,15 +44,16 @@ class Run:
         self,
         job: Job,
         workers: Workers,
-        options: SearchOptions,
+        settings: Settings,
+        progress: ProgressCallback,
         start: Start | None = None,
-        onlooker: Onlooker[Plan] | None = None,
+        watcher: Watcher[Plan] | None = None,
         moves: Effort | None = None,
     ) -> None:
-        self._start, self._onlooker, self._effort = start, onlooker, moves or effort.USUAL
+        self._start, self._watcher, self._effort = start, watcher, moves or effort.USUAL
         self._earlier: list[dict[Pattern, list[Sheet]]] = []  # of each group, the sheets that it starts from
-        self.job, self.workers, self.options, self.seed = job, workers, options, int(options.seed) % 2**64
-        self._time_limit, self._progress = options.time_limit, options.progress or ignore
+        self.job, self.workers, self.settings, self.seed = job, workers, settings, settings.seed % 2**64
+        self._time_limit, self._progress = settings.time_limit, progress
         self._started = monotonic()
         self._done = 0.0  # the share of the whole that earlier rounds stand for
         self._round = 0
@@ -88,10 +88,10 @@ class Run:
         return report
 
     def _show(self, latest: Mapping[int, Packing]) -> None:
-        if self._onlooker and self.states:
+        if self._watcher and self.states:
             states = [own.with_plan(latest[at]) if at in latest else own for at, own in enumerate(self.states)]
             rank = (sum(own.best.uncut_area for own in states), round(sum(own.best.cost for own in states), 6))
-            self._onlooker(SoFar(rank, partial(self.plan, states)))
+            self._watcher(BestSoFar(rank, partial(self.plan, states)))
 
     def _batches(self) -> list[int]:
         if self._start:
@@ -148,7 +148,7 @@ class Run:
         if self._start and self._start.share < 1:
             shares = {at: Allotment(share.moves * self._start.share, is_cap=True) for at, share in shares.items()}
         chosen = list(shares)
-        settings = (self.options.threshold, (self.seed, self._round), self.options.prefer == "passes")
+        settings = (self.settings.threshold, (self.seed, self._round), self.settings.prefer == "passes")
         tasks = [Task(problems[at], self.states[at], *settings, self._book_rule(at)) for at in chosen]
         deadline, report = self._deadline(share_of_rest), self._reporter(phase, share_of_rest, chosen)
         for at, state in self.workers.run(step, tasks, list(shares.values()), deadline, report).items():

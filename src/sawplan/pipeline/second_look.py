@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import get_args
 
-from sawplan.model.options import SearchOptions
 from sawplan.model.plan import Plan
 from sawplan.model.rules import Stages
+from sawplan.model.search import NO_CONTROLS, Controls
+from sawplan.model.settings import Settings
 from sawplan.pipeline.solve import solve_job
 
 STAGES: tuple[Stages, ...] = get_args(Stages)  # each allows all that those before it do
@@ -20,13 +21,15 @@ def _outlay(plan: Plan) -> tuple[int, float]:
     return score.uncut_area, score.cost
 
 
-def looser_plans(plan: Plan, options: SearchOptions) -> Iterator[Plan]:
+def looser_plans(plan: Plan, settings: Settings, controls: Controls = NO_CONTROLS) -> Iterator[Plan]:
     """Cheaper plans under looser stage rules: first under the loosest, then under the nearest that does as well."""
     looser = STAGES[STAGES.index(plan.job.stages) + 1 :]
-    if not looser or _outlay(loosest := solve_job(replace(plan.job, stages=looser[-1]), options)) >= _outlay(plan):
+    if not looser or _outlay(loosest := solve_job(replace(plan.job, stages=looser[-1]), settings, controls)) >= _outlay(
+        plan
+    ):
         return
     yield loosest
     for stages in looser[:-1]:
-        if _outlay(found := solve_job(replace(plan.job, stages=stages), options)) <= _outlay(loosest):
+        if _outlay(found := solve_job(replace(plan.job, stages=stages), settings, controls)) <= _outlay(loosest):
             yield found
             return

@@ -82,7 +82,7 @@ def strips_of(job: Job, problem: Problem, step: int, pattern: Pattern, blocks: I
 
     def size(units: int) -> int:
         """Without allowances, a strip or stack is as large as what it holds."""
-        return units * step - job.kerf if problem.has_allowances else 0
+        return units * step - job.blade if problem.has_allowances else 0
 
     def slices(member: solved.Slice) -> list[Piece | Strip]:
         """A matched set runs along the sheet's length: as a stack does after a cross cut, and a strip after a rip."""

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, LONGEST, MM, Unit, readable
-from sawplan.model.messages import Flag, Message
-from sawplan.model.options import GivenSize, JobOptions, Length
-from sawplan.model.settings import LENGTH, LENGTH_OR_AUTO, SIZE, settings_of
+from sawplan.model.messages import Flag, compose
+from sawplan.model.settings import LENGTH, LENGTH_OR_AUTO, SETTINGS, SIZE, GivenSize, Length, Settings
 from sawplan.model.stock import Stock
 from sawplan.read.measures import sides, to_length, try_parse
 
@@ -23,11 +22,11 @@ def _most_bare(name: str) -> int | None:
     return MOST_BARE.get(name) or MOST_BARE.get(name.partition("_")[0])
 
 
-def metric_settings(options: JobOptions) -> dict[str, str]:
-    """The bare lengths that are too large to be inches, each with "mm" added."""
+def metric_settings(settings: Settings) -> dict[str, str]:
+    """Return the bare lengths that are too large to be inches, each with "mm" added."""
     found = {}
-    for setting in settings_of(JobOptions):
-        if setting.form in (LENGTH, LENGTH_OR_AUTO, SIZE) and (value := getattr(options, setting.name)):
+    for setting in SETTINGS.values():
+        if setting.form in (LENGTH, LENGTH_OR_AUTO, SIZE) and (value := getattr(settings, setting.name)):
             texts = sides(str(value)) if isinstance(value, str | int | float) else list(map(str, value))
             bare = [measure.value for measure in map(try_parse, texts) if measure and not measure.unit]
             if len(bare) == len(texts) and max(bare) * INCH > (_most_bare(setting.name) or LONGEST_IN_INCHES):
@@ -42,23 +41,23 @@ def length_of(name: str, value: Length, unit: Unit) -> int:
     try:
         length = to_length(value, unit)
     except InputError as error:
-        raise InputError(Message(Flag(name), f": {error}".replace("above zero", "zero or more"))) from error
+        raise InputError(compose(Flag(name), f": {error}".replace("above zero", "zero or more"))) from error
     if unit != "mm" and measure and not measure.unit and length > (_most_bare(name) or length):
         fault = f" would be {value} {unit} in this job; write {value}mm or {value}{unit}"
-        raise InputError(Message(Flag(name, str(value)), fault))
+        raise InputError(compose(Flag(name, str(value)), fault))
     return length
 
 
-def lengths_of(options: JobOptions, unit: Unit) -> dict[str, int]:
-    """Each length that is set, in ticks."""
-    values = {each.name: getattr(options, each.name) for each in settings_of(JobOptions) if each.form == LENGTH}
-    return {name: length_of(name, value, unit) for name, value in values.items() if value is not None}
+def lengths_of(settings: Settings, unit: Unit) -> dict[str, int]:
+    """Return each length that is set, in ticks."""
+    values = settings.values().items()
+    return {name: length_of(name, value, unit) for name, value in values if SETTINGS[name].form == LENGTH}
 
 
 def size_of(name: str, value: GivenSize, unit: Unit) -> tuple[int, int]:
     found = sides(value) if isinstance(value, str) else value
     if len(found) != 2:
-        raise InputError(Message(Flag(name), f": {value!r} is not a length and a width, such as 2440x1220"))
+        raise InputError(compose(Flag(name), f": {value!r} is not a length and a width, such as 2440x1220"))
     return length_of(name, found[0], unit), length_of(name, found[1], unit)
 
 
@@ -68,7 +67,7 @@ def sheet_of(value: GivenSize, unit: Unit) -> Stock:
         return Stock(*size)
     except InputError as error:
         hint = f" (bare numbers are {unit} in this job; write 2440x1220mm for millimetres)" if unit != "mm" else ""
-        raise InputError(Message(Flag("sheet"), f": {error}{hint}")) from error
+        raise InputError(compose(Flag("sheet"), f": {error}{hint}")) from error
 
 
 def require_bar_length(value: Length, unit: Unit) -> None:
@@ -76,7 +75,7 @@ def require_bar_length(value: Length, unit: Unit) -> None:
     if not SHORTEST_BAR <= length <= LONGEST:
         example = "96in or 8ft" if unit == "in" else "6000mm or 6m"
         raise InputError(
-            Message(
+            compose(
                 Flag("bar", str(value)),
                 f" is {readable(length, unit)} {unit}; a bar is from 0.25 to 25 m long, such as {example}",
             )

@@ -1,23 +1,23 @@
-"""The prices among the settings, and the others that a plan does not depend on."""
+"""The prices among the settings, and doubts about them."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from typing import Any
 
 from sawplan.model.errors import InputError, nearest, some, unknown
 from sawplan.model.job import Job
-from sawplan.model.messages import Flag, Message
+from sawplan.model.lengths import Unit
+from sawplan.model.messages import Flag, Text, compose
 from sawplan.model.parts import band_key
-from sawplan.model.prices import PRICED, SawPrices
+from sawplan.model.prices import PRICED, Prices, SawPrices
+from sawplan.model.settings import Settings
 from sawplan.read.lengths import length_of
 
 
 def _price(band: str, given: float | str) -> float:
     if isinstance(given, str) and not re.fullmatch(r"\s*(\d*\.?\d+(e-?\d+)?|\d+,\d\d?)\s*", given):
-        raise InputError(Message(Flag("band_price", f"{band}={given}"), ": a price is a number, such as 1.20"))
+        raise InputError(compose(Flag("band_price", f"{band}={given}"), ": a price is a number, such as 1.20"))
     return float(given.replace(",", ".") if isinstance(given, str) else given)
 
 
@@ -27,16 +27,17 @@ def band_prices(given: Mapping[str, float | str]) -> dict[str, float]:
     return {band: _price(band, given[band]) for band in names.values()}
 
 
-def with_settings(job: Job, values: Mapping[str, Any]) -> Job:
-    """Of those in `AFTER_THE_PLAN`. A band that is not named keeps its price."""
-    changes = dict(values)
-    changes["band_price"] = band_prices({**dict(job.band_price), **values.get("band_price", {})})
-    if "band_extra" in values:
-        changes["band_extra"] = length_of("band_extra", values["band_extra"], job.unit)
-    return replace(job, **changes)
+def prices_in(settings: Settings, unit: Unit) -> Prices:
+    return Prices(
+        settings.pass_price,
+        settings.metre_price,
+        tuple(band_prices(settings.band_price).items()),
+        length_of("band_extra", settings.band_extra, unit),
+        settings.charge,
+    )
 
 
-def doubts_about_prices(job: Job) -> Iterator[str]:
+def doubts_about_prices(job: Job) -> Iterator[Text]:
     yield from _doubts_about_bands(job)
     for material, holding in job.saw_prices.items():
         stated = zip(*(job.stock[at].saw_prices for at in job.stock_for(material)), strict=True)
@@ -46,28 +47,28 @@ def doubts_about_prices(job: Job) -> Iterator[str]:
                 yield f"The stock has several prices of {each} for {label!r}. The first holds, {price:g}."
 
 
-def overruled_prices(job: Job) -> Iterator[str]:
+def overruled_prices(job: Job) -> Iterator[Text]:
     """Where a material's own price holds instead of the job's."""
-    for name, each in zip(SawPrices._fields, PRICED, strict=True):
-        usual = getattr(job, name)
+    of_the_job = (job.prices.pass_price, job.prices.metre_price, job.cycle_cost)
+    for name, each, usual in zip(SawPrices._fields, PRICED, of_the_job, strict=True):
         own = [m.label(job.unit) for m, prices in job.saw_prices.items() if usual and getattr(prices, name) != usual]
         if own:
-            yield Message(f"The stock's own price of {each} holds instead of ", Flag(name), f" for {some(own)}.")
+            yield compose(f"The stock's own price of {each} holds instead of ", Flag(name), f" for {some(own)}.")
 
 
-def unknown_bands(job: Job, names: Iterable[str]) -> Iterator[str]:
+def unknown_bands(job: Job, names: Iterable[str]) -> Iterator[Text]:
     bands = {band_key(band): band for part in job.parts for band in part.edges if band}
     for name in (name for name in names if band_key(name) not in bands):
-        yield Message(
+        yield compose(
             Flag("band_price"), f": {unknown('band', name, list(bands.values()))}" if bands else ": no part has a band"
         )
 
 
-def _doubts_about_bands(job: Job) -> Iterator[str]:
+def _doubts_about_bands(job: Job) -> Iterator[Text]:
     """A shop's list of prices has bands that the job has not, so only a near miss is told."""
-    used = {band_key(band): band for part in job.parts for band in part.edges if band} if job.band_price else {}
-    priced = {band_key(band): band for band, _ in job.band_price}
+    used = {band_key(band): band for part in job.parts for band in part.edges if band} if job.prices.band_price else {}
+    priced = {band_key(band): band for band, _ in job.prices.band_price}
     spare = [band for key, band in priced.items() if key not in used]
     for key, band in used.items():
         if key not in priced and (match := nearest(band, spare)):
-            yield Message(f"The band {band!r} has no price, but {match!r} has (", Flag("band_price"), ").")
+            yield compose(f"The band {band!r} has no price, but {match!r} has (", Flag("band_price"), ").")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,25 +25,44 @@ class Proof(NamedTuple):
         return Proof(bound, plan.only_material(bound.material).score.cost)
 
 
-def _problems(job: Job) -> dict[Material, object]:
-    """For each material, all that a bound depends on and that a change can touch."""
-    parts: dict[Material, Counter[object]] = {material: Counter() for material in job.materials}
-    for at, part in enumerate(job.parts):
-        if part.extra == "spare":  # it is there only because its sheet is fixed
-            continue
-        members = job.sets.get(part.match, ())
-        block = (members.index(at), *(job.block_of([member]) for member in members)) if members else ()
-        parts[part.material][part.length, part.width, job.grain_of(part), block] += part.quantity
+def _parts_by_material(job: Job) -> dict[Material, list[int]]:
+    places: dict[Material, list[int]] = {}
+    for place, part in enumerate(job.parts):
+        places.setdefault(part.material, []).append(place)
+    return places
 
-    def stock(material: Material) -> Counter[object]:
-        rows = ((at, job.stock[at]) for at in job.stock_for(material))
-        return Counter(
-            (row.length, row.width, row.quantity, job.trims_of(row), job.outlay_for(at, material))
-            for at, row in rows
-            if row.quantity != 0 and not job.is_own_offcut(row)
-        )
 
-    return {material: (own, stock(material)) for material, own in parts.items()}
+def _demand(job: Job, places: Iterable[int]) -> Counter[object]:
+    """Count these parts by all of them that a bound depends on."""
+    demand: Counter[object] = Counter()
+    for place in places:
+        part = job.parts[place]
+        if part.extra != "spare":  # A spare is there only because its sheet is fixed.
+            members = job.sets.get(part.match, ())
+            block = (members.index(place), *(job.block_of([member]) for member in members)) if members else ()
+            demand[part.length, part.width, job.grain_of(part), block] += part.quantity
+    return demand
+
+
+def _supply(job: Job, material: Material) -> Counter[object]:
+    rows = ((place, job.stock[place]) for place in job.stock_for(material))
+    return Counter(
+        (row.length, row.width, row.quantity, job.trims_of(row), job.outlay_for(place, material))
+        for place, row in rows
+        if row.quantity != 0 and not job.is_own_offcut(row)
+    )
+
+
+def _unchanged_materials(earlier: Job, job: Job) -> Iterator[Material]:
+    """Yield the materials whose parts and stock are the same in both jobs, as far as a bound depends on them."""
+    earlier_places, places = _parts_by_material(earlier), _parts_by_material(job)
+    has_earlier_parts = job.parts[: len(earlier.parts)] == earlier.parts
+    for material in places.keys() & earlier_places.keys():
+        is_untouched = has_earlier_parts and places[material] == earlier_places[material]
+        is_untouched &= job.has_grain(material) == earlier.has_grain(material)
+        has_same_demand = is_untouched or _demand(job, places[material]) == _demand(earlier, earlier_places[material])
+        if has_same_demand and _supply(job, material) == _supply(earlier, material):
+            yield material
 
 
 def with_bounds(earlier: Plan, plan: Plan, proofs: Iterable[Proof]) -> Plan:
@@ -51,14 +70,13 @@ def with_bounds(earlier: Plan, plan: Plan, proofs: Iterable[Proof]) -> Plan:
     from sawplan.pipeline.proofs import plain_bound
 
     job, known = plan.job, list(proofs)
-    was, now = _problems(earlier.job), _problems(job)
     recycled = {
         sheet.material
         for own in (earlier, plan)
         for sheet in own.patterns
         if own.job.is_own_offcut(own.job.stock[sheet.stock])
     }
-    same = {material for material in job.materials if was.get(material) == now[material]} - recycled
+    same = set(_unchanged_materials(earlier.job, job)) - recycled
     known += [Proof.of(earlier, bound) for bound in earlier.bounds if bound.material in same]
     bounds = []
     for material in job.materials:

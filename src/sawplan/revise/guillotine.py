@@ -127,7 +127,7 @@ def sheet_from(job: Job, like: Sheet, blocks: Sequence[Block], outlines: Sequenc
         raise InputError(f"no edge-to-edge cut parts {involved}")
     if fault.kind == TOO_DEEP and not like.material.is_bar:
         raise InputError(f"too many stages: {involved} cannot be cut in {STAGE_NAMES[rules.stages]} as they lie")
-    limits: list[tuple[str, object]] = [("the kerf", job.kerf), ("the trim", any(job.trims_of(job.stock[like.stock])))]
+    limits: list[tuple[str, object]] = [("the kerf", job.blade), ("the trim", any(job.trims_of(job.stock[like.stock])))]
     limits += [("the strips' limits", rules.min_strip or rules.max_strip), ("the least waste", rules.min_waste)]
     allowed = ", ".join(name for name, is_set in [*limits, ("the recut trim", rules.recut_trim)] if is_set)
     touching = [" overlaps ".join(names(pair)) for pair in _overlaps(outlines, SLACKS[0])]

@@ -9,14 +9,14 @@ from dataclasses import replace
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.materials import is_same_material
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Part
 from sawplan.model.plan import Piece, Plan, Sheet, with_pieces
 from sawplan.pipeline.arranging import blocks_on
 from sawplan.pipeline.groups import Block
+from sawplan.read.job.outcome import Outcome
 from sawplan.revise.numbers import with_sheets
 from sawplan.revise.pairing import described, differences, line_of, pairs_of, shape_of, with_earlier_ids
-from sawplan.revise.reading import NewList
 from sawplan.revise.recuts import set_name
 from sawplan.revise.stock import stock_for_new
 from sawplan.revise.tray import move_to_tray
@@ -41,7 +41,7 @@ def _require_same_reading(job: Job, new: Sequence[Part], pairs: Mapping[int, int
     sizes = [(job.parts[here], new[there]) for here, there in pairs.items()]
     banded = [(was, now) for was, now in sizes if was.finished and was.finished != (was.length, was.width)]
     if banded and not any(part.finished for part in new) and any(w.finished == (n.length, n.width) for w, n in banded):
-        raise InputError(Message("the plan's sizes allow for their bands, so give ", Flag("band_thickness"), " again"))
+        raise InputError(compose("the plan's sizes allow for their bands, so give ", Flag("band_thickness"), " again"))
 
 
 def _successors(job: Job, parts: list[Part], pairs: Mapping[int, int]) -> dict[int, int]:
@@ -138,14 +138,15 @@ class _Stocktake:
         ]
 
 
-def with_new_list(plan: Plan, new: NewList, fixed: Collection[int]) -> tuple[Plan, set[int], list[str]]:
-    """Also the sheets that lost a piece, and what to say."""
-    job, read = plan.job, new.job
+def with_new_list(plan: Plan, outcome: Outcome, fixed: Collection[int]) -> tuple[Plan, set[int], list[str]]:
+    """Return the plan for the list that was read, the sheets that have lost a piece, and what to say."""
+    job, read = plan.job, outcome.accepted()
+    has_ids = all("id" in record.columns.at for record in outcome.understanding.records())
     parts = _in_the_jobs_materials(job, _with_todays_grain(job, read))
-    pairs = pairs_of(job.parts, parts, new.has_ids)
+    pairs = pairs_of(job.parts, parts, has_ids)
     _require_same_reading(job, parts, pairs)
     said = []
-    if not new.has_ids and (kept := with_earlier_ids(job.parts, parts, pairs)) != parts:
+    if not has_ids and (kept := with_earlier_ids(job.parts, parts, pairs)) != parts:
         parts, said = kept, ["Rows have moved, but the parts keep the ids that their labels have."]
     said = [*differences(job, parts, pairs), *said] or ["The list is as it was."]
 
@@ -163,7 +164,6 @@ def with_new_list(plan: Plan, new: NewList, fixed: Collection[int]) -> tuple[Pla
     touched = {number for number, sheet in sheets.items() if len(sheet.pieces) < len(plan.by_number[number].pieces)}
     said += line_of("Cut already, and no longer wanted", stocktake.said(plan.cut))
     said += line_of("No longer wanted, but on a sheet that is kept", stocktake.said(set(fixed) - set(plan.cut)))
-    remarks = {name: getattr(read, name) for name in ("notes", "warnings", "left_out", "bars_left_out", "read_with")}
     stock = (*job.stock, *stock_for_new(job, read))
-    job = replace(job, parts=tuple(parts), stock=stock, original=None, **remarks)
+    job = replace(job, parts=tuple(parts), stock=stock, report=read.report_without_original)
     return with_sheets(replace(plan, uncut=()), sheets, stocktake.wanted, job), touched, said

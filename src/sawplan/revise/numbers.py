@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 
-from sawplan.model.arguments import require_type
+from sawplan.model.arguments import converted
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan, Sheet
@@ -19,9 +19,8 @@ Sheets = str | int | Iterable[int]  # as in "1,3-5"
 
 def sheets_among(sheets: Sheets, numbers: Collection[int], owner: str, kind: str = "sheet") -> set[int]:
     """Of these `numbers`. A range may span those that a change has left out. `owner` is as in "job 2 has 9 sheets"."""
-    require_type("sheets", sheets, str | int | tuple[int, ...])
-    is_listed = isinstance(sheets, Iterable) and not isinstance(sheets, str)
-    pieces = list(map(str, sheets)) if is_listed else str(sheets).split(",")  # type: ignore[arg-type]
+    given = converted("sheets", sheets, str | int | list[int])
+    pieces = list(map(str, given)) if isinstance(given, list) else str(given).split(",")
     found: set[int] = set()
     known = set(numbers)
     highest = max(known, default=0)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from sawplan.layout.build import layout_of
 from sawplan.model.errors import counted
+from sawplan.model.messages import Advice, Remedy, Text, compose
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan, Sheet
 from sawplan.model.stock import has_prices
@@ -122,7 +123,7 @@ class Placer:
         for size in rings:
             dear = [own for own in self.materials if _outlay(best, own) > _outlay(goal, own)]
             loose = {own: ring for own in dear if (ring := self._ring(own, size)) != tried.get(own, [])}
-            if loose and not self.searcher.is_stopped:
+            if loose and not self.searcher.controls.is_stopped:
                 numbers = [number for ring in loose.values() for number in ring]
                 best = better(best, self.searcher.solved(self.plan, numbers, loose, 0.25, effort), loose, self._rank)
                 tried |= loose
@@ -133,7 +134,7 @@ class Placer:
         as_it_was = replace(self.plan, tray=())
         return self._widened(self.simply(RECUT_EFFORT), as_it_was, RINGS_FOR_RECUTS, RECUT_EFFORT)
 
-    def for_new_list(self, earlier: Plan) -> tuple[Plan, list[str]]:
+    def for_new_list(self, earlier: Plan) -> tuple[Plan, list[Text]]:
         """All of a material is planned again only where that keeps its cost from rising. Also what that would save."""
         searcher, materials = self.searcher, self.materials
         best = self.simply()
@@ -153,7 +154,8 @@ class Placer:
         anew = [
             own.label(job.unit) for own in job.materials if own in dearer and _outlay(best, own) < _outlay(mild, own)
         ]
-        said = line_of("Planned again as a whole, as that is cheaper (--keep holds sheets)", anew)
+        reason = compose("Planned again as a whole, as that is cheaper (", Advice(Remedy.KEEP_SHEETS), ")")
+        said = [compose(reason, line) for line in line_of("", anew)]
         return best, [*said, *self._savings(best, whole)]
 
     def _from_scratch(self, materials: Collection[Material]) -> Plan | None:

@@ -9,7 +9,7 @@ from itertools import count
 
 from sawplan.model.errors import InputError, nearest, some
 from sawplan.model.job import Job
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.model.plan import Plan
 from sawplan.revise.numbers import tray_of, with_sheets
 
@@ -29,11 +29,11 @@ def _part(job: Job, text: str) -> int:
     found = _found(job, text)
     if len(found) > 1:
         ids = some([f"{job.parts[at].id} ({job.parts[at].size_text(job.unit)})" for at in found])
-        raise InputError(Message(Flag("again", text), f": {len(found)} parts have that name; give the id: {ids}"))
+        raise InputError(compose(Flag("again", text), f": {len(found)} parts have that name; give the id: {ids}"))
     if not found:
         match = nearest(text, [word for part in job.parts if not part.extra for word in (part.id, part.name)])
         advice = f"did you mean {match!r}?" if match else "the ids are on the labels and in placements.csv"
-        raise InputError(Message(Flag("again", text), f": the list has no such part; {advice}"))
+        raise InputError(compose(Flag("again", text), f": the list has no such part; {advice}"))
     return found[0]
 
 
@@ -50,10 +50,10 @@ def spoiled(job: Job, again: Again) -> dict[int, int]:
             name, number = text, "1"
         at = _part(job, name.strip())
         if not re.fullmatch(r"0*[1-9][0-9]{0,8}", number.strip()):
-            raise InputError(Message(Flag("again", text), ": the count must be a whole number from 1"))
+            raise InputError(compose(Flag("again", text), ": the count must be a whole number from 1"))
         counts[at] = counts.get(at, 0) + int(number)
         if counts[at] > (part := job.parts[at]).quantity:
-            raise InputError(Message(Flag("again", text), f": the list has only {part.quantity} of {part.label}"))
+            raise InputError(compose(Flag("again", text), f": the list has only {part.quantity} of {part.label}"))
     return counts
 
 
@@ -80,4 +80,6 @@ def with_recuts(plan: Plan, counts: Mapping[int, int]) -> tuple[Plan, list[str]]
             parts.append(replace(job.parts[at], quantity=number, extra="recut", match=match))
         if len(members) > 1:
             said.append(f"The set {first.match!r} is made again whole, so that its grain matches.")
-    return with_sheets(plan, plan.by_number, tray, replace(job, parts=tuple(parts), original=None)), said
+    return with_sheets(
+        plan, plan.by_number, tray, replace(job, parts=tuple(parts), report=job.report_without_original)
+    ), said

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
+from sawplan.layout.checked import Checked
 from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.plan import Plan
@@ -15,25 +17,37 @@ from sawplan.write.old_trims import OLD_TRIMS, affected_patterns
 from sawplan.write.text import sheet_list
 
 
-def _on_paper(plan: Plan, layouts: Sequence[Layout]) -> tuple[dict[int, object], dict[int, object]]:
-    """What the labels say of each sheet, and what its pattern's page shows."""
-    job, offcuts = plan.job, Offcuts(plan.job, layouts)
-    marks = Signs(job).bands
-    parts = [
-        (
-            replace(p, quantity=1, extra="", name=p.label, match=p.match.partition(" (spare")[0]),
-            *map(marks.get, p.edges),
-        )
-        for p in job.parts
-    ]
+def _runs_by_sheet(checked: Checked) -> dict[int, Layout]:
+    return {number: run for run in runs_of(checked.layouts) for number in run.sheet_numbers}
+
+
+def _on_paper(checked: Checked, taken_over: Collection[int]) -> tuple[dict[int, object], dict[int, object]]:
+    """Return what the labels say of each sheet, and what its pattern's page shows.
+
+    The parts of the sheets that were `taken_over` are the same in both plans, so they are not looked at.
+    """
+    job = checked.plan.job
+    offcuts, band_marks = Offcuts(job, checked.layouts), Signs(job).bands
+
+    @cache
+    def as_printed(place: int) -> object:
+        part = job.parts[place]
+        printed = replace(part, quantity=1, extra="", name=part.label, match=part.match.partition(" (spare")[0])
+        return printed, *map(band_marks.get, part.edges)
+
     labels: dict[int, object] = {}
     pages: dict[int, object] = {}
-    for run in runs_of(layouts):
-        placed = [(parts[at], rect) for at, _, rect in run.placements]
-        left = sorted(offcuts.id_of(run, rect) for rect in run.offcuts)
-        own = (run.sheet.batch, Counter(part for part, _ in placed), left if job.has_stock_list else [])
-        labels |= dict.fromkeys(run.sheet_numbers, own)
-        pages |= dict.fromkeys(run.sheet_numbers, (run.outline, run.cuts, placed, left))
+    for run in runs_of(checked.layouts):
+        offcut_ids = sorted(offcuts.id_of(run, rect) for rect in run.offcuts)
+        labelled_offcuts = offcut_ids if job.inventory.is_given else []
+        if any(number not in taken_over for number in run.sheet_numbers):
+            placed = [(as_printed(place), rect) for place, _, rect in run.placements]
+            on_labels = (run.sheet.batch, labelled_offcuts, Counter(part for part, _ in placed))
+            labels |= dict.fromkeys(run.sheet_numbers, on_labels)
+            pages |= dict.fromkeys(run.sheet_numbers, (offcut_ids, run.outline, run.cuts, placed))
+        for number in filter(taken_over.__contains__, run.sheet_numbers):
+            labels[number] = run.sheet.batch, labelled_offcuts
+            pages[number] = offcut_ids
     return labels, pages
 
 
@@ -49,12 +63,20 @@ class Reprint:
     has_new_trims: bool
 
     @staticmethod
-    def of(earlier: Plan, was: Sequence[Layout], plan: Plan, layouts: Sequence[Layout], is_paper_old: bool) -> Reprint:
+    def of(earlier: Checked, later: Checked, is_paper_old: bool) -> Reprint:
         """Compare two plans. If release 0.1.0 printed the earlier one, each page with a first trim is void too."""
-        (old_labels, old_pages), (labels, pages) = _on_paper(earlier, was), _on_paper(plan, layouts)
+        plan, layouts = later.plan, later.layouts
+        old_runs = _runs_by_sheet(earlier)
+        taken_over = {
+            number
+            for number, run in _runs_by_sheet(later).items()
+            if number in old_runs and run.placements is old_runs[number].placements
+        }
+        old_labels, old_pages = _on_paper(earlier, taken_over)
+        labels, pages = _on_paper(later, taken_over)
         to_cut = sorted(pages.keys() - set(plan.cut))
         changed = {number for number in to_cut if pages[number] != old_pages.get(number)}
-        sheets_of = {layout.number: layout.sheet_numbers for layout in was}
+        sheets_of = {layout.number: layout.sheet_numbers for layout in earlier.layouts}
         patterns = [
             layout.number
             for layout in layouts

@@ -2,85 +2,119 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
-from sawplan.layout.geometry import Layout
+from sawplan.layout.checked import Checked
 from sawplan.model.errors import InputError, some
 from sawplan.model.job import Job
-from sawplan.model.options import GivenSize, Length, SearchOptions
+from sawplan.model.messages import Advice, Flag, Remedy, Text, compose
 from sawplan.model.plan import Plan
-from sawplan.pipeline.so_far import Onlooker
-from sawplan.read.job.outcome import command_line
+from sawplan.model.search import NO_CONTROLS, Controls
+from sawplan.model.settings import OF_THE_PARTS, READING, Layer, Settings, merge, names_in
+from sawplan.read.job.api import ReadLists
+from sawplan.read.job.rack import Rack
+from sawplan.read.job.several import Lesson
+from sawplan.read.tables.source import File
 from sawplan.revise.numbers import Sheets, sheets_among
-from sawplan.revise.reading import NewList
 from sawplan.revise.recuts import Again
 from sawplan.revise.reprint import Reprint
-from sawplan.write.api import folder_of, layouts_of, load_saved
+from sawplan.revise.stock import rack_of
+from sawplan.settings_file import settings_of_job
+from sawplan.write.folder import Folder
 from sawplan.write.output import Output
+from sawplan.write.saving import load_saved
 from sawplan.write.text import sheets_and_bars
+
+# These say how a changed list is read. The saw's settings stay as the plan has them.
+LIST_SETTINGS = (*names_in(READING), *OF_THE_PARTS)
+
+
+class ShopStock(NamedTuple):
+    """What a shop has free for a job today. `items` has the key of the item that each sheet is planned on."""
+
+    rack: Rack
+    cut: frozenset[int]
+    items: Mapping[int, int | None]
 
 
 @dataclass(frozen=True)
 class Request:
-    """As the flags of `sawplan replan`. `read` reads the changed list for a job; `drawings` has the plan's folder.
+    """What is to change. The first fields are the flags of `sawplan replan`, and the others are for its callers.
 
-    A shop gives `on_todays_stock`, which also says which sheets are cut. The page gives the plan as it was
-    `edited` by hand, the `spoiled` pieces by their parts' places, and an `onlooker` for a search that goes on.
-    It wants no advice that names flags, and what is said of spoiled pieces has no prices, as the saw sees it.
+    `spoiled` counts pieces by their parts' places in the job, where `again` names them.
+    `lists` is the whole cut list as it is now, and `drawings_in` the folder with drawings that were edited in CAD.
     """
 
     keep: Sheets | None = None
     cut: Sheets | None = None
     again: Again = ()
-    read: Callable[[Job], NewList] | None = None
-    drawings: tuple[Path, Output] | None = None
-    search: SearchOptions = field(default_factory=SearchOptions)
-    sheet: GivenSize | None = None
-    bar: Length | None = None
-    on_todays_stock: Callable[[Plan], Plan] | None = None
-    edited: Plan | None = None
     spoiled: Mapping[int, int] = field(default_factory=dict)
-    onlooker: Onlooker[Revision] | None = None
-    wants_advice: bool = True
+    lists: Sequence[File] = ()
+    drawings_in: Path | None = None
+    settings: Settings = field(default_factory=Settings)
+    controls: Controls = NO_CONTROLS
+    lessons: Sequence[Lesson] = ()
+    shop_stock: ShopStock | None = None
+    edited: Plan | None = None  # The plan as it was edited by hand.
     is_paper_old: bool = False  # The plan's folder has pages that release 0.1.0 wrote.
+
+    def __post_init__(self) -> None:
+        given = self.settings.from_layer(Layer.USER)
+        names = [name for name, value in given.only(LIST_SETTINGS).values().items() if value]
+        if given.no_rotation is False:
+            names.append("rotation")
+        if names and not self.lists:
+            fault = " says how a list is read, so give the list too, with "
+            raise InputError(compose(Flag(names[0]), fault, Flag("parts")))
 
 
 @dataclass(frozen=True)
 class Revision:
-    plan: Plan
-    layouts: Sequence[Layout]
+    checked: Checked
+    changes: Sequence[Text]
     reprint: Reprint
+    recuts: Mapping[int, int]  # The pieces that it makes again, by their parts' places in the job.
+    lists: ReadLists | None
 
 
 def sheets_in(plan: Plan, sheets: Sheets | None) -> set[int]:
+    if sheets is None:
+        return set()
     owner = f"the plan has {sheets_and_bars(plan.num_sheets, plan.num_bars)}"
-    return (
-        set() if sheets is None else sheets_among(sheets, plan.by_number, owner, "number" if plan.num_bars else "sheet")
-    )
+    return sheets_among(sheets, plan.by_number, owner, "number" if plan.num_bars else "sheet")
 
 
-def drawings_of(plan: Plan, path: Path) -> tuple[Path, Output]:
-    """Drawings mean something only beside the plan that they were made from."""
-    saved, output = load_saved(path)
-    if (saved.by_number, saved.job.parts, saved.pattern_numbers) != (
-        plan.by_number,
-        plan.job.parts,
-        plan.pattern_numbers,
-    ):
-        raise InputError(f"the drawings in {path} are of another plan")
-    return folder_of(path), output
+def read_changed_list(job: Job, request: Request) -> ReadLists:
+    """Read the request's lists as the job's own were read, but for what the user says now."""
+    settings = request.settings
+    layers = [
+        settings.from_layer(Layer.SETTINGS_FILE).only(LIST_SETTINGS),
+        settings.from_layer(Layer.JOB),
+        job.report.settings,
+        settings_of_job(job),
+        settings.from_layer(Layer.USER),
+    ]
+    rack = request.shop_stock.rack if request.shop_stock else rack_of(job)
+    return ReadLists.of(request.lists, merge(layers), rack, request.lessons)
 
 
-def require_no_edits(folder: Path) -> None:
-    """New drawings would replace those in which the user has moved parts."""
-    from sawplan.write.folder import Folder
+def output_of_drawings(plan: Plan, folder: Path) -> Output:
+    """Return the options that the folder's drawings were made with. They mean something only beside their own plan."""
+    saved, output = load_saved(folder)
+    if saved.digest() != plan.digest() or saved.pattern_numbers != plan.pattern_numbers:
+        raise InputError(f"the drawings in {folder} are of another plan")
+    return output
 
-    if changed := Folder(folder).changed(".dxf"):
-        from sawplan.revise.drawn import edited_among
 
-        plan, output = load_saved(folder)
-        if edited := edited_among(plan, layouts_of(plan), folder, output, changed):
-            undo = command_line(["sawplan", "export", str(folder)])
-            raise InputError(f"parts were moved in {some(edited)}. Take that with --from-dxf, or drop it with: {undo}")
+def require_no_moved_parts(folder: Folder) -> None:
+    """Raise InputError if new drawings would replace some in which the user has moved parts."""
+    if changed := folder.changed(".dxf"):
+        from sawplan.revise.drawn import edited_among  # ezdxf is slow to import.
+
+        plan, output = load_saved(folder.path)
+        if edited := edited_among(plan, Checked.of(plan).layouts, folder.path, output, changed):
+            advice = Advice(Remedy.TAKE_DRAWINGS, (str(folder.path),))
+            raise InputError(compose(f"parts were moved in {some(edited)}. ", advice))

@@ -12,13 +12,11 @@ from typing import Any
 
 from sawplan.layout.build import lay_out
 from sawplan.model.job import Job
-from sawplan.model.options import SearchOptions
 from sawplan.model.parts import Material
 from sawplan.model.plan import Piece, Plan, Sheet, with_pieces
-from sawplan.model.progress import Progress
-from sawplan.pipeline.so_far import Onlooker, through
-from sawplan.pipeline.solve import solve_job
-from sawplan.pipeline.start import Start
+from sawplan.model.search import Controls, Progress, Watcher, through
+from sawplan.model.settings import Settings
+from sawplan.pipeline.solve import Start, solve_job
 from sawplan.revise.bounds import Proof
 from sawplan.revise.numbers import tray_of, with_sheets
 
@@ -58,31 +56,29 @@ def better(plan: Plan, other: Plan, materials: Collection[Material], rank: Calla
 class Searcher:
     """All searches of one replan, which share its time. `fixed` sheets never change; `batches` has each part's."""
 
-    def __init__(self, options: SearchOptions, fixed: Collection[int], batches: Sequence[int]) -> None:
-        self.options, self.fixed, self.batches = options, set(fixed), batches
+    def __init__(self, settings: Settings, controls: Controls, fixed: Collection[int], batches: Sequence[int]) -> None:
+        self.settings, self.controls = settings, controls
+        self.fixed, self.batches = set(fixed), batches
         self.proofs: list[Proof] = []
         self._spent = 0.0
         self._numbers = count(NEW_NUMBERS)
 
-    @property
-    def is_stopped(self) -> bool:
-        return self.options.stop is not None and self.options.stop.is_set()
-
     def free(self, plan: Plan, materials: Collection[Material]) -> list[int]:
         return [at for at, sheet in plan.by_number.items() if sheet.material in materials and at not in self.fixed]
 
-    def solve(self, job: Job, start: Start | None, of_rest: float, onlooker: Onlooker[Plan] | None = None) -> Plan:
-        limit, report = self.options.time_limit, self.options.progress
+    def solve(self, job: Job, start: Start | None, of_rest: float, watcher: Watcher[Plan] | None = None) -> Plan:
+        limit = self.settings.time_limit
         began: list[float] = []  # after any compiling
 
         def watch(progress: Progress) -> None:
             if not began and progress.phase != "compiling":
                 began.append(monotonic())
-            if report:
-                report(progress)
+            self.controls.report(progress)
 
         seconds = limit and max(LEAST_SECONDS, of_rest * (limit - self._spent))
-        found = solve_job(job, replace(self.options, time_limit=seconds, progress=watch), start, onlooker)
+        found = solve_job(
+            job, self.settings.changed(time_limit=seconds), replace(self.controls, progress=watch), start, watcher
+        )
         self._spent += monotonic() - began[0]
         return found
 
@@ -93,7 +89,7 @@ class Searcher:
         materials: Collection[Material],
         of_rest: float,
         effort: float = 1.0,
-        onlooker: Onlooker[Plan] | None = None,
+        watcher: Watcher[Plan] | None = None,
     ) -> Plan:
         """With the `loose` sheets and the tray of these materials planned again. What lacks stock stays there."""
         job, sheets, tray = plan.job, dict(plan.by_number), tray_of(plan)
@@ -135,12 +131,12 @@ class Searcher:
                 waiting[parts_of[at]] += left
             return with_sheets(plan, every, waiting)
 
-        found = self.solve(rest, Start(batches, start, effort), of_rest, through(onlooker, with_rest))
+        found = self.solve(rest, Start(batches, start, effort), of_rest, through(watcher, with_rest))
         partly = {sheet.material for sheet in sheets.values()}  # a bound for some of the parts is none for the job
         self.proofs += [Proof.of(found, bound) for bound in found.bounds if bound.material not in partly]
         return with_rest(found)
 
-    def searched_on(self, plan: Plan, onlooker: Onlooker[Plan] | None = None) -> Plan:
+    def searched_on(self, plan: Plan, watcher: Watcher[Plan] | None = None) -> Plan:
         """All that is not fixed. A material changes only for the better, and in a job that is begun only to save."""
 
         def rank(own: Plan, material: Material) -> tuple[object, ...]:
@@ -148,10 +144,10 @@ class Searcher:
             layouts = [] if plan.cut else lay_out(share)
             offcut = max((rect.area for layout in layouts for rect in layout.offcuts), default=0)
             passes = sum(layout.num_sheets * len(layout.cuts) for layout in layouts)
-            return share.score, *((passes, -offcut) if self.options.prefer == "passes" else (-offcut, passes))
+            return share.score, *((passes, -offcut) if self.settings.prefer == "passes" else (-offcut, passes))
 
         def taken(found: Plan) -> Plan:
             return plan if found is plan else better(plan, found, materials, rank)
 
         materials = set(plan.job.materials)
-        return taken(self.solved(plan, self.free(plan, materials), materials, 1.0, onlooker=through(onlooker, taken)))
+        return taken(self.solved(plan, self.free(plan, materials), materials, 1.0, watcher=through(watcher, taken)))

@@ -7,137 +7,163 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from sawplan.layout.checked import Checked
 from sawplan.model.errors import InputError
+from sawplan.model.messages import Advice, Remedy, Text, compose
 from sawplan.model.plan import Plan
-from sawplan.model.progress import Progress, ignore
-from sawplan.pipeline.so_far import through
+from sawplan.model.search import Progress, Watcher, through
+from sawplan.model.settings import Layer
+from sawplan.read.job.api import ReadLists
 from sawplan.revise.account import comparison, named, recuts_said
 from sawplan.revise.batches import in_batches
 from sawplan.revise.bounds import Proof, with_bounds
 from sawplan.revise.new_list import with_new_list
 from sawplan.revise.numbers import following, tray_of, with_sheets
 from sawplan.revise.placing import Placer
-from sawplan.revise.reading import NewList
 from sawplan.revise.recuts import spoiled, with_recuts
 from sawplan.revise.reprint import Reprint
-from sawplan.revise.request import Request, Revision, sheets_in
+from sawplan.revise.request import Request, Revision, output_of_drawings, read_changed_list, sheets_in
 from sawplan.revise.search import Searcher
-from sawplan.revise.stock import with_cut, with_more_to_buy, with_offcuts_named
-from sawplan.write.api import layouts_of
-from sawplan.write.output import Output
+from sawplan.revise.stock import on_rack, with_cut, with_more_to_buy, with_offcuts_named
+from sawplan.write.saving import folder_of
 
 
 class _Steps:
-    """Each changes `plan`, mostly by putting pieces into its tray, and adds to what is `said`."""
+    """Each step changes `plan`, mostly by putting pieces into its tray, and adds to the `changes`."""
 
-    def __init__(self, earlier: Plan, request: Request) -> None:
-        self.request, self.said = request, list[str]()
-        self.layouts = layouts_of(replace(earlier, uncut=(*earlier.uncut, *earlier.tray), tray=()))
-        self.earlier = self.plan = with_offcuts_named(earlier, self.layouts)
+    def __init__(self, earlier: Checked, request: Request) -> None:
+        self.request = request
+        self.earlier = Checked(with_offcuts_named(earlier.plan, earlier.layouts), earlier.layouts)
+        self.plan = self.earlier.plan
         if request.edited:
-            self.plan = replace(request.edited, job=self.earlier.job)
-        self.fixed = sheets_in(earlier, request.keep)
-        self.touched: set[int] = set()  # sheets that have lost a piece
-        self.delicate: set[int] = set()  # those that a spoiled part may be from, though they are not marked as cut
+            self.plan = replace(request.edited, job=self.plan.job)
+        # A plan of an earlier release may have had its books in the PTX file alone.
+        if height := request.settings.from_layer(Layer.JOB).stack_height:
+            self.plan = self.plan.in_books_of(height)
+        self.changes: list[Text] = []
+        self.fixed = sheets_in(earlier.plan, request.keep)
+        self.touched: set[int] = set()  # These sheets have lost a piece.
+        self.delicate: set[int] = set()  # A spoiled part may be from these, though they are not marked as cut.
+        self.lists: ReadLists | None = None
+        self.recuts: Mapping[int, int] = {}
         self.first_recut: int | None = None
 
-    def _holding(self, parts: Collection[int]) -> set[int]:
+    def _sheets_with(self, parts: Collection[int]) -> set[int]:
         sheets = self.plan.by_number.items() if parts else ()
         return {number for number, sheet in sheets if any(piece.part in parts for piece in sheet.pieces)}
 
     def take_stock(self) -> None:
-        earlier, request = self.plan, self.request
-        if request.on_todays_stock:
-            self.plan = request.on_todays_stock(earlier)
-        elif cut := sheets_in(earlier, request.cut):
-            self.plan = with_cut(earlier, self.layouts, cut)
-        gone = earlier.by_number.keys() - self.plan.by_number.keys()
+        before, shop_stock = self.plan, self.request.shop_stock
+        if shop_stock:
+            self.plan = on_rack(replace(before, cut=tuple(sorted(shop_stock.cut))), shop_stock.rack, shop_stock.items)
+        elif cut := sheets_in(before, self.request.cut):
+            self.plan = with_cut(before, self.earlier.layouts, cut)
+        gone = before.by_number.keys() - self.plan.by_number.keys()
         if gone & self.fixed:
-            lost = named(earlier, gone & self.fixed)
+            lost = named(before, gone & self.fixed)
             raise InputError(f"{lost} cannot be kept, as the stock for that is gone. Receive it, or correct its count")
-        self.said += [f"Planned again, as the stock for that is gone: {named(earlier, gone)}."] * bool(gone)
+        if gone:
+            self.changes.append(f"Planned again, as the stock for that is gone: {named(before, gone)}.")
         self.fixed |= set(self.plan.cut)
 
-    def take_drawings(self, folder: Path, output: Output) -> None:
-        from sawplan.revise.drawn import as_drawn  # ezdxf is slow to load
+    def take_drawings(self, path: Path) -> None:
+        from sawplan.revise.drawn import as_drawn  # ezdxf is slow to import.
 
-        before = self.plan
-        self.plan, edited = as_drawn(before, self.layouts, folder, output, self.fixed)
+        before, output = self.plan, output_of_drawings(self.earlier.plan, path)
+        self.plan, edited = as_drawn(before, self.earlier.layouts, folder_of(path), output, self.fixed)
         self.fixed |= edited
         same = {number for number in edited if self.plan.by_number[number] == before.by_number[number]}
-        self.said += [f"Taken from the drawings: {named(before, edited - same)}."] * bool(edited - same)
-        self.said += [f"With the gaps closed, the parts lie as before on {named(before, same)}."] * bool(same)
+        if edited - same:
+            self.changes.append(f"Taken from the drawings: {named(before, edited - same)}.")
+        if same:
+            self.changes.append(f"With the gaps closed, the parts lie as before on {named(before, same)}.")
         if not edited:
-            self.said.append("No outline has moved. Save the drawings under their own names, in the plan's folder.")
+            self.changes.append("No outline has moved. Save the drawings under their own names, in the plan's folder.")
 
     def retry_uncut(self) -> None:
         plan = self.plan
         self.plan = replace(with_sheets(plan, plan.by_number, tray_of(plan) + Counter(dict(plan.uncut))), uncut=())
 
-    def take_list(self, new: NewList) -> None:
-        self.plan, self.touched, lines = with_new_list(self.plan, new, self.fixed)
-        self.said += lines
+    def take_lists(self) -> None:
+        self.lists = read_changed_list(self.plan.job, self.request)
+        self.plan, self.touched, lines = with_new_list(self.plan, self.lists.outcome, self.fixed)
+        self.changes += lines
 
     def add_recuts(self, counts: Mapping[int, int]) -> None:
-        for holders in (self._holding([at]) for at in counts):
-            self.delicate |= holders if holders.isdisjoint(self.plan.cut) else set()
-        self.first_recut = len(self.plan.job.parts)
+        parts = self.plan.job.parts
+        for place in counts:
+            holders = self._sheets_with([place])
+            if holders.isdisjoint(self.plan.cut):
+                self.delicate |= holders
+            recuts = {at for at, part in enumerate(parts) if part.extra == "recut" and part.id == parts[place].id}
+            if waiting := self._sheets_with(recuts).difference(self.plan.cut):
+                where = named(self.plan, waiting)
+                self.changes.append(f"A recut of {parts[place].label} is already planned on {where}. This is another.")
+        self.recuts, self.first_recut = counts, len(parts)
         self.plan, lines = with_recuts(self.plan, counts)
-        self.said += lines
+        self.changes += lines
 
-    def place(self) -> Revision:
-        """Empties the tray."""
-        request, savings = self.request, list[str]()
-        self.fixed |= self._holding({at for at, part in enumerate(self.plan.job.parts) if part.extra == "spare"})
-        plan, batches, lines = in_batches(with_more_to_buy(self.plan, request.sheet, request.bar), self.fixed)
-        self.said += lines
-        searcher = Searcher(request.search, self.fixed, batches)
+    def empty_the_tray(self, watcher: Watcher[Revision] | None) -> Revision:
+        request = self.request
+        self.fixed |= self._sheets_with({at for at, part in enumerate(self.plan.job.parts) if part.extra == "spare"})
+        to_buy = request.settings.from_layer(Layer.USER)
+        plan, batches, lines = in_batches(with_more_to_buy(self.plan, to_buy.sheet, to_buy.bar), self.fixed)
+        self.changes += lines
+        searcher = Searcher(request.settings, request.controls, self.fixed, batches)
         placer = Placer(plan, searcher, self.touched & plan.by_number.keys(), self.delicate)
-        if request.read:
-            plan, savings = placer.for_new_list(self.earlier)
+        savings: list[Text] = []
+        if request.lists:
+            plan, savings = placer.for_new_list(self.earlier.plan)
         elif self.first_recut:
             plan = placer.for_recuts()
-        elif request.drawings:
+        elif request.drawings_in:
             plan = placer.simply()
         else:
-            onlooker = through(request.onlooker, self._concluded)
-            plan = searcher.searched_on(start := placer.simply(), onlooker)
-            if plan.score == start.score and plan.sheets != start.sheets:
-                self.said.append("The new sheets cost the same, but leave a larger offcut or take fewer passes.")
-        (request.search.progress or ignore)(Progress("checking", 0.0))
+            start = placer.simply()
+            plan = searcher.searched_on(start, through(watcher, self._concluded))
+            if plan.sheets != start.sheets and plan.score == start.score:
+                self.changes.append("The new sheets cost the same, but leave a larger offcut or take fewer passes.")
+        request.controls.report(Progress("checking", 0.0))
         return self._concluded(plan, searcher.proofs, savings)
 
-    def _concluded(self, plan: Plan, proofs: Sequence[Proof] = (), savings: Sequence[str] = ()) -> Revision:
-        """With its numbers and bounds settled, and checked."""
-        earlier, uncut = self.earlier, tuple(sorted((tray_of(plan) + Counter(dict(plan.uncut))).items()))
+    def _concluded(self, plan: Plan, proofs: Sequence[Proof] = (), savings: Sequence[Text] = ()) -> Revision:
+        """Settle the plan's numbers and bounds, check it, and say what has changed."""
+        earlier = self.earlier.plan
+        uncut = tuple(sorted((tray_of(plan) + Counter(dict(plan.uncut))).items()))
         plan = with_bounds(earlier, following(earlier, replace(plan, uncut=uncut, tray=())), proofs)
-        said = [*self.said, *(recuts_said(plan, self.first_recut) if self.first_recut else ()), *savings]
-        if plan.cut:  # it is no longer a plan of the job that the other optimiser had
-            plan = replace(plan, job=replace(plan.job, original=None))
-        layouts = layouts_of(plan)
-        reprint = Reprint.of(earlier, self.layouts, plan, layouts, self.request.is_paper_old)
-        said += self._advice(plan) if self.request.wants_advice else ()
-        changes = (*said, comparison(earlier, plan, not self.request.spoiled), *reprint.lines(earlier, plan))
-        return Revision(replace(plan, changes=changes), layouts, reprint)
+        if plan.cut:
+            plan = replace(plan, job=plan.job.with_records(report=plan.job.report_without_original))
+        checked = Checked.of(plan, self.earlier)
+        reprint = Reprint.of(self.earlier, checked, self.request.is_paper_old)
+        changes = [
+            *self.changes,
+            *(recuts_said(plan, self.first_recut) if self.first_recut else ()),
+            *savings,
+            *self._advice(plan),
+            comparison(earlier, plan, with_cost=not self.request.spoiled),  # The saw's screen shows no prices.
+            *reprint.lines(earlier, plan),
+        ]
+        return Revision(checked, changes, reprint, self.recuts, self.lists)
 
-    def _advice(self, plan: Plan) -> Iterator[str]:
+    def _advice(self, plan: Plan) -> Iterator[Text]:
+        is_in_shop = self.request.shop_stock is not None
         if self.delicate:
-            how = "run sawplan done, then replan with" if self.request.on_todays_stock else "replan with --cut and"
-            yield f"No sheet with the spoiled part is marked as cut. To use offcuts, {how} no --again."
+            advice = Advice(Remedy.USE_THE_SHOPS_OFFCUTS if is_in_shop else Remedy.USE_OFFCUTS)
+            yield compose("No sheet with the spoiled part is marked as cut. ", advice)
         if plan.uncut:
-            how = "receive the stock and replan, or " * bool(self.request.on_todays_stock)
-            yield f"For the parts that are left uncut, {how}replan with --sheet or --bar, the size to buy."
+            advice = Advice(Remedy.RECEIVE_STOCK if is_in_shop else Remedy.BUY_STOCK)
+            yield compose("For the parts that are left uncut, ", advice)
 
 
-def take_steps(earlier: Plan, request: Request) -> Revision:
+def take_steps(earlier: Checked, request: Request, watcher: Watcher[Revision] | None = None) -> Revision:
     steps = _Steps(earlier, request)
     steps.take_stock()
-    if request.drawings:
-        steps.take_drawings(*request.drawings)
+    if request.drawings_in:
+        steps.take_drawings(request.drawings_in)
     else:
         steps.retry_uncut()
-    if request.read:
-        steps.take_list(request.read(steps.plan.job))
+    if request.lists:
+        steps.take_lists()
     if counts := request.spoiled or spoiled(steps.plan.job, request.again):
         steps.add_recuts(counts)
-    return steps.place()
+    return steps.empty_the_tray(watcher)

@@ -1,6 +1,6 @@
 """The stock of a plan that is partly cut.
 
-The job's `stock` is all that its sheets are cut from, those that are history included. Its `stock_list` is what is on
+The job's `stock` is all that its sheets are cut from, those that are history included. Its inventory is what is on
 hand now: without the cut sheets, and with their offcuts.
 """
 
@@ -10,31 +10,32 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from sawplan.layout.checked import Checked
 from sawplan.layout.geometry import Layout, runs_of, still_to_cut
 from sawplan.layout.stock_after import Offcuts, stock_after
 from sawplan.model.job import Job
-from sawplan.model.options import GivenSize, Length
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
+from sawplan.model.settings import GivenSize, Length
 from sawplan.model.stock import STANDARD_SHEET, Stock
-from sawplan.read.job.grain import has_grain_by_name
 from sawplan.read.job.rack import Rack, Supply
 from sawplan.read.lengths import length_of, require_bar_length, sheet_of
 from sawplan.revise.numbers import tray_of, with_sheets
 
 
 def with_offcuts_named(plan: Plan, layouts: Sequence[Layout]) -> Plan:
-    """Their ids may be on labels by now."""
+    """Record the ids of the plan's offcuts, as they may be on labels by now."""
     job = plan.job
     named = (replace(row, quantity=None) for row in Offcuts(job, layouts).rows)
-    return replace(plan, job=replace(job, named_offcuts=tuple(dict.fromkeys([*job.named_offcuts, *named]))))
+    offcuts = tuple(dict.fromkeys([*job.inventory.named_offcuts, *named]))
+    return replace(plan, job=job.with_records(inventory=replace(job.inventory, named_offcuts=offcuts)))
 
 
 def with_cut(plan: Plan, layouts: Sequence[Layout], numbers: Collection[int]) -> Plan:
-    """These sheets become history too, and their offcuts stock."""
+    """Mark these sheets as cut too, and put their offcuts into the stock."""
     job, offcuts = plan.job, Offcuts(plan.job, layouts)
     sawn = still_to_cut(layouts, plan.by_number.keys() - (set(numbers) - set(plan.cut)))
-    listed = stock_after(job, layouts, sawn) if job.has_stock_list else []
+    listed = stock_after(job, layouts, sawn) if job.inventory.is_given else []
     places = {row.id: at for at, row in enumerate(listed) if row.is_offcut}
     made: Counter[Stock] = Counter()
     for run in runs_of(sawn):
@@ -48,24 +49,41 @@ def with_cut(plan: Plan, layouts: Sequence[Layout], numbers: Collection[int]) ->
         for row in job.stock
     ]
     stock += [replace(row, quantity=count) for row, count in made.items()]
-    job = replace(job, stock=tuple(stock), stock_list=tuple(listed))
+    inventory = replace(job.inventory, rows=tuple(listed))
+    job = replace(job, stock=tuple(stock), inventory=inventory, report=job.report_without_original)
     return replace(plan, job=job, cut=tuple(sorted({*plan.cut, *numbers})))
 
 
+def _without_cut(plan: Plan, layouts: Sequence[Layout], numbers: Collection[int]) -> Plan:
+    """Put these sheets back into the inventory, and take their offcuts out."""
+    job = plan.job
+    undone = still_to_cut(layouts, plan.by_number.keys() - set(numbers))
+    returned = Counter(job.stock[plan.by_number[number].stock].listed_at for number in numbers)
+    gone = {row.id: row.quantity or 0 for row in Offcuts(job, layouts).left_by(undone)}
+    rows = list(job.inventory.rows)
+    for place, row in enumerate(rows):
+        if row.quantity is not None:
+            lost = gone.get(row.id, 0) if job.is_own_offcut(row) else 0
+            rows[place] = replace(row, quantity=max(0, row.quantity + returned[place] - lost))
+    job = job.with_records(inventory=replace(job.inventory, rows=tuple(rows)))
+    return replace(plan, job=job, cut=tuple(number for number in plan.cut if number not in numbers))
+
+
+def with_only_these_cut(checked: Checked, cut: Collection[int]) -> Checked:
+    """Return the plan with these sheets as cut and no others. No sheet changes."""
+    plan, layouts = checked.plan, checked.layouts
+    if undone := set(plan.cut).difference(cut):
+        plan = _without_cut(plan, layouts, undone)
+    if newly_cut := set(cut).difference(plan.cut):
+        plan = with_cut(with_offcuts_named(plan, layouts), layouts, newly_cut)
+    return Checked.of(plan, checked)
+
+
 def rack_of(job: Job) -> Rack | None:
-    """Its stock list, as the reader takes one."""
-    places = [f"row {at} of the stock" for at in range(2, len(job.stock_list) + 2)]
-    # A plan does not record whether a row stated its grain. Grain that the plan's parts rely on must stay, though.
-    left_to_stock = {part.material for part in job.parts if part.grain in (None, "width")}
-    relied_on = {row.listed_at for row in job.stock if row.material in left_to_stock}
-
-    def is_grain_stated(at: int, row: Stock) -> bool:
-        if at in relied_on:
-            return True
-        return row.has_grain != has_grain_by_name(row.material)
-
-    rows = [replace(row, is_grain_stated=is_grain_stated(at, row)) for at, row in enumerate(job.stock_list)]
-    return Rack("the plan's stock", rows, places, job.stock_aside) if job.has_stock_list else None
+    """Return the job's inventory as the reader takes a stock list."""
+    inventory = job.inventory
+    places = [f"row {number} of the stock" for number in range(2, len(inventory.rows) + 2)]
+    return Rack("the plan's stock", inventory.rows, places, inventory.other_rows) if inventory.is_given else None
 
 
 def _kind(job: Job, row: Stock) -> object:
@@ -109,7 +127,9 @@ def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
             row, quantity=quantity, listed_at=today.listed_at if today else None, key=today.key if today else keys[at]
         )
     rows, places = [*stock.values(), *offered], {at: place for place, at in enumerate(stock)}
-    job = replace(job, stock=tuple(rows) or job.stock, stock_list=tuple(rack.rows))
+    job = replace(
+        job, stock=tuple(rows) or job.stock, inventory=replace(job.inventory, rows=tuple(rack.rows), is_given=True)
+    )
 
     sheets, tray, taken = {}, tray_of(plan), Counter[int]()
 
@@ -120,7 +140,7 @@ def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
     for number in sorted(plan.by_number, key=lambda number: number not in plan.cut):
         sheet = plan.by_number[number]
         if is_there(at := places[sheet.stock]):
-            sheets[number] = replace(sheet, stock=at)
+            sheets[number] = sheet if at == sheet.stock else replace(sheet, stock=at)
             taken[at] += 1
         else:
             short.append((number, sheet, _kind(job, rows[at])))

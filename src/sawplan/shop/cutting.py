@@ -8,15 +8,14 @@ from dataclasses import replace
 from sqlite3 import Connection
 from typing import NamedTuple
 
-from sawplan.model.errors import InputError, counted, listing, some
+from sawplan.model.errors import InputError, ShortageError, counted, listing, some
+from sawplan.model.messages import Receipt
 from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.shop import plans
-from sawplan.shop.jobs import KeptJob
+from sawplan.shop.jobs import KeptJob, out_of_date
 from sawplan.shop.ledger import Ledger, key_of
 from sawplan.shop.plans import KeptSheet
-from sawplan.shop.receipt import Receipt
-from sawplan.shop.reservations import Claims, ShortageError
-from sawplan.shop.standing import Standing
+from sawplan.shop.reservations import Claims
 from sawplan.shop.store import now
 from sawplan.write.text import numbered
 
@@ -83,11 +82,8 @@ def _book(
 
 
 def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
-    if not job.num_cut and not Standing.of(ledger.db, job.number).is_up_to_date:
-        raise InputError(
-            f"nothing was booked, as the list or the settings of {job.title} were changed after its plan was made. "
-            "On the page, plan it again or take that change back"
-        )
+    if job.is_out_of_date and not job.num_cut:
+        raise out_of_date(job, "nothing was booked, as ")
     sheets, receipt = plans.sheets_of(ledger.db, job.number), Receipt()
     chosen = [sheet for sheet in sheets if sheet.number in numbers and not sheet.is_cut]
     later = [sheet for sheet in sheets if sheet.number not in numbers and not sheet.is_cut]

@@ -9,21 +9,19 @@ from hashlib import sha256
 from sawplan.model.errors import InputError, bad_rows, nearest, some
 from sawplan.model.lengths import MM, Unit
 from sawplan.model.materials import could_be, has_same_name
-from sawplan.model.messages import Message
-from sawplan.model.options import Reading
+from sawplan.model.messages import Advice, Receipt, Remedy, compose, joined
 from sawplan.model.parts import Material
 from sawplan.model.prices import NO_SAW_PRICES, PRICE_TITLES, SawPrices, first_prices
+from sawplan.model.settings import NO_SETTINGS, Layer, Settings
 from sawplan.model.stock import Stock
-from sawplan.read.job.outcome import asked
 from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
-from sawplan.read.understanding.columns import FOR_STOCK, IfPresent
+from sawplan.read.understanding.columns import FOR_STOCK
 from sawplan.read.understanding.data import Record
-from sawplan.read.understanding.questions import Answer, Doubt, Question
+from sawplan.read.understanding.questions import Answer, Doubt, Question, UnclearError
 from sawplan.read.understanding.values.banding import BANDING
 from sawplan.read.understanding.values.cells import MOST_INCHES
 from sawplan.shop.materials import Materials
-from sawplan.shop.receipt import Receipt
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import STOCK_HEADER
 from sawplan.write.text import inert, saw_prices_text
@@ -51,14 +49,6 @@ class Intake:
     digest: str = ""  # of its file
 
 
-class UnclearError(InputError):
-    """A list that can be read once the question is answered."""
-
-    def __init__(self, question: Question) -> None:
-        super().__init__("\n".join(asked(question)))
-        self.question = question
-
-
 def lines_of(listed: StockList) -> list[IntakeRow]:
     def line(record: Record, stock: Stock) -> IntakeRow:
         is_in_inches = (record("unit") or record.columns.units.get("length") or listed.cells.bare_unit) in ("in", "ft")
@@ -70,21 +60,25 @@ def lines_of(listed: StockList) -> list[IntakeRow]:
     return [line(*each) for each in listed.rows.items()]
 
 
-def read_intake(source: File, reading: Reading, unit: Unit | None) -> Intake:
-    """`unit` is that of bare sizes, if it is known. Raises InputError unless every row can be used."""
+def read_intake(source: File, settings: Settings, unit: Unit | None) -> Intake:
+    """Read a stock list, whose bare sizes are in `unit` if that is known. Every row must be usable."""
+    named = settings.from_layer(Layer.USER).columns
     columns = {
         name if name.startswith(FOR_STOCK) else FOR_STOCK + name: title
-        for name, title in reading.columns.items()
-        if name.startswith(FOR_STOCK) or not isinstance(title, IfPresent)  # the usual headers are those of cut lists
+        for name, title in settings.columns.items()
+        if name.startswith(FOR_STOCK) or name in named  # The usual headers are those of cut lists.
     }
-    listed = StockList(source, replace(reading, columns=columns), unit or reading.usual_unit or "mm")
+    layer = Layer.USER if named else Layer.SETTINGS_FILE
+    listed = StockList(source, settings.changed(layer, columns=columns), unit or settings.usual_unit or "mm")
     if listed.questions:
         raise UnclearError(listed.questions[0])
     if banded := next((record for record in listed.rows if any(map(record, BANDING))), None):
         raise InputError(f"{source.name} looks like a cut list, and not like stock: {banded.named} has edge banding")
     rack, lines = listed.rack(), lines_of(listed)
     if not lines:
-        raise InputError(" ".join([f"{source.name} has no sheets, bars or offcuts.", *listed.understanding.account()]))
+        raise InputError(
+            joined(" ", [f"{source.name} has no sheets, bars or offcuts.", *listed.understanding.account()])
+        )
     if (
         not unit
         and not listed.cells.is_stated
@@ -172,9 +166,7 @@ def _tell_of_new(new: Mapping[Material | None, Unit], known: Sequence[Material],
             said = f"{material.label(unit)!r} is new to the shop."
             others = [own for own in known if own.thickness == material.thickness or not material.thickness]
             if match := nearest(material.name, [own.name for own in others], cutoff=0.7):
-                receipt.warnings.append(
-                    f"{said} If it is {match!r}, make it a spelling of that, with sawplan stock --spelling."
-                )
+                receipt.warnings.append(compose(f"{said} If it is {match!r}, ", Advice(Remedy.ADD_SPELLING), "."))
             else:
                 receipt.notes.append(said)
 
@@ -196,12 +188,12 @@ def typed_line(cells: Mapping[str, str], unit: Unit) -> IntakeRow:
         title: cells.get(title, "") for title in (*STOCK_HEADER, *cells) if title != "unit"
     }
     table = encode([list(map(inert, row)), list(map(inert, row.values()))])
-    listed = StockList(File("The stock", table), Reading(), unit)
+    listed = StockList(File("The stock", table), NO_SETTINGS, unit)
     if listed.questions:
         raise InputError(listed.questions[0].text)
     if not listed.rows:
         causes = [record.why for record in listed.understanding.records(None) if record.reason]
-        raise InputError(Message("this row cannot be used: ", causes[0] if causes else "it is no sheet, bar or offcut"))
+        raise InputError(compose("this row cannot be used: ", causes[0] if causes else "it is no sheet, bar or offcut"))
     line = lines_of(listed)[0]
     prices = {"cost": line.stock.cost, **dict(zip(PRICE_TITLES.values(), line.stock.saw_prices, strict=True))}
     for title, price in prices.items():  # a list's reader goes on without one, and warns

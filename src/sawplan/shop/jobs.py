@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pathlib import Path
+from secrets import token_hex
 from sqlite3 import Connection
 from typing import Any, Literal
 
 import msgspec
 
-from sawplan.model.arguments import require_type
+from sawplan.model.arguments import converted
 from sawplan.model.errors import InputError, counted, some
-from sawplan.shop.draft import CutList, Draft
+from sawplan.model.messages import Advice, Remedy, compose
+from sawplan.model.settings import Layer, Settings
+from sawplan.settings_file import from_stored_table, to_table
+from sawplan.shop.draft import Draft
 from sawplan.shop.store import now, to_json
 from sawplan.write.text import sheets_and_bars
 
-JobState = Literal["no plan", "planned", "on hold", "partly cut", "cut"]
+JobStage = Literal["no plan", "planned", "on hold", "partly cut", "cut"]
 
 _SUMMARIES = """
     SELECT number, name, created, is_held, plan NOTNULL, cost, coalesce(num_uncut, 0),
@@ -54,7 +57,7 @@ class KeptJob:
         return sheets_and_bars(self.num_sheets, self.num_bars)
 
     @property
-    def state(self) -> JobState:
+    def state(self) -> JobStage:
         if self.num_all and self.num_cut == self.num_all:
             return "cut"
         if self.is_held:
@@ -62,10 +65,14 @@ class KeptJob:
         return "partly cut" if self.num_cut else "planned" if self.has_plan else "no plan"
 
     @property
-    def standing(self) -> str:
-        """Its state, and whether its plan is out of date or leaves parts out."""
-        short = f"; no stock for {counted(self.num_uncut, 'part')}" * bool(self.num_uncut)
-        return self.state + "; out of date" * self.is_out_of_date + short
+    def status(self) -> str:
+        """Return its state, and whether its plan is out of date or leaves parts out."""
+        words: list[str] = [self.state]
+        if self.is_out_of_date:
+            words.append("out of date")
+        if self.num_uncut:
+            words.append(f"no stock for {counted(self.num_uncut, 'part')}")
+        return "; ".join(words)
 
     @property
     def title(self) -> str:
@@ -86,7 +93,7 @@ def select(db: Connection, where: str = "", *values: object) -> list[KeptJob]:
 
 def find(db: Connection, job: int | str) -> KeptJob:
     """By its number, or by a name that only one job has."""
-    require_type("job", job, int | str)
+    job = converted("job", job, int | str)
     text = str(job).strip()
     number = int(text) if text.isdecimal() and len(text) < 16 else None
     if found := select(db, "AND number = ?", number):
@@ -110,18 +117,19 @@ def changes(db: Connection) -> int:
     return int(db.execute("SELECT changes FROM shop").fetchone()[0])
 
 
-def defaults(db: Connection) -> dict[str, Any]:
-    return msgspec.json.decode(db.execute("SELECT defaults FROM shop").fetchone()[0], type=dict[str, Any])
+def defaults(db: Connection) -> Settings:
+    (table,) = db.execute("SELECT defaults FROM shop").fetchone()
+    return from_stored_table(msgspec.json.decode(table, type=dict[str, Any]), Layer.SHOP)
 
 
-def set_defaults(db: Connection, table: dict[str, Any]) -> None:
-    db.execute("UPDATE shop SET defaults = ?", (to_json(table),))
+def set_defaults(db: Connection, settings: Settings) -> None:
+    db.execute("UPDATE shop SET defaults = ?", (to_json(to_table(settings)),))
 
 
 def create(db: Connection, draft: Draft, is_held: bool = False) -> int:
-    """No row is ever deleted, so no number comes twice."""
-    insert = "INSERT INTO jobs (name, created, settings, revision, is_held) VALUES ('', ?, '{}', 0, ?)"
-    number = db.execute(insert, (now(), is_held)).lastrowid or 0
+    """Add a job and return its number. No row is ever deleted, so no number comes twice."""
+    insert = "INSERT INTO jobs (name, created, settings, revision, is_held, token) VALUES ('', ?, '{}', 0, ?, ?)"
+    number = db.execute(insert, (now(), is_held, token_hex(8))).lastrowid or 0
     write(db, number, draft)
     return number
 
@@ -129,32 +137,19 @@ def create(db: Connection, draft: Draft, is_held: bool = False) -> int:
 def write(db: Connection, number: int, draft: Draft) -> None:
     db.execute(
         "UPDATE jobs SET name = ?, settings = ?, revision = ?, inputs = ? WHERE number = ?",
-        (draft.name, to_json(draft.settings), changes(db), draft.inputs, number),
+        (draft.name, to_json(to_table(draft.settings)), changes(db), draft.inputs, number),
     )
     db.execute("DELETE FROM lists WHERE job = ?", (number,))
-    for place, own in enumerate(draft.lists):
-        said = map(to_json, (own.edits, own.settings, own.answers))
-        db.execute("INSERT INTO lists VALUES (?, ?, ?, ?, ?, ?, ?)", (number, place, own.name, *said, own.data))
-
-
-def revision(db: Connection, number: int) -> int:
-    return int(db.execute("SELECT revision FROM jobs WHERE number = ?", (number,)).fetchone()[0])
-
-
-def load(db: Connection, number: int) -> Draft:
-    (settings,) = db.execute("SELECT settings FROM jobs WHERE number = ?", (number,)).fetchone()
-    rows = db.execute("SELECT name, data, edits, settings, answers FROM lists WHERE job = ? ORDER BY place", (number,))
-    lists = [
-        CutList(
-            name,
-            data,
-            msgspec.json.decode(edits, type=dict[str, dict[int, dict[int, str]]]),
-            msgspec.json.decode(own, type=dict[str, Any]),
-            msgspec.json.decode(answers, type=dict[str, str]),
+    for place, cut_list in enumerate(draft.lists):
+        tables = map(to_json, (cut_list.edits, cut_list.settings.values(), cut_list.answers))
+        db.execute(
+            "INSERT INTO lists VALUES (?, ?, ?, ?, ?, ?, ?)", (number, place, cut_list.name, *tables, cut_list.data)
         )
-        for name, data, edits, own, answers in rows
-    ]
-    return Draft(tuple(lists), msgspec.json.decode(settings, type=dict[str, Any]))
+
+
+def out_of_date(job: KeptJob, start: str = "") -> InputError:
+    fault = f"{start}the list or the settings of {job.title} were changed after its plan was made. "
+    return InputError(compose(fault, Advice(Remedy.PLAN_AGAIN)))
 
 
 def already_cut(job: KeptJob) -> InputError:
@@ -173,20 +168,5 @@ def undelete(db: Connection, number: int) -> None:
     db.execute("UPDATE jobs SET deleted = NULL WHERE number = ?", (number,))
 
 
-def at_sheet(db: Connection, number: int) -> int | None:
-    found: int | None = db.execute("SELECT at_sheet FROM jobs WHERE number = ?", (number,)).fetchone()[0]
-    return found
-
-
 def set_at_sheet(db: Connection, number: int, sheet: int | None) -> None:
     db.execute("UPDATE jobs SET at_sheet = ? WHERE number = ?", (sheet, number))
-
-
-def folder(db: Connection, number: int) -> Path | None:
-    (text,) = db.execute("SELECT folder FROM jobs WHERE number = ?", (number,)).fetchone()
-    return Path(text) if text else None
-
-
-def set_folder(db: Connection, number: int, path: Path) -> None:
-    text = str(path.resolve()).encode(errors="replace").decode()
-    db.execute("UPDATE jobs SET folder = ? WHERE number = ?", (text, number))

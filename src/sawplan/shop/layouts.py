@@ -5,59 +5,53 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from sqlite3 import Connection
-from typing import Any
 
 import msgspec
 
+from sawplan.lessons import lesson_of
 from sawplan.model.errors import InputError
-from sawplan.model.messages import Flag, Message, joined
-from sawplan.model.settings import AUTO
+from sawplan.model.messages import Advice, Flag, Remedy, Text, compose, joined
+from sawplan.model.settings import AUTO, NO_SETTINGS, Layer, Settings, merge
+from sawplan.read.job.api import ReadLists
+from sawplan.read.job.several import Lesson
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.columns import WORDS
 from sawplan.read.understanding.outline.tables import headers_of
-from sawplan.read.understanding.questions import Answer
 from sawplan.read.vocabulary import fold
-from sawplan.settings_file import laid_over
+from sawplan.settings_file import from_stored_table, to_table
 from sawplan.shop.draft import CutList
 from sawplan.shop.store import now, to_json
 
 
 @dataclass(frozen=True)
 class ListLayout:
-    """`settings` are keys of sawplan.toml, and `example` is the list that they were last given for."""
+    """How the lists with one header are read. `example` is the list that its settings were last given for."""
 
     number: int
     titles: list[str]
-    settings: dict[str, Any]
+    settings: Settings
     example: str
     time: str
 
     @property
-    def said(self) -> str:
-        tables = {name: own if isinstance(own, dict) else {"": own} for name, own in self.settings.items()}
-        pairs = (
-            (name, f"{key}={value}" if key else value) for name, own in tables.items() for key, value in own.items()
-        )
-        return joined(", ", (Flag(*pair) for pair in pairs))
+    def description(self) -> Text:
+        flags = []
+        for name, value in self.settings.values().items():
+            if isinstance(value, Mapping):
+                flags += [Flag(name, f"{key}={entry}") for key, entry in value.items()]
+            else:
+                flags.append(Flag(name, value))
+        return joined(", ", flags)
 
-    def applied_to(self, name: str) -> str:
-        return Message(f"{name} has the header of {self.example}, so it is read as that was: ", self.said, ".")
+    def applied_to(self, name: str) -> Text:
+        return compose(f"{name} has the header of {self.example}, so it is read as that was: ", self.description, ".")
 
-    def over(self, cut_list: CutList, settings: Mapping[str, Any]) -> CutList:
-        """The list with its own copy of what was taught, for a job with these settings."""
-        own = {
-            name: value
-            for name, value in self.settings.items()
-            if name != "band" or settings.get("band_thickness") == AUTO
-        }
-        return msgspec.structs.replace(cut_list, settings=own)
-
-    def lesson(self, note: str) -> Answer:
-        own = dict(self.settings)
-        columns, bands, kinds = (own.pop(name, {}) for name in ("columns", "band", "kinds"))
-        return Answer(note, own, columns, bands, kinds)
+    def over(self, cut_list: CutList, settings: Settings) -> CutList:
+        """Give a list its own copy of what was taught, for a job with these settings."""
+        taught = self.settings if settings.band_thickness == AUTO else self.settings.without(["band"])
+        return cut_list.with_settings(taught)
 
 
 def _header(file: File) -> tuple[str, list[str]]:
@@ -71,8 +65,8 @@ def _header(file: File) -> tuple[str, list[str]]:
 def select(db: Connection, where: str = "", *values: object) -> list[ListLayout]:
     rows = db.execute(f"SELECT key, titles, settings, example, time FROM layouts {where} ORDER BY key", values)
     return [
-        ListLayout(key, msgspec.json.decode(titles), msgspec.json.decode(own), *rest)
-        for key, titles, own, *rest in rows
+        ListLayout(key, msgspec.json.decode(titles), from_stored_table(msgspec.json.decode(table), Layer.LESSON), *rest)
+        for key, titles, table, *rest in rows
     ]
 
 
@@ -82,16 +76,34 @@ def find(db: Connection, file: File) -> ListLayout | None:
     return next(iter(select(db, "WHERE header = ?", _header(file)[0])), None)
 
 
-def teach(db: Connection, file: File, settings: Mapping[str, Any]) -> ListLayout | None:
-    """Over what was known of its layout. Returns that layout, if anything in it is new."""
-    header, titles = _header(file) if settings else ("", [])
-    earlier = next((own.settings for own in select(db, "WHERE header = ?", header)), {})
-    taken = set(settings.get("columns", {}).values()) - set(WORDS)
-    kept = {name: title for name, title in earlier.get("columns", {}).items() if title not in taken}
-    merged = laid_over({**earlier, "columns": kept} if "columns" in earlier else earlier, settings)
+def lesson_for(db: Connection, file: File, shop: Path) -> Lesson:
+    if not (layout := find(db, file)):
+        return Lesson()
+    forget = Advice(Remedy.FORGET_LAYOUT, (str(layout.number), str(shop)))
+    return Lesson(layout.settings, compose(layout.applied_to(file.name), " ", forget))
+
+
+def learn_from(db: Connection, lists: ReadLists) -> list[Text]:
+    """Remember what the user has said of these lists. Return a note for each layout that has changed."""
+    given = lists.settings.from_layer(Layer.USER)
+    pairs = zip(lists.files, lists.outcome.lists, strict=True)
+    taught = [teach(db, file, lesson_of(understanding, given)) for file, understanding in pairs]
+    return [
+        compose(f"The next list with the header of {layout.example} is read in the same way: ", layout.description, ".")
+        for layout in filter(None, taught)
+    ]
+
+
+def teach(db: Connection, file: File, lesson: Settings) -> ListLayout | None:
+    """Add a lesson to what is known of a file's layout. Return that layout, if anything in it is new."""
+    header, titles = _header(file) if lesson.sources else ("", [])
+    earlier = next((layout.settings for layout in select(db, "WHERE header = ?", header)), NO_SETTINGS)
+    taken = set(lesson.columns.values()) - set(WORDS)
+    columns = {name: title for name, title in earlier.columns.items() if title not in taken}
+    merged = merge([earlier.changed(Layer.LESSON, columns=columns), lesson])
     if not header or merged == earlier:
         return None
-    values = (to_json(titles), to_json(merged), PurePath(file.name).name, now(), header)
+    values = (to_json(titles), to_json(to_table(merged)), PurePath(file.name).name, now(), header)
     if not db.execute(
         "UPDATE layouts SET titles = ?, settings = ?, example = ?, time = ? WHERE header = ?", values
     ).rowcount:

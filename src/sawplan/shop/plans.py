@@ -1,32 +1,41 @@
-"""A job's plans. The last one is current, and its sheets are rows, so that cutting one needs no geometry."""
+"""A job's plans in the shop's tables, with the marks on their sheets and the edits that wait beside them.
+
+The last plan is the current one. Its sheets are rows too, so that cutting one needs no geometry.
+"""
 
 from __future__ import annotations
 
 import re
 import zlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from functools import cache
 from hashlib import sha256
 from sqlite3 import Connection
 from typing import NamedTuple
 
 import msgspec
 
+from sawplan.layout.checked import Checked
 from sawplan.layout.costs import is_estimate
-from sawplan.layout.geometry import Layout, runs_of, still_to_cut
+from sawplan.layout.geometry import runs_of, still_to_cut
 from sawplan.layout.stock_after import Offcuts
-from sawplan.model.errors import InputError
+from sawplan.model.messages import Text
+from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
 from sawplan.model.stock import Stock
-from sawplan.shop import jobs, marks
-from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.reservations import NEED, Claims, Need
 from sawplan.shop.store import now, to_json
-from sawplan.write import api, plan_file
+from sawplan.workflow.state import Change, Edit, Marks
+from sawplan.write import plan_file
 from sawplan.write.output import Output
 
-ItemOf = Callable[[Need, Stock], int | None]
+COMPRESSION = 3
+BETWEEN_RECORDS = b"},{"  # In plan.json, this parts one part or run of sheets from the next.
+
+# A plan that is stored as its difference from another: ranges of that one's records, and the records that are new.
+Difference = list[tuple[int, int] | bytes]
 
 
 class Offcut(NamedTuple):
@@ -40,172 +49,224 @@ class KeptSheet(NamedTuple):
     number: int
     is_cut: bool
     has_grain: bool
-    offcuts: str  # as JSON
+    offcuts: str  # As JSON.
     need: Need
 
     def leaves(self) -> list[Stock]:
-        """An offcut is a piece of its sheet."""
+        """Return its offcuts, each of which is a piece of this sheet."""
         piece = replace(self.need.stock, quantity=1, has_grain=self.has_grain, is_offcut=True)
         offcuts = msgspec.json.decode(self.offcuts, type=list[Offcut])
-        return [replace(piece, id=own.label, length=own.length, width=own.width, trim=own.trim) for own in offcuts]
+        return [replace(piece, id=cut.label, length=cut.length, width=cut.width, trim=cut.trim) for cut in offcuts]
 
 
-class Version(NamedTuple):
-    """Which plan is a job's current one, and the digests of the draft that it was made from and of itself."""
+class PlanVersion(NamedTuple):
+    """Which plan is a job's current one, with the digests of the draft that it was made from and of itself."""
 
     key: int
     inputs: str
     digest: str
 
 
-@dataclass(frozen=True)
-class Checked:
-    """A plan that has passed the check. That takes time, so it comes before the transaction."""
+class EncodedPlan(NamedTuple):
+    """A plan as plan.json. Encoding takes time, so it comes before the transaction where it can."""
 
-    plan: Plan
-    layouts: Sequence[Layout]
+    data: bytes
+    digest: str
 
     @staticmethod
-    def of(plan: Plan) -> Checked:
-        return Checked(plan, api.layouts_of(plan))
-
-    def for_job(self, number: int) -> Checked:
-        """Its offcuts get the job's number, which no other job's have."""
-        job, prefix = self.plan.job, f"J{number}"
-        if job.offcut_prefix == prefix:
-            return self
-        return replace(self, plan=replace(self.plan, job=replace(job, offcut_prefix=prefix)))
+    def of(plan: Plan) -> EncodedPlan:
+        data = plan_file.encode(plan, Output())  # Which files are wanted is among the job's settings.
+        return EncodedPlan(data, sha256(data).hexdigest())
 
 
-def _encoded(plan: Plan) -> tuple[bytes, str]:
-    data = plan_file.encode(plan, Output())  # which files are wanted is among the job's settings
-    return data, sha256(data).hexdigest()
-
-
-def jobs_with(db: Connection, plan: Plan) -> list[int]:
-    """Those whose current plan this is."""
+def jobs_with(db: Connection, digest: str) -> list[int]:
+    """Return the jobs whose current plan has this digest."""
     query = "SELECT number FROM plans JOIN jobs ON number = job AND plan = key WHERE digest = ? AND deleted IS NULL"
-    return [number for (number,) in db.execute(query, (_encoded(plan)[1],))]
+    return [number for (number,) in db.execute(query, (digest,))]
 
 
-def current(db: Connection, number: int) -> Version | None:
+def current(db: Connection, number: int) -> PlanVersion | None:
     query = "SELECT key, plans.inputs, digest FROM jobs JOIN plans ON plan = key WHERE number = ?"
     row = db.execute(query, (number,)).fetchone()
-    return Version(*row) if row else None
+    return PlanVersion(*row) if row else None
 
 
-def keep(
-    ledger: Ledger, number: int, checked: Checked, inputs: str, item_of: ItemOf, is_revised: bool = False
-) -> Version:
-    """As the job's current plan. `item_of` finds the item for a counted row of the plan's stock.
+def _difference(data: bytes, base: bytes) -> Difference:
+    records = base.split(BETWEEN_RECORDS)
+    places = {record: place for place, record in enumerate(records)}
+    difference: Difference = []
+    for record in data.split(BETWEEN_RECORDS):
+        last = difference[-1] if difference else None
+        if isinstance(last, tuple) and last[1] < len(records) and records[last[1]] == record:
+            difference[-1] = last[0], last[1] + 1
+        elif record in places:
+            difference.append((places[record], places[record] + 1))
+        else:
+            difference.append(record)
+    return difference
 
-    A revised plan leaves the cut sheets and the marks alone, and still counts on what was delivered for the one before.
-    """
-    db, plan, job = ledger.db, checked.plan, checked.plan.job
-    data, digest = _encoded(plan)
-    figures = (plan.cost, sum(count for _, count in plan.uncut))
-    added = db.execute(
-        "INSERT INTO plans VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
-        (number, now(), *figures, inputs, digest, zlib.compress(data, 3)),
+
+def plan_json(db: Connection, key: int) -> bytes | None:
+    """Return a stored plan as plan.json. None if a search has dropped it."""
+    if not (row := db.execute("SELECT data, base FROM plans WHERE key = ?", (key,)).fetchone()):
+        return None
+    data, base = zlib.decompress(row[0]), row[1]
+    if base is None:
+        return data
+    records = (plan_json(db, base) or b"").split(BETWEEN_RECORDS)
+    difference = msgspec.msgpack.decode(data, type=Difference)
+    return BETWEEN_RECORDS.join(
+        BETWEEN_RECORDS.join(records[entry[0] : entry[1]]) if isinstance(entry, tuple) else entry
+        for entry in difference
     )
-    update = "UPDATE jobs SET plan = ?, is_estimate = ? WHERE number = ?"
-    db.execute(update, (added.lastrowid, is_estimate(plan), number))
-    earlier, marked = sheets_of(db, number) if is_revised else [], marks.load(db, number)
-    planned = {sheet.need._replace(since=0): sheet.need.since for sheet in earlier}
-    db.execute("DELETE FROM sheets WHERE job = ? AND cut IS NULL", (number,))
-    offcuts, since = Offcuts(job, checked.layouts), ledger.last_movement()
-    for layout in runs_of(still_to_cut(checked.layouts, [sheet.number for sheet in earlier if sheet.is_cut])):
-        stock, material = job.stock[layout.sheet.stock], job.stocked_as(layout.sheet.stock, layout.sheet.material)
-        size = (stock.length, stock.width, stock.is_offcut)
-        need = Need(
-            None,
-            stock.quantity is None,
-            since,
-            material.name,
-            material.thickness,
-            *size,
-            job.unit,
-            material.is_bar,
-            material.width,
-        )
-        need = need if need.can_buy else need._replace(item=item_of(need, stock))
-        need = need._replace(since=planned.get(need._replace(since=0), since))
-        rows = (offcuts.row_of(layout, rect) for rect in layout.offcuts)
-        left = to_json([Offcut(row.id, row.length, row.width, row.trim) for row in rows])
-        db.executemany(
-            f"INSERT INTO sheets (job, number, has_grain, offcuts, {NEED}) VALUES (?, ?, ?, ?{', ?' * len(need)})",
-            [(number, sheet, stock.has_grain, left, *need) for sheet in layout.sheet_numbers],
-        )
-    if is_revised:
-        marks.set_locked(db, number, marked.locked)
-        marks.set_made(db, number, marked.made)
-    else:
-        jobs.set_at_sheet(db, number, None)
-    return Version(added.lastrowid or 0, inputs, digest)
 
 
-def restate(db: Connection, key: int, plan: Plan, inputs: str) -> None:
-    """The same sheets, under another name or at other prices."""
-    data, digest = _encoded(plan)
-    update = "UPDATE plans SET inputs = ?, digest = ?, data = ? WHERE key = ?"
-    db.execute(update, (inputs, digest, zlib.compress(data, 3), key))
-
-
-def is_kept(db: Connection, key: int) -> bool:
-    return bool(db.execute("SELECT 1 FROM plans WHERE key = ?", (key,)).fetchone())
+def add(db: Connection, number: int, plan: Plan, encoded: EncodedPlan, inputs: str, change: Change | None) -> int:
+    """Store a job's current plan, and return its key. A changed plan is stored as what differs, if that is little."""
+    data, base = encoded.data, None
+    if change and change.earlier:
+        (whole,) = db.execute("SELECT coalesce(base, key) FROM plans WHERE key = ?", (change.earlier,)).fetchone()
+        difference = msgspec.msgpack.encode(_difference(data, plan_json(db, whole) or b""))
+        if len(difference) < len(data) / 2:
+            data, base = difference, whole
+    figures = (plan.cost, sum(count for _, count in plan.uncut))
+    row = (number, now(), *figures, inputs, encoded.digest, zlib.compress(data, COMPRESSION), base)
+    key = db.execute("INSERT INTO plans VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", row).lastrowid or 0
+    db.execute("UPDATE jobs SET plan = ?, is_estimate = ? WHERE number = ?", (key, is_estimate(plan), number))
+    if change:
+        values = (key, change.earlier, change.cause, to_json(list(change.sentences)))
+        db.execute("INSERT INTO changes VALUES (?, ?, ?, ?)", values)
+    return key
 
 
 def drop(db: Connection, key: int) -> None:
-    """One that a search saved on its way, once it has a better one."""
-    db.execute(
-        "DELETE FROM plans WHERE key = ? AND key NOT IN (SELECT earlier FROM changes WHERE earlier NOTNULL)", (key,)
-    )
+    """Delete a plan that a search saved on its way, unless another was made from it."""
+    is_needed = "SELECT earlier FROM changes WHERE earlier NOTNULL UNION SELECT base FROM plans WHERE base NOTNULL"
+    db.execute(f"DELETE FROM plans WHERE key = ? AND key NOT IN ({is_needed})", (key,))
 
 
-def by_key(need: Need, stock: Stock) -> int | None:
-    """For a plan that was made from this shop's stock."""
-    return stock.key
-
-
-def by_description(claims: Claims) -> ItemOf:
-    """For a plan from a file, which has no keys."""
-
-    def item_of(need: Need, stock: Stock) -> int | None:
-        twins = claims.twins(need.stock)
-        found = [item for item in twins if item.id == stock.id]
-        best = max(found, key=lambda i: (i.remarks == stock.remarks, i.cost == stock.cost, i.quantity), default=None)
-        return best.key if best else None
-
-    return item_of
-
-
-def saved(db: Connection, key: int) -> bytes:
-    return zlib.decompress(db.execute("SELECT data FROM plans WHERE key = ?", (key,)).fetchone()[0])
-
-
-def load(db: Connection, job: KeptJob, key: int | None = None) -> Plan:
-    """Its current plan, or an earlier one. A sheet whose cut has been undone is history no more."""
-    if not (version := current(db, job.number)):
-        raise InputError(f"{job.title} has no plan yet")
-    plan = plan_file.decode(saved(db, key or version.key), f"the plan of {job.title}")[0]
-    cut = {sheet.number for sheet in sheets_of(db, job.number) if sheet.is_cut} if plan.cut else set()
-    return plan if cut.issuperset(plan.cut) else replace(plan, cut=tuple(sorted(cut.intersection(plan.cut))))
+def change_of(db: Connection, key: int) -> Change | None:
+    row = db.execute("SELECT earlier, cause, said FROM changes WHERE plan = ?", (key,)).fetchone()
+    return Change(row[0], row[1], msgspec.json.decode(row[2], type=list[Text])) if row else None
 
 
 def sheets_of(db: Connection, number: int) -> list[KeptSheet]:
     query = f"SELECT number, cut NOTNULL, has_grain, offcuts, {NEED} FROM sheets WHERE job = ? ORDER BY number"
     rows = db.execute(query, (number,))
-    return [KeptSheet(at, bool(cut), bool(grain), left, Need(*need)) for at, cut, grain, left, *need in rows]
+    return [KeptSheet(sheet, bool(cut), bool(grain), left, Need(*need)) for sheet, cut, grain, left, *need in rows]
+
+
+def _item_for(claims: Claims, ledger: Ledger, number: int, need: Need, stock: Stock) -> int | None:
+    """Find the shop's item for a counted row of a plan's stock. A plan that was loaded has no keys."""
+    if stock.key is not None:
+        return stock.key
+    alike = [item for item in claims.twins(need.stock) if item.id == stock.id]
+    if alike:
+        return max(alike, key=lambda item: (item.remarks == stock.remarks, item.cost == stock.cost, item.quantity)).key
+    return ledger.made_by(number, stock.id)  # The job's own offcut is out of stock until its sheet is cut.
+
+
+def _sheets_to_cut(ledger: Ledger, number: int, checked: Checked, cut: Collection[int]) -> Iterable[KeptSheet]:
+    job = checked.plan.job
+    offcuts, claims, since = Offcuts(job, checked.layouts), Claims(ledger), ledger.last_movement()
+
+    @cache
+    def need_of(place: int, wanted: Material) -> Need:
+        stock, material = job.stock[place], job.stocked_as(place, wanted)
+        need = Need(
+            item=None,
+            can_buy=stock.quantity is None,
+            since=since,
+            material=material.name,
+            thickness=material.thickness,
+            length=stock.length,
+            width=stock.width,
+            is_offcut=stock.is_offcut,
+            unit=job.unit,
+            is_bar=material.is_bar,
+            section_width=material.width,
+        )
+        return need if need.can_buy else need._replace(item=_item_for(claims, ledger, number, need, stock))
+
+    for run in runs_of(still_to_cut(checked.layouts, cut)):
+        rows = (offcuts.row_of(run, rect) for rect in run.offcuts)
+        left = to_json([Offcut(row.id, row.length, row.width, row.trim) for row in rows])
+        need, has_grain = need_of(run.sheet.stock, run.sheet.material), job.stock[run.sheet.stock].has_grain
+        yield from (KeptSheet(sheet, False, has_grain, left, need) for sheet in run.sheet_numbers)
+
+
+def set_sheets(ledger: Ledger, number: int, checked: Checked, is_revised: bool) -> None:
+    """Make the rows of a job's uncut sheets those of this plan. Only the rows that differ are written.
+
+    A revised plan keeps the marks on its sheets, and still counts on what was delivered for the plan before.
+    """
+    db = ledger.db
+    if not is_revised:
+        db.execute("DELETE FROM sheets WHERE job = ?", (number,))
+    earlier = {sheet.number: sheet for sheet in sheets_of(db, number)}
+    cut = {sheet.number for sheet in earlier.values() if sheet.is_cut}
+    planned_since = {need._replace(since=0): need.since for need in {sheet.need for sheet in earlier.values()}}
+    columns = f"has_grain, offcuts, {NEED}"
+    for sheet in _sheets_to_cut(ledger, number, checked, cut):
+        need = sheet.need._replace(since=planned_since.get(sheet.need._replace(since=0), sheet.need.since))
+        if earlier.get(sheet.number) != sheet._replace(need=need):
+            values = (sheet.has_grain, sheet.offcuts, *need)
+            marks = ", ".join("?" * len(values))
+            db.execute(
+                f"INSERT INTO sheets (job, number, {columns}) VALUES (?, ?, {marks}) "
+                f"ON CONFLICT (job, number) DO UPDATE SET ({columns}) = ({marks})",
+                (number, sheet.number, *values, *values),
+            )
+    gone = earlier.keys() - checked.plan.by_number.keys() - cut
+    db.executemany("DELETE FROM sheets WHERE job = ? AND number = ?", [(number, sheet) for sheet in gone])
+
+
+def marks_of(db: Connection, number: int) -> Marks:
+    is_marked = "cut NOTNULL OR is_locked OR made != '[]'"
+    query = f"SELECT number, cut NOTNULL, is_locked, made FROM sheets WHERE job = ? AND ({is_marked})"
+    rows = db.execute(query, (number,)).fetchall()
+    uncut = [(sheet, is_locked, made) for sheet, is_cut, is_locked, made in rows if not is_cut]
+    return Marks(
+        cut=frozenset(sheet for sheet, is_cut, *_ in rows if is_cut),
+        locked=frozenset(sheet for sheet, is_locked, _ in uncut if is_locked),
+        made={sheet: msgspec.json.decode(made, type=frozenset[int]) for sheet, _, made in uncut if made != "[]"},
+    )
+
+
+def set_locked(db: Connection, number: int, sheets: Iterable[int]) -> None:
+    """Lock these sheets of a job, and no others."""
+    db.execute("UPDATE sheets SET is_locked = 0 WHERE job = ? AND is_locked", (number,))
+    rows = [(number, sheet) for sheet in sheets]
+    db.executemany("UPDATE sheets SET is_locked = 1 WHERE job = ? AND number = ?", rows)
+
+
+def set_made(db: Connection, number: int, made: Mapping[int, Collection[int]]) -> None:
+    rows = [(to_json(sorted(passes)), number, sheet) for sheet, passes in made.items()]
+    db.executemany("UPDATE sheets SET made = ? WHERE job = ? AND number = ?", rows)
+
+
+def edits_of(db: Connection, key: int) -> dict[int, Edit]:
+    """Return the edits that wait beside a plan, oldest first, by keys that are never used again."""
+    rows = db.execute("SELECT key, edit FROM edits WHERE plan = ? ORDER BY key", (key,))
+    return {edit_key: msgspec.json.decode(edit, type=Edit) for edit_key, edit in rows}
+
+
+def add_edits(db: Connection, key: int, edits: Iterable[Edit]) -> None:
+    db.executemany("INSERT INTO edits VALUES (NULL, ?, ?)", [(key, to_json(edit)) for edit in edits])
+
+
+def drop_edits(db: Connection, key: int, first: int) -> None:
+    db.execute("DELETE FROM edits WHERE plan = ? AND key >= ?", (key, first))
 
 
 def job_of(offcut: Stock) -> int | None:
-    """The job that its id names."""
+    """Return the job that an offcut's id names."""
     match = re.fullmatch(r"J(\d{1,15})-\d+", offcut.id)
     return int(match[1]) if match else None
 
 
 def offcuts_of(db: Connection, number: int | None) -> dict[tuple[str, int], bool]:
-    """By the id and area of each offcut of this job's plan, whether a sheet that leaves it is cut."""
+    """Tell for each offcut of a job's plan, by its id and area, whether a sheet that leaves it is cut."""
     if not number or not db.execute("SELECT 1 FROM jobs WHERE number = ? AND deleted IS NULL", (number,)).fetchone():
         return {}
     sheets = sorted(sheets_of(db, number), key=lambda sheet: sheet.is_cut)

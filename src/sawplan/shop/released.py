@@ -11,14 +11,15 @@ import msgspec
 
 from sawplan.model.errors import InputError, listing
 from sawplan.model.lengths import Unit
+from sawplan.model.messages import Receipt, Text
+from sawplan.model.settings import SETTINGS, Layer
 from sawplan.read.job.answers import MOST_ATTEMPTS
 from sawplan.read.understanding.questions import Doubt, Question
-from sawplan.settings_file import SETTINGS
+from sawplan.settings_file import from_stored_table
 from sawplan.shop import jobs, stock_changes
-from sawplan.shop.draft import TYPED_HEADER, CutList, Draft
+from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, settings_of_list
 from sawplan.shop.intake import Intake, typed_line
 from sawplan.shop.ledger import Ledger
-from sawplan.shop.receipt import Receipt
 from sawplan.shop.understood import understood
 
 FILE_NAME = "draft.json"
@@ -58,19 +59,21 @@ class _File(msgspec.Struct):
 
 
 def _text_of(question: Question, texts: list[str]) -> str | None:
+    asked = str(question.text)
     if phrase := PHRASES.get(question.doubt):
-        names = [name for name in question.about if name in question.text]
+        names = [name for name in question.about if name in asked]
         same = [text for text in texts if phrase in text and all(name in text for name in names)]
     else:
         same = [text for text in texts if not any(phrase in text for phrase in PHRASES.values())]
-    return max(same, key=lambda text: SequenceMatcher(None, text, question.text).ratio(), default=None)
+    return max(same, key=lambda text: SequenceMatcher(None, text, asked).ratio(), default=None)
 
 
 def _draft(saved: _File) -> Draft:
     """An answer can bring up another question, so the list is read until none is new."""
     old, answers = saved.cut_list, dict[str, str]()
     for _ in range(MOST_ATTEMPTS):
-        draft = Draft((CutList(old.name, old.data, old.edits, old.settings, dict(answers)),), saved.settings)
+        cut_list = CutList(old.name, old.data, old.edits, settings_of_list(old.settings), dict(answers))
+        draft = Draft((cut_list,), from_stored_table(saved.settings, Layer.JOB))
         for question in understood(draft, None).understanding.questions if old.answers else ():
             if text := _text_of(question, list(old.answers)):
                 proposed = question.proposed or question.answers
@@ -93,7 +96,7 @@ def _take_stock(db: Connection, rows: list[dict[str, str]], unit: Unit) -> list[
     return faults
 
 
-def take_over(db: Connection, file: Path) -> list[str]:
+def take_over(db: Connection, file: Path) -> list[Text]:
     """Into a new shop, leaving the file as it is. Returns what to tell the user."""
     try:
         saved = msgspec.json.decode(file.read_bytes(), type=_File)
@@ -107,10 +110,12 @@ def take_over(db: Connection, file: Path) -> list[str]:
         raise InputError(f"cannot read {file}: {error.strerror}; mend that, or move it away") from error
     except (msgspec.DecodeError, UnicodeError, InputError):
         return [f"{file} is damaged, so the shop starts without the list, stock and settings in it."]
-    jobs.set_defaults(db, saved.settings)
+    jobs.set_defaults(db, draft.settings)
     if not draft.is_blank:
         jobs.create(db, draft)
-    said = [f"The list, the stock and the settings of {file} are now in the shop. That file is no longer used."]
+    said: list[Text] = [
+        f"The list, the stock and the settings of {file} are now in the shop. That file is no longer used."
+    ]
     if faults := _take_stock(db, saved.stock, unit):
         said.append(listing("These rows of its stock cannot be used, and are not in the shop:", faults))
     return said

@@ -11,9 +11,10 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from sawplan.model.errors import InputError, counted, listing, some
+from sawplan.model.errors import ShortageError, counted, listing, some
 from sawplan.model.lengths import Unit
 from sawplan.model.materials import could_be
+from sawplan.model.messages import Text
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
 from sawplan.read.job.rack import Rack
@@ -21,10 +22,6 @@ from sawplan.shop.ledger import Ledger, described, key_of
 
 NEED = "item, can_buy, since, material, thickness, length, width, is_offcut, unit, is_bar, section_width"
 _CLAIMING = "sheets JOIN jobs ON jobs.number = job WHERE cut IS NULL AND NOT is_held AND deleted IS NULL"
-
-
-class ShortageError(InputError):
-    """The stock no longer has what a plan counts on."""
 
 
 class Need(NamedTuple):
@@ -140,7 +137,7 @@ class Claims:
         jobs = self._select("DISTINCT job, name", f"item = {key} ORDER BY job")
         return some([f"job {number} ({name})" for number, name in jobs])
 
-    def shortages(self, keys: Iterable[int]) -> list[str]:
+    def shortages(self, keys: Iterable[int]) -> list[Text]:
         """A warning for each of these items of which more is reserved than there is."""
         short = self.reserved() - self._on_hand
         return [

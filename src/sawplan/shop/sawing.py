@@ -1,23 +1,17 @@
-"""The work at the saw: which pass comes next, and ticking passes and sheets off."""
+"""The work at the saw: which sheets lie on it, and which pass comes next."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from sqlite3 import Connection
 from typing import NamedTuple
 
+from sawplan.layout.checked import Checked
 from sawplan.layout.geometry import Layout
 from sawplan.layout.sequence import fence_rounds
 from sawplan.model.errors import InputError
-from sawplan.shop import cutting, jobs, marks
-from sawplan.shop.ledger import Ledger
-from sawplan.shop.marks import Marks
-from sawplan.shop.plans import Checked
-from sawplan.shop.receipt import Receipt
-from sawplan.shop.standing import Seen, Standing
-from sawplan.shop.store import Store
+from sawplan.shop.job_store import ShopJobState
+from sawplan.workflow.state import Marks
 
 
 class SawStep(NamedTuple):
@@ -69,14 +63,14 @@ def _steps_by_fence(layouts: Sequence[Layout], like: Layout, marked: Marks) -> t
     return steps, [number for layout in own.layouts for number in layout.sheet_numbers]
 
 
-def station_of(standing: Standing, checked: Checked, chosen: int | None = None) -> Station | None:
+def station_of(state: ShopJobState, checked: Checked, chosen: int | None = None) -> Station | None:
     """For the chosen sheet, or else where the work left off. None once there is nothing more to cut."""
-    job, marked = checked.plan.job, standing.marks
+    job, marked = checked.plan.job, state.marks
     layouts = {number: layout for layout in checked.layouts for number in layout.sheet_numbers}
     if chosen is not None and chosen not in layouts:
-        raise InputError(f"{standing.job.title} has no sheet {chosen}")
+        raise InputError(f"{state.job.title} has no sheet {chosen}")
     order = list(layouts)
-    start = order.index(standing.at_sheet) if standing.at_sheet in layouts else 0
+    start = order.index(state.at_sheet) if state.at_sheet in layouts else 0
     sheet = chosen or next((at for at in (*order[start:], *order[:start]) if at not in marked.cut), None)
     if sheet is None:
         return None
@@ -99,39 +93,3 @@ def station_of(standing: Standing, checked: Checked, chosen: int | None = None) 
     sheets = [number for number in together if layouts[number] is layout]
     made = frozenset.intersection(*(marked.made.get(number, frozenset()) for number in sheets))
     return Station(_only(layout, sheets), made, together, steps, at)
-
-
-class Sawing:
-    """On one job's plan, as it was `seen`."""
-
-    def __init__(self, store: Store, number: int, seen: Seen) -> None:
-        self._store, self._number, self._seen = store, number, seen
-
-    @contextmanager
-    def _at(self, sheets: str | None) -> Iterator[tuple[Connection, Standing, set[int]]]:
-        with self._store.writing() as db:
-            (standing := Standing.of(db, self._number)).require_plan(self._seen)
-            numbers = cutting.numbers_of(db, sheets, standing.job)
-            jobs.set_at_sheet(db, self._number, min(numbers, default=None))
-            yield db, standing, numbers
-
-    def mark_pass(self, sheets: str, number: int, is_made: bool) -> None:
-        """Saying it twice does no harm."""
-        with self._at(sheets) as (db, standing, numbers):
-            made = {at: standing.marks.made.get(at, frozenset()) for at in numbers - standing.marks.cut}
-            marks.set_made(
-                db, self._number, {at: own | {number} if is_made else own - {number} for at, own in made.items()}
-            )
-
-    def start_over(self, sheets: str) -> None:
-        with self._at(sheets) as (db, _, numbers):
-            marks.set_made(db, self._number, dict.fromkeys(numbers, ()))
-
-    def tick(self, sheets: str | None) -> Receipt:
-        """None stands for all."""
-        with self._at(sheets) as (db, standing, numbers):
-            return cutting.mark_cut(Ledger(db), standing.job, numbers)
-
-    def untick(self, sheets: str | None) -> Receipt:
-        with self._at(sheets) as (db, standing, numbers):
-            return cutting.undo_cut(Ledger(db), standing.job, numbers)

@@ -2,45 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
 
 from sawplan.model.errors import InputError
+from sawplan.model.lengths import Unit
 from sawplan.model.saws import BOOK_SETTINGS, SAWS, USUAL_KERFS, settings_replaced_by
+from sawplan.model.settings import Layer, Settings
 from sawplan.read.measures import to_length
-from sawplan.settings_file import SETTINGS, saw_spelt_out, values_of
 
 
-def kind_of(table: Mapping[str, Any]) -> str | None:
-    """The saw whose rules these settings have. Any height of a book makes a beam saw."""
+def kind_of(settings: Settings) -> str | None:
+    """Return the saw whose rules these settings have. Any height of a book makes a beam saw."""
 
-    def rules(own: Mapping[str, Any]) -> tuple[object, ...]:
-        stages, first_cut = (str(own.get(name, SETTINGS[name].default)) for name in ("stages", "first_cut"))
-        return stages, first_cut, any(name in own for name in BOOK_SETTINGS)
+    def rules(of: Settings) -> tuple[object, ...]:
+        return of.stages, of.first_cut, any(map(of.is_set, BOOK_SETTINGS))
 
-    return next((kind for kind, saw in SAWS.items() if rules(saw.rules) == rules(table)), None)
+    return next(
+        (kind for kind, saw in SAWS.items() if rules(Settings.of(Layer.JOB, saw.rules)) == rules(settings)), None
+    )
 
 
-def settings_for(kind: str, table: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the changes that this saw makes on the page, where None removes a setting.
+def changes_for(kind: str, settings: Settings, unit: Unit) -> tuple[Settings, list[str]]:
+    """Return what choosing this saw on the page sets, and what it unsets.
 
     A blade, a trim or a book's height that the user typed into the same form stays.
     """
-    replaced = settings_replaced_by(kind)
-    typed = {name: value for name, value in table.items() if name in ("kerf", "trim") or name not in replaced}
-    earlier_saw = SAWS.get(kind_of(table) or "")
-    if earlier_saw and typed.get("kerf") in earlier_saw.blade:
-        del typed["kerf"]
-    chosen = dict.fromkeys(replaced) | saw_spelt_out({**typed, "saw": kind}, table.get("units"))
-    return {name: value for name, value in chosen.items() if name not in typed}
+    unset = [name for name in settings_replaced_by(kind) if name not in ("kerf", "trim")]
+    earlier_saw = SAWS.get(kind_of(settings) or "")
+    if earlier_saw and settings.kerf in earlier_saw.blade:
+        unset.append("kerf")
+    typed = settings.without(unset).as_layer(Layer.USER)
+    return typed.changed(saw=kind).with_saw_spelt_out(unit).without(typed.sources), unset
 
 
-def doubt_about(table: Mapping[str, Any]) -> str:
-    """Of a blade that no saw has, which a slip or the wrong unit gives. None at all is a choice."""
+def doubt_about(settings: Settings) -> str:
+    """Ask about a blade that no saw has, which a slip or the wrong unit gives. None at all is a choice."""
     with suppress(InputError):
-        kerf = values_of({name: table[name] for name in ("kerf", "units") if name in table}, Path()).get("kerf", "0")
-        if (width := to_length(kerf)) and not USUAL_KERFS[0] <= width <= USUAL_KERFS[1]:
-            return f"A blade of {kerf} is unusual. Is that meant?"
+        if (width := to_length(settings.kerf or 0)) and not USUAL_KERFS[0] <= width <= USUAL_KERFS[1]:
+            return f"A blade of {settings.kerf} is unusual. Is that meant?"
     return ""

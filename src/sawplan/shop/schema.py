@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+import json
+import re
 from collections.abc import Callable
 from functools import partial
+from hashlib import sha256
 from sqlite3 import Connection
+
+import msgspec
+
+from sawplan.shop.draft import CellEdits, load_draft
 
 APPLICATION_ID = 0x53415750  # "SAWP", which tells a shop from any other SQLite file
 
@@ -171,12 +178,49 @@ CREATE TABLE exports (  -- the stock lists that were written to files
 """
 
 
+_VERSION_6 = """
+ALTER TABLE jobs ADD token TEXT NOT NULL DEFAULT '';  -- by which a folder tells its job from one of another shop
+UPDATE jobs SET token = lower(hex(randomblob(8)));
+ALTER TABLE jobs ADD unfinished TEXT;  -- a write of its folder that has not ended, as JSON
+-- If a plan has a base, its `data` holds only what differs from that plan.
+ALTER TABLE plans ADD base INTEGER REFERENCES plans
+"""
+
+
 def _run(statements: str, db: Connection) -> None:
     for statement in statements.split(";"):  # executescript would commit
         db.execute(statement)
 
 
+def _to_version_6(db: Connection) -> None:
+    _run(_VERSION_6, db)
+    # The digest of a job's inputs no longer has its prices and its search. A plan that was up to date stays so.
+    for number, plan in db.execute("SELECT number, plan FROM jobs").fetchall():
+        inputs = load_draft(db, number).inputs
+        update = "UPDATE plans SET inputs = ? WHERE key = ? AND inputs = ?"
+        db.execute(update, (inputs, plan, _inputs_in_version_5(db, number)))
+        db.execute("UPDATE jobs SET inputs = ? WHERE number = ?", (inputs, number))
+    # These sentences advised flags of the command line, and the page shows them too.
+    for plan, stored in db.execute("SELECT plan, said FROM changes").fetchall():
+        sentences = [sentence.replace(" (--keep holds sheets)", "") for sentence in json.loads(stored)]
+        sentences = [sentence for sentence in sentences if not re.search("replan with.* --(again|bar)", sentence)]
+        db.execute("UPDATE changes SET said = ? WHERE plan = ?", (json.dumps(sentences), plan))
+
+
+def _inputs_in_version_5(db: Connection, number: int) -> str:
+    (table,) = db.execute("SELECT settings FROM jobs WHERE number = ?", (number,)).fetchone()
+    of_files = ("formats", "dxf_version", "layers", "label_sheet", "outline_cjk", "paper")
+    settings = {name: value for name, value in json.loads(table).items() if name not in of_files}
+    rows = db.execute("SELECT data, edits, settings, answers FROM lists WHERE job = ? ORDER BY place", (number,))
+    lists = [
+        (sha256(data).hexdigest(), msgspec.json.decode(edits, type=CellEdits), json.loads(of_list), json.loads(answers))
+        for data, edits, of_list, answers in rows
+    ]
+    return sha256(json.dumps([lists, settings], sort_keys=True).encode()).hexdigest()
+
+
 # Each brings a file from the version of its place to the next. A released step never changes.
 MIGRATIONS: list[Callable[[Connection], None]] = [
-    partial(_run, step) for step in (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4, _VERSION_5)
+    *(partial(_run, step) for step in (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4, _VERSION_5)),
+    _to_version_6,
 ]

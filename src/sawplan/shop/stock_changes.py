@@ -9,6 +9,7 @@ from functools import cache, partial
 from operator import attrgetter
 
 from sawplan.model.errors import InputError, counted, some
+from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
 from sawplan.shop import plans
@@ -25,7 +26,6 @@ from sawplan.shop.matching import (
     stated,
     with_stated,
 )
-from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims, is_same_size
 from sawplan.shop.store import now
 from sawplan.write.text import sheets_and_bars

@@ -12,7 +12,7 @@ from sawplan.model.errors import InputError, OutputError
 from sawplan.model.machine import despite_locks
 from sawplan.read.job.stock_list import is_our_own
 from sawplan.shop.ledger import Ledger
-from sawplan.shop.stockroom import inventory_of
+from sawplan.shop.stockroom import overview_of
 from sawplan.shop.store import Store
 from sawplan.write.earlier import digest_of, discard_copies, keep_copies
 
@@ -66,7 +66,7 @@ def export_stock(store: Store, file: Path) -> Exported:
     """Write what is on hand, completely or not at all. A list that the user has edited is kept in `earlier`."""
     require_replaceable(file)
     with store.reading() as db:
-        inventory = inventory_of(Ledger(db))
+        inventory = overview_of(Ledger(db))
     fresh = file.with_name(f".sawplan-{os.getpid()}.part")
     copies = None
     try:

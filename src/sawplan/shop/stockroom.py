@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import Unit
+from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
 from sawplan.model.prices import SawPrices
 from sawplan.model.stock import Stock
 from sawplan.shop import stock_changes
 from sawplan.shop.intake import Intake, IntakeRow, typed_line
 from sawplan.shop.ledger import Ledger, Movement, described, key_of
-from sawplan.shop.receipt import Receipt
 from sawplan.shop.reservations import Claims
 from sawplan.shop.store import Store
 from sawplan.write.formats.table import encode
@@ -56,7 +56,7 @@ class Shelf(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Inventory:
+class StockOverview:
     """`unit` suits most of it."""
 
     shelves: Sequence[Shelf]
@@ -77,7 +77,7 @@ def _traits(ledger: Ledger, material: Material) -> Traits:
     return Traits(materials.grains.get(material, False), materials.saw_prices[material], spellings)
 
 
-def inventory_of(ledger: Ledger) -> Inventory:
+def overview_of(ledger: Ledger) -> StockOverview:
     reserved, keys = Claims(ledger).reserved(), {material: key for key, material in ledger.materials.by_key.items()}
     rows: dict[Material, list[StockRow]] = {}
     for key, item in ledger.items.items():
@@ -85,7 +85,7 @@ def inventory_of(ledger: Ledger) -> Inventory:
     for own in rows.values():
         own.sort(key=lambda row: -row.item.area if row.item.is_offcut else -inf)
     shelves = [Shelf(keys[material], material, _traits(ledger, material), own) for material, own in rows.items()]
-    return Inventory(shelves, ledger.unit, ledger.materials.spellings)
+    return StockOverview(shelves, ledger.unit, ledger.materials.spellings)
 
 
 def _item(ledger: Ledger, key: int, stamp: str | None = None) -> Stock:

@@ -5,23 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.materials import spelt_as
-from sawplan.model.messages import Message, message_of
-from sawplan.model.options import JobOptions, Reading
+from sawplan.model.messages import Text, message_of
 from sawplan.model.parts import Material
-from sawplan.model.settings import build
+from sawplan.model.settings import READING, SETTINGS, Layer, Settings, names_in
 from sawplan.read.job.answers import Given
 from sawplan.read.job.api import understand
 from sawplan.read.job.rack import Rack
 from sawplan.read.tables.table import Table
 from sawplan.read.understanding.data import Understanding
 from sawplan.read.understanding.outline.tables import tables_of
-from sawplan.settings_file import job_options, values_of
 from sawplan.shop.draft import CutList, Draft
 
 
@@ -42,7 +39,7 @@ class Understood:
     understanding: Understanding
     lists: list[ReadList] = field(default_factory=list)
     job: Job | None = None
-    error: Message = field(default_factory=Message)
+    error: Text = ""
 
     @property
     def without_sheets(self) -> dict[Material, bool]:
@@ -51,7 +48,7 @@ class Understood:
         A row that cannot be used has no material, so with one of those it is all such materials.
         """
         rack = self.rack
-        if not rack or self.draft.settings.get("sheet"):
+        if not rack or self.draft.settings.sheet:
             return {}
         own = {
             spelt_as(each, rack.grains, rack.spellings) for each in {part.material for part in self.understanding.parts}
@@ -66,8 +63,9 @@ class Understood:
         }
 
 
-def _reading(cut_list: CutList) -> Reading:
-    return build(Reading, values_of({**cut_list.settings, "units": "mm"}, Path()))
+def _reading(cut_list: CutList) -> Settings:
+    """Return only what says how a list's file is read."""
+    return cut_list.settings.only(names_in(READING)).changed(Layer.JOB, usual_unit="mm")
 
 
 def understood(draft: Draft, rack: Rack | None) -> Understood:
@@ -75,22 +73,30 @@ def understood(draft: Draft, rack: Rack | None) -> Understood:
     result = Understood(draft, rack, Understanding(draft.name))
     lists: Sequence[Understanding] = [Understanding(each.name) for each in draft.lists]
     try:
-        values = list(map(draft.values_for, draft.lists))
-        given = [
-            Given(each.file, job_options(own), each.answers) for each, own in zip(draft.lists, values, strict=True)
-        ]
+        given = [Given(each.file, draft.settings_for(each), each.answers) for each in draft.lists]
         outcome = understand(given, rack, draft.name, must_fit=rack is not None)
         result.understanding, result.job, lists = outcome.understanding, outcome.job, outcome.lists
     except InputError as error:
         result.error = message_of(error)
         with suppress(InputError):  # a fault in the settings or the stock must not hide the list
-            given = [Given(each.file, JobOptions(reading=_reading(each)), each.answers) for each in draft.lists]
+            given = [Given(each.file, _reading(each), each.answers) for each in draft.lists]
             outcome = understand(given, None, "", must_fit=False)
             result.understanding, lists = outcome.understanding, outcome.lists
     for cut_list, understanding in zip(draft.lists, lists, strict=True):
         tables = []
         with suppress(InputError):
             if not understanding.sections:
-                tables = tables_of(Understanding(cut_list.name, cut_list.file, JobOptions(reading=_reading(cut_list))))
+                tables = tables_of(Understanding(cut_list.name, cut_list.file, _reading(cut_list)))
         result.lists.append(ReadList(cut_list, understanding, tables))
     return result
+
+
+def lists_with_their_units(draft: Draft) -> list[CutList]:
+    """Make each list say which unit it is read in, so that it stays the same under another job's settings."""
+    lists = []
+    for cut_list, understanding, _ in understood(draft, None).lists:
+        cells = getattr(understanding, "cells", None)  # A list that cannot be read has none.
+        if cells and cells.has_bare_sizes and cells.bare_unit in SETTINGS["list_units"].choices:
+            cut_list = cut_list.with_settings(Settings.of(Layer.JOB, {"list_units": cells.bare_unit}))
+        lists.append(cut_list)
+    return lists

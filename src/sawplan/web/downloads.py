@@ -7,13 +7,13 @@ import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 
+from sawplan.layout.checked import Checked
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
-from sawplan.shop.plans import Checked
-from sawplan.write import api
 from sawplan.write.formats import ALWAYS, FORMATS
 from sawplan.write.formats.format import PLAN_FILE, Files, Format, Source, whole
 from sawplan.write.output import Output
+from sawplan.write.saving import files_of_plan, require_formats
 from sawplan.write.text import one_line
 
 EVERYTHING = "all"
@@ -43,7 +43,7 @@ def _refusals(job: Job, output: Output) -> dict[str, InputError]:
     found = {}
     for name in output.formats:
         try:
-            api.require_formats(job, replace(output, formats=(name,)))
+            require_formats(job, replace(output, formats=(name,)))
         except InputError as error:
             found[name] = error
     return found
@@ -55,14 +55,15 @@ def file_of(
     """Its file name and its bytes, and why the zip lacks a format, if it does."""
     plan, job = checked.plan, checked.plan.job
     if warnings:  # paper outlives any message on the screen
-        plan = replace(plan, job=replace(job, warnings=(*warnings, *job.warnings)))
+        report = replace(job.report, warnings=(*warnings, *job.report.warnings))
+        plan = replace(plan, job=job.with_records(report=report))
     stem, refused = one_line(job.name, 100) or "plan", _refusals(job, output) if name == EVERYTHING else {}
     kept = tuple(own for own in output.formats if own not in refused)
     source = Source(plan, checked.layouts, replace(output, formats=kept))
     if name == EVERYTHING:
-        return f"{stem}.zip", _zipped(api.files(source)), list(refused.values())
+        return f"{stem}.zip", _zipped(files_of_plan(source)), list(refused.values())
     if name == PLAN_FILE:
-        return f"{stem}-{name}", whole(next(api.files(source))[1]), []
+        return f"{stem}-{name}", whole(next(files_of_plan(source))[1]), []
     if not (each := _formats(job).get(name)):
         raise InputError(f"the plan has no file {name!r}")
     if each.require:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from sawplan.model.errors import InputError
+from sawplan.model.settings import Layer, Settings
 from sawplan.read.limits import MOST_COLUMNS, MOST_ROWS
 from sawplan.read.tables.table import Row, is_error
 from sawplan.read.understanding.columns import NONE, Columns
@@ -152,13 +153,13 @@ def with_role(read: ReadList, column: int, role: str) -> CutList:
         return title if any(map(str.isalpha, title)) and main.titles.count(title) == 1 else str(at + 1)
 
     mapping = {} if any(main.titles) else {name: called(at) for name, at in main.at.items() if name in ROLES}
-    mapping |= cut_list.settings.get("columns", {})
+    mapping |= cut_list.settings.columns
     if (earlier := main.role(column)) in ROLES and earlier:
         is_swap = {earlier, role} == {"length", "width"} and role in main.at
         mapping[earlier] = called(main.at[role]) if is_swap else NONE
     if role:
         mapping[role] = called(column)
-    return replace(cut_list, settings={**cut_list.settings, "columns": mapping})
+    return cut_list.with_settings(Settings.of(Layer.JOB, {"columns": mapping}))
 
 
 def roles_to_add(read: ReadList) -> dict[str, str]:
@@ -183,7 +184,7 @@ def with_verdict(read: ReadList, worksheet: str, number: int) -> CutList:
     if not records:
         return cut_list
     own = rows_text(records[:1])
-    lists = {name: cut_list.settings.get(name, "").split(",") for name in ("skip_rows", "keep_rows")}
+    lists = {name: getattr(cut_list.settings, name).split(",") for name in ("skip_rows", "keep_rows")}
     lists = {name: [each for each in rows if each not in ("", own)] for name, rows in lists.items()}
     lists["keep_rows" if records[0].verdict == "skipped" else "skip_rows"].append(own)
-    return replace(cut_list, settings={**cut_list.settings, **{name: ",".join(rows) for name, rows in lists.items()}})
+    return cut_list.with_settings(Settings.of(Layer.JOB, {name: ",".join(rows) for name, rows in lists.items()}))

@@ -3,116 +3,127 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Collection
 from functools import partial
 from threading import Lock
 
 from sawplan.model.errors import InputError
-from sawplan.model.options import SearchOptions
+from sawplan.model.lengths import Unit
 from sawplan.model.plan import Plan
+from sawplan.model.settings import AFTER_THE_PLAN, Settings
 from sawplan.shop.draft import CutList, Draft
-from sawplan.shop.office import Desk, Office
-from sawplan.shop.planning import Afresh
-from sawplan.shop.plans import Checked, Version
-from sawplan.shop.reworking import Onward
-from sawplan.shop.standing import Standing
+from sawplan.shop.job import JobWithStock, SavingSearch, ShopJob
+from sawplan.shop.job_store import ShopJobState
+from sawplan.shop.plans import PlanVersion
 from sawplan.shop.understood import Understood, understood
+from sawplan.web.materials import parts_of
 from sawplan.web.result import Result
 from sawplan.web.search import LEAST_LONGER_SECONDS, Search
 from sawplan.web.slow import Slow
+from sawplan.workflow.state import Commit, Saved
 
 MOST_UNDONE = 200
 FEW_PARTS = 2000  # a list of so many is read again at once
 PATIENCE = 0.4  # seconds. After that a screen opens without what is slow, and gets it when it is ready
 
 
-def _reading_of(desk: Desk) -> tuple[object, Callable[[], Understood]]:
+def _reading_of(stocked: JobWithStock) -> tuple[object, Callable[[], Understood]]:
     """A job that is being cut is not planned again, and its own sheets have left the stock."""
-    draft, rack = desk.standing.draft, None if desk.standing.marks.cut else desk.rack
+    draft, rack = stocked.state.draft, None if stocked.state.marks.cut else stocked.rack
     uncompared = [(row.key, row.saw_prices) for row in rack.rows] if rack else []
     return (draft, rack, uncompared), partial(understood, draft, rack)
 
 
+def _shown_of(state: ShopJobState) -> object:
+    """Return all of a job that its plan's report depends on. A tick is drawn over that, so it needs no new one."""
+    return state.plan, state.name, state.settings.only(AFTER_THE_PLAN)
+
+
 class OpenJob:
-    def __init__(self, shop: Office, number: int, tell: Callable[[], None]) -> None:
-        self._shop, self.number, self._tell, self._lock = shop, number, tell, Lock()
+    def __init__(self, work: ShopJob, tell: Callable[[], None]) -> None:
+        self.work, self._tell, self._lock = work, tell, Lock()
         self._reading, self._result = Slow[Understood](tell), Slow[Result](tell)
         self._history: deque[tuple[int, CutList]] = deque(maxlen=MOST_UNDONE)
-        self._revision = 0  # that the history leads up to
+        self._revision = 0  # The history leads up to this revision.
         self.search: Search | None = None
-        self._searched: Version | None = None  # the last plan that it saved
+        self._searched: PlanVersion | None = None  # The search saved this plan last.
 
     def forget(self) -> None:
-        """What takes much memory, and can be worked out again."""
+        """Free what takes much memory, and can be worked out again."""
         self._reading.forget()
         self._result.forget()
+        self.work.store.forget()
 
     @property
     def is_reading(self) -> bool:
         return self._reading.is_busy
 
-    def read(self, desk: Desk, seconds: float = PATIENCE) -> Understood | None:
+    def read(self, stocked: JobWithStock, seconds: float = PATIENCE) -> Understood | None:
         """While the list is read again, as it was read before."""
         last = self._reading.last
         is_only_stock = (
-            last is not None and last.draft == desk.standing.draft and len(last.understanding.parts) > FEW_PARTS
+            last is not None and last.draft == stocked.state.draft and len(last.understanding.parts) > FEW_PARTS
         )
-        return self._reading.get(*_reading_of(desk), 0 if is_only_stock else seconds) or last
+        return self._reading.get(*_reading_of(stocked), 0 if is_only_stock else seconds) or last
 
-    def read_now(self, desk: Desk) -> Understood:
-        return self._reading.wait_for(*_reading_of(desk))
+    def read_now(self, stocked: JobWithStock) -> Understood:
+        return self._reading.wait_for(*_reading_of(stocked))
 
-    def rows_now(self, desk: Desk) -> Understood:
+    def rows_now(self, stocked: JobWithStock) -> Understood:
         """Of this very draft, though perhaps on the stock of a moment ago."""
-        now = self.read(desk)
-        return now if now and now.draft == desk.standing.draft else self.read_now(desk)
+        now = self.read(stocked)
+        return now if now and now.draft == stocked.state.draft else self.read_now(stocked)
 
-    def _loading(self, standing: Standing) -> tuple[object, Callable[[], Result]]:
-        if not (version := standing.plan):
-            raise InputError(f"{standing.job.title} has no plan yet")
-        if (last := self._result.last) and last.version == version and not standing.marks.cut.issuperset(last.plan.cut):
-            self._result.forget()  # a cut was undone
+    def unit(self) -> Unit:
+        """Return the unit that the job's lists give it. A long list is not read again for a new blade or price."""
+        stocked, last = self.work.with_stock(), self._reading.last
+        draft = stocked.state.draft
+        if not last or (last.draft.lists, last.draft.settings.usual_unit) != (draft.lists, draft.settings.usual_unit):
+            last = self.rows_now(stocked)
+        return last.understanding.unit if parts_of(last) else draft.settings.usual_unit or "mm"
 
-        def load() -> Result:
-            found, plan = self._shop.saved_plan(standing.job, version)
-            return Result(found, Checked.of(plan))
+    def _loading(self, state: ShopJobState) -> tuple[object, Callable[[], Result]]:
+        if not state.plan:
+            raise InputError(f"{state.title} has no plan yet")
+        last = self._result.last
+        if last and last.version == state.plan and not state.marks.cut.issuperset(last.plan.cut):
+            self._result.forget()  # A cut was undone.
+        return _shown_of(state), lambda: Result(*self.work.store.plan_of(state))
 
-        return version, load
-
-    def result(self, standing: Standing) -> Result | None:
+    def result(self, state: ShopJobState) -> Result | None:
         """None while it is loaded and checked."""
-        return self._result.get(*self._loading(standing), PATIENCE)
+        return self._result.get(*self._loading(state), PATIENCE)
 
-    def result_now(self, standing: Standing) -> Result:
-        return self._result.wait_for(*self._loading(standing))
+    def result_now(self, state: ShopJobState) -> Result:
+        return self._result.wait_for(*self._loading(state))
 
-    def keep(self, step: Callable[[], tuple[Version, Checked]]) -> Result:
+    def keep(self, step: Callable[[], Saved]) -> Result:
         """Take a step that gives the job a new plan, which then need not be loaded."""
         with self._result.turn:
-            version, checked = step()
-            self._result.put(version, result := Result(version, checked))
+            saved = step()
+            assert isinstance(saved.state, ShopJobState)
+            self._result.put(_shown_of(saved.state), result := Result(saved.state, saved.checked))
             return result
 
-    def can_undo(self, standing: Standing) -> bool:
-        return bool(self._history) and standing.revision == self._revision
+    def can_undo(self, state: ShopJobState) -> bool:
+        return bool(self._history) and state.revision == self._revision
 
     def save(self, draft: Draft, revision: int, undone: tuple[int, CutList] | None = None) -> int:
         """`undone` is what Undo would put back: one of the lists, by its place."""
         with self._lock:
-            earlier = self._shop.standing(self.number).draft.lists
-            saved = self._shop.save(self.number, draft, revision)
+            earlier = self.work.state().draft.lists
+            saved = self.work.save_draft(draft, revision)
             if revision != self._revision or (not undone and draft.lists != earlier):  # Undo would revert that too
                 self._history.clear()
             self._revision = saved
             self._history.extend([undone] if undone else [])
             return saved
 
-    def undo(self, standing: Standing, revision: int) -> int:
+    def undo(self, state: ShopJobState, revision: int) -> int:
         with self._lock:
-            if not self.can_undo(standing):
+            if not self.can_undo(state):
                 return revision
-            self._revision = self._shop.save(self.number, standing.draft.with_list(*self._history[-1]), revision)
+            self._revision = self.work.save_draft(state.draft.with_list(*self._history[-1]), revision)
             self._history.pop()
             return self._revision
 
@@ -129,24 +140,30 @@ class OpenJob:
                 self.search = None
             self._tell()
 
-    def start(self, work: Afresh | Onward, options: SearchOptions) -> None:
-        def keep(checked: Checked) -> None:
-            with self._result.turn:
-                if self.search is search:  # and not abandoned
-                    self._searched = self.keep(partial(work.keep, checked)).version
+    def give_way_to_the_saw(self, sheets: Collection[int]) -> None:
+        """Abandon a search that could change these sheets under the saw."""
+        search = self.running
+        if not search or search.work.fixed is None or not search.work.fixed.issuperset(sheets):
+            self.abandon_search()
 
-        search = Search(work.search, options, keep, self._tell, isinstance(work, Afresh))
+    def start(self, work: SavingSearch, settings: Settings) -> None:
+        def keep(commit: Commit) -> None:
+            with self._result.turn:
+                if self.search is search:  # Otherwise it was abandoned.
+                    self._searched = self.keep(partial(work.save, commit)).version
+
+        search = Search(work, settings, keep, self._tell)
         with self._lock:
             self.abandon_search()
             self.search = search
         search.start()
         self._tell()
 
-    def offer(self, standing: Standing) -> Plan | None:
+    def offer(self, state: ShopJobState) -> Plan | None:
         """A cheaper plan under a looser rule, while the plan that it was found for is untouched."""
-        is_untouched = standing.is_up_to_date and not standing.has_handwork and not standing.marks.cut
+        is_untouched = state.is_up_to_date and not state.has_handwork and not state.marks.cut
         search = self.search
-        return search.offer if search and is_untouched and standing.plan == self._searched else None
+        return search.offer if search and is_untouched and state.plan == self._searched else None
 
-    def longer_options(self, usual: SearchOptions) -> SearchOptions:
-        return self.search.longer_options() if self.search else replace(usual, time_limit=LEAST_LONGER_SECONDS)
+    def longer_search(self, usual: Settings) -> Settings:
+        return self.search.longer_settings() if self.search else usual.changed(time_limit=LEAST_LONGER_SECONDS)

@@ -7,12 +7,13 @@ from collections.abc import Collection
 from functools import cache, cached_property, lru_cache
 
 from sawplan.layout.build import layout_of
+from sawplan.layout.checked import Checked
 from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
 from sawplan.model.parts import Material
 from sawplan.model.plan import Sheet
 from sawplan.pipeline.arranging import rooms_on
-from sawplan.shop.plans import Checked, Version
+from sawplan.shop.job_store import ShopJobState
 from sawplan.write.report.build import Report
 from sawplan.write.text import finding_words
 
@@ -24,8 +25,9 @@ def _folded(text: str) -> str:
 
 
 class Result:
-    def __init__(self, version: Version, checked: Checked) -> None:
-        self.version = version
+    def __init__(self, state: ShopJobState, checked: Checked) -> None:
+        assert state.plan
+        self.version, self.changes = state.plan, state.change.sentences if state.change else ()
         self.checked, self.plan, self.job = checked, checked.plan, checked.plan.job
         self.report = Report(self.plan, checked.layouts)
         self.patterns = {layout.number: layout for layout in checked.layouts}

@@ -5,20 +5,19 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from math import inf
 from threading import Event, Thread
 from time import monotonic
 
 from sawplan.model.errors import SawplanError, counted
-from sawplan.model.messages import message_of
-from sawplan.model.options import SearchOptions
+from sawplan.model.messages import Text, message_of
 from sawplan.model.plan import Plan
-from sawplan.model.progress import Progress
+from sawplan.model.search import BestSoFar, Controls, Progress
+from sawplan.model.settings import Settings
 from sawplan.pipeline.second_look import looser_plans
-from sawplan.pipeline.so_far import Onlooker, SoFar
-from sawplan.shop.plans import Checked
+from sawplan.shop.job import SavingSearch
 from sawplan.web.wording import OUR_FAULT
+from sawplan.workflow.state import Commit
 
 FIRST_SAVE_SECONDS = 1.0  # most small jobs are done by then
 LEAST_PAUSE_SECONDS = 2.0
@@ -29,28 +28,21 @@ LOOSER_SECONDS = (2.0, 20.0)  # the least and the most for each looser rule
 MOST_LOOSER_PIECES = 3000  # a search that short would not catch up with a larger job's plan
 PHASES = {"compiling": "Setting up for this computer, once only"}
 
-Searching = Callable[[SearchOptions, Onlooker[Checked]], Checked]
-
 
 class Search(Thread):
-    """`keep` saves a plan, and `tell` is called whenever there is news. One `from_scratch` then tries looser rules."""
+    """`keep` saves a plan, and `tell` is called whenever there is news. One from scratch then tries looser rules."""
 
     def __init__(
-        self,
-        work: Searching,
-        options: SearchOptions,
-        keep: Callable[[Checked], None],
-        tell: Callable[[], None],
-        from_scratch: bool,
+        self, work: SavingSearch, settings: Settings, keep: Callable[[Commit], None], tell: Callable[[], None]
     ) -> None:
         super().__init__(daemon=True)
-        self._work, self._keep, self._tell, self._from_scratch = work, keep, tell, from_scratch
+        self.work, self._settings, self._keep, self._tell = work, settings, keep, tell
+        self._from_scratch = work.fixed is None
         self.stop, self._found, self.ended = Event(), Event(), Event()
-        self.options = replace(options, stop=self.stop)
         self.progress = Progress("starting", 0.0)
-        self._so_far: SoFar[Checked] | None = None
+        self._so_far: BestSoFar[Commit] | None = None
         self.seconds = 0.0
-        self.error = ""
+        self.error: Text = ""
         self.offer: Plan | None = None
 
     @property
@@ -61,18 +53,18 @@ class Search(Thread):
             return text
         return f"{text}: {counted(sheets, 'sheet')} so far" + (f", at least {bound:,} needed" if bound else "")
 
-    def longer_options(self) -> SearchOptions:
+    def longer_settings(self) -> Settings:
         seconds = max(LEAST_LONGER_SECONDS, LONGER * self.seconds)
-        return replace(self.options, time_limit=seconds, seed=self.options.seed + 1)
+        return self._settings.changed(time_limit=seconds, seed=self._settings.seed + 1)
 
     def _note(self, progress: Progress) -> None:
         self.progress = progress
 
-    def _look(self, so_far: SoFar[Checked]) -> None:
+    def _look(self, so_far: BestSoFar[Commit]) -> None:
         self._so_far = so_far
 
-    def _save(self, checked: Checked) -> None:
-        self._keep(checked)
+    def _save(self, commit: Commit) -> None:
+        self._keep(commit)
         self._tell()
 
     def _save_on_the_way(self) -> None:
@@ -87,21 +79,23 @@ class Search(Thread):
                     self._save(so_far.make())
                 pause = max(LEAST_PAUSE_SECONDS, PAUSE * (monotonic() - started))
 
-    def _search(self) -> Checked:
+    def _search(self) -> Commit:
         saver = Thread(target=self._save_on_the_way, daemon=True)
         saver.start()
         try:
-            checked = self._work(replace(self.options, progress=self._note), self._look)
+            commit = self.work.run(self._settings, Controls(progress=self._note, stop=self.stop), self._look)
         finally:
             self._found.set()
             saver.join()
         self._note(Progress("saving", 1.0))
-        self._save(checked)
-        return checked
+        self._save(commit)
+        return commit
 
     def _try_looser_rules(self, plan: Plan) -> None:
         seconds = min(max(self.seconds, LOOSER_SECONDS[0]), LOOSER_SECONDS[1])
-        for offer in looser_plans(plan, replace(self.options, method="best", time_limit=seconds)):
+        for offer in looser_plans(
+            plan, self._settings.changed(method="best", time_limit=seconds), Controls(stop=self.stop)
+        ):
             self.offer = offer
             self._tell()
 

@@ -10,14 +10,14 @@ from threading import Thread
 import uvicorn
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from sawplan.layout.checked import Checked
 from sawplan.model.errors import SawplanError
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM
-from sawplan.model.options import SearchOptions
 from sawplan.model.parts import Part
+from sawplan.model.settings import Layer, Settings
 from sawplan.pipeline.solve import solve_job
-from sawplan.shop.office import Office
-from sawplan.shop.plans import Checked
+from sawplan.shop.shop import Shop
 from sawplan.web import network
 from sawplan.web.app import office_app, tablet_app
 from sawplan.web.guard import Guard, Keyed
@@ -32,11 +32,14 @@ def _warm_up(workshop: Workshop) -> None:
     """Open the last job, compile the search and load the libraries while the user looks about."""
     with suppress(SawplanError):
         if number := workshop.shop.last_saved():
-            desk, job = workshop.shop.desk(number), workshop.job(number)
-            if desk.standing.plan:
-                job.result_now(desk.standing)
-            job.read_now(desk)
-    Checked.of(solve_job(Job((Part("1", 500 * MM, 300 * MM, 2),), kerf=0), SearchOptions(time_limit=0.05)))
+            job = workshop.job(number)
+            stocked = job.work.with_stock()
+            if stocked.state.plan:
+                job.result_now(stocked.state)
+            job.read_now(stocked)
+    Checked.of(
+        solve_job(Job((Part("1", 500 * MM, 300 * MM, 2),), kerf=0), Settings.of(Layer.USER, {"time_limit": 0.05}))
+    )
 
 
 def _share_host(given: str | None) -> str:
@@ -74,9 +77,7 @@ def _end_searches(workshop: Workshop) -> None:
         search.ended.wait(LAST_PLAN_SECONDS)
 
 
-def serve(
-    shop: Office, port: int | None, opens_browser: bool, shares: bool = False, share_on: str | None = None
-) -> None:
+def serve(shop: Shop, port: int | None, opens_browser: bool, shares: bool = False, share_on: str | None = None) -> None:
     """Until Ctrl-C."""
     with ExitStack() as stack:
         office, shared = stack.enter_context(network.listen(LOOPBACK, port, USUAL_PORT)), None
@@ -98,6 +99,8 @@ def serve(
         print(f"sawplan is at {address} - keep this window open; Ctrl-C ends it.", flush=True)
         if shared:
             print(f"The saw's screen is shared, without encryption. Its code is at {address}/sharing", flush=True)
+        else:
+            print("To let a tablet reach the saw's screen, start it with: sawplan serve --share", flush=True)
         if opens_browser:
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         try:

@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import cast
+from dataclasses import dataclass, field, replace
 
-from sawplan.model.lengths import Unit
-from sawplan.model.options import JobOptions
+from sawplan.model.messages import Receipt
+from sawplan.model.settings import Settings
 from sawplan.read.job.answers import answered
 from sawplan.read.tables.source import File
-from sawplan.read.understanding.questions import Answer, Question
-from sawplan.shop.intake import UnclearError
-from sawplan.shop.office import Office
-from sawplan.shop.receipt import Receipt
+from sawplan.read.understanding.questions import Answer, Question, UnclearError
+from sawplan.shop.shop import Shop
 
 
 @dataclass(frozen=True)
 class Upload:
     file: File
     is_count: bool
-    options: JobOptions
+    settings: Settings = field(default_factory=Settings)
     question: Question | None = None
 
     def with_answer(self, answer: Answer) -> Upload:
-        return replace(self, options=answered(self.options, answer), question=None)
+        return replace(self, settings=answered(self.settings, answer), question=None)
 
-    def book(self, shop: Office) -> Receipt | Upload:
+    def book(self, shop: Shop) -> Receipt | Upload:
         try:
-            return shop.take_in(self.file, self.is_count, cast(Unit | None, self.options.units), self.options.reading)
+            return shop.take_in(self.file, self.is_count, self.settings, self.settings.units)
         except UnclearError as error:
             return replace(self, question=error.question)

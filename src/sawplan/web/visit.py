@@ -17,11 +17,12 @@ from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse
 
 from sawplan.model.errors import InputError, counted
+from sawplan.model.messages import Receipt, Text
 from sawplan.read.limits import LARGEST_FILE
 from sawplan.read.tables.source import File, too_large
-from sawplan.shop.office import Office
-from sawplan.shop.receipt import Receipt
-from sawplan.shop.standing import Seen, Standing
+from sawplan.shop.job import ShopJob
+from sawplan.shop.job_store import JobVersion, ShopJobState
+from sawplan.shop.shop import Shop
 from sawplan.web.search import Search
 from sawplan.web.wording import for_the_page, sentence, title_of
 from sawplan.web.workshop import Workshop
@@ -50,11 +51,11 @@ class Offer(NamedTuple):
     fields: Mapping[str, object] = {}
 
 
-def seen_text(seen: Seen) -> str:
+def seen_text(seen: JobVersion) -> str:
     return ".".join(map(str, seen))
 
 
-def download(name: str, data: bytes, warnings: Sequence[str] = ()) -> Response:
+def download(name: str, data: bytes, warnings: Sequence[Text] = ()) -> Response:
     name = re.sub(r'[<>:"/\\|?*]', "_", name).lstrip(". ")
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, errors='replace')}"}
     headers["Sawplan-Warning"] = quote(text.one_line(" ".join(map(sentence, warnings)), 1000), errors="replace")
@@ -71,8 +72,14 @@ class Visit:
     searches: Mapping[int, Search] = field(default_factory=dict)
 
     @property
-    def shop(self) -> Office:
+    def shop(self) -> Shop:
         return self.workshop.shop
+
+    def job(self, number: int) -> ShopJob:
+        return self.workshop.job(number).work
+
+    def state(self, number: int) -> ShopJobState:
+        return self.job(number).state()
 
     @property
     def base(self) -> str:
@@ -84,10 +91,10 @@ class Visit:
         return self.request.headers.get("Sawplan-Seen", "")
 
     @property
-    def seen(self) -> Seen:
+    def seen(self) -> JobVersion:
         with suppress(ValueError, TypeError):
-            return Seen(*map(int, self.seen_as_text.split(".")))
-        return Seen()
+            return JobVersion(*map(int, self.seen_as_text.split(".")))
+        return JobVersion()
 
     def sent(self, kind: type[T]) -> T:
         try:
@@ -105,30 +112,30 @@ class Visit:
     def file(self, name: str) -> File:
         return File(text.one_line(re.split(r"[/\\]", name)[-1], 120).strip() or "list", self.body)
 
-    def html(self, template: str, standing: Standing | None = None, **values: Any) -> str:
-        """`standing` is the job that it is about."""
-        return TEMPLATES.get_template(template).render(self.values(standing) | values)
+    def html(self, template: str, state: ShopJobState | None = None, **values: Any) -> str:
+        """`state` is the job that it is about."""
+        return TEMPLATES.get_template(template).render(self.values(state) | values)
 
-    def values(self, standing: Standing | None) -> dict[str, Any]:
-        number = standing.job.number if standing else 0
+    def values(self, state: ShopJobState | None) -> dict[str, Any]:
+        number = state.job.number if state else 0
         return {
             "base": self.base,
             "pulse": self.pulse,
-            "standing": standing,
+            "state": state,
             "here": f"/jobs/{number}",
-            "seen": seen_text(standing.seen) if standing else "",
+            "seen": seen_text(state.version) if state else "",
             "search": self.searches.get(number),
         }
 
-    def page(self, template: str, standing: Standing | None = None, **values: Any) -> Response:
-        return HTMLResponse(self.html(template, standing, **values).encode(errors="replace"))
+    def page(self, template: str, state: ShopJobState | None = None, **values: Any) -> Response:
+        return HTMLResponse(self.html(template, state, **values).encode(errors="replace"))
 
     def saved(self, revision: int, receipt: Receipt | None = None) -> Response:
         """The answer to a change that has given its job this revision."""
         return reply(receipt, seen=seen_text(self.seen._replace(revision=revision)))
 
-    def ask(self, template: str, standing: Standing | None = None, **values: Any) -> Response:
-        return reply(dialog=self.html(f"dialogs/{template}", standing, **values))
+    def ask(self, template: str, state: ShopJobState | None = None, **values: Any) -> Response:
+        return reply(dialog=self.html(f"dialogs/{template}", state, **values))
 
 
 def whole_number(given: str, what: str) -> int:

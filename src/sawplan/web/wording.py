@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Advice, Flag, Remedy, Text, worded
 from sawplan.model.rules import Stages
 from sawplan.read.understanding.data import Record
 from sawplan.read.understanding.reasons import Reason
@@ -50,6 +50,13 @@ OUR_FAULT = (
     "Something went wrong in sawplan itself. What was saved is safe, so reload the page and try again. "
     "If it happens again, report it with what the terminal shows."
 )
+# Where the page has a place for a remedy. The others keep their plain words.
+ADVICE = {
+    Remedy.FORGET_LAYOUT: "It can be forgotten under Defaults.",
+    Remedy.ADD_SPELLING: "add it to the spellings of that material",
+    Remedy.KEEP_SHEETS: "a locked sheet stays",
+    Remedy.RECEIVE_STOCK: "receive the stock, and then plan the rest.",
+}
 REASONS = {Reason.BY_USER: "left out by you", Reason.STOCK: "stock, not a part"}
 
 
@@ -63,11 +70,15 @@ def _named(flag: Flag) -> str:
     return f"“{title_of(flag.setting)}”" + (f" ({flag.value})" if flag.value else "")
 
 
-def for_the_page(text: str) -> str:
-    return Message(text).worded(_named)
+def _advice(advice: Advice) -> str:
+    return ADVICE.get(advice.remedy, str(advice))
 
 
-def sentence(text: str) -> str:
+def for_the_page(text: Text) -> str:
+    return worded(text, _named, _advice)
+
+
+def sentence(text: Text) -> str:
     """A file's name at its start stays as it is."""
     text = for_the_page(text)
     text = text if "." in text.partition(" ")[0] else text[:1].upper() + text[1:]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from secrets import token_hex
 from threading import Lock
 
-from sawplan.shop.office import Office
+from sawplan.shop.shop import Shop
 from sawplan.web.open_job import OpenJob
 from sawplan.web.search import Search
 from sawplan.web.upload import Upload
@@ -14,9 +14,9 @@ MOST_LOADED = 6  # jobs whose lists and plans stay in memory
 
 
 class Workshop:
-    def __init__(self, shop: Office, share_address: str | None = None) -> None:
+    def __init__(self, shop: Shop, share_address: str | None = None) -> None:
         self.shop, self.share_address = shop, share_address
-        self.notices = shop.notices[shop.is_new :]  # that the shop is new is no news here
+        self.notices = shop.news
         self.uploads: dict[str, Upload] = {}  # stock lists that wait for an answer
         self._jobs: dict[int, OpenJob] = {}  # the one that was last asked for is last
         self._lock = Lock()
@@ -31,7 +31,9 @@ class Workshop:
 
     def job(self, number: int) -> OpenJob:
         with self._lock:
-            self._jobs[number] = job = self._jobs.pop(number, None) or OpenJob(self.shop, number, self._tell)
+            self._jobs[number] = job = self._jobs.pop(number, None) or OpenJob(
+                self.shop.job_by_number(number), self._tell
+            )
             for older in list(self._jobs.values())[-MOST_LOADED - 1 : -MOST_LOADED]:
                 older.forget()
             return job

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from sawplan.layout.geometry import runs_of
 from sawplan.model.errors import SawplanError
 from sawplan.model.plan import Plan
-from sawplan.write.api import layouts_of, load_plan
+from sawplan.write.saving import load_saved
 
 _NAME = re.compile(r"(.+)-batch([0-9]{2,6})", re.DOTALL)
 
@@ -18,37 +18,41 @@ def batch_folder(home: Path, batch: int) -> Path:
     return Path(f"{home.resolve()}-batch{batch:02d}")
 
 
-def _as_sawn(plan: Plan) -> object:
-    """Without what changes no cut, such as prices, a book's height or the numbers of rows of stock."""
-    runs = runs_of(layouts_of(plan))
-    sheets = {own.sheet_numbers: (own.sheet.material, own.outline, own.placements, own.cuts) for own in runs}
-    return plan.job.parts, plan.job.kerf, sheets
+class StaleBatch(NamedTuple):
+    """A batch's folder whose batch has changed in the whole plan since it was written."""
+
+    folder: Path
+    home: Path
+    batch: int
+    has_own_work: bool  # It has been replanned itself, which writing the batch anew would undo.
 
 
-def _is_stale(folder: Path, plan: Plan, batch: int) -> bool:
-    """A folder that only has such a name is none of this plan's business."""
+def _if_stale(folder: Path, home: Path, plan: Plan, batch: int) -> StaleBatch | None:
+    """Compare the batch as it was written with the batch as it is. What was done in its own folder does not count."""
     with suppress(SawplanError):
-        if (saved := load_plan(folder)).job.name.endswith(f" batch {batch}"):
+        saved, _ = load_saved(folder)
+        if saved.batch_digest and saved.job.name.endswith(f" batch {batch}"):
             is_gone = all(sheet.batch != batch for sheet in plan.sheets)
-            return is_gone or _as_sawn(saved) != _as_sawn(plan.only_batch(batch))
-    return False
+            if is_gone or saved.batch_digest != plan.only_batch(batch).batch_digest:
+                return StaleBatch(folder, home, batch, saved.digest() != saved.batch_digest or bool(saved.cut))
+    return None
 
 
-def stale_batch_folders(home: Path, plan: Plan) -> dict[Path, int]:
-    """Those that differ from their batch in `plan`, which is in `home`. They may be in use, so none is removed."""
-    home, found = home.resolve(), {}
+def stale_batches_of(home: Path, plan: Plan) -> list[StaleBatch]:
+    """Find the stale folders beside `home`, which holds `plan`. They may be in use at a saw, so none is removed."""
+    stale = []
     with suppress(OSError):
-        for folder in sorted(home.parent.iterdir()):
+        for folder in sorted(home.resolve().parent.iterdir()):
             match = _NAME.fullmatch(folder.name)
-            if match and match[1] == home.name and _is_stale(folder, plan, batch := int(match[2])):
-                found[folder] = batch
-    return found
+            if match and match[1] == home.resolve().name:
+                stale.append(_if_stale(folder, home, plan, int(match[2])))
+    return list(filter(None, stale))
 
 
-def replaced_by(folder: Path) -> Path | None:
-    """For a batch's folder that is stale, that of the whole plan."""
-    folder = folder.resolve()
+def as_stale_batch(folder: Path) -> StaleBatch | None:
+    """Tell whether this is a batch's folder whose whole plan has changed."""
+    match = _NAME.fullmatch(folder.resolve().name)
     with suppress(SawplanError):
-        if (match := _NAME.fullmatch(folder.name)) and (home := folder.parent / match[1]).is_dir():
-            return home if _is_stale(folder, load_plan(home), int(match[2])) else None
+        if match and (home := folder.resolve().parent / match[1]).is_dir():
+            return _if_stale(folder, home, load_saved(home)[0], int(match[2]))
     return None

@@ -20,8 +20,6 @@ from pathlib import Path
 from typing import NamedTuple
 from uuid import uuid4
 
-from filelock import FileLock
-
 from sawplan.model.errors import OutputError
 from sawplan.model.machine import despite_locks
 from sawplan.write.earlier import digest_of, discard_copies, keep_copies
@@ -30,10 +28,26 @@ from sawplan.write.formats.format import PLAN_FILE, Content, chunks
 
 HIDDEN = ".sawplan"
 SPENT = "spent"
+LINK = "job"  # The list of files has this key too, so that the files and their link change together.
 FOLDERS = [each.folder for each in EVERY if each.folder]
 _PLAIN_NAME = re.compile(rf"(({'|'.join(FOLDERS)})/)?[a-z0-9][a-z0-9-]*\.[A-Za-z]+")
 
 Digests = dict[str, str | None]  # By the file's name. An earlier release kept none.
+
+
+class JobLink(NamedTuple):
+    """The job of a shop that a folder's files are from. Its `token` tells it from a job of another shop."""
+
+    shop: str
+    number: int
+    token: str
+
+
+class LostWork(NamedTuple):
+    """What the plan.json that is there knows, and the new one does not."""
+
+    cut_sheets: Sequence[int] = ()
+    num_recuts: int = 0
 
 
 class SetAside(NamedTuple):
@@ -42,7 +56,7 @@ class SetAside(NamedTuple):
     folder: Path
     changed: list[str]  # The user has changed these since they were written.
     unknown: list[str]  # These had no digest, so the user may have changed them.
-    cut_sheets: Sequence[int]  # The plan.json that was there has these as cut, and the new one has not.
+    lost: LostWork
 
 
 def _could_be_ours(name: object) -> bool:
@@ -99,6 +113,7 @@ class Folder:
         self._lock, self._list, self._journal = hidden / "lock", hidden / "files.json", hidden / "journal.json"
         self._new, self._old = hidden / "new", hidden / "old"
         self._scratch = hidden / "scratch"
+        self._is_locked = False
         self.is_replaced = False
         self.set_aside: SetAside | None = None
 
@@ -127,14 +142,53 @@ class Folder:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Wait for any other run that writes here, and undo what a killed one left."""
+        """Wait for any other run that writes here, and undo what a killed one left. The calls may nest."""
+        if self._is_locked:
+            with self._explained():
+                yield
+            return
+        from filelock import FileLock  # It is slow to import, and `--help` does not need it.
+
         with self._explained():
             self._lock.parent.mkdir(parents=True, exist_ok=True)
             with FileLock(self._lock):
                 self._undo()
                 if left := [staging for staging in (self._new, self._old) if staging.exists()]:
                     raise OutputError(f"cannot remove {left[0]}, left by an earlier run; close its files or delete it")
-                yield
+                self._is_locked = True
+                try:
+                    yield
+                finally:
+                    self._is_locked = False
+
+    def is_at(self, path: Path) -> bool:
+        return self.path.resolve() == path.resolve()
+
+    def links(self) -> list[JobLink]:
+        """Return the link to the shop's job that these files are from, for each place where that shop may be now.
+
+        The shop may have been moved or copied together with the folder, or the folder without it.
+        """
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            saved = json.loads(despite_locks(self._list.read_bytes))[LINK]
+            shops = [os.path.normpath(self.path.resolve() / shop) for shop in saved["shop"]]
+            return [JobLink(shop, int(saved["number"]), str(saved["token"])) for shop in dict.fromkeys(shops)]
+        return []
+
+    def _list_text(self, digests: Digests, link: JobLink | None) -> str:
+        if not link:
+            return json.dumps(digests)
+        shops = [str(Path(link.shop).resolve())]
+        with suppress(ValueError):  # On Windows, there is no relative path to another drive.
+            shops.insert(0, os.path.relpath(shops[0], self.path.resolve()))
+        return json.dumps({**digests, LINK: link._asdict() | {"shop": shops}})
+
+    def link_to(self, link: JobLink) -> None:
+        """Record which job the files that are there are from."""
+        with self.locked():
+            draft = self._list.with_suffix(".part")
+            draft.write_text(self._list_text(self.digests(), link), encoding="ascii")
+            _rename(draft, self._list)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
@@ -167,12 +221,15 @@ class Folder:
             ]
 
     def replace(
-        self, files: Iterable[tuple[str, Content | Path]], keep: Callable[[str], bool], forgotten_cuts: Sequence[int]
+        self,
+        files: Iterable[tuple[str, Content | Path]],
+        keep: Callable[[str], bool],
+        lost: LostWork,
+        link: JobLink | None,
     ) -> None:
         """Put these files in the place of the earlier ones, of which only those stay that `keep` chooses.
 
         Call it while the folder is locked. A path stands for a file in the scratch folder.
-        `forgotten_cuts` are the sheets that only the earlier plan.json has as cut.
         """
         try:
             new = self._stage(files)
@@ -180,8 +237,8 @@ class Folder:
             earlier = self.digests()
             kept = {name: digest for name, digest in earlier.items() if name not in new and keep(name)}
             stale = sorted(earlier.keys() - new.keys() - kept.keys())
-            (self._new / HIDDEN / self._list.name).write_text(json.dumps(new | kept), encoding="ascii")
-            self._set_work_aside([*new, *stale], earlier, new, forgotten_cuts)
+            (self._new / HIDDEN / self._list.name).write_text(self._list_text(new | kept, link), encoding="ascii")
+            self._set_work_aside([*new, *stale], earlier, new, lost)
             self._swap(list(new), stale)
         finally:
             self._undo()
@@ -199,15 +256,15 @@ class Folder:
             digests[name] = digest_of(self._new / name)
         return digests
 
-    def _set_work_aside(self, leaving: list[str], earlier: Digests, new: Digests, cut_sheets: Sequence[int]) -> None:
+    def _set_work_aside(self, leaving: list[str], earlier: Digests, new: Digests, lost: LostWork) -> None:
         """Keep each file that is about to go, unless it is as sawplan wrote it or the same as its successor."""
         present = [name for name in leaving if (self.path / name).is_file()]
         differing = [name for name in present if digest_of(self.path / name) not in (earlier.get(name), new.get(name))]
-        names = {*differing, PLAN_FILE} if cut_sheets else set(differing)
+        names = {*differing, PLAN_FILE} if any(lost) else set(differing)
         if names:
             changed = [name for name in differing if earlier.get(name)]
             unknown = [name for name in differing if not earlier.get(name)]
-            self.set_aside = SetAside(keep_copies(self.path, names), changed, unknown, cut_sheets)
+            self.set_aside = SetAside(keep_copies(self.path, names), changed, unknown, lost)
 
     def require_free(self, names: Iterable[str]) -> None:
         """Call while locked. Beside a plan.json that was copied without its list, these names count as that plan's."""

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from sawplan.layout.geometry import Cut, Layout
 from sawplan.model.job import Job
+from sawplan.write.folder import Folder
 from sawplan.write.formats import FORMATS, cuts
 from sawplan.write.formats.format import Source
 from sawplan.write.formats.table import differences, encode
@@ -19,22 +20,16 @@ OLD_TRIMS = "An earlier release wrote the old pages, on which the settings of th
 FORMATS_WITH_FENCE_SETTINGS = ("cuts", "report", "report-pdf")
 
 
-def _digests(folder: Path) -> dict[str, str | None]:
-    from sawplan.write.folder import Folder  # Its lock is slow to import, and `--help` does not need it.
-
-    return Folder(folder).digests()
-
-
 def has_old_paper(folder: Path) -> bool:
     """Tell whether that release wrote any of the folder's files that show fence settings. It kept no digests."""
-    digests = _digests(folder)
+    digests = Folder(folder).digests()
     files = (FORMATS[name].file for name in FORMATS_WITH_FENCE_SETTINGS)
     return any(file in digests and digests[file] is None for file in files)
 
 
 def affected_patterns(job: Job, layouts: Iterable[Layout]) -> list[Layout]:
     """Return the patterns for which that release printed other fence settings than today's."""
-    if not job.kerf:
+    if not job.blade:
         return []
     return [layout for layout in layouts if any(map(layout.is_first_trim, layout.cuts))]
 
@@ -49,8 +44,8 @@ def _as_printed_then(layout: Layout, kerf: int) -> Layout:
 
 def is_old_cuts_table(source: Source, folder: Path) -> bool:
     """Tell whether the folder's cuts.csv is this plan's in every cell, but with the first trims of that release."""
-    if _digests(folder).get(cuts.FORMAT.file) or not affected_patterns(source.job, source.layouts):
+    if Folder(folder).digests().get(cuts.FORMAT.file) or not affected_patterns(source.job, source.layouts):
         return False
-    layouts = [_as_printed_then(layout, source.job.kerf) for layout in source.layouts]
+    layouts = [_as_printed_then(layout, source.job.blade) for layout in source.layouts]
     old_table = encode(cuts.table(replace(source, layouts=layouts)))
     return not any(differences(folder / cuts.FORMAT.file, old_table))

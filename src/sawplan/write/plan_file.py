@@ -1,45 +1,54 @@
-"""plan.json. These types are the file's, apart from the model's. Lengths are millimetres, exact to a tick.
+"""plan.json, which holds the model's own types. Lengths are millimetres, exact to a tick.
 
-Versions 2 and 3 only added keys and let strips nest, so an earlier file reads as it is.
+Each record of the file is derived from a dataclass, so a new field is saved without a word here. Materials are listed
+once and referred to by their place, and identical sheets are one run.
 """
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import MISSING, fields, replace
 from itertools import groupby
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, get_type_hints
 
 import msgspec
 from msgspec import Meta, Struct
+from msgspec.structs import asdict, astuple
 
-from sawplan.model.errors import InputError
-from sawplan.model.job import Job, Original
-from sawplan.model.lengths import MM, Unit
-from sawplan.model.parts import MOST_PIECES, NO_EDGES, Edges, Extra, Grain, Material, Part
+from sawplan.model.errors import ArgumentError, InputError
+from sawplan.model.job import Job, ReadingReport
+from sawplan.model.lengths import MM
+from sawplan.model.messages import Flag, Text, compose, flag_of, message_of
+from sawplan.model.parts import MOST_PIECES, Material, Part
 from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip, walk
-from sawplan.model.prices import NO_SAW_PRICES, Charge, SawPrices
-from sawplan.model.rules import DEEPEST, CutOrder, FirstCut, Stages
-from sawplan.model.stock import Stock, TitledCells
-from sawplan.write.file_options import DxfVersion, FileOptions, LabelSheet, Paper
+from sawplan.model.prices import Prices
+from sawplan.model.rules import DEEPEST
+from sawplan.model.settings import FLAGS, LENGTH, NO_SETTINGS, SETTINGS, SIZE, Layer, Settings
+from sawplan.model.stock import Inventory, Stock
+from sawplan.write.file_options import FileOptions
+from sawplan.write.formats.format import PLAN_FILE
+from sawplan.write.layers import LAYERS
 from sawplan.write.output import Output
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 LARGEST_FILE = 2**30
 
-Millimetres = Annotated[float, Meta(ge=0, le=1e6)]
 Index = Annotated[int, Meta(ge=0, le=10**9)]
 Count = Annotated[int, Meta(ge=1, le=MOST_PIECES)]
+Stacks = list[list["tuple[int, bool] | _InnerStrip"]]
 
-STOCK_TABLES = ("stock", "stock_list", "named_offcuts")
-# The keys that hold a length, or a pair of lengths
-LENGTHS = {
-    *("length", "width", "thickness", "finished", "kerf", "min_offcut", "min_strip", "max_strip"),
-    *("trim", "trim_left", "trim_right", "trim_bottom", "trim_top", "min_waste", "recut_trim", "cut_height"),
-    "band_extra",
+# These fields hold a length, or a pair of lengths.
+_LENGTHS = {"length", "width", "thickness", "finished"}
+_LENGTHS |= {name for name, setting in SETTINGS.items() if setting.form in (LENGTH, SIZE)}
+_IN_MILLIMETRES: dict[Any, Any] = {
+    int: float,
+    int | None: float | None,
+    tuple[int, int]: tuple[float, float],
+    tuple[int, int] | None: tuple[float, float] | None,
 }
 
 
@@ -47,289 +56,261 @@ class _Record(Struct, omit_defaults=True, forbid_unknown_fields=True):
     pass
 
 
-class _Material(_Record):
-    name: str
-    thickness: Millimetres | None = None
-    is_bar: bool = False
-    width: Millimetres | None = None
+def _record_for(model: type, always: Sequence[str] = (), never: Sequence[str] = (), **saved_as: Any) -> Any:
+    """Derive a record from a dataclass. `saved_as` has the type of each field that the file holds in another form.
+
+    A field that has its default is left out of the file, unless it is `always` there.
+    """
+    types = get_type_hints(model)
+    types |= {name: _IN_MILLIMETRES[kind] for name, kind in types.items() if name in _LENGTHS}
+    types |= saved_as
+    defaults = {each.name: each.default for each in fields(model) if each.default is not MISSING}
+    declared = [
+        (name, kind, defaults[name]) if name in defaults and name not in always else (name, kind)
+        for name, kind in types.items()
+        if name not in (*never, "_")
+    ]
+    return msgspec.defstruct(model.__name__, declared, bases=(_Record,), kw_only=True)
 
 
-class _Part(_Record):
-    id: str
-    length: Millimetres
-    width: Millimetres
-    quantity: Count
-    material: Index
-    name: str = ""
-    order: str = ""
-    grain: Grain | None = None
-    edges: Edges | None = None
-    finished: tuple[Millimetres, Millimetres] | None = None
-    match: str = ""
-    group: str = ""
-    note: str = ""
-    extra: Extra = ""
-
-
-class _Trimmed(_Record, kw_only=True):
-    trim_left: Millimetres | None = None
-    trim_right: Millimetres | None = None
-    trim_bottom: Millimetres | None = None
-    trim_top: Millimetres | None = None
-
-
-class _Stock(_Trimmed):
-    length: Millimetres
-    width: Millimetres
-    material: Index | None = None
-    quantity: Index | None = None
-    cost: float | None = None
-    has_grain: bool = False
-    is_offcut: bool = False
-    trim: Millimetres | None = None
-    id: str = ""
-    remarks: TitledCells = ()
-    listed_at: Index | None = None
-    is_enabled: bool = True
-    saw_prices: SawPrices | None = None
-
-
-class _Job(_Trimmed):
-    name: str
-    unit: Unit
-    kerf: Millimetres
-    trim: Millimetres
-    first_cut: FirstCut
-    min_offcut: tuple[Millimetres, Millimetres]
-    materials: list[_Material]
-    stock: list[_Stock]
-    parts: list[_Part]
-    notes: tuple[str, ...]
-    batch_parts: int | None = None
-    batch_area: float | None = None
-    stages: Stages = "3"
-    min_strip: Millimetres = 0
-    max_strip: Millimetres | None = None
-    factory_edges: bool = False
-    stock_list: list[_Stock] = []
-    warnings: tuple[str, ...] = ()
-    left_out: tuple[str, ...] = ()
-    stock_aside: tuple[TitledCells, ...] = ()
-    has_stock_list: bool = False
-    offcut_prefix: str = ""
-    min_waste: Millimetres = 0
-    recut_trim: Millimetres = 0
-    stack_height: int | None = None
-    cut_height: Millimetres | None = None
-    cycle_cost: float = 0.0
-    original: Original | None = None
-    bars_left_out: tuple[str, ...] = ()
-    named_offcuts: list[_Stock] = []
-    read_with: str = ""
-    cut_order: CutOrder = "sheet"
-    band_extra: Millimetres = 0
-    pass_price: float | None = None
-    metre_price: float | None = None
-    band_price: tuple[tuple[str, float], ...] = ()
-    charge: Charge = "sheets"
+_Material = _record_for(Material, always=["name"])
+_Part = _record_for(Part, always=["quantity", "material"], material=Any)
+_Stock = _record_for(Stock, never=["key"], material=Any)
+_Bound = _record_for(Bound, material=Any)
+_Output = _record_for(Output, always=["formats", "dxf_version"])
+_Job = _record_for(
+    Job,
+    always=["name", "unit", "kerf", "trim", "first_cut", "min_offcut", "stock"],
+    materials=list[_Material],  # type: ignore[valid-type]
+    parts=list[_Part],  # type: ignore[valid-type]
+    stock=list[_Stock],  # type: ignore[valid-type]
+    prices=_record_for(Prices),
+    inventory=_record_for(Inventory, rows=tuple[_Stock, ...], named_offcuts=tuple[_Stock, ...]),  # type: ignore[valid-type]
+    report=_record_for(ReadingReport, settings=Any),
+)
 
 
 class _InnerStrip(_Record):
     stacks: list[list[tuple[Index, bool] | _InnerStrip]]
 
 
-class _Sheets(_Record):
+class _Run(_Record):
     count: Count
     batch: Count
     material: Index
     stock: Index
     first_cut: Literal["rip", "cross"]
     strips: list[list[list[tuple[Index, bool] | _InnerStrip]]]
-    sizes: list[Millimetres] = []  # of its strips and stacks, depth first, if any has a size of its own
-
-
-class _Bound(_Record):
-    material: Index
-    sheets: Index
-    is_met: bool
-    cycles: Index = 0
-
-
-class _Output(_Record):
-    formats: list[str]
-    dxf_version: DxfVersion
-    layers: dict[str, str]
-    stack_height: int
-    label_sheet: LabelSheet | None
-    outline_cjk: bool = False
-    paper: Paper | None = None
+    sizes: list[float] = []  # Those of its strips and stacks, depth first, if any has a size of its own.
 
 
 class _File(_Record):
     format_version: int
-    job: _Job
-    sheets: list[_Sheets]
-    bounds: list[_Bound]
+    job: _Job  # type: ignore[valid-type]
+    sheets: list[_Run]
+    bounds: list[_Bound]  # type: ignore[valid-type]
     uncut: list[tuple[Index, Count]]
-    output: _Output
+    output: _Output  # type: ignore[valid-type]
     numbers: tuple[Index, ...] = ()
     pattern_numbers: tuple[Index, ...] = ()
     cut: tuple[Index, ...] = ()
-
-
-class _Cut(Struct):
-    cut: tuple[Index, ...] = ()
+    batch_digest: str = ""
 
 
 class _Version(Struct):
     format_version: Annotated[int, Meta(ge=1)]
 
 
-R = TypeVar("R", bound=_Record)
-Stacks = list[list[tuple[int, bool] | _InnerStrip]]
+def _convert_lengths(records: Sequence[Any], convert: Callable[[float], float]) -> None:
+    """Convert each length of these records in place. They are all of one kind."""
+    for name in _LENGTHS.intersection(records[0].__struct_fields__) if records else ():
+        for record in records:
+            if isinstance(value := getattr(record, name), tuple):
+                setattr(record, name, tuple(map(convert, value)))
+            elif value is not None:
+                setattr(record, name, convert(value))
 
 
-def _saved(kind: type[R], model: object, **others: Any) -> R:
-    """A record with the model's fields of the same names, unless `others` has them."""
-    values = {name: others[name] if name in others else getattr(model, name) for name in kind.__struct_fields__}
-    for name in LENGTHS.intersection(values):
-        if value := values[name]:
-            values[name] = tuple(side / MM for side in value) if isinstance(value, tuple) else value / MM
-    return kind(**values)
+def _convert_job(job: Any, convert_length: Callable[[float], float], convert_material: Callable[[Any], Any]) -> None:
+    stock = [*job.stock, *job.inventory.rows, *job.inventory.named_offcuts]
+    for records in ([job], [job.prices], job.parts, stock):
+        _convert_lengths(records, convert_length)
+    for record in (*job.parts, *(row for row in stock if row.material is not None)):
+        record.material = convert_material(record.material)
 
 
-def _saved_part(part: Part, material: int) -> _Part:
-    """Spelt out, as there may be a million."""
-    return _Part(
-        id=part.id,
-        length=part.length / MM,
-        width=part.width / MM,
-        quantity=part.quantity,
-        material=material,
-        name=part.name,
-        order=part.order,
-        grain=part.grain,
-        edges=part.edges if any(part.edges) else None,
-        finished=part.finished and (part.finished[0] / MM, part.finished[1] / MM),
-        match=part.match,
-        group=part.group,
-        note=part.note,
-        extra=part.extra,
-    )
+def _drop_defaults(records: Sequence[Any]) -> None:
+    """msgspec leaves a field out only if it holds the default itself, and not merely an equal value."""
+    for declared in msgspec.structs.fields(records[0]) if records else ():
+        if type(declared.default) not in (str, bool, type(None)) and not declared.required:
+            for record in records:
+                if getattr(record, declared.name) == declared.default:
+                    setattr(record, declared.name, declared.default)
 
 
-def _saved_stock(stock: Stock, material: int | None) -> _Stock:
-    prices = None if stock.saw_prices == NO_SAW_PRICES else stock.saw_prices
-    return _saved(_Stock, stock, material=material, saw_prices=prices)
+def _to_millimetres(length: float) -> float:
+    return length / MM
 
 
-def _fields(record: _Record, **others: Any) -> dict[str, Any]:
-    """The way back: a record's values as the model's arguments."""
-    values = msgspec.structs.asdict(record)
-    for name in LENGTHS.intersection(values):
-        if (value := values[name]) is not None:
-            values[name] = tuple(round(side * MM) for side in value) if isinstance(value, tuple) else round(value * MM)
-    return values | others
+def _to_ticks(length: float) -> int:
+    return round(length * MM)
 
 
-def _stacks(strip: Strip) -> Stacks:
+def _stacks_of(strip: Strip) -> Stacks:
     return [
         [
-            (each.part, each.is_rotated) if isinstance(each, Piece) else _InnerStrip(_stacks(each))
-            for each in stack.pieces
+            (node.part, node.is_rotated) if isinstance(node, Piece) else _InnerStrip(_stacks_of(node))
+            for node in stack.pieces
         ]
         for stack in strip.stacks
     ]
 
 
-def _sizes(sheet: Sheet) -> list[float]:
+def _run_of(sheet: Sheet, count: int, material: int) -> _Run:
     sizes = [node.size / MM for _, node in walk(sheet.strips) if not isinstance(node, Piece)]
-    return sizes if any(sizes) else []
-
-
-def _strip(stacks: Stacks, sizes: Iterator[int], stage: int = 1) -> Strip:
-    if stage > DEEPEST:
-        raise InputError(f"its strips nest beyond {DEEPEST} stages")
-    height, found = next(sizes, 0), []
-    for stack in stacks:
-        width = next(sizes, 0)
-        own = (Piece(*each) if isinstance(each, tuple) else _strip(each.stacks, sizes, stage + 2) for each in stack)
-        found.append(Stack(tuple(own), width))
-    return Strip(tuple(found), height)
+    strips: Any = msgspec.Raw(msgspec.json.encode(list(map(_stacks_of, sheet.strips))))  # Lists take far more memory.
+    return _Run(count, sheet.batch, material, sheet.stock, sheet.first_cut, strips, sizes if any(sizes) else [])
 
 
 def encode(plan: Plan, output: FileOptions) -> bytes:
     job = plan.job
-    tables = {name: getattr(job, name) for name in STOCK_TABLES}
-    stocked = (own.material for rows in tables.values() for own in rows if own.material)
-    sawn = (sheet.material for sheet in plan.sheets)  # the job's own, but the plan may not be checked yet
-    named = dict.fromkeys([*job.materials, *stocked, *sawn])
-    places: Mapping[Material | None, int] = {material: at for at, material in enumerate(named)}
+    stock = (*job.stock, *job.inventory.rows, *job.inventory.named_offcuts)
+    # The sheets' materials are the job's own, but the plan may not be checked yet.
+    materials = [
+        *job.materials,
+        *filter(None, (row.material for row in stock)),
+        *(sheet.material for sheet in plan.patterns),
+    ]
+    places = {material: place for place, material in enumerate(dict.fromkeys(materials))}
+    try:
+        record = msgspec.convert(job, _Job, from_attributes=True)
+        record.materials = msgspec.convert(list(places), list[_Material], from_attributes=True)  # type: ignore[valid-type]
+    except msgspec.ValidationError as error:
+        raise ArgumentError(f"the job cannot be saved: {error}") from error
+    record.report.settings = job.report.settings.values()
+    _convert_job(record, _to_millimetres, places.__getitem__)
+    _convert_lengths(record.materials, _to_millimetres)
+    inventory = record.inventory
+    for records in ([record], [record.prices], record.parts, record.stock, inventory.rows, inventory.named_offcuts):
+        _drop_defaults(records)
     file = _File(
         FORMAT_VERSION,
-        _saved(
-            _Job,
-            job,
-            kerf=int(job.kerf),  # A plan that was put together in code may have none.
-            materials=[_saved(_Material, material) for material in named],
-            **{name: [_saved_stock(s, places.get(s.material)) for s in rows] for name, rows in tables.items()},
-            parts=[_saved_part(part, places[part.material]) for part in job.parts],
-            has_stock_list=job.has_stock_list and not job.stock_list,  # rows say so themselves
-        ),
+        record,
+        [_run_of(sheet, len(list(copies)), places[sheet.material]) for sheet, copies in groupby(plan.sheets)],
         [
-            _saved(
-                _Sheets,
-                sheet,
-                count=len(list(copies)),
-                material=places[sheet.material],
-                sizes=_sizes(sheet),
-                # As JSON at once: the lists take far more memory.
-                strips=msgspec.Raw(msgspec.json.encode(list(map(_stacks, sheet.strips)))),
-            )
-            for sheet, copies in groupby(plan.sheets)
+            _Bound(material=places[bound.material], sheets=bound.sheets, is_met=bound.is_met, cycles=bound.cycles)
+            for bound in plan.bounds
         ],
-        [_saved(_Bound, bound, material=places[bound.material]) for bound in plan.bounds],
         list(plan.uncut),
-        _saved(_Output, output, layers=dict(output.layers)),
+        msgspec.convert(output, _Output, from_attributes=True),
         plan.numbers,
         plan.pattern_numbers,
         plan.cut,
+        plan.batch_digest,
     )
     return msgspec.json.Encoder().encode_lines([file])
 
 
+def _strip_of(stacks: Stacks, sizes: Iterator[int], stage: int = 1) -> Strip:
+    if stage > DEEPEST:
+        raise InputError(f"its strips nest beyond {DEEPEST} stages")
+    height = next(sizes, 0)
+    built = []
+    for stack in stacks:
+        width = next(sizes, 0)
+        nodes = (
+            Piece(*node) if isinstance(node, tuple) else _strip_of(node.stacks, sizes, stage + 2) for node in stack
+        )
+        built.append(Stack(tuple(nodes), width))
+    return Strip(tuple(built), height)
+
+
+def _stock_of(records: Sequence[Struct]) -> tuple[Stock, ...]:
+    return tuple(Stock(**asdict(record)) for record in records)
+
+
 def _to_model(file: _File) -> tuple[Plan, Output]:
-    materials = [Material(**_fields(each)) for each in file.job.materials]
+    record: Any = file.job
+    _convert_lengths(record.materials, _to_ticks)
+    materials = [Material(*astuple(material)) for material in record.materials]
 
-    def material(at: int) -> Material:
-        if at >= len(materials):
-            raise InputError(f"there is no material {at}")
-        return materials[at]
+    def material_at(place: object) -> Material:
+        if not isinstance(place, int) or not 0 <= place < len(materials):
+            raise InputError(f"there is no material {place}")
+        return materials[place]
 
-    def stock(row: _Stock) -> Stock:
-        own = None if row.material is None else material(row.material)
-        return Stock(**_fields(row, material=own, saw_prices=row.saw_prices or NO_SAW_PRICES))
+    _convert_job(record, _to_ticks, material_at)
+    inventory = record.inventory
+    inventory.rows, inventory.named_offcuts = _stock_of(inventory.rows), _stock_of(inventory.named_offcuts)
+    record.report.settings = Settings.of(Layer.JOB, msgspec.convert(record.report.settings, dict[str, Any]))
+    values: dict[str, Any] = asdict(record) | {
+        "parts": [Part(*astuple(part)) for part in record.parts],
+        "stock": _stock_of(record.stock),
+        "prices": Prices(**asdict(record.prices)),
+        "inventory": Inventory(**asdict(inventory)),
+        "report": ReadingReport(**asdict(record.report)),
+    }
+    del values["materials"]
 
-    parts = [Part(**_fields(p, material=material(p.material), edges=p.edges or NO_EDGES)) for p in file.job.parts]
-    settings = _fields(file.job, parts=parts)
-    for name in STOCK_TABLES:
-        settings[name] = list(map(stock, settings[name]))
-    del settings["materials"]
     if sum(run.count for run in file.sheets) > MOST_PIECES:
         raise InputError(f"it has more than {MOST_PIECES:,} sheets")
     sheets: list[Sheet] = []
     for run in file.sheets:
-        sizes = (round(size * MM) for size in run.sizes)
-        strips = tuple(_strip(stacks, sizes) for stacks in run.strips)
-        sheets += [Sheet(run.stock, material(run.material), run.first_cut, strips, run.batch)] * run.count
-    bounds = tuple(Bound(**_fields(bound, material=material(bound.material))) for bound in file.bounds)
-    plan = Plan(Job(**settings), tuple(sheets), bounds, tuple(file.uncut))
-    plan = replace(plan, numbers=file.numbers, pattern_numbers=file.pattern_numbers, cut=file.cut)
-    return plan, Output(**_fields(file.output))
+        sizes = map(_to_ticks, run.sizes)
+        strips = tuple(_strip_of(stacks, sizes) for stacks in run.strips)
+        sheets += [Sheet(run.stock, material_at(run.material), run.first_cut, strips, run.batch)] * run.count
+    bounds: list[Any] = file.bounds
+    plan = Plan(
+        Job(**values),
+        tuple(sheets),
+        tuple(Bound(material_at(bound.material), *astuple(bound)[1:]) for bound in bounds),
+        tuple(file.uncut),
+        numbers=file.numbers,
+        pattern_numbers=file.pattern_numbers,
+        cut=file.cut,
+        batch_digest=file.batch_digest,
+    )
+    return plan, Output(**asdict(file.output))
+
+
+def _with_typed_flags(sentence: str) -> Text:
+    """Find the flags in a sentence of an earlier release, so that the page can word them."""
+    flags = {flag_of(name): Flag(name) for name in (*FLAGS, "rotation")}
+    return compose(*(flags.get(word, word) for word in re.split(r"((?<![\w-])--[a-z-]+)", sentence)))
+
+
+def _upgraded(text: str) -> tuple[Plan, Output]:
+    """Read a file of version 1, 2 or 3. Their jobs had the prices, the inventory and the report as plain keys."""
+    file = msgspec.json.decode(text, type=dict[str, Any])
+    job = file["job"] = msgspec.convert(file.get("job", {}), dict[str, Any])
+
+    def moved(*keys: str, **renamed: str) -> dict[str, Any]:
+        names = dict(zip(keys, keys, strict=True)) | renamed
+        return {new: job.pop(old) for new, old in names.items() if old in job}
+
+    job["prices"] = moved("pass_price", "metre_price", "band_price", "band_extra", "charge")
+    inventory = job["inventory"] = moved(
+        "offcut_prefix", "named_offcuts", rows="stock_list", other_rows="stock_aside", is_given="has_stock_list"
+    )
+    inventory["is_given"] = any(map(inventory.get, ("is_given", "rows", "other_rows")))
+    report = job["report"] = moved("notes", "warnings", "left_out", "bars_left_out", "original")
+    report["settings"] = msgspec.json.decode(job.pop("read_with", "{}"))
+    for key in report.keys() & {"notes", "warnings", "left_out"}:
+        report[key] = list(map(_with_typed_flags, report[key]))
+    for row in inventory.get("rows", ()):
+        row["is_grain_stated"] = True  # No release before this version took a grain from a name.
+    # A layer that the first release did not have gave way to one that was renamed to its name.
+    layers = file["output"]["layers"]
+    layers |= {role: f"{role}_" for role in LAYERS if role in map(str.upper, layers.values()) and role not in layers}
+
+    plan, output = _to_model(msgspec.convert(file, _File))
+    if re.search(r" batch \d+$", plan.job.name) and not plan.job.inventory.named_offcuts:  # It was never replanned.
+        plan = replace(plan, batch_digest=plan.digest())
+    return plan, output
 
 
 def is_plan(data: bytes) -> bool:
-    """Whether a file sets out to be a plan.json, and not a list of parts."""
+    """Tell whether a file sets out to be a plan.json, and not a list of parts."""
     start = data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     return start.startswith(b"{") and (b'"format_version"' in start or b'"format_version"' in data)
 
@@ -338,26 +319,56 @@ def decode(data: bytes, name: str) -> tuple[Plan, Output]:
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         version = msgspec.json.decode(text, type=_Version).format_version
-        if version <= FORMAT_VERSION:
+        if version < FORMAT_VERSION:
+            return _upgraded(text)
+        if version == FORMAT_VERSION:
             return _to_model(msgspec.json.decode(text, type=_File))
-    except (msgspec.DecodeError, ValueError, RecursionError) as error:
-        raise InputError(f"{name} is damaged, or is not a plan of sawplan's: {error}") from error
+    except (
+        msgspec.DecodeError,
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else message_of(error)
+        raise InputError(compose(f"{name} is damaged, or is not a plan of sawplan's: ", cause)) from error
     raise InputError(
         f"{name} has format version {version}, from a newer sawplan; this one reads up to {FORMAT_VERSION}"
     )
 
 
-def cut_in(folder: Path) -> tuple[int, ...]:
-    """The sheets that a folder's plan has as cut, without loading it. None if there is no plan to be read."""
+class Glance(Struct):
+    """What can be seen of a folder's plan without loading it."""
+
+    cut: tuple[Index, ...] = ()
+    output: _Output | None = None  # type: ignore[valid-type]
+    may_have_recuts: bool = False
+
+    @property
+    def file_settings(self) -> Settings:
+        return Output(**asdict(self.output)).as_settings(Layer.JOB) if self.output else NO_SETTINGS
+
+
+def glance_at(folder: Path) -> Glance:
+    """Look into the folder's plan.json. The result is empty if there is none to be read."""
     with suppress(OSError, msgspec.DecodeError, RecursionError):
-        if (file := folder / "plan.json").stat().st_size <= LARGEST_FILE:
-            return msgspec.json.decode(file.read_bytes(), type=_Cut).cut
-    return ()
+        if (folder / PLAN_FILE).stat().st_size <= LARGEST_FILE:
+            data = (folder / PLAN_FILE).read_bytes()
+            glance = msgspec.json.decode(data, type=Glance)
+            glance.may_have_recuts = b'"recut"' in data
+            return glance
+    return Glance()
+
+
+def file_of(path: str | os.PathLike[str]) -> Path:
+    """Return the file of a saved plan, which may be named by its folder too."""
+    return Path(path) / PLAN_FILE if Path(path).is_dir() else Path(path)
 
 
 def load(path: str | os.PathLike[str]) -> tuple[Plan, Output]:
-    """From a plan.json or its folder."""
-    file = Path(path) / "plan.json" if Path(path).is_dir() else Path(path)
+    file = file_of(path)
     try:
         if file.stat().st_size > LARGEST_FILE:
             raise InputError(f"{file} is larger than the limit of {LARGEST_FILE >> 20} MB")

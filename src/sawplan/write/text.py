@@ -117,12 +117,12 @@ def saw_line(job: Job) -> str:
 
     if not job.has_sheets:
         ends = " and ".join(map(said, dict.fromkeys(job.trims.ends)))
-        facts = ["Bars cut to length", *[f"kerf {said(job.kerf)}"] * bool(job.kerf)]
+        facts = ["Bars cut to length", *[f"kerf {said(job.blade)}"] * bool(job.blade)]
         return ", ".join(facts + [f"end trims {ends}"] * any(job.trims.ends)) + "."
     trims = [f"{said(trim)} {side}" for side, trim in job.trims._asdict().items() if trim]
     facts = [STAGE_NAMES[job.stages].capitalize()]
-    if job.kerf:
-        facts.append(f"kerf {said(job.kerf)}")
+    if job.blade:
+        facts.append(f"kerf {said(job.blade)}")
     if trims:
         facts.append(f"trim {said(job.trims.left)}" if len(set(job.trims)) == 1 else f"trims ({', '.join(trims)})")
     if job.min_strip:
@@ -227,7 +227,7 @@ def cycles_verdict(num_cycles: int, least: int) -> str:
 
 def beside_original(plan: Plan, num_passes: int) -> list[list[str]]:
     """Rows of a table with its header. None unless both plans cut every part."""
-    if not (original := plan.job.original) or plan.uncut:
+    if not (original := plan.job.report.original) or plan.uncut:
         return []
     figures = {"The file's own plan": original[:3], "This plan": (plan.num_sheets, plan.num_cycles, num_passes)}
     rows = ([name, *("" if count is None else f"{count:,}" for count in own)] for name, own in figures.items())
@@ -236,7 +236,7 @@ def beside_original(plan: Plan, num_passes: int) -> list[list[str]]:
 
 def deeper_original(job: Job) -> str:
     """Empty unless the other plan had more stages than this one may."""
-    stages = job.original and job.original.stages
+    stages = job.report.original and job.report.original.stages
     if not stages or stages <= job.rules.deepest:
         return ""
     return f"The file's own plan cuts in {stages} stages, and this one in {STAGE_NAMES[job.stages]}."

@@ -12,47 +12,47 @@ from sawplan.model.errors import InputError
 from sawplan.model.job import Job, Original
 from sawplan.model.lengths import Unit, decimal, readable
 from sawplan.model.materials import is_same_material
-from sawplan.model.messages import Flag, Message, joined
-from sawplan.model.options import JobOptions
+from sawplan.model.messages import Flag, Text, compose, joined
 from sawplan.model.parts import Material
 from sawplan.model.rules import Trims
 from sawplan.model.score import MOST_STACKED, cycles_for
+from sawplan.model.settings import Layer, Settings, merge
 from sawplan.model.stock import Stock
 from sawplan.read.lengths import length_of
 
 SIDES = tuple(f"trim_{side}" for side in Trims._fields)
 
 
-def _is_said(options: JobOptions, *names: str) -> bool:
-    return any(map(options.is_given, names))
+def _is_said(settings: Settings, *names: str) -> bool:
+    return any(map(settings.is_set, names))
 
 
 class Adopted:
     """A setting that the user gave overrules the files. Where their materials differ, the strictest holds for all."""
 
-    def __init__(self, files: Sequence[SawFile], name: str, options: JobOptions, unit: Unit) -> None:
-        self.files, self.name, self.given, self.unit = files, name, options, unit
+    def __init__(self, files: Sequence[SawFile], name: str, settings: Settings, unit: Unit) -> None:
+        self.files, self.name, self.given, self.unit = files, name, settings, unit
         wanted = {part.material for file in files for part in file.parts}
         self.boards = [board for file in files for board in file.boards if board.material in wanted]
-        self._settings = [(board.material, board.settings) for board in self.boards]
+        self._stated = [(board.material, board.settings) for board in self.boards]
         stocked = {board.material for board in self.boards}
-        self._settings += [pair for file in files for pair in file.settings.items() if pair[0] not in stocked]
+        self._stated += [pair for file in files for pair in file.settings.items() if pair[0] not in stocked]
         sheets = [board.settings for board in self.boards if not board.is_offcut]
-        self._trims = _usual_trims(sheets or [settings for _, settings in self._settings])
-        self.notes: list[str] = []
-        self.options = self._under(options)
+        self._trims = _usual_trims(sheets or [stated for _, stated in self._stated])
+        self.notes: list[Text] = []
+        self.settings = self._under(settings)
 
     def _values(self) -> dict[str, int]:
         """In ticks, but for the stack height."""
         values = {}
         for name in ("kerf", "recut_trim"):
-            if found := {getattr(settings, name) for _, settings in self._settings} - {None}:
+            if found := {getattr(stated, name) for _, stated in self._stated} - {None}:
                 values[name] = max(found)
         if values.get("kerf") == 0:  # No saw has such a blade, so the file's writer did not know it.
             del values["kerf"]
         if trims := self._trims:
             values |= {"trim": trims.left} if len(set(trims)) == 1 else dict(zip(SIDES, trims, strict=True))
-        books = [(own.book_height, material.thickness) for material, own in self._settings if own.book_height]
+        books = [(own.book_height, material.thickness) for material, own in self._stated if own.book_height]
         if books:
             heights, tallest = {height for height, _ in books}, max(count * (thick or 0) for count, thick in books)
             most = max(heights)
@@ -63,24 +63,24 @@ class Adopted:
                 self.notes.append(f"The book heights in {self.name} differ, so the lowest holds for both plans.")
         return values
 
-    def _under(self, options: JobOptions) -> JobOptions:
+    def _under(self, settings: Settings) -> Settings:
         rivals = {**dict.fromkeys(SIDES, "trim"), "stack_height": "cut_height", "cut_height": "stack_height"}
-        taken: dict[str, Any] = {}
+        taken: dict[str, str | int] = {}
         kept, overruled = [], []
         for name, value in self._values().items():
-            is_count, own = name == "stack_height", getattr(options, name)
+            is_count, own = name == "stack_height", getattr(settings, name)
             flag = Flag(name, str(value) if is_count else readable(value, self.unit))
-            if not _is_said(options, name, rivals.get(name, name)):
+            if not _is_said(settings, name, rivals.get(name, name)):
                 taken[name] = value if is_count else f"{decimal(value, 'mm')}mm"
                 kept += [flag] if value > is_count else []
-            elif not _is_said(options, name) or value != (own if is_count else length_of(name, own, self.unit)):
+            elif not _is_said(settings, name) or value != (own if is_count else length_of(name, own, self.unit)):
                 overruled.append(flag)
         if kept:
-            self.notes.append(Message(f"Taken from {self.name}: ", joined(", ", kept), "."))
+            self.notes.append(compose(f"Taken from {self.name}: ", joined(", ", kept), "."))
         if overruled:
             theirs = ", ".join(f"{flag.setting.replace('_', ' ')} {flag.value}" for flag in overruled)
             self.notes.append(f"Your settings overrule those of {self.name}, which has {theirs}.")
-        return replace(options, **taken)
+        return merge([Settings.of(Layer.SAW_FILE, taken), settings])
 
     def _row(self, board: SawBoard) -> Stock:
         own = board.settings.trims

@@ -7,8 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError
-from sawplan.model.options import JobOptions, Reading
-from sawplan.model.settings import build
+from sawplan.model.settings import READING, Settings, merge, names_in
 from sawplan.model.stock import usual_sheet
 from sawplan.read.job.attempt import Attempt, Stocked, attempt
 from sawplan.read.tables.source import File
@@ -21,31 +20,26 @@ JUDGED = (*OF_THE_SIZES, Doubt.COLUMN, Doubt.TWIN_COLUMNS, Doubt.THICKNESS_SIDE,
 
 
 class Given(NamedTuple):
-    """A list, the options that hold for it, and the codes of the answers that the user chose, by their questions'."""
+    """A list, the settings that hold for it, and the codes of the answers that the user chose, by their questions'."""
 
     file: File
-    options: JobOptions
+    settings: Settings
     chosen: Mapping[str, str] = {}
 
 
-def answered(options: JobOptions, answer: Answer) -> JobOptions:
-    earlier = options.reading or Reading()
-    tables = {"columns": {**earlier.columns, **answer.columns}, "kinds": {**earlier.kinds, **answer.kinds}}
-    reading = build(Reading, {**vars(earlier), **answer.settings, **tables})
-    return build(
-        JobOptions, {**vars(options), **answer.settings, "reading": reading, "band": {**options.band, **answer.bands}}
-    )
+def answered(settings: Settings, answer: Answer) -> Settings:
+    return merge([settings, answer.as_settings])
 
 
-def _judged(source: File, options: JobOptions) -> Judgement:
+def _judged(source: File, settings: Settings) -> Judgement:
     """The list by itself, with the first answer to any later question. A stock's faults are no fault of a reading."""
     seen = {Doubt.BAR_LENGTH.value}
     try:
         for _ in range(MOST_ATTEMPTS):
-            found = attempt([source], None, [options])
+            found = attempt([source], None, [settings])
             new = [question for question in found.lists[0].questions if question.code not in seen]
             for question in new:
-                options = answered(options, question.answers[0])
+                settings = answered(settings, question.answers[0])
                 seen.add(question.code)
             if not new:
                 break
@@ -59,7 +53,7 @@ def _in_order(question: Question, given: Given) -> Question:
     if question.doubt not in JUDGED or question.prefix or question.is_settled:
         return question
     # Bare lengths in flags would fail in some units, whatever the list is in. The proposed command is tried with them.
-    plain = JobOptions(**{name: getattr(given.options, name) for name in ("reading", "units", "material")})
+    plain = given.settings.only([*names_in(READING), "units", "material"])
     judgements = [_judged(given.file, answered(plain, answer)) for answer in question.answers]
     order, chosen = best_first(judgements), question.code in given.chosen and question.answer(given.chosen)
     answers = [question.answers[at] for at in order]
@@ -81,13 +75,13 @@ def follow(lists: Sequence[Given], stocked: Stocked) -> tuple[Attempt, bool]:
 
     The answer is the best guess, unless the user chose another. Also returns whether that led to the end.
     """
-    sources, guessed = [each.file for each in lists], [each.options for each in lists]
+    sources, guessed = [each.file for each in lists], [each.settings for each in lists]
     seen: list[dict[str, Question]] = [{} for _ in lists]
     found = attempt(sources, stocked, guessed)
     for _ in range(MOST_ATTEMPTS):
         new = [(at, each) for at, own in enumerate(found.lists) for each in own.questions if each.code not in seen[at]]
         for at, question in new:
-            seen[at][question.code] = question = _in_order(question, lists[at]._replace(options=guessed[at]))
+            seen[at][question.code] = question = _in_order(question, lists[at]._replace(settings=guessed[at]))
             guessed[at] = answered(guessed[at], question.answer(lists[at].chosen))
         if not new or any(question.absurdity for own in seen for question in own.values()):
             break

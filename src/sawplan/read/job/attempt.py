@@ -1,18 +1,16 @@
-"""One reading of a job's cut lists and stock under given options. It ends at the first step that has a question."""
+"""One reading of a job's cut lists and stock under given settings. It ends at the first step that has a question."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
 
 from sawplan.model.errors import InputError, counted, some
 from sawplan.model.lengths import LONGEST, MM, Unit
 from sawplan.model.materials import is_same_material, spelt_as
-from sawplan.model.messages import Flag, Message
-from sawplan.model.options import JobOptions
+from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Material, tally
-from sawplan.model.saws import blade_and_trim
+from sawplan.model.settings import Settings
 from sawplan.model.stock import Stock, usual_sheet
 from sawplan.read.job import bars, several, unstocked
 from sawplan.read.job.adopted import Adopted
@@ -31,10 +29,10 @@ Stocked = File | Rack | None  # a stock list, a shop's stock, or neither
 
 @dataclass
 class Attempt:
-    """`options` are the job's. What is said about the stock, `supply` says."""
+    """`settings` are the job's. What is said about the stock, `supply` says."""
 
     lists: list[Understanding]
-    options: JobOptions
+    settings: Settings
     stock: list[Stock] = field(default_factory=list)
     supply: Supply | None = None
     adopted: Adopted | None = None
@@ -44,8 +42,8 @@ class Attempt:
         return any(understanding.questions for understanding in self.lists)
 
 
-def attempt(sources: Sequence[File], stocked: Stocked, each: Sequence[JobOptions]) -> Attempt:
-    """Each list has options of its own, as an answer about one says nothing about another."""
+def attempt(sources: Sequence[File], stocked: Stocked, each: Sequence[Settings]) -> Attempt:
+    """Each list has settings of its own, as an answer about one says nothing about another."""
     pairs = zip(sources, each, strict=True)
     lists = [Understanding(source.name, source, own, is_one_of_several=len(each) > 1) for source, own in pairs]
     result = Attempt(lists, next((own for own in each if own.units), each[0]))
@@ -62,33 +60,35 @@ def attempt(sources: Sequence[File], stocked: Stocked, each: Sequence[JobOptions
 
 
 def _job_unit(understanding: Understanding) -> Unit:
-    if units := understanding.options.units:
+    if units := understanding.settings.units:
         return "mm" if units == "m" else units
     if understanding.cells.file_units:
         return "in" if understanding.cells.file_units == {"in"} else "mm"
-    return understanding.reading.usual_unit or "mm"
+    return understanding.settings.usual_unit or "mm"
 
 
 def _read_parts(lists: Sequence[Understanding]) -> None:
     found = set(map(_job_unit, lists))
     for understanding in lists:
         understanding.unit = next(iter(found)) if len(found) == 1 else "mm"
-        if not understanding.options.units and understanding.cells.file_units == {"cm"}:
-            _require_kerf_unit(understanding.options)
+        if not understanding.settings.units and understanding.cells.file_units == {"cm"}:
+            _require_kerf_unit(understanding.settings)
         steps.take(steps.TO_PARTS, understanding)
     if len(lists) > 1:
         several.keep_apart(lists)
 
 
-def _require_kerf_unit(options: JobOptions) -> None:
-    kerf = options.kerf
+def _require_kerf_unit(settings: Settings) -> None:
+    kerf = settings.kerf or 0
     measure = try_parse(str(kerf))
-    if measure and measure.is_fraction and not measure.unit:  # It suggests that the list is in inches too.
+    if not measure or measure.unit:
+        return
+    if measure.is_fraction:  # It suggests that the list is in inches too.
         fault = f" is in inches, though the list is in cm; write {kerf}in or say "
-        raise InputError(Message(Flag("kerf", str(kerf)), fault, Flag("units", "in")))
-    if 0 < length_of("kerf", kerf, "mm") < MM and not str(kerf).endswith("m"):
+        raise InputError(compose(Flag("kerf", str(kerf)), fault, Flag("units", "in")))
+    if 0 < length_of("kerf", kerf, "mm") < MM:
         fault = f" is in millimetres, though the list is in cm; write {kerf}cm or say "
-        raise InputError(Message(Flag("kerf", str(kerf)), fault, Flag("units", "cm")))
+        raise InputError(compose(Flag("kerf", str(kerf)), fault, Flag("units", "cm")))
 
 
 def _use_the_shops_names(understanding: Understanding, rack: Rack) -> None:
@@ -111,20 +111,12 @@ def _unify_names(lists: Sequence[Understanding], rack: Rack | None) -> None:
             _use_the_shops_names(understanding, rack)
 
 
-def _with_usual_blade(options: JobOptions, unit: Unit) -> JobOptions:
-    """Take the kerf and the trim from the kind of saw, unless the user gave them."""
-    if not options.saw:
-        return options
-    usual: dict[str, Any] = blade_and_trim(options.saw, unit)
-    return replace(options, **{name: length for name, length in usual.items() if not options.is_given(name)})
-
-
 def _adopt(result: Attempt) -> None:
-    found = {each.name: each.source and each.source.saw_file(each.reading.encoding) for each in result.lists}
+    found = {each.name: each.source and each.source.saw_file(each.settings.encoding) for each in result.lists}
     if saw_files := {name: file for name, file in found.items() if file}:
         first = result.lists[0]
-        result.adopted = Adopted(list(saw_files.values()), some(list(saw_files)), result.options, first.unit)
-        result.options = result.adopted.options
+        result.adopted = Adopted(list(saw_files.values()), some(list(saw_files)), result.settings, first.unit)
+        result.settings = result.adopted.settings
         notes, warnings = result.adopted.remarks()
         first.notes += [*result.adopted.notes, *notes]
         first.warnings += warnings
@@ -133,7 +125,7 @@ def _adopt(result: Attempt) -> None:
 def _rack_of(stocked: Stocked, first: Understanding) -> Rack | None:
     if not isinstance(stocked, File):
         return stocked
-    listed = StockList(stocked, first.reading, first.unit)
+    listed = StockList(stocked, first.settings, first.unit)
     first.questions += listed.questions
     return None if listed.questions else listed.rack()
 
@@ -144,11 +136,11 @@ def _materials(lists: Sequence[Understanding]) -> list[Material]:
 
 def _find_stock(result: Attempt, stocked: Stocked) -> None:
     """Also which materials are bars, and the list's unit, as the stock has a say in both."""
-    result.options = _with_usual_blade(result.options, result.lists[0].unit)
+    result.settings = result.settings.with_saw_spelt_out(result.lists[0].unit)
     _adopt(result)
-    lists, options, first = result.lists, result.options, result.lists[0]
-    sheet = None if options.sheet is None else sheet_of(options.sheet, first.unit)
-    bar = None if options.bar is None else min(max(MM, length_of("bar", options.bar, first.unit)), LONGEST)
+    lists, settings, first = result.lists, result.settings, result.lists[0]
+    sheet = None if settings.sheet is None else sheet_of(settings.sheet, first.unit)
+    bar = None if settings.bar is None else min(max(MM, length_of("bar", settings.bar, first.unit)), LONGEST)
     rack = _rack_of(stocked, first) if any(understanding.parts for understanding in lists) else None
     if result.has_questions:
         return
@@ -162,11 +154,11 @@ def _find_stock(result: Attempt, stocked: Stocked) -> None:
         result.supply = Supply(bars.with_kinds(rack, wanted), wanted, sheet, bar, first.unit, offered)
     result.stock = result.supply.stock if result.supply else plain_stock(wanted, sheet, bar, first.unit, offered)
     _doubt_the_whole(result)
-    result.stock = assume_grain(lists, _materials(lists), result.stock, may_turn=options.no_rotation is False)
+    result.stock = assume_grain(lists, _materials(lists), result.stock, may_turn=settings.no_rotation is False)
 
 
 def _doubt_the_whole(result: Attempt) -> None:
-    lists, options, first = result.lists, result.options, result.lists[0]
+    lists, settings, first = result.lists, result.settings, result.lists[0]
     lacking = [own for own in _materials(lists) if own.is_bar and all(row.material != own for row in result.stock)]
     for understanding in lists:
         unstocked.leave_out(understanding, lacking, plans_any=any(row.is_bar for row in result.stock))
@@ -174,10 +166,10 @@ def _doubt_the_whole(result: Attempt) -> None:
         units.doubt_title(understanding, result.stock or [usual_sheet(first.unit)])
         units.doubt_unit(understanding, result.stock)
         understanding.questions = understanding.questions or of_kinds
-    if not result.has_questions and options.bar is not None:  # only now is its unit sure
-        require_bar_length(options.bar, first.unit)
+    if not result.has_questions and settings.bar is not None:  # only now is its unit sure
+        require_bar_length(settings.bar, first.unit)
     if not result.has_questions and not _materials(lists) and any(understanding.bars for understanding in lists):
-        unstocked.ask_for_length(lists, length_of("trim", options.trim, first.unit))
+        unstocked.ask_for_length(lists, length_of("trim", settings.trim, first.unit))
 
 
 def _remark(result: Attempt) -> None:

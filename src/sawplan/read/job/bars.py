@@ -18,7 +18,7 @@ from sawplan.model.materials import (
     is_same_thickness,
     kind_given,
 )
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import NO_EDGES, Material, Part
 from sawplan.model.sections import is_lumber, section_in
 from sawplan.model.stock import Stock
@@ -126,11 +126,11 @@ def _ask(understanding: Understanding, label: str, records: Sequence[Record]) ->
 def _warn(understanding: Understanding, by_shape: Mapping[str, str]) -> None:
     if bars := [name for name, kind in by_shape.items() if kind == "bar"]:
         taken = f"These look like lumber or tube, and are not cut from sheets: {some(list(map(repr, bars)))}. Say "
-        understanding.warn(Message(taken, Flag("kinds", f"{bars[0]}=sheet"), " if they are panels."))
+        understanding.warn(compose(taken, Flag("kinds", f"{bars[0]}=sheet"), " if they are panels."))
     if hints := [name for name, kind in by_shape.items() if kind == "hint"]:
         doubt = f"These are cut from sheets, but may be solid wood, or not sawn at all: {some(list(map(repr, hints)))}"
         understanding.warn(
-            Message(f"{doubt}. Say ", Flag("kinds", f"{hints[0]}=bar"), " or ", Flag("skip_rows"), " if so.")
+            compose(f"{doubt}. Say ", Flag("kinds", f"{hints[0]}=bar"), " or ", Flag("skip_rows"), " if so.")
         )
     own = [
         (record, record.part.material)
@@ -152,7 +152,7 @@ def tell_bars(understanding: Understanding, rack: Rack | None, sheet: Stock | No
     by_shape = {}
     for (material, stated), records in groups.items():
         parts, label = [record.part for record in records if record.part], material.label(understanding.unit)
-        kind = kind_given(material, understanding.reading.kinds) or stated or _by_stock(material, parts, rack, sheet)
+        kind = kind_given(material, understanding.settings.kinds) or stated or _by_stock(material, parts, rack, sheet)
         if not kind:
             kind = by_shape[material.name if section_in(material.name) else label] = _by_shape(material, parts)
         if kind == "doubt":

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from sawplan.model.errors import InputError
-from sawplan.model.messages import flag_of
+from sawplan.model.messages import Flag, compose, message_of
 from sawplan.read.job.outcome import Outcome
 from sawplan.read.understanding.questions import Answer
 from sawplan.read.understanding.reasons import Reason
@@ -34,12 +34,12 @@ _SWITCHES: tuple[tuple[str, bool, Callable[[Outcome], bool]], ...] = (
 def _mends(outcome: Outcome, has_stock: bool) -> Iterator[Answer]:
     """What might get past the bad rows without losing one: a larger sheet, where none was chosen."""
     misfits = [record for record in outcome.understanding.records("bad") if record.reason == Reason.MISFIT]
-    if misfits and not has_stock and outcome.options.sheet is None and not any(r.is_bar for r in misfits):
+    if misfits and not has_stock and outcome.settings.sheet is None and not any(r.is_bar for r in misfits):
         sizes = LARGER_INCH_SHEETS if outcome.understanding.unit == "in" else LARGER_SHEETS
         yield from (Answer("", {"sheet": size}) for size in sizes)
 
 
-def _best_guess(outcome: Outcome, read: Callable[..., Outcome], has_stock: bool) -> list[str]:
+def _best_guess(outcome: Outcome, read: Callable[..., Outcome], has_stock: bool) -> list[Flag]:
     answers = [question.answers[0] for question in outcome.understanding.questions]
     switches: dict[str, bool] = {}
     if any(question.absurdity for question in outcome.understanding.questions):
@@ -59,14 +59,14 @@ def _best_guess(outcome: Outcome, read: Callable[..., Outcome], has_stock: bool)
     if again.is_refused:
         outcome.obstacle = CLASH if len(outcome.lists) > 1 and again.understanding.questions else ""
         return []
-    flags = [flag_of(name if value else f"no_{name}") for name, value in switches.items()]
-    return [*(word for answer in answers for word in answer.flags), *flags]
+    flags = [Flag(name if value else f"no_{name}") for name, value in switches.items()]
+    return [*(flag for answer in answers for flag in answer.flags), *flags]
 
 
 def propose(outcome: Outcome, read: Callable[..., Outcome], has_stock: bool) -> None:
-    """Give it its best guess, or the obstacle to one. `read` reads its lists again, with answers and more options."""
+    """Give it its best guess, or the obstacle to one. `read` reads its lists again, with answers and more settings."""
     try:
         outcome.best_guess = _best_guess(outcome, read, has_stock)
     except InputError as error:
-        still = f"With the first answers, this would still stand in the way: {error}"
+        still = compose("With the first answers, this would still stand in the way: ", message_of(error))
         outcome.obstacle = CLASH if len(outcome.lists) > 1 else still

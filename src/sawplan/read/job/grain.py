@@ -13,7 +13,7 @@ from functools import lru_cache
 
 from sawplan.model.errors import counted, some
 from sawplan.model.lengths import Unit
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, Text, compose
 from sawplan.model.parts import Grain, Material, Part
 from sawplan.model.stock import Stock
 from sawplan.read.understanding.data import Record, Understanding
@@ -21,7 +21,7 @@ from sawplan.read.vocabulary import GRAINED, HEADERS, NOT_GRAINED, tokens
 
 _NUMBERS = re.compile(r"\d+")
 ALONG = "each part's length, or its height if the list has widths and heights"
-HOW_TO_TURN = Message("Overrule that with ", Flag("rotation"), ', or with "no" in a column "grain".')
+HOW_TO_TURN = compose("Overrule that with ", Flag("rotation"), ', or with "no" in a column "grain".')
 
 
 @lru_cache(maxsize=2**12)
@@ -112,16 +112,16 @@ def _settle_parts(
     return held_straight
 
 
-def _notes(assumed: set[Material], overruled: set[Material], num_by_own_name: int, unit: Unit) -> Iterator[str]:
+def _notes(assumed: set[Material], overruled: set[Material], num_by_own_name: int, unit: Unit) -> Iterator[Text]:
     def named(materials: set[Material]) -> str:
         return some(sorted(repr(material.label(unit)) for material in materials))
 
     if len(assumed) == 1:
-        yield Message(f"By its name, {named(assumed)} has grain, which runs along {ALONG}. ", HOW_TO_TURN)
+        yield compose(f"By its name, {named(assumed)} has grain, which runs along {ALONG}. ", HOW_TO_TURN)
     elif assumed:
-        yield Message(f"By their names, {named(assumed)} have grain, which runs along {ALONG}. ", HOW_TO_TURN)
+        yield compose(f"By their names, {named(assumed)} have grain, which runs along {ALONG}. ", HOW_TO_TURN)
     if num_by_own_name:
-        yield Message(f"By name, there is grain in {counted(num_by_own_name, 'part')}, along {ALONG}. ", HOW_TO_TURN)
+        yield compose(f"By name, there is grain in {counted(num_by_own_name, 'part')}, along {ALONG}. ", HOW_TO_TURN)
     if overruled:
         yield f"The stock says no to grain for {named(overruled)}, so those parts may turn."
 

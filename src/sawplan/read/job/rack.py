@@ -16,7 +16,7 @@ from sawplan.model.materials import (
     is_same_material,
     is_same_thickness,
 )
-from sawplan.model.messages import Flag, Message, joined
+from sawplan.model.messages import Flag, Text, compose, joined
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock, TitledCells, usual_sheet
 
@@ -31,8 +31,8 @@ class Rack:
     rows: Sequence[Stock]
     places: Sequence[str]
     aside: Sequence[TitledCells] = ()
-    notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
+    notes: Sequence[Text] = ()
+    warnings: Sequence[Text] = ()
     is_shop: bool = False
     reserved: Mapping[int, int] = field(default_factory=dict)  # for other jobs, by the row's key
     grains: Mapping[Material, bool] = field(default_factory=dict)  # of each material that it knows, in stock or not
@@ -128,7 +128,7 @@ class Supply:
                 self.stock.append(Stock(length, material.bar_width, material))
             elif own and all(row.is_offcut for row in own):
                 said = f"The stock has only offcuts of {material.label(self._unit)!r}; "
-                self.notes.append(Message(said, Flag("bar"), " gives the length of whole bars."))
+                self.notes.append(compose(said, Flag("bar"), " gives the length of whole bars."))
 
     def _served(self, offered: Material, is_offcut: bool) -> list[Material] | None:
         """None for an offcut that could be a piece of anything."""
@@ -201,7 +201,7 @@ class Supply:
                 self.stock.append(replace(sheet, material=material, has_grain=has_grain, is_grain_stated=is_stated))
                 if match:
                     self.notes.append(
-                        Message(f"{label!r} is cut from ", Flag("sheet"), f"; the stock has only {match!r}.")
+                        compose(f"{label!r} is cut from ", Flag("sheet"), f"; the stock has only {match!r}.")
                     )
             elif rack.is_shop and not own and not rack.could_have(material):
                 self._assume_usual_sheet(material, match)
@@ -212,7 +212,7 @@ class Supply:
             else:
                 match = nearest(label, list(labels.values()), cutoff=0)
                 missing.append(f"There is no stock of {label!r}" + (f"; the nearest is {match!r}." if match else "."))
-        advice = Message(
+        advice = compose(
             "With ", Flag("sheet"), ", materials that have no whole sheets in stock are cut from that size."
         )
         if self._materials and not self.stock:

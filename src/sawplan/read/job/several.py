@@ -6,15 +6,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
+from typing import NamedTuple
 
 from sawplan.model.errors import InputError
 from sawplan.model.materials import distinct, is_same_material
-from sawplan.model.messages import Flag, Message
-from sawplan.model.options import JobOptions, Reading
-from sawplan.model.settings import AUTO, build
-from sawplan.read.understanding.columns import WORDS, IfPresent
+from sawplan.model.messages import Flag, Text, compose
+from sawplan.model.settings import AUTO, NO_SETTINGS, Layer, Settings, merge
+from sawplan.read.understanding.columns import WORDS
 from sawplan.read.understanding.data import Understanding
-from sawplan.read.understanding.questions import Answer
 from sawplan.read.understanding.values import materials
 
 MOST_IN_NAME = 3  # lists
@@ -46,39 +45,38 @@ def _own_rows(setting: str, rows: str, name: str, names: Sequence[str]) -> str:
         listed, _, rest = piece.partition(":")
         if listed not in names:
             example = f"{names[0]}:{piece.rpartition(':')[2]}"
-            raise InputError(Message(Flag(setting), f": with several lists, say whose row it is, as in {example}"))
+            raise InputError(compose(Flag(setting), f": with several lists, say whose row it is, as in {example}"))
         own += [rest] if listed == name else []
     return ",".join(own)
 
 
-def _over(options: JobOptions, lesson: Answer) -> JobOptions:
-    """Flags overrule what was taught, and that overrules the usual headers in sawplan.toml."""
-    own = options.reading or Reading()
-    flagged = {name: title for name, title in own.columns.items() if not isinstance(title, IfPresent)}
-    taught = {
-        name: IfPresent(title)
-        for name, title in lesson.columns.items()
-        if title in WORDS or title not in flagged.values()
-    }
-    tables = {"columns": {**own.columns, **taught, **flagged}, "kinds": {**lesson.kinds, **own.kinds}}
-    settings = {name: getattr(own, name) or IfPresent(value) for name, value in lesson.settings.items()}
-    bands = {**lesson.bands, **options.band} if options.band_thickness == AUTO else options.band
-    return replace(options, band=bands, reading=build(Reading, vars(own) | settings | tables))
+class Lesson(NamedTuple):
+    """What a shop remembers of the lists with one header, and the note that tells the user so."""
+
+    settings: Settings = NO_SETTINGS
+    note: Text = ""
 
 
-def options_for_each(files: Sequence[str], options: JobOptions, taught: Sequence[Answer] = ()) -> list[JobOptions]:
-    """A named column holds for the lists that have it, and a row for the list whose name stands before it."""
-    each, names = [_over(options, lesson) for lesson in taught] or [options] * len(files), names_of(files)
+def _with_lesson(settings: Settings, lesson: Settings) -> Settings:
+    """Add what was taught. It is about this very header, so only the user's own word overrules its columns."""
+    if settings.band_thickness != AUTO:
+        lesson = lesson.without(["band"])
+    named = settings.from_layer(Layer.USER).columns
+    taught = {name: title for name, title in lesson.columns.items() if title in WORDS or title not in named.values()}
+    return merge([settings, lesson.changed(Layer.JOB, columns=taught)])
+
+
+def settings_for_each(files: Sequence[str], settings: Settings, lessons: Sequence[Lesson] = ()) -> list[Settings]:
+    """Give each list its lesson. With several lists, a row belongs to the list whose name stands before it."""
+    per_list = [_with_lesson(settings, lesson.settings) for lesson in lessons] or [settings] * len(files)
     if len(files) == 1:
-        return each
+        return per_list
+    names = names_of(files)
 
-    def own(name: str, reading: Reading) -> Reading:
-        columns = {field: title if title in WORDS else IfPresent(title) for field, title in reading.columns.items()}
-        skipped = _own_rows("skip_rows", reading.skip_rows, name, names)
-        kept = _own_rows("keep_rows", reading.keep_rows, name, names)
-        return replace(reading, columns=columns, skip_rows=skipped, keep_rows=kept)
+    def rows_of(name: str) -> dict[str, str | None]:
+        return {key: _own_rows(key, getattr(settings, key), name, names) or None for key in ("skip_rows", "keep_rows")}
 
-    return [replace(one, reading=own(name, one.reading or Reading())) for name, one in zip(names, each, strict=True)]
+    return [of_list.changed(**rows_of(name)) for name, of_list in zip(names, per_list, strict=True)]
 
 
 def keep_apart(lists: Sequence[Understanding]) -> None:
@@ -126,5 +124,5 @@ def as_one(lists: Sequence[Understanding]) -> Understanding:
         whole.questions += understanding.questions
         whole.notes += understanding.notes
         whole.bars += understanding.bars
-        whole.warnings += [Message(f"{understanding.name}: ", warning) for warning in understanding.warnings]
+        whole.warnings += [compose(f"{understanding.name}: ", warning) for warning in understanding.warnings]
     return whole

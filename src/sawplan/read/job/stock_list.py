@@ -5,16 +5,15 @@ from __future__ import annotations
 import codecs
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 
 from sawplan.model.errors import InputError, bad_rows, counted
 from sawplan.model.lengths import LONGEST, Unit
 from sawplan.model.materials import PLANED_OFF, bar_of, kind_given
-from sawplan.model.options import JobOptions, Reading
 from sawplan.model.parts import Material
 from sawplan.model.prices import PRICE_TITLES, PRICED, SawPrices
 from sawplan.model.sections import section_in
+from sawplan.model.settings import Settings
 from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
 from sawplan.read.job.grain import with_grain_by_name
 from sawplan.read.job.rack import Rack
@@ -120,9 +119,9 @@ def _is_utf8(data: bytes) -> bool:
     return data.decode(errors="ignore").encode() == data
 
 
-def _reading_of(source: File, reading: Reading) -> Reading:
-    """What was said about the user's own files does not hold for a list that sawplan wrote."""
-    reading = replace(reading, vertical_grain=None, worksheet=None, skip_rows="", keep_rows="", list_units=None)
+def _for_stock_list(source: File, settings: Settings) -> Settings:
+    """Choose the settings that hold for a stock list. Few of them do for one that sawplan wrote."""
+    reading = settings.only(["columns", "decimal", "encoding", "kinds"])
     if not is_our_own(source.data):
         return reading
     ours = {FOR_STOCK + name for name in (*STOCK_COLUMNS, "id", "trim")}
@@ -130,17 +129,17 @@ def _reading_of(source: File, reading: Reading) -> Reading:
     columns |= {FOR_STOCK + name: str(number) for number, name in enumerate(STOCK_COLUMNS, 1)}
     columns.pop(f"{FOR_STOCK}enabled", None)
     encoding = None if _is_utf8(source.data) else reading.encoding  # a spreadsheet may have saved it since
-    return replace(reading, columns=columns, decimal="point", encoding=encoding)
+    return reading.changed(columns=columns, decimal="point", encoding=encoding)
 
 
 class StockList:
     """Bare sizes are in `unit`, unless the list states another."""
 
-    def __init__(self, source: File, reading: Reading, unit: Unit) -> None:
-        if saw_file := source.saw_file(reading.encoding):
+    def __init__(self, source: File, settings: Settings, unit: Unit) -> None:
+        if saw_file := source.saw_file(settings.encoding):
             raise InputError(f"{source.name} is {saw_file.kind}, and no stock list; give it as the cut list")
-        options = JobOptions(reading=replace(_reading_of(source, reading), usual_unit=unit))
-        self.understanding = understanding = Understanding(source.name, source, options, is_stock=True)
+        settings = _for_stock_list(source, settings).changed(usual_unit=unit)
+        self.understanding = understanding = Understanding(source.name, source, settings, is_stock=True)
         steps.take(steps.TO_NOTATION, understanding)
         for record in understanding.records("skipped") if is_our_own(source.data) else ():
             if record.reason in (Reason.TITLE, Reason.TOTAL) and record("unit"):  # by its material's name alone

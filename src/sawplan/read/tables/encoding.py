@@ -11,7 +11,7 @@ from functools import cache
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.read.vocabulary import LANGUAGES, Language, Words, fold
 
 _MARKS = (
@@ -118,7 +118,7 @@ def _legacy(data: bytes, start: int, name: str) -> Decoded:
     ranked = sorted(best.values(), reverse=True)
     if not ranked:
         fault = f"{name}, row {row}: the text is in no encoding that sawplan knows"
-        raise InputError(Message(f"{fault}; name it with ", Flag("encoding")))
+        raise InputError(compose(f"{fault}; name it with ", Flag("encoding")))
     score, codec = ranked[0]
     close = [other for points, other in ranked[1:] if score - points < CLEAR_LEAD]
     is_unclear = score < 0.5 + USUAL_LEAD or any(other in USUAL or codec not in USUAL for other in close)

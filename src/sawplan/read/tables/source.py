@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 
 from sawplan.exchange.contents import SawFile
-from sawplan.model.arguments import require_type
+from sawplan.model.arguments import require_instance
 from sawplan.model.errors import ArgumentError, InputError
-from sawplan.model.options import PathOrFile
+from sawplan.model.settings import PathOrFile
 from sawplan.read.limits import LARGEST_FILE, MOST_ROWS
 from sawplan.read.tables.encoding import Decoded, decode
 from sawplan.read.tables.json_list import json_tables
@@ -36,7 +36,8 @@ class File:
 
     @staticmethod
     def of(source: PathOrFile) -> File:
-        require_type("the list", source, PathOrFile)
+        if not hasattr(source, "read"):
+            require_instance("the list", source, str | os.PathLike, "a path, or a file opened with 'rb'")
         name = _name_of(source)
         try:
             if not isinstance(source, str | os.PathLike):

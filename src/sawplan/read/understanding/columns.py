@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError, unknown
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Grain
 from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS, IGNORED, SIDES, TRIM_FIELDS, Header
 from sawplan.read.vocabulary import HEADERS, fold
@@ -19,10 +19,6 @@ FOR_STOCK = "stock."  # before a field, maps a column of the stock list
 _NAMED = [name for name in HEADERS if name not in ("height", "depth", *IGNORED)]
 FOR_TABLE = re.compile(r"table(\d{1,3})\.(.*)")  # before a field, maps a column under that header alone
 FIELDS = [*_NAMED, "sets", "room", "cabinet", "note", *EDGE_FIELDS, *EDGE_COUNTS.values(), *TRIM_FIELDS]
-
-
-class IfPresent(str):
-    """A shop's usual header for a field, or a setting that it was taught. It gives way where it does not suit."""
 
 
 @dataclass(eq=False)
@@ -81,7 +77,7 @@ class Columns:
 def check_mapping(mapping: Mapping[str, str]) -> None:
     for name in mapping:
         if FOR_TABLE.sub(r"\2", name.removeprefix(FOR_STOCK)) not in FIELDS:
-            raise InputError(Message(Flag("columns"), ": ", unknown("field", name, FIELDS)))
+            raise InputError(compose(Flag("columns"), ": ", unknown("field", name, FIELDS)))
 
 
 def is_number(title: str) -> bool:

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Literal
 
 from sawplan.model.errors import counted, some
 from sawplan.model.lengths import Unit
-from sawplan.model.messages import Flag, Message
-from sawplan.model.options import JobOptions, Reading
+from sawplan.model.messages import Flag, Text, compose
 from sawplan.model.parts import Part
+from sawplan.model.settings import Layer, Settings
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import find_size, is_numeric, is_size, lumber_in, try_parse
 from sawplan.read.tables.source import File
@@ -43,7 +43,7 @@ class Record:
     follows_break: bool = False  # a blank line or a line of text
     verdict: Verdict = "part"
     reason: Reason | None = None
-    detail: str = ""
+    detail: Text = ""
     bad_field: str = ""
     is_kept: bool = False  # by the user's word, whatever it looks like
     kind: str = ""  # "sheet" or "bar", if the row itself says so
@@ -116,20 +116,22 @@ class Record:
         return f"{self.place} ({brief(label)})" if label else self.place
 
     @property
-    def why(self) -> str:
+    def why(self) -> Text:
         """Its reason in words."""
         if self.reason not in WORDS:
             return self.detail
-        return Message(WORDS[self.reason], f" ({self.detail})" if self.detail else "")
+        if not self.detail:
+            return WORDS[self.reason]
+        return compose(WORDS[self.reason], " (", self.detail, ")")
 
     @property
-    def fault(self) -> str:
-        return Message(f"{self.named}: ", self.why)
+    def fault(self) -> Text:
+        return compose(f"{self.named}: ", self.why)
 
-    def skip(self, reason: Reason, detail: str = "") -> None:
+    def skip(self, reason: Reason, detail: Text = "") -> None:
         self.verdict, self.reason, self.detail, self.part = "skipped", reason, detail, None
 
-    def refuse(self, reason: Reason, detail: str, bad_field: str = "") -> None:
+    def refuse(self, reason: Reason, detail: Text, bad_field: str = "") -> None:
         self.verdict, self.reason, self.detail, self.bad_field, self.part = "bad", reason, detail, bad_field, None
 
     def take_back(self) -> None:
@@ -203,22 +205,18 @@ class Understanding:
 
     name: str
     source: File | None = None
-    options: JobOptions = field(default_factory=JobOptions)
+    settings: Settings = field(default_factory=Settings)
     is_stock: bool = False
     is_one_of_several: bool = False  # lists, for all of which the same flags hold
     kind: str = ""
     worksheets: list[str] = field(default_factory=list)  # those that are read; a text file's one is called ""
     sections: list[Section] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    warnings: list[Text] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
     cells: CellReader = field(init=False, repr=False, compare=False)  # reads its numbers, in its own units and notation
     unit: Unit = "mm"  # the job's
     bars: list[Part] = field(default_factory=list)  # left out, for want of a length to cut them from
-
-    @cached_property
-    def reading(self) -> Reading:
-        return self.options.reading or Reading()
 
     @property
     def prefix(self) -> str:
@@ -229,9 +227,15 @@ class Understanding:
     def mapping(self) -> dict[str, str]:
         """The user's own, for this file."""
         own = (
-            (name, title) for name, title in self.reading.columns.items() if name.startswith(FOR_STOCK) == self.is_stock
+            (name, title)
+            for name, title in self.settings.columns.items()
+            if name.startswith(FOR_STOCK) == self.is_stock
         )
         return {name.removeprefix(FOR_STOCK): title for name, title in own}
+
+    def must_have_column(self, name: str) -> bool:
+        """Tell whether the user named this column for this very list. A usual header gives way where it is missing."""
+        return self.settings.sources.get(f"columns.{self.prefix}{name}") == Layer.USER and not self.is_one_of_several
 
     def records(self, verdict: Verdict | None = "part") -> list[Record]:
         if verdict is None:
@@ -261,23 +265,23 @@ class Understanding:
             Question(doubt, text, tuple(own), may_settle=may_settle, about=tuple(about), prefix=self.prefix)
         )
 
-    def warn(self, text: str, records: Sequence[Record] = ()) -> None:
-        text = Message(text, f": {some([record.named for record in records])}.") if records else text
+    def warn(self, text: Text, records: Sequence[Record] = ()) -> None:
+        text = compose(text, f": {some([record.named for record in records])}.") if records else text
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def faults(self) -> list[str]:
+    def faults(self) -> list[Text]:
         return [record.fault for record in self.records("bad")]
 
-    def account(self, others: str = "Not used") -> list[str]:
+    def account(self, others: str = "Not used") -> list[Text]:
         """Which columns were used, and which rows were not."""
-        skipped: dict[str, list[str]] = {}
+        skipped: dict[Text, list[str]] = {}
         for record in self.records("skipped"):
             if record.reason != Reason.RULED_LINE:
                 skipped.setdefault(record.why, []).append(record.place)
-        lines = [_account_of(columns, others) for columns in self.by_columns()]
+        lines: list[Text] = [_account_of(columns, others) for columns in self.by_columns()]
         for why, places in skipped.items():
-            lines.append(Message(f"Skipped {counted(len(places), 'row')}, ", why, f": {some(places)}."))
+            lines.append(compose(f"Skipped {counted(len(places), 'row')}, ", why, f": {some(places)}."))
         return list(dict.fromkeys(lines))
 
 

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
-from sawplan.model.messages import flag_of
+from sawplan.model.errors import InputError
+from sawplan.model.messages import Flag, Text
+from sawplan.model.settings import Layer, Settings
 
 
 class Doubt(StrEnum):
@@ -51,11 +53,16 @@ class Answer:
         )
 
     @property
-    def flags(self) -> list[str]:
-        words = [word for name, value in self.settings.items() for word in (flag_of(name), value)]
-        for flag, table in (("--column", self.columns), ("--band", self.bands), ("--kind", self.kinds)):
-            words += [word for name, value in table.items() for word in (flag, f"{name}={value}")]
-        return words
+    def as_settings(self) -> Settings:
+        tables = {"columns": self.columns, "band": self.bands, "kinds": self.kinds}
+        return Settings.of(Layer.USER, {**self.settings, **tables})
+
+    @property
+    def flags(self) -> list[Flag]:
+        flags = [Flag(name, value) for name, value in self.settings.items()]
+        for setting, table in (("columns", self.columns), ("band", self.bands), ("kinds", self.kinds)):
+            flags += [Flag(setting, f"{name}={value}") for name, value in table.items()]
+        return flags
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,7 @@ class Question:
     """The first answer is the best guess. If the evidence for it is strong, it is taken without asking."""
 
     doubt: Doubt
-    text: str
+    text: Text
     answers: tuple[Answer, ...]
     is_settled: bool = False
     may_settle: bool = False  # if only one answer makes sense
@@ -79,3 +86,11 @@ class Question:
     def answer(self, chosen: Mapping[str, str]) -> Answer:
         """The one whose code is under this question's code, or else the best guess."""
         return next((each for each in self.answers if each.code == chosen.get(self.code)), self.answers[0])
+
+
+class UnclearError(InputError):
+    """A list that can be read once the question is answered."""
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(question.text)
+        self.question = question

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from enum import StrEnum, auto
 
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, Text, compose
 
 
 class Reason(StrEnum):
@@ -39,7 +39,7 @@ class Reason(StrEnum):
     NEEDS_FACTORY_EDGES = auto()
 
 
-WORDS: dict[Reason, str] = {
+WORDS: dict[Reason, Text] = {
     Reason.RULED_LINE: "a ruled line",
     Reason.TITLE: "a title or note",
     Reason.TOTAL: "a total",
@@ -52,14 +52,14 @@ WORDS: dict[Reason, str] = {
     Reason.DETAIL: "details of a part",
     Reason.HARDWARE: "hardware",
     Reason.ASSEMBLY: "an assembly",
-    Reason.BAR: Message("a bar with no stock length (", Flag("bar"), ")"),
+    Reason.BAR: compose("a bar with no stock length (", Flag("bar"), ")"),
     Reason.TEMPLATE: "an empty row of a template",
     Reason.NONE_WANTED: "a quantity of 0",
     Reason.NOT_PANEL: "not a panel",
     Reason.NO_TYPE: "not a panel (no type)",
     Reason.DISABLED: "disabled",
     Reason.REPEATED: "the same parts again",
-    Reason.STOCK: Message("stock (use it with ", Flag("stock"), ")"),
+    Reason.STOCK: compose("stock (use it with ", Flag("stock"), ")"),
     Reason.NOT_STOCK: "not under the stock's heading",
-    Reason.BY_USER: Message("by ", Flag("skip_rows")),
+    Reason.BY_USER: compose("by ", Flag("skip_rows")),
 }

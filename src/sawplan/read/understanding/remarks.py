@@ -10,7 +10,7 @@ from itertools import combinations
 from sawplan.model.errors import counted, some
 from sawplan.model.lengths import MM, Unit
 from sawplan.model.materials import spelling
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Material
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import try_parse
@@ -25,11 +25,11 @@ DOUBTFUL = {
     Reason.NO_SIZES: "These rows have no sizes and are not cut",
     Reason.NONE_WANTED: "These rows have a quantity of 0 and are not cut",
     Reason.DETAIL: 'These rows have no "x" between their sizes and are not read, nor is any banding in them',
-    Reason.OUTER_SIZE: Message(
+    Reason.OUTER_SIZE: compose(
         "These rows look like the outer size of a cabinet or an assembly and are not cut (",
         *(Flag("keep_rows"), " if they are parts)"),
     ),
-    Reason.NO_TYPE: Message(
+    Reason.NO_TYPE: compose(
         "These rows have no material type and are not cut (", Flag("keep_rows"), " if they are panels)"
     ),
 }
@@ -49,7 +49,7 @@ def account(understanding: Understanding) -> None:
     grains = zip(records := understanding.records(), column_cells(records, "grain"), strict=True)
     if record := next((record for record, grain in grains if grain and fold(grain) in upright), None):
         taken = f"Vertical grain is taken to run along a part's {cells.vertical(record)}"
-        understanding.notes.append(Message(f"{taken} (", Flag("vertical_grain"), ")."))
+        understanding.notes.append(compose(f"{taken} (", Flag("vertical_grain"), ")."))
 
 
 def on_rows(understanding: Understanding) -> None:
@@ -76,7 +76,7 @@ def _warn_of_stock(understanding: Understanding) -> None:
             sizes = [(r.number("length") or 0, r.number("width") or 0) for r in records[:MOST_SEARCHED]]
             if 2 * sum(evidence.is_sheet_size(*size) for size in sizes) >= len(sizes):
                 doubt = "This looks like a stock list, but its rows are taken as parts. If it is one, give it with "
-                understanding.warn(Message(doubt, Flag("stock"), "."))
+                understanding.warn(compose(doubt, Flag("stock"), "."))
 
 
 def _warn_of_texts(understanding: Understanding) -> None:
@@ -104,9 +104,9 @@ def on_materials(understanding: Understanding) -> None:
     own = dict.fromkeys(part.material for part in found)
     if len(found) >= 10 and len(own) >= 0.8 * len(found):
         doubt = f"Nearly every row has a material of its own ({len(own):,} in {len(found):,} rows)"
-        advice = Message("If they are really one, say ", Flag("material", "NAME"))
-        understanding.warn(Message(f"{doubt}, and materials never share a sheet. ", advice, "."))
-    elif understanding.options.material is None:
+        advice = compose("If they are really one, say ", Flag("material", "NAME"))
+        understanding.warn(compose(f"{doubt}, and materials never share a sheet. ", advice, "."))
+    elif understanding.settings.material is None:
         _warn_of_spellings(understanding, own, understanding.unit)
         if len(own) == 1 and not {"material", "thickness"} & understanding.mapping.keys():
             _warn_of_named_boards(understanding)

@@ -12,9 +12,10 @@ from sawplan.layout.geometry import Cut, Layout
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
+from sawplan.model.messages import Receipt
 from sawplan.revise.request import sheets_in
-from sawplan.shop.receipt import Receipt
-from sawplan.shop.sawing import Sawing, Station, station_of
+from sawplan.shop.job import ShopJob
+from sawplan.shop.sawing import Station, station_of
 from sawplan.web import pictures
 from sawplan.web.gallery import gallery_of
 from sawplan.web.result import Result
@@ -45,8 +46,10 @@ def _about_trim(job: Job, layout: Layout, cut: Cut) -> str:
     """Explain a first trim, whose number is not the trim that the office gave."""
     if cut.shave:
         return "The blade takes only this much off the edge. No piece falls."
-    if layout.is_first_trim(cut) and job.kerf:
-        return f"This strip falls. With the kerf, the edge loses {readable(cut.fence + job.kerf, job.unit)} {job.unit}."
+    if layout.is_first_trim(cut) and job.blade:
+        return (
+            f"This strip falls. With the kerf, the edge loses {readable(cut.fence + job.blade, job.unit)} {job.unit}."
+        )
     return ""
 
 
@@ -77,32 +80,36 @@ def _about(visit: Visit, number: int, result: Result, station: Station, find: st
 
 @router.get("/{number}")
 def show(visit: Here, number: int, sheet: int | None = None, find: str = "") -> Response:
-    standing = visit.shop.standing(number)
-    result = visit.workshop.job(number).result(standing) if standing.is_up_to_date else None
-    station = result and station_of(standing, result.checked, sheet if sheet in result.pattern_of else None)
+    state = visit.state(number)
+    result = visit.workshop.job(number).result(state) if state.is_up_to_date else None
+    station = result and station_of(state, result.checked, sheet if sheet in result.pattern_of else None)
     about = _about(visit, number, result, station, find) if result and station else {}
-    return visit.page("at_the_saw.html", standing, result=result, station=station, **about)
+    return visit.page("at_the_saw.html", state, result=result, station=station, **about)
 
 
 @router.get("/{number}/sheets")
 def show_sheets(visit: Here, number: int, find: str = "") -> Response:
-    standing = visit.shop.standing(number)
-    result = visit.workshop.job(number).result(standing)
-    return visit.page("saw_sheets.html", standing, result=result, **gallery_of(result, find, None) if result else {})
+    state = visit.state(number)
+    result = visit.workshop.job(number).result(state)
+    return visit.page("saw_sheets.html", state, result=result, **gallery_of(result, find, None) if result else {})
 
 
 @router.get("/{number}/chapter")
 def chapter(visit: Here, number: int, place: int, find: str = "") -> Response:
-    standing = visit.shop.standing(number)
-    result = visit.workshop.job(number).result_now(standing)
-    return visit.page("chapter.html", standing, at_saw=True, **gallery_of(result, find, place))
+    state = visit.state(number)
+    result = visit.workshop.job(number).result_now(state)
+    return visit.page("chapter.html", state, at_saw=True, **gallery_of(result, find, place))
 
 
-def _sawing(visit: Visit, number: int) -> Sawing:
-    """The saw goes before a search, which would change the sheets under it."""
-    visit.shop.standing(number).require_plan(visit.seen)
-    visit.workshop.job(number).abandon_search()
-    return visit.shop.sawing(number, visit.seen)
+def _at_the_saw(visit: Visit, number: int, sheets: str | None) -> ShopJob:
+    """Return the job for work on these sheets, or on all. The saw goes before a search that could change them."""
+    job, state = visit.workshop.job(number), visit.state(number)
+    state.require_plan(visit.seen)
+    if job.running and sheets:
+        job.give_way_to_the_saw(sheets_in(job.result_now(state).plan, sheets))
+    else:
+        job.abandon_search()
+    return job.work
 
 
 def _on(visit: Visit, number: int, receipt: Receipt | None = None, offer: Offer | None = None) -> Response:
@@ -112,34 +119,37 @@ def _on(visit: Visit, number: int, receipt: Receipt | None = None, offer: Offer 
 
 @router.post("/{number}/pass")
 def mark_pass(visit: Here, number: int) -> Response:
-    _sawing(visit, number).mark_pass(visit.fields.get("sheets", ""), visit.number("pass"), bool(visit.number("made")))
+    sheets, is_made = visit.fields.get("sheets", ""), bool(visit.number("made"))
+    _at_the_saw(visit, number, sheets).mark_pass(sheets, visit.number("pass"), is_made, visit.seen)
     return _on(visit, number)
 
 
 @router.post("/{number}/start-over")
 def start_over(visit: Here, number: int) -> Response:
-    _sawing(visit, number).start_over(visit.fields.get("sheets", ""))
+    sheets = visit.fields.get("sheets", "")
+    _at_the_saw(visit, number, sheets).start_over(sheets, visit.seen)
     return _on(visit, number)
 
 
 @router.post("/{number}/tick")
 def tick(visit: Here, number: int) -> Response:
-    sheets, cut = visit.fields.get("sheets"), visit.shop.standing(number).marks.cut
-    receipt = _sawing(visit, number).tick(sheets)
-    now = text.sheet_list(visit.shop.standing(number).marks.cut - cut)
+    sheets, cut = visit.fields.get("sheets"), visit.state(number).marks.cut
+    receipt = _at_the_saw(visit, number, sheets).mark_cut(sheets, visit.seen)
+    now = text.sheet_list(visit.state(number).marks.cut - cut)
     offer = Offer("Undo", f"{visit.base}/at-the-saw/{number}/untick", {"sheets": now}) if now else None
     return _on(visit, number, receipt, offer) if sheets else reply(receipt, offer)
 
 
 @router.post("/{number}/untick")
 def untick(visit: Here, number: int) -> Response:
-    return reply(_sawing(visit, number).untick(visit.fields.get("sheets")))
+    sheets = visit.fields.get("sheets")
+    return reply(_at_the_saw(visit, number, sheets).undo_cut(sheets, visit.seen))
 
 
 @router.get("/{number}/spoiled")
 def ask_about_spoiled(visit: Here, number: int, sheets: str, place: int) -> Response:
-    (standing := visit.shop.standing(number)).require_plan(visit.seen)
-    result = visit.workshop.job(number).result_now(standing)
+    (state := visit.state(number)).require_plan(visit.seen)
+    result = visit.workshop.job(number).result_now(state)
     numbers = sorted(sheets_in(result.plan, sheets))
     layout = result.pattern_of[numbers[0]]
     if not 0 <= place < len(layout.placements):
@@ -147,10 +157,10 @@ def ask_about_spoiled(visit: Here, number: int, sheets: str, place: int) -> Resp
     parts = {
         own.part: found for own, on in layout.parts_at(place).items() if (found := [at for at in on if at in numbers])
     }
-    is_cut = standing.marks.cut.issuperset(numbers)
+    is_cut = state.marks.cut.issuperset(numbers)
     return visit.ask(
         "spoiled.html",
-        standing,
+        state,
         job=result.job,
         parts=parts,
         sheets=sheets,
@@ -162,14 +172,13 @@ def ask_about_spoiled(visit: Here, number: int, sheets: str, place: int) -> Resp
 
 @router.post("/{number}/spoiled")
 def spoiled(visit: Here, number: int) -> Response:
-    sawing, fields, receipt = _sawing(visit, number), visit.fields, Receipt()
+    job, fields, receipt = _at_the_saw(visit, number, None), visit.fields, Receipt()
     part, _, sheet = fields.get("part", "").partition(" ")
     which = whole_number(part, "the part"), visit.number("count")
-    work = visit.shop.reworking(number, visit.seen)
     if fields.get("tick"):
-        receipt = sawing.tick(fields.get("sheets", ""))
-    result = visit.workshop.job(number).keep(partial(work.recut, whole_number(sheet, "the sheet"), *which))
-    receipt.notes = list(result.plan.changes)
+        receipt = job.mark_cut(fields.get("sheets", ""), visit.seen)
+    result = visit.workshop.job(number).keep(partial(job.recut, whole_number(sheet, "the sheet"), *which, visit.seen))
+    receipt.notes = list(result.changes)
     if result.plan.uncut:
         receipt.warnings.append("There is no stock for some parts. Tell the office: the job's Plan names them.")
     return _on(
@@ -182,9 +191,9 @@ def spoiled(visit: Here, number: int) -> Response:
 
 @router.post("/{number}/not-spoiled")
 def not_spoiled(visit: Here, number: int) -> Response:
-    standing, seen = visit.shop.standing(number), visit.seen._replace(plan=visit.number("plan"))
-    standing.require_plan(seen)
-    if not standing.change or standing.change.cause != "recut":
+    state, seen = visit.state(number), visit.seen._replace(plan=visit.number("plan"))
+    state.require_plan(seen)
+    if not state.change or state.change.cause != "recut":
         raise InputError("the last change of the plan was no recut")
-    visit.workshop.job(number).keep(visit.shop.reworking(number, seen).take_back)
+    visit.workshop.job(number).keep(partial(visit.job(number).take_back, seen))
     return reply(Receipt(["The recut is taken back."]))

@@ -11,16 +11,17 @@ from fastapi import APIRouter, Response
 from msgspec.structs import replace
 
 from sawplan.model.errors import InputError
+from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
+from sawplan.model.settings import Layer, Settings
 from sawplan.read.job.several import names_of
 from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.understanding.reasons import Reason
 from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.intake import IntakeRow
-from sawplan.shop.receipt import Receipt
 from sawplan.shop.understood import ReadList, Understood
 from sawplan.web import grid
-from sawplan.web.fields import fields_of_list, stored
+from sawplan.web.fields import fields_of_list, typed_change
 from sawplan.web.materials import Card, cards_of, material_cells, parts_of
 from sawplan.web.visit import Here, Visit, reply
 from sawplan.write.lists import stock_cells
@@ -59,21 +60,21 @@ def _require_list(draft: Draft, at: int) -> CutList:
 
 @router.get("")
 def show(visit: Here, number: int, at: int = 0) -> Response:
-    desk, job = visit.shop.desk(number), visit.workshop.job(number)
-    standing, now = desk.standing, job.read(desk)
-    cut_list = _require_list(standing.draft, at)
+    stocked, job = visit.job(number).with_stock(), visit.workshop.job(number)
+    state, now = stocked.state, job.read(stocked)
+    cut_list = _require_list(state.draft, at)
     now = now if now and len(now.lists) > at else None
     bad = _shown(now).bad[at] if now else []
     return visit.page(
         "list.html",
-        standing,
+        state,
         at=at,
-        names=names_of([each.name for each in standing.draft.lists]),
+        names=names_of([each.name for each in state.draft.lists]),
         cut_list=cut_list,
         now=now,
-        rows=f"{standing.revision}.{id(now)}",
+        rows=f"{state.revision}.{id(now)}",
         is_reading=job.is_reading,
-        can_undo=job.can_undo(standing),
+        can_undo=job.can_undo(state),
         pieces=_shown(now).pieces if now else 0,
         cards=_shown(now).cards[:MOST_CARDS] if now else [],
         num_materials=len(_shown(now).cards) if now else 0,
@@ -82,7 +83,7 @@ def show(visit: Here, number: int, at: int = 0) -> Response:
         bars=left_out_lines(now.understanding.bars, now.understanding.unit) if now else [],
         fields=fields_of_list(cut_list.settings),
         new_roles=_shown(now).new_roles[at] if now else {},
-        first_rows=_shown(now).first_rows[at] if now and now.draft == standing.draft else None,
+        first_rows=_shown(now).first_rows[at] if now and now.draft == state.draft else None,
         cells_of=stock_cells,
         material_cells=material_cells,
     )
@@ -90,7 +91,7 @@ def show(visit: Here, number: int, at: int = 0) -> Response:
 
 @router.get("/rows")
 def rows(visit: Here, number: int, at: int = 0) -> Response:
-    now = visit.workshop.job(number).rows_now(visit.shop.desk(number))
+    now = visit.workshop.job(number).rows_now(visit.job(number).with_stock())
     _require_list(now.draft, at)
     if at not in (grids := _shown(now).grids):
         grids[at] = msgspec.json.encode(grid.grid_of(now.lists[at]), enc_hook=str)
@@ -98,7 +99,7 @@ def rows(visit: Here, number: int, at: int = 0) -> Response:
 
 
 def _change(visit: Visit, number: int, at: int, change: Callable[[CutList], CutList]) -> Response:
-    draft = visit.shop.standing(number).draft
+    draft = visit.state(number).draft
     earlier = _require_list(draft, at)
     if (changed := change(earlier)) == earlier:
         return reply()
@@ -108,7 +109,7 @@ def _change(visit: Visit, number: int, at: int, change: Callable[[CutList], CutL
 
 
 def _read(visit: Visit, number: int, at: int) -> ReadList:
-    return visit.workshop.job(number).rows_now(visit.shop.desk(number)).lists[at]
+    return visit.workshop.job(number).rows_now(visit.job(number).with_stock()).lists[at]
 
 
 @router.post("/cells")
@@ -155,19 +156,18 @@ def answer(visit: Here, number: int, at: int = 0) -> Response:
 
 @router.post("/setting")
 def setting(visit: Here, number: int, at: int = 0) -> Response:
-    name = visit.fields.get("name", "")
-    return _change(
-        visit, number, at, lambda own: own.with_settings({name: stored(name, visit.fields.get("value", ""))})
-    )
+    name, value = visit.fields.get("name", ""), visit.fields.get("value", "")
+    changes, unset = typed_change(name, value, visit.workshop.job(number).unit())
+    return _change(visit, number, at, lambda cut_list: cut_list.with_settings(changes, unset))
 
 
 @router.post("/undo")
 def undo(visit: Here, number: int) -> Response:
-    return visit.saved(visit.workshop.job(number).undo(visit.shop.standing(number), visit.seen.revision))
+    return visit.saved(visit.workshop.job(number).undo(visit.state(number), visit.seen.revision))
 
 
 def _card(visit: Visit, number: int) -> tuple[Card, Understood]:
-    now, label = visit.workshop.job(number).read_now(visit.shop.desk(number)), visit.fields.get("name", "")
+    now, label = visit.workshop.job(number).read_now(visit.job(number).with_stock()), visit.fields.get("name", "")
     if not (card := next((card for card in _shown(now).cards if one_line(card.label) == label), None)):
         raise InputError(f"the list has no material {label!r} any more")
     return card, now
@@ -178,7 +178,9 @@ def kind(visit: Here, number: int) -> Response:
     """Sheet or bar, in all of the job's lists."""
     card, now = _card(visit, number)
     said = {Material(card.material.name, card.material.thickness).label("mm"): visit.fields.get("value", "")}
-    lists = (own.with_settings({"kinds": own.settings.get("kinds", {}) | said}) for own in now.draft.lists)
+    lists = (
+        own.with_settings(Settings.of(Layer.JOB, {"kinds": {**own.settings.kinds, **said}})) for own in now.draft.lists
+    )
     return visit.saved(visit.workshop.job(number).save(Draft(tuple(lists), now.draft.settings), visit.seen.revision))
 
 

@@ -12,16 +12,15 @@ from fastapi import APIRouter, Response
 
 from sawplan.layout.totals import utilisation_of
 from sawplan.model.errors import InputError
-from sawplan.model.messages import message_of
+from sawplan.model.messages import Receipt, Text, message_of
 from sawplan.revise.edits import PieceAt
-from sawplan.shop.editor import Editor, Hand
-from sawplan.shop.receipt import Receipt
-from sawplan.shop.standing import Standing
-from sawplan.shop.versions import Edit
+from sawplan.shop.job_store import ShopJobState
 from sawplan.web import pictures
 from sawplan.web.result import Result
 from sawplan.web.visit import Here, Visit, reply, seen_text
 from sawplan.web.wording import sentence
+from sawplan.workflow.editor import Editor, Hand
+from sawplan.workflow.state import Edit
 from sawplan.write import text
 
 router = APIRouter(prefix="/jobs/{number}/edit")
@@ -67,12 +66,12 @@ def _values(result: Result, editor: Editor, sheet: int, cards: Iterable[int]) ->
 
 @router.get("")
 def show(visit: Here, number: int, sheet: int = 0) -> Response:
-    standing = visit.shop.standing(number)
-    result = visit.workshop.job(number).result(standing) if standing.is_up_to_date else None
+    state = visit.state(number)
+    result = visit.workshop.job(number).result(state) if state.is_up_to_date else None
     search = visit.workshop.job(number).search
     if not result or not result.plan.sheets:
-        return visit.page("editor.html", standing, editor=None, is_empty=bool(result), error="")
-    editor = Editor(standing, result.plan)
+        return visit.page("editor.html", state, editor=None, is_empty=bool(result), error="")
+    editor = Editor(state, result.plan)
     if sheet not in result.plan.by_number:
         sheet = next((at for at in editor.sheets if not editor.marks.word_for(at)), next(iter(result.plan.by_number)))
     fellows = editor.fellows(sheet)
@@ -82,43 +81,43 @@ def show(visit: Here, number: int, sheet: int = 0) -> Response:
     chosen = next(first for first in chapters if first in fellows)
     values = _values(result, editor, sheet, fellows)
     return visit.page(
-        "editor.html", standing, chapters=chapters, chosen=chosen, error=search.error if search else "", **values
+        "editor.html", state, chapters=chapters, chosen=chosen, error=search.error if search else "", **values
     )
 
 
-def _open(visit: Visit, number: int) -> tuple[Standing, Result, Editor]:
-    job, standing = visit.workshop.job(number), visit.shop.standing(number)
+def _open(visit: Visit, number: int) -> tuple[ShopJobState, Result, Editor]:
+    job, state = visit.workshop.job(number), visit.state(number)
     if job.running:
         raise InputError("a search is changing this plan. Wait for it, or stop it")
-    standing.require_edits(visit.seen)
-    result = job.result_now(standing)
-    return standing, result, Editor(standing, result.plan)
+    state.require_edits(visit.seen)
+    result = job.result_now(state)
+    return state, result, Editor(state, result.plan)
 
 
 def _parts(
     visit: Visit, number: int, result: Result, sheet: int, changed: Collection[int], said: str, focus: int | None = None
 ) -> Response:
-    pulse, standing = visit.workshop.pulse(), visit.shop.standing(number)
-    if standing.plan != result.version:
+    pulse, state = visit.workshop.pulse(), visit.state(number)
+    if state.plan != result.version:
         return reply()
-    values = _values(result, Editor(standing, result.plan), sheet, changed)
-    html = visit.html("editor_parts.html", standing, **values)
-    return reply(parts=html, said=said, focus=focus, sheet=values["sheet"], pulse=pulse, seen=seen_text(standing.seen))
+    values = _values(result, Editor(state, result.plan), sheet, changed)
+    html = visit.html("editor_parts.html", state, **values)
+    return reply(parts=html, said=said, focus=focus, sheet=values["sheet"], pulse=pulse, seen=seen_text(state.version))
 
 
 def _add(visit: Visit, number: int, result: Result, edit: Edit, focus: int | None = None) -> Response:
-    visit.shop.reworking(number, visit.seen).add(edit)
+    visit.job(number).add_edit(edit, visit.seen)
     return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, edit.said, focus)
 
 
 @router.post("/sheet")
 def other_sheet(visit: Here, number: int) -> Response:
-    standing = visit.shop.standing(number)
-    if standing.seen.sheets != visit.seen.sheets:
+    state = visit.state(number)
+    if state.version.sheets != visit.seen.sheets:
         return reply(go=f"/jobs/{number}/edit?sheet={visit.number('sheet')}")
-    result = visit.workshop.job(number).result_now(standing)
-    values = _values(result, Editor(standing, result.plan), visit.number("sheet"), ())
-    return reply(parts=visit.html("editor_parts.html", standing, **values), sheet=values["sheet"])
+    result = visit.workshop.job(number).result_now(state)
+    values = _values(result, Editor(state, result.plan), visit.number("sheet"), ())
+    return reply(parts=visit.html("editor_parts.html", state, **values), sheet=values["sheet"])
 
 
 @router.post("/places")
@@ -152,7 +151,7 @@ def why(visit: Here, number: int) -> Response:
         if gesture.point and (layout := result.pattern_of.get(gesture.sheet)):
             x, y = (min(1.0, max(0.0, share)) for share in gesture.point)
             point = round(x * layout.outline.x_length), round((1 - y) * layout.outline.y_length)
-        said = editor.why_not(gesture.hand, gesture.sheet, point)
+        said: Text = editor.why_not(gesture.hand, gesture.sheet, point)
     except InputError as error:
         said = message_of(error)
     return reply(why=sentence(said), parts="")
@@ -185,31 +184,30 @@ def lock(visit: Here, number: int) -> Response:
 @router.post("/undo")
 def undo(visit: Here, number: int) -> Response:
     """The last edit. With none, the last save or search, after which the edits before that wait again."""
-    standing, result, _ = _open(visit, number)
-    work = visit.shop.reworking(number, visit.seen)
-    if dropped := work.drop(every=False):
+    state, result, _ = _open(visit, number)
+    if dropped := visit.job(number).drop_edits(visit.seen, only_last=True):
         edit = dropped[0]
         return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, f"Undone: {edit.said}")
-    if not standing.change or standing.change.cause == "recut":
+    if not state.change or state.change.cause == "recut":
         return reply()
-    visit.workshop.job(number).keep(work.take_back)
-    what = "Your edits are no longer saved" if standing.change.cause == "edits" else "The search is undone"
+    visit.workshop.job(number).keep(partial(visit.job(number).take_back, visit.seen))
+    what = "Your edits are no longer saved" if state.change.cause == "edits" else "The search is undone"
     return reply(Receipt([f"{what}, and the job has its earlier plan again."]))
 
 
 @router.post("/discard")
 def discard(visit: Here, number: int) -> Response:
-    visit.shop.reworking(number, visit.seen).drop(every=True)
+    visit.job(number).drop_edits(visit.seen)
     return reply(Receipt(["The edits are discarded."]))
 
 
 @router.get("/discard")
 def ask_to_discard(visit: Here, number: int) -> Response:
-    return visit.ask("discard.html", visit.shop.standing(number))
+    return visit.ask("discard.html", visit.state(number))
 
 
 @router.post("/save")
 def save(visit: Here, number: int) -> Response:
     _open(visit, number)
-    result = visit.workshop.job(number).keep(visit.shop.reworking(number, visit.seen).save)
-    return reply(Receipt(["The edited plan has passed the check, and is saved.", *result.plan.changes]))
+    result = visit.workshop.job(number).keep(partial(visit.job(number).save_edits, visit.seen))
+    return reply(Receipt(["The edited plan has passed the check, and is saved.", *result.changes]))

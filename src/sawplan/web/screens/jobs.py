@@ -10,8 +10,8 @@ from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 
 from sawplan.model.errors import InputError
+from sawplan.model.messages import Receipt
 from sawplan.shop.draft import CutList, Draft
-from sawplan.shop.receipt import Receipt
 from sawplan.web.visit import Here, Offer, Visit, reply, whole_number
 from sawplan.write import plan_file
 from sawplan.write.text import one_line
@@ -94,19 +94,17 @@ def together(visit: Here) -> Response:
 
 @router.get("/jobs/{number}")
 def open_job(visit: Here, number: int) -> Response:
-    return RedirectResponse(f"/jobs/{number}/{'plan' if visit.shop.standing(number).plan else 'list'}")
+    return RedirectResponse(f"/jobs/{number}/{'plan' if visit.state(number).plan else 'list'}")
 
 
 @router.get("/jobs/{number}/name")
 def ask_for_name(visit: Here, number: int) -> Response:
-    return visit.ask("name.html", visit.shop.standing(number))
+    return visit.ask("name.html", visit.state(number))
 
 
 @router.post("/jobs/{number}/name")
 def rename(visit: Here, number: int) -> Response:
-    revision = visit.workshop.job(number).save(
-        visit.shop.standing(number).draft.called(_name(visit)), visit.seen.revision
-    )
+    revision = visit.workshop.job(number).save(visit.state(number).draft.called(_name(visit)), visit.seen.revision)
     return visit.saved(revision)
 
 

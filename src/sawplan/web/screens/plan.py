@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from fastapi import APIRouter, Response
 
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
-from sawplan.model.messages import Message, message_of
+from sawplan.model.messages import Receipt, message_of
 from sawplan.model.plan import Plan
 from sawplan.model.rules import STAGE_NAMES
 from sawplan.model.stock import Stock
-from sawplan.shop.office import Desk
-from sawplan.shop.receipt import Receipt
+from sawplan.revise.stock import with_only_these_cut
+from sawplan.shop.job import JobWithStock
 from sawplan.shop.saws import doubt_about
 from sawplan.shop.understood import Understood
 from sawplan.web import downloads
@@ -36,21 +37,11 @@ def _choice(job: Job) -> set[Stock]:
     return {replace(row, quantity=row.quantity and 1) for row in job.stock}
 
 
-def _has_other_stock(job: OpenJob, desk: Desk, now: Understood | None, result: Result) -> bool:
+def _has_other_stock(job: OpenJob, stocked: JobWithStock, now: Understood | None, result: Result) -> bool:
     """A plan that was changed has been put on the stock of that day, in a form of its own."""
-    if not desk.standing.is_up_to_date or desk.standing.change or desk.standing.job.is_held or job.running:
+    if not stocked.state.is_up_to_date or stocked.state.change or stocked.state.job.is_held or job.running:
         return False
     return bool(now and now.job and now.rack and not job.is_reading and _choice(now.job) != _choice(result.job))
-
-
-def _wordings(now: Understood | None) -> dict[str, str]:
-    """A saved plan has its warnings as the command line words them. The reader's own know their settings."""
-    said = (
-        (*now.understanding.warnings, *(now.job.warnings if now.job else ()), *(now.job.left_out if now.job else ()))
-        if now
-        else ()
-    )
-    return {str(each): each for each in said if isinstance(each, Message)}
 
 
 def _offer_text(plan: Plan, offer: Plan) -> str:
@@ -62,22 +53,21 @@ def _offer_text(plan: Plan, offer: Plan) -> str:
 
 @router.get("/plan")
 def show(visit: Here, number: int, find: str = "") -> Response:
-    desk, job = visit.shop.desk(number), visit.workshop.job(number)
-    standing, error = desk.standing, job.search.error if job.search else ""
-    if not standing.plan or not (result := job.result(standing)):
-        return visit.page("plan_screen.html", standing, result=None, error=error)
-    now, offer, costs = job.read(desk, 0.1), job.offer(standing), result.report.summary.costs
+    stocked, job = visit.job(number).with_stock(), visit.workshop.job(number)
+    state, error = stocked.state, job.search.error if job.search else ""
+    if not state.plan or not (result := job.result(state)):
+        return visit.page("plan_screen.html", state, result=None, error=error)
+    now, offer, costs = job.read(stocked, 0.1), job.offer(state), result.report.summary.costs
     return visit.page(
         "plan_screen.html",
-        standing,
+        state,
         result=result,
         error=error,
         summary=result.report.summary,
         bill=split_bill(costs[0]) if costs else None,
-        missing=desk.missing,
-        has_other_stock=_has_other_stock(job, desk, now, result),
-        wordings=_wordings(now),
-        doubt=doubt_about(standing.draft.settings),
+        missing=stocked.missing,
+        has_other_stock=_has_other_stock(job, stocked, now, result),
+        doubt=doubt_about(state.draft.settings),
         offer=offer and _offer_text(result.plan, offer),
         first_files=downloads.FIRST,
         other_files=downloads.single_files(result.job),
@@ -87,37 +77,38 @@ def show(visit: Here, number: int, find: str = "") -> Response:
 
 @router.get("/plan/chapter")
 def chapter(visit: Here, number: int, place: int, find: str = "") -> Response:
-    standing = visit.shop.standing(number)
-    result = visit.workshop.job(number).result_now(standing)
-    return visit.page("chapter.html", standing, at_saw=False, **gallery_of(result, find, place))
+    state = visit.state(number)
+    result = visit.workshop.job(number).result_now(state)
+    return visit.page("chapter.html", state, at_saw=False, **gallery_of(result, find, place))
 
 
 @router.get("/patterns/{pattern}")
 def show_pattern(visit: Here, number: int, pattern: int, find: str = "") -> Response:
-    standing = visit.shop.standing(number)
-    if not (result := visit.workshop.job(number).result(standing)):
-        return visit.page("pattern.html", standing, pattern=None)
+    state = visit.state(number)
+    if not (result := visit.workshop.job(number).result(state)):
+        return visit.page("pattern.html", state, pattern=None)
     layout, numbers = result.pattern(pattern), list(result.patterns)
     at, shown = numbers.index(pattern), ShownPattern.of(result.report, layout)
-    left = [sheet for sheet in layout.sheet_numbers if sheet not in standing.marks.cut]
+    left = [sheet for sheet in layout.sheet_numbers if sheet not in state.marks.cut]
     neighbours = {"before": numbers[at - 1] if at else None, "after": next(iter(numbers[at + 1 :]), None)}
     lit = result.parts_with(find).intersection(placement.part for run in layout.runs for placement in run.placements)
-    return visit.page("pattern.html", standing, pattern=shown, layout=layout, left=left, lit=lit, **neighbours)
+    return visit.page("pattern.html", state, pattern=shown, layout=layout, left=left, lit=lit, **neighbours)
 
 
 @router.post("/take-back")
 def take_back(visit: Here, number: int) -> Response:
     job = visit.workshop.job(number)
-    visit.shop.standing(number).require_edits(visit.seen)
+    visit.state(number).require_edits(visit.seen)
     job.abandon_search()
-    job.keep(visit.shop.reworking(number, visit.seen).take_back)
+    job.keep(partial(job.work.take_back, visit.seen))
     return reply(Receipt(["The plan is as it was before that change."]))
 
 
 @router.get("/files/{name}")
 def file(visit: Here, number: int, name: str) -> Response:
     job = visit.workshop.job(number)
-    is_searching, standing = job.running is not None, visit.shop.standing(number)
-    warnings = [PROVISIONAL] * is_searching + [OUT_OF_DATE] * (not standing.is_up_to_date)
-    title, data, refusals = downloads.file_of(job.result_now(standing).checked, standing.draft.output, name, warnings)
-    return download(title, data, [*warnings, *[UNSAVED] * bool(standing.edits), *map(message_of, refusals)])
+    is_searching, state = job.running is not None, visit.state(number)
+    warnings = [PROVISIONAL] * is_searching + [OUT_OF_DATE] * (not state.is_up_to_date)
+    checked = with_only_these_cut(job.result_now(state).checked, state.marks.cut)
+    title, data, refusals = downloads.file_of(checked, state.draft.page_output, name, warnings)
+    return download(title, data, [*warnings, *[UNSAVED] * bool(state.edits), *map(message_of, refusals)])

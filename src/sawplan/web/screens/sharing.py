@@ -8,7 +8,7 @@ import segno
 from fastapi import APIRouter, Response
 from markupsafe import Markup
 
-from sawplan.shop.receipt import Receipt
+from sawplan.model.messages import Receipt
 from sawplan.web.visit import Here, reply
 
 router = APIRouter(prefix="/sharing")

@@ -9,12 +9,11 @@ from fastapi import APIRouter, Response
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import MM
-from sawplan.model.options import JobOptions, Reading
+from sawplan.model.messages import Receipt
 from sawplan.model.prices import PRICE_TITLES
 from sawplan.shop.intake import typed_line, typed_prices
 from sawplan.shop.ledger import described
-from sawplan.shop.receipt import Receipt
-from sawplan.shop.stockroom import Inventory, Shelf, StockRow, stamp_of
+from sawplan.shop.stockroom import Shelf, StockOverview, StockRow, stamp_of
 from sawplan.web.materials import material_cells
 from sawplan.web.upload import Upload
 from sawplan.web.visit import Here, Offer, Visit, download, reply, whole_number
@@ -36,7 +35,7 @@ HELPERS: dict[str, Any] = {
 }
 
 
-def _shelves(inventory: Inventory, find: str) -> list[Shelf]:
+def _shelves(inventory: StockOverview, find: str) -> list[Shelf]:
     """Those with these words in their names, or else their items with that id."""
     text = find.strip().casefold()
 
@@ -53,7 +52,7 @@ def _shelves(inventory: Inventory, find: str) -> list[Shelf]:
 
 @router.get("")
 def show(visit: Here, find: str = "") -> Response:
-    shelves = _shelves(inventory := visit.shop.inventory(), find)
+    shelves = _shelves(inventory := visit.shop.stock_overview(), find)
     most = None if find.strip() else MOST_OFFCUTS
     return visit.page(
         "stock.html",
@@ -69,7 +68,7 @@ def show(visit: Here, find: str = "") -> Response:
 
 @router.get("/stock.csv")
 def export(visit: Here) -> Response:
-    return download("stock.csv", visit.shop.inventory().as_csv())
+    return download("stock.csv", visit.shop.stock_overview().as_csv())
 
 
 @router.get("/history")
@@ -77,7 +76,7 @@ def history(visit: Here, before: int | None = None) -> Response:
     found = visit.shop.stockroom.history(MOVEMENTS_AT_A_TIME, before)
     older = min(found) if len(found) == MOVEMENTS_AT_A_TIME else None
     return visit.page(
-        "history.html", movements=found.values(), older=older, unit=visit.shop.inventory().unit, **HELPERS
+        "history.html", movements=found.values(), older=older, unit=visit.shop.stock_overview().unit, **HELPERS
     )
 
 
@@ -89,7 +88,7 @@ def _cells(visit: Visit) -> dict[str, str]:
 @router.get("/new")
 def ask_for_item(visit: Here) -> Response:
     """The address may bring some of its cells."""
-    inventory = visit.shop.inventory()
+    inventory = visit.shop.stock_overview()
     unit = inventory.unit if inventory.shelves else "in" if visit.shop.defaults().get("units") == "in" else "mm"
     cells = {"unit": unit} | dict(visit.request.query_params)
     return visit.ask("item.html", cells=cells, row=None, names={shelf.material.name for shelf in inventory.shelves})
@@ -101,7 +100,7 @@ def add(visit: Here) -> Response:
 
 
 def _row(visit: Visit, key: int) -> StockRow:
-    if not (row := next((row for row in visit.shop.inventory().rows if row.item.key == key), None)):
+    if not (row := next((row for row in visit.shop.stock_overview().rows if row.item.key == key), None)):
         raise InputError("that item is no longer in the stock")
     return row
 
@@ -143,7 +142,7 @@ def receive(visit: Here, key: int) -> Response:
 
 @router.get("/materials/{key}")
 def ask_about_material(visit: Here, key: int) -> Response:
-    if not (shelf := next((shelf for shelf in visit.shop.inventory().shelves if shelf.key == key), None)):
+    if not (shelf := next((shelf for shelf in visit.shop.stock_overview().shelves if shelf.key == key), None)):
         raise InputError("that material is no longer in the stock")
     return visit.ask("material.html", shelf=shelf, **HELPERS)
 
@@ -159,7 +158,7 @@ def change_material(visit: Here, key: int) -> Response:
 
 @router.get("/count")
 def show_count(visit: Here) -> Response:
-    return visit.page("count.html", shelves=_shelves(visit.shop.inventory(), ""), **HELPERS)
+    return visit.page("count.html", shelves=_shelves(visit.shop.stock_overview(), ""), **HELPERS)
 
 
 @router.post("/count")
@@ -191,7 +190,7 @@ def ask_for_delivery(visit: Here) -> Response:
 
 @router.post("/lists/{way}")
 def take_in(visit: Here, way: Literal["delivery", "count"], name: str = "") -> Response:
-    return _book(visit, Upload(visit.file(name), way == "count", JobOptions(reading=Reading())))
+    return _book(visit, Upload(visit.file(name), way == "count"))
 
 
 @router.post("/answer")

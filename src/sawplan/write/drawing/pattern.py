@@ -125,7 +125,7 @@ class _Plain:
         self._up = scale if medium.is_cad else scale * shown_size(layout)[1] / self._top
         self.length, self.height = layout.outline.x_length * scale, self._top * self._up
         self.areas = [self.area(placement.rect) for placement in layout.placements]
-        top, up, lines = self._top, self._up, [cut.line(job.kerf) for cut in layout.cuts]
+        top, up, lines = self._top, self._up, [cut.line(job.blade) for cut in layout.cuts]
         self.segments = [((x1 * scale, (top - y1) * up), (x2 * scale, (top - y2) * up)) for x1, y1, x2, y2 in lines]
 
     def area(self, rect: Rect) -> Area:
@@ -231,7 +231,7 @@ class _Board(_Plain):
         found: set[int] = set()
         for at in (at for at, own in self._rings.items() if not own and not self._is_thin):
             (x1, y2), (x2, y1) = self.segments[at]
-            reach = self.job.kerf * self.scale / 2 + 1
+            reach = self.job.blade * self.scale / 2 + 1
             dx, dy = (-1, reach) if y1 == y2 else (reach, -1)
             found.update(
                 place

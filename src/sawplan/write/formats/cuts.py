@@ -77,4 +77,4 @@ def table(source: Source) -> Iterator[CsvRow]:
             yield from (row for each in setting.passes for row in rows(each.layout, each.number, count))
 
 
-FORMAT = table_format("cuts.csv", table, is_checked=True, is_default=True)
+FORMAT = table_format("cuts.csv", table, is_checked=True)

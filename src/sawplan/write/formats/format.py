@@ -10,7 +10,7 @@ from pathlib import Path
 from sawplan.layout.geometry import Layout, still_to_cut
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
-from sawplan.model.progress import Progress, ignore
+from sawplan.model.search import Progress, ignore
 from sawplan.write.file_options import FileOptions
 
 PLAN_FILE = "plan.json"
@@ -58,7 +58,6 @@ class Format:
     write: Callable[[Source], Files]
     read_back: Callable[[Source, Path], Iterable[str]] | None = None  # how the files in a folder differ from the plan
     require: Callable[[Job], None] | None = None  # raises InputError, before any search, if it cannot hold the job
-    is_default: bool = False
     applies: Callable[[Job], bool] = lambda job: True
     folder: str = ""  # within the plan's, if it has one
     effort: float = 1  # the time that it takes, where a table takes 1. Two processes share a large plan's by that

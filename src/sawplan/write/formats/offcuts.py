@@ -14,4 +14,4 @@ def table(source: Source) -> Iterator[CsvRow]:
     return stock_table(offcuts_left(source.job, source.layouts), source.job.unit)
 
 
-FORMAT = table_format("offcuts.csv", table, is_default=True)
+FORMAT = table_format("offcuts.csv", table)

@@ -44,7 +44,7 @@ def _pattern_fault(job: Job, pattern: SawPattern, layout: Layout, places: dict[i
     if pattern.num_sheets != layout.num_sheets:
         return f"it is cut {pattern.num_sheets} times, not {layout.num_sheets}"
     board = pattern.board
-    if not agree((board.length, board.width, *pattern.kerfs), (*layout.outline.size, job.kerf, job.kerf)):
+    if not agree((board.length, board.width, *pattern.kerfs), (*layout.outline.size, job.blade, job.blade)):
         return "its sheet or its kerf is not the plan's"
     found = [each for each in pattern.slices if each.parts]
     for at, (index, _, rect) in enumerate(layout.placements):

@@ -13,7 +13,7 @@ from sawplan.write.lists import stock_table
 
 def table(source: Source) -> Iterator[CsvRow]:
     job = source.job
-    return stock_table(stock_after(job, source.layouts, source.to_cut), job.unit, job.stock_aside)
+    return stock_table(stock_after(job, source.layouts, source.to_cut), job.unit, job.inventory.other_rows)
 
 
-FORMAT = replace(table_format("stock-after.csv", table), applies=lambda job: job.has_stock_list)
+FORMAT = replace(table_format("stock-after.csv", table), applies=lambda job: job.inventory.is_given)

@@ -39,11 +39,11 @@ def differences(path: Path, wanted: bytes) -> Iterator[str]:
         yield f"{path.name} cannot be read: {getattr(error, 'strerror', error)}"
 
 
-def table_format(file: str, table: CsvTable, is_checked: bool = False, is_default: bool = False) -> Format:
+def table_format(file: str, table: CsvTable, is_checked: bool = False) -> Format:
     def write(source: Source) -> Files:
         return [(file, encode(table(source)))]
 
     def read_back(source: Source, folder: Path) -> Iterator[str]:
         return differences(folder / file, encode(table(source)))
 
-    return Format(file, file, write, read_back if is_checked else None, is_default=is_default)
+    return Format(file, file, write, read_back if is_checked else None)

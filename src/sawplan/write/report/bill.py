@@ -70,7 +70,7 @@ def split_bill(table: ReportTable) -> tuple[ReportTable, ReportTable]:
 def cost_tables(job: Job, costs: Costs) -> list[ReportTable]:
     """Each line; and the orders' shares, if there are several."""
     rows = list(_lines(job, costs))
-    note = _note(rows, *[AREA] * (job.charge == "area"))
+    note = _note(rows, *[AREA] * (job.prices.charge == "area"))
     tables = [ReportTable("Costs", ["Item", "Quantity", "Price", "Amount"], rows, (1, 2, 3), note)]
     if len(costs.by_order) > 1:
         rows = [

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from sawplan.layout.geometry import Layout
+from sawplan.model.messages import Text
 from sawplan.model.parts import Material
 from sawplan.write.drawing.flow import Span
 from sawplan.write.drawing.listings import Listing
@@ -28,7 +29,7 @@ class ReportTable(NamedTuple):
 
 class Alert(NamedTuple):
     title: str
-    lines: Sequence[str]
+    lines: Sequence[Text]  # The page words them in its own way.
     is_warning: bool = False
 
 

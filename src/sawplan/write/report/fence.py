@@ -32,7 +32,7 @@ def _pieces(layout: Layout) -> dict[PlainRect, str]:
 def _gives(job: Job, passes: Sequence[Pass], pieces: dict[PlainRect, str]) -> Iterator[str]:
     layout, parts = passes[0].layout, list[str]()
     for cut in (each.cut for each in passes):
-        yield from (pieces[side] for side in cut.piece.parted(cut.is_rip, cut.at, job.kerf) if side in pieces)
+        yield from (pieces[side] for side in cut.piece.parted(cut.is_rip, cut.at, job.blade) if side in pieces)
         for place in cut.frees:
             parts.append(" or ".join(dict.fromkeys(job.parts[at].label for at in layout.parts_in(place))))
     for name in dict.fromkeys(parts):

@@ -115,7 +115,7 @@ def _cuts(job: Job, layout: Layout, numbers: Mapping[int, str]) -> Listing:
     if trims:
         settings = [(text.shave_text if cut.shave else text.fence_text)(cut, job.unit) for cut in trims]
         spans = [Span("trim", "muted"), Span(", ".join(settings))]
-        if job.kerf and any(cut.fence and layout.is_first_trim(cut) for cut in trims):
+        if job.blade and any(cut.fence and layout.is_first_trim(cut) for cut in trims):
             spans.append(Span("(kerf not included)", "muted"))  # A trim of 10 is set at less than 10.
         rows.append(ListingRow(Span(cut_range(1, done)), spans))
     for (name, _, stage), run in groupby(layout.cuts[done:], attrgetter("piece_name", "fence", "stage")):

@@ -28,9 +28,9 @@ def _alerts(plan: Plan) -> list[Alert]:
     parts = [(job.parts[index], count) for index, count in plan.uncut]
     uncut = [f"{n} × {p.label}, {p.size_text(job.unit)}, {p.material.label(job.unit)}" for p, n in parts]
     alerts = [
-        Alert("Check this before you cut", job.warnings, is_warning=True),
-        Alert("Not cut: bad rows of the list", job.left_out),
-        Alert("Not planned: bars with no stock length", job.bars_left_out, is_warning=True),
+        Alert("Check this before you cut", job.report.warnings, is_warning=True),
+        Alert("Not cut: bad rows of the list", job.report.left_out),
+        Alert("Not planned: bars with no stock length", job.report.bars_left_out, is_warning=True),
         Alert("Not cut: the stock is short", uncut),
     ]
     return [alert for alert in alerts if alert.lines]
@@ -41,7 +41,7 @@ def _intro(job: Job, whole: Totals) -> list[Span]:
     amounts += [f"{readable_run(whole.part_run, job.unit)} from bars"] * job.has_bars
     return [
         Span(f"{counted(whole.num_pieces, 'part')}, {' and '.join(amounts)}.", "muted"),
-        *[Span("No kerf is allowed for.", "bold")] * (not job.kerf),
+        *[Span("No kerf is allowed for.", "bold")] * (not job.blade),
         Span(f"{text.saw_line(job)} Sizes in {'inches' if job.unit == 'in' else job.unit}.", "muted"),
     ]
 
@@ -97,13 +97,13 @@ def _needs(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> dict[str, li
         why = ": your stock is enough" if needs[IN_STOCK] and not plan.uncut else ""
         needs[TO_BUY].append(Requisite([Span(f"No {kinds}{why}")]))
     tenth = TICKS[run_unit(job.unit)] // 10  # what is bought is rounded up
-    extra = f"with {readable(job.band_extra, job.unit)} {job.unit} extra an edge"
+    extra = f"with {readable(job.prices.band_extra, job.unit)} {job.unit} extra an edge"
     for band, length in whole.banding.items():
         spans = [
             Span(readable_run(-(-length // tenth) * tenth, job.unit), "bold"),
             Span("of edge banding" + "," * (band != "band")),
         ]
-        spans += [Span(band)] * (band != "band") + [Span(extra, "muted")] * bool(job.band_extra)
+        spans += [Span(band)] * (band != "band") + [Span(extra, "muted")] * bool(job.prices.band_extra)
         needs[TO_BUY].append(Requisite(spans))
     return {title: own for title, own in needs.items() if own}
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from functools import partial
 
 from sawplan.model.errors import InputError, some
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.measures import is_size
 from sawplan.read.tables.encoding import Decoded, label_of
 from sawplan.read.tables.freehand import freehand_table
 from sawplan.read.tables.source import File
 from sawplan.read.tables.table import Table
-from sawplan.read.understanding.columns import FIELDS, WORDS, Columns, IfPresent, check_mapping
+from sawplan.read.understanding.columns import FIELDS, WORDS, Columns, check_mapping
 from sawplan.read.understanding.data import Record, Understanding, brief
 from sawplan.read.understanding.outline import worksheets
 from sawplan.read.understanding.outline.header_rows import first_header, merit
@@ -22,7 +22,7 @@ from sawplan.read.understanding.questions import Answer, Doubt
 
 
 def find_tables(understanding: Understanding) -> None:
-    check_mapping(understanding.reading.columns)
+    check_mapping(understanding.settings.columns)
     tables = tables_of(understanding)
     if chosen := [] if understanding.questions else worksheets.choose(understanding, tables):
         understanding.worksheets = [table.worksheet for table, _ in chosen]
@@ -51,12 +51,12 @@ def tables_of(understanding: Understanding) -> list[Table]:
 
 
 def _tables(source: File, understanding: Understanding) -> list[Table]:
-    tables, decoded = source.tables(understanding.reading.encoding, partial(merit, understanding.mapping))
+    tables, decoded = source.tables(understanding.settings.encoding, partial(merit, understanding.mapping))
     if not decoded:
         return tables
     if decoded.rivals:
         _doubt_encoding(source, understanding, decoded)
-    if tables[0].kind == "JSON" or source.saw_file(understanding.reading.encoding) or _is_tabular(tables[0]):
+    if tables[0].kind == "JSON" or source.saw_file(understanding.settings.encoding) or _is_tabular(tables[0]):
         return tables
     return [freehand_table(decoded.text, decoded.label) or tables[0]]
 
@@ -87,14 +87,14 @@ def _doubt_encoding(source: File, understanding: Understanding, decoded: Decoded
         understanding.ask(Doubt.ENCODING, text, *answers)
     else:
         other = Flag("encoding", decoded.rivals[1])
-        understanding.warn(Message(f"The text is read as {decoded.label}. If its names look wrong, say ", other, "."))
+        understanding.warn(compose(f"The text is read as {decoded.label}. If its names look wrong, say ", other, "."))
 
 
 def _require_named_columns(understanding: Understanding, first: Columns) -> None:
     headers = [first, *(section.columns for section in understanding.sections)]
     for name, title in understanding.mapping.items():
-        is_required = name in FIELDS and title not in WORDS and not isinstance(title, IfPresent)
+        is_required = name in FIELDS and title not in WORDS and understanding.must_have_column(name)
         if is_required and not any(name in columns.at for columns in headers):
             known = some([title for title in first.titles if title]) or f"numbered from 1 to {len(first.titles)}"
             fault = f"{understanding.name} has no column {title!r} for "
-            raise InputError(Message(fault, understanding.column_flag(name), f"; its columns are {known}"))
+            raise InputError(compose(fault, understanding.column_flag(name), f"; its columns are {known}"))

@@ -7,7 +7,7 @@ from itertools import islice, starmap
 from operator import attrgetter
 
 from sawplan.model.errors import InputError, some
-from sawplan.model.messages import Flag, Message, joined
+from sawplan.model.messages import Flag, Text, compose, joined
 from sawplan.read import vocabulary as words
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.tables.table import Table
@@ -54,7 +54,7 @@ def choose(understanding: Understanding, tables: list[Table]) -> list[HeadedTabl
     """Empty if a question comes first. Worksheets that are plainly of bars are read beside the chosen ones."""
     names, wanted, is_stock = (
         [table.worksheet for table in tables],
-        understanding.reading.worksheet,
+        understanding.settings.worksheet,
         understanding.is_stock,
     )
     if wanted not in (None, "all") and any(names):
@@ -84,7 +84,7 @@ def choose(understanding: Understanding, tables: list[Table]) -> list[HeadedTabl
     if len(named) == 1 < len(usable) and wanted != "all":
         others = some([pair.table.worksheet for pair in usable if pair is not named[0]])
         doubt = f"Only {named[0].table.worksheet} is read, but {others} may hold parts too"
-        understanding.warn(Message(f"{doubt} (", Flag("worksheet", "all"), ")."))
+        understanding.warn(compose(f"{doubt} (", Flag("worksheet", "all"), ")."))
         usable = named
     if len(usable) > 1 and wanted != "all":
         _ask_worksheet(understanding, [table.worksheet for table, _ in usable], is_stock)
@@ -127,13 +127,13 @@ def _ask_mapping(understanding: Understanding, tables: Sequence[Table], is_one_o
     return True
 
 
-def _no_sizes(understanding: Understanding, tables: Sequence[Table]) -> str:
+def _no_sizes(understanding: Understanding, tables: Sequence[Table]) -> Text:
     rows = [(row, table.worksheet) for table in tables for row in table.rows[:HEADER_WITHIN]]
     if not rows:
         return f"{understanding.name} is empty"
     widest, worksheet = max(rows, key=lambda pair: len(pair[0].filled))
     place = f"{worksheet} row {widest.number}".strip()
-    return Message(
+    return compose(
         f"{understanding.name}: no header names a length and a width, and no columns look like them; {place} has "
         f"{some([repr(brief(cell)) for cell in widest.filled])}. Name them with ",
         joined(" ", [understanding.column_flag(side, "HEADER") for side in ("length", "width")]),

@@ -8,7 +8,7 @@ from sawplan.read.understanding.roles.survey import Survey
 
 
 def settle_roles(understanding: Understanding) -> None:
-    needs_material, is_cut_list = understanding.options.material is None, not understanding.is_stock
+    needs_material, is_cut_list = understanding.settings.material is None, not understanding.is_stock
     for columns, records in understanding.by_columns().items():
         survey = Survey(understanding, columns, records)
         sides.settle_twins(survey)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from sawplan.model.messages import Message, joined
+from sawplan.model.messages import compose, joined
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.directions import legend_of, side_in
 from sawplan.read.understanding.headers import EDGE_COUNTS, EDGE_FIELDS, edge_place
@@ -87,7 +87,7 @@ def _warn_of_unread(survey: Survey) -> None:
     if four and not has_edges(columns):
         flags = [survey.flag(name, at + 1) for name, at in zip(EDGE_FIELDS, four, strict=True)]
         doubt = f"Columns {four[0] + 1} to {four[-1] + 1} look like banded edges, but are not read"
-        survey.understanding.warn(Message(f"{doubt}: say ", joined(" ", flags), "."))
+        survey.understanding.warn(compose(f"{doubt}: say ", joined(" ", flags), "."))
     elif marks and not is_whole:
         name = next((name for name in EDGE_FIELDS if name not in columns.at), "banding")
         survey.warn(name if has_edges(columns) or len(marks) > 1 else "banding", marks[0], "be banding")

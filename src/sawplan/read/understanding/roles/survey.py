@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from sawplan.model.messages import Flag, Message, joined
+from sawplan.model.messages import Flag, compose, joined
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import NONE, WORDS, Columns, column_of, is_number
@@ -97,4 +97,4 @@ class Survey:
     def warn(self, name: str, at: int, doubt: str = "") -> None:
         flags = joined(" or ", [self.flag(name, title) for title in (at + 1, NONE)])
         doubt = doubt or f"be the {name}"
-        self.understanding.warn(Message(f"Column {self.shown(at)} is not used, but could {doubt}: say ", flags, "."))
+        self.understanding.warn(compose(f"Column {self.shown(at)} is not used, but could {doubt}: say ", flags, "."))

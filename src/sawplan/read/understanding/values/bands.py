@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from sawplan.model.errors import InputError, nearest, some
 from sawplan.model.lengths import MM, readable
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Part, band_key
 from sawplan.model.settings import AUTO
 from sawplan.read.lengths import length_of
@@ -51,10 +51,10 @@ class Bands:
 
     @staticmethod
     def of(understanding: Understanding) -> Bands:
-        given = understanding.options.band_thickness
+        given = understanding.settings.band_thickness
         named = {
             name: length_of("band", thickness, understanding.unit)
-            for name, thickness in understanding.options.band.items()
+            for name, thickness in understanding.settings.band.items()
         }
         return Bands(
             named,
@@ -81,7 +81,7 @@ class Bands:
             understanding.notes.append("The file has sawn sizes, so no banding is taken off.")
         elif not any(columns.at.keys() & BANDING for columns in tables) and self._usual != 0:
             doubt = " is given, but no column of banded edges was read: nothing is taken off."
-            understanding.warn(Message(Flag("band_thickness"), doubt))
+            understanding.warn(compose(Flag("band_thickness"), doubt))
         if thicknesses:
             self._remark(understanding, thicknesses)
 
@@ -112,15 +112,15 @@ class Bands:
         for name in unnamed:
             if match := nearest(name, [each for each in self._named if each not in used]):
                 understanding.warn(
-                    Message(f"No part has a band called {match!r} (", Flag("band"), f"). Is {name!r} meant?")
+                    compose(f"No part has a band called {match!r} (", Flag("band"), f"). Is {name!r} meant?")
                 )
         if self._usual == 0 and unnamed:
             doubt = f"No thickness is given for {some(list(map(repr, unnamed)))}, so nothing is taken off"
-            understanding.warn(Message(f"{doubt} (", Flag("band"), ")."))
+            understanding.warn(compose(f"{doubt} (", Flag("band"), ")."))
         elif self._usual and (others := [repr(n) for n, own in unnamed.items() if own and self._usual not in own]):
             doubt = f"Every band is taken as {said(self._usual)} thick, but these names state otherwise: {some(others)}"
-            advice = Message("Say ", Flag("band_thickness", "auto"), ", or ", Flag("band", "NAME=THICKNESS"))
-            understanding.warn(Message(f"{doubt}. ", advice, "."))
+            advice = compose("Say ", Flag("band_thickness", "auto"), ", or ", Flag("band", "NAME=THICKNESS"))
+            understanding.warn(compose(f"{doubt}. ", advice, "."))
 
 
 def take_off(understanding: Understanding) -> None:

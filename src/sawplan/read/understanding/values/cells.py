@@ -11,6 +11,7 @@ from typing import TypeVar
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM, TICKS
 from sawplan.model.parts import Grain
+from sawplan.model.settings import Layer
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import AmbiguousError, Measure, Notation, count_text, parse, try_parse
 from sawplan.read.tables.table import NO_SAVED_VALUE, Exact, is_error
@@ -115,9 +116,9 @@ class CellReader:
 
     def __init__(self, understanding: Understanding) -> None:
         """Bare numbers take their column's unit, else the one that the user gave, else the file's, else the usual."""
-        reading = self.reading = understanding.reading
+        reading = self.reading = understanding.settings
         given_unit, usual_unit, title_unit = (
-            understanding.options.units,
+            understanding.settings.units,
             reading.usual_unit or "mm",
             reading.list_units or _title_unit(understanding),
         )
@@ -142,10 +143,10 @@ class CellReader:
             understanding.warn("Sizes with a fraction are taken as inches, and the others as millimetres", odd)
         stated = headed or ({title_unit} - {""}) or written | implied
         self.file_units = {"in" if unit == "ft" else unit for unit in stated | written}
-        self._has_bare_sizes = not headed and any(not measure.unit for measure in measures)
+        self.has_bare_sizes = not headed and any(not measure.unit for measure in measures)
         self.is_stated = bool(stated or given_unit)
-        self.states_no_unit = self._has_bare_sizes and not title_unit and not implied
-        is_flagged = type(reading.list_units) is str  # and not only taught
+        self.states_no_unit = self.has_bare_sizes and not title_unit and not implied
+        is_flagged = reading.sources.get("list_units", Layer.LESSON) != Layer.LESSON
         self.is_by_title = bool(title_unit) and not (headed or given_unit or is_flagged)
         # One cell in cm or m says little about the bare numbers around it.
         is_clear = len(stated) == 1 and (bool(headed or title_unit) or stated <= {"mm", "in"})
@@ -155,7 +156,7 @@ class CellReader:
 
     @property
     def units_text(self) -> str:
-        units = self.file_units | ({self.bare_unit} if self._has_bare_sizes else set()) or {self.bare_unit}
+        units = self.file_units | ({self.bare_unit} if self.has_bare_sizes else set()) or {self.bare_unit}
         return " and ".join("inches" if unit == "in" else unit for unit in sorted(units) if unit)
 
     def _unit(self, record: Record, name: str, measure: Measure) -> str:

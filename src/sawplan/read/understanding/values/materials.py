@@ -10,7 +10,7 @@ from functools import lru_cache
 from sawplan.model.errors import some
 from sawplan.model.lengths import INCH, readable
 from sawplan.model.materials import PLANED_OFF, is_same_thickness, name_key
-from sawplan.model.messages import Message
+from sawplan.model.messages import compose
 from sawplan.model.parts import Material
 from sawplan.model.sections import is_lumber, section_in, section_text
 from sawplan.read import vocabulary as words
@@ -97,7 +97,9 @@ def take_headings(understanding: Understanding) -> None:
         if record.headings and "material" not in record.columns.at:
             record.board = _bar_above(record)
     sheets = [record for record in understanding.records() if not record.is_bar and not record.board]
-    for record, name in _from_headings(understanding, sheets).items() if understanding.options.material is None else ():
+    for record, name in (
+        _from_headings(understanding, sheets).items() if understanding.settings.material is None else ()
+    ):
         record.board = name
 
 
@@ -114,7 +116,7 @@ def _from_headings(understanding: Understanding, every: Sequence[Record]) -> dic
         return {}
     if "" not in names:
         flag = understanding.column_flag("material", NONE)
-        understanding.notes.append(Message("The materials are taken from the headings (", flag, " if they are not)."))
+        understanding.notes.append(compose("The materials are taken from the headings (", flag, " if they are not)."))
         return found
     named = some([repr(brief(name)) for name in sorted(names - {""})])
     if len(records) < len(every):

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sawplan.model.errors import InputError, counted
 from sawplan.model.lengths import MM, readable
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Part
 from sawplan.read import vocabulary as words
 from sawplan.read.lengths import length_of
@@ -42,7 +42,7 @@ def _rough(part: Part, oversize: int) -> Part:
 
 def add(understanding: Understanding) -> None:
     """A row's own cell goes before the setting. A row that states both its sizes keeps them."""
-    usual = length_of("oversize", understanding.options.oversize, understanding.unit)
+    usual = length_of("oversize", understanding.settings.oversize, understanding.unit)
     if not usual and not any("oversize" in columns.at for columns in understanding.by_columns()):
         return
     added: dict[Record, int] = {}
@@ -67,7 +67,7 @@ def add(understanding: Understanding) -> None:
     if stated:
         understanding.notes.append("A row that has both a sawn and a finished size gets no more oversize.")
     if large := [record for record, own in added.items() if own > MOST_LIKELY and record("oversize")]:
-        advice = Message("(", understanding.column_flag("oversize", "none"), " if it is no allowance)")
-        understanding.warn(Message("A large oversize is added to the length and the width ", advice), large)
+        advice = compose("(", understanding.column_flag("oversize", "none"), " if it is no allowance)")
+        understanding.warn(compose("A large oversize is added to the length and the width ", advice), large)
     if unsaid := [record for record in understanding.records() if not usual and _says_yes(record("oversize"))]:
-        understanding.warn(Message("These are to be oversize, but get none without ", Flag("oversize")), unsaid)
+        understanding.warn(compose("These are to be oversize, but get none without ", Flag("oversize")), unsaid)

@@ -12,7 +12,7 @@ from typing import Any
 
 from sawplan.model.errors import InputError, some
 from sawplan.model.materials import bar_of, name_key
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, Text, compose
 from sawplan.model.parts import NO_EDGES, Material, Part
 from sawplan.read.limits import LONGEST_CELL
 from sawplan.read.measures import count_text, find_size, to_length, try_parse
@@ -31,7 +31,7 @@ from sawplan.read.vocabulary import EDGES, PIECES, fold, tokens
 _COUNT_IN_NAME = re.compile(
     r"\(\s*[x×]\s?(\d{1,3})\s*\)|\(\s*(\d{1,3})\s?[x×]\s*\)|^(\d{1,3})\s?[x×]\s+\D|\D\s[x×](\d{1,3})$"
 )
-NAMES_GIVE_THICKNESS = Message(
+NAMES_GIVE_THICKNESS = compose(
     "These name a board of their own, and are cut from that thickness (", Flag("columns", "thickness=none"), " if not)"
 )
 _COUNT_IN_TITLE = re.compile(
@@ -55,7 +55,7 @@ def read_parts(understanding: Understanding) -> None:
 
 
 def forbid_turning(understanding: Understanding) -> None:
-    for record in understanding.records() if understanding.options.no_rotation else ():
+    for record in understanding.records() if understanding.settings.no_rotation else ():
         if record.part and record.part.grain != "width":
             record.part = replace(record.part, grain="length")
 
@@ -63,7 +63,7 @@ def forbid_turning(understanding: Understanding) -> None:
 class _PartReader:
     def __init__(self, understanding: Understanding) -> None:
         self.understanding, self.cells = understanding, understanding.cells
-        self.material = understanding.options.material
+        self.material = understanding.settings.material
         self.needs_edges = bool(Bands.of(understanding))
         self._materials: dict[tuple[str, int | None], Material] = {}
         self._as_spelt: dict[tuple[object, ...], Material] = {}
@@ -75,10 +75,10 @@ class _PartReader:
         is_open = not said and self.material is None and not {"material", "thickness"} & understanding.mapping.keys()
         self._are_thicknesses_in_names = is_open
         self._respelt: dict[str, list[str]] = {}
-        self._doubts: dict[str, list[Record]] = {}
+        self._doubts: dict[Text, list[Record]] = {}
         self._sets = sets_by_title(understanding) if understanding.mapping.get("sets") == HEADING else {}
 
-    def _doubt(self, text: str, record: Record) -> None:
+    def _doubt(self, text: Text, record: Record) -> None:
         self._doubts.setdefault(text, []).append(record)
 
     def _material(self, record: Record) -> Material:
@@ -116,7 +116,7 @@ class _PartReader:
             if match := _COUNT_IN_NAME.search(record("name")):
                 quantity = int(next(filter(None, match.groups())))
                 flag = self.understanding.column_flag("quantity", NONE)
-                self._doubt(Message("The quantity is taken from the name (", flag, " if it is none)"), record)
+                self._doubt(compose("The quantity is taken from the name (", flag, " if it is none)"), record)
             elif _may_be_several(record("name")):
                 self._doubt("Each row is cut once, though the name may give a quantity", record)
         sets = self.cells.count(record, "sets") if record("sets") else self._sets.get(record, 1)
@@ -289,7 +289,7 @@ def ask_about_titles(understanding: Understanding) -> None:
     if all((record.number("quantity") or 1) % count == 0 for record, count in sets.items()):
         doubt = f"The title above {first.place} has a quantity of {sets[first]}. The parts below are taken as counted"
         understanding.warn(
-            Message(f"{doubt} already; say ", understanding.column_flag("sets", HEADING), " to multiply them.")
+            compose(f"{doubt} already; say ", understanding.column_flag("sets", HEADING), " to multiply them.")
         )
     else:
         understanding.ask(

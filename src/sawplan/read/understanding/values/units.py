@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from sawplan.model.lengths import MM, readable_size
-from sawplan.model.messages import Flag, Message, joined
+from sawplan.model.messages import Flag, compose, joined
 from sawplan.model.parts import Part
 from sawplan.model.sections import is_lumber, section_in
 from sawplan.model.stock import STANDARD_SHEET, Stock
@@ -55,11 +55,11 @@ def _shown_by_cells(understanding: Understanding, parts: Sequence[Part]) -> str:
 
 def _ask(understanding: Understanding, cause: str, first: str, shown: str = "") -> None:
     """The judge puts the answers in order. Where it finds two as good, `first` comes first."""
-    settings = {"in": {"units": "in", **metric_settings(understanding.options)}, "mm": {"units": "mm"}}
+    settings = {"in": {"units": "in", **metric_settings(understanding.settings)}, "mm": {"units": "mm"}}
     units = dict.fromkeys([shown or first, "in", "cm", "mm"])
     answers = tuple(Answer(NAMES[unit], settings.get(unit, {"list_units": unit})) for unit in units)
     taken = f"The list states no unit. It is read in {NAMES[shown or first]}, as its sizes and thicknesses show"
-    text = Message(f"{taken} (", Flag("units"), ").") if shown else f"{understanding.name} states no unit, and {cause}."
+    text = compose(f"{taken} (", Flag("units"), ").") if shown else f"{understanding.name} states no unit, and {cause}."
     understanding.questions.append(Question(Doubt.UNIT, text, answers, is_settled=bool(shown)))
 
 
@@ -72,7 +72,7 @@ def doubt_title(understanding: Understanding, stock: Sequence[Stock]) -> None:
             Doubt.UNIT,
             text,
             *(Answer(NAMES.get(u, u), {"list_units": u}) for u in units if u in NAMES),
-            may_settle=not understanding.reading.list_units,
+            may_settle=not understanding.settings.list_units,
         )
 
 
@@ -81,7 +81,7 @@ def doubt_unit(understanding: Understanding, stock: Sequence[Stock]) -> None:
 
     If the shop's settings say that millimetres are usual, a doubt is only a warning.
     """
-    usual, every = understanding.reading.usual_unit, [*understanding.parts, *understanding.bars]
+    usual, every = understanding.settings.usual_unit, [*understanding.parts, *understanding.bars]
     if understanding.cells.is_stated or usual not in (None, "mm") or not every:
         return
     parts = [part for part in every if not part.material.is_bar]
@@ -108,10 +108,10 @@ def doubt_unit(understanding: Understanding, stock: Sequence[Stock]) -> None:
         if longest < LONGEST_IN_CENTIMETRES and (is_little or is_furniture or shown):
             doubt = "The list states no unit, and in millimetres its parts are very small."
             others = joined(", ", [Flag("list_units", "cm"), Flag("units", "in")])
-            understanding.warn(Message(f"{doubt} Say ", others, ", or ", Flag("units", "mm"), " if that is right."))
+            understanding.warn(compose(f"{doubt} Say ", others, ", or ", Flag("units", "mm"), " if that is right."))
         return
     if usual:
         doubt = f"The list states no unit and is read in millimetres, as the settings say, but {cause}"
-        understanding.warn(Message(f"{doubt} (", Flag("list_units"), ")."))
+        understanding.warn(compose(f"{doubt} (", Flag("list_units"), ")."))
     else:
         _ask(understanding, cause, first, shown)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.read import vocabulary as words
 from sawplan.read.measures import count_text, find_size, is_size, try_parse
 from sawplan.read.understanding import evidence
@@ -142,7 +142,7 @@ def skip_repeats(understanding: Understanding) -> None:
     tables = sorted(
         groups.values(), key=lambda records: (records[0].columns.has_places, "quantity" not in records[0].columns.at)
     )
-    reading, earlier = understanding.reading, tables[0]
+    reading, earlier = understanding.settings, tables[0]
     for records in tables[1:]:
         own, known = _pieces(records), _pieces(earlier)
         overlap = len(own.keys() & known.keys()) / len(own)
@@ -165,7 +165,7 @@ def skip_repeats(understanding: Understanding) -> None:
             )
         else:
             doubt = f"The table from {records[0].place} has sizes that stand above too; both are cut"
-            understanding.warn(Message(f"{doubt} (", Flag("skip_rows"), ")."))
+            understanding.warn(compose(f"{doubt} (", Flag("skip_rows"), ")."))
             earlier = earlier + records
 
 

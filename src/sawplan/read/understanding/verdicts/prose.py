@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.read.measures import find_size, is_size
 from sawplan.read.tables.table import Row
 from sawplan.read.understanding import evidence
@@ -39,7 +39,7 @@ def _is_of(part: Record, line: str) -> bool:
 
 def find_parts(understanding: Understanding) -> None:
     """Such a line may as well be something to buy. It is read if it names a material of the list, or is asked for."""
-    parts, kept = understanding.records()[:1000], Chosen("keep_rows", understanding.reading.keep_rows)
+    parts, kept = understanding.records()[:1000], Chosen("keep_rows", understanding.settings.keep_rows)
     lines = [(section, r) for section in understanding.sections for r in section.records if r.reason == Reason.TITLE]
     read, unread, sizeless = [], [], []
     for section, record in lines if parts else ():
@@ -60,11 +60,11 @@ def find_parts(understanding: Understanding) -> None:
         understanding.sections.append(Section(columns, read[-1:]))
     if read:
         understanding.warn(
-            Message("These lines of text are read as parts (", Flag("skip_rows"), " if they are none)"), read
+            compose("These lines of text are read as parts (", Flag("skip_rows"), " if they are none)"), read
         )
     if unread:
         understanding.warn(
-            Message("These lines of text are not read (", Flag("keep_rows"), " if they are parts)"), unread
+            compose("These lines of text are not read (", Flag("keep_rows"), " if they are parts)"), unread
         )
     if sizeless:
-        understanding.warn(Message("These lines are not read, as they give no length and width"), sizeless)
+        understanding.warn("These lines are not read, as they give no length and width", sizeless)

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from statistics import median
 
 from sawplan.model.errors import InputError
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.read import vocabulary as words
 from sawplan.read.limits import LONGEST_CELL
 from sawplan.read.measures import try_parse
@@ -41,7 +41,7 @@ class Chosen:
         self._ranges = []
         for piece in filter(None, map(str.strip, str(text).split(","))):
             if not (match := _RANGE.fullmatch(piece)):
-                raise InputError(Message(Flag(name), f": {piece!r} is not a row or a range of rows, such as 7-9"))
+                raise InputError(compose(Flag(name), f": {piece!r} is not a row or a range of rows, such as 7-9"))
             self._ranges.append((fold(match[1] or ""), range(int(match[2]), int(match[3] or match[2]) + 1)))
 
     def __contains__(self, record: Record) -> bool:
@@ -278,7 +278,7 @@ def skip_assemblies(understanding: Understanding) -> None:
 
 
 def overrule(understanding: Understanding) -> None:
-    reading = understanding.reading
+    reading = understanding.settings
     skipped, kept = Chosen("skip_rows", reading.skip_rows), Chosen("keep_rows", reading.keep_rows)
     columns = next((section.columns for section in understanding.sections if section.columns.has_sizes), None)
     for section in understanding.sections if reading.skip_rows or reading.keep_rows else ():

@@ -86,7 +86,7 @@ def table_faults(job: Job, layout: Layout, text: str, path: str) -> Iterator[str
         yield f"{path}, line {rows.line}: {error}"
         return
     runs = {number: run for run in layout.runs for number in run.sheet_numbers}
-    if (pattern.sheet, pattern.kerf, len(pattern.layers)) != (layout.outline, job.kerf, layout.num_sheets):
+    if (pattern.sheet, pattern.kerf, len(pattern.layers)) != (layout.outline, job.blade, layout.num_sheets):
         yield f"{path}: its sheet, its kerf or its number of sheets is not the plan's"
         return
     for names, number in zip(pattern.layers, layout.sheet_numbers, strict=True):

@@ -98,10 +98,10 @@ class Project:
                 panel.place, panel.uid = region.placement, self.parents[layout.placements[region.placement].part]
         for panel in [each for each in sheet.walk() if each.children]:
             low, high = (
-                panel.children[-1].rect.across(panel.is_rip)[1] + self.job.kerf,
+                panel.children[-1].rect.across(panel.is_rip)[1] + self.job.blade,
                 panel.rect.across(panel.is_rip)[1],
             )
-            if high - low > self.job.kerf:  # what is thinner is left out
+            if high - low > self.job.blade:  # what is thinner is left out
                 panel.children.append(Panel(panel.rect.between(panel.is_rip, low, high)))
         return sheet
 

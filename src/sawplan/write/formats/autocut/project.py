@@ -6,7 +6,7 @@ import codecs
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from xml.sax.saxutils import quoteattr
+from xml.etree.ElementTree import Element, indent, tostring
 
 from sawplan.exchange.autocut import UNLIMITED
 from sawplan.layout.geometry import Layout
@@ -16,16 +16,17 @@ from sawplan.write.formats.saw_files import parts_made
 from sawplan.write.text import one_line
 
 NAMESPACE = "http://www.King-stone.com"
+DECLARATION = '<?xml version="1.0" encoding="UTF-16" standalone="yes"?>'
 
-XmlLines = Iterator[str]
 
-
-def _element(tag: str, values: Mapping[str, object], inner: Iterable[str] = ()) -> XmlLines:
-    """Values of None are left out."""
-    texts = {name: str(own).lower() if isinstance(own, bool) else str(own) for name, own in values.items()}
-    said = "".join(f" {name}={quoteattr(one_line(texts[name]))}" for name in values if values[name] is not None)
-    lines = [f"  {line}" for line in inner]
-    yield from [f"<{tag}{said}>", *lines, f"</{tag}>"] if lines else [f"<{tag}{said}/>"]
+def _element(tag: str, values: Mapping[str, object], inner: Iterable[Element] = ()) -> Element:
+    """Make an element with these attributes. Values of None are left out."""
+    element = Element(tag)
+    for name, value in values.items():
+        if value is not None:
+            element.set(name, str(value).lower() if isinstance(value, bool) else one_line(str(value)))
+    element.extend(inner)
+    return element
 
 
 def _area(area: int) -> str:
@@ -52,7 +53,7 @@ class _Writer:
         for layout in project.layouts:
             self.boards[_board_of(layout)] += layout.num_sheets
 
-    def _parts(self) -> XmlLines:
+    def _parts(self) -> Iterator[Element]:
         project, counts = self.project, Counter[int]()
         for index, count in project.made.items():
             counts.update(dict.fromkeys({project.uids[index], project.parents[index]}, count))
@@ -60,14 +61,14 @@ class _Writer:
             part, parent = self.job.parts[index], project.parents[index]
             length, width, can_turn = project.size_of(part)
             about = {"Turn": can_turn, "Count": counts[uid], "Parent": None if parent == uid else parent}
-            yield from _element("Shape", {"Name": part.label, **_size(length, width), **about})
+            yield _element("Shape", {"Name": part.label, **_size(length, width), **about})
 
-    def _sheets(self) -> XmlLines:
+    def _sheets(self) -> Iterator[Element]:
         for (index, left, bottom), used in self.boards.items():
             stock = self.job.stock[index]
             count = max(used, UNLIMITED if stock.quantity is None else stock.quantity)
             about = {"Turn": False, "Sx": millimetres(left), "Sy": millimetres(bottom), "Count": count}
-            yield from _element("Shape", {"Name": self.project.name, **_size(stock.length, stock.width), **about})
+            yield _element("Shape", {"Name": self.project.name, **_size(stock.length, stock.width), **about})
 
     def _about(self, layout: Layout, panel: Panel) -> dict[str, object]:
         project = self.project
@@ -79,16 +80,16 @@ class _Writer:
         angle = 90 if project.is_turned(layout.placements[panel.place].part, panel.rect) else None
         return {"Angle": angle, "UID": panel.uid, "UIDS": None if list(uids) == [panel.uid] else _counted(uids)}
 
-    def _panels(self, layout: Layout, outer: Panel) -> XmlLines:
+    def _panels(self, layout: Layout, outer: Panel) -> Iterator[Element]:
         for group in outer.groups:
             for panel in group:
                 x, y, length, width = panel.rect
                 place = {"Px": millimetres(x) if x else None, "Py": millimetres(y) if y else None}
                 grouped = {"Grouped": len(group) if panel is group[0] and len(group) > 1 else None}
                 values = {**_size(length, width), **place, **self._about(layout, panel), **grouped}
-                yield from _element("Part", values, self._panels(layout, panel))
+                yield _element("Part", values, self._panels(layout, panel))
 
-    def _layouts(self) -> XmlLines:
+    def _layouts(self) -> Iterator[Element]:
         project = self.project
         for at, (layout, tree) in enumerate(zip(project.layouts, project.trees, strict=True)):
             uids = {project.uids[index]: count for index, count in parts_made([layout]).items()}
@@ -108,21 +109,21 @@ class _Writer:
                 "SheetArea": _area(layout.outline.area),
                 "SpareArea": _area(_spare_area(tree)),
             }
-            yield from _element("Layout", values, self._panels(layout, tree))
+            yield _element("Layout", values, self._panels(layout, tree))
 
-    def _spares(self) -> XmlLines:
+    def _spares(self) -> Iterator[Element]:
         _, left, bottom = next(iter(self.boards))
         for (length, width), count in self.project.spares.items():
             about = {"Turn": False, "Sx": millimetres(left), "Sy": millimetres(bottom), "Count": count}
             name = f"#{millimetres(length)}x{millimetres(width)}"
-            yield from _element("Shape", {"Name": name, **_size(length, width), **about})
+            yield _element("Shape", {"Name": name, **_size(length, width), **about})
 
-    def _solution(self) -> XmlLines:
+    def _solution(self) -> Element:
         project, job = self.project, self.job
         pairs = list(zip(project.layouts, project.trees, strict=True))
         values = {
             "SolverName": "sawplan",
-            "SolveGap": millimetres(job.kerf),
+            "SolveGap": millimetres(job.blade),
             "UnitCounts": "".join(f"{count}," for count in project.made.values()),
             "SheetCounts": "".join(f"{count}," for count in self.boards.values()),
             "SumUnitArea": _area(sum(count * job.parts[index].area for index, count in project.made.items())),
@@ -130,20 +131,19 @@ class _Writer:
             "SumSpareArea": _area(sum(layout.num_sheets * _spare_area(tree) for layout, tree in pairs)),
         }
         spares = _element("Spares", {"Type": "Shape", "Count": len(project.spares)}, self._spares())
-        return _element("Solution", values, [*_element("Layouts", {}, self._layouts()), *spares])
+        return _element("Solution", values, [_element("Layouts", {}, self._layouts()), spares])
 
-    def lines(self) -> XmlLines:
+    def root(self) -> Element:
         project, job = self.project, self.job
         has_grain = any(job.grain_of(job.parts[index]) != "none" for index in project.made)
         inner = [
-            *_element("Objective", {"Type": "Shape", "Count": len(project.made)}, self._parts()),
-            *_element("Condition", {"Type": "Shape", "Count": len(self.boards)}, self._sheets()),
-            *_element("Solutions", {"Selected": 0}, self._solution()),
+            _element("Objective", {"Type": "Shape", "Count": len(project.made)}, self._parts()),
+            _element("Condition", {"Type": "Shape", "Count": len(self.boards)}, self._sheets()),
+            _element("Solutions", {"Selected": 0}, [self._solution()]),
         ]
         values = {"Class": 3, "Type": project.name, "Ply": project.thickness, "Grain": has_grain}
-        yield '<?xml version="1.0" encoding="UTF-16" standalone="yes"?>'
-        whole = _element("Project", {"Name": job.name, "Selected": -1}, _element("Data", values, inner))
-        yield from _element("AutoCUT", {"xmlns": NAMESPACE, "ver": 700}, whole)
+        whole = _element("Project", {"Name": job.name, "Selected": -1}, [_element("Data", values, inner)])
+        return _element("AutoCUT", {"xmlns": NAMESPACE, "ver": 700}, [whole])
 
 
 def _board_of(layout: Layout) -> tuple[int, int, int]:
@@ -152,4 +152,8 @@ def _board_of(layout: Layout) -> tuple[int, int, int]:
 
 
 def project_file(project: Project) -> bytes:
-    return codecs.BOM_UTF16_LE + "".join(f"{line}\r\n" for line in _Writer(project).lines()).encode("utf-16-le")
+    root = _Writer(project).root()
+    indent(root)
+    elements = tostring(root, "unicode").replace(" />", "/>")  # AutoCUT's own files have no space there.
+    text = f"{DECLARATION}\n{elements}\n"
+    return codecs.BOM_UTF16_LE + text.replace("\n", "\r\n").encode("utf-16-le")

@@ -92,7 +92,7 @@ class _Table:
 def table_file(project: Project, at: int) -> bytes:
     layout, tree = project.layouts[at], project.trees[at]
     table, run = _Table(project, layout), layout.num_sheets
-    sizes = map(millimetres, (*layout.outline.size, project.job.kerf, tree.side))
+    sizes = map(millimetres, (*layout.outline.size, project.job.blade, tree.side))
     figures = (len(list(tree.walk())), f"{utilisation_of(project.job, layout):.6f}", run, plain(project.name), "", "")
     rows = [[PATTERN], (project.thickness, run, run, *sizes, *figures), *table.panels(tree, -1), *table.layers()]
     return "".join(",".join(map(str, row)) + "\n" for row in rows).encode()

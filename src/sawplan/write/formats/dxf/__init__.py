@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
-from sawplan.model.progress import Progress
+from sawplan.model.search import Progress
 from sawplan.write.formats.dxf.drawings import drawings
 from sawplan.write.formats.format import Files, Format, Source
 
@@ -28,4 +28,4 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
         yield from faults(source.job, drawing, folder, source.output)
 
 
-FORMAT = Format("DXF", "*.dxf", write, read_back, is_default=True, folder="dxf", effort=8)
+FORMAT = Format("DXF", "*.dxf", write, read_back, folder="dxf", effort=8)

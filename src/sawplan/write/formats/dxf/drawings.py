@@ -85,7 +85,7 @@ def shapes(job: Job, spot: Spot) -> Iterator[tuple[str, Corners, bool]]:
         for left, bottom, x_length, y_length in rects:
             yield role, (x + left, y + bottom, x + left + x_length, y + bottom + y_length), False
     for cut in layout.cuts:
-        x1, y1, x2, y2 = cut.line(job.kerf)
+        x1, y1, x2, y2 = cut.line(job.blade)
         yield cut_layer(cut.stage), (x + x1, y + y1, x + x2, y + y2), True
 
 

@@ -11,4 +11,4 @@ def write(source: Source) -> Files:
     return [(FILE, render(source.plan, source.layouts))]
 
 
-FORMAT = Format(FILE, FILE, write, is_default=True, effort=10)
+FORMAT = Format(FILE, FILE, write, effort=10)

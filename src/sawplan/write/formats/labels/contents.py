@@ -80,7 +80,7 @@ def labels_of(plan: Plan, layouts: Sequence[Layout]) -> Iterator[Label]:
     by_number = {number: run for run in runs_of(layouts) for number in run.sheet_numbers}
     for number, index in _pieces(plan, layouts, by_number):
         yield _of_part(job, signs, index, _sheet_name(job, number, by_number[number]))
-    for number, layout in sorted(by_number.items()) if job.has_stock_list else ():
+    for number, layout in sorted(by_number.items()) if job.inventory.is_given else ():
         for rect in layout.offcuts:
             offcut = offcuts.row_of(layout, rect)
             entries = [

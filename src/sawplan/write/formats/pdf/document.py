@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sawplan.model.progress import Progress
+from sawplan.model.search import Progress
 from sawplan.write.formats.format import Source
 from sawplan.write.formats.pdf.first_page import set_summary
 from sawplan.write.formats.pdf.pages import Pages
@@ -15,7 +15,7 @@ from sawplan.write.report.build import Report
 def render(source: Source) -> bytes:
     job, report, done = source.job, Report(source.plan, source.layouts), 0
     summary = report.summary
-    with pen_for(job, summary.title, [line for alert in summary.alerts for line in alert.lines]) as pen:
+    with pen_for(job, summary.title, [str(line) for alert in summary.alerts for line in alert.lines]) as pen:
         pages = Pages(pen, source.output.paper_for(job), job.name)
         set_summary(pages, summary)
         for chapter in report.chapters:

@@ -17,7 +17,7 @@ BETWEEN_FIGURES = 26.0
 def _alert(pages: Pages, alert: Alert) -> Iterator[Passage]:
     """With a bar down its side."""
     yield gap(5)
-    lines = [block for line in alert.lines for block in pages.text([Span(line)], pages.width, SIZE, indent=9)]
+    lines = [block for line in alert.lines for block in pages.text([Span(str(line))], pages.width, SIZE, indent=9)]
     for block in [*leading(pages.text([Span(alert.title, "bold")], pages.width, SIZE + 1.5, indent=9)), *lines]:
         yield block._replace(shapes=[*block.shapes, Line("alert", ((1.5, 0), (1.5, block.height)))])
     yield Passage(5, [])

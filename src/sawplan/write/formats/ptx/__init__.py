@@ -14,7 +14,7 @@ from sawplan.write.formats.ptx.records import files
 
 
 def write(source: Source) -> Files:
-    return files(source.job, source.sheet_layouts, source.output.stack_height)
+    return files(source.job, source.sheet_layouts)
 
 
 def read_back(source: Source, folder: Path) -> Iterator[str]:

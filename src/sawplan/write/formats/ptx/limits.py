@@ -8,29 +8,29 @@ from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM
-from sawplan.model.messages import Flag, Message
+from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Material
 from sawplan.write.text import file_stem
 
 LONGEST = 99_999 * MM // 10
 MOST_PARTS, MOST_PATTERNS, MOST_CUTS, MOST_COUNT = 9999, 5000, 5000, 99_999
 FILE_NAME, JOB_NAME, CODE, DESCRIPTION = 50, 8, 25, 50  # characters that old controllers take
-_ADVICE = Message("; leave ptx out of ", Flag("formats"))
+_ADVICE = compose("; leave ptx out of ", Flag("formats"))
 
 
 def require_within_limits(job: Job) -> None:
     """What can be known before any search."""
     if any(max(stock.length, stock.width) > LONGEST for stock in job.stock if not stock.is_bar):
-        raise InputError(Message("PTX cannot describe a sheet longer than 9999.9 mm", _ADVICE))
+        raise InputError(compose("PTX cannot describe a sheet longer than 9999.9 mm", _ADVICE))
     for part in job.parts:
         if part.quantity > MOST_COUNT and not part.material.is_bar:
-            raise InputError(Message(f"PTX cannot order more than {MOST_COUNT:,} of part {part.label}", _ADVICE))
+            raise InputError(compose(f"PTX cannot order more than {MOST_COUNT:,} of part {part.label}", _ADVICE))
 
 
 def require_few_cuts(layout: Layout, num_cuts: int) -> None:
     if num_cuts > MOST_CUTS:
         raise InputError(
-            Message(f"pattern {layout.number} has {num_cuts:,} cuts, and PTX allows {MOST_CUTS:,}", _ADVICE)
+            compose(f"pattern {layout.number} has {num_cuts:,} cuts, and PTX allows {MOST_CUTS:,}", _ADVICE)
         )
 
 
@@ -43,7 +43,7 @@ def runs(job: Job, layouts: Sequence[Layout]) -> dict[str, list[Layout]]:
         parts = {placement.part for run in layout.runs for placement in run.placements}
         files, known = groups.setdefault(key, [[]]), seen.setdefault(key, set())
         if len(parts) > MOST_PARTS or layout.num_sheets > MOST_COUNT:
-            raise InputError(Message(f"pattern {layout.number} has more parts or sheets than PTX allows", _ADVICE))
+            raise InputError(compose(f"pattern {layout.number} has more parts or sheets than PTX allows", _ADVICE))
         if len(files[-1]) == MOST_PATTERNS or len(known) + len(parts - known) > MOST_PARTS:
             files.append([])
             known.clear()

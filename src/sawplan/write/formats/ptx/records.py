@@ -13,7 +13,6 @@ from sawplan.exchange.ptx import WASTE
 from sawplan.layout.geometry import Layout, Region
 from sawplan.model.job import Job
 from sawplan.model.lengths import SQUARE_METRE, TICKS, decimal
-from sawplan.model.parts import Material
 from sawplan.model.score import cycles_for
 from sawplan.write.formats.ptx.codes import Codes, description
 from sawplan.write.formats.ptx.limits import JOB_NAME, MOST_COUNT, require_few_cuts, require_within_limits, runs
@@ -31,15 +30,10 @@ def _saw_trims(layout: Layout) -> SawTrims:
     return (bottom, top, left, right) if layout.sheet.first_cut == "rip" else (left, right, bottom, top)
 
 
-def book_height(job: Job, material: Material, stack_height: int) -> int:
-    """`stack_height` holds for a job that was planned without books."""
-    return job.book_heights[material] if job.stack_height or job.cut_height else stack_height
-
-
 class _File:
-    def __init__(self, job: Job, layouts: Sequence[Layout], stack_height: int, materials: Codes) -> None:
+    def __init__(self, job: Job, layouts: Sequence[Layout], materials: Codes) -> None:
         self.job, self.layouts, self.material = job, layouts, layouts[0].sheet.material
-        self.stack_height = book_height(job, self.material, stack_height)
+        self.stack_height = job.book_heights[self.material]
         self.made = parts_made(layouts)
         self.boards: Counter[tuple[int, SawTrims]] = Counter()  # a board's row names its trims, through its material
         self.offcuts: Counter[tuple[int, int]] = Counter()
@@ -121,7 +115,7 @@ class _File:
         deepest = max(deepest, job.rules.deepest if job.stages != "any" else 3)
         may_turn = int(job.first_cut != "rip")
         for code, (trims, number) in zip(self.material_codes, self.trim_numbers.items(), strict=True):
-            saw = self._sizes(job.kerf, job.kerf, *trims, 0, job.recut_trim, 0)
+            saw = self._sizes(job.blade, job.blade, *trims, 0, job.recut_trim, 0)
             yield "MATERIALS", 1, number, code, name, thickness, self.stack_height, *saw, deepest, 0, may_turn, 0
 
     def _pattern(self, number: int, layout: Layout) -> Iterator[PtxRow]:
@@ -152,11 +146,11 @@ class _File:
             size, repeats = "0.0", 0  # the other parts that this cut makes, on other sheets of the pattern
 
 
-def files(job: Job, layouts: Sequence[Layout], stack_height: int) -> Iterator[tuple[str, bytes]]:
+def files(job: Job, layouts: Sequence[Layout]) -> Iterator[tuple[str, bytes]]:
     require_within_limits(job)
     materials = Codes()
     title = re.sub(r"[^A-Z0-9]", "", anyascii(job.name).upper()) or "JOB"
     for number, (path, run) in enumerate(runs(job, layouts).items(), 1):
         name = f"{title[: JOB_NAME - 1 - len(str(number))]}_{number}"
-        records = _File(job, run, stack_height, materials).records(name)
+        records = _File(job, run, materials).records(name)
         yield path, "".join(",".join(map(str, record)).rstrip(",") + "\r\n" for record in records).encode("ascii")

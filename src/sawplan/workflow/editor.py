@@ -6,25 +6,36 @@ from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sawplan.layout.build import layout_of
 from sawplan.model.errors import InputError
-from sawplan.model.plan import Plan, Sheet, lying
+from sawplan.model.plan import Node, Piece, Plan, Sheet, Stack, Strip, lying
 from sawplan.pipeline.arranging import ways_of
 from sawplan.revise import edits
 from sawplan.revise.account import named
 from sawplan.revise.edits import PieceAt, Place
 from sawplan.revise.numbers import tray_of, with_sheets
 from sawplan.revise.refusals import why_not
-from sawplan.shop.standing import Standing
-from sawplan.shop.versions import Edit, Tree, packed, unpacked
+from sawplan.workflow.state import Edit, JobState, Tree
 
 FIXED = {
     "cut": "is cut already",
     "begun": "is begun at the saw",
     "locked": "is locked. Unlock it to change it",
 }
+
+
+def packed(node: Node) -> list[Any]:
+    """Return a node of a sheet's tree as the lists that an `Edit` stores."""
+    return [node.part, node.is_rotated] if isinstance(node, Piece) else [node.size, list(map(packed, node.children))]
+
+
+def unpacked(strip: list[Any]) -> Strip:
+    def member(data: list[Any]) -> Piece | Strip:
+        return unpacked(data) if isinstance(data[1], list) else Piece(*data)
+
+    return Strip(tuple(Stack(tuple(map(member, members)), size) for size, members in strip[1]), strip[0])
 
 
 class Hand(NamedTuple):
@@ -39,12 +50,12 @@ class Hand(NamedTuple):
 class Editor:
     """`tray` counts pieces by their batch and part. The methods that edit only return the edit, or raise InputError."""
 
-    def __init__(self, standing: Standing, plan: Plan) -> None:
+    def __init__(self, state: JobState, plan: Plan) -> None:
         self.plan, self.job = plan, plan.job
-        self.sheets, locked = dict(plan.by_number), set(standing.marks.locked)
+        self.sheets, locked = dict(plan.by_number), set(state.marks.locked)
         self.tray: Counter[tuple[int, int]] = Counter()
         self.changed: set[int] = set()
-        for edit in standing.edits.values():
+        for edit in state.edits.values():
             for number, tree in edit.sheets.items():
                 self.changed.add(number)
                 if tree:
@@ -54,7 +65,7 @@ class Editor:
             self.tray.update({(plan.by_number[edit.sheet].batch, part): n for part, n in edit.tray.items()})
             if edit.is_locked is not None:
                 (locked.add if edit.is_locked else locked.discard)(edit.sheet)
-        self.tray, self.marks = +self.tray, replace(standing.marks, locked=frozenset(locked))
+        self.tray, self.marks = +self.tray, replace(state.marks, locked=frozenset(locked))
 
     def _sheet(self, number: int, tree: Tree) -> Sheet:
         first_cut, strips = tree
@@ -62,9 +73,12 @@ class Editor:
 
     @property
     def clash(self) -> str:
-        """Empty unless an edited sheet has been sawn."""
-        late = [at for at in self.marks.sawn & self.changed if self.sheets.get(at) != self.plan.by_number[at]]
-        return f"the saw has been at {named(self.plan, late)} without your edits, so undo or discard those" * bool(late)
+        """Say which edited sheets the saw has been at. The text is empty if there are none."""
+        edited = self.marks.sawn & self.changed
+        sawn = [number for number in edited if self.sheets.get(number) != self.plan.by_number[number]]
+        if not sawn:
+            return ""
+        return f"the saw has been at {named(self.plan, sawn)} without your edits, so undo or discard those"
 
     def whole_plan(self) -> Plan:
         if self.clash:
