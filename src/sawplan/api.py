@@ -5,14 +5,14 @@ from __future__ import annotations
 import inspect
 import os
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from inspect import Parameter
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from sawplan.layout.checked import Checked
 from sawplan.model.arguments import require_instance
-from sawplan.model.errors import ArgumentError, InputError
+from sawplan.model.errors import ArgumentError
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.search import CONTROLS, Controls, ProgressCallback
@@ -30,6 +30,7 @@ from sawplan.workflow.folder_store import kept_plan_of
 from sawplan.workflow.job import Workflow, revised
 from sawplan.workflow.state import Commit, JobState
 from sawplan.write.folder import Folder, JobLink
+from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.old_trims import has_old_paper
 from sawplan.write.output import Output
 from sawplan.write.saving import PathLike, folder_of, load_saved, write_plan
@@ -40,12 +41,22 @@ OF_READ_PARTS = [name for name in names_in(SAW, RULES, PARTS, COSTS, READING) if
 OF_REPLAN = [*names_in(SEARCH), *(name for name in LIST_SETTINGS if name in FLAGS), "sheet", "bar"]
 
 
-class _ReplannedFolder(NamedTuple):
+@dataclass
+class _ReplannedFolder:
     """The origin of a plan that `replan` made from a folder. Exporting it there is that replan's commit."""
 
     workflow: Workflow
     based_on: JobState
     commit: Commit
+
+    def is_at(self, folder: Folder) -> bool:
+        return self.workflow.is_home(folder) and (folder.path / PLAN_FILE).exists()
+
+    def save(self, checked: Checked, folder: Folder, output: Output, progress: ProgressCallback) -> list[Path]:
+        commit = replace(self.commit, plan=checked.plan, known=checked, folder=folder, output=output, progress=progress)
+        saved = self.workflow.commit(commit, self.based_on)
+        self.based_on = saved.state  # The program may export the plan a second time.
+        return list(saved.files)
 
 
 def _path(name: str, value: object, in_words: str = "a path") -> Path:
@@ -128,19 +139,10 @@ def export(
     output, origin = output or Output(), plan.origin
     stacked = plan.in_books_of(output.stack_height) if output.stack_height > 1 else plan
     checked = Checked.of(stacked)
-    if isinstance(origin, _ReplannedFolder) and origin.workflow.is_home(folder) and not _holds(folder, stacked):
-        commit = replace(origin.commit, plan=stacked, known=checked, folder=folder, output=output, progress=report)
-        return list(origin.workflow.commit(commit, origin.based_on).files)
+    if isinstance(origin, _ReplannedFolder) and origin.is_at(folder):
+        return origin.save(checked, folder, output, report)
     link = origin if isinstance(origin, JobLink) and stacked is plan else None
     return write_plan(folder, stacked, output, lambda: checked, report, link=link)
-
-
-def _holds(folder: Folder, plan: Plan) -> bool:
-    """Tell whether the folder has this plan already, or none that a new one could undo."""
-    try:
-        return load_saved(folder.path)[0].digest() == plan.digest() and not folder.links()
-    except InputError:
-        return True
 
 
 @_showing(*OF_REPLAN, "reading", *CONTROLS)

@@ -29,6 +29,7 @@ def test_it_becomes_the_first_job_the_stock_and_the_defaults_once(opened, data_f
     lengths = {
         key: f"{value} mm" for key, value in saved.items() if key.startswith(("kerf", "trim", "min_strip", "max_strip"))
     }
+    lengths["min_offcut"] = "300 mm x 100 mm"
     assert shop.defaults() == to_table(shop.job(1).state().settings) == saved | lengths
     assert [
         (item.material.name, item.quantity, item.cost, item.has_grain, item.trim, *item.remarks)

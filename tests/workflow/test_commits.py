@@ -1,0 +1,219 @@
+"""Two changes at once, a kill during a commit, and folders that must stay in step with their job."""
+
+import itertools
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from sawplan import InputError, Output, Shop, export, load_plan, replan
+from sawplan.workflow.job import Workflow
+from tests.helpers import DATA, change_settings, files_in
+from tests.revise.helpers import holders
+from tests.workflow.helpers import killed_at, once, recuts_in, sheets_in_saw_files
+
+LIST = "name,length,width,quantity\nTop,2400,1200,5\nSide,1200,700,2\nShelf,900,300,1\n"
+SHOP = ["--shop", "work/shop.db"]
+OUT = "work/out"
+
+
+@pytest.fixture
+def call(call, quick):
+    Path("list.csv").write_text(LIST, encoding="ascii")
+    Path("work").mkdir()
+    return call
+
+
+def solved(call, *flags):
+    done = call("solve", "list.csv", "--kerf", 3, "--formats", "ptx", "--out", OUT, "--workers", 1, *flags)
+    assert done.exit_code == 0, done.stderr
+    return load_plan(OUT)
+
+
+def test_a_search_does_not_undo_a_recut_that_was_made_in_its_folder_meanwhile(call):
+    solved(call)
+    searched = replan(OUT, progress=once(lambda: call("replan", OUT, "--again", "Shelf")))
+    with pytest.raises(InputError, match="changed elsewhere"):
+        export(searched, OUT)
+    assert recuts_in(load_plan(OUT)) == {"Shelf": 1}
+
+
+def test_a_replanned_plan_can_be_exported_twice_and_into_its_emptied_folder(call):
+    solved(call)
+    mended = replan(OUT, again="Shelf")
+    export(mended, OUT, Output(("ptx",), stack_height=3))
+    export(mended, OUT, Output(("report",)))
+    assert (load_plan(OUT), Path(OUT, "ptx").exists()) == (mended, False)
+    shutil.rmtree(OUT)
+    export(mended, OUT)
+    assert load_plan(OUT) == mended
+
+
+def test_of_two_commands_on_one_folder_the_later_is_refused(call, monkeypatch):
+    solved(call)
+    revise, others = Workflow.revise, [lambda: call("replan", OUT, "--again", "Shelf")]
+
+    def revise_while_another_commits(*arguments):
+        commit = revise(*arguments)
+        assert not others or others.pop()().exit_code == 0
+        return commit
+
+    monkeypatch.setattr(Workflow, "revise", revise_while_another_commits)
+    done = call("replan", OUT, "--again", "Side")
+    assert (done.exit_code, "changed elsewhere" in done.stderr) == (2, True)
+    assert recuts_in(load_plan(OUT)) == {"Shelf": 1}
+
+
+def test_a_new_price_and_a_tick_on_another_sheet_are_merged_in_a_folder(call):
+    (top, *_), every_sheet = holders(plan := solved(call), "Top"), f"1-{plan.num_sheets}"
+
+    def meanwhile():
+        call("export", OUT, "--pass-price", 2)
+        call("replan", OUT, "--cut", top, "--keep", every_sheet)
+
+    export(replan(OUT, again="Shelf", progress=once(meanwhile)), OUT)
+    saved = load_plan(OUT)
+    assert (recuts_in(saved), saved.cut, saved.job.prices.pass_price) == ({"Shelf": 1}, (top,), 2)
+
+
+def test_a_new_price_a_new_name_and_a_tick_on_another_sheet_void_no_search_in_a_shop(call):
+    top, *_ = holders(solved(call, *SHOP), "Top")
+    shop, other = Shop(SHOP[1]), Shop(SHOP[1])
+
+    def meanwhile():
+        state = change_settings(other, 1, pass_price=2)
+        other.job(1).save_draft(state.draft.called("Hall"), state.revision)
+        other.mark_cut(1, top)
+
+    replan(1, shop=shop, again="Shelf", progress=once(meanwhile))
+    plan = Shop(SHOP[1]).plan(1)
+    assert (recuts_in(plan), plan.cut, plan.job.prices.pass_price, plan.job.name) == ({"Shelf": 1}, (top,), 2, "Hall")
+
+
+def test_a_sheet_that_is_cut_during_the_search_is_not_replaced(call):
+    plan = solved(call, *SHOP)
+    shop, (sheet,) = Shop(SHOP[1]), holders(replan(plan, again="Shelf"), "Shelf")
+    with pytest.raises(InputError, match="changed elsewhere"):
+        replan(1, shop=shop, again="Shelf", progress=once(lambda: shop.mark_cut(1, sheet)))
+    assert (shop.plan(1).sheets, shop.plan(1).cut) == (plan.sheets, (sheet,))
+
+
+def test_the_saw_files_of_a_shops_job_leave_out_what_is_cut_by_now(call):
+    left = solved(call, *SHOP).num_sheets - 5
+    call("done", 1, "--sheets", "1-5", *SHOP)
+    assert "sawplan export" in call("check", OUT).stdout
+    assert call("export", OUT, "--formats", "ptx", "--out", "copy").exit_code == 0
+    assert call("export", OUT, "--formats", "labels").exit_code == 0
+    export(Shop(SHOP[1]).plan(1), "from-python", Output(("ptx",)))
+    assert [sheets_in_saw_files(path) for path in (OUT, "copy", "from-python")] == [left] * 3
+    assert "Warning" not in call("check", OUT).stdout
+
+    call("done", 1, "--sheets", 5, "--undo", *SHOP)
+    for path in (OUT, "copy", "from-python"):
+        assert "sawplan export" in call("check", path).stdout
+        assert (call("export", path).exit_code, sheets_in_saw_files(path)) == (0, left + 1)
+
+
+def test_a_folder_whose_job_has_a_new_plan_fails_the_check_until_it_is_exported(call):
+    solved(call, *SHOP)
+    replan(1, shop=Shop(SHOP[1]), again="Shelf")
+    done = call("check", OUT)
+    assert (done.exit_code, "out of date" in done.stderr) == (1, True)
+    assert call("export", OUT).exit_code == call("check", OUT).exit_code == 0
+    assert recuts_in(load_plan(OUT)) == {"Shelf": 1}
+
+
+def test_only_the_shop_changes_a_jobs_folder_but_a_copy_can_be_made(call):
+    solved(call, *SHOP)
+    call("done", 1, "--sheets", 1, *SHOP)
+    before = files_in(Path(OUT))
+    assert "sawplan replan 1 --shop" in call("replan", OUT, "--again", "Shelf").stderr
+    with pytest.raises(InputError, match="holds job 1 of a shop"):
+        export(replan(OUT, again="Shelf"), OUT)
+    assert files_in(Path(OUT)) == before
+    assert call("replan", OUT, "--again", "Shelf", "--out", "copy").exit_code == 0
+    assert (load_plan("copy").cut, recuts_in(Shop(SHOP[1]).plan(1))) == ((1,), {})
+
+
+def test_a_folder_finds_a_shop_that_was_moved_with_it_and_is_refused_without_one(call):
+    solved(call, *SHOP)
+    Path("work").rename("moved")
+    call("done", 1, "--sheets", 1, "--shop", "moved/shop.db")
+    assert (call("export", "moved/out").exit_code, load_plan("moved/out").cut) == (0, (1,))
+
+    Path("moved/shop.db").unlink()
+    solved(call, "--shop", "moved/shop.db")  # This is job 1 of another shop.
+    assert "not there any more" in call("export", "moved/out").stderr
+    assert "not compared" in call("check", "moved/out").stdout
+    assert call("export", "moved/out", "--out", "copy").exit_code == 0
+
+
+def test_prices_and_formats_of_an_export_hold_for_the_next_replan_of_the_job(call):
+    solved(call, *SHOP, "--formats", "report", "--pass-price", 1)
+    call("export", OUT, "--pass-price", 2, "--formats", "ptx,labels")
+    for _ in range(2):
+        assert call("replan", 1, "--again", "Shelf", *SHOP).exit_code == 0
+        assert load_plan(OUT).job.prices.pass_price == Shop(SHOP[1]).plan(1).job.prices.pass_price == 2
+        assert json.loads(Path(OUT, "plan.json").read_bytes())["output"]["formats"] == ["report", "ptx", "labels"]
+
+
+def test_a_recut_that_is_killed_at_any_step_and_repeated_is_made_once(call):
+    solved(call, *SHOP)
+    shutil.copytree("work", "start")
+    for step in itertools.count():
+        with killed_at(step, Path("work")) as begun:
+            call("replan", 1, "--again", "Shelf", *SHOP)
+        if len(begun) <= step:
+            break
+        was_kept = bool(recuts_in(Shop(SHOP[1]).plan(1)))
+        done = call("replan", 1, "--again", "Shelf", *SHOP)
+        assert (done.exit_code, "already planned" in done.output) == (0, was_kept), begun
+        assert recuts_in(load_plan(OUT)) == recuts_in(Shop(SHOP[1]).plan(1)) == {"Shelf": 1}, begun
+        assert call("check", OUT).exit_code == 0
+        shutil.rmtree("work")
+        shutil.copytree("start", "work")
+    assert {"_save", "_write_files", "_rename", "_end_write"} <= set(begun)
+
+
+def test_after_a_real_kill_the_check_finishes_the_write_and_tells_of_the_recut(call):
+    solved(call, *SHOP)
+    program = (
+        "import os; from sawplan.command import app; from sawplan.shop.job_store import ShopJobStore; "
+        "ShopJobStore._write_files = lambda *_: os._exit(9); app()"
+    )
+    killed = subprocess.run([sys.executable, "-c", program, "replan", "1", "--again", "Shelf", *SHOP], check=False)
+    assert (killed.returncode, recuts_in(load_plan(OUT))) == (9, {})
+    done = call("check", OUT)
+    assert (done.exit_code, "A recut is already planned" in done.stdout) == (0, True)
+    assert recuts_in(load_plan(OUT)) == {"Shelf": 1}
+    for recuts in (1, 2):  # The first repeats the killed command, and the second asks for one more.
+        call("replan", 1, "--again", "Shelf", *SHOP)
+        assert recuts_in(load_plan(OUT)) == {"Shelf": recuts}
+
+
+def test_a_batchs_folder_is_stale_only_if_the_whole_plan_has_changed_in_that_batch(call):
+    shutil.copytree(DATA / "released" / "batches", "all")
+    plan = load_plan("all")
+    first, second = (plan.only_batch(batch).job.parts[0].id for batch in (1, 2))
+    call("export", "all", "--batch", 2)
+    assert call("replan", "all-batch02", "--again", second).exit_code == 0
+    assert "stale" not in call("check", "all-batch02").stdout + call("export", "all").stdout
+    assert "stale" not in call("replan", "all", "--again", first).stdout
+
+    advice = call("replan", "all", "--again", second).stdout
+    assert "changes of its own" in advice and "Delete" not in advice
+    assert "is stale" in call("check", "all-batch02").stdout
+
+
+def test_a_folder_of_an_earlier_release_is_linked_when_its_shop_is_brought_up_to_date(call):
+    solved(call, *SHOP)
+    listed = Path(OUT, ".sawplan", "files.json")
+    files = json.loads(listed.read_bytes())
+    del files["job"]
+    listed.write_text(json.dumps(files), encoding="ascii")
+    Shop(SHOP[1])._link_folders()
+    call("done", 1, "--sheets", 1, *SHOP)
+    assert (call("export", OUT).exit_code, load_plan(OUT).cut) == (0, (1,))
