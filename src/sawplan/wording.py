@@ -17,7 +17,7 @@ from sawplan.read.understanding.questions import Question, UnclearError
 
 LONGEST_REPEATED = 80  # The best guess has the first answer's flags again, so longer ones are shown only there.
 
-# Each {} stands for one of the advice's details.
+# Where a command can do what is advised. Each {} stands for one of the advice's details.
 ADVICE = {
     Remedy.PLAN_AGAIN: "Open it with sawplan serve, and plan it again or take that change back",
     Remedy.MARK_CUT: "First run: sawplan done {} --sheets {} --shop {}",
@@ -45,7 +45,7 @@ def words_of(flags: Iterable[Flag]) -> list[str]:
 
 
 def _advice(advice: Advice) -> str:
-    return ADVICE[advice.remedy].format(*(command_line([detail]) for detail in advice.details))
+    return ADVICE.get(advice.remedy, str(advice)).format(*(command_line([detail]) for detail in advice.details))
 
 
 def for_terminal(text: Text) -> str:

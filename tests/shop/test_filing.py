@@ -5,7 +5,8 @@ from sawplan import to_length as mm
 from sawplan.model.settings import NO_SETTINGS
 from sawplan.settings_file import typed_for_storing
 from sawplan.shop import saws
-from sawplan.shop.draft import Draft
+from sawplan.shop.draft import CutList, Draft
+from sawplan.shop.shop import Shop
 from sawplan.shop.stockroom import stamp_of
 from sawplan.shop.understood import understood
 from tests.helpers import change_settings, given_settings
@@ -152,3 +153,13 @@ def test_a_beam_saw_cuts_in_books(shop):
     state = change_settings(shop, solve(shop, TOPS), **saws.changes_for("beam", NO_SETTINGS, "mm")[0].values())
     job = understood(state.draft, None).job
     assert (job.has_books, job.kerf) == (True, mm(4.4))
+
+
+def test_jobs_planned_together_keep_the_units_of_their_lists(tmp_path):
+    shop = Shop(tmp_path / "shop.db")
+    inches, _ = shop.begin(CutList("shelf.csv", b"length,width\n30,11\n"))
+    change_settings(shop, inches, usual_unit="in")
+    millimetres, _ = shop.begin(CutList("door.csv", b"length,width\n716,596\n"))
+    number, _ = shop.together([inches, millimetres])
+    parts = understood(shop.job(number).state().draft, None).job.parts
+    assert [(part.length, part.width) for part in parts] == [(mm("30in"), mm("11in")), (mm(716), mm(596))]

@@ -10,12 +10,13 @@ from datetime import date
 import pytest
 
 from sawplan import InputError, Material, OutputError, Shop, check
+from sawplan.api import replan
 from sawplan.shop import schema
 from sawplan.shop.store import Store
 from sawplan.shop.understood import understood
 from sawplan.workflow.editor import Editor
 from tests.helpers import DATA, mm, run
-from tests.shop.helpers import DOOR, HEADER, STOCK, TOPS, listed, on_hand, reserved, searched, solve, sql
+from tests.shop.helpers import DOOR, HEADER, PARTS, STOCK, TOPS, listed, on_hand, reserved, searched, solve, sql
 
 UNCUT, CUT = {2500: 4, "R1": 1}, {2500: 2, "R1": 1, "J1-1": 2}
 START = "import io, os, sys\nfrom sawplan import Shop\nfrom sawplan.shop.store import Store\n"
@@ -257,3 +258,12 @@ def test_version_5_opens_whole(tmp_path):
     assert grains == {"Oak": (True, False), "Walnut": (False, True), "MDF": (False, False)}
     assert [job.state for job in shop.jobs()] == ["planned"]
     assert shop.plan(1).job.kerf == mm(2.2)
+
+
+def test_a_changed_plan_is_stored_as_its_difference_and_comes_back_whole(shop):
+    job = solve(shop, PARTS + "".join(f"P{at},{2000 + at},1200,1,HDF,6\n" for at in range(80)) + "Lid,90,80,1,HDF,6\n")
+    plans = [shop.plan(job), *(replan(job, shop=shop, again="Lid") for _ in range(3))]
+    rows = sql(shop.path, "SELECT base, length(data) FROM plans ORDER BY key")
+    assert [base for base, _ in rows] == [None, 1, 1, 1] and rows[-1][1] < rows[0][1]
+    store = Shop(shop.path).job(job).store
+    assert [store.stored_plan(key) for key in (1, 2, 3, 4)] == plans

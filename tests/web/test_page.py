@@ -407,3 +407,19 @@ def test_a_full_disk_is_a_sentence_that_says_what_to_do(visit, server):
     resource.prlimit(server.pid, resource.RLIMIT_FSIZE, usual)
     enter(page, "Trim", "10")
     assert server.shop.job(1).state().settings.values() == {"trim": "10 mm"}
+
+
+def test_a_plain_number_on_the_saw_screen_is_in_the_jobs_unit_and_a_default_keeps_its_unit(visit, server):
+    page = visit(server.address)
+    give(page, (SAMPLES / "bookcase-inches.csv").read_text(encoding="utf-8"))
+    page.goto("/jobs/1/saw")
+    settled(page)
+    expect(page.locator("#unit-trim")).to_have_text("(in)")
+    enter(page, "Blade (kerf)", "0.125")
+    enter(page, "Trim", "0.25")
+    press(page, "Plan")
+    planned(page)
+    job = server.shop.plan(1).job
+    assert (job.kerf, job.trim) == (mm("1/8in"), mm("1/4in"))
+    assert server.shop.defaults() == {"kerf": "0.125 in", "trim": "0.25 in"}
+    assert server.shop.plan(server.shop.solve(listed(DOOR)).number).job.kerf == mm(3.175)

@@ -49,6 +49,7 @@ class Remedy(StrEnum):
     EXPORT = auto()
     REPLAN_THE_JOB = auto()
     MAKE_A_COPY = auto()
+    START_OVER = auto()
 
 
 # These words suit any front end. One that can say more has a table of its own.
@@ -66,6 +67,7 @@ PLAIN_ADVICE = {
     Remedy.EXPORT: "Export it again",
     Remedy.REPLAN_THE_JOB: "Replan that job",
     Remedy.MAKE_A_COPY: "To work without the shop, write a copy to another folder",
+    Remedy.START_OVER: "its passes are marked as not made",
 }
 
 

@@ -106,7 +106,7 @@ class ShopJob(Workflow):
                 raise jobs.already_cut(state.job)
             if state.marks.made and draft.inputs != state.draft.inputs:
                 fault = f"{state.title} is begun at the saw, so its list and settings stay"
-                raise InputError(f"{fault}, unless you press Start over there")
+                raise InputError(compose(f"{fault}, unless ", Advice(Remedy.START_OVER)))
             jobs.write(db, state.job.number, draft)
             return jobs.changes(db)
 

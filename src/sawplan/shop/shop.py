@@ -17,7 +17,7 @@ from sawplan.lessons import lesson_of
 from sawplan.model.arguments import converted, require_instance, require_known
 from sawplan.model.errors import ChangedError, InputError, SawplanError, ShortageError, unknown
 from sawplan.model.lengths import Unit
-from sawplan.model.messages import Flag, Receipt, compose, joined
+from sawplan.model.messages import Flag, Receipt, Text, compose, joined
 from sawplan.model.plan import Plan
 from sawplan.model.saws import settings_replaced_by
 from sawplan.model.settings import (
@@ -80,7 +80,7 @@ class Shop:
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         require_instance("the shop's path", path, str | os.PathLike | None, "a path")
         self.path = default_path() if path is None else Path(path)
-        self.news: list[str] = []  # The notices, without the one that the shop is new.
+        self.news: list[Text] = []  # The notices, without the one that the shop is new.
         self._last_job: ShopJob | None = None
         self._store = store = Store(self.path, self._fill)
         if store.copy:
@@ -89,11 +89,13 @@ class Shop:
             self.news.append(f"{OLD_TRIMS} Print the pages again for each job that is still to be cut.")
         if 0 < store.earlier_version <= LAST_WITHOUT_LINKS:
             self._link_folders()
-        self.notices = [f"Started a new shop in {self.path}.", *self.news] if store.is_new else self.news
+        self.notices = list(map(for_terminal, self.news))
+        if store.is_new:
+            self.notices.insert(0, f"Started a new shop in {self.path}.")
 
     def _fill(self, db: Connection) -> None:
         if self.path.resolve() == default_path().resolve():
-            self.news += map(str, released.take_over(db, default_path().with_name(released.FILE_NAME)))
+            self.news += released.take_over(db, default_path().with_name(released.FILE_NAME))
 
     def _link_folders(self) -> None:
         """Tell the folders that an earlier release wrote which jobs they are from, unless they have changed alone."""

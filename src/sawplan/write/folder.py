@@ -22,6 +22,7 @@ from uuid import uuid4
 
 from sawplan.model.errors import OutputError
 from sawplan.model.machine import despite_locks
+from sawplan.model.messages import Flag, compose
 from sawplan.write.earlier import digest_of, discard_copies, keep_copies
 from sawplan.write.formats import EVERY
 from sawplan.write.formats.format import PLAN_FILE, Content, chunks
@@ -276,8 +277,8 @@ class Folder:
             if path.is_dir():
                 raise IsADirectoryError(errno.EISDIR, "a folder is in its place", str(path))
             if name not in ours and not is_copy:
-                why = "it is there already and is not sawplan's; move it, or choose another --out"
-                raise FileExistsError(errno.EEXIST, why, str(path))
+                fault = f"cannot write {path}: it is there already and is not sawplan's; move it, or choose another "
+                raise OutputError(compose(fault, Flag("out"), f". {self.condition()}"))
 
     def _swap(self, names: list[str], stale: list[str]) -> None:
         for folder in {name.rpartition("/")[0] for name in names}:

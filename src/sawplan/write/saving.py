@@ -15,6 +15,7 @@ from typing import NamedTuple
 from sawplan.layout.checked import Checked
 from sawplan.model.errors import CheckError, InputError, listing
 from sawplan.model.job import Job
+from sawplan.model.messages import Flag, compose
 from sawplan.model.plan import Plan, lying
 from sawplan.model.search import Progress, ProgressCallback
 from sawplan.write import plan_file
@@ -84,9 +85,8 @@ def require_writable(folder: Folder, job: Job, output: Output, inputs: Sequence[
     read = {Path(source).resolve() for source in inputs}
     for name in (PLAN_FILE, *(each.file for each in EVERY)):
         if "*" not in name and (folder.path / name).resolve() in read:
-            raise InputError(
-                f"{folder.path / name} is an input, and the new plan would replace it; choose another --out"
-            )
+            fault = f"{folder.path / name} is an input, and the new plan would replace it; choose another "
+            raise InputError(compose(fault, Flag("out")))
     with folder.locked():
         folder.require_free(each.file for each in chosen(output, job) if "*" not in each.file)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError
+from sawplan.model.messages import compose
 from sawplan.model.settings import READING, Settings, merge, names_in
 from sawplan.model.stock import usual_sheet
 from sawplan.read.job.attempt import Attempt, Stocked, attempt
@@ -65,7 +66,7 @@ def _in_order(question: Question, given: Given) -> Question:
         return replace(ordered, absurdity=absurdities[0] if is_fatal else "")
     if question.may_settle and len(answers) == 1 < len(judgements):
         why = next(each.absurdities[0] for each in judgements if each.absurdities)
-        text = f"{question.text} Only one answer makes sense ({answers[0].text}), as otherwise {why}."
+        text = compose(question.text, f" Only one answer makes sense ({answers[0].text}), as otherwise {why}.")
         return replace(ordered, text=text, is_settled=True)
     return ordered
 

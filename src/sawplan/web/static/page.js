@@ -15,7 +15,7 @@ import { isTyped, morph } from "./morph.js";
 import { clearOld, element, notify, show } from "./notices.js";
 
 const PULSE = 700; // ms
-const NOT_RUNNING = "sawplan does not answer. See that it is running (sawplan serve) and that you are on its network, then try again.";
+const NOT_RUNNING = "sawplan does not answer. See that it is still running and that you are on its network, then try again.";
 const root = document.getElementById("page");
 const dialog = document.getElementById("dialog");
 const { base, largest } = root.dataset;
