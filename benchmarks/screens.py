@@ -22,7 +22,7 @@ from sawplan import Shop
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import parts_table, stock_table
 
-OPENINGS, DRAGS, PASSES = 3, 25, 10
+OPENINGS, DRAGS, PASSES, COMMITS = 3, 25, 10, 5
 SCREENS = {  # with what must be drawn for it to count as open
     "Jobs": ("/", "#job-1"),
     "List": ("/jobs/1/list", ".ag-row"),
@@ -99,6 +99,40 @@ def _drag(page: Any, rng: Random, times: dict[str, list[float]]) -> None:
     times.setdefault("it is dropped: saved, and drawn anew", []).append(_timed(page, said, page.mouse.up))
 
 
+def _commit(page: Any, button: Any, notice: str) -> float:
+    """Press a button that gives the job a new plan, and wait until the screen shows that plan."""
+    page.locator("body[aria-busy=false]").wait_for()
+    page.evaluate("document.getElementById('notices').replaceChildren()")
+    is_told = f"document.getElementById('notices').textContent.includes('{notice}')"
+    return _timed(page, f"{is_told} && document.body.ariaBusy === 'false'", button.click)
+
+
+def _save_edit(page: Any, sheet: int) -> float:
+    """Put a part in the tray and back on a sheet, and time the saving of that."""
+    _open(page, f"/jobs/1/edit?sheet={sheet}", "#cards")
+    page.locator("body[aria-busy=false]").wait_for()
+    page.locator("#bench .part").last.focus()
+    page.keyboard.press("Delete")
+    page.locator(".chip").wait_for()
+    page.locator("body[aria-busy=false]").wait_for()
+    x, y = _middle(page.locator(".chip"))
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 8, y)
+    (card := page.locator(f"#card-{sheet}.has-room")).scroll_into_view_if_needed()
+    page.mouse.move(*_middle(card))
+    page.mouse.up()
+    page.locator(".chip").wait_for(state="detached")
+    return _commit(page, page.locator("#save"), "is saved")
+
+
+def _recut(page: Any, sheet: int) -> float:
+    _open(page, f"/at-the-saw/1?sheet={sheet}", "#drawing")
+    page.locator("body[aria-busy=false]").wait_for()
+    page.locator("#drawing .part .as-part").first.click(force=True)
+    return _commit(page, page.get_by_role("button", name="Still cutting"), "Made again")
+
+
 def screens(setup: Setup) -> None:
     """the page's screens and the editor's drags, with the first week's job"""
     job, times = setup.data.weeks()[0], dict[str, list[float]]()
@@ -128,8 +162,12 @@ def screens(setup: Setup) -> None:
                         page.locator("body[aria-busy=false]").wait_for()
                 page.get_by_role("button", name="Start over").click()
                 page.locator("#over:disabled").wait_for()
-                _open(page, f"/jobs/1/edit?sheet={sheet}", "#cards")
                 rng = Random(seed)
+                well_filled = [number for number, own in plan.by_number.items() if len(own.pieces) > 4]
+                for number in rng.sample(well_filled, COMMITS):
+                    times.setdefault("saving an edit", []).append(_save_edit(page, number))
+                    times.setdefault("a recut at the saw", []).append(_recut(page, number))
+                _open(page, f"/jobs/1/edit?sheet={sheet}", "#cards")
                 for _ in range(DRAGS):
                     _drag(page, rng, times)
     heading(f"The page with {job.name}", ["step", "runs", "median, ms", "slowest, ms"])

@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import count
+from typing import NamedTuple
 
 from sawplan.layout.geometry import Layout, Rect, runs_of
 from sawplan.model.job import Job
+from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
 
 
@@ -22,6 +24,16 @@ def _trim_of(sheet: Stock, rect: Rect) -> int | None:
     return None if None in trims else max(filter(None, trims), default=0)
 
 
+class OffcutKind(NamedTuple):
+    """All in which one offcut can differ from another."""
+
+    length: int
+    width: int
+    material: Material | None
+    has_grain: bool
+    trim: int | None
+
+
 class Offcuts:
     """An offcut is a piece of its sheet: it has that material and grain. Those that are alike share one id.
 
@@ -30,49 +42,59 @@ class Offcuts:
 
     def __init__(self, job: Job, layouts: Sequence[Layout]) -> None:
         self._job, self._stocked_as = job, cache(job.stocked_as)
-        ranks = {material: at for at, material in enumerate(job.materials)}
-        counts: Counter[Stock] = Counter()
+        ranks = {material: rank for rank, material in enumerate(job.materials)}
+        self._counts: Counter[OffcutKind] = Counter()
         order = {}
         for layout in runs_of(layouts):
             for rect in layout.offcuts:
-                kind = self._as_stock(layout, rect)
-                counts[kind] += layout.num_sheets
+                kind = self.kind_of(layout, rect)
+                self._counts[kind] += layout.num_sheets
                 order[kind] = (ranks[layout.sheet.material], -rect.area)
-        named = {replace(offcut, id=""): offcut.id for offcut in job.inventory.named_offcuts}
+        self._named = {
+            OffcutKind(row.length, row.width, row.material, row.has_grain, row.trim): row.id
+            for row in job.inventory.named_offcuts
+        }
         taken = {stock.id for stock in (*job.inventory.rows, *job.inventory.named_offcuts)}
         prefix = job.inventory.offcut_prefix or re.sub(r"\W+", "-", job.name)[:12].strip("-") or "offcut"
-        ids = (name for number in count(1) if (name := f"{prefix}-{number}") not in taken)
-        kinds = sorted(counts, key=order.__getitem__)
-        self._rows = {kind: replace(kind, quantity=counts[kind], id=named.get(kind) or next(ids)) for kind in kinds}
+        free_ids = (name for number in count(1) if (name := f"{prefix}-{number}") not in taken)
+        self._ids = {kind: self._named.get(kind) or next(free_ids) for kind in sorted(order, key=order.__getitem__)}
         used = _cut_up_again(job, layouts)
-        self.left = {row.id: max(0, (row.quantity or 0) - used[row.id]) for row in self._rows.values()}
+        self.left = {name: max(0, self._counts[kind] - used[name]) for kind, name in self._ids.items()}
 
-    def _as_stock(self, layout: Layout, rect: Rect) -> Stock:
+    def kind_of(self, layout: Layout, rect: Rect) -> OffcutKind:
         sheet = self._job.stock[layout.sheet.stock]
         material = self._stocked_as(layout.sheet.stock, layout.sheet.material)
         has_grain = sheet.has_grain if sheet.material else self._job.has_grain(layout.sheet.material)
-        return Stock(*rect.size, material, has_grain=has_grain, is_offcut=True, trim=_trim_of(sheet, rect))
+        return OffcutKind(*rect.size, material, has_grain, _trim_of(sheet, rect))
+
+    def _row(self, kind: OffcutKind, quantity: int | None) -> Stock:
+        return Stock(**kind._asdict(), quantity=quantity, is_offcut=True, id=self._ids[kind])
 
     @property
     def rows(self) -> list[Stock]:
-        """By material, the largest first."""
-        return list(self._rows.values())
+        """Return them as stock: by material, and the largest first."""
+        return [self._row(kind, self._counts[kind]) for kind in self._ids]
+
+    @property
+    def newly_named(self) -> list[Stock]:
+        """Return those whose ids the job has not recorded yet, without quantities."""
+        return [self._row(kind, None) for kind in self._ids if kind not in self._named]
 
     def left_by(self, layouts: Sequence[Layout]) -> list[Stock]:
-        """The rows with as many as these sheets leave."""
-        counts: Counter[str] = Counter()
+        """Return the rows with as many as these sheets leave."""
+        counts: Counter[OffcutKind] = Counter()
         for layout in runs_of(layouts):
             for rect in layout.offcuts:
-                counts[self.id_of(layout, rect)] += layout.num_sheets
-        return [replace(row, quantity=counts[row.id]) for row in self.rows if counts[row.id]]
+                counts[self.kind_of(layout, rect)] += layout.num_sheets
+        return [self._row(kind, counts[kind]) for kind in self._ids if counts[kind]]
 
     def row_of(self, layout: Layout, rect: Rect) -> Stock:
-        return self._rows[self._as_stock(layout, rect)]
+        kind = self.kind_of(layout, rect)
+        return self._row(kind, self._counts[kind])
 
     def id_of(self, layout: Layout, rect: Rect) -> str:
-        """Empty for one that only an edit has made."""
-        row = self._rows.get(self._as_stock(layout, rect))
-        return row.id if row else ""
+        """Return an offcut's id. It is empty for one that only an edit has made."""
+        return self._ids.get(self.kind_of(layout, rect), "")
 
 
 def _cut_up_again(job: Job, layouts: Sequence[Layout]) -> Counter[str]:

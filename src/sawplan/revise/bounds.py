@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,10 +25,12 @@ class Proof(NamedTuple):
         return Proof(bound, plan.only_material(bound.material).score.cost)
 
 
-def _parts_by_material(job: Job) -> dict[Material, list[int]]:
-    places: dict[Material, list[int]] = {}
+def _parts_by_material(job: Job, materials: Collection[Material]) -> dict[Material, list[int]]:
+    names = {material.name for material in materials}  # A name is quicker to look up, and a job may be large.
+    places: dict[Material, list[int]] = {material: [] for material in materials}
     for place, part in enumerate(job.parts):
-        places.setdefault(part.material, []).append(place)
+        if part.material.name in names and part.material in places:
+            places[part.material].append(place)
     return places
 
 
@@ -55,13 +57,16 @@ def _supply(job: Job, material: Material) -> Counter[object]:
 
 def _unchanged_materials(earlier: Job, job: Job) -> Iterator[Material]:
     """Yield the materials whose parts and stock are the same in both jobs, as far as a bound depends on them."""
-    earlier_places, places = _parts_by_material(earlier), _parts_by_material(job)
-    has_earlier_parts = job.parts[: len(earlier.parts)] == earlier.parts
-    for material in places.keys() & earlier_places.keys():
-        is_untouched = has_earlier_parts and places[material] == earlier_places[material]
-        is_untouched &= job.has_grain(material) == earlier.has_grain(material)
-        has_same_demand = is_untouched or _demand(job, places[material]) == _demand(earlier, earlier_places[material])
-        if has_same_demand and _supply(job, material) == _supply(earlier, material):
+    in_both = set(job.materials).intersection(earlier.materials)
+    doubtful = in_both
+    if job.parts[: len(earlier.parts)] == earlier.parts:
+        doubtful = {material for material in in_both if job.has_grain(material) != earlier.has_grain(material)}
+        doubtful |= in_both.intersection(part.material for part in job.parts[len(earlier.parts) :])
+    earlier_places, places = _parts_by_material(earlier, doubtful), _parts_by_material(job, doubtful)
+    for material in in_both:
+        if material in doubtful and _demand(job, places[material]) != _demand(earlier, earlier_places[material]):
+            continue
+        if _supply(job, material) == _supply(earlier, material):
             yield material
 
 
@@ -77,11 +82,16 @@ def with_bounds(earlier: Plan, plan: Plan, proofs: Iterable[Proof]) -> Plan:
         if own.job.is_own_offcut(own.job.stock[sheet.stock])
     }
     same = set(_unchanged_materials(earlier.job, job)) - recycled
-    known += [Proof.of(earlier, bound) for bound in earlier.bounds if bound.material in same]
+    still_true = {bound.material: bound for bound in earlier.bounds if bound.material in same}
     bounds = []
     for material in job.materials:
-        share = plan.only_material(material)
+        share, bound = plan.only_material(material), still_true.get(material)
         own = [proof for proof in known if proof.bound.material == material]
+        if bound and not own and not bound.is_met:  # Its cost need not be worked out.
+            bounds.append(bound)
+            continue
+        if bound:
+            own.append(Proof.of(earlier, bound))
         own = own or [Proof(plain_bound(share, material), share.score.cost)]
         is_met = not share.uncut and any(bound.is_met and share.score.cost <= cost + ROUNDING for bound, cost in own)
         sheets, cycles = max(bound.sheets for bound, _ in own), max(bound.cycles for bound, _ in own)

@@ -26,8 +26,7 @@ from sawplan.revise.numbers import tray_of, with_sheets
 def with_offcuts_named(plan: Plan, layouts: Sequence[Layout]) -> Plan:
     """Record the ids of the plan's offcuts, as they may be on labels by now."""
     job = plan.job
-    named = (replace(row, quantity=None) for row in Offcuts(job, layouts).rows)
-    offcuts = tuple(dict.fromkeys([*job.inventory.named_offcuts, *named]))
+    offcuts = (*job.inventory.named_offcuts, *Offcuts(job, layouts).newly_named)
     return replace(plan, job=job.with_records(inventory=replace(job.inventory, named_offcuts=offcuts)))
 
 

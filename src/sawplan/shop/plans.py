@@ -189,8 +189,9 @@ def _sheets_to_cut(ledger: Ledger, number: int, checked: Checked, cut: Collectio
         return need if need.can_buy else need._replace(item=_item_for(claims, ledger, number, need, stock))
 
     for run in runs_of(still_to_cut(checked.layouts, cut)):
-        rows = (offcuts.row_of(run, rect) for rect in run.offcuts)
-        left = to_json([Offcut(row.id, row.length, row.width, row.trim) for row in rows])
+        left = to_json(
+            [Offcut(offcuts.id_of(run, rect), *rect.size, offcuts.kind_of(run, rect).trim) for rect in run.offcuts]
+        )
         need, has_grain = need_of(run.sheet.stock, run.sheet.material), job.stock[run.sheet.stock].has_grain
         yield from (KeptSheet(sheet, False, has_grain, left, need) for sheet in run.sheet_numbers)
 

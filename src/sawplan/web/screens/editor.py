@@ -77,7 +77,7 @@ def show(visit: Here, number: int, sheet: int = 0) -> Response:
     fellows = editor.fellows(sheet)
     for fellow in fellows:  # now, and not under the first drag
         result.rooms_of(fellow)
-    chapters = {own.layouts[0].sheet_numbers[0]: own.title for own in result.report.chapters}
+    chapters = result.report.titles
     chosen = next(first for first in chapters if first in fellows)
     values = _values(result, editor, sheet, fellows)
     return visit.page(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import groupby
 
 from sawplan.layout.geometry import Layout
@@ -16,7 +17,7 @@ from sawplan.model.parts import Material
 from sawplan.model.plan import Bound, Plan, least_cycles
 from sawplan.write import text
 from sawplan.write.drawing.pattern import Artist
-from sawplan.write.report.data import Chapter, PatternPage
+from sawplan.write.report.data import Chapter, PatternPage, Summary
 from sawplan.write.report.fence import settings_table
 from sawplan.write.report.patterns import pattern_page
 from sawplan.write.report.summary import summary_of
@@ -52,29 +53,54 @@ def _offcuts(job: Job, material: Material, of_patterns: Iterable[Counter[tuple[i
     return f"Offcuts to keep: {', '.join(sizes)}{more}." if sizes else ""
 
 
+def _batch_and_material(layout: Layout) -> tuple[int, Material]:
+    return layout.sheet.batch, layout.sheet.material
+
+
 class Report:
-    """The patterns' pages are made one by one, as a week's plan has thousands."""
+    """Each piece is made when it is first needed, as a week's plan has thousands of pages and a screen shows few."""
 
     def __init__(self, plan: Plan, layouts: Sequence[Layout]) -> None:
-        job = self.job = plan.job
-        self.artist, self._cut = Artist(job, layouts), set(plan.cut)
-        runs = groupby(layouts, key=lambda layout: (layout.sheet.batch, layout.sheet.material))
-        found = [(batch, material, own := list(run), add_up(job, own)) for (batch, material), run in runs]
-        self.summary = summary_of(plan, layouts, together(totals for *_, totals in found))
-        has_verdicts = len(found) > 1 and not job.has_batches and not plan.uncut
+        self.job, self._plan, self._layouts = plan.job, plan, layouts
+        self.artist, self._cut = Artist(plan.job, layouts), set(plan.cut)
+        self._groups = [list(group) for _, group in groupby(layouts, key=_batch_and_material)]
+
+    def _title_of(self, group: Sequence[Layout]) -> str:
+        batch, material = _batch_and_material(group[0])
+        label = material.label(self.job.unit)
+        return f"Batch {batch}: {label}" if self.job.has_batches else label
+
+    @property
+    def titles(self) -> dict[int, str]:
+        """Return each chapter's title, by the number of its first sheet."""
+        return {group[0].sheet_numbers[0]: self._title_of(group) for group in self._groups}
+
+    @cached_property
+    def _totals(self) -> list[Totals]:
+        return [add_up(self.job, group) for group in self._groups]
+
+    @cached_property
+    def summary(self) -> Summary:
+        return summary_of(self._plan, self._layouts, together(self._totals))
+
+    @cached_property
+    def chapters(self) -> list[Chapter]:
+        job, plan = self.job, self._plan
+        has_verdicts = len(self._groups) > 1 and not job.has_batches and not plan.uncut
         bounds = {bound.material: bound for bound in plan.bounds if has_verdicts}
-        rounds = fence_rounds(layouts, plan.cut) if job.cut_order == "fence" else []
-        to_cut = {(own.layouts[0].sheet.batch, own.layouts[0].sheet.material): own for own in rounds if not own.is_cut}
-        kept_offcuts = offcuts_to_keep(job, layouts)
-        self.chapters = []
-        for batch, material, own, totals in found:
-            title = f"Batch {batch}: " * job.has_batches + material.label(job.unit)
+        rounds = fence_rounds(self._layouts, plan.cut) if job.cut_order == "fence" else []
+        to_cut = {_batch_and_material(cutting.layouts[0]): cutting for cutting in rounds if not cutting.is_cut}
+        kept_offcuts = offcuts_to_keep(job, self._layouts)
+        chapters = []
+        for group, totals in zip(self._groups, self._totals, strict=True):
+            title, material = self._title_of(group), group[0].sheet.material
             verdict = _verdict(job, bounds[material], totals) if material in bounds else ""
-            offcuts = _offcuts(job, material, (kept_offcuts[layout.number] for layout in own))
+            offcuts = _offcuts(job, material, (kept_offcuts[layout.number] for layout in group))
             intro = " ".join(filter(None, [_take(job, material, totals), verdict, offcuts]))
-            together_now = to_cut.pop((batch, material), None)
+            together_now = to_cut.pop(_batch_and_material(group[0]), None)
             settings = settings_table(job, title, together_now) if together_now else None
-            self.chapters.append(Chapter(title, material, intro, own, settings))
+            chapters.append(Chapter(title, material, intro, group, settings))
+        return chapters
 
     def page(self, layout: Layout) -> PatternPage:
         return pattern_page(self.artist, layout, self._cut)
