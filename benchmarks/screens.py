@@ -119,8 +119,8 @@ def _save_edit(page: Any, sheet: int) -> float:
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x + 8, y)
-    (card := page.locator(f"#card-{sheet}.has-room")).scroll_into_view_if_needed()
-    page.mouse.move(*_middle(card))
+    page.locator("#holding", has_text=": ").wait_for()  # The cards move until all places are known.
+    page.mouse.move(*_middle(page.locator(".has-room").first))
     page.mouse.up()
     page.locator(".chip").wait_for(state="detached")
     return _commit(page, page.locator("#save"), "is saved")
