@@ -54,7 +54,7 @@ def judged(seed):
     try:
         job = Job(**tiny_job(seed))
     except InputError:
-        with patch("sawplan.model.job_checks.require_fit"):
+        with patch("sawplan.model.job.require_fit"):
             job = Job(**tiny_job(seed))
         # The brute force may also take off a shaving by calling it a recut trim.
         assert not every_plan(job) or sum(map(bool, (job.sets, job.min_waste, job.recut_trim))) > 1

@@ -10,10 +10,11 @@ from PIL import Image
 from sawplan import InputError
 from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.understood import understood
-from sawplan.web import grid, network
+from sawplan.web import grid
 from sawplan.web.app import SCREENS, STATIC
 from sawplan.web.screens import at_the_saw
 from sawplan.web.screens.jobs import sample
+from sawplan.web.server import on_shops_network, one_address
 from tests.helpers import DATA, SAMPLES
 from tests.shop.helpers import DOOR, listed
 from tests.web.conftest import serving
@@ -93,10 +94,10 @@ def test_nothing_is_shared_unless_that_is_asked_for(server):
 
 def test_only_a_private_network_is_chosen_and_never_all_addresses():
     addresses = ["127.0.0.1", "172.17.0.1", "203.0.113.5", "169.254.3.4", "192.168.1.20"]
-    assert network.on_shops_network(addresses) == ["192.168.1.20", "172.17.0.1"]
+    assert on_shops_network(addresses) == ["192.168.1.20", "172.17.0.1"]
     for wrong in ("0.0.0.0", "tablet", ""):
         with pytest.raises(InputError, match="takes one address"):
-            network.one_address(wrong)
+            one_address(wrong)
 
 
 def test_too_large_an_upload_is_refused_before_it_is_sent(shared):

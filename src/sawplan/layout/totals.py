@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 from sawplan.layout.geometry import Layout
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
-from sawplan.model.plan import Bound, Plan
+from sawplan.model.plan import Bound, Plan, Usage
 from sawplan.model.score import cycles_for
-from sawplan.model.usage import Usage
 
 
 @dataclass

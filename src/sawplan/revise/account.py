@@ -1,14 +1,22 @@
-"""Sentences on what a change has done."""
+"""What a change has done to a plan, and which of its pages and labels that has made untrue."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
+from sawplan.layout.checked import Checked
 from sawplan.layout.costs import is_estimate
+from sawplan.layout.geometry import Layout, runs_of
+from sawplan.layout.stock_after import Offcuts
 from sawplan.model.errors import counted
 from sawplan.model.plan import Plan
 from sawplan.revise.pairing import line_of
-from sawplan.write.text import numbered, sheets_and_bars
+from sawplan.write.drawing.signs import Signs
+from sawplan.write.old_trims import OLD_TRIMS, affected_patterns
+from sawplan.write.text import numbered, sheet_list, sheets_and_bars
 
 
 def recuts_said(plan: Plan, first: int) -> Iterator[str]:
@@ -50,3 +58,102 @@ def comparison(earlier: Plan, plan: Plan, with_cost: bool) -> str:
 
 def named(plan: Plan, numbers: Collection[int]) -> str:
     return numbered({number: plan.by_number[number].material.is_bar for number in numbers})
+
+
+def _runs_by_sheet(checked: Checked) -> dict[int, Layout]:
+    return {number: run for run in runs_of(checked.layouts) for number in run.sheet_numbers}
+
+
+def _on_paper(checked: Checked, taken_over: Collection[int]) -> tuple[dict[int, object], dict[int, object]]:
+    """Return what the labels say of each sheet, and what its pattern's page shows.
+
+    The parts of the sheets that were `taken_over` are the same in both plans, so they are not looked at.
+    """
+    job = checked.plan.job
+    offcuts, band_marks = Offcuts(job, checked.layouts), Signs(job).bands
+
+    @cache
+    def as_printed(place: int) -> object:
+        part = job.parts[place]
+        printed = replace(part, quantity=1, extra="", name=part.label, match=part.match.partition(" (spare")[0])
+        return printed, *map(band_marks.get, part.edges)
+
+    labels: dict[int, object] = {}
+    pages: dict[int, object] = {}
+    for run in runs_of(checked.layouts):
+        offcut_ids = sorted(offcuts.id_of(run, rect) for rect in run.offcuts)
+        labelled_offcuts = offcut_ids if job.inventory.is_given else []
+        if any(number not in taken_over for number in run.sheet_numbers):
+            placed = [(as_printed(place), rect) for place, _, rect in run.placements]
+            on_labels = (run.sheet.batch, labelled_offcuts, Counter(part for part, _ in placed))
+            labels |= dict.fromkeys(run.sheet_numbers, on_labels)
+            pages |= dict.fromkeys(run.sheet_numbers, (offcut_ids, run.outline, run.cuts, placed))
+        for number in filter(taken_over.__contains__, run.sheet_numbers):
+            labels[number] = run.sheet.batch, labelled_offcuts
+            pages[number] = offcut_ids
+    return labels, pages
+
+
+@dataclass(frozen=True)
+class Reprint:
+    """By number: the sheets that are new or cut otherwise, those whose labels differ, and the patterns' pages."""
+
+    changed: list[int]
+    labels: list[int]
+    patterns: list[int]
+    dropped: list[int]
+    dropped_patterns: list[int]
+    has_new_trims: bool
+
+    @staticmethod
+    def of(earlier: Checked, later: Checked, is_paper_old: bool) -> Reprint:
+        """Compare two plans. If release 0.1.0 printed the earlier one, each page with a first trim is void too."""
+        plan, layouts = later.plan, later.layouts
+        old_runs = _runs_by_sheet(earlier)
+        taken_over = {
+            number
+            for number, run in _runs_by_sheet(later).items()
+            if number in old_runs and run.placements is old_runs[number].placements
+        }
+        old_labels, old_pages = _on_paper(earlier, taken_over)
+        labels, pages = _on_paper(later, taken_over)
+        to_cut = sorted(pages.keys() - set(plan.cut))
+        changed = {number for number in to_cut if pages[number] != old_pages.get(number)}
+        sheets_of = {layout.number: layout.sheet_numbers for layout in earlier.layouts}
+        patterns = [
+            layout.number
+            for layout in layouts
+            if layout.sheet_numbers != sheets_of.get(layout.number) or not changed.isdisjoint(layout.sheet_numbers)
+            if layout.without(plan.cut)
+        ]
+        with_old_trims = affected_patterns(plan.job, layouts) if is_paper_old else []
+        outdated = [layout.number for layout in with_old_trims if layout.without(plan.cut)]
+        return Reprint(
+            sorted(changed),
+            [number for number in sorted(labels) if labels[number] != old_labels.get(number)],
+            sorted({*patterns, *outdated}),
+            sorted(old_pages.keys() - pages.keys()),
+            sorted(sheets_of.keys() - {layout.number for layout in layouts}),
+            has_new_trims=bool(outdated),
+        )
+
+    def lines(self, earlier: Plan, plan: Plan) -> Iterator[str]:
+        if not (self.changed or self.patterns or self.labels or self.dropped):
+            yield "No sheet has changed, so all pages and labels stay true."
+            return
+        if self.has_new_trims:
+            yield OLD_TRIMS
+        again = [
+            "the summary",
+            *["the lists of fence settings"] * (plan.job.cut_order == "fence"),
+            *_papers(plan, self.patterns, self.labels),
+        ]
+        yield f"Print again: {'; '.join(again)}. The rest stays true."
+        if void := _papers(earlier, self.dropped_patterns, self.dropped):
+            yield f"Throw away: {'; '.join(void)}."
+
+
+def _papers(plan: Plan, patterns: Sequence[int], sheets: Sequence[int]) -> list[str]:
+    pages = f"{'the pages of patterns' if len(patterns) > 1 else 'the page of pattern'} {sheet_list(patterns)}"
+    labels = f"the labels of {named(plan, sheets)}"
+    return [pages] * bool(patterns) + [labels] * bool(sheets)

@@ -18,9 +18,9 @@ from sawplan.read.job.api import ReadLists
 from sawplan.read.job.rack import Rack
 from sawplan.read.job.several import Lesson
 from sawplan.read.tables.source import File
+from sawplan.revise.account import Reprint
 from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.revise.recuts import Again
-from sawplan.revise.reprint import Reprint
 from sawplan.revise.stock import rack_of
 from sawplan.settings_file import settings_of_job
 from sawplan.write.folder import Folder

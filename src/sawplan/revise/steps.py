@@ -14,14 +14,13 @@ from sawplan.model.plan import Plan
 from sawplan.model.search import Progress, Watcher, through
 from sawplan.model.settings import Layer
 from sawplan.read.job.api import ReadLists
-from sawplan.revise.account import comparison, named, recuts_said
+from sawplan.revise.account import Reprint, comparison, named, recuts_said
 from sawplan.revise.batches import in_batches
 from sawplan.revise.bounds import Proof, with_bounds
 from sawplan.revise.new_list import with_new_list
 from sawplan.revise.numbers import following, tray_of, with_sheets
 from sawplan.revise.placing import Placer
 from sawplan.revise.recuts import spoiled, with_recuts
-from sawplan.revise.reprint import Reprint
 from sawplan.revise.request import Request, Revision, output_of_drawings, read_changed_list, sheets_in
 from sawplan.revise.search import Searcher
 from sawplan.revise.stock import on_rack, with_cut, with_more_to_buy, with_offcuts_named

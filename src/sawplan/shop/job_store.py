@@ -20,7 +20,7 @@ from sawplan.model.settings import AFTER_THE_PLAN, FILES, NO_SETTINGS, Layer, Se
 from sawplan.read.job.rack import Rack
 from sawplan.read.job.several import Lesson
 from sawplan.read.tables.source import File
-from sawplan.revise.reprint import Reprint
+from sawplan.revise.account import Reprint
 from sawplan.revise.request import ShopStock
 from sawplan.revise.stock import with_only_these_cut
 from sawplan.settings_file import for_storing, from_stored_table, to_table

@@ -2,28 +2,65 @@
 
 from __future__ import annotations
 
+import os
+import socket
 import webbrowser
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
-from socket import socket
+from ipaddress import IPv4Address, IPv4Network
 from threading import Thread
 
+import ifaddr
 import uvicorn
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from sawplan.layout.checked import Checked
-from sawplan.model.errors import SawplanError
+from sawplan.model.errors import InputError, SawplanError
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM
 from sawplan.model.parts import Part
 from sawplan.model.settings import Layer, Settings
 from sawplan.pipeline.solve import solve_job
 from sawplan.shop.shop import Shop
-from sawplan.web import network
 from sawplan.web.app import office_app, tablet_app
 from sawplan.web.guard import Guard, Keyed
-from sawplan.web.network import LOOPBACK, USUAL_PORT
 from sawplan.web.screens.sharing import new_key
 from sawplan.web.workshop import Workshop
+
+LOOPBACK, USUAL_PORT = "127.0.0.1", 8747
+# The likeliest for a shop's network first. Containers and VPNs favour the others.
+PRIVATE = tuple(map(IPv4Network, ("192.168.0.0/16", "10.0.0.0/8", "172.16.0.0/12")))
+
+
+def listen(host: str, port: int | None, usual: int) -> socket.socket:
+    """Without a port on the usual one, or else on any that is free."""
+    if port is None:
+        with suppress(OSError, OverflowError):
+            return socket.create_server((host, usual))
+    try:
+        return socket.create_server((host, port or 0))
+    except OSError as error:
+        where = f"port {port}" if host == LOOPBACK else host
+        raise InputError(f"cannot serve on {where}: {os.strerror(error.errno or 0)}; choose another") from error
+
+
+def own_addresses() -> list[str]:
+    return [own.ip for adapter in ifaddr.get_adapters() for own in adapter.ips if isinstance(own.ip, str)]
+
+
+def on_shops_network(addresses: Iterable[str]) -> list[str]:
+    """Those of private networks. No other is shared on unless it is asked for."""
+    found = list(map(IPv4Address, addresses))
+    return [str(own) for network in PRIVATE for own in found if own in network]
+
+
+def one_address(given: str) -> str:
+    """The Host of a request is checked against it, so it cannot stand for all."""
+    with suppress(ValueError):
+        if not (address := IPv4Address(given)).is_unspecified:
+            return str(address)
+    raise InputError(f"--share-on takes one address of this computer, such as 192.168.1.20, and not {given!r}")
+
 
 LAST_PLAN_SECONDS = 60
 
@@ -44,8 +81,8 @@ def _warm_up(workshop: Workshop) -> None:
 
 def _share_host(given: str | None) -> str:
     if given:
-        return network.one_address(given)
-    first, *others = network.on_shops_network(network.own_addresses()) or [LOOPBACK]
+        return one_address(given)
+    first, *others = on_shops_network(own_addresses()) or [LOOPBACK]
     if first == LOOPBACK:
         print("This computer is on no private network, so no tablet can reach it. --share-on names an address.")
     if others:
@@ -53,7 +90,7 @@ def _share_host(given: str | None) -> str:
     return first
 
 
-def _by_socket(workshop: Workshop, office: socket, shared: socket | None) -> ASGIApp:
+def _by_socket(workshop: Workshop, office: socket.socket, shared: socket | None) -> ASGIApp:
     """The office's screens are served only to what has come in by its own socket."""
     own = office.getsockname()
     for_office = Guard(office_app(workshop), (LOOPBACK, "localhost"), own[1])
@@ -80,10 +117,10 @@ def _end_searches(workshop: Workshop) -> None:
 def serve(shop: Shop, port: int | None, opens_browser: bool, shares: bool = False, share_on: str | None = None) -> None:
     """Until Ctrl-C."""
     with ExitStack() as stack:
-        office, shared = stack.enter_context(network.listen(LOOPBACK, port, USUAL_PORT)), None
+        office, shared = stack.enter_context(listen(LOOPBACK, port, USUAL_PORT)), None
         own_port = office.getsockname()[1]
         if shares:  # on the next port, so that a tablet finds it again tomorrow
-            shared = stack.enter_context(network.listen(_share_host(share_on), None, own_port + 1))
+            shared = stack.enter_context(listen(_share_host(share_on), None, own_port + 1))
             if not shop.share_key():
                 shop.set_share_key(new_key())
         workshop = Workshop(shop, "http://{}:{}".format(*shared.getsockname()) if shared else None)

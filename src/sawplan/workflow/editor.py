@@ -14,9 +14,8 @@ from sawplan.model.plan import Node, Piece, Plan, Sheet, Stack, Strip, lying
 from sawplan.pipeline.arranging import ways_of
 from sawplan.revise import edits
 from sawplan.revise.account import named
-from sawplan.revise.edits import PieceAt, Place
+from sawplan.revise.edits import PieceAt, Place, why_not
 from sawplan.revise.numbers import tray_of, with_sheets
-from sawplan.revise.refusals import why_not
 from sawplan.workflow.state import Edit, JobState, Tree
 
 FIXED = {

@@ -15,8 +15,7 @@ from sawplan.model.search import Progress, ProgressCallback, Watcher, ignore, th
 from sawplan.model.settings import NO_SETTINGS, Layer, Settings, merge
 from sawplan.read.job.api import ReadLists
 from sawplan.read.tables.source import File
-from sawplan.revise.account import named
-from sawplan.revise.reprint import Reprint
+from sawplan.revise.account import Reprint, named
 from sawplan.revise.request import Request, Revision, require_no_moved_parts, sheets_in
 from sawplan.settings_file import require_usable
 from sawplan.workflow.state import Cause, Change, Commit, JobState, JobStore, KeptPlan, Saved, with_prices_and_name

@@ -20,7 +20,7 @@ from sawplan.read.job.rack import Rack
 from sawplan.read.job.several import Lesson
 from sawplan.read.prices import prices_in
 from sawplan.read.tables.source import File
-from sawplan.revise.reprint import Reprint
+from sawplan.revise.account import Reprint
 from sawplan.revise.request import ShopStock
 from sawplan.revise.stock import with_only_these_cut
 from sawplan.write.folder import Folder, JobLink

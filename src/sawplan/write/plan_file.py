@@ -29,9 +29,8 @@ from sawplan.model.prices import Prices
 from sawplan.model.rules import DEEPEST
 from sawplan.model.settings import FLAGS, LENGTH, NO_SETTINGS, SETTINGS, SIZE, Layer, Settings
 from sawplan.model.stock import Inventory, Stock
-from sawplan.write.file_options import FileOptions
+from sawplan.write.file_options import LAYERS, FileOptions
 from sawplan.write.formats.format import PLAN_FILE
-from sawplan.write.layers import LAYERS
 from sawplan.write.output import Output
 
 FORMAT_VERSION = 4

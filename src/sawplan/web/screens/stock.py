@@ -15,8 +15,8 @@ from sawplan.shop.intake import typed_line, typed_prices
 from sawplan.shop.ledger import described
 from sawplan.shop.stockroom import Shelf, StockOverview, StockRow, stamp_of
 from sawplan.web.materials import material_cells
-from sawplan.web.upload import Upload
 from sawplan.web.visit import Here, Offer, Visit, download, reply, whole_number
+from sawplan.web.workshop import Upload
 from sawplan.write.lists import stock_cells
 from sawplan.write.text import price_text, saw_prices_text
 

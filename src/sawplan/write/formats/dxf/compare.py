@@ -12,10 +12,9 @@ from ezdxf.filemanagement import readfile
 
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM, TICKS, readable
-from sawplan.write.file_options import FileOptions
+from sawplan.write.file_options import GEOMETRY, FileOptions
 from sawplan.write.formats.dxf.document import INSUNITS
 from sawplan.write.formats.dxf.drawings import Corners, DxfFile, shape_names, shapes
-from sawplan.write.layers import GEOMETRY
 
 TOLERANCE = MM / 100  # CAD programs round when they save
 ANNOTATION = ("TEXT", "MTEXT", "DIMENSION", "LEADER", "MULTILEADER")

@@ -8,10 +8,9 @@ from collections.abc import Iterable
 from ezdxf.document import Drawing
 
 from sawplan.model.lengths import TICKS, Unit
-from sawplan.write.file_options import FileOptions
+from sawplan.write.file_options import COLOURS, DEEPER, FINISHED, LAYERS, MARKS, FileOptions
 from sawplan.write.formats.dxf.drawings import Corners
 from sawplan.write.formats.dxf.entities import CHINESE, KOREAN, KOREAN_STYLE, STYLE, Entities, Tags, with_handles
-from sawplan.write.layers import COLOURS, DEEPER, FINISHED, LAYERS, MARKS
 
 INSUNITS = {"in": 1, "mm": 4, "cm": 5}
 PLAIN_FONT, CHINESE_FONT, KOREAN_FONT = "arial.ttf", "simsun.ttc", "malgun.ttf"

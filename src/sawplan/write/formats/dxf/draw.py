@@ -16,12 +16,11 @@ from sawplan.write.drawing.flow import estimate, set_lines, wrap
 from sawplan.write.drawing.listings import Listing, SetRow, set_rows
 from sawplan.write.drawing.pattern import BAR_WORDS, Artist, Drawing, Medium
 from sawplan.write.drawing.shapes import Line, Shape, Text
-from sawplan.write.file_options import FileOptions
+from sawplan.write.file_options import FileOptions, colour_of, cut_layer
 from sawplan.write.formats.dxf.document import Document
 from sawplan.write.formats.dxf.drawings import GAP, OVERVIEW_PATTERNS, DxfFile, Spot
 from sawplan.write.formats.dxf.entities import Entities
 from sawplan.write.formats.dxf.pen import DxfPen
-from sawplan.write.layers import colour_of, cut_layer
 from sawplan.write.report.patterns import bands_of, key_of, legend_of, title_of
 from sawplan.write.scripts import texts_of
 from sawplan.write.text import factory_edges, how_often, sheet_size

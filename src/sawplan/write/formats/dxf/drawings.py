@@ -11,7 +11,7 @@ from sawplan.layout.geometry import TRIM, Layout
 from sawplan.layout.totals import by_batch
 from sawplan.model.job import Job
 from sawplan.model.lengths import readable
-from sawplan.write.layers import cut_layer
+from sawplan.write.file_options import cut_layer
 from sawplan.write.text import batch_prefix, file_stem
 
 # An overview with more than either is slow to open in CAD, and goes on in another file.

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from math import cos, pi, sin
 
 from sawplan.write.drawing.shapes import STYLES, Box, Line, Shape, Text, dashes_of
+from sawplan.write.file_options import colour_of
 from sawplan.write.formats.dxf.entities import CHINESE, KOREAN, Entities, Tags
-from sawplan.write.layers import colour_of
 
 CAPITAL = 0.68  # of a text's size: DXF goes by the capitals' height, and CAD fonts are wide
 BAR_WIDTH = 1.8  # times a line's width, as a cut's bar lies over its line
