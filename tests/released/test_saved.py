@@ -125,6 +125,7 @@ def test_the_saved_shop_has_its_jobs_and_its_stock(tmp_path):
     assert [job.state for job in shop.jobs()] == ["partly cut", "on hold", "cut", "planned"]
     assert ("Print the pages" in shop.notices[-1], Shop(shop.path).notices) == (True, [])
     assert sum(item.quantity or 0 for item, _ in shop.stock()) == 35
+    assert all(shop.job(job.number).state().is_up_to_date for job in shop.jobs())
     assert len(shop.plan(4).job.report.bars_left_out) > 0
 
 

@@ -267,3 +267,11 @@ def test_a_changed_plan_is_stored_as_its_difference_and_comes_back_whole(shop):
     assert [base for base, _ in rows] == [None, 1, 1, 1] and rows[-1][1] < rows[0][1]
     store = Shop(shop.path).job(job).store
     assert [store.stored_plan(key) for key in (1, 2, 3, 4)] == plans
+
+
+def test_version_6_opens_whole(tmp_path):
+    shop = Shop(shutil.copy(DATA / "shop-v6.db", tmp_path))
+    state, plan = shop.job(1).state(), shop.plan(1)
+    assert sql(shop.path, "SELECT base FROM plans ORDER BY key") == [(None,), (None,), (2,)]
+    assert (state.is_up_to_date, state.change.cause, plan.cut, plan.job.prices.pass_price) == (True, "recut", (1,), 0.5)
+    assert (plan.job.num_pieces, shop.job(1).take_back(state.version).checked.plan.job.num_pieces) == (43, 42)

@@ -156,3 +156,17 @@ def test_format_version_3_keeps_prices_and_the_cut_order():
         "fence",
     )
     assert (list(job.saw_prices.values()), output.paper) == ([(0.5, 0.25, 2)], "letter")
+
+
+def test_format_version_4_opens_whole():
+    plan, output = plan_file.load(saved := DATA / "plan-v4.json")
+    check(plan)
+    job = plan.job
+    assert (job.prices.band_extra, job.prices.band_price, len(job.inventory.rows)) == (mm(40), (("Oak", 1.2),), 3)
+    assert (job.report.settings.oversize, len(job.left_out), plan.cut, job.parts[-1].extra) == (
+        2,
+        1,
+        (1,),
+        "recut",
+    )
+    assert json.loads(plan_file.encode(plan, output)) == json.loads(saved.read_bytes())

@@ -84,12 +84,14 @@ def with_flags(*names: str) -> Callable[[Function], Function]:
 
     def decorate(command: Function) -> Function:
         signature = inspect.signature(command, eval_str=True)
-        written = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
-        arguments = [each for each in written if each.default is each.empty]
-        options = [each.replace(kind=each.KEYWORD_ONLY) for each in written if each not in arguments]
+        written = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
+        arguments = [parameter for parameter in written if parameter.default is parameter.empty]
+        options = [
+            parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in written if parameter not in arguments
+        ]
         parameters = [*arguments, *(_parameter(SETTINGS[name]) for name in FLAGS if name in names), *options]
         command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return command
 
     return decorate

@@ -54,24 +54,26 @@ def _names(parameter: Any) -> str:
 
 
 def _options(parameters: Sequence[Any], brief: Brief | None) -> dict[str, list[tuple[str, str]]]:
-    """By their groups."""
+    """List the options by their groups."""
     if brief:
-        by_flag = {each.opts[0]: (_names(each), each.help) for each in parameters}
+        by_flag = {parameter.opts[0]: (_names(parameter), parameter.help) for parameter in parameters}
         return {"Usual options": [by_flag[flag] for flag in brief.flags.split()]}
     groups: dict[str, list[tuple[str, str]]] = {}
-    for each in parameters:
-        groups.setdefault(getattr(each, "rich_help_panel", None) or "Options", []).append((_names(each), each.help))
+    for parameter in parameters:
+        groups.setdefault(getattr(parameter, "rich_help_panel", None) or "Options", []).append(
+            (_names(parameter), parameter.help)
+        )
     return groups
 
 
 def _write(command: Any, context: Any, formatter: Any, brief: Brief | None = None) -> None:
     parameters = command.get_params(context)
-    arguments = [each for each in parameters if each.param_type_name == "argument"]
+    arguments = [parameter for parameter in parameters if parameter.param_type_name == "argument"]
     commands = getattr(command, "commands", {})
     groups = {
-        "Commands": [(name, each.help) for name, each in commands.items()],
-        "Arguments": [(_names(each), each.help) for each in arguments],
-        **_options([each for each in parameters if each not in arguments], brief),
+        "Commands": [(name, subcommand.help) for name, subcommand in commands.items()],
+        "Arguments": [(_names(parameter), parameter.help) for parameter in arguments],
+        **_options([parameter for parameter in parameters if parameter not in arguments], brief),
     }
     words = ["COMMAND"] if commands else map(_names, arguments)
     formatter.write_usage(context.command_path, " ".join([*words, "[OPTIONS]"]))

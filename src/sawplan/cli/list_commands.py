@@ -48,7 +48,7 @@ def _settings_and_shop(
 
 
 def _tell_lesson(outcome: Outcome, settings: Settings) -> None:
-    """Without a shop nothing is remembered, but sawplan.toml can hold the same."""
+    """Say what sawplan.toml could hold, as nothing is remembered without a shop."""
     given = settings.from_layer(Layer.USER)
     lessons = [toml_lines(lesson_of(understanding, given), understanding) for understanding in outcome.lists]
     if lines := max(lessons, key=len):

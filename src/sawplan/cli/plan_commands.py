@@ -51,7 +51,7 @@ def check_command(
             (plan, output, has_old_trims), receipt = check_saved(plan_dir, display)
         for note in receipt.notes:
             print(printable(note))
-        kinds = [PLAN_FILE, *(each.title for each in chosen(output, plan.job) if each.read_back)]
+        kinds = [PLAN_FILE, *(file_format.title for file_format in chosen(output, plan.job) if file_format.read_back)]
         sheets = f"{sheets_and_bars(plan.num_sheets, plan.num_bars)} in {counted(plan.num_patterns, 'pattern')}"
         print(printable(f"ok: {sheets} can be cut as planned (checked {', '.join(kinds)} in {plan_dir})"))
         print_warnings(receipt.warnings)

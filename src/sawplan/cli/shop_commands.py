@@ -31,7 +31,7 @@ def _print(receipt: Receipt) -> None:
 
 
 def _only_one(**given: object) -> None:
-    """Each is a transaction of its own, and a command must not do half of what it was told."""
+    """Refuse several actions at once. Each is a transaction, and a command must not do half of its work."""
     if len(names := [f"--{name}" for name, value in given.items() if value is not None]) > 1:
         raise InputError(f"give {' and '.join(names)} in separate commands")
 
@@ -59,11 +59,11 @@ def _print_jobs(shop: Shop) -> None:
     jobs = shop.jobs()
     print(printable(f"{counted(len(jobs), 'job')} in {shop.path}"))
     has_bars = any(job.num_bars for job in jobs)
-    figures = ["Sheets", *["Bars"] * has_bars, "Cut", "Cost"]
+    figures = ["Sheets", "Bars", "Cut", "Cost"] if has_bars else ["Sheets", "Cut", "Cost"]
     rows = [
         [
             *(str(job.number), one_line(job.name), job.created[:10], str(job.num_sheets)),
-            *(*[str(job.num_bars)] * has_bars, str(job.num_cut), _money(job.cost), job.status),
+            *(*([str(job.num_bars)] if has_bars else []), str(job.num_cut), _money(job.cost), job.status),
         ]
         for job in jobs
     ]
@@ -92,18 +92,18 @@ def jobs_command(
             if as_json:
                 print("[]")
             return
-        said = ""
+        sentence = ""
         if hold is not None:
-            said = f"{shop.hold(hold).title} is on hold, and reserves nothing."
+            sentence = f"{shop.hold(hold).title} is on hold, and reserves nothing."
         if resume is not None:
-            said = f"{shop.resume(resume).title} is no longer on hold."
+            sentence = f"{shop.resume(resume).title} is no longer on hold."
         if delete is not None:
-            said = f"{shop.delete(delete).title} is deleted, and reserves nothing."
-        if said:
-            (say if as_json else print)(printable(said[0].upper() + said[1:]))
+            sentence = f"{shop.delete(delete).title} is deleted, and reserves nothing."
+        if sentence:
+            (say if as_json else print)(printable(sentence[0].upper() + sentence[1:]))
         if as_json:
             print(json.dumps(list(map(_as_json, shop.jobs()))))
-        elif not said:
+        elif not sentence:
             _print_jobs(shop)
 
 
@@ -145,11 +145,15 @@ def _print_stock(stock: StockOverview, path: Path) -> None:
     ]
     print(printable(f"Stock in {path}" if rows else f"There is no stock in {path}. Receive some with --add."))
     if rows:
-        used = [at for at, title in enumerate(titles) if title == "Reserved" or any(row[at] for row in rows)]
-        print_table([titles[at] for at in used], [[row[at] for at in used] for row in rows], titles[4:7])
+        used = [
+            column for column, title in enumerate(titles) if title == "Reserved" or any(row[column] for row in rows)
+        ]
+        print_table(
+            [titles[column] for column in used], [[row[column] for column in used] for row in rows], titles[4:7]
+        )
     for material, prices in {item.material: item.saw_prices for item, _, _ in stock.rows}.items():
-        if material and (said := saw_prices_text(prices)):
-            print(printable(f"Sawing {material.label(unit)} costs {said}."))
+        if material and (priced := saw_prices_text(prices)):
+            print(printable(f"Sawing {material.label(unit)} costs {priced}."))
     for text, material in stock.spellings:
         print(printable(f"{text!r} in a list means {material.label(unit)}."))
 
@@ -228,17 +232,17 @@ def layouts_command(
             return
         if not (shop := open_to_list(shop_path(shop_file))):
             return
-        found = shop.layouts()
-        print(printable(f"{counted(len(found), 'layout')} in {shop.path}"))
+        remembered = shop.layouts()
+        print(printable(f"{counted(len(remembered), 'layout')} in {shop.path}"))
         rows = [
             [
-                str(each.number),
-                one_line(each.example),
-                each.time[:10],
-                one_line(", ".join(each.titles), 80),
-                printable(each.description),
+                str(layout.number),
+                one_line(layout.example),
+                layout.time[:10],
+                one_line(", ".join(layout.titles), 80),
+                printable(layout.description),
             ]
-            for each in found
+            for layout in remembered
         ]
         if rows:
             print_table(["Layout", "Taught by", "Date", "Header", "Read with"], rows, ["Layout"])

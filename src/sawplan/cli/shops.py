@@ -28,7 +28,7 @@ ShopFile = Annotated[
 
 
 def shop_path(given: Path | None) -> Path | None:
-    """None is the user's own shop."""
+    """Return the path of the shop that is named. None stands for the user's own shop."""
     settings = None if given else find_settings(None)
     named = read_settings(settings).shop if settings else None
     return Path(named) if named else given

@@ -47,7 +47,7 @@ def _amount(cents: int | None) -> float | None:
 def _sums(lines: Sequence[CostLine | OrderShare]) -> dict[str, Any]:
     sums = {kind or "total": Sum.of(lines, kind) for kind in (*KINDS, None)}
     missing = [kind for kind in KINDS if not sums[kind].is_whole]
-    return {name: _amount(own.cents) for name, own in sums.items()} | {"missing": missing}
+    return {name: _amount(total.cents) for name, total in sums.items()} | {"missing": missing}
 
 
 def _costs_as_json(job: Job, costs: Costs) -> dict[str, Any]:
@@ -84,7 +84,9 @@ def as_json(checked: Checked, out: Path, seconds: float, number: int | None) -> 
         "cut_length_m": whole.cut_length / TICKS["m"],
         "banding_m": whole.banding.total() / TICKS["m"],
         "offcuts": count_offcuts_to_keep(job, layouts),
-        "uncut": [{"part_id": job.parts[at].id, "name": job.parts[at].name, "quantity": n} for at, n in plan.uncut],
+        "uncut": [
+            {"part_id": job.parts[place].id, "name": job.parts[place].name, "quantity": n} for place, n in plan.uncut
+        ],
         "unit": job.unit,
         "out": str(out),
         "by_material": [
@@ -122,7 +124,7 @@ def as_json(checked: Checked, out: Path, seconds: float, number: int | None) -> 
 
 
 def _sizes(job: Job, totals: Totals) -> str:
-    sheets = [(job.stock[at], count) for at, count in totals.sheets.items()]
+    sheets = [(job.stock[place], count) for place, count in totals.sheets.items()]
     owned = sum(count for stock, count in sheets if stock.is_offcut)
     bought = [(s.size_text(job.unit), count) for s, count in sheets if not s.is_offcut]
     if len(bought) == 1 and not owned:
@@ -133,7 +135,7 @@ def _sizes(job: Job, totals: Totals) -> str:
 
 
 def _print_materials(job: Job, materials: Sequence[tuple[Bound, Totals]]) -> None:
-    """All of sheets, or all of bars."""
+    """Print a table of materials, which are all sheets or all bars."""
     bounds = [bound for bound, _ in materials]
     kind, with_books = bounds[0].material.kind.capitalize(), job.has_books and not bounds[0].material.is_bar
 
@@ -144,7 +146,7 @@ def _print_materials(job: Job, materials: Sequence[tuple[Bound, Totals]]) -> Non
             sizes,
             str(totals.sheets.total()),
             str(sheets or ""),
-            *[str(totals.num_cycles), str(cycles or "")] * with_books,
+            *([str(totals.num_cycles), str(cycles or "")] if with_books else []),
             f"{totals.utilisation:.1%}",
             "optimal" if all(bound.is_met for bound in own) else "",
         ]
@@ -152,7 +154,7 @@ def _print_materials(job: Job, materials: Sequence[tuple[Bound, Totals]]) -> Non
     cells = [row(bound.material.label(job.unit), _sizes(job, totals), totals, [bound]) for bound, totals in materials]
     if len(materials) > 1:
         cells.append(row("All", "", together(totals for _, totals in materials), bounds))
-    figures = [f"{kind}s", "Lower bound", *["Cycles", "At least"] * with_books, "Utilisation"]
+    figures = [f"{kind}s", "Lower bound", *(["Cycles", "At least"] if with_books else []), "Utilisation"]
     print_table(["Material", f"{kind} ({job.unit})", *figures, ""], cells, right=figures)
 
 
@@ -160,14 +162,15 @@ def print_summary(checked: Checked) -> None:
     plan, layouts = checked.plan, checked.layouts
     job, materials = plan.job, by_material(plan, layouts)
     whole = together(totals for _, totals in materials)
-    for _, own in groupby(materials, key=lambda pair: pair[0].material.is_bar):
-        _print_materials(job, list(own))
+    for _, of_one_kind in groupby(materials, key=lambda pair: pair[0].material.is_bar):
+        _print_materials(job, list(of_one_kind))
     facts = [
         counted(whole.num_patterns, "pattern"),
         f"{counted(whole.num_passes, 'pass', 'passes')} ({readable_run(whole.cut_length, job.unit)})",
         counted(count_settings(plan, layouts), "fence setting"),
-        *[counted(whole.num_turns, "turn")] * job.has_sheets,
     ]
+    if job.has_sheets:
+        facts.append(counted(whole.num_turns, "turn"))
     if job.has_batches:
         facts.append(counted(len(by_batch(layouts)), "batch", "batches"))
     if whole.banding:
@@ -241,7 +244,7 @@ def bars_list(lines: Sequence[str]) -> str:
 
 def uncut_list(plan: Plan) -> str:
     job = plan.job
-    parts = [(job.parts[at], count) for at, count in plan.uncut]
+    parts = [(job.parts[place], count) for place, count in plan.uncut]
     lines = [
         one_line(f"{count} of {p.label}, {p.size_text(job.unit)}, {p.material.label(job.unit)}") for p, count in parts
     ]
@@ -287,13 +290,13 @@ def stale_batches(plan: Plan, out: Path) -> list[str]:
     """Return warnings about the folders of single batches that this plan has left behind."""
     stale = stale_batches_of(out, plan)
     warnings = [
-        f"{each.folder.name}, beside {out}, is stale: it is from an earlier plan, and not to be cut. "
+        f"{batch.folder.name}, beside {out}, is stale: it is from an earlier plan, and not to be cut. "
         "It has cuts or changes of its own, so look at it before you write that batch anew."
-        for each in stale
-        if each.has_own_work
+        for batch in stale
+        if batch.has_own_work
     ]
-    if untouched := [each for each in stale if not each.has_own_work]:
-        names, are_several = ", ".join(each.folder.name for each in untouched), len(untouched) > 1
+    if untouched := [batch for batch in stale if not batch.has_own_work]:
+        names, are_several = ", ".join(batch.folder.name for batch in untouched), len(untouched) > 1
         again = command_line(["sawplan", "export", str(out), "--batch", str(untouched[0].batch)])
         warnings.append(
             f"{names}, beside {out}, {'are' if are_several else 'is'} stale: from an earlier plan, and not to be cut. "

@@ -38,7 +38,7 @@ def print_warnings(warnings: Sequence[Text], tell: Callable[[str], None] = print
 
 
 def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[str]) -> None:
-    """To standard output. The columns named in `right` hold figures."""
+    """Print a table to standard output. The columns named in `right` hold figures."""
     from rich import box
     from rich.console import Console
     from rich.table import Table

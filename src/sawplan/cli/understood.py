@@ -25,28 +25,31 @@ def print_understanding(understanding: Understanding) -> None:
     if records:
         titles = ["Row", "Part", "Quantity", f"Length ({unit})", "Width", "Finished", "Material", "Grain", "Banding"]
         rows = [_part_row(record, record.part, unit) for record in records[:MOST_LISTED] if record.part]
-        used = [at for at in range(len(titles)) if any(row[at] for row in rows)]
+        used = [column for column in range(len(titles)) if any(row[column] for row in rows)]
         print_table(
-            [titles[at] for at in used], [[row[at] for at in used] for row in rows], right=titles[:1] + titles[2:5]
+            [titles[column] for column in used],
+            [[row[column] for column in used] for row in rows],
+            right=titles[:1] + titles[2:5],
         )
         if len(records) > MOST_LISTED:
             print(f"and {len(records) - MOST_LISTED:,} more rows; --json has them all")
-        totals = [(material.label(unit), own) for material, own in tally_by_material(understanding.parts).items()]
+        totals = [
+            (material.label(unit), amounts) for material, amounts in tally_by_material(understanding.parts).items()
+        ]
         if len(totals) > 1:
             totals.append(("All", tally(understanding.parts)))
-        has_bars = any(own.run for _, own in totals)
+        has_bars = any(amounts.run for _, amounts in totals)
         run = run_unit(unit)
-        titles = [
-            "Material",
-            "Parts",
-            f"Area ({area_unit(unit)})",
-            f"Banding ({run})",
-            *[f"From bars ({run})"] * has_bars,
-        ]
+        titles = ["Material", "Parts", f"Area ({area_unit(unit)})", f"Banding ({run})"]
+        if has_bars:
+            titles.append(f"From bars ({run})")
         rows = [
-            [name, f"{own.pieces:,}", f"{own.area / TICKS[run] ** 2:,.2f}"]
-            + [f"{length / TICKS[run]:,.1f}" for length in (own.banding, *[own.run] * has_bars)]
-            for name, own in totals
+            [name, f"{amounts.pieces:,}", f"{amounts.area / TICKS[run] ** 2:,.2f}"]
+            + [
+                f"{length / TICKS[run]:,.1f}"
+                for length in ([amounts.banding, amounts.run] if has_bars else [amounts.banding])
+            ]
+            for name, amounts in totals
         ]
         print_table(titles, rows, right=titles[1:])
     left_out = [record for record in understanding.records(None) if record.reason not in (None, Reason.RULED_LINE)]
@@ -96,11 +99,11 @@ def as_json(outcome: Outcome, command: Sequence[str]) -> dict[str, Any]:
         "tables": [_table(section, unit) for section in understanding.sections],
         "questions": [
             {
-                "text": for_terminal(each.text),
-                "answers": [{"text": answer.text, "flags": words_of(answer.flags)} for answer in each.answers],
-                "code": each.code,
+                "text": for_terminal(question.text),
+                "answers": [{"text": answer.text, "flags": words_of(answer.flags)} for answer in question.answers],
+                "code": question.code,
             }
-            for each in understanding.questions
+            for question in understanding.questions
         ],
         "best_guess": [*command, *words_of(outcome.best_guess)] if outcome.best_guess else None,
         "left_out": list(map(for_terminal, understanding.faults())),
@@ -114,12 +117,12 @@ def _by_material(parts: Sequence[Part], unit: Unit) -> list[dict[str, Any]]:
     return [
         {
             "material": material.label(unit),
-            "parts": own.pieces,
-            "part_area_m2": own.area / SQUARE_METRE,
+            "parts": amounts.pieces,
+            "part_area_m2": amounts.area / SQUARE_METRE,
             "kind": material.kind,
-            "bar_length_m": own.run / TICKS["m"],
+            "bar_length_m": amounts.run / TICKS["m"],
         }
-        for material, own in tally_by_material(parts).items()
+        for material, amounts in tally_by_material(parts).items()
     ]
 
 
@@ -127,7 +130,9 @@ def _table(section: Section, unit: Unit) -> dict[str, Any]:
     columns = section.columns
     return {
         "worksheet": section.records[0].worksheet,
-        "columns": [{"title": title, "role": columns.role(at) or None} for at, title in enumerate(columns.titles)],
+        "columns": [
+            {"title": title, "role": columns.role(column) or None} for column, title in enumerate(columns.titles)
+        ],
         "rows": [
             {
                 "row": record.row.number,

@@ -20,7 +20,9 @@ def _trim_of(sheet: Stock, rect: Rect) -> int | None:
     """Sawn edges need none. An edge of the sheet keeps the sheet's own trim, or is left to the next job's."""
     touches = (not rect.x, rect.x + rect.x_length == sheet.length, not rect.y, rect.y + rect.y_length == sheet.width)
     touches = (*touches[:2], False, False) if sheet.is_bar else touches
-    trims = [sheet.trim if own is None else own for own, does in zip(sheet.side_trims, touches, strict=True) if does]
+    trims = [
+        sheet.trim if stated is None else stated for stated, does in zip(sheet.side_trims, touches, strict=True) if does
+    ]
     return None if None in trims else max(filter(None, trims), default=0)
 
 
@@ -132,15 +134,15 @@ def offcuts_left(job: Job, layouts: Sequence[Layout]) -> list[Stock]:
 
 
 def stock_after(job: Job, layouts: Sequence[Layout], sawn: Sequence[Layout]) -> list[Stock]:
-    """Once the `sawn` of its sheets are cut. Every row stays in its place, a used-up one at 0. New offcuts follow."""
+    """Return the stock once the `sawn` sheets are cut. Each row stays, also at 0, and new offcuts follow."""
     used: Counter[int | None] = Counter()
     for layout in runs_of(sawn):
         used[job.stock[layout.sheet.stock].listed_at] += layout.num_sheets
     made = {row.id: row for row in Offcuts(job, layouts).left_by(sawn)}
     rows = []
-    for at, stock in enumerate(job.inventory.rows):
+    for place, stock in enumerate(job.inventory.rows):
         if stock.quantity is not None:
             alike = made.pop(stock.id, None) if job.is_own_offcut(stock) else None
-            stock = replace(stock, quantity=stock.quantity - used[at] + ((alike and alike.quantity) or 0))
+            stock = replace(stock, quantity=stock.quantity - used[place] + ((alike and alike.quantity) or 0))
         rows.append(stock)
     return [*rows, *made.values()]

@@ -65,7 +65,7 @@ def items_of(name: str, values: Iterable[Item], kind: type[Item]) -> tuple[Item,
     """Return a list of the model's objects as a tuple."""
     if isinstance(values, Iterable):
         values = tuple(values)
-        if all(issubclass(found, kind) for found in set(map(type, values))):
+        if all(issubclass(actual, kind) for actual in set(map(type, values))):
             return values
     raise ArgumentError(f"{name} must be a list, each item a {kind.__name__}, not {brief(values)}")
 

@@ -35,7 +35,7 @@ class MisfitError(InputError):
 
 
 def lying_ways(part: Part, grain: Grain) -> list[tuple[int, int]]:
-    """Its sides along the sheet's length and width."""
+    """Return each way that a part may lie, as its sides along the sheet's length and width."""
     ways = {"length": (part.length, part.width), "width": (part.width, part.length)}
     return [size for along, size in ways.items() if grain in (along, "none")]
 
@@ -46,7 +46,7 @@ def fits(part: Part, grain: Grain, rooms: Iterable[Room], rules: Rules) -> bool:
 
 
 def fits_no_sheet(job: Job, part: Part, counts: Callable[[Stock], bool]) -> bool:
-    """Of those that count, once they are trimmed. A matched set always fits one."""
+    """Tell whether the part fits none of the sheets that count, once trimmed. A matched set always fits one."""
     sheets = filter(counts, (job.stock[index] for index in job.stock_for(part.material)))
     rooms = (stock.room(job.trims_of(stock)) for stock in sheets)
     return not part.match and not fits(part, job.grain_of(part), rooms, job.rules_for(part.material))
@@ -58,13 +58,13 @@ def may_keep_factory_edges(job: Job, part: Part) -> bool:
 
 
 def edges_to_keep(job: Job, part: Part, stock: Stock) -> set[tuple[bool, bool]]:
-    """For a part too long for this sheet once it is trimmed: whether its length and its width must stay whole."""
+    """Tell whether the sheet's length and width must stay untrimmed for a part that is otherwise too long."""
     rules = job.rules_for(part.material)
     ways = [size for size in lying_ways(part, job.grain_of(part)) if rules.allow(size, ANY_ROOM)]
     length, width = stock.within(trims := job.trims_of(stock))
     needs = (((x, y), (x > length, y > width)) for x, y in ways)
-    found = {need for size, need in needs if rules.allow(size, stock.room(trims.without(*need)))}
-    return {need for need in found if 0 < sum(need) == min(map(sum, found))}
+    choices = {need for size, need in needs if rules.allow(size, stock.room(trims.without(*need)))}
+    return {need for need in choices if 0 < sum(need) == min(map(sum, choices))}
 
 
 def require_fit(job: Job) -> None:
@@ -167,7 +167,7 @@ def _mismatch(job: Job, members: Sequence[int]) -> Text | None:
     if len(quantities := dict.fromkeys(str(part.quantity) for part in parts)) > 1:
         return f"has unequal quantities ({', '.join(quantities)})"
     if len(materials := dict.fromkeys(part.material for part in parts)) > 1:
-        return f"has several materials ({', '.join(each.label(job.unit) for each in materials)})"
+        return f"has several materials ({', '.join(material.label(job.unit) for material in materials)})"
     if job.has_batches and len({part.order for part in parts}) > 1:
         return "has parts of several orders, which batches could part"
     block, rooms = job.block_of(members), job._rooms[parts[0].material]

@@ -155,9 +155,9 @@ class Job:
 
     @cached_property
     def materials(self) -> tuple[Material, ...]:
-        """In the order in which they first appear, but with the bars last."""
-        found = dict.fromkeys(part.material for part in self.parts)
-        return tuple(sorted(found, key=lambda material: material.is_bar))
+        """Return the materials in the order in which they first appear, but with the bars last."""
+        in_order = dict.fromkeys(part.material for part in self.parts)
+        return tuple(sorted(in_order, key=lambda material: material.is_bar))
 
     @cached_property
     def has_bars(self) -> bool:
@@ -174,14 +174,14 @@ class Job:
     @cached_property
     def sets(self) -> dict[str, tuple[int, ...]]:
         """The places in `parts` of each matched set's parts, in order."""
-        found: dict[str, list[int]] = {}
+        places: dict[str, list[int]] = {}
         for index, part in enumerate(self.parts):
             if part.match:
-                found.setdefault(part.match, []).append(index)
-        return {name: tuple(members) for name, members in found.items()}
+                places.setdefault(part.match, []).append(index)
+        return {name: tuple(members) for name, members in places.items()}
 
     def place_in_set(self, index: int) -> str:
-        """As in "fronts 2/3". Empty for a part of no set."""
+        """Return a text such as "fronts 2/3". It is empty for a part of no set."""
         members = self.sets.get(name := self.parts[index].match)
         return f"{name} {members.index(index) + 1}/{len(members)}" if members else ""
 
@@ -192,7 +192,10 @@ class Job:
         return sum(length + self.blade for length, _ in sizes) - self.blade, max(width for _, width in sizes)
 
     def room_for_set(self, members: Sequence[int]) -> tuple[int, int]:
-        """Its block, cut wider where a narrower part would leave a shaving, or a recut trim put it out of line."""
+        """Return the room that a matched set takes.
+
+        Its block is cut wider where a narrower part would leave a shaving, or a recut trim would put it out of line.
+        """
         (length, width), margin = self.block_of(members), self.recut_trim + self.rules.least_gap
         steps = {width - self.block_of([member])[1] for member in members} - {0}
         is_ragged = any(self.recut_trim or step < margin for step in steps)
@@ -207,7 +210,7 @@ class Job:
         return BAR_RULES if material.is_bar else self.rules
 
     def thickness_of(self, material: Material) -> int | None:
-        """By the cut list, or else by the stock."""
+        """Return the thickness that the cut list gives a material, or else the one that its stock has."""
         stocked = (self.stocked_as(index, material).thickness for index in self.stock_for(material))
         return material.thickness or max(filter(None, stocked), default=None)
 
@@ -229,7 +232,7 @@ class Job:
 
     @cached_property
     def trims(self) -> Trims:
-        """Of a sheet that has none of its own."""
+        """Return the trims of a sheet that has none of its own."""
         sides = (self.trim_left, self.trim_right, self.trim_bottom, self.trim_top)
         return Trims(*(self.trim if side is None else side for side in sides))
 
@@ -237,11 +240,13 @@ class Job:
         """A bar is trimmed at its ends only."""
         trims = self.trims if stock.trim is None else Trims(*[stock.trim] * 4)
         if stock.side_trims != (None, None, None, None):
-            trims = Trims(*(other if own is None else own for own, other in zip(stock.side_trims, trims, strict=True)))
+            trims = Trims(
+                *(other if stated is None else stated for stated, other in zip(stock.side_trims, trims, strict=True))
+            )
         return trims.without(False, True) if stock.is_bar else trims
 
     def needs_factory_edges(self, part: Part) -> bool:
-        """It fits no sheet in stock once that is trimmed."""
+        """Tell whether the part fits no sheet in stock once that is trimmed."""
         return fits_no_sheet(self, part, lambda stock: stock.quantity != 0)
 
     def stock_for(self, material: Material) -> list[int]:
@@ -257,9 +262,9 @@ class Job:
         return part.grain_on(bool(self._grained) and part.material in self._grained)
 
     def stocked_as(self, index: int, material: Material) -> Material:
-        """What `stock[index]` is when this material is cut from it: first by the stock list, then by the cut list."""
-        rows = (self.stock[at].listed_at for at in (index, *self.stock_for(material)))
-        row = next((at for at in rows if at is not None and at < len(self.inventory.rows)), None)
+        """Name `stock[index]` when this material is cut from it: by the stock list first, then by the cut list."""
+        rows = (self.stock[place].listed_at for place in (index, *self.stock_for(material)))
+        row = next((place for place in rows if place is not None and place < len(self.inventory.rows)), None)
         listed = None if row is None else self.inventory.rows[row].material
         if listed is None or is_same_material(listed, material):
             return listed or material
@@ -268,7 +273,7 @@ class Job:
         return Material(listed.name or material.name, listed.thickness or material.thickness)
 
     def is_own_offcut(self, stock: Stock) -> bool:
-        """It comes from a sheet of this job that is cut already."""
+        """Tell whether this offcut comes from a sheet of this job."""
         return stock.is_offcut and stock.id in self._offcut_ids
 
     @cached_property
@@ -276,7 +281,7 @@ class Job:
         return {offcut.id for offcut in self.inventory.named_offcuts}
 
     def price_of(self, stock: Stock) -> float | None:
-        """Its cost, or its area at the mean rate of the priced stock of its kind. None if that has no price."""
+        """Return the stock's cost, or else its area at the mean rate of its kind. None if that has no price."""
         if stock.cost is not None:
             return stock.cost
         if stock.is_offcut:
@@ -288,10 +293,10 @@ class Job:
 
     @cached_property
     def saw_prices(self) -> dict[Material, SawPrices]:
-        """Each material's own, where its stock states one, or else the job's."""
+        """Return each material's prices of sawing: those that its stock states, or else the job's."""
         usual = SawPrices(self.prices.pass_price, self.prices.metre_price, self.cycle_cost or None)
         return {
-            material: first_prices([*(self.stock[at].saw_prices for at in self.stock_for(material)), usual])
+            material: first_prices([*(self.stock[place].saw_prices for place in self.stock_for(material)), usual])
             for material in self.materials
         }
 
@@ -306,7 +311,7 @@ class Job:
         """The price of `stock[index]`. Where there are no prices, its area as a share of the material's largest."""
         if (price := self.price_of(self.stock[index])) is not None:
             return price
-        sheets = (self.stock[at] for at in self.stock_for(material))
+        sheets = (self.stock[place] for place in self.stock_for(material))
         areas = [sheet.area for sheet in sheets if not sheet.is_offcut and sheet.quantity != 0]
         return self.stock[index].area / max(areas, default=self.stock[index].area)
 
@@ -322,7 +327,7 @@ class Job:
     def _rooms(self) -> dict[Material, set[Room]]:
         """The trimmed sizes of each material's sheets."""
         sheets = {material: (self.stock[index] for index in self.stock_for(material)) for material in self.materials}
-        return {material: {s.room(self.trims_of(s)) for s in own} for material, own in sheets.items()}
+        return {material: {s.room(self.trims_of(s)) for s in rows} for material, rows in sheets.items()}
 
     @cached_property
     def _grained(self) -> set[Material]:
@@ -330,12 +335,12 @@ class Job:
 
     @property
     def batch_area_limit(self) -> float:
-        """In square ticks."""
+        """Return the largest area of a batch, in square ticks."""
         return round(self.batch_area * 10**9) * (SQUARE_METRE // 10**9) if self.batch_area else inf
 
 
 # The settings that a job has as fields of the same name. Its `stock` is rows, where the setting is a file.
-SAW_RULES = tuple(each.name for each in fields(Job) if each.name in SETTINGS and each.name != "stock")
+SAW_RULES = tuple(declared.name for declared in fields(Job) if declared.name in SETTINGS and declared.name != "stock")
 
 
 MOST_ALLOWANCE = 500 * MM  # of the least waste and the recut trim; more could overflow the kernels' integers
@@ -405,12 +410,12 @@ def _check_stock(job: Job) -> None:
 def _check_bars(job: Job) -> None:
     widths: dict[Material, int] = {}
     rows: list[Part | Stock] = [*job.parts, *job.stock] if job.has_bars else []
-    for each in rows:
-        material = each.material
-        if material and material.is_bar and widths.setdefault(material, each.width) != each.width:
+    for row in rows:
+        material = row.material
+        if material and material.is_bar and widths.setdefault(material, row.width) != row.width:
             raise InputError(f"{material.label(job.unit)} is a bar, so its parts and stock must have one width")
     for name, members in job.sets.items():
-        if any(job.parts[at].material.is_bar for at in members):
+        if any(job.parts[place].material.is_bar for place in members):
             raise InputError(f"the matched set {name!r} has a part of a bar; only sheets have matched sets")
 
 

@@ -20,14 +20,14 @@ LONGEST = 25 * TICKS["m"]  # twice this still fits the kernels' 32-bit integers
 
 
 def decimal(length: int, unit: Unit) -> str:
-    """For machines: a plain decimal, exact unless a metric length is shown in inches."""
+    """Write a length for machines, as a plain decimal. It is exact unless a metric length is shown in inches."""
     whole, rest = divmod((2 * abs(length) * 10**7 + TICKS[unit]) // (2 * TICKS[unit]), 10**7)
     return f"{'-' if length < 0 else ''}{whole}.{rest:07d}".rstrip("0").rstrip(".")
 
 
 @lru_cache(maxsize=2**16)
 def readable(length: int, unit: Unit) -> str:
-    """For people: a tape-measure fraction where inches have one, else at most three decimals."""
+    """Write a length for people: a tape-measure fraction where inches have one, else at most three decimals."""
     if unit == "in" and length % (INCH // 64) == 0:
         whole, rest = divmod(length, INCH)
         fraction = str(Fraction(rest, INCH)) if rest else ""
@@ -53,7 +53,7 @@ def readable_area(area: int, unit: Unit) -> str:
 
 
 def readable_run(length: int, unit: Unit) -> str:
-    """Of many cuts, bands or bars together."""
+    """Write the length of many cuts, bands or bars together."""
     return f"{length / TICKS[run_unit(unit)]:,.1f} {run_unit(unit)}"
 
 

@@ -20,7 +20,10 @@ def num_cores() -> int:
 
 
 def child_command(module: str, function: str) -> list[str]:
-    """That runs a function in a new Python. Unlike multiprocessing, it neither forks nor runs the caller's script."""
+    """Return a command that runs a function in a new Python.
+
+    Unlike multiprocessing, it neither forks nor runs the caller's script.
+    """
     return [
         sys.executable,
         "-c",

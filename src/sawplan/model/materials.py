@@ -28,15 +28,15 @@ def is_same_thickness(one: int, other: int) -> bool:
 
 @lru_cache(maxsize=2**12)
 def spelling(material: Material, unit: Unit) -> tuple[str, ...]:
-    """Its words in any order, so that "18mm Birch" is Birch with a thickness of 18."""
+    """Return a material's words in a fixed order, so that "18mm Birch" is Birch with a thickness of 18."""
     text = f"{material.name} {readable(material.thickness, unit) if material.thickness else ''}".casefold()
     return tuple(sorted(re.sub(r'(?<=\d)\s*(mm|мм|in|")(?!\w)', " ", text).split()))
 
 
 def is_same_material(one: Material, other: Material) -> bool:
-    """But for letter case, the order of the words, rounding, and a thickness that stands in the name."""
+    """Compare two materials, ignoring letter case, word order, rounding, and a thickness in the name."""
     if one.is_bar or other.is_bar:
-        sides = [(each.thickness is None, each.width is None) for each in (one, other)]
+        sides = [(material.thickness is None, material.width is None) for material in (one, other)]
         return could_be(one, other) and sides[0] == sides[1]
     if one.thickness and other.thickness:
         has_same_words = spelling(Material(one.name), "mm") == spelling(Material(other.name), "mm")
@@ -49,7 +49,7 @@ def has_same_name(one: Material, other: Material) -> bool:
 
 
 def could_be(one: Material, other: Material) -> bool:
-    """They have one name, and one of them leaves its thickness unsaid; or they are bars whose sections agree."""
+    """Tell whether two materials have one name and one has no thickness, or are bars whose sections agree."""
     if one.is_bar or other.is_bar:
         return one.is_bar == other.is_bar and has_bars_name(one, other) and could_share_section(one, other)
     return has_same_name(one, other) and not (one.thickness and other.thickness)
@@ -67,7 +67,7 @@ def has_bars_name(one: Material, other: Material) -> bool:
 
 
 def kind_given(material: Material, kinds: Mapping[str, str]) -> str:
-    """What the user has called it, by its name with its thickness, or else by its name alone."""
+    """Return the kind that the user gave a material, by its name with its thickness or by its name alone."""
     plain = Material(material.name, material.thickness)
     whole = (
         kind for text, kind in kinds.items() if is_same_material(Material(text), plain) or text == plain.label("mm")
@@ -76,15 +76,17 @@ def kind_given(material: Material, kinds: Mapping[str, str]) -> str:
 
 
 def could_share_section(one: Material, other: Material) -> bool:
-    """Each side that the one with fewer states is a side of the other."""
-    fewer, more = sorted(([side for side in (each.thickness, each.width) if side] for each in (one, other)), key=len)
+    """Tell whether each side that the less exact bar states is also a side of the other."""
+    fewer, more = sorted(
+        ([side for side in (material.thickness, material.width) if side] for material in (one, other)), key=len
+    )
     if len(fewer) == len(more):
         return all(map(is_same_thickness, sorted(fewer), sorted(more)))
-    return all(any(is_same_thickness(side, own) for own in more) for side in fewer)
+    return all(any(is_same_thickness(side, stated) for stated in more) for side in fewer)
 
 
 def bar_of(name: str, thickness: int | None, width: int | None) -> Material:
-    """With the section that its name states, if these sides can come from that."""
+    """Return a bar with the section that its name states, if these sides can come from that."""
     sides = sorted(side for side in (thickness, width) if side)
     if (section := section_in(name)) and max(sides, default=0) <= section[1] + PLANED_OFF:
         return Material(name, section[0], True, section[1])
@@ -92,22 +94,22 @@ def bar_of(name: str, thickness: int | None, width: int | None) -> Material:
 
 
 def distinct(materials: list[Material]) -> list[Material]:
-    """Each in its first spelling."""
-    found: list[Material] = []
+    """Return each material once, in its first spelling."""
+    known: list[Material] = []
     for material in dict.fromkeys(materials):
-        if not any(is_same_material(material, other) for other in found):
-            found.append(material)
-    return found
+        if not any(is_same_material(material, other) for other in known):
+            known.append(material)
+    return known
 
 
 def spelt_as(material: Material, known: Iterable[Material], spellings: Iterable[tuple[str, Material]]) -> Material:
     """The known material that this one is, by its own name or by another that lists use for it. Else itself."""
-    if same := next((own for own in known if is_same_material(material, own)), None):
+    if same := next((candidate for candidate in known if is_same_material(material, candidate)), None):
         return same
     spelt = {
-        own
-        for text, own in spellings
-        if any(is_same_material(material, Material(text, thickness)) for thickness in (None, own.thickness))
-        or (own.is_bar and could_be(material, replace(own, name=text)))
+        meant
+        for text, meant in spellings
+        if any(is_same_material(material, Material(text, thickness)) for thickness in (None, meant.thickness))
+        or (meant.is_bar and could_be(material, replace(meant, name=text)))
     }
     return spelt.pop() if len(spelt) == 1 else material

@@ -57,7 +57,7 @@ class Material:
         return f"{self.name} {sides and f'{sides} {unit}'}".strip() or "unnamed"
 
     def size_text(self, length: int, width: int, unit: Unit) -> str:
-        """Of a piece of it. A bar's has only a length."""
+        """Write the size of a piece of this material. A piece of a bar has only a length."""
         return readable(length, unit) if self.is_bar else readable_size(length, width, unit)
 
 
@@ -107,43 +107,44 @@ class Part:
 
     @property
     def area(self) -> int:
-        """Of one piece, in square ticks."""
+        """Return the area of one piece, in square ticks."""
         return self.length * self.width
 
     @property
     def label(self) -> str:
-        return (self.name or self.id) + " (recut)" * (self.extra == "recut")
+        name = self.name or self.id
+        return f"{name} (recut)" if self.extra == "recut" else name
 
     @property
     def shown_name(self) -> str:
-        """For tables that have its id too."""
+        """Return the part's name for tables that show its id too."""
         return self.label if self.extra == "recut" else self.name
 
     def size_text(self, unit: Unit) -> str:
         return self.material.size_text(self.length, self.width, unit)
 
     def finished_text(self, unit: Unit) -> str:
-        """Empty unless it differs from the sawn size."""
+        """Write the finished size. The text is empty unless that differs from the sawn size."""
         if not self.finished or tuple(self.finished) == (self.length, self.width):
             return ""
         return self.material.size_text(*self.finished, unit)
 
     def grain_on(self, is_grained: bool) -> Grain:
-        """Its own grain, or else that of its material. A part of a bar or of a matched set never turns."""
+        """Return the part's own grain, or else its material's. A part of a bar or a matched set never turns."""
         if self.material.is_bar or (self.match and self.grain != "width"):
             return "length"
         return self.grain or ("length" if is_grained else "none")
 
     @property
     def order_name(self) -> str:
-        """What batches keep whole. A part or a matched set with no order is an order by itself."""
+        """Name what batches keep whole. A part or a matched set with no order is an order by itself."""
         if self.order:
             return f"order {self.order}"
         return f"set {self.match}" if self.match else f"part {self.id} (it has no order)"
 
     @property
     def banding(self) -> list[tuple[str, str, int]]:
-        """Each banded side of one piece: L1, L2, W1 or W2, the band's name and its length."""
+        """Return each banded side of one piece: L1, L2, W1 or W2, the band's name and its length."""
         if self.edges == NO_EDGES:
             return []
         length, width = self.finished or (self.length, self.width)
@@ -179,7 +180,7 @@ def tally(parts: Iterable[Part]) -> Tally:
 
 
 def tally_by_material(parts: Iterable[Part]) -> dict[Material, Tally]:
-    found: dict[Material, list[Part]] = {}
+    by_material: dict[Material, list[Part]] = {}
     for part in parts:
-        found.setdefault(part.material, []).append(part)
-    return {material: tally(own) for material, own in found.items()}
+        by_material.setdefault(part.material, []).append(part)
+    return {material: tally(members) for material, members in by_material.items()}

@@ -36,7 +36,7 @@ class Usage:
 
     @property
     def utilisation(self) -> float:
-        """Of the whole, untrimmed sheets, or of the bars if there are no sheets: 0 to 1."""
+        """Return the share of the untrimmed sheets that becomes parts, or of the bars if there are no sheets."""
         return self.part_area / self.sheet_area if self.sheet_area else self.part_run / (self.bar_run or 1)
 
 
@@ -101,19 +101,19 @@ Node = Piece | Stack | Strip
 
 
 def lying(job: Job, piece: Piece) -> tuple[int, int]:
-    """Its sides along the sheet's length and width."""
+    """Return a piece's sides along the sheet's length and width."""
     part = job.parts[piece.part]
     return (part.width, part.length) if piece.is_rotated else (part.length, part.width)
 
 
 def walk(nodes: Iterable[Node], stage: int = 1) -> list[tuple[int, Node]]:
     """Every node, depth first, with the stage that parts it from its neighbours."""
-    found = []
+    visited = []
     for node in nodes:
-        found.append((stage, node))
+        visited.append((stage, node))
         if not isinstance(node, Piece):
-            found += walk(node.children, stage + 1)
-    return found
+            visited += walk(node.children, stage + 1)
+    return visited
 
 
 def with_pieces(strip: Strip, change: Callable[[Piece], Piece | Strip]) -> Strip:
@@ -232,7 +232,7 @@ class Plan:
 
     @cached_property
     def by_pattern(self) -> dict[int, dict[Sheet, list[int]]]:
-        """By each pattern's number, its distinct sheets with their numbers."""
+        """Return each pattern's distinct sheets with their numbers, by the pattern's number."""
         numbers: dict[Sheet, list[int]] = {}
         for number, sheet in self.by_number.items():
             numbers.setdefault(sheet, []).append(number)
@@ -249,17 +249,17 @@ class Plan:
 
     @cached_property
     def patterns(self) -> Counter[Sheet]:
-        """Each distinct sheet, with how often it is cut."""
+        """Count how often each distinct sheet is cut."""
         return Counter(self.sheets)
 
     @cached_property
     def pattern_sheets(self) -> list[list[Sheet]]:
         """The distinct sheets of each pattern. In books, the same cuts are enough, whatever the parts are called."""
-        found: dict[object, list[Sheet]] = {}
+        by_cuts: dict[object, list[Sheet]] = {}
         for sheet in self.patterns:
             is_in_books = self.job.book_heights.get(sheet.material, 1) > 1
-            found.setdefault(_cuts_of(self.job, sheet) if is_in_books else len(found), []).append(sheet)
-        return list(found.values())
+            by_cuts.setdefault(_cuts_of(self.job, sheet) if is_in_books else len(by_cuts), []).append(sheet)
+        return list(by_cuts.values())
 
     @property
     def num_patterns(self) -> int:
@@ -311,7 +311,7 @@ class Plan:
 
     @property
     def part_area(self) -> int:
-        """Of the pieces that are cut from sheets, in square ticks."""
+        """Return the area of the pieces that are cut from sheets, in square ticks."""
         return self._usage.part_area
 
     @property
@@ -321,7 +321,7 @@ class Plan:
 
     @property
     def cost(self) -> float | None:
-        """In the stock's currency, or None if the stock has no prices. Bars that have none are left out of it."""
+        """Return the price of the stock, or None if it has no prices. Bars that have none are left out."""
         used = Counter(sheet.stock for sheet in self.sheets)
         prices = {index: self.job.price_of(self.job.stock[index]) for index in used}
         lacking = [index for index, price in prices.items() if price is None]
@@ -332,9 +332,9 @@ class Plan:
 
     @property
     def score(self) -> Score:
-        """Without prices, its cost is in sheets: each material's largest counts as one."""
+        """Score the plan. Without prices its cost is in sheets, and each material's largest counts as one."""
         job = self.job
-        uncut = sum(job.parts[at].area * count for at, count in (*self.uncut, *self.tray))
+        uncut = sum(job.parts[place].area * count for place, count in (*self.uncut, *self.tray))
         stock = sum(count * job.outlay_for(sheet.stock, sheet.material) for sheet, count in self.patterns.items())
         in_books = sum(cycles for material, cycles in self.cycles_by_material.items() if job.book_heights[material] > 1)
         sawing = sum(job.cycle_cost_of(material) * cycles for material, cycles in self.cycles_by_material.items())
@@ -388,7 +388,7 @@ class Plan:
         if not sheets:
             raise InputError(f"the plan has no batch {batch}")
         counts = Counter(piece.part for sheet in sheets for piece in sheet.pieces)
-        places = {part: at for at, part in enumerate(sorted(counts))}
+        places = {part: place for place, part in enumerate(sorted(counts))}
 
         def renumbered(strip: Strip) -> Strip:
             return with_pieces(strip, lambda piece: replace(piece, part=places[piece.part]))
@@ -398,7 +398,7 @@ class Plan:
             self.job, parts=parts, name=f"{self.job.name} batch {batch}", report=self.job.report_without_original
         )
         numbers = (number for number, sheet in self.by_number.items() if sheet.batch == batch)
-        cut = tuple(at for at, number in enumerate(numbers, 1) if number in self.cut)
+        cut = tuple(new_number for new_number, number in enumerate(numbers, 1) if number in self.cut)
         sheets = [replace(sheet, strips=tuple(map(renumbered, sheet.strips))) for sheet in sheets]
         plan = Plan(job, tuple(sheets), cut=cut)
         return replace(plan, batch_digest=plan.digest())

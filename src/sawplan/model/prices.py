@@ -30,7 +30,7 @@ PRICED = ("a pass", "a metre of cut", "a cycle")
 
 
 def first_prices(several: Iterable[SawPrices]) -> SawPrices:
-    """Each price from the first that has it."""
+    """Take each price from the first that has it."""
     kinds = zip(NO_SAW_PRICES, *several, strict=True)
     return SawPrices(*(next((price for price in kind if price is not None), None) for kind in kinds))
 

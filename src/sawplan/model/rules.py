@@ -38,7 +38,7 @@ class Trims(NamedTuple):
         return self.bottom, self.top
 
     def without(self, length: bool, width: bool) -> Trims:
-        """With the factory edges left on, at the ends of the length, of the width or of both."""
+        """Leave the factory edges on, at the ends of the length, of the width or of both."""
         return Trims(*((0, 0) if length else self.ends), *((0, 0) if width else self.sides))
 
 
@@ -73,7 +73,7 @@ class Rules:
 
     @property
     def has_trimming(self) -> bool:
-        """Its deepest stage only brings single parts to size."""
+        """Tell whether the deepest stage only brings single parts to size."""
         return self.stages.endswith("+")
 
     def least_rest(self, far_trim: int) -> int:

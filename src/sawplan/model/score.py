@@ -19,7 +19,7 @@ class Score(NamedTuple):
 
 
 def cycles_for(counts: Iterable[int], book_height: int) -> int:
-    """To cut patterns so many times each."""
+    """Count the cycles that cut patterns so many times each."""
     return sum(-(-count // book_height) for count in counts)
 
 

@@ -58,7 +58,7 @@ class Controls:
 
 
 NO_CONTROLS = Controls()
-CONTROLS = tuple(each.name for each in fields(Controls))
+CONTROLS = tuple(declared.name for declared in fields(Controls))
 
 
 @dataclass(frozen=True)

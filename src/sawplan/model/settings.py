@@ -398,11 +398,13 @@ def _require_in_range(name: str, value: Any) -> None:
 def _declarations() -> dict[str, Setting]:
     types = get_type_hints(Settings)
     declared = [
-        Setting(each.name, types[each.name], {} if each.default is MISSING else each.default, *each.metadata["setting"])
-        for each in fields(Settings)
-        if each.metadata
+        Setting(
+            entry.name, types[entry.name], {} if entry.default is MISSING else entry.default, *entry.metadata["setting"]
+        )
+        for entry in fields(Settings)
+        if entry.metadata
     ]
-    return {each.name: each for each in sorted(declared, key=lambda each: GROUPS.index(each.group))}
+    return {entry.name: entry for entry in sorted(declared, key=lambda entry: GROUPS.index(entry.group))}
 
 
 def names_in(*groups: str) -> list[str]:

@@ -22,7 +22,7 @@ def _price(band: str, given: float | str) -> float:
 
 
 def band_prices(given: Mapping[str, float | str]) -> dict[str, float]:
-    """Of two spellings of a band, the later holds, as a flag does over sawplan.toml."""
+    """Read the bands' prices. Of two spellings of a band the later holds, as a flag does over sawplan.toml."""
     names = {band_key(band): band for band in given}
     return {band: _price(band, given[band]) for band in names.values()}
 
@@ -40,20 +40,20 @@ def prices_in(settings: Settings, unit: Unit) -> Prices:
 def doubts_about_prices(job: Job) -> Iterator[Text]:
     yield from _doubts_about_bands(job)
     for material, holding in job.saw_prices.items():
-        stated = zip(*(job.stock[at].saw_prices for at in job.stock_for(material)), strict=True)
-        for each, prices, price in zip(PRICED, stated, holding, strict=False):
+        stated = zip(*(job.stock[place].saw_prices for place in job.stock_for(material)), strict=True)
+        for priced, prices, price in zip(PRICED, stated, holding, strict=False):
             if len(set(prices) - {None}) > 1:
                 label = material.label(job.unit)
-                yield f"The stock has several prices of {each} for {label!r}. The first holds, {price:g}."
+                yield f"The stock has several prices of {priced} for {label!r}. The first holds, {price:g}."
 
 
 def overruled_prices(job: Job) -> Iterator[Text]:
-    """Where a material's own price holds instead of the job's."""
+    """Say where a material's own price holds instead of the job's."""
     of_the_job = (job.prices.pass_price, job.prices.metre_price, job.cycle_cost)
-    for name, each, usual in zip(SawPrices._fields, PRICED, of_the_job, strict=True):
-        own = [m.label(job.unit) for m, prices in job.saw_prices.items() if usual and getattr(prices, name) != usual]
-        if own:
-            yield compose(f"The stock's own price of {each} holds instead of ", Flag(name), f" for {some(own)}.")
+    for name, priced, usual in zip(SawPrices._fields, PRICED, of_the_job, strict=True):
+        labels = [m.label(job.unit) for m, prices in job.saw_prices.items() if usual and getattr(prices, name) != usual]
+        if labels:
+            yield compose(f"The stock's own price of {priced} holds instead of ", Flag(name), f" for {some(labels)}.")
 
 
 def unknown_bands(job: Job, names: Iterable[str]) -> Iterator[Text]:

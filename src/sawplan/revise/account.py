@@ -20,11 +20,11 @@ from sawplan.write.text import numbered, sheet_list, sheets_and_bars
 
 
 def recuts_said(plan: Plan, first: int) -> Iterator[str]:
-    """The parts from `first` on are the new recuts."""
-    job, found = plan.job, dict[tuple[int, int], int]()
+    """Say where the new recuts lie. They are the parts from `first` on."""
+    job, counts = plan.job, dict[tuple[int, int], int]()
     for number, sheet in plan.by_number.items():
         for piece in (piece for piece in sheet.pieces if piece.part >= first):
-            found[piece.part, number] = found.get((piece.part, number), 0) + 1
+            counts[piece.part, number] = counts.get((piece.part, number), 0) + 1
 
     def where(number: int) -> str:
         sheet = plan.by_number[number]
@@ -37,22 +37,24 @@ def recuts_said(plan: Plan, first: int) -> Iterator[str]:
 
     parts = job.parts
     yield from line_of(
-        "Made again", [f"{n} of {parts[at].name or parts[at].id} {where(on)}" for (at, on), n in sorted(found.items())]
+        "Made again",
+        [f"{n} of {parts[place].name or parts[place].id} {where(on)}" for (place, on), n in sorted(counts.items())],
     )
 
 
-def comparison(earlier: Plan, plan: Plan, with_cost: bool) -> str:
-    def figures(own: Plan) -> str:
-        found = [sheets_and_bars(own.num_sheets, own.num_bars)]
-        if offcuts := sum(own.job.stock[sheet.stock].is_offcut for sheet in own.sheets):
-            found[0] += f" ({counted(offcuts, 'offcut')} among them)"
-        found += [counted(own.num_cycles, "cycle")] * own.job.has_books
-        return ", ".join(
-            found
-            + ([] if own.cost is None or not with_cost else [f"cost {'about ' * is_estimate(own)}{own.cost:,.2f}"])
-        )
+def _figures(plan: Plan, with_cost: bool) -> str:
+    text = sheets_and_bars(plan.num_sheets, plan.num_bars)
+    if offcuts := sum(plan.job.stock[sheet.stock].is_offcut for sheet in plan.sheets):
+        text += f" ({counted(offcuts, 'offcut')} among them)"
+    if plan.job.has_books:
+        text += f", {counted(plan.num_cycles, 'cycle')}"
+    if with_cost and plan.cost is not None:
+        text += f", cost {'about ' if is_estimate(plan) else ''}{plan.cost:,.2f}"
+    return text
 
-    was, now = figures(earlier), figures(plan)
+
+def comparison(earlier: Plan, plan: Plan, with_cost: bool) -> str:
+    was, now = _figures(earlier, with_cost), _figures(plan, with_cost)
     return f"As before: {now}." if was == now else f"Before: {was}. Now: {now}."
 
 
@@ -143,17 +145,21 @@ class Reprint:
             return
         if self.has_new_trims:
             yield OLD_TRIMS
-        again = [
-            "the summary",
-            *["the lists of fence settings"] * (plan.job.cut_order == "fence"),
-            *_papers(plan, self.patterns, self.labels),
-        ]
+        again = ["the summary"]
+        if plan.job.cut_order == "fence":
+            again.append("the lists of fence settings")
+        again += _papers(plan, self.patterns, self.labels)
         yield f"Print again: {'; '.join(again)}. The rest stays true."
         if void := _papers(earlier, self.dropped_patterns, self.dropped):
             yield f"Throw away: {'; '.join(void)}."
 
 
 def _papers(plan: Plan, patterns: Sequence[int], sheets: Sequence[int]) -> list[str]:
-    pages = f"{'the pages of patterns' if len(patterns) > 1 else 'the page of pattern'} {sheet_list(patterns)}"
-    labels = f"the labels of {named(plan, sheets)}"
-    return [pages] * bool(patterns) + [labels] * bool(sheets)
+    papers = []
+    if patterns:
+        papers.append(
+            f"{'the pages of patterns' if len(patterns) > 1 else 'the page of pattern'} {sheet_list(patterns)}"
+        )
+    if sheets:
+        papers.append(f"the labels of {named(plan, sheets)}")
+    return papers

@@ -77,23 +77,25 @@ def with_bounds(earlier: Plan, plan: Plan, proofs: Iterable[Proof]) -> Plan:
     job, known = plan.job, list(proofs)
     recycled = {
         sheet.material
-        for own in (earlier, plan)
-        for sheet in own.patterns
-        if own.job.is_own_offcut(own.job.stock[sheet.stock])
+        for either in (earlier, plan)
+        for sheet in either.patterns
+        if either.job.is_own_offcut(either.job.stock[sheet.stock])
     }
     same = set(_unchanged_materials(earlier.job, job)) - recycled
     still_true = {bound.material: bound for bound in earlier.bounds if bound.material in same}
     bounds = []
     for material in job.materials:
         share, bound = plan.only_material(material), still_true.get(material)
-        own = [proof for proof in known if proof.bound.material == material]
-        if bound and not own and not bound.is_met:  # Its cost need not be worked out.
+        its_proofs = [proof for proof in known if proof.bound.material == material]
+        if bound and not its_proofs and not bound.is_met:  # Its cost need not be worked out.
             bounds.append(bound)
             continue
         if bound:
-            own.append(Proof.of(earlier, bound))
-        own = own or [Proof(plain_bound(share, material), share.score.cost)]
-        is_met = not share.uncut and any(bound.is_met and share.score.cost <= cost + ROUNDING for bound, cost in own)
-        sheets, cycles = max(bound.sheets for bound, _ in own), max(bound.cycles for bound, _ in own)
+            its_proofs.append(Proof.of(earlier, bound))
+        its_proofs = its_proofs or [Proof(plain_bound(share, material), share.score.cost)]
+        is_met = not share.uncut and any(
+            bound.is_met and share.score.cost <= cost + ROUNDING for bound, cost in its_proofs
+        )
+        sheets, cycles = max(bound.sheets for bound, _ in its_proofs), max(bound.cycles for bound, _ in its_proofs)
         bounds.append(Bound(material, sheets, is_met, cycles))
     return replace(plan, bounds=tuple(bounds))

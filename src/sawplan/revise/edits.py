@@ -42,19 +42,19 @@ class Place(NamedTuple):
 
 
 def _block_at(plan: Plan, piece: PieceAt) -> tuple[int, Block]:
-    """With its place among the sheet's blocks."""
+    """Return the block that a piece belongs to, with its place among the sheet's blocks."""
     sheet = plan.by_number.get(piece.sheet)
     if not sheet or not 0 <= piece.place < len(sheet.pieces):
         raise InputError(f"sheet {piece.sheet} has no such piece")
     if piece.sheet in plan.cut:
         raise InputError(f"{sheet.material.kind} {piece.sheet} is cut already")
     blocks = blocks_on(plan.job, sheet)
-    at = next(at for at, end in enumerate(accumulate(map(len, blocks))) if piece.place < end)
-    return at, blocks[at]
+    block_place = next(block_place for block_place, end in enumerate(accumulate(map(len, blocks))) if piece.place < end)
+    return block_place, blocks[block_place]
 
 
 def part_at(plan: Plan, piece: PieceAt) -> int:
-    """Of a matched set, the first."""
+    """Return the part that lies there. For a matched set, that is its first."""
     _, block = _block_at(plan, piece)
     return block.lead.part
 
@@ -79,10 +79,12 @@ def take_off(plan: Plan, piece: PieceAt) -> Plan:
 
 
 def _place(job: Job, block: Block, before: Sheet, insertion: Insertion) -> Place:
-    """On no sheet yet."""
+    """Describe an insertion as a place. It has no sheet's number yet."""
     placements = layout_of(job, insertion.sheet).placements[insertion.place :][: len(block)]
     (part, is_rotated, first), last = placements[0], placements[-1].rect
-    rect = Rect(first.x, first.y, last.x + last.x_length - first.x, max(own.rect.y_length for own in placements))
+    rect = Rect(
+        first.x, first.y, last.x + last.x_length - first.x, max(placement.rect.y_length for placement in placements)
+    )
     return Place(part, 0, rect, is_rotated, before, insertion.sheet)
 
 
@@ -90,13 +92,15 @@ def _places(plan: Plan, part: int) -> list[Place]:
     job, batches, cut = plan.job, Batches(plan), set(plan.cut)
     ways, material = ways_of(job, part), job.parts[part].material
     known: dict[int, list[Place]] = {}  # identical sheets are one object, and are tried once
-    found = []
+    places = []
     for number, sheet in plan.by_number.items():
         if sheet.material == material and number not in cut and batches.allows(part, sheet.batch):
             if id(sheet) not in known:
-                known[id(sheet)] = [_place(job, ways[0], sheet, own) for own in with_block(job, sheet, ways)]
-            found += [place._replace(sheet=number) for place in known[id(sheet)]]
-    return found
+                known[id(sheet)] = [
+                    _place(job, ways[0], sheet, insertion) for insertion in with_block(job, sheet, ways)
+                ]
+            places += [place._replace(sheet=number) for place in known[id(sheet)]]
+    return places
 
 
 def places_for(plan: Plan, piece: PieceAt | int) -> list[Place]:
@@ -119,41 +123,43 @@ def _laid(plan: Plan, place: Place) -> Plan:
 
 
 def put(plan: Plan, place: Place) -> Plan:
-    """From the tray."""
+    """Put a piece from the tray in a place."""
     return _edited(plan, _laid(plan, place))
 
 
 def move(plan: Plan, piece: PieceAt, place: Place) -> Plan:
-    """To one of its `places_for`."""
+    """Move a piece to one of its `places_for`."""
     return _edited(plan, _laid(_lifted(plan, piece), place))
 
 
 def _exchanged(job: Job, sheet: Sheet, others: Mapping[int, list[Block]]) -> Sheet | None:
-    """With other blocks for some, each in one of its ways: in the same places, or else anywhere on the sheet."""
+    """Put other blocks in for some: in the same places if they fit there, or else anywhere on the sheet."""
     for blocks in product(*others.values()):
-        if found := in_place_of(job, sheet, dict(zip(others, blocks, strict=True))):
-            return found
+        if exchanged := in_place_of(job, sheet, dict(zip(others, blocks, strict=True))):
+            return exchanged
     if len(others) > 1:
         return None
     sheets, tray, ((place, ways),) = {1: sheet}, Counter[int](), others.items()
     move_to_tray(job, sheets, tray, 1, lambda at, _: at == place)
     is_alone = tray.total() == len(blocks_on(job, sheet)[place])
-    return next((own.sheet for own in with_block(job, sheets[1], ways)), None) if sheets and is_alone else None
+    return (
+        next((insertion.sheet for insertion in with_block(job, sheets[1], ways)), None) if sheets and is_alone else None
+    )
 
 
 def turn(plan: Plan, piece: PieceAt) -> Plan:
-    job, (at, block) = plan.job, _block_at(plan, piece)
+    job, (block_place, block) = plan.job, _block_at(plan, piece)
     part, turned = job.parts[block.lead.part], Block([Piece(block.lead.part, not block.lead.is_rotated)])
     if job.grain_of(part) != "none":
         why = "it is cut from a bar" if part.material.is_bar else "its grain forbids that"
         raise InputError(f"{part.label} cannot be turned: {why}")
-    if not (sheet := _exchanged(job, plan.by_number[piece.sheet], {at: [turned]})):
+    if not (sheet := _exchanged(job, plan.by_number[piece.sheet], {block_place: [turned]})):
         raise InputError(f"turned, {part.label} has no place on sheet {piece.sheet}")
     return _edited(plan, with_sheets(plan, plan.by_number | {piece.sheet: sheet}, tray_of(plan)))
 
 
 def swap(plan: Plan, one: PieceAt, other: PieceAt) -> Plan:
-    """Each is turned if it fits only so."""
+    """Swap two pieces. Each is turned if it fits only so."""
     job, sheets = plan.job, dict(plan.by_number)
     (here, mine), (there, theirs) = _block_at(plan, one), _block_at(plan, other)
     parts = job.parts[mine.lead.part], job.parts[theirs.lead.part]
@@ -163,8 +169,8 @@ def swap(plan: Plan, one: PieceAt, other: PieceAt) -> Plan:
     if sheets[one.sheet].batch != sheets[other.sheet].batch:
         raise InputError(f"{refusal}: they are in different batches")
     changes: dict[int, dict[int, list[Block]]] = {one.sheet: {}, other.sheet: {}}
-    for number, at, block in ((one.sheet, here, theirs), (other.sheet, there, mine)):
-        changes[number][at] = list(dict.fromkeys([block, *ways_of(job, block.lead.part)]))
+    for number, block_place, block in ((one.sheet, here, theirs), (other.sheet, there, mine)):
+        changes[number][block_place] = list(dict.fromkeys([block, *ways_of(job, block.lead.part)]))
     for number, others in changes.items():
         if not (sheet := _exchanged(job, sheets[number], others)):
             raise InputError(f"{refusal}: {parts[0].material.kind} {number} could not be cut then")
@@ -179,15 +185,16 @@ def _rules(job: Job) -> str:
         "the strips' widths": job.min_strip or job.max_strip,
     }
     kept = " and ".join(name for name, limit in limits.items() if limit)
-    return f"in {STAGE_NAMES[job.stages]}" + f" and keep to {kept}" * bool(kept)
+    stages = f"in {STAGE_NAMES[job.stages]}"
+    return f"{stages} and keep to {kept}" if kept else stages
 
 
 def why_not(job: Job, part: int, number: int, sheet: Sheet, point: tuple[int, int] | None) -> str:
-    """Of the free space at this point of the sheet, or else of the one that comes nearest to holding the part."""
-    own, layout, name = job.parts[part], layout_of(job, sheet), f"{sheet.material.kind} {number}"
-    members = job.sets.get(own.match, ())
+    """Say why a part does not fit the free space at this point, or else the one nearest to holding it."""
+    dropped, layout, name = job.parts[part], layout_of(job, sheet), f"{sheet.material.kind} {number}"
+    members = job.sets.get(dropped.match, ())
     sizes = [job.room_for_set(members)] if members else [lying(job, way.lead) for way in ways_of(job, part)]
-    what = f"the set {own.match!r}" if members else own.label
+    what = f"the set {dropped.match!r}" if members else dropped.label
 
     def fits(space: Rect, is_turned: bool = False) -> bool:
         length, width = space.size[::-1] if is_turned else space.size
@@ -203,5 +210,5 @@ def why_not(job: Job, part: int, number: int, sheet: Sheet, point: tuple[int, in
         return f"{what} has room {where}, but the saw could not free it {_rules(job)}"
     if fits(space, True) and not sheet.material.is_bar:
         return f"{what} would fit {where} only if turned, and its grain forbids that"
-    have, need = (own.material.size_text(*size, job.unit) for size in (space.size, sizes[0]))
+    have, need = (dropped.material.size_text(*size, job.unit) for size in (space.size, sizes[0]))
     return f"{'that space' if there else f'the best free space on {name}'} is {have}, and {what} needs {need}"

@@ -24,8 +24,10 @@ from sawplan.revise.tray import move_to_tray
 
 def _in_the_jobs_materials(job: Job, parts: Sequence[Part]) -> list[Part]:
     names = {
-        own: own if own in job.materials else next((old for old in job.materials if is_same_material(own, old)), own)
-        for own in {part.material for part in parts}
+        material: material
+        if material in job.materials
+        else next((old for old in job.materials if is_same_material(material, old)), material)
+        for material in {part.material for part in parts}
     }
     return [replace(part, material=names[part.material]) for part in parts]
 
@@ -47,10 +49,10 @@ def _require_same_reading(job: Job, new: Sequence[Part], pairs: Mapping[int, int
 def _successors(job: Job, parts: list[Part], pairs: Mapping[int, int]) -> dict[int, int]:
     """The new part that each old one's pieces can serve as. Recuts that are still wanted are added to `parts`."""
     sets: dict[str, list[int]] = {}
-    for at, part in enumerate(parts):
-        sets.setdefault(part.match, []).append(at)
+    for place, part in enumerate(parts):
+        sets.setdefault(part.match, []).append(place)
     by_id = {(job.parts[here].id, shape_of(parts[there])): there for here, there in pairs.items()}
-    by_name = {(part.name, shape_of(part)): at for at, part in enumerate(parts)}
+    by_name = {(part.name, shape_of(part)): place for place, part in enumerate(parts)}
 
     def successor(at: int) -> int:
         part = job.parts[at]
@@ -58,24 +60,24 @@ def _successors(job: Job, parts: list[Part], pairs: Mapping[int, int]) -> dict[i
             return pairs.get(at, -1)
         return by_id.get((part.id, shape_of(part)), by_name.get((part.name, shape_of(part)), -1))
 
-    found: dict[int, int] = {}
-    for members in [*job.sets.values(), *((at,) for at, part in enumerate(job.parts) if not part.match)]:
-        old = [job.parts[at] for at in members]
+    successors: dict[int, int] = {}
+    for members in [*job.sets.values(), *((place,) for place, part in enumerate(job.parts) if not part.match)]:
+        old = [job.parts[place] for place in members]
         new = list(map(successor, members))
-        if -1 in new or any(shape_of(was) != shape_of(parts[at]) for was, at in zip(old, new, strict=True)):
+        if -1 in new or any(shape_of(was) != shape_of(parts[place]) for was, place in zip(old, new, strict=True)):
             continue
         match = parts[new[0]].match
         if bool(match) != bool(old[0].match) or (match and sets[match] != new):
             continue
         if old[0].extra == "recut":
             recuts = [
-                replace(parts[at], quantity=own.quantity, extra="recut", match=own.match)
-                for own, at in zip(old, new, strict=True)
+                replace(parts[place], quantity=old_part.quantity, extra="recut", match=old_part.match)
+                for old_part, place in zip(old, new, strict=True)
             ]
             new = list(range(len(parts), len(parts) + len(recuts)))
             parts += recuts
-        found |= zip(members, new, strict=True)
-    return found
+        successors |= zip(members, new, strict=True)
+    return successors
 
 
 class _Stocktake:
@@ -83,14 +85,14 @@ class _Stocktake:
 
     def __init__(self, job: Job, parts: list[Part], successors: Mapping[int, int]) -> None:
         self.job, self.parts, self.successors = job, parts, successors
-        self.wanted = Counter({at: part.quantity for at, part in enumerate(parts)})
+        self.wanted = Counter({place: part.quantity for place, part in enumerate(parts)})
         self.spares: dict[int, int] = {}  # from old places to new ones
         self.newly_spare: dict[int, Counter[int]] = {}  # by sheet
 
     def _serves(self, piece: Piece) -> bool:
-        at = self.successors.get(piece.part)
+        place = self.successors.get(piece.part)
         against = "length" if piece.is_rotated else "width"
-        return at is not None and self.wanted[at] > 0 and self.job.grain_of(self.parts[at]) != against
+        return place is not None and self.wanted[place] > 0 and self.job.grain_of(self.parts[place]) != against
 
     def _spare(self, block: Block) -> list[int]:
         first = self.job.parts[block.lead.part]
@@ -101,39 +103,40 @@ class _Stocktake:
                 self.spares[piece.part] = len(self.parts)
                 self.parts.append(replace(self.job.parts[piece.part], quantity=1, extra="spare", match=match))
         else:
-            for at in (self.spares[piece.part] for piece in block):
-                self.parts[at] = replace(self.parts[at], quantity=self.parts[at].quantity + 1)
+            for place in (self.spares[piece.part] for piece in block):
+                self.parts[place] = replace(self.parts[place], quantity=self.parts[place].quantity + 1)
         return [self.spares[piece.part] for piece in block]
 
     def take(self, number: int, sheet: Sheet, is_fixed: bool) -> Sheet | None:
         """The sheet with the new parts. A fixed one keeps all its pieces, if only as spares."""
         job, blocks = self.job, blocks_on(self.job, sheet)
         given: dict[int, list[int]] = {}
-        for at, block in enumerate(blocks):
+        for place, block in enumerate(blocks):
             if all(map(self._serves, block)):
-                given[at] = [self.successors[piece.part] for piece in block]
-                self.wanted.subtract(given[at])
+                given[place] = [self.successors[piece.part] for piece in block]
+                self.wanted.subtract(given[place])
             elif is_fixed:
-                given[at] = self._spare(block)
+                given[place] = self._spare(block)
                 if job.parts[block.lead.part].extra != "spare":
                     self.newly_spare.setdefault(number, Counter()).update(piece.part for piece in block)
         sheets = {number: sheet}
         move_to_tray(job, sheets, Counter(), number, lambda at, _: at not in given)
         if not sheets:
-            self.wanted.update(part for own in given.values() for part in own)
+            self.wanted.update(part for of_block in given.values() for part in of_block)
             return None
-        parts = (part for own in given.values() for part in own)
+        parts = (part for of_block in given.values() for part in of_block)
         strips = tuple(
             with_pieces(strip, lambda piece: replace(piece, part=next(parts))) for strip in sheets[number].strips
         )
         self.wanted.update(parts)  # those that had to come off too were the last
         return replace(sheet, strips=strips)
 
-    def said(self, numbers: Collection[int]) -> list[str]:
+    def spares_on(self, numbers: Collection[int]) -> list[str]:
+        parts = self.job.parts
         return [
-            f"{described(self.job.parts[at], count, self.job.unit)} on {self.job.parts[at].material.kind} {number}"
+            f"{described(parts[place], count, self.job.unit)} on {parts[place].material.kind} {number}"
             for number, counts in sorted(self.newly_spare.items())
-            for at, count in counts.items()
+            for place, count in counts.items()
             if number in numbers
         ]
 
@@ -145,25 +148,28 @@ def with_new_list(plan: Plan, outcome: Outcome, fixed: Collection[int]) -> tuple
     parts = _in_the_jobs_materials(job, _with_todays_grain(job, read))
     pairs = pairs_of(job.parts, parts, has_ids)
     _require_same_reading(job, parts, pairs)
-    said = []
+    lines = []
     if not has_ids and (kept := with_earlier_ids(job.parts, parts, pairs)) != parts:
-        parts, said = kept, ["Rows have moved, but the parts keep the ids that their labels have."]
-    said = [*differences(job, parts, pairs), *said] or ["The list is as it was."]
+        parts, lines = kept, ["Rows have moved, but the parts keep the ids that their labels have."]
+    lines = [*differences(job, parts, pairs), *lines] or ["The list is as it was."]
 
     stocktake = _Stocktake(job, parts, _successors(job, parts, pairs))
 
     def claim(number: int) -> tuple[bool, bool, bool, int]:
-        """Where there are too many, the last to come lose theirs: sheets that change anyway, then the emptiest."""
+        """Rank a sheet's claim. Of too many pieces, those go that are on changing sheets, then on the emptiest."""
         pieces = plan.by_number[number].pieces
         changes = any(piece.part not in stocktake.successors for piece in pieces)
         fill = sum(job.parts[piece.part].area for piece in pieces)
         return number not in plan.cut, number not in fixed, changes, -fill
 
-    taken = {at: stocktake.take(at, plan.by_number[at], at in fixed) for at in sorted(plan.by_number, key=claim)}
+    taken = {
+        number: stocktake.take(number, plan.by_number[number], number in fixed)
+        for number in sorted(plan.by_number, key=claim)
+    }
     sheets = {number: sheet for number, sheet in taken.items() if sheet}
     touched = {number for number, sheet in sheets.items() if len(sheet.pieces) < len(plan.by_number[number].pieces)}
-    said += line_of("Cut already, and no longer wanted", stocktake.said(plan.cut))
-    said += line_of("No longer wanted, but on a sheet that is kept", stocktake.said(set(fixed) - set(plan.cut)))
+    lines += line_of("Cut already, and no longer wanted", stocktake.spares_on(plan.cut))
+    lines += line_of("No longer wanted, but on a sheet that is kept", stocktake.spares_on(set(fixed) - set(plan.cut)))
     stock = (*job.stock, *stock_for_new(job, read))
     job = replace(job, parts=tuple(parts), stock=stock, report=read.report_without_original)
-    return with_sheets(replace(plan, uncut=()), sheets, stocktake.wanted, job), touched, said
+    return with_sheets(replace(plan, uncut=()), sheets, stocktake.wanted, job), touched, lines

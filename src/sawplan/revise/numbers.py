@@ -18,10 +18,13 @@ Sheets = str | int | Iterable[int]  # as in "1,3-5"
 
 
 def sheets_among(sheets: Sheets, numbers: Collection[int], owner: str, kind: str = "sheet") -> set[int]:
-    """Of these `numbers`. A range may span those that a change has left out. `owner` is as in "job 2 has 9 sheets"."""
+    """Return the chosen sheets among these `numbers`.
+
+    A range may span numbers that a change has left out. `owner` is a text such as "job 2 has 9 sheets".
+    """
     given = converted("sheets", sheets, str | int | list[int])
     pieces = list(map(str, given)) if isinstance(given, list) else str(given).split(",")
-    found: set[int] = set()
+    chosen: set[int] = set()
     known = set(numbers)
     highest = max(known, default=0)
     for piece in pieces:
@@ -31,14 +34,14 @@ def sheets_among(sheets: Sheets, numbers: Collection[int], owner: str, kind: str
         if first < 1 or last > highest or known.isdisjoint(range(first, last + 1)):
             gaps = f" ({sheet_list(known)})" if highest > len(known) else ""
             raise InputError(f"{owner}{gaps}, and no {kind} {first and last}")
-        found |= known.intersection(range(first, last + 1))
-    return found
+        chosen |= known.intersection(range(first, last + 1))
+    return chosen
 
 
 def with_sheets(plan: Plan, sheets: Mapping[int, Sheet], tray: Mapping[int, int], job: Job | None = None) -> Plan:
-    """By batch and material, as the files need them. Its patterns are not numbered yet."""
+    """Give a plan these sheets, sorted by batch and material. Its patterns are not numbered yet."""
     job = job or plan.job
-    ranks = {material: at for at, material in enumerate(job.materials)}
+    ranks = {material: rank for rank, material in enumerate(job.materials)}
     numbers = sorted(sheets, key=lambda number: (sheets[number].batch, ranks[sheets[number].material], number))
     return replace(
         plan,
@@ -76,7 +79,12 @@ def following(earlier: Plan, later: Plan) -> Plan:
 
 
 def _patterns_by_sheet(plan: Plan) -> dict[int, int]:
-    return {number: at for at, own in plan.by_pattern.items() for numbers in own.values() for number in numbers}
+    return {
+        number: pattern
+        for pattern, its_sheets in plan.by_pattern.items()
+        for numbers in its_sheets.values()
+        for number in numbers
+    }
 
 
 def _pattern_numbers(earlier: Plan, later: Plan) -> tuple[int, ...]:
@@ -85,11 +93,11 @@ def _pattern_numbers(earlier: Plan, later: Plan) -> tuple[int, ...]:
     for number, pattern in _patterns_by_sheet(later).items():
         if number in was:
             shared[pattern, was[number]] += 1 + 2 * (earlier.by_number[number] == later.by_number[number])
-    found: dict[int, int] = {}
+    lasting: dict[int, int] = {}
     taken = set()
     for (pattern, number), _ in shared.most_common():
-        if pattern not in found and number not in taken:
-            found[pattern] = number
+        if pattern not in lasting and number not in taken:
+            lasting[pattern] = number
             taken.add(number)
     free = (number for number in count(1) if number not in taken)
-    return tuple(found.get(pattern) or next(free) for pattern in later.by_pattern)
+    return tuple(lasting.get(pattern) or next(free) for pattern in later.by_pattern)

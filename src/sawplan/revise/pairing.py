@@ -28,7 +28,7 @@ def _content(part: Part) -> object:
 
 
 def pairs_of(old: Sequence[Part], new: Sequence[Part], has_ids: bool) -> dict[int, int]:
-    """From places in `old` to places in `new`, by the surest likeness first. A key of None pairs nothing."""
+    """Pair places in `old` with places in `new`, by the surest likeness first."""
     keys: list[Callable[[Part], object]] = [
         lambda part: (part.id, _content(part)),
         lambda part: (part.id, shape_of(part)) if has_ids else None,
@@ -42,25 +42,25 @@ def pairs_of(old: Sequence[Part], new: Sequence[Part], has_ids: bool) -> dict[in
         shape_of,
         lambda part: _called(part) if part.name else (part.id, part.material),
     ]
-    found: dict[int, int] = {}
+    pairs: dict[int, int] = {}
     for key in keys:
         waiting: dict[object, deque[int]] = defaultdict(deque)
-        for at in sorted(set(range(len(new))) - set(found.values())):
-            waiting[key(new[at])].append(at)
-        for at, part in enumerate(old):
-            if at not in found and not part.extra and (own := key(part)) is not None and waiting[own]:
-                found[at] = waiting[own].popleft()
-    return found
+        for place in sorted(set(range(len(new))) - set(pairs.values())):
+            waiting[key(new[place])].append(place)
+        for place, part in enumerate(old):
+            if place not in pairs and not part.extra and (likeness := key(part)) is not None and waiting[likeness]:
+                pairs[place] = waiting[likeness].popleft()
+    return pairs
 
 
 def with_earlier_ids(old: Sequence[Part], new: Sequence[Part], pairs: dict[int, int]) -> list[Part]:
-    """For a list whose ids are its rows' numbers: labels have the earlier ones. A new part gets one that is free."""
+    """Give a list whose ids are its rows' numbers the ids that its labels have. A new part gets a free one."""
     ids, taken = {there: old[here].id for here, there in pairs.items()}, {part.id for part in old}
     known = taken | {part.id for part in new}
     free = (str(number) for number in count(2) if str(number) not in known)
     return [
-        replace(part, id=ids[at] if at in ids else next(free) if part.id in taken else part.id)
-        for at, part in enumerate(new)
+        replace(part, id=ids[place] if place in ids else next(free) if part.id in taken else part.id)
+        for place, part in enumerate(new)
     ]
 
 
@@ -69,15 +69,17 @@ def described(part: Part, quantity: int, unit: Unit) -> str:
 
 
 def line_of(title: str, items: Sequence[str]) -> list[str]:
-    """None if there are no items."""
+    """Return one line that lists the items, or no line if there are none."""
     more = [f"and {len(items) - MOST_SAID} more"] if len(items) > MOST_SAID else []
     return [f"{title}: {'; '.join([*items[:MOST_SAID], *more])}."] if items else []
 
 
 def differences(job: Job, new: Sequence[Part], pairs: dict[int, int]) -> Iterator[str]:
     unit, paired = job.unit, set(pairs.values())
-    added = [described(part, part.quantity, unit) for at, part in enumerate(new) if at not in paired]
-    removed = [described(p, p.quantity, unit) for at, p in enumerate(job.parts) if at not in pairs and not p.extra]
+    added = [described(part, part.quantity, unit) for place, part in enumerate(new) if place not in paired]
+    removed = [
+        described(p, p.quantity, unit) for place, p in enumerate(job.parts) if place not in pairs and not p.extra
+    ]
     resized, changed = [], []
     for here, there in sorted(pairs.items()):
         was, now = job.parts[here], new[there]
@@ -88,6 +90,7 @@ def differences(job: Job, new: Sequence[Part], pairs: dict[int, int]) -> Iterato
         words = {"edges": "banding", "match": "matched set", "group": "cabinet"}
         fields = ("material", "grain", "edges", "match", "name", "id", "order", "group", "note")
         if others := [words.get(name, name) for name in fields if getattr(was, name) != getattr(now, name)]:
-            changed.append(f"{was.label} ({', '.join(others)})" + f", now {now.label}" * (was.label != now.label))
+            renamed = f", now {now.label}" if was.label != now.label else ""
+            changed.append(f"{was.label} ({', '.join(others)}){renamed}")
     for title, items in (("Added", added), ("Removed", removed), ("Resized", resized), ("Changed", changed)):
         yield from line_of(title, items)

@@ -40,18 +40,18 @@ class Placer:
 
     def __init__(self, plan: Plan, searcher: Searcher, touched: Collection[int], delicate: Collection[int]) -> None:
         self.plan, self.searcher, self.touched, self.delicate = plan, searcher, set(touched), set(delicate)
-        self.materials = {plan.job.parts[at].material for at, _ in plan.tray}
+        self.materials = {plan.job.parts[place].material for place, _ in plan.tray}
         self.materials |= {plan.by_number[number].material for number in touched}
-        self._batches = {searcher.batches[at] for at, _ in plan.tray} | {plan.by_number[n].batch for n in touched}
+        self._batches = {searcher.batches[place] for place, _ in plan.tray} | {plan.by_number[n].batch for n in touched}
 
     def _rank(self, plan: Plan, material: Material) -> tuple[object, ...]:
         sheets = {number: sheet for number, sheet in plan.by_number.items() if sheet.material == material}
         changed = sum(
-            number in self.touched or self.plan.by_number.get(number) != own for number, own in sheets.items()
+            number in self.touched or self.plan.by_number.get(number) != sheet for number, sheet in sheets.items()
         )
         # Where the stock is short, a part that had its place does not lose it to a larger one.
         waiting = tray_of(self.plan)
-        ousts = any(left > waiting[at] for at, left in plan.tray if plan.job.parts[at].material == material)
+        ousts = any(left > waiting[place] for place, left in plan.tray if plan.job.parts[place].material == material)
         return ousts, _outlay(plan, material), changed, plan.only_material(material).score
 
     def _in_leftovers(self) -> Plan:
@@ -63,35 +63,41 @@ class Placer:
         @cache
         def options(sheet: Sheet, part: int) -> list[tuple[bool, int, Sheet]]:
             """Whether other pieces move, the area of offcut that is lost, and the sheet."""
-            if not (found := with_block(job, sheet, ways_of(job, part))):
+            if not (insertions := with_block(job, sheet, ways_of(job, part))):
                 return []
-            before, layouts = layout_of(job, sheet), [layout_of(job, own.sheet) for own in found]
+            before, layouts = layout_of(job, sheet), [layout_of(job, insertion.sheet) for insertion in insertions]
             area = sum(rect.area for rect in before.offcuts)
             return [
-                (not set(before.placements) <= set(own.placements), area - sum(r.area for r in own.offcuts), own.sheet)
-                for own in layouts
+                (
+                    not set(before.placements) <= set(after.placements),
+                    area - sum(r.area for r in after.offcuts),
+                    after.sheet,
+                )
+                for after in layouts
             ]
 
-        leads = [at for at in tray if job.sets.get(job.parts[at].match, [at])[0] == at]
-        pieces = [at for at in sorted(leads, key=lambda at: -job.parts[at].area) for _ in range(tray[at])]
-        for at in pieces if len(pieces) <= MOST_FITTED else ():
-            part = job.parts[at]
+        leads = [place for place in tray if job.sets.get(job.parts[place].match, [place])[0] == place]
+        pieces = [
+            place for place in sorted(leads, key=lambda place: -job.parts[place].area) for _ in range(tray[place])
+        ]
+        for lead in pieces if len(pieces) <= MOST_FITTED else ():
+            part = job.parts[lead]
             places = [
                 ((number not in changed, moves, lost), number, sheet)
                 for number in free
                 if sheets[number].material == part.material
-                if part.extra or sheets[number].batch == self.searcher.batches[at]
-                for moves, lost, sheet in options(sheets[number], at)
+                if part.extra or sheets[number].batch == self.searcher.batches[lead]
+                for moves, lost, sheet in options(sheets[number], lead)
                 if not (moves and number in self.delicate)
             ]
             if places:
                 _, number, sheets[number] = min(places, key=lambda place: place[0])
                 changed.add(number)
-                tray.subtract(piece.part for piece in ways_of(job, at)[0])
+                tray.subtract(piece.part for piece in ways_of(job, lead)[0])
         return with_sheets(plan, sheets, tray)
 
     def simply(self, effort: float = QUICK) -> Plan:
-        """In leftovers and on further stock. No sheet is planned again."""
+        """Place the tray in leftovers and on further stock. No sheet is planned again."""
         fitted = self._in_leftovers()
         best = self.searcher.solved(fitted, (), self.materials, 0.15, effort)
         if fitted.tray and fitted.tray != self.plan.tray:  # a new sheet may well hold them all
@@ -121,8 +127,10 @@ class Placer:
         """Plan more and more sheets again, until each material costs no more than in `goal`."""
         tried: dict[Material, list[int]] = {}
         for size in rings:
-            dear = [own for own in self.materials if _outlay(best, own) > _outlay(goal, own)]
-            loose = {own: ring for own in dear if (ring := self._ring(own, size)) != tried.get(own, [])}
+            dear = [material for material in self.materials if _outlay(best, material) > _outlay(goal, material)]
+            loose = {
+                material: ring for material in dear if (ring := self._ring(material, size)) != tried.get(material, [])
+            }
             if loose and not self.searcher.controls.is_stopped:
                 numbers = [number for ring in loose.values() for number in ring]
                 best = better(best, self.searcher.solved(self.plan, numbers, loose, 0.25, effort), loose, self._rank)
@@ -135,7 +143,10 @@ class Placer:
         return self._widened(self.simply(RECUT_EFFORT), as_it_was, RINGS_FOR_RECUTS, RECUT_EFFORT)
 
     def for_new_list(self, earlier: Plan) -> tuple[Plan, list[Text]]:
-        """All of a material is planned again only where that keeps its cost from rising. Also what that would save."""
+        """Place the tray of a changed list, and say what a plan from scratch would save.
+
+        All of a material is planned again only where that keeps its cost from rising.
+        """
         searcher, materials = self.searcher, self.materials
         best = self.simply()
         batches = self._batches
@@ -145,21 +156,24 @@ class Placer:
         whole = searcher.solved(best, loose, materials, 0.5)
         best = self._widened(best, whole, RINGS, QUICK)
         dearer = [
-            own
-            for own in materials
-            if own not in earlier.job.materials or _outlay(best, own) > _Outlay(cost=_outlay(earlier, own).cost)
+            material
+            for material in materials
+            if material not in earlier.job.materials
+            or _outlay(best, material) > _Outlay(cost=_outlay(earlier, material).cost)
         ]
         mild, best = best, better(best, whole, dearer, self._rank)
         job = best.job
         anew = [
-            own.label(job.unit) for own in job.materials if own in dearer and _outlay(best, own) < _outlay(mild, own)
+            material.label(job.unit)
+            for material in job.materials
+            if material in dearer and _outlay(best, material) < _outlay(mild, material)
         ]
         reason = compose("Planned again as a whole, as that is cheaper (", Advice(Remedy.KEEP_SHEETS), ")")
-        said = [compose(reason, line) for line in line_of("", anew)]
-        return best, [*said, *self._savings(best, whole)]
+        lines = [compose(reason, line) for line in line_of("", anew)]
+        return best, [*lines, *self._savings(best, whole)]
 
     def _from_scratch(self, materials: Collection[Material]) -> Plan | None:
-        """As if nothing were cut or kept. None if the list has no parts of them."""
+        """Plan these materials as if nothing were cut or kept. Return None if the list has no parts of them."""
         job = self.plan.job
         wanted = [part for part in job.parts if part.material in materials and part.extra != "spare"]
         parts = tuple(replace(part, order="") if part.extra else part for part in wanted)  # its order may fill a batch

@@ -17,24 +17,24 @@ Again = str | int | Iterable[str | int] | Mapping[str, int] | Mapping[int, int] 
 
 
 def _found(job: Job, text: str) -> list[int]:
-    """By its id, or else by its name."""
-    listed = [(at, part) for at, part in enumerate(job.parts) if not part.extra]
-    by_id = [at for at, part in listed if part.id == text]
+    """Find the parts that have this id, or else this name."""
+    listed = [(place, part) for place, part in enumerate(job.parts) if not part.extra]
+    by_id = [place for place, part in listed if part.id == text]
     return by_id or [
-        at for at, part in listed if text and text.casefold() in (part.name.casefold(), part.id.casefold())
+        place for place, part in listed if text and text.casefold() in (part.name.casefold(), part.id.casefold())
     ]
 
 
 def _part(job: Job, text: str) -> int:
-    found = _found(job, text)
-    if len(found) > 1:
-        ids = some([f"{job.parts[at].id} ({job.parts[at].size_text(job.unit)})" for at in found])
-        raise InputError(compose(Flag("again", text), f": {len(found)} parts have that name; give the id: {ids}"))
-    if not found:
+    matches = _found(job, text)
+    if len(matches) > 1:
+        ids = some([f"{job.parts[place].id} ({job.parts[place].size_text(job.unit)})" for place in matches])
+        raise InputError(compose(Flag("again", text), f": {len(matches)} parts have that name; give the id: {ids}"))
+    if not matches:
         match = nearest(text, [word for part in job.parts if not part.extra for word in (part.id, part.name)])
         advice = f"did you mean {match!r}?" if match else "the ids are on the labels and in placements.csv"
         raise InputError(compose(Flag("again", text), f": the list has no such part; {advice}"))
-    return found[0]
+    return matches[0]
 
 
 def spoiled(job: Job, again: Again) -> dict[int, int]:
@@ -48,38 +48,38 @@ def spoiled(job: Job, again: Again) -> dict[int, int]:
         name, sign, number = text.strip().rpartition("=")
         if not sign or _found(job, text.strip()):  # an id may have an equals sign
             name, number = text, "1"
-        at = _part(job, name.strip())
+        place = _part(job, name.strip())
         if not re.fullmatch(r"0*[1-9][0-9]{0,8}", number.strip()):
             raise InputError(compose(Flag("again", text), ": the count must be a whole number from 1"))
-        counts[at] = counts.get(at, 0) + int(number)
-        if counts[at] > (part := job.parts[at]).quantity:
+        counts[place] = counts.get(place, 0) + int(number)
+        if counts[place] > (part := job.parts[place]).quantity:
             raise InputError(compose(Flag("again", text), f": the list has only {part.quantity} of {part.label}"))
     return counts
 
 
 def set_name(taken: Iterable[str], name: str, extra: str) -> str:
-    """For a copy of a matched set."""
+    """Find a free name for a copy of a matched set."""
     names = (f"{name} ({extra}{f' {number}' * (number > 1)})" for number in count(1))
     known = set(taken)
-    return next(own for own in names if own not in known)
+    return next(candidate for candidate in names if candidate not in known)
 
 
 def with_recuts(plan: Plan, counts: Mapping[int, int]) -> tuple[Plan, list[str]]:
-    """With them in the tray, and what to say of that. One part of a set cannot match again, so the set is made anew."""
-    job, tray, said = plan.job, tray_of(plan), []
+    """Put recuts into the tray, and say so. One part of a set cannot match again, so the set is made anew."""
+    job, tray, lines = plan.job, tray_of(plan), []
     wanted: dict[tuple[int, ...], int] = {}
-    for at, number in counts.items():
-        members = job.sets.get(job.parts[at].match, (at,))
+    for place, number in counts.items():
+        members = job.sets.get(job.parts[place].match, (place,))
         wanted[members] = max(number, wanted.get(members, 0))
     parts = list(job.parts)
     for members, number in wanted.items():
         first = job.parts[members[0]]
         match = first.match and set_name((part.match for part in parts), first.match, "recut")
-        for at in members:
+        for place in members:
             tray[len(parts)] = number
-            parts.append(replace(job.parts[at], quantity=number, extra="recut", match=match))
+            parts.append(replace(job.parts[place], quantity=number, extra="recut", match=match))
         if len(members) > 1:
-            said.append(f"The set {first.match!r} is made again whole, so that its grain matches.")
+            lines.append(f"The set {first.match!r} is made again whole, so that its grain matches.")
     return with_sheets(
         plan, plan.by_number, tray, replace(job, parts=tuple(parts), report=job.report_without_original)
-    ), said
+    ), lines

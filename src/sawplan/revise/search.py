@@ -44,7 +44,7 @@ def _on_any_row(job: Job, sheet: Sheet) -> object:
 
 
 def better(plan: Plan, other: Plan, materials: Collection[Material], rank: Callable[[Plan, Material], Any]) -> Plan:
-    """For each material, the sheets of the plan that ranks lower. On a tie, the first one's."""
+    """Take each material's sheets from the plan that ranks lower. On a tie, the first plan's stay."""
     won = {material for material in materials if rank(other, material) < rank(plan, material)}
     sheets = {number: sheet for number, sheet in plan.by_number.items() if sheet.material not in won}
     sheets |= {number: sheet for number, sheet in other.by_number.items() if sheet.material in won}
@@ -64,7 +64,11 @@ class Searcher:
         self._numbers = count(NEW_NUMBERS)
 
     def free(self, plan: Plan, materials: Collection[Material]) -> list[int]:
-        return [at for at, sheet in plan.by_number.items() if sheet.material in materials and at not in self.fixed]
+        return [
+            number
+            for number, sheet in plan.by_number.items()
+            if sheet.material in materials and number not in self.fixed
+        ]
 
     def solve(self, job: Job, start: Start | None, of_rest: float, watcher: Watcher[Plan] | None = None) -> Plan:
         limit = self.settings.time_limit
@@ -76,11 +80,11 @@ class Searcher:
             self.controls.report(progress)
 
         seconds = limit and max(LEAST_SECONDS, of_rest * (limit - self._spent))
-        found = solve_job(
+        result = solve_job(
             job, self.settings.changed(time_limit=seconds), replace(self.controls, progress=watch), start, watcher
         )
         self._spent += monotonic() - began[0]
-        return found
+        return result
 
     def solved(
         self,
@@ -91,32 +95,36 @@ class Searcher:
         effort: float = 1.0,
         watcher: Watcher[Plan] | None = None,
     ) -> Plan:
-        """With the `loose` sheets and the tray of these materials planned again. What lacks stock stays there."""
+        """Plan the `loose` sheets and the tray of these materials again. What lacks stock stays in the tray."""
         job, sheets, tray = plan.job, dict(plan.by_number), tray_of(plan)
         earlier = {number: sheets.pop(number) for number in sorted(loose)}
         # By part and batch, as the recuts of one part may lie in several
         wanted = Counter(
-            {(at, self.batches[at]): tray.pop(at) for at, _ in plan.tray if job.parts[at].material in materials}
+            {
+                (index, self.batches[index]): tray.pop(index)
+                for index, _ in plan.tray
+                if job.parts[index].material in materials
+            }
         )
         wanted.update((piece.part, sheet.batch) for sheet in earlier.values() for piece in sheet.pieces)
         if not (places := sorted(wanted)):
             return plan
         taken = Counter(sheet.stock for sheet in sheets.values())
-        parts = ((job.parts[at], batch, wanted[at, batch]) for at, batch in places)
+        parts = ((job.parts[index], batch, wanted[index, batch]) for index, batch in places)
         rest = replace(
             job,
             parts=tuple(
-                replace(own, quantity=n, match=own.match and f"{batch} {own.match}") for own, batch, n in parts
+                replace(part, quantity=n, match=part.match and f"{batch} {part.match}") for part, batch, n in parts
             ),
             stock=tuple(
-                replace(row, quantity=row.quantity - taken[at]) if row.quantity and taken[at] else row
-                for at, row in enumerate(job.stock)
+                replace(row, quantity=row.quantity - taken[index]) if row.quantity and taken[index] else row
+                for index, row in enumerate(job.stock)
             ),
             batch_parts=None,
             batch_area=None,
         )
         parts_of, batches = zip(*places, strict=True)
-        ranks = {place: at for at, place in enumerate(places)}
+        ranks = {place: rank for rank, place in enumerate(places)}
         start = _relabelled(earlier.values(), lambda part, batch: ranks[part, batch])
 
         def with_rest(found: Plan) -> Plan:
@@ -127,17 +135,20 @@ class Searcher:
             for sheet in _relabelled(found.sheets, lambda part, _: parts_of[part]):
                 same = numbers[_on_any_row(job, sheet)]
                 every[same.pop() if same else next(self._numbers)] = sheet
-            for at, left in found.uncut:
-                waiting[parts_of[at]] += left
+            for rank, left in found.uncut:
+                waiting[parts_of[rank]] += left
             return with_sheets(plan, every, waiting)
 
-        found = self.solve(rest, Start(batches, start, effort), of_rest, through(watcher, with_rest))
+        result = self.solve(rest, Start(batches, start, effort), of_rest, through(watcher, with_rest))
         partly = {sheet.material for sheet in sheets.values()}  # a bound for some of the parts is none for the job
-        self.proofs += [Proof.of(found, bound) for bound in found.bounds if bound.material not in partly]
-        return with_rest(found)
+        self.proofs += [Proof.of(result, bound) for bound in result.bounds if bound.material not in partly]
+        return with_rest(result)
 
     def searched_on(self, plan: Plan, watcher: Watcher[Plan] | None = None) -> Plan:
-        """All that is not fixed. A material changes only for the better, and in a job that is begun only to save."""
+        """Search on all that is not fixed.
+
+        A material changes only for the better, and in a job that is begun only if that saves stock.
+        """
 
         def rank(own: Plan, material: Material) -> tuple[object, ...]:
             share = own.only_material(material)

@@ -94,7 +94,7 @@ class _Steps:
             holders = self._sheets_with([place])
             if holders.isdisjoint(self.plan.cut):
                 self.delicate |= holders
-            recuts = {at for at, part in enumerate(parts) if part.extra == "recut" and part.id == parts[place].id}
+            recuts = {index for index, part in enumerate(parts) if part.extra == "recut" and part.id == parts[place].id}
             if waiting := self._sheets_with(recuts).difference(self.plan.cut):
                 where = named(self.plan, waiting)
                 self.changes.append(f"A recut of {parts[place].label} is already planned on {where}. This is another.")
@@ -104,7 +104,9 @@ class _Steps:
 
     def empty_the_tray(self, watcher: Watcher[Revision] | None) -> Revision:
         request = self.request
-        self.fixed |= self._sheets_with({at for at, part in enumerate(self.plan.job.parts) if part.extra == "spare"})
+        self.fixed |= self._sheets_with(
+            {index for index, part in enumerate(self.plan.job.parts) if part.extra == "spare"}
+        )
         to_buy = request.settings.from_layer(Layer.USER)
         plan, batches, lines = in_batches(with_more_to_buy(self.plan, to_buy.sheet, to_buy.bar), self.fixed)
         self.changes += lines

@@ -35,7 +35,7 @@ def with_cut(plan: Plan, layouts: Sequence[Layout], numbers: Collection[int]) ->
     job, offcuts = plan.job, Offcuts(plan.job, layouts)
     sawn = still_to_cut(layouts, plan.by_number.keys() - (set(numbers) - set(plan.cut)))
     listed = stock_after(job, layouts, sawn) if job.inventory.is_given else []
-    places = {row.id: at for at, row in enumerate(listed) if row.is_offcut}
+    places = {row.id: place for place, row in enumerate(listed) if row.is_offcut}
     made: Counter[Stock] = Counter()
     for run in runs_of(sawn):
         for rect in run.offcuts:
@@ -102,7 +102,7 @@ def _as_laid_out(job: Job, rows: Iterable[Stock]) -> Iterator[Stock]:
 
 
 def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
-    """On what a shop has free today. `items` has the key of the item that each sheet is planned on.
+    """Move a plan onto what a shop has free today. `items` has the key of each sheet's item.
 
     A sheet that is no longer there is replaced by one like it, or else its pieces go to the tray.
     """
@@ -112,20 +112,23 @@ def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
     history = Counter(plan.by_number[number].stock for number in plan.cut)
     keys = {sheet.stock: items[number] for number, sheet in plan.by_number.items()}
     stock: dict[int, Stock] = {}
-    for at, row in enumerate(job.stock):
-        if at not in keys:
-            stock |= {at: row} if row.listed_at is None and row.quantity is None else {}
+    for index, row in enumerate(job.stock):
+        if index not in keys:
+            stock |= {index: row} if row.listed_at is None and row.quantity is None else {}
             continue
-        alike = (own for own in offered if own.quantity is None and _kind(job, own) == _kind(job, row))
-        same = (own for own in offered if own.key == keys[at] and own.material == row.material)
+        alike = (item for item in offered if item.quantity is None and _kind(job, item) == _kind(job, row))
+        same = (item for item in offered if item.key == keys[index] and item.material == row.material)
         if today := next(alike if row.quantity is None else same, None):
             offered.remove(today)
             row = replace(row, cost=today.cost, saw_prices=today.saw_prices)
-        quantity = None if row.quantity is None else history[at] + ((today and today.quantity) or 0)
-        stock[at] = replace(
-            row, quantity=quantity, listed_at=today.listed_at if today else None, key=today.key if today else keys[at]
+        quantity = None if row.quantity is None else history[index] + ((today and today.quantity) or 0)
+        stock[index] = replace(
+            row,
+            quantity=quantity,
+            listed_at=today.listed_at if today else None,
+            key=today.key if today else keys[index],
         )
-    rows, places = [*stock.values(), *offered], {at: place for place, at in enumerate(stock)}
+    rows, places = [*stock.values(), *offered], {index: place for place, index in enumerate(stock)}
     job = replace(
         job, stock=tuple(rows) or job.stock, inventory=replace(job.inventory, rows=tuple(rack.rows), is_given=True)
     )
@@ -138,17 +141,19 @@ def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
     short = []
     for number in sorted(plan.by_number, key=lambda number: number not in plan.cut):
         sheet = plan.by_number[number]
-        if is_there(at := places[sheet.stock]):
-            sheets[number] = sheet if at == sheet.stock else replace(sheet, stock=at)
-            taken[at] += 1
+        if is_there(index := places[sheet.stock]):
+            sheets[number] = sheet if index == sheet.stock else replace(sheet, stock=index)
+            taken[index] += 1
         else:
-            short.append((number, sheet, _kind(job, rows[at])))
+            short.append((number, sheet, _kind(job, rows[index])))
     for number, sheet, kind in short:
-        twins = [at for at in job.stock_for(sheet.material) if _kind(job, rows[at]) == kind and is_there(at)]
+        twins = [
+            index for index in job.stock_for(sheet.material) if _kind(job, rows[index]) == kind and is_there(index)
+        ]
         if twins:
-            at = min(twins, key=lambda at: rows[at].quantity is None)
-            sheets[number] = replace(sheet, stock=at)
-            taken[at] += 1
+            index = min(twins, key=lambda index: rows[index].quantity is None)
+            sheets[number] = replace(sheet, stock=index)
+            taken[index] += 1
         else:
             tray.update(piece.part for piece in sheet.pieces)
     return with_sheets(plan, sheets, tray, job)
@@ -159,7 +164,7 @@ def _has_own_stock(job: Job, material: Material) -> bool:
 
 
 def stock_for_new(job: Job, read: Job) -> list[Stock]:
-    """What a changed list was read with, for the materials that the job has no stock of.
+    """Return the stock that a changed list was read with, for the materials that the job has none of.
 
     A new material with grain gets its own rows even if the job has a size for any material, as that one has no grain.
     """
@@ -169,21 +174,21 @@ def stock_for_new(job: Job, read: Job) -> list[Stock]:
         if not job.stock_for(material)
         or (material not in job.materials and read.has_grain(material) and not _has_own_stock(job, material))
     ]
-    return [replace(read.stock[at], material=material) for material in new for at in read.stock_for(material)]
+    return [replace(read.stock[index], material=material) for material in new for index in read.stock_for(material)]
 
 
 def with_more_to_buy(plan: Plan, sheet: GivenSize | None, bar: Length | None) -> Plan:
-    """Of this size, for the materials in the tray that have no stock without a limit."""
+    """Let this size be bought for the materials in the tray whose stock has a limit."""
     job, more = plan.job, []
     whole = None if sheet is None else sheet_of(sheet, job.unit)
     size = whole and (whole.length, whole.width)
     if bar is not None:
         require_bar_length(bar, job.unit)
     length = None if bar is None else length_of("bar", bar, job.unit)
-    for material in dict.fromkeys(job.parts[at].material for at, _ in plan.tray):
-        rows = [job.stock[at] for at in job.stock_for(material)]
+    for material in dict.fromkeys(job.parts[index].material for index, _ in plan.tray):
+        rows = [job.stock[index] for index in job.stock_for(material)]
         width = next(part.width for part in job.parts if part.material == material)
-        own = (length and (length, width)) if material.is_bar else size
-        if own and all(row.quantity is not None for row in rows):
-            more.append(Stock(*own, material, has_grain=any(row.has_grain for row in rows)))
+        to_buy = (length and (length, width)) if material.is_bar else size
+        if to_buy and all(row.quantity is not None for row in rows):
+            more.append(Stock(*to_buy, material, has_grain=any(row.has_grain for row in rows)))
     return replace(plan, job=replace(job, stock=(*job.stock, *more))) if more else plan

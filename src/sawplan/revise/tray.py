@@ -15,7 +15,7 @@ def move_to_tray(
     job: Job, sheets: dict[int, Sheet], tray: Counter[int], number: int, goes: Callable[[int, Block], bool]
 ) -> None:
     """Move some blocks of a sheet to the tray, by their places and themselves. An empty sheet is dropped."""
-    if places := [at for at, block in enumerate(blocks_on(job, sheets[number])) if goes(at, block)]:
+    if places := [place for place, block in enumerate(blocks_on(job, sheets[number])) if goes(place, block)]:
         left, blocks = without(job, sheets.pop(number), places)
         sheets |= {number: left} if left else {}
         tray.update(piece.part for block in blocks for piece in block)

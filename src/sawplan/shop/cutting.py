@@ -21,16 +21,16 @@ from sawplan.write.text import numbered
 
 
 def numbers_of(db: Connection, sheets: Sheets | None, job: KeptJob) -> set[int]:
-    """None stands for all."""
+    """Return the numbers of these sheets of a job. None stands for all."""
     if not job.has_plan:
         raise InputError(f"{job.title} has no plan yet")
     numbers = {number for (number,) in db.execute("SELECT number FROM sheets WHERE job = ?", (job.number,))}
     if sheets is None:
         return numbers
     owner = f"{job.title} has {job.takes}"
-    if not (found := sheets_among(sheets, numbers, owner, "number" if job.num_bars else "sheet")):
+    if not (chosen := sheets_among(sheets, numbers, owner, "number" if job.num_bars else "sheet")):
         raise InputError("no sheet is named")
-    return found
+    return chosen
 
 
 def _these(sheets: Sequence[KeptSheet], one: str, several: str) -> str:
@@ -44,13 +44,13 @@ def _progress(job: KeptJob, num_cut: int) -> str:
 
 
 def require_stock(ledger: Ledger, job: KeptJob, has_claim: bool) -> None:
-    """For all its uncut sheets. Raises ShortageError."""
+    """Raise ShortageError unless there is stock for all of the job's uncut sheets."""
     needs = [sheet.need for sheet in plans.sheets_of(ledger.db, job.number) if not sheet.is_cut]
     Claims(ledger, job.number).sources(needs, (), has_claim)
 
 
 def _in_turn(ledger: Ledger, sheets: Sequence[KeptSheet]) -> tuple[list[KeptSheet], list[KeptSheet]]:
-    """Those that can be cut now, and those that are planned on an offcut of one of the others."""
+    """Split sheets into those that can be cut now, and those that wait for an offcut of the others."""
     coming = {offcut.id for sheet in sheets for offcut in sheet.leaves()}
     items = {sheet.need.item for sheet in sheets if sheet.need.is_offcut}
     awaited = {key for key in items if key is not None and ledger.item(key).id in coming}
@@ -62,7 +62,7 @@ def _book(
     ledger: Ledger, job: KeptJob, sheets: Sequence[KeptSheet], later: Sequence[KeptSheet], made: Counter[int]
 ) -> list[int | None]:
     """Returns the item that each was taken from, and counts the offcuts in `made`."""
-    needs, later_needs = ([sheet.need for sheet in own] for own in (sheets, later))
+    needs, later_needs = ([sheet.need for sheet in group] for group in (sheets, later))
     try:
         sources = Claims(ledger, job.number).sources(needs, later_needs, has_claim=not job.is_held)
     except ShortageError as error:
@@ -125,14 +125,16 @@ def _booked(ledger: Ledger, job: KeptJob, sheet: KeptSheet) -> list[_Booking]:
     """The movements of its last marking."""
     query = "SELECT key, item, change, cause FROM movements WHERE job = ? AND sheet = ? ORDER BY key DESC"
     rows = ledger.db.execute(query, (job.number, sheet.number)).fetchall()
-    undone = next((at for at, (*_, cause) in enumerate(rows) if cause == "undone"), len(rows))
+    undone = next((place for place, (*_, cause) in enumerate(rows) if cause == "undone"), len(rows))
     return [_Booking(sheet.number, key, item, change) for key, item, change, _ in rows[:undone]]
 
 
 def _cutters(ledger: Ledger, job: KeptJob, item: int, undone: set[int]) -> list[str]:
     """Other jobs, and this one's own sheets that stay cut."""
-    own = ledger.db.execute("SELECT number FROM sheets WHERE job = ? AND item = ? AND cut NOTNULL", (job.number, item))
-    staying = [f"its own sheet {number}" for (number,) in own if number not in undone]
+    cutting_it = ledger.db.execute(
+        "SELECT number FROM sheets WHERE job = ? AND item = ? AND cut NOTNULL", (job.number, item)
+    )
+    staying = [f"its own sheet {number}" for (number,) in cutting_it if number not in undone]
     query = """
         SELECT job, name, deleted NOTNULL FROM movements JOIN jobs ON number = job
         WHERE item = ? AND job != ? GROUP BY job HAVING sum(change) < 0

@@ -202,7 +202,9 @@ class ShopJobStore:
             keys = db.execute("SELECT key FROM plans WHERE job = ? ORDER BY key DESC", (self.number,)).fetchall()
         digest = plan.digest()
         stored = filter(None, (self.stored_plan(key) for (key,) in keys))
-        return plan.job.inventory.offcut_prefix == f"J{self.number}" and any(each.digest() == digest for each in stored)
+        return plan.job.inventory.offcut_prefix == f"J{self.number}" and any(
+            earlier.digest() == digest for earlier in stored
+        )
 
     def plan_of(self, state: ShopJobState) -> tuple[ShopJobState, Checked]:
         """Return the job's plan with today's name and prices, and the state that it belongs to.

@@ -92,20 +92,20 @@ def select(db: Connection, where: str = "", *values: object) -> list[KeptJob]:
 
 
 def find(db: Connection, job: int | str) -> KeptJob:
-    """By its number, or by a name that only one job has."""
+    """Find a job by its number, or by a name that only one job has."""
     job = converted("job", job, int | str)
     text = str(job).strip()
     number = int(text) if text.isdecimal() and len(text) < 16 else None
-    if found := select(db, "AND number = ?", number):
-        return found[0]
+    if matches := select(db, "AND number = ?", number):
+        return matches[0]
     if db.execute("SELECT 1 FROM jobs WHERE number = ?", (number,)).fetchone():
         raise InputError(f"job {number} has been deleted")
-    found = select(db, "AND name = ?", text)
-    if len(found) > 1:
-        raise InputError(f"jobs {some([str(each.number) for each in found])} are called {text!r}; give the number")
-    if not found:
+    matches = select(db, "AND name = ?", text)
+    if len(matches) > 1:
+        raise InputError(f"jobs {some([str(match.number) for match in matches])} are called {text!r}; give the number")
+    if not matches:
         raise InputError(f"the shop has no job {text if number is not None else repr(text)}")
-    return found[0]
+    return matches[0]
 
 
 def last_saved(db: Connection) -> int | None:

@@ -55,7 +55,7 @@ class ListLayout:
 
 
 def _header(file: File) -> tuple[str, list[str]]:
-    """As it is compared, and as it is shown. Both are empty for a list with no header."""
+    """Return a list's header as it is compared and as it is shown. Both are empty if it has none."""
     headers = []
     with suppress(InputError):  # the reader says what is wrong with it
         headers = headers_of(file)
@@ -112,7 +112,7 @@ def teach(db: Connection, file: File, lesson: Settings) -> ListLayout | None:
 
 
 def forget(db: Connection, number: int) -> ListLayout:
-    if not 0 < number < 2**63 or not (found := select(db, "WHERE key = ?", number)):
+    if not 0 < number < 2**63 or not (matches := select(db, "WHERE key = ?", number)):
         raise InputError(f"the shop has no layout {number}")
     db.execute("DELETE FROM layouts WHERE key = ?", (number,))
-    return found[0]
+    return matches[0]

@@ -113,9 +113,9 @@ def take_over(db: Connection, file: Path) -> list[Text]:
     jobs.set_defaults(db, draft.settings)
     if not draft.is_blank:
         jobs.create(db, draft)
-    said: list[Text] = [
+    notices: list[Text] = [
         f"The list, the stock and the settings of {file} are now in the shop. That file is no longer used."
     ]
     if faults := _take_stock(db, saved.stock, unit):
-        said.append(listing("These rows of its stock cannot be used, and are not in the shop:", faults))
-    return said
+        notices.append(listing("These rows of its stock cannot be used, and are not in the shop:", faults))
+    return notices

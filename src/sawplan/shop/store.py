@@ -71,7 +71,7 @@ class Store:
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
-        """All of it is kept, or none. No other writer runs meanwhile, so what it has read stays true."""
+        """Open a transaction that is kept whole or not at all. No other writer runs meanwhile."""
         with self._transaction("BEGIN IMMEDIATE", "rw") as db:
             self._require_current(db)
             db.execute("UPDATE shop SET changes = changes + 1")

@@ -50,16 +50,17 @@ class Understood:
         rack = self.rack
         if not rack or self.draft.settings.sheet:
             return {}
-        own = {
-            spelt_as(each, rack.grains, rack.spellings) for each in {part.material for part in self.understanding.parts}
+        materials = {
+            spelt_as(material, rack.grains, rack.spellings)
+            for material in {part.material for part in self.understanding.parts}
         }
-        wanted = rack.grains.keys() if self.understanding.records("bad") else own
+        wanted = rack.grains.keys() if self.understanding.records("bad") else materials
         rows = [*rack.rows, *(self.job.stock if self.job else ())]
         sheets = {row.material for row in rows if row.is_enabled and not row.is_offcut}
         return {
-            each: has_grain
-            for each, has_grain in rack.grains.items()
-            if each in wanted and each not in sheets and not each.is_bar
+            material: has_grain
+            for material, has_grain in rack.grains.items()
+            if material in wanted and material not in sheets and not material.is_bar
         }
 
 
@@ -69,17 +70,17 @@ def _reading(cut_list: CutList) -> Settings:
 
 
 def understood(draft: Draft, rack: Rack | None) -> Understood:
-    """Without a rack, no part is too large for its sheet."""
+    """Read a draft's lists. Without a rack, no part is too large for its sheet."""
     result = Understood(draft, rack, Understanding(draft.name))
-    lists: Sequence[Understanding] = [Understanding(each.name) for each in draft.lists]
+    lists: Sequence[Understanding] = [Understanding(cut_list.name) for cut_list in draft.lists]
     try:
-        given = [Given(each.file, draft.settings_for(each), each.answers) for each in draft.lists]
+        given = [Given(cut_list.file, draft.settings_for(cut_list), cut_list.answers) for cut_list in draft.lists]
         outcome = understand(given, rack, draft.name, must_fit=rack is not None)
         result.understanding, result.job, lists = outcome.understanding, outcome.job, outcome.lists
     except InputError as error:
         result.error = message_of(error)
         with suppress(InputError):  # a fault in the settings or the stock must not hide the list
-            given = [Given(each.file, _reading(each), each.answers) for each in draft.lists]
+            given = [Given(cut_list.file, _reading(cut_list), cut_list.answers) for cut_list in draft.lists]
             outcome = understand(given, None, "", must_fit=False)
             result.understanding, lists = outcome.understanding, outcome.lists
     for cut_list, understanding in zip(draft.lists, lists, strict=True):

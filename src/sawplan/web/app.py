@@ -39,16 +39,16 @@ def _report_styles() -> str:
 
 
 def _explain(request: Request, error: Exception) -> Response:
-    """As a sentence, which is a whole screen if one was asked for."""
+    """Answer with the error as a sentence, or as a whole screen if one was asked for."""
     if isinstance(error, SawplanError):
-        said, status = sentence(message_of(error)), 507 if isinstance(error, OutputError) else 400
+        text, status = sentence(message_of(error)), 507 if isinstance(error, OutputError) else 400
     elif isinstance(error, HTTPException | RequestValidationError | ClientDisconnect | OverflowError):
-        said, status = NOTHING_HERE, 404
+        text, status = NOTHING_HERE, 404
     else:
-        said, status = OUR_FAULT, 500
+        text, status = OUR_FAULT, 500
     if request.method != "GET" or "text/html" not in request.headers.get("accept", ""):
-        return PlainTextResponse(said.encode(errors="replace"), status)
-    html = Visit(request, b"", request.app.state.workshop).html("problem.html", said=said)
+        return PlainTextResponse(text.encode(errors="replace"), status)
+    html = Visit(request, b"", request.app.state.workshop).html("problem.html", said=text)
     return HTMLResponse(html.encode(errors="replace"), status)
 
 

@@ -21,13 +21,13 @@ FIRST = {"report-pdf": "Report (PDF)", "labels": "Labels (PDF)", EVERYTHING: "Ev
 
 
 def _formats(job: Job) -> dict[str, Format]:
-    every = FORMATS | {each.file: each for each in ALWAYS}
-    return {name: each for name, each in every.items() if each.applies(job)}
+    every = FORMATS | {file_format.file: file_format for file_format in ALWAYS}
+    return {name: file_format for name, file_format in every.items() if file_format.applies(job)}
 
 
 def single_files(job: Job) -> dict[str, str]:
-    """Their titles, by the names that `file_of` takes."""
-    titles = {name: each.title for name, each in _formats(job).items() if name not in FIRST}
+    """Return the titles of the single files, by the names that `file_of` takes."""
+    titles = {name: file_format.title for name, file_format in _formats(job).items() if name not in FIRST}
     return titles | {PLAN_FILE: PLAN_FILE}
 
 
@@ -40,34 +40,34 @@ def _zipped(files: Files) -> bytes:
 
 
 def _refusals(job: Job, output: Output) -> dict[str, InputError]:
-    found = {}
+    refusals = {}
     for name in output.formats:
         try:
             require_formats(job, replace(output, formats=(name,)))
         except InputError as error:
-            found[name] = error
-    return found
+            refusals[name] = error
+    return refusals
 
 
 def file_of(
     checked: Checked, output: Output, name: str, warnings: Sequence[str]
 ) -> tuple[str, bytes, list[InputError]]:
-    """Its file name and its bytes, and why the zip lacks a format, if it does."""
+    """Return a download's name and bytes, and why the zip lacks a format if it does."""
     plan, job = checked.plan, checked.plan.job
     if warnings:  # paper outlives any message on the screen
         report = replace(job.report, warnings=(*warnings, *job.report.warnings))
         plan = replace(plan, job=job.with_records(report=report))
     stem, refused = one_line(job.name, 100) or "plan", _refusals(job, output) if name == EVERYTHING else {}
-    kept = tuple(own for own in output.formats if own not in refused)
+    kept = tuple(wanted for wanted in output.formats if wanted not in refused)
     source = Source(plan, checked.layouts, replace(output, formats=kept))
     if name == EVERYTHING:
         return f"{stem}.zip", _zipped(files_of_plan(source)), list(refused.values())
     if name == PLAN_FILE:
         return f"{stem}-{name}", whole(next(files_of_plan(source))[1]), []
-    if not (each := _formats(job).get(name)):
+    if not (file_format := _formats(job).get(name)):
         raise InputError(f"the plan has no file {name!r}")
-    if each.require:
-        each.require(job)
-    if "*" in each.file:
-        return f"{stem}-{name}.zip", _zipped(each.write(source)), []
-    return f"{stem}-{each.file}", whole(next(iter(each.write(source)))[1]), []
+    if file_format.require:
+        file_format.require(job)
+    if "*" in file_format.file:
+        return f"{stem}-{name}.zip", _zipped(file_format.write(source)), []
+    return f"{stem}-{file_format.file}", whole(next(iter(file_format.write(source)))[1]), []

@@ -53,7 +53,7 @@ class Slow(Generic[T]):
         self._tell()
 
     def get(self, key: object, make: Callable[[], T], seconds: float | None) -> T | None:
-        """None if it takes longer than that, or another key has come meanwhile."""
+        """Return the value for this key. None if that takes too long, or another key has come meanwhile."""
         with self._lock:
             if not self._latest or self._latest[0] != key:
                 self._latest = key, Future()
@@ -129,7 +129,7 @@ class OpenJob:
         return self._reading.wait_for(*_reading_of(stocked))
 
     def rows_now(self, stocked: JobWithStock) -> Understood:
-        """Of this very draft, though perhaps on the stock of a moment ago."""
+        """Return the reading of this very draft, though perhaps on the stock of a moment ago."""
         now = self.read(stocked)
         return now if now and now.draft == stocked.state.draft else self.read_now(stocked)
 
@@ -150,7 +150,7 @@ class OpenJob:
         return _shown_of(state), lambda: Result(*self.work.store.plan_of(state))
 
     def result(self, state: ShopJobState) -> Result | None:
-        """None while it is loaded and checked."""
+        """Return the job's plan to show. None while it is being loaded and checked."""
         return self._result.get(*self._loading(state), PATIENCE)
 
     def result_now(self, state: ShopJobState) -> Result:

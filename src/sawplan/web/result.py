@@ -46,7 +46,7 @@ class Result:
         return self.patterns[number]
 
     def layout_of(self, number: int, sheet: Sheet) -> Layout:
-        """Of one sheet, which may have been edited."""
+        """Return the layout of one sheet, which may have been edited."""
         return self._runs[number] if sheet is self.plan.by_number[number] else self._laid_out(sheet)
 
     @cached_property
@@ -54,9 +54,9 @@ class Result:
         return list(map(_folded, finding_words(self.job)))
 
     def parts_with(self, text: str) -> set[int]:
-        """By name, id, order or size. None for no text."""
+        """Find parts by their name, id, order or size. An empty text finds none."""
         wanted = _folded(text.strip())
-        return {at for at, words in enumerate(self._words) if wanted in words} if wanted else set()
+        return {place for place, words in enumerate(self._words) if wanted in words} if wanted else set()
 
 
 def holds_any(layout: Layout, parts: Collection[int]) -> bool:

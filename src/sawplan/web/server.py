@@ -33,7 +33,7 @@ PRIVATE = tuple(map(IPv4Network, ("192.168.0.0/16", "10.0.0.0/8", "172.16.0.0/12
 
 
 def listen(host: str, port: int | None, usual: int) -> socket.socket:
-    """Without a port on the usual one, or else on any that is free."""
+    """Listen on the port that is given. Without one, take the usual port, or else any that is free."""
     if port is None:
         with suppress(OSError, OverflowError):
             return socket.create_server((host, usual))
@@ -45,13 +45,13 @@ def listen(host: str, port: int | None, usual: int) -> socket.socket:
 
 
 def own_addresses() -> list[str]:
-    return [own.ip for adapter in ifaddr.get_adapters() for own in adapter.ips if isinstance(own.ip, str)]
+    return [address.ip for adapter in ifaddr.get_adapters() for address in adapter.ips if isinstance(address.ip, str)]
 
 
 def on_shops_network(addresses: Iterable[str]) -> list[str]:
-    """Those of private networks. No other is shared on unless it is asked for."""
-    found = list(map(IPv4Address, addresses))
-    return [str(own) for network in PRIVATE for own in found if own in network]
+    """Return the addresses in private networks. No other is shared on unless the user asks for it."""
+    parsed = list(map(IPv4Address, addresses))
+    return [str(address) for network in PRIVATE for address in parsed if address in network]
 
 
 def one_address(given: str) -> str:
@@ -90,17 +90,17 @@ def _share_host(given: str | None) -> str:
     return first
 
 
-def _by_socket(workshop: Workshop, office: socket.socket, shared: socket | None) -> ASGIApp:
+def _by_socket(workshop: Workshop, office: socket.socket, shared: socket.socket | None) -> ASGIApp:
     """The office's screens are served only to what has come in by its own socket."""
-    own = office.getsockname()
-    for_office = Guard(office_app(workshop), (LOOPBACK, "localhost"), own[1])
+    office_address = office.getsockname()
+    for_office = Guard(office_app(workshop), (LOOPBACK, "localhost"), office_address[1])
     if not shared:
         return for_office
     host, port = shared.getsockname()
     for_tablets = Guard(Keyed(tablet_app(workshop), workshop.shop.share_key), [host], port)
 
     async def choose(scope: Scope, receive: Receive, send: Send) -> None:
-        await (for_office if tuple(scope["server"]) == own else for_tablets)(scope, receive, send)
+        await (for_office if tuple(scope["server"]) == office_address else for_tablets)(scope, receive, send)
 
     return choose
 

@@ -83,7 +83,7 @@ class Visit:
 
     @property
     def base(self) -> str:
-        """What every address starts with: on a tablet, its key."""
+        """Return what every address starts with. On a tablet, that is its key."""
         return str(self.request.scope.get("root_path", ""))
 
     @property
@@ -147,8 +147,8 @@ def whole_number(given: str, what: str) -> int:
 def reply(receipt: Receipt | None = None, offer: Offer | None = None, **more: object) -> Response:
     """`go` is an address, `dialog` and `parts` are HTML, and `seen` is what the tab has seen once this is done."""
     receipt = receipt or Receipt()
-    said = {"notes": list(map(sentence, receipt.notes)), "warnings": list(map(sentence, receipt.warnings))}
-    data = said | {"offer": offer and offer._asdict()} | more
+    messages = {"notes": list(map(sentence, receipt.notes)), "warnings": list(map(sentence, receipt.warnings))}
+    data = messages | {"offer": offer and offer._asdict()} | more
     return Response(msgspec.json.encode(data, enc_hook=str), media_type="application/json")
 
 

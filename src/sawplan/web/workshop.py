@@ -49,7 +49,7 @@ class Workshop:
         self._news = token_hex(4)
 
     def pulse(self) -> str:
-        """It changes whenever a screen may have to."""
+        """Return a text that changes whenever a screen may have to."""
         return f"{self._news}.{self.shop.changes()}"
 
     def job(self, number: int) -> OpenJob:
@@ -63,6 +63,6 @@ class Workshop:
 
     @property
     def searches(self) -> dict[int, Search]:
-        """Those that are running, by their jobs' numbers."""
+        """Return the searches that are running, by their jobs' numbers."""
         with self._lock:
             return {number: search for number, job in self._jobs.items() if (search := job.running)}

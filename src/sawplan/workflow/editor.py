@@ -88,43 +88,51 @@ class Editor:
         return with_sheets(self.plan, self.sheets, tray)
 
     def _first(self, number: int) -> Sheet:
-        """As it was before any edit."""
+        """Return a sheet as it was before any edit."""
         if number not in self.plan.by_number:
             raise InputError(f"the plan has no sheet {number}")
         return self.plan.by_number[number]
 
     def fellows(self, number: int) -> list[int]:
         """The sheets of its batch and material, those that edits have emptied too. No piece leaves these."""
-        own = self._first(number)
-        batch, material, sheets = own.batch, own.material, self.plan.by_number.items()
-        named = ((at, sheet) for at, sheet in sheets if sheet.material.name == material.name)  # which is quicker
-        return [at for at, sheet in named if sheet.batch == batch and sheet.material == material]
+        original = self._first(number)
+        batch, material, sheets = original.batch, original.material, self.plan.by_number.items()
+        named = (
+            (fellow, sheet) for fellow, sheet in sheets if sheet.material.name == material.name
+        )  # which is quicker
+        return [fellow for fellow, sheet in named if sheet.batch == batch and sheet.material == material]
 
     def tray_for(self, number: int) -> dict[int, int]:
-        own, parts = self._first(number), self.job.parts
+        original, parts = self._first(number), self.job.parts
         tray = self.tray.items()
-        return {part: n for (batch, part), n in tray if batch == own.batch and parts[part].material == own.material}
+        return {
+            part: n
+            for (batch, part), n in tray
+            if batch == original.batch and parts[part].material == original.material
+        }
 
     def _name(self, number: int) -> str:
         return f"{self._first(number).material.kind} {number}"
 
     def _require_open(self, number: int, fellow: int) -> None:
-        own, other = self._first(number), self._first(fellow)
+        original, other = self._first(number), self._first(fellow)
         if number not in self.sheets:
             raise InputError(f"{self._name(number)} is empty, and no longer in the plan")
         if word := self.marks.word_for(number):
             raise InputError(f"{self._name(number)} {FIXED[word]}")
-        if (own.material, own.batch) != (other.material, other.batch):
+        if (original.material, original.batch) != (other.material, other.batch):
             raise InputError(f"{self._name(number)} is of another material or batch")
 
     def _few(self, hand: Hand, others: Collection[int] = ()) -> Plan:
         numbers = {*others, *([] if hand.is_in_tray else [hand.sheet])}
         for number in numbers:
             self._require_open(number, hand.sheet)
-        return with_sheets(Plan(self.job, ()), {at: self.sheets[at] for at in numbers}, self.tray_for(hand.sheet))
+        return with_sheets(
+            Plan(self.job, ()), {number: self.sheets[number] for number in numbers}, self.tray_for(hand.sheet)
+        )
 
     def part_in(self, hand: Hand) -> int:
-        """Of a matched set, the first."""
+        """Return the part that is in hand. For a matched set, that is its first."""
         if hand.is_in_tray:
             if hand.place not in self.tray_for(hand.sheet):
                 raise InputError("the tray has no such piece")
@@ -136,40 +144,67 @@ class Editor:
         return f"the set {part.match!r}" if part.match else part.label
 
     def likely_sheets(self, hand: Hand, rooms_of: Callable[[int], Sequence[tuple[int, int]]]) -> list[int]:
-        """Those that may have a place for it, with its own first. `rooms_of` is of a sheet before any edit."""
+        """Return the sheets that may have a place for the piece, with its own first.
+
+        `rooms_of` gives the free spaces of a sheet before any edit.
+        """
         sizes = [lying(self.job, way.lead) for way in ways_of(self.job, self.part_in(hand))]
 
         def has_room(number: int) -> bool:
             return any(x <= length and y <= width for length, width in rooms_of(number) for x, y in sizes)
 
-        found = [at for at in self.fellows(hand.sheet) if at in self.sheets and not self.marks.word_for(at)]
-        found = [at for at in found if at == hand.sheet or at in self.changed or has_room(at)]
-        return sorted(found, key=lambda at: at != hand.sheet)
+        candidates = [
+            number for number in self.fellows(hand.sheet) if number in self.sheets and not self.marks.word_for(number)
+        ]
+        candidates = [
+            number for number in candidates if number == hand.sheet or number in self.changed or has_room(number)
+        ]
+        return sorted(candidates, key=lambda at: at != hand.sheet)
 
     def places(self, hand: Hand, numbers: Collection[int]) -> list[Place]:
-        """On these sheets. Where it lies is no place, even turned. Of two that look alike, one is left out."""
+        """Return the piece's places on these sheets.
+
+        Where it lies is no place, even turned. Of two places that look alike, one is left out.
+        """
         piece = self.part_in(hand) if hand.is_in_tray else PieceAt(hand.sheet, hand.place)
-        found = edits.places_for(self._few(hand, numbers), piece)
+        every_place = edits.places_for(self._few(hand, numbers), piece)
         here = None if hand.is_in_tray else layout_of(self.job, self.sheets[hand.sheet]).placements[hand.place].rect
-        others = (own for own in found if own.sheet in numbers and own.after != self.sheets[own.sheet])
-        others = (own for own in others if not here or (own.sheet, *own.rect.corner) != (hand.sheet, *here.corner))
-        return list({(own.sheet, own.rect): own for own in others}.values())
+        others = (
+            candidate
+            for candidate in every_place
+            if candidate.sheet in numbers and candidate.after != self.sheets[candidate.sheet]
+        )
+        others = (
+            candidate
+            for candidate in others
+            if not here or (candidate.sheet, *candidate.rect.corner) != (hand.sheet, *here.corner)
+        )
+        return list({(candidate.sheet, candidate.rect): candidate for candidate in others}.values())
 
     def why_not(self, hand: Hand, number: int, point: tuple[int, int] | None) -> str:
         self._require_open(number, hand.sheet)
         return why_not(self.job, self.part_in(hand), number, self.sheets[number], point)
 
-    def _edit(self, before: Plan, after: Plan, sheet: int, said: str) -> Edit:
-        left = {at: after.by_number.get(at) for at, own in before.by_number.items() if after.by_number.get(at) != own}
+    def _edit(self, before: Plan, after: Plan, sheet: int, sentence: str) -> Edit:
+        left = {
+            number: after.by_number.get(number)
+            for number, remaining in before.by_number.items()
+            if after.by_number.get(number) != remaining
+        }
         tray = tray_of(after)
         tray.subtract(tray_of(before))
-        trees = {at: (own.first_cut, list(map(packed, own.strips))) if own else None for at, own in left.items()}
-        said += "".join(f" {self._name(at).capitalize()} is empty, and leaves the plan." for at in left if not left[at])
-        return Edit(sheet, said, trees, {part: change for part, change in tray.items() if change})
+        trees = {
+            number: (remaining.first_cut, list(map(packed, remaining.strips))) if remaining else None
+            for number, remaining in left.items()
+        }
+        sentence += "".join(
+            f" {self._name(number).capitalize()} is empty, and leaves the plan." for number in left if not left[number]
+        )
+        return Edit(sheet, sentence, trees, {part: change for part, change in tray.items() if change})
 
     def move(self, hand: Hand, number: int, rect: tuple[int, ...]) -> Edit:
-        """To one of its places."""
-        place = next((own for own in self.places(hand, [number]) if own.rect == rect), None)
+        """Move the piece to one of its places."""
+        place = next((candidate for candidate in self.places(hand, [number]) if candidate.rect == rect), None)
         if not place:
             raise InputError(self.why_not(hand, number, None))
         few = self._few(hand, [number])
@@ -186,11 +221,11 @@ class Editor:
 
     def swap(self, one: PieceAt, other: PieceAt) -> Edit:
         few = self._few(hand := Hand(*one), [other.sheet])
-        said = f"Swapped {self._label(hand)} and {self._label(Hand(*other))}."
-        return self._edit(few, edits.swap(few, one, other), other.sheet, said)
+        sentence = f"Swapped {self._label(hand)} and {self._label(Hand(*other))}."
+        return self._edit(few, edits.swap(few, one, other), other.sheet, sentence)
 
     def place_after(self, hand: Hand, edit: Edit, rect: tuple[int, ...]) -> int | None:
-        """Of the piece in hand, on the sheet that the edit takes it to. Equal pieces beside it may have shifted too."""
+        """Find the piece in hand on the sheet that the edit takes it to. Equal pieces may have shifted too."""
         if not (tree := edit.sheets.get(edit.sheet)):
             return None
         part, before = self.part_in(hand), layout_of(self.job, self.sheets[edit.sheet]).placements
@@ -200,7 +235,9 @@ class Editor:
         def likeness(at: int) -> tuple[bool, ...]:
             return after[at].rect.corner == rect[:2], way(after[at]) in gained, after[at] not in before
 
-        return max((at for at, own in enumerate(after) if own.part == part), key=likeness, default=None)
+        return max(
+            (place for place, placement in enumerate(after) if placement.part == part), key=likeness, default=None
+        )
 
     def toggle_lock(self, number: int) -> Edit:
         if not (is_locked := self.marks.word_for(number) == "locked"):

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
+import msgspec
 from msgspec import Struct
 
 from sawplan.layout.checked import Checked
@@ -64,7 +65,7 @@ class Edit(Struct, frozen=True):
     """What one edit by hand has left, and not how, so that it means the same to any release."""
 
     sheet: int  # The edit is about this sheet.
-    said: str
+    sentence: str = msgspec.field(name="said")  # Shops store it under that key.
     sheets: dict[int, Tree | None] = {}  # An emptied sheet is None.
     tray: dict[int, int] = {}  # The change of the tray, by the part's place in the job.
     is_locked: bool | None = None

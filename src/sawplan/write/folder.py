@@ -30,7 +30,7 @@ from sawplan.write.formats.format import PLAN_FILE, Content, chunks
 HIDDEN = ".sawplan"
 SPENT = "spent"
 LINK = "job"  # The list of files has this key too, so that the files and their link change together.
-FOLDERS = [each.folder for each in EVERY if each.folder]
+FOLDERS = [file_format.folder for file_format in EVERY if file_format.folder]
 _PLAIN_NAME = re.compile(rf"(({'|'.join(FOLDERS)})/)?[a-z0-9][a-z0-9-]*\.[A-Za-z]+")
 
 Digests = dict[str, str | None]  # By the file's name. An earlier release kept none.
@@ -64,7 +64,7 @@ def _could_be_ours(name: object) -> bool:
     """Whatever a damaged or foreign list says, nothing else is ever removed."""
     if not isinstance(name, str) or not _PLAIN_NAME.fullmatch(name):
         return False
-    return name == PLAN_FILE or any(each.owns(name) for each in EVERY)
+    return name == PLAN_FILE or any(file_format.owns(name) for file_format in EVERY)
 
 
 def save(path: Path, content: Content) -> None:

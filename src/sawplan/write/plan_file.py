@@ -63,7 +63,7 @@ def _record_for(model: type, always: Sequence[str] = (), never: Sequence[str] = 
     types = get_type_hints(model)
     types |= {name: _IN_MILLIMETRES[kind] for name, kind in types.items() if name in _LENGTHS}
     types |= saved_as
-    defaults = {each.name: each.default for each in fields(model) if each.default is not MISSING}
+    defaults = {entry.name: entry.default for entry in fields(model) if entry.default is not MISSING}
     declared = [
         (name, kind, defaults[name]) if name in defaults and name not in always else (name, kind)
         for name, kind in types.items()

@@ -60,7 +60,9 @@ def check_folder(path: PathLike, progress: ProgressCallback) -> CheckedFolder:
         has_old_trims = True
     else:
         has_old_trims = has_old_paper(folder) and bool(affected_patterns(plan.job, source.layouts))
-    if faults := [fault for each in formats if each.read_back for fault in each.read_back(source, folder)]:
+    if faults := [
+        fault for file_format in formats if file_format.read_back for fault in file_format.read_back(source, folder)
+    ]:
         raise CheckError(listing(f"the files in {folder} do not match their plan:", faults))
     return CheckedFolder(plan, output, has_old_trims)
 
@@ -83,12 +85,12 @@ def require_writable(folder: Folder, job: Job, output: Output, inputs: Sequence[
     """Find out before a long search that its result could not be written."""
     require_formats(job, output)
     read = {Path(source).resolve() for source in inputs}
-    for name in (PLAN_FILE, *(each.file for each in EVERY)):
+    for name in (PLAN_FILE, *(file_format.file for file_format in EVERY)):
         if "*" not in name and (folder.path / name).resolve() in read:
             fault = f"{folder.path / name} is an input, and the new plan would replace it; choose another "
             raise InputError(compose(fault, Flag("out")))
     with folder.locked():
-        folder.require_free(each.file for each in chosen(output, job) if "*" not in each.file)
+        folder.require_free(file_format.file for file_format in chosen(output, job) if "*" not in file_format.file)
 
 
 def _with_earlier_formats(folder: Path, plan: Plan, output: Output, is_successor: bool) -> tuple[Output, Output]:

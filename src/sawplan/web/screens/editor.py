@@ -107,7 +107,7 @@ def _parts(
 
 def _add(visit: Visit, number: int, result: Result, edit: Edit, focus: int | None = None) -> Response:
     visit.job(number).add_edit(edit, visit.seen)
-    return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, edit.said, focus)
+    return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, edit.sentence, focus)
 
 
 @router.post("/sheet")
@@ -187,7 +187,7 @@ def undo(visit: Here, number: int) -> Response:
     state, result, _ = _open(visit, number)
     if dropped := visit.job(number).drop_edits(visit.seen, only_last=True):
         edit = dropped[0]
-        return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, f"Undone: {edit.said}")
+        return _parts(visit, number, result, edit.sheet, {edit.sheet, *edit.sheets}, f"Undone: {edit.sentence}")
     if not state.change or state.change.cause == "recut":
         return reply()
     visit.workshop.job(number).keep(partial(visit.job(number).take_back, visit.seen))

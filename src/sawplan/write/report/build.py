@@ -38,9 +38,9 @@ def _take(job: Job, material: Material, totals: Totals) -> str:
 def _verdict(job: Job, bound: Bound, totals: Totals) -> str:
     if bound.material.is_bar:
         return text.bars_verdict(totals.num_bars, bound.sheets, bound.is_met)
-    said = text.verdict(job, totals.num_sheets, bound.sheets, bound.is_met)
+    of_sheets = text.verdict(job, totals.num_sheets, bound.sheets, bound.is_met)
     in_books = job.book_heights[bound.material] > 1
-    return f"{said} {text.cycles_verdict(totals.num_cycles, least_cycles(job, bound))}" if in_books else said
+    return f"{of_sheets} {text.cycles_verdict(totals.num_cycles, least_cycles(job, bound))}" if in_books else of_sheets
 
 
 def _offcuts(job: Job, material: Material, of_patterns: Iterable[Counter[tuple[int, int]]]) -> str:
