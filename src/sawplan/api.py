@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 from sawplan.layout.checked import Checked
 from sawplan.model.arguments import require_instance
-from sawplan.model.errors import ArgumentError
+from sawplan.model.errors import ArgumentError, InputError
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan
 from sawplan.model.search import CONTROLS, Controls, ProgressCallback
@@ -23,17 +23,17 @@ from sawplan.revise.numbers import Sheets
 from sawplan.revise.recuts import Again
 from sawplan.revise.request import LIST_SETTINGS, Request
 from sawplan.settings_file import from_arguments
-from sawplan.shop.folders import check_saved, open_to_replan
+from sawplan.shop.folders import SavedPlan, with_todays_cuts
 from sawplan.shop.shop import Shop
 from sawplan.wording import for_terminal, worded_errors
-from sawplan.workflow.folder_store import kept_plan_of
+from sawplan.workflow.folder_store import FolderStore, kept_plan_of
 from sawplan.workflow.job import Workflow, revised
 from sawplan.workflow.state import Commit, JobState
 from sawplan.write.folder import Folder, JobLink
 from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.old_trims import has_old_paper
 from sawplan.write.output import Output
-from sawplan.write.saving import PathLike, folder_of, load_saved, write_plan
+from sawplan.write.saving import PathLike, folder_of, write_plan
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,21 +42,46 @@ OF_REPLAN = [*names_in(SEARCH), *(name for name in LIST_SETTINGS if name in FLAG
 
 
 @dataclass
-class _ReplannedFolder:
-    """The origin of a plan that `replan` made from a folder. Exporting it there is that replan's commit."""
+class _Origin:
+    """Where a plan was taken from, so that exporting it undoes nothing that was done there meanwhile.
 
-    workflow: Workflow
-    based_on: JobState
-    commit: Commit
+    `store` is the folder that it was loaded from, and `based_on` that folder's job at the time.
+    `touched` are the sheets that have changed since.
+    `link` names the shop's job that it comes from. If it `is_replanned`, the shop does not have this plan.
+    """
 
-    def is_at(self, folder: Folder) -> bool:
-        return self.workflow.is_home(folder) and (folder.path / PLAN_FILE).exists()
+    store: FolderStore | None = None
+    based_on: JobState | None = None
+    link: JobLink | None = None
+    touched: frozenset[int] = frozenset()
+    is_replanned: bool = False
 
-    def save(self, checked: Checked, folder: Folder, output: Output, progress: ProgressCallback) -> list[Path]:
-        commit = replace(self.commit, plan=checked.plan, known=checked, folder=folder, output=output, progress=progress)
-        saved = self.workflow.commit(commit, self.based_on)
-        self.based_on = saved.state  # The program may export the plan a second time.
-        return list(saved.files)
+    @staticmethod
+    def of(plan: Plan) -> _Origin:
+        if isinstance(plan.origin, JobLink):
+            return _Origin(link=plan.origin)
+        return plan.origin if isinstance(plan.origin, _Origin) else _Origin()
+
+    def after(self, commit: Commit) -> _Origin:
+        return replace(self, touched=self.touched | commit.touched, is_replanned=True)
+
+    def export(self, checked: Checked, folder: Folder, output: Output, progress: ProgressCallback) -> list[Path]:
+        link = self.link
+        if link and self.is_replanned and any(other.token == link.token for other in folder.links()):
+            raise InputError(SavedPlan(folder.path).refusal)
+        if link and not self.is_replanned:
+            checked = with_todays_cuts(checked, link)
+            if output.stack_height > 1:
+                link = link._replace(settings={**(link.settings or {}), "stack_height": output.stack_height})
+            return write_plan(folder, checked.plan, output, lambda: checked, progress, link=link)
+        if self.store and (workflow := Workflow(self.store)).is_home(folder) and (folder.path / PLAN_FILE).exists():
+            commit = Commit(
+                checked.plan, "replan", checked, touched=self.touched, folder=folder, output=output, progress=progress
+            )
+            saved = workflow.commit(commit, self.based_on)
+            self.based_on = saved.state  # The program may export the plan a second time.
+            return list(saved.files)
+        return write_plan(folder, checked.plan, output, lambda: checked, progress)
 
 
 def _path(name: str, value: object, in_words: str = "a path") -> Path:
@@ -108,7 +133,11 @@ def solve(job: Job, **settings: Any) -> Plan:
 
 def load_plan(path: PathLike) -> Plan:
     """Read a plan.json, or the one in a folder. Raises InputError if it is damaged or from a newer release."""
-    return load_saved(_path("the plan's path", path))[0]
+    path = _path("the plan's path", path)
+    store = FolderStore(path)
+    loaded = store.read()
+    link = Folder(store.home).link() if store.home else None
+    return loaded.plan.taken_from(_Origin(store, loaded.state, link))
 
 
 def check(plan: Plan | PathLike, *, progress: ProgressCallback | None = None) -> None:
@@ -121,7 +150,7 @@ def check(plan: Plan | PathLike, *, progress: ProgressCallback | None = None) ->
     if isinstance(plan, Plan):
         Checked.of(plan)
     else:
-        check_saved(_path("plan", plan, "a Plan or a path"), report)
+        SavedPlan(_path("plan", plan, "a Plan or a path")).check(report)
 
 
 def export(
@@ -131,18 +160,14 @@ def export(
 
     They replace an earlier plan's files completely or not at all. A file that the user has changed, and a plan with
     cut sheets or recuts, is kept in a dated folder in `out`/earlier. Returns the files written.
-    Raises InputError if the plan was replanned from this folder, and that has changed since.
+    Raises InputError if the plan was loaded or replanned from this folder, and that has got another plan since.
     """
     require_instance("plan", plan, Plan, "a Plan")
     require_instance("output", output, Output | None, "an Output")
     folder, report = Folder(_path("out", out)), Controls(progress=progress).report
-    output, origin = output or Output(), plan.origin
+    output = output or Output()
     stacked = plan.in_books_of(output.stack_height) if output.stack_height > 1 else plan
-    checked = Checked.of(stacked)
-    if isinstance(origin, _ReplannedFolder) and origin.is_at(folder):
-        return origin.save(checked, folder, output, report)
-    link = origin if isinstance(origin, JobLink) and stacked is plan else None
-    return write_plan(folder, stacked, output, lambda: checked, report, link=link)
+    return _Origin.of(plan).export(Checked.of(stacked), folder, output, report)
 
 
 @_showing(*OF_REPLAN, "reading", *CONTROLS)
@@ -183,13 +208,15 @@ def replan(
             saved, changes, _ = job.replan(request)
             result, origin = saved.checked.plan, job.store.link
         elif path:
-            workflow = Workflow(open_to_replan(path))
-            kept = workflow.store.load()
-            commit = workflow.revise(kept, replace(request, is_paper_old=has_old_paper(folder_of(path))))
-            result, changes, origin = commit.plan, commit.changes, _ReplannedFolder(workflow, kept.state, commit)
+            saved_plan = SavedPlan(path)
+            store = saved_plan.store()
+            kept = store.load()
+            commit = Workflow(store).revise(kept, replace(request, is_paper_old=has_old_paper(folder_of(path))))
+            origin = _Origin(store, kept.state, saved_plan.link).after(commit)
+            result, changes = commit.plan, commit.changes
         else:
             commit = _revised_plan(cast(Plan, plan), request)
-            result, changes = commit.plan, commit.changes
+            result, changes, origin = commit.plan, commit.changes, _Origin.of(cast(Plan, plan)).after(commit)
     return replace(result, changes=tuple(map(for_terminal, changes))).taken_from(origin)
 
 

@@ -32,6 +32,7 @@ ADVICE = {
     Remedy.EXPORT: "Before you cut, run: sawplan export {}",
     Remedy.REPLAN_THE_JOB: "To change the job, run sawplan replan {} --shop {}",
     Remedy.MAKE_A_COPY: "To work without the shop, give --out and another folder",
+    Remedy.OPEN_THE_SHOP: "Run sawplan jobs --shop FILE once, and that shop finds its folders",
 }
 
 

@@ -60,7 +60,7 @@ def test_limited_stock_cannot_serve_two_materials():
         ({"layers": {"PARTS": "a/b"}}, "cannot name a layer"),
         ({"layers": {"PARTS": "a b"}, "dxf_version": "R12"}, "cannot name a layer"),
         ({"layers": {"PARTS": "sheet"}}, "same name"),
-        ({"stack_height": 0}, "stack height"),
+        ({"stack_height": 0}, "stack-height"),
     ],
 )
 def test_bad_output_options(options, message):

@@ -129,6 +129,12 @@ def test_the_saved_shop_has_its_jobs_and_its_stock(tmp_path):
     assert len(shop.plan(4).job.report.bars_left_out) > 0
 
 
+def test_a_job_of_the_saved_shop_is_replanned_into_its_usual_folder(call):
+    shutil.copy(THIRD / "shop.db", "shop.db")
+    assert call("replan", 1, "--time-limit", 0.3, "--shop", "shop.db").exit_code == 0
+    assert load_plan("output/kitchen") == Shop("shop.db").plan(1)
+
+
 def test_a_replan_of_an_old_folder_has_each_page_with_a_trim_printed_again_once(call):
     shutil.copytree(FIRST / "kitchen", "out")
     every_sheet = f"1-{load_plan('out').num_sheets}"

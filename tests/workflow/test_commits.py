@@ -146,7 +146,8 @@ def test_a_folder_finds_a_shop_that_was_moved_with_it_and_is_refused_without_one
 
     Path("moved/shop.db").unlink()
     solved(call, "--shop", "moved/shop.db")  # This is job 1 of another shop.
-    assert "not there any more" in call("export", "moved/out").stderr
+    assert "no longer has that job" in call("export", "moved/out").stderr
+    assert "sawplan replan" not in call("replan", "moved/out").stderr
     assert "not compared" in call("check", "moved/out").stdout
     assert call("export", "moved/out", "--out", "copy").exit_code == 0
 
@@ -170,7 +171,8 @@ def test_a_recut_that_is_killed_at_any_step_and_repeated_is_made_once(call):
             break
         was_kept = bool(recuts_in(Shop(SHOP[1]).plan(1)))
         done = call("replan", 1, "--again", "Shelf", *SHOP)
-        assert (done.exit_code, "already planned" in done.output) == (0, was_kept), begun
+        assert (done.exit_code, done.output.count("already planned")) == (0, was_kept), begun
+        assert done.output.count("Made again") == 1
         assert recuts_in(load_plan(OUT)) == recuts_in(Shop(SHOP[1]).plan(1)) == {"Shelf": 1}, begun
         assert call("check", OUT).exit_code == 0
         shutil.rmtree("work")
@@ -217,3 +219,87 @@ def test_a_folder_of_an_earlier_release_is_linked_when_its_shop_is_brought_up_to
     Shop(SHOP[1])._link_folders()
     call("done", 1, "--sheets", 1, *SHOP)
     assert (call("export", OUT).exit_code, load_plan(OUT).cut) == (0, (1,))
+
+
+@pytest.mark.parametrize("flags", [("--pass-price", 1), ("--stack-height", 2)])
+def test_a_copy_with_its_own_prices_or_books_keeps_those_and_follows_the_job(call, flags):
+    left = solved(call, *SHOP).num_sheets - 3
+    call("export", OUT, "--out", "copy", *flags)
+    own = load_plan("copy").job
+    assert "Warning" not in call("check", "copy").stdout
+    call("done", 1, "--sheets", "1-3", *SHOP)
+    call("replan", 1, "--again", "Shelf", *SHOP)
+    assert (call("check", "copy").exit_code, call("export", "copy").exit_code) == (1, 0)
+    copy, job = load_plan("copy"), Shop(SHOP[1]).plan(1).job
+    assert (sheets_in_saw_files("copy"), recuts_in(copy), Path("copy/earlier").exists()) == (left, {"Shelf": 1}, False)
+    assert (copy.job.prices, copy.job.stack_height) == (own.prices, own.stack_height) != (job.prices, job.stack_height)
+
+
+def test_the_folder_of_one_batch_follows_the_job(call):
+    Path("list.csv").write_text("length,width,quantity,order\n2400,1200,2,A\n2400,1100,2,B\n", encoding="ascii")
+    solved(call, *SHOP, "--batch-parts", 2)
+    call("export", OUT, "--batch", 2)
+    call("done", 1, "--sheets", 3, *SHOP)
+    batch = f"{OUT}-batch02"
+    assert "sheet 1 as cut" in call("check", batch).stdout
+    assert (call("export", batch).exit_code, sheets_in_saw_files(batch), load_plan(batch).num_sheets) == (0, 1, 2)
+    assert "Warning" not in call("check", batch).stdout
+    assert "sawplan replan 1" in call("replan", batch, "--again", 3).stderr
+    assert call("replan", 1, *SHOP).exit_code == 0 and load_plan(batch).num_sheets == 2
+
+
+def test_an_old_folder_of_a_job_is_refused_until_its_shop_is_known(call):
+    shutil.copytree(DATA / "released" / "a357ca3" / "workbench", "old")
+    saved = json.loads(Path("old/plan.json").read_bytes())
+    saved["job"]["offcut_prefix"] = "J4"
+    Path("old/plan.json").write_text(json.dumps(saved), encoding="ascii")
+    for command in ("export", "replan"):
+        done = call(command, "old")
+        assert (done.exit_code, "sawplan jobs --shop" in done.stderr) == (2, True)
+    assert call("export", "old", "--out", "copy").exit_code == call("export", "copy").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    "taken",
+    [
+        lambda: load_plan(OUT),
+        lambda: replan(load_plan(f"{OUT}/plan.json"), again="Side"),
+        lambda: replan(replan(OUT, again="Side"), again="Side"),
+    ],
+)
+def test_no_plan_that_python_took_from_a_folder_undoes_a_later_recut_there(call, taken):
+    solved(call)
+    export(taken(), OUT)
+    plan = taken()
+    call("replan", OUT, "--again", "Shelf")
+    with pytest.raises(InputError, match="changed elsewhere"):
+        export(plan, OUT)
+    assert recuts_in(load_plan(OUT))["Shelf"] == 1
+
+
+def test_python_exports_a_shops_plan_with_todays_cuts_and_no_other_plan_into_its_folder(call):
+    left = solved(call, *SHOP).num_sheets - 1
+    shop = Shop(SHOP[1])
+    plans = {"from-shop": shop.plan(1), OUT: load_plan(OUT)}
+    shop.mark_cut(1, 1)
+    for path, plan in plans.items():
+        export(plan, path, Output(("ptx",), stack_height=2))
+        assert (sheets_in_saw_files(path), "Warning" in call("check", path).stdout) == (left, False)
+        with pytest.raises(InputError, match="holds job 1 of a shop"):
+            export(replan(plan, again="Shelf"), path)
+
+
+def test_a_copy_of_a_shop_writes_into_its_own_folders_only(call):
+    solved(call, *SHOP)
+    shutil.copytree("work", "backup")
+    shutil.copy(SHOP[1], "work/trial.db")
+    before = files_in(Path(OUT))
+    assert call("replan", 1, "--again", "Shelf", "--shop", "backup/shop.db").exit_code == 0
+    assert call("replan", 1, "--again", "Shelf", "--shop", "work/trial.db").exit_code == 0
+    assert (files_in(Path(OUT)), recuts_in(load_plan("backup/out"))) == (before, {"Shelf": 1})
+
+
+def test_a_jobs_folder_that_was_deleted_is_written_again_in_its_place(call):
+    solved(call, *SHOP)
+    shutil.rmtree(OUT)
+    assert (call("replan", 1, *SHOP).exit_code, Path(OUT, "ptx").is_dir()) == (0, True)

@@ -49,6 +49,10 @@ def text_of(quantities):
     return "name,length,width,quantity\n" + "".join(f"{name},{SIZES[name]},{n}\n" for name, n in quantities.items())
 
 
+def for_the_saw(plan):
+    return pieces(plan), plan.cut, plan.job.prices
+
+
 def one_of(options, choice):
     return sorted(options)[choice % len(options)]
 
@@ -276,7 +280,7 @@ class Work(RuleBasedStateMachine):
         for store, job in self.jobs.items():
             done, plan = run("check", job.out), job.plan()
             is_trusted = done.exit_code == 0 and "Warning" not in done.stdout
-            assert is_trusted == (load_plan(job.out) == plan), done.output
+            assert is_trusted == (for_the_saw(load_plan(job.out)) == for_the_saw(plan)), done.output
             assert is_trusted or (store == "shop" and "sawplan export" in done.output)
             assert (job.out / "report.html").exists() == job.model.has_report
             if is_trusted:

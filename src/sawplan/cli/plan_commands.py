@@ -22,7 +22,7 @@ from sawplan.model.settings import AFTER_THE_PLAN, FILES, SEARCH, Layer, Setting
 from sawplan.read.prices import overruled_prices, prices_in, unknown_bands
 from sawplan.revise.request import LIST_SETTINGS, Request
 from sawplan.settings_file import FILE_NAME, settings_of_job
-from sawplan.shop.folders import check_saved, open_to_export, open_to_replan
+from sawplan.shop.folders import SavedPlan
 from sawplan.shop.job import ShopJob
 from sawplan.shop.shop import default_path
 from sawplan.wording import for_terminal
@@ -48,7 +48,7 @@ def check_command(
     """Read a plan, its drawings and its saw files from disk, and check them against the job."""
     with explained():
         with Display() as display:
-            (plan, output, has_old_trims), receipt = check_saved(plan_dir, display)
+            (plan, output, has_old_trims), receipt = SavedPlan(plan_dir).check(display)
         for note in receipt.notes:
             print(printable(note))
         kinds = [PLAN_FILE, *(file_format.title for file_format in chosen(output, plan.job) if file_format.read_back)]
@@ -79,8 +79,8 @@ def export_command(
     with explained() as saved_work:
         home = folder_of(plan_json)
         folder = saved_work.folder_at(out or (home if batch is None else batch_folder(home, batch)))
-        workflow, notes = open_to_export(plan_json, folder.path)
-        for note in notes:
+        saved_plan = SavedPlan(plan_json)
+        for note in saved_plan.finish_write():
             say(note)
         flagged, in_file = flags.settings_of(given), flags.settings_in_file(config, None)
         # A sawplan.toml that only happens to be there does not change what a saved plan costs.
@@ -88,7 +88,7 @@ def export_command(
         settings = merge([in_file.only(taken).as_layer(Layer.USER), flagged])
         had_old_paper = has_old_paper(folder.path)
         with Display() as display:
-            saved = workflow.export(settings, folder, batch, display)
+            saved = saved_plan.export(settings, folder, batch, display)
 
         plan = saved.checked.plan
         if _has_other_prices(plan.job, in_file.without([*taken, *flagged.sources])):
@@ -165,14 +165,14 @@ def replan_command(
         settings, paths = flags.settings_of(given), [Path(name) for name in parts or () if name != "-"]
         workflow: Workflow
         if job := _shop_job(target, shop):
-            for note in job.finish_write():
+            for note in job.finish_write(again or ()):
                 say(note)
             workflow, saved_work.replanned_job = job, job
             drawings_in = out or job.folder_for_replan()
             folder = saved_work.folder_at(drawings_in)
         else:
             settings = merge([flags.settings_in_file(config, paths[0] if paths else None), settings])
-            drawings_in, store = Path(target), open_to_replan(Path(target))
+            drawings_in, store = Path(target), SavedPlan(Path(target)).store()
             folder = saved_work.folder_at(out or folder_of(target))
             store.require_changeable(folder)
             workflow = Workflow(store)

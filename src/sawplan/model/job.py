@@ -19,7 +19,7 @@ from sawplan.model.messages import Flag, Text
 from sawplan.model.parts import MOST_PIECES, Grain, Material, Part
 from sawplan.model.prices import Prices, SawPrices, checked_price, first_prices
 from sawplan.model.rules import BAR_RULES, CutOrder, FirstCut, Room, Rules, Stages, Trims
-from sawplan.model.score import MOST_STACKED, require_stack_height
+from sawplan.model.score import MOST_STACKED
 from sawplan.model.settings import SETTINGS, Settings
 from sawplan.model.stock import STANDARD_SHEET, Inventory, Stock
 
@@ -365,7 +365,7 @@ def checked_fields(job: Job) -> dict[str, object]:
 
 def require_sound(job: Job) -> None:
     """Raise InputError with the first kind of fault that the job has."""
-    for check in (_check_settings, _check_books, _check_stock, _check_bars, require_fit, _check_orders):
+    for check in (_check_settings, _check_stock, _check_bars, require_fit, _check_orders):
         check(job)
 
 
@@ -388,14 +388,6 @@ def _check_settings(job: Job) -> None:
         require_length("the smallest offcut", side)
     if job.unit not in get_args(Unit):
         raise InputError(f"unit must be one of {', '.join(get_args(Unit))}, not {job.unit!r}")
-    for name, limit in (("parts", job.batch_parts), ("area", job.batch_area)):
-        if limit is not None and not 0 < limit < inf:
-            raise InputError(f"a batch's {name} must be a number above zero, not {limit}")
-
-
-def _check_books(job: Job) -> None:
-    if job.stack_height is not None:
-        require_stack_height(job.stack_height)
     if job.cut_height is not None:
         require_length("the cut height", job.cut_height)
 

@@ -50,6 +50,7 @@ class Remedy(StrEnum):
     REPLAN_THE_JOB = auto()
     MAKE_A_COPY = auto()
     START_OVER = auto()
+    OPEN_THE_SHOP = auto()
 
 
 # These words suit any front end. One that can say more has a table of its own.
@@ -68,6 +69,7 @@ PLAIN_ADVICE = {
     Remedy.REPLAN_THE_JOB: "Replan that job",
     Remedy.MAKE_A_COPY: "To work without the shop, write a copy to another folder",
     Remedy.START_OVER: "its passes are marked as not made",
+    Remedy.OPEN_THE_SHOP: "Open that shop once, and it finds its folders",
 }
 
 

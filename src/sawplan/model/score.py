@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sawplan.model.errors import InputError
-
 MOST_STACKED = 99
 
 
@@ -21,8 +19,3 @@ class Score(NamedTuple):
 def cycles_for(counts: Iterable[int], book_height: int) -> int:
     """Count the cycles that cut patterns so many times each."""
     return sum(-(-count // book_height) for count in counts)
-
-
-def require_stack_height(height: int) -> None:
-    if not 1 <= height <= MOST_STACKED:
-        raise InputError(f"the stack height is a count of sheets from 1 to {MOST_STACKED}")

@@ -11,6 +11,7 @@ import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import KW_ONLY, MISSING, dataclass, field, fields
 from enum import IntEnum, auto
+from math import inf
 from types import NoneType, UnionType
 from typing import IO, Any, Literal, Union, get_args, get_origin, get_type_hints
 
@@ -20,6 +21,7 @@ from sawplan.model.messages import Flag, compose, flag_of
 from sawplan.model.prices import Charge
 from sawplan.model.rules import CutOrder, FirstCut, Stages
 from sawplan.model.saws import BOOK_SETTINGS, SAWS, SawKind, blade_and_trim, settings_replaced_by
+from sawplan.model.score import MOST_STACKED
 
 PathOrFile = str | os.PathLike[str] | IO[bytes]
 PathsOrFiles = PathOrFile | list[PathOrFile] | tuple[PathOrFile, ...]
@@ -378,13 +380,17 @@ class Setting:
 
 
 def _require_in_range(name: str, value: Any) -> None:
-    """Check the settings that no `Job` checks."""
+    """Check the settings that are no lengths or prices."""
     if name == "time_limit" and not 0 < value < 1e9:
         raise InputError(f"the time limit must be a number of seconds above zero, not {value:g}")
     if name == "workers" and not 1 <= value <= MOST_WORKERS:
         raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {value}")
     if name == "threshold" and value < 1:
         raise InputError(f"the threshold must be at least 1, not {value}")
+    if name == "stack_height" and not 1 <= value <= MOST_STACKED:
+        raise InputError(compose(Flag(name), f" is a count of sheets from 1 to {MOST_STACKED}"))
+    if name in ("batch_parts", "batch_area") and not 0 < value < inf:
+        raise InputError(compose(Flag(name), f" must be a number above zero, not {value}"))
     if name == "kinds":
         for kind in set(value.values()).difference(KINDS):
             raise InputError(compose(Flag("kinds"), ": ", unknown("kind", kind, KINDS)))

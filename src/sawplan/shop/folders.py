@@ -2,73 +2,151 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
-from sawplan.model.errors import InputError
-from sawplan.model.messages import Advice, Receipt, Remedy, Text, compose
+from sawplan.layout.checked import Checked
+from sawplan.model.errors import CheckError, InputError
+from sawplan.model.messages import Advice, Receipt, Remedy, Text, compose, message_of
+from sawplan.model.plan import Plan
 from sawplan.model.search import ProgressCallback
-from sawplan.shop.job import ShopJob
+from sawplan.model.settings import Settings, merge
+from sawplan.revise.account import named
+from sawplan.revise.stock import with_only_these_cut
+from sawplan.shop import jobs
+from sawplan.shop.job import ShopJob, settings_in
 from sawplan.shop.shop import Shop
 from sawplan.workflow.folder_store import FolderStore
 from sawplan.workflow.job import Workflow
+from sawplan.workflow.state import Saved
 from sawplan.write import plan_file
 from sawplan.write.folder import Folder, JobLink
 from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.saving import CheckedFolder, check_folder, folder_of
 
 
-def _links_of(path: Path) -> list[JobLink]:
-    file = plan_file.file_of(path)
-    if file.name != PLAN_FILE:
-        return []
-    folder = Folder(file.parent)
-    folder.recover()
-    return folder.links()
-
-
-def _job_of(path: Path, links: list[JobLink]) -> ShopJob | None:
-    """Find the job that a folder is from. None if its shop is not there, or no longer has that job."""
-    for link in links:
-        if Path(link.shop).is_file():
-            job = Shop(link.shop).job_by_number(link.number, opened_from=folder_of(path))
-            with suppress(InputError):
-                if job.state().token == link.token:
-                    return job
+def _open_job(link: JobLink, folder: Path | None = None) -> ShopJob | None:
+    """Return the job that a link names. None if its shop is not there, or no longer has that job."""
+    if Path(link.shop).is_file():
+        job = Shop(link.shop).job_by_number(link.number, opened_from=folder)
+        with suppress(InputError):
+            if job.state().token == link.token:
+                return job
     return None
 
 
-def _unreachable(path: Path, link: JobLink) -> str:
-    return f"{folder_of(path)} holds job {link.number} of the shop {link.shop}, and that job is not there any more"
+def _is_same_plan(saved: Plan, today: Plan) -> bool:
+    return saved.digest() == today.digest() and saved.job.parts == today.job.parts
 
 
-def open_to_export(path: Path, out: Path) -> tuple[Workflow, list[Text]]:
-    """Open the job that a saved plan is from. Also return what to tell the user first."""
-    links = _links_of(path)
-    if job := _job_of(path, links):
-        return job, job.finish_write()
-    if links and out.resolve() == folder_of(path).resolve():
-        doubt = f"{_unreachable(path, links[0])}, so it is not known which sheets are cut. "
-        raise InputError(compose(doubt, Advice(Remedy.MAKE_A_COPY)))
-    return Workflow(FolderStore(path)), []
+def _as_filed(plan: Plan) -> object:
+    """Return what a job can change without getting other sheets."""
+    return plan.job.name, plan.job.prices, plan.job.cut_order, plan.job.stack_height
 
 
-def open_to_replan(path: Path) -> FolderStore:
-    """Open a saved plan to change it without any shop. That of a shop's job starts from what the shop has today."""
-    links = _links_of(path)
-    if job := _job_of(path, links):
-        return FolderStore(path, job.store.link, job.store.load().with_todays_cuts())
-    return FolderStore(path, links[0] if links else None)
+def with_todays_cuts(checked: Checked, link: JobLink) -> Checked:
+    """Mark the sheets that the shop has as cut by now, if this is still the plan of its job."""
+    with suppress(InputError):
+        if job := _open_job(link):
+            today = job.plan_as_in(link).plan
+            if today.cut != checked.plan.cut and _is_same_plan(checked.plan, today):
+                return with_only_these_cut(checked, today.cut)
+    return checked
 
 
-def check_saved(path: Path, progress: ProgressCallback) -> tuple[CheckedFolder, Receipt]:
-    """Check a folder against its plan, and that against its shop's. Raises CheckError if it is not to be cut from."""
-    links = _links_of(path)
-    job = _job_of(path, links)
-    receipt = Receipt(job.finish_write() if job else [])
-    checked = check_folder(path, progress)
-    if job:
-        receipt.warnings += job.compare_with(checked.plan, folder_of(path))
-    elif links:
-        receipt.warnings.append(f"{_unreachable(path, links[0])}, so the two are not compared.")
-    return checked, receipt
+class SavedPlan:
+    """A plan's folder or its plan.json.
+
+    If it is from a shop's job, `link` names that job. `job` is the job itself, or else `doubt` says why not.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.folder = path, Folder(folder_of(path))
+        self.link: JobLink | None = None
+        self.job: ShopJob | None = None
+        self.doubt: Text = ""
+        if plan_file.file_of(path).name == PLAN_FILE:
+            self.folder.recover()
+            self._find_job()
+
+    def _find_job(self) -> None:
+        links = self.folder.links()
+        for link in links:
+            if job := _open_job(link, self.folder.path):
+                self.link, self.job = link, job
+                return
+        if last := self.folder.link():
+            self.link = link = last
+            lack = "no longer has that job" if Path(link.shop).is_file() else "is not there any more"
+            self.doubt = f"{self.folder.path} is from job {link.number} of the shop {link.shop}, which {lack}."
+        elif number := self._job_of_an_earlier_release():
+            fault = f"{self.folder.path} is from job {number} of a shop, and an earlier release did not record which. "
+            self.doubt = compose(fault, Advice(Remedy.OPEN_THE_SHOP), ".")
+
+    def _job_of_an_earlier_release(self) -> str | None:
+        """Return the number of the job that an earlier release wrote here. Opening its shop links the two."""
+        job = plan_file.glance_at(self.folder.path).job if self.folder.digests() else None
+        match = job and re.fullmatch(r"J(\d+)", job.offcut_prefix)
+        return match[1] if match else None
+
+    @property
+    def refusal(self) -> Text:
+        """Say why the folder cannot be changed without its shop. The text is empty if it can."""
+        copy = Advice(Remedy.MAKE_A_COPY)
+        if self.job and self.link:
+            replan = Advice(Remedy.REPLAN_THE_JOB, (str(self.link.number), self.link.shop))
+            fault = f"{self.folder.path} holds job {self.link.number} of a shop, so nothing was changed. "
+            return compose(fault, copy, ". ", replan)
+        if self.doubt:
+            return compose(self.doubt, " Nothing was changed, as the shop knows what is cut. ", copy)
+        return ""
+
+    def finish_write(self) -> list[Text]:
+        return self.job.finish_write() if self.job else []
+
+    def store(self) -> FolderStore:
+        """Open the plan to work on it without any shop. That of a shop's job starts from what the shop has today."""
+        if self.job and self.link:
+            self.job.state().require_plan()
+            return FolderStore(self.path, self.refusal, self.job.plan_as_in(self.link))
+        return FolderStore(self.path, self.refusal)
+
+    def export(self, settings: Settings, out: Folder, batch: int | None, progress: ProgressCallback) -> Saved:
+        """Write the plan as it is today. A folder with one batch, or with its own prices or books, keeps to those."""
+        if not (self.job and self.link):
+            return Workflow(self.store()).export(settings, out, batch, progress)
+        if self.link.batch is not None and batch not in (None, self.link.batch):
+            raise InputError(f"the plan has no batch {batch}")
+        settings = merge([settings_in(self.link), settings])
+        return self.job.export(settings, out, self.link.batch if batch is None else batch, progress)
+
+    def check(self, progress: ProgressCallback) -> tuple[CheckedFolder, Receipt]:
+        """Check the files against their plan, and that against its shop's. Raises CheckError if it is not to be cut."""
+        receipt = Receipt(self.finish_write())
+        checked = check_folder(self.path, progress)
+        if self.job and self.link:
+            receipt.warnings += self._compare(checked.plan, self.job, self.link)
+        elif self.doubt:
+            receipt.warnings.append(compose(self.doubt, " The two are not compared."))
+        return checked, receipt
+
+    def _compare(self, saved: Plan, job: ShopJob, link: JobLink) -> list[Text]:
+        """Return warnings of what the job has that the folder has not. Raise CheckError if it has other sheets."""
+        state, path = job.state(), self.folder.path
+        export = Advice(Remedy.EXPORT, (str(path),))
+        if not state.is_up_to_date:
+            raise CheckError(message_of(jobs.out_of_date(state.job, f"{path} is not to be cut, as ")))
+        try:
+            today = job.plan_as_in(link).plan
+        except InputError as error:  # Its batch is gone.
+            raise CheckError(compose(f"{path} is out of date, as ", message_of(error))) from error
+        if not _is_same_plan(saved, today):
+            fault = f"{path} is out of date, as the plan of {state.title} has changed since. "
+            raise CheckError(compose(fault, export))
+        if saved.cut != today.cut:
+            cut = f"{named(today, today.cut)} as cut" if today.cut else "no sheet as cut"
+            return [compose(f"The shop has {cut}, which the files in {path} do not know. ", export)]
+        if _as_filed(saved) != _as_filed(today):
+            return [compose(f"The name, the prices or the books of {state.title} have changed since. ", export)]
+        return []

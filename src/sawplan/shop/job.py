@@ -10,9 +10,9 @@ from sqlite3 import Connection
 from typing import TYPE_CHECKING
 
 from sawplan.layout.checked import Checked
-from sawplan.model.errors import ChangedError, CheckError, InputError, OutputError, ShortageError, counted
+from sawplan.model.errors import ChangedError, InputError, OutputError, ShortageError, counted
 from sawplan.model.job import Job
-from sawplan.model.messages import Advice, Flag, Receipt, Remedy, Text, compose, message_of
+from sawplan.model.messages import Advice, Flag, Receipt, Remedy, Text, compose
 from sawplan.model.plan import Plan
 from sawplan.model.search import Controls, Progress, Watcher, through
 from sawplan.model.settings import SEARCH, Layer, Settings, names_in
@@ -20,16 +20,17 @@ from sawplan.pipeline.solve import solve_job
 from sawplan.read.job.rack import Rack
 from sawplan.revise.account import named
 from sawplan.revise.numbers import Sheets
-from sawplan.revise.recuts import spoiled
+from sawplan.revise.recuts import Again, spoiled
 from sawplan.revise.request import Request, sheets_in
+from sawplan.settings_file import from_stored_table
 from sawplan.shop import cutting, jobs, plans
 from sawplan.shop.draft import Draft
 from sawplan.shop.job_store import JobVersion, ShopJobState, ShopJobStore
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.reservations import Claims
-from sawplan.workflow.job import Replanned, Workflow, revised
+from sawplan.workflow.job import Replanned, Workflow, as_exported, revised
 from sawplan.workflow.state import Commit, Edit, JobState, KeptPlan, Saved
-from sawplan.write.folder import Folder
+from sawplan.write.folder import Folder, JobLink
 from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.saving import default_folder
 from sawplan.write.text import sheet_list
@@ -47,6 +48,11 @@ class JobWithStock:
     state: ShopJobState
     rack: Rack
     missing: str
+
+
+def settings_in(link: JobLink) -> Settings:
+    """Return the prices and books that a folder has in the place of its job's."""
+    return from_stored_table(link.settings or {}, Layer.USER)
 
 
 class SavingSearch:
@@ -158,7 +164,7 @@ class ShopJob(Workflow):
     def replan(self, request: Request, folder: Folder | None = None, inputs: Sequence[Path] = ()) -> Replanned:
         """Replan as any job. A command that was cut short and is repeated makes no part a second time."""
         state = self.state()
-        if not (folder and self._repeats_a_recut(state, request)):
+        if not (folder and self._repeats_a_recut(state, request.again)):
             return super().replan(request, folder, inputs)
         assert state.change and state.unfinished and state.unfinished.reprint
         note = "That recut is already planned, by a command that was cut short. To make yet another, run this again."
@@ -170,14 +176,14 @@ class ShopJob(Workflow):
         commit = Commit(checked.plan, "settings", checked, request.settings, folder=folder, progress=report)
         return Replanned(self.commit(commit, state), [note, *state.change.sentences], state.unfinished.reprint)
 
-    def _repeats_a_recut(self, state: ShopJobState, request: Request) -> bool:
+    def _repeats_a_recut(self, state: ShopJobState, again: Again) -> bool:
         unfinished = state.unfinished
-        if not (request.again and unfinished and unfinished.reprint and unfinished.plan_key == state.plan_key):
+        if not (again and unfinished and unfinished.reprint and unfinished.plan_key == state.plan_key):
             return False
         if unfinished.reprint.changed and state.marks.cut.issuperset(unfinished.reprint.changed):
             return False  # That recut is cut, so this is a new one.
         with suppress(InputError):  # The request may name a part that only its own changed list has.
-            return spoiled(self.store.load().checked.plan.job, request.again) == unfinished.recuts
+            return spoiled(self.store.load().checked.plan.job, again) == unfinished.recuts
         return False
 
     # The job's folder
@@ -187,14 +193,18 @@ class ShopJob(Workflow):
         if home := self.store.home:
             return home
         state = self.state()
-        for folder in filter(None, [state.folder, default_folder(state.name)]):
-            if not (folder / PLAN_FILE).exists() and (folder != state.folder or folder.is_dir()):
+        last = state.folder if state.folder and state.folder.parent.is_dir() else None
+        for folder in filter(None, [last, default_folder(state.name)]):
+            if not (folder / PLAN_FILE).exists():
                 return folder
         fault = f"{default_folder(state.name)} has another job's plan; say where the files of {state.title} go, with "
         raise InputError(compose(fault, Flag("out")))
 
-    def finish_write(self) -> list[Text]:
-        """Write the files that a command which was cut short has left unwritten. Return what to tell the user."""
+    def finish_write(self, again: Again = ()) -> list[Text]:
+        """Write the files that a command which was cut short has left unwritten. Return what to tell the user.
+
+        `again` are the recuts that are about to be asked for. If they repeat that command, `replan` tells of them.
+        """
         try:
             folder = self.store.finish_write()
         except OutputError as error:  # The command at hand need not fail for that.
@@ -203,26 +213,13 @@ class ShopJob(Workflow):
             return []
         state = self.state()
         notes: list[Text] = [f"An earlier command was cut short. The files of {state.title} are now in {folder.path}."]
-        if state.unfinished and state.unfinished.recuts and state.change:
+        if state.unfinished and state.unfinished.recuts and state.change and not self._repeats_a_recut(state, again):
             notes += ["A recut is already planned.", *state.change.sentences]
         return notes
 
-    def compare_with(self, saved: Plan, path: Path) -> list[Text]:
-        """Compare the plan of a folder with the job's. Raise CheckError if its sheets are not to be cut any more."""
-        state, today = self.state(), self.todays_plan().plan
-        export = Advice(Remedy.EXPORT, (str(path),))
-        if not state.is_up_to_date:
-            raise CheckError(message_of(jobs.out_of_date(state.job, f"{path} is not to be cut, as ")))
-        if saved.digest() != today.digest() or saved.job.parts != today.job.parts:
-            raise CheckError(
-                compose(f"{path} is out of date, as the plan of {state.title} has changed since. ", export)
-            )
-        if saved.cut != today.cut:
-            cut = f"{named(today, today.cut)} as cut" if today.cut else "no sheet as cut"
-            return [compose(f"The shop has {cut}, which the files in {path} do not know. ", export)]
-        if saved != today:
-            return [compose(f"The name, the prices or the books of {state.title} have changed since. ", export)]
-        return []
+    def plan_as_in(self, link: JobLink) -> Checked:
+        """Return what a folder with this link should hold today, even if the plan is out of date."""
+        return as_exported(KeptPlan(*self.store.plan_of(self.state())), settings_in(link), link.batch)
 
     # Edits by hand, recuts, and taking them back
 

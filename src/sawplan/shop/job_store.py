@@ -81,7 +81,7 @@ class ShopJobState(JobState):
     unfinished: UnfinishedWrite | None
 
     @staticmethod
-    def of(db: Connection, number: int) -> ShopJobState:
+    def of(db: Connection, number: int, beside_shop: Path) -> ShopJobState:
         job, draft, plan = jobs.find(db, number), load_draft(db, number), plans.current(db, number)
         query = "SELECT revision, inputs, at_sheet, token, folder, unfinished FROM jobs WHERE number = ?"
         revision, inputs, at_sheet, token, folder, unfinished = db.execute(query, (number,)).fetchone()
@@ -101,7 +101,7 @@ class ShopJobState(JobState):
             change=plans.change_of(db, key),
             at_sheet=at_sheet,
             token=token,
-            folder=Path(folder) if folder else None,
+            folder=beside_shop / folder if folder else None,
             unfinished=msgspec.json.decode(unfinished, type=UnfinishedWrite) if unfinished else None,
         )
 
@@ -155,13 +155,14 @@ class ShopJobStore:
 
     def __init__(self, store: Store, number: int | None = None, opened_from: Path | None = None) -> None:
         self.db, self.number, self._opened_from = store, number, opened_from
+        self._beside_shop = store.path.resolve().parent
         self.has_committed = False
         self._last_state: tuple[int, ShopJobState] | None = None  # With the shop's count of changes.
         self._last_plan: tuple[PlanVersion, Checked] | None = None
 
     def state_in(self, db: Connection) -> ShopJobState:
         assert self.number
-        return ShopJobState.of(db, self.number)
+        return ShopJobState.of(db, self.number, self._beside_shop)
 
     def state(self) -> ShopJobState:
         """Return the job as it is now. That is kept until the shop changes, as a drag asks for it again and again."""
@@ -180,12 +181,20 @@ class ShopJobStore:
         return JobLink(str(self.db.path), self.number, self.state().token) if self.number else None
 
     def has_its_files(self, path: Path) -> bool:
-        return bool(self.number) and any(link.token == self.state().token for link in Folder(path).links())
+        """Tell whether the folder has this whole job. A copy of the shop has the same jobs, but not their folders."""
+        link = Folder(path).link()
+        if not (self.number and link and link.batch is None and link.token == self.state().token):
+            return False
+        return not Path(link.shop).is_file() or Path(link.shop).samefile(self.db.path)
 
     @property
     def home(self) -> Path | None:
-        if self._opened_from or not self.number:
-            return self._opened_from
+        if not self.number:
+            return None
+        if self._opened_from:
+            link = Folder(self._opened_from).link()
+            is_copy = link and (link.batch is not None or link.settings)
+            return None if is_copy else self._opened_from
         state = self.state()
         folders = filter(None, [state.folder, default_folder(state.name)])
         return next(filter(self.has_its_files, folders), None)
@@ -244,7 +253,7 @@ class ShopJobStore:
         """Return the files to write. A folder remembers its own, and what the job has set goes before that."""
         if not self.number:
             return Output.of(settings)
-        home = self.home
+        home = self._opened_from or self.home
         layers = [plan_file.glance_at(home).file_settings if home else NO_SETTINGS, self.state().settings]
         return Output.of(merge([*(reversed(layers) if self._opened_from else layers), settings]))
 
@@ -287,7 +296,9 @@ class ShopJobStore:
                 self._save_draft(db, before, commit, output)
             else:
                 assert commit.lists
-                before = ShopJobState.of(db, jobs.create(db, draft_of(commit.lists, commit.plan.job.unit)))
+                before = ShopJobState.of(
+                    db, jobs.create(db, draft_of(commit.lists, commit.plan.job.unit)), self._beside_shop
+                )
                 checked = with_prefix(checked, before.job.number)
                 notes += layouts.learn_from(db, commit.lists)
             number = before.job.number
@@ -295,7 +306,7 @@ class ShopJobStore:
                 self._save_plan(db, before, commit, checked, encoded or EncodedPlan.of(checked.plan))
             if commit.folder and output:
                 self._begin_write(db, before, commit, commit.folder, output)
-            state = ShopJobState.of(db, number)
+            state = ShopJobState.of(db, number, self._beside_shop)
             try:
                 db.commit()
             finally:  # A Ctrl-C during the commit is raised only when the commit has ended.
@@ -368,8 +379,11 @@ class ShopJobStore:
         assert plan
         files = to_table(output.as_settings(Layer.JOB))
         unfinished = UnfinishedWrite(plan.key, _digest_of_plan_in(folder), files, dict(commit.recuts), commit.reprint)
-        path = str(folder.path.resolve()).encode(errors="replace").decode()
-        db.execute("UPDATE jobs SET folder = ? WHERE number = ?", (path, number))
+        path = folder.path.resolve()
+        if path.is_relative_to(self._beside_shop):  # The two may be moved or copied together.
+            path = path.relative_to(self._beside_shop)
+        text = path.as_posix().encode(errors="replace").decode()
+        db.execute("UPDATE jobs SET folder = ? WHERE number = ?", (text, number))
         _set_unfinished(db, number, unfinished)
 
     def _write_files(

@@ -100,11 +100,12 @@ class Shop:
     def _link_folders(self) -> None:
         """Tell the folders that an earlier release wrote which jobs they are from, unless they have changed alone."""
         with self._store.reading() as db:
-            rows = db.execute("SELECT number, folder FROM jobs WHERE folder NOTNULL AND deleted IS NULL").fetchall()
-        for number, path in rows:
+            rows = db.execute("SELECT number FROM jobs WHERE folder NOTNULL AND deleted IS NULL").fetchall()
+        for (number,) in rows:
             with suppress(SawplanError):
-                store, saved = ShopJobStore(self._store, number), load_saved(path)[0]
-                if store.had_plan(saved) and store.link:
+                store = ShopJobStore(self._store, number)
+                path = store.state().folder
+                if path and store.link and not Folder(path).links() and store.had_plan(load_saved(path)[0]):
                     Folder(path).link_to(store.link)
 
     @property

@@ -10,6 +10,7 @@ from dataclasses import replace
 from sawplan.layout.checked import Checked
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
+from sawplan.web.wording import for_the_page
 from sawplan.write.formats import ALWAYS, FORMATS
 from sawplan.write.formats.format import PLAN_FILE, Files, Format, Source, whole
 from sawplan.write.output import Output
@@ -54,9 +55,11 @@ def file_of(
 ) -> tuple[str, bytes, list[InputError]]:
     """Return a download's name and bytes, and why the zip lacks a format if it does."""
     plan, job = checked.plan, checked.plan.job
-    if warnings:  # paper outlives any message on the screen
-        report = replace(job.report, warnings=(*warnings, *job.report.warnings))
-        plan = replace(plan, job=job.with_records(report=report))
+    report = replace(job.report, warnings=(*warnings, *job.report.warnings))  # Paper outlives a message on the screen.
+    if name != PLAN_FILE:
+        worded = {kind: tuple(map(for_the_page, getattr(report, kind))) for kind in ("notes", "warnings", "left_out")}
+        report = replace(report, **worded)  # type: ignore[arg-type]
+    plan = replace(plan, job=job.with_records(report=report))
     stem, refused = one_line(job.name, 100) or "plan", _refusals(job, output) if name == EVERYTHING else {}
     kept = tuple(wanted for wanted in output.formats if wanted not in refused)
     source = Source(plan, checked.layouts, replace(output, formats=kept))

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from sawplan.layout.checked import Checked
 from sawplan.model.errors import InputError
-from sawplan.model.messages import Advice, Remedy, compose
+from sawplan.model.messages import Text
 from sawplan.model.plan import Plan
 from sawplan.model.settings import AFTER_THE_PLAN, Layer, Settings, merge
 from sawplan.read.job.rack import Rack
@@ -19,22 +20,23 @@ from sawplan.settings_file import settings_of_job
 from sawplan.workflow.state import Commit, CommitGuard, JobState, KeptPlan, Marks, Saved, with_prices_and_name
 from sawplan.write import plan_file
 from sawplan.write.earlier import digest_of
-from sawplan.write.folder import Folder, JobLink
+from sawplan.write.folder import Folder
 from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.output import Output
 from sawplan.write.saving import write_plan
 
 
-def kept_plan_of(checked: Checked, output: Output, title: str, plan_key: int = 0) -> KeptPlan:
-    """Describe a plan that is in no shop as a job."""
-    plan = checked.plan
+def _state_of(plan: Plan, output: Output, title: str) -> JobState:
     layers = [settings_of_job(plan.job).only(AFTER_THE_PLAN), output.as_settings(Layer.JOB)]
     if output.stack_height > 1 and not (plan.job.stack_height or plan.job.cut_height):  # An earlier release wrote it.
         layers.append(Settings.of(Layer.JOB, {"stack_height": output.stack_height}))
     marks = Marks(cut=frozenset(plan.cut))
-    return KeptPlan(
-        JobState(title=title, name=plan.job.name, settings=merge(layers), marks=marks, plan_key=plan_key), checked
-    )
+    return JobState(title=title, name=plan.job.name, settings=merge(layers), marks=marks, plan_key=_key_of(plan))
+
+
+def kept_plan_of(checked: Checked, output: Output, title: str) -> KeptPlan:
+    """Describe a plan that is in no shop as a job."""
+    return KeptPlan(_state_of(checked.plan, output, title), checked)
 
 
 def _key_of(plan: Plan) -> int:
@@ -42,37 +44,50 @@ def _key_of(plan: Plan) -> int:
     return hash((job.parts, tuple(plan.by_number.items()), job.blade, job.rules, job.trims, job.stack_height))
 
 
+class _Loaded(NamedTuple):
+    digest: str | None  # The file had this then.
+    plan: Plan
+    output: Output
+    state: JobState
+
+
 class FolderStore:
     """The job in a folder, or in a plan.json of any name. Without a `path` it is a new job.
 
-    If the folder is that of a shop's job, `shop_job` is the link to it and `shops_plan` its plan of today. Such a
-    folder can be copied from, but only the shop changes it.
+    The folder of a shop's job can be copied from, but only the shop changes it. `refusal` then says so, and
+    `shops_plan` is that job's plan of today.
     """
 
     link = None
 
-    def __init__(
-        self, path: Path | None = None, shop_job: JobLink | None = None, shops_plan: Checked | None = None
-    ) -> None:
+    def __init__(self, path: Path | None = None, refusal: Text = "", shops_plan: Checked | None = None) -> None:
         self._file = plan_file.file_of(path) if path else None
-        self._shop_job, self._shops_plan = shop_job, shops_plan
-        self._loaded: tuple[str | None, KeptPlan] | None = None  # With the digest that the file had then.
+        self._refusal, self._shops_plan = refusal, shops_plan
+        self._loaded: _Loaded | None = None
+        self._checked: Checked | None = None
 
     @property
     def home(self) -> Path | None:
         return self._file.parent if self._file and self._file.name == PLAN_FILE else None
 
-    def load(self) -> KeptPlan:
+    def read(self) -> _Loaded:
+        """Return the folder's plan unchecked. It is loaded again only if its file has changed."""
         assert self._file
         Folder(self._file.parent).recover()
         digest = None
         with suppress(OSError):  # Loading it names the cause.
             digest = digest_of(self._file)
-        if not self._loaded or self._loaded[0] != digest:
+        if not self._loaded or self._loaded.digest != digest:
             plan, output = plan_file.load(self._file)
-            checked = self._shops_plan or Checked.of(plan)
-            self._loaded = digest, kept_plan_of(checked, output, f"the plan in {self._file.parent}", _key_of(plan))
-        return self._loaded[1]
+            self._loaded = _Loaded(digest, plan, output, _state_of(plan, output, f"the plan in {self._file.parent}"))
+        return self._loaded
+
+    def load(self) -> KeptPlan:
+        _, plan, output, state = self.read()
+        if self._shops_plan:
+            return kept_plan_of(self._shops_plan, output, state.title)
+        self._checked = Checked.of(plan, self._checked)
+        return KeptPlan(state, self._checked)
 
     def lessons_for(self, files: Sequence[File]) -> Sequence[Lesson]:
         return ()
@@ -81,14 +96,12 @@ class FolderStore:
         return None
 
     def output_for(self, settings: Settings) -> Output:
-        return Output.of(merge([self._loaded[1].state.settings, settings]) if self._loaded else settings)
+        return Output.of(merge([self._loaded.state.settings, settings]) if self._loaded else settings)
 
     def require_changeable(self, folder: Folder) -> None:
         """Raise InputError if this is a shop job's own folder, which must not drift from the shop."""
-        if (job := self._shop_job) and self.home and folder.is_at(self.home):
-            replan = Advice(Remedy.REPLAN_THE_JOB, (str(job.number), job.shop))
-            fault = f"{self.home} holds job {job.number} of a shop, so nothing was changed. "
-            raise InputError(compose(fault, Advice(Remedy.MAKE_A_COPY), ". ", replan))
+        if self._refusal and self.home and folder.is_at(self.home):
+            raise InputError(self._refusal)
 
     def commit(self, commit: Commit, guard: CommitGuard | None) -> Saved:
         folder = commit.folder
@@ -99,11 +112,11 @@ class FolderStore:
                 return self._follow_on(commit, guard, folder)
             output = commit.output or self.output_for(commit.settings)
             files = write_plan(folder, commit.plan, output, lambda: commit.checked, commit.progress)
-            return Saved(kept_plan_of(commit.checked, output, str(folder.path)).state, commit.checked, files)
+            return Saved(_state_of(commit.plan, output, str(folder.path)), commit.checked, files)
 
     def _follow_on(self, commit: Commit, guard: CommitGuard, folder: Folder) -> Saved:
         """Replace the folder's own plan. Prices, formats and cuts that it has got meanwhile stay."""
-        now = self.load().state
+        now = self.read().state
         guard(now)
         prices = merge([now.settings, commit.settings.from_layer(Layer.USER)])
         checked = with_prices_and_name(commit.checked, prices, now.name)
@@ -118,4 +131,4 @@ class FolderStore:
             adds_formats=commit.adds_formats,
             is_successor=True,
         )
-        return Saved(kept_plan_of(checked, output, now.title, _key_of(checked.plan)).state, checked, files)
+        return Saved(_state_of(checked.plan, output, now.title), checked, files)

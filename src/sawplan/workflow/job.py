@@ -12,17 +12,18 @@ from sawplan.model.errors import ChangedError, InputError, ShortageError
 from sawplan.model.messages import Flag, Text, compose
 from sawplan.model.plan import Plan
 from sawplan.model.search import Progress, ProgressCallback, Watcher, ignore, through
-from sawplan.model.settings import NO_SETTINGS, Layer, Settings, merge
+from sawplan.model.settings import AFTER_THE_PLAN, NO_SETTINGS, Layer, Settings, merge
 from sawplan.read.job.api import ReadLists
 from sawplan.read.tables.source import File
 from sawplan.revise.account import Reprint, named
 from sawplan.revise.request import Request, Revision, require_no_moved_parts, sheets_in
-from sawplan.settings_file import require_usable
+from sawplan.settings_file import for_storing, require_usable, to_table
 from sawplan.workflow.state import Cause, Change, Commit, JobState, JobStore, KeptPlan, Saved, with_prices_and_name
 from sawplan.write.folder import Folder
 from sawplan.write.old_trims import has_old_paper
 from sawplan.write.saving import require_formats, require_writable, write_plan
 
+OF_A_COPY = (*AFTER_THE_PLAN, "stack_height")  # An exported copy can have other values than its job.
 MOST_TRIES = 10  # Each try that fails has lost its stock to a job that succeeded.
 
 
@@ -97,6 +98,14 @@ def revised(
     return commit_of(take_steps(kept.checked, whole_request, through(watcher, commit_of)))
 
 
+def as_exported(kept: KeptPlan, given: Settings, batch: int | None) -> Checked:
+    """Return a job's plan with today's cuts and with the prices and books that are given, or one batch of that."""
+    today, in_force = kept.with_todays_cuts(), merge([kept.state.settings, given])
+    stacked = today.plan.in_books_of(in_force.stack_height) if in_force.stack_height else today.plan
+    checked = with_prices_and_name(Checked.of(stacked, today), in_force, kept.state.name)
+    return checked if batch is None else Checked.of(checked.plan.only_batch(batch))
+
+
 class Workflow:
     """One job in a store. Every new plan goes through `commit`."""
 
@@ -165,35 +174,44 @@ class Workflow:
 
         New prices or another height of the books become the job's if `folder` is its own. Elsewhere they make a copy.
         """
-        kept = self.store.load()
-        today = kept.with_todays_cuts()
-        given = settings.from_layer(Layer.USER)
-        in_force = merge([kept.state.settings, given])
-        stacked = today.plan.in_books_of(in_force.stack_height) if in_force.stack_height else today.plan
-        checked = with_prices_and_name(Checked.of(stacked, today), in_force, kept.state.name)
-        if batch is None and self.is_home(folder):
-            commit = Commit(
-                checked.plan,
-                "settings" if stacked is today.plan else "stacked",
-                known=checked,
-                settings=given,
-                waiting_edits=list(kept.state.edits.values()),
-                locked=kept.state.marks.locked,
-                folder=folder,
-                adds_formats=True,
-                progress=progress,
-            )
-            return self.commit(commit, kept.state)
-
-        output = self.store.output_for(given)
-        if checked is not today:  # All files of the plan would be untrue, so the copy gets them anew.
-            output = replace(output, formats=(*output.formats, *self.store.output_for(NO_SETTINGS).formats))
+        kept, given = self.store.load(), settings.from_layer(Layer.USER)
+        if not self.is_home(folder):
+            return self._export_copy(kept, given, folder, batch, progress)
         if batch is not None:
-            if self.is_home(folder):
-                raise InputError(
-                    compose(f"one batch would replace the whole plan in {folder.path}; choose another ", Flag("out"))
-                )
-            checked = Checked.of(checked.plan.only_batch(batch))
-        link = self.store.link if checked is today else None
-        files = write_plan(folder, checked.plan, output, lambda: checked, progress, adds_formats=True, link=link)
+            fault = f"one batch would replace the whole plan in {folder.path}; choose another "
+            raise InputError(compose(fault, Flag("out")))
+        checked = as_exported(kept, given, None)
+        commit = Commit(
+            checked.plan,
+            "settings" if checked.plan.job.stack_height == kept.checked.plan.job.stack_height else "stacked",
+            known=checked,
+            settings=given,
+            waiting_edits=list(kept.state.edits.values()),
+            locked=kept.state.marks.locked,
+            folder=folder,
+            adds_formats=True,
+            progress=progress,
+        )
+        return self.commit(commit, kept.state)
+
+    def _export_copy(
+        self, kept: KeptPlan, given: Settings, folder: Folder, batch: int | None, progress: ProgressCallback
+    ) -> Saved:
+        checked, output = as_exported(kept, given, batch), self.store.output_for(given)
+        of_the_copy = for_storing(given.only(OF_A_COPY), checked.plan.job.unit)
+        if of_the_copy.sources:  # All files of the plan would be untrue, so the copy gets them anew.
+            output = replace(output, formats=(*output.formats, *self.store.output_for(NO_SETTINGS).formats))
+        link = self.store.link and self.store.link._replace(batch=batch, settings=to_table(of_the_copy))
+        files = write_plan(
+            folder,
+            checked.plan,
+            output,
+            lambda: checked,
+            progress,
+            adds_formats=True,
+            is_successor=any(
+                link and (earlier.token, earlier.batch) == (link.token, batch) for earlier in folder.links()
+            ),
+            link=link,
+        )
         return Saved(kept.state, checked, files)

@@ -17,8 +17,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import uuid4
+
+import msgspec
 
 from sawplan.model.errors import OutputError
 from sawplan.model.machine import despite_locks
@@ -37,11 +39,16 @@ Digests = dict[str, str | None]  # By the file's name. An earlier release kept n
 
 
 class JobLink(NamedTuple):
-    """The job of a shop that a folder's files are from. Its `token` tells it from a job of another shop."""
+    """The job of a shop that a folder's files are from. Its `token` tells it from a job of another shop.
+
+    A folder may have only one `batch` of the job. It may have prices and books of its own, which are its `settings`.
+    """
 
     shop: str
     number: int
     token: str
+    batch: int | None = None
+    settings: dict[str, Any] | None = None
 
 
 class LostWork(NamedTuple):
@@ -172,9 +179,14 @@ class Folder:
         """
         with suppress(OSError, ValueError, KeyError, TypeError):
             saved = json.loads(despite_locks(self._list.read_bytes))[LINK]
-            shops = [os.path.normpath(self.path.resolve() / shop) for shop in saved["shop"]]
-            return [JobLink(shop, int(saved["number"]), str(saved["token"])) for shop in dict.fromkeys(shops)]
+            shops = dict.fromkeys(os.path.normpath(self.path.resolve() / shop) for shop in saved["shop"])
+            return [msgspec.convert(JobLink(**saved | {"shop": shop}), JobLink) for shop in shops]
         return []
+
+    def link(self) -> JobLink | None:
+        """Return the first of those links whose shop is there, or else the one that says where the shop was."""
+        links = self.links()
+        return next((link for link in links if Path(link.shop).is_file()), links[-1] if links else None)
 
     def _list_text(self, digests: Digests, link: JobLink | None) -> str:
         if not link:

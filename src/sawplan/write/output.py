@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from sawplan.model.arguments import converted
 from sawplan.model.errors import InputError, unknown
-from sawplan.model.score import require_stack_height
 from sawplan.model.settings import FILES, Layer, Settings, names_in
 from sawplan.write.file_options import FileOptions
 from sawplan.write.formats import FORMATS
@@ -29,7 +28,7 @@ class Output(FileOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_stack_height(converted("stack_height", self.stack_height, int))
+        converted("stack_height", self.stack_height, int)  # The setting may be None, but this may not.
         given = [name.strip().lower() for name in self.formats]
         names = [name for word in given for name in _OTHER_NAMES.get(word, [word])]
         for name in names:

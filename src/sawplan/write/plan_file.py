@@ -338,11 +338,16 @@ def decode(data: bytes, name: str) -> tuple[Plan, Output]:
     )
 
 
+class _OldJob(Struct):
+    offcut_prefix: str = ""  # Up to version 3, this key named a shop's job, as in "J7".
+
+
 class Glance(Struct):
     """What can be seen of a folder's plan without loading it."""
 
     cut: tuple[Index, ...] = ()
     output: _Output | None = None  # type: ignore[valid-type]
+    job: _OldJob | None = None
     may_have_recuts: bool = False
 
     @property
