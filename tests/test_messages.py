@@ -62,4 +62,5 @@ def test_each_front_end_has_its_own_words_for_a_remedy(remedy):
 def test_a_setting_is_a_flag_on_the_command_line_and_a_field_on_the_page():
     message = compose("Give ", Flag("kerf", "3 mm"), ".")
     assert (for_terminal(message), for_the_page(message)) == ('Give --kerf "3 mm".', "Give “Blade (kerf)” (3 mm).")
+    assert for_the_page(compose(Flag("kinds", "Pine=sheet"))) == "“From sheets” for Pine"
     assert not any(FLAG_OR_COMMAND.search(for_the_page(compose(Flag(name)))) for name in SETTINGS)

@@ -32,7 +32,8 @@ ADVICE = {
     Remedy.EXPORT: "Before you cut, run: sawplan export {}",
     Remedy.REPLAN_THE_JOB: "To change the job, run sawplan replan {} --shop {}",
     Remedy.MAKE_A_COPY: "To work without the shop, give --out and another folder",
-    Remedy.OPEN_THE_SHOP: "Run sawplan jobs --shop FILE once, and that shop finds its folders",
+    Remedy.OPEN_THE_SHOP: "Run sawplan jobs --shop FILE once, and that shop finds its folders. "
+    "If it misses this one, run sawplan replan {} --shop FILE --out {}",
 }
 
 

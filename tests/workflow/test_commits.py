@@ -238,12 +238,13 @@ def test_a_copy_with_its_own_prices_or_books_keeps_those_and_follows_the_job(cal
 def test_the_folder_of_one_batch_follows_the_job(call):
     Path("list.csv").write_text("length,width,quantity,order\n2400,1200,2,A\n2400,1100,2,B\n", encoding="ascii")
     solved(call, *SHOP, "--batch-parts", 2)
-    call("export", OUT, "--batch", 2)
+    assert "in the job: 3-4" in call("export", OUT, "--batch", 2).stdout
     call("done", 1, "--sheets", 3, *SHOP)
     batch = f"{OUT}-batch02"
-    assert "sheet 1 as cut" in call("check", batch).stdout
+    assert "other sheets marked as cut" in call("check", batch).stdout
     assert (call("export", batch).exit_code, sheets_in_saw_files(batch), load_plan(batch).num_sheets) == (0, 1, 2)
     assert "Warning" not in call("check", batch).stdout
+    assert "would replace the whole plan" in call("export", batch, "--out", OUT).stderr
     assert "sawplan replan 1" in call("replan", batch, "--again", 3).stderr
     assert call("replan", 1, *SHOP).exit_code == 0 and load_plan(batch).num_sheets == 2
 
@@ -256,7 +257,8 @@ def test_an_old_folder_of_a_job_is_refused_until_its_shop_is_known(call):
     for command in ("export", "replan"):
         done = call(command, "old")
         assert (done.exit_code, "sawplan jobs --shop" in done.stderr) == (2, True)
-    assert call("export", "old", "--out", "copy").exit_code == call("export", "copy").exit_code == 0
+    assert "may have sheets that are cut" in call("export", "old", "--out", "copy").stdout
+    assert call("export", "copy").exit_code == 0
 
 
 @pytest.mark.parametrize(
@@ -303,3 +305,23 @@ def test_a_jobs_folder_that_was_deleted_is_written_again_in_its_place(call):
     solved(call, *SHOP)
     shutil.rmtree(OUT)
     assert (call("replan", 1, *SHOP).exit_code, Path(OUT, "ptx").is_dir()) == (0, True)
+
+
+def test_python_refuses_to_export_a_plan_that_its_job_no_longer_has(call):
+    solved(call, *SHOP)
+    earlier = Shop(SHOP[1]).plan(1)
+    call("replan", 1, "--again", "Shelf", *SHOP)
+    with pytest.raises(InputError, match="an earlier plan of job 1"):
+        export(earlier, OUT)
+
+
+def test_cuts_and_recuts_that_a_restored_shop_has_forgotten_are_kept_in_earlier(call):
+    solved(call, *SHOP)
+    shutil.copy(SHOP[1], "backup.db")
+    call("done", 1, "--sheets", 1, *SHOP)
+    call("replan", 1, "--again", "Shelf", *SHOP)
+    assert not Path(OUT, "earlier").exists()
+    shutil.copy("backup.db", SHOP[1])
+    assert "earlier" in call("export", OUT).stdout
+    (kept,) = map(load_plan, Path(OUT, "earlier").iterdir())
+    assert (kept.cut, recuts_in(kept)) == ((1,), {"Shelf": 1})

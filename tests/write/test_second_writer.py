@@ -5,8 +5,11 @@ from dataclasses import replace
 import pytest
 
 from sawplan import CheckError, Material, Output, OutputError, check, export
+from sawplan.layout.checked import Checked
 from sawplan.write import second_writer
+from sawplan.write.folder import Folder
 from sawplan.write.formats import FORMATS, chosen
+from sawplan.write.saving import write_plan
 from tests.helpers import SAMPLES, awkward_plan, files_in
 
 FILES = Output(("dxf", "report", "cuts", "offcuts", "ptx", "autocut"), layers={"PARTS": "100% parts"})
@@ -55,8 +58,9 @@ def test_a_fault_in_the_first_process_ends_the_second_and_leaves_the_folder_alon
     export(kitchen, tmp_path, Output(("cuts",)))
     (tmp_path / "report.html").write_text("mine", encoding="ascii")
     before = files_in(tmp_path)
+    wrong = replace(kitchen, sheets=(replace(kitchen.sheets[0], material=Material("other")),))
     with pytest.raises(CheckError):
-        export(replace(kitchen, sheets=(replace(kitchen.sheets[0], material=Material("other")),)), tmp_path, FILES)
+        write_plan(Folder(tmp_path), wrong, FILES, lambda: Checked.of(wrong), lambda progress: None)
     with pytest.raises(OutputError, match="is not sawplan's"):
         export(kitchen, tmp_path, FILES)
     assert len(statuses()) == 3 and None not in statuses()

@@ -99,6 +99,7 @@ def export_command(
                 say(note)
             print_warnings(list(unknown_bands(plan.job, flagged.band_price)))
         print(summary.files_line(folder.path, saved.files, "Written to"), *summary.set_aside_lines(folder), sep="\n")
+        print_warnings(saved.notes)
         if had_old_paper and affected_patterns(plan.job, saved.checked.layouts):
             is_still_old = has_old_paper(folder.path)
             print_warnings([_old_trims_in(folder.path) if is_still_old else f"{OLD_TRIMS} Print them again."])

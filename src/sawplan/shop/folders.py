@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from sawplan.layout.checked import Checked
@@ -12,7 +13,6 @@ from sawplan.model.messages import Advice, Receipt, Remedy, Text, compose, messa
 from sawplan.model.plan import Plan
 from sawplan.model.search import ProgressCallback
 from sawplan.model.settings import Settings, merge
-from sawplan.revise.account import named
 from sawplan.revise.stock import with_only_these_cut
 from sawplan.shop import jobs
 from sawplan.shop.job import ShopJob, settings_in
@@ -46,13 +46,15 @@ def _as_filed(plan: Plan) -> object:
 
 
 def with_todays_cuts(checked: Checked, link: JobLink) -> Checked:
-    """Mark the sheets that the shop has as cut by now, if this is still the plan of its job."""
-    with suppress(InputError):
-        if job := _open_job(link):
-            today = job.plan_as_in(link).plan
-            if today.cut != checked.plan.cut and _is_same_plan(checked.plan, today):
-                return with_only_these_cut(checked, today.cut)
-    return checked
+    """Mark the sheets that the shop has as cut by now. Raises InputError if the job has another plan."""
+    if not (job := _open_job(link)):
+        return checked
+    today = job.plan_as_in(link).plan
+    if not _is_same_plan(checked.plan, today):
+        raise InputError(
+            f"this is an earlier plan of {job.state().title}, so it is not to be cut. Take that job's plan"
+        )
+    return with_only_these_cut(checked, today.cut)
 
 
 class SavedPlan:
@@ -82,7 +84,7 @@ class SavedPlan:
             self.doubt = f"{self.folder.path} is from job {link.number} of the shop {link.shop}, which {lack}."
         elif number := self._job_of_an_earlier_release():
             fault = f"{self.folder.path} is from job {number} of a shop, and an earlier release did not record which. "
-            self.doubt = compose(fault, Advice(Remedy.OPEN_THE_SHOP), ".")
+            self.doubt = compose(fault, Advice(Remedy.OPEN_THE_SHOP, (number, str(self.folder.path))), ".")
 
     def _job_of_an_earlier_release(self) -> str | None:
         """Return the number of the job that an earlier release wrote here. Opening its shop links the two."""
@@ -115,7 +117,9 @@ class SavedPlan:
     def export(self, settings: Settings, out: Folder, batch: int | None, progress: ProgressCallback) -> Saved:
         """Write the plan as it is today. A folder with one batch, or with its own prices or books, keeps to those."""
         if not (self.job and self.link):
-            return Workflow(self.store()).export(settings, out, batch, progress)
+            saved = Workflow(self.store()).export(settings, out, batch, progress)
+            warning = compose(self.doubt, " The copy may have sheets that are cut by now.")
+            return replace(saved, notes=[warning]) if self.doubt else saved
         if self.link.batch is not None and batch not in (None, self.link.batch):
             raise InputError(f"the plan has no batch {batch}")
         settings = merge([settings_in(self.link), settings])
@@ -145,8 +149,7 @@ class SavedPlan:
             fault = f"{path} is out of date, as the plan of {state.title} has changed since. "
             raise CheckError(compose(fault, export))
         if saved.cut != today.cut:
-            cut = f"{named(today, today.cut)} as cut" if today.cut else "no sheet as cut"
-            return [compose(f"The shop has {cut}, which the files in {path} do not know. ", export)]
+            return [compose(f"The shop has other sheets marked as cut than the files in {path} have. ", export)]
         if _as_filed(saved) != _as_filed(today):
             return [compose(f"The name, the prices or the books of {state.title} have changed since. ", export)]
         return []

@@ -68,6 +68,9 @@ def title_of(name: str) -> str:
 def _named(flag: Flag) -> str:
     if flag.is_key:
         return title_of(flag.setting)
+    if flag.setting == "kinds" and flag.value.endswith(("=sheet", "=bar")):
+        material, _, kind = flag.value.rpartition("=")
+        return f"“From {kind}s” for {material}"  # That is the choice on the material's card.
     return f"“{title_of(flag.setting)}”" + (f" ({flag.value})" if flag.value else "")
 
 

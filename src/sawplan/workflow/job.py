@@ -22,6 +22,7 @@ from sawplan.workflow.state import Cause, Change, Commit, JobState, JobStore, Ke
 from sawplan.write.folder import Folder
 from sawplan.write.old_trims import has_old_paper
 from sawplan.write.saving import require_formats, require_writable, write_plan
+from sawplan.write.text import sheet_list
 
 OF_A_COPY = (*AFTER_THE_PLAN, "stack_height")  # An exported copy can have other values than its job.
 MOST_TRIES = 10  # Each try that fails has lost its stock to a job that succeeded.
@@ -167,6 +168,11 @@ class Workflow:
     def is_home(self, folder: Folder) -> bool:
         return self.store.home is not None and folder.is_at(self.store.home)
 
+    def _is_linked(self, folder: Folder, batch: int | None) -> bool:
+        """Tell whether the folder has this batch of the job, or the whole job if that is None."""
+        ours, its = self.store.link, folder.link()
+        return bool(ours and its and (its.token, its.batch) == (ours.token, batch))
+
     def export(
         self, settings: Settings, folder: Folder, batch: int | None = None, progress: ProgressCallback = ignore
     ) -> Saved:
@@ -175,11 +181,11 @@ class Workflow:
         New prices or another height of the books become the job's if `folder` is its own. Elsewhere they make a copy.
         """
         kept, given = self.store.load(), settings.from_layer(Layer.USER)
-        if not self.is_home(folder):
-            return self._export_copy(kept, given, folder, batch, progress)
-        if batch is not None:
+        if batch is not None and (self.is_home(folder) or self._is_linked(folder, None)):
             fault = f"one batch would replace the whole plan in {folder.path}; choose another "
             raise InputError(compose(fault, Flag("out")))
+        if not self.is_home(folder):
+            return self._export_copy(kept, given, folder, batch, progress)
         checked = as_exported(kept, given, None)
         commit = Commit(
             checked.plan,
@@ -209,9 +215,15 @@ class Workflow:
             lambda: checked,
             progress,
             adds_formats=True,
-            is_successor=any(
-                link and (earlier.token, earlier.batch) == (link.token, batch) for earlier in folder.links()
-            ),
+            is_successor=self._is_linked(folder, batch),
             link=link,
         )
-        return Saved(kept.state, checked, files)
+        notes = []
+        if link and batch is not None:
+            numbers = sheet_list(
+                number for number, sheet in kept.checked.plan.by_number.items() if sheet.batch == batch
+            )
+            notes.append(
+                f"These files count the sheets from 1. Mark them as cut by their numbers in the job: {numbers}."
+            )
+        return Saved(kept.state, checked, files, notes)

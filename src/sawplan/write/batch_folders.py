@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from sawplan.model.errors import SawplanError
 from sawplan.model.plan import Plan
+from sawplan.write.folder import Folder
 from sawplan.write.saving import load_saved
 
 _NAME = re.compile(r"(.+)-batch([0-9]{2,6})", re.DOTALL)
@@ -34,7 +35,10 @@ def _if_stale(folder: Path, home: Path, plan: Plan, batch: int) -> StaleBatch | 
         if saved.batch_digest and saved.job.name.endswith(f" batch {batch}"):
             is_gone = all(sheet.batch != batch for sheet in plan.sheets)
             if is_gone or saved.batch_digest != plan.only_batch(batch).batch_digest:
-                return StaleBatch(folder, home, batch, saved.digest() != saved.batch_digest or bool(saved.cut))
+                has_changed = saved.digest() != saved.batch_digest or bool(saved.cut)
+                return StaleBatch(
+                    folder, home, batch, has_changed and not Folder(folder).link()
+                )  # A shop knows its own.
     return None
 
 

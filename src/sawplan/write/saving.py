@@ -147,8 +147,8 @@ def write_plan(
     """Put a plan's files in the place of those that the folder has, and return them.
 
     Nothing changes unless `check` returns. It is called here, so that a large plan's second process starts meanwhile.
-    With `adds_formats`, the folder keeps its other formats. A plan that `is_successor` is known to go on from the
-    folder's own, so nothing of that is lost.
+    With `adds_formats`, the folder keeps its other formats. If the plan `is_successor` of the folder's own, it keeps
+    them even though the plan has changed.
     """
     with folder.locked(), folder.scratch() as scratch:
         listed = output
@@ -174,6 +174,5 @@ def write_plan(
             def is_of_a_kept_format(file: str) -> bool:
                 return any(FORMATS[name].owns(file) for name in listed.formats if name not in output.formats)
 
-            lost = LostWork() if is_successor else _lost_work(folder.path, plan)
-            folder.replace(files(), is_of_a_kept_format, lost, link)
+            folder.replace(files(), is_of_a_kept_format, _lost_work(folder.path, plan), link)
     return [folder.path / name for name in (PLAN_FILE, *chain.from_iterable(names.values()))]
