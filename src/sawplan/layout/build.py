@@ -18,9 +18,12 @@ def lay_out(plan: Plan, known: Mapping[Sheet, Layout] | None = None) -> list[Lay
     """Return one layout for each pattern, in the plan's order. The `known` sheets only get their numbers."""
 
     def run_of(sheet: Sheet, number: int, sheet_numbers: tuple[int, ...]) -> Layout:
-        if known and sheet in known:
-            return replace(known[sheet], sheet=sheet, number=number, sheet_numbers=sheet_numbers)
-        return _Saw(plan.job, sheet).cut_up(number, sheet_numbers)
+        run = known.get(sheet) if known else None
+        if not run:
+            return _Saw(plan.job, sheet).cut_up(number, sheet_numbers)
+        if run.sheet is sheet and (run.number, run.sheet_numbers) == (number, sheet_numbers):
+            return run
+        return replace(run, sheet=sheet, number=number, sheet_numbers=sheet_numbers)
 
     layouts = []
     for number, sheets in plan.by_pattern.items():

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from sawplan.layout.geometry import Layout, runs_of
+from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan, Sheet
 
@@ -14,6 +16,10 @@ from sawplan.model.plan import Plan, Sheet
 class Checked:
     plan: Plan
     layouts: Sequence[Layout]
+
+    @cached_property
+    def offcuts(self) -> Offcuts:
+        return Offcuts(self.plan.job, self.layouts)
 
     @staticmethod
     def of(plan: Plan, earlier: Checked | None = None) -> Checked:

@@ -37,7 +37,7 @@ def first_prices(several: Iterable[SawPrices]) -> SawPrices:
 
 def checked_price(name: str | Flag, price: object) -> float | None:
     """Return a price as a plain number, or raise InputError."""
-    number: float | None = converted(str(name), price, float | None)
+    number: float | None = price if type(price) is float else converted(str(name), price, float | None)
     if number is not None and not 0 <= number <= DEAREST:
         raise InputError(compose(name, f" must be from 0 to {DEAREST:,.0f}, not {price!r}"))
     return number

@@ -10,7 +10,6 @@ from functools import cache
 from sawplan.layout.checked import Checked
 from sawplan.layout.costs import is_estimate
 from sawplan.layout.geometry import Layout, runs_of
-from sawplan.layout.stock_after import Offcuts
 from sawplan.model.errors import counted
 from sawplan.model.plan import Plan
 from sawplan.revise.pairing import line_of
@@ -72,7 +71,7 @@ def _on_paper(checked: Checked, taken_over: Collection[int]) -> tuple[dict[int, 
     The parts of the sheets that were `taken_over` are the same in both plans, so they are not looked at.
     """
     job = checked.plan.job
-    offcuts, band_marks = Offcuts(job, checked.layouts), Signs(job).bands
+    offcuts, band_marks = checked.offcuts, Signs(job).bands
 
     @cache
     def as_printed(place: int) -> object:

@@ -32,8 +32,8 @@ class _Steps:
 
     def __init__(self, earlier: Checked, request: Request) -> None:
         self.request = request
-        self.earlier = Checked(with_offcuts_named(earlier.plan, earlier.layouts), earlier.layouts)
-        self.plan = self.earlier.plan
+        self.earlier = earlier
+        self.plan = with_offcuts_named(earlier)
         if request.edited:
             self.plan = replace(request.edited, job=self.plan.job)
         # A plan of an earlier release may have had its books in the PTX file alone.

@@ -23,10 +23,10 @@ from sawplan.read.lengths import length_of, require_bar_length, sheet_of
 from sawplan.revise.numbers import tray_of, with_sheets
 
 
-def with_offcuts_named(plan: Plan, layouts: Sequence[Layout]) -> Plan:
+def with_offcuts_named(checked: Checked) -> Plan:
     """Record the ids of the plan's offcuts, as they may be on labels by now."""
-    job = plan.job
-    offcuts = (*job.inventory.named_offcuts, *Offcuts(job, layouts).newly_named)
+    plan, job = checked.plan, checked.plan.job
+    offcuts = (*job.inventory.named_offcuts, *checked.offcuts.newly_named)
     return replace(plan, job=job.with_records(inventory=replace(job.inventory, named_offcuts=offcuts)))
 
 
@@ -74,7 +74,7 @@ def with_only_these_cut(checked: Checked, cut: Collection[int]) -> Checked:
     if undone := set(plan.cut).difference(cut):
         plan = _without_cut(plan, layouts, undone)
     if newly_cut := set(cut).difference(plan.cut):
-        plan = with_cut(with_offcuts_named(plan, layouts), layouts, newly_cut)
+        plan = with_cut(with_offcuts_named(Checked(plan, layouts)), layouts, newly_cut)
     return Checked.of(plan, checked)
 
 

@@ -237,7 +237,7 @@ class ShopJobStore:
             with self.db.reading() as db:
                 if plans.current(db, state.job.number) == state.plan:  # Otherwise it was replaced while it was loaded.
                     state = self.state_in(db)
-                    items = {sheet.number: sheet.need.item for sheet in plans.sheets_of(db, state.job.number)}
+                    items = plans.items_of(db, state.job.number)
                     stock = ShopStock(Claims(Ledger(db), self.number).rack(), state.marks.cut, items)
                     return KeptPlan(state, checked, stock)
 

@@ -19,7 +19,6 @@ import msgspec
 from sawplan.layout.checked import Checked
 from sawplan.layout.costs import is_estimate
 from sawplan.layout.geometry import runs_of, still_to_cut
-from sawplan.layout.stock_after import Offcuts
 from sawplan.model.messages import Text
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
@@ -156,6 +155,11 @@ def sheets_of(db: Connection, number: int) -> list[KeptSheet]:
     return [KeptSheet(sheet, bool(cut), bool(grain), left, Need(*need)) for sheet, cut, grain, left, *need in rows]
 
 
+def items_of(db: Connection, number: int) -> dict[int, int | None]:
+    """Return the key of the item that each sheet of a job is planned on."""
+    return dict(db.execute("SELECT number, item FROM sheets WHERE job = ?", (number,)))
+
+
 def _item_for(claims: Claims, ledger: Ledger, number: int, need: Need, stock: Stock) -> int | None:
     """Find the shop's item for a counted row of a plan's stock. A plan that was loaded has no keys."""
     if stock.key is not None:
@@ -168,7 +172,7 @@ def _item_for(claims: Claims, ledger: Ledger, number: int, need: Need, stock: St
 
 def _sheets_to_cut(ledger: Ledger, number: int, checked: Checked, cut: Collection[int]) -> Iterable[KeptSheet]:
     job = checked.plan.job
-    offcuts, claims, since = Offcuts(job, checked.layouts), Claims(ledger), ledger.last_movement()
+    offcuts, claims, since = checked.offcuts, Claims(ledger), ledger.last_movement()
 
     @cache
     def need_of(place: int, wanted: Material) -> Need:

@@ -29,7 +29,7 @@ class Result:
         assert state.plan
         self.version, self.changes = state.plan, state.change.sentences if state.change else ()
         self.checked, self.plan, self.job = checked, checked.plan, checked.plan.job
-        self.report = Report(self.plan, checked.layouts)
+        self.report = Report(self.plan, checked.layouts, checked.offcuts)
         self.patterns = {layout.number: layout for layout in checked.layouts}
         self.pattern_of = {number: layout for layout in checked.layouts for number in layout.sheet_numbers}
         self._runs = {number: run for layout in checked.layouts for run in layout.runs for number in run.sheet_numbers}

@@ -14,6 +14,7 @@ from dataclasses import MISSING, fields, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_type_hints
+from weakref import WeakKeyDictionary
 
 import msgspec
 from msgspec import Meta, Struct
@@ -49,6 +50,8 @@ _IN_MILLIMETRES: dict[Any, Any] = {
     tuple[int, int]: tuple[float, float],
     tuple[int, int] | None: tuple[float, float] | None,
 }
+# The strips and sizes of each sheet that is still in use, so that a changed plan encodes only its changed sheets.
+_ENCODED_SHEETS: WeakKeyDictionary[Sheet, tuple[Any, list[float]]] = WeakKeyDictionary()
 
 
 class _Record(Struct, omit_defaults=True, forbid_unknown_fields=True):
@@ -166,9 +169,11 @@ def _stacks_of(strip: Strip) -> Stacks:
 
 
 def _run_of(sheet: Sheet, count: int, material: int) -> _Run:
-    sizes = [node.size / MM for _, node in walk(sheet.strips) if not isinstance(node, Piece)]
-    strips: Any = msgspec.Raw(msgspec.json.encode(list(map(_stacks_of, sheet.strips))))  # Lists take far more memory.
-    return _Run(count, sheet.batch, material, sheet.stock, sheet.first_cut, strips, sizes if any(sizes) else [])
+    if not (encoded := _ENCODED_SHEETS.get(sheet)):
+        sizes = [node.size / MM for _, node in walk(sheet.strips) if not isinstance(node, Piece)]
+        strips = msgspec.Raw(msgspec.json.encode(list(map(_stacks_of, sheet.strips))))  # Lists take far more memory.
+        encoded = _ENCODED_SHEETS[sheet] = strips, sizes if any(sizes) else []
+    return _Run(count, sheet.batch, material, sheet.stock, sheet.first_cut, *encoded)
 
 
 def encode(plan: Plan, output: FileOptions) -> bytes:

@@ -88,8 +88,8 @@ def _joined(one: Area, other: Area) -> Area | None:
 class Artist:
     """Draws the patterns of one plan."""
 
-    def __init__(self, job: Job, layouts: Sequence[Layout]) -> None:
-        self.job, self.signs, self.offcuts = job, Signs(job), Offcuts(job, layouts)
+    def __init__(self, job: Job, layouts: Sequence[Layout], offcuts: Offcuts | None = None) -> None:
+        self.job, self.signs, self.offcuts = job, Signs(job), offcuts or Offcuts(job, layouts)
         has_marks = any(part.finished or job.grain_of(part) != "none" for part in job.parts)
         self.has_plain_parts = not has_marks and not self.signs.bands
 

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from sawplan.layout.geometry import Layout
 from sawplan.layout.sequence import fence_rounds
-from sawplan.layout.stock_after import offcuts_to_keep
+from sawplan.layout.stock_after import Offcuts, offcuts_to_keep
 from sawplan.layout.totals import Totals, add_up, together
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
@@ -60,9 +60,9 @@ def _batch_and_material(layout: Layout) -> tuple[int, Material]:
 class Report:
     """Each piece is made when it is first needed, as a week's plan has thousands of pages and a screen shows few."""
 
-    def __init__(self, plan: Plan, layouts: Sequence[Layout]) -> None:
+    def __init__(self, plan: Plan, layouts: Sequence[Layout], offcuts: Offcuts | None = None) -> None:
         self.job, self._plan, self._layouts = plan.job, plan, layouts
-        self.artist, self._cut = Artist(plan.job, layouts), set(plan.cut)
+        self.artist, self._cut = Artist(plan.job, layouts, offcuts), set(plan.cut)
         self._groups = [list(group) for _, group in groupby(layouts, key=_batch_and_material)]
 
     def _title_of(self, group: Sequence[Layout]) -> str:
