@@ -1,7 +1,6 @@
 """check, export and replan, which start from a saved plan or a shop's job."""
 
 import json
-import re
 from pathlib import Path
 from threading import Event
 from typing import Annotated, Any
@@ -24,6 +23,7 @@ from sawplan.revise.request import LIST_SETTINGS, Request
 from sawplan.settings_file import FILE_NAME, settings_of_job
 from sawplan.shop.folders import SavedPlan
 from sawplan.shop.job import ShopJob
+from sawplan.shop.plans import job_with_prefix
 from sawplan.shop.shop import default_path
 from sawplan.wording import for_terminal
 from sawplan.workflow.job import Replanned, Workflow
@@ -177,10 +177,8 @@ def replan_command(
             folder = saved_work.folder_at(out or folder_of(target))
             store.require_changeable(folder)
             workflow = Workflow(store)
-            if number := re.fullmatch(r"J(\d{1,15})", store.load().checked.plan.job.inventory.offcut_prefix):
-                say(
-                    f"This changes the folder alone. To change the job, run sawplan replan {number[1]} with its --shop."
-                )
+            if number := job_with_prefix(store.read().plan.job.inventory.offcut_prefix):
+                say(f"This changes the folder alone. To change the job, run sawplan replan {number} with its --shop.")
 
         lists, stop = flags.files_named(parts) if parts else [], Event()
         with Display() as display, stop_on_ctrl_c(display, stop), connect(scheduler) as (executor, size):

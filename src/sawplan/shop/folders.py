@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +15,7 @@ from sawplan.model.settings import Settings, merge
 from sawplan.revise.stock import with_only_these_cut
 from sawplan.shop import jobs
 from sawplan.shop.job import ShopJob, settings_in
+from sawplan.shop.plans import job_with_prefix
 from sawplan.shop.shop import Shop
 from sawplan.workflow.folder_store import FolderStore
 from sawplan.workflow.job import Workflow
@@ -40,7 +40,7 @@ def _is_same_plan(saved: Plan, today: Plan) -> bool:
     return saved.digest() == today.digest() and saved.job.parts == today.job.parts
 
 
-def _as_filed(plan: Plan) -> object:
+def _name_prices_and_books(plan: Plan) -> object:
     """Return what a job can change without getting other sheets."""
     return plan.job.name, plan.job.prices, plan.job.cut_order, plan.job.stack_height
 
@@ -51,9 +51,8 @@ def with_todays_cuts(checked: Checked, link: JobLink) -> Checked:
         return checked
     today = job.plan_as_in(link).plan
     if not _is_same_plan(checked.plan, today):
-        raise InputError(
-            f"this is an earlier plan of {job.state().title}, so it is not to be cut. Take that job's plan"
-        )
+        fault = f"this is an earlier plan of {job.state().title}, so it is not to be cut"
+        raise InputError(f"{fault}. Export the job's current plan instead")
     return with_only_these_cut(checked, today.cut)
 
 
@@ -73,24 +72,23 @@ class SavedPlan:
             self._find_job()
 
     def _find_job(self) -> None:
-        links = self.folder.links()
-        for link in links:
+        for link in self.folder.links():
             if job := _open_job(link, self.folder.path):
                 self.link, self.job = link, job
                 return
-        if last := self.folder.link():
-            self.link = link = last
-            lack = "no longer has that job" if Path(link.shop).is_file() else "is not there any more"
-            self.doubt = f"{self.folder.path} is from job {link.number} of the shop {link.shop}, which {lack}."
-        elif number := self._job_of_an_earlier_release():
-            fault = f"{self.folder.path} is from job {number} of a shop, and an earlier release did not record which. "
-            self.doubt = compose(fault, Advice(Remedy.OPEN_THE_SHOP, (number, str(self.folder.path))), ".")
+        self.link = self.folder.link()
+        if self.link:
+            shop, number = self.link.shop, self.link.number
+            lack = "no longer has that job" if Path(shop).is_file() else "is not there any more"
+            self.doubt = f"{self.folder.path} is from job {number} of the shop {shop}, which {lack}."
+        elif old_job := self._job_of_an_earlier_release():
+            fault = f"{self.folder.path} is from job {old_job} of a shop, and an earlier release did not record which. "
+            self.doubt = compose(fault, Advice(Remedy.OPEN_THE_SHOP, (str(old_job), str(self.folder.path))), ".")
 
-    def _job_of_an_earlier_release(self) -> str | None:
+    def _job_of_an_earlier_release(self) -> int | None:
         """Return the number of the job that an earlier release wrote here. Opening its shop links the two."""
         job = plan_file.glance_at(self.folder.path).job if self.folder.digests() else None
-        match = job and re.fullmatch(r"J(\d+)", job.offcut_prefix)
-        return match[1] if match else None
+        return job_with_prefix(job.offcut_prefix) if job else None
 
     @property
     def refusal(self) -> Text:
@@ -101,7 +99,7 @@ class SavedPlan:
             fault = f"{self.folder.path} holds job {self.link.number} of a shop, so nothing was changed. "
             return compose(fault, copy, ". ", replan)
         if self.doubt:
-            return compose(self.doubt, " Nothing was changed, as the shop knows what is cut. ", copy)
+            return compose(self.doubt, " Nothing was changed, as only that shop knows what is cut. ", copy)
         return ""
 
     def finish_write(self) -> list[Text]:
@@ -150,6 +148,6 @@ class SavedPlan:
             raise CheckError(compose(fault, export))
         if saved.cut != today.cut:
             return [compose(f"The shop has other sheets marked as cut than the files in {path} have. ", export)]
-        if _as_filed(saved) != _as_filed(today):
+        if _name_prices_and_books(saved) != _name_prices_and_books(today):
             return [compose(f"The name, the prices or the books of {state.title} have changed since. ", export)]
         return []

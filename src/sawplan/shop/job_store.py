@@ -135,7 +135,7 @@ class ShopJobState(JobState):
 
 def with_prefix(checked: Checked, number: int) -> Checked:
     """Give a plan's offcuts the job's number, which no other job's have."""
-    job, prefix = checked.plan.job, f"J{number}"
+    job, prefix = checked.plan.job, plans.offcut_prefix_of(number)
     if job.inventory.offcut_prefix == prefix:
         return checked
     job = job.with_records(inventory=replace(job.inventory, offcut_prefix=prefix))
@@ -207,13 +207,12 @@ class ShopJobStore:
 
     def had_plan(self, plan: Plan) -> bool:
         """Tell whether the job has this plan, or had it once."""
+        if plans.job_with_prefix(plan.job.inventory.offcut_prefix) != self.number:
+            return False
         with self.db.reading() as db:
             keys = db.execute("SELECT key FROM plans WHERE job = ? ORDER BY key DESC", (self.number,)).fetchall()
-        digest = plan.digest()
-        stored = filter(None, (self.stored_plan(key) for (key,) in keys))
-        return plan.job.inventory.offcut_prefix == f"J{self.number}" and any(
-            earlier.digest() == digest for earlier in stored
-        )
+        digest, stored = plan.digest(), filter(None, (self.stored_plan(key) for (key,) in keys))
+        return any(earlier.digest() == digest for earlier in stored)
 
     def plan_of(self, state: ShopJobState) -> tuple[ShopJobState, Checked]:
         """Return the job's plan with today's name and prices, and the state that it belongs to.

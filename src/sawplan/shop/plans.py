@@ -264,10 +264,21 @@ def drop_edits(db: Connection, key: int, first: int) -> None:
     db.execute("DELETE FROM edits WHERE plan = ? AND key >= ?", (key, first))
 
 
+def offcut_prefix_of(number: int) -> str:
+    """Return what the ids of a job's offcuts start with."""
+    return f"J{number}"
+
+
+def job_with_prefix(prefix: str) -> int | None:
+    """Return the job whose offcuts' ids start with this. None if it is no job's prefix."""
+    match = re.fullmatch(r"J(\d{1,15})", prefix)
+    return int(match[1]) if match else None
+
+
 def job_of(offcut: Stock) -> int | None:
     """Return the job that an offcut's id names."""
-    match = re.fullmatch(r"J(\d{1,15})-\d+", offcut.id)
-    return int(match[1]) if match else None
+    prefix, _, count = offcut.id.rpartition("-")
+    return job_with_prefix(prefix) if count.isdecimal() else None
 
 
 def offcuts_of(db: Connection, number: int | None) -> dict[tuple[str, int], bool]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -293,11 +292,11 @@ class Shop:
         checked = Checked.of(plan)
         with self._store.reading() as db:
             numbers = plans.jobs_with(db, EncodedPlan.of(plan).digest)
-        if named := re.fullmatch(r"J(\d{1,15})", plan.job.inventory.offcut_prefix):
+        if named := plans.job_with_prefix(plan.job.inventory.offcut_prefix):
             with suppress(InputError):
-                current = self.plan(int(named[1]))
+                current = self.plan(named)
                 if current.job.parts == plan.job.parts and current.digest() == plan.digest():
-                    numbers.append(int(named[1]))
+                    numbers.append(named)
         for number in numbers:
             if self.job(number).state().is_up_to_date:
                 return number

@@ -56,9 +56,13 @@ def file_of(
     """Return a download's name and bytes, and why the zip lacks a format if it does."""
     plan, job = checked.plan, checked.plan.job
     report = replace(job.report, warnings=(*warnings, *job.report.warnings))  # Paper outlives a message on the screen.
-    if name != PLAN_FILE:
-        worded = {kind: tuple(map(for_the_page, getattr(report, kind))) for kind in ("notes", "warnings", "left_out")}
-        report = replace(report, **worded)  # type: ignore[arg-type]
+    if name != PLAN_FILE:  # That keeps its messages typed, for whichever front end opens it.
+        report = replace(
+            report,
+            notes=tuple(map(for_the_page, report.notes)),
+            warnings=tuple(map(for_the_page, report.warnings)),
+            left_out=tuple(map(for_the_page, report.left_out)),
+        )
     plan = replace(plan, job=job.with_records(report=report))
     stem, refused = one_line(job.name, 100) or "plan", _refusals(job, output) if name == EVERYTHING else {}
     kept = tuple(wanted for wanted in output.formats if wanted not in refused)

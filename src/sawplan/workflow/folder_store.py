@@ -64,7 +64,6 @@ class FolderStore:
         self._file = plan_file.file_of(path) if path else None
         self._refusal, self._shops_plan = refusal, shops_plan
         self._loaded: _Loaded | None = None
-        self._checked: Checked | None = None
 
     @property
     def home(self) -> Path | None:
@@ -86,8 +85,7 @@ class FolderStore:
         _, plan, output, state = self.read()
         if self._shops_plan:
             return kept_plan_of(self._shops_plan, output, state.title)
-        self._checked = Checked.of(plan, self._checked)
-        return KeptPlan(state, self._checked)
+        return KeptPlan(state, Checked.of(plan))
 
     def lessons_for(self, files: Sequence[File]) -> Sequence[Lesson]:
         return ()
@@ -100,7 +98,7 @@ class FolderStore:
 
     def require_changeable(self, folder: Folder) -> None:
         """Raise InputError if this is a shop job's own folder, which must not drift from the shop."""
-        if self._refusal and self.home and folder.is_at(self.home):
+        if self._refusal and folder.is_at(self.home):
             raise InputError(self._refusal)
 
     def commit(self, commit: Commit, guard: CommitGuard | None) -> Saved:
@@ -108,7 +106,7 @@ class FolderStore:
         assert folder
         self.require_changeable(folder)
         with folder.locked():
-            if guard and self.home and folder.is_at(self.home):
+            if guard and folder.is_at(self.home):
                 return self._follow_on(commit, guard, folder)
             output = commit.output or self.output_for(commit.settings)
             files = write_plan(folder, commit.plan, output, lambda: commit.checked, commit.progress)

@@ -166,7 +166,7 @@ class Workflow:
         return Replanned(saved, commit.changes, commit.reprint)
 
     def is_home(self, folder: Folder) -> bool:
-        return self.store.home is not None and folder.is_at(self.store.home)
+        return folder.is_at(self.store.home)
 
     def _is_linked(self, folder: Folder, batch: int | None) -> bool:
         """Tell whether the folder has this batch of the job, or the whole job if that is None."""

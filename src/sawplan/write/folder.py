@@ -169,15 +169,15 @@ class Folder:
                 finally:
                     self._is_locked = False
 
-    def is_at(self, path: Path) -> bool:
-        return self.path.resolve() == path.resolve()
+    def is_at(self, path: Path | None) -> bool:
+        return path is not None and self.path.resolve() == path.resolve()
 
     def links(self) -> list[JobLink]:
         """Return the link to the shop's job that these files are from, for each place where that shop may be now.
 
         The shop may have been moved or copied together with the folder, or the folder without it.
         """
-        with suppress(OSError, ValueError, KeyError, TypeError):
+        with suppress(OSError, ValueError, KeyError, TypeError, msgspec.ValidationError):
             saved = json.loads(despite_locks(self._list.read_bytes))[LINK]
             shops = dict.fromkeys(os.path.normpath(self.path.resolve() / shop) for shop in saved["shop"])
             return [msgspec.convert(JobLink(**saved | {"shop": shop}), JobLink) for shop in shops]
