@@ -66,7 +66,7 @@ def store(setup: Setup) -> None:
                 steps = {
                     "opening, which checks the whole file": partial(Shop, path),
                     "listing the jobs": shop.jobs,
-                    "showing the stock": shop.stock_overview,
+                    "showing the stock": shop.inventory.overview,
                     "marking a sheet as cut": partial(shop.mark_cut, JOBS - run, 1),
                     "undoing that": partial(shop.undo_cut, JOBS - run, 1),
                 }

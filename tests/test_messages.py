@@ -17,7 +17,7 @@ FLAG_OR_COMMAND = re.compile(r"(?<![\w-])--[a-z]{3}|\bsawplan (solve|read|check|
 OF_THE_PAGE = re.compile(r"on the page|\bpress (?!Ctrl)|under (Defaults|Stock|Jobs)", re.IGNORECASE)
 # These speak to the terminal, but for the last, which recognises what an earlier release stored.
 MAY_NAME_FLAGS = ("cli/", "command.py", "wording.py", "api.py", "web/server.py", "shop/shop.py")
-MAY_NAME_FLAGS += ("shop/schema.py",)
+MAY_NAME_FLAGS += ("shop/migrations.py",)
 
 
 def texts_in(path):

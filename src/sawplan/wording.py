@@ -31,6 +31,8 @@ ADVICE = {
     Remedy.RECEIVE_STOCK: "receive the stock and replan, or replan with --sheet or --bar, the size to buy.",
     Remedy.EXPORT: "Before you cut, run: sawplan export {}",
     Remedy.REPLAN_THE_JOB: "To change the job, run sawplan replan {} --shop {}",
+    Remedy.BRING_UP_TO_DATE: "Run sawplan replan {} --shop {}",
+    Remedy.RECEIVE_AGAIN: "If it is a second delivery, give --again",
     Remedy.MAKE_A_COPY: "To work without the shop, give --out and another folder",
     Remedy.OPEN_THE_SHOP: "Run sawplan jobs --shop FILE once, and that shop finds its folders. "
     "If it misses this one, run sawplan replan {} --shop FILE --out {}",

@@ -4,7 +4,7 @@ import pytest
 
 from sawplan import OutputError, Shop, check, load_plan
 from tests.helpers import SAMPLES, files_in, mm, rows_of
-from tests.shop.helpers import DOOR, PANEL, STOCK, TOPS, on_hand, reserved
+from tests.shop.helpers import DOOR, HEADER, PANEL, STOCK, TOPS, on_hand, reserved
 
 
 @pytest.fixture(autouse=True)
@@ -111,3 +111,36 @@ def test_the_default_shop_is_beside_the_released_draft(call, data_folder):
     assert json.loads(call("jobs", "--json").stdout) == []
     assert call("stock", "--add", SAMPLES / "stock.csv").exit_code == 0
     assert [path.name for path in data_folder.iterdir()] == ["shop.db"]
+
+
+def test_from_the_purchase_list_to_a_delivery_and_its_undo(ask, tmp_path):
+    (tmp_path / "many.csv").write_text(TOPS.replace(",2,", ",7,"), encoding="utf-8")
+    (tmp_path / "note.csv").write_text(HEADER + "Oak,19,2500,1240,3,120,,,\n", encoding="utf-8")
+    assert "Not on hand: 3" in ask("solve", "many.csv", "--kerf", 0)
+    line = {"material": "Oak 19 mm", "length": 2500, "width": 1240, "quantity": 3, "price": 118, "jobs": [1]}
+    assert ask("stock", "--to-order", "--json") == [line]
+    assert "360.00" in ask("stock", "--add", "note.csv", "--preview")
+    assert "Total: 354.00." in ask("stock", "--to-order")
+    assert "sawplan stock --undo 2 --shop s.db" in ask("stock", "--add", "note.csv")
+    assert "give --again" in ask("stock", "--add", "note.csv", status=2)
+    assert (ask("stock", "--to-order", "--json"), "received, delivery 2" in ask("stock", "--history")) == ([], True)
+    ask("jobs", "--hold", 1)
+    assert "costs 840.00 today. It was planned at 826.00" in ask("jobs", "--resume", 1)
+    ask("stock", "--undo", 2)
+    assert ask("stock", "--to-order", "--json") == [line]
+
+
+@pytest.mark.parametrize("words", [["--preview"], ["--to-order", "--undo", 1], ["--rename", "Oak"], ["--undo", 7]])
+def test_flags_of_stock_that_make_no_sense_change_nothing(ask, tmp_path, words):
+    before = (tmp_path / "s.db").read_bytes()
+    ask("stock", *words, status=2)
+    assert (tmp_path / "s.db").read_bytes() == before
+
+
+def test_json_says_what_a_job_owes(call):
+    def owed(*words):
+        return json.loads(call(*words, "--json", "--shop", "s.db").stdout)
+
+    assert owed("solve", SAMPLES / "workbench.csv", "--kerf", 3)["owed"] == 18
+    assert [(job["owed"], job["owed_because"]) for job in owed("jobs")] == [(18, ["no bar length for 18 parts"])]
+    assert owed("replan", 1, "--bar", 3000)["owed"] == 0

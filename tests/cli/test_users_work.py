@@ -213,7 +213,7 @@ def test_a_ctrl_c_in_a_shops_command_says_whether_it_was_booked(call, monkeypatc
     with monkeypatch.context() as patch:
         patch.setattr(cutting, "mark_cut", interrupt)
         assert call("done", 1, "--shop", "shop.db").stderr == "Interrupted. The shop is as it was.\n"
-    monkeypatch.setattr("sawplan.cli.shop_commands._print", interrupt)
+    monkeypatch.setattr("sawplan.cli.shop_commands.print_receipt", interrupt)
     assert call("done", 1, "--shop", "shop.db").stderr == "Interrupted. The shop has saved the change.\n"
 
 
@@ -230,7 +230,7 @@ def test_an_export_of_the_stock_never_replaces_a_users_own_file(sample, call):
 
 def test_it_replaces_its_own_list_and_keeps_one_that_was_edited(call):
     for _ in range(2):
-        assert call(*STOCK, "--add", SAMPLES / "stock.csv", "--export", "s.csv").exit_code == 0
+        assert call(*STOCK, "--add", SAMPLES / "stock.csv", "--again", "--export", "s.csv").exit_code == 0
     assert (rows_of(Path("s.csv"))[3]["quantity"], Path("earlier").exists()) == ("8", False)
     Path("s.csv").write_bytes(counted := Path("s.csv").read_bytes().replace(b",8,", b",7,"))
     assert "has moved to" in call(*STOCK, "--export", "s.csv").stdout

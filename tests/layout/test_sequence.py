@@ -83,7 +83,7 @@ def test_sheet_by_sheet_each_book_sets_the_fence_anew():
 
 def test_labels_come_as_the_parts_do():
     plan = two_sheets()
-    assert [label.entries[-1].text for label in labels_of(plan, lay_out(plan))] == [
+    assert [label.entries[-1].text.partition("] ")[2] for label in labels_of(plan, lay_out(plan))] == [
         f"Sheet {sheet}, part P{part}" for sheet, part in ((1, 0), (1, 1), (2, 1), (1, 2), (2, 2))
     ]
 

@@ -170,7 +170,7 @@ def test_an_owned_sheet_and_a_bought_one_lie_in_one_book(tmp_path):
     export(plan, tmp_path / "out", Output("all"))
     check(tmp_path / "out")
     shop.mark_cut(1)
-    assert [row.quantity for row, _ in shop.stock() if not row.is_offcut] == [0, None]
+    assert [row.quantity for row, _ in shop.stock() if not row.is_offcut] == [0]
 
 
 def test_a_bound_above_the_cycles_fails_the_check():

@@ -11,6 +11,7 @@ from sawplan import to_length as mm
 from sawplan.settings_file import read_settings
 from sawplan.write.saving import load_saved
 from tests.helpers import DATA, SHARED, files_in, rows_of, set_aside_in
+from tests.shop.helpers import sql
 
 FIRST, SECOND, THIRD = DATA / "released", DATA / "released" / "3aa3464", DATA / "released" / "a357ca3"
 FOLDERS = {"kitchen": "kitchen.csv", "bookcase": "bookcase-inches.csv", "batches": "orders.csv"}
@@ -126,7 +127,42 @@ def test_the_saved_shop_has_its_jobs_and_its_stock(tmp_path):
     assert ("Print the pages" in shop.notices[-1], Shop(shop.path).notices) == (True, [])
     assert sum(item.quantity or 0 for item, _ in shop.stock()) == 35
     assert all(shop.job(job.number).state().is_up_to_date for job in shop.jobs())
-    assert len(shop.plan(4).job.report.bars_left_out) > 0
+    assert shop.jobs()[3].owed == shop.plan(4).owed == (0, 18)
+
+
+def test_its_rows_of_one_size_are_one_item_and_nothing_is_lost(tmp_path):
+    shop = Shop(shutil.copy(THIRD / "shop.db", tmp_path))
+    whole = [
+        (item.material.name, item.quantity, item.cost, count) for item, count in shop.stock() if not item.is_offcut
+    ]
+    assert whole == [
+        ("White MFC", 16, 66, 0),
+        ("White MFC", 0, 36, 0),
+        ("Oak veneer", 6, 124, 1),
+        ("White HDF", 4, 14.2, 2),
+        ("Birch 18", 0, None, 0),
+        ("HDF 3", 0, None, 0),
+    ]
+    query = (
+        "SELECT time, cause, change, cost, remarks FROM movements JOIN items ON items.key = item ORDER BY movements.key"
+    )
+    for movement, (*figures, cost, remarks) in zip(shop.movements(), sql(THIRD / "shop.db", query), strict=True):
+        assert [movement.time, movement.cause, movement.change] == figures
+        if movement.cause == "received":
+            assert (movement.price, list(map(list, movement.remarks))) == (cost, json.loads(remarks))
+    assert [(line.quantity, line.jobs) for line in shop.to_order()] == [(2, (4,)), (1, (1,))]
+    shop.undo_cut(1)
+    assert [item.quantity for item, _ in shop.stock() if not item.is_offcut][:3] == [18, 0, 7]
+
+
+def test_a_price_or_a_remark_that_no_movement_had_is_kept_in_the_history(tmp_path):
+    path = shutil.copy(THIRD / "shop.db", tmp_path)
+    sql(path, """UPDATE items SET cost = 59, label = 'SKU 1', is_enabled = 0 WHERE key = 1""")
+    sql(path, """UPDATE items SET label = 'SKU 2', length = width, width = length WHERE key = 14""")
+    shop = Shop(path)
+    (item, _), last = shop.stock()[0], shop.movements()[-1]
+    assert (item.quantity, item.cost, item.id, item.can_order) == (16, 66, "SKU 2", False)
+    assert (last.change, last.price, last.remarks) == (0, 59, (("id", "SKU 1"),))
 
 
 def test_a_job_of_the_saved_shop_is_replanned_into_its_usual_folder(call):

@@ -45,3 +45,20 @@ def sql(path, statement):
 
 def searched(search):
     return search.run(given_settings(workers=1), Controls(), lambda best: None)
+
+
+def stop_ordering_oak(shop):
+    shop.count(listed("material,length,width,can order\nOak,2500,1240,no\n"))
+
+
+def oak(quantity, price=""):
+    """A list of so many whole oak sheets, to receive or to count."""
+    return listed(HEADER + f"Oak,19,2500,1240,{quantity},{price},,,\n")
+
+
+def to_order(shop):
+    return {line.item.length // mm(1): (line.quantity, line.item.cost, list(line.jobs)) for line in shop.to_order()}
+
+
+def job_of(shop, number):
+    return next(job for job in shop.jobs() if job.number == number)

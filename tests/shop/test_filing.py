@@ -6,8 +6,8 @@ from sawplan.model.settings import NO_SETTINGS
 from sawplan.settings_file import typed_for_storing
 from sawplan.shop import saws
 from sawplan.shop.draft import CutList, Draft
+from sawplan.shop.inventory import stamp_of
 from sawplan.shop.shop import Shop
-from sawplan.shop.stockroom import stamp_of
 from sawplan.shop.understood import understood
 from tests.helpers import change_settings, given_settings
 from tests.shop.helpers import DOOR, TOPS, reserved, searched, solve, sql
@@ -50,6 +50,7 @@ def test_jobs_planned_together_reserve_their_stock_once(shop):
     stocked = shop.job(number).with_stock()
     assert (reserved(shop), understood(stocked.state.draft, stocked.rack).job.num_pieces) == ({}, 3)
     assert ("--kerf" in str(receipt.warnings[0]), stocked.state.settings.kerf) == (True, "0 mm")
+    shop.delete(number)
     shop.mark_cut(first, 1)
     for numbers, why in (([first, second], "has cut sheets"), ([second], "at least two")):
         with pytest.raises(InputError, match=why):

@@ -11,7 +11,7 @@ from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.understood import understood
 from sawplan.write.saving import load_saved
 from tests.helpers import AWKWARD, DATA, given_settings, mm
-from tests.shop.helpers import DOOR, HEADER, PANEL, PARTS, TOPS, listed, on_hand, reserved, solve
+from tests.shop.helpers import DOOR, HEADER, PANEL, PARTS, TOPS, listed, on_hand, reserved, solve, stop_ordering_oak
 
 FULL = {2500: 4, "R1": 1}
 
@@ -90,7 +90,7 @@ def test_nothing_is_booked_if_the_stock_has_changed_under_the_plan(shop):
         shop.mark_cut(job)
     assert (on_hand(shop), shop.jobs()[0].num_cut) == ({2500: 1, "R1": 1}, 0)
     shop.receive(listed(HEADER + "Oak,19,2500,1240,3,125,,,\n"))
-    assert [count for _, count in shop.stock()] == [1, 0, 0, 1]
+    assert [count for _, count in shop.stock()] == [2, 0, 0]
     shop.mark_cut(job)
     assert on_hand(shop) == {2500: 2, "R1": 1, "J1-1": 2}
 
@@ -99,9 +99,9 @@ def test_nothing_is_booked_if_the_stock_has_changed_under_the_plan(shop):
 def test_sheets_that_were_bought_for_a_plan_leave_the_stock_when_it_is_cut(shop, material):
     job = solve(shop, PARTS + f"Back,2400,1200,3,{material}\n")
     shop.receive(listed(HEADER + f"{material},1220,2440,5,,,,\n"))
-    assert reserved(shop) == {1220: 3}
+    assert reserved(shop) == {2440: 3}
     shop.mark_cut(job)
-    assert on_hand(shop) == FULL | {1220: 2}
+    assert on_hand(shop) == FULL | {2440: 2}
 
 
 def test_the_offcut_of_a_sheet_that_came_later_has_that_sheets_thickness(shop):
@@ -124,9 +124,10 @@ def test_the_report_says_which_sheets_are_in_stock(shop, tmp_path):
     assert [("of HDF" in text, "of Oak" in text) for text in (to_buy, in_stock)] == [(True, False), (False, True)]
 
 
-def test_a_material_that_is_used_up_gets_no_sheet_that_nobody_gave_and_keeps_its_grain(shop):
+def test_a_size_that_cannot_be_ordered_gets_no_sheet_that_nobody_gave_and_keeps_its_grain(shop):
+    stop_ordering_oak(shop)
     shop.mark_cut(solve(shop, PARTS + "Top,2500,1240,4,Oak,19\nDoor,900,620,1,Oak,19\n"))
-    assert [(item.length, item.quantity) for item, _ in shop.stock()] == [(mm(2500), 0), (mm(2440), None)]
+    assert [(item.length, item.quantity) for item, _ in shop.stock()] == [(mm(2500), 0), (mm(2440), 0)]
     short = shop.solve(listed(DOOR), kerf=0)
     assert (short.num_sheets, short.num_uncut, short.status) == (0, 1, "planned; no stock for 1 part")
     with pytest.raises(InputError, match="cannot be used"):
@@ -191,7 +192,7 @@ def test_a_job_is_not_changed_from_an_old_revision_nor_once_it_is_cut(shop):
     shop.job(job).save_draft(Draft(stocked.state.draft.lists, given_settings(kerf="4 mm")), stocked.state.revision)
     with pytest.raises(InputError, match="changed elsewhere"):
         shop.job(job).save_draft(Draft(stocked.state.draft.lists, given_settings(kerf="5 mm")), stocked.state.revision)
-    with pytest.raises(InputError, match="changed after its plan was made"):
+    with pytest.raises(InputError, match="out of date: its list or its settings have changed"):
         shop.mark_cut(job)
     shop.job(job).save_draft(stocked.state.draft, shop.job(job).state().revision)
     shop.mark_cut(job, 1)
@@ -233,7 +234,7 @@ def test_an_old_plan_cannot_cut_an_offcut_a_second_time(shop, tmp_path):
     assert shop.open_plan(*load_saved(tmp_path / "out")) == job
     shop.delete(job)
     before = on_hand(shop)
-    with pytest.raises(InputError, match=r"1 of Oak 19 mm offcut \(900 x 620\)"):
+    with pytest.raises(InputError, match=r"1 of Oak 19 mm offcut R1 \(900 x 620\): 0 on hand"):
         shop.mark_cut(shop.open_plan(*load_saved(tmp_path / "out")))
     assert on_hand(shop) == before
 

@@ -14,6 +14,11 @@ from tests.shop.helpers import HEADER, PARTS, listed, solve
 SIZES = [("Oak", 19, 2500, 1240), ("Oak", 6, 2500, 1240), ("Ash", 19, 2000, 1000)]
 
 
+def cannot_be_ordered(needs):
+    """Offcuts have ids, and the shop has stopped ordering ash."""
+    return Counter({kind: count for kind, count in needs.items() if kind[-1] or kind[0].name == "Ash"})
+
+
 def kind(stock):
     return stock.material, stock.length, stock.width, stock.id
 
@@ -23,6 +28,7 @@ class Kept:
     takes: dict  # by the sheet's number
     leaves: dict
     cut: set = field(default_factory=set)
+    bought: set = field(default_factory=set)
     is_held: bool = False
 
     def needs(self, sheets=None):
@@ -30,7 +36,7 @@ class Kept:
 
     def change(self, sheets):
         found = Counter(offcut for at in sheets for offcut in self.leaves[at])
-        found.subtract(self.takes[at] for at in sheets)
+        found.subtract(self.takes[at] for at in sheets if at not in self.bought)
         return found
 
 
@@ -39,8 +45,8 @@ class Day:
         self.shop, self.random = shop, random.Random(seed)
         self.have, self.jobs, self.refused = Counter(), {}, Counter()
 
-    def reserved(self, without=None):
-        return sum((job.needs() for job in self.jobs.values() if not job.is_held and job is not without), Counter())
+    def needed(self):
+        return sum((job.needs() for job in self.jobs.values() if not job.is_held), Counter())
 
     def attempt(self, step, is_possible, *arguments):
         if is_possible:
@@ -75,7 +81,7 @@ class Day:
             {at: kind(plan.job.stock[own.sheet.stock]) for at, own in sheets.items()},
             {at: [kind(offcuts.row_of(own, rect)) for rect in own.offcuts] for at, own in sheets.items()},
         )
-        assert job.needs() <= self.have - self.reserved()
+        assert cannot_be_ordered(job.needs()) <= self.have - self.needed()
         self.jobs[number] = job
 
     def some_sheets(self):
@@ -84,10 +90,23 @@ class Day:
 
     def cut(self):
         number, job, sheets = self.some_sheets()
-        free = self.have - self.reserved() if job.is_held else +self.have
-        if sheets and self.attempt(self.shop.mark_cut, job.needs(sheets) <= free, number, sheets):
-            self.have.update(job.change(sheets - job.cut))
-            job.cut |= sheets
+        if not (sheets := sheets - job.cut):
+            return
+        shortfall, first = self.shop.plan(number).shortfall, len(self.shop.movements())
+        free = self.have - self.needed() if job.is_held else +self.have
+        try:
+            self.shop.mark_cut(number, sheets)
+        except InputError:
+            assert shortfall.missing
+            self.refused["mark_cut"] += 1
+            return
+        taken = {movement.sheet for movement in self.shop.movements()[first:] if movement.cause == "cut"}
+        assert job.needs(taken) <= free and not cannot_be_ordered(job.needs(sheets - taken))
+        # Only what the plan said to buy, and no sheet that has gone missing, is bought for the job.
+        assert job.needs(sheets - taken) <= job.needs(set(shortfall.to_buy) - set(shortfall.missing))
+        job.bought = (job.bought - sheets) | (sheets - taken)
+        self.have.update(job.change(sheets))
+        job.cut |= sheets
 
     def undo(self):
         number, job, sheets = self.some_sheets()
@@ -100,7 +119,7 @@ class Day:
         number, job, _ = self.some_sheets()
         if not job.is_held:
             job.is_held = self.attempt(self.shop.hold, True, number)
-        elif self.attempt(self.shop.resume, job.needs() <= self.have - self.reserved(), number):
+        elif self.attempt(self.shop.resume, cannot_be_ordered(job.needs()) <= self.have - self.needed(), number):
             job.is_held = False
 
     def delete(self):
@@ -113,7 +132,14 @@ class Day:
         for movement in self.shop.movements():
             history[kind(movement.stock)] += movement.change
         assert Counter({kind(item): item.quantity for item, _ in stock}) == history == self.have
-        assert Counter({kind(item): count for item, count in stock}) == self.reserved()
+        needed, reserved = self.needed(), Counter({kind(item): count for item, count in stock})
+        assert needed & self.have <= reserved <= needed and cannot_be_ordered(reserved) == cannot_be_ordered(needed)
+        lacking = needed - self.have
+        to_order = Counter({kind(line.item): line.quantity for line in self.shop.to_order()})
+        open_jobs = {number: job for number, job in self.jobs.items() if not job.is_held}
+        to_buy = (job.needs(self.shop.job(number).state().shortfall.to_buy) for number, job in open_jobs.items())
+        assert to_order == lacking - cannot_be_ordered(lacking) == sum(to_buy, Counter())
+        assert sum(job.num_missing for job in self.shop.jobs()) == (reserved - self.have).total()
         assert {job.number: job.num_cut for job in self.shop.jobs()} == {n: len(j.cut) for n, j in self.jobs.items()}
 
 
@@ -123,10 +149,11 @@ def test_the_shop_agrees_with_a_simple_ledger(tmp_path, quick):
         day = Day(Shop(tmp_path / f"{seed}.db"), seed)
         for size in SIZES:
             day.deliver(size)
+        day.shop.count(listed("material,length,width,can order\nAsh,2000,1000,no\n"))
         day.plan()
         steps = {
-            day.deliver: 3,
-            day.lose: 1,
+            day.deliver: 2,
+            day.lose: 2,
             day.plan: 3,
             day.cut: 7,
             day.undo: 4,

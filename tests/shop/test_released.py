@@ -36,10 +36,10 @@ def test_it_becomes_the_first_job_the_stock_and_the_defaults_once(opened, data_f
         for item, _ in shop.stock()
     ] == [
         ("White MFC", 7, 62.5, False, None, ("Rack", "A1")),
-        ("White MFC", None, 36, False, None, ("Rack", "A2")),
+        ("White MFC", 0, 36, False, None, ("Rack", "A2")),
         ("White MFC", 1, None, False, 0, ("Rack", "B4")),
         ("Oak veneer", 4, 118, True, mm(15), ("Rack", "A3")),
-        ("White HDF", None, 14.2, False, None, ("Rack", "A4")),
+        ("White HDF", 0, 14.2, False, None, ("Rack", "A4")),
     ]
     job = understood(shop.job(1).state().draft, shop.job(1).with_stock().rack).job
     assert (job.name, job.num_pieces, job.parts[3].name, job.kerf) == ("wardrobe", 43, "Top rail", mm(4.4))

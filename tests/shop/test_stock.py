@@ -6,7 +6,7 @@ import pytest
 
 from sawplan import InputError, Shop, export
 from tests.helpers import SAMPLES, mm
-from tests.shop.helpers import DOOR, HEADER, PARTS, TOPS, listed, on_hand, reserved, solve
+from tests.shop.helpers import DOOR, HEADER, PARTS, TOPS, listed, on_hand, reserved, solve, to_order
 
 RACKS = "material,thickness,length,width,quantity,Rack\nAsh,18,2800,2070,3,A\nAsh,18,2800,2070,4,B\n"
 
@@ -18,22 +18,31 @@ def quantities(shop):
 def test_a_delivery_adds_to_its_item_however_the_material_is_spelt(shop):
     shop.receive(listed("material,length,width,quantity\nOak,2500,1240,2\noak,2500,1240,3\n"))
     shop.receive(listed("material,length,width,quantity\n19mm OAK,250cm,124cm,1\n"))
-    assert quantities(shop) == [10, 1, None]
+    assert quantities(shop) == [10, 1, 0]
     assert shop.stock()[0][0].has_grain
 
 
-def test_rows_that_differ_in_a_cell_stay_apart(shop):
+def test_an_item_is_a_material_and_a_size_and_the_latest_price_holds(shop):
     shop.receive(listed(HEADER + "Oak,19,2500,1240,2,125,,,\nOak,19,1240,2500,5,118,,,\nOak,19,900,620,1,,,yes,\n"))
     shop.receive(listed(RACKS))
-    assert quantities(shop) == [4, 1, None, 2, 5, 1, 3, 4]
+    shop.receive(listed("material,length,width,quantity,Delivery note\nOak,2500,1240,1,DN-7\n"))
+    assert quantities(shop) == [7, 1, 0, 5, 1, 7]  # Oak has grain, so its turned sheet is another size.
+    items = [item for item, _ in shop.stock()]
+    assert (items[0].cost, items[0].remarks, items[-1].remarks) == (125, (), (("Rack", "A, B"),))
+    history = [(movement.change, movement.price, *movement.remarks) for movement in shop.movements()]
+    assert (history[0], history[2], history[-2:]) == (
+        (4, 118),
+        (2, 125),
+        [(4, None, ("Rack", "B")), (1, None, ("Delivery note", "DN-7"))],
+    )
 
 
-def test_a_size_to_buy_is_never_doubled_and_gives_its_price_to_a_delivery(shop):
+def test_a_size_to_buy_is_the_item_that_its_delivery_comes_to(shop):
     shop.receive(listed(HEADER + "HDF,6,2440,1220,,15,,,\n"))
     shop.receive(listed(HEADER + "HDF,6,2440,1220,8,,,,\n"))
-    assert [(item.quantity, item.cost) for item, _ in shop.stock()][2:] == [(None, 15), (8, 15)]
+    assert [(item.quantity, item.cost) for item, _ in shop.stock()][2:] == [(8, 15)]
     solve(shop, PARTS + "Back,2400,1200,9,HDF,6\n")
-    assert reserved(shop) == {2440: 8}
+    assert (reserved(shop), to_order(shop)) == ({2440: 8}, {2440: (1, 15, [1])})
 
 
 @pytest.mark.parametrize(
@@ -44,6 +53,12 @@ def test_a_size_to_buy_is_never_doubled_and_gives_its_price_to_a_delivery(shop):
         (HEADER + "Oak,19,2500,1240,1000000000,,,,\n", "above the limit"),
         ("length,width,quantity\n2500,1240,2\n", "row 2: it could be Oak 19 mm or HDF 6 mm"),
         ("material,length,width,quantity\nPly,96,48,2\n", "--units in"),
+        ("material,length,width,quantity\nPly,2.44,1.22,2\n", "metres: --units m"),
+        (HEADER + "Ply,12,2440,1220,1,,,,\nPly,18,2.44,1.22,2,,,,\n", r"row 3.*: 2.44 x 1.22 mm is too small"),
+        (HEADER + "Oak,19,500,400,1,,,yes,r1\n", "the id is in use for Oak 19 mm offcut R1"),
+        (HEADER + "Oak,19,500,400,1,,,yes,R5\nHDF,6,500,400,1,,,yes,R5\n", "row 3.*the id is in use"),
+        ("Name,Length,Width,Qty\nSide,720,560,8\nShelf,564,540,6\n", "looks like a cut list.*'Side'"),
+        ("Material,Length,Width\n" + "".join(f"Oak,{size},400\n" for size in range(500, 505)), "looks like a cut list"),
         (HEADER, "no sheets"),
         ((SAMPLES / "kitchen.csv").read_text(encoding="utf-8"), "looks like a cut list"),
     ],
@@ -65,11 +80,11 @@ def test_a_row_that_is_no_sheet_or_bar_is_named(shop):
 def test_a_stock_take_sets_what_it_lists_and_leaves_the_rest(shop):
     for _ in range(2):
         receipt = shop.count(listed("material,length,width,quantity\nOak,2500,1240,2\nOak,2500,1240,1\n"))
-        assert quantities(shop) == [3, 1, None]
+        assert quantities(shop) == [3, 1, 0]
     assert "Not counted, so as before: Oak 19 mm offcut R1 (900 x 620)." in receipt.notes
     assert [(each.cause, each.change) for each in shop.movements()][2:] == [("counted", -1)]
     shop.count(listed("material,length,width,quantity\nOak,900,620,0\nOak,2500,1240,\n"))
-    assert quantities(shop) == [3, None]
+    assert quantities(shop) == [3, 0]
     with pytest.raises(InputError, match="no quantities"):
         shop.count(listed("material,length,width\nOak,2500,1240\n"))
 
@@ -82,7 +97,7 @@ def test_a_stock_take_with_other_cells_invents_no_stock(shop):
     ]
     shop.receive(listed(RACKS))
     shop.count(listed("material,length,width,quantity\nAsh,2070,2800,5\n"))
-    assert quantities(shop)[-2:] == [1, 4]
+    assert quantities(shop)[-1] == 5
 
 
 def test_a_miscount_can_be_put_right_and_the_job_is_cut(shop):
@@ -111,11 +126,11 @@ def test_an_export_counts_as_no_change_and_fills_a_new_shop(tmp_path, quick, pat
     shop, other = Shop(tmp_path / "a.db"), Shop(tmp_path / "b.db")
     shop.receive(path or listed(RACKS + "Ash,18,2800,2070,,A\nAsh,18,2440,1220,0,\n"))
     shop.mark_cut(solve(shop, PARTS + "Door,30in,20in,9,Ash,18\nDoor,30in,20in,9,Oak veneer,19\n", kerf="1/8in"))
-    exported, history = shop.stock_overview().as_csv(), shop.movements()
+    exported, history = shop.inventory.overview().as_csv(), shop.movements()
     shop.count(io.BytesIO(exported))
     other.receive(io.BytesIO(exported))
     assert shop.movements() == history
-    assert Shop(other.path).stock_overview().as_csv() == shop.stock_overview().as_csv() == exported
+    assert Shop(other.path).inventory.overview().as_csv() == shop.inventory.overview().as_csv() == exported
 
 
 @pytest.mark.parametrize("cells", [("yes", ""), ("yes", "no"), ("no", "yes")])
@@ -139,23 +154,12 @@ def test_a_spelling_holds_for_cut_lists_and_deliveries(shop):
 
 def test_a_row_of_totals_is_no_stock(shop):
     shop.receive(listed("material,length,width,quantity\nOak,2500,1240,2\nAsh,2000,1000,3\nTotal,4500,2240,5\n"))
-    assert quantities(shop) == [6, 1, None, 3]
+    assert quantities(shop) == [6, 1, 0, 3]
 
 
 def test_a_new_material_with_nearly_a_known_name_is_warned_of(shop):
     receipt = shop.receive(listed(HEADER + "Oakk,19,2500,1240,2,,,,\nOak,6,2500,1240,2,,,,\nAsh,19,2500,1240,2,,,,\n"))
     assert [warning[:12] for warning in receipt.warnings] == ["'Oakk 19 mm'"]
-
-
-def test_a_spelling_takes_in_the_stock_that_was_booked_under_it(shop):
-    job = solve(shop, PARTS + "Top,2000,1220,1,Oka,19\n")
-    shop.receive(listed(HEADER + "Oka,19,2440,1220,3,,,,\n"))
-    shop.spell("Oka", "Oak 19")
-    shop.mark_cut(job)
-    assert [(item.material.name, item.quantity, item.has_grain) for item, _ in shop.stock()][3:] == [
-        ("Oak", 2, True),
-        ("Oak", 1, True),
-    ]
 
 
 def test_a_jobs_offcuts_are_not_booked_beside_its_cutting(shop, tmp_path):
@@ -164,7 +168,7 @@ def test_a_jobs_offcuts_are_not_booked_beside_its_cutting(shop, tmp_path):
         with pytest.raises(InputError, match="job 1 comes in when its sheet is marked as cut"):
             step(tmp_path / "out" / "offcuts.csv")
     shop.mark_cut(job)
-    with pytest.raises(InputError, match="job 1 was booked in"):
+    with pytest.raises(InputError, match="the id is in use"):
         shop.receive(tmp_path / "out" / "offcuts.csv")
     shop.count(tmp_path / "out" / "stock-after.csv")
     assert on_hand(shop) == {2500: 2, "R1": 1, "J1-1": 2}
@@ -179,7 +183,7 @@ def test_a_list_that_comes_twice_and_a_size_that_a_stock_take_adds_are_warned_of
 def test_a_remarks_title_may_have_any_letter_case(shop):
     shop.receive(listed(RACKS))
     shop.receive(listed(RACKS.replace("Rack", "RACK")))
-    assert quantities(shop) == [4, 1, None, 6, 8]
+    assert (quantities(shop), shop.stock()[-1][0].remarks) == ([4, 1, 0, 14], (("Rack", "A, B"),))
 
 
 def test_a_size_stays_switched_off_until_a_stock_take_says_otherwise(shop):

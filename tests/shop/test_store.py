@@ -9,14 +9,25 @@ from datetime import date
 
 import pytest
 
-from sawplan import InputError, Material, OutputError, Shop, check
+from sawplan import InputError, OutputError, Shop
 from sawplan.api import replan
-from sawplan.shop import schema
 from sawplan.shop.store import Store
-from sawplan.shop.understood import understood
 from sawplan.workflow.editor import Editor
 from tests.helpers import DATA, mm, run
-from tests.shop.helpers import DOOR, HEADER, PARTS, STOCK, TOPS, listed, on_hand, reserved, searched, solve, sql
+from tests.shop.helpers import (
+    DOOR,
+    HEADER,
+    PARTS,
+    STOCK,
+    TOPS,
+    listed,
+    on_hand,
+    reserved,
+    searched,
+    solve,
+    sql,
+    to_order,
+)
 
 UNCUT, CUT = {2500: 4, "R1": 1}, {2500: 2, "R1": 1, "J1-1": 2}
 START = "import io, os, sys\nfrom sawplan import Shop\nfrom sawplan.shop.store import Store\n"
@@ -83,8 +94,9 @@ def at_once(script, path, count=2):
 
 
 def test_two_processes_make_one_shop_and_lose_no_delivery(tmp_path):
-    at_once(f"for _ in range(25): shop.receive(io.BytesIO({STOCK.encode()!r}))", tmp_path / "new.db")
-    assert [item.quantity for item, _ in Shop(tmp_path / "new.db").stock()] == [200, 50, None]
+    delivery = STOCK.replace("R1", "").encode()
+    at_once(f"for _ in range(25): shop.receive(io.BytesIO({delivery!r}))", tmp_path / "new.db")
+    assert [item.quantity for item, _ in Shop(tmp_path / "new.db").stock()] == [200, 50, 0]
 
 
 def test_two_processes_cut_a_sheet_once_and_do_not_share_an_offcut(shop):
@@ -169,76 +181,35 @@ def test_a_shop_that_is_gone_or_has_become_newer_is_not_written_to(shop):
     assert not shop.path.exists()
 
 
-@pytest.fixture
-def later_release(monkeypatch):
-    return lambda step: monkeypatch.setattr("sawplan.shop.store.MIGRATIONS", [*schema.MIGRATIONS, step])
+def test_a_dated_copy_is_kept_before_a_migration(tmp_path):
+    shop = Shop(shutil.copy(DATA / "shop-v4.db", tmp_path))
+    (copy,) = tmp_path.glob(f"shop-v4-{date.today().year}-*-v4.db")
+    assert (str(copy) in shop.notices[0], Shop(shop.path).notices) == (True, [])
+    for table in ("items", "movements", "sheets", "jobs"):
+        assert sql(copy, f"SELECT * FROM {table}") == sql(DATA / "shop-v4.db", f"SELECT * FROM {table}") != []
 
 
-def test_a_dated_copy_is_kept_before_a_migration(shop, later_release, monkeypatch):
-    later_release(lambda db: db.execute("UPDATE movements SET change = change * 2"))
-    newer = Shop(shop.path)
-    (copy,) = shop.path.parent.glob(f"shop-{date.today().year}-*-v{len(schema.MIGRATIONS)}.db")
-    assert (on_hand(newer), str(copy) in newer.notices[0], Shop(shop.path).notices) == ({2500: 8, "R1": 2}, True, [])
-    monkeypatch.undo()
-    assert on_hand(Shop(copy)) == UNCUT
-
-
-def test_a_migration_that_fails_changes_nothing(shop, later_release):
-    def step(db):
-        db.execute("DROP TABLE movements")
+def test_a_migration_that_fails_changes_nothing(tmp_path, monkeypatch):
+    def interrupt(db):
         raise KeyboardInterrupt
 
-    before = shop.path.read_bytes()
-    later_release(step)
+    monkeypatch.setattr("sawplan.shop.migrations._count_owed_bar_parts", interrupt)
     with pytest.raises(KeyboardInterrupt):
-        Shop(shop.path)
-    assert shop.path.read_bytes() == before
+        Shop(shutil.copy(DATA / "shop-v4.db", tmp_path))
+    assert (tmp_path / "shop-v4.db").read_bytes() == (DATA / "shop-v4.db").read_bytes()
 
 
-def test_version_1_opens_whole(tmp_path):
-    shop = Shop(shutil.copy(DATA / "shop-v1.db", tmp_path))
-    assert [(job.number, job.name, job.state, job.num_sheets, job.num_cut) for job in shop.jobs()] == [
-        (1, "tops", "partly cut", 2, 1),
-        (2, "door+panel", "on hold", 2, 0),
-        (4, "typed", "no plan", 0, 0),
-    ]
-    assert (on_hand(shop), reserved(shop)) == ({2500: 5, "R1": 1, "J1-1": 1}, {2500: 1})
-    assert [each.cause for each in shop.movements()] == [
-        *("received", "received", "cut", "offcut made", "cut", "offcut made", "undone", "undone", "counted")
-    ]
-    assert shop.defaults() == {"stages": "any"}
-    assert shop.stock_overview().spellings == [("Eiche", Material("Oak", mm(19)))]
-    stocked = shop.job(2).with_stock()
-    assert stocked.state.plan.inputs == stocked.state.draft.inputs
-    assert understood(stocked.state.draft, stocked.rack).job.parts == shop.plan(2).job.parts
-    assert understood(shop.job(4).state().draft, None).job.num_pieces == 3
-    check(shop.plan(1))
-    shop.mark_cut(shop.resume(2).number)
-    shop.mark_cut(1)
-    assert on_hand(shop) == {2500: 4, "J1-1": 1, "J2-1": 1, "J2-2": 1}
+@pytest.mark.parametrize("version", [4, 5, 6, 7])
+def test_a_migrated_shop_has_the_tables_of_a_new_one(shop, tmp_path, version):
+    def tables(path):
+        names = sql(path, "SELECT type, name FROM sqlite_master ORDER BY name")
+        return [
+            (name, sql(path, f"PRAGMA {kind}_info({name})"), sql(path, f"PRAGMA foreign_key_list({name})"))
+            for kind, name in names
+        ]
 
-
-def test_version_2_opens_whole(tmp_path):
-    shop = Shop(shutil.copy(DATA / "shop-v2.db", tmp_path))
-    assert [(job.state, job.num_sheets, job.num_bars, job.num_cut) for job in shop.jobs()] == [("partly cut", 1, 2, 2)]
-    ash = Material("Ash", mm(20), is_bar=True, width=mm(70))
-    bars = [(item.length, item.quantity, reserved) for item, reserved in shop.stock() if item.material == ash]
-    assert bars == [(mm(3000), 2, 1), (mm(594), 1, 0)]
-    assert [layout.settings.values() for layout in shop.layouts()] == [{"columns": {"quantity": "2"}}]
-    check(shop.plan(1))
-    assert shop.mark_cut(1).notes[0] == "Sheet 1 and bar 2 were cut already."
-
-
-def test_version_3_opens_whole(tmp_path):
-    shop = Shop(shutil.copy(DATA / "shop-v3.db", tmp_path))
-    assert [item.saw_prices for item, _ in shop.stock()] == [(0.5, None, 2)]
-    stocked, job = shop.job(1).with_stock(), shop.plan(1).job
-    again = understood(stocked.state.draft, stocked.rack).job
-    assert (again.parts, again.prices.band_price, again.saw_prices) == (
-        job.parts,
-        job.prices.band_price,
-        job.saw_prices,
-    )
+    migrated = Shop(shutil.copy(DATA / f"shop-v{version}.db", tmp_path))
+    assert (tables(migrated.path), sql(migrated.path, "PRAGMA foreign_key_check")) == (tables(shop.path), [])
 
 
 def test_version_4_opens_whole(tmp_path):
@@ -275,3 +246,11 @@ def test_version_6_opens_whole(tmp_path):
     assert sql(shop.path, "SELECT base FROM plans ORDER BY key") == [(None,), (None,), (2,)]
     assert (state.is_up_to_date, state.change.cause, plan.cut, plan.job.prices.pass_price) == (True, "recut", (1,), 0.5)
     assert (plan.job.num_pieces, shop.job(1).take_back(state.version).checked.plan.job.num_pieces) == (43, 42)
+
+
+def test_version_7_opens_whole(tmp_path):
+    shop = Shop(shutil.copy(DATA / "shop-v7.db", tmp_path))
+    assert [job.status for job in shop.jobs()] == ["planned in job 3", "planned in job 3", "partly cut"]
+    assert (shop.jobs()[2].name, to_order(shop)) == ("Hall", {2500: (1, 125, [3])})
+    shop.undo(2)
+    assert to_order(shop) == {2500: (2, 118, [3])}

@@ -23,6 +23,7 @@ SCREENS = [
     ("/stock", ".shelf", False),
     ("/stock", ".offcuts button", True),
     ("/stock", "[aria-label^='Settings of']", True),
+    ("/stock", "#to-order [data-ask]", True),
     ("/stock/count", "#count", False),
     ("/stock/history", ".history", False),
     ("/defaults", "#set-kerf", False),

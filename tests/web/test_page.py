@@ -121,7 +121,9 @@ def test_the_sample_fills_the_screen_and_its_plan_is_downloaded_and_opened_again
     expect(page.locator("#field-trim")).to_contain_text("The shop's: 12")
     follow(page, "Plan")
     expect(page.get_by_text("out of date")).to_be_visible()
-    assert b"out of date" in download(page, "report.html", tmp_path / "old.html").read_bytes()
+    expect(page.locator("[data-download]")).to_have_count(0)
+    for name in ("labels", "dxf", "ptx", "cuts", "all"):
+        assert "out of date" in page.request.get(page.url.replace("/plan", f"/files/{name}")).text()
     page.go_back()
     settled(page)
     press(page, "Reset Trim")
@@ -350,11 +352,8 @@ def test_the_released_draft_opens_as_the_first_job(visit, tmp_path):
 
 def test_a_shop_that_has_only_offcuts_is_asked_which_sheets_it_buys(visit, server):
     page = visit(server.address)
-    give(page, "Length,Width,Quantity\n720,560,2\n", "shelf.csv")
-    press(page, "Plan")
-    press(page, "3.2 mm")
-    planned(page)
-    press(page, "Mark all as cut")
+    server.shop.set_defaults(kerf=3)
+    server.shop.receive(listed("length,width,offcut\n900,600,yes\n"))
     give(page, "Length,Width,Quantity\n2400,1200,1\n", "top.csv")
     totals(page).to_contain_text("No whole sheets in stock")
     press(page, "Plan")

@@ -75,12 +75,15 @@ def test_stock_is_received_changed_counted_and_listed(visit, server, device, tmp
     settled(page)
     press(page, "Receive a delivery")
     page.locator("dialog input").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": STOCK.encode()})
+    expect(page.locator("#to-book tfoot")).to_contain_text("472.00")
+    assert shop.stock() == []
+    press(page, "Book it")
     notices(page).to_contain_text("Received 4 sheets and 1 offcut")
     press(page, "Receive Oak 19 mm (2500 x 1240)")
-    enter(page, "How many came", "two")
+    enter(page, "How many came of Oak 19 mm (2500 x 1240)", "two")
     press(page, "Receive")
     expect(page.get_by_role("dialog")).to_contain_text("must be a whole number")
-    enter(page, "How many came", "2")
+    enter(page, "How many came of Oak 19 mm (2500 x 1240)", "2")
     press(page, "Receive")
     press(page, "Add an offcut")
     for label, text in {"Material": "Oak", "Thickness": "19", "Length": "450", "Width": "310", "Id": "R2"}.items():
@@ -102,6 +105,11 @@ def test_stock_is_received_changed_counted_and_listed(visit, server, device, tmp
 
     follow(page, "Stock-take")
     page.get_by_label("Oak 19 mm (2500 x 1240)").fill("5")
+    page.get_by_label("R1").fill("none")
+    follow(page, "On hand")
+    follow(page, "Stock-take")
+    press(page, "Book the counts")
+    notices(page).to_contain_text("the count of Oak 19 mm offcut R1 (900 x 620) must be a whole number")
     page.get_by_label("R1").fill("0")
     shop.mark_cut(
         shop.solve(listed(TOPS), kerf=0).number, 1
@@ -112,8 +120,11 @@ def test_stock_is_received_changed_counted_and_listed(visit, server, device, tmp
     page.get_by_label("Oak 19 mm (2500 x 1240)").fill("4")
     press(page, "Book the counts")
     assert on_hand(shop) == {2500: 4, "R2": 1, "J1-1": 1}
+    expect(page.locator(".shelf").first).to_be_visible()
+    follow(page, "Stock-take")
+    expect(page.get_by_label("Oak 19 mm (2500 x 1240)")).to_have_value("")
     follow(page, "History")
-    expect(page.locator(".history tbody tr").nth(1)).to_contain_text("-1counted")
+    expect(page.locator(".history:not(#bookings) tbody tr").nth(1)).to_contain_text("-1counted")
 
 
 def test_a_delivery_that_is_unclear_is_booked_once_it_is_answered(visit, server):
@@ -123,5 +134,6 @@ def test_a_delivery_that_is_unclear_is_booked_once_it_is_answered(visit, server)
     note = {"name": "note.csv", "mimeType": "text/csv", "buffer": b"material,length,width,quantity\nPly,96,48,3\n"}
     page.locator("dialog input").set_input_files(note)
     press(page, "inches")
+    press(page, "Book it")
     notices(page).to_contain_text("Received 3 sheets")
     assert [(item.length, item.quantity) for item, _ in server.shop.stock()] == [(mm("96in"), 3)]

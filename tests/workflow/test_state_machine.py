@@ -3,7 +3,9 @@
 Set SAWPLAN_HISTORIES for a longer run.
 """
 
+import json
 import os
+import re
 import shutil
 import tempfile
 from collections import Counter
@@ -25,8 +27,7 @@ from tests.shop.helpers import searched
 from tests.workflow.helpers import killed_at, once, recuts_in, sheets_in_saw_files
 
 SIZES = {"Top": "2000,900", "Side": "1500,580", "Door": "715,450", "Rail": "900,100"}
-ON_HAND = 200
-STOCK = f"length,width,quantity,cost\n2440,1220,{ON_HAND},30\n"
+ON_HAND, FIRST_PRICE = 2, 30
 
 stores = st.sampled_from(["folder", "shop"])
 names = st.sampled_from(list(SIZES))
@@ -49,6 +50,10 @@ def text_of(quantities):
     return "name,length,width,quantity\n" + "".join(f"{name},{SIZES[name]},{n}\n" for name, n in quantities.items())
 
 
+def sheets_text(quantity, price=""):
+    return f"length,width,quantity,cost\n2440,1220,{quantity},{price}\n"
+
+
 def for_the_saw(plan):
     return pieces(plan), plan.cut, plan.job.prices
 
@@ -66,6 +71,16 @@ class Model:
     cut: dict = field(default_factory=dict)
     pass_price: float | None = None
     has_report: bool = False
+
+
+@dataclass
+class Rack:
+    """The shop's one size. `taken` are the job's cut sheets that came out of it, and were not bought for the job."""
+
+    on_hand: int = ON_HAND
+    prices: list = field(default_factory=lambda: [FIRST_PRICE])
+    taken: set = field(default_factory=set)
+    deliveries: list = field(default_factory=list)  # The number and quantity of each since the last count.
 
 
 class FolderJob:
@@ -114,7 +129,8 @@ class ShopJob(FolderJob):
     def __init__(self, home):
         super().__init__(home)
         self.flags, self.number = ["--shop", home / "shop.db"], 0
-        self.shop.receive(listed(STOCK))
+        self.shop.receive(listed(sheets_text(ON_HAND, FIRST_PRICE)))
+        self.rack = Rack()
 
     @property
     def shop(self):
@@ -125,10 +141,17 @@ class ShopJob(FolderJob):
             self.shop.delete(self.number)
         super().solve(quantities)
         self.number += 1
-        self.target, self.on_hand = [self.number, *self.flags], self.whole_sheets()[0]
+        self.target = [self.number, *self.flags]
+        self.rack.taken.clear()
 
-    def whole_sheets(self):
-        return next((item.quantity, reserved) for item, reserved in self.shop.stock() if not item.is_offcut)
+    def whole_sheets_to_cut(self):
+        plan = self.plan()
+        return {number for number in self.uncut() if not plan.job.stock[plan.by_number[number].stock].is_offcut}
+
+    def stock(self, *flags, text=None):
+        if text:
+            (self.home / "stock.csv").write_text(text, encoding="ascii")
+        return run("stock", *flags, *([self.home / "stock.csv"] if text else []), *self.flags)
 
     def plan(self):
         return self.shop.plan(self.number)
@@ -182,11 +205,48 @@ class Work(RuleBasedStateMachine):
         for choice in sheets:
             if uncut := job.uncut():
                 sheet, before = one_of(uncut, choice), pieces(job.plan())
+                whole = job.whole_sheets_to_cut() if store == "shop" else set()
+                missing = job.shop.job(job.number).state().job.num_missing if whole else 0
                 done = job.mark_cut(sheet)
-                if done.exit_code:  # Its offcut comes from a sheet whose cut was undone.
-                    assert store == "shop" and job.plan().job.stock[job.plan().by_number[sheet].stock].is_offcut
-                else:
+                if sheet in whole:  # With the rack empty, it is bought for the job unless the job has counted on it.
+                    assert bool(done.exit_code) == (not job.rack.on_hand and missing >= len(whole)), done.output
+                elif done.exit_code:  # Its offcut comes from a sheet whose cut was undone.
+                    assert store == "shop"
+                if not done.exit_code:
                     job.model.cut[sheet] = before[sheet]
+                    if sheet in whole and job.rack.on_hand:
+                        job.rack.on_hand -= 1
+                        job.rack.taken.add(sheet)
+
+    @rule(more=st.integers(0, 2), price=st.integers(31, 40))
+    def receive_the_order_at_another_price(self, more, price):
+        job = self.jobs["shop"]
+        if quantity := more + sum(line["quantity"] for line in json.loads(job.stock("--to-order", "--json").stdout)):
+            done = job.stock("--again", "--add", text=sheets_text(quantity, price))
+            job.rack.deliveries.append((re.search(r"--undo (\d+)", done.stdout)[1], quantity))
+            job.rack.on_hand += quantity
+            job.rack.prices.append(price)
+
+    @rule()
+    def undo_the_last_delivery(self):
+        job = self.jobs["shop"]
+        if job.rack.deliveries:
+            number, quantity = job.rack.deliveries[-1]
+            assert bool(job.stock("--undo", number).exit_code) == (quantity > job.rack.on_hand)
+            if quantity <= job.rack.on_hand:
+                job.rack.on_hand -= job.rack.deliveries.pop()[1]
+                job.rack.prices.pop()
+
+    @rule(found=st.integers(0, 4))
+    def count(self, found):
+        job = self.jobs["shop"]
+        lost = min(job.rack.on_hand, len(job.whole_sheets_to_cut())) - found
+        done = job.stock("--count", text=sheets_text(found))
+        assert lost <= 0 or f"short for job {job.number}" in done.stdout
+        assert job.shop.job(job.number).state().job.num_missing >= lost
+        if found != job.rack.on_hand:
+            job.rack.deliveries.clear()
+        job.rack.on_hand = found
 
     @rule(choice=choices)
     def undo_a_cut(self, choice):
@@ -198,6 +258,8 @@ class Work(RuleBasedStateMachine):
                 assert "cut by its own sheet" in done.stderr
             else:
                 del job.model.cut[sheet]
+                job.rack.on_hand += sheet in job.rack.taken
+                job.rack.taken.discard(sheet)
 
     @rule(store=stores, name=names, kill=kills)
     def recut(self, store, name, kill):
@@ -287,12 +349,16 @@ class Work(RuleBasedStateMachine):
                 assert sheets_in_saw_files(job.out) == plan.num_sheets - len(job.model.cut)
 
     @invariant()
-    def the_shop_has_booked_the_cut_sheets_and_reserves_the_others(self):
+    def the_shop_has_booked_the_cut_sheets_and_orders_what_the_others_lack(self):
         job = self.jobs["shop"]
-        plan = job.plan()
-        whole = {number for number, sheet in plan.by_number.items() if not plan.job.stock[sheet.stock].is_offcut}
-        cut = whole.intersection(job.model.cut)
-        assert job.whole_sheets() == (job.on_hand - len(cut), len(whole - cut))
+        rack, needed, plan = job.rack, len(job.whole_sheets_to_cut()), job.plan()
+        ((item, reserved),) = [(item, reserved) for item, reserved in job.shop.stock() if not item.is_offcut]
+        assert (item.quantity, item.cost) == (rack.on_hand, rack.prices[-1])
+        assert min(needed, rack.on_hand) <= reserved <= needed
+        lacking = max(0, needed - rack.on_hand)
+        assert (sum(line.quantity for line in job.shop.to_order()), len(plan.shortfall.to_buy)) == (lacking, lacking)
+        assert plan.account(plan.cut).required == sum(job.model.wanted.values()) + job.model.recuts.total()
+        assert (job.shop.job(job.number).state().job.state == "cut") == (not job.uncut())
 
 
 def test_a_folder_and_a_shop_agree_with_a_simple_model(quick):

@@ -107,7 +107,7 @@ def solve_command(
         summary.conclude(saved, saved_work.folder, kept, say if as_json else print)
     if stop.is_set():
         raise typer.Exit(INTERRUPTED)
-    if saved.checked.plan.has_unplanned_parts or saved.checked.plan.job.left_out:
+    if saved.checked.plan.owed.total or saved.checked.plan.job.left_out:
         raise typer.Exit(FAILED)
 
 

@@ -200,10 +200,15 @@ def replan_command(
             print(json.dumps(figures | _changes_as_json(replanned)))
         else:
             summary.print_summary(saved.checked)
-        for line in ["", *(plan.job.report.notes if parts else ()), *replanned.changes]:
+        for line in [
+            "",
+            *(plan.job.report.notes if parts else ()),
+            *replanned.changes,
+            summary.codes_line(saved.checked),
+        ]:
             tell(printable(line))
         summary.conclude(saved, folder, [f"Kept as the plan of job {job_number}."] if job else [], tell)
     if stop.is_set():
         raise typer.Exit(INTERRUPTED)
-    if plan.has_unplanned_parts or (parts and plan.job.left_out):
+    if plan.owed.total or (parts and plan.job.left_out):
         raise typer.Exit(FAILED)

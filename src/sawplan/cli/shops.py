@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Annotated
 
 from sawplan.cli.flags import flag
-from sawplan.cli.terminal import say
+from sawplan.cli.terminal import print_warnings, printable, say
 from sawplan.model.errors import InputError, some
+from sawplan.model.messages import Receipt, flag_of
 from sawplan.settings_file import find_settings, read_settings
 from sawplan.shop import released
 from sawplan.shop.shop import Shop, default_path
@@ -69,6 +70,9 @@ def open_to_list(path: Path | None) -> Shop | None:
 def kept_lines(shop: Shop, number: int) -> list[str]:
     done = command_line(["sawplan", "done", str(number), "--shop", str(shop.path)])
     lines = [f"Kept as job {number}, with its stock reserved. Once it is cut, run: {done}"]
+    if num_to_buy := len(shop.job(number).state().shortfall.to_buy):
+        to_order = command_line(["sawplan", "stock", "--to-order", "--shop", str(shop.path)])
+        lines.append(f"Not on hand: {num_to_buy:,} of its sheets and bars. For the purchase list, run: {to_order}")
     jobs = {job.number: job for job in shop.jobs()}
     name = jobs.pop(number).name if number in jobs else None
     if twins := [str(job.number) for job in jobs.values() if job.name == name and job.state == "planned"]:
@@ -77,3 +81,15 @@ def kept_lines(shop: Shop, number: int) -> list[str]:
             "If it is not to be cut, free that with sawplan jobs --delete."
         )
     return lines
+
+
+def print_receipt(receipt: Receipt) -> None:
+    for note in receipt.notes:
+        print(printable(note))
+    print_warnings(receipt.warnings)
+
+
+def only_one(**given: object) -> None:
+    """Refuse several actions at once. Each is a transaction, and a command must not do half of its work."""
+    if len(names := [flag_of(name) for name, value in given.items() if value is not None]) > 1:
+        raise InputError(f"give {' and '.join(names)} in separate commands")

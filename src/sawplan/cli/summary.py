@@ -24,9 +24,12 @@ from sawplan.model.stock import has_prices
 from sawplan.wording import command_line, for_terminal
 from sawplan.workflow.state import Saved
 from sawplan.write.batch_folders import stale_batches_of
+from sawplan.write.drawing.signs import Signs
 from sawplan.write.folder import Folder
 from sawplan.write.formats.format import PLAN_FILE
+from sawplan.write.print_codes import PrintCodes
 from sawplan.write.report.bill import cost_tables
+from sawplan.write.report.data import CODES_TITLE
 from sawplan.write.text import (
     beside_original,
     cost_doubts,
@@ -38,6 +41,8 @@ from sawplan.write.text import (
     order_line,
     saw_line,
 )
+
+MOST_CODES = 20
 
 
 def _amount(cents: int | None) -> float | None:
@@ -120,6 +125,7 @@ def as_json(checked: Checked, out: Path, seconds: float, number: int | None) -> 
         "fence_settings": count_settings(plan, layouts),
         "costs": _costs_as_json(job, costs_of(job, layouts)),
         "kerf": float(decimal(job.blade, job.unit)),
+        "owed": plan.owed.total,
     }
 
 
@@ -180,7 +186,7 @@ def print_summary(checked: Checked) -> None:
     if plan.cost is not None and not charges_more_than_sheets(job):
         facts.append(f"cost {plan.cost:,.2f}" + (f" ({doubts})" if (doubts := cost_doubts(plan)) else ""))
     if job.has_cycle_cost and not charges_more_than_sheets(job):
-        facts.append(f"{plan.score.cost:,.2f}{'' if has_prices(job.stock) else ' sheets'} with the cycles")
+        facts.append(f"{plan.outlay:,.2f}{'' if has_prices(job.stock) else ' sheets'} with the cycles")
     print(f"\n{', '.join(facts)}.")
     proven = [totals.sheets.total() > bound.sheets for bound, totals in materials if bound.is_met]
     if proven and job.has_cycle_cost:
@@ -238,7 +244,7 @@ def left_out_list(job: Job) -> str:
 
 
 def bars_list(lines: Sequence[str]) -> str:
-    advice = "Give solve one with --bar, or in the stock. replan takes --bar together with --parts."
+    advice = "Give one in the stock or with --bar. replan takes --bar for a shop's job, or together with --parts."
     return printable(listing(f"Not planned: bars with no stock length. {advice}", lines))
 
 
@@ -303,6 +309,15 @@ def stale_batches(plan: Plan, out: Path) -> list[str]:
             f"Delete {'them' if are_several else 'it'}, or write a batch anew, as with: {again}"
         )
     return warnings
+
+
+def codes_line(checked: Checked) -> str:
+    """Give the codes by which old paper is told from new."""
+    job = checked.plan.job
+    codes = PrintCodes(job, checked.offcuts, Signs(job))
+    listed = [f"{layout.number}: {codes.text(layout)}" for layout in checked.layouts[:MOST_CODES]]
+    more = ["the report has the others"] if checked.layouts[MOST_CODES:] else []
+    return f"{CODES_TITLE}: {'; '.join([*listed, *more])}." if listed else ""
 
 
 def conclude(saved: Saved, folder: Folder, kept: Sequence[str], tell: Callable[[str], None]) -> None:

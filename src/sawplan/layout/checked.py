@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from sawplan.layout.geometry import Layout, runs_of
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
 from sawplan.model.plan import Plan, Sheet
+from sawplan.model.progress import Shortfall
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,12 @@ class Checked:
     @cached_property
     def offcuts(self) -> Offcuts:
         return Offcuts(self.plan.job, self.layouts)
+
+    def with_shortfall(self, shortfall: Shortfall | None) -> Checked:
+        """Say what the shop lacks today. That changes no sheet, so all that has been worked out stays."""
+        checked = copy(self)
+        object.__setattr__(checked, "plan", self.plan.with_shortfall(shortfall))
+        return checked
 
     @staticmethod
     def of(plan: Plan, earlier: Checked | None = None) -> Checked:

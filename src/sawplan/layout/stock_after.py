@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import count
@@ -34,6 +34,15 @@ class OffcutKind(NamedTuple):
     material: Material | None
     has_grain: bool
     trim: int | None
+
+
+class SheetMovements(NamedTuple):
+    """Each of these sheets takes one of `job.stock[takes]` out of the stock, and puts its `offcuts` in."""
+
+    sheets: tuple[int, ...]
+    takes: int
+    material: Material
+    offcuts: list[Stock]
 
 
 class Offcuts:
@@ -82,13 +91,17 @@ class Offcuts:
         """Return those whose ids the job has not recorded yet, without quantities."""
         return [self._row(kind, None) for kind in self._ids if kind not in self._named]
 
-    def left_by(self, layouts: Sequence[Layout]) -> list[Stock]:
-        """Return the rows with as many as these sheets leave."""
-        counts: Counter[OffcutKind] = Counter()
-        for layout in runs_of(layouts):
-            for rect in layout.offcuts:
-                counts[self.kind_of(layout, rect)] += layout.num_sheets
-        return [self._row(kind, counts[kind]) for kind in self._ids if counts[kind]]
+    def movements(self, layouts: Iterable[Layout]) -> list[SheetMovements]:
+        """Return what cutting these sheets does to the stock. Shops and stock lists both go by this."""
+        return [
+            SheetMovements(
+                run.sheet_numbers,
+                run.sheet.stock,
+                run.sheet.material,
+                [self._row(self.kind_of(run, rect), 1) for rect in run.offcuts],
+            )
+            for run in runs_of(layouts)
+        ]
 
     def row_of(self, layout: Layout, rect: Rect) -> Stock:
         kind = self.kind_of(layout, rect)
@@ -133,16 +146,22 @@ def offcuts_left(job: Job, layouts: Sequence[Layout]) -> list[Stock]:
     return [replace(row, quantity=offcuts.left[row.id]) for row in offcuts.rows if offcuts.left[row.id]]
 
 
-def stock_after(job: Job, layouts: Sequence[Layout], sawn: Sequence[Layout]) -> list[Stock]:
-    """Return the stock once the `sawn` sheets are cut. Each row stays, also at 0, and new offcuts follow."""
-    used: Counter[int | None] = Counter()
-    for layout in runs_of(sawn):
-        used[job.stock[layout.sheet.stock].listed_at] += layout.num_sheets
-    made = {row.id: row for row in Offcuts(job, layouts).left_by(sawn)}
+def stock_after(job: Job, offcuts: Offcuts, sawn: Iterable[Layout], is_undone: bool = False) -> list[Stock]:
+    """Return the job's inventory after these sheets are cut, or before. Each row stays, and new offcuts follow."""
+    sign = -1 if is_undone else 1
+    taken: Counter[int | None] = Counter()
+    made: Counter[str] = Counter()
+    for movement in offcuts.movements(sawn):
+        if (blank := job.stock[movement.takes]).quantity is not None:  # What is bought was never on the list.
+            taken[blank.listed_at] += len(movement.sheets)
+        for offcut in movement.offcuts:
+            made[offcut.id] += len(movement.sheets)
+    new = {row.id: replace(row, quantity=made[row.id]) for row in offcuts.rows if made[row.id]}
     rows = []
     for place, stock in enumerate(job.inventory.rows):
         if stock.quantity is not None:
-            alike = made.pop(stock.id, None) if job.is_own_offcut(stock) else None
-            stock = replace(stock, quantity=stock.quantity - used[place] + ((alike and alike.quantity) or 0))
+            alike = new.pop(stock.id, None) if job.is_own_offcut(stock) else None
+            change = ((alike and alike.quantity) or 0) - taken[place]
+            stock = replace(stock, quantity=max(0, stock.quantity + sign * change))
         rows.append(stock)
-    return [*rows, *made.values()]
+    return rows if is_undone else [*rows, *new.values()]

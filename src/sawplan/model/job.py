@@ -23,6 +23,8 @@ from sawplan.model.score import MOST_STACKED
 from sawplan.model.settings import SETTINGS, Settings
 from sawplan.model.stock import STANDARD_SHEET, Inventory, Stock
 
+ORDERING_WEIGHT = 10  # To the search, a sheet that is ordered while others lie free costs so many times its price.
+
 
 class Original(NamedTuple):
     """The plan that another optimiser made for a job. Its passes and stages are None if its cuts cannot be followed."""
@@ -38,14 +40,15 @@ class ReadingReport:
     """What the reader has to say of a job's lists.
 
     `notes` say how they were read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
-    `bars_left_out` lists the bars that no length was given for. `settings` made parts of the rows, and a changed
-    list is read with them again.
+    `bars_left_out` lists the bars that no length was given for, which are for `num_parts_left_out` pieces.
+    `settings` made parts of the rows, and a changed list is read with them again.
     """
 
     notes: tuple[Text, ...] = ()
     warnings: tuple[Text, ...] = ()
     left_out: tuple[Text, ...] = ()
     bars_left_out: tuple[str, ...] = ()
+    num_parts_left_out: int = 0
     original: Original | None = None
     settings: Settings = field(default_factory=Settings)
 
@@ -314,6 +317,23 @@ class Job:
         sheets = (self.stock[place] for place in self.stock_for(material))
         areas = [sheet.area for sheet in sheets if not sheet.is_offcut and sheet.quantity != 0]
         return self.stock[index].area / max(areas, default=self.stock[index].area)
+
+    def weight_of(self, index: int, material: Material) -> float:
+        """Return what `stock[index]` costs to the search, which takes what is free before it orders another size."""
+        stock, outlay = self.stock[index], self.outlay_for(index, material)
+        is_ordered = stock.can_order and stock.quantity is None
+        return outlay * ORDERING_WEIGHT if is_ordered and material in self.ordered_last else outlay
+
+    @cached_property
+    def ordered_last(self) -> set[Material]:
+        """Return the materials that have whole sheets on hand, and several sizes to choose from."""
+        materials = set()
+        for material in self.materials:
+            rows = [self.stock[index] for index in self.stock_for(material) if not self.stock[index].is_offcut]
+            sizes = {(row.length, row.width) for row in rows if row.quantity != 0}
+            if len(sizes) > 1 and any(row.quantity for row in rows) and any(row.can_order for row in rows):
+                materials.add(material)
+        return materials
 
     @cached_property
     def _stock_by_material(self) -> dict[Material | None, list[int]]:

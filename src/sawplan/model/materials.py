@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
@@ -102,14 +102,23 @@ def distinct(materials: list[Material]) -> list[Material]:
     return known
 
 
-def spelt_as(material: Material, known: Iterable[Material], spellings: Iterable[tuple[str, Material]]) -> Material:
-    """The known material that this one is, by its own name or by another that lists use for it. Else itself."""
+def spelt_as(material: Material, known: Collection[Material], spellings: Collection[tuple[str, Material]]) -> Material:
+    """Return the known material that this one is, by its own name or by another that lists use for it. Else itself.
+
+    A spelling of one thickness serves the other thicknesses of that board too, unless one has it for itself.
+    """
     if same := next((candidate for candidate in known if is_same_material(material, candidate)), None):
         return same
-    spelt = {
-        meant
-        for text, meant in spellings
-        if any(is_same_material(material, Material(text, thickness)) for thickness in (None, meant.thickness))
-        or (meant.is_bar and could_be(material, replace(meant, name=text)))
-    }
+
+    def is_spelt(text: str, meant: Material) -> bool:
+        if meant.is_bar and could_be(material, replace(meant, name=text)):
+            return True
+        return any(is_same_material(material, Material(text, thickness)) for thickness in (None, meant.thickness))
+
+    spelt = {meant for text, meant in spellings if is_spelt(text, meant)}
+    if not spelt:
+        words = set(spelling(Material(material.name), "mm"))
+        codes = [(text, meant) for text, meant in spellings if words.issuperset(spelling(Material(text), "mm"))]
+        boards = ((text, board) for text, meant in codes for board in known if has_same_name(board, meant))
+        spelt = {board for text, board in boards if is_spelt(text, board)}
     return spelt.pop() if len(spelt) == 1 else material

@@ -51,6 +51,8 @@ class Remedy(StrEnum):
     MAKE_A_COPY = auto()
     START_OVER = auto()
     OPEN_THE_SHOP = auto()
+    BRING_UP_TO_DATE = auto()
+    RECEIVE_AGAIN = auto()
 
 
 # These words suit any front end. One that can say more has a table of its own.
@@ -70,6 +72,8 @@ PLAIN_ADVICE = {
     Remedy.MAKE_A_COPY: "To work without the shop, write a copy to another folder",
     Remedy.START_OVER: "its passes are marked as not made",
     Remedy.OPEN_THE_SHOP: "Open that shop once, and it finds its folders",
+    Remedy.BRING_UP_TO_DATE: "Replan it",
+    Remedy.RECEIVE_AGAIN: "If it is a second delivery, say so",
 }
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
@@ -13,6 +14,7 @@ from sawplan.model.arguments import converted, items_of, require_instance
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.parts import Material, Part
+from sawplan.model.progress import Account, Owed, Shortfall
 from sawplan.model.score import Score, cycles_for
 from sawplan.model.stock import Stock, has_prices
 
@@ -191,6 +193,7 @@ class Plan:
     otherwise count from 1. `cut` has the numbers of the sheets that are history. `tray` is like `uncut`, for pieces
     that were taken off by hand. `changes` says what `replan` did. A plan of one batch has the `batch_digest` that
     this batch had in the whole plan. `origin` tells `export` which job or folder the plan was taken from.
+    A shop's plan has the `shortfall` of the moment when it was taken from the shop.
     """
 
     job: Job
@@ -204,6 +207,7 @@ class Plan:
     tray: tuple[tuple[int, int], ...] = ()
     changes: tuple[str, ...] = field(default=(), compare=False)
     batch_digest: str = field(default="", compare=False)
+    shortfall: Shortfall | None = field(default=None, compare=False)
     origin: object = field(default=None, compare=False, repr=False, init=False)  # A changed copy has none.
 
     def __post_init__(self) -> None:
@@ -224,6 +228,14 @@ class Plan:
     def taken_from(self, origin: object) -> Plan:
         plan = replace(self)
         object.__setattr__(plan, "origin", origin)
+        return plan
+
+    def with_shortfall(self, shortfall: Shortfall | None) -> Plan:
+        """Return the plan with another shortfall. Unlike `replace`, this keeps all that has been worked out."""
+        if shortfall == self.shortfall:
+            return self
+        plan = copy(self)
+        object.__setattr__(plan, "shortfall", shortfall)
         return plan
 
     @cached_property
@@ -293,9 +305,16 @@ class Plan:
         return sum(bound.sheets for bound in self.bounds if bound.material.is_bar)
 
     @property
-    def has_unplanned_parts(self) -> bool:
-        """Tell whether the stock was short, or some bars had no length to be cut from."""
-        return bool(self.uncut or self.job.report.bars_left_out)
+    def owed(self) -> Owed:
+        return Owed(sum(count for _, count in (*self.uncut, *self.tray)), self.job.report.num_parts_left_out)
+
+    def account(self, cut: Collection[int]) -> Account:
+        """Count the job's pieces, given the numbers of the sheets that are cut."""
+        parts = self.job.parts
+        pieces = (piece for number in cut if number in self.by_number for piece in self.by_number[number].pieces)
+        num_cut = sum(parts[piece.part].extra != "spare" for piece in pieces)
+        num_wanted = sum(part.quantity for part in parts if part.extra != "spare")
+        return Account(num_cut, num_wanted - num_cut - self.owed.without_stock, self.owed)
 
     @property
     def is_optimal(self) -> bool:
@@ -330,15 +349,22 @@ class Plan:
             return None
         return sum((prices[index] or 0.0) * count for index, count in used.items())
 
+    def _with_cycles(self, cost_of: Callable[[int, Material], float]) -> float:
+        stock = sum(count * cost_of(sheet.stock, sheet.material) for sheet, count in self.patterns.items())
+        sawing = sum(self.job.cycle_cost_of(material) * cycles for material, cycles in self.cycles_by_material.items())
+        return round(stock + sawing, 9)
+
+    @property
+    def outlay(self) -> float:
+        """Return the cost of stock and cycles. Without prices it is in sheets, and a material's largest is one."""
+        return self._with_cycles(self.job.outlay_for)
+
     @property
     def score(self) -> Score:
-        """Score the plan. Without prices its cost is in sheets, and each material's largest counts as one."""
         job = self.job
         uncut = sum(job.parts[place].area * count for place, count in (*self.uncut, *self.tray))
-        stock = sum(count * job.outlay_for(sheet.stock, sheet.material) for sheet, count in self.patterns.items())
         in_books = sum(cycles for material, cycles in self.cycles_by_material.items() if job.book_heights[material] > 1)
-        sawing = sum(job.cycle_cost_of(material) * cycles for material, cycles in self.cycles_by_material.items())
-        return Score(uncut, round(stock + sawing, 9), in_books)
+        return Score(uncut, self._with_cycles(job.weight_of), in_books)
 
     @cached_property
     def _sheets_by_material(self) -> dict[Material, list[Sheet]]:
@@ -397,8 +423,13 @@ class Plan:
         job = replace(
             self.job, parts=parts, name=f"{self.job.name} batch {batch}", report=self.job.report_without_original
         )
-        numbers = (number for number, sheet in self.by_number.items() if sheet.batch == batch)
-        cut = tuple(new_number for new_number, number in enumerate(numbers, 1) if number in self.cut)
+        numbers = [number for number, sheet in self.by_number.items() if sheet.batch == batch]
+
+        def counted_anew(chosen: Iterable[int]) -> tuple[int, ...]:
+            old_numbers = set(chosen)
+            return tuple(new_number for new_number, number in enumerate(numbers, 1) if number in old_numbers)
+
         sheets = [replace(sheet, strips=tuple(map(renumbered, sheet.strips))) for sheet in sheets]
-        plan = Plan(job, tuple(sheets), cut=cut)
+        shortfall = self.shortfall and Shortfall(*map(counted_anew, self.shortfall))
+        plan = Plan(job, tuple(sheets), cut=counted_anew(self.cut), shortfall=shortfall)
         return replace(plan, batch_digest=plan.digest())

@@ -25,7 +25,7 @@ class Stock:
 
     A `material` of None serves every material but bars, and a `quantity` of None is unlimited. Without a `cost` an
     offcut is free and a sheet is priced by its area. Its trims, where they are not None, hold instead of the job's.
-    So do its `saw_prices`, for all of its material.
+    So do its `saw_prices`, for all of its material. With `can_order`, more than the `quantity` can be bought.
     """
 
     length: int
@@ -47,13 +47,14 @@ class Stock:
     key: int | None = field(default=None, compare=False)  # of its item in a shop
     saw_prices: SawPrices = field(default=NO_SAW_PRICES, compare=False)
     is_grain_stated: bool = field(default=False, compare=False)  # if it is not, the reader goes by the name
+    can_order: bool = False
 
     def __post_init__(self) -> None:
         if self.material is not None:
             require_instance("material", self.material, Material, "a Material")
         require_length("sheet length", self.length)
         require_length("sheet width", self.width)
-        for name in ("has_grain", "is_offcut", "is_enabled"):
+        for name in ("has_grain", "is_offcut", "is_enabled", "can_order"):
             object.__setattr__(self, name, bool(getattr(self, name)))
         if self.cost is not None:
             object.__setattr__(self, "cost", checked_price("cost", self.cost))
@@ -84,6 +85,14 @@ class Stock:
     def has_short_side_first(self) -> bool:
         """Tell whether this is a whole sheet that is named as in 1220 x 2440. An offcut may have any shape."""
         return not self.is_offcut and self.length < self.width
+
+    def has_size_of(self, other: Stock) -> bool:
+        """Compare two sizes. Unless a list has given this one grain, either side may be named first."""
+        if self.is_bar:  # Its section is its material's.
+            return self.length == other.length
+        size = self.length, self.width
+        has_direction = self.has_grain and self.is_grain_stated
+        return size == (other.length, other.width) or (size == (other.width, other.length) and not has_direction)
 
     def turned(self) -> Stock:
         """Return the same sheet with its length and width exchanged. Each trim stays with its edge."""

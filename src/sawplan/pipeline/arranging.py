@@ -185,6 +185,11 @@ def in_place_of(job: Job, sheet: Sheet, others: dict[int, Block]) -> Sheet | Non
     return Arrangement(job, sheet, blocks).sheet(_pattern_of(job, sheet))
 
 
+def on_other_stock(job: Job, sheet: Sheet, index: int) -> Sheet | None:
+    """Lay the same arrangement on `job.stock[index]`. None if it does not fit there."""
+    return in_place_of(job, replace(sheet, stock=index), {})
+
+
 def without(job: Job, sheet: Sheet, places: Collection[int]) -> tuple[Sheet | None, list[Block]]:
     """What is left, and the blocks that came off.
 

@@ -37,7 +37,7 @@ def usable_stock(job: Job, material: Material) -> list[int]:
         at
         for index in (rows if job.book_heights[material] > 1 else ())
         for at in owned_twins(job, index)
-        if job.price_of(job.stock[at]) == job.price_of(job.stock[index]) and not job.stock[at].is_offcut
+        if job.weight_of(at, material) == job.weight_of(index, material) and not job.stock[at].is_offcut
     }
     return [index for index in rows if index not in twins]
 

@@ -39,7 +39,7 @@ def prices_of(job: Job, material: Material, stock: Sequence[int]) -> Prices:
     in_books = job.book_heights[material] > 1
     cycle_cost = job.cycle_cost_of(material)
     own_cycle = 0 if in_books else cycle_cost
-    prices = {index: job.outlay_for(index, material) + own_cycle for index in stock}
+    prices = {index: job.weight_of(index, material) + own_cycle for index in stock}
     paid = {index: price for index, price in prices.items() if price}
     free = frozenset(prices.keys() - paid)
     rate = NOMINAL_COST * min((price / sheets[index].area for index, price in paid.items()), default=1)
@@ -56,7 +56,7 @@ def prices_of(job: Job, material: Material, stock: Sequence[int]) -> Prices:
     return Prices(
         costs={index: _within_reach(cost) for index, cost in costs.items()},
         cycle=_within_reach(cycle_cost / unit if paid else DEAR * bool(cycle_cost)) * in_books,
-        are_exact=len(distinct) <= 1 or (is_fine_enough and not nominal),
+        are_exact=material not in job.ordered_last and (len(distinct) <= 1 or (is_fine_enough and not nominal)),
         understated=frozenset(index for index, cost in costs.items() if cost > DEAR),
         free=free,
     )

@@ -118,6 +118,7 @@ WITH_WORDS, AGAINST_WORDS, NEGATIONS = _VALUES["with_words"], _VALUES["against_w
 ORIENTATION_WORDS, BAR_TYPES = _VALUES["orientation_words"], _VALUES["bar_types"]
 SHEET, LUMBER, SOLID_WORDS = _VALUES["sheet"], _VALUES["lumber"], _VALUES["solid_words"]
 TOTALS, SUMMARY_WORDS = _VALUES["totals"], _VALUES["summary_words"]
+DELIVERED, ORDERED, OF_A_DELIVERY = _VALUES["delivered"], _VALUES["ordered"], _VALUES["of_a_delivery"]
 STOCK_SHEETS, STOCK_HEADINGS = _VALUES["stock_sheets"], _VALUES["stock_headings"]
 VAGUE_NUMBERS, SIDE_WORDS, SETS = _VALUES["vague_numbers"], _VALUES["side_words"], _VALUES["sets"]
 BOARD_WORDS, WOOD_WORDS = _VALUES["material_words"], _VALUES["wood_words"]  # of sheets alone, and of timber too

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 
 from sawplan.layout.checked import Checked
 from sawplan.layout.costs import is_estimate
@@ -15,6 +13,7 @@ from sawplan.model.plan import Plan
 from sawplan.revise.pairing import line_of
 from sawplan.write.drawing.signs import Signs
 from sawplan.write.old_trims import OLD_TRIMS, affected_patterns
+from sawplan.write.print_codes import PrintCodes
 from sawplan.write.text import numbered, sheet_list, sheets_and_bars
 
 
@@ -71,27 +70,14 @@ def _on_paper(checked: Checked, taken_over: Collection[int]) -> tuple[dict[int, 
     The parts of the sheets that were `taken_over` are the same in both plans, so they are not looked at.
     """
     job = checked.plan.job
-    offcuts, band_marks = checked.offcuts, Signs(job).bands
-
-    @cache
-    def as_printed(place: int) -> object:
-        part = job.parts[place]
-        printed = replace(part, quantity=1, extra="", name=part.label, match=part.match.partition(" (spare")[0])
-        return printed, *map(band_marks.get, part.edges)
-
+    codes = PrintCodes(job, checked.offcuts, Signs(job))
     labels: dict[int, object] = {}
     pages: dict[int, object] = {}
     for run in runs_of(checked.layouts):
-        offcut_ids = sorted(offcuts.id_of(run, rect) for rect in run.offcuts)
-        labelled_offcuts = offcut_ids if job.inventory.is_given else []
-        if any(number not in taken_over for number in run.sheet_numbers):
-            placed = [(as_printed(place), rect) for place, _, rect in run.placements]
-            on_labels = (run.sheet.batch, labelled_offcuts, Counter(part for part, _ in placed))
-            labels |= dict.fromkeys(run.sheet_numbers, on_labels)
-            pages |= dict.fromkeys(run.sheet_numbers, (offcut_ids, run.outline, run.cuts, placed))
-        for number in filter(taken_over.__contains__, run.sheet_numbers):
-            labels[number] = run.sheet.batch, labelled_offcuts
-            pages[number] = offcut_ids
+        for with_parts in (True, False):
+            if numbers := [number for number in run.sheet_numbers if (number not in taken_over) == with_parts]:
+                labels |= dict.fromkeys(numbers, codes.on_labels(run, with_parts))
+                pages |= dict.fromkeys(numbers, codes.on_page(run, with_parts))
     return labels, pages
 
 

@@ -49,7 +49,7 @@ def _demand(job: Job, places: Iterable[int]) -> Counter[object]:
 def _supply(job: Job, material: Material) -> Counter[object]:
     rows = ((place, job.stock[place]) for place in job.stock_for(material))
     return Counter(
-        (row.length, row.width, row.quantity, job.trims_of(row), job.outlay_for(place, material))
+        (row.length, row.width, row.quantity, job.trims_of(row), job.weight_of(place, material))
         for place, row in rows
         if row.quantity != 0 and not job.is_own_offcut(row)
     )

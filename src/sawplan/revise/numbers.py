@@ -49,6 +49,7 @@ def with_sheets(plan: Plan, sheets: Mapping[int, Sheet], tray: Mapping[int, int]
         sheets=tuple(sheets[number] for number in numbers),
         numbers=tuple(numbers),
         pattern_numbers=(),
+        shortfall=None,
         tray=tuple(sorted((part, left) for part, left in tray.items() if left)),
     )
 

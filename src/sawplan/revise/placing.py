@@ -190,7 +190,9 @@ class Placer:
         for material in self.materials | tied:
             other = anew if material in tied else whole
             now, then = _outlay(best, material), _outlay(other, material) if other else _Outlay()
-            gain = now.cost - then.cost if then.uncut_area <= now.uncut_area else 0.0
+            gain = best.only_material(material).outlay - (other.only_material(material).outlay if other else 0.0)
+            if then.uncut_area > now.uncut_area or (then.cost > now.cost and gain > 0):  # It cuts less, or orders more.
+                gain = 0.0
             saving += gain if job.has_batches else max(0.0, gain)
         if saving > ROUNDING:
             kind = "sheet" if job.has_sheets else "bar"

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from sawplan.layout.checked import Checked
 from sawplan.model.errors import InputError, some
@@ -15,13 +14,13 @@ from sawplan.model.plan import Plan
 from sawplan.model.search import NO_CONTROLS, Controls
 from sawplan.model.settings import OF_THE_PARTS, READING, Layer, Settings, merge, names_in
 from sawplan.read.job.api import ReadLists
-from sawplan.read.job.rack import Rack
 from sawplan.read.job.several import Lesson
 from sawplan.read.tables.source import File
 from sawplan.revise.account import Reprint
 from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.revise.recuts import Again
 from sawplan.revise.stock import rack_of
+from sawplan.revise.today import ShopStock
 from sawplan.settings_file import settings_of_job
 from sawplan.write.folder import Folder
 from sawplan.write.output import Output
@@ -30,14 +29,6 @@ from sawplan.write.text import sheets_and_bars
 
 # These say how a changed list is read. The saw's settings stay as the plan has them.
 LIST_SETTINGS = (*names_in(READING), *OF_THE_PARTS)
-
-
-class ShopStock(NamedTuple):
-    """What a shop has free for a job today. `items` has the key of the item that each sheet is planned on."""
-
-    rack: Rack
-    cut: frozenset[int]
-    items: Mapping[int, int | None]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sawplan.layout.checked import Checked
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, counted
 from sawplan.model.messages import Advice, Remedy, Text, compose
 from sawplan.model.plan import Plan
 from sawplan.model.search import Progress, Watcher, through
@@ -19,11 +19,13 @@ from sawplan.revise.batches import in_batches
 from sawplan.revise.bounds import Proof, with_bounds
 from sawplan.revise.new_list import with_new_list
 from sawplan.revise.numbers import following, tray_of, with_sheets
+from sawplan.revise.pairing import described, line_of
 from sawplan.revise.placing import Placer
 from sawplan.revise.recuts import spoiled, with_recuts
 from sawplan.revise.request import Request, Revision, output_of_drawings, read_changed_list, sheets_in
 from sawplan.revise.search import Searcher
-from sawplan.revise.stock import on_rack, with_cut, with_more_to_buy, with_offcuts_named
+from sawplan.revise.stock import with_cut, with_more_to_buy, with_offcuts_named
+from sawplan.revise.today import ShopStock, on_todays_stock, with_owed_bars, with_todays_grain
 from sawplan.write.saving import folder_of
 
 
@@ -52,18 +54,39 @@ class _Steps:
         return {number for number, sheet in sheets if any(piece.part in parts for piece in sheet.pieces)}
 
     def take_stock(self) -> None:
-        before, shop_stock = self.plan, self.request.shop_stock
-        if shop_stock:
-            self.plan = on_rack(replace(before, cut=tuple(sorted(shop_stock.cut))), shop_stock.rack, shop_stock.items)
-        elif cut := sheets_in(before, self.request.cut):
-            self.plan = with_cut(before, self.earlier.layouts, cut)
+        if self.request.shop_stock:
+            self._take_the_shops(self.request.shop_stock)
+        elif cut := sheets_in(self.plan, self.request.cut):
+            self.plan = with_cut(self.plan, self.earlier.layouts, cut)
+        self.fixed |= set(self.plan.cut)
+
+    def _take_the_shops(self, shop: ShopStock) -> None:
+        self.plan = replace(self.plan, cut=tuple(sorted(shop.cut)))
+        if shop.is_out_of_date:
+            self._take_grain(shop)
+        if shop.reading and not self.request.lists:
+            self.plan, num_pieces = with_owed_bars(self.plan, shop.reading)
+            if num_pieces:
+                self.changes.append(f"Added, as there is a length for their bars now: {counted(num_pieces, 'part')}.")
+        before = self.plan
+        self.plan = on_todays_stock(before, shop)
         gone = before.by_number.keys() - self.plan.by_number.keys()
+        if shop.is_out_of_date:  # A lock cannot keep a sheet that is wrong.
+            self.fixed &= self.plan.by_number.keys() | shop.begun
         if gone & self.fixed:
             lost = named(before, gone & self.fixed)
             raise InputError(f"{lost} cannot be kept, as the stock for that is gone. Receive it, or correct its count")
         if gone:
             self.changes.append(f"Planned again, as the stock for that is gone: {named(before, gone)}.")
-        self.fixed |= set(self.plan.cut)
+
+    def _take_grain(self, shop: ShopStock) -> None:
+        self.plan, materials, sawn_across = with_todays_grain(self.plan, shop)
+        job = self.plan.job
+        for material in materials:
+            grain = "has grain now" if job.has_grain(material) else "no longer has grain"
+            self.changes.append(f"{material.label(job.unit)} {grain}, and the plan follows that.")
+        pieces = [described(job.parts[place], count, job.unit) for place, count in sawn_across.items()]
+        self.changes += line_of("Made again, as the saw has cut them across that grain", pieces)
 
     def take_drawings(self, path: Path) -> None:
         from sawplan.revise.drawn import as_drawn  # ezdxf is slow to import.

@@ -7,20 +7,19 @@ hand now: without the cut sheets, and with their offcuts.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from sawplan.layout.checked import Checked
-from sawplan.layout.geometry import Layout, runs_of, still_to_cut
+from sawplan.layout.geometry import Layout, still_to_cut
 from sawplan.layout.stock_after import Offcuts, stock_after
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
 from sawplan.model.settings import GivenSize, Length
-from sawplan.model.stock import STANDARD_SHEET, Stock
-from sawplan.read.job.rack import Rack, Supply
+from sawplan.model.stock import Stock
+from sawplan.model.supply import Rack
 from sawplan.read.lengths import length_of, require_bar_length, sheet_of
-from sawplan.revise.numbers import tray_of, with_sheets
 
 
 def with_offcuts_named(checked: Checked) -> Plan:
@@ -32,15 +31,15 @@ def with_offcuts_named(checked: Checked) -> Plan:
 
 def with_cut(plan: Plan, layouts: Sequence[Layout], numbers: Collection[int]) -> Plan:
     """Mark these sheets as cut too, and put their offcuts into the stock."""
-    job, offcuts = plan.job, Offcuts(plan.job, layouts)
+    job = plan.job
     sawn = still_to_cut(layouts, plan.by_number.keys() - (set(numbers) - set(plan.cut)))
-    listed = stock_after(job, layouts, sawn) if job.inventory.is_given else []
+    offcuts = Offcuts(job, layouts)
+    listed = stock_after(job, offcuts, sawn) if job.inventory.is_given else []
     places = {row.id: place for place, row in enumerate(listed) if row.is_offcut}
     made: Counter[Stock] = Counter()
-    for run in runs_of(sawn):
-        for rect in run.offcuts:
-            row = offcuts.row_of(run, rect)
-            made[replace(row, material=run.sheet.material, quantity=0, listed_at=places.get(row.id))] += run.num_sheets
+    for sheets, _, material, left in offcuts.movements(sawn):
+        for row in left:
+            made[replace(row, material=material, quantity=0, listed_at=places.get(row.id))] += len(sheets)
     stock = [
         replace(row, quantity=row.quantity + more)
         if row.quantity is not None and (more := made.pop(replace(row, quantity=0), 0))
@@ -57,13 +56,7 @@ def _without_cut(plan: Plan, layouts: Sequence[Layout], numbers: Collection[int]
     """Put these sheets back into the inventory, and take their offcuts out."""
     job = plan.job
     undone = still_to_cut(layouts, plan.by_number.keys() - set(numbers))
-    returned = Counter(job.stock[plan.by_number[number].stock].listed_at for number in numbers)
-    gone = {row.id: row.quantity or 0 for row in Offcuts(job, layouts).left_by(undone)}
-    rows = list(job.inventory.rows)
-    for place, row in enumerate(rows):
-        if row.quantity is not None:
-            lost = gone.get(row.id, 0) if job.is_own_offcut(row) else 0
-            rows[place] = replace(row, quantity=max(0, row.quantity + returned[place] - lost))
+    rows = stock_after(job, Offcuts(job, layouts), undone, is_undone=True)
     job = job.with_records(inventory=replace(job.inventory, rows=tuple(rows)))
     return replace(plan, job=job, cut=tuple(number for number in plan.cut if number not in numbers))
 
@@ -83,80 +76,6 @@ def rack_of(job: Job) -> Rack | None:
     inventory = job.inventory
     places = [f"row {number} of the stock" for number in range(2, len(inventory.rows) + 2)]
     return Rack("the plan's stock", inventory.rows, places, inventory.other_rows) if inventory.is_given else None
-
-
-def _kind(job: Job, row: Stock) -> object:
-    return row.material, row.length, row.width, row.is_offcut, job.trims_of(row)
-
-
-def _as_laid_out(job: Job, rows: Iterable[Stock]) -> Iterator[Stock]:
-    """Give the rows of today's stock the grain that the job's sheets were laid out by."""
-    grained = {row.material for row in job.stock if row.has_grain}
-    sizes = {(row.material, row.length, row.width) for row in job.stock}
-    for row in rows:
-        has_grain = row.material in grained
-        is_used_as_listed = (row.material, row.length, row.width) in sizes
-        if has_grain and not row.is_grain_stated and row.has_short_side_first and not is_used_as_listed:
-            row = row.turned()
-        yield replace(row, has_grain=has_grain)
-
-
-def on_rack(plan: Plan, rack: Rack, items: Mapping[int, int | None]) -> Plan:
-    """Move a plan onto what a shop has free today. `items` has the key of each sheet's item.
-
-    A sheet that is no longer there is replaced by one like it, or else its pieces go to the tray.
-    """
-    job = plan.job
-    supply = Supply(rack, job.materials, STANDARD_SHEET, None, job.unit).stock
-    offered = list(_as_laid_out(job, (row for row in supply if row.listed_at is not None)))
-    history = Counter(plan.by_number[number].stock for number in plan.cut)
-    keys = {sheet.stock: items[number] for number, sheet in plan.by_number.items()}
-    stock: dict[int, Stock] = {}
-    for index, row in enumerate(job.stock):
-        if index not in keys:
-            stock |= {index: row} if row.listed_at is None and row.quantity is None else {}
-            continue
-        alike = (item for item in offered if item.quantity is None and _kind(job, item) == _kind(job, row))
-        same = (item for item in offered if item.key == keys[index] and item.material == row.material)
-        if today := next(alike if row.quantity is None else same, None):
-            offered.remove(today)
-            row = replace(row, cost=today.cost, saw_prices=today.saw_prices)
-        quantity = None if row.quantity is None else history[index] + ((today and today.quantity) or 0)
-        stock[index] = replace(
-            row,
-            quantity=quantity,
-            listed_at=today.listed_at if today else None,
-            key=today.key if today else keys[index],
-        )
-    rows, places = [*stock.values(), *offered], {index: place for place, index in enumerate(stock)}
-    job = replace(
-        job, stock=tuple(rows) or job.stock, inventory=replace(job.inventory, rows=tuple(rack.rows), is_given=True)
-    )
-
-    sheets, tray, taken = {}, tray_of(plan), Counter[int]()
-
-    def is_there(at: int) -> bool:
-        return rows[at].quantity is None or taken[at] < (rows[at].quantity or 0)
-
-    short = []
-    for number in sorted(plan.by_number, key=lambda number: number not in plan.cut):
-        sheet = plan.by_number[number]
-        if is_there(index := places[sheet.stock]):
-            sheets[number] = sheet if index == sheet.stock else replace(sheet, stock=index)
-            taken[index] += 1
-        else:
-            short.append((number, sheet, _kind(job, rows[index])))
-    for number, sheet, kind in short:
-        twins = [
-            index for index in job.stock_for(sheet.material) if _kind(job, rows[index]) == kind and is_there(index)
-        ]
-        if twins:
-            index = min(twins, key=lambda index: rows[index].quantity is None)
-            sheets[number] = replace(sheet, stock=index)
-            taken[index] += 1
-        else:
-            tray.update(piece.part for piece in sheet.pieces)
-    return with_sheets(plan, sheets, tray, job)
 
 
 def _has_own_stock(job: Job, material: Material) -> bool:

@@ -10,108 +10,121 @@ from typing import NamedTuple
 
 from sawplan.model.errors import InputError, ShortageError, counted, listing, some
 from sawplan.model.messages import Receipt
+from sawplan.model.parts import Material
+from sawplan.model.stock import Stock
 from sawplan.revise.numbers import Sheets, sheets_among
-from sawplan.shop import plans
-from sawplan.shop.jobs import KeptJob, out_of_date
+from sawplan.shop import sheets
+from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger, key_of
-from sawplan.shop.plans import KeptSheet
-from sawplan.shop.reservations import Claims
-from sawplan.shop.store import now
+from sawplan.shop.reservations import Claim, Claims
+from sawplan.shop.schema import now
+from sawplan.shop.sheets import KeptSheet
 from sawplan.write.text import numbered
 
 
-def numbers_of(db: Connection, sheets: Sheets | None, job: KeptJob) -> set[int]:
+def numbers_of(db: Connection, given: Sheets | None, job: KeptJob) -> set[int]:
     """Return the numbers of these sheets of a job. None stands for all."""
     if not job.has_plan:
         raise InputError(f"{job.title} has no plan yet")
     numbers = {number for (number,) in db.execute("SELECT number FROM sheets WHERE job = ?", (job.number,))}
-    if sheets is None:
+    if given is None:
         return numbers
     owner = f"{job.title} has {job.takes}"
-    if not (chosen := sheets_among(sheets, numbers, owner, "number" if job.num_bars else "sheet")):
+    if not (chosen := sheets_among(given, numbers, owner, "number" if job.num_bars else "sheet")):
         raise InputError("no sheet is named")
     return chosen
 
 
-def _these(sheets: Sequence[KeptSheet], one: str, several: str) -> str:
-    named = numbered({sheet.number: bool(sheet.need.is_bar) for sheet in sheets})
-    return f"{named.capitalize()} {one if len(sheets) == 1 else several}"
+def _these(chosen: Sequence[KeptSheet], one: str, several: str) -> str:
+    named = numbered({sheet.number: bool(sheet.planned.is_bar) for sheet in chosen})
+    return f"{named.capitalize()} {one if len(chosen) == 1 else several}"
 
 
 def _progress(job: KeptJob, num_cut: int) -> str:
     whole = f"{job.num_all:,} sheets and bars" if job.num_sheets and job.num_bars else job.takes
-    return f"Job {job.number} ({job.name}) has {num_cut:,} of {whole} cut."
+    owed = f" It still owes {job.owed.text}." if job.owed.total else ""
+    return f"Job {job.number} ({job.name}) has {num_cut:,} of {whole} cut.{owed}"
 
 
-def require_stock(ledger: Ledger, job: KeptJob, has_claim: bool) -> None:
-    """Raise ShortageError unless there is stock for all of the job's uncut sheets."""
-    needs = [sheet.need for sheet in plans.sheets_of(ledger.db, job.number) if not sheet.is_cut]
-    Claims(ledger, job.number).sources(needs, (), has_claim)
-
-
-def _in_turn(ledger: Ledger, sheets: Sequence[KeptSheet]) -> tuple[list[KeptSheet], list[KeptSheet]]:
+def _in_turn(ledger: Ledger, chosen: Sequence[KeptSheet]) -> tuple[list[KeptSheet], list[KeptSheet]]:
     """Split sheets into those that can be cut now, and those that wait for an offcut of the others."""
-    coming = {offcut.id for sheet in sheets for offcut in sheet.leaves()}
-    items = {sheet.need.item for sheet in sheets if sheet.need.is_offcut}
-    awaited = {key for key in items if key is not None and ledger.item(key).id in coming}
-    first = [sheet for sheet in sheets if sheet.need.item not in awaited]
-    return (first, [sheet for sheet in sheets if sheet.need.item in awaited]) if first else (list(sheets), [])
+    coming = {offcut.label for sheet in chosen for offcut in sheet.planned.leaves}
+    awaited = {key for key in {sheet.planned.item for sheet in chosen} if ledger.item(key).id in coming}
+    first = [sheet for sheet in chosen if sheet.planned.item not in awaited]
+    return (first, [sheet for sheet in chosen if sheet.planned.item in awaited]) if first else (list(chosen), [])
 
 
-def _book(
-    ledger: Ledger, job: KeptJob, sheets: Sequence[KeptSheet], later: Sequence[KeptSheet], made: Counter[int]
-) -> list[int | None]:
-    """Returns the item that each was taken from, and counts the offcuts in `made`."""
-    needs, later_needs = ([sheet.need for sheet in group] for group in (sheets, later))
-    try:
-        sources = Claims(ledger, job.number).sources(needs, later_needs, has_claim=not job.is_held)
-    except ShortageError as error:
-        raise ShortageError(f"nothing was booked. For {job.title}, this is {error}") from error
-    for sheet, source in zip(sheets, sources, strict=True):
-        offcuts = sheet.leaves()
-        if source is not None:
-            ledger.move(source, -1, "cut", job.number, sheet.number)
-            if source != sheet.need.item:
-                offcuts = [replace(offcut, material=ledger.items[source].material) for offcut in offcuts]
-        for offcut in offcuts:
-            key = key_of(ledger.add(offcut, sheet.need.unit, made_by=job.number))
-            ledger.move(key, 1, "offcut made", job.number, sheet.number)
-            made[key] += 1
-    _set_cut(ledger, job, sheets, now())
-    return sources
+def _on_hand_for(job: KeptJob, claim: Claim, item: Stock) -> int:
+    """Count the sheets that a job may take. If they are short, whichever job counts on them and cuts first has them."""
+    return claim.covered if job.is_held else max(claim.covered, min(claim.reserved, item.quantity or 0))
+
+
+def _book(ledger: Ledger, job: KeptJob, chosen: Sequence[KeptSheet], made: Counter[int]) -> list[int]:
+    """Book these sheets, and count their offcuts in `made`. Return the item of each that is taken from the stock."""
+    claims = Claims(ledger, job.number)
+    claims.secure()
+    of_the_job, lacks = claims.of_job(job.number), []
+    on_hand = {key: _on_hand_for(job, claim, claims.item(key)) for key, claim in of_the_job.items()}
+    for key, count in Counter(sheet.planned.item for sheet in chosen).items():
+        claim, num_unfit = of_the_job[key], sum(sheet.is_unfit for sheet in chosen if sheet.planned.item == key)
+        if short := max(num_unfit, count - on_hand[key] - (claim.lacking - claim.missing)):
+            lacks.append(claims.lack(job.number, key, short, claim))
+    if lacks:
+        raise ShortageError(listing(f"nothing was booked. For {job.title}, this is missing from the stock:", lacks))
+
+    taken, time = Counter[int](), now()
+    for sheet in chosen:
+        key = sheet.planned.item
+        if is_taken := taken[key] < on_hand[key]:
+            taken[key] += 1
+            ledger.move(key, -1, "cut", job.number, sheet.number)
+        else:
+            ledger.put_on_the_list(key)
+        for offcut in _offcuts_of(ledger, sheet, claims.item(key)):
+            offcut_key = key_of(ledger.add(offcut, claims.unit_of(key), made_by=job.number))
+            ledger.move(offcut_key, 1, "offcut made", job.number, sheet.number)
+            made[offcut_key] += 1
+        update = "UPDATE sheets SET cut = ?, is_counted_on = ? WHERE job = ? AND number = ?"
+        ledger.db.execute(update, (time, is_taken, job.number, sheet.number))
+    for key in {sheet.planned.item for sheet in chosen}:
+        claims.count_on(job.number, key, max(of_the_job[key].counted_on, of_the_job[key].covered) - taken[key])
+    ledger.adopt_wanted()
+    return list(taken.elements())
+
+
+def _offcuts_of(ledger: Ledger, sheet: KeptSheet, item: Stock) -> list[Stock]:
+    """Return a sheet's offcuts, each of which is a piece of it."""
+    materials = ledger.materials
+    material = materials.by_key[sheet.planned.material] if sheet.planned.material else item.material or Material()
+    has_grain, is_stated = materials.has_grain(material), material in materials.stated_grain
+    piece = Stock(item.length, item.width, material, 1, has_grain=has_grain, is_offcut=True, is_grain_stated=is_stated)
+    return [
+        replace(piece, id=cut.label, length=cut.length, width=cut.width, trim=cut.trim) for cut in sheet.planned.leaves
+    ]
 
 
 def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
-    if job.is_out_of_date and not job.num_cut:
-        raise out_of_date(job, "nothing was booked, as ")
-    sheets, receipt = plans.sheets_of(ledger.db, job.number), Receipt()
-    chosen = [sheet for sheet in sheets if sheet.number in numbers and not sheet.is_cut]
-    later = [sheet for sheet in sheets if sheet.number not in numbers and not sheet.is_cut]
+    named, receipt = [sheet for sheet in sheets.of_job(ledger.db, job.number) if sheet.number in numbers], Receipt()
+    chosen = [sheet for sheet in named if not sheet.is_cut]
     made: Counter[int] = Counter()
-    sources, waiting = list[int | None](), chosen
+    taken, waiting = list[int](), chosen
     while waiting:
         first, waiting = _in_turn(ledger, waiting)
-        sources += _book(ledger, job, first, [*waiting, *later], made)
+        taken += _book(ledger, job, first, made)
 
-    if earlier := [sheet for sheet in sheets if sheet.number in numbers and sheet.is_cut]:
+    if earlier := [sheet for sheet in named if sheet.is_cut]:
         receipt.notes.append(f"{_these(earlier, 'was', 'were')} cut already.")
     if chosen:
-        bought = sources.count(None)
-        taken = [f"{len(chosen) - bought:,} taken from the stock"] if bought < len(chosen) else []
-        taken += [f"{bought:,} bought for the job"] if bought else []
-        receipt.notes.append(f"{_these(chosen, 'is', 'are')} cut: {', '.join(taken)}.")
+        sources = {"taken from the stock": len(taken), "bought for the job": len(chosen) - len(taken)}
+        where_from = ", ".join(f"{count:,} {source}" for source, count in sources.items() if count)
+        receipt.notes.append(f"{_these(chosen, 'is', 'are')} cut: {where_from}.")
     if made:
-        ids = sorted((len(label := ledger.items[key].id), label, count) for key, count in made.items())
+        ids = sorted((len(label := ledger.item(key).id), label, count) for key, count in made.items())
         labels = some([label if count == 1 else f"{count} of {label}" for _, label, count in ids])
         receipt.notes.append(f"Booked in: {counted(made.total(), 'offcut')} ({labels}).")
     receipt.notes.append(_progress(job, job.num_cut + len(chosen)))
-    receipt.warnings += Claims(ledger).shortages({source for source in sources if source is not None})
+    receipt.warnings += Claims(ledger).shortages(dict.fromkeys(taken))
     return receipt
-
-
-def _set_cut(ledger: Ledger, job: KeptJob, sheets: Sequence[KeptSheet], time: str | None) -> None:
-    rows = [(time, job.number, sheet.number) for sheet in sheets]
-    ledger.db.executemany("UPDATE sheets SET cut = ? WHERE job = ? AND number = ?", rows)
 
 
 class _Booking(NamedTuple):
@@ -143,15 +156,11 @@ def _cutters(ledger: Ledger, job: KeptJob, item: int, undone: set[int]) -> list[
     return staying + [f"job {number} ({name}{', deleted' if is_deleted else ''})" for number, name, is_deleted in rows]
 
 
-def _was_counted_since(ledger: Ledger, item: int, movement: int) -> bool:
-    query = "SELECT 1 FROM movements WHERE item = ? AND key > ? AND cause = 'counted'"
-    return bool(ledger.db.execute(query, (item, movement)).fetchone())
-
-
 def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
-    """The movements stay, and get their opposites."""
-    sheets, receipt = [s for s in plans.sheets_of(ledger.db, job.number) if s.number in numbers], Receipt()
-    chosen = [sheet for sheet in sheets if sheet.is_cut]
+    """Mark sheets as not cut. Their movements stay, and get their opposites."""
+    named, receipt = [sheet for sheet in sheets.of_job(ledger.db, job.number) if sheet.number in numbers], Receipt()
+    chosen = [sheet for sheet in named if sheet.is_cut]
+    Claims(ledger).secure()
     booked = [row for sheet in chosen for row in _booked(ledger, job, sheet)]
     offcuts = Counter(row.item for row in booked if row.change > 0)
     returned = Counter(row.item for row in booked if row.change < 0)  # an offcut of one may be another's sheet
@@ -162,17 +171,18 @@ def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
         if (cutters := _cutters(ledger, job, item, numbers))
     ]:
         raise InputError(listing(f"nothing was undone, as an offcut of {job.title} is used up:", used))
-    recounted = {row.item for row in booked if row.change < 0 and _was_counted_since(ledger, row.item, row.movement)}
+    recounted = {row.item for row in booked if row.change < 0 and ledger.was_counted_since(row.item, row.movement)}
     for number, _, item, change in sorted(booked, key=lambda row: row.change > 0):
         is_there = change < 0 or ledger.item(item).quantity
         ledger.move(item, -change if is_there else 0, "undone", job.number, number)
     for item in offcuts:
         is_wanted = ledger.db.execute("SELECT 1 FROM sheets WHERE item = ? AND cut IS NULL", (item,)).fetchone()
-        if not ledger.items[item].quantity and not is_wanted:  # it never was, so it makes no material known
-            ledger.remove(ledger.items[item])
-    _set_cut(ledger, job, chosen, None)
+        if not ledger.item(item).quantity and not is_wanted:  # It never was, so it makes no material known.
+            ledger.take_off_the_list(ledger.item(item))
+    rows = [(job.number, sheet.number) for sheet in chosen]
+    ledger.db.executemany("UPDATE sheets SET cut = NULL WHERE job = ? AND number = ?", rows)
 
-    if never := [sheet for sheet in sheets if not sheet.is_cut]:
+    if never := [sheet for sheet in named if not sheet.is_cut]:
         receipt.notes.append(f"{_these(never, 'was', 'were')} not cut.")
     if chosen:
         back = returned.total()

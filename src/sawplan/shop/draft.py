@@ -19,6 +19,7 @@ from sawplan.model.settings import (
     FILES,
     NO_SETTINGS,
     OF_ONE_LIST,
+    OF_THE_PARTS,
     SEARCH,
     SETTINGS,
     Layer,
@@ -74,10 +75,11 @@ class CutList(msgspec.Struct, frozen=True):
 class Draft(msgspec.Struct, frozen=True):
     lists: tuple[CutList, ...] = (CutList(),)
     settings: Settings = NO_SETTINGS
+    title: str = ""  # The name that the user gave a job of several lists.
 
     @property
     def name(self) -> str:
-        return several.job_name([cut_list.name for cut_list in self.lists])
+        return self.title or several.job_name([cut_list.name for cut_list in self.lists])
 
     @property
     def is_blank(self) -> bool:
@@ -98,7 +100,7 @@ class Draft(msgspec.Struct, frozen=True):
         return Output.of(merge([PAGE_FORMATS, self.settings]))
 
     def with_list(self, place: int, cut_list: CutList) -> Draft:
-        return Draft((*self.lists[:place], cut_list, *self.lists[place + 1 :]), self.settings)
+        return replace(self, lists=(*self.lists[:place], cut_list, *self.lists[place + 1 :]))
 
     def with_settings(self, changes: Settings, unset: Collection[str] = ()) -> Draft:
         """Change settings of the whole job. A list may have had its own, such as a unit from the command line."""
@@ -106,12 +108,12 @@ class Draft(msgspec.Struct, frozen=True):
         if "usual_unit" in names:
             names.add("units")
         lists = tuple(replace(cut_list, settings=cut_list.settings.without(names)) for cut_list in self.lists)
-        return Draft(lists, changed_settings(self.settings, changes, unset))
+        return replace(self, lists=lists, settings=changed_settings(self.settings, changes, unset))
 
     def called(self, name: str) -> Draft:
-        """Rename the job. A job is called after its list, so one of several lists keeps its name."""
+        """Rename the job. A job of one list is called after that, but several lists keep their names as orders."""
         if len(self.lists) > 1:
-            return self
+            return replace(self, title=name)
         file = name.replace("/", "-").replace("\\", "-") + (Path(self.lists[0].name).suffix or ".csv")
         return self.with_list(0, replace(self.lists[0], name=file))
 
@@ -128,7 +130,8 @@ def draft_of(lists: ReadLists, unit: Unit) -> Draft:
     per_list = several.settings_for_each([file.name for file in lists.files], settings, lists.lessons)
     cut_lists = []
     for file, of_the_list in zip(lists.files, per_list, strict=True):
-        names = [*OF_ONE_LIST, "units"] if of_the_list.band == settings.band else [*OF_ONE_LIST, "units", "band"]
+        differing = [name for name in OF_THE_PARTS if getattr(of_the_list, name) != getattr(settings, name)]
+        names = [*OF_ONE_LIST, "units", *differing]
         name = "stdin" if file.is_stream else file.name
         cut_lists.append(CutList(name, file.data, settings=of_the_list.only(names).as_layer(Layer.JOB)))
     return Draft(tuple(cut_lists), of_the_job.as_layer(Layer.JOB))
@@ -152,7 +155,7 @@ def load_draft(db: Connection, number: int) -> Draft:
     def table(text: str) -> dict[str, Any]:
         return msgspec.json.decode(text, type=dict[str, Any])
 
-    (settings,) = db.execute("SELECT settings FROM jobs WHERE number = ?", (number,)).fetchone()
+    job_name, settings = db.execute("SELECT name, settings FROM jobs WHERE number = ?", (number,)).fetchone()
     rows = db.execute("SELECT name, data, edits, settings, answers FROM lists WHERE job = ? ORDER BY place", (number,))
     lists = [
         CutList(
@@ -164,4 +167,5 @@ def load_draft(db: Connection, number: int) -> Draft:
         )
         for name, data, edits, of_the_list, answers in rows
     ]
-    return Draft(tuple(lists), from_stored_table(table(settings), Layer.JOB))
+    draft = Draft(tuple(lists), from_stored_table(table(settings), Layer.JOB))
+    return draft if len(lists) == 1 or draft.name == job_name else draft.called(job_name)

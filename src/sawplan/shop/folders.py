@@ -13,7 +13,6 @@ from sawplan.model.plan import Plan
 from sawplan.model.search import ProgressCallback
 from sawplan.model.settings import Settings, merge
 from sawplan.revise.stock import with_only_these_cut
-from sawplan.shop import jobs
 from sawplan.shop.job import ShopJob, settings_in
 from sawplan.shop.plans import job_with_prefix
 from sawplan.shop.shop import Shop
@@ -46,14 +45,15 @@ def _name_prices_and_books(plan: Plan) -> object:
 
 
 def with_todays_cuts(checked: Checked, link: JobLink) -> Checked:
-    """Mark the sheets that the shop has as cut by now. Raises InputError if the job has another plan."""
+    """Mark the sheets that the shop has as cut by now. Raises InputError unless this is the job's current plan."""
     if not (job := _open_job(link)):
         return checked
+    job.state().require_plan()
     today = job.plan_as_in(link).plan
     if not _is_same_plan(checked.plan, today):
         fault = f"this is an earlier plan of {job.state().title}, so it is not to be cut"
         raise InputError(f"{fault}. Export the job's current plan instead")
-    return with_only_these_cut(checked, today.cut)
+    return with_only_these_cut(checked, today.cut).with_shortfall(today.shortfall)
 
 
 class SavedPlan:
@@ -137,8 +137,10 @@ class SavedPlan:
         """Return warnings of what the job has that the folder has not. Raise CheckError if it has other sheets."""
         state, path = job.state(), self.folder.path
         export = Advice(Remedy.EXPORT, (str(path),))
-        if not state.is_up_to_date:
-            raise CheckError(message_of(jobs.out_of_date(state.job, f"{path} is not to be cut, as ")))
+        try:
+            state.require_plan(start=f"{path} is not to be cut, as ")
+        except InputError as error:
+            raise CheckError(message_of(error)) from error
         try:
             today = job.plan_as_in(link).plan
         except InputError as error:  # Its batch is gone.

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
+from typing import cast
 
-from sawplan.model.errors import InputError, bad_rows, nearest, some
-from sawplan.model.lengths import MM, Unit
+from sawplan.model.errors import InputError, bad_rows, nearest, some, unknown
+from sawplan.model.lengths import MM, SQUARE_METRE, Unit
 from sawplan.model.materials import could_be, has_same_name
 from sawplan.model.messages import Advice, Receipt, Remedy, compose, joined
 from sawplan.model.parts import Material
-from sawplan.model.prices import NO_SAW_PRICES, PRICE_TITLES, SawPrices, first_prices
-from sawplan.model.settings import NO_SETTINGS, Layer, Settings
+from sawplan.model.prices import NO_SAW_PRICES, SawPrices, first_prices
+from sawplan.model.settings import Layer, Settings
 from sawplan.model.stock import Stock
 from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
@@ -21,12 +22,14 @@ from sawplan.read.understanding.data import Record
 from sawplan.read.understanding.questions import Answer, Doubt, Question, UnclearError
 from sawplan.read.understanding.values.banding import BANDING
 from sawplan.read.understanding.values.cells import MOST_INCHES
+from sawplan.read.vocabulary import PART_WORDS
 from sawplan.shop.materials import Materials
-from sawplan.write.formats.table import encode
-from sawplan.write.lists import STOCK_HEADER
-from sawplan.write.text import inert, saw_prices_text
+from sawplan.write.text import saw_prices_text
 
-UNIT_NAMES = {"in": "inches", "cm": "centimetres", "mm": "millimetres"}
+UNIT_NAMES = {"m": "metres", "in": "inches", "cm": "centimetres", "mm": "millimetres"}
+TINY = 25 * MM  # A piece that is no longer than this is a slip, such as a size in metres.
+SMALL_SHEET = SQUARE_METRE * 7 // 5  # Few whole sheets have less area than this.
+MANY_SIZES = 5
 
 
 @dataclass(frozen=True)
@@ -37,61 +40,94 @@ class IntakeRow:
     unit: Unit
     place: str
     states_quantity: bool = True
-    states_kind: bool = True  # sheet or offcut
-    states_use: bool = True  # whether it is switched on
+    states_kind: bool = True  # It says whether it is a sheet or an offcut.
+    states_use: bool = True  # It says whether plans may use it.
+    can_order: bool | None = None
 
 
 @dataclass(frozen=True)
 class Intake:
     name: str
     lines: Sequence[IntakeRow]
-    receipt: Receipt
-    digest: str = ""  # of its file
+    receipt: Receipt = field(default_factory=Receipt)
+    digest: str = ""  # Of its file.
+    is_stream: bool = False
 
 
-def lines_of(listed: StockList) -> list[IntakeRow]:
-    def line(record: Record, stock: Stock) -> IntakeRow:
-        is_in_inches = (record("unit") or record.columns.units.get("length") or listed.cells.bare_unit) in ("in", "ft")
-        states_kind = stock.is_offcut or "offcut" in record.columns.at
-        unit: Unit = "in" if is_in_inches else "mm"
-        states_use = not stock.is_enabled or bool({"enabled", "disabled"} & record.columns.at.keys())
-        return IntakeRow(stock, unit, record.named, bool(record("quantity")), states_kind, states_use)
-
-    return [line(*each) for each in listed.rows.items()]
+def _row_of(listed: StockList, record: Record, stock: Stock) -> IntakeRow:
+    is_in_inches = (record("unit") or record.columns.units.get("length") or listed.cells.bare_unit) in ("in", "ft")
+    states_kind = stock.is_offcut or "offcut" in record.columns.at
+    states_use = not stock.is_enabled or bool({"enabled", "disabled"} & record.columns.at.keys())
+    can_order = stock.can_order if record("can_order") else None
+    unit: Unit = "in" if is_in_inches else "mm"
+    return IntakeRow(stock, unit, record.named, bool(record("quantity")), states_kind, states_use, can_order)
 
 
-def read_intake(source: File, settings: Settings, unit: Unit | None) -> Intake:
-    """Read a stock list, whose bare sizes are in `unit` if that is known. Every row must be usable."""
+def stock_list_of(source: File, settings: Settings, unit: str | None) -> StockList:
+    """Read a stock list, whose bare sizes are in `unit` if that is known."""
+    if unit not in (None, *UNIT_NAMES):
+        raise InputError(unknown("unit", str(unit), list(UNIT_NAMES)))
     named = settings.from_layer(Layer.USER).columns
     columns = {
         name if name.startswith(FOR_STOCK) else FOR_STOCK + name: title
         for name, title in settings.columns.items()
         if name.startswith(FOR_STOCK) or name in named  # The usual headers are those of cut lists.
     }
-    layer = Layer.USER if named else Layer.SETTINGS_FILE
-    listed = StockList(source, settings.changed(layer, columns=columns), unit or settings.usual_unit or "mm")
+    settings = settings.changed(Layer.USER if named else Layer.SETTINGS_FILE, columns=columns)
+    if unit == "m":
+        return StockList(source, settings, "mm", list_unit=unit)
+    return StockList(source, settings, cast(Unit, unit or settings.usual_unit or "mm"))
+
+
+def _sign_of_a_cut_list(listed: StockList) -> str:
+    """Say why a list seems to have parts, and not stock. A price or a column of offcuts settles that it has not."""
+    if banded := next((record for record in listed.rows if any(map(record, BANDING))), None):
+        return f"{banded.named} has edge banding"
+    if any(record("cost") or "offcut" in record.columns.at or row.is_offcut for record, row in listed.rows.items()):
+        return ""
+    small = {record: row for record, row in listed.rows.items() if row.area < SMALL_SHEET and not row.is_bar}
+    names = [name for record in small for name in (record("name"), record("material")) if PART_WORDS.occur_in(name)]
+    if 2 * len(small) <= len(listed.rows):
+        return ""
+    if names:
+        return f"it has rows such as {names[0]!r}"
+    has_many_sizes = len({(row.length, row.width) for row in small.values()}) >= MANY_SIZES
+    return "most of its sizes are small for whole sheets" if has_many_sizes else ""
+
+
+def _longest_side(stock: Stock) -> int:
+    return stock.length if stock.is_bar else max(stock.length, stock.width)
+
+
+def intake_of(source: File, listed: StockList, has_unit: bool) -> Intake:
+    """Take a list's rows, every one of which must be usable. Raises UnclearError if the list has a question."""
     if listed.questions:
         raise UnclearError(listed.questions[0])
-    if banded := next((record for record in listed.rows if any(map(record, BANDING))), None):
-        raise InputError(f"{source.name} looks like a cut list, and not like stock: {banded.named} has edge banding")
-    rack, lines = listed.rack(), lines_of(listed)
+    rack, lines = listed.rack(), [_row_of(listed, record, stock) for record, stock in listed.rows.items()]
     if not lines:
         raise InputError(
             joined(" ", [f"{source.name} has no sheets, bars or offcuts.", *listed.understanding.account()])
         )
-    if (
-        not unit
-        and not listed.cells.is_stated
-        and all(max(s.length, s.width * (not s.is_bar)) <= MOST_INCHES * MM for s in rack.rows)
-    ):
+    longest = max(_longest_side(line.stock) for line in lines)
+    if not has_unit and not listed.cells.is_stated and longest <= MOST_INCHES * MM:
         doubt = f"{source.name} states no unit, and its sizes are small for millimetres. What are they in?"
-        answers = tuple(Answer(name, {"units": own}) for own, name in UNIT_NAMES.items())
-        raise UnclearError(Question(Doubt.UNIT, doubt, answers))
+        units = ["m", "in", "cm"] if longest <= TINY else ["in", "cm", "mm"]
+        raise UnclearError(
+            Question(Doubt.UNIT, doubt, tuple(Answer(UNIT_NAMES[unit], {"units": unit}) for unit in units))
+        )
+    if tiny := [line for line in lines if _longest_side(line.stock) <= TINY]:
+        question = "mm is too small. Is it in metres? Then write m after each side, or give millimetres"
+        raise InputError(
+            bad_rows(source.name, [f"{line.place}: {line.stock.size_text('mm')} {question}" for line in tiny])
+        )
+    if sign := _sign_of_a_cut_list(listed):
+        advice = 'If it is stock, give it a column "offcut" that says yes or no'
+        raise InputError(f"{source.name} looks like a cut list, and not like stock: {sign}. {advice}")
     receipt = Receipt(list(rack.notes), list(rack.warnings))
     if listed.aside:
         places = some([record.named for record in listed.aside])
         receipt.warnings.append(f"The shop keeps sheets, bars and offcuts only, so these are not in it: {places}.")
-    return Intake(source.name, lines, receipt, sha256(source.data).hexdigest())
+    return Intake(source.name, lines, receipt, sha256(source.data).hexdigest(), source.is_stream)
 
 
 def _candidates(stock: Stock, known: Sequence[Material]) -> list[Material]:
@@ -108,15 +144,15 @@ def _candidates(stock: Stock, known: Sequence[Material]) -> list[Material]:
 def _take_grain(row: Stock, material: Material, materials: Materials) -> None:
     """A row that says yes always gives its material grain. A sheet that says no overrules only the material's name."""
     if row.has_grain:
-        if row.is_grain_stated or not materials.grains[material]:
+        if row.is_grain_stated or not materials.has_grain(material):
             materials.set_grain(material, True)
-    elif row.is_grain_stated and material not in materials.grain_stated:
+    elif row.is_grain_stated and material not in materials.stated_grain:
         materials.set_grain(material, False)
 
 
 def by_the_shops_materials(intake: Intake, materials: Materials) -> list[IntakeRow]:
     """New materials are added. A material has grain as soon as any row says so."""
-    known, faults, meant = list(materials.grains), [], []
+    known, faults, meant = list(materials.stocked), [], []
     for line in intake.lines:
         given = materials.called(line.stock.material or Material())
         found = _candidates(replace(line.stock, material=given), known)
@@ -130,10 +166,10 @@ def by_the_shops_materials(intake: Intake, materials: Materials) -> list[IntakeR
         raise InputError(bad_rows(intake.name, faults))
     lines = []
     for line, given in zip(intake.lines, meant, strict=True):
-        material = materials.by_key[materials.key_of(given, line.stock)]
-        had_grain = materials.grains[material]
+        material = materials.take_in(given, line.stock)
+        had_grain = materials.has_grain(material)
         _take_grain(line.stock, material, materials)
-        if material in known and materials.grains[material] != had_grain:
+        if material in known and materials.has_grain(material) != had_grain:
             change = "no longer has grain, so its parts may turn" if had_grain else "now has grain"
             intake.receipt.notes.append(f"{material.label(line.unit)} {change}.")
         width = material.bar_width if material.is_bar else line.stock.width
@@ -178,30 +214,5 @@ def without_grain(lines: Sequence[IntakeRow], materials: Materials) -> dict[Mate
         material: line.unit
         for line in lines
         if line.stock.is_grain_stated and not line.stock.is_offcut and (material := line.stock.material)
-        if material not in grained and materials.grains[material]
+        if material not in grained and materials.has_grain(material)
     }
-
-
-def typed_line(cells: Mapping[str, str], unit: Unit) -> IntakeRow:
-    """A row as it is typed on the page. With the unit first, it is not taken for a list that sawplan wrote."""
-    row = {"unit": cells.get("unit") or unit} | {
-        title: cells.get(title, "") for title in (*STOCK_HEADER, *cells) if title != "unit"
-    }
-    table = encode([list(map(inert, row)), list(map(inert, row.values()))])
-    listed = StockList(File("The stock", table), NO_SETTINGS, unit)
-    if listed.questions:
-        raise InputError(listed.questions[0].text)
-    if not listed.rows:
-        causes = [record.why for record in listed.understanding.records(None) if record.reason]
-        raise InputError(compose("this row cannot be used: ", causes[0] if causes else "it is no sheet, bar or offcut"))
-    line = lines_of(listed)[0]
-    prices = {"cost": line.stock.cost, **dict(zip(PRICE_TITLES.values(), line.stock.saw_prices, strict=True))}
-    for title, price in prices.items():  # a list's reader goes on without one, and warns
-        if price is None and (text := cells.get(title, "").strip()):
-            raise InputError(f"the {title} {text[:40]!r} is not a number")
-    return line
-
-
-def typed_prices(cells: Mapping[str, str]) -> SawPrices:
-    """By their columns' titles, and read as a stock list's are."""
-    return typed_line({"length": "1000", "width": "1000", **cells}, "mm").stock.saw_prices

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from sqlite3 import Connection
 from typing import TYPE_CHECKING
@@ -15,19 +16,22 @@ from sawplan.model.job import Job
 from sawplan.model.messages import Advice, Flag, Receipt, Remedy, Text, compose
 from sawplan.model.plan import Plan
 from sawplan.model.search import Controls, Progress, Watcher, through
-from sawplan.model.settings import SEARCH, Layer, Settings, names_in
+from sawplan.model.settings import NO_SETTINGS, SEARCH, Layer, Settings, names_in
+from sawplan.model.supply import Rack
 from sawplan.pipeline.solve import solve_job
-from sawplan.read.job.rack import Rack
+from sawplan.read.lengths import require_bar_length
 from sawplan.revise.account import named
 from sawplan.revise.numbers import Sheets
 from sawplan.revise.recuts import Again, spoiled
 from sawplan.revise.request import Request, sheets_in
-from sawplan.settings_file import from_stored_table
+from sawplan.settings_file import for_storing, from_stored_table
 from sawplan.shop import cutting, jobs, plans
 from sawplan.shop.draft import Draft
 from sawplan.shop.job_store import JobVersion, ShopJobState, ShopJobStore
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.reservations import Claims
+from sawplan.shop.sheets import items_of, set_made
+from sawplan.shop.understood import understood
 from sawplan.workflow.job import Replanned, Workflow, as_exported, revised
 from sawplan.workflow.state import Commit, Edit, JobState, KeptPlan, Saved
 from sawplan.write.folder import Folder, JobLink
@@ -47,7 +51,7 @@ class JobWithStock:
 
     state: ShopJobState
     rack: Rack
-    missing: str
+    missing: Sequence[str]
 
 
 def settings_in(link: JobLink) -> Settings:
@@ -90,16 +94,33 @@ class ShopJob(Workflow):
 
     def with_stock(self) -> JobWithStock:
         with self.store.db.reading() as db:
-            ledger, state, missing = Ledger(db), self.store.state_in(db), ""
-            try:
-                cutting.require_stock(ledger, state.job, has_claim=not state.job.is_held)
-            except ShortageError as error:
-                missing = str(error)
-            return JobWithStock(state, Claims(ledger, state.job.number).rack(), missing)
+            claims, state = Claims(Ledger(db)), self.store.state_in(db)
+            return JobWithStock(state, claims.rack(state.job.number), claims.lacks_of(state.job.number))
 
     def todays_plan(self) -> Checked:
         """Return the job's plan with all that is cut by now, even if it is out of date."""
         return KeptPlan(*self.store.plan_of(self.state())).with_todays_cuts()
+
+    def cost_today(self) -> float | None:
+        """Work out what the plan's stock would cost at today's prices."""
+        state, checked = self.store.plan_of(self.state())
+        plan, stock = checked.plan, list(checked.plan.job.stock)
+        with self.store.db.reading() as db:
+            item = cache(Ledger(db).item)
+            for number, key in items_of(db, state.job.number).items():
+                if (sheet := plan.by_number.get(number)) and item(key).cost not in (None, stock[sheet.stock].cost):
+                    stock[sheet.stock] = replace(stock[sheet.stock], cost=item(key).cost)
+        return replace(plan, job=replace(plan.job, stock=tuple(stock))).cost
+
+    def price_notes(self) -> list[Text]:
+        """Compare the price of a quote with today's."""
+        job = self.state().job
+        if not job.has_plan or (today := self.cost_today()) is None:
+            return []
+        if job.cost is not None and round(today - job.cost, 2) == 0:
+            return [f"Its stock costs {today:,.2f} today, as it did when it was planned."]
+        planned = "without prices" if job.cost is None else f"at {job.cost:,.2f}"
+        return [f"Its stock costs {today:,.2f} today. It was planned {planned}, which holds until it is planned again."]
 
     def save_draft(self, draft: Draft, revision: int) -> int:
         """Save the job's lists and settings, which were changed at this `revision`. Return the new revision."""
@@ -108,6 +129,8 @@ class ShopJob(Workflow):
             if state.revision != revision:
                 fault = f"{state.title} was changed elsewhere, so your last change was not saved"
                 raise ChangedError(f"{fault}. Look, and try again")
+            if draft.inputs != state.draft.inputs:
+                state.job.require_on_its_own()
             if state.marks.cut and draft.inputs != state.draft.inputs:
                 raise jobs.already_cut(state.job)
             if state.marks.made and draft.inputs != state.draft.inputs:
@@ -121,6 +144,7 @@ class ShopJob(Workflow):
     def search_from_scratch(self, draft: Draft, job: Job) -> SavingSearch:
         """Prepare a search for `job`, as it was read from `draft`."""
         state = self.state()
+        state.job.require_on_its_own()
         if state.marks.cut:
             raise jobs.already_cut(state.job)
 
@@ -134,9 +158,14 @@ class ShopJob(Workflow):
 
         return SavingSearch(self, state, run)
 
-    def search_on(self, seen: JobVersion) -> SavingSearch:
-        """Prepare a search that places the tray, and plans again the sheets that may change."""
-        kept = self._load(seen, with_edits=True)
+    def search_on(self, seen: JobVersion, given: Settings = NO_SETTINGS) -> SavingSearch:
+        """Prepare a search that places the tray and what is owed, and plans again the sheets that may change.
+
+        The `given` settings may have a length for the bars that are owed.
+        """
+        kept = self.load_for(Request(settings=given))
+        assert isinstance(kept.state, ShopJobState)
+        kept.state.require_edits(seen, is_for_replan=True)
         editor = self._editor(kept)
         editor.whole_plan()  # This refuses edits that the saw has overtaken.
 
@@ -153,6 +182,20 @@ class ShopJob(Workflow):
         stages = Settings.of(Layer.USER, {"stages": plan.job.stages})
         inputs = state.draft.with_settings(stages).inputs
         return self.commit(Commit(plan, "new", settings=stages, inputs=inputs), state)
+
+    def load_for(self, request: Request) -> KeptPlan:
+        """Load the job for a replan. If its grain has changed or it owes bars, its list is read again for that."""
+        kept = self.store.load(is_for_replan=True)
+        state, stock = kept.state, kept.shop_stock
+        assert isinstance(state, ShopJobState) and stock
+        if not (state.job.is_out_of_date or state.job.owed.without_bar_length):
+            return kept
+        bar = request.settings.from_layer(Layer.USER).only(["bar"])
+        unit = kept.checked.plan.job.unit
+        if bar.bar is not None:
+            require_bar_length(bar.bar, unit)
+        draft = state.draft.with_settings(for_storing(bar, unit))
+        return kept._replace(shop_stock=stock._replace(reading=understood(draft, stock.rack).job))
 
     def revise(self, kept: KeptPlan, request: Request) -> Commit:
         if unbooked := sheets_in(kept.checked.plan, request.cut) - kept.state.marks.cut:
@@ -320,6 +363,7 @@ class ShopJob(Workflow):
         """Open a transaction on these sheets, or on all. The saw's screen, which has `seen` the job, goes on there."""
         with self.store.db.writing() as db:
             state = self.store.state_in(db)
+            state.job.require_on_its_own()
             if seen:
                 state.require_plan(seen)
             numbers = cutting.numbers_of(db, sheets, state.job)
@@ -329,6 +373,7 @@ class ShopJob(Workflow):
 
     def mark_cut(self, sheets: Sheets | None, seen: JobVersion | None = None) -> Receipt:
         with self._marking(sheets, seen) as (db, state, numbers):
+            state.require_plan(start="nothing was booked, as ")
             return cutting.mark_cut(Ledger(db), state.job, numbers)
 
     def undo_cut(self, sheets: Sheets | None, seen: JobVersion | None = None) -> Receipt:
@@ -342,8 +387,8 @@ class ShopJob(Workflow):
             for sheet in numbers - state.marks.cut:
                 passes = state.marks.made.get(sheet, frozenset())
                 made[sheet] = passes | {number} if is_made else passes - {number}
-            plans.set_made(db, state.job.number, made)
+            set_made(db, state.job.number, made)
 
     def start_over(self, sheets: str, seen: JobVersion) -> None:
         with self._marking(sheets, seen) as (db, state, numbers):
-            plans.set_made(db, state.job.number, dict.fromkeys(numbers, ()))
+            set_made(db, state.job.number, dict.fromkeys(numbers, ()))

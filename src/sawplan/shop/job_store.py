@@ -15,22 +15,24 @@ from sawplan.layout.checked import Checked
 from sawplan.model.errors import ChangedError, InputError, SawplanError, ShortageError
 from sawplan.model.messages import Text
 from sawplan.model.plan import Plan
+from sawplan.model.progress import Shortfall
 from sawplan.model.search import ProgressCallback, ignore
-from sawplan.model.settings import AFTER_THE_PLAN, FILES, NO_SETTINGS, Layer, Settings, merge, names_in
-from sawplan.read.job.rack import Rack
+from sawplan.model.settings import AFTER_THE_PLAN, FILES, NO_SETTINGS, OF_THE_PARTS, Layer, Settings, merge, names_in
+from sawplan.model.supply import Rack
 from sawplan.read.job.several import Lesson
 from sawplan.read.tables.source import File
 from sawplan.revise.account import Reprint
-from sawplan.revise.request import ShopStock
 from sawplan.revise.stock import with_only_these_cut
+from sawplan.revise.today import ShopStock, as_the_plan_knows_it
 from sawplan.settings_file import for_storing, from_stored_table, to_table
-from sawplan.shop import cutting, jobs, layouts, plans
+from sawplan.shop import jobs, layouts, plans, sheets
 from sawplan.shop.draft import CHANGE_NO_SHEET, Draft, draft_of, load_draft
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.plans import EncodedPlan, PlanVersion
 from sawplan.shop.reservations import Claims
-from sawplan.shop.store import Store, to_json
+from sawplan.shop.schema import to_json
+from sawplan.shop.store import Store
 from sawplan.workflow.state import Cause, Change, Commit, CommitGuard, JobState, KeptPlan, Saved, with_prices_and_name
 from sawplan.write import plan_file
 from sawplan.write.earlier import digest_of
@@ -79,9 +81,11 @@ class ShopJobState(JobState):
     token: str
     folder: Path | None  # The command line last wrote its files there.
     unfinished: UnfinishedWrite | None
+    shortfall: Shortfall
+    shop: Path
 
     @staticmethod
-    def of(db: Connection, number: int, beside_shop: Path) -> ShopJobState:
+    def of(db: Connection, number: int, shop: Path) -> ShopJobState:
         job, draft, plan = jobs.find(db, number), load_draft(db, number), plans.current(db, number)
         query = "SELECT revision, inputs, at_sheet, token, folder, unfinished FROM jobs WHERE number = ?"
         revision, inputs, at_sheet, token, folder, unfinished = db.execute(query, (number,)).fetchone()
@@ -90,7 +94,7 @@ class ShopJobState(JobState):
             title=job.title,
             name=draft.name,
             settings=draft.settings,
-            marks=plans.marks_of(db, number),
+            marks=sheets.marks_of(db, number),
             plan_key=key,
             inputs=inputs,
             edits=plans.edits_of(db, key),
@@ -101,13 +105,15 @@ class ShopJobState(JobState):
             change=plans.change_of(db, key),
             at_sheet=at_sheet,
             token=token,
-            folder=beside_shop / folder if folder else None,
+            folder=shop.resolve().parent / folder if folder else None,
             unfinished=msgspec.json.decode(unfinished, type=UnfinishedWrite) if unfinished else None,
+            shortfall=Claims(Ledger(db), number).shortfall(number),
+            shop=shop,
         )
 
     @property
     def is_up_to_date(self) -> bool:
-        return self.plan is not None and self.plan.inputs == self.inputs
+        return self.plan is not None and not self.job.is_out_of_date
 
     @property
     def version(self) -> JobVersion:
@@ -118,17 +124,23 @@ class ShopJobState(JobState):
         """Tell whether a plan from scratch would throw away what somebody has done."""
         return bool(self.change or self.edits or self.marks.locked or self.marks.made)
 
-    def require_plan(self, seen: JobVersion | None = None) -> None:
+    @property
+    def can_be_revised(self) -> bool:
+        """Tell whether a replan can go on from the plan. It can follow the stock, but not a changed list."""
+        return self.plan is not None and self.job.out_of_date != jobs.CHANGED_DRAFT and not self.job.part_of
+
+    def require_plan(self, seen: JobVersion | None = None, is_for_replan: bool = False, start: str = "") -> None:
         """Raise InputError unless the job has a plan that is up to date, and is the one that was `seen`."""
+        self.job.require_on_its_own(start)
         if not self.plan:
             raise InputError(f"{self.title} has no plan yet")
-        if not self.is_up_to_date:
-            raise jobs.out_of_date(self.job)
+        if not (self.can_be_revised if is_for_replan else self.is_up_to_date):
+            raise jobs.out_of_date(self.job, str(self.shop), start)
         if seen and seen.plan != self.plan_key:
             raise ChangedError(f"the plan of {self.title} was changed elsewhere. Look at it, and try again")
 
-    def require_edits(self, seen: JobVersion) -> None:
-        self.require_plan(seen)
+    def require_edits(self, seen: JobVersion, is_for_replan: bool = False) -> None:
+        self.require_plan(seen, is_for_replan)
         if seen.edit != self.version.edit:
             raise ChangedError(f"the plan of {self.title} was edited elsewhere. Look at it, and try again")
 
@@ -162,7 +174,7 @@ class ShopJobStore:
 
     def state_in(self, db: Connection) -> ShopJobState:
         assert self.number
-        return ShopJobState.of(db, self.number, self._beside_shop)
+        return ShopJobState.of(db, self.number, self.db.path)
 
     def state(self) -> ShopJobState:
         """Return the job as it is now. That is kept until the shop changes, as a drag asks for it again and again."""
@@ -203,7 +215,7 @@ class ShopJobStore:
         """Return one of the job's plans as it was stored, unchecked. None if a search has dropped it."""
         with self.db.reading() as db:
             data = plans.plan_json(db, key)
-        return None if data is None else plan_file.decode(data, f"the plan of job {self.number}")[0]
+        return plans.decoded(data, self.number or 0)
 
     def had_plan(self, plan: Plan) -> bool:
         """Tell whether the job has this plan, or had it once."""
@@ -215,7 +227,7 @@ class ShopJobStore:
         return any(earlier.digest() == digest for earlier in stored)
 
     def plan_of(self, state: ShopJobState) -> tuple[ShopJobState, Checked]:
-        """Return the job's plan with today's name and prices, and the state that it belongs to.
+        """Return the job's plan with today's name, prices and shortfall, and the state that it belongs to.
 
         That is a later state than the one given if a search has dropped the plan since.
         """
@@ -227,26 +239,36 @@ class ShopJobStore:
             self._last_plan = last = state.plan, Checked.of(plan)
         checked = with_prices_and_name(last[1], state.settings, state.name)
         self._last_plan = state.plan, checked
-        return state, with_only_these_cut(checked, state.marks.cut.intersection(checked.plan.cut))
+        checked = with_only_these_cut(checked, state.marks.cut.intersection(checked.plan.cut))
+        return state, checked.with_shortfall(state.shortfall)
 
-    def load(self) -> KeptPlan:
+    def load(self, is_for_replan: bool = False) -> KeptPlan:
         while True:
-            self.state().require_plan()
+            self.state().require_plan(is_for_replan=is_for_replan)
             state, checked = self.plan_of(self.state())
             with self.db.reading() as db:
                 if plans.current(db, state.job.number) == state.plan:  # Otherwise it was replaced while it was loaded.
                     state = self.state_in(db)
-                    items = plans.items_of(db, state.job.number)
-                    stock = ShopStock(Claims(Ledger(db), self.number).rack(), state.marks.cut, items)
-                    return KeptPlan(state, checked, stock)
+                    items, rack = sheets.items_of(db, state.job.number), Claims(Ledger(db)).rack(self.number)
+                    rack = as_the_plan_knows_it(rack, checked.plan, items, is_quote=state.job.is_held)
+                    marks = state.marks
+                    stock = ShopStock(rack, marks.cut, items, frozenset(marks.made), state.job.is_out_of_date)
+                    return KeptPlan(state, checked.with_shortfall(state.shortfall), stock)
 
     def lessons_for(self, files: Sequence[File]) -> Sequence[Lesson]:
         with self.db.reading() as db:
-            return [layouts.lesson_for(db, file, self.db.path) for file in files]
+            lessons = [layouts.lesson_for(db, file, self.db.path) for file in files]
+        lists = self.state().draft.lists if self.number and len(files) > 1 else ()
+        # Each list of a joint job keeps what decides the sizes and the grain of its parts.
+        of_parts = {Path(cut_list.name).stem: cut_list.settings.only(OF_THE_PARTS) for cut_list in lists}
+        return [
+            lesson._replace(settings=merge([lesson.settings, of_parts.get(Path(file.name).stem, NO_SETTINGS)]))
+            for file, lesson in zip(files, lessons, strict=True)
+        ]
 
     def free_stock(self) -> Rack:
         with self.db.reading() as db:
-            return Claims(Ledger(db), self.number).rack()
+            return Claims(Ledger(db)).rack(self.number)
 
     def output_for(self, settings: Settings) -> Output:
         """Return the files to write. A folder remembers its own, and what the job has set goes before that."""
@@ -290,13 +312,14 @@ class ShopJobStore:
         with self.db.writing() as db:
             if self.number:
                 before = self.state_in(db)
+                before.job.require_on_its_own()
                 if guard:
                     guard(before)
                 self._save_draft(db, before, commit, output)
             else:
                 assert commit.lists
                 before = ShopJobState.of(
-                    db, jobs.create(db, draft_of(commit.lists, commit.plan.job.unit)), self._beside_shop
+                    db, jobs.create(db, draft_of(commit.lists, commit.plan.job.unit)), self.db.path
                 )
                 checked = with_prefix(checked, before.job.number)
                 notes += layouts.learn_from(db, commit.lists)
@@ -305,7 +328,7 @@ class ShopJobStore:
                 self._save_plan(db, before, commit, checked, encoded or EncodedPlan.of(checked.plan))
             if commit.folder and output:
                 self._begin_write(db, before, commit, commit.folder, output)
-            state = ShopJobState.of(db, number, self._beside_shop)
+            state = ShopJobState.of(db, number, self.db.path)
             try:
                 db.commit()
             finally:  # A Ctrl-C during the commit is raised only when the commit has ended.
@@ -319,9 +342,10 @@ class ShopJobStore:
         """Save the changed list, and the settings that came with a commit."""
         draft, unit = before.draft, commit.plan.job.unit
         if commit.lists:
-            read = draft_of(commit.lists, unit).called(draft.name)
+            read = draft_of(commit.lists, unit)
+            read = read.called(draft.name) if draft.title or len(read.lists) == 1 else read
             settings = merge([read.settings.without(CHANGE_NO_SHEET), draft.settings.only(CHANGE_NO_SHEET)])
-            draft = Draft(read.lists, settings)
+            draft = Draft(read.lists, settings, read.title)
         given = commit.settings.from_layer(Layer.USER)
         lasting = [*AFTER_THE_PLAN, *{"stacked": ["stack_height"], "new": ["stages"]}.get(commit.cause, [])]
         if commit.folder and output and self._is_main_folder(before, commit.folder):
@@ -351,19 +375,22 @@ class ShopJobStore:
         key = plans.add(db, job.number, checked.plan, encoded, inputs, change)
         plans.add_edits(db, key, commit.waiting_edits)
         if commit.cause != "stacked":  # Books change no sheet.
-            plans.set_sheets(ledger, job.number, checked, is_revised)
-            plans.set_locked(db, job.number, commit.locked)
-            self._require_stock(ledger, job, commit.cause)
+            claims = Claims(ledger)
+            claims.secure()
+            sheets.set_sheets(ledger, job.number, checked, is_revised)
+            sheets.set_locked(db, job.number, commit.locked)
+            if not job.is_held:
+                self._admit(claims, job, commit.cause)
         if not is_revised:
             jobs.set_at_sheet(db, job.number, None)
         if commit.replaces_interim:
             plans.drop(db, before.plan_key)
 
     @staticmethod
-    def _require_stock(ledger: Ledger, job: KeptJob, cause: Cause) -> None:
+    def _admit(claims: Claims, job: KeptJob, cause: Cause) -> None:
         try:
-            if not job.is_held:
-                cutting.require_stock(ledger, job, has_claim=False)
+            # Somebody who plans on accepts that the missing sheets are ordered. A recut or an edit mends nothing.
+            claims.admit(job.number, keeps_shortages=cause not in ("new", "replan"))
         except ShortageError as error:
             if cause == "taken back":
                 raise ShortageError(f"the plan before cannot come back. This is {error}") from error

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from secrets import token_hex
 from sqlite3 import Connection
 from typing import Any, Literal
@@ -10,29 +12,44 @@ from typing import Any, Literal
 import msgspec
 
 from sawplan.model.arguments import converted
-from sawplan.model.errors import InputError, counted, some
+from sawplan.model.errors import InputError, some
 from sawplan.model.messages import Advice, Remedy, compose
+from sawplan.model.progress import Owed
 from sawplan.model.settings import Layer, Settings
 from sawplan.settings_file import from_stored_table, to_table
 from sawplan.shop.draft import Draft
-from sawplan.shop.store import now, to_json
+from sawplan.shop.ledger import Ledger, basis_of, change_of_basis
+from sawplan.shop.reservations import Claims
+from sawplan.shop.schema import now, to_json
 from sawplan.write.text import sheets_and_bars
 
 JobStage = Literal["no plan", "planned", "on hold", "partly cut", "cut"]
 
 _SUMMARIES = """
-    SELECT number, name, created, is_held, plan NOTNULL, cost, coalesce(num_uncut, 0),
+    SELECT number, name, created, is_held, plan NOTNULL, cost, coalesce(num_uncut, 0), coalesce(num_without_bar, 0),
         (SELECT count(*) FROM sheets WHERE job = jobs.number AND NOT is_bar),
         (SELECT count(cut) FROM sheets WHERE job = jobs.number),
         (SELECT count(*) FROM sheets WHERE job = jobs.number AND is_bar),
         coalesce(jobs.inputs != plans.inputs, 0), is_estimate
     FROM jobs LEFT JOIN plans ON plans.key = plan WHERE deleted IS NULL
 """
+# A joint job that was deleted after it was cut still holds its sources, or they could be cut again.
+_HOLDERS = """
+    SELECT source, number, is_cut FROM (
+        SELECT source, number, deleted, coalesce(num_uncut + num_without_bar = 0, 0)
+            AND NOT EXISTS (SELECT 1 FROM sheets WHERE sheets.job = jobs.number AND cut IS NULL) AS is_cut
+        FROM joins JOIN jobs ON number = joins.job LEFT JOIN plans ON plans.key = plan
+    ) WHERE deleted IS NULL OR is_cut ORDER BY number
+"""
+CHANGED_DRAFT = "its list or its settings have changed"
 
 
 @dataclass(frozen=True, slots=True)
 class KeptJob:
-    """A job in a shop. `num_uncut` are the parts that its plan has no stock for. `num_cut` counts bars too."""
+    """A job in a shop. `num_cut` counts bars too, and `num_missing` the sheets that it counts on and that are gone.
+
+    `out_of_date` says what has changed since the job was planned. `part_of` is the joint job that has its list now.
+    """
 
     number: int
     name: str
@@ -40,16 +57,28 @@ class KeptJob:
     is_held: bool
     has_plan: bool
     cost: float | None
-    num_uncut: int
+    owed: Owed
     num_sheets: int
     num_cut: int
     num_bars: int = 0
-    is_out_of_date: bool = False  # its lists or settings have changed since it was planned
-    is_estimate: bool = False  # its cost is, as some sheets have no price
+    out_of_date: str = ""
+    is_estimate: bool = False  # Its cost is, as some sheets have no price.
+    num_missing: int = 0
+    part_of: int | None = None
+    is_cut_with_that: bool = False
+
+    @property
+    def num_uncut(self) -> int:
+        """Count the pieces that there is no stock for."""
+        return self.owed.without_stock
+
+    @property
+    def is_out_of_date(self) -> bool:
+        return bool(self.out_of_date)
 
     @property
     def num_all(self) -> int:
-        """Sheets and bars together."""
+        """Count sheets and bars together."""
         return self.num_sheets + self.num_bars
 
     @property
@@ -58,54 +87,107 @@ class KeptJob:
 
     @property
     def state(self) -> JobStage:
-        if self.num_all and self.num_cut == self.num_all:
+        if self.is_cut_with_that or (self.num_all and self.num_cut == self.num_all and not self.owed.total):
             return "cut"
         if self.is_held:
             return "on hold"
         return "partly cut" if self.num_cut else "planned" if self.has_plan else "no plan"
 
     @property
+    def troubles(self) -> list[str]:
+        """Say what stands between the job and its end, each in a few words."""
+        if self.part_of:
+            return []
+        words = ["out of date"] if self.is_out_of_date else []
+        if self.num_missing:
+            words.append(f"{self.num_missing:,} missing from the stock")
+        return [*words, *self.owed.reasons]
+
+    @property
     def status(self) -> str:
-        """Return its state, and whether its plan is out of date or leaves parts out."""
-        words: list[str] = [self.state]
-        if self.is_out_of_date:
-            words.append("out of date")
-        if self.num_uncut:
-            words.append(f"no stock for {counted(self.num_uncut, 'part')}")
-        return "; ".join(words)
+        if self.part_of:
+            return f"{'cut' if self.is_cut_with_that else 'planned'} in job {self.part_of}"
+        return "; ".join([self.state, *self.troubles])
 
     @property
     def title(self) -> str:
         return f"job {self.number} ({self.name})"
 
-
-def _job(row: tuple[Any, ...]) -> KeptJob:
-    number, name, created, is_held, has_plan, cost, uncut, sheets, cut, bars, is_old, is_estimate = row
-    figures = (cost, uncut, sheets, cut, bars)
-    return KeptJob(number, name, created, bool(is_held), bool(has_plan), *figures, bool(is_old), bool(is_estimate))
-
-
-def select(db: Connection, where: str = "", *values: object) -> list[KeptJob]:
-    """Oldest first."""
-    rows = db.execute(f"{_SUMMARIES} {where} ORDER BY number", values)
-    return list(map(_job, rows))
+    def require_on_its_own(self, start: str = "") -> None:
+        """Raise InputError if a joint job has this one's list."""
+        if self.part_of:
+            advice = (
+                "" if self.is_cut_with_that else f". Go on with job {self.part_of}, or delete that to free this one"
+            )
+            raise InputError(f"{start}{self.title} is {self.status}{advice}")
 
 
-def find(db: Connection, job: int | str) -> KeptJob:
+def changes_of_stock(db: Connection, job: int | None = None) -> dict[int, str]:
+    """Find the jobs with an uncut sheet whose item has another grain or other trims than it was planned with."""
+    jobs = f"job = {job:d}" if job else "job IN (SELECT number FROM jobs WHERE deleted IS NULL)"
+    ledger = Ledger(db)
+
+    @cache
+    def change(key: int, basis: str) -> str:
+        item = ledger.item(key)
+        return "" if basis == basis_of(item) else change_of_basis(basis, item, ledger.unit_of(item))
+
+    rows = db.execute(f"SELECT DISTINCT item, basis, job FROM sheets WHERE cut IS NULL AND {jobs}").fetchall()
+    return {number: change(key, basis) for key, basis, number in rows if change(key, basis)}
+
+
+def select(db: Connection, number: int | None = None) -> list[KeptJob]:
+    """Return all jobs, oldest first, or only this one."""
+    missing, changed_stock = Claims(Ledger(db), number).missing_by_job(), changes_of_stock(db, number)
+    holders = {source: (holder, bool(is_cut)) for source, holder, is_cut in db.execute(_HOLDERS)}
+
+    def job_of(row: tuple[Any, ...]) -> KeptJob:
+        job, name, created, is_held, has_plan, cost, without_stock, without_bar = row[:8]
+        num_sheets, num_cut, num_bars, has_other_draft, is_estimate = row[8:]
+        return KeptJob(
+            *(job, name, created, bool(is_held), bool(has_plan), cost),
+            Owed(without_stock, without_bar),
+            *(num_sheets, num_cut, num_bars),
+            CHANGED_DRAFT if has_other_draft else changed_stock.get(job, ""),
+            bool(is_estimate),
+            missing[job],
+            *holders.get(job, (None, False)),
+        )
+
+    return list(map(job_of, db.execute(_SUMMARIES + (f" AND number = {number:d}" if number else " ORDER BY number"))))
+
+
+def number_of(db: Connection, job: int | str) -> int:
     """Find a job by its number, or by a name that only one job has."""
     job = converted("job", job, int | str)
     text = str(job).strip()
     number = int(text) if text.isdecimal() and len(text) < 16 else None
-    if matches := select(db, "AND number = ?", number):
-        return matches[0]
-    if db.execute("SELECT 1 FROM jobs WHERE number = ?", (number,)).fetchone():
-        raise InputError(f"job {number} has been deleted")
-    matches = select(db, "AND name = ?", text)
-    if len(matches) > 1:
-        raise InputError(f"jobs {some([str(match.number) for match in matches])} are called {text!r}; give the number")
-    if not matches:
+    if row := db.execute("SELECT deleted FROM jobs WHERE number = ?", (number,)).fetchone():
+        if row[0]:
+            raise InputError(f"job {number} has been deleted")
+        return int(text)
+    rows = db.execute("SELECT number FROM jobs WHERE name = ? AND deleted IS NULL ORDER BY number", (text,)).fetchall()
+    if len(rows) > 1:
+        raise InputError(f"jobs {some([str(match) for (match,) in rows])} are called {text!r}; give the number")
+    if not rows:
         raise InputError(f"the shop has no job {text if number is not None else repr(text)}")
-    return matches[0]
+    return int(rows[0][0])
+
+
+def find(db: Connection, job: int | str) -> KeptJob:
+    return select(db, number_of(db, job))[0]
+
+
+def sources_of(db: Connection, number: int) -> list[int]:
+    """Return the jobs that a joint job was made of, and that are not deleted."""
+    query = "SELECT source FROM joins JOIN jobs ON number = source WHERE job = ? AND deleted IS NULL ORDER BY source"
+    return [source for (source,) in db.execute(query, (number,))]
+
+
+def link(db: Connection, number: int, sources: Sequence[int]) -> None:
+    """Record that a job holds the lists of these, and so of any that they held."""
+    every = {*sources, *(inner for source in sources for inner in sources_of(db, source))}
+    db.executemany("INSERT INTO joins VALUES (?, ?)", [(number, source) for source in every])
 
 
 def last_saved(db: Connection) -> int | None:
@@ -147,9 +229,16 @@ def write(db: Connection, number: int, draft: Draft) -> None:
         )
 
 
-def out_of_date(job: KeptJob, start: str = "") -> InputError:
-    fault = f"{start}the list or the settings of {job.title} were changed after its plan was made. "
-    return InputError(compose(fault, Advice(Remedy.PLAN_AGAIN)))
+def out_of_date(job: KeptJob, shop: str, start: str = "") -> InputError:
+    remedy = Remedy.PLAN_AGAIN if job.out_of_date == CHANGED_DRAFT else Remedy.BRING_UP_TO_DATE
+    advice = Advice(remedy, () if remedy == Remedy.PLAN_AGAIN else (str(job.number), shop))
+    fault = f"{start}the plan of {job.title} is out of date: {job.out_of_date}. "
+    return InputError(compose(fault, advice))
+
+
+def set_out_of_date(db: Connection, number: int) -> None:
+    """Record that a job's list no longer reads as it did when the job was planned."""
+    db.execute("UPDATE plans SET inputs = '' WHERE key = (SELECT plan FROM jobs WHERE number = ?)", (number,))
 
 
 def already_cut(job: KeptJob) -> InputError:

@@ -22,7 +22,7 @@ from sawplan.read.understanding.outline.tables import headers_of
 from sawplan.read.vocabulary import fold
 from sawplan.settings_file import from_stored_table, to_table
 from sawplan.shop.draft import CutList
-from sawplan.shop.store import now, to_json
+from sawplan.shop.schema import now, to_json
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from sqlite3 import Connection
 from typing import Any, Literal
 
@@ -13,25 +13,29 @@ import msgspec
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import Unit
+from sawplan.model.materials import is_same_material
 from sawplan.model.parts import Material
 from sawplan.model.stock import MOST_SHEETS, Stock, TitledCells
+from sawplan.read.vocabulary import DELIVERED, HEADERS, OF_A_DELIVERY, TOTALS, fold
+from sawplan.shop.bookings import Journal, Value
 from sawplan.shop.materials import Materials
-from sawplan.shop.store import now, to_json
+from sawplan.shop.schema import now, to_json
 
 Cause = Literal["received", "counted", "cut", "offcut made", "undone"]
 
 TRIMS = ("trim", "trim_left", "trim_right", "trim_bottom", "trim_top")
 _TRIMS, _REMARKS = msgspec.json.Decoder(list[int | None]), msgspec.json.Decoder(TitledCells)
+_FIGURES = {*DELIVERED, *TOTALS, *HEADERS["quantity"], *HEADERS["cost"]}  # A delivery note may have several of each.
 _ITEMS = """
-    SELECT key, material, length, width, is_offcut, is_unlimited, unit, label, cost, trims, remarks, is_enabled,
+    SELECT key, material, length, width, is_offcut, can_order, unit, label, cost, trims, remarks, is_enabled,
         (SELECT coalesce(sum(change), 0) FROM movements WHERE item = items.key)
     FROM items
 """
-# A used-up sheet stays at 0. A used-up offcut is gone for good, unless a plan still counts on it.
+# A used-up sheet stays at 0. A used-up offcut is gone, unless a plan still counts on it.
 _IN_STOCK = """
     WHERE key IN (
         SELECT item FROM movements GROUP BY item HAVING sum(change) > 0
-        UNION SELECT key FROM items WHERE is_listed AND (NOT is_offcut OR is_unlimited)
+        UNION SELECT key FROM items WHERE is_listed AND (NOT is_offcut OR can_order)
         UNION SELECT key FROM items WHERE is_listed AND key IN (
             SELECT item FROM sheets JOIN jobs ON jobs.number = job WHERE cut IS NULL AND deleted IS NULL
         )
@@ -41,7 +45,10 @@ _IN_STOCK = """
 
 @dataclass(frozen=True, slots=True)
 class Movement:
-    """One change of stock. `job` and `sheet` say what was cut, or undone."""
+    """One change of stock. `job` and `sheet` say what was cut or undone, and `booking` which delivery it is of.
+
+    `price` and `remarks` are those of its row in a delivery or a stock-take, and `stock` has them too.
+    """
 
     time: str
     cause: Cause
@@ -49,10 +56,13 @@ class Movement:
     stock: Stock
     job: int | None
     sheet: int | None
+    price: float | None = None
+    remarks: TitledCells = ()
+    booking: int | None = None
 
 
 def described(stock: Stock, unit: Unit) -> str:
-    """As in "Oak 19 mm offcut R17 (800 x 500)"."""
+    """Describe an item, as in "Oak 19 mm offcut R17 (800 x 500)"."""
     words = [(stock.material or Material()).label(unit), "offcut" if stock.is_offcut else "", stock.id]
     return f"{' '.join(filter(None, words))} ({stock.size_text(unit)})"
 
@@ -62,147 +72,290 @@ def key_of(item: Stock) -> int:
     return item.key
 
 
-class Ledger:
-    """For one transaction. An item is a `Stock` with its key, and its quantity is what is on hand."""
-
-    def __init__(self, db: Connection) -> None:
-        self.db, self.materials = db, Materials(db)
-        self._units: dict[int, Unit] = {}
-        self._time = now()
-
-    def _item(self, row: tuple[Any, ...]) -> Stock:
-        key, material, length, width, is_offcut, is_unlimited, unit, label, cost, trims, remarks, is_enabled, have = row
-        self._units[key], own = unit, self.materials.by_key[material]
-        return Stock(
-            length,
-            width,
-            own,
-            None if is_unlimited else have,
-            cost,
-            self.materials.grains.get(own, False),
-            is_offcut,
-            **dict(zip(TRIMS, _TRIMS.decode(trims), strict=True)),
-            id=label,
-            remarks=_REMARKS.decode(remarks),
-            is_enabled=is_enabled,
-            key=key,
-            saw_prices=self.materials.saw_prices[own],
-            is_grain_stated=own in self.materials.grain_stated,
-        )
-
-    def _select(self, where: str, *values: object) -> list[Stock]:
-        return list(map(self._item, self.db.execute(f"{_ITEMS} {where} ORDER BY key", values)))
-
-    @cached_property
-    def items(self) -> dict[int, Stock]:
-        """Those in stock, oldest first. This ledger's own changes show in it."""
-        return {key_of(item): item for item in self._select(_IN_STOCK)}
-
-    def item(self, key: int) -> Stock:
-        """In stock or not."""
-        return self._select("WHERE key = ?", key)[0]
-
-    def made_by(self, job: int, label: str) -> int | None:
-        """The key of that job's offcut with this id, in stock or not."""
-        found = self._select("WHERE made_by = ? AND label = ?", job, label)
-        return found[-1].key if found else None
-
-    @cached_property
-    def unit(self) -> Unit:
-        """Inches, if most of the stock was given in them."""
-        units = Counter(self._units[key] for key in self.items)
-        return "in" if 2 * units["in"] > units.total() else "mm"
-
-    def describe(self, item: Stock) -> str:
-        return described(item, self._units.get(item.key or 0, "mm"))
-
-    def unit_of(self, item: Stock) -> Unit:
-        return self._units[key_of(item)]
-
-    def add(self, stock: Stock, unit: Unit, made_by: int | None = None) -> Stock:
-        """An item like `stock`, with nothing on hand. One that was taken off the list, or used up, comes back."""
-        material = self.materials.key_of(stock.material or Material(), stock)
-        kind = {"material": material, "length": stock.length, "width": stock.width, "is_offcut": stock.is_offcut}
-        values = kind | {"is_unlimited": stock.quantity is None} | _cells(stock)
-        where = " AND ".join(f"{name} IS ?" for name in values)
-        where += " AND made_by IS ?" if made_by else " AND is_listed = 0"
-        if found := self._select(f"WHERE {where}", *values.values(), *filter(None, [made_by])):
-            key = key_of(found[0])
-            self.db.execute("UPDATE items SET is_listed = 1 WHERE key = ?", (key,))
-        else:
-            values |= {"unit": unit, "made_by": made_by}
-            insert = f"INSERT INTO items ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
-            key = self.db.execute(insert, list(values.values())).lastrowid or 0
-        self.items[key] = self.item(key)
-        return self.items[key]
-
-    def amend(self, item: Stock, like: Stock) -> None:
-        """Its id, price, trims, remarks and switch. Another material or size is another item."""
-        cells, key = _cells(like), key_of(item)
-        changes = ", ".join(f"{name} = ?" for name in cells)
-        self.db.execute(f"UPDATE items SET {changes} WHERE key = ?", [*cells.values(), key])
-        self.items[key] = self.item(key)
-
-    def remove(self, item: Stock) -> None:
-        key = key_of(item)
-        self.move(key, -(self.items[key].quantity or 0), "counted")
-        self.db.execute("UPDATE items SET is_listed = 0 WHERE key = ?", (key,))
-        del self.items[key]
-
-    def put_back(self, key: int, quantity: int) -> None:
-        if not self.db.execute("UPDATE items SET is_listed = 1 WHERE key = ?", (key,)).rowcount:
-            raise InputError("the stock never had that item")
-        if self.item(key).quantity is not None:
-            self.move(key, quantity, "counted")
-
-    def move(self, key: int, change: int, cause: Cause, job: int | None = None, sheet: int | None = None) -> None:
-        if not change and cause != "undone":  # an undo is recorded even if a stock-take has left it nothing to do
-            return
-        item = self.items.get(key) or self.item(key)
-        assert item.quantity is not None
-        if item.quantity + change > MOST_SHEETS:
-            raise InputError(f"{self.describe(item)} would be above the limit of {MOST_SHEETS:,} sheets")
-        self.items[key] = replace(item, quantity=item.quantity + change)  # which refuses to be below zero
-        self.db.execute(
-            "INSERT INTO movements (item, change, time, cause, job, sheet) VALUES (?, ?, ?, ?, ?, ?)",
-            (key, change, self._time, cause, job, sheet),
-        )
-        if cause == "undone" and change > 0:
-            self.db.execute("UPDATE items SET is_listed = 1 WHERE key = ?", (key,))
-
-    def last_movement(self) -> int:
-        return int(self.db.execute("SELECT coalesce(max(key), 0) FROM movements").fetchone()[0])
-
-    def last_arrival(self, key: int) -> int:
-        """The movement by which this item last came in from outside."""
-        query = """
-            SELECT coalesce(max(key), 0) FROM movements
-            WHERE item = ? AND change > 0 AND cause IN ('received', 'counted')
-        """
-        return int(self.db.execute(query, (key,)).fetchone()[0])
-
-    def latest_movements(self, most: int, before: int | None) -> dict[int, Movement]:
-        query = (
-            "SELECT key, time, cause, change, item, job, sheet FROM movements WHERE key < ? ORDER BY key DESC LIMIT ?"
-        )
-        rows = self.db.execute(query, (before or self.last_movement() + 1, most)).fetchall()
-        return {key: Movement(time, cause, n, self.item(item), *rest) for key, time, cause, n, item, *rest in rows}
-
-    def movements(self) -> Iterator[Movement]:
-        items = {item.key: replace(item, quantity=None) for item in self._select("")}
-        rows: Iterable[Any] = self.db.execute(
-            "SELECT time, cause, change, item, job, sheet FROM movements ORDER BY key"
-        )
-        return (
-            Movement(time, cause, change, items[item], job, sheet) for time, cause, change, item, job, sheet in rows
-        )
+def basis_of(item: Stock) -> str:
+    """Return all of an item that a sheet's layout depends on, beside its size."""
+    return to_json([item.has_grain, *(getattr(item, name) for name in TRIMS)])
 
 
-def _cells(stock: Stock) -> dict[str, object]:
+def change_of_basis(basis: str, item: Stock, unit: Unit) -> str:
+    """Say how an item differs from the basis that it had."""
+    had_grain, *_ = msgspec.json.decode(basis)
+    if had_grain == item.has_grain:
+        return f"the trims of {described(item, unit)} have changed"
+    return f"{(item.material or Material()).label(unit)} {'now has' if item.has_grain else 'no longer has'} grain"
+
+
+def lasting(remarks: Iterable[tuple[str, str]]) -> TitledCells:
+    """Choose the remarks that are about an item, such as its racks, and not about one delivery of it."""
+    cells: dict[str, list[str]] = defaultdict(list)
+    for title, cell in remarks:
+        is_of_a_delivery = OF_A_DELIVERY.occur_in(title) or fold(title) in _FIGURES
+        if not is_of_a_delivery and cell not in cells[title]:
+            cells[title].append(cell)
+    return tuple((title, ", ".join(texts)) for title, texts in cells.items() if texts)
+
+
+def _cells(stock: Stock) -> dict[str, Value]:
     return {
         "label": stock.id,
         "cost": stock.cost,
         "trims": to_json([getattr(stock, name) for name in TRIMS]),
         "remarks": to_json(stock.remarks),
         "is_enabled": stock.is_enabled,
+        "can_order": stock.can_order,
     }
+
+
+class Ledger:
+    """The stock, for one transaction. An item is a `Stock` with its key, and its quantity is what is on hand."""
+
+    def __init__(self, db: Connection) -> None:
+        self.db, self.journal = db, Journal(db)
+        self.materials = Materials(self.journal)
+        self._units: dict[int, Unit] = {}
+        self._time = now()
+
+    def _item(self, row: tuple[Any, ...]) -> Stock:
+        (
+            key,
+            material_key,
+            length,
+            width,
+            is_offcut,
+            can_order,
+            unit,
+            label,
+            cost,
+            trims,
+            remarks,
+            is_enabled,
+            on_hand,
+        ) = row
+        self._units[key], material = unit, self.materials.by_key[material_key]
+        return Stock(
+            length,
+            width,
+            material,
+            on_hand,
+            cost,
+            self.materials.has_grain(material),
+            is_offcut,
+            **dict(zip(TRIMS, _TRIMS.decode(trims), strict=True)),
+            id=label,
+            remarks=_REMARKS.decode(remarks),
+            is_enabled=is_enabled,
+            key=key,
+            saw_prices=self.materials.saw_prices[material],
+            is_grain_stated=material in self.materials.stated_grain,
+            can_order=can_order,
+        )
+
+    def select(self, where: str, *values: object) -> list[Stock]:
+        """Return these items, oldest first, whether they are in stock or not."""
+        return list(map(self._item, self.db.execute(f"{_ITEMS} {where} ORDER BY key", values)))
+
+    @cached_property
+    def items(self) -> dict[int, Stock]:
+        """Return the items in stock, oldest first. This ledger's own changes show in them."""
+        return {key_of(item): item for item in self.select(_IN_STOCK)}
+
+    def forget_items(self) -> None:
+        vars(self).pop("items", None)
+
+    def _refresh(self, key: int) -> Stock:
+        item = self.item(key)
+        if "items" in vars(self) and (key in self.items or self.is_listed(item)):
+            self.items[key] = item
+        return item
+
+    def item(self, key: int) -> Stock:
+        return self.select("WHERE key = ?", key)[0]
+
+    def is_listed(self, item: Stock) -> bool:
+        return bool(self.db.execute("SELECT is_listed FROM items WHERE key = ?", (item.key,)).fetchone()[0])
+
+    @cached_property
+    def unit(self) -> Unit:
+        """Return inches, if most of the stock was given in them."""
+        units = Counter(self._units[key] for key in self.items)
+        return "in" if 2 * units["in"] > units.total() else "mm"
+
+    def unit_of(self, item: Stock) -> Unit:
+        return self._units[key_of(item)]
+
+    def describe(self, item: Stock) -> str:
+        return described(item, self.unit_of(item))
+
+    # Finding and adding items
+
+    def of_size(self, row: Stock) -> list[Stock]:
+        """Return the sheets and offcuts that have a row's material and size, in stock or not."""
+        material = self.materials.keys.get(self.materials.called(row.material or Material()))
+        items = self.select("WHERE material = ? AND length IN (?, ?)", material, row.length, row.width)
+        return sorted((item for item in items if item.has_size_of(row)), key=lambda item: item.length != row.length)
+
+    def find(self, row: Stock) -> Stock | None:
+        """Return the item that a row is, in stock or not."""
+
+        def is_it(item: Stock) -> bool:
+            return item.is_offcut == row.is_offcut and (not row.is_offcut or item.id.casefold() == row.id.casefold())
+
+        return next(filter(is_it, self.of_size(row)), None)
+
+    def _insert(self, row: Stock, unit: Unit, made_by: int | None) -> Stock:
+        material = self.materials.add(row.material or Material())
+        values = _cells(replace(row, remarks=(), can_order=not row.is_offcut))
+        values |= {"material": material, "length": row.length, "width": row.width, "is_offcut": row.is_offcut}
+        values |= {"unit": unit, "made_by": made_by, "is_listed": False}
+        insert = f"INSERT INTO items ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
+        return self.item(self.db.execute(insert, list(values.values())).lastrowid or 0)
+
+    def add(self, row: Stock, unit: Unit, made_by: int | None = None) -> Stock:
+        """Put a row's item on the list, and return it. A new one has nothing on hand, and no price yet."""
+        row = replace(row, material=self.materials.take_in(row.material or Material(), row))
+        item = self.find(row) or self._insert(replace(row, cost=None), unit, made_by)
+        return self.put_on_the_list(key_of(item))
+
+    def wanted(self, row: Stock, unit: Unit) -> Stock:
+        """Return the item for a size that a plan takes. A new one stays off the list until it is bought."""
+        row = replace(row, material=self._wanted_material(row))
+        return self.find(row) or self._insert(row, unit, None)
+
+    def _wanted_material(self, row: Stock) -> Material:
+        material = self.materials.meant_by(row.material or Material())
+        if material not in self.materials.stocked:
+            material = next((known for known in self.materials.keys if is_same_material(known, material)), material)
+            self.materials.add(material, None if material in self._planned_materials() else row)
+        return material
+
+    def _planned_materials(self) -> set[Material]:
+        query = "SELECT material FROM items WHERE key IN (SELECT DISTINCT item FROM sheets WHERE cut IS NULL)"
+        return {self.materials.by_key[key] for (key,) in self.db.execute(query)}
+
+    def material_of_offcuts(self, item: Stock, row: Stock) -> int | None:
+        """Return the key of the material that a plan cuts from an item, if the item does not say which that is."""
+        material, stocked = row.material or Material(), item.material or Material()
+        if (material.name and not stocked.name) or (
+            material.thickness and not stocked.thickness and not stocked.is_bar
+        ):
+            return self.materials.keys[self._wanted_material(row)]
+        return None
+
+    def put_on_the_list(self, key: int) -> Stock:
+        self.journal.update("items", key, is_listed=True)
+        item = self._refresh(key)
+        if item.material and item.material not in self.materials.stocked:
+            self.materials.stocked.append(item.material)
+        return item
+
+    # Changing items
+
+    def amend(self, item: Stock, like: Stock, restated: Iterable[str] = ()) -> Stock:
+        """Give an item another id, price, trims, remarks or switches.
+
+        The `restated` cells count as written even if they stay the same, so that undoing an earlier booking keeps them.
+        """
+        before = _cells(item)
+        if cells := {name: cell for name, cell in _cells(like).items() if cell != before[name] or name in restated}:
+            self.journal.update("items", key_of(item), **cells)
+        return self._refresh(key_of(item))
+
+    def resize(self, item: Stock, length: int, width: int) -> Stock:
+        self.journal.update("items", key_of(item), length=length, width=width)
+        return self._refresh(key_of(item))
+
+    def take_off_the_list(self, item: Stock) -> None:
+        self.journal.update("items", key_of(item), is_listed=False)
+        if "items" in vars(self):
+            self.items.pop(key_of(item), None)
+
+    def give_material(self, item: Stock, material: Material) -> None:
+        """Make an item one of another material. If that has the size already, the two become one."""
+        if twin := self.find(replace(item, material=material)):
+            self._merge(item, twin)
+        else:
+            self.journal.update("items", key_of(item), material=self.materials.keys[material])
+        self.forget_items()
+
+    def adopt_wanted(self) -> None:
+        """Let the jobs that asked for an unknown material take it from the stock, now that the shop knows it."""
+        for item in self.select("WHERE NOT is_listed AND key IN (SELECT DISTINCT item FROM sheets WHERE cut IS NULL)"):
+            material = item.material or Material()
+            if material not in self.materials.stocked and (meant := self.materials.meant_by(material)) != material:
+                self.give_material(item, meant)
+
+    def _merge(self, other: Stock, item: Stock) -> None:
+        self.journal.repoint("movements", "item", key_of(other), key_of(item))
+        self.journal.repoint("sheets", "item", key_of(other), key_of(item))
+        if self.is_listed(other):
+            self.put_on_the_list(key_of(item))
+            self.take_off_the_list(other)
+        if item.cost is None:
+            self.amend(item, replace(item, cost=other.cost))
+
+    # Movements
+
+    def record(
+        self,
+        key: int,
+        change: int,
+        cause: Cause,
+        job: int | None = None,
+        sheet: int | None = None,
+        row: Stock | None = None,
+        booking: int | None = None,
+    ) -> None:
+        """Add a movement to the history, with the price and the remarks of its `row`."""
+        of_the_row = (row.cost, to_json(row.remarks)) if row else (None, "[]")
+        values = (key, change, self._time, cause, job, sheet, *of_the_row, booking or self.journal.booking)
+        self.db.execute("INSERT INTO movements VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+
+    def move(
+        self,
+        key: int,
+        change: int,
+        cause: Cause,
+        job: int | None = None,
+        sheet: int | None = None,
+        row: Stock | None = None,
+    ) -> None:
+        if not change and cause != "undone":  # An undo is recorded even if a stock-take has left it nothing to do.
+            return
+        item = self.item(key)
+        quantity = (item.quantity or 0) + change
+        if quantity > MOST_SHEETS:
+            raise InputError(f"{self.describe(item)} would be above the limit of {MOST_SHEETS:,} sheets")
+        assert quantity >= 0
+        self.record(key, change, cause, job, sheet, row)
+        if change > 0:
+            self.put_on_the_list(key)
+        else:
+            self._refresh(key)
+
+    def movements(self, where: str = "ORDER BY key", *values: object) -> dict[int, Movement]:
+        """Return these movements, by their keys."""
+        item_with = cache(lambda key: replace(self.item(key), quantity=None))
+        query = f"SELECT key, time, cause, change, item, job, sheet, price, remarks, booking FROM movements {where}"
+        movements = {}
+        for key, time, cause, change, item, job, sheet, price, stored, booking in self.db.execute(query, values):
+            stock, remarks = item_with(item), _REMARKS.decode(stored)
+            if price is not None or remarks:
+                stock = replace(stock, cost=stock.cost if price is None else price, remarks=remarks or stock.remarks)
+            movements[key] = Movement(time, cause, change, stock, job, sheet, price, remarks, booking)
+        return movements
+
+    def last_cause(self, item: Stock) -> Cause | None:
+        query = "SELECT cause FROM movements WHERE item = ? ORDER BY key DESC LIMIT 1"
+        row = self.db.execute(query, (item.key,)).fetchone()
+        return row[0] if row else None
+
+    def was_counted_since(self, key: int, movement: int) -> bool:
+        query = "SELECT 1 FROM movements WHERE item = ? AND key > ? AND cause = 'counted'"
+        return bool(self.db.execute(query, (key, movement)).fetchone())
+
+    def remarks_in_the_history(self) -> dict[int, list[tuple[str, str]]]:
+        """Return the remarks of all movements, by their items."""
+        remarks: dict[int, list[tuple[str, str]]] = defaultdict(list)
+        for key, stored in self.db.execute("SELECT DISTINCT item, remarks FROM movements WHERE remarks != '[]'"):
+            remarks[key] += _REMARKS.decode(stored)
+        return remarks

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from sqlite3 import Connection
+from dataclasses import replace
 
 from sawplan.model.errors import InputError, unknown
 from sawplan.model.lengths import Unit
-from sawplan.model.materials import is_same_material, is_same_thickness, spelt_as
+from sawplan.model.materials import could_be, has_same_name, is_same_material, is_same_thickness, spelt_as
 from sawplan.model.parts import Material
-from sawplan.model.prices import NO_SAW_PRICES, SawPrices, first_prices
+from sawplan.model.prices import NO_SAW_PRICES, SawPrices
 from sawplan.model.stock import Stock
 from sawplan.read.job.grain import name_says_grain
+from sawplan.shop.bookings import Journal
 
 _MATERIALS = """
     SELECT key, name, thickness, kind, width, has_grain, is_grain_stated,
@@ -20,109 +21,151 @@ _MATERIALS = """
 """
 
 
-class Materials:
-    """Read once for a transaction. `grains` has those with an item on the list, though it may be used up.
+def is_same_text(one: str, other: str) -> bool:
+    return is_same_material(Material(one), Material(other))
 
-    `grain_stated` are the materials whose grain a list or the user has given. The others' goes by their names.
+
+class Materials:
+    """The materials, read once for a transaction.
+
+    Those that are `stocked` have an item on the list, though it may be used up. The others were removed, or only a
+    plan has asked for them. `stated_grain` has those whose grain a list or the user has given.
     """
 
-    def __init__(self, db: Connection) -> None:
-        self._db = db
+    def __init__(self, journal: Journal) -> None:
+        self._journal, self._db = journal, journal.db
         self.by_key: dict[int, Material] = {}
-        self.grains: dict[Material, bool] = {}
-        self.grain_stated: set[Material] = set()
+        self.keys: dict[Material, int] = {}
+        self.stocked: list[Material] = []
+        self.stated_grain: dict[Material, bool] = {}
         self.saw_prices: dict[Material, SawPrices] = {}
-        for key, name, thickness, kind, width, has_grain, is_stated, is_listed, *prices in db.execute(_MATERIALS):
+        rows = self._db.execute(_MATERIALS).fetchall()
+        # A renamed material may have the name of one that is no longer stocked, and then goes before that.
+        for key, name, thickness, kind, width, has_grain, is_stated, is_listed, *prices in sorted(
+            rows, key=lambda row: row[7]
+        ):
             material = self.by_key[key] = Material(name, thickness, kind == "bar", width)
-            self.saw_prices[material] = SawPrices(*prices)
+            self.keys[material], self.saw_prices[material] = key, SawPrices(*prices)
+            self.stated_grain.pop(material, None)
+            if is_stated:
+                self.stated_grain[material] = bool(has_grain)
             if is_listed:
-                self.grains[material] = bool(has_grain)
-                if is_stated:
-                    self.grain_stated.add(material)
-        rows = db.execute("SELECT text, material FROM spellings ORDER BY text")
-        self.spellings = [(text, self.by_key[key]) for text, key in rows]
-        self._keys = {material: key for key, material in self.by_key.items()}
+                self.stocked.append(material)
+        self._read_spellings()
+
+    def _read_spellings(self) -> None:
+        rows = self._db.execute("SELECT key, text, material FROM spellings WHERE material NOTNULL ORDER BY text, key")
+        self._spellings = {key: (text, self.by_key[material]) for key, text, material in rows}
+        self.spellings = list(self._spellings.values())
         self._spelt_with_grain = {material for text, material in self.spellings if name_says_grain(text)}
-        for material in self.grains.keys() - self.grain_stated:
-            self.grains[material] = self._has_grain_by_name(material)
 
     def _has_grain_by_name(self, material: Material) -> bool:
         return not material.is_bar and (name_says_grain(material.name) or material in self._spelt_with_grain)
 
-    def called(self, material: Material) -> Material:
-        """By the shop's name for it, if it has one."""
-        return material if material in self.grains else spelt_as(material, self.grains, self.spellings)
+    def has_grain(self, material: Material) -> bool:
+        return self.stated_grain[material] if material in self.stated_grain else self._has_grain_by_name(material)
 
-    def key_of(self, material: Material, row: Stock | None = None) -> int:
-        """Return the material's key. A material that is new is added, and only then takes the grain of its `row`."""
+    def called(self, material: Material) -> Material:
+        """Return the shop's name for a material, if it has one."""
+        return material if material in self.stocked else spelt_as(material, self.stocked, self.spellings)
+
+    def meant_by(self, material: Material) -> Material:
+        """Return the material that a plan's sheets are of. The cut list may have had no thickness."""
         material = self.called(material)
-        if material not in self._keys:
+        if material not in self.stocked and (material.is_bar or not material.thickness):
+            boards = [board for board in self.stocked if could_be(material, board)]
+            return boards[0] if len(boards) == 1 else material
+        return material
+
+    def add(self, material: Material, row: Stock | None = None) -> int:
+        """Return a material's key, and add it if need be. One that is not stocked takes the grain of its `row`."""
+        if material not in self.keys:
             added = self._db.execute(
                 "INSERT INTO materials (name, thickness, kind, width, has_grain) VALUES (?, ?, ?, ?, 0)",
                 (material.name, material.thickness, material.kind, material.width),
             )
-            self._keys[material] = key = added.lastrowid or 0
+            self.keys[material] = key = added.lastrowid or 0
             self.by_key[key], self.saw_prices[material] = material, NO_SAW_PRICES
-        if material not in self.grains:
-            by_name = self._has_grain_by_name(material)
-            if row and (row.is_grain_stated or (row.has_grain and not by_name)):
-                self.set_grain(material, row.has_grain)
-            else:
-                self.set_grain(material, by_name, is_stated=False)
-        return self._keys[material]
+        if row and material not in self.stocked:
+            is_stated = row.is_grain_stated or (row.has_grain and not self._has_grain_by_name(material))
+            self.set_grain(material, row.has_grain if is_stated else None)
+        return self.keys[material]
 
-    def set_grain(self, material: Material, has_grain: bool, is_stated: bool = True) -> None:
-        update = "UPDATE materials SET has_grain = ?, is_grain_stated = ? WHERE key = ?"
-        self._db.execute(update, (has_grain, is_stated, self._keys[material]))
-        self.grains[material] = has_grain
-        if is_stated:
-            self.grain_stated.add(material)
+    def take_in(self, material: Material, row: Stock) -> Material:
+        """Return the shop's material for a row that comes into the stock. One that is new is stocked from now on."""
+        material = self.called(material)
+        if material not in self.stocked:
+            self.add(material, row)
+            self.stocked.append(material)
+        return material
+
+    def set_grain(self, material: Material, has_grain: bool | None) -> None:
+        """State whether a material has grain. With None, its name decides."""
+        self._journal.update(
+            "materials", self.keys[material], has_grain=bool(has_grain), is_grain_stated=has_grain is not None
+        )
+        self.stated_grain.pop(material, None)
+        if has_grain is not None:
+            self.stated_grain[material] = has_grain
 
     def set_saw_prices(self, material: Material, prices: SawPrices) -> None:
-        update = "UPDATE materials SET pass_price = ?, metre_price = ?, cycle_cost = ? WHERE key = ?"
-        self._db.execute(update, (*prices, self._keys[material]))
+        self._journal.update("materials", self.keys[material], **prices._asdict())
         self.saw_prices[material] = prices
 
     def named(self, text: str, unit: Unit) -> Material:
-        """As a user would type it: "Oak 19", "19mm oak", or "Oak" if that has one thickness."""
-        same = [
-            own
-            for own in self.grains
-            if is_same_material(Material(text), Material(own.label(unit)) if own.is_bar else own)
-        ]
-        found = same or [own for own in self.grains if is_same_material(Material(text), Material(own.name))]
-        if len(found) > 1:
-            raise InputError(f"{text!r} could be {' or '.join(own.label(unit) for own in found)}; add its thickness")
-        if not found:
-            labels = [own.label(unit) for own in self.grains]
+        """Find a stocked material by a text such as "Oak 19 mm". The thickness may be left out if it has only one."""
+
+        def has_label(material: Material) -> bool:
+            return is_same_material(Material(text), Material(material.label(unit)) if material.is_bar else material)
+
+        matches = list(filter(has_label, self.stocked))
+        matches = matches or [material for material in self.stocked if is_same_text(text, material.name)]
+        labels = [material.label(unit) for material in matches or self.stocked]
+        if len(matches) > 1:
+            raise InputError(f"{text!r} could be {' or '.join(labels)}; add its thickness")
+        if not matches:
             raise InputError(unknown("material", text, labels) if labels else "the shop has no materials yet")
-        return found[0]
+        return matches[0]
 
-    def spell(self, text: str, material: Material | None) -> None:
-        """With None, the spelling is forgotten. Stock that was booked under it becomes that material's."""
-        text = " ".join(text.split())
-        earlier = [own for own, _ in self.spellings if is_same_material(Material(own), Material(text))]
-        if material is None and not earlier:
-            raise InputError(f"{text!r} is no spelling of any of the shop's materials")
-        if not text:
-            raise InputError("a spelling cannot be empty")
-        self._db.executemany("DELETE FROM spellings WHERE text = ?", [(own,) for own in earlier])
-        if material:
-            self._db.execute("INSERT INTO spellings VALUES (?, ?)", (text, self._keys[material]))
-            for own in [own for own in self.grains if own != material]:
-                if spelt_as(own, (), [(text, material)]) == material:
-                    self._merge(own, material)
+    def spellings_of(self, material: Material) -> list[str]:
+        return [text for text, meant in self.spellings if meant == material]
 
-    def _merge(self, other: Material, material: Material) -> None:
-        if other.is_bar != material.is_bar or (other.is_bar and other.bar_width != material.bar_width):
-            raise InputError(f"{other.label('mm')} has not the section of {material.label('mm')}, so it is no spelling")
-        if other.thickness and not is_same_thickness(other.thickness, material.thickness or 0):
-            raise InputError(
-                f"{other.label('mm')} is not as thick as {material.label('mm')}, so it is no spelling of it"
-            )
-        for table in ("items", "spellings"):
-            update = f"UPDATE {table} SET material = ? WHERE material = ?"
-            self._db.execute(update, (self._keys[material], self._keys[other]))
-        if self.grains.pop(other) and other in self.grain_stated:
-            self.set_grain(material, True)
-        self.set_saw_prices(material, first_prices([self.saw_prices[material], self.saw_prices[other]]))
+    def forget_spelling(self, text: str, material: Material | None = None) -> list[Material]:
+        """Forget a spelling of one material, or of all. Return those that had it."""
+        keys = [
+            key
+            for key, (spelling, meant) in self._spellings.items()
+            if is_same_text(spelling, text) and material in (None, meant)
+        ]
+        materials = [self._spellings[key][1] for key in keys]
+        for key in keys:
+            self._journal.update("spellings", key, material=None)
+        self._read_spellings()
+        return materials
+
+    def add_spelling(self, text: str, material: Material) -> list[Material]:
+        """Let a text stand for a material. Return the others of that thickness, which it no longer stands for."""
+
+        def is_rival(other: Material) -> bool:
+            if not (other.thickness and material.thickness):
+                return not has_same_name(other, material) or other == material
+            return is_same_thickness(other.thickness, material.thickness) and other.width == material.width
+
+        rivals = [meant for spelling, meant in self.spellings if is_same_text(spelling, text) and is_rival(meant)]
+        for rival in rivals:
+            self.forget_spelling(text, rival)
+        key = self._db.execute("INSERT INTO spellings (text) VALUES (?)", (text,)).lastrowid or 0
+        self._journal.update("spellings", key, material=self.keys[material])
+        self._read_spellings()
+        return [rival for rival in rivals if rival != material]
+
+    def rename(self, material: Material, name: str) -> Material:
+        """Give a material another name. Its grain stays, whatever that name says, and the old name is a spelling."""
+        key, renamed = self.keys[material], replace(material, name=name)
+        if self.has_grain(material) != (self._has_grain_by_name(renamed) or self._has_grain_by_name(material)):
+            self.set_grain(material, self.has_grain(material))
+        self.forget_spelling(name, material)
+        if material.name and not is_same_text(material.name, name):
+            self.add_spelling(material.name, material)
+        self._journal.update("materials", key, name=name)
+        return renamed

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from difflib import SequenceMatcher
 from pathlib import Path
 from sqlite3 import Connection
@@ -11,15 +12,17 @@ import msgspec
 
 from sawplan.model.errors import InputError, listing
 from sawplan.model.lengths import Unit
-from sawplan.model.messages import Receipt, Text
+from sawplan.model.messages import Text
 from sawplan.model.settings import SETTINGS, Layer
 from sawplan.read.job.answers import MOST_ATTEMPTS
+from sawplan.read.job.stock_list import WRITTEN
 from sawplan.read.understanding.questions import Doubt, Question
 from sawplan.settings_file import from_stored_table
-from sawplan.shop import jobs, stock_changes
+from sawplan.shop import jobs, receiving
 from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, settings_of_list
-from sawplan.shop.intake import Intake, typed_line
+from sawplan.shop.intake import Intake
 from sawplan.shop.ledger import Ledger
+from sawplan.shop.typed import typed_row
 from sawplan.shop.understood import understood
 
 FILE_NAME = "draft.json"
@@ -89,10 +92,13 @@ def _take_stock(db: Connection, rows: list[dict[str, str]], unit: Unit) -> list[
     for number, row in enumerate(rows, 2):
         if row.get("length") or row.get("width"):
             try:
-                lines.append(typed_line(row, unit))
+                line = typed_row(row, unit)
+                remarks = tuple((title, cell) for title, cell in row.items() if cell and title not in WRITTEN)
+                lines.append(replace(line, stock=replace(line.stock, remarks=remarks)))
             except InputError:
                 faults.append(f"row {number}: {', '.join(f'{title} {cell}' for title, cell in row.items() if cell)}")
-    stock_changes.receive(Ledger(db), Intake(FILE_NAME, lines, Receipt()))
+    if lines:
+        receiving.receive(Ledger(db), Intake(FILE_NAME, lines))
     return faults
 
 

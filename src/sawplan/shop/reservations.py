@@ -1,161 +1,220 @@
-"""What the jobs' uncut sheets claim of the stock. It is worked out each time, so it never goes out of step.
+"""What the open jobs need of each item, which of it is on hand for them, and what must be ordered.
 
-A sheet is taken from the item that it was planned on. Failing that, or if it was to be bought, it is taken from the
-same sheet that has come in since: a shop buys what the plan asks for, books the delivery, and then cuts it.
+All of it is worked out each time from the uncut sheets and the movements. A sheet only records whether its job has
+come to count on the stock for it. If such a sheet is gone it is missing, and any other is bought for the job.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sawplan.model.errors import ShortageError, counted, listing, some
 from sawplan.model.lengths import Unit
-from sawplan.model.materials import could_be
 from sawplan.model.messages import Text
 from sawplan.model.parts import Material
+from sawplan.model.progress import Shortfall
 from sawplan.model.stock import Stock
-from sawplan.read.job.rack import Rack
-from sawplan.shop.ledger import Ledger, described, key_of
+from sawplan.model.supply import Rack
+from sawplan.shop.ledger import Ledger
 
-NEED = "item, can_buy, since, material, thickness, length, width, is_offcut, unit, is_bar, section_width"
-_CLAIMING = "sheets JOIN jobs ON jobs.number = job WHERE cut IS NULL AND NOT is_held AND deleted IS NULL"
+_NEEDS = """
+    SELECT item, job, count(*), sum(is_counted_on), sum(is_unfit) FROM sheets
+    WHERE cut IS NULL AND {} GROUP BY item, job ORDER BY item, job
+"""
+_IS_OPEN = "job IN (SELECT number FROM jobs WHERE NOT is_held AND deleted IS NULL)"
 
 
-class Need(NamedTuple):
-    """What one sheet of a plan is cut from. The table of sheets explains the fields."""
+class Claim(NamedTuple):
+    """What one job needs of one item. It has `covered` of those on hand, and `unfit` sheets no longer fit the item."""
 
-    item: int | None
-    can_buy: bool
-    since: int
-    material: str
-    thickness: int | None
-    length: int
-    width: int
-    is_offcut: bool
-    unit: Unit
-    is_bar: bool
-    section_width: int | None
+    needed: int
+    counted_on: int
+    unfit: int
+    covered: int = 0
 
     @property
-    def stock(self) -> Stock:
-        material = Material(self.material, self.thickness, bool(self.is_bar), self.section_width)
-        return Stock(self.length, self.width, material, is_offcut=self.is_offcut)
+    def lacking(self) -> int:
+        return self.needed - self.covered
+
+    @property
+    def missing(self) -> int:
+        return max(self.unfit, self.counted_on - self.covered)
+
+    @property
+    def reserved(self) -> int:
+        return max(self.covered, min(self.counted_on, self.needed - self.unfit))
+
+    def covered_from(self, free: int, most: int) -> Claim:
+        """Cover more of it from what is `free`, up to `most` in all."""
+        return self._replace(covered=max(self.covered, min(self.covered + free, most, self.needed - self.unfit)))
 
 
-def is_same_size(item: Stock, other: Stock) -> bool:
-    """Unless a list has given it grain, it is the same sheet whichever side is named first."""
-    if item.is_bar:  # its section is its material's
-        return item.length == other.length
-    size, turned = (other.length, other.width), (other.width, other.length)
-    has_direction = item.has_grain and item.is_grain_stated
-    return (item.length, item.width) == size or ((item.length, item.width) == turned and not has_direction)
+class Purchase(NamedTuple):
+    """A line of the purchase list. `jobs` are the open jobs that need the item, and `item.cost` is its price."""
+
+    item: Stock
+    quantity: int
+    jobs: tuple[int, ...]
+    unit: Unit
+
+
+def _shared(on_hand: int, claims: dict[int, Claim]) -> dict[int, Claim]:
+    """Deal an item out, oldest job first: what each counts on, and then what it would have to buy."""
+    for is_first_round in (True, False):
+        for job, claim in claims.items():
+            if on_hand and claim.lacking:
+                claims[job] = claim.covered_from(on_hand, claim.counted_on if is_first_round else claim.needed)
+                on_hand -= claims[job].covered - claim.covered
+    return claims
 
 
 class Claims:
-    """Of all jobs but `job`, which can then ask what is left for itself."""
+    """The claims of the open jobs at one moment. With `job`, only the items of that job are looked at."""
 
     def __init__(self, ledger: Ledger, job: int | None = None) -> None:
-        self._ledger, self._job = ledger, job
-        self._on_hand = Counter({key: item.quantity or 0 for key, item in ledger.items.items()})
-        self.twins, self._arrival = cache(self._twins), cache(ledger.last_arrival)
-        self._planned_on: Counter[int] = Counter(dict(self._select("item, count(*)", "item NOTNULL GROUP BY item")))
+        self._ledger, self._db, self.item = ledger, ledger.db, cache(ledger.item)
+        items = "1" if job is None else f"item IN (SELECT item FROM sheets WHERE job = {job:d} AND cut IS NULL)"
+        needs: dict[int, dict[int, Claim]] = defaultdict(dict)
+        for key, number, *figures in self._db.execute(_NEEDS.format(f"{items} AND {_IS_OPEN}")):
+            needs[key][number] = Claim(*figures)
+        self.by_item = {key: _shared(self.item(key).quantity or 0, claims) for key, claims in needs.items()}
 
-    def _select(self, columns: str, where: str) -> list[Any]:
-        query = f"SELECT {columns} FROM {_CLAIMING} AND job IS NOT ? AND {where}"
-        return self._ledger.db.execute(query, (self._job,)).fetchall()
+    def unit_of(self, key: int) -> Unit:
+        return self._ledger.unit_of(self.item(key))
 
-    def _twins(self, size: Stock) -> list[Stock]:
-        materials = self._ledger.materials
-        material = materials.called(size.material or Material())
-        if material.is_bar or not material.thickness:  # the cut list had no thickness, and the delivery may have
-            boards = [own for own in materials.grains if could_be(material, own)]
-            material = boards[0] if len(boards) == 1 else material
-        return [
-            item
-            for item in self._ledger.items.values()
-            if item.is_offcut == size.is_offcut and is_same_size(item, size) and item.material == material
-            if item.quantity is not None and item.is_enabled
-        ]
+    def _covered(self, key: int, without: int | None = None) -> int:
+        return sum(claim.covered for job, claim in self.by_item.get(key, {}).items() if job != without)
 
-    def _stand_ins(self, need: Need) -> list[int]:
-        twins = self.twins(need.stock)
-        return [key for key in map(key_of, twins) if key != need.item and self._arrival(key) > need.since]
+    def of_job(self, job: int) -> dict[int, Claim]:
+        """Return a job's claims, by the item. One that is on hold could have what nobody else has."""
+        claims = {}
+        for key, _, *figures in self._db.execute(_NEEDS.format("job = ?"), (job,)):
+            claim = self.by_item.get(key, {}).get(job)
+            claims[key] = claim or self._from_what_is_left(key, job, Claim(*figures))
+            if not claim and self.item(key).can_order:  # A quote counts on nothing that can be ordered.
+                claims[key] = claims[key]._replace(counted_on=0)
+        return claims
+
+    def _from_what_is_left(self, key: int, job: int, claim: Claim) -> Claim:
+        return claim.covered_from((self.item(key).quantity or 0) - self._covered(key, job), claim.needed)
 
     def reserved(self) -> Counter[int]:
-        """By item. It is more than is on hand where sheets are missing."""
-        reserved = self._planned_on.copy()
-        short = ", ".join(str(key) for key in reserved - self._on_hand)
-        for *row, count in self._select(f"{NEED}, count(*)", f"(item IS NULL OR item IN ({short})) GROUP BY {NEED}"):
-            need = Need(*row)
-            wanted = count if need.item is None else min(count, reserved[need.item] - self._on_hand[need.item])
-            for key in self._stand_ins(need):
-                taken = max(0, min(wanted, self._on_hand[key] - reserved[key]))
-                reserved[key] += taken
-                wanted -= taken
-                if need.item is not None:
-                    reserved[need.item] -= taken
-        return +reserved
+        """Count what is reserved of each item. That is more than is on hand where sheets are missing."""
+        return Counter({key: sum(claim.reserved for claim in claims.values()) for key, claims in self.by_item.items()})
 
-    def sources(self, needs: Sequence[Need], later: Iterable[Need], has_claim: bool) -> list[int | None]:
-        """The item that each sheet is taken from, or None if it is bought. Raises ShortageError.
+    def missing_by_job(self) -> Counter[int]:
+        missing: Counter[int] = Counter()
+        for claims in self.by_item.values():
+            missing.update({job: claim.missing for job, claim in claims.items() if claim.missing})
+        return missing
 
-        `later` are the job's other uncut sheets. A job that has reserved its sheets may take them while they last.
-        Any other gets only what nobody has reserved.
+    def _to_buy(self, key: int, claim: Claim) -> int:
+        return claim.lacking if self.item(key).can_order else claim.lacking - claim.missing
+
+    def purchases(self) -> list[Purchase]:
+        """Return the purchase list, by material and then from the largest size."""
+        lines = []
+        for key, claims in self.by_item.items():
+            if quantity := sum(self._to_buy(key, claim) for claim in claims.values()):
+                lines.append(Purchase(self.item(key), quantity, tuple(claims), self.unit_of(key)))
+        lines.sort(key=lambda line: ((line.item.material or Material()).label(line.unit).casefold(), -line.item.area))
+        return lines
+
+    def shortfall(self, job: int) -> Shortfall:
+        """Say which of a job's sheets are not on hand. Those are the last ones of each item."""
+        to_buy, missing = [], []
+        query = "SELECT number FROM sheets WHERE job = ? AND item = ? AND cut IS NULL ORDER BY is_unfit, number"
+        for key, claim in self.of_job(job).items():
+            if claim.lacking:
+                lacking = [number for (number,) in self._db.execute(query, (job, key))][claim.covered :]
+                missing += lacking[: claim.missing]
+                to_buy += lacking[claim.lacking - self._to_buy(key, claim) :]
+        return Shortfall(tuple(sorted(to_buy)), tuple(sorted(missing)))
+
+    # Counting on the stock
+
+    def count_on(self, job: int, key: int, count: int) -> None:
+        """Let a job count on so many of an item, for its first uncut sheets."""
+        uncut = "job = :job AND item = :key AND cut IS NULL"
+        first = f"number IN (SELECT number FROM sheets WHERE {uncut} ORDER BY number LIMIT :count)"
+        update = f"UPDATE sheets SET is_counted_on = {first} WHERE {uncut} AND is_counted_on != ({first})"
+        self._db.execute(update, {"job": job, "key": key, "count": max(0, count)})
+
+    def secure(self) -> None:
+        """Let the jobs count on what has come for them. A later loss is then a shortage, and no newcomer takes it."""
+        for key, claims in self.by_item.items():
+            for job, claim in claims.items():
+                if claim.covered > claim.counted_on:
+                    self.count_on(job, key, claim.covered)
+
+    def admit(self, job: int, keeps_shortages: bool = False) -> None:
+        """Let a job count on what the others leave, and order the rest. Raises ShortageError if that cannot be done.
+
+        These claims must be from before the job got its sheets.
         """
-        left, others = self._on_hand.copy(), self._planned_on
-        own = Counter(need.item for need in (*needs, *later))
-        found: list[int | None] = []
-        missing: Counter[Need] = Counter()
-        for need in needs:
-            own[need.item] -= 1
-            if need.item is not None and left[need.item] > (0 if has_claim else others[need.item]):
-                key: int | None = need.item
-            else:
-                key = next((key for key in self._stand_ins(need) if left[key] > others[key] + own[key]), None)
-            if key is not None:
-                left[key] -= 1
-            elif not need.can_buy:
-                missing[need] += 1
-            found.append(key)
-        if missing:
-            raise ShortageError(listing("missing from the stock:", [self._lack(*each) for each in missing.items()]))
-        return found
+        lacks = []
+        for key, _, *figures in self._db.execute(_NEEDS.format("job = ?"), (job,)).fetchall():
+            claim = self._from_what_is_left(key, job, Claim(*figures))
+            if self.item(key).can_order:
+                earlier = self.by_item.get(key, {}).get(job) if keeps_shortages else None
+                self.count_on(job, key, claim.covered + (earlier.missing if earlier else 0))
+            elif claim.missing:
+                lacks.append(self.lack(job, key, claim.missing, claim))
+        if lacks:
+            raise ShortageError(listing("missing from the stock:", lacks))
 
-    def _lack(self, need: Need, count: int) -> str:
-        if need.item is None:
-            return f"{count:,} of {described(need.stock, need.unit)}"
-        item = self._ledger.item(need.item)
-        rivals = self.jobs_on(need.item) if item.quantity else ""
-        why = f"{item.quantity:,} on hand" + (f", reserved for {rivals}" if rivals else "")
-        return f"{count:,} of {self._ledger.describe(item)}: {why}"
+    def follow_ordering(self, item: Stock) -> None:
+        """Take note that an item can now be ordered, or no longer. If not, every job must count on the stock for it."""
+        if not item.can_order:
+            self._db.execute("UPDATE sheets SET is_counted_on = 1 WHERE item = ? AND cut IS NULL", (item.key,))
+        for job, claim in self.by_item.get(item.key or 0, {}).items() if item.can_order else ():
+            self.count_on(job, item.key or 0, claim.covered)
 
-    def jobs_on(self, key: int) -> str:
-        """Those that are planned on this item, by number and name."""
-        jobs = self._select("DISTINCT job, name", f"item = {key} ORDER BY job")
-        return some([f"job {number} ({name})" for number, name in jobs])
+    # In words
+
+    def _titles(self, jobs: Iterable[int]) -> str:
+        query = "SELECT name FROM jobs WHERE number = ?"
+        return some([f"job {job} ({self._db.execute(query, (job,)).fetchone()[0]})" for job in jobs])
+
+    def lack(self, job: int, key: int, count: int, claim: Claim) -> str:
+        item = self.item(key)
+        if claim.unfit:
+            return f"{count:,} of {self._ledger.describe(item)}: it was measured again, and the parts no longer fit"
+        rivals = [other for other, its_claim in self.by_item.get(key, {}).items() if its_claim.covered and other != job]
+        reserved = f", reserved for {self._titles(rivals)}" if rivals else ""
+        return f"{count:,} of {self._ledger.describe(item)}: {item.quantity:,} on hand{reserved}"
+
+    def lacks_of(self, job: int) -> list[str]:
+        return [self.lack(job, key, claim.missing, claim) for key, claim in self.of_job(job).items() if claim.missing]
+
+    def shortage_of(self, key: int) -> str:
+        """Say how many of an item are missing, and for which jobs. The text is empty if none is."""
+        missing = {job: claim.missing for job, claim in self.by_item.get(key, {}).items() if claim.missing}
+        if not missing:
+            return ""
+        if any(claim.unfit for claim in self.by_item[key].values()):
+            return f"too small for {self._titles(missing)}"
+        kind = "offcut" if self.item(key).is_offcut else "bar" if self.item(key).is_bar else "sheet"
+        return f"{counted(sum(missing.values()), kind)} short for {self._titles(missing)}"
 
     def shortages(self, keys: Iterable[int]) -> list[Text]:
-        """A warning for each of these items of which more is reserved than there is."""
-        short = self.reserved() - self._on_hand
-        return [
-            f"{self._ledger.describe(item := self._ledger.item(key))} is "
-            f"{counted(short[key], 'bar' if item.is_bar else 'sheet')} short "
-            f"for {self.jobs_on(key)}."
-            for key in keys
-            if short[key]
-        ]
+        """Return a warning for each of these items that a job counts on in vain."""
+        texts = {key: self.shortage_of(key) for key in keys}
+        return [f"{self._ledger.describe(self.item(key))} is {text}." for key, text in texts.items() if text]
 
-    def rack(self) -> Rack:
+    def rack(self, job: int | None) -> Rack:
+        """Return the stock that a job may be planned on."""
         ledger, rows = self._ledger, list(self._ledger.items.values())
+        materials = ledger.materials
         return Rack(
             "the shop",
             rows,
             list(map(ledger.describe, rows)),
             is_shop=True,
-            reserved=dict(self.reserved()),
-            grains=ledger.materials.grains,
-            spellings=ledger.materials.spellings,
+            reserved={key: covered for key in self.by_item if (covered := self._covered(key, job))},
+            grains={material: materials.has_grain(material) for material in materials.stocked},
+            spellings=materials.spellings,
         )

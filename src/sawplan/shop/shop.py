@@ -5,25 +5,28 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from sqlite3 import Connection
-from typing import Any, cast, get_args
+from typing import Any
 
 from platformdirs import user_data_path
 
 from sawplan.layout.checked import Checked
 from sawplan.lessons import lesson_of
 from sawplan.model.arguments import converted, require_instance, require_known
-from sawplan.model.errors import ChangedError, InputError, SawplanError, ShortageError, unknown
-from sawplan.model.lengths import Unit
+from sawplan.model.errors import ChangedError, InputError, SawplanError, ShortageError, some
 from sawplan.model.messages import Flag, Receipt, Text, compose, joined
 from sawplan.model.plan import Plan
 from sawplan.model.saws import settings_replaced_by
 from sawplan.model.settings import (
     FILE,
+    FILES,
     FLAGS,
     OF_ONE_LIST,
+    OF_THE_PARTS,
     READING,
+    SEARCH,
     SETTINGS,
     Layer,
     PathOrFile,
@@ -39,20 +42,20 @@ from sawplan.read.job.api import ReadLists, files_of
 from sawplan.read.tables.source import File
 from sawplan.revise.numbers import Sheets
 from sawplan.settings_file import for_storing, from_arguments, to_table
-from sawplan.shop import cutting, jobs, layouts, plans, released, stock_changes
+from sawplan.shop import jobs, layouts, plans, released
 from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, changed_settings, draft_of_saved, load_draft
-from sawplan.shop.intake import read_intake
+from sawplan.shop.inventory import R, ShopInventory, stamp_of
 from sawplan.shop.job import ShopJob
 from sawplan.shop.job_store import ShopJobState, ShopJobStore
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.layouts import ListLayout
-from sawplan.shop.ledger import Ledger, Movement
+from sawplan.shop.ledger import Ledger, Movement, key_of
 from sawplan.shop.plans import EncodedPlan
-from sawplan.shop.reservations import Claims
+from sawplan.shop.receiving import Booked
+from sawplan.shop.reservations import Claims, Purchase
 from sawplan.shop.stock_export import Exported, export_stock
-from sawplan.shop.stockroom import StockOverview, Stockroom, overview_of, stamp_of
 from sawplan.shop.store import Store
-from sawplan.shop.understood import ReadList, lists_with_their_units
+from sawplan.shop.understood import ReadList, lists_to_join
 from sawplan.wording import for_terminal, worded_errors
 from sawplan.workflow.state import Commit
 from sawplan.write.folder import Folder
@@ -66,6 +69,12 @@ LAST_WITHOUT_LINKS = 5
 
 def default_path() -> Path:
     return Path(os.environ.get("SAWPLAN_DATA") or user_data_path("sawplan", appauthor=False)) / "shop.db"
+
+
+def _in_words(receipt: R) -> R:
+    return replace(
+        receipt, notes=list(map(for_terminal, receipt.notes)), warnings=list(map(for_terminal, receipt.warnings))
+    )
 
 
 class Shop:
@@ -168,7 +177,7 @@ class Shop:
     def job(self, job: int | str) -> ShopJob:
         """Return a job to work on. The last one is kept, with its checked plan."""
         with self._store.reading() as db:
-            number = jobs.find(db, job).number
+            number = jobs.number_of(db, job)
         if not (last := self._last_job) or last.store.number != number:
             self._last_job = last = self.job_by_number(number)
         return last
@@ -214,21 +223,33 @@ class Shop:
         return self.job(job).undo_cut(sheets)
 
     def hold(self, job: int | str) -> KeptJob:
-        """Put a job on hold. It keeps its plan, but reserves nothing."""
+        """Put a job on hold. It keeps its plan and its prices, but reserves nothing."""
         with self._store.writing() as db:
-            jobs.set_held(db, number := jobs.find(db, job).number, True)
+            jobs.set_held(db, number := jobs.number_of(db, job), True)
             return jobs.find(db, number)
 
+    @staticmethod
+    def _reopen(db: Connection, number: int) -> None:
+        """Let a job that is on hold reserve what the others have left. Raises ShortageError if that is too little."""
+        claims = Claims(Ledger(db))
+        claims.secure()
+        claims.admit(number)
+        jobs.set_held(db, number, False)
+
     def resume(self, job: int | str) -> KeptJob:
-        """Let a job reserve its sheets again. Raises InputError if they are no longer free."""
+        """Let a job reserve its sheets again. Raises InputError if some are neither free nor can be ordered."""
         with self._store.writing() as db:
-            if (kept := jobs.find(db, job)).is_held:
-                try:
-                    cutting.require_stock(Ledger(db), kept, has_claim=False)
-                except ShortageError as error:
-                    raise ShortageError(f"{kept.title} stays on hold; plan it again. This is {error}") from error
-                jobs.set_held(db, kept.number, False)
+            (kept := jobs.find(db, job)).require_on_its_own()
+            try:
+                if kept.is_held:
+                    self._reopen(db, kept.number)
+            except ShortageError as error:
+                raise ShortageError(f"{kept.title} stays on hold; plan it again. This is {error}") from error
             return jobs.find(db, kept.number)
+
+    def cost_today(self, job: int | str) -> float | None:
+        """Return what the stock of a job's plan costs at today's prices. Its `cost` is that of when it was planned."""
+        return self.job(job).cost_today()
 
     def delete(self, job: int | str) -> KeptJob:
         """Delete a job. What it reserved is free again. What was cut stays cut, and in the history."""
@@ -236,18 +257,41 @@ class Shop:
             jobs.delete(db, (kept := jobs.find(db, job)).number)
             return kept
 
+    def after_deleting(self, job: KeptJob) -> Receipt:
+        """Say what has become of the jobs that a deleted one was planned with."""
+        with self._store.reading() as db:
+            sources = [jobs.find(db, number) for number in jobs.sources_of(db, job.number)]
+        receipt = Receipt()
+        if freed := [str(source.number) for source in sources if not source.part_of]:
+            receipt.notes.append(f"These jobs are on their own again, and on hold: {some(freed)}.")
+            if job.num_cut:
+                receipt.warnings.append(
+                    f"Some of their parts were cut in job {job.number}, and their plans have those too."
+                )
+        if job.part_of and not job.is_cut_with_that:
+            receipt.warnings.append(f"Its parts are still in job {job.part_of}.")
+        return receipt
+
     def undelete(self, number: int) -> Receipt:
         """Bring a deleted job back. It is on hold if others have taken its stock meanwhile."""
         with self._store.writing() as db:
+            sources = [jobs.find(db, source) for source in jobs.sources_of(db, number)]
+            for source in sources:
+                if source.num_cut or source.part_of not in (None, number, *(other.number for other in sources)):
+                    raise InputError(f"job {number} cannot come back, as {source.title} is {source.status} by now")
+            if not db.execute("SELECT 1 FROM jobs WHERE number = ? AND deleted NOTNULL", (number,)).fetchone():
+                return Receipt([f"Job {number} ({jobs.find(db, number).name}) is back."])
+            (was_held,) = db.execute("SELECT is_held FROM jobs WHERE number = ?", (number,)).fetchone()
+            for held in (number, *(source.number for source in sources)):
+                jobs.set_held(db, held, True)
             jobs.undelete(db, number)
-            job = jobs.find(db, number)
+            back = f"Job {number} ({jobs.find(db, number).name}) is back"
             try:
-                if not job.is_held:
-                    cutting.require_stock(Ledger(db), job, has_claim=False)
+                if not was_held:
+                    self._reopen(db, number)
             except ShortageError as error:
-                jobs.set_held(db, number, True)
-                return Receipt(warnings=[f"Job {number} ({job.name}) is back, but on hold. This is {error}"])
-            return Receipt([f"Job {number} ({job.name}) is back."])
+                return Receipt(warnings=[f"{back}, but on hold. This is {error}"])
+            return Receipt([f"{back}."])
 
     def begin(self, cut_list: CutList) -> tuple[int, Receipt]:
         """Add a job, with the defaults and with what the shop was taught of such lists."""
@@ -261,28 +305,39 @@ class Shop:
     def copy(self, number: int) -> int:
         """Add a job with the lists and the settings of this one."""
         with self._store.writing() as db:
-            return jobs.create(db, load_draft(db, jobs.find(db, number).number))
+            return jobs.create(db, load_draft(db, jobs.number_of(db, number)))
 
     def together(self, numbers: Sequence[int]) -> tuple[int, Receipt]:
-        """Add a job of all their lists, with the oldest one's settings. They go on hold, and so reserve nothing."""
+        """Add a job of all their lists, which holds those jobs from now on. It has the oldest one's saw."""
         if len(set(numbers)) < 2:
             raise InputError("tick at least two jobs to plan together")
         states = [self.job_by_number(number).state() for number in sorted(set(numbers))]
-        lists = tuple(cut_list for state in states for cut_list in lists_with_their_units(state.draft))
-        settings, receipt = states[0].settings, Receipt()
+        lists = tuple(cut_list for state in states for cut_list in lists_to_join(state.draft))
+        # A bar's length or a band's price that only a later job has is not lost.
+        filled = ["bar", "band_price"]
+        gaps = [state.settings.only(filled) for state in reversed(states)]
+        settings, receipt = merge([*gaps, states[0].settings.without(OF_THE_PARTS)]), Receipt()
+        shared = [name for name in FLAGS if name not in (*OF_THE_PARTS, *names_in(SEARCH, FILES))]
         with self._store.writing() as db:
             for state in states:
-                job = jobs.find(db, state.job.number)
-                if job.num_cut:
+                current = self.job_by_number(state.job.number).store.state_in(db)
+                job = current.job
+                job.require_on_its_own()
+                if current.marks.sawn:
                     raise InputError(f"{job.title} has cut sheets, so it cannot be planned with others")
+                if current.revision != state.revision:
+                    raise ChangedError(f"{job.title} was changed elsewhere meanwhile. Look, and try again")
                 jobs.set_held(db, job.number, True)
-                if names := [name for name in FLAGS if getattr(state.settings, name) != getattr(settings, name)]:
+                compared = (name for name in shared if name not in filled or state.settings.is_set(name))
+                differing = [name for name in compared if getattr(state.settings, name) != getattr(settings, name)]
+                if state is not states[0] and differing:
                     start = f"Job {job.number} ({job.name}) had its own "
                     end = f". The settings of {states[0].title} hold for all."
-                    receipt.warnings.append(compose(start, joined(", ", map(Flag, names)), end))
+                    receipt.warnings.append(compose(start, joined(", ", map(Flag, differing)), end))
             number = jobs.create(db, Draft(lists, settings))
+            jobs.link(db, number, [state.job.number for state in states])
         held = " and ".join(str(state.job.number) for state in states)
-        receipt.notes.append(f"Job {number} has the lists of jobs {held}, which are now on hold.")
+        receipt.notes.append(f"Job {number} has the lists of jobs {held}. They count as cut when it is.")
         return number, receipt
 
     def open_plan(self, plan: Plan, output: Output) -> int:
@@ -298,7 +353,7 @@ class Shop:
                 if current.job.parts == plan.job.parts and current.digest() == plan.digest():
                     numbers.append(named)
         for number in numbers:
-            if self.job(number).state().is_up_to_date:
+            if self.job(number).state().can_be_revised:
                 return number
         with self._store.writing() as db:
             number = jobs.create(db, draft_of_saved(plan.job, output), is_held=True)
@@ -327,57 +382,59 @@ class Shop:
     # Stock
 
     @property
-    def stockroom(self) -> Stockroom:
-        return Stockroom(self._store)
+    def inventory(self) -> ShopInventory:
+        return ShopInventory(self._store)
 
     def stock(self) -> list[tuple[Stock, int]]:
         """Return each item, whose `quantity` is what is on hand, with how many of it are reserved."""
-        with self._store.reading() as db:
-            reserved = Claims(ledger := Ledger(db)).reserved()
-            return [(item, reserved[key]) for key, item in ledger.items.items()]
+        return sorted(
+            ((row.item, row.reserved) for row in self.inventory.overview().rows), key=lambda pair: key_of(pair[0])
+        )
 
-    def stock_overview(self) -> StockOverview:
-        with self._store.reading() as db:
-            return overview_of(Ledger(db))
+    def to_order(self) -> list[Purchase]:
+        """Return the purchase list: the `quantity` of each `item` that the open `jobs` need and is not on hand."""
+        return self.inventory.purchases()
 
     def movements(self) -> list[Movement]:
         """Return the stock's whole history, oldest first."""
         with self._store.reading() as db:
-            return list(Ledger(db).movements())
+            return list(Ledger(db).movements().values())
 
-    def receive(self, source: PathOrFile, *, units: Unit | None = None, reading: Reading | None = None) -> Receipt:
-        """Add a stock list's quantities to the stock. `units` is that of its bare sizes."""
-        return self._take_in_from_python(source, False, units, reading)
+    def receive(
+        self, source: PathOrFile, *, units: str | None = None, reading: Reading | None = None, again: bool = False
+    ) -> Booked:
+        """Add a stock list's quantities to the stock. `units` is that of its bare sizes.
 
-    def count(self, source: PathOrFile, *, units: Unit | None = None, reading: Reading | None = None) -> Receipt:
-        """Record a stock-take: the items in this stock list get its quantities, and the others stay as they are."""
-        return self._take_in_from_python(source, True, units, reading)
-
-    def _take_in_from_python(
-        self, source: PathOrFile, is_count: bool, units: Unit | None, reading: Reading | None
-    ) -> Receipt:
+        A file that was received before is refused, unless it has come `again`.
+        """
         settings, _ = from_arguments("receive", {"reading": reading}, names_in(READING))
         with worded_errors([]):
-            receipt = self.take_in(File.of(source), is_count, settings, units)
-        return Receipt(list(map(for_terminal, receipt.notes)), list(map(for_terminal, receipt.warnings)))
+            return _in_words(self.inventory.receive_list(File.of(source), settings, units, again))
 
-    def take_in(self, file: File, is_count: bool, settings: Settings, units: str | None) -> Receipt:
-        """Book a delivery or a stock-take. Raises UnclearError if the list has a question."""
-        if units not in (None, *get_args(Unit)):
-            raise InputError(unknown("unit", str(units), get_args(Unit)))
-        intake = read_intake(file, merge([self.default_settings().only(["usual_unit"]), settings]), cast(Unit, units))
-        with self._store.writing() as db:
-            return (stock_changes.count if is_count else stock_changes.receive)(Ledger(db), intake)
+    def count(self, source: PathOrFile, *, units: str | None = None, reading: Reading | None = None) -> Receipt:
+        """Record a stock-take: the items in this stock list get its quantities, and the others stay as they are."""
+        settings, _ = from_arguments("count", {"reading": reading}, names_in(READING))
+        with worded_errors([]):
+            return _in_words(self.inventory.count_list(File.of(source), settings, units))
+
+    def undo(self, number: int) -> Receipt:
+        """Undo a delivery or a join of two materials, by the `number` of its receipt."""
+        return self.inventory.undo(converted("number", number, int))
 
     def export_stock(self, file: Path) -> Exported:
         return export_stock(self._store, file)
 
-    def spell(self, text: str, material: str | None) -> None:
-        """Say that lists which say `text` mean this material of the shop's, such as "Oak 19 mm". None forgets that."""
+    def spell(self, text: str, material: str | None) -> Booked:
+        """Say that lists which say `text` mean this material of the shop's, such as "Oak 19 mm". None forgets that.
+
+        Stock that was booked as `text` joins that material, which the receipt's `number` can undo.
+        """
         text, material = converted("text", text, str), converted("material", material, str | None)
-        with self._store.writing() as db:
-            ledger = Ledger(db)
-            ledger.materials.spell(text, ledger.materials.named(material, ledger.unit) if material else None)
+        return self.inventory.spell(text, material or None, may_join=True)
+
+    def rename_material(self, material: str, name: str) -> Booked:
+        """Give a material another name. Raises InputError if another material of its thickness has that."""
+        return self.inventory.rename(converted("material", material, str), converted("name", name, str), may_join=False)
 
     # Sharing
 

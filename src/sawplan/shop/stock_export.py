@@ -11,8 +11,8 @@ from typing import NamedTuple
 from sawplan.model.errors import InputError, OutputError
 from sawplan.model.machine import despite_locks
 from sawplan.read.job.stock_list import is_our_own
+from sawplan.shop.inventory import overview_of
 from sawplan.shop.ledger import Ledger
-from sawplan.shop.stockroom import overview_of
 from sawplan.shop.store import Store
 from sawplan.write.earlier import digest_of, discard_copies, keep_copies
 

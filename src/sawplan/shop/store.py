@@ -19,7 +19,9 @@ import msgspec
 
 from sawplan.model.errors import InputError, OutputError, SawplanError
 from sawplan.model.machine import despite_locks
-from sawplan.shop.schema import APPLICATION_ID, MIGRATIONS
+from sawplan.shop import schema
+from sawplan.shop.migrations import FIRST_RELEASED, migrate
+from sawplan.shop.schema import APPLICATION_ID, VERSION
 
 WAIT_SECONDS = 60  # for another process's transaction
 UNCHANGED = "Nothing was changed."
@@ -32,14 +34,6 @@ FAULTS = {  # each with what to do
     sqlite3.SQLITE_CANTOPEN: ("it cannot be opened, or nothing can be written in its folder", "See that it is there."),
     sqlite3.SQLITE_PERM: ("access is denied", ALLOW),
 }
-
-
-def now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")
-
-
-def to_json(value: object) -> str:
-    return msgspec.json.encode(value, enc_hook=str).decode()
 
 
 class Store:
@@ -59,7 +53,7 @@ class Store:
             version = self._version(db)
             if db.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 raise self._damaged()
-        if version < len(MIGRATIONS):
+        if version < VERSION:
             with self._transaction("BEGIN IMMEDIATE") as db:
                 self._migrate(db, fill)
 
@@ -80,6 +74,14 @@ class Store:
                 db.commit()
             finally:  # A Ctrl-C during the commit is raised only when the commit has ended.
                 self.has_saved = self.has_saved or not db.in_transaction
+
+    @contextmanager
+    def trying(self) -> Iterator[Connection]:
+        """Open a transaction that shows what a change would do, and of which nothing is kept."""
+        with self._transaction("BEGIN IMMEDIATE", "rw") as db:
+            self._require_current(db)
+            yield db
+            db.rollback()
 
     def _connect(self, mode: str) -> Connection:
         # Not as_uri() alone: SQLite takes no server's name in the place of the host.
@@ -123,28 +125,29 @@ class Store:
         (owner,), (version,) = (db.execute(f"PRAGMA {name}").fetchone() for name in ("application_id", "user_version"))
         if (owner, version) == (0, 0) and not db.execute("SELECT 1 FROM sqlite_master").fetchone():
             return 0
-        if owner != APPLICATION_ID or version < 1:
+        if owner != APPLICATION_ID or version < FIRST_RELEASED:
             raise self._damaged()
-        if version > len(MIGRATIONS):
+        if version > VERSION:
             raise InputError(
                 f"{self.path} has format version {version}, from a newer sawplan; this one reads up to "
-                f"{len(MIGRATIONS)}. {UNCHANGED} Update sawplan to use it."
+                f"{VERSION}. {UNCHANGED} Update sawplan to use it."
             )
         return int(version)
 
     def _require_current(self, db: Connection) -> None:
-        if self._version(db) != len(MIGRATIONS):
+        if self._version(db) != VERSION:
             raise InputError(f"{self.path} was replaced while it was open. {UNCHANGED} Start sawplan again.")
 
     def _migrate(self, db: Connection, fill: Callable[[Connection], None]) -> None:
         version = self._version(db)  # again, as another process may have been first
-        if 0 < version < len(MIGRATIONS):
+        if 0 < version < VERSION:
             self.earlier_version = version
             self.copy = self._keep_copy(version)
-        for step in MIGRATIONS[version:]:
-            step(db)
+            migrate(db, version)
+        elif version == 0:
+            schema.run(db, schema.TABLES)
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-        db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+        db.execute(f"PRAGMA user_version = {VERSION}")
         if version == 0:
             self.is_new = True
             fill(db)

@@ -15,12 +15,12 @@ from starlette.requests import ClientDisconnect
 
 from sawplan.model.errors import OutputError, SawplanError
 from sawplan.model.messages import message_of
-from sawplan.web.screens import at_the_saw, cut_list, editor, jobs, plan, planning, settings, sharing, stock
+from sawplan.web.screens import at_the_saw, cut_list, deliveries, editor, jobs, plan, planning, settings, sharing, stock
 from sawplan.web.visit import TEMPLATES, Here, Visit, reply
 from sawplan.web.wording import OUR_FAULT, sentence
 from sawplan.web.workshop import Workshop
 
-SCREENS = (jobs, cut_list, settings, planning, plan, editor, stock, at_the_saw, sharing)
+SCREENS = (jobs, cut_list, settings, planning, plan, editor, stock, deliveries, at_the_saw, sharing)
 STATIC = Path(__file__).with_name("static")
 FOR_TABLETS = ("page.css", "page.js", "double_click.js", "morph.js", "notices.js")
 TYPES = {".js": "text/javascript", ".css": "text/css"}  # Windows may have others in its registry

@@ -43,6 +43,7 @@ def gallery_of(result: Result, find: str, only: int | None) -> dict[str, Any]:
         "thumbnail": partial(thumbnail, result, lit=lit or ()),
         "how_often": partial(text.how_often, result.job),
         "sheet_size": partial(text.sheet_size, result.job),
+        "code_of": result.report.code_of,
         "find": find,
         "version": result.version.digest[:12],
     }

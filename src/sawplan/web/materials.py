@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
 from sawplan.model.lengths import Unit, decimal, readable_area, readable_run
+from sawplan.model.materials import is_same_thickness
 from sawplan.model.parts import Material, Part, tally_by_material
 from sawplan.model.stock import Stock, usual_sheet
 from sawplan.shop.understood import Understood
@@ -39,8 +40,12 @@ def material_cells(material: Material, unit: Unit) -> dict[str, str]:
 
 
 def _stock_text(rows: list[Stock], unit: Unit) -> str:
-    whole = [row for row in rows if not row.is_offcut]
-    said = [f"{row.size_text(unit)}, {'to buy' if row.quantity is None else f'{row.quantity:,} free'}" for row in whole]
+    sizes: dict[str, list[str]] = {}
+    for row in (row for row in rows if not row.is_offcut):
+        sizes.setdefault(row.size_text(unit), []).append(
+            "can be ordered" if row.quantity is None else f"{row.quantity:,} free"
+        )
+    said = [", ".join([size, *amounts]) for size, amounts in sizes.items()]
     offcuts = sum(row.quantity or 0 for row in rows if row.is_offcut)
     return " · ".join([*dict.fromkeys(said), *[counted(offcuts, "offcut")] * bool(offcuts)])
 
@@ -99,3 +104,17 @@ def cards_of(now: Understood) -> Iterator[Card]:
         yield Card(
             material, material.label(unit), "", sheet.has_grain, assumed=sheet, is_lacking=True, in_shop=material
         )
+
+
+def stocked_choices(material: Material, now: Understood) -> dict[str, Material]:
+    """Return the shop's materials that an unknown one could be, by their labels. Those of its thickness come first."""
+    stocked = now.rack.grains if now.rack and material.name else {}
+    if material in stocked:
+        return {}
+
+    def rank(other: Material) -> tuple[bool, str]:
+        is_as_thick = is_same_thickness(other.thickness or 0, material.thickness or 0)
+        return not is_as_thick, other.name.casefold()
+
+    alike = (other for other in stocked if other.name and other.is_bar == material.is_bar)
+    return {other.label(now.understanding.unit): other for other in sorted(alike, key=rank)}

@@ -56,6 +56,7 @@ ADVICE = {
     Remedy.ADD_SPELLING: "add it to the spellings of that material",
     Remedy.KEEP_SHEETS: "a locked sheet stays",
     Remedy.RECEIVE_STOCK: "receive the stock, and then plan the rest.",
+    Remedy.BRING_UP_TO_DATE: "Press “Bring up to date” on its Plan",
     Remedy.START_OVER: "you press Start over there",
 }
 REASONS = {Reason.BY_USER: "left out by you", Reason.STOCK: "stock, not a part"}

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from secrets import token_hex
 from threading import Lock
 
-from sawplan.model.messages import Receipt
 from sawplan.model.settings import Settings
 from sawplan.read.job.answers import answered
 from sawplan.read.tables.source import File
-from sawplan.read.understanding.questions import Answer, Question, UnclearError
+from sawplan.read.understanding.columns import FOR_STOCK, NONE
+from sawplan.read.understanding.questions import Answer, Question
 from sawplan.shop.shop import Shop
 from sawplan.web.open_job import OpenJob
 from sawplan.web.search import Search
@@ -18,6 +18,8 @@ from sawplan.web.search import Search
 
 @dataclass(frozen=True)
 class Upload:
+    """A stock list that waits for an answer, or for the word to book it."""
+
     file: File
     is_count: bool
     settings: Settings = field(default_factory=Settings)
@@ -26,11 +28,10 @@ class Upload:
     def with_answer(self, answer: Answer) -> Upload:
         return replace(self, settings=answered(self.settings, answer), question=None)
 
-    def book(self, shop: Shop) -> Receipt | Upload:
-        try:
-            return shop.take_in(self.file, self.is_count, self.settings, self.settings.units)
-        except UnclearError as error:
-            return replace(self, question=error.question)
+    def with_column(self, name: str, column: str) -> Upload:
+        """Say which column holds a field. It holds no other from then on."""
+        columns = {other: title for other, title in self.settings.columns.items() if title != column or title == NONE}
+        return replace(self, settings=self.settings.changed(columns=columns | {FOR_STOCK + name: column}))
 
 
 MOST_LOADED = 6  # jobs whose lists and plans stay in memory
@@ -40,7 +41,7 @@ class Workshop:
     def __init__(self, shop: Shop, share_address: str | None = None) -> None:
         self.shop, self.share_address = shop, share_address
         self.notices = shop.news
-        self.uploads: dict[str, Upload] = {}  # stock lists that wait for an answer
+        self.uploads: dict[str, Upload] = {}
         self._jobs: dict[int, OpenJob] = {}  # the one that was last asked for is last
         self._lock = Lock()
         self._tell()

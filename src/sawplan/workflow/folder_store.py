@@ -12,7 +12,7 @@ from sawplan.model.errors import InputError
 from sawplan.model.messages import Text
 from sawplan.model.plan import Plan
 from sawplan.model.settings import AFTER_THE_PLAN, Layer, Settings, merge
-from sawplan.read.job.rack import Rack
+from sawplan.model.supply import Rack
 from sawplan.read.job.several import Lesson
 from sawplan.read.tables.source import File
 from sawplan.revise.stock import with_only_these_cut

@@ -63,8 +63,9 @@ def revised(
     if takes_edits:
         editor = Editor(state, plan)
         edited, locked = editor.whole_plan(), editor.marks.locked
-    # A new list or drawing overtakes the edits. Otherwise they can wait beside the new plan as they did beside this.
-    waiting = [] if takes_edits or request.lists or request.drawings_in else list(state.edits.values())
+    # A new list, drawing or grain overtakes the edits. Otherwise they can wait beside the new plan too.
+    is_overtaken = request.lists or request.drawings_in or (kept.shop_stock and kept.shop_stock.is_out_of_date)
+    waiting = [] if takes_edits or is_overtaken else list(state.edits.values())
     held = locked.union(state.marks.made, *({edit.sheet, *edit.sheets} for edit in waiting)) - state.marks.cut
 
     def commit_of(revision: Revision) -> Commit:
@@ -145,12 +146,16 @@ class Workflow:
                 continue
         raise InputError(f"the job was not kept: {MOST_TRIES} times, others took its stock during the search")
 
+    def load_for(self, request: Request) -> KeptPlan:
+        """Load the job with all that this replan needs."""
+        return self.store.load()
+
     def revise(self, kept: KeptPlan, request: Request) -> Commit:
         return revised(kept, replace(request, lessons=self.store.lessons_for(request.lists)))
 
     def replan(self, request: Request, folder: Folder | None = None, inputs: Sequence[Path] = ()) -> Replanned:
         """Revise the job's plan and commit that. With a `folder` its files are written, but never over `inputs`."""
-        kept = self.store.load()
+        kept = self.load_for(request)
         if folder:
             output = self.store.output_for(request.settings)
             if not request.drawings_in and self.is_home(folder):

@@ -16,14 +16,14 @@ from sawplan.model.messages import Text
 from sawplan.model.plan import Plan
 from sawplan.model.search import Progress, ProgressCallback, ignore
 from sawplan.model.settings import Settings
+from sawplan.model.supply import Rack
 from sawplan.read.job.api import ReadLists
-from sawplan.read.job.rack import Rack
 from sawplan.read.job.several import Lesson
 from sawplan.read.prices import prices_in
 from sawplan.read.tables.source import File
 from sawplan.revise.account import Reprint
-from sawplan.revise.request import ShopStock
 from sawplan.revise.stock import with_only_these_cut
+from sawplan.revise.today import ShopStock
 from sawplan.write.folder import Folder, JobLink
 from sawplan.write.output import Output
 

@@ -11,6 +11,7 @@ from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
 from sawplan.write.text import inert
 
 STOCK_HEADER = (*STOCK_COLUMNS, "id", "trim")
+CAN_ORDER = "can order"  # A shop's whole sheet always says that, so that its export fills another shop alike.
 SIDE_TRIMS = ("trim_left", "trim_right", "trim_bottom", "trim_top")
 
 
@@ -51,6 +52,7 @@ def stock_cells(stock: Stock, unit: Unit) -> dict[str, str]:
         **{title: _length(trim, unit) for title, trim in sides if trim is not None},
         **{title: _price(price) for title, price in prices if price is not None},
         **({"kind": "bar"} if stock.is_bar else {}),
+        **({CAN_ORDER: _yes(stock.can_order)} if stock.can_order or (stock.key and not stock.is_offcut) else {}),
         **({} if stock.is_enabled else {"enabled": "no"}),
     }
 

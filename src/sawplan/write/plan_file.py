@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import MISSING, fields, replace
 from itertools import groupby
@@ -27,6 +27,7 @@ from sawplan.model.messages import Flag, Text, compose, flag_of, message_of
 from sawplan.model.parts import MOST_PIECES, Material, Part
 from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip, walk
 from sawplan.model.prices import Prices
+from sawplan.model.progress import Shortfall
 from sawplan.model.rules import DEEPEST
 from sawplan.model.settings import FLAGS, LENGTH, NO_SETTINGS, SETTINGS, SIZE, Layer, Settings
 from sawplan.model.stock import Inventory, Stock
@@ -117,6 +118,7 @@ class _File(_Record):
     pattern_numbers: tuple[Index, ...] = ()
     cut: tuple[Index, ...] = ()
     batch_digest: str = ""
+    shortfall: Shortfall | None = None
 
 
 class _Version(Struct):
@@ -211,6 +213,7 @@ def encode(plan: Plan, output: FileOptions) -> bytes:
         plan.pattern_numbers,
         plan.cut,
         plan.batch_digest,
+        plan.shortfall,
     )
     return msgspec.json.Encoder().encode_lines([file])
 
@@ -247,6 +250,7 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
     inventory = record.inventory
     inventory.rows, inventory.named_offcuts = _stock_of(inventory.rows), _stock_of(inventory.named_offcuts)
     record.report.settings = Settings.of(Layer.JOB, msgspec.convert(record.report.settings, dict[str, Any]))
+    record.report.num_parts_left_out = record.report.num_parts_left_out or pieces_in(record.report.bars_left_out)
     values: dict[str, Any] = asdict(record) | {
         "parts": [Part(*astuple(part)) for part in record.parts],
         "stock": _stock_of(record.stock),
@@ -273,6 +277,7 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         pattern_numbers=file.pattern_numbers,
         cut=file.cut,
         batch_digest=file.batch_digest,
+        shortfall=file.shortfall,
     )
     return plan, Output(**asdict(file.output))
 
@@ -281,6 +286,12 @@ def _with_typed_flags(sentence: str) -> Text:
     """Find the flags in a sentence of an earlier release, so that the page can word them."""
     flags = {flag_of(name): Flag(name) for name in (*FLAGS, "rotation")}
     return compose(*(flags.get(word, word) for word in re.split(r"((?<![\w-])--[a-z-]+)", sentence)))
+
+
+def pieces_in(bars_left_out: Iterable[str]) -> int:
+    """Count the pieces in lines such as "Pine 70x70: 4 parts, 3.4 m", which are all that older files have of them."""
+    counts = (re.findall(r": ([\d,]+) parts?, ", line)[-1] for line in bars_left_out)
+    return sum(int(count.replace(",", "")) for count in counts)
 
 
 def _upgraded(text: str) -> tuple[Plan, Output]:

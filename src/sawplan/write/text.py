@@ -167,6 +167,10 @@ def price_text(price: float) -> str:
     return f"{price:,.2f}" if round(price, 2) == price else f"{price:,.6f}".rstrip("0")
 
 
+def money_text(amount: float | None) -> str:
+    return "" if amount is None else f"{amount:,.2f}"
+
+
 def saw_prices_text(prices: SawPrices) -> str:
     kinds = zip(prices, PRICED, strict=True)
     return " and ".join(f"{price_text(price)} {each}" for price, each in kinds if price is not None)

@@ -15,13 +15,13 @@ from sawplan.model.parts import MOST_PIECES
 from sawplan.model.saws import USUAL_KERFS
 from sawplan.model.settings import OF_THE_PARTS, READING, Layer, PathsOrFiles, Settings, names_in
 from sawplan.model.stock import Inventory, Stock, has_prices
+from sawplan.model.supply import Rack
 from sawplan.read.job import several
 from sawplan.read.job.answers import Given, answered, follow
 from sawplan.read.job.attempt import Attempt, Stocked
 from sawplan.read.job.best_guess import propose
 from sawplan.read.job.grain import HOW_TO_TURN
 from sawplan.read.job.outcome import Outcome
-from sawplan.read.job.rack import Rack
 from sawplan.read.job.several import Lesson
 from sawplan.read.job.unstocked import left_out_lines
 from sawplan.read.lengths import lengths_of, size_of
@@ -89,15 +89,19 @@ def _job(understanding: Understanding, found: Attempt, name: str) -> Job | None:
         warnings=tuple(understanding.warnings),
         left_out=tuple(understanding.faults()),
         bars_left_out=tuple(left_out_lines(understanding.bars, unit)),
+        num_parts_left_out=sum(part.quantity for part in understanding.bars),
         original=found.adopted.original(job) if found.adopted else None,
-        settings=_for_a_changed_list(settings),
+        settings=_for_a_changed_list(settings, found.lists),
     )
     return job.with_records(report=report)
 
 
-def _for_a_changed_list(settings: Settings) -> Settings:
+def _for_a_changed_list(settings: Settings, lists: Sequence[Understanding]) -> Settings:
     """Choose the settings that a changed list is read with. What was said of single rows holds for no other list."""
     names = {*names_in(READING), *OF_THE_PARTS, "units"} - {"skip_rows", "keep_rows", "skip_bad_rows", "strict"}
+    names -= {
+        name for name in OF_THE_PARTS if any(getattr(one.settings, name) != getattr(settings, name) for one in lists)
+    }
     columns = {name: title for name, title in settings.columns.items() if not name.startswith(FOR_STOCK)}
     return settings.only(names).changed(columns=columns).as_layer(Layer.JOB)
 

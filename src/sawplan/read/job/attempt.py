@@ -12,10 +12,10 @@ from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Material, tally
 from sawplan.model.settings import Settings
 from sawplan.model.stock import Stock, usual_sheet
+from sawplan.model.supply import Rack, Supply, plain_stock
 from sawplan.read.job import bars, several, unstocked
 from sawplan.read.job.adopted import Adopted
 from sawplan.read.job.grain import assume_grain
-from sawplan.read.job.rack import Rack, Supply, plain_stock
 from sawplan.read.job.stock_list import StockList
 from sawplan.read.lengths import length_of, require_bar_length, sheet_of
 from sawplan.read.measures import try_parse
@@ -154,7 +154,7 @@ def _find_stock(result: Attempt, stocked: Stocked) -> None:
         result.supply = Supply(bars.with_kinds(rack, wanted), wanted, sheet, bar, first.unit, offered)
     result.stock = result.supply.stock if result.supply else plain_stock(wanted, sheet, bar, first.unit, offered)
     _doubt_the_whole(result)
-    result.stock = assume_grain(lists, _materials(lists), result.stock, may_turn=settings.no_rotation is False)
+    result.stock = assume_grain(lists, _materials(lists), result.stock)
 
 
 def _doubt_the_whole(result: Attempt) -> None:

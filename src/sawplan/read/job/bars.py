@@ -22,8 +22,8 @@ from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import NO_EDGES, Material, Part
 from sawplan.model.sections import is_lumber, section_in
 from sawplan.model.stock import Stock
+from sawplan.model.supply import Rack
 from sawplan.read import vocabulary as words
-from sawplan.read.job.rack import Rack
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.data import Record, Understanding
 from sawplan.read.understanding.judge import THICKEST_SHEET

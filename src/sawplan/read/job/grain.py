@@ -50,12 +50,12 @@ def with_grain_by_name(rows: Sequence[Stock]) -> list[Stock]:
     ]
 
 
-def _rows_left_open(lists: Sequence[Understanding]) -> Iterator[tuple[Record, Part]]:
-    """Yield the rows of sheet parts that say nothing of their grain."""
+def _rows_left_open(lists: Sequence[Understanding]) -> Iterator[tuple[Record, Part, bool]]:
+    """Yield the rows of sheet parts that say nothing of their grain, and whether the user lets that list's turn."""
     for understanding in lists:
         for record in understanding.records():
             if record.part and record.part.grain is None and not record.part.material.is_bar:
-                yield record, record.part
+                yield record, record.part, understanding.settings.no_rotation is False
 
 
 @lru_cache(maxsize=16)
@@ -81,7 +81,6 @@ def _settle_parts(
     lists: Sequence[Understanding],
     assumed: Collection[Material],
     stated: Mapping[Material | None, bool],
-    may_turn: bool,
 ) -> set[Material]:
     """Settle each part whose row says nothing, and say what was taken. Return the materials whose name has decided.
 
@@ -90,7 +89,7 @@ def _settle_parts(
     held_straight: set[Material] = set()
     overruled: set[Material] = set()
     num_by_own_name = 0
-    for record, part in _rows_left_open(lists):
+    for record, part, may_turn in _rows_left_open(lists):
         material = part.material
         if material in assumed and may_turn:
             record.part = replace(part, grain="none")
@@ -126,19 +125,17 @@ def _notes(assumed: set[Material], overruled: set[Material], num_by_own_name: in
         yield f"The stock says no to grain for {named(overruled)}, so those parts may turn."
 
 
-def assume_grain(
-    lists: Sequence[Understanding], materials: Sequence[Material], stock: Sequence[Stock], may_turn: bool
-) -> list[Stock]:
+def assume_grain(lists: Sequence[Understanding], materials: Sequence[Material], stock: Sequence[Stock]) -> list[Stock]:
     """Return the job's stock with the grain that its materials' names give it, which the parts then take from it.
 
-    The sheets have grain even if this job's parts `may_turn`, because their offcuts serve later jobs.
+    The sheets have grain even if this job's parts may turn, because their offcuts serve later jobs.
     """
     grained = {row.material for row in stock if row.has_grain}
     stated = {row.material: row.material in grained for row in stock if row.is_grain_stated}
     unstated = (material for material in materials if material not in stated)
     # A material with no name of its own may have grain by the name of its stock.
     assumed = {material for material in unstated if material in grained or has_grain_by_name(material)}
-    held_straight = _settle_parts(lists, assumed, stated, may_turn)
+    held_straight = _settle_parts(lists, assumed, stated)
     if not assumed:
         return list(stock)
 

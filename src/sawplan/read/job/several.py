@@ -59,7 +59,7 @@ class Lesson(NamedTuple):
 
 def _with_lesson(settings: Settings, lesson: Settings) -> Settings:
     """Add what was taught. It is about this very header, so only the user's own word overrules its columns."""
-    if settings.band_thickness != AUTO:
+    if settings.band_thickness != AUTO and lesson.sources.get("band") != Layer.JOB:
         lesson = lesson.without(["band"])
     named = settings.from_layer(Layer.USER).columns
     taught = {name: title for name, title in lesson.columns.items() if title in WORDS or title not in named.values()}

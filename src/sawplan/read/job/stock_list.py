@@ -15,8 +15,8 @@ from sawplan.model.prices import PRICE_TITLES, PRICED, SawPrices
 from sawplan.model.sections import section_in
 from sawplan.model.settings import Settings
 from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
+from sawplan.model.supply import Rack
 from sawplan.read.job.grain import with_grain_by_name
-from sawplan.read.job.rack import Rack
 from sawplan.read.tables.source import File
 from sawplan.read.understanding import evidence, steps
 from sawplan.read.understanding.columns import FOR_STOCK, NONE, Columns
@@ -27,7 +27,15 @@ from sawplan.read.understanding.values.cells import CellReader, ask_about_number
 from sawplan.read.understanding.values.materials import material_name
 from sawplan.read.vocabulary import HEADERS, NOT_PANELS, PANELS, UNLIMITED, fold
 
-WRITTEN = (*STOCK_COLUMNS, "id", "trim", *TRIM_FIELDS, *SawPrices._fields, "enabled")  # the columns of a `Stock`
+WRITTEN = (
+    *STOCK_COLUMNS,
+    "id",
+    "trim",
+    *TRIM_FIELDS,
+    *SawPrices._fields,
+    "can_order",
+    "enabled",
+)  # the columns of a `Stock`
 SAID_IN_THOSE = (*WRITTEN, "colour", "size", "can_rotate", "fixed", "disabled", "side")
 NO_ROWS = (Reason.RULED_LINE, Reason.TITLE, Reason.TOTAL, Reason.OTHER_TABLE, Reason.NOT_STOCK)  # of the stock
 
@@ -104,6 +112,7 @@ def _stock(record: Record, cells: CellReader) -> Stock:
         remarks=(*_remarks(record), *(pair for pair in no_prices if pair[1])),
         is_enabled=record.verdict == "part",
         saw_prices=prices,
+        can_order=bool(yes_or_no(record, "can_order")),
         # A no on an offcut does not speak for the whole material. Release 0.1.0 wrote one where it knew no better.
         is_grain_stated=grain is not None and not (is_offcut and grain == "none"),
     )
@@ -133,12 +142,12 @@ def _for_stock_list(source: File, settings: Settings) -> Settings:
 
 
 class StockList:
-    """Bare sizes are in `unit`, unless the list states another."""
+    """A stock list. Its bare sizes are in `list_unit`, or else in `unit` unless the list states another."""
 
-    def __init__(self, source: File, settings: Settings, unit: Unit) -> None:
+    def __init__(self, source: File, settings: Settings, unit: Unit, list_unit: str | None = None) -> None:
         if saw_file := source.saw_file(settings.encoding):
             raise InputError(f"{source.name} is {saw_file.kind}, and no stock list; give it as the cut list")
-        settings = _for_stock_list(source, settings).changed(usual_unit=unit)
+        settings = _for_stock_list(source, settings).changed(usual_unit=unit, list_units=list_unit)
         self.understanding = understanding = Understanding(source.name, source, settings, is_stock=True)
         steps.take(steps.TO_NOTATION, understanding)
         for record in understanding.records("skipped") if is_our_own(source.data) else ():

@@ -31,7 +31,7 @@ MOST_DONE = 10  # jobs that are all cut stay on the list for a while, as a part 
 
 @router.get("")
 def show_jobs(visit: Here) -> Response:
-    jobs = [job for job in reversed(visit.shop.jobs()) if job.num_all and not job.is_out_of_date]
+    jobs = [job for job in reversed(visit.shop.jobs()) if job.num_all and not job.is_out_of_date and not job.part_of]
     to_cut = sorted(
         (job for job in jobs if job.state in ("planned", "partly cut")), key=lambda job: (not job.num_cut, job.number)
     )
@@ -69,6 +69,8 @@ def _about(visit: Visit, number: int, result: Result, station: Station, find: st
         "untrimmed": text.factory_edges(job, layout),
         "drawing": pictures.at_the_saw(result, station, title, spoiling, result.parts_with(find)),
         "lists": lists_html([listing for listing in (page.parts, page.bands) if listing.rows]),
+        "print_code": result.report.code_of(layout.number),
+        "is_missing": bool(visit.state(number).shortfall.missing),
         "unit": job.unit,
         "coming": cut and (pass_title(cut), text.fence_text(cut, job.unit), freed_by(job, layout, cut)),
         "about_trim": cut and _about_trim(job, layout, cut),
@@ -81,7 +83,7 @@ def _about(visit: Visit, number: int, result: Result, station: Station, find: st
 @router.get("/{number}")
 def show(visit: Here, number: int, sheet: int | None = None, find: str = "") -> Response:
     state = visit.state(number)
-    result = visit.workshop.job(number).result(state) if state.is_up_to_date else None
+    result = visit.workshop.job(number).result(state) if state.is_up_to_date and not state.job.part_of else None
     station = result and station_of(state, result.checked, sheet if sheet in result.pattern_of else None)
     about = _about(visit, number, result, station, find) if result and station else {}
     return visit.page("at_the_saw.html", state, result=result, station=station, **about)

@@ -11,6 +11,7 @@ from fastapi import APIRouter, Response
 from msgspec.structs import replace
 
 from sawplan.model.errors import InputError
+from sawplan.model.materials import is_same_thickness
 from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
 from sawplan.model.settings import Layer, Settings
@@ -22,7 +23,7 @@ from sawplan.shop.intake import IntakeRow
 from sawplan.shop.understood import ReadList, Understood
 from sawplan.web import grid
 from sawplan.web.fields import fields_of_list, typed_change
-from sawplan.web.materials import Card, cards_of, material_cells, parts_of
+from sawplan.web.materials import Card, cards_of, material_cells, parts_of, stocked_choices
 from sawplan.web.visit import Here, Visit, reply
 from sawplan.write.lists import stock_cells
 from sawplan.write.text import one_line
@@ -86,6 +87,7 @@ def show(visit: Here, number: int, at: int = 0) -> Response:
         first_rows=_shown(now).first_rows[at] if now and now.draft == state.draft else None,
         cells_of=stock_cells,
         material_cells=material_cells,
+        stocked_choices=stocked_choices,
     )
 
 
@@ -181,7 +183,7 @@ def kind(visit: Here, number: int) -> Response:
     lists = (
         own.with_settings(Settings.of(Layer.JOB, {"kinds": {**own.settings.kinds, **said}})) for own in now.draft.lists
     )
-    return visit.saved(visit.workshop.job(number).save(Draft(tuple(lists), now.draft.settings), visit.seen.revision))
+    return visit.saved(visit.workshop.job(number).save(replace(now.draft, lists=tuple(lists)), visit.seen.revision))
 
 
 @router.post("/confirm")
@@ -189,16 +191,35 @@ def confirm(visit: Here, number: int) -> Response:
     """The size that was assumed becomes one that the shop buys."""
     card, now = _card(visit, number)
     return reply(
-        visit.shop.stockroom.add(IntakeRow(card.assumed, now.understanding.unit, "the size")) if card.assumed else None
+        visit.shop.inventory.add(IntakeRow(card.assumed, now.understanding.unit, "the size")) if card.assumed else None
     )
 
 
 @router.post("/grain")
 def grain(visit: Here, number: int) -> Response:
     (card, now), has_grain = _card(visit, number), bool(visit.fields.get("value"))
+    receipt = Receipt()
     if card.in_shop:
-        visit.shop.stockroom.set_grain(card.in_shop, has_grain)
-    elif card.assumed:  # the shop keeps grain only for what it has
+        receipt = visit.shop.inventory.set_grain(card.in_shop, has_grain)
+    elif card.assumed:  # The shop keeps grain only for what it has.
         sheet = with_fields(card.assumed, has_grain=has_grain, is_grain_stated=True)
-        visit.shop.stockroom.add(IntakeRow(sheet, now.understanding.unit, "the size"))
-    return reply(Receipt([f"{card.label} has {'' if has_grain else 'no '}grain, in every job from now on."]))
+        receipt = visit.shop.inventory.add(IntakeRow(sheet, now.understanding.unit, "the size"))
+    grain_now = f"{card.label} has {'' if has_grain else 'no '}grain, in every job from now on."
+    return reply(Receipt([grain_now], receipt.warnings))
+
+
+@router.post("/this-is")
+def this_is(visit: Here, number: int) -> Response:
+    """Make a material that the shop does not know a spelling of one that it has."""
+    card, now = _card(visit, number)
+    choices = stocked_choices(card.material, now)
+    if not (meant := choices.get(visit.fields.get("value", ""))):
+        raise InputError("the stock has no such material any more")
+    given, unit = card.material, now.understanding.unit
+    has_other_thickness = (
+        given.thickness and not given.is_bar and not is_same_thickness(given.thickness, meant.thickness or 0)
+    )
+    text = given.label(unit) if has_other_thickness else given.name
+    receipt = visit.shop.inventory.spell(text, meant, may_join=False)
+    receipt.notes.append(f"{text!r} means {meant.label(unit)}, in every list from now on.")
+    return reply(receipt)

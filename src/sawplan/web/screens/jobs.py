@@ -88,6 +88,8 @@ def typed(visit: Here) -> Response:
 def together(visit: Here) -> Response:
     numbers = [whole_number(name, "a job's number") for name in visit.fields]
     number, receipt = visit.shop.together(numbers)
+    for source in numbers:
+        visit.workshop.job(source).abandon_search()
     planning = None if receipt.warnings else f"/jobs/{number}/plan"
     return reply(receipt, go=f"/jobs/{number}/list", next=planning)
 
@@ -121,15 +123,17 @@ def hold(visit: Here, number: int) -> Response:
 
 @router.post("/jobs/{number}/resume")
 def resume(visit: Here, number: int) -> Response:
-    return reply(Receipt([f"{visit.shop.resume(number).title} goes on."]))
+    job = visit.shop.resume(number)
+    return reply(Receipt([f"{job.title} goes on.", *visit.job(number).price_notes()]))
 
 
 @router.post("/jobs/{number}/delete")
 def delete(visit: Here, number: int) -> Response:
     job = visit.shop.delete(number)
     visit.workshop.job(number).abandon_search()
-    said = f"{job.title} is deleted." + " What was cut stays cut." * bool(job.num_cut)
-    return reply(Receipt([said]), Offer("Undo", f"/jobs/{number}/undelete"))
+    receipt = visit.shop.after_deleting(job)
+    receipt.notes.insert(0, f"{job.title} is deleted." + (" What was cut stays cut." if job.num_cut else ""))
+    return reply(receipt, Offer("Undo", f"/jobs/{number}/undelete"))
 
 
 @router.post("/jobs/{number}/undelete")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
 from fastapi import APIRouter, Response
@@ -12,7 +11,6 @@ from sawplan.model.job import Job
 from sawplan.model.messages import Receipt, message_of
 from sawplan.model.plan import Plan
 from sawplan.model.rules import STAGE_NAMES
-from sawplan.model.stock import Stock
 from sawplan.revise.stock import with_only_these_cut
 from sawplan.shop.job import JobWithStock
 from sawplan.shop.saws import doubt_about
@@ -28,13 +26,13 @@ from sawplan.write.report.bill import split_bill
 router = APIRouter(prefix="/jobs/{number}")
 
 PROVISIONAL = "This was downloaded during a search, so the plan may yet change."
-OUT_OF_DATE = "This plan is out of date, as the list or the settings have changed since."
 UNSAVED = "The edits that are not saved are not in it."
 
 
-def _choice(job: Job) -> set[Stock]:
-    """What there is to cut from, however many of each."""
-    return {replace(row, quantity=row.quantity and 1) for row in job.stock}
+def _choice(job: Job) -> set[object]:
+    """Return the sizes that there are to cut from, with their prices. A delivery at the same price changes neither."""
+    rows = (row for row in job.stock if row.quantity != 0)
+    return {(row.material, row.length, row.width, row.is_offcut, row.cost, row.saw_prices) for row in rows}
 
 
 def _has_other_stock(job: OpenJob, stocked: JobWithStock, now: Understood | None, result: Result) -> bool:
@@ -66,6 +64,8 @@ def show(visit: Here, number: int, find: str = "") -> Response:
         summary=result.report.summary,
         bill=split_bill(costs[0]) if costs else None,
         missing=stocked.missing,
+        all_needs=result.report.needs(state.marks.cut, state.shortfall),
+        account=result.plan.account(state.marks.cut),
         has_other_stock=_has_other_stock(job, stocked, now, result),
         doubt=doubt_about(state.draft.settings),
         offer=offer and _offer_text(result.plan, offer),
@@ -108,7 +108,8 @@ def take_back(visit: Here, number: int) -> Response:
 def file(visit: Here, number: int, name: str) -> Response:
     job = visit.workshop.job(number)
     is_searching, state = job.running is not None, visit.state(number)
-    warnings = [PROVISIONAL] * is_searching + [OUT_OF_DATE] * (not state.is_up_to_date)
-    checked = with_only_these_cut(job.result_now(state).checked, state.marks.cut)
+    state.require_plan(start="there is no such file now, as ")
+    warnings = [PROVISIONAL] if is_searching else []
+    checked = with_only_these_cut(job.result_now(state).checked, state.marks.cut).with_shortfall(state.shortfall)
     title, data, refusals = downloads.file_of(checked, state.draft.page_output, name, warnings)
     return download(title, data, [*warnings, *[UNSAVED] * bool(state.edits), *map(message_of, refusals)])

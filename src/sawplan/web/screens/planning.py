@@ -9,6 +9,7 @@ from fastapi import APIRouter, Response
 from sawplan.model.errors import InputError
 from sawplan.model.messages import Receipt
 from sawplan.model.saws import BLADE_QUESTION, COMMONEST_BLADE, WHY_THE_BLADE_COUNTS, saws_by_blade
+from sawplan.model.settings import Layer, Settings
 from sawplan.shop.intake import IntakeRow
 from sawplan.shop.jobs import already_cut
 from sawplan.web.fields import typed_change
@@ -22,14 +23,15 @@ router = APIRouter(prefix="/jobs/{number}")
 def plan(visit: Here, number: int) -> Response:
     """Each question's form sends the answers to those before it again."""
     shop, job, said = visit.shop, visit.workshop.job(number), visit.fields
-    if (state := visit.state(number)).marks.cut:
+    (state := visit.state(number)).job.require_on_its_own()
+    if state.marks.cut:
         raise already_cut(state.job)
     if kerf := said.pop("kerf", "").strip():
         job.save(state.draft.with_settings(*typed_change("kerf", kerf, job.unit())), visit.seen.revision)
     now = job.read_now(stocked := visit.job(number).with_stock())
     if said.get("sheets") == "usual":
         for sheet in lacking_sheets(now).values():
-            shop.stockroom.add(IntakeRow(sheet, now.understanding.unit, "the size"))
+            shop.inventory.add(IntakeRow(sheet, now.understanding.unit, "the size"))
         now = job.read_now(stocked := visit.job(number).with_stock())
     state = stocked.state
     ask = partial(visit.ask, state=state, said=said, now=now)
@@ -64,12 +66,13 @@ def stop(visit: Here, number: int) -> Response:
 
 @router.post("/search-on")
 def search_on(visit: Here, number: int, is_longer: bool = False) -> Response:
-    """From the plan as it is, with its edits."""
+    """Search on from the plan as it is, with its edits. That also plans what is owed, and follows a new grain."""
     job, state = visit.workshop.job(number), visit.state(number)
-    state.require_edits(visit.seen)
+    state.require_edits(visit.seen, is_for_replan=True)
     settings = job.longer_search(state.settings) if is_longer else state.settings
+    bar = Settings.of(Layer.USER, {"bar": visit.fields.get("bar", "").strip() or None})
     job.abandon_search()
-    job.start(job.work.search_on(visit.seen), settings)
+    job.start(job.work.search_on(visit.seen, bar), settings)
     return reply()
 
 

@@ -16,7 +16,7 @@ from sawplan.model.saws import SAWS
 from sawplan.model.settings import OF_ONE_LIST, SETTINGS, Settings
 from sawplan.settings_file import FILE_NAME, to_table
 from sawplan.shop import saws
-from sawplan.shop.stockroom import stamp_of
+from sawplan.shop.inventory import stamp_of
 from sawplan.web.fields import FIRST, field_of, fields_by_group, setting_for, typed_change
 from sawplan.web.visit import Here, Visit, download, reply
 from sawplan.web.wording import STAGE_TITLES

@@ -1,65 +1,60 @@
-"""Stock: what is on hand and reserved, deliveries, the stock-take, each material's settings, and the history."""
+"""Stock: what is on hand, reserved and to order, the stock-take, each material's settings, and the history."""
 
 from __future__ import annotations
 
-from secrets import token_hex
-from typing import Any, Literal
+from typing import Any
 
 from fastapi import APIRouter, Response
 
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, listing
 from sawplan.model.lengths import MM
-from sawplan.model.messages import Receipt
-from sawplan.model.prices import PRICE_TITLES
-from sawplan.shop.intake import typed_line, typed_prices
+from sawplan.read.understanding.questions import UnclearError
+from sawplan.shop.inventory import MaterialSettings, StockedMaterial, StockOverview, StockRow, purchase_total, stamp_of
 from sawplan.shop.ledger import described
-from sawplan.shop.stockroom import Shelf, StockOverview, StockRow, stamp_of
+from sawplan.shop.naming import JoinQuestionError
+from sawplan.shop.receiving import Booked
+from sawplan.shop.typed import require_likely_size, typed_row, typed_saw_prices
 from sawplan.web.materials import material_cells
 from sawplan.web.visit import Here, Offer, Visit, download, reply, whole_number
-from sawplan.web.workshop import Upload
 from sawplan.write.lists import stock_cells
-from sawplan.write.text import price_text, saw_prices_text
+from sawplan.write.text import money_text, price_text, saw_prices_text
 
 router = APIRouter(prefix="/stock")
 
 PIXEL = 10 * MM  # every offcut is drawn to this one scale
 MOST_OFFCUTS = 18  # of a material, unless it is shown alone
 MOVEMENTS_AT_A_TIME = 200
-MOST_WAITING = 8  # lists with a question
+BOOKINGS_SHOWN = 8
 CELLS = ("material", "thickness", "kind", "length", "width", "unit", "quantity", "cost", "id", "trim", "offcut")
+SWITCHES = ("grain", "enabled", "can_order")
 HELPERS: dict[str, Any] = {
     "price_text": price_text,
+    "money": money_text,
     "saw_prices_text": saw_prices_text,
     "described": described,
     "stamp_of": stamp_of,
 }
 
 
-def _shelves(inventory: StockOverview, find: str) -> list[Shelf]:
-    """Those with these words in their names, or else their items with that id."""
-    text = find.strip().casefold()
+def _by_name(stock: StockOverview) -> list[StockedMaterial]:
+    return sorted(stock.materials, key=lambda material: material.label.casefold())
 
-    def rows(shelf: Shelf) -> list[StockRow]:
-        return (
-            shelf.rows
-            if text in shelf.label.casefold()
-            else [row for row in shelf.rows if text in row.item.id.casefold()]
-        )
 
-    found = [shelf._replace(rows=own) for shelf in inventory.shelves if (own := rows(shelf))]
-    return sorted(found, key=lambda shelf: shelf.label.casefold())
+def undo_offer(booked: Booked) -> Offer | None:
+    return Offer("Undo", f"/stock/bookings/{booked.number}/undo") if booked.number else None
 
 
 @router.get("")
 def show(visit: Here, find: str = "") -> Response:
-    shelves = _shelves(inventory := visit.shop.stock_overview(), find)
-    most = None if find.strip() else MOST_OFFCUTS
+    stock = visit.shop.inventory.overview(find)
     return visit.page(
         "stock.html",
-        shelves=shelves,
-        is_empty=not inventory.shelves,
+        materials=_by_name(stock),
+        is_empty=not stock.materials and not find.strip(),
+        purchases=stock.purchases,
+        total=purchase_total(stock.purchases),
         find=find,
-        most=most,
+        most=None if find.strip() else MOST_OFFCUTS,
         pixel=PIXEL,
         material_cells=material_cells,
         **HELPERS,
@@ -68,39 +63,66 @@ def show(visit: Here, find: str = "") -> Response:
 
 @router.get("/stock.csv")
 def export(visit: Here) -> Response:
-    return download("stock.csv", visit.shop.stock_overview().as_csv())
+    return download("stock.csv", visit.shop.inventory.overview().as_csv())
 
 
 @router.get("/history")
 def history(visit: Here, before: int | None = None) -> Response:
-    found = visit.shop.stockroom.history(MOVEMENTS_AT_A_TIME, before)
-    older = min(found) if len(found) == MOVEMENTS_AT_A_TIME else None
+    inventory = visit.shop.inventory
+    movements = inventory.history(MOVEMENTS_AT_A_TIME, before)
     return visit.page(
-        "history.html", movements=found.values(), older=older, unit=visit.shop.stock_overview().unit, **HELPERS
+        "history.html",
+        movements=movements.values(),
+        older=min(movements) if len(movements) == MOVEMENTS_AT_A_TIME else None,
+        bookings=[] if before else inventory.latest_bookings(BOOKINGS_SHOWN),
+        unit=inventory.overview().unit,
+        **HELPERS,
     )
 
 
+@router.post("/bookings/{number}/undo")
+def undo(visit: Here, number: int) -> Response:
+    return reply(visit.shop.inventory.undo(number))
+
+
 def _cells(visit: Visit) -> dict[str, str]:
+    """Return the fields of an item's form. An answer about its size overrules its unit."""
     fields = visit.fields
-    return {name: fields[name] for name in (*CELLS, "grain", "enabled") if name in fields}
+    cells = {name: fields[name] for name in (*CELLS, *SWITCHES) if name in fields}
+    return cells | ({"unit": fields["meant"]} if fields.get("meant") else {})
+
+
+def _question_of_size(visit: Visit, cells: dict[str, str]) -> Response | None:
+    try:
+        if "meant" not in visit.fields:
+            require_likely_size(typed_row(cells, "mm"), cells)
+    except UnclearError as error:
+        return visit.ask("size.html", question=error.question, said=visit.fields, address=visit.request.url.path)
+    return None
 
 
 @router.get("/new")
 def ask_for_item(visit: Here) -> Response:
     """The address may bring some of its cells."""
-    inventory = visit.shop.stock_overview()
-    unit = inventory.unit if inventory.shelves else "in" if visit.shop.defaults().get("units") == "in" else "mm"
+    inventory = visit.shop.inventory.overview()
+    unit = inventory.unit if inventory.materials else "in" if visit.shop.defaults().get("units") == "in" else "mm"
     cells = {"unit": unit} | dict(visit.request.query_params)
-    return visit.ask("item.html", cells=cells, row=None, names={shelf.material.name for shelf in inventory.shelves})
+    return visit.ask(
+        "item.html", cells=cells, row=None, names={stocked.material.name for stocked in inventory.materials}
+    )
 
 
 @router.post("/new")
 def add(visit: Here) -> Response:
-    return reply(visit.shop.stockroom.add(typed_line(_cells(visit), "mm")))
+    cells = _cells(visit)
+    if question := _question_of_size(visit, cells):
+        return question
+    booked = visit.shop.inventory.add(typed_row(cells, "mm"))
+    return reply(booked, undo_offer(booked))
 
 
 def _row(visit: Visit, key: int) -> StockRow:
-    if not (row := next((row for row in visit.shop.stock_overview().rows if row.item.key == key), None)):
+    if not (row := next((row for row in visit.shop.inventory.overview().rows if row.item.key == key), None)):
         raise InputError("that item is no longer in the stock")
     return row
 
@@ -113,90 +135,72 @@ def ask_about_item(visit: Here, key: int) -> Response:
 
 @router.post("/items/{key}")
 def change(visit: Here, key: int) -> Response:
-    return reply(visit.shop.stockroom.change(key, visit.fields.get("stamp", ""), {"enabled": "no"} | _cells(visit)))
+    cells, row = {"enabled": "no"} | _cells(visit), _row(visit, key)
+    is_resized = any(cells.get(side) != stock_cells(row.item, row.unit)[side] for side in ("length", "width"))
+    if is_resized and (question := _question_of_size(visit, cells)):
+        return question
+    return reply(visit.shop.inventory.change(key, visit.fields.get("stamp", ""), cells))
 
 
 @router.post("/items/{key}/remove")
 def remove(visit: Here, key: int) -> Response:
-    item, unit, _ = _row(visit, key)
-    receipt = visit.shop.stockroom.change(key, visit.fields.get("stamp", ""), None)
+    item, unit, *_ = _row(visit, key)
+    receipt = visit.shop.inventory.change(key, visit.fields.get("stamp", ""), None)
     receipt.notes.append(f"{described(item, unit)} is taken off the list.")
     return reply(receipt, Offer("Undo", f"/stock/items/{key}/put-back", {"quantity": item.quantity or 0}))
 
 
 @router.post("/items/{key}/put-back")
 def put_back(visit: Here, key: int) -> Response:
-    visit.shop.stockroom.put_back(key, visit.number("quantity"))
+    visit.shop.inventory.put_back(key, visit.number("quantity"))
     return reply()
-
-
-@router.get("/items/{key}/receive")
-def ask_how_many(visit: Here, key: int) -> Response:
-    return visit.ask("receive.html", row=_row(visit, key), **HELPERS)
-
-
-@router.post("/items/{key}/receive")
-def receive(visit: Here, key: int) -> Response:
-    return reply(visit.shop.stockroom.receive(key, visit.number("quantity")))
 
 
 @router.get("/materials/{key}")
 def ask_about_material(visit: Here, key: int) -> Response:
-    if not (shelf := next((shelf for shelf in visit.shop.stock_overview().shelves if shelf.key == key), None)):
+    materials = visit.shop.inventory.overview().materials
+    if not (stocked := next((stocked for stocked in materials if stocked.key == key), None)):
         raise InputError("that material is no longer in the stock")
-    return visit.ask("material.html", shelf=shelf, **HELPERS)
+    return visit.ask("material.html", stocked=stocked, **HELPERS)
 
 
 @router.post("/materials/{key}")
 def change_material(visit: Here, key: int) -> Response:
+    """Save a material's settings. If that would join two materials, ask first."""
     fields = visit.fields
-    prices = typed_prices({title: fields.get(name, "") for name, title in PRICE_TITLES.items()})
-    spellings = [" ".join(line.split()) for line in fields.get("spellings", "").splitlines() if line.strip()]
-    visit.shop.stockroom.change_material(key, fields.get("stamp", ""), "grain" in fields, prices, spellings)
-    return reply()
+    texts = [fields.pop(name) for name in list(fields) if name.startswith("spellings")]
+    spellings = [" ".join(line.split()) for text in texts for line in text.splitlines() if line.strip()]
+    name = " ".join(fields.get("name", "").split())
+    settings = MaterialSettings(name, "grain" in fields, typed_saw_prices(fields), spellings)
+    try:
+        booked = visit.shop.inventory.change_material(key, fields.get("stamp", ""), settings, "join" in fields)
+    except JoinQuestionError as question:
+        fields |= {f"spellings-{place}": text for place, text in enumerate(spellings)}  # A hidden field has one line.
+        return visit.ask("join.html", question=str(question), said=fields, address=visit.request.url.path)
+    return reply(booked, undo_offer(booked))
 
 
 @router.get("/count")
 def show_count(visit: Here) -> Response:
-    return visit.page("count.html", shelves=_shelves(visit.shop.stock_overview(), ""), **HELPERS)
+    return visit.page("count.html", materials=_by_name(visit.shop.inventory.overview()), **HELPERS)
 
 
 @router.post("/count")
 def count(visit: Here) -> Response:
-    fields, counted = visit.fields, {}
-    for name, found in fields.items():
-        if name.startswith("found-") and found.strip():
+    fields, counts, faults = visit.fields, {}, []
+    names = {row.item.key: described(row.item, row.unit) for row in visit.shop.inventory.overview().rows}
+    for name, text in fields.items():
+        if name.startswith("found-") and text.strip():
             key = whole_number(name.removeprefix("found-"), "an item's key")
-            counted[key] = visit.number(f"shown-{key}"), whole_number(found, "a count")
-    if not counted:
+            try:
+                counts[key] = (
+                    visit.number(f"shown-{key}"),
+                    whole_number(text, f"the count of {names.get(key, 'an item')}"),
+                )
+            except InputError as error:
+                faults.append(str(error))
+    if faults:
+        raise InputError(listing("nothing was booked:", faults))
+    if not counts:
         raise InputError("type how many you found of at least one item")
-    return reply(visit.shop.stockroom.count(counted), go="/stock")
-
-
-def _book(visit: Visit, upload: Upload) -> Response:
-    outcome, waiting = upload.book(visit.shop), visit.workshop.uploads
-    if isinstance(outcome, Receipt):
-        return reply(outcome, go="/stock")
-    waiting[token := token_hex(8)] = outcome
-    for oldest in list(waiting)[:-MOST_WAITING]:
-        waiting.pop(oldest, None)
-    return visit.ask("unclear.html", question=outcome.question, token=token)
-
-
-@router.get("/lists/delivery")
-def ask_for_delivery(visit: Here) -> Response:
-    return visit.ask("delivery.html")
-
-
-@router.post("/lists/{way}")
-def take_in(visit: Here, way: Literal["delivery", "count"], name: str = "") -> Response:
-    return _book(visit, Upload(visit.file(name), way == "count"))
-
-
-@router.post("/answer")
-def answer(visit: Here) -> Response:
-    """The list is taken from those that wait, so a second press books nothing."""
-    upload, at = visit.workshop.uploads.pop(visit.fields.get("token", ""), None), visit.number("answer")
-    if not upload or not upload.question or at >= len(upload.question.answers):
-        raise InputError("that list is no longer waiting. If it is not in the stock, choose it again")
-    return _book(visit, upload.with_answer(upload.question.answers[at]))
+    return reply(visit.shop.inventory.count(counts), go="/stock")

@@ -8,6 +8,8 @@
 //   data-go        a choice whose value completes this address
 //   data-later     is filled from there once it scrolls into view
 //   data-key       this key presses it
+//   data-print     prints only the element with this id
+//   data-keep      a form whose typed fields come back after a visit to another screen, until it is sent
 // No connection stays open. A tab asks for the server's pulse, and fetches its screen again when that has changed.
 
 import { isResting, whenRestChanges } from "./double_click.js";
@@ -173,7 +175,9 @@ async function press(button, address, body, options = {}) {
   const asSeen = button.closest("form[data-seen]")?.dataset.seen;
   await typingEnded();
   if (!options.method && !waiting) clearOld();
-  await send(address, body, { asSeen, isPress: true, ...options });
+  const answer = await send(address, body, { asSeen, isPress: true, ...options });
+  const kept = button.closest("form[data-keep]");
+  if (answer && kept) sessionStorage.removeItem(`typed ${kept.id}`);
   clearTimeout(slow);
   button.classList.remove("working");
   button.isPressed = false;
@@ -202,13 +206,36 @@ async function download(link) {
   notice.remove();
 }
 
+function printOnly(part) {
+  const copy = element("div", { id: "printed" });
+  copy.append(part.cloneNode(true), element("p", { textContent: new Date().toLocaleDateString() }));
+  document.getElementById("printed")?.remove();
+  document.body.append(copy);
+  addEventListener("afterprint", () => copy.remove(), { once: true });
+  print();
+}
+
+// A typed field is kept with the fields that it is `data-against`, so that a count is of what was shown when it was typed.
+function keepTyped(form) {
+  const typed = [...form.elements].filter(isTyped);
+  const names = typed.flatMap((field) => [field.name, ...Object.keys(JSON.parse(field.dataset.against ?? "{}"))]);
+  sessionStorage.setItem(`typed ${form.id}`, JSON.stringify(names.map((name) => [name, form.elements[name].value])));
+}
+
+function restoreTyped(form) {
+  for (const [name, value] of JSON.parse(sessionStorage.getItem(`typed ${form.id}`) ?? "[]")) {
+    if (form.elements[name]) form.elements[name].value = value;
+  }
+}
+
 addEventListener("click", async (event) => {
-  const target = event.target.closest("button[data-post], [data-ask], [data-close], a[href]");
+  const target = event.target.closest("button[data-post], [data-ask], [data-close], [data-print], a[href]");
   if (!target || event.defaultPrevented) return;
   const { post, fields, ask } = target.dataset;
   if (post) return press(target, post, JSON.parse(fields ?? "{}"));
   if (ask) return press(target, ask, undefined, { method: "GET" });
   if (target.matches("[data-close]")) return dialog.close();
+  if (target.matches("[data-print]")) return printOnly(document.getElementById(target.dataset.print));
   if (event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   if (target.matches("[data-download]")) return download(target);
@@ -242,6 +269,7 @@ let findTimer;
 addEventListener("input", ({ target }) => {
   target.wasSent = false;
   for (const [name, value] of Object.entries(JSON.parse(target.dataset.against ?? "{}"))) target.form.elements[name].value = value;
+  if (target.form?.matches("[data-keep]")) keepTyped(target.form);
   if (!target.matches("[data-find]")) return;
   history.replaceState(null, "", target.value ? `?${new URLSearchParams({ find: target.value })}` : location.pathname);
   clearTimeout(findTimer);
@@ -306,4 +334,5 @@ addEventListener("pageshow", (event) => event.persisted && (arrive(), refresh())
 document.addEventListener("visibilitychange", feelPulse);
 arrive();
 shown();
+root.querySelectorAll("form[data-keep]").forEach(restoreTyped);
 setTimeout(follow, PULSE / 2);

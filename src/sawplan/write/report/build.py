@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import groupby
 
@@ -15,12 +15,15 @@ from sawplan.model.errors import counted
 from sawplan.model.job import Job
 from sawplan.model.parts import Material
 from sawplan.model.plan import Bound, Plan, least_cycles
+from sawplan.model.progress import Shortfall
 from sawplan.write import text
+from sawplan.write.drawing.flow import Span
 from sawplan.write.drawing.pattern import Artist
-from sawplan.write.report.data import Chapter, PatternPage, Summary
+from sawplan.write.print_codes import PrintCodes
+from sawplan.write.report.data import Chapter, PatternPage, Requisite, Summary
 from sawplan.write.report.fence import settings_table
 from sawplan.write.report.patterns import pattern_page
-from sawplan.write.report.summary import summary_of
+from sawplan.write.report.summary import needs_of, summary_of
 
 MOST_OFFCUTS_LISTED = 8  # per material; offcuts.csv has them all
 
@@ -63,6 +66,9 @@ class Report:
     def __init__(self, plan: Plan, layouts: Sequence[Layout], offcuts: Offcuts | None = None) -> None:
         self.job, self._plan, self._layouts = plan.job, plan, layouts
         self.artist, self._cut = Artist(plan.job, layouts, offcuts), set(plan.cut)
+        self.codes = PrintCodes(plan.job, self.artist.offcuts, self.artist.signs)
+        self._patterns = {layout.number: layout for layout in layouts}
+        self._code_texts: dict[int, str] = {}
         self._groups = [list(group) for _, group in groupby(layouts, key=_batch_and_material)]
 
     def _title_of(self, group: Sequence[Layout]) -> str:
@@ -80,8 +86,12 @@ class Report:
         return [add_up(self.job, group) for group in self._groups]
 
     @cached_property
+    def _whole(self) -> Totals:
+        return together(self._totals)
+
+    @cached_property
     def summary(self) -> Summary:
-        return summary_of(self._plan, self._layouts, together(self._totals))
+        return summary_of(self._plan, self._layouts, self._whole)
 
     @cached_property
     def chapters(self) -> list[Chapter]:
@@ -103,4 +113,18 @@ class Report:
         return chapters
 
     def page(self, layout: Layout) -> PatternPage:
-        return pattern_page(self.artist, layout, self._cut)
+        return pattern_page(self.artist, layout, self._cut, self.code_of(layout.number))
+
+    def code_of(self, pattern: int) -> str:
+        if pattern not in self._code_texts:
+            self._code_texts[pattern] = self.codes.text(self._patterns[pattern])
+        return self._code_texts[pattern]
+
+    @property
+    def code_list(self) -> list[Span]:
+        """List the codes of all patterns, for the summary."""
+        return [Span(f"{number}: {self.code_of(number)}.") for number in self._patterns]
+
+    def needs(self, cut: Collection[int], shortfall: Shortfall | None) -> dict[str, list[Requisite]]:
+        """Say what to buy and to fetch, if these sheets are cut by now and the shop lacks those."""
+        return needs_of(self._plan.with_shortfall(shortfall), cut, self._whole)

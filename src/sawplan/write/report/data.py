@@ -11,6 +11,8 @@ from sawplan.model.parts import Material
 from sawplan.write.drawing.flow import Span
 from sawplan.write.drawing.listings import Listing
 
+CODES_TITLE = "Current print codes, by pattern"
+
 
 class TableRow(NamedTuple):
     """A heading has one cell. A row that starts a step has a box to tick."""

@@ -175,13 +175,13 @@ def legend_of(job: Job, layout: Layout) -> list[Span]:
     return found
 
 
-def pattern_page(artist: Artist, layout: Layout, cut: Collection[int]) -> PatternPage:
+def pattern_page(artist: Artist, layout: Layout, cut: Collection[int], print_code: str) -> PatternPage:
     job, numbers = artist.job, artist.signs.numbers(layout)
     return PatternPage(
         layout,
         title_of(job, layout),
         text.how_often(job, layout),
-        _facts(job, layout),
+        [*_facts(job, layout), Span(f"· code {print_code}", "muted")],
         _ticks(job, layout, cut),
         legend_of(job, layout),
         key_of(artist, layout, numbers),

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from sawplan.layout.costs import Costs, Sum, costs_of, has_work_prices
-from sawplan.layout.geometry import Layout, runs_of, still_to_cut
+from sawplan.layout.geometry import Layout
 from sawplan.layout.sequence import count_settings
 from sawplan.layout.totals import Totals, add_up, by_batch
 from sawplan.model.errors import counted
 from sawplan.model.job import Job
 from sawplan.model.lengths import TICKS, readable, readable_area, readable_run, run_unit
 from sawplan.model.parts import Material
-from sawplan.model.plan import Plan
+from sawplan.model.plan import Plan, Sheet
 from sawplan.model.stock import Stock, has_prices
 from sawplan.write import text
 from sawplan.write.drawing.flow import Span
 from sawplan.write.report.bill import cost_tables, money
 from sawplan.write.report.data import Alert, Figure, ReportTable, Requisite, Summary, TableRow
 
-TO_BUY, IN_STOCK = "What to buy", "From your stock"
+TO_BUY, MISSING, IN_STOCK = "What to buy", "Missing from your stock", "From your stock"
 
 
 def _alerts(plan: Plan) -> list[Alert]:
@@ -81,20 +81,43 @@ def _stock_need(job: Job, material: Material, stock: Stock, count: int) -> Requi
     return Requisite(spans, material)
 
 
-def _needs(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> dict[str, list[Requisite]]:
-    """For the sheets that are still to be cut. Bands are for all parts, as those are banded later."""
-    job, needs = plan.job, {TO_BUY: list[Requisite](), IN_STOCK: list[Requisite]()}
-    taken: Counter[tuple[Material, int]] = Counter()
-    for run in runs_of(still_to_cut(layouts, plan.cut)):
-        taken[run.sheet.material, run.sheet.stock] += run.num_sheets
-    ranks = {material: at for at, material in enumerate(job.materials)}
-    for (material, index), count in sorted(taken.items(), key=lambda pair: ranks[pair[0][0]]):
-        stock = job.stock[index]
+def _headings(plan: Plan, cut: Collection[int]) -> Iterator[tuple[str, Sheet]]:
+    """Yield each uncut sheet with where it comes from. A shop says that as of today, and otherwise the stock's row."""
+    to_buy, missing = map(set, plan.shortfall or ((), ()))
+    history = set(cut)
+    for number, sheet in plan.by_number.items():
+        stock = plan.job.stock[sheet.stock]
         is_owned = stock.is_offcut or (stock.quantity is not None and stock.listed_at is not None)
-        needs[IN_STOCK if is_owned else TO_BUY].append(_stock_need(job, material, stock, count))
+        if number in history:
+            continue
+        if number in to_buy or not (plan.shortfall or is_owned):
+            yield TO_BUY, sheet
+        else:
+            yield MISSING if number in missing else IN_STOCK, sheet
+
+
+def needs_of(plan: Plan, cut: Collection[int], whole: Totals) -> dict[str, list[Requisite]]:
+    """List what the uncut sheets take, by heading. Bands are for all parts, as those are banded later."""
+    job, needs = plan.job, {title: list[Requisite]() for title in (TO_BUY, MISSING, IN_STOCK)}
+    # A size that is partly on hand has two rows in the job's stock, and is one line here.
+    places: dict[object, int] = {}
+    kinds_of_stock = ((row.material, row.length, row.width, row.is_offcut and row.id) for row in job.stock)
+    first_alike = [places.setdefault(kind, index) for index, kind in enumerate(kinds_of_stock)]
+    first_alike = [alike if job.stock[index].can_order else index for index, alike in enumerate(first_alike)]
+    taken = Counter((title, sheet.material, first_alike[sheet.stock]) for title, sheet in _headings(plan, cut))
+    ranks = {material: rank for rank, material in enumerate(job.materials)}
+    for (title, material, index), count in sorted(taken.items(), key=lambda pair: ranks[pair[0][1]]):
+        needs[title].append(_stock_need(job, material, job.stock[index], count))
+    if plan.owed.total:
+        owed = [
+            Span("More stock,", "bold"),
+            Span(f"for {counted(plan.owed.total, 'part')}"),
+            Span("that this plan lacks"),
+        ]
+        needs[TO_BUY].append(Requisite(owed))
     if not needs[TO_BUY]:
         kinds = " or ".join(dict.fromkeys(f"{material.kind}s" for material in job.materials))
-        why = ": your stock is enough" if needs[IN_STOCK] and not plan.uncut else ""
+        why = ": your stock is enough" if needs[IN_STOCK] and not needs[MISSING] else ""
         needs[TO_BUY].append(Requisite([Span(f"No {kinds}{why}")]))
     tenth = TICKS[run_unit(job.unit)] // 10  # what is bought is rounded up
     extra = f"with {readable(job.prices.band_extra, job.unit)} {job.unit} extra an edge"
@@ -144,7 +167,7 @@ def summary_of(plan: Plan, layouts: Sequence[Layout], whole: Totals) -> Summary:
         figures=list(_figures(plan, layouts, whole, costs)),
         remarks=_remarks(plan, layouts),
         comparison=_comparison(plan, whole),
-        needs=_needs(plan, layouts, whole),
+        needs=needs_of(plan, plan.cut, whole),
         costs=cost_tables(job, costs) if costs else [],
         batches=_batches(job, layouts) if job.has_batches else None,
         notes=job.notes,

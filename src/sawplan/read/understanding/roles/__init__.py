@@ -16,6 +16,8 @@ def settle_roles(understanding: Understanding) -> None:
         sides.take_outer_unit(survey)
         if needs_material:
             missing.find_thickness(survey)
+        if not is_cut_list:
+            missing.find_delivered(survey)
         missing.find_quantity(survey)
         if needs_material:
             missing.find_material(survey)

@@ -64,12 +64,31 @@ def _restarts(numbers: Sequence[float]) -> bool:
     return len(numbers) > 3 and numbers[0] == 1 and is_running and 2 * numbers.count(1) <= len(numbers)
 
 
+def find_delivered(survey: Survey) -> None:
+    """Take what came as the quantity of a delivery note. What was ordered counts only if the note says no more."""
+    columns = survey.columns
+    for titles in (words.DELIVERED, words.ORDERED):
+        for at, title in enumerate(columns.titles):
+            is_free = "quantity" not in survey.mapping and (titles is words.DELIVERED or survey.lacks("quantity"))
+            if is_free and fold(title) in titles and evidence.like_whole_numbers(survey.cells(at)):
+                columns.take("quantity", at)
+                return
+
+
+def _is_sum_of_money(survey: Survey, at: int) -> bool:
+    return "cost" in survey.columns.at and fold(survey.columns.titles[at]) in words.TOTALS
+
+
 def find_quantity(survey: Survey) -> None:
-    sheets = {at for at, title in enumerate(survey.columns.titles) if fold(title) in words.SHEET}  # their numbers
-    inner = {at: own for at, own in survey.unused().items() if not survey.is_outer(at) and at not in sheets}
+    others = {
+        at for at, title in enumerate(survey.columns.titles) if fold(title) in words.SHEET
+    }  # The sheets' numbers.
+    if survey.understanding.is_stock:
+        others |= {at for at in survey.columns.unused if _is_sum_of_money(survey, at)}
+    inner = {at: own for at, own in survey.unused().items() if not survey.is_outer(at) and at not in others}
     if not survey.lacks("quantity") or _by_header(survey, "quantity", inner, evidence.like_whole_numbers):
         return
-    pool = {at: own for at, own in _unexplained(survey).items() if at not in sheets}
+    pool = {at: own for at, own in _unexplained(survey).items() if at not in others}
     for at, own in survey.vague("id", words.VAGUE_NUMBERS).items():
         numbers = evidence.values(own)
         if numbers == sorted(set(numbers)):

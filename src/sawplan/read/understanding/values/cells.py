@@ -55,6 +55,14 @@ def flag(text: str) -> bool | None:
     raise ValueError("is neither yes nor no")
 
 
+def price_in(text: str, notation: Notation | None = None) -> float | None:
+    """Read a price, with or without its currency. Without a notation, the text must show its own decimal mark."""
+    if not text:
+        return None
+    measure = parse(text if isinstance(text, Exact) else _CURRENCY.sub("", text))
+    return float(min((notation or Notation.of(None, [measure])).amount(measure), Fraction(10**15)))
+
+
 def read_cell(record: Record, name: str, convert: Callable[[str], T]) -> T:
     text = record(name)
     if legend := record.columns.legends.get(name):
@@ -217,13 +225,7 @@ class CellReader:
         return int(text) if text.isdecimal() and len(text) < 10 else read_cell(record, name, convert)
 
     def price(self, record: Record, name: str) -> float | None:
-        def convert(text: str) -> float | None:
-            if not text:
-                return None
-            bare = text if isinstance(text, Exact) else _CURRENCY.sub("", text)
-            return float(min(self.notation.amount(parse(bare)), Fraction(10**15)))
-
-        return read_cell(record, name, convert)
+        return read_cell(record, name, partial(price_in, notation=self.notation))
 
     def vertical(self, record: Record) -> Grain:
         """The side that vertical grain runs along. CutList Optimizer draws a part with its length horizontal."""

@@ -21,7 +21,7 @@ from sawplan.write.drawing.listings import Listing, ListingRow
 from sawplan.write.drawing.pattern import shown_size
 from sawplan.write.formats.html import svg
 from sawplan.write.report.build import Report
-from sawplan.write.report.data import PatternPage
+from sawplan.write.report.data import CODES_TITLE, PatternPage
 from sawplan.write.text import finding_words, one_line
 
 LIVE_PATTERNS = 30  # the later ones stay plain text until they scroll into view, so thousands open at once
@@ -133,6 +133,8 @@ def render(plan: Plan, layouts: Sequence[Layout]) -> Iterator[bytes]:
         .stream(
             job=plan.job,
             summary=report.summary,
+            codes_title=CODES_TITLE,
+            code_list=report.code_list,
             chapters=report.chapters,
             first_of={layout.sheet.material: layout.number for layout in reversed(layouts)},
             live_patterns={layout.number for layout in layouts[:LIVE_PATTERNS]},

@@ -13,6 +13,7 @@ from sawplan.model.parts import Grain
 from sawplan.model.plan import Plan
 from sawplan.write.drawing.marks import Sides
 from sawplan.write.drawing.signs import Signs, sides_by_band
+from sawplan.write.print_codes import PrintCodes
 from sawplan.write.text import own_id
 
 
@@ -35,9 +36,10 @@ class Label(NamedTuple):
     has_letters: bool = False
 
 
-def _sheet_name(job: Job, number: int, layout: Layout) -> str:
+def _sheet_name(job: Job, number: int, layout: Layout, print_code: str) -> str:
+    """Name a sheet after its print code, which so is never cut short."""
     name = f"{layout.sheet.material.kind} {number}"
-    return f"Batch {layout.sheet.batch}, {name}" if job.has_batches else name.capitalize()
+    return f"[{print_code}] " + (f"Batch {layout.sheet.batch}, {name}" if job.has_batches else name.capitalize())
 
 
 def _of_part(job: Job, signs: Signs, index: int, sheet: str) -> Label:
@@ -78,8 +80,13 @@ def labels_of(plan: Plan, layouts: Sequence[Layout]) -> Iterator[Label]:
     """A shop that keeps a stock list also gets one for each offcut, after the parts."""
     job, signs, offcuts = plan.job, Signs(plan.job), Offcuts(plan.job, layouts)
     by_number = {number: run for run in runs_of(layouts) for number in run.sheet_numbers}
+    codes = PrintCodes(job, offcuts, signs)
+    names: dict[int, str] = {}
+    for run in runs_of(layouts):
+        print_code = codes.of_labels(run)
+        names |= {number: _sheet_name(job, number, run, print_code) for number in run.sheet_numbers}
     for number, index in _pieces(plan, layouts, by_number):
-        yield _of_part(job, signs, index, _sheet_name(job, number, by_number[number]))
+        yield _of_part(job, signs, index, names[number])
     for number, layout in sorted(by_number.items()) if job.inventory.is_given else ():
         for rect in layout.offcuts:
             offcut = offcuts.row_of(layout, rect)
@@ -87,6 +94,6 @@ def labels_of(plan: Plan, layouts: Sequence[Layout]) -> Iterator[Label]:
                 Entry(f"Offcut {offcut.id}", is_vital=True, is_large=True),
                 Entry(f"{offcut.size_text(job.unit)} {job.unit}", is_vital=True, is_large=True),
                 Entry((offcut.material or layout.sheet.material).label(job.unit)),
-                Entry(_sheet_name(job, number, layout)),
+                Entry(names[number]),
             ]
             yield Label(offcut.id, entries, rect.size, grain="length" if offcut.has_grain else "none")

@@ -17,7 +17,7 @@ def render(source: Source) -> bytes:
     summary = report.summary
     with pen_for(job, summary.title, [str(line) for alert in summary.alerts for line in alert.lines]) as pen:
         pages = Pages(pen, source.output.paper_for(job), job.name)
-        set_summary(pages, summary)
+        set_summary(pages, summary, report.code_list)
         for chapter in report.chapters:
             if chapter.settings:
                 pages.new()

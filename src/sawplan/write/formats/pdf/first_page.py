@@ -8,7 +8,7 @@ from sawplan.write.drawing.flow import Span
 from sawplan.write.drawing.shapes import Line, Text
 from sawplan.write.formats.pdf.pages import Pages, Passage, gap, leading
 from sawplan.write.formats.pdf.tables import heading, table_blocks
-from sawplan.write.report.data import Alert, Figure, Summary
+from sawplan.write.report.data import CODES_TITLE, Alert, Figure, Summary
 
 TITLE, FIGURE, SIZE = 18.0, 17.0, 9.5
 BETWEEN_FIGURES = 26.0
@@ -40,7 +40,7 @@ def _height(blocks: Sequence[Passage]) -> float:
     return sum(block.height for block in blocks)
 
 
-def set_summary(pages: Pages, summary: Summary) -> None:
+def set_summary(pages: Pages, summary: Summary, codes: Sequence[Span]) -> None:
     pages.new()
     pages.pen.bookmark("What to buy")
     top = pages.text([Span(summary.title, "bold")], pages.width, TITLE)
@@ -56,6 +56,8 @@ def set_summary(pages: Pages, summary: Summary) -> None:
             *heading(pages, title, width),
             *(own for need in needs for own in pages.text(need.spans, width, SIZE)),
         ]
+    if codes:
+        lists += [*heading(pages, CODES_TITLE, width), *pages.text(codes, width, SIZE - 1)]
     tables = [table_blocks(pages, table, width) for table in (*summary.costs, summary.batches) if table]
     room = pages.height - pages.y
     if tables and _height(lists) < room and sum(map(_height, tables)) < room:  # side by side

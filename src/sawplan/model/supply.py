@@ -147,6 +147,15 @@ class Supply:
             return [UNNAMED]  # a cut list that names no material takes the stock's, if that is only one
         return [material for material in materials if self._serves(offered, material)]
 
+    def _quantities(self, row: Stock) -> list[int | None]:
+        """Return what is free of a row. A size that can be ordered is also there without a limit."""
+        if row.quantity is None:
+            return [None]
+        free = max(0, row.quantity - self.rack.reserved.get(row.key or 0, 0))
+        if not row.can_order:
+            return [free]
+        return [free, None] if free else [None]
+
     def _take_rows(self) -> None:
         rack, unit = self.rack, self._unit
         served = {kind: self._served(*kind) for kind in {(r.material or UNNAMED, r.is_offcut) for _, r in self._rows}}
@@ -155,18 +164,25 @@ class Supply:
             own, place = served[row.material or UNNAMED, row.is_offcut], rack.places[at]
             if own is None:
                 unknown += [place] if row.quantity != 0 else []
-            elif len(own) > 1 and row.quantity:
-                names = " or ".join(material.label(unit) for material in own[:2])
-                faults.append(f"{place}: it could be {names}; a row with a quantity needs its material and thickness")
             elif not own:
                 unused.append(place)
             else:
                 if row.has_grain and row.is_grain_stated and row.has_short_side_first:
                     self.notes.append(f"In {place} the grain runs along the first side, which is the shorter one.")
-                free = row.quantity and max(0, row.quantity - rack.reserved.get(row.key or 0, 0))
+                if len(own) > 1 and row.quantity:
+                    names = " or ".join(material.label(unit) for material in own[:2])
+                    faults.append(
+                        f"{place}: it could be {names}; a row with a quantity needs its material and thickness"
+                    )
+                    if not row.can_order:
+                        continue
+                    row = replace(row, quantity=0)
                 for material in own:
                     width = material.bar_width if material.is_bar else row.width
-                    self.stock.append(replace(row, material=material, width=width, quantity=free, listed_at=at))
+                    self.stock += [
+                        replace(row, material=material, width=width, quantity=quantity, listed_at=at)
+                        for quantity in self._quantities(row)
+                    ]
         if rack.is_shop:  # no single job can mend the shop's stock, so it goes on without these
             self.warnings += [f"Not used: {fault}." for fault in faults]
             self._note_reserved()
