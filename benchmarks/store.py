@@ -11,12 +11,14 @@ from statistics import median
 
 from benchmarks.measure import Setup, heading, row
 from sawplan import Shop
-from sawplan.shop import cutting, jobs, plans
+from sawplan.shop import cutting, jobs, plans, sheets
 from sawplan.shop.job_store import with_prefix
-from sawplan.shop.ledger import Ledger
+from sawplan.shop.ledger import Ledger, key_of
+from sawplan.shop.reservations import Claims
 from sawplan.shop.store import Store
 
-JOBS, MOVEMENTS, OFFCUTS, RUNS = 5000, 100_000, 1000, 7
+JOBS, MOVEMENTS, OFFCUTS, LEFT, RUNS = 5000, 100_000, 1000, 1000, 7
+DELIVERY = "material,thickness,length,width,quantity,cost\nWhite MFC,18,2440,1220,20,{}\n"
 KITCHEN = Path(__file__).parent.parent / "samples" / "kitchen.csv"
 
 
@@ -40,13 +42,16 @@ def _fill(path: Path, seed: int) -> None:
         for _ in range(JOBS - 1):
             number = jobs.create(db, draft)
             plans.add(db, number, checked.plan, encoded, draft.inputs, None)
-            plans.set_sheets(ledger, number, with_prefix(checked, number), is_revised=False)
-            if ledger.last_movement() < MOVEMENTS:
-                job, earlier = jobs.find(db, number), set(ledger.items)
+            sheets.set_sheets(ledger, number, with_prefix(checked, number), is_revised=False)
+            if db.execute("SELECT max(key) FROM movements").fetchone()[0] < MOVEMENTS:
+                job = jobs.find(db, number)
                 cutting.mark_cut(ledger, job, cutting.numbers_of(db, None, job))
-                for key in ledger.items.keys() - earlier:  # as many offcuts leave as come
-                    ledger.move(key, -(ledger.items[key].quantity or 0), "counted")
-                    del ledger.items[key]
+                for offcut in ledger.select("WHERE made_by = ?", number):  # As many offcuts leave as come.
+                    ledger.move(key_of(offcut), -(offcut.quantity or 0), "counted")
+        # So little is left that the later jobs must order their sheets.
+        for item in ledger.select("WHERE NOT is_offcut"):
+            ledger.move(key_of(item), LEFT - (item.quantity or 0), "counted")
+            Claims(ledger).follow_ordering(ledger.item(key_of(item)))
 
 
 def _milliseconds(step: Callable[[], object]) -> float:
@@ -67,6 +72,12 @@ def store(setup: Setup) -> None:
                     "opening, which checks the whole file": partial(Shop, path),
                     "listing the jobs": shop.jobs,
                     "showing the stock": shop.inventory.overview,
+                    "the purchase list": shop.to_order,
+                    "receiving a delivery": partial(shop.receive, io.BytesIO(DELIVERY.format(40 + run).encode())),
+                    "undoing a delivery": partial(shop.undo, 2 + run),
+                    "counting a size": partial(
+                        shop.count, io.BytesIO(DELIVERY.replace("20,{}", f"{LEFT - run - 1},").encode())
+                    ),
                     "marking a sheet as cut": partial(shop.mark_cut, JOBS - run, 1),
                     "undoing that": partial(shop.undo_cut, JOBS - run, 1),
                 }

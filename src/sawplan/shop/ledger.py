@@ -188,19 +188,22 @@ class Ledger:
 
     # Finding and adding items
 
-    def of_size(self, row: Stock) -> list[Stock]:
-        """Return the sheets and offcuts that have a row's material and size, in stock or not."""
+    def _of_size(self, row: Stock, condition: str, *values: object) -> list[Stock]:
         material = self.materials.keys.get(self.materials.called(row.material or Material()))
-        items = self.select("WHERE material = ? AND length IN (?, ?)", material, row.length, row.width)
-        return sorted((item for item in items if item.has_size_of(row)), key=lambda item: item.length != row.length)
+        where = f"WHERE material = ? AND length IN (?, ?) AND {condition}"
+        items = (item for item in self.select(where, material, row.length, row.width, *values) if item.has_size_of(row))
+        return sorted(items, key=lambda item: item.length != row.length)
+
+    def in_stock_of_size(self, row: Stock) -> list[Stock]:
+        """Return the listed sheets, and the offcuts on hand, that have a row's material and size."""
+        is_on_hand = "(SELECT sum(change) FROM movements WHERE item = items.key) > 0"
+        return self._of_size(row, f"(is_listed AND NOT is_offcut OR {is_on_hand})")
 
     def find(self, row: Stock) -> Stock | None:
         """Return the item that a row is, in stock or not."""
-
-        def is_it(item: Stock) -> bool:
-            return item.is_offcut == row.is_offcut and (not row.is_offcut or item.id.casefold() == row.id.casefold())
-
-        return next(filter(is_it, self.of_size(row)), None)
+        if row.is_offcut:
+            return next(iter(self._of_size(row, "is_offcut = 1 AND label = ? COLLATE NOCASE", row.id)), None)
+        return next(iter(self._of_size(row, "is_offcut = 0")), None)
 
     def _insert(self, row: Stock, unit: Unit, made_by: int | None) -> Stock:
         material = self.materials.add(row.material or Material())

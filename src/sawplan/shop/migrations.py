@@ -42,7 +42,7 @@ ALTER TABLE plans ADD base INTEGER REFERENCES plans
 
 _TO_VERSION_7 = """
 ALTER TABLE items RENAME COLUMN is_unlimited TO can_order;
-CREATE INDEX items_by_size ON items (material, length, width);
+CREATE INDEX items_by_size ON items (material, length, is_offcut, label COLLATE NOCASE);
 
 CREATE TABLE bookings (
     key INTEGER PRIMARY KEY, kind TEXT NOT NULL, name TEXT NOT NULL, time TEXT NOT NULL, digest TEXT NOT NULL,

@@ -58,7 +58,7 @@ CREATE TABLE items (  -- a material and a size, and for an offcut an id
 );
 CREATE INDEX items_by_job ON items (made_by, label);
 CREATE INDEX items_by_material ON items (material, is_listed);
-CREATE INDEX items_by_size ON items (material, length, width);
+CREATE INDEX items_by_size ON items (material, length, is_offcut, label COLLATE NOCASE);
 
 CREATE TABLE movements (
     key INTEGER PRIMARY KEY,

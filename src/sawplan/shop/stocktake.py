@@ -39,7 +39,7 @@ class _Matcher:
 
     def _by_size(self, row: IntakeRow) -> list[Stock]:
         stock = row.stock
-        items = [item for item in self._ledger.of_size(stock) if item.key in self._ledger.items]
+        items = self._ledger.in_stock_of_size(stock)
         whole = [item for item in items if not item.is_offcut]
         if not stock.is_offcut and (whole or row.states_kind):
             return whole[:1]
