@@ -123,7 +123,7 @@ def mark_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
         labels = some([label if count == 1 else f"{count} of {label}" for _, label, count in ids])
         receipt.notes.append(f"Booked in: {counted(made.total(), 'offcut')} ({labels}).")
     receipt.notes.append(_progress(job, job.num_cut + len(chosen)))
-    receipt.warnings += Claims(ledger).shortages(dict.fromkeys(taken))
+    receipt.warnings += Claims(ledger, keys=set(taken)).shortages()
     return receipt
 
 
@@ -160,7 +160,6 @@ def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
     """Mark sheets as not cut. Their movements stay, and get their opposites."""
     named, receipt = [sheet for sheet in sheets.of_job(ledger.db, job.number) if sheet.number in numbers], Receipt()
     chosen = [sheet for sheet in named if sheet.is_cut]
-    Claims(ledger).secure()
     booked = [row for sheet in chosen for row in _booked(ledger, job, sheet)]
     offcuts = Counter(row.item for row in booked if row.change > 0)
     returned = Counter(row.item for row in booked if row.change < 0)  # an offcut of one may be another's sheet
@@ -171,6 +170,7 @@ def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
         if (cutters := _cutters(ledger, job, item, numbers))
     ]:
         raise InputError(listing(f"nothing was undone, as an offcut of {job.title} is used up:", used))
+    Claims(ledger, keys=offcuts).secure()
     recounted = {row.item for row in booked if row.change < 0 and ledger.was_counted_since(row.item, row.movement)}
     for number, _, item, change in sorted(booked, key=lambda row: row.change > 0):
         is_there = change < 0 or ledger.item(item).quantity
@@ -193,5 +193,5 @@ def undo_cut(ledger: Ledger, job: KeptJob, numbers: set[int]) -> Receipt:
     receipt.warnings += [
         f"{ledger.describe(ledger.item(item))} was counted after the cut, so count it again." for item in recounted
     ]
-    receipt.warnings += Claims(ledger).shortages(offcuts)
+    receipt.warnings += Claims(ledger, keys=offcuts).shortages()
     return receipt

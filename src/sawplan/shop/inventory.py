@@ -284,7 +284,7 @@ class ShopInventory:
                 unit = ledger.unit_of(item)
                 shown = {"kind": "sheet"} | stock_cells(replace(item, remarks=()), unit)
                 stocktake.change_item(ledger, item, typed_row(shown | {"grain": ""} | dict(cells), unit))
-            return Receipt(warnings=Claims(ledger).shortages([key]))
+            return Receipt(warnings=Claims(ledger, keys=[key]).shortages())
 
         return self._change(change)
 

@@ -86,7 +86,8 @@ class ShopJobState(JobState):
 
     @staticmethod
     def of(db: Connection, number: int, shop: Path) -> ShopJobState:
-        job, draft, plan = jobs.find(db, number), load_draft(db, number), plans.current(db, number)
+        claims = Claims(Ledger(db), jobs.number_of(db, number))
+        job, draft, plan = jobs.select(db, number, claims)[0], load_draft(db, number), plans.current(db, number)
         query = "SELECT revision, inputs, at_sheet, token, folder, unfinished FROM jobs WHERE number = ?"
         revision, inputs, at_sheet, token, folder, unfinished = db.execute(query, (number,)).fetchone()
         key = plan.key if plan else 0
@@ -107,7 +108,7 @@ class ShopJobState(JobState):
             token=token,
             folder=shop.resolve().parent / folder if folder else None,
             unfinished=msgspec.json.decode(unfinished, type=UnfinishedWrite) if unfinished else None,
-            shortfall=Claims(Ledger(db), number).shortfall(number),
+            shortfall=claims.shortfall(number),
             shop=shop,
         )
 

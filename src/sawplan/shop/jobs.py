@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from secrets import token_hex
 from sqlite3 import Connection
 from typing import Any, Literal
@@ -127,18 +126,18 @@ def changes_of_stock(db: Connection, job: int | None = None) -> dict[int, str]:
     jobs = f"job = {job:d}" if job else "job IN (SELECT number FROM jobs WHERE deleted IS NULL)"
     ledger = Ledger(db)
 
-    @cache
-    def change(key: int, basis: str) -> str:
-        item = ledger.item(key)
-        return "" if basis == basis_of(item) else change_of_basis(basis, item, ledger.unit_of(item))
+    changes: dict[int, str] = {}
+    for key, basis in db.execute(f"SELECT DISTINCT item, basis FROM sheets WHERE cut IS NULL AND {jobs}").fetchall():
+        if basis != basis_of(item := ledger.item(key)):
+            query = f"SELECT DISTINCT job FROM sheets WHERE cut IS NULL AND item = ? AND basis = ? AND {jobs}"
+            change = change_of_basis(basis, item, ledger.unit_of(item))
+            changes |= {number: change for (number,) in db.execute(query, (key, basis))}
+    return changes
 
-    rows = db.execute(f"SELECT DISTINCT item, basis, job FROM sheets WHERE cut IS NULL AND {jobs}").fetchall()
-    return {number: change(key, basis) for key, basis, number in rows if change(key, basis)}
 
-
-def select(db: Connection, number: int | None = None) -> list[KeptJob]:
-    """Return all jobs, oldest first, or only this one."""
-    missing, changed_stock = Claims(Ledger(db), number).missing_by_job(), changes_of_stock(db, number)
+def select(db: Connection, number: int | None = None, claims: Claims | None = None) -> list[KeptJob]:
+    """Return all jobs, oldest first, or only this one. The caller may have worked out the `claims` already."""
+    missing, changed_stock = (claims or Claims(Ledger(db), number)).missing_by_job(), changes_of_stock(db, number)
     holders = {source: (holder, bool(is_cut)) for source, holder, is_cut in db.execute(_HOLDERS)}
 
     def job_of(row: tuple[Any, ...]) -> KeptJob:

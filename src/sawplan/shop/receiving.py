@@ -49,7 +49,8 @@ class Booked(Receipt):
 def rows_for(ledger: Ledger, intake: Intake) -> list[IntakeRow]:
     """Put a list's rows into the shop's words: its materials, and the titles of its remarks."""
     rows = by_the_shops_materials(intake, ledger.materials)  # This is first, as the items take their grain from it.
-    titles = {title.casefold(): title for item in ledger.items.values() for title, _ in item.remarks}
+    with_remarks = ledger.items.values() if any(row.stock.remarks for row in rows) else ()
+    titles = {title.casefold(): title for item in with_remarks for title, _ in item.remarks}
 
     def with_titles(stock: Stock) -> Stock:
         return replace(
@@ -66,7 +67,7 @@ class OffcutIds:
         self._ledger, self._intake = ledger, intake
         self._of_job = cache(partial(sheets.offcuts_of, ledger.db))
         self._items: dict[str, list[Stock]] = defaultdict(list)
-        for item in ledger.items.values():
+        for item in ledger.items.values() if any(row.stock.id for row in intake.lines) else ():
             self.note(item)
 
     def note(self, item: Stock) -> None:
@@ -120,7 +121,7 @@ def take_cells(ledger: Ledger, item: Stock, rows: Sequence[IntakeRow]) -> Stock:
     remarks = dict(item.remarks) | dict(lasting(remark for row in rows for remark in row.stock.remarks))
     amended = ledger.amend(item, replace(item, remarks=tuple(remarks.items()), **stated), restated=stated)  # type: ignore[arg-type]
     if amended.can_order != item.can_order:
-        Claims(ledger).follow_ordering(amended)
+        Claims(ledger, keys=[key_of(item)]).follow_ordering(amended)
     return amended
 
 
@@ -206,12 +207,12 @@ def undo_delivery(ledger: Ledger, delivery: Booking) -> Receipt:
     ]:
         raise InputError(listing(f"nothing was undone, as sheets of {delivery.title} have been cut:", used))
 
-    before = Claims(ledger)
+    before = Claims(ledger, keys=came)
     for key, count in came.items():
         ledger.record(key, 0 if key in recounted else -count, "undone", booking=delivery.number)
     bookings.restore_cells(ledger.db, delivery.number)
     ledger = Ledger(ledger.db)
-    after = Claims(ledger)
+    after = Claims(ledger, keys=came)
     for key in came:
         if after.item(key).quantity:
             ledger.put_on_the_list(key)
@@ -222,6 +223,6 @@ def undo_delivery(ledger: Ledger, delivery: Booking) -> Receipt:
         [f"Delivery {delivery.number} ({delivery.name}) is undone: {taken_out:,} taken out of the stock."],
         [
             *(f"{ledger.describe(ledger.item(key))} was counted since, and that count stands." for key in recounted),
-            *Claims(ledger).shortages(came),
+            *Claims(ledger, keys=came).shortages(),
         ],
     )

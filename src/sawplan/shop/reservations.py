@@ -72,11 +72,15 @@ def _shared(on_hand: int, claims: dict[int, Claim]) -> dict[int, Claim]:
 
 
 class Claims:
-    """The claims of the open jobs at one moment. With `job`, only the items of that job are looked at."""
+    """The claims of the open jobs at one moment. With `job` or `keys`, only those items are looked at."""
 
-    def __init__(self, ledger: Ledger, job: int | None = None) -> None:
+    def __init__(self, ledger: Ledger, job: int | None = None, keys: Iterable[int] | None = None) -> None:
         self._ledger, self._db, self.item = ledger, ledger.db, cache(ledger.item)
-        items = "1" if job is None else f"item IN (SELECT item FROM sheets WHERE job = {job:d} AND cut IS NULL)"
+        items = "1"
+        if job is not None:
+            items = f"item IN (SELECT item FROM sheets WHERE job = {job:d} AND cut IS NULL)"
+        elif keys is not None:
+            items = f"item IN ({', '.join(f'{key:d}' for key in keys)})"
         needs: dict[int, dict[int, Claim]] = defaultdict(dict)
         for key, number, *figures in self._db.execute(_NEEDS.format(f"{items} AND {_IS_OPEN}")):
             needs[key][number] = Claim(*figures)
@@ -200,9 +204,9 @@ class Claims:
         kind = "offcut" if self.item(key).is_offcut else "bar" if self.item(key).is_bar else "sheet"
         return f"{counted(sum(missing.values()), kind)} short for {self._titles(missing)}"
 
-    def shortages(self, keys: Iterable[int]) -> list[Text]:
-        """Return a warning for each of these items that a job counts on in vain."""
-        texts = {key: self.shortage_of(key) for key in keys}
+    def shortages(self) -> list[Text]:
+        """Return a warning for each item that a job counts on in vain."""
+        texts = {key: self.shortage_of(key) for key in self.by_item}
         return [f"{self._ledger.describe(self.item(key))} is {text}." for key, text in texts.items() if text]
 
     def rack(self, job: int | None) -> Rack:

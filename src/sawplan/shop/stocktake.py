@@ -81,10 +81,8 @@ def count_list(ledger: Ledger, intake: Intake) -> Receipt:
     for material, unit in without_grain(rows, ledger.materials).items():
         ledger.materials.set_grain(material, False)
         receipt.warnings.append(f"{material.label(unit)} no longer has grain, so its parts may turn.")
-    ledger.forget_items()  # They have the grain of before.
-    claims, before = Claims(ledger), dict(ledger.items)
-    claims.secure()
-    reserved, matcher, new = claims.reserved(), _Matcher(ledger, intake, rows), []
+        ledger.forget_items()
+    before, matcher, new = dict(ledger.items), _Matcher(ledger, intake, rows), []
     piles: dict[tuple[int, ...], list[IntakeRow]] = defaultdict(list)
     # The rows that name an offcut at its known size go first, so that no other row measures it anew.
     for row in sorted(rows, key=lambda row: not (row.stock.id and ledger.find(row.stock))):
@@ -95,7 +93,9 @@ def count_list(ledger: Ledger, intake: Intake) -> Receipt:
         matcher.take(row, items)
         piles[tuple(map(key_of, items))].append(row)
 
-    counted_keys: set[int] = set()
+    claims = Claims(ledger, keys=[key for keys in piles for key in keys])
+    claims.secure()
+    reserved, counted_keys = claims.reserved(), set[int]()
     for keys, its_rows in piles.items():
         items = list(map(ledger.item, keys))
         if take_cells(ledger, items[0], its_rows) != items[0] and keys[0] in before:
@@ -117,7 +117,7 @@ def count_list(ledger: Ledger, intake: Intake) -> Receipt:
 def count_items(ledger: Ledger, counts: Mapping[int, int]) -> Receipt:
     """Give these items their counts, by their keys."""
     before, receipt = dict(ledger.items), Receipt()
-    Claims(ledger).secure()
+    Claims(ledger, keys=counts).secure()
     for key, count in counts.items():
         ledger.move(key, count - (before[key].quantity or 0), "counted")
     _report(ledger, before, counts, receipt)
@@ -136,11 +136,11 @@ def _report(ledger: Ledger, before: Mapping[int, Stock], counted_keys: Collectio
     receipt.notes.append(f"The stock-take changed {counted(num_changed, 'quantity', 'quantities')}.")
     if left := [ledger.describe(item) for key, item in before.items() if item.quantity and key not in counted_keys]:
         receipt.notes.append(f"Not counted, so as before: {some(left)}.")
-    receipt.warnings += Claims(ledger).shortages(sorted(counted_keys))
+    receipt.warnings += Claims(ledger, keys=counted_keys).shortages()
 
 
 def remove(ledger: Ledger, item: Stock) -> None:
-    Claims(ledger).secure()
+    Claims(ledger, keys=[key_of(item)]).secure()
     ledger.move(key_of(item), -(item.quantity or 0), "counted")
     ledger.take_off_the_list(item)
 
@@ -153,7 +153,7 @@ def change_item(ledger: Ledger, item: Stock, row: IntakeRow) -> None:
     if stock.is_offcut and (stock.id.casefold() != item.id.casefold() or not item.quantity):
         for other in (other for other in ids.items_for(stock) if other.quantity and other.key != item.key):
             raise ids.in_use(row, other)
-    Claims(ledger).secure()
+    Claims(ledger, keys=[key_of(item)]).secure()
     stock = replace(stock, can_order=item.can_order if row.can_order is None else row.can_order)
     is_same = stock.material == item.material and stock.is_offcut == item.is_offcut
     if is_same and (item.is_offcut or item.has_size_of(stock)):
@@ -166,5 +166,5 @@ def change_item(ledger: Ledger, item: Stock, row: IntakeRow) -> None:
         ledger.move(key_of(changed), quantity, "counted")
         stock = changed if was_in_stock else stock
     if ledger.amend(changed, stock).can_order != changed.can_order:
-        Claims(ledger).follow_ordering(ledger.item(key_of(changed)))
+        Claims(ledger, keys=[key_of(changed)]).follow_ordering(ledger.item(key_of(changed)))
     ledger.adopt_wanted()
