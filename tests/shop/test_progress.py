@@ -145,7 +145,7 @@ def test_each_list_of_a_joint_job_keeps_its_sizes_and_its_grain(shop, tmp_path, 
 def test_jobs_that_are_planned_together_stay_linked(shop, tmp_path):
     first, second, third = solve(shop, TOPS), solve(shop, DOOR), solve(shop, DOOR)
     joint = plan_together(shop, first, second)
-    assert [job.status for job in shop.jobs()][:2] == ["planned in job 4"] * 2
+    assert [job.status for job in shop.jobs()][:2] == ["part of job 4"] * 2
     for step in (
         shop.resume,
         shop.mark_cut,
@@ -154,7 +154,7 @@ def test_jobs_that_are_planned_together_stay_linked(shop, tmp_path):
         lambda job: change_settings(shop, job, kerf="4 mm"),
         lambda job: export(shop.plan(job), tmp_path / "out"),
     ):
-        with pytest.raises(InputError, match="is planned in job 4"):
+        with pytest.raises(InputError, match="is part of job 4"):
             step(first)
 
     state = shop.job(joint).state()

@@ -250,7 +250,7 @@ def test_version_6_opens_whole(tmp_path):
 
 def test_version_7_opens_whole(tmp_path):
     shop = Shop(shutil.copy(DATA / "shop-v7.db", tmp_path))
-    assert [job.status for job in shop.jobs()] == ["planned in job 3", "planned in job 3", "partly cut"]
+    assert [job.status for job in shop.jobs()] == ["part of job 3", "part of job 3", "partly cut"]
     assert (shop.jobs()[2].name, to_order(shop)) == ("Hall", {2500: (1, 125, [3])})
     shop.undo(2)
     assert to_order(shop) == {2500: (2, 118, [3])}

@@ -39,21 +39,23 @@ class Rack:
     spellings: Sequence[tuple[str, Material]] = ()
 
     def could_have(self, material: Material) -> bool:
-        """It has this material, or one that only a missing thickness tells from it."""
+        """Tell whether it has this material, or one that only a missing thickness tells from it."""
         known = {*self.grains, *(row.material or UNNAMED for row in self.rows)}
-        known |= {Material(text, own.thickness) for text, own in self.spellings}
-        return any(is_same_material(material, own) or could_be(material, own) for own in known)
+        known |= {Material(text, other.thickness) for text, other in self.spellings}
+        return any(is_same_material(material, other) or could_be(material, other) for other in known)
 
 
 def plain_stock(
     materials: Sequence[Material], sheet: Stock | None, bar: int | None, unit: Unit, offered: Sequence[Stock]
 ) -> list[Stock]:
-    """For a job that has no stock list. `offered` are the sheets that came with its cut list."""
-    bars = [Stock(bar, own.bar_width, own) for own in materials if own.is_bar and bar]
-    lacking = [own for own in materials if not own.is_bar and all(row.material != own for row in offered)]
+    """Return the stock of a job that has no stock list. `offered` are the sheets that came with its cut list."""
+    bars = [Stock(bar, material.bar_width, material) for material in materials if material.is_bar and bar]
+    lacking = [
+        material for material in materials if not material.is_bar and all(row.material != material for row in offered)
+    ]
     if offered:
-        return [*offered, *(replace(usual_sheet(unit), material=own) for own in lacking), *bars]
-    return [*[sheet or usual_sheet(unit)] * bool(lacking), *bars]
+        return [*offered, *(replace(usual_sheet(unit), material=material) for material in lacking), *bars]
+    return [sheet or usual_sheet(unit), *bars] if lacking else bars
 
 
 class Supply:
@@ -77,7 +79,7 @@ class Supply:
         self._bars = [material for material in materials if material.is_bar]
         self.stock: list[Stock] = []
         self.notes, self.warnings = list(rack.notes), list(rack.warnings)
-        self._rows = [(at, row) for at, row in enumerate(rack.rows) if row.is_enabled]
+        self._rows = [(index, row) for index, row in enumerate(rack.rows) if row.is_enabled]
         self._sheets = {row.material or UNNAMED for _, row in self._rows if not row.is_offcut}
         self._stocked = list(dict.fromkeys(row.material or UNNAMED for _, row in self._rows if not row.is_bar))
         self._take_rows()
@@ -90,24 +92,25 @@ class Supply:
     @cached_property
     def _only_material(self) -> Material | None:
         """An offcut that says less than its sheet does, or more, is no second material."""
-        found = distinct(
+        materials = distinct(
             [
-                own
-                for own in self._stocked
-                if own in self._sheets or not (own == UNNAMED or any(could_be(own, sheet) for sheet in self._sheets))
+                other
+                for other in self._stocked
+                if other in self._sheets
+                or not (other == UNNAMED or any(could_be(other, sheet) for sheet in self._sheets))
             ]
         )
-        return found[0] if len(found) == 1 else None
+        return materials[0] if len(materials) == 1 else None
 
     def _serves(self, offered: Material, material: Material) -> bool:
-        """What the row leaves empty matches anything."""
+        """Tell whether a row serves a material. What it leaves empty matches anything."""
         if is_same_material(offered, material):
             return True
         is_named_so = not offered.name or has_same_name(offered, material)
         if offered.thickness and material.thickness:
             return is_named_so and is_same_thickness(offered.thickness, material.thickness)
         if offered.thickness:  # the cut list has no thickness, so the stock must have only one
-            has_plain_sheets = any(has_same_name(own, material) and not own.thickness for own in self._sheets)
+            has_plain_sheets = any(has_same_name(other, material) and not other.thickness for other in self._sheets)
             return has_same_name(offered, material) and len(self._thicknesses(material)) == 1 and not has_plain_sheets
         return is_named_so
 
@@ -117,21 +120,21 @@ class Supply:
             return could_share_section(offered, material)
         if material.name or not offered.name:
             return could_be(offered, material)
-        stocked = [own for _, row in self._rows if (own := row.material) and own.is_bar and own.name]
-        same = distinct([own for own in stocked if could_share_section(own, material)])
+        stocked = [other for _, row in self._rows if (other := row.material) and other.is_bar and other.name]
+        same = distinct([other for other in stocked if could_share_section(other, material)])
         return len(same) == 1 and is_same_material(offered, same[0])
 
     def _complete_bars(self, length: int | None) -> None:
         for material in self._bars:
-            own = [row for row in self.stock if row.material == material]
-            if length and all(row.is_offcut for row in own):
+            rows = [row for row in self.stock if row.material == material]
+            if length and all(row.is_offcut for row in rows):
                 self.stock.append(Stock(length, material.bar_width, material))
-            elif own and all(row.is_offcut for row in own):
-                said = f"The stock has only offcuts of {material.label(self._unit)!r}; "
-                self.notes.append(compose(said, Flag("bar"), " gives the length of whole bars."))
+            elif rows and all(row.is_offcut for row in rows):
+                note = f"The stock has only offcuts of {material.label(self._unit)!r}; "
+                self.notes.append(compose(note, Flag("bar"), " gives the length of whole bars."))
 
     def _served(self, offered: Material, is_offcut: bool) -> list[Material] | None:
-        """None for an offcut that could be a piece of anything."""
+        """Return the materials that a row serves. None for an offcut that could be a piece of anything."""
         materials = self._materials
         if offered.is_bar:
             return [material for material in self._bars if self._serves_bar(offered, material, is_offcut)]
@@ -160,27 +163,27 @@ class Supply:
         rack, unit = self.rack, self._unit
         served = {kind: self._served(*kind) for kind in {(r.material or UNNAMED, r.is_offcut) for _, r in self._rows}}
         faults, unknown, unused = [], [], []
-        for at, row in self._rows:
-            own, place = served[row.material or UNNAMED, row.is_offcut], rack.places[at]
-            if own is None:
+        for index, row in self._rows:
+            materials, place = served[row.material or UNNAMED, row.is_offcut], rack.places[index]
+            if materials is None:
                 unknown += [place] if row.quantity != 0 else []
-            elif not own:
+            elif not materials:
                 unused.append(place)
             else:
                 if row.has_grain and row.is_grain_stated and row.has_short_side_first:
                     self.notes.append(f"In {place} the grain runs along the first side, which is the shorter one.")
-                if len(own) > 1 and row.quantity:
-                    names = " or ".join(material.label(unit) for material in own[:2])
+                if len(materials) > 1 and row.quantity:
+                    names = " or ".join(material.label(unit) for material in materials[:2])
                     faults.append(
                         f"{place}: it could be {names}; a row with a quantity needs its material and thickness"
                     )
                     if not row.can_order:
                         continue
                     row = replace(row, quantity=0)
-                for material in own:
+                for material in materials:
                     width = material.bar_width if material.is_bar else row.width
                     self.stock += [
-                        replace(row, material=material, width=width, quantity=quantity, listed_at=at)
+                        replace(row, material=material, width=width, quantity=quantity, listed_at=index)
                         for quantity in self._quantities(row)
                     ]
         if rack.is_shop:  # no single job can mend the shop's stock, so it goes on without these
@@ -198,7 +201,9 @@ class Supply:
     def _note_reserved(self) -> None:
         rack = self.rack
         rows = dict.fromkeys(row.listed_at for row in self.stock if row.key in rack.reserved)
-        if taken := [f"{rack.reserved[rack.rows[at].key or 0]} of {rack.places[at]}" for at in rows if at is not None]:
+        if taken := [
+            f"{rack.reserved[rack.rows[index].key or 0]} of {rack.places[index]}" for index in rows if index is not None
+        ]:
             self.notes.append(f"Reserved for other jobs: {some(taken)}.")
 
     def _complete(self, sheet: Stock | None) -> None:
@@ -207,11 +212,11 @@ class Supply:
         spare = [label for material, label in labels.items() if material not in self._materials and not material.is_bar]
         missing = []
         for material in self._materials:
-            own, label = [row for row in self.stock if row.material == material], material.label(unit)
-            if not all(row.is_offcut for row in own):
+            rows, label = [row for row in self.stock if row.material == material], material.label(unit)
+            if not all(row.is_offcut for row in rows):
                 continue
-            has_grain = rack.grains.get(material, False) or any(row.has_grain for row in own)
-            match = None if own else nearest(label, spare)
+            has_grain = rack.grains.get(material, False) or any(row.has_grain for row in rows)
+            match = None if rows else nearest(label, spare)
             if sheet:
                 is_stated = any(row.is_grain_stated for row in rack.rows if row.material == material)
                 self.stock.append(replace(sheet, material=material, has_grain=has_grain, is_grain_stated=is_stated))
@@ -219,9 +224,9 @@ class Supply:
                     self.notes.append(
                         compose(f"{label!r} is cut from ", Flag("sheet"), f"; the stock has only {match!r}.")
                     )
-            elif rack.is_shop and not own and not rack.could_have(material):
+            elif rack.is_shop and not rows and not rack.could_have(material):
                 self._assume_usual_sheet(material, match)
-            elif own:
+            elif rows:
                 missing.append(f"The stock has only offcuts of {label!r}.")
             elif material in rack.grains:
                 missing.append(f"There is no stock of {label!r}.")
@@ -244,8 +249,8 @@ class Supply:
         self.stock += sheets
         sizes = " or ".join(f"{readable_size(sheet.length, sheet.width, unit)} {unit}" for sheet in sheets)
         source = "the file's sheet" if offered else "the usual sheet"
-        said = f"The shop has no {material.label(unit)!r}, so it is cut from {source}, {sizes}."
+        note = f"The shop has no {material.label(unit)!r}, so it is cut from {source}, {sizes}."
         if match:
-            self.warnings.append(f"{said} Is {match!r} meant?")
+            self.warnings.append(f"{note} Is {match!r} meant?")
         else:
-            self.notes.append(said)
+            self.notes.append(note)

@@ -131,14 +131,17 @@ def intake_of(source: File, listed: StockList, has_unit: bool) -> Intake:
 
 
 def _candidates(stock: Stock, known: Sequence[Material]) -> list[Material]:
-    """The shop's materials that a row could mean, if it leaves the name or the thickness empty."""
+    """Return the shop's materials that a row could mean, if it leaves the name or the thickness empty."""
     given = stock.material or Material()
+    if given in known or stock.key:
+        return []
     if given.is_bar:
-        return [] if given in known else [own for own in known if could_be(given, own)]
-    if given in known or (given.name and given.thickness) or (not given.name and stock.quantity is None):
-        return []  # a size that can be bought with no name serves every material
-    named = [own for own in known if not own.is_bar and (not given.name or has_same_name(given, own))]
-    return [own for own in named if given.thickness in (None, own.thickness)]
+        return [material for material in known if could_be(given, material)]
+    serves_any = not given.name and stock.quantity is None
+    if serves_any or (given.name and given.thickness):
+        return []
+    named = [board for board in known if not board.is_bar and (not given.name or has_same_name(given, board))]
+    return [board for board in named if given.thickness in (None, board.thickness)]
 
 
 def _take_grain(row: Stock, material: Material, materials: Materials) -> None:
@@ -151,17 +154,17 @@ def _take_grain(row: Stock, material: Material, materials: Materials) -> None:
 
 
 def by_the_shops_materials(intake: Intake, materials: Materials) -> list[IntakeRow]:
-    """New materials are added. A material has grain as soon as any row says so."""
+    """Give each row the shop's material, and add those that are new. One has grain as soon as any row says so."""
     known, faults, meant = list(materials.stocked), [], []
     for line in intake.lines:
         given = materials.called(line.stock.material or Material())
-        found = _candidates(replace(line.stock, material=given), known)
-        if len(found) > 1:
-            names = " or ".join(own.label(line.unit) for own in found[:2])
+        candidates = _candidates(replace(line.stock, material=given), known)
+        if len(candidates) > 1:
+            names = " or ".join(material.label(line.unit) for material in candidates[:2])
             faults.append(f"{line.place}: it could be {names}; give its material and thickness")
-        elif found:
-            intake.receipt.notes.append(f"{line.place.capitalize()} is taken as {found[0].label(line.unit)}.")
-        meant.append(found[0] if found else given)
+        elif candidates:
+            intake.receipt.notes.append(f"{line.place.capitalize()} is taken as {candidates[0].label(line.unit)}.")
+        meant.append(candidates[0] if candidates else given)
     if faults:
         raise InputError(bad_rows(intake.name, faults))
     lines = []
@@ -189,8 +192,8 @@ def _take_saw_prices(lines: Sequence[IntakeRow], materials: Materials, receipt: 
             pairs = zip(line.stock.saw_prices, materials.saw_prices[material], strict=True)
             changes.setdefault(material, []).append(SawPrices(*(None if new == old else new for new, old in pairs)))
             units[material] = line.unit
-    for material, own in changes.items():
-        if (prices := first_prices([*own, materials.saw_prices[material]])) != materials.saw_prices[material]:
+    for material, its_changes in changes.items():
+        if (prices := first_prices([*its_changes, materials.saw_prices[material]])) != materials.saw_prices[material]:
             materials.set_saw_prices(material, prices)
             receipt.notes.append(f"Sawing {material.label(units[material])} now costs {saw_prices_text(prices)}.")
 
@@ -199,16 +202,16 @@ def _tell_of_new(new: Mapping[Material | None, Unit], known: Sequence[Material],
     """A name that is mistyped would hide its sheets from every job."""
     for material, unit in new.items():
         if material:
-            said = f"{material.label(unit)!r} is new to the shop."
-            others = [own for own in known if own.thickness == material.thickness or not material.thickness]
-            if match := nearest(material.name, [own.name for own in others], cutoff=0.7):
-                receipt.warnings.append(compose(f"{said} If it is {match!r}, ", Advice(Remedy.ADD_SPELLING), "."))
+            news = f"{material.label(unit)!r} is new to the shop."
+            others = [other for other in known if other.thickness == material.thickness or not material.thickness]
+            if match := nearest(material.name, [other.name for other in others], cutoff=0.7):
+                receipt.warnings.append(compose(f"{news} If it is {match!r}, ", Advice(Remedy.ADD_SPELLING), "."))
             else:
-                receipt.notes.append(said)
+                receipt.notes.append(news)
 
 
 def without_grain(lines: Sequence[IntakeRow], materials: Materials) -> dict[Material, Unit]:
-    """The materials with grain of which a row of sheets says that they have none, and no row that they have."""
+    """Find the materials with grain of which a row of sheets says that they have none, and no row that they have."""
     grained = {line.stock.material for line in lines if line.stock.has_grain}
     return {
         material: line.unit

@@ -267,7 +267,7 @@ class ShopInventory:
                 if not (items := ledger.select("WHERE key = ?", key)):
                     raise InputError("the stock never had that item")
                 remarks = (("delivery note", note),) if note else ()
-                stock = replace(items[0], quantity=quantity, cost=price, remarks=remarks, key=None)
+                stock = replace(items[0], quantity=quantity, cost=price, remarks=remarks)
                 rows.append(IntakeRow(stock, ledger.unit_of(items[0]), ledger.describe(items[0])))
             return receiving.receive(ledger, Intake(note or some([row.place for row in rows]), rows))
 
@@ -308,7 +308,7 @@ class ShopInventory:
                 if (item := _item(ledger, key)).quantity != shown:
                     change = f"{ledger.describe(item)} has gone from {shown} to {item.quantity} meanwhile"
                     raise ChangedError(f"nothing was booked, as {change}. Count it and type it again")
-            return stocktake.count_items(ledger, {key: found for key, (_, found) in counts.items()})
+            return stocktake.count_items(ledger, {key: count for key, (_, count) in counts.items()})
 
         return self._change(count)
 

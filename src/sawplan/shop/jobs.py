@@ -105,7 +105,7 @@ class KeptJob:
     @property
     def status(self) -> str:
         if self.part_of:
-            return f"{'cut' if self.is_cut_with_that else 'planned'} in job {self.part_of}"
+            return f"{'cut in' if self.is_cut_with_that else 'part of'} job {self.part_of}"
         return "; ".join([self.state, *self.troubles])
 
     @property

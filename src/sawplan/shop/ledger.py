@@ -298,21 +298,6 @@ class Ledger:
 
     # Movements
 
-    def record(
-        self,
-        key: int,
-        change: int,
-        cause: Cause,
-        job: int | None = None,
-        sheet: int | None = None,
-        row: Stock | None = None,
-        booking: int | None = None,
-    ) -> None:
-        """Add a movement to the history, with the price and the remarks of its `row`."""
-        of_the_row = (row.cost, to_json(row.remarks)) if row else (None, "[]")
-        values = (key, change, self._time, cause, job, sheet, *of_the_row, booking or self.journal.booking)
-        self.db.execute("INSERT INTO movements VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
-
     def move(
         self,
         key: int,
@@ -321,19 +306,22 @@ class Ledger:
         job: int | None = None,
         sheet: int | None = None,
         row: Stock | None = None,
+        is_noted_anyway: bool = False,
     ) -> None:
-        if not change and cause != "undone":  # An undo is recorded even if a stock-take has left it nothing to do.
+        """Add a movement, with the price and the remarks of its `row`."""
+        # An undo is recorded even if a stock-take has left it nothing to do.
+        if not change and cause != "undone" and not is_noted_anyway:
             return
         item = self.item(key)
-        quantity = (item.quantity or 0) + change
-        if quantity > MOST_SHEETS:
+        if (item.quantity or 0) + change > MOST_SHEETS:
             raise InputError(f"{self.describe(item)} would be above the limit of {MOST_SHEETS:,} sheets")
-        assert quantity >= 0
-        self.record(key, change, cause, job, sheet, row)
+        of_the_row = (row.cost, to_json(row.remarks)) if row else (None, "[]")
+        values = (key, change, self._time, cause, job, sheet, *of_the_row, self.journal.booking)
+        self.db.execute("INSERT INTO movements VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
         if change > 0:
             self.put_on_the_list(key)
         else:
-            self._refresh(key)
+            self._refresh(key)  # This refuses a count below zero.
 
     def movements(self, where: str = "ORDER BY key", *values: object) -> dict[int, Movement]:
         """Return these movements, by their keys."""

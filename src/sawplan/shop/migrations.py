@@ -114,7 +114,7 @@ def _inputs_in_version_5(db: Connection, number: int) -> str:
 
 
 def _drop_flags_from_changes(db: Connection) -> None:
-    """These sentences advised flags of the command line, and the page shows them too."""
+    """Drop the stored sentences that advise flags of the command line, as the page shows them too."""
     for plan, stored in db.execute("SELECT plan, said FROM changes").fetchall():
         sentences = [sentence.replace(" (--keep holds sheets)", "") for sentence in json.loads(stored)]
         sentences = [sentence for sentence in sentences if not re.search("replan with.* --(again|bar)", sentence)]
@@ -182,7 +182,7 @@ def _keep_in_the_history(ledger: Ledger, row: Stock, merged: Stock) -> None:
     if not row.is_enabled and merged.is_enabled and row.quantity:
         remarks.append(("enabled", "no"))
     if remarks or row.cost not in (None, *(stock.cost for stock in known)):
-        ledger.record(key_of(merged), 0, "counted", row=replace(row, remarks=tuple(remarks)))
+        ledger.move(key_of(merged), 0, "counted", row=replace(row, remarks=tuple(remarks)), is_noted_anyway=True)
 
 
 def _put_sheets_on_items(db: Connection) -> None:

@@ -208,8 +208,9 @@ def undo_delivery(ledger: Ledger, delivery: Booking) -> Receipt:
         raise InputError(listing(f"nothing was undone, as sheets of {delivery.title} have been cut:", used))
 
     before = Claims(ledger, keys=came)
+    ledger.journal.booking = delivery.number  # The history so says what was undone.
     for key, count in came.items():
-        ledger.record(key, 0 if key in recounted else -count, "undone", booking=delivery.number)
+        ledger.move(key, 0 if key in recounted else -count, "undone")
     bookings.restore_cells(ledger.db, delivery.number)
     ledger = Ledger(ledger.db)
     after = Claims(ledger, keys=came)

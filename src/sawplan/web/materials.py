@@ -45,9 +45,10 @@ def _stock_text(rows: list[Stock], unit: Unit) -> str:
         sizes.setdefault(row.size_text(unit), []).append(
             "can be ordered" if row.quantity is None else f"{row.quantity:,} free"
         )
-    said = [", ".join([size, *amounts]) for size, amounts in sizes.items()]
-    offcuts = sum(row.quantity or 0 for row in rows if row.is_offcut)
-    return " · ".join([*dict.fromkeys(said), *[counted(offcuts, "offcut")] * bool(offcuts)])
+    texts = [", ".join([size, *amounts]) for size, amounts in sizes.items()]
+    if num_offcuts := sum(row.quantity or 0 for row in rows if row.is_offcut):
+        texts.append(counted(num_offcuts, "offcut"))
+    return " · ".join(texts)
 
 
 def _with_stock(card: Card, job: Job) -> Card:
