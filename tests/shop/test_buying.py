@@ -9,7 +9,7 @@ from sawplan import InputError, Shop, export, read_parts, replan
 from sawplan import solve as solve_alone
 from sawplan.model.settings import NO_SETTINGS
 from sawplan.read.tables.source import File
-from sawplan.shop.inventory import purchases_as_csv
+from sawplan.shop.inventory import purchases_as_csv, stamp_of
 from tests.helpers import given_settings, mm
 from tests.shop.helpers import HEADER, PARTS, job_of, listed, oak, on_hand, reserved, solve, stop_ordering_oak, to_order
 
@@ -138,13 +138,64 @@ def test_a_quote_keeps_its_prices_and_is_told_todays(shop):
         NOTE,
         NOTE.replace("Unit price", "Net price").replace("Ordered", "Qty"),
         "Material,Thickness,Length,Width,Ordered,Price,Total\nOak,19,2500,1240,8,30,240\n",
+        NOTE + "HDF,6,2440,1220,4,0,99,0\nHDF,6,2440,1220,4,-,99,\nHDF,6,2440,1220,4,,99,\n",
+        "Pos,Description,Length,Width,Delivered,Unit price\n1,Oak 19mm,2500,1240,8,30\n",
         "Material;Dicke;Länge;Breite;Bestellt;Geliefert;Nettopreis;Summe\nOak;19;2500;1240;10;8;30,00;240,00\n",
     ],
 )
 def test_a_delivery_note_books_what_was_delivered_at_its_price(shop, note):
-    assert shop.receive(listed(note)).total == 240
-    item, _ = shop.stock()[0]
-    assert (item.quantity, item.cost, item.remarks) == (12, 30, ())
+    receipt = shop.receive(listed(note))
+    oak_sheets, _, hardboard = (item for item, _ in shop.stock())
+    assert (receipt.total, receipt.warnings, hardboard.quantity, hardboard.cost) == (240, [], 0, 14)
+    assert (oak_sheets.quantity, oak_sheets.cost, oak_sheets.remarks, oak_sheets.id) == (12, 30, (), "")
+
+
+def test_a_description_is_never_taken_for_another_material_of_its_thickness(shop):
+    note = "Description,Thickness,Length,Width,Quantity\n{},19,2500,1240,5\n"
+    shop.receive(listed(note.format("Birch ply")))
+    with pytest.raises(InputError, match=r"is 'Description' \(Zebrix\) the material"):
+        shop.receive(listed(note.format("Zebrix")))
+    assert [(item.material.name, item.quantity) for item, _ in shop.stock()][::3] == [("Oak", 4), ("Birch ply", 5)]
+
+
+@pytest.mark.parametrize(
+    ("note", "warning"),
+    [
+        (NOTE.replace(",240", ",216"), "Is there a discount?"),
+        (NOTE.replace("2500,1240", "1240,2500"), "a size of its own"),
+    ],
+)
+def test_a_doubtful_row_of_a_note_is_warned_of(shop, note, warning):
+    assert warning in shop.receive(listed(note)).warnings[0]
+
+
+def test_a_cut_sheet_keeps_its_price_when_the_job_is_planned_on(shop):
+    shop.mark_cut(job := solve(shop, THREE), "1-2")
+    shop.receive(oak(1, 130))
+    assert (shop.cost_today(job), replan(job, shop=shop, again="Top").cost) == (2 * 118 + 130, 2 * 118 + 2 * 130)
+    shop.undo_cut(job)
+    assert replan(job, shop=shop).cost == 4 * 130
+
+
+def test_a_shortage_outlasts_a_hold_but_takes_nothing_from_a_newer_job(shop):
+    job = solve(shop, THREE)
+    shop.count(oak(2))
+    shop.hold(job)
+    with pytest.raises(InputError, match="missing from the stock"):
+        shop.mark_cut(job)
+    assert shop.resume(job).num_missing == 1
+    shop.hold(job)
+    solve(shop, THREE)
+    shop.resume(job)
+    assert ([job.num_missing for job in shop.jobs()], shop.plan(2).shortfall.to_buy) == ([0, 0], (3,))
+
+
+def test_a_replan_stays_on_its_item_though_another_could_serve(shop):
+    job = solve(shop, PARTS + "Shelf,2000,1000,2,Ply,12\n")
+    shop.receive(listed(HEADER + "Ply,12,2440,1220,2,,,,\nOther,,2440,1220,3,,,,\n"))
+    shop.rename_material("Other", "Ply")
+    replan(job, shop=shop)
+    assert [(item.quantity, count) for item, count in shop.stock()][3:] == [(2, 2), (3, 0)]
 
 
 def test_a_preview_books_nothing_and_follows_the_choice_of_columns(shop):
@@ -157,6 +208,7 @@ def test_a_preview_books_nothing_and_follows_the_choice_of_columns(shop):
 def test_a_file_that_comes_twice_is_booked_once(shop, tmp_path):
     (file := tmp_path / "note.csv").write_text(NOTE, encoding="utf-8")
     first = shop.receive(file)
+    file.write_text(NOTE.replace(",", ";") + "\n", encoding="utf-8")
     with pytest.raises(InputError, match="nothing was booked, as the very same list"):
         shop.receive(file)
     shop.undo(first.number)
@@ -205,3 +257,15 @@ def test_a_delivery_is_not_undone_once_it_is_cut_and_a_later_count_stands(shop):
         shop.undo(number)
     shop.count(oak(3))
     assert ("that count stands" in shop.undo(number).warnings[0], on_hand(shop)[2500]) == (True, 3)
+
+
+def test_a_replan_goes_on_when_the_assumed_size_turns_out_not_to_be_orderable(shop):
+    job = solve(shop, PARTS + "Shelf,2000,1000,2,Ply,12\n")
+    shop.count(listed("material,thickness,length,width,quantity,can order\nPly,12,2440,1220,1,no\n"))
+    assert (replan(job, shop=shop).owed.total, job_of(shop, job).num_missing) == (1, 0)
+
+
+def test_parts_stay_owed_while_the_shop_has_no_size_for_them(shop):
+    job = solve(shop, THREE)
+    shop.inventory.change(1, stamp_of(shop.stock()[0][0]), None)
+    assert [replan(job, shop=shop).owed.total for _ in range(2)] == [3, 3]

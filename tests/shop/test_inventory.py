@@ -175,9 +175,11 @@ def test_a_second_piece_cannot_get_an_id_that_is_in_use(shop):
     shop.receive(listed(HEADER + "Oak,19,500,400,1,,,yes,R2\n"))
     for step in (
         lambda: shop.inventory.change(*seen(shop, 2), {"id": "R1"}),
+        lambda: measured(shop, 900, 620, quantity=2),
+        lambda: shop.inventory.count({seen(shop, 1)[0]: (1, 5)}),
         lambda: shop.count(listed(HEADER + "HDF,6,500,400,1,,,yes,R1\n")),
         lambda: shop.count(listed(HEADER + "Oak,19,800,600,1,,,yes,R1\nOak,19,900,620,1,,,yes,R1\n")),
     ):
-        with pytest.raises(InputError, match="the id is in use"):
+        with pytest.raises(InputError, match="is in use"):
             step()
     assert on_hand(shop) == {2500: 4, "R1": 1, "R2": 1}

@@ -59,6 +59,7 @@ def test_a_size_to_buy_is_the_item_that_its_delivery_comes_to(shop):
         (HEADER + "Oak,19,500,400,1,,,yes,R5\nHDF,6,500,400,1,,,yes,R5\n", "row 3.*the id is in use"),
         ("Name,Length,Width,Qty\nSide,720,560,8\nShelf,564,540,6\n", "looks like a cut list.*'Side'"),
         ("Material,Length,Width\n" + "".join(f"Oak,{size},400\n" for size in range(500, 505)), "looks like a cut list"),
+        ((SAMPLES / "workbench.csv").read_text(encoding="utf-8"), "looks like a cut list"),
         (HEADER, "no sheets"),
         ((SAMPLES / "kitchen.csv").read_text(encoding="utf-8"), "looks like a cut list"),
     ],

@@ -37,6 +37,10 @@ def _as_json(job: KeptJob) -> dict[str, Any]:
     }
 
 
+def _cost_text(job: KeptJob) -> str:
+    return f"about {money_text(job.cost)}" if job.is_estimate and job.cost is not None else money_text(job.cost)
+
+
 def _print_jobs(shop: Shop) -> None:
     jobs = shop.jobs()
     print(printable(f"{counted(len(jobs), 'job')} in {shop.path}"))
@@ -45,7 +49,7 @@ def _print_jobs(shop: Shop) -> None:
     rows = [
         [
             *(str(job.number), one_line(job.name), job.created[:10], str(job.num_sheets)),
-            *(*([str(job.num_bars)] if has_bars else []), str(job.num_cut), money_text(job.cost), job.status),
+            *(*([str(job.num_bars)] if has_bars else []), str(job.num_cut), _cost_text(job), job.status),
         ]
         for job in jobs
     ]

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 import typer
@@ -12,12 +13,13 @@ import typer
 from sawplan.cli import flags
 from sawplan.cli.app import app, explained
 from sawplan.cli.help import Command
-from sawplan.cli.shops import ShopFile, only_one, open_shop, open_to_list, print_receipt, shop_path
+from sawplan.cli.shops import ShopFile, only_one, open_shop, open_to_list, print_receipt, shop_exists, shop_path
 from sawplan.cli.terminal import print_table, print_warnings, printable
 from sawplan.model.errors import InputError, counted, some
 from sawplan.model.lengths import Unit, decimal
+from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
-from sawplan.model.settings import READING, Settings, merge
+from sawplan.model.settings import NO_SETTINGS, READING, Settings, merge
 from sawplan.read.tables.source import File
 from sawplan.read.understanding.questions import UnclearError
 from sawplan.shop.inventory import StockOverview, purchase_total
@@ -43,6 +45,10 @@ def _remarks_text(remarks: Sequence[tuple[str, str]]) -> str:
     return "; ".join(f"{title} {cell}" for title, cell in remarks)
 
 
+def _shortages(stock: StockOverview) -> list[str]:
+    return [f"{described(row.item, row.unit)} is {row.shortage}." for row in stock.rows if row.shortage]
+
+
 def _print_stock(stock: StockOverview, path: Path) -> None:
     unit, figures = stock.unit, ["On hand", "Reserved", "To order", "Price"]
     rows = []
@@ -65,7 +71,7 @@ def _print_stock(stock: StockOverview, path: Path) -> None:
         print(printable(f"{text!r} in a list means {material.label(unit)}."))
     if stock.purchases:
         print(f"To order: {counted(len(stock.purchases), 'size')}. Show the purchase list with --to-order.")
-    print_warnings([f"{described(row.item, row.unit)} is {row.shortage}." for row in stock.rows if row.shortage])
+    print_warnings(_shortages(stock))
 
 
 def _purchase_as_json(purchase: Purchase, unit: Unit) -> dict[str, Any]:
@@ -82,18 +88,23 @@ def _purchase_as_json(purchase: Purchase, unit: Unit) -> dict[str, Any]:
 
 
 def _print_purchases(stock: StockOverview) -> None:
-    if not stock.purchases:
-        print("There is nothing to order: the open jobs' sheets are on hand.")
-        return
-    unit, figures = stock.unit, ["Quantity", "Price", "Amount"]
+    figures = ["Quantity", "Price", "Amount"]
     rows = [
         [
-            *((item.material or Material()).label(unit), item.size_text(unit), str(quantity), money_text(item.cost)),
+            *(
+                (item.material or Material()).label(unit),
+                f"{item.size_text(unit)} {unit}",
+                str(quantity),
+                money_text(item.cost),
+            ),
             *(money_text(item.cost and item.cost * quantity), some(list(map(str, jobs)))),
         ]
-        for item, quantity, jobs, _ in stock.purchases
+        for item, quantity, jobs, unit in stock.purchases
     ]
-    _print_columns(["Material", f"Size ({unit})", *figures, "Jobs"], rows, figures)
+    if rows:
+        _print_columns(["Material", "Size", *figures, "Jobs"], rows, figures)
+    else:
+        print("There is nothing to order.")
     if (total := purchase_total(stock.purchases)) is not None:
         is_whole = all(line.item.cost is not None for line in stock.purchases)
         print(f"Total: {money_text(total)}" + ("." if is_whole else ", without the sizes that have no price."))
@@ -135,7 +146,11 @@ def _print_preview(shop: Shop, file: File, settings: Settings, units: str | None
         delivery.warnings.append(
             f"The very same list was received on {preview.earlier.time[:10]}, so it needs --again."
         )
-    print_receipt(delivery)
+    print(
+        f"Total: {sum(line.quantity for line in delivery.lines):,}"
+        + (f", for {money_text(delivery.total)}." if delivery.total else ".")
+    )
+    print_receipt(Receipt([note for note in delivery.notes if note != delivery.summary], delivery.warnings))
 
 
 def _export(shop: Shop, file: Path) -> None:
@@ -170,7 +185,10 @@ def _show(shop: Shop | None, to_order: bool, history: bool, as_json: bool) -> No
     elif shop and history:
         _print_history(shop)
     elif shop and to_order:
-        _print_purchases(shop.inventory.overview())
+        _print_purchases(stock := shop.inventory.overview())
+        owing = (job for job in shop.jobs() if job.owed.total and not job.is_held)
+        owed = [f"Job {job.number} ({job.name}) owes {job.owed.text}, which are not in this list." for job in owing]
+        print_warnings([*_shortages(stock), *owed])
     elif shop:
         _print_stock(shop.inventory.overview(), shop.path)
 
@@ -225,16 +243,20 @@ def stock_command(
             raise InputError("give --export - in a command of its own")
         if export and not is_printed:
             require_replaceable(export)
-        shop = saved_work.shop = open_shop(shop_path(shop_file), may_make=file is not None and not preview)
+        settings = merge([flags.settings_in_file(None, None), flags.settings_of(given)]) if file else NO_SETTINGS
+        if file and preview:
+            with TemporaryDirectory() as folder:  # A preview makes no shop, so it tries an empty one if there is none.
+                path = shop_path(shop_file)
+                _print_preview(
+                    open_shop(path) if shop_exists(path) else Shop(Path(folder, "shop.db")), file, settings, units
+                )
+            return
+        shop = saved_work.shop = open_shop(shop_path(shop_file), may_make=file is not None)
         inventory = shop.inventory
-        if file:
-            settings = merge([flags.settings_in_file(None, None), flags.settings_of(given)])
-            if preview:
-                _print_preview(shop, file, settings, units)
-            elif add is None:
-                print_receipt(inventory.count_list(file, settings, units))
-            else:
-                _print_booked(shop, inventory.receive_list(file, settings, units, again))
+        if file and add is None:
+            print_receipt(inventory.count_list(file, settings, units))
+        elif file:
+            _print_booked(shop, inventory.receive_list(file, settings, units, again))
         elif undo is not None:
             print_receipt(inventory.undo(undo))
         elif spelling is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
@@ -132,7 +133,10 @@ def as_json(checked: Checked, out: Path, seconds: float, number: int | None) -> 
 def _sizes(job: Job, totals: Totals) -> str:
     sheets = [(job.stock[place], count) for place, count in totals.sheets.items()]
     owned = sum(count for stock, count in sheets if stock.is_offcut)
-    bought = [(s.size_text(job.unit), count) for s, count in sheets if not s.is_offcut]
+    sizes: Counter[str] = Counter()  # A size that is partly on hand and partly to order is two rows.
+    for stock, count in sheets:
+        sizes[stock.size_text(job.unit)] += 0 if stock.is_offcut else count
+    bought = list((+sizes).items())
     if len(bought) == 1 and not owned:
         ((size, _),) = bought
         return size

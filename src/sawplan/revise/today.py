@@ -12,6 +12,7 @@ from sawplan.model.job import Job
 from sawplan.model.materials import could_be, is_same_material, spelt_as
 from sawplan.model.parts import Material, Part
 from sawplan.model.plan import Piece, Plan, Sheet, with_pieces
+from sawplan.model.progress import Shortfall
 from sawplan.model.stock import STANDARD_SHEET, Stock
 from sawplan.model.supply import Rack, Supply
 from sawplan.revise.numbers import tray_of, with_sheets
@@ -27,8 +28,9 @@ class ShopStock(NamedTuple):
     rack: Rack
     cut: frozenset[int]
     items: Mapping[int, int]
-    begun: frozenset[int] = frozenset()
-    is_out_of_date: bool = False
+    begun: frozenset[int]
+    shortfall: Shortfall
+    is_out_of_date: bool
     reading: Job | None = None
 
 
@@ -174,12 +176,17 @@ def _as_laid_out(plan: Plan, rows: Iterable[Stock]) -> Iterator[Stock]:
         yield replace(row, has_grain=has_grain)
 
 
+def _is_as_large(one: Stock, other: Stock) -> bool:
+    return one.material == other.material and one.length >= other.length and one.width >= other.width
+
+
 def _job_on_todays_stock(plan: Plan, shop: ShopStock) -> tuple[Job, dict[int, int]]:
     """Return the job with today's stock, and the new place of each of its rows that stays."""
     job = plan.job
     supply = Supply(shop.rack, job.materials, STANDARD_SHEET, None, job.unit).stock
     offered = list(_as_laid_out(plan, (row for row in supply if row.listed_at is not None)))
     listed = {row.key for row in shop.rack.rows}
+    not_to_be_had = {shop.items[number] for number in set(shop.shortfall.missing).difference(shop.shortfall.to_buy)}
     history = Counter(plan.by_number[number].stock for number in plan.cut)
     keys = {sheet.stock: shop.items[number] for number, sheet in plan.by_number.items()}
     stock: dict[int, Stock] = {}
@@ -188,15 +195,24 @@ def _job_on_todays_stock(plan: Plan, shop: ShopStock) -> tuple[Job, dict[int, in
         if index not in keys:
             if is_bought and row.listed_at is None:
                 stock[index] = row
+            elif plan.uncut and not any(_is_as_large(item, row) for item in offered):  # Owed parts must fit some size.
+                stock[index] = replace(row, quantity=0, listed_at=None)
             continue
-        alike = (
+        alike = [
             item for item in offered if (item.quantity is None) == is_bought and _kind(job, item) == _kind(job, row)
-        )
-        if today := next((item for item in alike if is_bought or item.key == keys[index]), None):
+        ]
+        today = next((item for item in alike if item.key == keys[index]), None)
+        if is_bought and keys[index] not in listed:  # It may be a size for any material.
+            today = next(iter(alike), None)
+        is_paid_otherwise = (
+            today and history[index] and row.cost not in (None, today.cost)
+        )  # Cut sheets keep their price.
+        is_up_to_the_job = keys[index] not in listed or (row.listed_at is None and keys[index] not in not_to_be_had)
+        if today and not is_paid_otherwise:
             offered.remove(today)
             quantity = None if today.quantity is None else history[index] + today.quantity
             stock[index] = replace(today, quantity=quantity, has_grain=row.has_grain, id=row.id or today.id)
-        elif is_bought and (row.listed_at is None or keys[index] not in listed):  # The shop has no say in this size.
+        elif is_bought and is_up_to_the_job and not today:
             stock[index] = replace(row, listed_at=None, key=keys[index])
         else:
             stock[index] = replace(row, quantity=history[index], listed_at=None, key=keys[index])
@@ -222,7 +238,7 @@ def on_todays_stock(plan: Plan, shop: ShopStock) -> Plan:
         alike = [
             other for other in job.stock_for(material) if _kind(job, rows[other]) == kind or rows[other].key == key
         ]
-        return sorted(alike, key=lambda other: (rows[other].quantity is None, other != index, rows[other].key != key))
+        return sorted(alike, key=lambda other: (rows[other].key != key, rows[other].quantity is None, other != index))
 
     def moved(sheet: Sheet, is_cut: bool) -> Sheet | None:
         index = places[sheet.stock]

@@ -87,7 +87,9 @@ def _book(ledger: Ledger, job: KeptJob, chosen: Sequence[KeptSheet], made: Count
         update = "UPDATE sheets SET cut = ?, is_counted_on = ? WHERE job = ? AND number = ?"
         ledger.db.execute(update, (time, is_taken, job.number, sheet.number))
     for key in {sheet.planned.item for sheet in chosen}:
-        claims.count_on(job.number, key, max(of_the_job[key].counted_on, of_the_job[key].covered) - taken[key])
+        claim = of_the_job[key]
+        counted_on = max(claim.counted_on, claim.covered) - taken[key]
+        claims.count_on(job.number, key, claim.missing if job.is_held and claims.item(key).can_order else counted_on)
     ledger.adopt_wanted()
     return list(taken.elements())
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from hashlib import sha256
 from typing import cast
 
@@ -15,20 +16,24 @@ from sawplan.model.parts import Material
 from sawplan.model.prices import NO_SAW_PRICES, SawPrices, first_prices
 from sawplan.model.settings import Layer, Settings
 from sawplan.model.stock import Stock
+from sawplan.read.job.answers import answered
 from sawplan.read.job.stock_list import StockList
 from sawplan.read.tables.source import File
-from sawplan.read.understanding.columns import FOR_STOCK
+from sawplan.read.understanding import evidence
+from sawplan.read.understanding.columns import FOR_STOCK, NONE
 from sawplan.read.understanding.data import Record
 from sawplan.read.understanding.questions import Answer, Doubt, Question, UnclearError
 from sawplan.read.understanding.values.banding import BANDING
 from sawplan.read.understanding.values.cells import MOST_INCHES
 from sawplan.read.vocabulary import PART_WORDS
 from sawplan.shop.materials import Materials
+from sawplan.write.lists import stock_cells
 from sawplan.write.text import saw_prices_text
 
 UNIT_NAMES = {"m": "metres", "in": "inches", "cm": "centimetres", "mm": "millimetres"}
 TINY = 25 * MM  # A piece that is no longer than this is a slip, such as a size in metres.
 SMALL_SHEET = SQUARE_METRE * 7 // 5  # Few whole sheets have less area than this.
+SHORT_BAR = 2000 * MM
 MANY_SIZES = 5
 
 
@@ -50,7 +55,7 @@ class Intake:
     name: str
     lines: Sequence[IntakeRow]
     receipt: Receipt = field(default_factory=Receipt)
-    digest: str = ""  # Of its file.
+    digest: str = ""  # Of its file, and of its rows, as the same note may have been saved again.
     is_stream: bool = False
 
 
@@ -74,9 +79,29 @@ def stock_list_of(source: File, settings: Settings, unit: str | None) -> StockLi
         if name.startswith(FOR_STOCK) or name in named  # The usual headers are those of cut lists.
     }
     settings = settings.changed(Layer.USER if named else Layer.SETTINGS_FILE, columns=columns)
-    if unit == "m":
-        return StockList(source, settings, "mm", list_unit=unit)
-    return StockList(source, settings, cast(Unit, unit or settings.usual_unit or "mm"))
+    usual_unit = "mm" if unit == "m" else cast(Unit, unit or settings.usual_unit or "mm")
+    read = partial(StockList, source, unit=usual_unit, list_unit=unit if unit == "m" else None)
+    listed = read(settings)
+    names = [record("name") for record in listed.rows]
+    if (question := _question_of_description(listed)) and evidence.share(names, evidence.like_decor) >= 0.5:
+        return read(answered(settings, question.answers[0]))
+    return listed
+
+
+def _question_of_description(listed: StockList) -> Question | None:
+    """Ask whether a column such as "Description" has the materials, if whole sheets have that and no other."""
+    for record, row in listed.rows.items():
+        columns, is_settled = record.columns, "material" in listed.understanding.mapping
+        if record("name") and not row.is_offcut and "material" not in columns.at and not is_settled:
+            column = columns.at["name"]
+            yes, no = ({f"{FOR_STOCK}material": title} for title in (str(column + 1), NONE))
+            text = f"{listed.understanding.name}: is {columns.title(column)!r} ({record('name')}) the material?"
+            return Question(Doubt.COLUMN, text, (Answer("yes", columns=yes), Answer("no", columns=no)))
+    return None
+
+
+def _is_small(stock: Stock) -> bool:
+    return stock.length < SHORT_BAR if stock.is_bar else stock.area < SMALL_SHEET
 
 
 def _sign_of_a_cut_list(listed: StockList) -> str:
@@ -85,14 +110,14 @@ def _sign_of_a_cut_list(listed: StockList) -> str:
         return f"{banded.named} has edge banding"
     if any(record("cost") or "offcut" in record.columns.at or row.is_offcut for record, row in listed.rows.items()):
         return ""
-    small = {record: row for record, row in listed.rows.items() if row.area < SMALL_SHEET and not row.is_bar}
+    small = {record: row for record, row in listed.rows.items() if _is_small(row)}
     names = [name for record in small for name in (record("name"), record("material")) if PART_WORDS.occur_in(name)]
     if 2 * len(small) <= len(listed.rows):
         return ""
     if names:
         return f"it has rows such as {names[0]!r}"
     has_many_sizes = len({(row.length, row.width) for row in small.values()}) >= MANY_SIZES
-    return "most of its sizes are small for whole sheets" if has_many_sizes else ""
+    return "most of its sizes are small for whole sheets or bars" if has_many_sizes else ""
 
 
 def _longest_side(stock: Stock) -> int:
@@ -116,18 +141,22 @@ def intake_of(source: File, listed: StockList, has_unit: bool) -> Intake:
             Question(Doubt.UNIT, doubt, tuple(Answer(UNIT_NAMES[unit], {"units": unit}) for unit in units))
         )
     if tiny := [line for line in lines if _longest_side(line.stock) <= TINY]:
-        question = "mm is too small. Is it in metres? Then write m after each side, or give millimetres"
+        doubt = "mm is too small. Is it in metres? Then write m after each side, or give millimetres"
         raise InputError(
-            bad_rows(source.name, [f"{line.place}: {line.stock.size_text('mm')} {question}" for line in tiny])
+            bad_rows(source.name, [f"{line.place}: {line.stock.size_text('mm')} {doubt}" for line in tiny])
         )
     if sign := _sign_of_a_cut_list(listed):
         advice = 'If it is stock, give it a column "offcut" that says yes or no'
         raise InputError(f"{source.name} looks like a cut list, and not like stock: {sign}. {advice}")
+    if question := _question_of_description(listed):
+        raise UnclearError(question)
     receipt = Receipt(list(rack.notes), list(rack.warnings))
     if listed.aside:
         places = some([record.named for record in listed.aside])
         receipt.warnings.append(f"The shop keeps sheets, bars and offcuts only, so these are not in it: {places}.")
-    return Intake(source.name, lines, receipt, sha256(source.data).hexdigest(), source.is_stream)
+    rows = [stock_cells(line.stock, "mm") for line in lines]
+    digests = (sha256(data).hexdigest() for data in (source.data, ascii(rows).encode()))
+    return Intake(source.name, lines, receipt, " ".join(digests), source.is_stream)
 
 
 def _candidates(stock: Stock, known: Sequence[Material]) -> list[Material]:
@@ -163,7 +192,8 @@ def by_the_shops_materials(intake: Intake, materials: Materials) -> list[IntakeR
             names = " or ".join(material.label(line.unit) for material in candidates[:2])
             faults.append(f"{line.place}: it could be {names}; give its material and thickness")
         elif candidates:
-            intake.receipt.notes.append(f"{line.place.capitalize()} is taken as {candidates[0].label(line.unit)}.")
+            remarks = intake.receipt.notes if given.name else intake.receipt.warnings
+            remarks.append(f"{line.place[0].upper()}{line.place[1:]} is taken as {candidates[0].label(line.unit)}.")
         meant.append(candidates[0] if candidates else given)
     if faults:
         raise InputError(bad_rows(intake.name, faults))

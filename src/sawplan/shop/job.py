@@ -102,25 +102,36 @@ class ShopJob(Workflow):
         return KeptPlan(*self.store.plan_of(self.state())).with_todays_cuts()
 
     def cost_today(self) -> float | None:
-        """Work out what the plan's stock would cost at today's prices."""
+        """Work out what the plan's stock would cost if its uncut sheets had today's prices."""
         state, checked = self.store.plan_of(self.state())
         plan, stock = checked.plan, list(checked.plan.job.stock)
         with self.store.db.reading() as db:
-            item = cache(Ledger(db).item)
-            for number, key in items_of(db, state.job.number).items():
-                if (sheet := plan.by_number.get(number)) and item(key).cost not in (None, stock[sheet.stock].cost):
-                    stock[sheet.stock] = replace(stock[sheet.stock], cost=item(key).cost)
-        return replace(plan, job=replace(plan.job, stock=tuple(stock))).cost
+            item, keys = cache(Ledger(db).item), items_of(db, state.job.number)
+
+            @cache
+            def repriced(index: int, key: int) -> int:
+                """Add a row with today's price, and return its place."""
+                price = item(key).cost
+                stock.append(stock[index] if price is None else replace(stock[index], cost=price))
+                return len(stock) - 1
+
+            sheets = [
+                sheet if number in state.marks.cut else replace(sheet, stock=repriced(sheet.stock, keys[number]))
+                for number, sheet in plan.by_number.items()
+                if number in keys
+            ]
+        return Plan(replace(plan.job, stock=tuple(stock)), tuple(sheets)).cost
 
     def price_notes(self) -> list[Text]:
         """Compare the price of a quote with today's."""
         job = self.state().job
         if not job.has_plan or (today := self.cost_today()) is None:
             return []
+        costs = f"Its stock costs {'about ' if job.is_estimate else ''}{today:,.2f} today"
         if job.cost is not None and round(today - job.cost, 2) == 0:
-            return [f"Its stock costs {today:,.2f} today, as it did when it was planned."]
+            return [f"{costs}, as it did when it was planned."]
         planned = "without prices" if job.cost is None else f"at {job.cost:,.2f}"
-        return [f"Its stock costs {today:,.2f} today. It was planned {planned}, which holds until it is planned again."]
+        return [f"{costs}. It was planned {planned}, which holds until it is planned again."]
 
     def save_draft(self, draft: Draft, revision: int) -> int:
         """Save the job's lists and settings, which were changed at this `revision`. Return the new revision."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -253,7 +253,9 @@ class ShopJobStore:
                     items, rack = sheets.items_of(db, state.job.number), Claims(Ledger(db)).rack(self.number)
                     rack = as_the_plan_knows_it(rack, checked.plan, items, is_quote=state.job.is_held)
                     marks = state.marks
-                    stock = ShopStock(rack, marks.cut, items, frozenset(marks.made), state.job.is_out_of_date)
+                    stock = ShopStock(
+                        rack, marks.cut, items, frozenset(marks.made), state.shortfall, state.job.is_out_of_date
+                    )
                     return KeptPlan(state, checked.with_shortfall(state.shortfall), stock)
 
     def lessons_for(self, files: Sequence[File]) -> Sequence[Lesson]:
@@ -378,20 +380,23 @@ class ShopJobStore:
         if commit.cause != "stacked":  # Books change no sheet.
             claims = Claims(ledger)
             claims.secure()
+            # Somebody who plans on accepts that the missing sheets are ordered. A recut or an edit mends nothing.
+            shortages = {} if commit.cause in ("new", "replan") else claims.shortages_of(job.number)
             sheets.set_sheets(ledger, job.number, checked, is_revised)
             sheets.set_locked(db, job.number, commit.locked)
-            if not job.is_held:
-                self._admit(claims, job, commit.cause)
+            if job.is_held:
+                claims.release(job.number, shortages)
+            else:
+                self._admit(claims, job, shortages, commit.cause)
         if not is_revised:
             jobs.set_at_sheet(db, job.number, None)
         if commit.replaces_interim:
             plans.drop(db, before.plan_key)
 
     @staticmethod
-    def _admit(claims: Claims, job: KeptJob, cause: Cause) -> None:
+    def _admit(claims: Claims, job: KeptJob, shortages: Mapping[int, int], cause: Cause) -> None:
         try:
-            # Somebody who plans on accepts that the missing sheets are ordered. A recut or an edit mends nothing.
-            claims.admit(job.number, keeps_shortages=cause not in ("new", "replan"))
+            claims.admit(job.number, shortages)
         except ShortageError as error:
             if cause == "taken back":
                 raise ShortageError(f"the plan before cannot come back. This is {error}") from error

@@ -244,11 +244,26 @@ def already_cut(job: KeptJob) -> InputError:
     return InputError(f"{job.title} has cut sheets, so its list, settings and plan stay as they are")
 
 
-def set_held(db: Connection, number: int, is_held: bool) -> None:
-    db.execute("UPDATE jobs SET is_held = ? WHERE number = ?", (is_held, number))
+def _release(db: Connection, number: int) -> None:
+    claims = Claims(Ledger(db), number)
+    claims.release(number, claims.shortages_of(number))
+
+
+def hold(db: Connection, number: int) -> None:
+    _release(db, number)
+    db.execute("UPDATE jobs SET is_held = 1 WHERE number = ?", (number,))
+
+
+def resume(db: Connection, number: int) -> None:
+    """Let a job that is on hold reserve what the others have left. Raises ShortageError if that is too little."""
+    claims = Claims(Ledger(db))
+    claims.secure()
+    claims.admit(number, claims.shortages_of(number))
+    db.execute("UPDATE jobs SET is_held = 0 WHERE number = ?", (number,))
 
 
 def delete(db: Connection, number: int) -> None:
+    _release(db, number)
     db.execute("UPDATE jobs SET deleted = ? WHERE number = ?", (now(), number))
 
 

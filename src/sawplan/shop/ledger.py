@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import accumulate
 from sqlite3 import Connection
 from typing import Any, Literal
 
@@ -216,7 +217,9 @@ class Ledger:
     def add(self, row: Stock, unit: Unit, made_by: int | None = None) -> Stock:
         """Put a row's item on the list, and return it. A new one has nothing on hand, and no price yet."""
         row = replace(row, material=self.materials.take_in(row.material or Material(), row))
-        item = self.find(row) or self._insert(replace(row, cost=None), unit, made_by)
+        item = self.find(row) or self._insert(
+            replace(row, cost=None, id=row.id if row.is_offcut else ""), unit, made_by
+        )
         return self.put_on_the_list(key_of(item))
 
     def wanted(self, row: Stock, unit: Unit) -> Stock:
@@ -339,6 +342,11 @@ class Ledger:
         query = "SELECT cause FROM movements WHERE item = ? ORDER BY key DESC LIMIT 1"
         row = self.db.execute(query, (item.key,)).fetchone()
         return row[0] if row else None
+
+    def most_on_hand(self, item: Stock) -> int | None:
+        """Return the highest count that an item has had. None if it never had any."""
+        changes = self.db.execute("SELECT change FROM movements WHERE item = ? ORDER BY key", (item.key,))
+        return max(accumulate(change for (change,) in changes), default=None)
 
     def was_counted_since(self, key: int, movement: int) -> bool:
         query = "SELECT 1 FROM movements WHERE item = ? AND key > ? AND cause = 'counted'"

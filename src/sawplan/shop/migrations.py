@@ -222,6 +222,12 @@ def _put_sheets_on_items(db: Connection) -> None:
         is_counted_on = source is not None if cut else not can_buy
         db.execute(insert, (*row[:7], is_counted_on, *planned_on(source or item, size, unit, bool(cut and not source))))
     db.execute("DROP TABLE old_sheets")
+    db.execute(
+        """
+        UPDATE sheets SET is_counted_on = 0 WHERE cut IS NULL AND item IN (SELECT key FROM items WHERE can_order)
+            AND job IN (SELECT number FROM jobs WHERE is_held OR deleted NOTNULL)
+        """
+    )
 
 
 def _count_owed_bar_parts(db: Connection) -> None:

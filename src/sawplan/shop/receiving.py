@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import PurePath
@@ -12,10 +13,12 @@ from typing import NamedTuple
 from sawplan.model.errors import InputError, counted, listing, some
 from sawplan.model.messages import Advice, Receipt, Remedy, compose
 from sawplan.model.stock import Stock
+from sawplan.read.understanding.values.cells import price_in
+from sawplan.read.vocabulary import TOTALS, fold
 from sawplan.shop import bookings, plans, sheets
 from sawplan.shop.bookings import Booking
 from sawplan.shop.intake import Intake, IntakeRow, by_the_shops_materials, without_grain
-from sawplan.shop.ledger import TRIMS, Ledger, key_of, lasting
+from sawplan.shop.ledger import TRIMS, Ledger, described, key_of, lasting
 from sawplan.shop.reservations import Claims
 from sawplan.write.text import price_text, sheets_and_bars
 
@@ -108,8 +111,8 @@ def measure(ledger: Ledger, offcut: Stock, row: Stock) -> Stock:
     return measured
 
 
-def take_cells(ledger: Ledger, item: Stock, rows: Sequence[IntakeRow]) -> Stock:
-    """Give an item the price, the racks and so on that its rows state. Of several rows, the last holds."""
+def take_cells(ledger: Ledger, item: Stock, rows: Sequence[IntakeRow]) -> list[str]:
+    """Give an item the price, the racks and so on that its rows state, and say if it had another price."""
     stated: dict[str, object] = {}
     for row in rows:
         stock = row.stock if row.stock.length == item.length else row.stock.turned()
@@ -122,12 +125,16 @@ def take_cells(ledger: Ledger, item: Stock, rows: Sequence[IntakeRow]) -> Stock:
     amended = ledger.amend(item, replace(item, remarks=tuple(remarks.items()), **stated), restated=stated)  # type: ignore[arg-type]
     if amended.can_order != item.can_order:
         Claims(ledger, keys=[key_of(item)]).follow_ordering(amended)
-    return amended
+    if item.cost is None or amended.cost in (None, item.cost):
+        return []
+    return [f"{ledger.describe(item)} now costs {price_text(amended.cost or 0)}, and was {price_text(item.cost)}."]
 
 
 def earlier_delivery(ledger: Ledger, intake: Intake) -> Booking | None:
-    """Find the delivery that was booked from the very same file."""
-    same = bookings.select(ledger.db, "digest = ? AND NOT is_undone", intake.digest) if intake.digest else []
+    """Find the delivery that was booked from the same file, or from one with the very same rows."""
+    digests = intake.digest.split()
+    is_same = " OR ".join(["instr(digest, ?)"] * len(digests))
+    same = bookings.select(ledger.db, f"({is_same}) AND NOT is_undone", *digests) if digests else []
     return same[0] if same else None
 
 
@@ -141,6 +148,34 @@ def _item_for(ledger: Ledger, ids: OffcutIds, row: IntakeRow) -> Stock:
         if waited_for := [item for item in ids.items_for(stock) if item.material == stock.material]:
             return measure(ledger, waited_for[0], stock)
     return ledger.add(stock, row.unit)
+
+
+def _about_the_item(row: IntakeRow, item: Stock) -> IntakeRow:
+    """Keep of a delivery's row what holds for its item from now on."""
+    stock = row.stock
+    if item.cost is not None and (stock.quantity == 0 or not stock.cost):  # Nothing came, or it came free.
+        stock = replace(stock, cost=None)
+    if not stock.is_offcut and (
+        item.id or stock.id.isdecimal()
+    ):  # A supplier numbers its lines, and has its own codes.
+        stock = replace(stock, id="")
+    is_to_order = stock.quantity is None and row.can_order is None
+    return replace(row, stock=stock, can_order=True if is_to_order else row.can_order)
+
+
+def _doubts(ledger: Ledger, row: IntakeRow) -> Iterator[str]:
+    stock = row.stock
+    if not stock.is_offcut and not ledger.find(stock) and (turned := ledger.find(stock.turned())):
+        yield (
+            f"{described(stock, row.unit)} is a size of its own beside {turned.size_text(row.unit)}, as the grain runs "
+            "along the first side. If they are the same, undo this and give the sides the other way round."
+        )
+    amount = (stock.quantity or 0) * (stock.cost or 0)
+    for title, cell in stock.remarks:
+        with suppress(ValueError):
+            if amount and fold(title) in TOTALS and abs((price_in(cell) or amount) - amount) > amount / 200:
+                product = f"quantity times price is {amount:,.2f}"
+                yield f"In {row.place} the {title} is {cell}, but {product}. Is there a discount?"
 
 
 def _summary(rows: Sequence[IntakeRow], total: float | None) -> str:
@@ -163,27 +198,23 @@ def receive(ledger: Ledger, intake: Intake, is_again: bool = False) -> Booked:
         if not intake.is_stream:
             raise InputError(compose(f"nothing was booked, as {repeated}. ", Advice(Remedy.RECEIVE_AGAIN)))
         receipt.warnings.append(f"Booked again, though {repeated}. If that is wrong, undo it.")
-    with ledger.journal.booked(
-        "delivery", PurePath(intake.name).name if intake.digest else intake.name, intake.digest
-    ) as receipt.number:
+    name = PurePath(intake.name).name if intake.digest else intake.name
+    with ledger.journal.booked("delivery", name, intake.digest) as receipt.number:
         rows = rows_for(ledger, replace(intake, receipt=receipt))
         for material, unit in without_grain(rows, ledger.materials).items():
             receipt.warnings.append(f"{material.label(unit)} keeps its grain. Only a stock-take can take that away.")
         ids, by_item = OffcutIds(ledger, intake), defaultdict[int, list[IntakeRow]](list)
         for row in rows:
-            item, quantity = _item_for(ledger, ids, row), row.stock.quantity
-            ledger.move(key_of(item), quantity or 0, "received", row=row.stock)
+            receipt.warnings += _doubts(ledger, row)
+            item, stock = _item_for(ledger, ids, row), row.stock
+            if stock.id not in ("", item.id) and not stock.is_offcut:
+                stock = replace(stock, remarks=(("id", stock.id), *stock.remarks))
+            ledger.move(key_of(item), stock.quantity or 0, "received", row=stock)
             ids.note(ledger.item(key_of(item)))
-            is_to_order = quantity is None and row.can_order is None
-            by_item[key_of(item)].append(replace(row, can_order=True) if is_to_order else row)
-            receipt.lines.append(ReceivedLine(row.place, ledger.describe(item), quantity or 0, row.stock.cost))
+            by_item[key_of(item)].append(_about_the_item(row, item))
+            receipt.lines.append(ReceivedLine(row.place, ledger.describe(item), stock.quantity or 0, stock.cost))
         for key, its_rows in by_item.items():
-            item = ledger.item(key)
-            price = take_cells(ledger, item, its_rows).cost
-            if item.cost is not None and price is not None and price != item.cost:
-                receipt.notes.append(
-                    f"{ledger.describe(item)} now costs {price_text(price)}, and was {price_text(item.cost)}."
-                )
+            receipt.notes += take_cells(ledger, ledger.item(key), its_rows)
     ledger.adopt_wanted()
     receipt.summary = _summary(rows, receipt.total)
     receipt.notes.append(receipt.summary)

@@ -7,7 +7,7 @@ come to count on the stock for it. If such a sheet is gone it is missing, and an
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -96,10 +96,11 @@ class Claims:
         """Return a job's claims, by the item. One that is on hold could have what nobody else has."""
         claims = {}
         for key, _, *figures in self._db.execute(_NEEDS.format("job = ?"), (job,)):
-            claim = self.by_item.get(key, {}).get(job)
-            claims[key] = claim or self._from_what_is_left(key, job, Claim(*figures))
-            if not claim and self.item(key).can_order:  # A quote counts on nothing that can be ordered.
-                claims[key] = claims[key]._replace(counted_on=0)
+            if not (claim := self.by_item.get(key, {}).get(job)):
+                claim = self._from_what_is_left(key, job, Claim(*figures))
+                if self.item(key).can_order:  # The job has only kept count of its shortage.
+                    claim = claim._replace(counted_on=min(claim.needed, claim.covered + claim.counted_on))
+            claims[key] = claim
         return claims
 
     def _from_what_is_left(self, key: int, job: int, claim: Claim) -> Claim:
@@ -154,21 +155,31 @@ class Claims:
                 if claim.covered > claim.counted_on:
                     self.count_on(job, key, claim.covered)
 
-    def admit(self, job: int, keeps_shortages: bool = False) -> None:
+    def admit(self, job: int, shortages: Mapping[int, int]) -> None:
         """Let a job count on what the others leave, and order the rest. Raises ShortageError if that cannot be done.
 
-        These claims must be from before the job got its sheets.
+        These claims must be from before the job got its sheets. It keeps the `shortages`, which are by the item.
         """
         lacks = []
         for key, _, *figures in self._db.execute(_NEEDS.format("job = ?"), (job,)).fetchall():
             claim = self._from_what_is_left(key, job, Claim(*figures))
             if self.item(key).can_order:
-                earlier = self.by_item.get(key, {}).get(job) if keeps_shortages else None
-                self.count_on(job, key, claim.covered + (earlier.missing if earlier else 0))
+                # An older job's shortage would be made good from a newer job's sheets, so that one is only to order.
+                is_newest = all(other <= job or not rival.covered for other, rival in self.by_item.get(key, {}).items())
+                self.count_on(job, key, claim.covered + (shortages.get(key, 0) if is_newest else 0))
             elif claim.missing:
                 lacks.append(self.lack(job, key, claim.missing, claim))
         if lacks:
             raise ShortageError(listing("missing from the stock:", lacks))
+
+    def shortages_of(self, job: int) -> dict[int, int]:
+        return {key: claim.missing for key, claim in self.of_job(job).items() if claim.missing}
+
+    def release(self, job: int, shortages: Mapping[int, int]) -> None:
+        """Let a job that reserves nothing count on nothing that can be ordered. Only its `shortages` stay."""
+        for key in self.of_job(job):
+            if self.item(key).can_order:
+                self.count_on(job, key, shortages.get(key, 0))
 
     def follow_ordering(self, item: Stock) -> None:
         """Take note that an item can now be ordered, or no longer. If not, every job must count on the stock for it."""

@@ -52,7 +52,7 @@ from sawplan.shop.layouts import ListLayout
 from sawplan.shop.ledger import Ledger, Movement, key_of
 from sawplan.shop.plans import EncodedPlan
 from sawplan.shop.receiving import Booked
-from sawplan.shop.reservations import Claims, Purchase
+from sawplan.shop.reservations import Purchase
 from sawplan.shop.stock_export import Exported, export_stock
 from sawplan.shop.store import Store
 from sawplan.shop.understood import ReadList, lists_to_join
@@ -225,16 +225,8 @@ class Shop:
     def hold(self, job: int | str) -> KeptJob:
         """Put a job on hold. It keeps its plan and its prices, but reserves nothing."""
         with self._store.writing() as db:
-            jobs.set_held(db, number := jobs.number_of(db, job), True)
+            jobs.hold(db, number := jobs.number_of(db, job))
             return jobs.find(db, number)
-
-    @staticmethod
-    def _reopen(db: Connection, number: int) -> None:
-        """Let a job that is on hold reserve what the others have left. Raises ShortageError if that is too little."""
-        claims = Claims(Ledger(db))
-        claims.secure()
-        claims.admit(number)
-        jobs.set_held(db, number, False)
 
     def resume(self, job: int | str) -> KeptJob:
         """Let a job reserve its sheets again. Raises InputError if some are neither free nor can be ordered."""
@@ -242,7 +234,7 @@ class Shop:
             (kept := jobs.find(db, job)).require_on_its_own()
             try:
                 if kept.is_held:
-                    self._reopen(db, kept.number)
+                    jobs.resume(db, kept.number)
             except ShortageError as error:
                 raise ShortageError(f"{kept.title} stays on hold; plan it again. This is {error}") from error
             return jobs.find(db, kept.number)
@@ -283,12 +275,12 @@ class Shop:
                 return Receipt([f"Job {number} ({jobs.find(db, number).name}) is back."])
             (was_held,) = db.execute("SELECT is_held FROM jobs WHERE number = ?", (number,)).fetchone()
             for held in (number, *(source.number for source in sources)):
-                jobs.set_held(db, held, True)
+                jobs.hold(db, held)
             jobs.undelete(db, number)
             back = f"Job {number} ({jobs.find(db, number).name}) is back"
             try:
                 if not was_held:
-                    self._reopen(db, number)
+                    jobs.resume(db, number)
             except ShortageError as error:
                 return Receipt(warnings=[f"{back}, but on hold. This is {error}"])
             return Receipt([f"{back}."])
@@ -327,7 +319,7 @@ class Shop:
                     raise InputError(f"{job.title} has cut sheets, so it cannot be planned with others")
                 if current.revision != state.revision:
                     raise ChangedError(f"{job.title} was changed elsewhere meanwhile. Look, and try again")
-                jobs.set_held(db, job.number, True)
+                jobs.hold(db, job.number)
                 compared = (name for name in shared if name not in filled or state.settings.is_set(name))
                 differing = [name for name in compared if getattr(state.settings, name) != getattr(settings, name)]
                 if state is not states[0] and differing:

@@ -58,6 +58,14 @@ class _Matcher:
         self._ids.note(replace(items[0], id=items[0].id or row.stock.id))
 
 
+def _set_count(ledger: Ledger, item: Stock, count: int, row: Stock | None = None) -> None:
+    """Book what was found of an item. An offcut's id cannot come to stand for more pieces than it ever did."""
+    if item.is_offcut and item.id and count > (most := ledger.most_on_hand(item) or count):
+        pieces = counted(most, "piece")
+        raise InputError(f"the id of {ledger.describe(item)} is in use for {pieces}. Give each further piece another")
+    ledger.move(key_of(item), count - (item.quantity or 0), "counted", row=row)
+
+
 def _set_total(ledger: Ledger, items: Sequence[Stock], total: int, reserved: Mapping[int, int], row: Stock) -> None:
     """Give some items this count in all. More goes to the newest, and less comes last off what is reserved."""
     excess = sum(item.quantity or 0 for item in items) - total
@@ -68,8 +76,8 @@ def _set_total(ledger: Ledger, items: Sequence[Stock], total: int, reserved: Map
             taken = max(0, min(excess, (item.quantity or 0) + changes[key] - kept.get(key, 0)))
             changes[key] -= taken
             excess -= taken
-    for key, change in changes.items():
-        ledger.move(key, change, "counted", row=replace(row, cost=None))
+    for item in items:
+        _set_count(ledger, item, (item.quantity or 0) + changes[key_of(item)], replace(row, cost=None))
 
 
 def count_list(ledger: Ledger, intake: Intake) -> Receipt:
@@ -98,10 +106,7 @@ def count_list(ledger: Ledger, intake: Intake) -> Receipt:
     reserved, counted_keys = claims.reserved(), set[int]()
     for keys, its_rows in piles.items():
         items = list(map(ledger.item, keys))
-        if take_cells(ledger, items[0], its_rows) != items[0] and keys[0] in before:
-            receipt.notes.append(
-                f"{ledger.describe(items[0])} now has the price, id and so on that {its_rows[-1].place} gives."
-            )
+        receipt.notes += take_cells(ledger, items[0], its_rows)
         if quantities := [row.stock.quantity for row in its_rows if row.stock.quantity is not None]:
             _set_total(ledger, items, sum(quantities), reserved, its_rows[-1].stock)
             counted_keys.update(keys)
@@ -119,7 +124,7 @@ def count_items(ledger: Ledger, counts: Mapping[int, int]) -> Receipt:
     before, receipt = dict(ledger.items), Receipt()
     Claims(ledger, keys=counts).secure()
     for key, count in counts.items():
-        ledger.move(key, count - (before[key].quantity or 0), "counted")
+        _set_count(ledger, before[key], count)
     _report(ledger, before, counts, receipt)
     return receipt
 
@@ -158,7 +163,7 @@ def change_item(ledger: Ledger, item: Stock, row: IntakeRow) -> None:
     is_same = stock.material == item.material and stock.is_offcut == item.is_offcut
     if is_same and (item.is_offcut or item.has_size_of(stock)):
         changed = measure(ledger, item, stock)
-        ledger.move(key_of(changed), quantity - (item.quantity or 0), "counted")
+        _set_count(ledger, changed, quantity)
     else:
         remove(ledger, item)
         was_in_stock = (twin := ledger.find(stock)) and twin.key in ledger.items

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
 
@@ -16,6 +17,7 @@ from sawplan.model.job import Job
 from sawplan.model.parts import Material
 from sawplan.model.plan import Bound, Plan, least_cycles
 from sawplan.model.progress import Shortfall
+from sawplan.model.stock import Stock
 from sawplan.write import text
 from sawplan.write.drawing.flow import Span
 from sawplan.write.drawing.pattern import Artist
@@ -29,8 +31,11 @@ MOST_OFFCUTS_LISTED = 8  # per material; offcuts.csv has them all
 
 
 def _take(job: Job, material: Material, totals: Totals) -> str:
+    counts: Counter[Stock] = Counter()  # A size that is partly on hand and partly to order is two rows.
+    for index, count in totals.sheets.items():
+        counts[replace(job.stock[index], quantity=None) if job.stock[index].can_order else job.stock[index]] += count
     taken = []
-    for stock, count in ((job.stock[index], count) for index, count in totals.sheets.items()):
+    for stock, count in counts.items():
         what = counted(count, "owned offcut" if stock.is_offcut else material.kind)
         taken.append(f"{what} of {stock.size_text(job.unit)}" + f" ({stock.id})" * bool(stock.is_offcut and stock.id))
     sheets = " and ".join(filter(None, [", ".join(taken[:-1]), taken[-1]]))

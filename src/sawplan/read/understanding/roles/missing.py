@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 
 from sawplan.read import vocabulary as words
+from sawplan.read.measures import count_text
 from sawplan.read.tables.json_list import OUTER
 from sawplan.read.understanding import evidence
 from sawplan.read.understanding.columns import NONE
@@ -64,14 +65,20 @@ def _restarts(numbers: Sequence[float]) -> bool:
     return len(numbers) > 3 and numbers[0] == 1 and is_running and 2 * numbers.count(1) <= len(numbers)
 
 
+def _like_figures(survey: Survey, at: int) -> bool:
+    """Tell a column of counts, of which any may be 0 or a dash, from one of dates."""
+    return any(count_text(cell).isdecimal() and len(cell) < 8 for cell in survey.cells(at))
+
+
 def find_delivered(survey: Survey) -> None:
     """Take what came as the quantity of a delivery note. What was ordered counts only if the note says no more."""
     columns = survey.columns
     for titles in (words.DELIVERED, words.ORDERED):
         for at, title in enumerate(columns.titles):
             is_free = "quantity" not in survey.mapping and (titles is words.DELIVERED or survey.lacks("quantity"))
-            if is_free and fold(title) in titles and evidence.like_whole_numbers(survey.cells(at)):
+            if is_free and fold(title) in titles and _like_figures(survey, at):
                 columns.take("quantity", at)
+                columns.legends["quantity"] = dict.fromkeys(("", "-", "–", "—"), "0")  # That row has not come.
                 return
 
 
