@@ -23,7 +23,7 @@ from sawplan.revise.numbers import Sheets
 from sawplan.revise.recuts import Again
 from sawplan.revise.request import LIST_SETTINGS, Request
 from sawplan.settings_file import from_arguments
-from sawplan.shop.folders import SavedPlan, with_todays_cuts
+from sawplan.shop.folders import SavedPlan, require_current, with_todays_cuts
 from sawplan.shop.shop import Shop
 from sawplan.wording import for_terminal, worded_errors
 from sawplan.workflow.folder_store import FolderStore, kept_plan_of
@@ -215,8 +215,11 @@ def replan(
             origin = _Origin(store, kept.state, saved_plan.link).after(commit)
             result, changes = commit.plan, commit.changes
         else:
+            taken_from = _Origin.of(cast(Plan, plan))
+            if taken_from.link:
+                require_current(taken_from.link)
             commit = _revised_plan(cast(Plan, plan), request)
-            result, changes, origin = commit.plan, commit.changes, _Origin.of(cast(Plan, plan)).after(commit)
+            result, changes, origin = commit.plan, commit.changes, taken_from.after(commit)
     return replace(result, changes=tuple(map(for_terminal, changes))).taken_from(origin)
 
 

@@ -269,3 +269,9 @@ def test_parts_stay_owed_while_the_shop_has_no_size_for_them(shop):
     job = solve(shop, THREE)
     shop.inventory.change(1, stamp_of(shop.stock()[0][0]), None)
     assert [replan(job, shop=shop).owed.total for _ in range(2)] == [3, 3]
+
+
+def test_a_small_size_that_may_be_an_offcut_is_pointed_out_once(shop):
+    rows = "material,thickness,length,width,quantity\nOak,19,900,400,{}\n"
+    assert "booked as a whole size" in shop.receive(listed(rows.format(1))).warnings[0]
+    assert not shop.receive(listed(rows.format(2))).warnings

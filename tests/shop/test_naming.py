@@ -54,6 +54,24 @@ def test_a_join_is_not_undone_once_the_pile_of_both_is_cut(shop):
         shop.undo(number)
 
 
+def test_nor_while_a_job_that_took_one_for_the_other_is_partly_cut(shop):
+    shop.receive(listed(WALNUT))
+    number = shop.spell("Walnut", "Oak").number
+    job = solve(shop, PARTS + "Top,2000,1000,1,Walnut,19\nBack,900,600,1,HDF,3\n")
+    backs = [at for at, sheet in shop.plan(job).by_number.items() if sheet.material.name == "HDF"]
+    shop.mark_cut(job, backs)
+    with pytest.raises(InputError, match="planned with the two as one, and is partly cut"):
+        shop.undo(number)
+    shop.undo_cut(job)
+    assert "out of date" in shop.undo(number).warnings[0]
+
+
+def test_the_question_of_a_join_says_what_becomes_of_the_grain(shop):
+    shop.receive(listed(HEADER + "Plain,19,2500,1250,1,40,no,no,\n"))
+    with pytest.raises(JoinQuestionError, match="They differ in grain, and all of it would have grain"):
+        shop.inventory.spell("Plain", "Oak", may_join=False)
+
+
 def test_a_job_with_both_materials_is_replanned_and_cut_after_a_join(shop):
     shop.receive(listed(WALNUT))
     job = solve(shop, TOPS + "Lid,2500,1240,1,Walnut,19\n")

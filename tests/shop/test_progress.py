@@ -3,10 +3,15 @@
 import pytest
 
 from sawplan import InputError, Shop, check, export, replan
+from sawplan.model.search import ignore
+from sawplan.model.settings import NO_SETTINGS
+from sawplan.shop.folders import SavedPlan
 from sawplan.shop.understood import understood
+from sawplan.write.folder import Folder
 from tests.helpers import SAMPLES, change_settings, mm
 from tests.shop.helpers import (
     DOOR,
+    HEADER,
     PARTS,
     TOPS,
     job_of,
@@ -76,7 +81,7 @@ def test_a_material_that_gets_grain_puts_its_plans_out_of_date(shop, tmp_path):
     assert len(turned(plan)) == 5
     assert "The plan of job 1 is out of date, as Ash 19 mm now has grain." in count_ash(shop, "yes").warnings
     assert [job_of(shop, number).status for number in (job, other)] == ["planned; out of date", "planned"]
-    for step in (lambda: shop.mark_cut(job), lambda: export(plan, tmp_path / "out")):
+    for step in (lambda: shop.mark_cut(job), lambda: export(plan, tmp_path / "out"), lambda: replan(plan)):
         with pytest.raises(InputError, match="out of date: Ash 19 mm now has grain"):
             step()
     count_ash(shop, "no")
@@ -98,6 +103,36 @@ def test_parts_that_were_cut_across_the_new_grain_are_made_again(shop):
     plan = replan(job, shop=shop)
     check(plan)
     assert (turned(plan), account(shop, job)) == (["spare"] * 5, (0, 10, 0))
+
+
+@pytest.mark.parametrize("mend", [lambda shop, job: count_ash(shop, "no"), Shop.undo_cut], ids=["no grain", "not cut"])
+def test_no_such_part_is_made_twice_once_the_reason_is_gone(shop, mend):
+    count_ash(shop, "no")
+    shop.mark_cut(job := solve(shop, ACROSS.replace(",5,", ",10,")), 1)
+    count_ash(shop, "yes")
+    replan(job, shop=shop)
+    mend(shop, job)
+    for _ in range(2):
+        plan = replan(job, shop=shop)
+        check(plan)
+        assert [(part.quantity, part.extra) for part in plan.job.parts] == [(10, "")]
+        assert plan.num_sheets == (2 if plan.cut else 3)
+
+
+def test_a_recut_keeps_a_grain_that_came_after_the_job_was_cut(shop):
+    count_ash(shop, "no")
+    shop.mark_cut(job := solve(shop, ACROSS))
+    shop.receive(listed(HEADER + "Ash,19,500,1300,1,,yes,yes,A1\n"))
+    for _ in range(2):
+        plan = replan(job, shop=shop, again="Front")
+        assert (turned(plan), job_of(shop, job).status) == ([""] * 5, "partly cut")
+
+
+def test_owed_parts_keep_such_a_grain_too(shop):
+    shop.count(listed("material,thickness,length,width,quantity,grain,can order\nAsh,19,2440,1220,1,no,no\n"))
+    shop.mark_cut(job := solve(shop, ACROSS.replace(",5,", ",10,")))
+    count_ash(shop, "yes")
+    assert (turned(replan(job, shop=shop)), account(shop, job)) == (["spare"] * 5, (0, 10, 0))
 
 
 @pytest.mark.parametrize(("trim", "num_sheets"), [(5, 1), (30, 3)])
@@ -151,6 +186,7 @@ def test_jobs_that_are_planned_together_stay_linked(shop, tmp_path):
         shop.mark_cut,
         lambda job: shop.together([job, third]),
         lambda job: replan(job, shop=shop),
+        lambda job: replan(shop.plan(job)),
         lambda job: change_settings(shop, job, kerf="4 mm"),
         lambda job: export(shop.plan(job), tmp_path / "out"),
     ):
@@ -168,6 +204,20 @@ def test_jobs_that_are_planned_together_stay_linked(shop, tmp_path):
     shop.mark_cut(joint)
     shop.delete(joint)
     assert job_of(shop, first).status == "cut in job 4"
+    shop.undelete(joint)
+    replan(joint, shop=shop, again="Door")
+    assert job_of(shop, first).status == "part of job 4"
+    shop.delete(joint)  # Only the recut is dropped.
+    assert job_of(shop, first).status == "cut in job 4"
+
+
+def test_a_folder_warns_of_sheets_that_are_missing(shop, tmp_path):
+    export(shop.plan(solve(shop, TOPS)), folder := tmp_path / "out")
+    assert not SavedPlan(folder).check(ignore)[1].warnings
+    shop.count(oak(1))
+    saved = SavedPlan(folder).export(NO_SETTINGS, Folder(folder), None, ignore)
+    for warnings in (SavedPlan(folder).check(ignore)[1].warnings, saved.notes):
+        assert [warning.split(" mm")[0] for warning in warnings] == ["Missing from the stock: 1 of Oak 19"]
 
 
 def test_deleting_a_joint_job_frees_its_jobs(shop):

@@ -341,7 +341,8 @@ class Work(RuleBasedStateMachine):
     def a_folder_that_passes_without_a_word_has_the_sheets_that_are_left(self):
         for store, job in self.jobs.items():
             done, plan = run("check", job.out), job.plan()
-            is_trusted = done.exit_code == 0 and "Warning" not in done.stdout
+            warnings = [line for line in done.stdout.splitlines() if "Warning" in line]
+            is_trusted = done.exit_code == 0 and all("Missing from the stock" in line for line in warnings)
             assert is_trusted == (for_the_saw(load_plan(job.out)) == for_the_saw(plan)), done.output
             assert is_trusted or (store == "shop" and "sawplan export" in done.output)
             assert (job.out / "report.html").exists() == job.model.has_report

@@ -141,19 +141,9 @@ class _Stocktake:
         ]
 
 
-def with_new_list(plan: Plan, outcome: Outcome, fixed: Collection[int]) -> tuple[Plan, set[int], list[str]]:
-    """Return the plan for the list that was read, the sheets that have lost a piece, and what to say."""
-    job, read = plan.job, outcome.accepted()
-    has_ids = all("id" in record.columns.at for record in outcome.understanding.records())
-    parts = _in_the_jobs_materials(job, _with_todays_grain(job, read))
-    pairs = pairs_of(job.parts, parts, has_ids)
-    _require_same_reading(job, parts, pairs)
-    lines = []
-    if not has_ids and (kept := with_earlier_ids(job.parts, parts, pairs)) != parts:
-        parts, lines = kept, ["Rows have moved, but the parts keep the ids that their labels have."]
-    lines = [*differences(job, parts, pairs), *lines] or ["The list is as it was."]
-
-    stocktake = _Stocktake(job, parts, _successors(job, parts, pairs))
+def _given_out(plan: Plan, stocktake: _Stocktake, fixed: Collection[int]) -> tuple[Plan, set[int]]:
+    """Return the plan with the stocktake's parts, and the sheets that have lost a piece."""
+    job = plan.job
 
     def claim(number: int) -> tuple[bool, bool, bool, int]:
         """Rank a sheet's claim. Of too many pieces, those go that are on changing sheets, then on the emptiest."""
@@ -168,8 +158,34 @@ def with_new_list(plan: Plan, outcome: Outcome, fixed: Collection[int]) -> tuple
     }
     sheets = {number: sheet for number, sheet in taken.items() if sheet}
     touched = {number for number, sheet in sheets.items() if len(sheet.pieces) < len(plan.by_number[number].pieces)}
+    job = replace(job, parts=tuple(stocktake.parts))
+    return with_sheets(replace(plan, uncut=()), sheets, stocktake.wanted, job), touched
+
+
+def with_spares_reconsidered(plan: Plan, fixed: Collection[int]) -> tuple[Plan, set[int]]:
+    """Let spares serve the job's own list where they can, and take the others off the sheets that may change."""
+    job = plan.job
+    listed = [place for place, part in enumerate(job.parts) if not part.extra]
+    parts = [job.parts[place] for place in listed]
+    pairs = {here: there for there, here in enumerate(listed)}
+    return _given_out(plan, _Stocktake(job, parts, _successors(job, parts, pairs)), fixed)
+
+
+def with_new_list(plan: Plan, outcome: Outcome, fixed: Collection[int]) -> tuple[Plan, set[int], list[str]]:
+    """Return the plan for the list that was read, the sheets that have lost a piece, and what to say."""
+    job, read = plan.job, outcome.accepted()
+    has_ids = all("id" in record.columns.at for record in outcome.understanding.records())
+    parts = _in_the_jobs_materials(job, _with_todays_grain(job, read))
+    pairs = pairs_of(job.parts, parts, has_ids)
+    _require_same_reading(job, parts, pairs)
+    lines = []
+    if not has_ids and (kept := with_earlier_ids(job.parts, parts, pairs)) != parts:
+        parts, lines = kept, ["Rows have moved, but the parts keep the ids that their labels have."]
+    lines = [*differences(job, parts, pairs), *lines] or ["The list is as it was."]
+
+    stocktake = _Stocktake(job, parts, _successors(job, parts, pairs))
+    plan, touched = _given_out(plan, stocktake, fixed)
     lines += line_of("Cut already, and no longer wanted", stocktake.spares_on(plan.cut))
     lines += line_of("No longer wanted, but on a sheet that is kept", stocktake.spares_on(set(fixed) - set(plan.cut)))
     stock = (*job.stock, *stock_for_new(job, read))
-    job = replace(job, parts=tuple(parts), stock=stock, report=read.report_without_original)
-    return with_sheets(replace(plan, uncut=()), sheets, stocktake.wanted, job), touched, lines
+    return replace(plan, job=replace(plan.job, stock=stock, report=read.report_without_original)), touched, lines

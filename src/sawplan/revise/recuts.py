@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 
 from sawplan.model.errors import InputError, nearest, some
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, compose
+from sawplan.model.parts import Material
 from sawplan.model.plan import Plan
 from sawplan.revise.numbers import tray_of, with_sheets
 
@@ -64,8 +65,11 @@ def set_name(taken: Iterable[str], name: str, extra: str) -> str:
     return next(candidate for candidate in names if candidate not in known)
 
 
-def with_recuts(plan: Plan, counts: Mapping[int, int]) -> tuple[Plan, list[str]]:
-    """Put recuts into the tray, and say so. One part of a set cannot match again, so the set is made anew."""
+def with_recuts(plan: Plan, counts: Mapping[int, int], grained: Collection[Material] = ()) -> tuple[Plan, list[str]]:
+    """Put recuts into the tray, and say so. One part of a set cannot match again, so the set is made anew.
+
+    Recuts of the `grained` materials keep their grain, though the plan's sheets have none.
+    """
     job, tray, lines = plan.job, tray_of(plan), []
     wanted: dict[tuple[int, ...], int] = {}
     for place, number in counts.items():
@@ -77,7 +81,9 @@ def with_recuts(plan: Plan, counts: Mapping[int, int]) -> tuple[Plan, list[str]]
         match = first.match and set_name((part.match for part in parts), first.match, "recut")
         for place in members:
             tray[len(parts)] = number
-            parts.append(replace(job.parts[place], quantity=number, extra="recut", match=match))
+            part = job.parts[place]
+            grain = part.grain or ("length" if part.material in grained else None)
+            parts.append(replace(part, quantity=number, extra="recut", match=match, grain=grain))
         if len(members) > 1:
             lines.append(f"The set {first.match!r} is made again whole, so that its grain matches.")
     return with_sheets(

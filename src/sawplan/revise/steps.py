@@ -17,7 +17,7 @@ from sawplan.read.job.api import ReadLists
 from sawplan.revise.account import Reprint, comparison, named, recuts_said
 from sawplan.revise.batches import in_batches
 from sawplan.revise.bounds import Proof, with_bounds
-from sawplan.revise.new_list import with_new_list
+from sawplan.revise.new_list import with_new_list, with_spares_reconsidered
 from sawplan.revise.numbers import following, tray_of, with_sheets
 from sawplan.revise.pairing import described, line_of
 from sawplan.revise.placing import Placer
@@ -25,7 +25,14 @@ from sawplan.revise.recuts import spoiled, with_recuts
 from sawplan.revise.request import Request, Revision, output_of_drawings, read_changed_list, sheets_in
 from sawplan.revise.search import Searcher
 from sawplan.revise.stock import with_cut, with_more_to_buy, with_offcuts_named
-from sawplan.revise.today import ShopStock, on_todays_stock, with_owed_bars, with_todays_grain
+from sawplan.revise.today import (
+    ShopStock,
+    newly_grained,
+    on_todays_stock,
+    sheets_with_spares_across,
+    with_owed_bars,
+    with_todays_grain,
+)
 from sawplan.write.saving import folder_of
 
 
@@ -48,6 +55,7 @@ class _Steps:
         self.lists: ReadLists | None = None
         self.recuts: Mapping[int, int] = {}
         self.first_recut: int | None = None
+        self.has_lost_grain = False
 
     def _sheets_with(self, parts: Collection[int]) -> set[int]:
         sheets = self.plan.by_number.items() if parts else ()
@@ -62,7 +70,9 @@ class _Steps:
 
     def _take_the_shops(self, shop: ShopStock) -> None:
         self.plan = replace(self.plan, cut=tuple(sorted(shop.cut)))
-        if shop.is_out_of_date:
+        job = self.plan.job
+        owed_materials = {job.parts[place].material for place, _ in self.plan.uncut}
+        if shop.is_out_of_date or (owed_materials and owed_materials & newly_grained(job, shop.rack)):
             self._take_grain(shop)
         if shop.reading and not self.request.lists:
             self.plan, num_pieces = with_owed_bars(self.plan, shop.reading)
@@ -77,7 +87,8 @@ class _Steps:
             lost = named(before, gone & self.fixed)
             raise InputError(f"{lost} cannot be kept, as the stock for that is gone. Receive it, or correct its count")
         if gone:
-            self.changes.append(f"Planned again, as the stock for that is gone: {named(before, gone)}.")
+            reason = "has changed or is gone" if shop.is_out_of_date else "is gone"
+            self.changes.append(f"Planned again, as the stock for that {reason}: {named(before, gone)}.")
 
     def _take_grain(self, shop: ShopStock) -> None:
         self.plan, materials, sawn_across = with_todays_grain(self.plan, shop)
@@ -85,8 +96,20 @@ class _Steps:
         for material in materials:
             grain = "has grain now" if job.has_grain(material) else "no longer has grain"
             self.changes.append(f"{material.label(job.unit)} {grain}, and the plan follows that.")
+        self.has_lost_grain = not all(map(job.has_grain, materials))
         pieces = [described(job.parts[place], count, job.unit) for place, count in sawn_across.items()]
-        self.changes += line_of("Made again, as the saw has cut them across that grain", pieces)
+        self.changes += line_of("Made again, as they lie across that grain on a sheet that is cut or begun", pieces)
+
+    def _sheets_with_spares(self) -> set[int]:
+        return self._sheets_with({place for place, part in enumerate(self.plan.job.parts) if part.extra == "spare"})
+
+    def reconsider_spares(self) -> None:
+        """Waste no piece for a grain that is gone again, or on a sheet that was not cut after all."""
+        with_spares, unsawn = self._sheets_with_spares(), sheets_with_spares_across(self.plan) - self.fixed
+        if with_spares and (unsawn or self.has_lost_grain):
+            self.plan, self.touched = with_spares_reconsidered(self.plan, self.fixed | (with_spares - unsawn))
+            if freed := with_spares - self._sheets_with_spares():
+                self.changes.append(f"There are no spares any more on {named(self.earlier.plan, freed)}.")
 
     def take_drawings(self, path: Path) -> None:
         from sawplan.revise.drawn import as_drawn  # ezdxf is slow to import.
@@ -122,14 +145,14 @@ class _Steps:
                 where = named(self.plan, waiting)
                 self.changes.append(f"A recut of {parts[place].label} is already planned on {where}. This is another.")
         self.recuts, self.first_recut = counts, len(parts)
-        self.plan, lines = with_recuts(self.plan, counts)
+        # A material may have got its grain after all of its sheets were cut.
+        shop = self.request.shop_stock
+        self.plan, lines = with_recuts(self.plan, counts, newly_grained(self.plan.job, shop.rack) if shop else ())
         self.changes += lines
 
     def empty_the_tray(self, watcher: Watcher[Revision] | None) -> Revision:
         request = self.request
-        self.fixed |= self._sheets_with(
-            {index for index, part in enumerate(self.plan.job.parts) if part.extra == "spare"}
-        )
+        self.fixed |= self._sheets_with_spares()
         to_buy = request.settings.from_layer(Layer.USER)
         plan, batches, lines = in_batches(with_more_to_buy(self.plan, to_buy.sheet, to_buy.bar), self.fixed)
         self.changes += lines
@@ -188,6 +211,8 @@ def take_steps(earlier: Checked, request: Request, watcher: Watcher[Revision] | 
         steps.retry_uncut()
     if request.lists:
         steps.take_lists()
+    elif not (request.drawings_in or request.spoiled):
+        steps.reconsider_spares()
     if counts := request.spoiled or spoiled(steps.plan.job, request.again):
         steps.add_recuts(counts)
     return steps.empty_the_tray(watcher)

@@ -16,13 +16,14 @@ from sawplan.model.progress import Shortfall
 from sawplan.model.stock import STANDARD_SHEET, Stock
 from sawplan.model.supply import Rack, Supply
 from sawplan.revise.numbers import tray_of, with_sheets
+from sawplan.revise.pairing import shape_of
 from sawplan.revise.stock import stock_for_new
 
 
 class ShopStock(NamedTuple):
     """What a shop has free for a job today. `items` has the key of the item that each sheet is planned on.
 
-    `reading` is the job's own list as it reads today, if the plan is out of date or lacks some bars.
+    `reading` is the job's own list as it reads today, if the plan is out of date or owes parts.
     """
 
     rack: Rack
@@ -98,13 +99,24 @@ class Regrained(NamedTuple):
     sawn_across: Counter[int]  # By part, the pieces that the saw has cut against that grain.
 
 
+def _has_grain_in_the_shop(job: Job, rack: Rack, material: Material) -> bool:
+    names = [material, *(job.stocked_as(index, material) for index in job.stock_for(material)[:1])]
+    return next((rack.grains[name] for name in names if name in rack.grains), job.has_grain(material))
+
+
+def newly_grained(job: Job, rack: Rack) -> set[Material]:
+    """Return the materials that have grain in the shop, and none in the job."""
+    without = (material for material in job.materials if not job.has_grain(material))
+    return {material for material in without if _has_grain_in_the_shop(job, rack, material)}
+
+
 def _job_with_todays_grain(job: Job, shop: ShopStock) -> tuple[Job, list[Material]]:
     read = shop.reading
 
     def has_grain(material: Material) -> bool:
         if read and material in read.materials:
             return read.has_grain(material)
-        return shop.rack.grains.get(material, job.has_grain(material))
+        return _has_grain_in_the_shop(job, shop.rack, material)
 
     changed = [material for material in job.materials if has_grain(material) != job.has_grain(material)]
     read_parts = {(part.id, part.length, part.width): part for part in read.parts} if read else {}
@@ -128,6 +140,25 @@ def _is_turned_by_its_grain(row: Stock, rack: Rack) -> bool:
     return row.has_grain and row.has_short_side_first and not is_stated
 
 
+def _lies_across(job: Job, piece: Piece, part: Part) -> bool:
+    return job.grain_of(part) == ("length" if piece.is_rotated else "width")
+
+
+def sheets_with_spares_across(plan: Plan) -> set[int]:
+    """Return the sheets with a piece that is a spare only because it lies across its part's grain."""
+    job = plan.job
+    spares = {place: part for place, part in enumerate(job.parts) if part.extra == "spare"}
+    if not spares:
+        return set()
+    listed = {(part.id, shape_of(part)): part for part in job.parts if not part.extra}
+    meant_as = {place: listed.get((spare.id, shape_of(spare)), spare) for place, spare in spares.items()}
+    return {
+        number
+        for number, sheet in plan.by_number.items()
+        if any(piece.part in spares and _lies_across(job, piece, meant_as[piece.part]) for piece in sheet.pieces)
+    }
+
+
 def with_todays_grain(plan: Plan, shop: ShopStock) -> Regrained:
     """Give the plan the grain that its materials have today. A sheet with a piece against that goes to the tray.
 
@@ -139,7 +170,7 @@ def with_todays_grain(plan: Plan, shop: ShopStock) -> Regrained:
     spares: dict[int, int] = {}
 
     def is_across(piece: Piece) -> bool:
-        return job.grain_of(job.parts[piece.part]) == ("length" if piece.is_rotated else "width")
+        return _lies_across(job, piece, job.parts[piece.part])
 
     def spared(piece: Piece) -> Piece:
         if not is_across(piece):

@@ -44,6 +44,12 @@ def _name_prices_and_books(plan: Plan) -> object:
     return plan.job.name, plan.job.prices, plan.job.cut_order, plan.job.stack_height
 
 
+def require_current(link: JobLink) -> None:
+    """Raise InputError if the job that a plan was taken from is out of date, or part of a joint job."""
+    if job := _open_job(link):
+        job.state().require_plan()
+
+
 def with_todays_cuts(checked: Checked, link: JobLink) -> Checked:
     """Mark the sheets that the shop has as cut by now. Raises InputError unless this is the job's current plan."""
     if not (job := _open_job(link)):
@@ -121,7 +127,8 @@ class SavedPlan:
         if self.link.batch is not None and batch not in (None, self.link.batch):
             raise InputError(f"the plan has no batch {batch}")
         settings = merge([settings_in(self.link), settings])
-        return self.job.export(settings, out, self.link.batch if batch is None else batch, progress)
+        saved = self.job.export(settings, out, self.link.batch if batch is None else batch, progress)
+        return replace(saved, notes=[*saved.notes, *self.job.shortage_warnings()])
 
     def check(self, progress: ProgressCallback) -> tuple[CheckedFolder, Receipt]:
         """Check the files against their plan, and that against its shop's. Raises CheckError if it is not to be cut."""
@@ -129,6 +136,7 @@ class SavedPlan:
         checked = check_folder(self.path, progress)
         if self.job and self.link:
             receipt.warnings += self._compare(checked.plan, self.job, self.link)
+            receipt.warnings += self.job.shortage_warnings()
         elif self.doubt:
             receipt.warnings.append(compose(self.doubt, " The two are not compared."))
         return checked, receipt

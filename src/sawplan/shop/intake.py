@@ -100,7 +100,8 @@ def _question_of_description(listed: StockList) -> Question | None:
     return None
 
 
-def _is_small(stock: Stock) -> bool:
+def is_small(stock: Stock) -> bool:
+    """Tell whether a size is small for a whole sheet or bar."""
     return stock.length < SHORT_BAR if stock.is_bar else stock.area < SMALL_SHEET
 
 
@@ -110,7 +111,7 @@ def _sign_of_a_cut_list(listed: StockList) -> str:
         return f"{banded.named} has edge banding"
     if any(record("cost") or "offcut" in record.columns.at or row.is_offcut for record, row in listed.rows.items()):
         return ""
-    small = {record: row for record, row in listed.rows.items() if _is_small(row)}
+    small = {record: row for record, row in listed.rows.items() if is_small(row)}
     names = [name for record in small for name in (record("name"), record("material")) if PART_WORDS.occur_in(name)]
     if 2 * len(small) <= len(listed.rows):
         return ""

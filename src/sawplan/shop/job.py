@@ -97,6 +97,12 @@ class ShopJob(Workflow):
             claims, state = Claims(Ledger(db)), self.store.state_in(db)
             return JobWithStock(state, claims.rack(state.job.number), claims.lacks_of(state.job.number))
 
+    def shortage_warnings(self) -> list[Text]:
+        """Warn of the sheets that the plan counts on, and that the shop no longer has."""
+        with self.store.db.reading() as db:
+            number = self.store.number or 0
+            return [f"Missing from the stock: {lack}." for lack in Claims(Ledger(db), number).lacks_of(number)]
+
     def todays_plan(self) -> Checked:
         """Return the job's plan with all that is cut by now, even if it is out of date."""
         return KeptPlan(*self.store.plan_of(self.state())).with_todays_cuts()
@@ -195,11 +201,11 @@ class ShopJob(Workflow):
         return self.commit(Commit(plan, "new", settings=stages, inputs=inputs), state)
 
     def load_for(self, request: Request) -> KeptPlan:
-        """Load the job for a replan. If its grain has changed or it owes bars, its list is read again for that."""
+        """Load the job for a replan. If it is out of date or owes parts, its list is read again for that."""
         kept = self.store.load(is_for_replan=True)
         state, stock = kept.state, kept.shop_stock
         assert isinstance(state, ShopJobState) and stock
-        if not (state.job.is_out_of_date or state.job.owed.without_bar_length):
+        if not (state.job.is_out_of_date or state.job.owed.total):
             return kept
         bar = request.settings.from_layer(Layer.USER).only(["bar"])
         unit = kept.checked.plan.job.unit

@@ -117,6 +117,10 @@ class ShopJobState(JobState):
         return self.plan is not None and not self.job.is_out_of_date
 
     @property
+    def is_to_be_cut(self) -> bool:
+        return self.is_up_to_date and not self.job.part_of
+
+    @property
     def version(self) -> JobVersion:
         return JobVersion(self.revision, self.plan_key, max(self.edits, default=0))
 

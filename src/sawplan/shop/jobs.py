@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from secrets import token_hex
 from sqlite3 import Connection
@@ -32,13 +31,11 @@ _SUMMARIES = """
         coalesce(jobs.inputs != plans.inputs, 0), is_estimate
     FROM jobs LEFT JOIN plans ON plans.key = plan WHERE deleted IS NULL
 """
-# A joint job that was deleted after it was cut still holds its sources, or they could be cut again.
 _HOLDERS = """
-    SELECT source, number, is_cut FROM (
-        SELECT source, number, deleted, coalesce(num_uncut + num_without_bar = 0, 0)
-            AND NOT EXISTS (SELECT 1 FROM sheets WHERE sheets.job = jobs.number AND cut IS NULL) AS is_cut
-        FROM joins JOIN jobs ON number = joins.job LEFT JOIN plans ON plans.key = plan
-    ) WHERE deleted IS NULL OR is_cut ORDER BY number
+    SELECT source, number, is_final OR coalesce(num_uncut + num_without_bar = 0, 0)
+        AND NOT EXISTS (SELECT 1 FROM sheets WHERE sheets.job = jobs.number AND cut IS NULL)
+    FROM joins JOIN jobs ON number = joins.job LEFT JOIN plans ON plans.key = plan
+    WHERE deleted IS NULL OR is_final ORDER BY number
 """
 CHANGED_DRAFT = "its list or its settings have changed"
 
@@ -175,18 +172,6 @@ def number_of(db: Connection, job: int | str) -> int:
 
 def find(db: Connection, job: int | str) -> KeptJob:
     return select(db, number_of(db, job))[0]
-
-
-def sources_of(db: Connection, number: int) -> list[int]:
-    """Return the jobs that a joint job was made of, and that are not deleted."""
-    query = "SELECT source FROM joins JOIN jobs ON number = source WHERE job = ? AND deleted IS NULL ORDER BY source"
-    return [source for (source,) in db.execute(query, (number,))]
-
-
-def link(db: Connection, number: int, sources: Sequence[int]) -> None:
-    """Record that a job holds the lists of these, and so of any that they held."""
-    every = {*sources, *(inner for source in sources for inner in sources_of(db, source))}
-    db.executemany("INSERT INTO joins VALUES (?, ?)", [(number, source) for source in every])
 
 
 def last_saved(db: Connection) -> int | None:

@@ -73,6 +73,13 @@ def key_of(item: Stock) -> int:
     return item.key
 
 
+def says_less(item: Stock, material: Material) -> bool:
+    """Tell whether an item serves a material without having its name or its thickness."""
+    stocked = item.material or Material()
+    lacks_thickness = material.thickness and not stocked.thickness and not stocked.is_bar
+    return bool(lacks_thickness or (material.name and not stocked.name))
+
+
 def basis_of(item: Stock) -> str:
     """Return all of an item that a sheet's layout depends on, beside its size."""
     return to_json([item.has_grain, *(getattr(item, name) for name in TRIMS)])
@@ -117,21 +124,8 @@ class Ledger:
         self._time = now()
 
     def _item(self, row: tuple[Any, ...]) -> Stock:
-        (
-            key,
-            material_key,
-            length,
-            width,
-            is_offcut,
-            can_order,
-            unit,
-            label,
-            cost,
-            trims,
-            remarks,
-            is_enabled,
-            on_hand,
-        ) = row
+        key, material_key, length, width, is_offcut, can_order, unit = row[:7]
+        label, cost, trims, remarks, is_enabled, on_hand = row[7:]
         self._units[key], material = unit, self.materials.by_key[material_key]
         return Stock(
             length,
@@ -217,9 +211,8 @@ class Ledger:
     def add(self, row: Stock, unit: Unit, made_by: int | None = None) -> Stock:
         """Put a row's item on the list, and return it. A new one has nothing on hand, and no price yet."""
         row = replace(row, material=self.materials.take_in(row.material or Material(), row))
-        item = self.find(row) or self._insert(
-            replace(row, cost=None, id=row.id if row.is_offcut else ""), unit, made_by
-        )
+        bare = replace(row, cost=None, id=row.id if row.is_offcut else "")
+        item = self.find(row) or self._insert(bare, unit, made_by)
         return self.put_on_the_list(key_of(item))
 
     def wanted(self, row: Stock, unit: Unit) -> Stock:
@@ -240,12 +233,7 @@ class Ledger:
 
     def material_of_offcuts(self, item: Stock, row: Stock) -> int | None:
         """Return the key of the material that a plan cuts from an item, if the item does not say which that is."""
-        material, stocked = row.material or Material(), item.material or Material()
-        if (material.name and not stocked.name) or (
-            material.thickness and not stocked.thickness and not stocked.is_bar
-        ):
-            return self.materials.keys[self._wanted_material(row)]
-        return None
+        return self.materials.keys[self._wanted_material(row)] if says_less(item, row.material or Material()) else None
 
     def put_on_the_list(self, key: int) -> Stock:
         self.journal.update("items", key, is_listed=True)

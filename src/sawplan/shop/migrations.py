@@ -63,7 +63,9 @@ INSERT INTO spellings (text, material) SELECT text, material FROM old_spellings;
 DROP TABLE old_spellings;
 
 ALTER TABLE plans ADD num_without_bar INTEGER NOT NULL DEFAULT 0;
-CREATE TABLE joins (job INTEGER NOT NULL REFERENCES jobs, source INTEGER NOT NULL REFERENCES jobs);
+CREATE TABLE joins (
+    job INTEGER NOT NULL REFERENCES jobs, source INTEGER NOT NULL REFERENCES jobs, is_final INTEGER NOT NULL DEFAULT 0
+);
 
 DROP INDEX sheets_by_job;
 DROP INDEX sheets_to_cut;

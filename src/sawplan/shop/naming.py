@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sawplan.model.errors import InputError, some
@@ -41,6 +41,15 @@ def _join(ledger: Ledger, other: Material, material: Material) -> None:
     journal.repoint("spellings", "material", other_key, key)
     journal.repoint("sheets", "material", other_key, key)
     materials.stocked.remove(other)
+
+
+def _change_of_grain(ledger: Ledger, others: Sequence[Material], material: Material) -> str:
+    """Say what a join would do to the grain. The text is empty if all these materials are alike in that."""
+    materials = ledger.materials
+    if all(materials.has_grain(other) == materials.has_grain(material) for other in others):
+        return ""
+    has_grain = materials.has_grain(material) or any(materials.stated_grain.get(other) for other in others)
+    return f" They differ in grain, and all of it would have {'grain' if has_grain else 'none'}."
 
 
 def _jobs_that_say(ledger: Ledger, text: str, material: Material, after_plan: int = 0) -> Iterator[KeptJob]:
@@ -87,6 +96,7 @@ def spell(ledger: Ledger, text: str, material: Material, may_join: bool) -> Book
             raise JoinQuestionError(
                 f"{names} is a material of its own, with {on_hand:,} on hand. Is it the same as {label}? "
                 f"Its stock, its history and its jobs' sheets would become {label}."
+                + _change_of_grain(ledger, others, material)
             )
         with ledger.journal.booked("join", f"{text} to {label}") as receipt.number:
             former = materials.add_spelling(text, material)
@@ -141,6 +151,10 @@ def undo_join(ledger: Ledger, join: Booking) -> Receipt:
     spelling = next(cell for cell in cells if cell.table == "spellings" and cell.before is None)
     (text,) = db.execute("SELECT text FROM spellings WHERE key = ?", (spelling.key,)).fetchone()
     material = ledger.materials.by_key[int(spelling.after or 0)]
+    for job in _jobs_that_say(ledger, text, material, join.last_plan):
+        if job.num_cut:  # It cannot be planned anew, so its other sheets would be cut from the wrong material.
+            fault = f"nothing was undone, as {job.title} was planned with the two as one, and is partly cut"
+            raise InputError(f"{fault}. Undo its cuts or delete it first")
     warnings = _outdate(ledger, text, material, join.last_plan)
     later_sheets = "SELECT key FROM sheets WHERE job IN (SELECT number FROM jobs WHERE plan > ?)"
     bookings.restore_cells(db, join.number, but_sheets={key for (key,) in db.execute(later_sheets, (join.last_plan,))})

@@ -17,7 +17,7 @@ from sawplan.read.understanding.values.cells import price_in
 from sawplan.read.vocabulary import TOTALS, fold
 from sawplan.shop import bookings, plans, sheets
 from sawplan.shop.bookings import Booking
-from sawplan.shop.intake import Intake, IntakeRow, by_the_shops_materials, without_grain
+from sawplan.shop.intake import Intake, IntakeRow, by_the_shops_materials, is_small, without_grain
 from sawplan.shop.ledger import TRIMS, Ledger, described, key_of, lasting
 from sawplan.shop.reservations import Claims
 from sawplan.write.text import price_text, sheets_and_bars
@@ -169,6 +169,11 @@ def _doubts(ledger: Ledger, row: IntakeRow) -> Iterator[str]:
         yield (
             f"{described(stock, row.unit)} is a size of its own beside {turned.size_text(row.unit)}, as the grain runs "
             "along the first side. If they are the same, undo this and give the sides the other way round."
+        )
+    if not row.states_kind and is_small(stock) and not ledger.find(stock):
+        yield (
+            f"{described(stock, row.unit)} is booked as a whole size, which can be ordered. "
+            'If it is an offcut, undo this and give the list a column "offcut".'
         )
     amount = (stock.quantity or 0) * (stock.cost or 0)
     for title, cell in stock.remarks:

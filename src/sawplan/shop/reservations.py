@@ -18,7 +18,7 @@ from sawplan.model.parts import Material
 from sawplan.model.progress import Shortfall
 from sawplan.model.stock import Stock
 from sawplan.model.supply import Rack
-from sawplan.shop.ledger import Ledger
+from sawplan.shop.ledger import Ledger, key_of
 
 _NEEDS = """
     SELECT item, job, count(*), sum(is_counted_on), sum(is_unfit) FROM sheets
@@ -183,10 +183,13 @@ class Claims:
 
     def follow_ordering(self, item: Stock) -> None:
         """Take note that an item can now be ordered, or no longer. If not, every job must count on the stock for it."""
-        if not item.can_order:
-            self._db.execute("UPDATE sheets SET is_counted_on = 1 WHERE item = ? AND cut IS NULL", (item.key,))
-        for job, claim in self.by_item.get(item.key or 0, {}).items() if item.can_order else ():
-            self.count_on(job, item.key or 0, claim.covered)
+        key = key_of(item)
+        self._db.execute(
+            "UPDATE sheets SET is_counted_on = ? WHERE item = ? AND cut IS NULL", (not item.can_order, key)
+        )
+        if item.can_order:
+            for job, claim in self.by_item.get(key, {}).items():
+                self.count_on(job, key, claim.covered)
 
     # In words
 

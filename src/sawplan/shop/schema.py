@@ -110,7 +110,8 @@ CREATE TABLE jobs (
 );
 CREATE TABLE joins (  -- a job that was made of others, and each of those
     job INTEGER NOT NULL REFERENCES jobs,
-    source INTEGER NOT NULL REFERENCES jobs
+    source INTEGER NOT NULL REFERENCES jobs,
+    is_final INTEGER NOT NULL DEFAULT 0  -- the job was deleted after the parts of its lists were cut
 );
 CREATE TABLE lists (
     job INTEGER NOT NULL REFERENCES jobs,

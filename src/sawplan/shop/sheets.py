@@ -20,7 +20,7 @@ from sawplan.model.job import Job
 from sawplan.model.parts import Material
 from sawplan.model.stock import Stock
 from sawplan.shop import plans
-from sawplan.shop.ledger import Ledger, basis_of, key_of
+from sawplan.shop.ledger import Ledger, basis_of, key_of, says_less
 from sawplan.shop.schema import to_json
 from sawplan.workflow.state import Marks
 
@@ -79,10 +79,8 @@ def _item_for(ledger: Ledger, job: Job, stock: Stock, material: Material) -> Sto
     """Find the shop's item for a row of a plan's stock. A plan that was loaded has no keys."""
     if stock.key is not None:
         item = ledger.item(stock.key)
-        listed = item.material or Material()
-        serves_any = (material.name and not listed.name) or (material.thickness and not listed.thickness)
         # What is bought for one material is ordered as that, unless the shop counts the size without a name.
-        if not (serves_any and stock.quantity is None and not item.quantity and not listed.is_bar):
+        if stock.quantity is not None or item.quantity or not says_less(item, material):
             return item
     elif stock.listed_at is not None and stock.listed_at < len(job.inventory.rows):
         listed_row = job.inventory.rows[stock.listed_at]

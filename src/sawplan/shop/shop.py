@@ -15,18 +15,15 @@ from platformdirs import user_data_path
 from sawplan.layout.checked import Checked
 from sawplan.lessons import lesson_of
 from sawplan.model.arguments import converted, require_instance, require_known
-from sawplan.model.errors import ChangedError, InputError, SawplanError, ShortageError, some
-from sawplan.model.messages import Flag, Receipt, Text, compose, joined
+from sawplan.model.errors import ChangedError, InputError, SawplanError, ShortageError
+from sawplan.model.messages import Receipt, Text
 from sawplan.model.plan import Plan
 from sawplan.model.saws import settings_replaced_by
 from sawplan.model.settings import (
     FILE,
-    FILES,
     FLAGS,
     OF_ONE_LIST,
-    OF_THE_PARTS,
     READING,
-    SEARCH,
     SETTINGS,
     Layer,
     PathOrFile,
@@ -42,7 +39,7 @@ from sawplan.read.job.api import ReadLists, files_of
 from sawplan.read.tables.source import File
 from sawplan.revise.numbers import Sheets
 from sawplan.settings_file import for_storing, from_arguments, to_table
-from sawplan.shop import jobs, layouts, plans, released
+from sawplan.shop import jobs, joint, layouts, plans, released
 from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, changed_settings, draft_of_saved, load_draft
 from sawplan.shop.inventory import R, ShopInventory, stamp_of
 from sawplan.shop.job import ShopJob
@@ -55,7 +52,7 @@ from sawplan.shop.receiving import Booked
 from sawplan.shop.reservations import Purchase
 from sawplan.shop.stock_export import Exported, export_stock
 from sawplan.shop.store import Store
-from sawplan.shop.understood import ReadList, lists_to_join
+from sawplan.shop.understood import ReadList
 from sawplan.wording import for_terminal, worded_errors
 from sawplan.workflow.state import Commit
 from sawplan.write.folder import Folder
@@ -246,36 +243,25 @@ class Shop:
     def delete(self, job: int | str) -> KeptJob:
         """Delete a job. What it reserved is free again. What was cut stays cut, and in the history."""
         with self._store.writing() as db:
-            jobs.delete(db, (kept := jobs.find(db, job)).number)
+            kept = jobs.find(db, job)
+            joint.before_deleting(db, kept)
+            jobs.delete(db, kept.number)
             return kept
 
     def after_deleting(self, job: KeptJob) -> Receipt:
         """Say what has become of the jobs that a deleted one was planned with."""
         with self._store.reading() as db:
-            sources = [jobs.find(db, number) for number in jobs.sources_of(db, job.number)]
-        receipt = Receipt()
-        if freed := [str(source.number) for source in sources if not source.part_of]:
-            receipt.notes.append(f"These jobs are on their own again, and on hold: {some(freed)}.")
-            if job.num_cut:
-                receipt.warnings.append(
-                    f"Some of their parts were cut in job {job.number}, and their plans have those too."
-                )
-        if job.part_of and not job.is_cut_with_that:
-            receipt.warnings.append(f"Its parts are still in job {job.part_of}.")
-        return receipt
+            return joint.after_deleting(db, job)
 
     def undelete(self, number: int) -> Receipt:
         """Bring a deleted job back. It is on hold if others have taken its stock meanwhile."""
         with self._store.writing() as db:
-            sources = [jobs.find(db, source) for source in jobs.sources_of(db, number)]
-            for source in sources:
-                if source.num_cut or source.part_of not in (None, number, *(other.number for other in sources)):
-                    raise InputError(f"job {number} cannot come back, as {source.title} is {source.status} by now")
-            if not db.execute("SELECT 1 FROM jobs WHERE number = ? AND deleted NOTNULL", (number,)).fetchone():
+            query = "SELECT is_held FROM jobs WHERE number = ? AND deleted NOTNULL"
+            if not (row := db.execute(query, (number,)).fetchone()):
                 return Receipt([f"Job {number} ({jobs.find(db, number).name}) is back."])
-            (was_held,) = db.execute("SELECT is_held FROM jobs WHERE number = ?", (number,)).fetchone()
-            for held in (number, *(source.number for source in sources)):
-                jobs.hold(db, held)
+            (was_held,) = row
+            joint.hold_sources_again(db, number)
+            jobs.hold(db, number)
             jobs.undelete(db, number)
             back = f"Job {number} ({jobs.find(db, number).name}) is back"
             try:
@@ -303,34 +289,14 @@ class Shop:
         """Add a job of all their lists, which holds those jobs from now on. It has the oldest one's saw."""
         if len(set(numbers)) < 2:
             raise InputError("tick at least two jobs to plan together")
-        states = [self.job_by_number(number).state() for number in sorted(set(numbers))]
-        lists = tuple(cut_list for state in states for cut_list in lists_to_join(state.draft))
-        # A bar's length or a band's price that only a later job has is not lost.
-        filled = ["bar", "band_price"]
-        gaps = [state.settings.only(filled) for state in reversed(states)]
-        settings, receipt = merge([*gaps, states[0].settings.without(OF_THE_PARTS)]), Receipt()
-        shared = [name for name in FLAGS if name not in (*OF_THE_PARTS, *names_in(SEARCH, FILES))]
+        stores = [self.job_by_number(number).store for number in sorted(set(numbers))]
+        seen = [store.state() for store in stores]
+        draft = joint.draft_for(seen)  # This reads the lists, so it comes before the transaction.
         with self._store.writing() as db:
-            for state in states:
-                current = self.job_by_number(state.job.number).store.state_in(db)
-                job = current.job
-                job.require_on_its_own()
-                if current.marks.sawn:
-                    raise InputError(f"{job.title} has cut sheets, so it cannot be planned with others")
-                if current.revision != state.revision:
-                    raise ChangedError(f"{job.title} was changed elsewhere meanwhile. Look, and try again")
-                jobs.hold(db, job.number)
-                compared = (name for name in shared if name not in filled or state.settings.is_set(name))
-                differing = [name for name in compared if getattr(state.settings, name) != getattr(settings, name)]
-                if state is not states[0] and differing:
-                    start = f"Job {job.number} ({job.name}) had its own "
-                    end = f". The settings of {states[0].title} hold for all."
-                    receipt.warnings.append(compose(start, joined(", ", map(Flag, differing)), end))
-            number = jobs.create(db, Draft(lists, settings))
-            jobs.link(db, number, [state.job.number for state in states])
-        held = " and ".join(str(state.job.number) for state in states)
-        receipt.notes.append(f"Job {number} has the lists of jobs {held}. They count as cut when it is.")
-        return number, receipt
+            states = [store.state_in(db) for store in stores]
+            if [state.revision for state in states] != [state.revision for state in seen]:
+                raise ChangedError("one of those jobs was changed elsewhere meanwhile. Look, and try again")
+            return joint.create(db, states, draft)
 
     def open_plan(self, plan: Plan, output: Output) -> int:
         """Return the job that this is the plan of, or add one. That is on hold, as it may have been cut long ago."""

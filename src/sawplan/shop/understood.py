@@ -12,14 +12,13 @@ from sawplan.model.job import Job
 from sawplan.model.materials import spelt_as
 from sawplan.model.messages import Text, message_of
 from sawplan.model.parts import Material
-from sawplan.model.settings import OF_THE_PARTS, READING, SETTINGS, Layer, Settings, names_in
+from sawplan.model.settings import READING, Layer, Settings, names_in
 from sawplan.model.supply import Rack
 from sawplan.read.job.answers import Given
 from sawplan.read.job.api import understand
 from sawplan.read.tables.table import Table
 from sawplan.read.understanding.data import Understanding
 from sawplan.read.understanding.outline.tables import tables_of
-from sawplan.settings_file import for_storing
 from sawplan.shop.draft import CutList, Draft
 
 
@@ -91,15 +90,3 @@ def understood(draft: Draft, rack: Rack | None) -> Understood:
                 tables = tables_of(Understanding(cut_list.name, cut_list.file, _reading(cut_list)))
         result.lists.append(ReadList(cut_list, understanding, tables))
     return result
-
-
-def lists_to_join(draft: Draft) -> list[CutList]:
-    """Give each list its unit and all that decides its parts' sizes and grain, so that it reads alike in any job."""
-    lists = []
-    for cut_list, understanding, _ in understood(draft, None).lists:
-        lasting = for_storing(draft.settings_for(cut_list).only(OF_THE_PARTS), understanding.unit)
-        cells = getattr(understanding, "cells", None)  # A list that cannot be read has none.
-        if cells and cells.has_bare_sizes and cells.bare_unit in SETTINGS["list_units"].choices:
-            lasting = lasting.changed(Layer.JOB, list_units=cells.bare_unit)
-        lists.append(cut_list.with_settings(lasting))
-    return lists

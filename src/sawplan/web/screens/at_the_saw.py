@@ -83,7 +83,7 @@ def _about(visit: Visit, number: int, result: Result, station: Station, find: st
 @router.get("/{number}")
 def show(visit: Here, number: int, sheet: int | None = None, find: str = "") -> Response:
     state = visit.state(number)
-    result = visit.workshop.job(number).result(state) if state.is_up_to_date and not state.job.part_of else None
+    result = visit.workshop.job(number).result(state) if state.is_to_be_cut else None
     station = result and station_of(state, result.checked, sheet if sheet in result.pattern_of else None)
     about = _about(visit, number, result, station, find) if result and station else {}
     return visit.page("at_the_saw.html", state, result=result, station=station, **about)

@@ -67,7 +67,7 @@ def _values(result: Result, editor: Editor, sheet: int, cards: Iterable[int]) ->
 @router.get("")
 def show(visit: Here, number: int, sheet: int = 0) -> Response:
     state = visit.state(number)
-    result = visit.workshop.job(number).result(state) if state.is_up_to_date else None
+    result = visit.workshop.job(number).result(state) if state.is_to_be_cut else None
     search = visit.workshop.job(number).search
     if not result or not result.plan.sheets:
         return visit.page("editor.html", state, editor=None, is_empty=bool(result), error="")
