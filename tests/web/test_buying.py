@@ -118,6 +118,8 @@ def test_a_new_grain_stops_the_saw_until_the_plan_is_brought_up_to_date(visit, s
     expect(page.locator(".thumbnails")).to_contain_text(old_code)
     shop.count(listed(HEADER + "MDF,19,2440,1220,5,,yes,,\n"))
     expect(saw.locator("#main")).to_contain_text("Do not cut this job, as MDF 19 mm now has grain")
+    for address in ("/at-the-saw/1/sheets", "/jobs/1/edit"):
+        assert "MDF 19 mm now has grain" in page.request.get(address).text()
     press(page, "Bring up to date")
     planned(page)
     expect(saw.locator("#code")).not_to_contain_text(old_code)
