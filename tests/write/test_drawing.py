@@ -69,7 +69,7 @@ def test_no_text_is_small_or_lies_on_another_and_each_number_is_in_the_key(plan,
     numbers = [int(text.text) for text in texts_of(drawing, "number")]
     assert numbers == sorted(set(numbers))
     assert (len(numbers) == len(layout.cuts)) == (not drawing.notes)
-    key = {row.lead.text for row in pattern_page(artist, layout, ()).parts.rows}
+    key = {row.lead.text for row in pattern_page(artist, layout, (), print_code="").parts.rows}
     assert {text.text for text in texts_of(drawing, "bold")} <= key
 
 
