@@ -53,7 +53,7 @@ def _print_stock(stock: StockOverview, path: Path) -> None:
     unit, figures = stock.unit, ["On hand", "Reserved", "To order", "Price"]
     rows = []
     for item, _, reserved, to_order, _ in stock.rows:
-        kind = ["offcut" if item.is_offcut else "bar" if item.is_bar else "sheet"]
+        kind: list[str] = [item.kind]
         if not item.is_enabled:
             kind.append("switched off")
         elif not item.is_offcut and not item.can_order:
@@ -89,18 +89,12 @@ def _purchase_as_json(purchase: Purchase, unit: Unit) -> dict[str, Any]:
 
 def _print_purchases(stock: StockOverview) -> None:
     figures = ["Quantity", "Price", "Amount"]
-    rows = [
-        [
-            *(
-                (item.material or Material()).label(unit),
-                f"{item.size_text(unit)} {unit}",
-                str(quantity),
-                money_text(item.cost),
-            ),
-            *(money_text(item.cost and item.cost * quantity), some(list(map(str, jobs)))),
-        ]
-        for item, quantity, jobs, unit in stock.purchases
-    ]
+    rows = []
+    for line in stock.purchases:
+        item, unit = line.item, line.unit
+        name = [(item.material or Material()).label(unit), f"{item.size_text(unit)} {unit}"]
+        jobs = some(list(map(str, line.jobs)))
+        rows.append([*name, str(line.quantity), money_text(item.cost), money_text(line.amount), jobs])
     if rows:
         _print_columns(["Material", "Size", *figures, "Jobs"], rows, figures)
     else:

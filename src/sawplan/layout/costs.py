@@ -107,14 +107,14 @@ def _price_of(job: Job, stock: Stock, own_offcuts: Mapping[str, Fraction | None]
 
 def _stock_lines(job: Job, layouts: Sequence[Layout], own_offcuts: Mapping[str, Fraction | None]) -> Iterator[CostLine]:
     """Rows of stock that differ in nothing that is charged make one line."""
-    material, areas = layouts[0].sheet.material, Counter[int]()
+    areas: Counter[int] = Counter()
     for run in runs_of(layouts):
         kept = sum([rect.area for rect in run.offcuts]) if job.prices.charge == "area" else 0
         areas[run.sheet.stock] += run.num_sheets * (run.outline.area - kept)
     quantities: dict[tuple[str, Per, Fraction | None], Fraction] = defaultdict(Fraction)
     for at, area in areas.items():
         stock = job.stock[at]
-        per: Per = "offcut" if stock.is_offcut else "bar" if material.is_bar else "sheet"
+        per: Per = stock.kind
         item = " ".join(filter(None, [per, stock.id * stock.is_offcut, stock.size_text(job.unit)]))
         quantities[item, per, _price_of(job, stock, own_offcuts)] += Fraction(area, stock.area)
     for (item, per, price), quantity in quantities.items():

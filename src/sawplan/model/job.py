@@ -264,6 +264,10 @@ class Job:
     def grain_of(self, part: Part) -> Grain:
         return part.grain_on(bool(self._grained) and part.material in self._grained)
 
+    def lies_across(self, part: Part, is_rotated: bool) -> bool:
+        """Tell whether a part would lie across its grain, if it is turned on its sheet or is not."""
+        return self.grain_of(part) == ("length" if is_rotated else "width")
+
     def stocked_as(self, index: int, material: Material) -> Material:
         """Name `stock[index]` when this material is cut from it: by the stock list first, then by the cut list."""
         rows = (self.stock[place].listed_at for place in (index, *self.stock_for(material)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from sawplan.model.arguments import converted, require_instance
 from sawplan.model.errors import InputError
@@ -73,6 +74,16 @@ class Stock:
     @property
     def is_bar(self) -> bool:
         return self.material is not None and self.material.is_bar
+
+    @property
+    def kind(self) -> Literal["offcut", "bar", "sheet"]:
+        if self.is_offcut:
+            return "offcut"
+        return "bar" if self.is_bar else "sheet"
+
+    @property
+    def longest_side(self) -> int:
+        return self.length if self.is_bar else max(self.length, self.width)
 
     def size_text(self, unit: Unit) -> str:
         return (self.material or Material()).size_text(self.length, self.width, unit)

@@ -158,7 +158,7 @@ class _Matcher:
         choices = [(key, way) for way in ways for key in self._like(way)]
 
         def is_unlawful(way: Piece) -> bool:
-            return job.grain_of(part) == ("length" if way.is_rotated else "width")
+            return job.lies_across(part, way.is_rotated)
 
         def rank(choice: tuple[int, Piece]) -> tuple[object, ...]:
             key, way = choice

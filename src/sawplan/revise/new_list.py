@@ -91,8 +91,9 @@ class _Stocktake:
 
     def _serves(self, piece: Piece) -> bool:
         place = self.successors.get(piece.part)
-        against = "length" if piece.is_rotated else "width"
-        return place is not None and self.wanted[place] > 0 and self.job.grain_of(self.parts[place]) != against
+        if place is None or self.wanted[place] <= 0:
+            return False
+        return not self.job.lies_across(self.parts[place], piece.is_rotated)
 
     def _spare(self, block: Block) -> list[int]:
         first = self.job.parts[block.lead.part]

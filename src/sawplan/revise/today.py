@@ -140,10 +140,6 @@ def _is_turned_by_its_grain(row: Stock, rack: Rack) -> bool:
     return row.has_grain and row.has_short_side_first and not is_stated
 
 
-def _lies_across(job: Job, piece: Piece, part: Part) -> bool:
-    return job.grain_of(part) == ("length" if piece.is_rotated else "width")
-
-
 def sheets_with_spares_across(plan: Plan) -> set[int]:
     """Return the sheets with a piece that is a spare only because it lies across its part's grain."""
     job = plan.job
@@ -155,7 +151,9 @@ def sheets_with_spares_across(plan: Plan) -> set[int]:
     return {
         number
         for number, sheet in plan.by_number.items()
-        if any(piece.part in spares and _lies_across(job, piece, meant_as[piece.part]) for piece in sheet.pieces)
+        if any(
+            piece.part in spares and job.lies_across(meant_as[piece.part], piece.is_rotated) for piece in sheet.pieces
+        )
     }
 
 
@@ -170,7 +168,7 @@ def with_todays_grain(plan: Plan, shop: ShopStock) -> Regrained:
     spares: dict[int, int] = {}
 
     def is_across(piece: Piece) -> bool:
-        return _lies_across(job, piece, job.parts[piece.part])
+        return job.lies_across(job.parts[piece.part], piece.is_rotated)
 
     def spared(piece: Piece) -> Piece:
         if not is_across(piece):
@@ -218,7 +216,7 @@ def _job_on_todays_stock(plan: Plan, shop: ShopStock) -> tuple[Job, dict[int, in
     offered = list(_as_laid_out(plan, (row for row in supply if row.listed_at is not None)))
     listed = {row.key for row in shop.rack.rows}
     not_to_be_had = {shop.items[number] for number in set(shop.shortfall.missing).difference(shop.shortfall.to_buy)}
-    history = Counter(plan.by_number[number].stock for number in plan.cut)
+    num_cut = Counter(plan.by_number[number].stock for number in plan.cut)
     keys = {sheet.stock: shop.items[number] for number, sheet in plan.by_number.items()}
     stock: dict[int, Stock] = {}
     for index, row in enumerate(job.stock):
@@ -235,18 +233,17 @@ def _job_on_todays_stock(plan: Plan, shop: ShopStock) -> tuple[Job, dict[int, in
         today = next((item for item in alike if item.key == keys[index]), None)
         if is_bought and keys[index] not in listed:  # It may be a size for any material.
             today = next(iter(alike), None)
-        is_paid_otherwise = (
-            today and history[index] and row.cost not in (None, today.cost)
-        )  # Cut sheets keep their price.
-        is_up_to_the_job = keys[index] not in listed or (row.listed_at is None and keys[index] not in not_to_be_had)
-        if today and not is_paid_otherwise:
+        # Cut sheets keep their price, so their row cannot become today's.
+        was_cut_at_another_price = today and num_cut[index] and row.cost not in (None, today.cost)
+        may_still_be_bought = keys[index] not in listed or (row.listed_at is None and keys[index] not in not_to_be_had)
+        if today and not was_cut_at_another_price:
             offered.remove(today)
-            quantity = None if today.quantity is None else history[index] + today.quantity
+            quantity = None if today.quantity is None else num_cut[index] + today.quantity
             stock[index] = replace(today, quantity=quantity, has_grain=row.has_grain, id=row.id or today.id)
-        elif is_bought and is_up_to_the_job and not today:
+        elif is_bought and may_still_be_bought and not today:
             stock[index] = replace(row, listed_at=None, key=keys[index])
         else:
-            stock[index] = replace(row, quantity=history[index], listed_at=None, key=keys[index])
+            stock[index] = replace(row, quantity=num_cut[index], listed_at=None, key=keys[index])
     inventory = replace(job.inventory, rows=tuple(shop.rack.rows), is_given=True)
     job = replace(job, stock=(*stock.values(), *offered) or job.stock, inventory=inventory)
     return job, {index: place for place, index in enumerate(stock)}

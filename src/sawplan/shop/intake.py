@@ -121,10 +121,6 @@ def _sign_of_a_cut_list(listed: StockList) -> str:
     return "most of its sizes are small for whole sheets or bars" if has_many_sizes else ""
 
 
-def _longest_side(stock: Stock) -> int:
-    return stock.length if stock.is_bar else max(stock.length, stock.width)
-
-
 def intake_of(source: File, listed: StockList, has_unit: bool) -> Intake:
     """Take a list's rows, every one of which must be usable. Raises UnclearError if the list has a question."""
     if listed.questions:
@@ -134,14 +130,14 @@ def intake_of(source: File, listed: StockList, has_unit: bool) -> Intake:
         raise InputError(
             joined(" ", [f"{source.name} has no sheets, bars or offcuts.", *listed.understanding.account()])
         )
-    longest = max(_longest_side(line.stock) for line in lines)
+    longest = max(line.stock.longest_side for line in lines)
     if not has_unit and not listed.cells.is_stated and longest <= MOST_INCHES * MM:
         doubt = f"{source.name} states no unit, and its sizes are small for millimetres. What are they in?"
         units = ["m", "in", "cm"] if longest <= TINY else ["in", "cm", "mm"]
         raise UnclearError(
             Question(Doubt.UNIT, doubt, tuple(Answer(UNIT_NAMES[unit], {"units": unit}) for unit in units))
         )
-    if tiny := [line for line in lines if _longest_side(line.stock) <= TINY]:
+    if tiny := [line for line in lines if line.stock.longest_side <= TINY]:
         doubt = "mm is too small. Is it in metres? Then write m after each side, or give millimetres"
         raise InputError(
             bad_rows(source.name, [f"{line.place}: {line.stock.size_text('mm')} {doubt}" for line in tiny])

@@ -110,7 +110,7 @@ def purchases_as_csv(purchases: Sequence[Purchase]) -> bytes:
 
 def purchase_total(purchases: Sequence[Purchase]) -> float | None:
     """Add up the lines that have a price."""
-    amounts = [round(line.quantity * line.item.cost, 2) for line in purchases if line.item.cost is not None]
+    amounts = [line.amount for line in purchases if line.amount is not None]
     return sum(amounts) if amounts else None
 
 
@@ -169,6 +169,13 @@ def _item(ledger: Ledger, key: int, stamp: str | None = None) -> Stock:
         name = ledger.describe(item) if item else "that item"
         raise ChangedError(f"{name} has changed meanwhile, so this change was not made. Look, and try again")
     return item
+
+
+def _item_of_any_time(ledger: Ledger, key: int) -> Stock:
+    """Return an item, even if it is not on the list now."""
+    if not (items := ledger.select("WHERE key = ?", key)):
+        raise InputError("the stock never had that item")
+    return items[0]
 
 
 class ShopInventory:
@@ -264,11 +271,10 @@ class ShopInventory:
         def receive(ledger: Ledger) -> Booked:
             rows = []
             for key, (quantity, price) in came.items():
-                if not (items := ledger.select("WHERE key = ?", key)):
-                    raise InputError("the stock never had that item")
+                item = _item_of_any_time(ledger, key)
                 remarks = (("delivery note", note),) if note else ()
-                stock = replace(items[0], quantity=quantity, cost=price, remarks=remarks)
-                rows.append(IntakeRow(stock, ledger.unit_of(items[0]), ledger.describe(items[0])))
+                stock = replace(item, quantity=quantity, cost=price, remarks=remarks)
+                rows.append(IntakeRow(stock, ledger.unit_of(item), ledger.describe(item)))
             return receiving.receive(ledger, Intake(note or some([row.place for row in rows]), rows))
 
         return self._change(receive)
@@ -292,10 +298,9 @@ class ShopInventory:
         """Put an item that was taken off the list back, under the key that plans know it by."""
         with self._store.writing() as db:
             ledger = Ledger(db)
-            if not (items := ledger.select("WHERE key = ?", key)):
-                raise InputError("the stock never had that item")
+            item = _item_of_any_time(ledger, key)
             if key not in ledger.items:
-                row = IntakeRow(items[0], ledger.unit_of(items[0]), "")
+                row = IntakeRow(item, ledger.unit_of(item), "")
                 receiving.OffcutIds(ledger, Intake("", [row])).require_free(row)
                 ledger.put_on_the_list(key)
                 ledger.move(key, quantity, "counted")

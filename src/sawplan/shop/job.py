@@ -37,7 +37,7 @@ from sawplan.workflow.state import Commit, Edit, JobState, KeptPlan, Saved
 from sawplan.write.folder import Folder, JobLink
 from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.saving import default_folder
-from sawplan.write.text import sheet_list
+from sawplan.write.text import money_text, sheet_list
 
 if TYPE_CHECKING:
     from sawplan.workflow.editor import Editor
@@ -99,9 +99,7 @@ class ShopJob(Workflow):
 
     def shortage_warnings(self) -> list[Text]:
         """Warn of the sheets that the plan counts on, and that the shop no longer has."""
-        with self.store.db.reading() as db:
-            number = self.store.number or 0
-            return [f"Missing from the stock: {lack}." for lack in Claims(Ledger(db), number).lacks_of(number)]
+        return [f"Missing from the stock: {lack}." for lack in self.with_stock().missing]
 
     def todays_plan(self) -> Checked:
         """Return the job's plan with all that is cut by now, even if it is out of date."""
@@ -133,10 +131,10 @@ class ShopJob(Workflow):
         job = self.state().job
         if not job.has_plan or (today := self.cost_today()) is None:
             return []
-        costs = f"Its stock costs {'about ' if job.is_estimate else ''}{today:,.2f} today"
+        costs = f"Its stock costs {'about ' if job.is_estimate else ''}{money_text(today)} today"
         if job.cost is not None and round(today - job.cost, 2) == 0:
             return [f"{costs}, as it did when it was planned."]
-        planned = "without prices" if job.cost is None else f"at {job.cost:,.2f}"
+        planned = "without prices" if job.cost is None else f"at {money_text(job.cost)}"
         return [f"{costs}. It was planned {planned}, which holds until it is planned again."]
 
     def save_draft(self, draft: Draft, revision: int) -> int:

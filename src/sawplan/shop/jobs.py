@@ -61,7 +61,7 @@ class KeptJob:
     is_estimate: bool = False  # Its cost is, as some sheets have no price.
     num_missing: int = 0
     part_of: int | None = None
-    is_cut_with_that: bool = False
+    is_joint_job_cut: bool = False
 
     @property
     def num_uncut(self) -> int:
@@ -83,7 +83,7 @@ class KeptJob:
 
     @property
     def state(self) -> JobStage:
-        if self.is_cut_with_that or (self.num_all and self.num_cut == self.num_all and not self.owed.total):
+        if self.is_joint_job_cut or (self.num_all and self.num_cut == self.num_all and not self.owed.total):
             return "cut"
         if self.is_held:
             return "on hold"
@@ -102,7 +102,7 @@ class KeptJob:
     @property
     def status(self) -> str:
         if self.part_of:
-            return f"{'cut in' if self.is_cut_with_that else 'part of'} job {self.part_of}"
+            return f"{'cut in' if self.is_joint_job_cut else 'part of'} job {self.part_of}"
         return "; ".join([self.state, *self.troubles])
 
     @property
@@ -113,7 +113,7 @@ class KeptJob:
         """Raise InputError if a joint job has this one's list."""
         if self.part_of:
             advice = (
-                "" if self.is_cut_with_that else f". Go on with job {self.part_of}, or delete that to free this one"
+                "" if self.is_joint_job_cut else f". Go on with job {self.part_of}, or delete that to free this one"
             )
             raise InputError(f"{start}{self.title} is {self.status}{advice}")
 
@@ -140,14 +140,23 @@ def select(db: Connection, number: int | None = None, claims: Claims | None = No
     def job_of(row: tuple[Any, ...]) -> KeptJob:
         job, name, created, is_held, has_plan, cost, without_stock, without_bar = row[:8]
         num_sheets, num_cut, num_bars, has_other_draft, is_estimate = row[8:]
+        part_of, is_joint_job_cut = holders.get(job, (None, False))
         return KeptJob(
-            *(job, name, created, bool(is_held), bool(has_plan), cost),
-            Owed(without_stock, without_bar),
-            *(num_sheets, num_cut, num_bars),
-            CHANGED_DRAFT if has_other_draft else changed_stock.get(job, ""),
-            bool(is_estimate),
-            missing[job],
-            *holders.get(job, (None, False)),
+            number=job,
+            name=name,
+            created=created,
+            is_held=bool(is_held),
+            has_plan=bool(has_plan),
+            cost=cost,
+            owed=Owed(without_stock, without_bar),
+            num_sheets=num_sheets,
+            num_cut=num_cut,
+            num_bars=num_bars,
+            out_of_date=CHANGED_DRAFT if has_other_draft else changed_stock.get(job, ""),
+            is_estimate=bool(is_estimate),
+            num_missing=missing[job],
+            part_of=part_of,
+            is_joint_job_cut=is_joint_job_cut,
         )
 
     return list(map(job_of, db.execute(_SUMMARIES + (f" AND number = {number:d}" if number else " ORDER BY number"))))

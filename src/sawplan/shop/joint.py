@@ -91,7 +91,7 @@ def after_deleting(db: Connection, job: KeptJob) -> Receipt:
             receipt.warnings.append(
                 f"Some of their parts were cut in job {job.number}, and their plans have those too."
             )
-    if job.part_of and not job.is_cut_with_that:
+    if job.part_of and not job.is_joint_job_cut:
         receipt.warnings.append(f"Its parts are still in job {job.part_of}.")
     return receipt
 

@@ -159,7 +159,7 @@ class Materials:
         self._read_spellings()
         return [rival for rival in rivals if rival != material]
 
-    def rename(self, material: Material, name: str) -> Material:
+    def rename(self, material: Material, name: str) -> None:
         """Give a material another name. Its grain stays, whatever that name says, and the old name is a spelling."""
         key, renamed = self.keys[material], replace(material, name=name)
         if self.has_grain(material) != (self._has_grain_by_name(renamed) or self._has_grain_by_name(material)):
@@ -168,4 +168,3 @@ class Materials:
         if material.name and not is_same_text(material.name, name):
             self.add_spelling(material.name, material)
         self._journal.update("materials", key, name=name)
-        return renamed

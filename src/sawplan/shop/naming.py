@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from sawplan.model.errors import InputError, some
@@ -66,10 +66,10 @@ def _jobs_that_say(ledger: Ledger, text: str, material: Material, after_plan: in
             yield jobs.find(ledger.db, number)
 
 
-def _outdate(ledger: Ledger, text: str, material: Material, after_plan: int = 0) -> list[Text]:
-    """Put the plans out of date that took this text for a material that it no longer means. Return warnings."""
+def _outdate(ledger: Ledger, planned: Iterable[KeptJob], text: str, material: Material) -> list[Text]:
+    """Put these jobs out of date, which took a text for a material that it no longer means. Return warnings."""
     warnings: list[Text] = []
-    for job in _jobs_that_say(ledger, text, material, after_plan):
+    for job in planned:
         taken = f"Job {job.number} ({job.name}) was planned with {text!r} as {material.label(ledger.unit)}"
         if job.num_cut:
             warnings.append(f"{taken}, and stays so, as it is partly cut.")
@@ -107,7 +107,7 @@ def spell(ledger: Ledger, text: str, material: Material, may_join: bool) -> Book
         former = materials.add_spelling(text, material)
     for other in former:
         receipt.warnings.append(f"{text!r} meant {other.label(unit)} until now.")
-        receipt.warnings += _outdate(ledger, text, other)
+        receipt.warnings += _outdate(ledger, _jobs_that_say(ledger, text, other), text, other)
     Ledger(ledger.db).adopt_wanted()
     return receipt
 
@@ -118,20 +118,18 @@ def rename(ledger: Ledger, material: Material, name: str, may_join: bool) -> Boo
     if not name:
         raise InputError("a material needs a name")
     renamed = replace(material, name=name)
-    if twin := next(
-        (other for other in materials.stocked if other != material and is_same_material(other, renamed)), None
-    ):
-        return spell(ledger, material.name or material.label(ledger.unit), twin, may_join)
+    for other in materials.stocked:
+        if other != material and is_same_material(other, renamed):
+            return spell(ledger, material.name or material.label(ledger.unit), other, may_join)
     if (meant := materials.called(renamed)) not in (renamed, material):
         raise InputError(f"{name!r} is a spelling of {meant.label(ledger.unit)}. Take it from there first")
     materials.rename(material, name)
     fresh = Ledger(ledger.db)
     # A size that a job asked for under the new name is this material's now.
-    for key in (
-        key for key, other in fresh.materials.by_key.items() if other == renamed and key != materials.keys[material]
-    ):
-        for item in fresh.select("WHERE material = ?", key):
-            fresh.give_material(item, renamed)
+    for key, other in fresh.materials.by_key.items():
+        if other == renamed and key != materials.keys[material]:
+            for item in fresh.select("WHERE material = ?", key):
+                fresh.give_material(item, renamed)
     fresh.adopt_wanted()
     return Booked([f"{material.label(ledger.unit)} is now called {renamed.label(ledger.unit)}."])
 
@@ -151,11 +149,12 @@ def undo_join(ledger: Ledger, join: Booking) -> Receipt:
     spelling = next(cell for cell in cells if cell.table == "spellings" and cell.before is None)
     (text,) = db.execute("SELECT text FROM spellings WHERE key = ?", (spelling.key,)).fetchone()
     material = ledger.materials.by_key[int(spelling.after or 0)]
-    for job in _jobs_that_say(ledger, text, material, join.last_plan):
+    planned_since = list(_jobs_that_say(ledger, text, material, join.last_plan))
+    for job in planned_since:
         if job.num_cut:  # It cannot be planned anew, so its other sheets would be cut from the wrong material.
             fault = f"nothing was undone, as {job.title} was planned with the two as one, and is partly cut"
             raise InputError(f"{fault}. Undo its cuts or delete it first")
-    warnings = _outdate(ledger, text, material, join.last_plan)
+    warnings = _outdate(ledger, planned_since, text, material)
     later_sheets = "SELECT key FROM sheets WHERE job IN (SELECT number FROM jobs WHERE plan > ?)"
     bookings.restore_cells(db, join.number, but_sheets={key for (key,) in db.execute(later_sheets, (join.last_plan,))})
     return Receipt([f"Join {join.number} is undone: {text} is a material of its own again."], warnings)

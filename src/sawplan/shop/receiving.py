@@ -20,7 +20,7 @@ from sawplan.shop.bookings import Booking
 from sawplan.shop.intake import Intake, IntakeRow, by_the_shops_materials, is_small, without_grain
 from sawplan.shop.ledger import TRIMS, Ledger, described, key_of, lasting
 from sawplan.shop.reservations import Claims
-from sawplan.write.text import price_text, sheets_and_bars
+from sawplan.write.text import money_text, price_text, sheets_and_bars
 
 
 class ReceivedLine(NamedTuple):
@@ -155,9 +155,8 @@ def _about_the_item(row: IntakeRow, item: Stock) -> IntakeRow:
     stock = row.stock
     if item.cost is not None and (stock.quantity == 0 or not stock.cost):  # Nothing came, or it came free.
         stock = replace(stock, cost=None)
-    if not stock.is_offcut and (
-        item.id or stock.id.isdecimal()
-    ):  # A supplier numbers its lines, and has its own codes.
+    # A supplier numbers its lines, and has its own codes.
+    if not stock.is_offcut and (item.id or stock.id.isdecimal()):
         stock = replace(stock, id="")
     is_to_order = stock.quantity is None and row.can_order is None
     return replace(row, stock=stock, can_order=True if is_to_order else row.can_order)
@@ -165,12 +164,13 @@ def _about_the_item(row: IntakeRow, item: Stock) -> IntakeRow:
 
 def _doubts(ledger: Ledger, row: IntakeRow) -> Iterator[str]:
     stock = row.stock
-    if not stock.is_offcut and not ledger.find(stock) and (turned := ledger.find(stock.turned())):
+    is_new_size = not stock.is_offcut and not ledger.find(stock)
+    if is_new_size and (turned := ledger.find(stock.turned())):
         yield (
             f"{described(stock, row.unit)} is a size of its own beside {turned.size_text(row.unit)}, as the grain runs "
             "along the first side. If they are the same, undo this and give the sides the other way round."
         )
-    if not row.states_kind and is_small(stock) and not ledger.find(stock):
+    if is_new_size and not row.states_kind and is_small(stock):
         yield (
             f"{described(stock, row.unit)} is booked as a whole size, which can be ordered. "
             'If it is an offcut, undo this and give the list a column "offcut".'
@@ -179,16 +179,16 @@ def _doubts(ledger: Ledger, row: IntakeRow) -> Iterator[str]:
     for title, cell in stock.remarks:
         with suppress(ValueError):
             if amount and fold(title) in TOTALS and abs((price_in(cell) or amount) - amount) > amount / 200:
-                product = f"quantity times price is {amount:,.2f}"
+                product = f"quantity times price is {money_text(amount)}"
                 yield f"In {row.place} the {title} is {cell}, but {product}. Is there a discount?"
 
 
 def _summary(rows: Sequence[IntakeRow], total: float | None) -> str:
     came: Counter[str] = Counter()
     for stock in (row.stock for row in rows):
-        came["offcut" if stock.is_offcut else "bar" if stock.is_bar else "sheet"] += stock.quantity or 0
+        came[stock.kind] += stock.quantity or 0
     whole = sheets_and_bars(came["sheet"], came["bar"]).replace(" and", ",")
-    value = "" if total is None else f", for {total:,.2f}"
+    value = "" if total is None else f", for {money_text(total)}"
     return f"Received {whole} and {counted(came['offcut'], 'offcut')}{value}."
 
 

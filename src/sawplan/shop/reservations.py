@@ -60,6 +60,10 @@ class Purchase(NamedTuple):
     jobs: tuple[int, ...]
     unit: Unit
 
+    @property
+    def amount(self) -> float | None:
+        return None if self.item.cost is None else round(self.quantity * self.item.cost, 2)
+
 
 def _shared(on_hand: int, claims: dict[int, Claim]) -> dict[int, Claim]:
     """Deal an item out, oldest job first: what each counts on, and then what it would have to buy."""
@@ -215,8 +219,7 @@ class Claims:
             return ""
         if any(claim.unfit for claim in self.by_item[key].values()):
             return f"too small for {self._titles(missing)}"
-        kind = "offcut" if self.item(key).is_offcut else "bar" if self.item(key).is_bar else "sheet"
-        return f"{counted(sum(missing.values()), kind)} short for {self._titles(missing)}"
+        return f"{counted(sum(missing.values()), self.item(key).kind)} short for {self._titles(missing)}"
 
     def shortages(self) -> list[Text]:
         """Return a warning for each item that a job counts on in vain."""

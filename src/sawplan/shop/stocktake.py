@@ -153,11 +153,12 @@ def remove(ledger: Ledger, item: Stock) -> None:
 def change_item(ledger: Ledger, item: Stock, row: IntakeRow) -> None:
     """Give an item all the cells of a row. An offcut is measured anew, but sheets of another size are another item."""
     stock = replace(row.stock, material=ledger.materials.called(row.stock.material or Material()), remarks=item.remarks)
-    quantity = item.quantity or 0 if stock.quantity is None else stock.quantity
+    quantity = (item.quantity or 0) if stock.quantity is None else stock.quantity
     ids = OffcutIds(ledger, Intake("", [row]))
     if stock.is_offcut and (stock.id.casefold() != item.id.casefold() or not item.quantity):
-        for other in (other for other in ids.items_for(stock) if other.quantity and other.key != item.key):
-            raise ids.in_use(row, other)
+        for other in ids.items_for(stock):
+            if other.quantity and other.key != item.key:
+                raise ids.in_use(row, other)
     Claims(ledger, keys=[key_of(item)]).secure()
     stock = replace(stock, can_order=item.can_order if row.can_order is None else row.can_order)
     is_same = stock.material == item.material and stock.is_offcut == item.is_offcut

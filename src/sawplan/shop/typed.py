@@ -102,14 +102,12 @@ def typed_row(cells: Mapping[str, str], usual_unit: Unit) -> IntakeRow:
 
 def require_likely_size(row: IntakeRow, cells: Mapping[str, str]) -> None:
     """Raise UnclearError for a size that is so small in millimetres that it is likely in another unit."""
-    stock = row.stock
-    longest = stock.length if stock.is_bar else max(stock.length, stock.width)
+    stock, longest = row.stock, row.stock.longest_side
     is_bare = (measure := try_parse(cells.get("length", ""))) and not measure.unit
     if is_bare and (cells.get("unit") or row.unit) == "mm" and longest <= (TINY if stock.is_offcut else SHORTEST_SHEET):
         size = stock.size_text("mm")
         units = [unit for unit in ("m", "in", "cm") if SHORTEST_SHEET < longest * TICKS[unit] // MM <= LONGEST]
         answers = tuple(Answer(f"{size} {unit}", {"units": unit}) for unit in (*units, "mm"))
-        kind = "offcut" if stock.is_offcut else "bar" if stock.is_bar else "sheet"
         raise UnclearError(
-            Question(Doubt.UNIT, f"{size} mm is very small for this {kind}. Which size is meant?", answers)
+            Question(Doubt.UNIT, f"{size} mm is very small for this {stock.kind}. Which size is meant?", answers)
         )

@@ -36,9 +36,8 @@ def _if_stale(folder: Path, home: Path, plan: Plan, batch: int) -> StaleBatch | 
             is_gone = all(sheet.batch != batch for sheet in plan.sheets)
             if is_gone or saved.batch_digest != plan.only_batch(batch).batch_digest:
                 has_changed = saved.digest() != saved.batch_digest or bool(saved.cut)
-                return StaleBatch(
-                    folder, home, batch, has_changed and not Folder(folder).link()
-                )  # A shop knows its own.
+                is_of_a_shop = bool(Folder(folder).link())  # The shop then has those changes too.
+                return StaleBatch(folder, home, batch, has_changed and not is_of_a_shop)
     return None
 
 

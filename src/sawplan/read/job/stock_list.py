@@ -27,15 +27,8 @@ from sawplan.read.understanding.values.cells import CellReader, ask_about_number
 from sawplan.read.understanding.values.materials import material_name
 from sawplan.read.vocabulary import HEADERS, NOT_PANELS, PANELS, UNLIMITED, fold
 
-WRITTEN = (
-    *STOCK_COLUMNS,
-    "id",
-    "trim",
-    *TRIM_FIELDS,
-    *SawPrices._fields,
-    "can_order",
-    "enabled",
-)  # the columns of a `Stock`
+# These are the columns of a `Stock`.
+WRITTEN = (*STOCK_COLUMNS, "id", "trim", *TRIM_FIELDS, *SawPrices._fields, "can_order", "enabled")
 SAID_IN_THOSE = (*WRITTEN, "colour", "size", "can_rotate", "fixed", "disabled", "side")
 NO_ROWS = (Reason.RULED_LINE, Reason.TITLE, Reason.TOTAL, Reason.OTHER_TABLE, Reason.NOT_STOCK)  # of the stock
 

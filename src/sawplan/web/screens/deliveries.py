@@ -14,7 +14,7 @@ from sawplan.read.understanding.questions import UnclearError
 from sawplan.shop.inventory import purchases_as_csv
 from sawplan.shop.ledger import described
 from sawplan.shop.typed import typed_price
-from sawplan.web.screens.stock import HELPERS, undo_offer
+from sawplan.web.screens.stock import HELPERS, row_of, undo_offer
 from sawplan.web.visit import Here, Visit, download, reply, whole_number
 from sawplan.web.workshop import Upload
 
@@ -47,8 +47,7 @@ def ask_about_order(visit: Here) -> Response:
 
 @router.get("/items/{key}/receive")
 def ask_how_many(visit: Here, key: int) -> Response:
-    if not (row := next((row for row in visit.shop.inventory.overview().rows if row.item.key == key), None)):
-        raise InputError("that item is no longer in the stock")
+    row = row_of(visit, key)
     lines = [(row.item, row.unit, row.to_order or "")]
     return visit.ask(
         "receive.html", lines=lines, title=f"Receive {described(row.item, row.unit)}", is_order=False, **HELPERS

@@ -121,7 +121,7 @@ def add(visit: Here) -> Response:
     return reply(booked, undo_offer(booked))
 
 
-def _row(visit: Visit, key: int) -> StockRow:
+def row_of(visit: Visit, key: int) -> StockRow:
     if not (row := next((row for row in visit.shop.inventory.overview().rows if row.item.key == key), None)):
         raise InputError("that item is no longer in the stock")
     return row
@@ -129,13 +129,13 @@ def _row(visit: Visit, key: int) -> StockRow:
 
 @router.get("/items/{key}")
 def ask_about_item(visit: Here, key: int) -> Response:
-    row = _row(visit, key)
+    row = row_of(visit, key)
     return visit.ask("item.html", cells=stock_cells(row.item, row.unit), row=row, names=(), **HELPERS)
 
 
 @router.post("/items/{key}")
 def change(visit: Here, key: int) -> Response:
-    cells, row = {"enabled": "no"} | _cells(visit), _row(visit, key)
+    cells, row = {"enabled": "no"} | _cells(visit), row_of(visit, key)
     is_resized = any(cells.get(side) != stock_cells(row.item, row.unit)[side] for side in ("length", "width"))
     if is_resized and (question := _question_of_size(visit, cells)):
         return question
@@ -144,7 +144,7 @@ def change(visit: Here, key: int) -> Response:
 
 @router.post("/items/{key}/remove")
 def remove(visit: Here, key: int) -> Response:
-    item, unit, *_ = _row(visit, key)
+    item, unit, *_ = row_of(visit, key)
     receipt = visit.shop.inventory.change(key, visit.fields.get("stamp", ""), None)
     receipt.notes.append(f"{described(item, unit)} is taken off the list.")
     return reply(receipt, Offer("Undo", f"/stock/items/{key}/put-back", {"quantity": item.quantity or 0}))

@@ -87,9 +87,8 @@ def _is_sum_of_money(survey: Survey, at: int) -> bool:
 
 
 def find_quantity(survey: Survey) -> None:
-    others = {
-        at for at, title in enumerate(survey.columns.titles) if fold(title) in words.SHEET
-    }  # The sheets' numbers.
+    # The sheets' numbers are no quantity, and nor is a delivery's sum of money.
+    others = {at for at, title in enumerate(survey.columns.titles) if fold(title) in words.SHEET}
     if survey.understanding.is_stock:
         others |= {at for at in survey.columns.unused if _is_sum_of_money(survey, at)}
     inner = {at: own for at, own in survey.unused().items() if not survey.is_outer(at) and at not in others}
