@@ -1,15 +1,14 @@
-"""Telling a list's legacy encoding: sawplan's scoring beside charset-normalizer.
+"""How often is a list in a legacy encoding read rightly?
 
-The names are model-written. Most are not among the words that sawplan knows, as a shop's own would not be.
+The names are model-written.
 """
 
 from __future__ import annotations
 
-from collections import Counter
 from random import Random
 
 from benchmarks.measure import Setup, heading, row
-from sawplan.read.tables.encoding import decode
+from sawplan.read.grid.file import decode
 
 ENGLISH = "name;length;width;quantity"
 # An encoding, a header, and names
@@ -55,22 +54,13 @@ DRAWS = 10
 
 
 def encodings(setup: Setup) -> None:
-    """320 lists in legacy encodings, half of them with an English header, beside charset-normalizer."""
-    from charset_normalizer import from_bytes
-
-    known = list({encoding for encoding, _, _ in LISTS} | {"cp1258"})
-    heading("Encodings", ["rows", "right", "asked or warned", "wrong", "charset-normalizer right", "limited to these"])
-    for length in (1, 3, 7):
-        rng, counts = Random(length), Counter[str]()
+    """320 lists in legacy encodings, half of them with an English header."""
+    heading("Encodings", ["rows", "right", "wrong"])
+    for num_rows in (1, 3, 7):
+        rng, results = Random(num_rows), []
         for encoding, header, names in LISTS * DRAWS:
             for first in (header, ENGLISH):
-                lines = [f"{name};{rng.randrange(200, 2000)};560;2" for name in rng.sample(names.split(","), length)]
+                lines = [f"{name};{rng.randrange(200, 2000)};560;2" for name in rng.sample(names.split(","), num_rows)]
                 text = "\r\n".join([first, *lines])
-                data = text.encode(encoding)
-                own = decode(data, "list", None)
-                counts[
-                    "right" if own.text == text and not own.is_unclear else "doubted" if own.rivals else "wrong"
-                ] += 1
-                for name, only in (("free", None), ("limited", known)):
-                    counts[name] += str(from_bytes(data, cp_isolation=only).best()) == text
-        row(length, *(counts[name] for name in ("right", "doubted", "wrong", "free", "limited")))
+                results.append(decode(text.encode(encoding), "list", None).text == text)
+        row(num_rows, results.count(True), results.count(False))

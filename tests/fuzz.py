@@ -11,11 +11,12 @@ from pathlib import Path
 
 import atheris
 
+from sawplan.prepare.lists import files_of, read_files
+
 with atheris.instrument_imports(include=["sawplan"]):
     import sawplan.public
     from sawplan.layout.check import checked_layouts
     from sawplan.model.settings import Layer
-    from sawplan.read.job.api import files_of, read_files
     from sawplan.settings_file import from_table
     from sawplan.write import plan_file
     from sawplan.write.formats import ALWAYS, FORMATS, autocut, ptx

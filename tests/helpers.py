@@ -11,7 +11,7 @@ from sawplan import to_length as mm
 from sawplan.layout.checked import Checked
 from sawplan.model.job import ReadingReport
 from sawplan.model.settings import Layer, Settings
-from sawplan.read.job.api import files_of, read_files
+from sawplan.prepare.lists import files_of, read_files
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"

@@ -18,7 +18,7 @@ from sawplan.model.plan import Plan
 from sawplan.model.search import CONTROLS, Controls, ProgressCallback
 from sawplan.model.settings import COSTS, FLAGS, PARTS, READING, RULES, SAW, SEARCH, SETTINGS, PathsOrFiles, names_in
 from sawplan.pipeline.solve import solve_job
-from sawplan.read.job.api import files_of, read_files
+from sawplan.prepare.lists import files_of, read_files
 from sawplan.revise.numbers import Sheets
 from sawplan.revise.recuts import Again
 from sawplan.revise.request import LIST_SETTINGS, Request

@@ -35,11 +35,12 @@ from sawplan.model.settings import (
     Settings,
     merge,
 )
-from sawplan.read.lengths import length_of
+from sawplan.prepare.lengths import length_of
+from sawplan.prepare.prices import band_prices, prices_in
+from sawplan.read.grid.file import decode
+from sawplan.read.mapping import check_roles
 from sawplan.read.measures import sides, to_length, try_parse
-from sawplan.read.prices import band_prices, prices_in
-from sawplan.read.tables.encoding import decode
-from sawplan.read.understanding.columns import check_mapping
+from sawplan.read.profiles import check_exporter
 from sawplan.write.output import Output
 
 FILE_NAME = "sawplan.toml"
@@ -128,7 +129,8 @@ def to_table(settings: Settings) -> dict[str, Any]:
 def require_usable(settings: Settings) -> None:
     """Check what only the reader or the writer can judge."""
     Output.of(settings)
-    check_mapping(settings.columns)
+    check_roles(settings.columns)
+    check_exporter(settings.exporter)
     prices_in(settings.without(["band_extra"]), "mm")  # That length is judged once the job's unit is known.
     checked_price(Flag("cycle_cost"), settings.cycle_cost)
 

@@ -12,8 +12,8 @@ from sawplan.model.errors import InputError, SawplanError, bad_rows, counted, li
 from sawplan.model.lengths import Unit
 from sawplan.model.messages import Advice, Flag, Remedy, Text, flag_of, message_of, worded
 from sawplan.model.saws import BLADE_QUESTION, COMMONEST_BLADE, SAWS, WHY_THE_BLADE_COUNTS, saws_by_blade
-from sawplan.read.job.outcome import Outcome, RefusedListError
-from sawplan.read.understanding.questions import Question, UnclearError
+from sawplan.prepare.outcome import Outcome, RefusedListError
+from sawplan.read.doubts import Question, UnclearError
 
 LONGEST_REPEATED = 80  # The best guess has the first answer's flags again, so longer ones are shown only there.
 

@@ -2,7 +2,7 @@ import pytest
 
 from sawplan import InputError
 from sawplan import to_length as mm
-from sawplan.read.understanding.values.bands import thicknesses_in
+from sawplan.prepare.band_thickness import thicknesses_in
 from sawplan.settings_file import read_settings
 from tests.helpers import read
 

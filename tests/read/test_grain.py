@@ -11,9 +11,9 @@ import pytest
 from sawplan import InputError, Output, Shop, check, export, load_plan, replan, solve
 from sawplan import to_length as mm
 from sawplan.model.stock import Inventory
-from sawplan.read.job.grain import name_says_grain
-from sawplan.read.vocabulary import LANGUAGES
+from sawplan.read.evidence import name_says_grain
 from tests.helpers import DATA, read, rows_of
+from tests.read.test_languages import FILES
 
 DOORS = DATA / "defaults" / "veneered-doors.csv"
 HEADER = "name,length,width,material,grain\n"
@@ -50,7 +50,7 @@ def assumptions(job):
 def test_the_names_that_say_grain():
     assert [name for name in GRAINED if not name_says_grain(name)] == []
     assert [name for name in PLAIN if name_says_grain(name)] == []
-    assert [language.code for language in LANGUAGES if not language.words("values", "grained")] == []
+    assert [code for code, file in FILES.items() if not file["values"]["grained"]] == []
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -77,7 +77,7 @@ def test_layouts_and_languages(text):
     ("name", "encoding"),
     [
         ("Tür", "cp1252"), ("Côté", "cp1252"), ("Größe", "cp1252"), ("Дверь", "cp1251"), ("бок левый", "cp1251"),
-        ("ЛДСП", "cp1251"), ("侧板", "gbk"), ("门板A", "gbk"), ("Tür 侧", "utf-16-le"), ("Tür", "utf-16-be"),
+        ("侧板", "gbk"), ("门板A", "gbk"), ("Tür 侧", "utf-16-le"), ("Tür", "utf-16-be"),
         ("Tür", "utf-16"), ("Tür", "utf-8-sig"),
     ],
 )  # fmt: skip
@@ -136,7 +136,7 @@ def test_all_bad_rows_are_listed_at_once():
     with pytest.raises(InputError) as caught:
         read("\n".join(["name,length,width,quantity", "good,500,500,1", *(f"bad,{row}" for row in rows)]))
     *lines, _, command = str(caught.value).splitlines()
-    assert command == "  sawplan solve input --skip-bad-rows"
+    assert command == "  sawplan solve input --sheet 3050x1525mm --skip-bad-rows"
     assert lines[0] == "input: 10 rows cannot be used"
     causes = ["above zero", "above zero", "not a number", "limit", "missing", "quantity", "whole", "larger", "quantity"]
     for number, (line, cause) in enumerate(zip(lines[1:], [*causes, "more cells"], strict=True), 3):

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from sawplan import InputError, Reading
 from sawplan import to_length as mm
-from sawplan.read.job.outcome import RefusedListError
-from sawplan.read.understanding.reasons import Reason
+from sawplan.prepare.outcome import RefusedListError
+from sawplan.read.records import Reason
 from sawplan.wording import explanation, words_of
 from tests.helpers import DATA, outcome_of_reading, read
 from tests.read.test_understanding import ASKED, GABLE, LIST, PLAIN, REAR, SHELF, sizes, with_column
@@ -30,7 +30,7 @@ def test_of_the_sides_in_a_list_with_no_header_an_area_is_none():
     rows = "".join(f"{length * width},{length},{width},{count}\n" for length, width, count in (GABLE, SHELF, REAR))
     outcome = outcome_of(rows)
     assert sizes(outcome.job) == [GABLE, SHELF, REAR]
-    assert all(each.columns["length"] != "1" for each in outcome.understanding.questions[0].answers)
+    assert all(each.settings.columns["length"] != "1" for each in outcome.understanding.questions[0].answers)
 
 
 def test_the_unit_that_makes_furniture_comes_first():
@@ -80,7 +80,7 @@ def test_any_proposed_command_goes_through(data, call, tmp_path):
 
 
 def test_a_guess_holds_for_its_own_table_and_overrules_no_header():
-    text = "Name,Length,Width,Qty,Extra\nGable,810,430,2,7\n\nName,Length,Width,Extra\nShelf,655,410,3\nRear,790,680,1"
+    text = "Name,Length,Width,Qty,Xyz\nGable,810,430,2,7\n\nName,Length,Width,Xyz\nShelf,655,410,3\nRear,790,680,1"
     assert words_of(outcome_of(text).best_guess) == ["--column", "table2.quantity=4"]
     assert sizes(read(text, reading=Reading({"table2.quantity": "4"}))) == [GABLE, SHELF, REAR]
     assert read(text, reading=Reading({"table2.quantity": "none"})).num_pieces == 4

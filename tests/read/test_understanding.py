@@ -39,7 +39,6 @@ def under(header, text=ROWS):
 
 TWO_MATERIALS = {
     "a word in a longer header": under("Name,Length along the grain,Width across,Qty to cut,Carcass material spec"),
-    "headers cut short": under("Name,Leng,Widt,Quan,Mate"),
     "lettered sides": under("Name,Dim X (mm),Dim Y (mm),Qty,Material"),
     "Turkish": under("Parça,Boy (mm),En (mm),Adet,Malzeme"),
     "Japanese": under("部品名,長さ,幅,数量,材料"),
@@ -128,6 +127,7 @@ def test_a_weaker_doubt_is_a_warning(text, options, warning):
 
 ASKED = {
     "no header": ROWS,
+    "headers cut short": under("Name,Leng,Widt,Quan,Mate"),
     "an unknown language": under("Osa,Pituus,Leveys,Kpl,Aine"),
     "an unknown language, with a running number and an area": "Nro;Ala;Pituus;Leveys;Kpl;Aine\n1;696600;810;430;2;MDF\n2;805650;655;410;3;MDF\n3;537200;790;680;1;HDF",
     "decors": with_column(PLAIN, "Range", "Nordic Ash", "Nordic Ash", "Terra Grey"),

@@ -8,7 +8,7 @@ import pytest
 from sawplan import InputError, Shop, export, read_parts, replan
 from sawplan import solve as solve_alone
 from sawplan.model.settings import NO_SETTINGS
-from sawplan.read.tables.source import File
+from sawplan.read.grid.file import File
 from sawplan.shop.inventory import purchases_as_csv, stamp_of
 from tests.helpers import given_settings, mm
 from tests.shop.helpers import HEADER, PARTS, job_of, listed, oak, on_hand, reserved, solve, stop_ordering_oak, to_order

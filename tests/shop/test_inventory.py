@@ -2,7 +2,7 @@ import pytest
 
 from sawplan import InputError, replan
 from sawplan.model.prices import NO_SAW_PRICES, SawPrices
-from sawplan.read.understanding.questions import UnclearError
+from sawplan.read.doubts import UnclearError
 from sawplan.shop.inventory import MaterialSettings, stamp_of
 from sawplan.shop.typed import require_likely_size, typed_row, typed_saw_prices
 from tests.helpers import mm

@@ -24,10 +24,10 @@ def taught(call, tmp_path, quick):
 
 
 def test_the_next_list_of_a_layout_is_read_alike_but_for_single_rows(taught, call):
-    assert "The next list with the header of monday.csv" in taught.stdout
+    assert "The next list with the layout of monday.csv" in taught.stdout
     done = call("solve", "tuesday.csv", *SHOP, "--json", "--formats", "none", "--kerf", 0)
     assert (done.exit_code, json.loads(done.stdout)["parts"]) == (0, 7)
-    assert "tuesday.csv has the header of monday.csv, so it is read as that was" in done.stderr
+    assert "tuesday.csv has the layout of monday.csv, so it is read as that was" in done.stderr
     assert Shop("shop.db").plan(2).job.parts[0].length == mm(1200)
 
 
@@ -81,9 +81,18 @@ def test_without_a_shop_the_lines_for_sawplan_toml_do_the_same(taught, call, tmp
     assert "add to its" not in again.stderr
 
 
-def test_a_taught_unit_that_is_absurd_for_the_next_list_is_asked_again(taught, call, tmp_path):
-    (tmp_path / "mm.csv").write_text("Osa;Pituus;Leveys;Kpl\nSivu;720;560;2\nOvi;710;340;1\n", encoding="utf-8")
-    assert call("read", "mm.csv", *SHOP).stderr.rstrip().endswith("--list-units mm")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Osa;Pituus;Leveys;Kpl\nSivu;720;560;2\nOvi;710;340;1\n",
+        "Sizes in mm\nOsa;Pituus;Leveys;Kpl\nSivu;720;56;2\nOvi;210;34;1\nOvi;110;34;1\n",
+    ],
+    ids=["absurd in cm", "it states its own"],
+)
+def test_a_taught_unit_gives_way_to_the_next_lists_own(taught, call, tmp_path, text):
+    (tmp_path / "mm.csv").write_text(text, encoding="utf-8")
+    found = json.loads(call("read", "mm.csv", *SHOP, "--json").stdout)
+    assert (found["questions"], found["tables"][-1]["rows"][1]["part"]["length"]) == ([], 720)
 
 
 def test_no_lines_are_printed_that_would_number_the_columns_of_every_list(call, tmp_path):

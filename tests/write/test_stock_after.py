@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from sawplan import InputError, Material, Output, Reading, Stock, export, solve
 from sawplan import to_length as mm
-from sawplan.read.job.stock_list import StockList
-from sawplan.read.tables.source import File
+from sawplan.read.grid.file import File
+from sawplan.read.stock_list import StockList
 from sawplan.write.formats.table import encode
 from sawplan.write.lists import stock_table
 from tests.helpers import AWKWARD, given_settings, read, rows_of

@@ -24,8 +24,8 @@ from sawplan.model.settings import (
     Settings,
     merge,
 )
-from sawplan.read.job.api import files_of
-from sawplan.read.tables.source import File
+from sawplan.prepare.lists import files_of
+from sawplan.read.grid.file import File
 from sawplan.settings_file import find_settings, read_settings
 
 Function = TypeVar("Function", bound=Callable[..., None])

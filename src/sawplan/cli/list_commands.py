@@ -8,6 +8,7 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
+import tomli_w
 import typer
 
 from sawplan.cli import flags, summary, understood
@@ -16,14 +17,16 @@ from sawplan.cli.cluster import connect
 from sawplan.cli.help import Command, HelpAll
 from sawplan.cli.shops import kept_lines, open_shop, shop_exists
 from sawplan.cli.terminal import INTERRUPTED, Display, say, stop_on_ctrl_c
-from sawplan.lessons import lesson_of, toml_lines
 from sawplan.model.plan import Plan
 from sawplan.model.search import Controls
 from sawplan.model.settings import COSTS, FLAGS, PARTS, READING, RULES, SAW, Layer, Settings, merge, names_in
 from sawplan.pipeline.solve import solve_job
-from sawplan.read.job.api import ReadLists, read_files
-from sawplan.read.job.outcome import Outcome
-from sawplan.settings_file import FILE_NAME
+from sawplan.prepare.lists import ReadLists, read_files
+from sawplan.prepare.outcome import Outcome
+from sawplan.read.mapping import UNUSED, is_number
+from sawplan.read.records import Understanding
+from sawplan.read.remembered import settings_to_remember
+from sawplan.settings_file import FILE_NAME, for_storing, to_table
 from sawplan.shop.shop import Shop
 from sawplan.workflow.folder_store import FolderStore
 from sawplan.workflow.job import Workflow
@@ -47,12 +50,23 @@ def _settings_and_shop(
     return merge([shop.default_settings(), settings]), shop
 
 
-def _tell_lesson(outcome: Outcome, settings: Settings) -> None:
+def _toml_lines(understanding: Understanding, given: Settings) -> list[str]:
+    """Write a list's mapping for sawplan.toml, unless it has only numbers, which would hold for lists of any layout."""
+    kept = for_storing(settings_to_remember(understanding, given), understanding.unit)
+    has_header = any(any(columns.titles) for columns in understanding.by_columns())
+    if not has_header and any(is_number(title) for role, title in kept.columns.items() if role != UNUSED):
+        return []
+    titles = [title for title in kept.columns.get(UNUSED, "").split(",") if not is_number(title)]
+    columns = {**kept.columns, UNUSED: ",".join(titles)}
+    kept = kept.changed(columns={role: title for role, title in columns.items() if title})
+    return list(filter(None, tomli_w.dumps(to_table(kept)).split("\n")))
+
+
+def _tell_how_to_keep(outcome: Outcome, settings: Settings) -> None:
     """Say what sawplan.toml could hold, as nothing is remembered without a shop."""
     given = settings.from_layer(Layer.USER)
-    lessons = [toml_lines(lesson_of(understanding, given), understanding) for understanding in outcome.lists]
-    if lines := max(lessons, key=len):
-        say("A shop (--shop) would remember how this list is read, for the next one with its header.")
+    if lines := max((_toml_lines(understanding, given) for understanding in outcome.lists), key=len):
+        say("A shop (--shop) would remember how this list is read, for the next one of its layout.")
         say("\n  ".join([f"To read every list in a folder so, add to its {FILE_NAME}:", *lines]))
 
 
@@ -86,7 +100,7 @@ def solve_command(
             require_writable(folder, job, Output.of(settings), inputs)
             if is_first:
                 if not shop:
-                    _tell_lesson(lists.outcome, settings)
+                    _tell_how_to_keep(lists.outcome, settings)
                 searching.enter_context(display)
                 searching.enter_context(stop_on_ctrl_c(display, stop))
             with connect(scheduler) as (executor, size):
@@ -139,5 +153,5 @@ def read_command(
         sys.stdout.flush()
         job = outcome.accepted()
         if not shop:
-            _tell_lesson(outcome, settings)
+            _tell_how_to_keep(outcome, settings)
     raise typer.Exit(FAILED if job.left_out else 0)

@@ -18,7 +18,7 @@ from sawplan.model.job import Job
 from sawplan.model.messages import Advice, Remedy, Text, compose
 from sawplan.model.search import Controls
 from sawplan.model.settings import AFTER_THE_PLAN, FILES, SEARCH, Layer, Settings, merge, names_in
-from sawplan.read.prices import overruled_prices, prices_in, unknown_bands
+from sawplan.prepare.prices import overruled_prices, prices_in, unknown_bands
 from sawplan.revise.request import LIST_SETTINGS, Request
 from sawplan.settings_file import FILE_NAME, settings_of_job
 from sawplan.shop.folders import SavedPlan

@@ -20,8 +20,8 @@ from sawplan.model.lengths import Unit, decimal
 from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
 from sawplan.model.settings import NO_SETTINGS, READING, Settings, merge
-from sawplan.read.tables.source import File
-from sawplan.read.understanding.questions import UnclearError
+from sawplan.read.doubts import UnclearError
+from sawplan.read.grid.file import File
 from sawplan.shop.inventory import StockOverview, purchase_total
 from sawplan.shop.ledger import described
 from sawplan.shop.naming import JoinQuestionError

@@ -10,10 +10,10 @@ from sawplan.cli.terminal import print_table, print_warnings, printable
 from sawplan.model.errors import MOST_LISTED
 from sawplan.model.lengths import SQUARE_METRE, TICKS, Unit, area_unit, readable, run_unit
 from sawplan.model.parts import Part, tally, tally_by_material
-from sawplan.read.job.outcome import Outcome
-from sawplan.read.job.unstocked import left_out_lines
-from sawplan.read.understanding.data import Record, Section, Understanding, brief
-from sawplan.read.understanding.reasons import Reason
+from sawplan.prepare.outcome import Outcome
+from sawplan.prepare.unstocked import left_out_lines
+from sawplan.read.grid.table import brief
+from sawplan.read.records import Reason, Record, Section, Understanding
 from sawplan.wording import for_terminal, words_of
 
 
@@ -130,6 +130,7 @@ def _table(section: Section, unit: Unit) -> dict[str, Any]:
     columns = section.columns
     return {
         "worksheet": section.records[0].worksheet,
+        "exporter": columns.exporter or None,
         "columns": [
             {"title": title, "role": columns.role(column) or None} for column, title in enumerate(columns.titles)
         ],
@@ -162,4 +163,5 @@ def _part(part: Part, unit: Unit) -> dict[str, Any]:
         "group": part.group,
         "note": part.note,
         "finished": part.finished and [side / TICKS[unit] for side in part.finished],
+        "fields": dict(part.fields),
     }

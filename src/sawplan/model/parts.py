@@ -71,6 +71,7 @@ class Part:
     Parts with the same `match` are cut end to end along the grain, as one block.
     `group` is its room or cabinet. That and the `note` are for its label.
     An `extra` part is beyond the list: the recut of a spoiled one, or a spare that the list no longer wants.
+    `fields` has the other cells of its row, such as a barcode, each as a title and a text.
     """
 
     id: str
@@ -87,6 +88,7 @@ class Part:
     group: str = ""
     note: str = ""
     extra: Extra = ""
+    fields: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         require_instance("material", self.material, Material, "a Material")
@@ -104,6 +106,8 @@ class Part:
             raise InputError(f"extra must be recut, spare or empty, not {self.extra!r}")
         if not isinstance(self.edges, Sized) or len(self.edges) != len(NO_EDGES):
             raise ArgumentError("edges must name four sides")
+        if type(self.fields) is not tuple:
+            require_instance("fields", self.fields, tuple, "a tuple of pairs, each a title and a text")
 
     @property
     def area(self) -> int:
@@ -184,3 +188,7 @@ def tally_by_material(parts: Iterable[Part]) -> dict[Material, Tally]:
     for part in parts:
         by_material.setdefault(part.material, []).append(part)
     return {material: tally(members) for material, members in by_material.items()}
+
+
+def titles_of_fields(parts: Iterable[Part]) -> list[str]:
+    return list(dict.fromkeys(title for part in parts for title, _ in part.fields))

@@ -63,7 +63,7 @@ class Layer(IntEnum):
     SAW_FILE = auto()  # Another optimiser's file, which was given as the cut list.
     SHOP = auto()  # The shop's defaults.
     SETTINGS_FILE = auto()
-    LESSON = auto()  # What a shop remembers of the lists with this header.
+    MAPPING = auto()  # What a shop remembers of the lists with this header.
     JOB = auto()  # What a kept job or a saved plan has.
     USER = auto()  # A flag, an argument or an answer.
 
@@ -92,11 +92,13 @@ class Reading(_Checked):
     """Each of these settles something that a file leaves ambiguous; none is needed otherwise.
 
     `columns` maps a field ("length", "quantity", ...) to a header, a column's number from 1, or "none".
+    Its key "unused" lists the columns that hold no field, with commas between them.
     `decimal` is the decimal mark. `worksheet` names one of a workbook's, or "all".
     `vertical_grain` is the side of a part that a grain called "vertical" runs along.
     `usual_unit` holds for a file that states none, where `units` would hold for every job.
     `skip_rows` and `keep_rows` overrule which rows are parts, as in "2,7-9".
     `list_units` stands in for a title that states the list's unit. `kinds` maps a material to "sheet" or "bar".
+    `exporter` names the program that wrote a list with no header.
     """
 
     columns: Mapping[str, str] = setting(
@@ -116,6 +118,12 @@ class Reading(_Checked):
         None, READING, "Unit of the list's bare sizes alone. A list in cm or m still gives a job in mm."
     )
     kinds: Mapping[str, str] = setting({}, READING, "Say whether a material is a sheet or a bar.", "MATERIAL=sheet|bar")
+    exporter: str | None = setting(
+        None,
+        READING,
+        "The program that wrote a list with no header: polyboard or pro100. none uses no profile.",
+        "NAME",
+    )
 
 
 @dataclass(frozen=True)
@@ -255,6 +263,20 @@ class Settings(Reading, FileSettings):
     def values(self) -> dict[str, Any]:
         """Return the settings that are set, by their names."""
         return {name: getattr(self, name) for name in self.sources if name in SETTINGS}
+
+    def flags(self) -> list[Flag]:
+        """Return the settings that are set as flags. A table gives one flag for each entry."""
+        flags = []
+        for name, value in self.values().items():
+            if isinstance(value, Mapping):
+                flags += [Flag(name, f"{key}={entry}") for key, entry in value.items()]
+            else:
+                flags.append(Flag(name, str(value)))
+        return flags
+
+    def columns_by_layer(self) -> dict[str, str]:
+        """Return the roles with those of the latest layer last. Of two roles for one column, the later holds."""
+        return dict(sorted(self.columns.items(), key=lambda entry: self.sources[f"columns.{entry[0]}"]))
 
     def is_set(self, name: str) -> bool:
         return name in self.sources

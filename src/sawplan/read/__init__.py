@@ -1,1 +1,1 @@
-"""Bytes > `tables` > an `understanding` > a job."""
+"""Reading a list: a file's bytes become a `grid`, `guess` finds its `Mapping`, and `apply` makes parts by that."""

@@ -1,4 +1,4 @@
-"""Numbers and lengths as people write them. Everything is exact: no float is involved."""
+"""Numbers and lengths are read as people write them. Everything is exact, with no float involved."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from typing import NamedTuple
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import MM, TICKS
 from sawplan.model.sections import is_lumber, section_in
-from sawplan.read.tables.table import Exact
+from sawplan.read.grid.table import Exact
 from sawplan.read.vocabulary import PIECES, QUALIFIERS, SOLID_WORDS, UNITS, fold
 
 LONGEST_TEXT = 60
-LIKELY = (10 * MM, 10_000 * MM)  # a side outside this range is no serious reading of "1,200"
+LIKELY = (10 * MM, 10_000 * MM)  # A side outside this range is no serious reading of "1,200".
 
 _SPELLINGS = str.maketrans({"″": '"', "”": '"', "“": '"', "′": "'", "’": "'", "‘": "'", "−": "-", "–": "-", "⁄": "/"})
 _FRACTION = re.compile(r"(?:(\d+)(?:\s*-\s*|\s+))?(\d+)\s*/\s*(\d+)")
@@ -38,10 +38,13 @@ _SIDE = (
 _SECTION = re.compile(r"(?<![\w./])(?:[\d/]{1,3}[x×]\d{1,3}([x×]\d(?:[.,]\d)?)?|[øØ⌀] ?\d{1,3})(?=[\s,:;)]|$)")
 _TIMES = r"\s*(?:[x×*х✕⨯]|by)\s*(?:[LWHDT] ?)?"
 _SIZE = re.compile(f"{_SIDE}{_TIMES}{_SIDE}(?:{_TIMES}{_SIDE})?(?:{_TIMES}{_SIDE})?", re.IGNORECASE)
+# In "4x 720 x 560" and "720 x 560 x4", the count is known by an x that is spaced unlike the size's own.
+_COUNT_FIRST = re.compile(r"(\D*?(?:\d+\s\D*)?\d{1,2}[x×])\s+(\d[^x×]*(?:\s[x×]|[x×]\d).*)")
+_COUNT_LAST = re.compile(r"(.*\d[^x×]{0,9}(?:[x×]\s+|(?<=\d)[x×])\d[^x×]{0,12})\s([x×](?:[1-9]|1[0-2]))")
 
 
 class Measure(NamedTuple):
-    """`other` is what it is if its mark parts thousands, where that is possible. `finished` is a remark's size."""
+    """A number with its unit. `other` is its value if its mark parts thousands, and `finished` a remark's size."""
 
     value: Fraction
     unit: str = ""
@@ -52,7 +55,7 @@ class Measure(NamedTuple):
 
     @property
     def rough(self) -> float:
-        """For judging a column, where a wrong guess at a mark does no harm."""
+        """Return the value for judging a column, where a wrong guess at its mark does no harm."""
         return float(min(self.value, Fraction(10**15)))
 
 
@@ -97,7 +100,7 @@ def _number(text: str) -> Measure:
 
 
 def parse(text: str) -> Measure:
-    """Raises ValueError with the end of a sentence: "is not a number"."""
+    """Read a number with its unit. Raises ValueError with the end of a sentence, such as "is not a number"."""
     return Measure(_parse(str(text)).value) if isinstance(text, Exact) else _parse(text)
 
 
@@ -123,20 +126,20 @@ def _parse(text: str) -> Measure:
 
 
 def _with_remark(text: str, remark: str) -> Measure:
-    """ "762 mm (30 in)", "428 (430 finished)" and "720 (cut at 45 degrees)" are clear. "720 (700)" is not."""
+    """Read "762 mm (30 in)", "428 (430 finished)" or "720 (cut at 45 degrees)". "720 (700)" is not clear."""
     measure = _parse(text)
     if unit := UNITS.get(fold(remark)):
         return measure._replace(unit=measure.unit or unit)
-    said = re.findall(r"[^\W\d_]+\.?", remark)
-    if state := next((word for word in said if fold(word) in QUALIFIERS["finished"] + QUALIFIERS["sawn"]), ""):
-        own = remark.replace(state, "").strip(" :=")
-        if other := try_parse(own):
+    words = re.findall(r"[^\W\d_]+\.?", remark)
+    if state := next((word for word in words if fold(word) in QUALIFIERS["finished"] + QUALIFIERS["sawn"]), ""):
+        size = remark.replace(state, "").strip(" :=")
+        if other := try_parse(size):
             is_finished = fold(state) in QUALIFIERS["finished"]
-            return measure._replace(finished=own) if is_finished else other._replace(finished=text)
+            return measure._replace(finished=size) if is_finished else other._replace(finished=text)
     other = try_parse(remark)
     if (
         re.search(r"\d", remark)
-        and len(said) < 3
+        and len(words) < 3
         and not (other and measure.unit and other.unit not in ("", measure.unit))
     ):
         raise ValueError("has two numbers")
@@ -153,36 +156,48 @@ def try_parse(text: str) -> Measure | None:
 
 
 def is_numeric(cell: str) -> bool:
-    """It starts as a number does."""
+    """Tell whether a cell starts as a number does."""
     return cell[:1].isdigit() or bool(_NUMERIC.match(cell))
 
 
+def values(cells: Iterable[str]) -> list[float]:
+    """Return the numbers among these cells, as they are written."""
+    return [measure.rough for measure in map(try_parse, cells) if measure]
+
+
 def find_size(text: str) -> FoundSize:
-    """A size such as "720 x 560" with any words around it. Failing that, the text split as if it were one."""
+    """Find a size such as "720 x 560", with any words around it. Failing that, split the text as if it were one."""
+    start = text[: 5 * LONGEST_TEXT]
+    if counted := _COUNT_FIRST.fullmatch(start):
+        size = find_size(counted[2])
+        return size._replace(before=f"{counted[1]} {size.before}".strip())
+    if counted := _COUNT_LAST.fullmatch(start):
+        size = find_size(counted[1])
+        return size._replace(after=f"{size.after} {counted[2]}".strip())
     plain = sides(text)
-    match = None if all(map(try_parse, plain)) else _SIZE.search(text[: 5 * LONGEST_TEXT])
+    match = None if all(map(try_parse, plain)) else _SIZE.search(start)
     if not match:
         return FoundSize(plain)
     groups = match.groups("")
-    found = " x ".join(number + unit for number, unit in zip(groups[::2], groups[1::2], strict=True) if number)
-    return FoundSize(sides(found), text[: match.start()].strip(), text[match.end() :].strip())
+    written = " x ".join(number + unit for number, unit in zip(groups[::2], groups[1::2], strict=True) if number)
+    return FoundSize(sides(written), text[: match.start()].strip(), text[match.end() :].strip())
 
 
 def is_size(text: str) -> bool:
-    found = find_size(text).sides
-    return len(found) > 1 and all(map(try_parse, found))
+    texts = find_size(text).sides
+    return len(texts) > 1 and all(map(try_parse, texts))
 
 
 def sides(text: str) -> list[str]:
-    """The sides of "720 x 560 mm". A unit at the end holds for all."""
-    found = _BY.split(text.strip())
-    last = try_parse(found[-1])
+    """Split "720 x 560 mm" into its sides. A unit at the end holds for all of them."""
+    texts = _BY.split(text.strip())
+    last = try_parse(texts[-1])
     unit = last.unit if last else ""
-    return [f"{side} {unit}" if (measure := try_parse(side)) and unit and not measure.unit else side for side in found]
+    return [f"{side} {unit}" if (measure := try_parse(side)) and unit and not measure.unit else side for side in texts]
 
 
 class Notation(NamedTuple):
-    """A file's decimal mark: given by the user, or shown by its other numbers."""
+    """A file's decimal mark, which the user gave or its other numbers show."""
 
     mark: str = ""
     is_given: bool = False
@@ -221,7 +236,7 @@ class Notation(NamedTuple):
 
 
 def to_length(value: str | float | Decimal, unit: str = "mm") -> int:
-    """Ticks, from a number in `unit` or from text with its own: `720`, `"56.4 cm"`, `'23 1/4"'`, `"1' 10 1/2"`.
+    """Return the ticks of a number in `unit`, or of text with its own: `720`, `"56.4 cm"`, `'23 1/4"'`, `"1' 10 1/2"`.
 
     A tick is 1/40,000 mm. `unit` is mm, cm, m, in or ft. Raises InputError for anything else.
     """
@@ -235,7 +250,7 @@ def to_length(value: str | float | Decimal, unit: str = "mm") -> int:
 
 
 def count_text(text: str) -> str:
-    """The number in "2 pcs", "x2" or "2 (left and right)"."""
+    """Return the number in "2 pcs", "x2" or "2 (left and right)"."""
     if text.isdigit() or isinstance(text, Exact):
         return text
     match = _COUNT.fullmatch(text)
@@ -244,7 +259,7 @@ def count_text(text: str) -> str:
 
 @lru_cache(maxsize=2**10)
 def lumber_in(text: str) -> FoundLumber | None:
-    """A length of a bar, as in '2x4 @ 34"', "tube 40x40x2, 1500" or "Ø12 x 500"."""
+    """Find a length of a bar, as in '2x4 @ 34"', "tube 40x40x2, 1500" or "Ø12 x 500"."""
     if not (section := _SECTION.search(text[: 5 * LONGEST_TEXT])) or not section_in(section[0]):
         return None
     if section[0][0].isdigit() and not (is_lumber(section[0]) and not section[1]) and not SOLID_WORDS.occur_in(text):

@@ -1,4 +1,4 @@
-"""The words of every file in `languages/`, matched all at once.
+"""The words of every file in `languages/` are matched all at once.
 
 Letter case, accents, spaces and punctuation do not count. Where a list has two columns for one field, the earlier
 word wins.
@@ -9,14 +9,14 @@ from __future__ import annotations
 import re
 import tomllib
 import unicodedata
-from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
 from itertools import pairwise
+from typing import Any
 
-FIRST = ("en", "zh", "de", "fr", "es", "it", "ru")  # their words come first; the others follow by name
+FIRST = ("en", "zh", "de", "fr", "es", "it", "ru")  # Their words come first, and the others follow by name.
 
-CJK = "\u2e80"  # from here on, scripts have no spaces between words
+CJK = "\u2e80"  # From here on, scripts have no spaces between words.
 
 _NOT_A_LETTER = re.compile(r"[^\w#|]|_")
 _TOKEN = re.compile(r"[^\W\d_]+|\d+|#")
@@ -35,51 +35,32 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=2**14)
 def tokens(text: str) -> tuple[str, ...]:
-    """Its words and numbers, folded. "partName" is two words."""
+    """Return the words and numbers of a text, folded. "partName" is two words."""
     return tuple(map(fold, _TOKEN.findall(unicodedata.normalize("NFKC", _CAMEL.sub(" ", text).replace("№", "no")))))
 
 
-@dataclass(frozen=True)
-class Language:
-    code: str
-    encodings: tuple[str, ...]
-    letters: str  # those beyond ASCII, in an alphabet
-    tables: dict[str, dict[str, tuple[str, ...]]]  # folded words by the file's table and key
-
-    @staticmethod
-    def load(code: str, text: str) -> Language:
-        file = tomllib.loads(text)
-        tables = {
-            name: {key: tuple(filter(None, _bare(words).split("|"))) for key, words in table.items()}
-            for name, table in file.items()
-            if isinstance(table, dict)
-        }
-        encodings = tuple(name.strip() for name in file["encodings"].split("|"))
-        return Language(code, encodings, file.get("letters", ""), tables)
-
-    def words(self, table: str, key: str) -> tuple[str, ...]:
-        return self.tables.get(table, {}).get(key, ())
+def _languages() -> list[dict[str, Any]]:
+    folder = files("sawplan.read") / "languages"
+    names = dict.fromkeys([*(f"{code}.toml" for code in FIRST), *sorted(file.name for file in folder.iterdir())])
+    return [tomllib.loads((folder / name).read_text(encoding="utf-8")) for name in names if name.endswith(".toml")]
 
 
-def _languages() -> list[Language]:
-    found = {file.name.removesuffix(".toml"): file for file in (files("sawplan.read") / "languages").iterdir()}
-    codes = dict.fromkeys([*FIRST, *sorted(code for code, file in found.items() if code != file.name)])
-    return [Language.load(code, found[code].read_text(encoding="utf-8")) for code in codes]
-
-
-LANGUAGES = _languages()
+_LANGUAGES = _languages()
 
 
 def _table(name: str) -> dict[str, tuple[str, ...]]:
-    keys = dict.fromkeys(key for language in LANGUAGES for key in language.tables.get(name, {}))
-    return {key: tuple(dict.fromkeys(word for each in LANGUAGES for word in each.words(name, key))) for key in keys}
+    """Join one table of all languages. Each key has its folded words in their order."""
+    table: dict[str, list[str]] = {}
+    for language in _LANGUAGES:
+        for key, words in language.get(name, {}).items():
+            table.setdefault(key, []).extend(filter(None, _bare(words).split("|")))
+    return {key: tuple(dict.fromkeys(words)) for key, words in table.items()}
 
 
 class Words(frozenset[str]):
     def occur_in(self, text: str) -> bool:
-        """As a word of the text or its plural; a long word, or one of a script without spaces, also inside others."""
-        found = tokens(text)
-        if any(token in self or token.removesuffix("s") in self for token in found):
+        """Look for each word or its plural. A long word, or one of a script without spaces, may be inside another."""
+        if any(token in self or token.removesuffix("s") in self for token in tokens(text)):
             return True
         folded = fold(text)
         return any(word in folded for word in _findable(self))
@@ -125,5 +106,6 @@ BOARD_WORDS, WOOD_WORDS = _VALUES["material_words"], _VALUES["wood_words"]  # of
 DECOR_WORDS, COLOUR_WORDS, TIMBERS = _VALUES["decor_words"], _VALUES["colour_words"], _VALUES["timbers"]
 GRAINED, NOT_GRAINED = _VALUES["grained"], _VALUES["not_grained"]
 PART_WORDS, CABINET_WORDS, HARDWARE_WORDS = _VALUES["part_words"], _VALUES["cabinet_words"], _VALUES["hardware_words"]
+UNDEFINED, FITTING_WORDS = _VALUES["undefined"], _VALUES["fitting_words"]
 BAND_WORDS = Words(EDGES["band"] + HEADERS["banding"])
 GRAIN_WORDS = Words(word[: max(6, len(word) - 1)] for word in HEADERS["grain"] if len(word.encode()) > 2)  # in any case

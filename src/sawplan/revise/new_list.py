@@ -14,7 +14,7 @@ from sawplan.model.parts import Part
 from sawplan.model.plan import Piece, Plan, Sheet, with_pieces
 from sawplan.pipeline.arranging import blocks_on
 from sawplan.pipeline.groups import Block
-from sawplan.read.job.outcome import Outcome
+from sawplan.prepare.outcome import Outcome
 from sawplan.revise.numbers import with_sheets
 from sawplan.revise.pairing import described, differences, line_of, pairs_of, shape_of, with_earlier_ids
 from sawplan.revise.recuts import set_name
@@ -175,7 +175,7 @@ def with_spares_reconsidered(plan: Plan, fixed: Collection[int]) -> tuple[Plan, 
 def with_new_list(plan: Plan, outcome: Outcome, fixed: Collection[int]) -> tuple[Plan, set[int], list[str]]:
     """Return the plan for the list that was read, the sheets that have lost a piece, and what to say."""
     job, read = plan.job, outcome.accepted()
-    has_ids = all("id" in record.columns.at for record in outcome.understanding.records())
+    has_ids = all("id" in record.columns.places for record in outcome.understanding.records())
     parts = _in_the_jobs_materials(job, _with_todays_grain(job, read))
     pairs = pairs_of(job.parts, parts, has_ids)
     _require_same_reading(job, parts, pairs)

@@ -89,7 +89,10 @@ def differences(job: Job, new: Sequence[Part], pairs: dict[int, int]) -> Iterato
             resized.append(f"{now.label} from {was.size_text(unit)} to {now.size_text(unit)}")
         words = {"edges": "banding", "match": "matched set", "group": "cabinet"}
         fields = ("material", "grain", "edges", "match", "name", "id", "order", "group", "note")
-        if others := [words.get(name, name) for name in fields if getattr(was, name) != getattr(now, name)]:
+        others = [words.get(name, name) for name in fields if getattr(was, name) != getattr(now, name)]
+        cells = dict(now.fields)
+        others += [title for title, cell in was.fields if cell != cells.get(title, "")]
+        if others:
             renamed = f", now {now.label}" if was.label != now.label else ""
             changed.append(f"{was.label} ({', '.join(others)}){renamed}")
     for title, items in (("Added", added), ("Removed", removed), ("Resized", resized), ("Changed", changed)):

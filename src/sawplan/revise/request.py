@@ -13,9 +13,9 @@ from sawplan.model.messages import Advice, Flag, Remedy, Text, compose
 from sawplan.model.plan import Plan
 from sawplan.model.search import NO_CONTROLS, Controls
 from sawplan.model.settings import OF_THE_PARTS, READING, Layer, Settings, merge, names_in
-from sawplan.read.job.api import ReadLists
-from sawplan.read.job.several import Lesson
-from sawplan.read.tables.source import File
+from sawplan.prepare.lists import ReadLists
+from sawplan.read.grid.file import File
+from sawplan.read.remembered import Remembered, remembered_for
 from sawplan.revise.account import Reprint
 from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.revise.recuts import Again
@@ -47,7 +47,7 @@ class Request:
     drawings_in: Path | None = None
     settings: Settings = field(default_factory=Settings)
     controls: Controls = NO_CONTROLS
-    lessons: Sequence[Lesson] = ()
+    remembered: Sequence[Remembered] = ()
     shop_stock: ShopStock | None = None
     edited: Plan | None = None  # The plan as it was edited by hand.
     is_paper_old: bool = False  # The plan's folder has pages that release 0.1.0 wrote.
@@ -84,12 +84,12 @@ def read_changed_list(job: Job, request: Request) -> ReadLists:
     layers = [
         settings.from_layer(Layer.SETTINGS_FILE).only(LIST_SETTINGS),
         settings.from_layer(Layer.JOB),
-        job.report.settings,
+        remembered_for(request.lists[0], job.report.settings) if len(request.lists) == 1 else job.report.settings,
         settings_of_job(job),
         settings.from_layer(Layer.USER),
     ]
     rack = request.shop_stock.rack if request.shop_stock else rack_of(job)
-    return ReadLists.of(request.lists, merge(layers), rack, request.lessons)
+    return ReadLists.of(request.lists, merge(layers), rack, request.remembered)
 
 
 def output_of_drawings(plan: Plan, folder: Path) -> Output:

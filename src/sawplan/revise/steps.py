@@ -13,7 +13,7 @@ from sawplan.model.messages import Advice, Remedy, Text, compose
 from sawplan.model.plan import Plan
 from sawplan.model.search import Progress, Watcher, through
 from sawplan.model.settings import Layer
-from sawplan.read.job.api import ReadLists
+from sawplan.prepare.lists import ReadLists
 from sawplan.revise.account import Reprint, comparison, named, recuts_said
 from sawplan.revise.batches import in_batches
 from sawplan.revise.bounds import Proof, with_bounds

@@ -19,7 +19,7 @@ from sawplan.model.plan import Plan
 from sawplan.model.settings import GivenSize, Length
 from sawplan.model.stock import Stock
 from sawplan.model.supply import Rack
-from sawplan.read.lengths import length_of, require_bar_length, sheet_of
+from sawplan.prepare.lengths import length_of, require_bar_length, sheet_of
 
 
 def with_offcuts_named(checked: Checked) -> Plan:

@@ -14,6 +14,7 @@ from msgspec.structs import replace
 
 from sawplan.model.job import Job
 from sawplan.model.lengths import Unit
+from sawplan.model.parts import titles_of_fields
 from sawplan.model.settings import (
     AFTER_THE_PLAN,
     FILES,
@@ -27,9 +28,12 @@ from sawplan.model.settings import (
     merge,
     names_in,
 )
-from sawplan.read.job import several
-from sawplan.read.job.api import ReadLists
-from sawplan.read.tables.source import File
+from sawplan.prepare import several
+from sawplan.prepare.lists import ReadLists
+from sawplan.read.doubts import Answer
+from sawplan.read.grid.file import File
+from sawplan.read.headers import recognise
+from sawplan.read.mapping import CARRIED, UNUSED
 from sawplan.settings_file import for_storing, from_stored_table, require_usable, settings_of_job
 from sawplan.write.formats import FORMATS
 from sawplan.write.formats.table import encode
@@ -58,7 +62,6 @@ class CutList(msgspec.Struct, frozen=True):
     data: bytes = TYPED_HEADER
     edits: CellEdits = {}
     settings: Settings = NO_SETTINGS  # These hold for this list alone.
-    answers: dict[str, str] = {}  # By the question's code.
 
     @property
     def is_blank(self) -> bool:
@@ -70,6 +73,10 @@ class CutList(msgspec.Struct, frozen=True):
 
     def with_settings(self, changes: Settings, unset: Collection[str] = ()) -> CutList:
         return replace(self, settings=changed_settings(self.settings, changes, unset))
+
+    def answered(self, answer: Answer) -> CutList:
+        """Add an answer to the list's own settings. Its entries join those that a table has already."""
+        return self.with_settings(merge([self.settings, answer.settings]))
 
 
 class Draft(msgspec.Struct, frozen=True):
@@ -89,8 +96,7 @@ class Draft(msgspec.Struct, frozen=True):
     def inputs(self) -> str:
         """Return a digest of all that a plan's sheets depend on. Names, prices and the search are not in it."""
         lists = [
-            (sha256(cut_list.data).hexdigest(), cut_list.edits, cut_list.settings.values(), cut_list.answers)
-            for cut_list in self.lists
+            (sha256(cut_list.data).hexdigest(), cut_list.edits, cut_list.settings.values()) for cut_list in self.lists
         ]
         settings = self.settings.without(CHANGE_NO_SHEET).values()
         return sha256(json.dumps([lists, settings], sort_keys=True).encode()).hexdigest()
@@ -127,7 +133,7 @@ def draft_of(lists: ReadLists, unit: Unit) -> Draft:
     of_the_job = settings.without([*OF_ONE_LIST, "units"])
     if settings.units:
         of_the_job = of_the_job.changed(usual_unit=unit)
-    per_list = several.settings_for_each([file.name for file in lists.files], settings, lists.lessons)
+    per_list = several.settings_for_each([file.name for file in lists.files], settings, lists.remembered)
     cut_lists = []
     for file, of_the_list in zip(lists.files, per_list, strict=True):
         differing = [name for name in OF_THE_PARTS if getattr(of_the_list, name) != getattr(settings, name)]
@@ -139,7 +145,13 @@ def draft_of(lists: ReadLists, unit: Unit) -> Draft:
 
 def draft_of_saved(job: Job, output: Output) -> Draft:
     """Return the parts and the settings of a saved plan as a draft."""
-    cut_list = CutList(f"{job.name.replace('/', ' ')}.csv", encode(parts_table(job)))
+    table, titles = parts_table(job), titles_of_fields(job.parts)
+    numbers = range(len(table[0]) - len(titles) + 1, len(table[0]) + 1)
+    unused = ",".join(
+        str(number) for number, title in zip(numbers, titles, strict=True) if recognise(title).field not in CARRIED
+    )
+    reading = Settings.of(Layer.JOB, {"columns": {UNUSED: unused} if unused else None})
+    cut_list = CutList(f"{job.name.replace('/', ' ')}.csv", encode(table), settings=reading)
     files = output.as_settings(Layer.JOB).without(["formats"]).values().items()
     chosen = {name: value for name, value in files if value != SETTINGS[name].default}
     return Draft((cut_list,), settings_of_job(job).changed(Layer.JOB, **chosen))
@@ -156,16 +168,15 @@ def load_draft(db: Connection, number: int) -> Draft:
         return msgspec.json.decode(text, type=dict[str, Any])
 
     job_name, settings = db.execute("SELECT name, settings FROM jobs WHERE number = ?", (number,)).fetchone()
-    rows = db.execute("SELECT name, data, edits, settings, answers FROM lists WHERE job = ? ORDER BY place", (number,))
+    rows = db.execute("SELECT name, data, edits, settings FROM lists WHERE job = ? ORDER BY place", (number,))
     lists = [
         CutList(
             name,
             data,
             msgspec.json.decode(edits, type=CellEdits),
             settings_of_list(table(of_the_list)),
-            msgspec.json.decode(answers, type=dict[str, str]),
         )
-        for name, data, edits, of_the_list, answers in rows
+        for name, data, edits, of_the_list in rows
     ]
     draft = Draft(tuple(lists), from_stored_table(table(settings), Layer.JOB))
     return draft if len(lists) == 1 or draft.name == job_name else draft.called(job_name)

@@ -14,17 +14,15 @@ from sawplan.model.materials import could_be, has_same_name
 from sawplan.model.messages import Advice, Receipt, Remedy, compose, joined
 from sawplan.model.parts import Material
 from sawplan.model.prices import NO_SAW_PRICES, SawPrices, first_prices
-from sawplan.model.settings import Layer, Settings
+from sawplan.model.settings import Layer, Settings, merge
 from sawplan.model.stock import Stock
-from sawplan.read.job.answers import answered
-from sawplan.read.job.stock_list import StockList
-from sawplan.read.tables.source import File
-from sawplan.read.understanding import evidence
-from sawplan.read.understanding.columns import FOR_STOCK, NONE
-from sawplan.read.understanding.data import Record
-from sawplan.read.understanding.questions import Answer, Doubt, Question, UnclearError
-from sawplan.read.understanding.values.banding import BANDING
-from sawplan.read.understanding.values.cells import MOST_INCHES
+from sawplan.read import evidence
+from sawplan.read.apply.cells import MOST_INCHES
+from sawplan.read.doubts import Doubt, Question, UnclearError, answer
+from sawplan.read.grid.file import File
+from sawplan.read.mapping import BANDING, FOR_STOCK, NONE
+from sawplan.read.records import Record
+from sawplan.read.stock_list import StockList
 from sawplan.read.vocabulary import PART_WORDS
 from sawplan.shop.materials import Materials
 from sawplan.write.lists import stock_cells
@@ -61,8 +59,8 @@ class Intake:
 
 def _row_of(listed: StockList, record: Record, stock: Stock) -> IntakeRow:
     is_in_inches = (record("unit") or record.columns.units.get("length") or listed.cells.bare_unit) in ("in", "ft")
-    states_kind = stock.is_offcut or "offcut" in record.columns.at
-    states_use = not stock.is_enabled or bool({"enabled", "disabled"} & record.columns.at.keys())
+    states_kind = stock.is_offcut or "offcut" in record.columns.places
+    states_use = not stock.is_enabled or bool({"enabled", "disabled"} & record.columns.places.keys())
     can_order = stock.can_order if record("can_order") else None
     unit: Unit = "in" if is_in_inches else "mm"
     return IntakeRow(stock, unit, record.named, bool(record("quantity")), states_kind, states_use, can_order)
@@ -84,19 +82,19 @@ def stock_list_of(source: File, settings: Settings, unit: str | None) -> StockLi
     listed = read(settings)
     names = [record("name") for record in listed.rows]
     if (question := _question_of_description(listed)) and evidence.share(names, evidence.like_decor) >= 0.5:
-        return read(answered(settings, question.answers[0]))
+        return read(merge([settings, question.answers[0].settings]))
     return listed
 
 
 def _question_of_description(listed: StockList) -> Question | None:
     """Ask whether a column such as "Description" has the materials, if whole sheets have that and no other."""
     for record, row in listed.rows.items():
-        columns, is_settled = record.columns, "material" in listed.understanding.mapping
-        if record("name") and not row.is_offcut and "material" not in columns.at and not is_settled:
-            column = columns.at["name"]
+        columns, is_settled = record.columns, "material" in listed.understanding.mapping.words
+        if record("name") and not row.is_offcut and "material" not in columns.places and not is_settled:
+            column = columns.places["name"]
             yes, no = ({f"{FOR_STOCK}material": title} for title in (str(column + 1), NONE))
             text = f"{listed.understanding.name}: is {columns.title(column)!r} ({record('name')}) the material?"
-            return Question(Doubt.COLUMN, text, (Answer("yes", columns=yes), Answer("no", columns=no)))
+            return Question(Doubt.COLUMN, text, (answer("yes", columns=yes), answer("no", columns=no)))
     return None
 
 
@@ -109,7 +107,7 @@ def _sign_of_a_cut_list(listed: StockList) -> str:
     """Say why a list seems to have parts, and not stock. A price or a column of offcuts settles that it has not."""
     if banded := next((record for record in listed.rows if any(map(record, BANDING))), None):
         return f"{banded.named} has edge banding"
-    if any(record("cost") or "offcut" in record.columns.at or row.is_offcut for record, row in listed.rows.items()):
+    if any(record("cost") or "offcut" in record.columns.places or row.is_offcut for record, row in listed.rows.items()):
         return ""
     small = {record: row for record, row in listed.rows.items() if is_small(row)}
     names = [name for record in small for name in (record("name"), record("material")) if PART_WORDS.occur_in(name)]
@@ -134,9 +132,7 @@ def intake_of(source: File, listed: StockList, has_unit: bool) -> Intake:
     if not has_unit and not listed.cells.is_stated and longest <= MOST_INCHES * MM:
         doubt = f"{source.name} states no unit, and its sizes are small for millimetres. What are they in?"
         units = ["m", "in", "cm"] if longest <= TINY else ["in", "cm", "mm"]
-        raise UnclearError(
-            Question(Doubt.UNIT, doubt, tuple(Answer(UNIT_NAMES[unit], {"units": unit}) for unit in units))
-        )
+        raise UnclearError(Question(Doubt.UNIT, doubt, tuple(answer(UNIT_NAMES[unit], units=unit) for unit in units)))
     if tiny := [line for line in lines if line.stock.longest_side <= TINY]:
         doubt = "mm is too small. Is it in metres? Then write m after each side, or give millimetres"
         raise InputError(

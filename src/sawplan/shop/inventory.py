@@ -16,10 +16,10 @@ from sawplan.model.parts import Material
 from sawplan.model.prices import SawPrices
 from sawplan.model.settings import Settings, merge
 from sawplan.model.stock import Stock
-from sawplan.read.job.stock_list import StockList
-from sawplan.read.tables.source import File
-from sawplan.read.understanding.columns import Columns
-from sawplan.read.understanding.questions import Question, UnclearError
+from sawplan.read.doubts import Question, UnclearError
+from sawplan.read.grid.file import File
+from sawplan.read.mapping import Columns
+from sawplan.read.stock_list import StockList
 from sawplan.shop import bookings, jobs, naming, receiving, stocktake
 from sawplan.shop.bookings import Booking
 from sawplan.shop.intake import Intake, IntakeRow, intake_of, stock_list_of
@@ -235,7 +235,7 @@ class ShopInventory:
         preview = Preview()
         try:
             listed = self._stock_list(file, settings, unit)
-            tables = [section.columns for section in listed.understanding.sections]
+            tables = [table.columns for table in listed.understanding.mapping.tables]
             preview.columns = next((columns for columns in tables if columns.has_sizes), next(iter(tables), None))
             intake = intake_of(file, listed, has_unit=unit is not None)
             with self._store.trying() as db:

@@ -19,7 +19,7 @@ from sawplan.model.search import Controls, Progress, Watcher, through
 from sawplan.model.settings import NO_SETTINGS, SEARCH, Layer, Settings, names_in
 from sawplan.model.supply import Rack
 from sawplan.pipeline.solve import solve_job
-from sawplan.read.lengths import require_bar_length
+from sawplan.prepare.lengths import require_bar_length
 from sawplan.revise.account import named
 from sawplan.revise.numbers import Sheets
 from sawplan.revise.recuts import Again, spoiled

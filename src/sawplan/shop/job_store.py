@@ -19,13 +19,13 @@ from sawplan.model.progress import Shortfall
 from sawplan.model.search import ProgressCallback, ignore
 from sawplan.model.settings import AFTER_THE_PLAN, FILES, NO_SETTINGS, OF_THE_PARTS, Layer, Settings, merge, names_in
 from sawplan.model.supply import Rack
-from sawplan.read.job.several import Lesson
-from sawplan.read.tables.source import File
+from sawplan.read.grid.file import File
+from sawplan.read.remembered import Remembered
 from sawplan.revise.account import Reprint
 from sawplan.revise.stock import with_only_these_cut
 from sawplan.revise.today import ShopStock, as_the_plan_knows_it
 from sawplan.settings_file import for_storing, from_stored_table, to_table
-from sawplan.shop import jobs, layouts, plans, sheets
+from sawplan.shop import jobs, mappings, plans, sheets
 from sawplan.shop.draft import CHANGE_NO_SHEET, Draft, draft_of, load_draft
 from sawplan.shop.jobs import KeptJob
 from sawplan.shop.ledger import Ledger
@@ -262,15 +262,15 @@ class ShopJobStore:
                     )
                     return KeptPlan(state, checked.with_shortfall(state.shortfall), stock)
 
-    def lessons_for(self, files: Sequence[File]) -> Sequence[Lesson]:
+    def remembered_mappings(self, files: Sequence[File]) -> Sequence[Remembered]:
         with self.db.reading() as db:
-            lessons = [layouts.lesson_for(db, file, self.db.path) for file in files]
+            remembered = [mappings.remembered(db, file, self.db.path) for file in files]
         lists = self.state().draft.lists if self.number and len(files) > 1 else ()
         # Each list of a joint job keeps what decides the sizes and the grain of its parts.
         of_parts = {Path(cut_list.name).stem: cut_list.settings.only(OF_THE_PARTS) for cut_list in lists}
         return [
-            lesson._replace(settings=merge([lesson.settings, of_parts.get(Path(file.name).stem, NO_SETTINGS)]))
-            for file, lesson in zip(files, lessons, strict=True)
+            kept._replace(settings=merge([kept.settings, of_parts.get(Path(file.name).stem, NO_SETTINGS)]))
+            for file, kept in zip(files, remembered, strict=True)
         ]
 
     def free_stock(self) -> Rack:
@@ -329,7 +329,7 @@ class ShopJobStore:
                     db, jobs.create(db, draft_of(commit.lists, commit.plan.job.unit)), self.db.path
                 )
                 checked = with_prefix(checked, before.job.number)
-                notes += layouts.learn_from(db, commit.lists)
+                notes += mappings.learn_from(db, commit.lists)
             number = before.job.number
             if commit.cause != "settings":
                 self._save_plan(db, before, commit, checked, encoded or EncodedPlan.of(checked.plan))

@@ -216,9 +216,9 @@ def write(db: Connection, number: int, draft: Draft) -> None:
     )
     db.execute("DELETE FROM lists WHERE job = ?", (number,))
     for place, cut_list in enumerate(draft.lists):
-        tables = map(to_json, (cut_list.edits, cut_list.settings.values(), cut_list.answers))
+        tables = map(to_json, (cut_list.edits, cut_list.settings.values()))
         db.execute(
-            "INSERT INTO lists VALUES (?, ?, ?, ?, ?, ?, ?)", (number, place, cut_list.name, *tables, cut_list.data)
+            "INSERT INTO lists VALUES (?, ?, ?, ?, ?, ?)", (number, place, cut_list.name, *tables, cut_list.data)
         )
 
 

@@ -10,7 +10,7 @@ from sawplan.model.materials import could_be, has_same_name, is_same_material, i
 from sawplan.model.parts import Material
 from sawplan.model.prices import NO_SAW_PRICES, SawPrices
 from sawplan.model.stock import Stock
-from sawplan.read.job.grain import name_says_grain
+from sawplan.read.evidence import name_says_grain
 from sawplan.shop.bookings import Journal
 
 _MATERIALS = """

@@ -19,9 +19,10 @@ import msgspec
 
 from sawplan.model.lengths import Unit
 from sawplan.model.parts import Material
+from sawplan.model.settings import SETTINGS, Layer, Settings, merge
 from sawplan.model.stock import Stock
 from sawplan.shop import plans, schema
-from sawplan.shop.draft import CellEdits, load_draft
+from sawplan.shop.draft import CellEdits, load_draft, settings_of_list
 from sawplan.shop.ledger import Ledger, basis_of, key_of, lasting
 from sawplan.write.plan_file import pieces_in
 
@@ -85,8 +86,8 @@ CREATE INDEX sheets_to_cut ON sheets (item, job, is_counted_on, is_unfit, basis,
 def migrate(db: Connection, version: int) -> None:
     for statements in (_TO_VERSION_5, _TO_VERSION_6, _TO_VERSION_7)[version - FIRST_RELEASED :]:
         schema.run(db, statements)
+    _make_settings_of_answers(db, version)
     if version < 6:
-        _renew_digests(db)
         _drop_flags_from_changes(db)
     if version < 7:
         _merge_rows_of_one_size(db)
@@ -94,13 +95,35 @@ def migrate(db: Connection, version: int) -> None:
         _count_owed_bar_parts(db)
 
 
-def _renew_digests(db: Connection) -> None:
-    """The digest of a job's inputs no longer has its prices and its search. A plan that was up to date stays so."""
-    for number, plan in db.execute("SELECT number, plan FROM jobs").fetchall():
+def _make_settings_of_answers(db: Connection, version: int) -> None:
+    """Put each list's answers into its settings, and renew the digests. A plan that was up to date stays so."""
+    for number, earlier in db.execute("SELECT number, inputs FROM jobs").fetchall():
+        if version < 6:
+            earlier = _inputs_in_version_5(db, number)
+        query = "SELECT place, settings, answers FROM lists WHERE job = ?"
+        for place, stored, answers in db.execute(query, (number,)).fetchall():
+            layers = [settings_of_list(json.loads(stored)), *map(_settings_of_answer, json.loads(answers).values())]
+            # A role that was chosen above a column has made an answer about that column pointless.
+            columns = merge(reversed(layers)).columns
+            settings = merge(layers).changed(Layer.JOB, columns=columns)
+            update = "UPDATE lists SET settings = ? WHERE job = ? AND place = ?"
+            db.execute(update, (schema.to_json(settings.values()), number, place))
         inputs = load_draft(db, number).inputs
-        update = "UPDATE plans SET inputs = ? WHERE key = ? AND inputs = ?"
-        db.execute(update, (inputs, plan, _inputs_in_version_5(db, number)))
+        db.execute("UPDATE plans SET inputs = ? WHERE job = ? AND inputs = ?", (inputs, number, earlier))
         db.execute("UPDATE jobs SET inputs = ? WHERE number = ?", (inputs, number))
+    db.execute("ALTER TABLE lists DROP answers")
+
+
+def _settings_of_answer(code: str) -> Settings:
+    """Read an answer as it was stored, such as "columns.length=2;units=in" or "band.Oak=1mm"."""
+    table: dict[str, Any] = {}
+    is_named = code.startswith(("band.", "kinds."))
+    for entry in [code] if is_named else re.split(r";(?=[\w.]+=)", code):
+        key, _, value = entry.rpartition("=") if is_named else entry.partition("=")
+        name, _, inner = key.partition(".")
+        if name in SETTINGS:
+            table[name] = table.get(name, {}) | {inner: value} if inner else value
+    return settings_of_list(table)
 
 
 def _inputs_in_version_5(db: Connection, number: int) -> str:

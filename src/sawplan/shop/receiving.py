@@ -13,7 +13,7 @@ from typing import NamedTuple
 from sawplan.model.errors import InputError, counted, listing, some
 from sawplan.model.messages import Advice, Receipt, Remedy, compose
 from sawplan.model.stock import Stock
-from sawplan.read.understanding.values.cells import price_in
+from sawplan.read.apply.cells import price_in
 from sawplan.read.vocabulary import TOTALS, fold
 from sawplan.shop import bookings, plans, sheets
 from sawplan.shop.bookings import Booking

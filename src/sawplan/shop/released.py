@@ -14,9 +14,8 @@ from sawplan.model.errors import InputError, listing
 from sawplan.model.lengths import Unit
 from sawplan.model.messages import Text
 from sawplan.model.settings import SETTINGS, Layer
-from sawplan.read.job.answers import MOST_ATTEMPTS
-from sawplan.read.job.stock_list import WRITTEN
-from sawplan.read.understanding.questions import Doubt, Question
+from sawplan.read.doubts import Doubt, Question
+from sawplan.read.stock_list import WRITTEN
 from sawplan.settings_file import from_stored_table
 from sawplan.shop import jobs, receiving
 from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, settings_of_list
@@ -29,7 +28,6 @@ FILE_NAME = "draft.json"
 
 # That file has each answer under its question's text. These words were in the texts, and a number's had none fixed.
 PHRASES = {
-    Doubt.ENCODING: "its encoding is not clear",
     Doubt.WORKSHEET: "Which hold the parts?",
     Doubt.COLUMNS: "are these the columns?",
     Doubt.COLUMN: "could be. Which is it?",
@@ -72,17 +70,19 @@ def _text_of(question: Question, texts: list[str]) -> str | None:
 
 
 def _draft(saved: _File) -> Draft:
-    """An answer can bring up another question, so the list is read until none is new."""
-    old, answers = saved.cut_list, dict[str, str]()
-    for _ in range(MOST_ATTEMPTS):
-        cut_list = CutList(old.name, old.data, old.edits, settings_of_list(old.settings), dict(answers))
-        draft = Draft((cut_list,), from_stored_table(saved.settings, Layer.JOB))
-        for question in understood(draft, None).understanding.questions if old.answers else ():
-            if text := _text_of(question, list(old.answers)):
-                proposed = question.proposed or question.answers
-                answers[question.code] = proposed[old.answers[text] % len(proposed)].code
-        if answers == draft.lists[0].answers:
+    """Make a draft with the answers among its settings. Each answer can bring up another question."""
+    old, texts = saved.cut_list, list(saved.cut_list.answers)
+    cut_list = CutList(old.name, old.data, old.edits, settings_of_list(old.settings))
+    draft = Draft((cut_list,), from_stored_table(saved.settings, Layer.JOB))
+    while texts:
+        questions = understood(draft, None).understanding.questions
+        answered = ((question, text) for question in questions if (text := _text_of(question, texts)))
+        if not (pair := next(answered, None)):
             break
+        question, text = pair
+        texts.remove(text)
+        proposed = question.proposed or question.answers
+        draft = draft.with_list(0, draft.lists[0].answered(proposed[old.answers[text] % len(proposed)]))
     return draft
 
 

@@ -11,7 +11,7 @@ from sqlite3 import Connection
 import msgspec
 
 APPLICATION_ID = 0x53415750  # "SAWP", which tells a shop from any other SQLite file
-VERSION = 7
+VERSION = 8
 
 TABLES = """
 CREATE TABLE shop (
@@ -119,11 +119,10 @@ CREATE TABLE lists (
     name TEXT NOT NULL,
     edits TEXT NOT NULL,
     settings TEXT NOT NULL,
-    answers TEXT NOT NULL,
     data BLOB NOT NULL,  -- the file as it came
     PRIMARY KEY (job, place)
 );
-CREATE TABLE layouts (  -- what users have said of the lists that have one header
+CREATE TABLE layouts (  -- what users have said of the lists that have one header or one shape
     key INTEGER PRIMARY KEY AUTOINCREMENT,
     header TEXT NOT NULL UNIQUE,  -- as the reader compares it
     titles TEXT NOT NULL,  -- as the list has them, as JSON

@@ -13,13 +13,13 @@ from typing import Any
 from platformdirs import user_data_path
 
 from sawplan.layout.checked import Checked
-from sawplan.lessons import lesson_of
 from sawplan.model.arguments import converted, require_instance, require_known
 from sawplan.model.errors import ChangedError, InputError, SawplanError, ShortageError
 from sawplan.model.messages import Receipt, Text
 from sawplan.model.plan import Plan
 from sawplan.model.saws import settings_replaced_by
 from sawplan.model.settings import (
+    AUTO,
     FILE,
     FLAGS,
     OF_ONE_LIST,
@@ -35,18 +35,19 @@ from sawplan.model.settings import (
 )
 from sawplan.model.stock import Stock
 from sawplan.pipeline.solve import solve_job
-from sawplan.read.job.api import ReadLists, files_of
-from sawplan.read.tables.source import File
+from sawplan.prepare.lists import ReadLists, files_of
+from sawplan.read.grid.file import File
+from sawplan.read.remembered import Remembered
 from sawplan.revise.numbers import Sheets
 from sawplan.settings_file import for_storing, from_arguments, to_table
-from sawplan.shop import jobs, joint, layouts, plans, released
+from sawplan.shop import jobs, joint, mappings, plans, released
 from sawplan.shop.draft import TYPED_HEADER, CutList, Draft, changed_settings, draft_of_saved, load_draft
 from sawplan.shop.inventory import R, ShopInventory, stamp_of
 from sawplan.shop.job import ShopJob
 from sawplan.shop.job_store import ShopJobState, ShopJobStore
 from sawplan.shop.jobs import KeptJob
-from sawplan.shop.layouts import ListLayout
 from sawplan.shop.ledger import Ledger, Movement, key_of
+from sawplan.shop.mappings import KeptMapping
 from sawplan.shop.plans import EncodedPlan
 from sawplan.shop.receiving import Booked
 from sawplan.shop.reservations import Purchase
@@ -273,12 +274,17 @@ class Shop:
 
     def begin(self, cut_list: CutList) -> tuple[int, Receipt]:
         """Add a job, with the defaults and with what the shop was taught of such lists."""
+        defaults = self.default_settings()
+        cut_list, receipt = self.as_taught(cut_list, defaults)
         with self._store.writing() as db:
-            defaults, receipt = jobs.defaults(db), Receipt()
-            if not cut_list.is_blank and (layout := layouts.find(db, cut_list.file)):
-                cut_list = layout.over(cut_list, defaults)
-                receipt.notes.append(layout.applied_to(cut_list.name))
-            return jobs.create(db, Draft((cut_list,), defaults)), receipt
+            return jobs.create(db, Draft((cut_list,), jobs.defaults(db))), receipt
+
+    def as_taught(self, cut_list: CutList, settings: Settings) -> tuple[CutList, Receipt]:
+        """Give a list its own copy of the mapping for its layout, for a job with these settings."""
+        with self._store.reading() as db:
+            kept, note = Remembered() if cut_list.is_blank else mappings.remembered(db, cut_list.file, self.path)
+        taught = kept if settings.band_thickness == AUTO else kept.without(["band"])
+        return cut_list.with_settings(taught), Receipt([note] if note else [])
 
     def copy(self, number: int) -> int:
         """Add a job with the lists and the settings of this one."""
@@ -320,22 +326,20 @@ class Shop:
 
     # Layouts
 
-    def layouts(self) -> list[ListLayout]:
+    def layouts(self) -> list[KeptMapping]:
         with self._store.reading() as db:
-            return layouts.select(db)
+            return mappings.select(db)
 
     def teach(self, lists: Sequence[ReadList]) -> None:
-        """Remember the roles and the answers that these lists are planned with."""
+        """Remember what the user has said of these lists. A guess that nobody confirmed is not among that."""
         for cut_list, understanding, _ in lists:
-            if cut_list.data != TYPED_HEADER:
-                answers = [question.answer(cut_list.answers) for question in understanding.questions]
-                if (lesson := lesson_of(understanding, cut_list.settings, answers)).sources:
-                    with self._store.writing() as db:
-                        layouts.teach(db, cut_list.file, lesson)
+            if cut_list.data != TYPED_HEADER and cut_list.settings.sources and understanding.sections:
+                with self._store.writing() as db:
+                    mappings.teach(db, understanding, cut_list.settings)
 
-    def forget(self, number: int) -> ListLayout:
+    def forget(self, number: int) -> KeptMapping:
         with self._store.writing() as db:
-            return layouts.forget(db, number)
+            return mappings.forget(db, number)
 
     # Stock
 

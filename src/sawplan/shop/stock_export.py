@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sawplan.model.errors import InputError, OutputError
 from sawplan.model.machine import despite_locks
-from sawplan.read.job.stock_list import is_our_own
+from sawplan.read.stock_list import is_our_own
 from sawplan.shop.inventory import overview_of
 from sawplan.shop.ledger import Ledger
 from sawplan.shop.store import Store

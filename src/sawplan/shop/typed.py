@@ -13,10 +13,10 @@ from sawplan.model.parts import Material
 from sawplan.model.prices import PRICE_TITLES, SawPrices, checked_price
 from sawplan.model.sections import section_in
 from sawplan.model.stock import Stock
+from sawplan.read import evidence
+from sawplan.read.apply.cells import flag, price_in
+from sawplan.read.doubts import Doubt, Question, UnclearError, answer
 from sawplan.read.measures import to_length, try_parse
-from sawplan.read.understanding import evidence
-from sawplan.read.understanding.questions import Answer, Doubt, Question, UnclearError
-from sawplan.read.understanding.values.cells import flag, price_in
 from sawplan.read.vocabulary import UNLIMITED, fold
 from sawplan.shop.intake import TINY, IntakeRow
 from sawplan.shop.ledger import TRIMS
@@ -107,7 +107,7 @@ def require_likely_size(row: IntakeRow, cells: Mapping[str, str]) -> None:
     if is_bare and (cells.get("unit") or row.unit) == "mm" and longest <= (TINY if stock.is_offcut else SHORTEST_SHEET):
         size = stock.size_text("mm")
         units = [unit for unit in ("m", "in", "cm") if SHORTEST_SHEET < longest * TICKS[unit] // MM <= LONGEST]
-        answers = tuple(Answer(f"{size} {unit}", {"units": unit}) for unit in (*units, "mm"))
+        answers = tuple(answer(f"{size} {unit}", units=unit) for unit in (*units, "mm"))
         raise UnclearError(
             Question(Doubt.UNIT, f"{size} mm is very small for this {stock.kind}. Which size is meant?", answers)
         )

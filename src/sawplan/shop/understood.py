@@ -14,11 +14,11 @@ from sawplan.model.messages import Text, message_of
 from sawplan.model.parts import Material
 from sawplan.model.settings import READING, Layer, Settings, names_in
 from sawplan.model.supply import Rack
-from sawplan.read.job.answers import Given
-from sawplan.read.job.api import understand
-from sawplan.read.tables.table import Table
-from sawplan.read.understanding.data import Understanding
-from sawplan.read.understanding.outline.tables import tables_of
+from sawplan.prepare.lists import understand
+from sawplan.read.grid.table import Table
+from sawplan.read.guess.header_rows import HeaderFinder
+from sawplan.read.guess.tables import grid_of_file
+from sawplan.read.records import Understanding
 from sawplan.shop.draft import CutList, Draft
 
 
@@ -73,20 +73,21 @@ def understood(draft: Draft, rack: Rack | None) -> Understood:
     """Read a draft's lists. Without a rack, no part is too large for its sheet."""
     result = Understood(draft, rack, Understanding(draft.name))
     lists: Sequence[Understanding] = [Understanding(cut_list.name) for cut_list in draft.lists]
+    files = []
     try:
-        given = [Given(cut_list.file, draft.settings_for(cut_list), cut_list.answers) for cut_list in draft.lists]
-        outcome = understand(given, rack, draft.name, must_fit=rack is not None)
+        files = [cut_list.file for cut_list in draft.lists]
+        outcome = understand(files, list(map(draft.settings_for, draft.lists)), rack, draft.name, rack is not None)
         result.understanding, result.job, lists = outcome.understanding, outcome.job, outcome.lists
     except InputError as error:
         result.error = message_of(error)
-        with suppress(InputError):  # a fault in the settings or the stock must not hide the list
-            given = [Given(cut_list.file, _reading(cut_list), cut_list.answers) for cut_list in draft.lists]
-            outcome = understand(given, None, "", must_fit=False)
-            result.understanding, lists = outcome.understanding, outcome.lists
+        with suppress(InputError):  # A fault in the settings or the stock must not hide the list.
+            if files:
+                outcome = understand(files, list(map(_reading, draft.lists)), None, "", must_fit=False)
+                result.understanding, lists = outcome.understanding, outcome.lists
     for cut_list, understanding in zip(draft.lists, lists, strict=True):
         tables = []
         with suppress(InputError):
             if not understanding.sections:
-                tables = tables_of(Understanding(cut_list.name, cut_list.file, _reading(cut_list)))
+                tables = grid_of_file(cut_list.file, cut_list.settings.encoding, HeaderFinder())
         result.lists.append(ReadList(cut_list, understanding, tables))
     return result

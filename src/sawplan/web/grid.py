@@ -1,10 +1,9 @@
-"""The list as the page's grid takes it, and what the grid's gestures do to the list."""
+"""The page's grid shows a list, and its gestures change the list. Its headings are true for every row of parts."""
 
 from __future__ import annotations
 
-import csv
-import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
@@ -12,11 +11,13 @@ from msgspec.structs import replace
 
 from sawplan.model.errors import InputError
 from sawplan.model.settings import Layer, Settings
+from sawplan.read.apply.rows import rows_text
+from sawplan.read.doubts import answer
+from sawplan.read.grid.table import Row, is_error
 from sawplan.read.limits import MOST_COLUMNS, MOST_ROWS
-from sawplan.read.tables.table import Row, is_error
-from sawplan.read.understanding.columns import NONE, Columns
-from sawplan.read.understanding.data import Record, Understanding
-from sawplan.read.understanding.verdicts.rows import rows_text
+from sawplan.read.mapping import BANDING, FIELDS, NONE, UNUSED, Columns, column_of
+from sawplan.read.records import Record, Understanding
+from sawplan.read.vocabulary import fold
 from sawplan.shop.draft import CutList
 from sawplan.shop.understood import ReadList
 from sawplan.web.wording import why_of
@@ -51,8 +52,18 @@ ROLES = {
     "room": "Room",
     "cabinet": "Cabinet",
     "note": "Note",
+    "finished_length": "Finished length",
+    "finished_width": "Finished width",
+    "barcode": "Barcode",
+    "drawing": "Drawing",
+    "priority": "Priority",
+    "due": "Due date",
+    "optional": "Optional",
+    "extra": "Extra",
 }
-LEAST_ROWS, SPARE_ROWS = 8, 3
+LEAST_ROWS, SPARE_ROWS, LEAST_COLUMNS = 8, 3, 4
+
+GridRow = dict[str, Any]
 
 
 class CellEdit(NamedTuple):
@@ -62,56 +73,105 @@ class CellEdit(NamedTuple):
     text: str
 
 
-def main_columns(understanding: Understanding) -> Columns | None:
-    """Of the table with the most parts."""
-    tables = understanding.by_columns()
-    if tables:
-        return max(tables, key=lambda columns: len(tables[columns]))
-    return next((section.columns for section in understanding.sections if section.columns.has_sizes), None)
+class GridColumns:
+    """The columns of the table with the most parts, and after them those that only other tables have."""
+
+    def __init__(self, understanding: Understanding, least_width: int = 0) -> None:
+        self.understanding, tables = understanding, understanding.by_columns()
+        self._of_parts = [table for table in understanding.mapping.tables if table.columns.has_sizes]
+        others = list(dict.fromkeys(table.columns for table in self._of_parts))
+        self.main = max(others, key=lambda columns: len(tables.get(columns, ())), default=Columns([]))
+        widths = (len(record.row.cells) for record in understanding.records(None) if not self._is_other(record.columns))
+        self.main_width = max(len(self.main.titles), max(widths, default=0), least_width, LEAST_COLUMNS)
+        self.owners = [(self.main, column) for column in range(self.main_width)]
+        self._places: dict[Columns, dict[int, int]] = {}
+        for columns in filter(self._is_other, dict.fromkeys(section.columns for section in understanding.sections)):
+            places = self._places[columns] = {}
+            for column in range(len(columns.titles)):
+                place = self.find(columns.role(column), columns.title(column), places)
+                if place is None:
+                    place = len(self.owners)
+                    self.owners.append((columns, column))
+                places[place] = column
+
+    def _is_other(self, columns: Columns) -> bool:
+        return columns is not self.main and columns.has_sizes
+
+    def find(self, role: str, title: str, taken: Collection[int] = ()) -> int | None:
+        """Find the grid's column for a role, or for a title that has none."""
+        for place, (columns, column) in enumerate(self.owners):
+            is_same = columns.role(column) == role and (role or fold(columns.title(column)) == fold(title))
+            if is_same and place not in taken:
+                return place
+        return None
+
+    def places_in(self, columns: Columns) -> list[int | None] | None:
+        """Return another table's own column for each of the grid's, or None if its rows are shown as they are."""
+        places = self._places.get(columns)
+        return [places.get(place) for place in range(len(self.owners))] if places else None
+
+    def table_at(self, worksheet: str, number: int) -> Columns:
+        """Return the columns of the table that a row is in, or would be in."""
+        tables = self.understanding.mapping.tables
+        above = [table for table in tables if table.worksheet == worksheet and table.first_row <= number]
+        return above[-1].columns if above else self.main
 
 
-def _line(worksheet: str, row: Row, verdict: str = "", **more: Any) -> dict[str, Any]:
-    return {"worksheet": worksheet, "number": row.number, "cells": row.cells, "verdict": verdict, **more}
+def _line(worksheet: str, row: Row, places: list[int | None] | None = None, verdict: str = "", **more: Any) -> GridRow:
+    """Make one of the grid's rows. With `places`, its cells are sorted into the grid's columns."""
+    line = {"worksheet": worksheet, "number": row.number, "cells": row.cells, "verdict": verdict, **more}
+    return line | {"cells": list(map(row.cell, places)), "places": places} if places else line
 
 
-def _lines(read: ReadList) -> Iterator[dict[str, Any]]:
-    understanding, main, num_parts = read.understanding, main_columns(read.understanding), 0
+def _lines(read: ReadList, shown: GridColumns) -> Iterator[GridRow]:
+    understanding, has_parts, places_in = read.understanding, False, cache(shown.places_in)
     for table in read.tables[:1]:
         yield from (_line(table.worksheet, row) for row in table.rows)
+    first_worksheet = "".join(understanding.mapping.worksheets[:1])
     for record in understanding.records(None):
-        worksheet = record.worksheet or understanding.worksheets[0]
+        worksheet, columns, places = record.worksheet or first_worksheet, record.columns, places_in(record.columns)
         if record.part:
-            yield _line(worksheet, record.row, "part")
-            num_parts += 1
-        elif record.verdict != "header" or record.columns is not main or num_parts:  # the first one heads the grid
-            bad = record.columns.at.get(record.bad_field, record.columns.at.get("size") if record.bad_field else None)
-            errors = [at for at in record.columns.at.values() if record.bad_field and is_error(record.row.cell(at))]
-            wrong = errors if bad is None else [bad, *errors]
-            yield _line(worksheet, record.row, record.verdict, reason=why_of(record), bad=wrong)
+            yield _line(worksheet, record.row, places, "part")
+            has_parts = True
+        elif record.verdict != "header" or columns is not shown.main or has_parts:  # The first header heads the grid.
+            wrong = []
+            if record.bad_field:
+                wrong = [columns.places.get(record.bad_field, columns.places.get("size"))]
+                wrong += [column for column in columns.places.values() if is_error(record.row.cell(column))]
+            bad = [places.index(column) if places else column for column in wrong if column is not None]
+            yield _line(worksheet, record.row, places, record.verdict, reason=why_of(record), bad=bad)
 
 
-def _with_gaps(lines: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-    """A few empty rows stay where they are, so that nothing moves under the cursor."""
+def _with_gaps(lines: list[GridRow], shown: GridColumns) -> Iterator[GridRow]:
+    """Keep a few empty rows where they are, so that nothing moves under the cursor."""
     yield from lines[:1]
     for above, line in pairwise(lines):
-        gap = range(above["number"] + 1, line["number"]) if above["worksheet"] == line["worksheet"] else ()
-        yield from (_line(line["worksheet"], Row(number, [])) for number in gap if len(gap) <= LEAST_ROWS)
+        if above["worksheet"] == line["worksheet"] and 1 < line["number"] - above["number"] <= LEAST_ROWS + 1:
+            yield from _empty_lines(line["worksheet"], range(above["number"] + 1, line["number"]), shown)
         yield line
 
 
+def _empty_lines(worksheet: str, numbers: range, shown: GridColumns) -> list[GridRow]:
+    places = shown.places_in(shown.table_at(worksheet, numbers.start))
+    return [_line(worksheet, Row(number, []), places) for number in numbers]
+
+
+def columns_of_grid(read: ReadList) -> GridColumns:
+    widths = (len(row.cells) for table in read.tables[:1] for row in table.rows)
+    return GridColumns(read.understanding, max(widths, default=0))
+
+
 def grid_of(read: ReadList, most: int | None = None) -> dict[str, Any]:
-    """`is_whole` is false if it has only the `most` first rows."""
-    understanding, lines = read.understanding, list(islice(_lines(read), most))
-    is_whole = len(lines) != most
-    main = main_columns(understanding) or Columns([])
-    lines = list(_with_gaps(lines))
-    width = max(len(main.titles), *(len(line["cells"]) for line in lines), 4)
-    worksheet = lines[-1]["worksheet"] if lines else "".join(understanding.worksheets[:1])
-    numbers = [record.row.number for record in understanding.records("header")[-1:] if not lines]
-    after = max([*numbers, *(line["number"] for line in lines[-1:]), 0]) + 1
-    spare = [_line(worksheet, Row(after + at, [])) for at in range(max(SPARE_ROWS, LEAST_ROWS - len(lines)))]
-    columns = [{"title": main.title(at), "role": main.role(at)} for at in range(width)]
-    return {"columns": columns, "roles": ROLES, "rows": lines + spare * is_whole, "is_whole": is_whole}
+    """Return the grid's columns and rows. `is_whole` is false if it has only the `most` first rows."""
+    understanding, shown = read.understanding, columns_of_grid(read)
+    lines = list(islice(_lines(read, shown), most))
+    if is_whole := len(lines) != most:
+        worksheet = lines[-1]["worksheet"] if lines else "".join(understanding.mapping.worksheets[:1])
+        headers = [record.row.number for record in understanding.records("header")] if not lines else []
+        after = max([0, *headers, *(line["number"] for line in lines[-1:])]) + 1
+        lines += _empty_lines(worksheet, range(after, after + max(SPARE_ROWS, LEAST_ROWS - len(lines))), shown)
+    headings = [{"title": columns.title(column), "role": columns.role(column)} for columns, column in shown.owners]
+    return {"columns": headings, "roles": ROLES, "rows": list(_with_gaps(lines, shown)), "is_whole": is_whole}
 
 
 def with_edits(cut_list: CutList, edits: Iterable[CellEdit]) -> CutList:
@@ -124,67 +184,69 @@ def with_edits(cut_list: CutList, edits: Iterable[CellEdit]) -> CutList:
     return replace(cut_list, edits=changed)
 
 
-def pasted(read: ReadList, corner: CellEdit) -> Iterator[CellEdit]:
-    """A block of cells from a spreadsheet, laid over the grid's rows from `corner` on."""
-    places = [(line["worksheet"], line["number"]) for line in grid_of(read)["rows"]]
-    places = places[places.index(corner[:2]) :] if corner[:2] in places else [corner[:2]]
-    try:
-        block = list(csv.reader(io.StringIO(corner.text, newline=""), delimiter="\t"))
-    except csv.Error as error:
-        raise InputError(f"these cells cannot be pasted: {error}") from error
-    places += [(places[-1][0], places[-1][1] + at) for at in range(1, len(block))]
-    for (worksheet, number), cells in zip(places, block, strict=False):
-        yield from (CellEdit(worksheet, number, corner.column + at, text) for at, text in enumerate(cells))
+def with_column(read: ReadList, cut_list: CutList, columns: Columns, column: int, title: str, role: str) -> CutList:
+    """Give a table a column beyond its header. It gets a title too, as a cell beyond the header would be a fault."""
+    headers = [record for record in read.understanding.records("header") if record.columns is columns]
+    worksheet = "".join(read.understanding.mapping.worksheets[:1])
+    edits = (CellEdit(header.worksheet or worksheet, header.row.number, column, title) for header in headers)
+    named = {role: title if headers else str(column + 1)} if role else None
+    return with_edits(cut_list, edits).answered(answer("", columns=named))
 
 
-def with_role(read: ReadList, column: int, role: str) -> CutList:
-    """Length and width change places, rather than one of them be lost."""
-    cut_list, main = read.cut_list, main_columns(read.understanding) or Columns([])
-    headers = [record for record in read.understanding.records("header") if record.columns is main]
-    if role and headers and column >= len(main.titles):  # a cell beyond the header would be a fault
-        edits = (
-            CellEdit(own.worksheet or read.understanding.worksheets[0], own.row.number, column, ROLES[role])
-            for own in headers
-        )
-        cut_list = with_edits(cut_list, edits)
-
-    def called(at: int) -> str:
-        title = main.titles[at] if at < len(main.titles) else ""
-        return title if any(map(str.isalpha, title)) and main.titles.count(title) == 1 else str(at + 1)
-
-    mapping = {} if any(main.titles) else {name: called(at) for name, at in main.at.items() if name in ROLES}
-    mapping |= cut_list.settings.columns
-    if (earlier := main.role(column)) in ROLES and earlier:
-        is_swap = {earlier, role} == {"length", "width"} and role in main.at
-        mapping[earlier] = called(main.at[role]) if is_swap else NONE
+def with_role(read: ReadList, place: int, role: str) -> CutList:
+    """Give a column another role, or none. Length and width change places, rather than one of them be lost."""
+    cut_list, owners = read.cut_list, columns_of_grid(read).owners
+    if place >= len(owners):
+        raise InputError("the list has no such column")
+    columns, column = owners[place]
+    roles = dict(cut_list.settings.columns)
+    if not any(columns.titles) and not columns.exporter:  # The other columns keep the roles that the user sees.
+        roles = {
+            name: str(other + 1) for name, other in columns.places.items() if other not in columns.undecided
+        } | roles
+    if not BANDING.isdisjoint([role, columns.role(column)]):  # One edge that is named ends the guessing of all.
+        roles = {name: columns.reference(other) for name, other in columns.places.items() if name in BANDING} | roles
+    if (earlier := columns.role(column)) in FIELDS:
+        roles[earlier] = NONE
+        if {earlier, role} == {"length", "width"} and role in columns.places:
+            roles[earlier] = columns.reference(columns.places[role])
+        elif earlier in ("length", "width"):  # Another column may have that side too.
+            del roles[earlier]
+    unused = [text for text in roles.pop(UNUSED, "").split(",") if text and column_of(text, columns.titles) != column]
     if role:
-        mapping[role] = called(column)
-    return cut_list.with_settings(Settings.of(Layer.JOB, {"columns": mapping}))
+        roles[role] = columns.reference(column)
+    elif column < len(columns.titles):
+        unused.append(columns.reference(column))
+    roles |= {UNUSED: ",".join(unused)} if unused else {}
+    cut_list = cut_list.with_settings(Settings.of(Layer.JOB, {"columns": roles}), ["columns"])
+    if role and column >= len(columns.titles):
+        return with_column(read, cut_list, columns, column, ROLES[role], role)
+    return cut_list
 
 
 def roles_to_add(read: ReadList) -> dict[str, str]:
-    """For a new column, which needs a header to stand in."""
-    main = main_columns(read.understanding)
-    has_header = main is not None and any(main.titles)
-    return {role: title for role, title in ROLES.items() if role and main and has_header and role not in main.at}
+    """Return the roles for a new column, which needs a header to stand in."""
+    main = GridColumns(read.understanding).main
+    return {role: title for role, title in ROLES.items() if role and any(main.titles) and role not in main.places}
 
 
 def with_new_column(read: ReadList, role: str) -> CutList:
     if role not in roles_to_add(read):
         raise InputError("the list cannot get that column")
-    return with_role(read, len(grid_of(read)["columns"]), role)
+    shown = columns_of_grid(read)
+    return with_column(read, read.cut_list, shown.main, shown.main_width, ROLES[role], role)
 
 
 def with_verdict(read: ReadList, worksheet: str, number: int) -> CutList:
-    """A row that is read is left out, and one that was skipped is taken back."""
+    """Leave out a row that is read, or take back one that was skipped."""
     cut_list, understanding = read.cut_list, read.understanding
     records: list[Record] = [
         r for r in understanding.records(None) if r.row.number == number and r.worksheet in ("", worksheet)
     ]
     if not records:
         return cut_list
-    own = rows_text(records[:1])
+    chosen = rows_text(records[:1])
     lists = {name: getattr(cut_list.settings, name).split(",") for name in ("skip_rows", "keep_rows")}
-    lists = {name: [each for each in rows if each not in ("", own)] for name, rows in lists.items()}
-    lists["keep_rows" if records[0].verdict == "skipped" else "skip_rows"].append(own)
+    lists = {name: [text for text in rows if text not in ("", chosen)] for name, rows in lists.items()}
+    lists["keep_rows" if records[0].verdict == "skipped" else "skip_rows"].append(chosen)
     return cut_list.with_settings(Settings.of(Layer.JOB, {name: ",".join(rows) for name, rows in lists.items()}))

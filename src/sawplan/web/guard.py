@@ -11,8 +11,8 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from sawplan.model.errors import SawplanError
+from sawplan.read.grid.file import too_large
 from sawplan.read.limits import LARGEST_FILE
-from sawplan.read.tables.source import too_large
 
 POLICY_VIOLATION = 1008
 HEADERS = {

@@ -18,8 +18,8 @@ from fastapi.responses import HTMLResponse
 
 from sawplan.model.errors import InputError, counted
 from sawplan.model.messages import Receipt, Text
+from sawplan.read.grid.file import File, too_large
 from sawplan.read.limits import LARGEST_FILE
-from sawplan.read.tables.source import File, too_large
 from sawplan.shop.job import ShopJob
 from sawplan.shop.job_store import JobVersion, ShopJobState
 from sawplan.shop.shop import Shop

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from sawplan.model.messages import Advice, Flag, Remedy, Text, worded
 from sawplan.model.rules import Stages
-from sawplan.read.understanding.data import Record
-from sawplan.read.understanding.reasons import Reason
+from sawplan.read.records import Reason, Record
 
 # Where a setting's name alone would not tell a cabinet maker what it is
 TITLES = {

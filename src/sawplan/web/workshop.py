@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 from secrets import token_hex
 from threading import Lock
 
-from sawplan.model.settings import Settings
-from sawplan.read.job.answers import answered
-from sawplan.read.tables.source import File
-from sawplan.read.understanding.columns import FOR_STOCK, NONE
-from sawplan.read.understanding.questions import Answer, Question
+from sawplan.model.settings import Settings, merge
+from sawplan.read.doubts import Answer, Question
+from sawplan.read.grid.file import File
+from sawplan.read.mapping import FOR_STOCK, NONE
 from sawplan.shop.shop import Shop
 from sawplan.web.open_job import OpenJob
 from sawplan.web.search import Search
@@ -26,7 +25,7 @@ class Upload:
     question: Question | None = None
 
     def with_answer(self, answer: Answer) -> Upload:
-        return replace(self, settings=answered(self.settings, answer), question=None)
+        return replace(self, settings=merge([self.settings, answer.settings]), question=None)
 
     def with_column(self, name: str, column: str) -> Upload:
         """Say which column holds a field. It holds no other from then on."""

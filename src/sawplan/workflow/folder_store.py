@@ -13,8 +13,8 @@ from sawplan.model.messages import Text
 from sawplan.model.plan import Plan
 from sawplan.model.settings import AFTER_THE_PLAN, Layer, Settings, merge
 from sawplan.model.supply import Rack
-from sawplan.read.job.several import Lesson
-from sawplan.read.tables.source import File
+from sawplan.read.grid.file import File
+from sawplan.read.remembered import Remembered
 from sawplan.revise.stock import with_only_these_cut
 from sawplan.settings_file import settings_of_job
 from sawplan.workflow.state import Commit, CommitGuard, JobState, KeptPlan, Marks, Saved, with_prices_and_name
@@ -87,7 +87,7 @@ class FolderStore:
             return kept_plan_of(self._shops_plan, output, state.title)
         return KeptPlan(state, Checked.of(plan))
 
-    def lessons_for(self, files: Sequence[File]) -> Sequence[Lesson]:
+    def remembered_mappings(self, files: Sequence[File]) -> Sequence[Remembered]:
         return ()
 
     def free_stock(self) -> Rack | None:

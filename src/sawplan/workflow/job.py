@@ -13,8 +13,8 @@ from sawplan.model.messages import Flag, Text, compose
 from sawplan.model.plan import Plan
 from sawplan.model.search import Progress, ProgressCallback, Watcher, ignore, through
 from sawplan.model.settings import AFTER_THE_PLAN, NO_SETTINGS, Layer, Settings, merge
-from sawplan.read.job.api import ReadLists
-from sawplan.read.tables.source import File
+from sawplan.prepare.lists import ReadLists
+from sawplan.read.grid.file import File
 from sawplan.revise.account import Reprint, named
 from sawplan.revise.request import Request, Revision, require_no_moved_parts, sheets_in
 from sawplan.settings_file import for_storing, require_usable, to_table
@@ -121,7 +121,7 @@ class Workflow:
         return self.store.commit(commit, lambda now: require_compatible(commit, based_on, now))
 
     def read(self, files: Sequence[File], settings: Settings) -> ReadLists:
-        return ReadLists.of(files, settings, self.store.free_stock(), self.store.lessons_for(files))
+        return ReadLists.of(files, settings, self.store.free_stock(), self.store.remembered_mappings(files))
 
     def plan(
         self,
@@ -151,7 +151,7 @@ class Workflow:
         return self.store.load()
 
     def revise(self, kept: KeptPlan, request: Request) -> Commit:
-        return revised(kept, replace(request, lessons=self.store.lessons_for(request.lists)))
+        return revised(kept, replace(request, remembered=self.store.remembered_mappings(request.lists)))
 
     def replan(self, request: Request, folder: Folder | None = None, inputs: Sequence[Path] = ()) -> Replanned:
         """Revise the job's plan and commit that. With a `folder` its files are written, but never over `inputs`."""

@@ -17,10 +17,10 @@ from sawplan.model.plan import Plan
 from sawplan.model.search import Progress, ProgressCallback, ignore
 from sawplan.model.settings import Settings
 from sawplan.model.supply import Rack
-from sawplan.read.job.api import ReadLists
-from sawplan.read.job.several import Lesson
-from sawplan.read.prices import prices_in
-from sawplan.read.tables.source import File
+from sawplan.prepare.lists import ReadLists
+from sawplan.prepare.prices import prices_in
+from sawplan.read.grid.file import File
+from sawplan.read.remembered import Remembered
 from sawplan.revise.account import Reprint
 from sawplan.revise.stock import with_only_these_cut
 from sawplan.revise.today import ShopStock
@@ -172,7 +172,7 @@ class JobStore(Protocol):
     def load(self) -> KeptPlan:
         """Return the job with its plan. Raises InputError unless it has one that is up to date."""
 
-    def lessons_for(self, files: Sequence[File]) -> Sequence[Lesson]:
+    def remembered_mappings(self, files: Sequence[File]) -> Sequence[Remembered]:
         """Return what the store remembers of each list's layout."""
 
     def free_stock(self) -> Rack | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sawplan.model.job import Job
 from sawplan.model.lengths import Unit, decimal
+from sawplan.model.parts import Part, titles_of_fields
 from sawplan.model.prices import PRICE_TITLES
 from sawplan.model.stock import STOCK_COLUMNS, Stock, TitledCells
 from sawplan.write.text import inert
@@ -77,8 +78,13 @@ def _price(cost: float) -> str:
     return f"{cost:.2f}" if round(cost, 2) == cost else f"{cost:.6f}"
 
 
+def cells_of_fields(part: Part, titles: Sequence[str]) -> list[str]:
+    cells = dict(part.fields)
+    return [inert(cells.get(title, "")) for title in titles]
+
+
 def parts_table(job: Job) -> list[list[str]]:
-    """Without the columns that would be empty."""
+    """Return a job's parts as a cut list. Their fields come last, and columns that would be empty are left out."""
     unit = job.unit
     sides = ["Length", "Width"]
     has_finished = any(part.finished for part in job.parts)
@@ -106,4 +112,6 @@ def parts_table(job: Job) -> list[list[str]]:
         for part in job.parts
     ]
     used = [at for at in range(len(header)) if any(row[at] for row in rows)]
-    return [[row[at] for at in used] for row in (header, *rows)]
+    titles = titles_of_fields(job.parts)
+    fields = [titles, *(cells_of_fields(part, titles) for part in job.parts)]
+    return [[*(row[at] for at in used), *cells] for row, cells in zip((header, *rows), fields, strict=True)]

@@ -14,16 +14,18 @@ from sawplan.model.errors import InputError
 from sawplan.model.materials import is_same_thickness
 from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
-from sawplan.model.settings import Layer, Settings
-from sawplan.read.job.several import names_of
-from sawplan.read.job.unstocked import left_out_lines
-from sawplan.read.understanding.reasons import Reason
+from sawplan.model.settings import NO_SETTINGS, Layer, Settings
+from sawplan.prepare.several import names_of
+from sawplan.prepare.unstocked import left_out_lines
+from sawplan.read.records import Reason
+from sawplan.read.remembered import OF_THE_LAYOUT
 from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.intake import IntakeRow
 from sawplan.shop.understood import ReadList, Understood
 from sawplan.web import grid
 from sawplan.web.fields import fields_of_list, typed_change
 from sawplan.web.materials import Card, cards_of, material_cells, parts_of, stocked_choices
+from sawplan.web.pasting import is_whole_list, with_pasted_block
 from sawplan.web.visit import Here, Visit, reply
 from sawplan.write.lists import stock_cells
 from sawplan.write.text import one_line
@@ -121,11 +123,11 @@ def edit(visit: Here, number: int, at: int = 0) -> Response:
 
 @router.post("/paste")
 def paste(visit: Here, number: int, at: int = 0) -> Response:
-    def pasted(own: CutList) -> CutList:
+    def pasted(cut_list: CutList) -> CutList:
         corner = visit.sent(grid.CellEdit)
-        if own.is_blank and "\t" in corner.text and not corner.column:  # it may bring a header
-            return CutList(own.name, corner.text.encode())
-        return grid.with_edits(own, grid.pasted(_read(visit, number, at), corner))
+        if cut_list.is_blank and is_whole_list(corner.text):
+            return visit.shop.as_taught(CutList(cut_list.name, corner.text.encode()), visit.state(number).settings)[0]
+        return with_pasted_block(_read(visit, number, at), corner)
 
     return _change(visit, number, at, pasted)
 
@@ -152,8 +154,22 @@ def verdict(visit: Here, number: int, at: int = 0) -> Response:
 
 @router.post("/answer")
 def answer(visit: Here, number: int, at: int = 0) -> Response:
-    given = {visit.fields.get("name", ""): visit.fields.get("value", "")}
-    return _change(visit, number, at, lambda own: replace(own, answers=own.answers | given))
+    def answered(cut_list: CutList) -> CutList:
+        understanding = visit.workshop.job(number).read_now(visit.job(number).with_stock()).lists[at].understanding
+        for question in understanding.questions:
+            for choice in question.answers:
+                if (question.code, choice.text) == (visit.fields.get("name"), visit.fields.get("value")):
+                    return cut_list.answered(choice)
+        raise InputError("the list no longer has that question")
+
+    return _change(visit, number, at, answered)
+
+
+@router.post("/afresh")
+def afresh(visit: Here, number: int, at: int = 0) -> Response:
+    """Take back the roles and the answers, but keep the cells that were typed and the rows that were left out."""
+    names = ["columns", "units", "band", *OF_THE_LAYOUT]
+    return _change(visit, number, at, lambda cut_list: cut_list.with_settings(NO_SETTINGS, names))
 
 
 @router.post("/setting")

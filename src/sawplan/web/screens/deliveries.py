@@ -10,7 +10,7 @@ from fastapi import APIRouter, Response
 
 from sawplan.model.errors import InputError
 from sawplan.model.messages import Receipt
-from sawplan.read.understanding.questions import UnclearError
+from sawplan.read.doubts import UnclearError
 from sawplan.shop.inventory import purchases_as_csv
 from sawplan.shop.ledger import described
 from sawplan.shop.typed import typed_price

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 
 from sawplan.model.errors import InputError, listing
 from sawplan.model.lengths import MM
-from sawplan.read.understanding.questions import UnclearError
+from sawplan.read.doubts import UnclearError
 from sawplan.shop.inventory import MaterialSettings, StockedMaterial, StockOverview, StockRow, purchase_total, stamp_of
 from sawplan.shop.ledger import described
 from sawplan.shop.naming import JoinQuestionError

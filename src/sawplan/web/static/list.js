@@ -20,6 +20,7 @@ let tabbedFrom = null; // the column in which a row that is typed with Tab began
 const isTyping = (event) => event.target.closest("input:not([type=checkbox]), textarea, select");
 const isLong = () => !isWhole || rows.length > 999;
 const place = (row) => [row.worksheet, row.number];
+const ownColumn = (row, at) => (row.places ? row.places[at] : at); // A row under another header is shown sorted.
 const toggle = (row) => change("verdict", { worksheet: row.worksheet, row: row.number });
 const canToggle = (row) => !box.dataset.fixed && ["part", "bad", "skipped"].includes(row.verdict);
 const isIdle = (colId) => !grid.getEditingCells().some((cell) => cell.colId === colId);
@@ -76,13 +77,13 @@ function columnsOf({ columns, roles }, hasReasons) {
     },
     minWidth: widthOf(at, roles[column.role] ?? ""),
     flex: column.role === "name" ? 2 : 1,
-    editable: () => !box.dataset.fixed,
+    editable: ({ data }) => !box.dataset.fixed && ownColumn(data, at) !== null,
     cellDataType: false,
     cellClassRules: { wrong: ({ data }) => data.bad?.includes(at), unused: () => !column.role },
     valueGetter: ({ data }) => data.cells[at] ?? "",
     valueSetter: ({ data, newValue }) => {
       data.cells[at] = newValue ?? "";
-      change("cells", [[...place(data), at, data.cells[at]]]);
+      change("cells", [[...place(data), ownColumn(data, at), data.cells[at]]]);
       return true;
     },
   }));

@@ -1,0 +1,1 @@
+"""The lists that were read, the stock and the settings become a job."""

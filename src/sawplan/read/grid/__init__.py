@@ -1,0 +1,1 @@
+"""A file's bytes become numbered rows of text cells, whatever the file was saved as."""

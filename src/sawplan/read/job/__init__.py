@@ -1,1 +1,0 @@
-"""From an understanding, a stock list and the settings to a job."""

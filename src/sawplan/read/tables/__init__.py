@@ -1,1 +1,0 @@
-"""From bytes to numbered rows of text cells, whatever the file was saved as."""
