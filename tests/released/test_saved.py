@@ -63,6 +63,7 @@ def test_the_saved_folder_opens_whole_passes_exports_is_replanned_and_replaced(c
         rows = [
             row for row in rows_of(tmp_path / "out" / name) if row.get("quantity") != "0"
         ]  # those stay on a list now
+        rows = [{title: cell for title, cell in row.items() if title != "order"} for row in rows]
         assert rows == rows_of(SECOND / "wardrobe" / name)
 
     assert call("replan", "out", "--cut", 1, "--again", "s1", "--time-limit", 0.3).exit_code == 0

@@ -7,6 +7,7 @@ import pytest
 from sawplan import Reading, Shop
 from sawplan import to_length as mm
 from sawplan.shop.understood import understood
+from tests.helpers import DATA
 
 MONDAY = "Osa;Pituus;Leveys;Kpl\nSivu;72;56;2\nHylly;66;30;3\nOvi;71;34;1\n"
 TUESDAY = "osa;pituus;leveys;KPL\nTaso;120;60;1\nSivu;90;40;4\nOvi;50;30;2\n"
@@ -99,3 +100,55 @@ def test_no_lines_are_printed_that_would_number_the_columns_of_every_list(call, 
     (tmp_path / "bare.csv").write_text(MONDAY.partition("\n")[2], encoding="utf-8")
     done = call("read", "bare.csv", *ROLES, "--list-units", "cm")
     assert (done.exit_code, done.stderr) == (0, "")
+
+
+def test_a_column_that_was_not_used_is_never_asked_about_again(call, tmp_path, quick):
+    first, second = (DATA / "exports" / f"taught-{name}.csv" for name in ("first", "second"))
+    assert call("solve", first, *SHOP, "--column", "quantity=5", "--formats", "none", "--kerf", 3).exit_code == 0
+    unnumbered = second.read_text(encoding="utf-8").replace("Birch 18", "Birch").replace("HDF 3", "HDF")
+    (tmp_path / "third.csv").write_text(unnumbered, encoding="utf-8")
+    for path in (second, "third.csv"):
+        found = json.loads(call("read", path, *SHOP, "--json").stdout)
+        assert (found["parts"], found["materials"], found["questions"], found["warnings"]) == (11, 2, [], [])
+
+
+def test_a_column_that_was_empty_or_doubted_is_looked_at_again(call, tmp_path, quick):
+    (tmp_path / "a.csv").write_text("Length,Width,Kpl,Orientation\n720,560,2,\n", encoding="utf-8")
+    (tmp_path / "b.csv").write_text("Length,Width,Kpl,Orientation\n720,560,2,vertical\n", encoding="utf-8")
+    assert call("solve", "a.csv", *SHOP, "--column", "quantity=3", "--formats", "none", "--kerf", 3).exit_code == 0
+    assert "which parts may turn" in json.loads(call("read", "b.csv", *SHOP, "--json").stdout)["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("first", "flags", "same", "other"),
+    [
+        (
+            "720;560;2;Oak;0;0;0;1;0;Base;1\n",
+            ["--exporter", "polyboard"],
+            "900;300;1;Ash;1;1;1;0;0;Wall;7\n" * 3,
+            "1;900;300\n",
+        ),
+        (
+            MONDAY.partition("\n")[2],
+            [*ROLES, "--list-units", "cm"],
+            "Taso;120;60;1\nOvi;50;30;2\n",
+            "Taso;1;120;60\nOvi;2;50;30\n",
+        ),
+    ],
+    ids=["an exporter", "by hand"],
+)
+def test_a_list_with_no_header_is_remembered_by_its_shape(call, tmp_path, quick, first, flags, same, other):
+    for name, text in (("first.txt", first), ("same.txt", same), ("other.txt", other)):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    assert call("solve", "first.txt", *SHOP, *flags, "--formats", "none", "--kerf", 3).exit_code == 0
+    assert json.loads(call("read", "same.txt", *SHOP, "--json").stdout)["parts"] == 3
+    assert [call("read", name, *SHOP).exit_code for name in ("same.txt", "other.txt")] == [0, 2]
+
+
+def test_a_taught_encoding_and_decimal_mark_give_way_to_what_the_next_file_shows(call, tmp_path, quick):
+    (tmp_path / "a.csv").write_bytes("name;length;width\nTür;1.200;500\n".encode("cp1252"))
+    (tmp_path / "b.csv").write_bytes("name;length;width\nTür;1,200;500.5\n".encode())
+    flags = ["--encoding", "cp1252", "--decimal", "comma", "--formats", "none", "--kerf", 3]
+    assert call("solve", "a.csv", *SHOP, *flags).exit_code == 0
+    part = json.loads(call("read", "b.csv", *SHOP, "--json").stdout)["tables"][0]["rows"][1]["part"]
+    assert (part["name"], part["length"]) == ("Tür", 1200)

@@ -12,6 +12,7 @@ import pytest
 from sawplan import InputError, OutputError, Shop
 from sawplan.api import replan
 from sawplan.shop.store import Store
+from sawplan.shop.understood import understood
 from sawplan.workflow.editor import Editor
 from tests.helpers import DATA, mm, run
 from tests.shop.helpers import (
@@ -199,7 +200,7 @@ def test_a_migration_that_fails_changes_nothing(tmp_path, monkeypatch):
     assert (tmp_path / "shop-v4.db").read_bytes() == (DATA / "shop-v4.db").read_bytes()
 
 
-@pytest.mark.parametrize("version", [4, 5, 6, 7])
+@pytest.mark.parametrize("version", [4, 5, 6, 7, 8])
 def test_a_migrated_shop_has_the_tables_of_a_new_one(shop, tmp_path, version):
     def tables(path):
         names = sql(path, "SELECT type, name FROM sqlite_master ORDER BY name")
@@ -246,6 +247,27 @@ def test_version_6_opens_whole(tmp_path):
     assert sql(shop.path, "SELECT base FROM plans ORDER BY key") == [(None,), (None,), (2,)]
     assert (state.is_up_to_date, state.change.cause, plan.cut, plan.job.prices.pass_price) == (True, "recut", (1,), 0.5)
     assert (plan.job.num_pieces, shop.job(1).take_back(state.version).checked.plan.job.num_pieces) == (43, 42)
+
+
+def test_the_answers_of_version_7_become_the_lists_settings(tmp_path):
+    shop = Shop(shutil.copy(DATA / "shop-v7-answers.db", tmp_path))
+    state = shop.job(1).state()
+    now = understood(state.draft, None)
+    assert (state.is_up_to_date, now.understanding.questions) == (True, [])
+    assert [(part.name, part.length, part.quantity) for part in now.job.parts] == [
+        ("Полка", mm(720), 1),
+        ("Бок", mm(600), 1),
+    ]
+
+
+def test_version_8_opens_whole(tmp_path):
+    shop = Shop(shutil.copy(DATA / "shop-v8.db", tmp_path))
+    assert [str(mapping.description) for mapping in shop.layouts()] == [
+        "--column quantity=Mult, --column unused=Grp",
+        "--exporter polyboard",
+    ]
+    assert shop.plan(1).job.parts[0].fields == (("Grp", "1"),)
+    assert [understood(shop.job(number).state().draft, None).job.num_pieces for number in (1, 2)] == [15, 9]
 
 
 def test_version_7_opens_whole(tmp_path):

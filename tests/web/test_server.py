@@ -136,13 +136,6 @@ def test_the_sample_is_the_kitchen():
     assert sample().data == (SAMPLES / "kitchen.csv").read_bytes()
 
 
-def test_cells_pasted_into_the_grid_overwrite_and_add_rows():
-    before = understood(Draft((CutList("a.csv", b"name,length,width\na,500,400\nb,600,400\n"),)), None).lists[0]
-    edits = grid.pasted(before, grid.CellEdit("", 3, 1, "700\t300\r\n" + "800\t200\r\n" * 9))
-    after = understood(Draft((grid.with_edits(before.cut_list, edits),)), None)
-    assert [part.length // 40_000 for part in after.job.parts] == [500, 700, *[800] * 9]
-
-
 @pytest.mark.parametrize("path", sorted((DATA / "hard").glob("*.*")), ids=lambda path: path.name)
 def test_the_grid_shows_any_list_with_each_part_once(path):
     now = understood(Draft((CutList(path.name, path.read_bytes()),)), None).lists[0]

@@ -20,9 +20,9 @@ def test_equal_settings_follow_each_other(kitchen):
 def test_placements_and_the_contest_file(tmp_path):
     export(solve(job_of((1220, 2440, 2))), tmp_path, TABLES)
     assert (tmp_path / "placements.csv").read_text(encoding="ascii").splitlines() == [
-        "sheet,batch,material,part_id,name,x,y,x_length,y_length,rotated",
-        "1,1,unnamed,P0,,0,0,2440,1220,1",
-        "2,1,unnamed,P0,,0,0,2440,1220,1",
+        "sheet,batch,material,part_id,name,x,y,x_length,y_length,rotated,order",
+        "1,1,unnamed,P0,,0,0,2440,1220,1,",
+        "2,1,unnamed,P0,,0,0,2440,1220,1,",
     ]
     assert rows_of(tmp_path / "contest.csv")[1] == {
         "原片材质": "unnamed", "原片序号": "2", "产品id": "P0", "产品x坐标": "0", "产品y坐标": "0",

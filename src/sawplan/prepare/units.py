@@ -98,7 +98,7 @@ def doubt_unit(understanding: Understanding, stock: Sequence[Stock]) -> None:
         is_imperial = has_tape_sizes or (longest <= 97 and "width" in titles and not has_metric_boards)
         first = "m" if longest <= 3 else "in" if is_imperial else "cm"
     else:
-        is_furniture = evidence.share([part.name for part in parts], evidence.like_furniture) >= 0.5
+        is_furniture = is_small and evidence.share([part.name for part in parts], evidence.like_furniture) >= 0.5
         if longest < LONGEST_IN_CENTIMETRES and (is_little or is_furniture or shown):
             doubt = "The list states no unit, and in millimetres its parts are very small."
             others = joined(", ", [Flag("list_units", "cm"), Flag("units", "in")])

@@ -63,7 +63,8 @@ class Columns:
     times_sign: int | None = None  # This is the "x" of a size over three cells.
     twins: list[tuple[str, int, int]] = field(default_factory=list)  # Two columns claim one role equally.
     dismissed: set[int] = field(default_factory=set)  # The user has said that these have no role.
-    undecided: set[int] = field(default_factory=set)  # These are empty or doubted, so they teach nothing.
+    doubted: set[int] = field(default_factory=set)  # A warning is about these.
+    undecided: set[int] = field(default_factory=set)  # These teach nothing, as they are empty or their role is open.
 
     @property
     def has_sizes(self) -> bool:

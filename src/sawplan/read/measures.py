@@ -160,9 +160,14 @@ def is_numeric(cell: str) -> bool:
     return cell[:1].isdigit() or bool(_NUMERIC.match(cell))
 
 
+@lru_cache(maxsize=2**14, typed=True)
+def _rough(cell: str) -> float | None:
+    return measure.rough if (measure := try_parse(cell)) else None
+
+
 def values(cells: Iterable[str]) -> list[float]:
     """Return the numbers among these cells, as they are written."""
-    return [measure.rough for measure in map(try_parse, cells) if measure]
+    return [number for number in map(_rough, cells) if number is not None]
 
 
 def find_size(text: str) -> FoundSize:

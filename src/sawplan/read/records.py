@@ -134,8 +134,7 @@ def words_beside(size: str) -> dict[str, str]:
 
 def _smallest_last(cells: list[str]) -> list[str]:
     def size(place: int) -> float:
-        measure = try_parse(cells[place])
-        return measure.rough if measure else float("inf" if fold(cells[place]) else "-inf")
+        return min(values([cells[place]]), default=float("inf" if fold(cells[place]) else "-inf"))
 
     thinnest = cells.pop(min(reversed(range(len(cells))), key=size))
     return [*cells, thinnest]
@@ -182,8 +181,7 @@ class Record:
 
     def number(self, role: str) -> float:
         """Return a cell's number as it is written, in whatever unit, or 0 if it has none."""
-        measure = try_parse(count_text(self(role)) if role == "quantity" else self(role))
-        return measure.rough if measure else 0
+        return sum(values([count_text(self(role)) if role == "quantity" else self(role)]))
 
     @property
     def rough_size(self) -> tuple[float, float]:
@@ -193,7 +191,8 @@ class Record:
 
     @property
     def has_sizes(self) -> bool:
-        return is_numeric(self("length")) and (is_numeric(self("width")) or self.columns.is_of_lengths or self.is_bar)
+        length, width = self.cells.get("length", ""), self.cells.get("width", "")
+        return is_numeric(length) and (is_numeric(width) or self.columns.is_of_lengths or self.is_bar)
 
     @property
     def is_round(self) -> bool:

@@ -13,12 +13,14 @@ from sawplan.model.stock import STANDARD_SHEET
 from sawplan.read import evidence
 from sawplan.read.grid.file import File
 from sawplan.read.grid.freehand import FREEHAND_KIND
+from sawplan.read.grid.table import Table
 from sawplan.read.guess.header_rows import HeaderFinder
 from sawplan.read.guess.proposal import Proposal, propose_roles
 from sawplan.read.guess.tables import grid_of_file
 from sawplan.read.judge import judge
 from sawplan.read.lists import read_list
 from sawplan.read.mapping import FOR_STOCK, UNUSED, WORDS, Columns, column_of
+from sawplan.read.profiles import profiles_by_shape
 from sawplan.read.records import Understanding
 from sawplan.read.vocabulary import fold
 
@@ -42,13 +44,15 @@ def layout_of_file(file: File) -> tuple[str, list[str]]:
             if any(titles):
                 layouts["|".join(map(fold, titles)).rstrip("|")] = titles
             elif proposals and not table.worksheet and FREEHAND_KIND not in table.kind:
-                shape = _shape_of(proposals[0])
+                shape = _shape_of(proposals[0], table)
                 layouts[f"shape {table.separator} {' '.join(shape)}"] = shape
     return "\n".join(sorted(layouts)), next(iter(layouts.values()), [])
 
 
-def _shape_of(proposal: Proposal) -> list[str]:
+def _shape_of(proposal: Proposal, table: Table) -> list[str]:
     """Describe each column of a list with no header, by what stays the same from one such list to the next."""
+    for known in profiles_by_shape(table.rows).values():
+        return [header.field for header in known.headers.values()]
     shape = []
     for column in range(len(proposal.rows[0].cells)):
         cells = [row.cell(column) for row in proposal.rows]

@@ -20,47 +20,8 @@ from sawplan.read.records import Record, Understanding
 from sawplan.read.vocabulary import fold
 from sawplan.shop.draft import CutList
 from sawplan.shop.understood import ReadList
-from sawplan.web.wording import why_of
+from sawplan.web.wording import ROLES, why_of
 
-ROLES = {
-    "": "not used",
-    "name": "Name",
-    "length": "Length",
-    "width": "Width",
-    "quantity": "Quantity",
-    "material": "Material",
-    "thickness": "Thickness",
-    "grain": "Grain",
-    "size": "Length × width",
-    "id": "Number",
-    "order": "Order",
-    "colour": "Colour",
-    "match": "Matched set",
-    "oversize": "Oversize",
-    "banding": "Banding",
-    "edge_l1": "Edge L1",
-    "edge_l2": "Edge L2",
-    "edge_w1": "Edge W1",
-    "edge_w2": "Edge W2",
-    "long_edges": "Long edges",
-    "short_edges": "Short edges",
-    "can_rotate": "May turn",
-    "sets": "Sets",
-    "unit": "Unit",
-    "kind": "Sheet or bar",
-    "section": "Section",
-    "room": "Room",
-    "cabinet": "Cabinet",
-    "note": "Note",
-    "finished_length": "Finished length",
-    "finished_width": "Finished width",
-    "barcode": "Barcode",
-    "drawing": "Drawing",
-    "priority": "Priority",
-    "due": "Due date",
-    "optional": "Optional",
-    "extra": "Extra",
-}
 LEAST_ROWS, SPARE_ROWS, LEAST_COLUMNS = 8, 3, 4
 
 GridRow = dict[str, Any]
@@ -170,7 +131,10 @@ def grid_of(read: ReadList, most: int | None = None) -> dict[str, Any]:
         headers = [record.row.number for record in understanding.records("header")] if not lines else []
         after = max([0, *headers, *(line["number"] for line in lines[-1:])]) + 1
         lines += _empty_lines(worksheet, range(after, after + max(SPARE_ROWS, LEAST_ROWS - len(lines))), shown)
-    headings = [{"title": columns.title(column), "role": columns.role(column)} for columns, column in shown.owners]
+    headings = [
+        {"title": columns.title(column), "role": columns.role(column), "isDoubted": column in columns.doubted}
+        for columns, column in shown.owners
+    ]
     return {"columns": headings, "roles": ROLES, "rows": list(_with_gaps(lines, shown)), "is_whole": is_whole}
 
 

@@ -24,7 +24,8 @@ from sawplan.read.records import Record
 from sawplan.read.vocabulary import fold
 from sawplan.shop.draft import CutList
 from sawplan.shop.understood import ReadList
-from sawplan.web.grid import ROLES, CellEdit, GridColumns, columns_of_grid, grid_of, with_column, with_edits
+from sawplan.web.grid import CellEdit, GridColumns, columns_of_grid, grid_of, with_column, with_edits
+from sawplan.web.wording import ROLES
 
 
 def _rows_in(text: str) -> list[list[str]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from sawplan.model.messages import Advice, Flag, Remedy, Text, worded
 from sawplan.model.rules import Stages
+from sawplan.read.mapping import NONE, UNUSED, WORDS
 from sawplan.read.records import Reason, Record
 
 # Where a setting's name alone would not tell a cabinet maker what it is
@@ -37,6 +38,45 @@ TITLES = {
     "dxf_version": "DXF version",
     "outline_cjk": "Outline CJK text",
 }
+ROLES = {
+    "": "not used",
+    "name": "Name",
+    "length": "Length",
+    "width": "Width",
+    "quantity": "Quantity",
+    "material": "Material",
+    "thickness": "Thickness",
+    "grain": "Grain",
+    "size": "Length × width",
+    "id": "Number",
+    "order": "Order",
+    "colour": "Colour",
+    "match": "Matched set",
+    "oversize": "Oversize",
+    "banding": "Banding",
+    "edge_l1": "Edge L1",
+    "edge_l2": "Edge L2",
+    "edge_w1": "Edge W1",
+    "edge_w2": "Edge W2",
+    "long_edges": "Long edges",
+    "short_edges": "Short edges",
+    "can_rotate": "May turn",
+    "sets": "Sets",
+    "unit": "Unit",
+    "kind": "Sheet or bar",
+    "section": "Section",
+    "room": "Room",
+    "cabinet": "Cabinet",
+    "note": "Note",
+    "finished_length": "Finished length",
+    "finished_width": "Finished width",
+    "barcode": "Barcode",
+    "drawing": "Drawing",
+    "priority": "Priority",
+    "due": "Due date",
+    "optional": "Optional",
+    "extra": "Extra",
+}
 STAGE_TITLES: dict[Stages, str] = {
     "2": "Rip, then crosscut",
     "2+": "And a trimming cut",
@@ -65,12 +105,25 @@ def title_of(name: str) -> str:
     return TITLES.get(name, name.replace("_", " ").capitalize())
 
 
+def _choice_of_role(name: str, reference: str) -> str:
+    """Word a role as the choice above its column in the grid, if there is such a choice."""
+    role = name.rpartition(".")[2]
+    title = ROLES.get("" if role == UNUSED else role, title_of(role))
+    if reference == "HEADER":
+        return f"“{title}” above its column"
+    if reference == NONE:
+        return f"no column for “{title}”"
+    return f"“{title}” above column {reference.replace(',', ', ')}" if reference and reference not in WORDS else ""
+
+
 def _named(flag: Flag) -> str:
     if flag.is_key:
         return title_of(flag.setting)
     if flag.setting == "kinds" and flag.value.endswith(("=sheet", "=bar")):
         material, _, kind = flag.value.rpartition("=")
         return f"“From {kind}s” for {material}"  # That is the choice on the material's card.
+    if flag.setting == "columns" and (text := _choice_of_role(*flag.value.partition("=")[::2])):
+        return text
     return f"“{title_of(flag.setting)}”" + (f" ({flag.value})" if flag.value else "")
 
 

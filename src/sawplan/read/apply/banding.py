@@ -19,6 +19,7 @@ from sawplan.read.vocabulary import CJK, EDGES, Words, fold, tokens
 PLAIN_BAND = "band"
 
 _THICKNESS = re.compile(r"(?<![\d.,])\d(?:[.,]\d{1,2})?\s?(?:mm|мм|毫米)", re.IGNORECASE)
+_NO_BAND = re.compile("[A-Za-z]+_00")  # Where ABS_08 is 0.8 mm thick, this is the code of a bare edge.
 _COUNTS = {"1": 1, "2": 2} | dict.fromkeys(EDGES["one"], 1) | dict.fromkeys(EDGES["two"], 2)
 _FILLERS = Words((*EDGES["filler"], *words.SIDE_WORDS, *words.BAND_WORDS))
 
@@ -45,7 +46,7 @@ def _band(text: str, name: str) -> str:
     try:
         return (name or PLAIN_BAND) if flag(text) else ""
     except ValueError:
-        return text
+        return "" if _NO_BAND.fullmatch(text) else text
 
 
 def edge_count(text: str) -> int | None:
@@ -116,7 +117,8 @@ def bands_in(text: str, columns: Columns) -> list[str] | None:
         stated = _THICKNESS.findall(phrase) or thicknesses[-1:]
         phrase = _THICKNESS.sub(" ", phrase)
         edges = _edges_in(phrase, columns)
-        if edges == [] and len(fold(phrase)) == 1 < len(fold(text)):  # beside others, "F" is no "false"
+        # An "F" may be the front, and so may any other letter that would be a no by itself.
+        if edges == [] and (fold(phrase) == "f" or len(fold(phrase)) == 1 < len(fold(text))):
             return None
         if edges is not None:
             bands, is_clear = bands + [(edge, stated[0] if stated else PLAIN_BAND) for edge in edges], True

@@ -121,16 +121,21 @@ def skip_repeats(understanding: Understanding) -> None:
         pieces, known, first = _pieces(records), _pieces(earlier), records[0]
         overlap = len(pieces.keys() & known.keys()) / len(pieces)
         says_so = first.columns.has_placements or is_summary(first.heading) or is_summary(earlier[0].heading)
+        # A table for several cabinets may follow the table for one, which is then the repeat.
+        is_for_several = pieces > known and len({pieces[size] / max(1, known[size]) for size in pieces}) == 1 < len(
+            known
+        )
+        repeat = earlier if is_for_several else records
         if overlap < SAME_SHARE or _have_other_boards(records, earlier) or first.is_kept:
             earlier = earlier + records
         elif pieces <= known and says_so:
             for record in records:
                 record.skip(Reason.REPEATED)
-        elif pieces == known or says_so:
+        elif pieces == known or says_so or is_for_several:
             understanding.ask(
                 Doubt.REPEAT,
                 f"{understanding.name}: the table from {first.place} has the same sizes as another. Is it a repeat?",
-                answer("the same parts: cut them once", skip_rows=rows_text(records, mapping.skip_rows)),
+                answer("the same parts: cut them once", skip_rows=rows_text(repeat, mapping.skip_rows)),
                 answer("more parts: cut both", keep_rows=rows_text(records, mapping.keep_rows)),
                 about=[first.place],
             )

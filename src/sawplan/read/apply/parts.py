@@ -154,7 +154,7 @@ class PartReader:
             "order": str(record("order")),
             "group": ", ".join(filter(None, [record("room"), record("cabinet")]))[:LONGEST_CELL],
             "note": str(record("note"))[:LONGEST_CELL],
-            "fields": tuple(self._field(title, record.row.cell(column)) for column, title in titles),
+            "fields": tuple([self._field(title, record.row.cell(column)) for column, title in titles]),
         }
 
     def _bar(self, record: Record) -> Part:

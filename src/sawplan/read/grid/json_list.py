@@ -40,6 +40,8 @@ def json_tables(text: str, name: str) -> list[Table]:
         raise InputError(f"{name} is JSON, but nested too deeply or with too long a number") from error
     if not lists.items:
         raise InputError(f"{name} is JSON, but has no list of parts")
+    if len(lists.items) > MOST_COLUMNS:
+        raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} lists with different keys")
     return list(map(lists.table, lists.items))
 
 

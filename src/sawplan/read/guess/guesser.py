@@ -132,6 +132,7 @@ def _settle_roles(survey: Survey, mapping: Mapping) -> None:
         missing.find_material(survey)
     if not mapping.is_stock:
         missing.find_larger_quantity(survey)
+        sides.warn_of_other_sizes(survey)
         marks.find_banding(survey)
         marks.find_grain(survey)
         missing.find_texts(survey)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import combinations
+from math import isclose
 
 from sawplan.model.lengths import MM, TICKS
 from sawplan.read import evidence
@@ -102,3 +104,13 @@ def take_outer_unit(survey: Survey) -> None:
             and fold(cells[0]) in UNITS
         ):
             survey.columns.take("unit", column)
+
+
+def warn_of_other_sizes(survey: Survey) -> None:
+    """Warn of a column such as "Length2" whose sizes are near a side's own, as one of the two may be the sawn size."""
+    for side in ("length", "width"):
+        sizes = values(survey.cells_of(side))
+        for column, cells in survey.unknown().items() if side not in survey.given else ():
+            others = values(cells) if side in survey.hints(column) else []
+            if others != sizes and len(others) == len(sizes) and all(map(partial(isclose, rel_tol=0.1), sizes, others)):
+                survey.warn_of_unused(side, column, f"be the {side} to saw")

@@ -101,6 +101,7 @@ class Survey:
 
     def warn(self, doubt: str, roles: dict[str, int]) -> None:
         """Warn of some columns, with the flags that give them these roles, and the flag that gives them none."""
+        self.columns.doubted.update(roles.values())
         self.columns.undecided.update(roles.values())
         flags = [self.findings.column_flag(self._scope + role, column + 1) for role, column in roles.items()]
         numbers = ",".join(str(column + 1) for column in sorted({*self.columns.dismissed, *roles.values()}))

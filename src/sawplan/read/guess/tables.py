@@ -105,7 +105,8 @@ def choose_worksheets(
         if not tables:
             raise InputError(f"{findings.name} has no visible worksheet {wanted!r}; it has {some(names)}")
     headed = [Worksheet(table, header) for table in tables if (header := finder.first_header(table.rows))]
-    unheaded = [table for table in tables if table.worksheet not in [sheet.name for sheet in headed]]
+    headed_names = {sheet.name for sheet in headed}
+    unheaded = [table for table in tables if table.worksheet not in headed_names]
     unheaded = [table for table in unheaded if not is_stock and not _is_called_stock(table.worksheet)]
     of_this_kind = [sheet for sheet in headed if _is_called_stock(sheet.name) == is_stock]
     usable = [sheet for sheet in of_this_kind if not _is_called_other(sheet.name) and sheet.first_records()]

@@ -27,6 +27,7 @@ from sawplan.web.fields import fields_of_list, typed_change
 from sawplan.web.materials import Card, cards_of, material_cells, parts_of, stocked_choices
 from sawplan.web.pasting import is_whole_list, with_pasted_block
 from sawplan.web.visit import Here, Visit, reply
+from sawplan.web.wording import ROLES
 from sawplan.write.lists import stock_cells
 from sawplan.write.text import one_line
 
@@ -135,7 +136,7 @@ def paste(visit: Here, number: int, at: int = 0) -> Response:
 @router.post("/role")
 def role(visit: Here, number: int, at: int = 0) -> Response:
     column, chosen = visit.number("column"), visit.fields.get("role", "")
-    if chosen not in grid.ROLES:
+    if chosen not in ROLES:
         raise InputError(f"a column cannot hold {chosen!r}")
     return _change(visit, number, at, lambda _: grid.with_role(_read(visit, number, at), column, chosen))
 

@@ -32,10 +32,14 @@ function change(what, body) {
 }
 
 class RoleHeader {
-  init({ at, title, role, roles }) {
+  init({ at, title, role, roles, isDoubted }) {
     const choice = element("select", { ariaLabel: `What ${title} holds`, className: role ? "" : "unused" });
     for (const [value, text] of Object.entries({ [role]: role.replaceAll("_", " "), ...roles })) {
       choice.append(element("option", { value, textContent: text, selected: value === role }));
+    }
+    if (isDoubted) { // Choosing the same role without the question mark confirms it.
+      choice.prepend(element("option", { textContent: `${choice.selectedOptions[0].textContent}?`, disabled: true }));
+      choice.selectedIndex = 0;
     }
     choice.onchange = () => change("role", { column: at, role: choice.value });
     this.box = element("div", { className: "role" });
