@@ -21,9 +21,9 @@ from sawplan.read.vocabulary import fold
 
 # A list with no header is known by which of these each column holds.
 CELL_PATTERNS = {
-    "number": r"\d+(?:[.,]\d+)?",
-    "count": r"\d{1,4}",
-    "flag": "[01]?",
+    "number": r"\d[\d.,]*(?:[eE]\+?\d+)?",
+    "count": r"\d{1,4}(?:[.,]0+)?",
+    "flag": "(?:[01](?:[.]0)?)?",
     "mark": "[-–—=]?",
     "any": "[^\t]*",
 }

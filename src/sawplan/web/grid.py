@@ -54,6 +54,8 @@ class GridColumns:
                     place = len(self.owners)
                     self.owners.append((columns, column))
                 places[place] = column
+        if len(self.owners) > self.main_width:  # Its own rows have no cells in the others' columns.
+            self._places[self.main] = {column: column for column in range(self.main_width)}
 
     def _is_other(self, columns: Columns) -> bool:
         return columns is not self.main and columns.has_sizes
@@ -67,7 +69,7 @@ class GridColumns:
         return None
 
     def places_in(self, columns: Columns) -> list[int | None] | None:
-        """Return another table's own column for each of the grid's, or None if its rows are shown as they are."""
+        """Return a table's own column for each of the grid's, or None if its rows are shown as they are."""
         places = self._places.get(columns)
         return [places.get(place) for place in range(len(self.owners))] if places else None
 

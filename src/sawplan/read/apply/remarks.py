@@ -157,7 +157,7 @@ def _warn_of_spellings(understanding: Understanding, materials: Iterable[Materia
 
 
 def _warn_of_named_boards(understanding: Understanding) -> None:
-    """With no material or thickness anywhere else, a note such as "6 mm ply" may be all that names a board."""
+    """Warn of a note such as "6 mm ply" in a list that has no material or thickness anywhere else."""
     records, stated = understanding.records()[:MOST_SEARCHED], {}
     if records[0]("material") or records[0]("thickness"):
         return

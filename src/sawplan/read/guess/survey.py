@@ -106,7 +106,7 @@ class Survey:
         flags = [self.findings.column_flag(self._scope + role, column + 1) for role, column in roles.items()]
         numbers = ",".join(str(column + 1) for column in sorted({*self.columns.dismissed, *roles.values()}))
         unused = self.findings.column_flag(self._scope + UNUSED, numbers)
-        self.findings.warn(compose(f"{doubt}: say ", joined(" ", flags), " or ", unused, "."))
+        self.findings.warn(compose(f"{doubt}: say ", joined(" ", flags), ", or ", unused, "."))
 
     def warn_of_unused(self, role: str, column: int, doubt: str) -> None:
         self.warn(f"Column {self.shown(column).removeprefix('column ')} is not used, but could {doubt}", {role: column})

@@ -79,7 +79,7 @@ function columnsOf({ columns, roles }, hasReasons) {
       if (event.key === "Enter") event.target.querySelector("select")?.focus();
       return event.target.tagName === "SELECT" && !["Tab", "ArrowLeft", "ArrowRight"].includes(event.key);
     },
-    minWidth: widthOf(at, roles[column.role] ?? ""),
+    minWidth: widthOf(at, `${roles[column.role] ?? ""}${column.isDoubted ? "? " : ""}`),
     flex: column.role === "name" ? 2 : 1,
     editable: ({ data }) => !box.dataset.fixed && ownColumn(data, at) !== null,
     cellDataType: false,
