@@ -171,3 +171,36 @@ def test_json_that_would_fill_the_memory_is_refused(num_keys, num_parts, message
     outer = {f"key {number}": number for number in range(num_keys)}
     with pytest.raises(InputError, match=message):
         read(json.dumps(outer | {"parts": [{"length": 700, "width": 400}] * num_parts}))
+
+
+def test_a_total_with_no_label_is_no_part():
+    assert sizes(read(PLAIN + ",2255,1520,6\n", sheet="2800x2070")) == [GABLE, SHELF, REAR]
+
+
+def test_a_title_that_states_the_unit_is_no_part_of_the_header():
+    assert read("Sizes in mm\nPart,Length,Width\nSide,720,560").parts[0].name == "Side"
+
+
+def test_words_for_a_bare_edge_are_no_bands():
+    assert read("Length,Width,EB1,EB2,EB3,EB4\n760,540,G1,-,raw,no edge").parts[0].edges == ("G1", "", "", "")
+
+
+@pytest.mark.parametrize(
+    ("cells", "warning"), [(("E1", "x", "", "x"), "be banding"), (("Fibre", "L", "W", "L"), "which parts may turn")]
+)
+def test_an_unknown_column_of_ticks_or_directions_is_named(cells, warning):
+    assert warning in read(with_column(PLAIN, *cells)).warnings[0]
+
+
+def test_small_numbers_with_gaps_under_no_may_be_counts():
+    assert best_guess("No,Length,Width\n2,810,430\n4,655,410\n6,790,680") == ["--column", "quantity=1"]
+
+
+@pytest.mark.parametrize("line", ["Side 720 x 560 2 off", "Top 2 off 720 x 560"])
+def test_a_count_in_words_beside_a_size(line):
+    assert sizes(read(line)) == [(720, 560, 2)]
+
+
+def test_an_exporter_that_does_not_fit_is_an_error():
+    with pytest.raises(InputError, match="not in a layout of Polyboard"):
+        read(LIST, reading=Reading(exporter="polyboard"))

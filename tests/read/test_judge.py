@@ -137,6 +137,7 @@ def test_a_column_that_may_hold_grain_is_warned_of(column):
         ("Banding (0 = none; 1 = front; 2 = all)", "2", "L1 L2 W1 W2"),
         ("封边", "前边 1mm；上端 1mm；下端 0.4mm", "L1 W1 W2"),
         ("Banding", "1x front long (700)", "L1"),
+        ("Banding", "1 long; 1 end · Iron-on veneer", "L1 W1"),
         ("Banding", "2x1", "L1 L2 W1"),
         ("Banding", "(L1 W2)", "L1 W2"),
         ("Banding", "both ends and front", "L1 W1 W2"),

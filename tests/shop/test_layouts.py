@@ -87,8 +87,9 @@ def test_without_a_shop_the_lines_for_sawplan_toml_do_the_same(taught, call, tmp
     [
         "Osa;Pituus;Leveys;Kpl\nSivu;720;560;2\nOvi;710;340;1\n",
         "Sizes in mm\nOsa;Pituus;Leveys;Kpl\nSivu;720;56;2\nOvi;210;34;1\nOvi;110;34;1\n",
+        "Osa;Pituus;Leveys;Kpl\nSivu;720;56;2\nOvi;210 mm;34 mm;1\nOvi;110;34;1\n",
     ],
-    ids=["absurd in cm", "it states its own"],
+    ids=["absurd in cm", "in a title", "in its cells"],
 )
 def test_a_taught_unit_gives_way_to_the_next_lists_own(taught, call, tmp_path, text):
     (tmp_path / "mm.csv").write_text(text, encoding="utf-8")
@@ -152,3 +153,11 @@ def test_a_taught_encoding_and_decimal_mark_give_way_to_what_the_next_file_shows
     assert call("solve", "a.csv", *SHOP, *flags).exit_code == 0
     part = json.loads(call("read", "b.csv", *SHOP, "--json").stdout)["tables"][0]["rows"][1]["part"]
     assert (part["name"], part["length"]) == ("Tür", 1200)
+
+
+def test_a_remembered_worksheet_hides_no_new_one(call, tmp_path, quick):
+    parts = [{"length": 720, "width": 560}]
+    (tmp_path / "a.json").write_text(json.dumps({"Kitchen": parts, "Old": parts}), encoding="utf-8")
+    (tmp_path / "b.json").write_text(json.dumps({"Kitchen": parts, "Bath": parts}), encoding="utf-8")
+    assert call("solve", "a.json", *SHOP, "--worksheet", "Kitchen", "--formats", "none", "--kerf", 3).exit_code == 0
+    assert "Bath may hold parts too" in json.loads(call("read", "b.json", *SHOP, "--json").stdout)["warnings"][0]

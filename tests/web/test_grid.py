@@ -87,3 +87,16 @@ def test_not_used_takes_any_role_from_a_column_and_another_choice_gives_it_back(
     assert len(as_read(cut_list).understanding.parts[0].fields) == 1 + (column != 3)
     cut_list = grid.with_role(as_read(cut_list), column, "note")
     assert roles() == [*before[:column], "note", *before[column + 1 :]]
+
+
+def test_a_pasted_veneer_keeps_its_grain_along_its_height_and_a_heading_gives_the_material():
+    block = "Part\tWidth\tHeight\nOak veneer 19 mm\nDoor\t396\t716\n"
+    part = as_read(pasted(typed(CutList(), 2, "Side", "720", "560"), 3, block)).understanding.parts[1]
+    assert (part.material.name, getattr(part, part.grain)) == ("Oak veneer 19 mm", 716 * MM)
+
+
+def test_a_second_header_in_another_unit_gets_columns_of_its_own():
+    text = b"Length (mm),Width (mm)\n720,560\n\nLength (cm),Width (cm)\n71.6,39.6\n50,30\n"
+    shown = grid.grid_of(as_read(CutList("a.csv", text)))
+    row = next(row for row in shown["rows"] if row["number"] == 5)
+    assert shown["columns"][row["cells"].index("71.6")]["title"] == "Length (cm)"

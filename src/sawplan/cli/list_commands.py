@@ -51,10 +51,9 @@ def _settings_and_shop(
 
 
 def _toml_lines(understanding: Understanding, given: Settings) -> list[str]:
-    """Write a list's mapping for sawplan.toml, unless it has only numbers, which would hold for lists of any layout."""
+    """Write a list's mapping for sawplan.toml, unless it numbers a column, which would hold for any list."""
     kept = for_storing(settings_to_remember(understanding, given), understanding.unit)
-    has_header = any(any(columns.titles) for columns in understanding.by_columns())
-    if not has_header and any(is_number(title) for role, title in kept.columns.items() if role != UNUSED):
+    if any(is_number(title) for role, title in kept.columns.items() if role != UNUSED):
         return []
     titles = [title for title in kept.columns.get(UNUSED, "").split(",") if not is_number(title)]
     columns = {**kept.columns, UNUSED: ",".join(titles)}

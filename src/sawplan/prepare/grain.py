@@ -17,6 +17,7 @@ from sawplan.model.messages import Flag, Text, compose
 from sawplan.model.parts import Grain, Material, Part
 from sawplan.model.stock import Stock
 from sawplan.read.evidence import has_grain_by_name, name_says_grain
+from sawplan.read.mapping import Columns
 from sawplan.read.records import Record, Understanding
 from sawplan.read.vocabulary import HEADERS, tokens
 
@@ -48,9 +49,8 @@ def _is_width_by_height(title: str) -> bool:
     return sides[0][-1] in HEADERS["width"] and sides[1][0] in HEADERS["height"]
 
 
-def _side_along_the_grain(record: Record) -> Grain:
+def side_along_the_grain(columns: Columns) -> Grain:
     """Return the part's length, or its height in a list of widths and heights, as a door's grain runs upwards."""
-    columns = record.columns
     if "size" in columns.places:
         has_width_first = _is_width_by_height(columns.title(columns.places["size"]))
     else:
@@ -77,16 +77,16 @@ def _settle_parts(
         elif material in assumed:
             record.is_grain_assumed = True
             held_straight.add(material)
-            if _side_along_the_grain(record) == "width":
+            if side_along_the_grain(record.columns) == "width":
                 record.part = replace(part, grain="width")
         elif material in stated and has_grain_by_name(material):
             if not stated[material]:
                 overruled.add(material)
-            elif _side_along_the_grain(record) == "width":  # It lies the same way as without the stock's yes.
+            elif side_along_the_grain(record.columns) == "width":  # It lies the same way as without the stock's yes.
                 record.part = replace(part, grain="width")
         elif material not in stated and not material.name and not may_turn and _row_says_grain(record, part):
             record.is_grain_assumed = True
-            record.part = replace(part, grain=_side_along_the_grain(record))
+            record.part = replace(part, grain=side_along_the_grain(record.columns))
             num_by_own_name += part.quantity
     lists[0].notes += _notes(held_straight, overruled, num_by_own_name, lists[0].unit)
     return held_straight

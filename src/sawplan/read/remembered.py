@@ -120,7 +120,7 @@ def remembered_for(file: File, settings: Settings) -> Settings:
             settings = settings.without(["decimal"])
         if unaided.sections and settings.list_units:
             absurdities = judge(read_list(file, reading, is_trial=True), [STANDARD_SHEET]).absurdities
-            if not unaided.cells.states_no_unit or (absurdities and not judge(unaided, [STANDARD_SHEET]).absurdities):
+            if unaided.cells.is_stated or (absurdities and not judge(unaided, [STANDARD_SHEET]).absurdities):
                 settings = settings.without(["list_units"])
     return settings
 

@@ -37,7 +37,7 @@ class KeptMapping:
     def for_file(self, file: File) -> Remembered:
         """Return as much of it as holds for another file."""
         settings = remembered_for(file, self.settings)
-        start = f"{file.name} has the layout of {self.example}, so it is read as that was: "
+        start = f"{file.name} has the layout of {self.example}, so it is read as that was, unless you say otherwise: "
         return Remembered(settings, compose(start, joined(", ", settings.flags()), ".") if settings.sources else "")
 
 

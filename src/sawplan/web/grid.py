@@ -34,14 +34,18 @@ class CellEdit(NamedTuple):
     text: str
 
 
+def _meaning_of(columns: Columns, column: int) -> tuple[str, str]:
+    role = columns.role(column)
+    return role, columns.units.get(role, "") if role else fold(columns.title(column))
+
+
 class GridColumns:
-    """The columns of the table with the most parts, and after them those that only other tables have."""
+    """The columns of the first table of parts, and after them those that only other tables have."""
 
     def __init__(self, understanding: Understanding, least_width: int = 0) -> None:
-        self.understanding, tables = understanding, understanding.by_columns()
-        self._of_parts = [table for table in understanding.mapping.tables if table.columns.has_sizes]
-        others = list(dict.fromkeys(table.columns for table in self._of_parts))
-        self.main = max(others, key=lambda columns: len(tables.get(columns, ())), default=Columns([]))
+        self.understanding, tables = understanding, understanding.mapping.tables
+        headed = (table.columns for table in tables if table.columns.has_sizes)
+        self.main = next(iter(understanding.by_columns()), None) or next(headed, Columns([]))
         widths = (len(record.row.cells) for record in understanding.records(None) if not self._is_other(record.columns))
         self.main_width = max(len(self.main.titles), max(widths, default=0), least_width, LEAST_COLUMNS)
         self.owners = [(self.main, column) for column in range(self.main_width)]
@@ -49,7 +53,7 @@ class GridColumns:
         for columns in filter(self._is_other, dict.fromkeys(section.columns for section in understanding.sections)):
             places = self._places[columns] = {}
             for column in range(len(columns.titles)):
-                place = self.find(columns.role(column), columns.title(column), places)
+                place = self._place_like(columns, column, places)
                 if place is None:
                     place = len(self.owners)
                     self.owners.append((columns, column))
@@ -60,13 +64,11 @@ class GridColumns:
     def _is_other(self, columns: Columns) -> bool:
         return columns is not self.main and columns.has_sizes
 
-    def find(self, role: str, title: str, taken: Collection[int] = ()) -> int | None:
-        """Find the grid's column for a role, or for a title that has none."""
-        for place, (columns, column) in enumerate(self.owners):
-            is_same = columns.role(column) == role and (role or fold(columns.title(column)) == fold(title))
-            if is_same and place not in taken:
-                return place
-        return None
+    def _place_like(self, columns: Columns, column: int, taken: Collection[int]) -> int | None:
+        """Find the grid's column that means the same as another table's column."""
+        meanings = enumerate(_meaning_of(*owner) for owner in self.owners)
+        wanted = _meaning_of(columns, column)
+        return next((place for place, meaning in meanings if meaning == wanted and place not in taken), None)
 
     def places_in(self, columns: Columns) -> list[int | None] | None:
         """Return a table's own column for each of the grid's, or None if its rows are shown as they are."""
@@ -176,8 +178,10 @@ def with_role(read: ReadList, place: int, role: str) -> CutList:
         roles[earlier] = NONE
         if {earlier, role} == {"length", "width"} and role in columns.places:
             roles[earlier] = columns.reference(columns.places[role])
-        elif earlier in ("length", "width"):  # Another column may have that side too.
+        elif f"finished_{earlier}" in columns.places:  # That column has this side too.
             del roles[earlier]
+        elif earlier == "length":
+            raise InputError("a list needs a length. Choose Length above the right column, and this one is freed")
     unused = [text for text in roles.pop(UNUSED, "").split(",") if text and column_of(text, columns.titles) != column]
     if role:
         roles[role] = columns.reference(column)

@@ -8,19 +8,22 @@ from collections.abc import Iterable, Sequence
 
 from sawplan.model.errors import InputError
 from sawplan.model.settings import NO_SETTINGS
+from sawplan.prepare.grain import side_along_the_grain
 from sawplan.read.apply.applying import sorted_rows
 from sawplan.read.apply.cells import SIZES
+from sawplan.read.apply.materials import material_in
 from sawplan.read.directions import direction_in
+from sawplan.read.evidence import name_says_grain
 from sawplan.read.grid.file import File
 from sawplan.read.grid.table import Row, brief, clean
 from sawplan.read.guess.guesser import guess_mapping
 from sawplan.read.guess.header_rows import HeaderFinder
 from sawplan.read.guess.proposal import propose_roles
 from sawplan.read.headers import MEASURED
-from sawplan.read.mapping import Columns
+from sawplan.read.mapping import GRAIN_FIELDS, Columns
 from sawplan.read.measures import try_parse
 from sawplan.read.profiles import profiles_by_shape
-from sawplan.read.records import Record
+from sawplan.read.records import Reason, Record
 from sawplan.read.vocabulary import fold
 from sawplan.shop.draft import CutList
 from sawplan.shop.understood import ReadList
@@ -53,21 +56,35 @@ def _records_under_header(text: str, block: Sequence[list[str]]) -> list[Record]
         return []
     guess = guess_mapping(File("the pasted cells", f"sep=\t\n{text}".encode()), NO_SETTINGS)
     records = sorted_rows(guess.grid, guess.mapping, "").records(None) if guess.mapping.tables else []
-    return [record for record in records if record.verdict != "header" and record.columns.has_sizes]
+    for record in records:
+        if "material" not in record.columns.places and (board := material_in(record.headings)):
+            record.cells["material"] = board
+    rows = [record for record in records if record.verdict != "header" and record.columns.has_sizes]
+    return [record for record in rows if record.reason != Reason.TITLE or not material_in(record.row.filled)]
 
 
-def _as_the_grid_has_it(record: Record) -> dict[tuple[str, str], str]:
+def _grain_for(table: Columns, record: Record) -> str:
+    """Word a row's grain so that it means the same side in another table, which may call its sides otherwise."""
+    columns = record.columns
+    cell = columns.legends.get("grain", {}).get(record("grain").casefold(), record("grain"))
+    side = direction_in(cell, columns) or columns.grain
+    is_by_name = not any(map(record, GRAIN_FIELDS)) and name_says_grain(record("material"))
+    if not side and is_by_name and side_along_the_grain(columns) != side_along_the_grain(table):
+        side = side_along_the_grain(columns)
+    return {"length": "along", "width": "across"}.get(side or "", cell)
+
+
+def _as_the_grid_has_it(table: Columns, record: Record) -> dict[tuple[str, str], str]:
     """Return a row's cells by role and title, each with the unit or the meaning that its own header gave it."""
     columns, cells = record.columns, {}
-    for role, cell in ({"grain": columns.grain or ""} | record.cells).items():
+    for role, cell in record.cells.items():
         cell = columns.legends.get(role, {}).get(cell.casefold(), cell)
         unit = columns.units.get(role) or columns.units.get("size") if role in (*MEASURED, *SIZES) else ""
         if unit and (measure := try_parse(cell)) and not measure.unit:
             cell = f"{cell} {unit}"
-        if role == "grain":
-            cell = direction_in(cell, columns) or cell
         if role not in ("", "size"):
             cells[role, ROLES.get(role, role.replace("_", " ").capitalize())] = cell
+    cells["grain", ROLES["grain"]] = _grain_for(table, record)
     for column in columns.unused:
         cells["", columns.title(column)] = record.row.cell(column)
     return cells
@@ -107,7 +124,7 @@ def _with_sorted_rows(read: ReadList, shown: GridColumns, rows: Iterable[tuple[t
             places_by_table[table] = {
                 f"title {fold(table.title(column))}": column for column in table.unused
             } | table.places
-        places, cells = places_by_table[table], _as_the_grid_has_it(record)
+        places, cells = places_by_table[table], _as_the_grid_has_it(table, record)
         if "size" in places:
             sides = (cells.pop((side, ROLES[side]), "") for side in ("length", "width"))
             cells["size", ROLES["size"]] = " x ".join(filter(None, sides))

@@ -42,11 +42,17 @@ def edges_of(record: Record) -> Edges | None:
     return cast(Edges, tuple(bands)) if bands else None
 
 
+def _says_none(word: str) -> bool:
+    """Tell whether a folded cell is like "no", "no edge" or "raw"."""
+    is_denied = any(word.startswith(no) and word[len(no) :] in _FILLERS for no in words.NO)
+    return is_denied or word in words.NO or word in EDGES["bare"]
+
+
 def _band(text: str, name: str) -> str:
     try:
         return (name or PLAIN_BAND) if flag(text) else ""
     except ValueError:
-        return "" if _NO_BAND.fullmatch(text) else text
+        return "" if _NO_BAND.fullmatch(text) or _says_none(fold(text)) else text
 
 
 def edge_count(text: str) -> int | None:
@@ -64,10 +70,15 @@ def _along(side: str, count: int) -> list[str]:
     return [f"edge_{side[0]}{number}" for number in (1, 2)[:count]]
 
 
+def _words_of(phrase: str) -> tuple[str, ...]:
+    """Return a phrase's words, but not the "on" of "iron-on", which is also Turkish for the front."""
+    return tokens(re.sub(r"(?<=\w)[- ]on\b", "", phrase))
+
+
 def _edges_in(phrase: str, columns: Columns) -> list[str] | None:
     """Read "all", "none", "L1 W2", "2L-1W", "1 front side" or "2 long 1 short". Anything else gives None."""
-    word, pieces = fold(phrase), tokens(phrase)
-    if word in words.NO or any(word.startswith(no) and word[len(no) :] in _FILLERS for no in words.NO):
+    word, pieces = fold(phrase), _words_of(phrase)
+    if _says_none(word):
         return []
     if re.fullmatch("([lw][12])+", word):
         return [f"edge_{side}" for side in re.findall("..", word)]
@@ -100,7 +111,9 @@ def _may_name_edges(phrase: str, columns: Columns) -> bool:
     is_letter = len(fold(phrase)) == 1
     is_count = len(pieces) == 2 and pieces[0] in _COUNTS and pieces[1] in _FILLERS
     return (
-        is_letter or is_count or any(word in words.ALL or edge_place(word) or side_in(word, columns) for word in pieces)
+        is_letter
+        or is_count
+        or any(word in words.ALL or edge_place(word) or side_in(word, columns) for word in _words_of(phrase))
     )
 
 

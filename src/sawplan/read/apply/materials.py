@@ -81,7 +81,7 @@ def _phrase(heading: str, is_bar: bool = False) -> str:
     return board if thickness in board else f"{board} {thickness}"
 
 
-def _innermost_phrase(lines: Sequence[str]) -> str:
+def material_in(lines: Sequence[str]) -> str:
     """Return the nearest material. A heading comes before a sentence, which counts only if it names a board."""
     sentences = [line for line in lines if line.endswith(".") or len(line.split()) > 20]
     phrases = [_phrase(line) for line in reversed(lines) if line not in sentences]
@@ -111,7 +111,7 @@ def take_headings(understanding: Understanding) -> None:
 
 
 def _from_headings(understanding: Understanding, records: Sequence[Record]) -> dict[Record, str]:
-    phrase_in = cache(_innermost_phrase)
+    phrase_in = cache(material_in)
     phrases = {record: phrase_in((record.worksheet, *record.headings)) for record in records}
     if word := understanding.mapping.words.get("material"):
         is_nested = any(len(record.headings) > 1 for record in records)

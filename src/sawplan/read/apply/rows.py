@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
+from math import isclose
 from statistics import median
 
 from sawplan.model.errors import InputError
@@ -71,6 +72,11 @@ def _skip_totals(parts: Sequence[Record]) -> None:
         if (is_called_total and not all(record.rough_size)) or (may_be_sum and _is_sum(record, parts[:place], start)):
             record.skip(Reason.TOTAL)
             start = place + 1
+    *above, last = parts
+    is_unnamed = len(above) > 1 and last.has_sizes and not last("name") and bool(above[-1]("name"))
+    sums = (isclose(last.number(side), sum(row.number(side) for row in above)) for side in ("length", "width"))
+    if is_unnamed and all(sums):  # A total may have no label at all.
+        last.skip(Reason.TOTAL)
 
 
 def _is_sum(record: Record, above: Sequence[Record], start: int) -> bool:

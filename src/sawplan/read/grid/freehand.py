@@ -28,16 +28,14 @@ _COUNTS = [
         r"[-–—=,;:]\s*(\d+)$",
     )
 ]
-_WITH_WORD = re.compile(r"(?<![\w/.])(\d+)\s*([^\W\d_]+)\.?|([^\W\d_]+)\s*[:=.]?\s*(\d+)(?![\w/.])")
+_BEFORE_WORD = re.compile(r"(?<![\w/.])(\d+)\s*([^\W\d_]+)\.?")
+_AFTER_WORD = re.compile(r"([^\W\d_]+)\s*[:=.]?\s*(\d+)(?![\w/.])")
 
 
 def _take_count(text: str) -> tuple[str, str]:
     """Return the count that stands among the words beside a size, and the words without it."""
-    matches = [
-        match
-        for match in _WITH_WORD.finditer(text)
-        if fold(match[2] or "") in PIECES or fold(match[3] or "") in HEADERS["quantity"]
-    ]
+    matches = [match for match in _BEFORE_WORD.finditer(text) if fold(match[2]) in PIECES]
+    matches += [match for match in _AFTER_WORD.finditer(text) if fold(match[1]) in HEADERS["quantity"]]
     match = next(iter(matches), None) or next(filter(None, (pattern.search(text) for pattern in _COUNTS)), None)
     if not match:
         return "", text

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sawplan.model.errors import InputError, some
-from sawplan.model.messages import compose
+from sawplan.model.messages import Flag, compose
 from sawplan.model.settings import Layer, Settings
 from sawplan.read import evidence
 from sawplan.read.apply.applying import sorted_rows
@@ -18,7 +18,7 @@ from sawplan.read.guess import marks, missing, sides
 from sawplan.read.guess.header_rows import HeaderFinder
 from sawplan.read.guess.proposal import those
 from sawplan.read.guess.survey import Survey
-from sawplan.read.guess.tables import TableFinder, Worksheet, choose_worksheets, grid_of_file
+from sawplan.read.guess.tables import TableFinder, Worksheet, choose_worksheets, grid_of_file, warn_of_twin_worksheets
 from sawplan.read.mapping import (
     FIELDS,
     FOR_STOCK,
@@ -31,7 +31,7 @@ from sawplan.read.mapping import (
     check_roles,
     column_of,
 )
-from sawplan.read.profiles import check_exporter
+from sawplan.read.profiles import check_exporter, profiles
 
 SAMPLE = 1000  # About so many rows from the top of a long list are looked at, and as many from the rest.
 
@@ -81,10 +81,15 @@ def guess_mapping(file: File, settings: Settings, is_stock: bool = False, is_one
         is_stock=is_stock,
     )
     guess = Guess(grid, mapping, findings)
+    of_the_user = settings.from_layer(Layer.USER)
+    if not is_one_of_several and not is_stock:
+        _require_exporter(guess, of_the_user.exporter)
     if not worksheets:
         return guess
     if not is_one_of_several:
-        _require_named_columns(guess, worksheets[0].header.columns, settings.from_layer(Layer.USER))
+        _require_named_columns(guess, worksheets[0].header.columns, of_the_user)
+    if settings.worksheet and not of_the_user.worksheet:
+        warn_of_twin_worksheets(findings, grid, worksheets, finder)
     of_parts = list(dict.fromkeys(table.columns for table in mapping.tables if table.columns.has_sizes))
     for columns, records in sorted_rows(guess.sample(), mapping, file.name).by_columns().items():
         columns.vertical_grain = settings.vertical_grain or columns.vertical_grain
@@ -99,6 +104,13 @@ def _tables_in(worksheets: Sequence[Worksheet], finder: HeaderFinder) -> Iterato
         for place, num_rows, columns in TableFinder(worksheet, finder).headers():
             shared = known.setdefault(tuple(columns.titles), columns) if columns.has_sizes else columns
             yield MappedTable(worksheet.name, worksheet.table.rows[place].number, num_rows, shared)
+
+
+def _require_exporter(guess: Guess, name: str | None) -> None:
+    profile = profiles().get(name or NONE)
+    if profile and all(table.columns.exporter != profile.name for table in guess.mapping.tables):
+        fault = f": {guess.findings.name} is not in a layout of {profile.name} that sawplan knows"
+        raise InputError(compose(Flag("exporter", str(name)), fault))
 
 
 def _require_named_columns(guess: Guess, first: Columns, of_the_user: Settings) -> None:

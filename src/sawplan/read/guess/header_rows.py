@@ -13,7 +13,7 @@ from sawplan.read import evidence
 from sawplan.read.apply.rows import TIMES
 from sawplan.read.grid.json_list import OUTER
 from sawplan.read.grid.table import Row
-from sawplan.read.headers import MEASURED, axis_of, hints, recognise, state_of
+from sawplan.read.headers import MEASURED, axis_of, hints, recognise, state_of, stated_unit
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.mapping import (
     FIELDS,
@@ -295,7 +295,13 @@ class HeaderFinder:
             has_units = any(recognise(cell).unit and not re.search(r"\d", cell) for cell in following.cells)
             is_named = both.has_sizes and (not both.are_inferred or not single.has_sizes)
             adds_to_top = (single.has_sizes and has_units) or sum(bool(header.field) for header in lower.headers) > 1
-            if is_named and adds_to_top and (single.has_sizes or _richness(both) > _richness(lower)):
+            is_title = len(row.filled) == 1 and stated_unit(row.filled[0]) and not state_of(row.filled[0])
+            if (
+                is_named
+                and adds_to_top
+                and not (is_title and lower.has_sizes)
+                and (single.has_sizes or _richness(both) > _richness(lower))
+            ):
                 return FoundHeader(place, 2, both)
         is_lone_word = list(single.places) == ["size"] and following and not any(map(is_size, following.cells))
         return FoundHeader(place, 1, single) if single.has_sizes and not is_lone_word else None

@@ -16,6 +16,7 @@ from sawplan.read.measures import values
 from sawplan.read.vocabulary import HEADERS, fold, tokens
 
 DIRECTIONS = words.VERTICAL | words.HORIZONTAL | words.ALONG | words.ACROSS
+LETTERS = ({"l", "w"}, {"v", "h"}, {"l", "q"}, {"l", "w", "n"})  # Each set can only be directions.
 DASHES = ("-", "–", "—")
 
 _EDGE_CODE = re.compile(r"(?:^|[\W_])([^\W\d_])[\W_]?([12])\W*$")
@@ -126,8 +127,9 @@ def _find_other_banding(survey: Survey) -> None:
         cells = survey.cells[column]
         has_marks = evidence.like_marks(cells) or evidence.like_text(evidence.filled(cells))
         is_named = column in named and has_marks and survey.field(column) not in (*EDGE_COUNTS.values(), "other")
-        has_strokes = column in survey.unknown() and "=" in cells and set(cells) <= {"", "=", *DASHES}
-        if is_named or has_strokes:
+        has_strokes = "=" in cells and set(cells) <= {"", "=", *DASHES}
+        has_ticks = not survey.hints(column) and {"", "x"} == set(map(str.casefold, cells))
+        if is_named or ((has_strokes or has_ticks) and column in survey.unknown()):
             role = next((role for role in EDGE_FIELDS if role not in columns.places), "banding")
             survey.warn_of_unused(role if has_edges(columns) or len(named) > 1 else "banding", column, "be banding")
 
@@ -170,7 +172,7 @@ def _find_grain_column(survey: Survey) -> None:
         is_plain = (role == "grain" and are_directions) or (
             (role == "grain" or is_vague) and "+" in codes <= {"+", "-"}
         )
-        has_marks = not hints(title) and set(cells) == {"+", "-"}
+        has_marks = not hints(title) and (set(cells) == {"+", "-"} or set(map(fold, codes)) in LETTERS)
         has_marks |= not title and (evidence.like_yes_and_no(cells) or codes == {"0", "1"})
         if is_plain and (legend or not words.NEGATIONS.occur_in(title)) and survey.lacks("grain"):
             columns.take("grain", column)

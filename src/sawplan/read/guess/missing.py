@@ -98,7 +98,8 @@ def find_quantity(survey: Survey) -> None:
         if is_no_id and evidence.like_counts(cells) and not those(pool, evidence.like_counts):
             survey.columns.take("quantity", column)  # Ids would not repeat, and cabinets' numbers would be in order.
             return
-        if numbers != sorted(set(numbers)):
+        has_gaps = bool(numbers) and len(numbers) <= numbers[-1] - numbers[0] and numbers[-1] < 10
+        if numbers != sorted(set(numbers)) or has_gaps:
             pool[column] = cells
     counts = _possible_counts(pool)
     if full := {column: cells for column, cells in counts.items() if evidence.share(cells, bool) >= evidence.MOST}:

@@ -96,7 +96,8 @@ class Survey:
         answers = [self.answer(self.shown(column), **{role: column}) for column in candidates]
         answers.insert(len(answers) if is_likely else 0, self.answer("none", **{role: NONE}))
         title = self.columns.title(candidates[0])
-        text = f": no column is known as the {role}, but {title!r} could be. Which is it?"
+        titles = " or ".join(repr(self.columns.title(column)) for column in candidates[:3])
+        text = f": no column is known as the {role}, but {titles} could be. Which is it?"
         self.doubt(Doubt.COLUMN, text, *answers, about=[role, title])
 
     def warn(self, doubt: str, roles: dict[str, int]) -> None:

@@ -134,6 +134,22 @@ def _names_bars(worksheet: Worksheet) -> bool:
     return is_called_so or any(map(evidence.names_bar, texts))
 
 
+def _warn_of_unread(findings: Findings, read: Worksheet, others: Sequence[str]) -> None:
+    doubt = f"Only {read.name} is read, but {some(others)} may hold parts too"
+    findings.warn(compose(f"{doubt} (", Flag("worksheet", "all"), ")."))
+
+
+def warn_of_twin_worksheets(
+    findings: Findings, tables: Sequence[Table], chosen: Sequence[Worksheet], finder: HeaderFinder
+) -> None:
+    """Warn of unread worksheets with the header of the one that is read, as a remembered choice may not know them."""
+    unread = (table for table in tables if table.worksheet not in [sheet.name for sheet in chosen])
+    headers = ((table.worksheet, finder.first_header(table.rows)) for table in unread)
+    titles = chosen[0].header.columns.titles
+    if twins := [name for name, header in headers if header and header.columns.titles == titles]:
+        _warn_of_unread(findings, chosen[0], twins)
+
+
 def _one_of(findings: Findings, worksheets: list[Worksheet]) -> list[Worksheet]:
     """Return the only worksheet whose header names its sides, or else ask which are read."""
     names = [sheet.name for sheet in worksheets]
@@ -141,9 +157,7 @@ def _one_of(findings: Findings, worksheets: list[Worksheet]) -> list[Worksheet]:
     if any(fold(name) in words.PARTS | words.PIECES for name in names):  # Beside "Parts", bare sizes are stock.
         named = [sheet for sheet in named if sheet.header.columns.places.keys() & {"name", "id", "quantity"}] or named
     if len(named) == 1:
-        others = some([name for name in names if name != named[0].name])
-        doubt = f"Only {named[0].name} is read, but {others} may hold parts too"
-        findings.warn(compose(f"{doubt} (", Flag("worksheet", "all"), ")."))
+        _warn_of_unread(findings, named[0], [name for name in names if name != named[0].name])
         return named
     text = f"{findings.name} has sizes on several worksheets ({some(names)})"
     if findings.prefix:
