@@ -204,3 +204,35 @@ def test_a_count_in_words_beside_a_size(line):
 def test_an_exporter_that_does_not_fit_is_an_error():
     with pytest.raises(InputError, match="not in a layout of Polyboard"):
         read(LIST, reading=Reading(exporter="polyboard"))
+
+
+def test_each_title_states_the_unit_of_the_rows_below_it():
+    assert sizes(read("Sizes in cm\nLength,Width\n72,56\nSizes in mm\n600,300")) == [(720, 560, 1), (600, 300, 1)]
+
+
+def test_small_bare_sizes_beside_millimetres_are_warned_of():
+    assert "far smaller" in read("Length,Width\n72,56\n800 mm,560 mm").warnings[0]
+
+
+@pytest.mark.parametrize(("titles", "cells"), [("Banding", "left"), ("Edge left,Edge top", "1,")])
+def test_a_left_edge_lies_along_a_height_in_every_form(titles, cells):
+    assert read(f"Height,Width,{titles}\n700,400,{cells}").parts[0].edges == ("band", "", "", "")
+
+
+def test_a_lone_side_and_a_request_in_words_are_warned_of():
+    assert "could be banding" in read(with_column(PLAIN, "Left", "ABS", "", "ABS")).warnings[0]
+    assert "may ask for parts" in read(PLAIN + "\nplease also 2 of 500 x 300").warnings[0]
+
+
+def test_a_changed_list_of_another_shape_is_not_read_by_the_old_numbers(call, tmp_path, quick):
+    lists = {"a": "Side;720;560;2\nTop;600;560;1\n", "b": "Side;720;560;3\nTop;600;560;1\n", "c": "Side;720;560;18;2\n"}
+    for name, text in lists.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    roles = [word for role in ("name=1", "length=2", "width=3", "quantity=4") for word in ("--column", role)]
+    assert call("solve", "a", *roles, "--kerf", 3, "--out", "out", "--formats", "none").exit_code == 0
+    assert call("replan", "out", "--parts", "b").exit_code == 0
+    assert "are these the columns?" in call("replan", "out", "--parts", "c").stderr
+
+
+def test_a_few_sizes_in_inches_do_not_make_inches_of_large_bare_ones():
+    assert sizes(read("Length,Width\n720,560\n800,560\n30 in,10 in")) == [(720, 560, 1), (800, 560, 1), (762, 254, 1)]

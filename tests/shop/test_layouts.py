@@ -38,7 +38,7 @@ def test_another_header_and_another_shop_learn_nothing(taught, call, tmp_path):
     assert call("read", "tuesday.csv").exit_code == call("read", "tuesday.csv", "--shop", "new.db").exit_code == 2
 
 
-def test_a_flag_overrules_a_lesson_and_takes_its_place(taught, call):
+def test_a_flag_overrules_a_mapping_and_takes_its_place(taught, call):
     assert (
         call("solve", "tuesday.csv", *SHOP, "--column", "quantity=none", "--formats", "none", "--kerf", 0).exit_code
         == 0

@@ -4,6 +4,7 @@ import pytest
 
 from sawplan import InputError
 from sawplan.model.lengths import MM
+from sawplan.read.remembered import layout_of_file
 from sawplan.shop.draft import CutList, Draft
 from sawplan.shop.understood import understood
 from sawplan.web import grid
@@ -100,3 +101,21 @@ def test_a_second_header_in_another_unit_gets_columns_of_its_own():
     shown = grid.grid_of(as_read(CutList("a.csv", text)))
     row = next(row for row in shown["rows"] if row["number"] == 5)
     assert shown["columns"][row["cells"].index("71.6")]["title"] == "Length (cm)"
+
+
+@pytest.mark.parametrize(
+    ("block", "size"),
+    [
+        ("Sizes in cm\nLength\tWidth\n120\t60", (1200, 600)),
+        ("Length\tWidth\tUnit\n24\t12\tin", (609.6, 304.8)),
+        ("Length\tWidth\n23 1/4\t12", (590.55, 304.8)),
+    ],
+)
+def test_a_pasted_block_keeps_the_unit_that_it_states_in_any_way(block, size):
+    cut_list = pasted(CutList("a.csv", b"Length (mm),Width (mm)\n720,560\n"), 3, block)
+    assert [part[1:3] for part in parts(cut_list)] == [(720, 560), size]
+
+
+def test_a_column_that_is_added_leaves_the_layout_as_the_next_file_has_it():
+    cut_list = CutList("a.csv", TWO_HEADERS)
+    assert layout_of_file(grid.with_new_column(as_read(cut_list), "note").file) == layout_of_file(cut_list.file)

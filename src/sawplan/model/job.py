@@ -41,7 +41,8 @@ class ReadingReport:
 
     `notes` say how they were read, `warnings` what may have been misread, and `left_out` which bad rows were skipped.
     `bars_left_out` lists the bars that no length was given for, which are for `num_parts_left_out` pieces.
-    `settings` made parts of the rows, and a changed list is read with them again.
+    `settings` made parts of the rows, and a changed list is read with them again. If they number the columns,
+    they do so only for a list with this `layout`.
     """
 
     notes: tuple[Text, ...] = ()
@@ -51,6 +52,7 @@ class ReadingReport:
     num_parts_left_out: int = 0
     original: Original | None = None
     settings: Settings = field(default_factory=Settings)
+    layout: str = ""
 
 
 @dataclass(frozen=True)

@@ -26,9 +26,9 @@ from sawplan.prepare.prices import doubts_about_prices, overruled_prices, prices
 from sawplan.prepare.unstocked import left_out_lines
 from sawplan.read.doubts import Answer
 from sawplan.read.grid.file import File
-from sawplan.read.mapping import FOR_STOCK, is_number
+from sawplan.read.mapping import FOR_STOCK, NONE, is_number
 from sawplan.read.records import Reason, Understanding
-from sawplan.read.remembered import Remembered, settings_to_remember
+from sawplan.read.remembered import Remembered, layout_of_file, settings_to_remember
 
 SMALLEST_OFFCUT = {"in": (12 * INCH, 4 * INCH), "mm": (300 * MM, 100 * MM), "cm": (300 * MM, 100 * MM)}
 
@@ -88,6 +88,8 @@ def _job(understanding: Understanding, result: Attempt, name: str) -> Job | None
         return _job(understanding, result, name) if understanding.parts else None
     understanding.notes += overruled_prices(job)
     understanding.warnings += [*_doubts_about_blade(job), *_doubts_about_books(job), *doubts_about_prices(job)]
+    kept, source = _for_a_changed_list(settings, result.lists), result.lists[0].source
+    is_by_position = kept.exporter not in (None, NONE) or any(map(is_number, kept.columns.values()))
     report = ReadingReport(
         notes=tuple(dict.fromkeys(understanding.notes)),
         warnings=tuple(understanding.warnings),
@@ -95,7 +97,8 @@ def _job(understanding: Understanding, result: Attempt, name: str) -> Job | None
         bars_left_out=tuple(left_out_lines(understanding.bars, unit)),
         num_parts_left_out=sum(part.quantity for part in understanding.bars),
         original=result.adopted.original(job) if result.adopted else None,
-        settings=_for_a_changed_list(settings, result.lists),
+        settings=kept,
+        layout=layout_of_file(source)[0] if source and is_by_position else "",
     )
     return job.with_records(report=report)
 

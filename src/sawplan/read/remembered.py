@@ -37,6 +37,8 @@ class Remembered(NamedTuple):
 def layout_of_file(file: File) -> tuple[str, list[str]]:
     """Return a list's layout as it is compared, and its titles. That is its header, or else the shape of its rows."""
     finder, layouts = HeaderFinder(), {}
+    if file.edits:  # The next list will not have a column that was added on the page.
+        file = File(file.name, file.data)
     with suppress(InputError):  # Reading the list says what is wrong with it.
         for table in grid_of_file(file, None, finder):
             header, proposals = finder.first_header(table.rows), propose_roles(table.rows, finder)
@@ -60,6 +62,8 @@ def _shape_of(proposal: Proposal, table: Table) -> list[str]:
             shape.append("size")
         elif evidence.like_carcass_thicknesses(cells):
             shape.append("thickness")
+        elif evidence.share(cells, evidence.like_decor) >= 0.5:
+            shape.append("material")
         else:
             shape.append("count" if column == proposal.roles.get("quantity") else "any")
     return shape

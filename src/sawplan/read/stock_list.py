@@ -157,7 +157,7 @@ class StockList:
         settings = _for_stock_list(source, settings).changed(usual_unit=unit, list_units=list_unit)
         self.understanding = understanding = read_list(source, settings, is_stock=True)
         for record in understanding.records("skipped") if is_our_own(source.data) else ():
-            if record.reason in (Reason.TITLE, Reason.TOTAL) and record("unit"):  # by its material's name alone
+            if record.reason in (Reason.TITLE, Reason.TOTAL) and record("unit"):  # Only its material's name misled.
                 record.take_back()
                 if yes_or_no(record, "enabled") is False:
                     record.skip(Reason.DISABLED)

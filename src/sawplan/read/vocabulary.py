@@ -78,7 +78,7 @@ def _findable(words: Words) -> list[str]:
 
 
 def _is_korean(word: str) -> bool:
-    return "\u1100" <= word < "\u1200" and len(word) > 3  # folding parts a syllable into two or three letters
+    return "\u1100" <= word < "\u1200" and len(word) > 3  # Folding parts a syllable into two or three letters.
 
 
 HEADERS = _table("headers")

@@ -15,7 +15,8 @@ from sawplan.model.search import NO_CONTROLS, Controls
 from sawplan.model.settings import OF_THE_PARTS, READING, Layer, Settings, merge, names_in
 from sawplan.prepare.lists import ReadLists
 from sawplan.read.grid.file import File
-from sawplan.read.remembered import Remembered, remembered_for
+from sawplan.read.mapping import UNUSED, is_number
+from sawplan.read.remembered import Remembered, layout_of_file, remembered_for
 from sawplan.revise.account import Reprint
 from sawplan.revise.numbers import Sheets, sheets_among
 from sawplan.revise.recuts import Again
@@ -80,11 +81,16 @@ def sheets_in(plan: Plan, sheets: Sheets | None) -> set[int]:
 
 def read_changed_list(job: Job, request: Request) -> ReadLists:
     """Read the request's lists as the job's own were read, but for what the user says now."""
-    settings = request.settings
+    settings, kept = request.settings, job.report.settings
+    if len(request.lists) == 1:
+        if job.report.layout and job.report.layout != layout_of_file(request.lists[0])[0]:
+            by_title = {role: title for role, title in kept.columns.items() if not is_number(title) and role != UNUSED}
+            kept = kept.changed(Layer.JOB, columns=by_title, exporter=None)
+        kept = remembered_for(request.lists[0], kept)
     layers = [
         settings.from_layer(Layer.SETTINGS_FILE).only(LIST_SETTINGS),
         settings.from_layer(Layer.JOB),
-        remembered_for(request.lists[0], job.report.settings) if len(request.lists) == 1 else job.report.settings,
+        kept,
         settings_of_job(job),
         settings.from_layer(Layer.USER),
     ]

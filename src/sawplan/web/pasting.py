@@ -5,12 +5,13 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from sawplan.model.errors import InputError
 from sawplan.model.settings import NO_SETTINGS
 from sawplan.prepare.grain import side_along_the_grain
 from sawplan.read.apply.applying import sorted_rows
-from sawplan.read.apply.cells import SIZES
+from sawplan.read.apply.cells import SIZES, CellReader, NoUnitError
 from sawplan.read.apply.materials import material_in
 from sawplan.read.directions import direction_in
 from sawplan.read.evidence import name_says_grain
@@ -21,7 +22,6 @@ from sawplan.read.guess.header_rows import HeaderFinder
 from sawplan.read.guess.proposal import propose_roles
 from sawplan.read.headers import MEASURED
 from sawplan.read.mapping import GRAIN_FIELDS, Columns
-from sawplan.read.measures import try_parse
 from sawplan.read.profiles import profiles_by_shape
 from sawplan.read.records import Reason, Record
 from sawplan.read.vocabulary import fold
@@ -51,22 +51,37 @@ def is_whole_list(text: str) -> bool:
 
 
 def _records_under_header(text: str, block: Sequence[list[str]]) -> list[Record]:
-    """Return the rows below a block's header, with their roles. There are none if it has no header that is known."""
+    """Return the rows below a block's header, if it has a known one. Each cell gets what the block says of it.
+
+    That is its unit, its code's meaning, and the material of its heading, as the header is not pasted.
+    """
     if "\t" not in text or not HeaderFinder().first_header(_numbered(block)):
         return []
     guess = guess_mapping(File("the pasted cells", f"sep=\t\n{text}".encode()), NO_SETTINGS)
-    records = sorted_rows(guess.grid, guess.mapping, "").records(None) if guess.mapping.tables else []
+    if not guess.mapping.tables:
+        return []
+    understanding = sorted_rows(guess.grid, guess.mapping, "")
+    reader = CellReader(understanding)
+    records = [
+        record for record in understanding.records(None) if record.verdict != "header" and record.columns.has_sizes
+    ]
     for record in records:
-        if "material" not in record.columns.places and (board := material_in(record.headings)):
-            record.cells["material"] = board
-    rows = [record for record in records if record.verdict != "header" and record.columns.has_sizes]
-    return [record for record in rows if record.reason != Reason.TITLE or not material_in(record.row.filled)]
+        columns, cells = record.columns, record.cells
+        for role in cells.keys() & {*SIZES, *MEASURED} - {"size"}:
+            with suppress(NoUnitError):  # The grid asks about that.
+                cells[role] = f"{cells[role]} {reader.stated_unit_of(record, role)}".strip()
+        cells.pop("unit", None)
+        for role in cells.keys() & columns.legends.keys():
+            cells[role] = columns.legends[role].get(cells[role].casefold(), cells[role])
+        if "material" not in columns.places and (board := material_in(record.headings)):
+            cells["material"] = board
+    return [record for record in records if record.reason != Reason.TITLE or not material_in(record.row.filled)]
 
 
 def _grain_for(table: Columns, record: Record) -> str:
     """Word a row's grain so that it means the same side in another table, which may call its sides otherwise."""
     columns = record.columns
-    cell = columns.legends.get("grain", {}).get(record("grain").casefold(), record("grain"))
+    cell = record("grain")
     side = direction_in(cell, columns) or columns.grain
     is_by_name = not any(map(record, GRAIN_FIELDS)) and name_says_grain(record("material"))
     if not side and is_by_name and side_along_the_grain(columns) != side_along_the_grain(table):
@@ -75,13 +90,9 @@ def _grain_for(table: Columns, record: Record) -> str:
 
 
 def _as_the_grid_has_it(table: Columns, record: Record) -> dict[tuple[str, str], str]:
-    """Return a row's cells by role and title, each with the unit or the meaning that its own header gave it."""
+    """Return a row's cells by their roles and their titles."""
     columns, cells = record.columns, {}
     for role, cell in record.cells.items():
-        cell = columns.legends.get(role, {}).get(cell.casefold(), cell)
-        unit = columns.units.get(role) or columns.units.get("size") if role in (*MEASURED, *SIZES) else ""
-        if unit and (measure := try_parse(cell)) and not measure.unit:
-            cell = f"{cell} {unit}"
         if role not in ("", "size"):
             cells[role, ROLES.get(role, role.replace("_", " ").capitalize())] = cell
     cells["grain", ROLES["grain"]] = _grain_for(table, record)
@@ -128,7 +139,7 @@ def _with_sorted_rows(read: ReadList, shown: GridColumns, rows: Iterable[tuple[t
         if "size" in places:
             sides = (cells.pop((side, ROLES[side]), "") for side in ("length", "width"))
             cells["size", ROLES["size"]] = " x ".join(filter(None, sides))
-        texts = dict.fromkeys(range(widths[table]), "")  # Nothing of the row that was there is left.
+        texts = dict.fromkeys(range(len(table.titles)), "")  # Nothing of the row that was there is left.
         for (role, title), text in cells.items():
             key = role or f"title {fold(title)}"
             if text and key not in places:

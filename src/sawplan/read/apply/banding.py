@@ -82,7 +82,7 @@ def _edges_in(phrase: str, columns: Columns) -> list[str] | None:
         return []
     if re.fullmatch("([lw][12])+", word):
         return [f"edge_{side}" for side in re.findall("..", word)]
-    if counts := re.fullmatch(r"([012])\s?[x×]\s?([012])", phrase.strip()):  # long by short
+    if counts := re.fullmatch(r"([012])\s?[x×]\s?([012])", phrase.strip()):  # The long edges come first.
         word = f"{counts[1]}l{counts[2]}w"
     if re.fullmatch("([012][lws]){1,2}", word):
         return [edge for n, side in re.findall("(.)(.)", word.replace("s", "w")) for edge in _along(side, int(n))]
@@ -121,7 +121,7 @@ def bands_in(text: str, columns: Columns) -> list[str] | None:
     """Read each edge's band from one cell. A remark in it does no harm, if that names no edge."""
     whole = normalize("NFKC", same_for_each_copy(text))
     text = re.sub(r"\([^()]*\)", "", whole)
-    if not fold(text) and "=" not in text:  # what is in brackets is then all that the cell says
+    if not fold(text) and "=" not in text:  # What is in brackets is then all that the cell says.
         text = re.sub("[()]", " ", whole)
     thicknesses = _THICKNESS.findall(text)
     bands: list[tuple[str, str]] = []
@@ -140,4 +140,11 @@ def bands_in(text: str, columns: Columns) -> list[str] | None:
     # "Front" and "bottom" are both the first long edge. With "top" as well, top and bottom are the two ends.
     if [edge for edge, _ in bands] in (["edge_l1", "edge_l2", "edge_l1"], ["edge_l1", "edge_l1", "edge_l2"]):
         bands = list(zip(("edge_l1", "edge_w1", "edge_w2"), (band for _, band in bands), strict=True))
-    return [dict(bands).get(edge, "") for edge in EDGE_FIELDS] if is_clear and len(dict(bands)) == len(bands) else None
+    # Left and right are upright edges, so they lie along a length that the list calls the height.
+    is_upright = any(edge_place(word) in EDGE_FIELDS[2:] and len(word) > 2 for word in tokens(text))
+    edges = (
+        [*EDGE_FIELDS[2:], *EDGE_FIELDS[:2]]
+        if is_upright and columns.called.get("height") == "length"
+        else [*EDGE_FIELDS]
+    )
+    return [dict(bands).get(edge, "") for edge in edges] if is_clear and len(dict(bands)) == len(bands) else None

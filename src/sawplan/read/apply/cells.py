@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import INCH, MM, TICKS
+from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Grain
 from sawplan.read import vocabulary as words
 from sawplan.read.directions import direction_in
@@ -99,16 +100,22 @@ def refuse_or_ask(understanding: Understanding, record: Record, error: InputErro
         understanding.ask(doubt, text, *answers, may_settle=understanding.cells.is_stated)
 
 
-def _title_unit(understanding: Understanding) -> str:
-    """Return the unit that a line of text states for the sizes."""
+def _title_units(understanding: Understanding) -> dict[Record, str]:
+    """Return the unit that a line of text states for each part: the last line above it, or its worksheet's first."""
+    first: dict[str, str] = {}
+    latest: dict[str, str] = {}
+    above: dict[Record, str] = {}
     is_above = True
     for record in understanding.records(None):
         is_above &= record.verdict != "part" and not (record.verdict == "header" and record.columns.has_sizes)
-        if record.reason == Reason.TITLE or (is_above and record.reason == Reason.OTHER_TABLE):
+        if record.verdict == "part":
+            above[record] = latest.get(record.worksheet, "")
+        elif record.reason == Reason.TITLE or (is_above and record.reason == Reason.OTHER_TABLE):
             filled = record.row.filled
             if unit := stated_unit(" ".join(dict.fromkeys(filled))) or (is_above and stated_unit(filled[-1])):
-                return unit
-    return ""
+                latest[record.worksheet] = unit
+                first.setdefault(record.worksheet, unit)
+    return {record: unit or first.get(record.worksheet, "") for record, unit in above.items()} if first else {}
 
 
 class CellReader:
@@ -119,7 +126,10 @@ class CellReader:
 
     def __init__(self, understanding: Understanding) -> None:
         mapping, records = understanding.mapping, rather_sheets(understanding.records())
-        title_unit = mapping.list_unit or _title_unit(understanding)
+        by_titles = {} if mapping.list_unit else _title_units(understanding)
+        titled = set(by_titles.values())
+        title_unit = mapping.list_unit or (min(titled) if len(titled) == 1 else "")
+        self._title_units = by_titles if len(titled) > 1 and not mapping.unit else {}
         self._lengths: dict[tuple[object, ...], int] = {}  # Long lists repeat their sizes.
 
         def measures_of(*roles: str) -> list[Measure]:
@@ -141,32 +151,48 @@ class CellReader:
             understanding.warn_of(fractions, "Sizes with a fraction are taken as inches, and the others as millimetres")
         stated = headed or ({title_unit} - {""}) or written | implied
         self.file_units = {"in" if unit == "ft" else unit for unit in stated | written}
+        if self._title_units:
+            self.file_units |= {unit or mapping.usual_unit or "mm" for unit in titled}
         self.has_bare_sizes = not headed and any(not size.unit for size in sizes)
         self.is_stated = bool(stated or mapping.unit)
         self.states_no_unit = self.has_bare_sizes and not title_unit and not implied
         self.is_by_title = bool(title_unit) and not (headed or mapping.unit or mapping.list_unit)
-        # One cell in cm or m says little about the bare numbers around it.
-        is_clear = len(stated) == 1 and (bool(headed or title_unit) or stated <= {"mm", "in"})
+        # One cell in cm or m says little about the bare numbers around it, and nor does one in inches among large ones.
+        is_clear = len(stated) == 1 and (
+            bool(headed or title_unit) or stated == {"mm"} or (stated == {"in"} and not is_metric)
+        )
         self.bare_unit = min(stated) if is_clear else "" if stated else mapping.usual_unit or "mm"
         if mapping.unit and len(headed) != 1:
             self.bare_unit = mapping.unit
+        in_millimetres = [size.rough for size in sizes if size.unit == "mm"]
+        is_by_cells = plain and not (headed or title_unit or mapping.unit or self._title_units)
+        if is_by_cells and max(plain) < MOST_INCHES and max(in_millimetres, default=0) > 3 * max(plain):
+            doubt = "The sizes that state no unit are read in millimetres like the others, but are far smaller ("
+            understanding.warn(compose(doubt, Flag("list_units"), ")."))
 
     @property
     def units_text(self) -> str:
         units = self.file_units | ({self.bare_unit} if self.has_bare_sizes else set()) or {self.bare_unit}
         return " and ".join("inches" if unit == "in" else unit for unit in sorted(units) if unit)
 
+    def stated_unit_of(self, record: Record, role: str) -> str:
+        """Return the unit that the list states for a cell which has none of its own."""
+        measure = try_parse(record(role))
+        if not measure or measure.unit or (role == "thickness" and role not in record.columns.units):
+            return ""
+        return self._unit(record, role, measure) if self.is_stated or self._title_units.get(record) else ""
+
     def _unit(self, record: Record, role: str, measure: Measure) -> str:
         units = record.columns.units
         unit = measure.unit or units.get(role) or units.get("size") or UNITS.get(fold(record("unit")))
-        unit = unit or (measure.is_fraction and self._fraction_unit) or self.bare_unit
+        unit = unit or self._title_units.get(record) or (measure.is_fraction and self._fraction_unit) or self.bare_unit
         if not unit:
             raise NoUnitError(f"has no unit, while other sizes are in {', '.join(sorted(self.file_units))}")
         return unit
 
     def length(self, record: Record, role: str) -> int:
         text = record(role)
-        key = (text, type(text), role, record.columns, record("unit"))
+        key = (text, type(text), role, record.columns, record("unit"), self._title_units.get(record))
         if (length := self._lengths.get(key)) is None:
             length = self._lengths[key] = read_cell(record, role, partial(self._length, record, role))
         return length
@@ -192,7 +218,7 @@ class CellReader:
             unit = "in" if measure.is_fraction else UNITS.get(fold(record("unit"))) or self.bare_unit or "mm"
             # Boards are sold by the millimetre, also where sizes are in inches or centimetres.
             thickness = self.notation.length(measure, unit)
-            if unit == "mm" and thickness < MM / 10:  # as CAD programs give it, in metres
+            if unit == "mm" and thickness < MM / 10:  # CAD programs give it in metres.
                 return round(measure.value * TICKS["m"]) or None
             return (thickness if thickness < min(THICKEST, 2.5 * INCH) else round(measure.value * MM)) or None
 

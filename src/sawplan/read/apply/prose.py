@@ -16,6 +16,7 @@ from sawplan.read.vocabulary import HARDWARE_WORDS, fold
 _COUNTED = re.compile(r"(?:[-*+•]\s+)?(\d{1,3})\s?[x×]\s+(\D.{0,200})")
 # In a freehand list, this is a count before a number, or a name before one length.
 _LISTED = re.compile(r'\d{1,3}\s?[x×@]\s?\.?\d|[^:]{1,40}:\s*\d\d[\d.,]*\s?(?:[mc]m|in|")$')
+_ASKED_FOR = re.compile(r"\b\d{1,3} (?:of|off|pcs|pieces)\b.{0,40}\d\s?[x×]\s?\d")
 
 
 def _cells_in(line: str) -> dict[str, str]:
@@ -41,13 +42,15 @@ def _names_material_of(part: Record, line: str) -> bool:
 def find_parts(understanding: Understanding) -> None:
     """Read such a line if it names a material of the list, or is asked for. Otherwise it may be something to buy."""
     parts = understanding.records()[:1000]
-    read, unread, sizeless = [], [], []
+    read, unread, sizeless, asked_for = [], [], [], []
     for section in list(understanding.sections) if parts else ():
         for record in [record for record in section.records if record.reason == Reason.TITLE]:
             line = " ".join(record.row.filled)
             if not (cells := _cells_in(line)):
                 if _LISTED.match(line) and FREEHAND_KIND in understanding.kind and not HARDWARE_WORDS.occur_in(line):
                     sizeless.append(record)
+                elif _ASKED_FOR.search(line) and not HARDWARE_WORDS.occur_in(line):
+                    asked_for.append(record)
                 continue
             like = next((part for part in parts if _names_material_of(part, line)), None)
             if not like and not record.is_kept:
@@ -66,3 +69,4 @@ def find_parts(understanding: Understanding) -> None:
         unread, compose("These lines of text are not read (", Flag("keep_rows"), " if they are parts)")
     )
     understanding.warn_of(sizeless, "These lines are not read, as they give no length and width")
+    understanding.warn_of(asked_for, "These lines of text may ask for parts, and are not read")

@@ -52,7 +52,7 @@ def _inspect(archive: zipfile.ZipFile, name: str) -> None:
     if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED_WORKBOOK:
         raise InputError(f"{name} unpacks to more than the limit of {LARGEST_UNPACKED_WORKBOOK >> 20} MB")
     for member in archive.infolist():
-        with archive.open(member) as file:  # reading it through tests its checksum
+        with archive.open(member) as file:  # Reading it through tests its checksum.
             while chunk := file.read(2**20):
                 if re.search(rb'<c r="(?:[B-Z][A-Z]{2}\d+|[A-Z]+\d{7})"[^>/]*>', chunk):
                     raise InputError(f"{name} has a cell that {_TOO_LARGE}")
@@ -77,7 +77,7 @@ def _child() -> None:
     ods_xml = ods_content(data)
     errors: dict[str, list[ErrorCell]] = {}
     merges: list[tuple[str, int, int, int]] = []
-    with suppress(Exception):  # what calamine can read must not be refused because this second look cannot
+    with suppress(Exception):  # What calamine can read must not be refused because this second look fails.
         for cell in error_cells(data):
             errors.setdefault(cell[0], []).append(cell)
         merges += ods_merges(ods_xml)
@@ -97,7 +97,7 @@ def _child() -> None:
                 rows[row_index][column] = text
         if not ods_xml:  # calamine cannot read the merged cells of an ods, and raises an error if it is asked
             merges += [(about.name, top, left, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
-        for top, left, bottom in (merge[1:] for merge in merges if merge[0] == about.name):  # it holds for each row
+        for top, left, bottom in (merge[1:] for merge in merges if merge[0] == about.name):  # It holds for each row.
             for row in rows[top + 1 : bottom + 1]:
                 if left < len(row) and any(cell != "" for cell in row):
                     row[left] = rows[top][left]

@@ -98,9 +98,10 @@ def _find_four_sides(survey: Survey) -> None:
             break
     # Left and right are upright edges, so they lie along a length that the list calls the height.
     places = {role: columns.places[role] for role in EDGE_FIELDS if role in columns.places}
-    are_upright = len(places) == 4 and not re.search(r"\d", "".join(titles[column] for column in places.values()))
-    if are_upright and columns.called.get("height") == "length":
-        columns.places |= zip(EDGE_FIELDS, map(places.__getitem__, (*EDGE_FIELDS[2:], *EDGE_FIELDS[:2])), strict=True)
+    are_by_position = not re.search(r"\d", "".join(titles[column] for column in places.values()))
+    if are_by_position and places.keys() & EDGE_FIELDS[2:] and columns.called.get("height") == "length":
+        others = {role: column for role, column in columns.places.items() if role not in places}
+        columns.places = others | {EDGE_FIELDS[EDGE_FIELDS.index(role) - 2]: column for role, column in places.items()}
 
 
 def _find_other_banding(survey: Survey) -> None:
@@ -129,7 +130,8 @@ def _find_other_banding(survey: Survey) -> None:
         is_named = column in named and has_marks and survey.field(column) not in (*EDGE_COUNTS.values(), "other")
         has_strokes = "=" in cells and set(cells) <= {"", "=", *DASHES}
         has_ticks = not survey.hints(column) and {"", "x"} == set(map(str.casefold, cells))
-        if is_named or ((has_strokes or has_ticks) and column in survey.unknown()):
+        is_side = edge_place(columns.titles[column]) and has_marks and any(cells)
+        if is_named or ((has_strokes or has_ticks or is_side) and column in survey.unknown()):
             role = next((role for role in EDGE_FIELDS if role not in columns.places), "banding")
             survey.warn_of_unused(role if has_edges(columns) or len(named) > 1 else "banding", column, "be banding")
 

@@ -65,7 +65,8 @@ def likeliest(role: str, pool: Pool) -> int | None:
         ranked = ranked or those(pool, evidence.like_few_names)
         ranked = [column for column in ranked if evidence.share(pool[column], evidence.like_furniture) < 0.5]
     else:
-        ranked = sorted(those(pool, evidence.like_text), key=lambda column: -len(set(pool[column])))
+        ranked = those(pool, lambda cells: evidence.like_text(evidence.filled(cells)) and len(set(cells)) > 2)
+        ranked = sorted(those(pool, evidence.like_text) or ranked, key=lambda column: -len(set(pool[column])))
     return next(iter(ranked), None)
 
 

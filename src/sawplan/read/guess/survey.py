@@ -104,8 +104,9 @@ class Survey:
         """Warn of some columns, with the flags that give them these roles, and the flag that gives them none."""
         self.columns.doubted.update(roles.values())
         self.columns.undecided.update(roles.values())
+        dismissed = self.columns.dismissed.intersection(self.columns.unused)
         flags = [self.findings.column_flag(self._scope + role, column + 1) for role, column in roles.items()]
-        numbers = ",".join(str(column + 1) for column in sorted({*self.columns.dismissed, *roles.values()}))
+        numbers = ",".join(str(column + 1) for column in sorted({*dismissed, *roles.values()}))
         unused = self.findings.column_flag(self._scope + UNUSED, numbers)
         self.findings.warn(compose(f"{doubt}: say ", joined(" ", flags), ", or ", unused, "."))
 
