@@ -236,3 +236,7 @@ def test_a_changed_list_of_another_shape_is_not_read_by_the_old_numbers(call, tm
 
 def test_a_few_sizes_in_inches_do_not_make_inches_of_large_bare_ones():
     assert sizes(read("Length,Width\n720,560\n800,560\n30 in,10 in")) == [(720, 560, 1), (800, 560, 1), (762, 254, 1)]
+
+
+def test_a_guess_at_banding_takes_no_column_that_is_a_side():
+    assert sizes(read("Width,Edge size,Edge metres\n560,720,1", reading=Reading({"length": "2"}))) == [(720, 560, 1)]

@@ -62,11 +62,12 @@ def _find_edge_counts(survey: Survey) -> None:
         side = side_in(title, columns) if "banding" in survey.hints(column) else None
         if side and survey.lacks(EDGE_COUNTS[side]) and not re.search(r"\d", title.partition("(")[0]):
             columns.take(EDGE_COUNTS[side], column)
+    free = {*survey.unused(), columns.places.get("banding")}
     beside = {role: columns.places.get(side, -2) + 1 for side, role in EDGE_COUNTS.items()}
     are_beside = all(
         0 < column < len(columns.titles) and "banding" in survey.hints(column) for column in beside.values()
     )
-    if are_beside and not has_edges(columns) and columns.dismissed.isdisjoint(beside.values()):
+    if are_beside and not has_edges(columns) and set(beside.values()) <= free:
         for role, column in beside.items():
             columns.take(role, column)
 
