@@ -164,3 +164,21 @@ def test_jobs_planned_together_keep_the_units_of_their_lists(tmp_path):
     number, _ = shop.together([inches, millimetres])
     parts = understood(shop.job(number).state().draft, None).job.parts
     assert [(part.length, part.width) for part in parts] == [(mm("30in"), mm("11in")), (mm(716), mm(596))]
+
+
+@pytest.mark.parametrize(
+    ("text", "sizes"),
+    [
+        ("Sizes in cm\nlength,width\n72,56\n\nSizes in mm\nlength,width\n200,100\n", [(720, 560), (200, 100)]),
+        ("Sizes in mm\nlength,width\n200,100\n\nSizes in inches\nlength,width\n30,11\n", [(200, 100), (762, 279.4)]),
+        ("length,width\n720,560\n23 1/4,11 1/2\n600,400\n", [(720, 560), (590.55, 292.1), (600, 400)]),
+    ],
+)
+def test_a_list_in_two_units_keeps_both_when_it_is_planned_with_another(tmp_path, text, sizes):
+    shop = Shop(tmp_path / "shop.db")
+    mixed, _ = shop.begin(CutList("mixed.csv", text.encode()))
+    door, _ = shop.begin(CutList("door.csv", b"length,width\n716,596\n"))
+    number, _ = shop.together([mixed, door])
+    parts = understood(shop.job(number).state().draft, None).job.parts
+    expected = [(mm(length), mm(width)) for length, width in [*sizes, (716, 596)]]
+    assert [(part.length, part.width) for part in parts] == expected

@@ -23,7 +23,9 @@ def _lists_of(draft: Draft) -> Iterator[CutList]:
     for cut_list, understanding, _ in understood(draft, None).lists:
         lasting = for_storing(draft.settings_for(cut_list).only(OF_THE_PARTS), understanding.unit)
         cells = getattr(understanding, "cells", None)  # A list that cannot be read has none.
-        if cells and cells.has_bare_sizes and cells.bare_unit in SETTINGS["list_units"].choices:
+        if cells and cells.has_several_bare_units:  # One unit for the whole list would overrule these.
+            lasting = lasting.changed(Layer.JOB, usual_unit=understanding.mapping.usual_unit or "mm")
+        elif cells and cells.has_bare_sizes and cells.bare_unit in SETTINGS["list_units"].choices:
             lasting = lasting.changed(Layer.JOB, list_units=cells.bare_unit)
         yield cut_list.with_settings(lasting)
 

@@ -171,6 +171,11 @@ class CellReader:
             understanding.warn(compose(doubt, Flag("list_units"), ")."))
 
     @property
+    def has_several_bare_units(self) -> bool:
+        """Tell whether a bare number's unit depends on the title above it, or on whether it has a fraction."""
+        return bool(self._title_units or self._fraction_unit)
+
+    @property
     def units_text(self) -> str:
         units = self.file_units | ({self.bare_unit} if self.has_bare_sizes else set()) or {self.bare_unit}
         return " and ".join("inches" if unit == "in" else unit for unit in sorted(units) if unit)
