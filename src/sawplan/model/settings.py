@@ -63,7 +63,7 @@ class Layer(IntEnum):
     SAW_FILE = auto()  # Another optimiser's file, which was given as the cut list.
     SHOP = auto()  # The shop's defaults.
     SETTINGS_FILE = auto()
-    MAPPING = auto()  # What a shop remembers of the lists with this header.
+    MAPPING = auto()  # What a shop remembers of the lists with this layout.
     JOB = auto()  # What a kept job or a saved plan has.
     USER = auto()  # A flag, an argument or an answer.
 

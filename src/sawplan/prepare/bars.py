@@ -47,9 +47,8 @@ def _rows_of(material: Material, rack: Rack | None) -> list[Stock]:
     def is_of_it(stocked: Material, is_narrow: bool) -> bool:
         if stocked.is_bar:
             return has_bars_name(material, stocked)
-        could_serve = (not stocked.name or has_bars_name(material, stocked)) and not (
-            stocked.thickness and material.thickness
-        )
+        have_thicknesses = stocked.thickness and material.thickness
+        could_serve = (not stocked.name or has_bars_name(material, stocked)) and not have_thicknesses
         return (could_serve and is_narrow) or is_same_material(material, stocked)
 
     rows = [row for row in rack.rows if row.is_enabled] if rack else []

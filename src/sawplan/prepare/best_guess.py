@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 
 from sawplan.model.errors import InputError, some
 from sawplan.model.fitting import lying_ways
 from sawplan.model.lengths import Unit
 from sawplan.model.messages import Flag, compose, message_of
 from sawplan.model.parts import Part
-from sawplan.model.stock import usual_sheet
+from sawplan.model.stock import Stock, usual_sheet
 from sawplan.prepare.lengths import sheet_of
 from sawplan.prepare.outcome import Outcome
 from sawplan.read.doubts import answer
@@ -26,12 +27,18 @@ def _larger_sheets(unit: Unit) -> list[str]:
     return LARGER_SHEETS["in" if unit == "in" else "mm"]
 
 
+@cache
+def _usual_sheets(unit: Unit) -> tuple[Stock, ...]:
+    return (usual_sheet(unit), *(sheet_of(size, unit) for size in _larger_sheets(unit)))
+
+
 def needs_larger_sheet(part: Part, unit: Unit) -> bool:
     """Tell whether a part that fits no sheet of the job would fit a usual size, with its row's grain."""
-    sheets = [usual_sheet(unit), *(sheet_of(size, unit) for size in _larger_sheets(unit))]
+    if part.material.is_bar:
+        return False
     ways = lying_ways(part, part.grain or "none")
-    return not part.material.is_bar and any(
-        along <= sheet.length and across <= sheet.width for sheet in sheets for along, across in ways
+    return any(
+        along <= sheet.length and across <= sheet.width for sheet in _usual_sheets(unit) for along, across in ways
     )
 
 

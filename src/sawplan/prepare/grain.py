@@ -1,7 +1,6 @@
 """Where neither the cut list nor the stock says anything of grain, a veneer or a show wood is known by its name.
 
-Turning such a part spoils it, while keeping a plain board straight
-costs a sheet at worst.
+Turning such a part spoils it, while keeping a plain board straight costs a sheet at worst.
 """
 
 from __future__ import annotations

@@ -84,11 +84,9 @@ def doubt_unit(understanding: Understanding, stock: Sequence[Stock]) -> None:
     are_slivers = is_small and (not parts or 2 * sum(min(pair) < 10 * MM for pair in sides) > len(sides))
     shown = _shown_by_cells(understanding, every) if is_small else ""
     if (max(sheet.length, sheet.width) / MM, min(sheet.length, sheet.width) / MM) in evidence.INCH_SHEETS:
-        cause, first, shown = (
-            f"a sheet of {size} looks like inches, not millimetres",
-            "in",
-            "in" if shown == "in" else "",
-        )
+        cause = f"a sheet of {size} looks like inches, not millimetres"
+        first = "in"
+        shown = "in" if shown == "in" else ""
     elif max(sheet.length, sheet.width) < 1000 * MM:
         return
     elif (is_little and (longest < 100 or are_slivers)) or (longest <= LONGEST_IN_INCHES and has_tape_sizes):

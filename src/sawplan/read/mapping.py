@@ -21,6 +21,8 @@ FOR_TABLE = re.compile(r"table\d{1,3}\.")  # Before a role, this names a column 
 
 SIDES = ("length", "width", "height", "depth")
 EDGE_FIELDS = ("edge_l1", "edge_l2", "edge_w1", "edge_w2")
+# Left and right are upright edges, so they lie along a length that the list calls the height.
+UPRIGHT_EDGES = dict(zip(EDGE_FIELDS, ("edge_w1", "edge_w2", "edge_l1", "edge_l2"), strict=True))
 EDGE_COUNTS = {"length": "long_edges", "width": "short_edges"}
 BANDING = {*EDGE_FIELDS, *EDGE_COUNTS.values(), "banding"}
 GRAIN_FIELDS = ("grain", "can_rotate", "fixed")
@@ -114,11 +116,11 @@ class Mapping:
     """Which tables hold the list, and what is known of their values beyond what the cells say.
 
     `unit` holds for every bare size. `list_unit` stands in for a title that states one, and `usual_unit` comes last.
-    `words` has the roles that were given a word or a column by the user, and `material` is that of all parts.
+    `given_roles` has the column or the word that the user gave for a role, and `material` is that of all parts.
     """
 
     tables: tuple[MappedTable, ...] = ()
-    words: dict[str, str] = field(default_factory=dict)
+    given_roles: dict[str, str] = field(default_factory=dict)
     unit: str | None = None
     list_unit: str | None = None
     usual_unit: str | None = None

@@ -91,7 +91,7 @@ def profiles() -> dict[str, Profile]:
 
 
 def check_exporter(name: str | None) -> None:
-    if name not in (None, NONE, *profiles()):
+    if name not in (None, NONE) and name not in profiles():
         raise InputError(compose(Flag("exporter"), ": ", unknown("exporter", str(name), [*profiles(), NONE])))
 
 

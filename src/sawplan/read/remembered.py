@@ -13,7 +13,7 @@ from sawplan.model.stock import STANDARD_SHEET
 from sawplan.read import evidence
 from sawplan.read.grid.file import File
 from sawplan.read.grid.freehand import FREEHAND_KIND
-from sawplan.read.grid.table import Table
+from sawplan.read.grid.table import Table, cells_by_column
 from sawplan.read.guess.header_rows import HeaderFinder
 from sawplan.read.guess.proposal import Proposal, propose_roles
 from sawplan.read.guess.tables import grid_of_file
@@ -41,7 +41,8 @@ def layout_of_file(file: File) -> tuple[str, list[str]]:
         file = File(file.name, file.data)
     with suppress(InputError):  # Reading the list says what is wrong with it.
         for table in grid_of_file(file, None, finder):
-            header, proposals = finder.first_header(table.rows), propose_roles(table.rows, finder)
+            header = finder.first_header(table.rows)
+            proposals = [] if header and any(header.columns.titles) else propose_roles(table.rows, finder)
             titles = header.columns.titles if header else proposals[0].columns.titles if proposals else []
             if any(titles):
                 layouts["|".join(map(fold, titles)).rstrip("|")] = titles
@@ -53,11 +54,10 @@ def layout_of_file(file: File) -> tuple[str, list[str]]:
 
 def _shape_of(proposal: Proposal, table: Table) -> list[str]:
     """Describe each column of a list with no header, by what stays the same from one such list to the next."""
-    for known in profiles_by_shape(table.rows).values():
+    if known := next(iter(profiles_by_shape(table.rows).values()), None):
         return [header.field for header in known.headers.values()]
     shape = []
-    for column in range(len(proposal.rows[0].cells)):
-        cells = [row.cell(column) for row in proposal.rows]
+    for column, cells in enumerate(cells_by_column(proposal.rows, len(proposal.rows[0].cells))):
         if column in map(proposal.roles.get, ("length", "width", "size")):
             shape.append("size")
         elif evidence.like_carcass_thicknesses(cells):

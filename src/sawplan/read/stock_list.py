@@ -29,13 +29,8 @@ from sawplan.read.vocabulary import HEADERS, NOT_PANELS, PANELS, UNLIMITED, fold
 # These are the columns of a `Stock`.
 WRITTEN = (*STOCK_COLUMNS, "id", "trim", *TRIM_FIELDS, *SawPrices._fields, "can_order", "enabled")
 SAID_IN_THOSE = (*WRITTEN, "colour", "size", "can_rotate", "fixed", "disabled", "side")
-NO_ROWS = (
-    Reason.RULED_LINE,
-    Reason.TITLE,
-    Reason.TOTAL,
-    Reason.OTHER_TABLE,
-    Reason.NOT_STOCK,
-)  # These are no rows of the stock.
+# What is skipped for one of these reasons is no row of the stock.
+NO_ROWS = (Reason.RULED_LINE, Reason.TITLE, Reason.TOTAL, Reason.OTHER_TABLE, Reason.NOT_STOCK)
 
 
 @lru_cache(maxsize=16)

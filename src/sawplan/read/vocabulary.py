@@ -17,6 +17,7 @@ from typing import Any
 FIRST = ("en", "zh", "de", "fr", "es", "it", "ru")  # Their words come first, and the others follow by name.
 
 CJK = "\u2e80"  # From here on, scripts have no spaces between words.
+DASHES = ("-", "–", "—")
 
 _NOT_A_LETTER = re.compile(r"[^\w#|]|_")
 _TOKEN = re.compile(r"[^\W\d_]+|\d+|#")

@@ -89,7 +89,7 @@ def stock_list_of(source: File, settings: Settings, unit: str | None) -> StockLi
 def _question_of_description(listed: StockList) -> Question | None:
     """Ask whether a column such as "Description" has the materials, if whole sheets have that and no other."""
     for record, row in listed.rows.items():
-        columns, is_settled = record.columns, "material" in listed.understanding.mapping.words
+        columns, is_settled = record.columns, "material" in listed.understanding.mapping.given_roles
         if record("name") and not row.is_offcut and "material" not in columns.places and not is_settled:
             column = columns.places["name"]
             yes, no = ({f"{FOR_STOCK}material": title} for title in (str(column + 1), NONE))

@@ -12,7 +12,7 @@ from sawplan.read import vocabulary as words
 from sawplan.read.apply.cells import flag, read_cell, same_for_each_copy
 from sawplan.read.directions import side_in
 from sawplan.read.headers import edge_place
-from sawplan.read.mapping import EDGE_COUNTS, EDGE_FIELDS, Columns
+from sawplan.read.mapping import EDGE_COUNTS, EDGE_FIELDS, UPRIGHT_EDGES, Columns
 from sawplan.read.records import Record
 from sawplan.read.vocabulary import CJK, EDGES, Words, fold, tokens
 
@@ -140,11 +140,8 @@ def bands_in(text: str, columns: Columns) -> list[str] | None:
     # "Front" and "bottom" are both the first long edge. With "top" as well, top and bottom are the two ends.
     if [edge for edge, _ in bands] in (["edge_l1", "edge_l2", "edge_l1"], ["edge_l1", "edge_l1", "edge_l2"]):
         bands = list(zip(("edge_l1", "edge_w1", "edge_w2"), (band for _, band in bands), strict=True))
-    # Left and right are upright edges, so they lie along a length that the list calls the height.
-    is_upright = any(edge_place(word) in EDGE_FIELDS[2:] and len(word) > 2 for word in tokens(text))
-    edges = (
-        [*EDGE_FIELDS[2:], *EDGE_FIELDS[:2]]
-        if is_upright and columns.called.get("height") == "length"
-        else [*EDGE_FIELDS]
-    )
-    return [dict(bands).get(edge, "") for edge in edges] if is_clear and len(dict(bands)) == len(bands) else None
+    names_upright_edge = any(edge_place(word) in EDGE_FIELDS[2:] and len(word) > 2 for word in tokens(text))
+    if names_upright_edge and columns.called.get("height") == "length":
+        bands = [(UPRIGHT_EDGES[edge], band) for edge, band in bands]
+    by_edge = dict(bands)
+    return [by_edge.get(edge, "") for edge in EDGE_FIELDS] if is_clear and len(by_edge) == len(bands) else None

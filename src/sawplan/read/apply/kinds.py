@@ -44,9 +44,8 @@ def _skip_untyped(understanding: Understanding, parts: Sequence[Record], untyped
     for record in untyped:
         text = f"{record('name')} {record('material')}"
         is_fitting = words.HARDWARE_WORDS.occur_in(text) or words.FITTING_WORDS.occur_in(text)
-        is_panel = evidence.names_sheet(record("material")) or words.PART_WORDS.occur_in(
-            record("name").rpartition(" ")[2]
-        )
+        last_word = record("name").rpartition(" ")[2]
+        is_panel = evidence.names_sheet(record("material")) or words.PART_WORDS.occur_in(last_word)
         if has_panels or (is_fitting and not is_panel):
             record.skip(Reason.NO_TYPE)
     cut = [record for record in untyped if record.verdict == "part" and record("material_type")]
@@ -63,6 +62,7 @@ def _by_type(understanding: Understanding, parts: Sequence[Record]) -> None:
     for record in parts:
         types = {role: fold(record(role)) for role in TYPES}
         other = next((record(role) for role in TYPES if types[role] in words.NOT_CUT), "")
+        is_undefined = not words.UNDEFINED.isdisjoint(types.values())
         if any(types[role] in bars[role] for role in TYPES):
             record.kind = "bar"
         elif types["kind"] in words.SHEET or types["material_type"] in words.PANELS:
@@ -74,9 +74,7 @@ def _by_type(understanding: Understanding, parts: Sequence[Record]) -> None:
                 record.skip(Reason.NOT_PANEL, brief(other))
             elif types["kind"] in words.ASSEMBLIES and has_several_kinds:
                 record.skip(Reason.ASSEMBLY)
-            elif (
-                not record.kind and record.has_sizes and (needs_type or not words.UNDEFINED.isdisjoint(types.values()))
-            ):
+            elif not record.kind and record.has_sizes and (needs_type or is_undefined):
                 untyped.append(record)
         except CellError as error:
             record.refuse(Reason.BAD_CELL, str(error), error.field)

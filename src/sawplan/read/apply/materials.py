@@ -103,7 +103,7 @@ def take_headings(understanding: Understanding) -> None:
     """Take materials from headings, so that the tables under "Birch 18 mm" and "MDF 6 mm" share no sheet."""
     mapping = understanding.mapping
     unnamed = [record for record in understanding.records() if "material" not in record.columns.places]
-    for record in unnamed if "material" not in mapping.words else ():
+    for record in unnamed if "material" not in mapping.given_roles else ():
         record.board = _bar_above(record) if record.headings else ""
     sheets = [record for record in unnamed if not record.is_bar and not record.board]
     for record, name in _from_headings(understanding, sheets).items() if sheets and mapping.material is None else ():
@@ -113,7 +113,7 @@ def take_headings(understanding: Understanding) -> None:
 def _from_headings(understanding: Understanding, records: Sequence[Record]) -> dict[Record, str]:
     phrase_in = cache(material_in)
     phrases = {record: phrase_in((record.worksheet, *record.headings)) for record in records}
-    if word := understanding.mapping.words.get("material"):
+    if word := understanding.mapping.given_roles.get("material"):
         is_nested = any(len(record.headings) > 1 for record in records)
         titles = {record: (is_nested and phrases[record]) or record.heading or record.worksheet for record in records}
         return titles if word == HEADING else {}

@@ -123,7 +123,7 @@ def skip_repeats(understanding: Understanding) -> None:
         says_so = first.columns.has_placements or is_summary(first.heading) or is_summary(earlier[0].heading)
         # A table for several cabinets may follow the table for one, which is then the repeat.
         factors = {pieces[size] / known[size] for size in pieces.keys() & known.keys()}
-        is_for_several = overlap == 1 < len(pieces) and len(factors) == 1 < min(factors)
+        is_for_several = overlap == 1 and len(pieces) > 1 and len(factors) == 1 and min(factors) > 1
         repeat = [record for record in earlier if record.rough_size in pieces] if is_for_several else records
         if overlap < SAME_SHARE or _have_other_boards(records, earlier) or first.is_kept:
             earlier = earlier + records

@@ -48,7 +48,7 @@ def _may_be_several(name: str) -> bool:
     return is_pair or bool(match and (not match[2] or fold(match[2]) in PIECES))
 
 
-def field_titles(columns: Columns, records: Sequence[Record]) -> dict[int, str]:
+def _field_titles(columns: Columns, records: Sequence[Record]) -> dict[int, str]:
     """Return the columns that go with the parts as fields, each under a title of its own. Empty ones are left out."""
     titles: dict[int, str] = {}
     for column in range(max(len(record.row.cells) for record in records)):
@@ -66,13 +66,11 @@ class PartReader:
         self.understanding, self.cells, self.mapping = understanding, understanding.cells, understanding.mapping
         self._records = records = understanding.records()
         self._ids = Counter(record("id") for record in records)
-        self._titles = {columns: field_titles(columns, rows) for columns, rows in understanding.by_columns().items()}
-        self._sets = sets_by_title(understanding) if self.mapping.words.get("sets") == HEADING else {}
+        self._titles = {columns: _field_titles(columns, rows) for columns, rows in understanding.by_columns().items()}
+        self._sets = sets_by_title(understanding) if self.mapping.given_roles.get("sets") == HEADING else {}
         has_materials = any(record.board or record("material") or record("thickness") for record in records)
-        has_materials |= self.mapping.material is not None or bool(
-            {"material", "thickness"} & self.mapping.words.keys()
-        )
-        self._are_thicknesses_in_names = not has_materials
+        says_material = self.mapping.material is not None or {"material", "thickness"} & self.mapping.given_roles.keys()
+        self._are_thicknesses_in_names = not (has_materials or says_material)
         self._materials: dict[tuple[str, int | None], Material] = {}
         self._as_spelt: dict[tuple[object, ...], Material] = {}
         self._last_name = ""
@@ -117,9 +115,8 @@ class PartReader:
         spelling = (cells, type(cells[0]), record.columns, record.board)
         if not (material := self._as_spelt.get(spelling)):  # Most rows of a long list are spelt as an earlier one was.
             material = self._read_material(record)
-            if material.name == (
-                record.board or material_name(record)
-            ):  # It is no ditto, and has the same letter case.
+            written = record.board or material_name(record)
+            if material.name == written:  # It is no ditto, and has the same letter case.
                 self._as_spelt[spelling] = material
         self._last_name = material.name
         return material
@@ -137,7 +134,7 @@ class PartReader:
 
     def _quantity(self, record: Record) -> int:
         quantity = self.cells.count(record)
-        if "quantity" not in record.columns.places and self.mapping.words.get("quantity") != NONE:
+        if "quantity" not in record.columns.places and self.mapping.given_roles.get("quantity") != NONE:
             if match := _COUNT_IN_NAME.search(record("name")):
                 quantity, flag = int(next(filter(None, match.groups()))), Flag("columns", "quantity=none")
                 self._doubts[compose("The quantity is taken from the name (", flag, " if it is none)")].append(record)
@@ -271,7 +268,7 @@ def sets_by_title(understanding: Understanding) -> dict[Record, int]:
 
 def ask_about_titles(understanding: Understanding) -> None:
     """Ask whether the quantities under a title such as "Base unit, 2" are per cabinet."""
-    if "sets" in understanding.mapping.words or not (sets := sets_by_title(understanding)):
+    if "sets" in understanding.mapping.given_roles or not (sets := sets_by_title(understanding)):
         return
     first = next(iter(sets))
     doubt = f"title above {first.place} has a quantity of {sets[first]}."

@@ -120,7 +120,7 @@ def _warn_of_materials(understanding: Understanding) -> None:
         understanding.warn(compose(f"{doubt}, and materials never share a sheet. ", advice, "."))
     elif understanding.mapping.material is None:
         _warn_of_spellings(understanding, counts)
-        if len(counts) == 1 and not {"material", "thickness"} & understanding.mapping.words.keys():
+        if len(counts) == 1 and not {"material", "thickness"} & understanding.mapping.given_roles.keys():
             _warn_of_named_boards(understanding)
 
 

@@ -21,6 +21,11 @@ def is_line_of_text(row: Row, columns: Columns) -> bool:
     return _is_ruled(row) or (is_note and not any(map(is_error, filled)) and not Record(row, columns).has_sizes)
 
 
+def _is_like_setting(row: Row) -> bool:
+    """Tell whether a row is like "Kerf, 3.2", which may stand above a list with no header."""
+    return sum(map(is_numeric, row.cells)) < 2
+
+
 def _with_heading(outline: dict[int, str], text: str, has_levels: bool) -> dict[int, str]:
     """Add a line to the open headings, which are by their levels. It closes those of its own level and below."""
     level = min(LOWEST, len(text) - len(text.lstrip("#")) or LOWEST) if has_levels else LOWEST
@@ -52,13 +57,7 @@ def sections_of(table: Table, mapping: Mapping) -> list[Section]:
         elif not columns.titles and has_all_sizes(row, of_parts) and len(row.filled) > 2 and not of_parts.is_of_lengths:
             record.columns, record.cells = of_parts, cells_by_role(row, of_parts)
             record.refuse(Reason.MISPLACED, "it has sizes, but stands above the header")
-        elif (
-            not columns.titles
-            or is_line_of_text(row, of_parts)
-            or (
-                is_above_list and sum(map(is_numeric, row.cells)) < 2
-            )  # These are settings, above a list with no header.
-        ):
+        elif not columns.titles or is_line_of_text(row, of_parts) or (is_above_list and _is_like_setting(row)):
             record.skip(Reason.RULED_LINE if _is_ruled(row) else Reason.TITLE)
             next_number = -1
             if record.reason == Reason.TITLE:

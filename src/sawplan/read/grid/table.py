@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 from unicodedata import normalize
@@ -60,6 +60,10 @@ class Table:
             cells = [clean(texts[column]) if column in texts else row.cell(column) for column in range(width)]
             rows[number] = row._replace(cells=cells)
         return replace(self, rows=[rows[number] for number in sorted(rows) if any(rows[number].cells)])
+
+
+def cells_by_column(rows: Sequence[Row], num_columns: int) -> list[list[str]]:
+    return [[row.cell(column) for row in rows] for column in range(num_columns)]
 
 
 def clean(cell: str) -> str:

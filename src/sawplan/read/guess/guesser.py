@@ -16,7 +16,7 @@ from sawplan.read.grid.file import File
 from sawplan.read.grid.table import Table
 from sawplan.read.guess import marks, missing, sides
 from sawplan.read.guess.header_rows import HeaderFinder
-from sawplan.read.guess.proposal import those
+from sawplan.read.guess.proposal import columns_where
 from sawplan.read.guess.survey import Survey
 from sawplan.read.guess.tables import TableFinder, Worksheet, choose_worksheets, grid_of_file, warn_of_twin_worksheets
 from sawplan.read.mapping import (
@@ -70,7 +70,7 @@ def guess_mapping(file: File, settings: Settings, is_stock: bool = False, is_one
     worksheets = choose_worksheets(findings, grid, finder, settings.worksheet)
     mapping = Mapping(
         tuple(_tables_in(worksheets, finder)),
-        words=given,
+        given_roles=given,
         unit=settings.units,
         list_unit=settings.list_units,
         usual_unit=settings.usual_unit,
@@ -116,7 +116,7 @@ def _require_exporter(guess: Guess, name: str | None) -> None:
 def _require_named_columns(guess: Guess, first: Columns, of_the_user: Settings) -> None:
     """Raise InputError for a column that the user named for this very list, and that it has not."""
     findings, titles = guess.findings, [table.columns.titles for table in guess.mapping.tables]
-    for role, references in guess.mapping.words.items():
+    for role, references in guess.mapping.given_roles.items():
         if role not in FIELDS or references in WORDS or findings.prefix + role not in of_the_user.columns:
             continue
         if any(role in table.columns.places for table in guess.mapping.tables):
@@ -150,4 +150,6 @@ def _settle_roles(survey: Survey, mapping: Mapping) -> None:
         missing.find_texts(survey)
     if not mapping.is_stock or survey.lacks("quantity"):  # A delivery note has several counts.
         missing.warn_of_other_counts(survey)
-    survey.columns.undecided.update(those(survey.unused(), lambda cells: all(map(evidence.is_blank, set(cells)))))
+    survey.columns.undecided.update(
+        columns_where(survey.unused(), lambda cells: all(map(evidence.is_blank, set(cells))))
+    )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from sawplan.read import evidence
 from sawplan.read.apply.rows import TIMES
 from sawplan.read.grid.json_list import OUTER
-from sawplan.read.grid.table import Row
+from sawplan.read.grid.table import Row, cells_by_column
 from sawplan.read.headers import MEASURED, axis_of, hints, recognise, state_of, stated_unit
 from sawplan.read.limits import HEADER_WITHIN
 from sawplan.read.mapping import (
@@ -65,10 +65,6 @@ def _rows_below(rows: Sequence[Row], start: int) -> list[Row]:
         if len(row.filled) > 1 and any(map(is_numeric, row.cells)):
             below.append(row)
     return below
-
-
-def _cells_by_column(rows: Sequence[Row], num_columns: int) -> list[list[str]]:
-    return [[row.cell(column) for row in rows] for column in range(num_columns)]
 
 
 def _stacked(top: Row, bottom: Row) -> tuple[list[str], list[Header]]:
@@ -218,7 +214,7 @@ class HeaderFinder:
         has_sizes = columns.has_sizes and (size is None or any(is_size(row.cell(size)) for row in below))
         if has_sizes or not below or _take_size_over_three_cells(columns, below):
             return columns
-        cells = _cells_by_column(below, len(titles))
+        cells = cells_by_column(below, len(titles))
         free = [column for column, title in enumerate(titles) if not title.startswith(OUTER)]
         free = [column for column in free if columns.role(column) in ("", "size") and column not in columns.dismissed]
         numeric = [column for column in free if evidence.like_numbers(cells[column])]
@@ -262,7 +258,7 @@ class HeaderFinder:
         columns = self.columns(list(row.cells), self.headers_of(row.cells), of_lengths=True)
         if not columns.is_of_lengths or not (below := _rows_below(rows, place + 1)):
             return None
-        cells, header = _cells_by_column(below, len(row.cells)), FoundHeader(place, 1, columns)
+        cells, header = cells_by_column(below, len(row.cells)), FoundHeader(place, 1, columns)
         if evidence.share(cells[columns.places["length"]], is_numeric) < 0.5:
             return None
         for column, texts in enumerate(cells):

@@ -8,16 +8,15 @@ from sawplan.read import evidence
 from sawplan.read import vocabulary as words
 from sawplan.read.apply.banding import bands_in, edge_count, has_edges
 from sawplan.read.directions import OTHER_SIDE, direction_in, legend_of, side_in
-from sawplan.read.guess.proposal import those
+from sawplan.read.guess.proposal import columns_where
 from sawplan.read.guess.survey import Survey
 from sawplan.read.headers import edge_place, hints
-from sawplan.read.mapping import BANDING, EDGE_COUNTS, EDGE_FIELDS, GRAIN_FIELDS, NONE
+from sawplan.read.mapping import BANDING, EDGE_COUNTS, EDGE_FIELDS, GRAIN_FIELDS, NONE, UPRIGHT_EDGES
 from sawplan.read.measures import values
-from sawplan.read.vocabulary import HEADERS, fold, tokens
+from sawplan.read.vocabulary import DASHES, HEADERS, fold, tokens
 
 DIRECTIONS = words.VERTICAL | words.HORIZONTAL | words.ALONG | words.ACROSS
 LETTERS = ({"l", "w"}, {"v", "h"}, {"l", "q"}, {"l", "w", "n"})  # Each set can only be directions.
-DASHES = ("-", "–", "—")
 
 _EDGE_CODE = re.compile(r"(?:^|[\W_])([^\W\d_])[\W_]?([12])\W*$")
 
@@ -97,18 +96,17 @@ def _find_four_sides(survey: Survey) -> None:
             for role in EDGE_FIELDS:
                 columns.take(role, places[role])
             break
-    # Left and right are upright edges, so they lie along a length that the list calls the height.
     places = {role: columns.places[role] for role in EDGE_FIELDS if role in columns.places}
     are_by_position = not re.search(r"\d", "".join(titles[column] for column in places.values()))
     if are_by_position and places.keys() & EDGE_FIELDS[2:] and columns.called.get("height") == "length":
         others = {role: column for role, column in columns.places.items() if role not in places}
-        columns.places = others | {EDGE_FIELDS[EDGE_FIELDS.index(role) - 2]: column for role, column in places.items()}
+        columns.places = others | {UPRIGHT_EDGES[role]: column for role, column in places.items()}
 
 
 def _find_other_banding(survey: Survey) -> None:
     """Take one column for all sides, or four that do not say which side each is. Warn of whatever is left."""
     columns, four = survey.columns, four_edges(survey)
-    named = [column for column in those(survey.unused(), any) if "banding" in survey.hints(column)]
+    named = [column for column in columns_where(survey.unused(), any) if "banding" in survey.hints(column)]
     worded = [column for column in named if not values(survey.cells[column])]
     is_only_one = len(worded) == 1 and not has_edges(columns) and survey.lacks("banding")
     if is_only_one and all(bands_in(cell, columns) is not None for cell in set(survey.cells[worded[0]])):

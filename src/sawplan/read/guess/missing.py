@@ -14,7 +14,7 @@ from sawplan.read import vocabulary as words
 from sawplan.read.doubts import Doubt
 from sawplan.read.grid.json_list import OUTER
 from sawplan.read.guess.marks import four_edges
-from sawplan.read.guess.proposal import Pool, likeliest, those
+from sawplan.read.guess.proposal import Pool, columns_where, likeliest
 from sawplan.read.guess.survey import Survey
 from sawplan.read.mapping import CARRIED, IGNORED, NONE, column_of
 from sawplan.read.measures import count_text, values
@@ -39,7 +39,7 @@ def _by_title(
     survey: Survey, role: str, pool: Pool, fits: Callable[[list[str]], object], akin: Collection[str] = ()
 ) -> bool:
     """Settle a role by a word in a title, or ask, and tell whether it did. The words of `akin` may stand there too."""
-    hinted = [column for column in those(pool, fits) if role in survey.hints(column)]
+    hinted = [column for column in columns_where(pool, fits) if role in survey.hints(column)]
     hinted = [column for column in hinted if survey.field(column) not in IGNORED and "cost" not in survey.hints(column)]
     counts_others = role == "quantity" and not all(_counts_parts(survey.columns.titles[column]) for column in hinted)
     if len(hinted) == 1 and survey.hints(hinted[0]) <= {role, *NEUTRAL, *akin} and not counts_others:
@@ -77,7 +77,7 @@ def find_delivered(survey: Survey) -> None:
             has_counts = (count_text(cell).isdecimal() and len(cell) < 8 for cell in survey.cells[column])  # No dates.
             if fold(title) in titles and any(has_counts):
                 columns.take("quantity", column)
-                columns.legends["quantity"] = dict.fromkeys(("", "-", "–", "—"), "0")  # That row has not come.
+                columns.legends["quantity"] = dict.fromkeys(("", *words.DASHES), "0")  # That row has not come.
                 return
 
 
@@ -95,7 +95,7 @@ def find_quantity(survey: Survey) -> None:
     for column, cells in survey.vague("id", words.VAGUE_NUMBERS).items():
         numbers = values(cells)
         is_no_id = len(set(numbers)) < len(numbers) and numbers != sorted(numbers) and not _restarts(cells)
-        if is_no_id and evidence.like_counts(cells) and not those(pool, evidence.like_counts):
+        if is_no_id and evidence.like_counts(cells) and not columns_where(pool, evidence.like_counts):
             survey.columns.take("quantity", column)  # Ids would not repeat, and cabinets' numbers would be in order.
             return
         has_gaps = bool(numbers) and len(numbers) <= numbers[-1] - numbers[0] and numbers[-1] < 10
@@ -144,7 +144,7 @@ def find_thickness(survey: Survey) -> None:
     are_names_numbered = all(re.search(r"\b\d\d?(?:mm)?\b", record("material")) for record in survey.records)
     if _by_title(survey, "thickness", survey.unused(), is_thin, akin=["material"]):
         return
-    if candidates := those(_unexplained(survey), is_of_boards):
+    if candidates := columns_where(_unexplained(survey), is_of_boards):
         survey.ask("thickness", candidates)
 
 
@@ -166,9 +166,9 @@ def doubt_material(survey: Survey) -> None:
     columns = survey.columns
     if evidence.share(survey.cells_of("colour"), _SCREEN_COLOUR.match) >= 0.5:
         del columns.places["colour"]
-    if those(survey.vague("material", words.STOCK_SHEETS), evidence.like_yes_and_no):
+    if columns_where(survey.vague("material", words.STOCK_SHEETS), evidence.like_yes_and_no):
         del columns.places["material"]
-    for column in those(survey.vague("material", words.SHEET | words.PANELS | {"board"}), _like_sheet_numbers):
+    for column in columns_where(survey.vague("material", words.SHEET | words.PANELS | {"board"}), _like_sheet_numbers):
         answers = survey.answer("no: it numbers the sheets", material=NONE), survey.answer("yes", material=column)
         text = f": is {survey.shown(column)} the material?"
         survey.doubt(Doubt.COLUMN, text, *answers, about=["material", columns.title(column)])
@@ -198,12 +198,12 @@ def find_material(survey: Survey) -> None:
         if survey.field(column) in ("note", "other") and evidence.share(cells, evidence.names_board) >= evidence.MOST
     }
     names = _unexplained(survey) | survey.vague("type", HEADERS["type"]) | survey.vague("kind", HEADERS["kind"])
-    boards = those(survey.unknown() | remarks | names, like_boards)
+    boards = columns_where(survey.unknown() | remarks | names, like_boards)
     boards = [column for column in boards if "banding" not in survey.hints(column)]
-    few = those(names, like_few_materials)
+    few = columns_where(names, like_few_materials)
     decors = [column for column in few if evidence.share(list(set(names[column]) - {""}), evidence.like_decor) >= 0.25]
     few = [column for column in few if evidence.like_few_names(names[column]) and not columns.role(column)]
-    if sections := those(names, evidence.like_sections):
+    if sections := columns_where(names, evidence.like_sections):
         columns.take("material", sections[0])
     elif boards or (decors and "colour" not in columns.places):
         survey.ask("material", list(dict.fromkeys(boards + decors)))
@@ -254,7 +254,7 @@ def find_texts(survey: Survey) -> None:
     }
     if survey.lacks("name") and (name := likeliest("name", named)) is not None:
         columns.take("name", name)
-    for column in those(survey.unused(), any):
+    for column in columns_where(survey.unused(), any):
         is_cabinet = words.CABINET_WORDS.occur_in(columns.titles[column])
         is_outer_cabinet = is_cabinet and survey.is_outer(column) and "quantity" not in survey.hints(column)
         roles = ["note"] if survey.field(column) == "note" else []

@@ -46,7 +46,7 @@ def _is_dull(cells: Sequence[str]) -> bool:
     return len(set(cells)) == 1 or values(cells) == list(range(1, len(cells) + 1))
 
 
-def those(pool: Pool, test: Callable[[list[str]], object]) -> list[int]:
+def columns_where(pool: Pool, test: Callable[[list[str]], object]) -> list[int]:
     """Return the columns whose cells pass a test."""
     return [column for column, cells in pool.items() if test(cells)]
 
@@ -54,19 +54,19 @@ def those(pool: Pool, test: Callable[[list[str]], object]) -> list[int]:
 def likeliest(role: str, pool: Pool) -> int | None:
     """Return the column that looks most like this role, if any does."""
     if role == "thickness":
-        ranked = those(pool, evidence.like_carcass_thicknesses)
+        ranked = columns_where(pool, evidence.like_carcass_thicknesses)
     elif role == "quantity":
-        ranked = those(pool, evidence.like_counts)
+        ranked = columns_where(pool, evidence.like_counts)
         ranked.sort(key=lambda column: (_is_dull(pool[column]), evidence.typical(pool[column])))
     elif role == "material":
-        ranked = those(pool, lambda cells: evidence.share(cells, evidence.like_decor) >= 0.5)
-        ranked += those(pool, evidence.like_sections)
+        ranked = columns_where(pool, lambda cells: evidence.share(cells, evidence.like_decor) >= 0.5)
+        ranked += columns_where(pool, evidence.like_sections)
         ranked = [column for column in ranked if evidence.like_text(pool[column])]
-        ranked = ranked or those(pool, evidence.like_few_names)
+        ranked = ranked or columns_where(pool, evidence.like_few_names)
         ranked = [column for column in ranked if evidence.share(pool[column], evidence.like_furniture) < 0.5]
     else:
-        ranked = those(pool, lambda cells: evidence.like_text(evidence.filled(cells)) and len(set(cells)) > 2)
-        ranked = sorted(those(pool, evidence.like_text) or ranked, key=lambda column: -len(set(pool[column])))
+        ranked = columns_where(pool, lambda cells: evidence.like_text(evidence.filled(cells)) and len(set(cells)) > 2)
+        ranked = sorted(columns_where(pool, evidence.like_text) or ranked, key=lambda column: -len(set(pool[column])))
     return next(iter(ranked), None)
 
 
@@ -94,10 +94,10 @@ def propose_roles(rows: Sequence[Row], finder: HeaderFinder) -> list[Proposal]:
         if columns.role(column) in ("", "size") and column not in columns.dismissed
         if not columns.titles[column].startswith(OUTER) and columns.headers[column].field not in NO_SIDES
     }
-    sizes = those(pool, evidence.like_sizes)
+    sizes = columns_where(pool, evidence.like_sizes)
     choices = [{"size": column} for column in sizes if not evidence.like_sections(pool[column])][:1]
     choices = choices or _pairs_of_sides(columns, pool) or [{"size": column} for column in sizes[:1]]
-    if those(pool, evidence.like_sections):
+    if columns_where(pool, evidence.like_sections):
         choices = [*choices[-1:], *choices[:-1]]
     unknown = {column: cells for column, cells in pool.items() if not columns.headers[column].field}
     for roles in choices:

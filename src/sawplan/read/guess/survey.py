@@ -8,7 +8,7 @@ from sawplan.model.messages import compose, joined
 from sawplan.read import evidence
 from sawplan.read.doubts import Answer, Doubt, Findings, answer
 from sawplan.read.grid.json_list import OUTER
-from sawplan.read.grid.table import brief
+from sawplan.read.grid.table import brief, cells_by_column
 from sawplan.read.guess.proposal import Pool
 from sawplan.read.headers import hints
 from sawplan.read.mapping import NONE, UNUSED, WORDS, column_of, columns_of, is_number
@@ -24,9 +24,7 @@ class Survey:
     ) -> None:
         self.findings, self.columns, self._scope, self._by_title = findings, records[0].columns, scope, by_title
         self.records = rather_sheets([record for record in records if record.has_sizes] or records)
-        self.cells = [
-            [record.row.cell(column) for record in self.records] for column in range(len(self.columns.titles))
-        ]
+        self.cells = cells_by_column([record.row for record in self.records], len(self.columns.titles))
         self._asked_about: set[int] = set()  # The best guess at a question has claimed these.
         scoped = {role.removeprefix(scope): title for role, title in given.items() if scope and role.startswith(scope)}
         self.given = given | scoped
