@@ -240,3 +240,11 @@ def test_a_few_sizes_in_inches_do_not_make_inches_of_large_bare_ones():
 
 def test_a_guess_at_banding_takes_no_column_that_is_a_side():
     assert sizes(read("Width,Edge size,Edge metres\n560,720,1", reading=Reading({"length": "2"}))) == [(720, 560, 1)]
+
+
+@pytest.mark.parametrize("zero", ["0", "0.0"])
+def test_a_code_means_the_same_when_it_is_saved_with_a_decimal_point(zero):
+    text = f"716;596;1;Ash 18;{zero};1;1;1;1;Base;1\n700;580;1;Ash 18;{zero};0;0;0;0;Base;2\n"
+    job = read(text, reading=Reading(exporter="polyboard"))
+    assert not any(part.grain == "none" for part in job.parts)
+    assert job.parts == read(text.replace("0.0", "0"), reading=Reading(exporter="polyboard")).parts

@@ -15,12 +15,18 @@ OTHER_SIDE: dict[str, Grain] = {"length": "width", "width": "length"}
 
 _CODE = r"(?<![^\s,;(\[/|])([^\s,;(\[]{1,2})\s*(?:[=:]|\s[-–]\s|(?<=\d)[-– ](?=[^\W\d]))\s*"
 _LEGEND = re.compile(rf"{_CODE}(.+?)(?=[\s,;/|]+{_CODE}|[)\]]|$)")
+_NO_DECIMALS = re.compile(r"(?<=\d)[.,]00?$")
 _CALLED = {side: (*HEADERS[side], *EDGES.get(EDGE_COUNTS.get(side, ""), ())) for side in SIDES}
 
 
 def legend_of(title: str) -> dict[str, str]:
     """Read the codes that a title explains, as in "Grain (0 = any, 1 = along the height)"."""
     return {match[1].casefold(): match[2].strip() for match in _LEGEND.finditer(title[:LONGEST_TITLE])}
+
+
+def meaning_in(legend: dict[str, str], cell: str) -> str:
+    """Return what a cell's code stands for, or else the cell. A program may have saved the code 1 as 1.0."""
+    return legend.get(_NO_DECIMALS.sub("", cell.casefold()), cell)
 
 
 @lru_cache(maxsize=2**10)

@@ -13,7 +13,7 @@ from sawplan.prepare.grain import side_along_the_grain
 from sawplan.read.apply.applying import sorted_rows
 from sawplan.read.apply.cells import SIZES, CellReader, NoUnitError
 from sawplan.read.apply.materials import material_in
-from sawplan.read.directions import direction_in
+from sawplan.read.directions import direction_in, meaning_in
 from sawplan.read.evidence import name_says_grain
 from sawplan.read.grid.file import File
 from sawplan.read.grid.table import Row, brief, clean
@@ -72,7 +72,7 @@ def _records_under_header(text: str, block: Sequence[list[str]]) -> list[Record]
                 cells[role] = f"{cells[role]} {reader.stated_unit_of(record, role)}".strip()
         cells.pop("unit", None)
         for role in cells.keys() & columns.legends.keys():
-            cells[role] = columns.legends[role].get(cells[role].casefold(), cells[role])
+            cells[role] = meaning_in(columns.legends[role], cells[role])
         if "material" not in columns.places and (board := material_in(record.headings)):
             cells["material"] = board
     return [record for record in records if record.reason != Reason.TITLE or not material_in(record.row.filled)]

@@ -13,7 +13,7 @@ from sawplan.model.lengths import INCH, MM, TICKS
 from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Grain
 from sawplan.read import vocabulary as words
-from sawplan.read.directions import direction_in
+from sawplan.read.directions import direction_in, meaning_in
 from sawplan.read.doubts import Doubt, answer
 from sawplan.read.grid.table import NO_SAVED_VALUE, Exact, brief, is_error
 from sawplan.read.headers import stated_unit
@@ -66,7 +66,7 @@ def price_in(text: str, notation: Notation | None = None) -> float | None:
 def read_cell(record: Record, role: str, convert: Callable[[str], T]) -> T:
     text = record(role)
     if legend := record.columns.legends.get(role):
-        text = legend.get(text.casefold(), text)
+        text = meaning_in(legend, text)
     try:
         if is_error(text):
             raise ValueError("is an error in the spreadsheet")

@@ -7,7 +7,7 @@ import re
 from sawplan.read import evidence
 from sawplan.read import vocabulary as words
 from sawplan.read.apply.banding import bands_in, edge_count, has_edges
-from sawplan.read.directions import OTHER_SIDE, direction_in, legend_of, side_in
+from sawplan.read.directions import OTHER_SIDE, direction_in, legend_of, meaning_in, side_in
 from sawplan.read.guess.proposal import columns_where
 from sawplan.read.guess.survey import Survey
 from sawplan.read.headers import edge_place, hints
@@ -147,7 +147,7 @@ def find_banding(survey: Survey) -> None:
         strokes = dict.fromkeys(DASHES, "1") | {"=": "2"} if are_strokes else {}
         legend = strokes | legend_of(columns.titles[columns.places[role]]) | columns.legends.get(role, {})
         columns.legends[role] = legend
-        if is_open and any(edge_count(legend.get(cell.casefold(), cell)) is None for cell in survey.cells_of(role)):
+        if is_open and any(edge_count(meaning_in(legend, cell)) is None for cell in survey.cells_of(role)):
             del columns.places[role]  # "Edge length" may just as well be metres of banding.
     if is_open:
         _find_four_sides(survey)
@@ -166,7 +166,7 @@ def _find_grain_column(survey: Survey) -> None:
             continue
         role = next((role for role in GRAIN_FIELDS if role in hints(title)), "")
         is_vague, legend = words.ORIENTATION_WORDS.occur_in(title), legend_of(title)
-        meanings = [legend.get(code.casefold(), code) for code in codes]
+        meanings = [meaning_in(legend, code) for code in codes]
         are_directions = all(
             not text.isdigit() and (direction_in(text, columns) or fold(text) == "none") for text in meanings
         )
