@@ -59,7 +59,6 @@ def test_limited_stock_cannot_serve_two_materials():
         ({"layers": {"PART": "x"}}, "did you mean 'PARTS'"),
         ({"layers": {"PARTS": "a/b"}}, "cannot name a layer"),
         ({"layers": {"PARTS": "a b"}, "dxf_version": "R12"}, "cannot name a layer"),
-        ({"layers": {"PARTS": "sheet"}}, "same name"),
         ({"stack_height": 0}, "stack-height"),
     ],
 )

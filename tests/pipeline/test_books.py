@@ -116,14 +116,14 @@ SIDES = Job(
 )
 
 
-def test_equal_sizes_share_a_pattern_in_books_only():
+def test_equal_sizes_share_a_pattern_with_and_without_books():
     in_books, single = solve(SIDES), solve(replace(SIDES, stack_height=1))
     assert [(plan.num_sheets, plan.num_patterns, plan.num_cycles) for plan in (in_books, single)] == [
         (5, 1, 2),
-        (5, 2, 5),
+        (5, 1, 5),
     ]
     totals, plain = (add_up(plan.job, lay_out(plan)) for plan in (in_books, single))
-    assert replace(totals, num_patterns=2, num_cycles=5) == plain
+    assert replace(totals, num_cycles=5) == plain
 
 
 def test_every_piece_of_a_book_keeps_its_own_name_in_every_format(tmp_path):

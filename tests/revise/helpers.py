@@ -41,12 +41,12 @@ def said(plan):
 
 
 class Cad:
-    """A drawing's outlines, each known by its lower left corner."""
+    """A drawing's outlines, or an overview's blocks, each known by its lower left corner."""
 
     def __init__(self, path, layer="PARTS"):
         self.document = ezdxf.readfile(path)
         self.space = self.document.modelspace()
-        self.outlines = list(self.space.query(f'*[layer=="{layer}"]'))
+        self.outlines = list(self.space.query(f'*[layer=="{layer}"]i'))
 
     def __enter__(self):
         return self
@@ -56,6 +56,8 @@ class Cad:
 
     @staticmethod
     def box(outline):
+        if outline.dxftype() == "INSERT":
+            outline = next(entity for entity in outline.virtual_entities() if entity.dxf.layer == outline.dxf.layer)
         xs, ys = zip(*((point.x, point.y) for point in ezdxf.path.make_path(outline).control_vertices()), strict=True)
         return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
 

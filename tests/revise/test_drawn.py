@@ -1,12 +1,14 @@
 import os
+import re
+import shutil
 from dataclasses import replace
 from random import Random
 
 import pytest
 
-from sawplan import InputError, Output, Plan, export, load_plan, replan, solve
+from sawplan import CheckError, InputError, Output, Plan, check, export, load_plan, replan, solve
 from sawplan import to_length as mm
-from tests.helpers import files_in, job_of, read, sheet_of
+from tests.helpers import DATA, files_in, job_of, read, sheet_of
 from tests.revise.helpers import Cad, changed, holders, pieces, said
 
 FIRST, OVERVIEW = "dxf/001-unnamed.dxf", "overview.dxf"
@@ -32,7 +34,7 @@ def fault(folder, **more):
 @pytest.mark.parametrize("output", [Output(), Output(dxf_version="R12", layers={"PARTS": "Teile"})])
 def test_two_parts_swapped_by_a_shaky_hand(tmp_path, output):
     earlier = drawn(tmp_path, output)
-    with Cad(tmp_path / FIRST, output.layer("PARTS")) as cad:
+    with Cad(tmp_path / FIRST, output.layers.get("PARTS", "PARTS")) as cad:
         cad.put(cad.sized(800, 600), -3, 22)
         cad.put(cad.sized(1000, 600), 785, 4, degrees=0.4)
     plan = replan(tmp_path, from_dxf=True)
@@ -145,7 +147,8 @@ def test_another_programs_way_to_save_is_no_edit(tmp_path):
     with Cad(tmp_path / OVERVIEW) as cad:
         block = cad.document.blocks.new("pasted")
         for outline, home in zip(cad.outlines, [cad.space, block] * 2, strict=True):
-            points = [(x + 0.04, y - 0.04) for x, y in reversed(outline.get_points("xy"))]
+            corners = next(outline.virtual_entities()).get_points("xy")
+            points = [(x + 0.04, y - 0.04) for x, y in reversed(corners)]
             home.add_polyline2d([*points[2:], *points[:3]], dxfattribs={"layer": "parts"})
             cad.space.delete_entity(outline)
         cad.space.add_blockref("pasted", (0, 0))
@@ -172,3 +175,112 @@ def test_edits_are_not_overwritten_unasked(tmp_path, call, quick):
     os.utime(path, (path.stat().st_mtime + 5,) * 2)
     assert "parts were moved in dxf/001-unnamed.dxf" in call("replan", "out").stderr
     assert call("export", "out").exit_code == call("replan", "out").exit_code == 0
+
+
+def swap_first_two(cad):
+    (x, y, *_), short = cad.box(long := cad.sized(1000, 600)), cad.sized(800, 600)
+    cad.put(short, x, y)
+    cad.put(long, x + 804, y)
+
+
+SWAPPED = {"P1": (10, 10, 800, 600), "P0": (814, 10, 1000, 600)}
+
+
+def with_unknown_entity(data):
+    wall = b"  0\nTCH_WALL\n  5\nABCDEF\n100\nAcDbEntity\n  8\nNOTES\n100\nTDbWall\n 40\n240.0\n"
+    data = data.replace(b"\r\n", b"\n").replace(b"  2\nENTITIES\n", b"  2\nENTITIES\n" + wall)
+    return data.replace(b"  0\nENDBLK\n", wall.replace(b"  5\nABCDEF\n", b"") + b"  0\nENDBLK\n")
+
+
+@pytest.mark.parametrize("name", [FIRST, OVERVIEW])
+@pytest.mark.parametrize(
+    "flaw",
+    [
+        with_unknown_entity,
+        lambda data: re.sub(rb"  0\r?\nENDSEC\r?\n", b"", data, count=2),
+        lambda data: re.sub(rb"( 70\r?\n)1(\r?\n)", rb"\g<1>1.0x\2", data),
+    ],
+    ids=["an add-on's entity", "sections without an end", "flags that are no integers"],
+)
+def test_what_cad_programs_leave_in_a_file_does_no_harm(tmp_path, name, flaw):
+    drawn(tmp_path)
+    (tmp_path / name).write_bytes(flaw(original := (tmp_path / name).read_bytes()))
+    check(tmp_path)
+    (tmp_path / name).write_bytes(original)
+    with Cad(tmp_path / name) as cad:
+        swap_first_two(cad)
+    (tmp_path / name).write_bytes(flaw((tmp_path / name).read_bytes()))
+    assert corners(replan(tmp_path, from_dxf=True), 1) == SWAPPED
+
+
+def convert(path, factor, units):
+    with Cad(path) as cad:
+        for entity in cad.space.query("LWPOLYLINE POLYLINE LINE INSERT"):
+            entity.scale_uniform(factor)
+        cad.document.header["$INSUNITS"] = units
+
+
+@pytest.mark.parametrize("name", [FIRST, OVERVIEW])
+@pytest.mark.parametrize(("factor", "units"), [(0.1, 5), (1 / 25.4, 1), (0.1, 4), (0.001, 0), (1, 5)])
+def test_a_drawing_in_another_unit_is_converted_whatever_it_states(tmp_path, name, factor, units):
+    drawn(tmp_path)
+    with Cad(tmp_path / name) as cad:
+        swap_first_two(cad)
+    convert(tmp_path / name, factor, units)
+    assert corners(replan(tmp_path, from_dxf=True), 1) == SWAPPED
+
+
+def test_a_converted_drawing_passes_the_check_only_if_it_states_its_unit(tmp_path):
+    drawn(tmp_path)
+    convert(tmp_path / OVERVIEW, 0.1, 5)
+    check(tmp_path)
+    convert(tmp_path / OVERVIEW, 1, 4)
+    with pytest.raises(CheckError, match="missing, moved or changed"):
+        check(tmp_path)
+
+
+def test_each_copy_of_an_arrayed_block_is_seen(tmp_path):
+    export(Plan(job_of((500, 400, 2), kerf=4), (sheet_of([[0], [0]]),)), tmp_path)
+    with Cad(tmp_path / OVERVIEW) as cad:
+        cad.space.delete_entity(cad.outlines[1])
+        cad.outlines[0].grid((2, 1), (420, 0))
+    rects = [rect for *_, rect in pieces(replan(tmp_path, from_dxf=True))[1]]
+    assert [rect.corner for rect in rects] == [(0, 0), (0, mm(404))]
+    with Cad(tmp_path / OVERVIEW) as cad:
+        cad.outlines[0].grid((2, 2), (420, 520))
+    assert "one too many" in fault(tmp_path)
+
+
+def test_blocks_of_one_size_keep_their_parts(tmp_path):
+    export(Plan(job_of((500, 400), (500, 400), kerf=4), (sheet_of([[0], [1]]),)), tmp_path)
+    with Cad(tmp_path / OVERVIEW) as cad:
+        cad.put(cad.outlines[0], 504, 0)
+        cad.put(cad.outlines[1], 0, 0)
+    assert corners(replan(tmp_path, from_dxf=True), 1) == {"P1": (0, 0, 500, 400), "P0": (504, 0, 500, 400)}
+
+
+def test_an_edit_that_cannot_be_seen_is_named(tmp_path):
+    export(solve(read("length,width\n1000,600", kerf=4, oversize=10)), tmp_path)
+    (twin := (tmp_path / FIRST).with_suffix(".dwg")).write_bytes(b"AC1032")
+    assert "001-unnamed.dwg was saved beside it" in fault(tmp_path)
+    os.utime(twin, (1, 1))
+    assert "No outline has moved" in said(replan(tmp_path, from_dxf=True))
+    with Cad(tmp_path / FIRST, "FINISHED") as cad:
+        cad.outlines[0].translate(300, 0, 0)
+    assert "only an outline on the layer FINISHED has moved" in fault(tmp_path)
+
+
+def test_parts_are_told_from_what_shares_their_layer(tmp_path):
+    drawn(tmp_path, Output(layers=dict.fromkeys(["PARTS", "SHEET", "OFFCUTS", "CUT_2"], "ALL")))
+    with Cad(tmp_path / FIRST, "ALL") as cad:
+        swap_first_two(cad)
+    assert corners(replan(tmp_path, from_dxf=True), 1) == SWAPPED
+    drawn(tmp_path / "none", Output(layers={"PARTS": "none"}))
+    assert "outlines are dropped" in fault(tmp_path / "none")
+
+
+def test_an_overview_of_the_first_release_is_read_on_its_own_grid(tmp_path):
+    shutil.copytree(DATA / "released" / "kitchen", tmp_path / "out")
+    with Cad(tmp_path / "out" / OVERVIEW) as cad:
+        cad.outlines[-1].translate(3, 3, 0)
+    assert "With the gaps closed, the parts lie as before on sheet 9" in said(replan(tmp_path / "out", from_dxf=True))

@@ -21,8 +21,8 @@ KITCHEN = (SAMPLES / "kitchen.csv").read_text(encoding="utf-8")
 
 
 def wasteful(count=4):
-    """A quarter of a sheet on each."""
-    return Plan(job_of(*[(1220, 610)] * count), tuple(sheet_of([[at]]) for at in range(count)))
+    """About a quarter of a sheet on each."""
+    return Plan(job_of(*[(1220 - less, 610) for less in range(count)]), tuple(sheet_of([[at]]) for at in range(count)))
 
 
 def test_it_goes_on_searching():

@@ -26,7 +26,7 @@ def show(browser, tmp_path):
 
 
 def many(count):
-    job = Job([Part(f"{n}", mm(900), mm(600), name=f"door {n}.") for n in range(count)])
+    job = Job([Part(f"{n}", mm(900) + n, mm(600), name=f"door {n}.") for n in range(count)])
     return Plan(job, tuple(sheet_of([[n]]) for n in range(count)))
 
 

@@ -97,6 +97,7 @@ def solve_command(
                 say(note)
             folder = saved_work.folder_at(out or default_folder(job.name))
             require_writable(folder, job, Output.of(settings), inputs)
+            Output.of(settings.from_layer(Layer.USER)).require_layers_in(job)
             if is_first:
                 if not shop:
                     _tell_how_to_keep(lists.outcome, settings)

@@ -234,7 +234,7 @@ def print_costs(plan: Plan, layouts: Sequence[Layout]) -> None:
 
 
 def files_line(out: Path, files: Sequence[Path], start: str = "Files in") -> str:
-    names = dict.fromkeys(file.name if file.parent == out else f"{file.parent.name}/" for file in files)
+    names = dict.fromkeys(file.name if file.parent == out else f"{file.relative_to(out).parts[0]}/" for file in files)
     overviews = [name for name in names if name.startswith("overview-")]
     shown = list(names)
     if len(overviews) > 1:

@@ -9,6 +9,7 @@ from math import inf
 from sawplan.layout.build import lay_out
 from sawplan.layout.contacts import Contacts, contacts_of
 from sawplan.layout.geometry import Layout, runs_of
+from sawplan.layout.machining import machining_fault, machining_on
 from sawplan.layout.matching import placed_sets
 from sawplan.layout.saw_table import SawTable
 from sawplan.layout.sawyer import sawyers_faults
@@ -29,14 +30,14 @@ def checked_layouts(plan: Plan, proven: Mapping[Sheet, Layout] | None = None) ->
     The `proven` sheets have passed in an earlier plan under the same rules, so they are only counted.
     """
     proven = proven or {}
-    faults = list(_tree_faults(plan, proven))
+    faults = list(_tree_faults(plan, proven)) or list(_number_faults(plan))
     if not faults:
         layouts = lay_out(plan, proven)
         runs = runs_of(layouts)
         unproven = [run for run in runs if run.sheet not in proven]
         for run, contacts in zip(unproven, contacts_of(unproven, plan.job.blade), strict=True):
             faults += [f"pattern {run.number}: {fault}" for fault in layout_faults(plan.job, run, contacts)]
-        faults += [*_count_faults(plan, runs), *_batch_faults(plan.job, runs), *_book_faults(plan, layouts)]
+        faults += [*_count_faults(plan, runs), *_batch_faults(plan.job, runs), *_pattern_faults(plan, layouts)]
         if plan.job.cut_order == "fence" and not faults:
             faults += order_faults(plan.job, layouts, fence_rounds(layouts, plan.cut))
     if faults:
@@ -74,6 +75,9 @@ def _tree_faults(plan: Plan, proven: Collection[Sheet]) -> Iterator[str]:
     if plan.tray:
         pieces = counted(sum(count for _, count in plan.tray), "piece")
         yield f"it has {pieces} in the tray, which replan would place"
+
+
+def _number_faults(plan: Plan) -> Iterator[str]:
     for numbers, count in ((plan.numbers, len(plan.sheets)), (plan.pattern_numbers, plan.num_patterns)):
         if numbers and not (len(numbers) == len(set(numbers)) == count and min(numbers) > 0):
             yield "its sheets or patterns do not each have a number of their own"
@@ -142,6 +146,8 @@ def _part_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[str]:
             yield f"{_name(job, layout, at)} is of another material"
         if at in contacts.outside or not has_room:
             yield f"{_name(job, layout, at)} is not inside the trimmed sheet"
+        if part.machining and (fault := machining_fault(part, layout.placements[at])):
+            yield f"{_name(job, layout, at)} {fault}"
 
 
 def _spacing_faults(job: Job, layout: Layout, contacts: Contacts) -> Iterator[str]:
@@ -227,10 +233,13 @@ def _count_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:
         yield "it has fewer bars than its own lower bound"
 
 
-def _book_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:
-    for layout in layouts:
+def _pattern_faults(plan: Plan, layouts: Sequence[Layout]) -> Iterator[str]:
+    for layout in (layout for layout in layouts if layout.variants):
         if any(run.cuts != layout.cuts or run.outline != layout.outline for run in layout.variants):
             yield f"pattern {layout.number}: its sheets cannot lie in one book, as their cuts differ"
+        machining = machining_on(plan.job, layout)
+        if any(machining_on(plan.job, run) != machining for run in layout.variants):
+            yield f"pattern {layout.number}: its sheets differ in their machining"
     if plan.job.has_books and not plan.uncut and plan.least_cycles > plan.num_cycles:
         yield "it has fewer cycles than its own lower bound"
 

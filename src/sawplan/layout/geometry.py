@@ -121,7 +121,7 @@ class Region(NamedTuple):
 class Layout:
     """One pattern. Cuts are in the order in which they are made.
 
-    In books, its sheets may have other parts in the same places. Then `sheet` and `placements` are the first sheet's,
+    Its sheets may have other parts in the same places. Then `sheet` and `placements` are the first sheet's,
     and `variants` has a layout for each kind of sheet.
     """
 
@@ -143,7 +143,7 @@ class Layout:
         return self.variants or (self,)
 
     def parts_in(self, place: int) -> list[int]:
-        """Their places in the job. Only a book has several in one place."""
+        """Return the parts that its sheets have in one place, by their places in the job."""
         if not self.variants:
             return [self.placements[place].part]
         return list(dict.fromkeys([run.placements[place].part for run in self.variants]))

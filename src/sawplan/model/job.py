@@ -165,6 +165,12 @@ class Job:
         return tuple(sorted(in_order, key=lambda material: material.is_bar))
 
     @cached_property
+    def machining_layers(self) -> list[str]:
+        """Return the layers that the parts' drawings have their machining on."""
+        machining = dict.fromkeys(part.machining for part in self.parts if part.machining)
+        return list(dict.fromkeys(feature.layer for drawn in machining for feature in drawn.features))
+
+    @cached_property
     def has_bars(self) -> bool:
         return any(material.is_bar for material in self.materials)
 

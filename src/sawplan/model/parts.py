@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, get_args
 from sawplan.model.arguments import require_instance
 from sawplan.model.errors import ArgumentError, InputError
 from sawplan.model.lengths import Unit, readable, readable_size, require_length
+from sawplan.model.machining import Machining
 from sawplan.model.sections import UNKNOWN_WIDTH, section_in
 
 Grain = Literal["none", "length", "width"]
@@ -72,6 +73,7 @@ class Part:
     `group` is its room or cabinet. That and the `note` are for its label.
     An `extra` part is beyond the list: the recut of a spoiled one, or a spare that the list no longer wants.
     `fields` has the other cells of its row, such as a barcode, each as a title and a text.
+    `machining` is what its DXF drawing shows, if it has one.
     """
 
     id: str
@@ -89,6 +91,7 @@ class Part:
     note: str = ""
     extra: Extra = ""
     fields: tuple[tuple[str, str], ...] = ()
+    machining: Machining | None = None
 
     def __post_init__(self) -> None:
         require_instance("material", self.material, Material, "a Material")
@@ -108,6 +111,21 @@ class Part:
             raise ArgumentError("edges must name four sides")
         if type(self.fields) is not tuple:
             require_instance("fields", self.fields, tuple, "a tuple of pairs, each a title and a text")
+        if self.machining is not None:
+            require_instance("machining", self.machining, Machining, "that of a part that was read with its drawing")
+
+    @property
+    def is_machined(self) -> bool:
+        return self.machining is not None and bool(self.machining.features)
+
+    @property
+    def finished_shift(self) -> tuple[float, float]:
+        """Return how far the finished part's middle lies from the sawn one's. It has grown on its banded side."""
+        if self.machining and self.machining.has_size(self.finished):
+            return self.machining.shift
+        length, width = self.finished or (self.length, self.width)
+        bottom, top, left, right = map(bool, self.edges)
+        return max(0, length - self.length) * (right - left) / 2, max(0, width - self.width) * (top - bottom) / 2
 
     @property
     def area(self) -> int:

@@ -171,12 +171,13 @@ def least_cycles(job: Job, bound: Bound) -> int:
 
 
 def _cuts_of(job: Job, sheet: Sheet) -> object:
-    """Equal for sheets that can lie in one book, also where one is owned and the other bought."""
+    """Describe a sheet's cuts and machining. Its parts' names do not count, nor whether it is owned or bought."""
 
     def shape(node: Node) -> object:
         if not isinstance(node, Piece):
             return node.size, tuple(map(shape, node.children))
-        return lying(job, node)
+        part = job.parts[node.part]
+        return (lying(job, node), node.is_rotated, part.machining) if part.is_machined else lying(job, node)
 
     stock = job.stock[sheet.stock]
     kind = (stock.length, stock.width, stock.is_offcut, stock.has_grain, job.trims_of(stock))
@@ -194,6 +195,8 @@ class Plan:
     that were taken off by hand. `changes` says what `replan` did. A plan of one batch has the `batch_digest` that
     this batch had in the whole plan. `origin` tells `export` which job or folder the plan was taken from.
     A shop's plan has the `shortfall` of the moment when it was taken from the shop.
+    A plan of release 0.1.0 may have `patterns_by_name`, as that is how its paper is numbered: outside of books, sheets
+    with the same cuts are then different patterns if their parts differ.
     """
 
     job: Job
@@ -203,6 +206,7 @@ class Plan:
     _: KW_ONLY
     numbers: tuple[int, ...] = ()
     pattern_numbers: tuple[int, ...] = ()
+    patterns_by_name: bool = False
     cut: tuple[int, ...] = ()
     tray: tuple[tuple[int, int], ...] = ()
     changes: tuple[str, ...] = field(default=(), compare=False)
@@ -266,11 +270,11 @@ class Plan:
 
     @cached_property
     def pattern_sheets(self) -> list[list[Sheet]]:
-        """The distinct sheets of each pattern. In books, the same cuts are enough, whatever the parts are called."""
+        """Return the distinct sheets of each pattern. They have the same cuts and the same machining."""
         by_cuts: dict[object, list[Sheet]] = {}
         for sheet in self.patterns:
-            is_in_books = self.job.book_heights.get(sheet.material, 1) > 1
-            by_cuts.setdefault(_cuts_of(self.job, sheet) if is_in_books else len(by_cuts), []).append(sheet)
+            is_apart = self.patterns_by_name and self.job.book_heights.get(sheet.material, 1) == 1
+            by_cuts.setdefault(sheet if is_apart else _cuts_of(self.job, sheet), []).append(sheet)
         return list(by_cuts.values())
 
     @property
@@ -431,5 +435,7 @@ class Plan:
 
         sheets = [replace(sheet, strips=tuple(map(renumbered, sheet.strips))) for sheet in sheets]
         shortfall = self.shortfall and Shortfall(*map(counted_anew, self.shortfall))
-        plan = Plan(job, tuple(sheets), cut=counted_anew(self.cut), shortfall=shortfall)
+        plan = Plan(
+            job, tuple(sheets), patterns_by_name=self.patterns_by_name, cut=counted_anew(self.cut), shortfall=shortfall
+        )
         return replace(plan, batch_digest=plan.digest())

@@ -133,18 +133,26 @@ class FileSettings(_Checked):
     formats: tuple[str, ...] = setting(
         ("dxf", "report", "cuts", "offcuts"),
         FILES,
-        "Some of dxf, report, cuts, offcuts, ptx, report-pdf, labels, contest, autocut; "
+        "Some of dxf, cam, report, cuts, offcuts, ptx, report-pdf, labels, contest, autocut; "
         "pdf for both PDF files; all, or none.",
         LIST,
     )
     dxf_version: DxfVersion = setting("R2010", FILES, "R12 is for old machines.")
-    layers: Mapping[str, str] = setting({}, FILES, "Rename a DXF layer, as in PARTS=Outlines.", "OLD=NEW")
+    layers: Mapping[str, str] = setting(
+        {}, FILES, "Rename a DXF layer, as in PARTS=Outlines. Layers may share a name, and none drops one.", "OLD=NEW"
+    )
     _: KW_ONLY
     label_sheet: LabelSheet | None = setting(None, FILES, "Default: a4, or letter in an inch job.")
     outline_cjk: bool = setting(
         False, FILES, "Draw Chinese, Japanese and Korean as outlines, for CAD without such a font."
     )
-    paper: Paper | None = setting(None, FILES, "Of report.pdf. Default: as the label sheet.")
+    paper: Paper | None = setting(None, FILES, "Of report.pdf and the DXF layouts. Default: as the label sheet.")
+    full_drawings: int | None = setting(
+        None,
+        FILES,
+        "How many patterns get dimensions, hatching and a layout in DXF. Default: all of up to 200, or else 5.",
+        "N",
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -409,6 +417,8 @@ def _require_in_range(name: str, value: Any) -> None:
         raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {value}")
     if name == "threshold" and value < 1:
         raise InputError(f"the threshold must be at least 1, not {value}")
+    if name == "full_drawings" and value < 0:
+        raise InputError(compose(Flag(name), f" is a count of patterns, and cannot be {value}"))
     if name == "stack_height" and not 1 <= value <= MOST_STACKED:
         raise InputError(compose(Flag(name), f" is a count of sheets from 1 to {MOST_STACKED}"))
     if name in ("batch_parts", "batch_area") and not 0 < value < inf:

@@ -57,9 +57,17 @@ def set_block(job: Job, parts: Iterable[int]) -> Block:
     return Block(Piece(at, job.parts[at].grain == "width") for at in parts)
 
 
+def _machining_in_books(job: Job, block: Block) -> str:
+    """Tell apart blocks of one size that cannot lie on each other in a book, as their machining differs."""
+    if not job.has_books:
+        return ""
+    parts = (job.parts[piece.part] for piece in block)
+    return " ".join(part.machining.digest if part.machining and part.is_machined else "" for part in parts)
+
+
 def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
     """Each size has one set of cuts. Their order is fixed, so that the order of the rows does not steer the search."""
-    members: dict[tuple[int, int, bool, tuple[tuple[int, int], ...]], list[Block]] = {}
+    members: dict[tuple[int, int, bool, tuple[tuple[int, int], ...], str], list[Block]] = {}
     for index in parts:
         part = job.parts[index]
         grain, matched = job.grain_of(part), job.sets.get(part.match)
@@ -73,7 +81,8 @@ def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:
         else:
             continue
         within = tuple(job.block_of([piece.part]) for piece in pieces) if len(pieces) > 1 else ()
-        members.setdefault((length + job.blade, width + job.blade, grain == "none", within), []).append(pieces)
+        size = (length + job.blade, width + job.blade, grain == "none")
+        members.setdefault((*size, within, _machining_in_books(job, pieces)), []).append(pieces)
     return [(Size._make(key[:3]), members[key]) for key in sorted(members, reverse=True)]
 
 

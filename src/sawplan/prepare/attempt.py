@@ -12,7 +12,7 @@ from sawplan.model.parts import Material
 from sawplan.model.settings import Settings
 from sawplan.model.stock import Stock, usual_sheet
 from sawplan.model.supply import Rack, Supply, plain_stock
-from sawplan.prepare import band_thickness, bars, materials, oversize, several, units, unstocked
+from sawplan.prepare import band_thickness, bars, machining, materials, oversize, several, units, unstocked
 from sawplan.prepare.adopted import Adopted
 from sawplan.prepare.grain import assume_grain
 from sawplan.prepare.lengths import length_of, require_bar_length, sheet_of
@@ -94,6 +94,7 @@ def _require_kerf_unit(settings: Settings) -> None:
 
 def _settle_parts(lists: Sequence[Understanding]) -> None:
     for understanding in lists:
+        machining.add(understanding)
         band_thickness.take_off(understanding)
         for record in understanding.records() if understanding.settings.no_rotation else ():
             if record.part and record.part.grain != "width":
@@ -101,6 +102,7 @@ def _settle_parts(lists: Sequence[Understanding]) -> None:
         materials.merge_rounded(understanding)
     if len(lists) > 1:
         several.keep_apart(lists)
+        machining.warn_of_doubles(lists)
 
 
 def _adopt(result: Attempt) -> None:
@@ -167,6 +169,7 @@ def _doubt_the_whole(result: Attempt, lacking: Sequence[Material]) -> None:
 def _remark(result: Attempt) -> None:
     grained = {row.material for row in result.stock if row.has_grain}
     for understanding in result.lists:
+        machining.refuse_resized(understanding)
         remark_on(understanding)
         oversize.add(understanding)  # This comes last, as a list's own totals are without it.
         if parts := [part for part in understanding.parts if not part.material.is_bar]:

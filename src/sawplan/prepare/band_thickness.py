@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from sawplan.model.errors import InputError, nearest, some
 from sawplan.model.lengths import MM, readable
+from sawplan.model.machining import Machining
 from sawplan.model.messages import Flag, compose
 from sawplan.model.parts import Part, band_key
 from sawplan.model.settings import AUTO
@@ -143,4 +144,6 @@ def _sawn(part: Part, losses: list[int]) -> Part:
     if not any(losses):
         return part
     length, width = part.length - losses[2] - losses[3], part.width - losses[0] - losses[1]
-    return replace(part, length=length, width=width, finished=(part.length, part.width))
+    shift = ((losses[3] - losses[2]) // 2, (losses[1] - losses[0]) // 2)
+    machining = part.machining and Machining(part.machining.size, part.machining.features, shift)
+    return replace(part, length=length, width=width, finished=(part.length, part.width), machining=machining)

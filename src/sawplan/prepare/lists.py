@@ -21,9 +21,11 @@ from sawplan.prepare.attempt import Attempt, Stocked
 from sawplan.prepare.best_guess import needs_larger_sheet, propose
 from sawplan.prepare.grain import HOW_TO_TURN
 from sawplan.prepare.lengths import lengths_of, size_of
+from sawplan.prepare.machining import list_for
 from sawplan.prepare.outcome import Outcome
 from sawplan.prepare.prices import doubts_about_prices, overruled_prices, prices_in
 from sawplan.prepare.unstocked import left_out_lines
+from sawplan.read.cad.drawings import is_drawing
 from sawplan.read.doubts import Answer
 from sawplan.read.grid.file import File
 from sawplan.read.mapping import FOR_STOCK, NONE, is_number
@@ -139,10 +141,14 @@ def _doubts_about_books(job: Job) -> Iterator[Text]:
 
 
 def files_of(source: PathsOrFiles) -> list[File]:
+    """Open the lists. All DXF files among them become one more list."""
     sources = source if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError("there is no cut list")
-    return list(map(File.of, sources))
+    files = list(map(File.of, sources))
+    drawn = [file for file in files if is_drawing(file.name, file.data)]
+    lists = [file for file in files if file not in drawn]
+    return [*lists, list_for(drawn)] if drawn else lists
 
 
 def read_files(

@@ -46,14 +46,20 @@ def _shown_by_cells(understanding: Understanding, parts: Sequence[Part]) -> str:
     return "in" if has_inch_boards or has_inch_names or is_by_tape else ""
 
 
-def _ask(understanding: Understanding, cause: str, first: str, shown: str = "") -> None:
+def _ask(
+    understanding: Understanding, cause: str, first: str, shown: str = "", shown_by: str = "sizes and thicknesses"
+) -> None:
     """Ask for the unit. The judge puts the answers in order, and where it finds two as good, `first` comes first."""
     settings = {"in": {"units": "in", **metric_settings(understanding.settings)}, "mm": {"units": "mm"}}
     units = dict.fromkeys([shown or first, "in", "cm", "mm"])
     answers = tuple(answer(NAMES[unit], **settings.get(unit, {"list_units": unit})) for unit in units)
-    taken = f"The list states no unit. It is read in {NAMES[shown or first]}, as its sizes and thicknesses show"
+    taken = f"The list states no unit. It is read in {NAMES[shown or first]}, as its {shown_by} show"
     text = compose(f"{taken} (", Flag("units"), ").") if shown else f"{understanding.name} states no unit, and {cause}."
     understanding.questions.append(Question(Doubt.UNIT, text, answers, is_settled=bool(shown)))
+
+
+def take_from_drawings(understanding: Understanding, unit: str) -> None:
+    _ask(understanding, "", unit, unit, shown_by="drawings")
 
 
 def doubt_title(understanding: Understanding, stock: Sequence[Stock]) -> None:
@@ -72,7 +78,7 @@ def doubt_unit(understanding: Understanding, stock: Sequence[Stock]) -> None:
     If the shop's settings say that millimetres are usual, a doubt is only a warning.
     """
     usual, every = understanding.settings.usual_unit, [*understanding.parts, *understanding.bars]
-    if understanding.cells.is_stated or usual not in (None, "mm") or not every:
+    if understanding.cells.is_stated or understanding.is_unit_drawn or usual not in (None, "mm") or not every:
         return
     parts = [part for part in every if not part.material.is_bar]
     sides = [(part.length, part.width) for part in parts] or [(part.length, part.length) for part in every]
@@ -80,6 +86,7 @@ def doubt_unit(understanding: Understanding, stock: Sequence[Stock]) -> None:
     size, longest = readable_size(sheet.length, sheet.width, "mm"), max(map(max, sides)) / MM
     is_little = sum(part.area * part.quantity for part in parts) < 0.1 * sheet.area
     has_tape_sizes = any(_is_tape_size(side) for pair in sides for side in pair)
+    may_be_inches = has_tape_sizes or any(part.machining for part in every)
     is_small = longest <= LONGEST_IN_CENTIMETRES
     are_slivers = is_small and (not parts or 2 * sum(min(pair) < 10 * MM for pair in sides) > len(sides))
     shown = _shown_by_cells(understanding, every) if is_small else ""
@@ -89,7 +96,7 @@ def doubt_unit(understanding: Understanding, stock: Sequence[Stock]) -> None:
         shown = "in" if shown == "in" else ""
     elif max(sheet.length, sheet.width) < 1000 * MM:
         return
-    elif (is_little and (longest < 100 or are_slivers)) or (longest <= LONGEST_IN_INCHES and has_tape_sizes):
+    elif (is_little and (longest < 100 or are_slivers)) or (longest <= LONGEST_IN_INCHES and may_be_inches):
         cause = f"no side is above {longest:g}: that looks like inches or centimetres, not millimetres"
         titles = "".join(title for section in understanding.sections for title in section.columns.titles).lower()
         has_metric_boards = any((part.material.thickness or 0) >= 3 * MM for part in every)

@@ -11,3 +11,6 @@ LONGEST_CELL = 1000  # These are characters.
 LONGEST_TITLE = 200
 MOST_CARRIED_TEXT = 100_000_000  # These are the characters of all parts' fields, with their titles.
 HEADER_WITHIN = 200  # A header is sought in so many rows from the top.
+LARGEST_DRAWING = 5 * 2**20  # This and the next two are for one part's DXF file.
+MOST_DRAWN_ENTITIES = 20_000
+MOST_DRAWN_POINTS = 100_000

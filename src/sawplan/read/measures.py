@@ -101,7 +101,8 @@ def _number(text: str) -> Measure:
 
 def parse(text: str) -> Measure:
     """Read a number with its unit. Raises ValueError with the end of a sentence, such as "is not a number"."""
-    return Measure(_parse(str(text)).value) if isinstance(text, Exact) else _parse(text)
+    measure = _parse(str(text))
+    return Measure(measure.value, unit=measure.unit) if isinstance(text, Exact) else measure
 
 
 @lru_cache(maxsize=2**16)

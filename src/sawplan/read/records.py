@@ -271,6 +271,7 @@ class Understanding(Findings):
     source: File | None = None
     settings: Settings = field(default_factory=Settings)
     unit: Unit = "mm"
+    is_unit_drawn: bool = False  # A drawing that states its unit has the size that the list gives.
     bars: list[Part] = field(default_factory=list)  # These are left out, for want of a length to cut them from.
 
     def records(self, verdict: Verdict | None = "part") -> list[Record]:

@@ -38,7 +38,7 @@ def layout_of_file(file: File) -> tuple[str, list[str]]:
     """Return a list's layout as it is compared, and its titles. That is its header, or else the shape of its rows."""
     finder, layouts = HeaderFinder(), {}
     if file.edits:  # The next list will not have a column that was added on the page.
-        file = File(file.name, file.data)
+        file = File(file.name, file.data, drawings=file.drawings)
     with suppress(InputError):  # Reading the list says what is wrong with it.
         for table in grid_of_file(file, None, finder):
             header = finder.first_header(table.rows)

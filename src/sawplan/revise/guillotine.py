@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
 from math import inf
 from typing import NamedTuple
+
+import shapely
 
 from sawplan.model.errors import InputError, some
 from sawplan.model.job import Job
@@ -99,12 +100,14 @@ class _Cutter:
 
 
 def _overlaps(outlines: Sequence[Outline], slack: float) -> list[tuple[int, int]]:
+    """Return the places of each two outlines that overlap by more than the slack on both sides."""
     spans = [[_span(outline, axis, slack) for axis in (0, 1)] for outline in outlines]
-    return [
+    boxes = [shapely.box(left, bottom, right, top) for (left, right), (bottom, top) in spans]
+    return sorted(
         (one, other)
-        for one, other in combinations(range(len(outlines)), 2)
-        if all(low < end and start < high for (low, high), (start, end) in zip(spans[one], spans[other], strict=True))
-    ]
+        for one, other in shapely.STRtree(boxes).query(boxes).T.tolist()
+        if one < other and not boxes[one].touches(boxes[other])
+    )
 
 
 def sheet_from(job: Job, like: Sheet, blocks: Sequence[Block], outlines: Sequence[Outline]) -> Sheet:

@@ -88,7 +88,7 @@ def differences(job: Job, new: Sequence[Part], pairs: dict[int, int]) -> Iterato
         if (was.length, was.width) != (now.length, now.width):
             resized.append(f"{now.label} from {was.size_text(unit)} to {now.size_text(unit)}")
         words = {"edges": "banding", "match": "matched set", "group": "cabinet"}
-        fields = ("material", "grain", "edges", "match", "name", "id", "order", "group", "note")
+        fields = ("material", "grain", "edges", "match", "name", "id", "order", "group", "note", "machining")
         others = [words.get(name, name) for name in fields if getattr(was, name) != getattr(now, name)]
         cells = dict(now.fields)
         others += [title for title, cell in was.fields if cell != cells.get(title, "")]

@@ -123,7 +123,9 @@ class _Steps:
         if same:
             self.changes.append(f"With the gaps closed, the parts lie as before on {named(before, same)}.")
         if not edited:
-            self.changes.append("No outline has moved. Save the drawings under their own names, in the plan's folder.")
+            self.changes.append(
+                "No outline has moved. Edit overview.dxf or a file in dxf/, and save it under its own name."
+            )
 
     def retry_uncut(self) -> None:
         plan = self.plan

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from hashlib import sha256
 from pathlib import Path
 from sqlite3 import Connection
@@ -30,10 +30,11 @@ from sawplan.model.settings import (
 )
 from sawplan.prepare import several
 from sawplan.prepare.lists import ReadLists
+from sawplan.read.cad.drawings import Drawings, DrawnPart, file_name_in
 from sawplan.read.doubts import Answer
 from sawplan.read.grid.file import File
 from sawplan.read.headers import recognise
-from sawplan.read.mapping import CARRIED, UNUSED
+from sawplan.read.mapping import CARRIED, NONE, UNUSED
 from sawplan.settings_file import for_storing, from_stored_table, require_usable, settings_of_job
 from sawplan.write.formats import FORMATS
 from sawplan.write.formats.table import encode
@@ -41,7 +42,9 @@ from sawplan.write.lists import parts_table
 from sawplan.write.output import Output
 
 # The page has more formats than the command line, unless the user has chosen some.
-PAGE_FORMATS = Settings.of(Layer.SHOP, {"formats": [name for name in FORMATS if name not in ("contest", "autocut")]})
+PAGE_FORMATS = Settings.of(
+    Layer.SHOP, {"formats": [name for name in FORMATS if name not in ("contest", "autocut", "cam")]}
+)
 TYPED_HEADER = b"Name,Length,Width,Quantity,Material,Thickness,Grain\n"
 CHANGE_NO_SHEET = (*AFTER_THE_PLAN, *names_in(SEARCH, FILES))
 
@@ -62,6 +65,13 @@ class CutList(msgspec.Struct, frozen=True):
     data: bytes = TYPED_HEADER
     edits: CellEdits = {}
     settings: Settings = NO_SETTINGS  # These hold for this list alone.
+    drawings: dict[str, DrawnPart] = {}
+
+    @staticmethod
+    def of(file: File, settings: Settings = NO_SETTINGS) -> CutList:
+        """Keep a file, with the drawings that were read for it."""
+        name = "stdin" if file.is_stream else file.name
+        return CutList(name, file.data, settings=settings, drawings=dict(file.drawings.known))
 
     @property
     def is_blank(self) -> bool:
@@ -69,10 +79,16 @@ class CutList(msgspec.Struct, frozen=True):
 
     @property
     def file(self) -> File:
-        return File(self.name, self.data, self.edits)
+        return File(self.name, self.data, self.edits, drawings=Drawings(self.drawings))
 
     def with_settings(self, changes: Settings, unset: Collection[str] = ()) -> CutList:
         return replace(self, settings=changed_settings(self.settings, changes, unset))
+
+    def with_drawings(self, drawings: Mapping[str, DrawnPart]) -> CutList:
+        """Add drawings. Each takes the place of those that have its file name."""
+        names = set(map(file_name_in, drawings))
+        kept = {key: drawn for key, drawn in self.drawings.items() if file_name_in(key) not in names}
+        return replace(self, drawings={**kept, **drawings})
 
     def answered(self, answer: Answer) -> CutList:
         """Add an answer to the list's own settings. Its entries join those that a table has already."""
@@ -99,7 +115,15 @@ class Draft(msgspec.Struct, frozen=True):
             (sha256(cut_list.data).hexdigest(), cut_list.edits, cut_list.settings.values()) for cut_list in self.lists
         ]
         settings = self.settings.without(CHANGE_NO_SHEET).values()
-        return sha256(json.dumps([lists, settings], sort_keys=True).encode()).hexdigest()
+        drawings = [
+            {
+                name: [drawn.unit, *(reading.digest for reading in drawn.readings)]
+                for name, drawn in cut_list.drawings.items()
+            }
+            for cut_list in self.lists
+            if cut_list.drawings
+        ]
+        return sha256(json.dumps([lists, settings, *drawings], sort_keys=True).encode()).hexdigest()
 
     @property
     def page_output(self) -> Output:
@@ -138,9 +162,18 @@ def draft_of(lists: ReadLists, unit: Unit) -> Draft:
     for file, of_the_list in zip(lists.files, per_list, strict=True):
         differing = [name for name in OF_THE_PARTS if getattr(of_the_list, name) != getattr(settings, name)]
         names = [*OF_ONE_LIST, "units", *differing]
-        name = "stdin" if file.is_stream else file.name
-        cut_lists.append(CutList(name, file.data, settings=of_the_list.only(names).as_layer(Layer.JOB)))
+        cut_lists.append(CutList.of(file, of_the_list.only(names).as_layer(Layer.JOB)))
     return Draft(tuple(cut_lists), of_the_job.as_layer(Layer.JOB))
+
+
+def _name_drawings(job: Job, table: list[list[str]]) -> dict[str, DrawnPart]:
+    """Return the parts' machining as drawings, and name those in a last column. The job has no files of them."""
+    machining = dict.fromkeys(part.machining for part in job.parts if part.machining)
+    names = {drawn: f"drawing-{number}.dxf" for number, drawn in enumerate(machining, 1)}
+    cells = ["Machining", *(names[part.machining] if part.machining else "" for part in job.parts)]
+    for row, cell in zip(table, cells, strict=True) if names else ():
+        row.append(cell)
+    return {name: DrawnPart((drawn,), "in" if job.unit == "in" else "mm") for drawn, name in names.items()}
 
 
 def draft_of_saved(job: Job, output: Output) -> Draft:
@@ -150,8 +183,12 @@ def draft_of_saved(job: Job, output: Output) -> Draft:
     unused = ",".join(
         str(number) for number, title in zip(numbers, titles, strict=True) if recognise(title).field not in CARRIED
     )
-    reading = Settings.of(Layer.JOB, {"columns": {UNUSED: unused} if unused else None})
-    cut_list = CutList(f"{job.name.replace('/', ' ')}.csv", encode(table), settings=reading)
+    columns = {UNUSED: unused} if unused else {}
+    drawings = _name_drawings(job, table)
+    if drawings or any(recognise(title).field == "drawing" for title in titles):
+        columns["drawing"] = str(len(table[0])) if drawings else NONE
+    reading = Settings.of(Layer.JOB, {"columns": columns})
+    cut_list = CutList(f"{job.name.replace('/', ' ')}.csv", encode(table), settings=reading, drawings=drawings)
     files = output.as_settings(Layer.JOB).without(["formats"]).values().items()
     chosen = {name: value for name, value in files if value != SETTINGS[name].default}
     return Draft((cut_list,), settings_of_job(job).changed(Layer.JOB, **chosen))
@@ -168,15 +205,16 @@ def load_draft(db: Connection, number: int) -> Draft:
         return msgspec.json.decode(text, type=dict[str, Any])
 
     job_name, settings = db.execute("SELECT name, settings FROM jobs WHERE number = ?", (number,)).fetchone()
-    rows = db.execute("SELECT name, data, edits, settings FROM lists WHERE job = ? ORDER BY place", (number,))
+    query = "SELECT name, data, edits, settings, drawings FROM lists WHERE job = ? ORDER BY place"
     lists = [
         CutList(
             name,
             data,
             msgspec.json.decode(edits, type=CellEdits),
             settings_of_list(table(of_the_list)),
+            msgspec.json.decode(drawings, type=dict[str, DrawnPart]),
         )
-        for name, data, edits, of_the_list in rows
+        for name, data, edits, of_the_list, drawings in db.execute(query, (number,))
     ]
     draft = Draft(tuple(lists), from_stored_table(table(settings), Layer.JOB))
     return draft if len(lists) == 1 or draft.name == job_name else draft.called(job_name)

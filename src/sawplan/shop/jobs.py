@@ -217,9 +217,8 @@ def write(db: Connection, number: int, draft: Draft) -> None:
     db.execute("DELETE FROM lists WHERE job = ?", (number,))
     for place, cut_list in enumerate(draft.lists):
         tables = map(to_json, (cut_list.edits, cut_list.settings.values()))
-        db.execute(
-            "INSERT INTO lists VALUES (?, ?, ?, ?, ?, ?)", (number, place, cut_list.name, *tables, cut_list.data)
-        )
+        values = (number, place, cut_list.name, *tables, cut_list.data, to_json(cut_list.drawings))
+        db.execute("INSERT INTO lists VALUES (?, ?, ?, ?, ?, ?, ?)", values)
 
 
 def out_of_date(job: KeptJob, shop: str, start: str = "") -> InputError:

@@ -86,6 +86,7 @@ CREATE INDEX sheets_to_cut ON sheets (item, job, is_counted_on, is_unfit, basis,
 def migrate(db: Connection, version: int) -> None:
     for statements in (_TO_VERSION_5, _TO_VERSION_6, _TO_VERSION_7)[version - FIRST_RELEASED :]:
         schema.run(db, statements)
+    db.execute("ALTER TABLE lists ADD drawings TEXT NOT NULL DEFAULT '{}'")
     if version < 8:
         _make_settings_of_answers(db, version)
     if version < 6:

@@ -11,7 +11,7 @@ from sqlite3 import Connection
 import msgspec
 
 APPLICATION_ID = 0x53415750  # "SAWP", which tells a shop from any other SQLite file
-VERSION = 8
+VERSION = 9
 
 TABLES = """
 CREATE TABLE shop (
@@ -120,6 +120,7 @@ CREATE TABLE lists (
     edits TEXT NOT NULL,
     settings TEXT NOT NULL,
     data BLOB NOT NULL,  -- the file as it came
+    drawings TEXT NOT NULL DEFAULT '{}',  -- what was read from the DXF files that it names
     PRIMARY KEY (job, place)
 );
 CREATE TABLE layouts (  -- what users have said of the lists that have one header or one shape

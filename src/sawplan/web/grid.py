@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import islice, pairwise
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
@@ -12,6 +13,7 @@ from msgspec.structs import replace
 from sawplan.model.errors import InputError
 from sawplan.model.settings import Layer, Settings
 from sawplan.read.apply.rows import rows_text
+from sawplan.read.cad.drawings import DrawnPart, file_name_in
 from sawplan.read.doubts import answer
 from sawplan.read.grid.table import Row, is_error
 from sawplan.read.limits import MOST_COLUMNS, MOST_ROWS
@@ -220,3 +222,29 @@ def with_verdict(read: ReadList, worksheet: str, number: int) -> CutList:
     lists = {name: [text for text in rows if text not in ("", chosen)] for name, rows in lists.items()}
     lists["keep_rows" if records[0].verdict == "skipped" else "skip_rows"].append(chosen)
     return cut_list.with_settings(Settings.of(Layer.JOB, {name: ",".join(rows) for name, rows in lists.items()}))
+
+
+def drawings_without_row(read: ReadList, names: Iterable[str]) -> list[str]:
+    named = {file_name_in(record("drawing")) for record in read.understanding.records(None)}
+    return [name for name in names if file_name_in(name) not in named]
+
+
+def with_drawings(read: ReadList, drawings: Mapping[str, DrawnPart]) -> CutList:
+    """Give a list these drawings. One that no row names gets a new row, for one piece."""
+    cut_list, new = read.cut_list.with_drawings(drawings), drawings_without_row(read, drawings)
+    if not new:
+        return cut_list
+    shown = columns_of_grid(read)
+    places = dict(shown.main.places)
+    if not any(shown.main.titles) or not {"length", "width"} <= places.keys():
+        raise InputError("a drawing can become a row only in a list whose header has a length and a width")
+    if "drawing" not in places:
+        places["drawing"] = shown.main_width
+        cut_list = with_column(read, cut_list, shown.main, shown.main_width, ROLES["drawing"], "drawing")
+    worksheet = "".join(read.understanding.mapping.worksheets[-1:])
+    last = max(record.row.number for record in read.understanding.records(None) if record.worksheet in ("", worksheet))
+    edits = []
+    for number, name in enumerate(new, last + 1):
+        cells = {"name": PurePath(name).stem, "quantity": "1", "drawing": name}
+        edits += [CellEdit(worksheet, number, places[role], text) for role, text in cells.items() if role in places]
+    return with_edits(cut_list, edits)

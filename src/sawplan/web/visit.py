@@ -55,6 +55,10 @@ def seen_text(seen: JobVersion) -> str:
     return ".".join(map(str, seen))
 
 
+def _dropped(name: str, data: bytes) -> File:
+    return File(text.one_line(re.split(r"[/\\]", name)[-1], 255).strip() or "list", data)
+
+
 def download(name: str, data: bytes, warnings: Sequence[Text] = ()) -> Response:
     name = re.sub(r'[<>:"/\\|?*]', "_", name).lstrip(". ")
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, errors='replace')}"}
@@ -110,7 +114,13 @@ class Visit:
         return whole_number(self.fields.get(name, ""), f"the {name}")
 
     def file(self, name: str) -> File:
-        return File(text.one_line(re.split(r"[/\\]", name)[-1], 120).strip() or "list", self.body)
+        return _dropped(name, self.body)
+
+    def files(self) -> list[File]:
+        """Return the files that were sent together, each as its name and its bytes."""
+        if not (sent := self.sent(list[tuple[str, bytes]])):
+            raise InputError("no file was sent")
+        return [_dropped(name, data) for name, data in sent]
 
     def html(self, template: str, state: ShopJobState | None = None, **values: Any) -> str:
         """`state` is the job that it is about."""

@@ -35,6 +35,7 @@ TITLES = {
     "columns": "the choice above a column",
     "skip_bad_rows": "Leave them out",
     "list_units": "The list's unit",
+    "full_drawings": "Patterns with full DXF drawings",
     "dxf_version": "DXF version",
     "outline_cjk": "Outline CJK text",
 }

@@ -43,7 +43,7 @@ def keep_copies(home: Path, names: Iterable[str]) -> Path:
     folder = _new_dated_folder(home)
     try:
         for name in names:
-            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             despite_locks(partial(shutil.copy2, home / name, folder / name))
     except BaseException:
         discard_copies(folder)

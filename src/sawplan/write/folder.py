@@ -16,6 +16,7 @@ import stat
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 from uuid import uuid4
@@ -32,7 +33,7 @@ from sawplan.write.formats.format import PLAN_FILE, Content, chunks
 HIDDEN = ".sawplan"
 SPENT = "spent"
 LINK = "job"  # The list of files has this key too, so that the files and their link change together.
-FOLDERS = [file_format.folder for file_format in EVERY if file_format.folder]
+FOLDERS = [folder for file_format in EVERY for folder in file_format.folders]
 _PLAIN_NAME = re.compile(rf"(({'|'.join(FOLDERS)})/)?[a-z0-9][a-z0-9-]*\.[A-Za-z]+")
 
 Digests = dict[str, str | None]  # By the file's name. An earlier release kept none.
@@ -74,9 +75,14 @@ def _could_be_ours(name: object) -> bool:
     return name == PLAN_FILE or any(file_format.owns(name) for file_format in EVERY)
 
 
-def save(path: Path, content: Content) -> None:
+def save(path: Path, content: Content) -> str:
+    """Write a file, and return the digest that `digest_of` would give for it."""
+    digest = sha256()
     with path.open("wb") as file:
-        file.writelines(chunks(content))
+        for chunk in chunks(content):
+            file.write(chunk)
+            digest.update(chunk)
+    return digest.hexdigest()
 
 
 def _rename(source: Path, target: Path) -> None:
@@ -264,9 +270,9 @@ class Folder:
         for name, content in files:
             if isinstance(content, Path):
                 _rename(content, self._new / name)
+                digests[name] = digest_of(self._new / name)
             else:
-                save(self._new / name, content)
-            digests[name] = digest_of(self._new / name)
+                digests[name] = save(self._new / name, content)
         return digests
 
     def _set_work_aside(self, leaving: list[str], earlier: Digests, new: Digests, lost: LostWork) -> None:
@@ -294,7 +300,7 @@ class Folder:
 
     def _swap(self, names: list[str], stale: list[str]) -> None:
         for folder in {name.rpartition("/")[0] for name in names}:
-            (self.path / folder).mkdir(exist_ok=True)
+            (self.path / folder).mkdir(parents=True, exist_ok=True)
         draft = self._new / "journal"
         draft.write_text(json.dumps(names), encoding="ascii")
         _rename(draft, self._journal)
@@ -322,6 +328,6 @@ class Folder:
             self.set_aside = None
         for staging in (self._new, self._old):
             _clear(staging)
-        for folder in FOLDERS:
+        for folder in reversed(FOLDERS):
             with suppress(OSError):
                 (self.path / folder).rmdir()  # only if empty

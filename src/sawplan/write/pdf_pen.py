@@ -20,8 +20,6 @@ from sawplan.write.scripts import require_printable, texts_of
 from sawplan.write.shaping import can_shape
 from sawplan.write.text import one_line
 
-POINTS_PER_MM = 72 / 25.4
-PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # in millimetres
 OWN_LETTERS = "×·²"
 PLAIN, BOLD = "font0", "bold"
 CELL_BASELINE = 0.8  # below the top of one of fpdf's cells, as a share of the size

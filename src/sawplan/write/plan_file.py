@@ -1,7 +1,7 @@
 """plan.json, which holds the model's own types. Lengths are millimetres, exact to a tick.
 
-Each record of the file is derived from a dataclass, so a new field is saved without a word here. Materials are listed
-once and referred to by their place, and identical sheets are one run.
+Each record of the file is derived from a dataclass, so a new field is saved without a word here. Materials and
+machining are listed once and referred to by their place, and identical sheets are one run.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ from msgspec.structs import asdict, astuple
 from sawplan.model.errors import ArgumentError, InputError
 from sawplan.model.job import Job, ReadingReport
 from sawplan.model.lengths import MM
+from sawplan.model.machining import Machining
 from sawplan.model.messages import Flag, Text, compose, flag_of, message_of
 from sawplan.model.parts import MOST_PIECES, Material, Part
 from sawplan.model.plan import Bound, Piece, Plan, Sheet, Stack, Strip, walk
@@ -77,7 +78,7 @@ def _record_for(model: type, always: Sequence[str] = (), never: Sequence[str] = 
 
 
 _Material = _record_for(Material, always=["name"])
-_Part = _record_for(Part, always=["quantity", "material"], material=Any)
+_Part = _record_for(Part, always=["quantity", "material"], material=Any, machining=Any)
 _Stock = _record_for(Stock, never=["key"], material=Any)
 _Bound = _record_for(Bound, material=Any)
 _Output = _record_for(Output, always=["formats", "dxf_version"])
@@ -119,6 +120,8 @@ class _File(_Record):
     cut: tuple[Index, ...] = ()
     batch_digest: str = ""
     shortfall: Shortfall | None = None
+    patterns_by_name: bool = False
+    machining: list[Machining] = []
 
 
 class _Version(Struct):
@@ -196,6 +199,9 @@ def encode(plan: Plan, output: FileOptions) -> bytes:
     record.report.settings = job.report.settings.values()
     _convert_job(record, _to_millimetres, places.__getitem__)
     _convert_lengths(record.materials, _to_millimetres)
+    machining: dict[Machining, int] = {}
+    for part in (part for part in record.parts if part.machining):
+        part.machining = machining.setdefault(part.machining, len(machining))
     inventory = record.inventory
     for records in ([record], [record.prices], record.parts, record.stock, inventory.rows, inventory.named_offcuts):
         _drop_defaults(records)
@@ -214,6 +220,8 @@ def encode(plan: Plan, output: FileOptions) -> bytes:
         plan.cut,
         plan.batch_digest,
         plan.shortfall,
+        plan.patterns_by_name,
+        [drawn.converted(_to_millimetres) for drawn in machining],
     )
     return msgspec.json.Encoder().encode_lines([file])
 
@@ -247,6 +255,9 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         return materials[place]
 
     _convert_job(record, _to_ticks, material_at)
+    machining = {place: drawn.converted(_to_ticks) for place, drawn in enumerate(file.machining)}
+    for part in (part for part in record.parts if part.machining is not None):
+        part.machining = machining[part.machining]
     inventory = record.inventory
     inventory.rows, inventory.named_offcuts = _stock_of(inventory.rows), _stock_of(inventory.named_offcuts)
     record.report.settings = Settings.of(Layer.JOB, msgspec.convert(record.report.settings, dict[str, Any]))
@@ -275,6 +286,7 @@ def _to_model(file: _File) -> tuple[Plan, Output]:
         tuple(file.uncut),
         numbers=file.numbers,
         pattern_numbers=file.pattern_numbers,
+        patterns_by_name=file.patterns_by_name,
         cut=file.cut,
         batch_digest=file.batch_digest,
         shortfall=file.shortfall,
@@ -319,6 +331,8 @@ def _upgraded(text: str) -> tuple[Plan, Output]:
     layers |= {role: f"{role}_" for role in LAYERS if role in map(str.upper, layers.values()) and role not in layers}
 
     plan, output = _to_model(msgspec.convert(file, _File))
+    if (by_name := replace(plan, patterns_by_name=True)).num_patterns != plan.num_patterns:
+        plan = by_name  # Its paper and its drawings have those numbers.
     if re.search(r" batch \d+$", plan.job.name) and not plan.job.inventory.named_offcuts:  # It was never replanned.
         plan = replace(plan, batch_digest=plan.digest())
     return plan, output

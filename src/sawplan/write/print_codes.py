@@ -23,7 +23,7 @@ def _code(content: object) -> str:
 
 
 class PrintCodes:
-    """A `run` is the identical sheets of a pattern. Only in a book can a pattern have several."""
+    """A `run` is the identical sheets of a pattern. A pattern has several if its sheets have other parts."""
 
     def __init__(self, job: Job, offcuts: Offcuts, signs: Signs) -> None:
         self._job, self._offcuts, self._signs = job, offcuts, signs
@@ -34,7 +34,8 @@ class PrintCodes:
         names = (part.id, part.label, part.order, part.match.partition(" (spare")[0], part.group, part.note)
         letters = [self._signs.bands[band].letter for band in part.edges if band]
         sizes = (part.length, part.width, part.finished and tuple(part.finished), job.grain_of(part))
-        return ascii((names, sizes, part.material.name, part.material.thickness, tuple(part.edges), letters))
+        printed = ascii((names, sizes, part.material.name, part.material.thickness, tuple(part.edges), letters))
+        return printed + part.machining.digest if part.machining and part.is_machined else printed
 
     def offcut_ids(self, run: Layout) -> list[str]:
         return sorted(self._offcuts.id_of(run, rect) for rect in run.offcuts)

@@ -27,6 +27,7 @@ from sawplan.write.output import Output
 from sawplan.write.second_writer import second_writer, share_of
 
 PathLike = str | os.PathLike[str]
+DXF_FORMATS = {"dxf", "cam"}
 
 
 def folder_of(path: PathLike) -> Path:
@@ -105,8 +106,10 @@ def _with_earlier_formats(folder: Path, plan: Plan, output: Output, is_successor
     both = replace(output, formats=(*output.formats, *earlier.formats))
     if saved != plan:
         return (both, both) if is_successor else (output, output)
-    if "dxf" in earlier.formats and "dxf" not in output.formats:
-        both = replace(both, dxf_version=earlier.dxf_version, layers=earlier.layers)
+    if DXF_FORMATS.isdisjoint(output.formats):
+        return output, replace(both, dxf_version=earlier.dxf_version, layers=earlier.layers)
+    if (output.dxf_version, output.layers) != (earlier.dxf_version, earlier.layers):  # A folder has one set of layers.
+        return replace(output, formats=(*output.formats, *DXF_FORMATS.intersection(earlier.formats))), both
     return output, both
 
 

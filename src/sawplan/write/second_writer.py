@@ -83,7 +83,8 @@ def _child() -> None:
     plan, output = plan_file.load(scratch)
     source, made = Source(plan, lay_out(plan), output), dict[str, list[str]]()
     for each in (each for each in EVERY if each.title in titles):
-        (scratch / each.folder).mkdir(exist_ok=True)
+        for folder in each.folders:
+            (scratch / folder).mkdir()
         made[each.title] = []
         for name, content in each.write(source):
             save(scratch / name, content)

@@ -37,14 +37,14 @@ def inert(text: str) -> str:
 
 
 @lru_cache(maxsize=2**10)
-def _slug(text: str) -> str:
+def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", anyascii(text).lower())[:40].strip("-")
 
 
 def file_stem(job: Job, layout: Layout, number: int, digits: int) -> str:
     """Starts with a number, so it is unique and never a reserved name, whatever the material is called."""
-    slug = _slug(layout.sheet.material.label(job.unit))
-    return f"{batch_prefix(job, layout.sheet.batch)}{number:0{digits}d}-{slug}".rstrip("-")
+    material = slug(layout.sheet.material.label(job.unit))
+    return f"{batch_prefix(job, layout.sheet.batch)}{number:0{digits}d}-{material}".rstrip("-")
 
 
 def batch_prefix(job: Job, batch: int) -> str:

@@ -14,6 +14,7 @@ from sawplan.model.arguments import require_instance
 from sawplan.model.errors import ArgumentError, InputError
 from sawplan.model.messages import Flag, compose
 from sawplan.model.settings import PathOrFile
+from sawplan.read.cad.drawings import Drawings, with_drawn_sizes, with_size_columns
 from sawplan.read.grid.freehand import freehand_tables
 from sawplan.read.grid.json_list import json_tables
 from sawplan.read.grid.markdown import markdown_tables
@@ -57,14 +58,22 @@ def decode(data: bytes, name: str, encoding: str | None) -> Decoded:
 
 
 class File:
-    """A list's bytes, with any cells that were typed over on the page. It is decoded and split only once."""
+    """A list's bytes, with its drawings and any cells that were typed over on the page. It is split only once."""
 
-    def __init__(self, name: str, data: bytes, edits: Edits | None = None, is_stream: bool = False) -> None:
+    def __init__(
+        self,
+        name: str,
+        data: bytes,
+        edits: Edits | None = None,
+        is_stream: bool = False,
+        drawings: Drawings | None = None,
+    ) -> None:
         if len(data) > LARGEST_FILE:
             raise too_large(name)
         if not data.strip():
             raise InputError(f"{name} is empty")
         self.name, self.data, self.edits, self.is_stream = name, data, edits or {}, is_stream
+        self.drawings = drawings or Drawings()
         self._results: dict[object, Any] = {}
 
     @staticmethod
@@ -82,7 +91,9 @@ class File:
             raise InputError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from error
         if isinstance(data, str):
             raise ArgumentError(f"{name} must be opened with 'rb', so that sawplan can tell its encoding")
-        return File(name, data, is_stream=not isinstance(source, str | os.PathLike))
+        if isinstance(source, str | os.PathLike):
+            return File(name, data, drawings=Drawings(folder=Path(source).parent))
+        return File(name, data, is_stream=True)
 
     @property
     def is_utf8(self) -> bool:
@@ -113,7 +124,8 @@ class File:
         return decode(self.data, self.name, encoding)
 
     def _edited_tables(self, encoding: str | None, separator: str) -> list[Table]:
-        return [table.edited(self.edits.get(table.worksheet, {})) for table in self._tables(encoding, separator)]
+        tables = (with_size_columns(table, self.drawings) for table in self._tables(encoding, separator))
+        return [with_drawn_sizes(table.edited(self.edits.get(table.worksheet, {})), self.drawings) for table in tables]
 
     def _tables(self, encoding: str | None, separator: str) -> list[Table]:
         if self.data.startswith(WORKBOOK_MARKS):

@@ -23,7 +23,7 @@ NO_SAVED_VALUE = "#NO SAVED VALUE"  # This stands for a formula that was never w
 
 
 class Exact(str):
-    """A number from a workbook or from JSON. Its point is a decimal point, whatever the locale."""
+    """A number from a workbook, a drawing or JSON. Its point is a decimal point, whatever the locale."""
 
 
 class Row(NamedTuple):

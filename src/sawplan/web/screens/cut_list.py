@@ -15,6 +15,7 @@ from sawplan.model.materials import is_same_thickness
 from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
 from sawplan.model.settings import NO_SETTINGS, Layer, Settings
+from sawplan.prepare.machining import read_drawings
 from sawplan.prepare.several import names_of
 from sawplan.prepare.unstocked import left_out_lines
 from sawplan.read.records import Reason
@@ -131,6 +132,13 @@ def paste(visit: Here, number: int, at: int = 0) -> Response:
         return with_pasted_block(_read(visit, number, at), corner)
 
     return _change(visit, number, at, pasted)
+
+
+@router.post("/drawings")
+def add_drawings(visit: Here, number: int, at: int = 0) -> Response:
+    """Give the list the drawings that its rows name. Any other drawing becomes a new row."""
+    drawings = read_drawings(visit.files())
+    return _change(visit, number, at, lambda _: grid.with_drawings(_read(visit, number, at), drawings))
 
 
 @router.post("/role")

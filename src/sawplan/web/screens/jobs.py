@@ -9,9 +9,12 @@ from unicodedata import combining, normalize
 from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, some
 from sawplan.model.messages import Receipt
+from sawplan.prepare.machining import list_for
+from sawplan.read.cad.drawings import DrawnPart, is_drawing
 from sawplan.shop.draft import CutList, Draft
+from sawplan.web.grid import drawings_without_row
 from sawplan.web.visit import Here, Offer, Visit, reply, whole_number
 from sawplan.write import plan_file
 from sawplan.write.text import one_line
@@ -62,9 +65,29 @@ def _name(visit: Visit) -> str:
 @router.post("/new/file")
 def from_file(visit: Here, name: str = "") -> Response:
     file = visit.file(name)
+    if is_drawing(file.name, file.data):
+        return _begin(visit, CutList.of(list_for([file])))
     if not plan_file.is_plan(file.data):
-        return _begin(visit, CutList(file.name, file.data))
+        return _begin(visit, CutList.of(file))
     return reply(go=f"/jobs/{visit.shop.open_plan(*plan_file.decode(file.data, file.name))}/plan")
+
+
+@router.post("/new/files")
+def from_files(visit: Here) -> Response:
+    """Begin a job from DXF files, or from one list with the drawings that it names."""
+    dropped = visit.files()
+    drawn = [file for file in dropped if is_drawing(file.name, file.data)]
+    lists = [file for file in dropped if file not in drawn]
+    if len(lists) > 1:
+        raise InputError("drop one list at a time. Their jobs can then be planned together")
+    if not lists:
+        return _begin(visit, CutList.of(list_for(drawn)))
+    drawings = {file.name: DrawnPart.of(file.data) for file in drawn}
+    number, receipt = visit.shop.begin(CutList.of(lists[0]).with_drawings(drawings))
+    read = visit.workshop.job(number).rows_now(visit.job(number).with_stock()).lists[0]
+    if unused := drawings_without_row(read, drawings):
+        receipt.warnings.append(f"No row of the list names these drawings, so they are not cut: {some(unused)}.")
+    return reply(receipt, go=f"/jobs/{number}/list")
 
 
 @router.post("/new/sample")

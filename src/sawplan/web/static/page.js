@@ -2,6 +2,7 @@
 //   data-post      a button, a form or a field sends this there; a button's values are in data-fields
 //   data-ask       fetches a question, and shows it as a dialog
 //   data-upload    a file field sends its file there
+//   data-several   a file field sends all its files there, if it has several or no data-upload
 //   data-download  a link whose file takes a while, or may be refused
 //   data-find      a field whose text goes into the address
 //   data-against   typing sets these other fields of its form, which so keep what was shown at that moment
@@ -190,6 +191,23 @@ async function upload(file, address) {
   await send(`${address}?${new URLSearchParams({ name: file.name })}`, file);
 }
 
+function inBase64(file) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
+    reader.onerror = () => reject(reader.error);
+    reader.readAsDataURL(file);
+  });
+}
+
+async function uploadSeveral(files, address) {
+  const most = (largest * 3) / 4; // base64 takes a third more
+  if (files.reduce((size, file) => size + file.size, 0) > most) {
+    return complain({ message: `Together these files are larger than the limit of ${most >> 20} MB.` });
+  }
+  await send(address, await Promise.all(files.map(async (file) => [file.name, await inBase64(file)])));
+}
+
 async function download(link) {
   await queue;
   const notice = notify(`Making ${link.textContent.replace("Save ", "")}`, "busy");
@@ -252,9 +270,10 @@ addEventListener("submit", (event) => {
 });
 
 addEventListener("change", ({ target }) => {
-  const { post, upload: address, go: start } = target.dataset;
-  if (address && target.files.length) {
-    upload(target.files[0], address);
+  const { post, upload: address, several, go: start } = target.dataset;
+  if ((address || several) && target.files.length) {
+    if (address && target.files.length === 1) upload(target.files[0], address);
+    else uploadSeveral([...target.files], several);
     target.value = ""; // so that the same file can be chosen again
   } else if (start) {
     location.assign(start + target.value);
@@ -288,11 +307,14 @@ addEventListener("keydown", (event) => {
 
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
-  const { files } = event.dataTransfer;
+  const files = [...event.dataTransfer.files];
   if (!files.length) return;
   event.preventDefault();
   const address = document.querySelector("dialog[open] [data-upload], [data-upload$='/count']")?.dataset.upload ?? root.dataset.drop;
-  if (files.length > 1) complain({ message: "Drop one file at a time. Their jobs can then be planned together." });
+  const toThisList = files.every((file) => /\.dxf$/i.test(file.name)) && document.querySelector("#add-drawings input");
+  if (toThisList) uploadSeveral(files, toThisList.dataset.several);
+  else if (files.length > 1 && address === "/new/file") uploadSeveral(files, "/new/files");
+  else if (files.length > 1) complain({ message: "Drop one file at a time." });
   else if (address) upload(files[0], address);
   else if (!base) complain({ message: "Press “Receive a delivery” or open the Stock-take first, and drop the file there." });
 });

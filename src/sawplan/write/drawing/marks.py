@@ -1,14 +1,15 @@
-"""The marks on a part: its banded edges, its grain and its finished outline."""
+"""The marks on a part: its banded edges, its grain and its machining."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from sawplan.layout.geometry import Placement
 from sawplan.model.job import Job
+from sawplan.model.machining import Feature
 from sawplan.model.parts import Grain
 from sawplan.write.drawing.lettering import CAPITAL, SMALLEST, text_width
-from sawplan.write.drawing.shapes import BAND_WIDTH, Area, Box, Line, Shape, Text, arrow
+from sawplan.write.drawing.shapes import BAND_WIDTH, Area, Box, Line, Point, Ring, Shape, Text, arrow
 from sawplan.write.drawing.signs import BandMark
 from sawplan.write.drawing.space import Space
 
@@ -18,6 +19,8 @@ INSET = 1.4 + BAND_WIDTH / 2  # of a band's line, so that it stands clear of the
 BAND_DEPTH = INSET + BAND_WIDTH / 2
 LEAST_BROKEN = 24.0  # a shorter band would vanish behind its letter
 ARROW = 14.0
+LEAST_HOLE = 0.35  # A hole is drawn with at least this radius.
+UNSEEN = 0.1  # An arc is drawn as straight lines that stray by no more than this.
 LEAST_SIDE = 10.0  # of a part that is drawn by itself
 
 
@@ -73,29 +76,30 @@ def grain_arrow(area: Area, space: Space) -> list[Shape]:
     return []
 
 
-def finished_outline(job: Job, placement: Placement, area: Area, scale: float) -> Box | None:
-    """In the middle of the sawn part. One that is larger has grown on its banded side."""
-    part = job.parts[placement.part]
-    if not part.finished or not part.finished_text(job.unit):
-        return None
-    size = part.finished[::-1] if placement.is_rotated else part.finished
-    bottom, top, left, right = edges_as_drawn(job, placement)
-    corner = []
-    for start, sawn, finished, near, far in zip(
-        area[:2], placement.rect.size, size, (left, top), (right, bottom), strict=True
-    ):
-        share = bool(near) if finished > sawn and bool(near) != bool(far) else 0.5
-        corner.append(start - share * (finished - sawn) * scale)
-    return Box("finished", corner[0], corner[1], size[0] * scale, size[1] * scale)
+def machining_shapes(features: Iterable[Feature], origin: Point, scale: float, up: float) -> list[Shape]:
+    """Draw features whose 0, 0 lies at the origin, with `scale` points to a tick along x and `up` along y."""
+    shapes: list[Shape] = []
+    for feature in features:
+        if len(feature.points) == 1:
+            (x, y), radius = feature.points[0], feature.radius
+            radii = (round(max(LEAST_HOLE, radius * factor), 2) for factor in (scale, up))
+            shapes.append(Ring("machining", origin[0] + x * scale, origin[1] - y * up, *radii))
+        else:
+            points = feature.traced(UNSEEN / scale)
+            shapes.append(Line("machining", tuple([(origin[0] + x * scale, origin[1] - y * up) for x, y in points])))
+    return shapes
 
 
-def lone_part(size: tuple[int, int], sides: Sides, grain: Grain, room: Area, with_letters: bool) -> list[Shape]:
-    """With its length level, as large as the room allows."""
+def lone_part(
+    size: tuple[int, int], sides: Sides, grain: Grain, features: Sequence[Feature], room: Area, with_letters: bool
+) -> list[Shape]:
+    """Draw a part with its length level, as large as the room allows."""
     x, y = (room[0] + room[2]) / 2, (room[1] + room[3]) / 2
     scale = min((room[2] - room[0]) / size[0], (room[3] - room[1]) / size[1])
     length, height = (max(side * scale, LEAST_SIDE) for side in size)
     area, space = (x - length / 2, y - height / 2, x + length / 2, y + height / 2), Space()
     found: list[Shape] = [Box("piece", area[0], area[1], length, height), *band_lines(area, sides)]
+    found += machining_shapes(features, (area[0], area[3]), length / size[0], height / size[1])
     if grain != "none":
         along = 0.5 * (height if grain == "width" else length)
         found.append(arrow(x, y, along, is_upright=grain == "width"))

@@ -14,6 +14,8 @@ SIZE, PITCH = 8.0, 10.0
 COLUMN, GUTTER = 164.0, 9.0  # the least width of a column, and the gap beside it
 LEAD = 27.0  # of a column's width, for a row's number
 
+PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # These are millimetres.
+POINTS_PER_MM = 72 / 25.4
 FULL_SIZE = 72 / INCH
 LEAST_SHARE = 0.7  # of its largest size: rather than be smaller, a drawing sends its lists to the next page
 MOST_BESIDE = 3

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from sawplan.layout.geometry import Layout, Rect
+from sawplan.layout.machining import finished_rect, machining_at
 from sawplan.layout.matching import placed_sets
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
@@ -35,12 +36,15 @@ class Medium(NamedTuple):
     """CAD has every length to scale, and cannot hide a line behind a number. Marks double a drawing's size.
 
     A screen that lists no cuts needs no numbers for them, and at the saw a band would look like a cut.
+    CAD's dimensions have `taken` some room, and lie in `lanes` along the top or the left of a strip.
     """
 
     is_cad: bool = False
     has_marks: bool = True
     has_numbers: bool = True
     has_bands: bool = True
+    taken: Sequence[Area] = ()
+    lanes: Sequence[Area] = ()
 
 
 PAPER = Medium()
@@ -128,7 +132,7 @@ class _Plain:
         top, up, lines = self._top, self._up, [cut.line(job.blade) for cut in layout.cuts]
         self.segments = [((x1 * scale, (top - y1) * up), (x2 * scale, (top - y2) * up)) for x1, y1, x2, y2 in lines]
 
-    def area(self, rect: Rect) -> Area:
+    def area(self, rect: tuple[float, float, float, float]) -> Area:
         (x, y, x_length, y_length), scale, up = rect, self.scale, self._up
         return x * scale, (self._top - y - y_length) * up, (x + x_length) * scale, (self._top - y) * up
 
@@ -145,7 +149,7 @@ class _Board(_Plain):
 
     def __init__(self, artist: Artist, layout: Layout, scale: float, medium: Medium, shy: Collection[int]) -> None:
         super().__init__(artist.job, layout, scale, medium)
-        self._artist, self._space = artist, Space()
+        self._artist, self._space = artist, Space(medium.taken)
         self._said = PartWords(self.job, artist.signs, layout)
         self._numbered = set(self._said.twins)
         self._tiny: list[tuple[str, Area]] = []  # runs of equal parts, each too small for its number
@@ -173,11 +177,19 @@ class _Board(_Plain):
         if self._is_thin:
             return area[0], -BAR_WORDS, area[2], -2
         if sides is NO_SIDES:
-            return area[0] + 1, area[1] + 0.5, area[2] - 1, area[3] - 0.5
-        return marks.inside_bands(area, sides)
+            return self._beside_lanes((area[0] + 1, area[1] + 0.5, area[2] - 1, area[3] - 0.5))
+        return self._beside_lanes(marks.inside_bands(area, sides))
+
+    def _beside_lanes(self, area: Area) -> Area:
+        left, top, right, bottom = area
+        for x1, y1, x2, y2 in self.medium.lanes:
+            if x1 < right and left < x2 and y1 < bottom and top < y2:
+                is_level = self.layout.sheet.first_cut == "rip"
+                return (left, min(y2, bottom), right, bottom) if is_level else (min(x2, right), top, right, bottom)
+        return area
 
     def _sides_at(self, place: int) -> marks.Sides:
-        """In a book, an edge is marked only where all its sheets agree."""
+        """Return the bands of a place. An edge is marked only where all of the pattern's sheets agree."""
         edges = [marks.edges_as_drawn(self.job, run.placements[place]) for run in self.layout.runs]
         agreed = tuple(side[0] if len(set(side)) == 1 else "" for side in zip(*edges, strict=True))
         return NO_SIDES if agreed == NO_EDGES else [self._artist.signs.bands.get(band) for band in agreed]
@@ -198,7 +210,7 @@ class _Board(_Plain):
         number = said.number(place)
         if not is_shy and (texts := self._written([number, said.size(place)], room)):
             return [replace(texts[0], style="bold"), *texts[1:]]
-        area = room if self._is_thin else self.areas[place]
+        area = room if self._is_thin else self._beside_lanes(self.areas[place])
         if not self._tag(number, area):
             last = self._tiny[-1] if self._tiny else None
             if last and last[0] == number and (joined := _joined(last[1], area)):
@@ -241,9 +253,9 @@ class _Board(_Plain):
         return found
 
     def _finished(self, place: int) -> list[Box]:
-        area = self.areas[place]
-        found = (marks.finished_outline(self.job, run.placements[place], area, self.scale) for run in self.layout.runs)
-        boxes = [box for box in dict.fromkeys(found) if box]
+        area, placements = self.areas[place], self.layout.parts_at(place)
+        rects = (finished_rect(self.job.parts[placement.part], placement) for placement in placements)
+        boxes = [_box("finished", self.area(rect)) for rect in dict.fromkeys(rects) if rect]
         if self.medium.is_cad:
             return boxes
         return [box for box in boxes if min(box.x - area[0], box.y - area[1]) >= LEAST_SEEN]
@@ -251,6 +263,9 @@ class _Board(_Plain):
     def _part(self, place: int) -> ShapeGroup:
         job, layout, area, sides = self.job, self.layout, self.areas[place], self._sides[place]
         shapes: list[Shape] = [_box("part", area)]
+        if job.parts[(placement := layout.placements[place]).part].machining and not self.medium.is_cad:
+            features = machining_at(job.parts[placement.part], placement)
+            shapes += marks.machining_shapes(features, (0, self.height), self.scale, self._up)
         if self._artist.has_plain_parts:
             return ShapeGroup("part", place, [*shapes, *self._words[place]])
         parts = [job.parts[at] for at in layout.parts_in(place)]

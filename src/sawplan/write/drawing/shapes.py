@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cache
-from math import ceil, dist
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -86,6 +85,7 @@ STYLES = {
     "offcut": Style("#333333", 0.3, fill="#f3faf3", is_hatched=True),
     "hatch": Style("#9cc79f", 0.4),
     "finished": Style("#555555", 0.4, (1, 1.5)),
+    "machining": Style("#00707a", 0.4),
     "set": Style("#c2188b", 0.9, (12, 3)),
     "grain": Style("#333333", 0.7),
     "stage0": Style("#7a4fa3", 0.6),
@@ -113,20 +113,6 @@ STYLES = {
 @cache
 def stage_style(stage: int) -> str:
     return f"stage{min(stage, DEEPEST_STYLE)}"
-
-
-def dashes_of(start: Point, end: Point, dashes: tuple[float, ...]) -> list[tuple[Point, Point]]:
-    """For a pen that has no dashes of its own."""
-    length = dist(start, end)
-    if not dashes or not length:
-        return [(start, end)]
-
-    def at(far: float) -> Point:
-        share = min(1.0, far / length)
-        return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
-
-    pitch = sum(dashes)
-    return [(at(step * pitch), at(step * pitch + dashes[0])) for step in range(ceil(length / pitch))]
 
 
 def arrow(x: float, y: float, length: float, is_upright: bool = False) -> Line:

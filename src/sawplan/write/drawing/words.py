@@ -16,7 +16,7 @@ MOST_NAMED = 4  # parts in one place
 
 
 def number_at(layout: Layout, place: int, numbers: Mapping[int, str]) -> str:
-    """In a book, one place may hold several parts, of one size."""
+    """Return the numbers of the parts that a pattern's sheets have in one place."""
     if not layout.variants:
         return numbers[layout.placements[place].part]
     own = list(dict.fromkeys([numbers[at] for at in layout.parts_in(place)]))
@@ -62,7 +62,7 @@ class PartWords:
         return list(filter(None, facts))
 
     def lines(self, place: int, with_bands: bool) -> list[str]:
-        """Where a book has several parts in one place, a line for each says on which sheets."""
+        """Return a part's words. Where the sheets have several parts in one place, each says on which it lies."""
         layout, size = self._layout, self.size(place)
         others = layout.parts_at(place) if layout.variants else {}
         if len(others) > MOST_NAMED:

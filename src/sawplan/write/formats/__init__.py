@@ -2,12 +2,26 @@
 
 from sawplan.model.job import Job
 from sawplan.write.file_options import FileOptions
-from sawplan.write.formats import autocut, contest, cuts, dxf, html, labels, offcuts, pdf, placements, ptx, stock_after
+from sawplan.write.formats import (
+    autocut,
+    cam,
+    contest,
+    cuts,
+    dxf,
+    html,
+    labels,
+    offcuts,
+    pdf,
+    placements,
+    ptx,
+    stock_after,
+)
 from sawplan.write.formats.format import Format
 
 ALWAYS = (placements.FORMAT, stock_after.FORMAT)  # beside plan.json
 FORMATS = {
     "dxf": dxf.FORMAT,
+    "cam": cam.FORMAT,
     "report": html.FORMAT,
     "cuts": cuts.FORMAT,
     "offcuts": offcuts.FORMAT,

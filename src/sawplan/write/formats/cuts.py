@@ -1,4 +1,4 @@
-"""cuts.csv: every pass in order. One that frees other parts on other sheets of a book has a row for each."""
+"""cuts.csv: every pass in order. One that frees other parts on other sheets has a row for each."""
 
 from __future__ import annotations
 
@@ -34,6 +34,7 @@ def table(source: Source) -> Iterator[CsvRow]:
         return found
 
     by_fence = job.cut_order == "fence"
+    names_sheets = job.has_books or by_fence or any(layout.variants for layout in source.layouts)
     has_shaves = any(cut.shave for layout in source.layouts for cut in layout.cuts)
 
     def rows(layout: Layout, step: int, setting: int | str = "") -> Iterator[CsvRow]:
@@ -51,7 +52,7 @@ def table(source: Source) -> Iterator[CsvRow]:
             last: list[object] = [f'{readable(cut.fence, job.unit)}"' if cut else ""] if job.unit == "in" else []
             if job.has_books:
                 last.append("" if material.is_bar else cycles_for([layout.num_sheets], job.book_heights[material]))
-            if job.has_books or by_fence:  # without the mark, a spreadsheet takes 1-3 for a date
+            if names_sheets:  # without the mark, a spreadsheet takes 1-3 for a date
                 last.append(f"#{sheet_list(number for run in runs for number in run.sheet_numbers)}")
             last += [material.kind] * job.has_bars + [setting] * by_fence
             if has_shaves:
@@ -60,7 +61,7 @@ def table(source: Source) -> Iterator[CsvRow]:
             yield (layout.number, layout.sheet.batch, label_of(material), count, step, *what, *parts, *last)
 
     more = [*["fence_tape"] * (job.unit == "in"), *["cycles"] * job.has_books]
-    more += [*["sheet_numbers"] * (job.has_books or by_fence), *["kind"] * job.has_bars, *["setting"] * by_fence]
+    more += [*["sheet_numbers"] * names_sheets, *["kind"] * job.has_bars, *["setting"] * by_fence]
     if has_shaves:
         more.append("note")
     yield [*HEADER.split(","), *more]

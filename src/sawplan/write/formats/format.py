@@ -59,7 +59,7 @@ class Format:
     read_back: Callable[[Source, Path], Iterable[str]] | None = None  # how the files in a folder differ from the plan
     require: Callable[[Job], None] | None = None  # raises InputError, before any search, if it cannot hold the job
     applies: Callable[[Job], bool] = lambda job: True
-    folder: str = ""  # within the plan's, if it has one
+    folders: tuple[str, ...] = ()  # These are within the plan's folder, with an outer one before those in it.
     effort: float = 1  # the time that it takes, where a table takes 1. Two processes share a large plan's by that
 
     def owns(self, path: str) -> bool:

@@ -57,5 +57,5 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
 
 
 FORMAT = Format(
-    "AutoCUT", "autocut/*", write, read_back, applies=lambda job: job.has_sheets, folder="autocut", effort=6
+    "AutoCUT", "autocut/*", write, read_back, applies=lambda job: job.has_sheets, folders=("autocut",), effort=6
 )

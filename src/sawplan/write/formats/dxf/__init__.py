@@ -1,4 +1,4 @@
-"""DXF drawings: one per pattern, and overviews."""
+"""DXF drawings for the office: one per pattern, and overviews."""
 
 from __future__ import annotations
 
@@ -11,21 +11,21 @@ from sawplan.write.formats.format import Files, Format, Source
 
 
 def write(source: Source) -> Files:
-    from sawplan.write.formats.dxf.draw import Draughtsman
+    from sawplan.write.formats.dxf.office import Draughtsman
 
-    draughtsman, every = Draughtsman(source.job, source.output, source.layouts), drawings(source.job, source.layouts)
-    for done, drawing in enumerate(every):
-        source.progress(Progress("writing dxf", done / len(every)))
-        yield drawing.path, draughtsman.draw(drawing)
+    draughtsman, files = Draughtsman(source.job, source.output, source.layouts), drawings(source.job, source.layouts)
+    for done, file in enumerate(files):
+        source.progress(Progress("writing dxf", done / len(files)))
+        yield file.path, draughtsman.draw(file)
 
 
 def read_back(source: Source, folder: Path) -> Iterator[str]:
-    from sawplan.write.formats.dxf.compare import faults
+    from sawplan.write.formats.dxf.compare import Comparer
 
-    every = drawings(source.job, source.layouts)
-    for done, drawing in enumerate(every):
-        source.progress(Progress("checking", done / len(every)))
-        yield from faults(source.job, drawing, folder, source.output)
+    comparer, files = Comparer(source.job, source.output, folder, has_marks=True), drawings(source.job, source.layouts)
+    for done, file in enumerate(files):
+        source.progress(Progress("checking", done / len(files)))
+        yield from comparer.faults_of_patterns(file)
 
 
-FORMAT = Format("DXF", "*.dxf", write, read_back, folder="dxf", effort=8)
+FORMAT = Format("DXF", "[do]*.dxf", write, read_back, folders=("dxf",), effort=8)

@@ -1,24 +1,27 @@
-"""Which DXF files a plan has, and the outlines and cuts that each must hold."""
+"""Which DXF files a plan has, and where each pattern lies in them."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from math import ceil, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
-from sawplan.layout.geometry import TRIM, Layout
+from sawplan.layout.geometry import Layout
 from sawplan.layout.totals import by_batch
 from sawplan.model.job import Job
-from sawplan.model.lengths import readable
-from sawplan.write.file_options import cut_layer
+from sawplan.model.lengths import TICKS, Unit
+from sawplan.model.settings import Paper
+from sawplan.write.formats.dxf.views import AROUND, CAPTION_HEIGHT, view_of
 from sawplan.write.text import batch_prefix, file_stem
 
 # An overview with more than either is slow to open in CAD, and goes on in another file.
 OVERVIEW_PATTERNS = 200
 OVERVIEW_PIECES = 5000
-# Between sheets in an overview, as a share of the longest side. Saved overviews are checked against it, so it is fixed.
-GAP = 0.16
+# Saved overviews are read back by their grids, so neither these nor the room that a view takes may change.
+BETWEEN_VIEWS = 24.0  # These are points.
+OLD_GAP = 0.16  # Release 0.1.0 left this share of the longest side between two sheets.
 
 
 class Spot(NamedTuple):
@@ -31,25 +34,44 @@ class Spot(NamedTuple):
 
 class DxfFile(NamedTuple):
     path: str
-    spots: list[Spot]
-    is_overview: bool
+    layouts: list[Layout]
+    is_overview: bool = False
+
+    def spots(self, unit: Unit, paper: Paper) -> list[Spot]:
+        """Lay the patterns out, so that a viewport on one shows nothing of another."""
+        if not self.is_overview:
+            return [Spot(self.layouts[0], 0, 0)]
+        views = [(view_of(layout, unit, paper), layout.outline.y_length) for layout in self.layouts]
+        length = max((view.width + 2 * AROUND + BETWEEN_VIEWS) / view.scale for view, _ in views)
+        above = max(height + (view.above + CAPTION_HEIGHT) / view.scale for view, height in views)
+        below = max((view.bottom + BETWEEN_VIEWS) / view.scale - height for view, height in views)
+        step = TICKS["in" if unit == "in" else "cm"]
+        return _grid(self.layouts, ceil(length / step) * step, ceil((above + below) / step) * step)
+
+    def possible_spots(self, unit: Unit) -> list[list[Spot]]:
+        """Return each grid that a saved file may have: that for either paper, and that of release 0.1.0."""
+        length = max(layout.outline.x_length for layout in self.layouts)
+        width = max(layout.outline.y_length for layout in self.layouts)
+        gap = round(OLD_GAP * max(length, width))
+        return [*(self.spots(unit, paper) for paper in get_args(Paper)), _grid(self.layouts, length + gap, width + gap)]
 
 
-Corners = tuple[float, float, float, float]  # of a rectangle, or the ends of a line, in ticks
+def pattern_files(job: Job, layouts: Sequence[Layout], folder: str) -> list[DxfFile]:
+    digits = max(3, len(str(len(layouts))))
+    return [DxfFile(f"{folder}/{file_stem(job, layout, layout.number, digits)}.dxf", [layout]) for layout in layouts]
 
 
 def drawings(job: Job, layouts: Sequence[Layout]) -> list[DxfFile]:
     """Each overview follows its patterns' own drawings. Bars are far longer than sheets, so they have their own."""
-    digits, found = max(3, len(str(len(layouts)))), list[DxfFile]()
-    for batch, own in by_batch(layouts).items():
-        for is_bar, run in groupby(own, key=lambda layout: layout.sheet.material.is_bar):
+    of_pattern = {file.layouts[0].number: file for file in pattern_files(job, layouts, "dxf")}
+    files: list[DxfFile] = []
+    for batch, of_batch in by_batch(layouts).items():
+        for is_bar, run in groupby(of_batch, key=lambda layout: layout.sheet.material.is_bar):
             for number, chunk in enumerate(_chunks(list(run)), 1):
-                name = f"overview-{batch_prefix(job, batch)}{'bars-' * is_bar}{number}.dxf" if found else "overview.dxf"
-                for layout in chunk:
-                    path = f"dxf/{file_stem(job, layout, layout.number, digits)}.dxf"
-                    found.append(DxfFile(path, [Spot(layout, 0, 0)], False))
-                found.append(DxfFile(name, _grid(chunk), True))
-    return found
+                kind = batch_prefix(job, batch) + ("bars-" if is_bar else "")
+                name = f"overview-{kind}{number}.dxf" if files else "overview.dxf"
+                files += [*(of_pattern[layout.number] for layout in chunk), DxfFile(name, chunk, is_overview=True)]
+    return files
 
 
 def _chunks(layouts: Sequence[Layout]) -> Iterator[list[Layout]]:
@@ -64,40 +86,20 @@ def _chunks(layouts: Sequence[Layout]) -> Iterator[list[Layout]]:
     yield chunk
 
 
-def _grid(layouts: Sequence[Layout]) -> list[Spot]:
-    """In reading order, about as wide as a screen."""
-    length = max(layout.outline.x_length for layout in layouts)
-    width = max(layout.outline.y_length for layout in layouts)
-    gap = round(GAP * max(length, width))
-    columns = ceil(sqrt(1.4 * len(layouts) * (width + gap) / (length + gap)))
+def _grid(layouts: Sequence[Layout], length: int, height: int) -> list[Spot]:
+    """Put each pattern into a cell of this size, in reading order. The grid is about as wide as a screen."""
+    columns = ceil(sqrt(1.4 * len(layouts) * height / length))
     rows = ceil(len(layouts) / columns)
     return [
-        Spot(layout, at % columns * (length + gap), (rows - 1 - at // columns) * (width + gap))
-        for at, layout in enumerate(layouts)
+        Spot(layout, place % columns * length, (rows - 1 - place // columns) * height)
+        for place, layout in enumerate(layouts)
     ]
 
 
-def shapes(job: Job, spot: Spot) -> Iterator[tuple[str, Corners, bool]]:
-    """Each with its layer's role, and whether it is a line."""
-    layout, x, y = spot
-    parts = [placement.rect for placement in layout.placements]
-    for role, rects in (("SHEET", [layout.outline]), ("PARTS", parts), ("OFFCUTS", layout.offcuts)):
-        for left, bottom, x_length, y_length in rects:
-            yield role, (x + left, y + bottom, x + left + x_length, y + bottom + y_length), False
-    for cut in layout.cuts:
-        x1, y1, x2, y2 = cut.line(job.blade)
-        yield cut_layer(cut.stage), (x + x1, y + y1, x + x2, y + y2), True
+def block_name(pattern: int, place: int) -> str:
+    """Name the block of a part in an overview, by its pattern and its place among that one's placements."""
+    return f"PART_{pattern}_{place + 1}"
 
 
-def shape_names(job: Job, layout: Layout) -> Iterator[str]:
-    """For the check's messages, in the order of `shapes`."""
-    parts = [(f"part {job.parts[part].label}", rect) for part, _, rect in layout.placements]
-    for name, rect in [
-        (f"the {layout.sheet.material.kind}", layout.outline),
-        *parts,
-        *(("the offcut", rect) for rect in layout.offcuts),
-    ]:
-        yield f"{name} at {readable(rect.x, job.unit)}, {readable(rect.y, job.unit)}"
-    for number, cut in enumerate(layout.cuts, 1):
-        kind = "a trim" if cut.stage == TRIM else f"stage {cut.stage}"
-        yield f"cut {number} ({kind}, {cut.piece_name})"
+def is_part_block(name: str) -> bool:
+    return bool(re.fullmatch(r"PART_\d+_\d+", name))

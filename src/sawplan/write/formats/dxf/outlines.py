@@ -2,62 +2,74 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from math import isfinite, radians, tan
+from collections.abc import Sequence
+from math import radians, tan
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ezdxf.filemanagement import readfile
-
+from sawplan.layout.machining import finished_rect
 from sawplan.model.errors import InputError
-from sawplan.model.lengths import MM, TICKS, Unit, readable
-from sawplan.write.formats.dxf.compare import ANNOTATION, points_of
+from sawplan.model.job import Job
+from sawplan.model.lengths import MM, TICKS, Unit
+from sawplan.model.machining import SIZE_SLACK
+from sawplan.write.formats.dxf.drawings import DxfFile, Spot
+from sawplan.write.formats.dxf.geometry import elements_of
+from sawplan.write.formats.dxf.layers import Layers
+from sawplan.write.formats.dxf.saved import Saved, SavedDrawing, Unmatched, grid_of, place_text, read_saved
 
-SIZE_SLACK = MM / 4  # some programs save only six digits
 MOST_SKEW = tan(radians(10))
-MOST_NESTED = 8  # blocks within blocks
 
 
 class Outline(NamedTuple):
-    """A rectangle by its centre and its sides, in ticks."""
+    """A rectangle by its centre and its sides, in ticks. In an overview it has the name of its part's `block`."""
 
     x: float
     y: float
     x_length: float
     y_length: float
+    block: str = ""
+
+    @staticmethod
+    def of(rect: tuple[float, float, float, float], block: str = "") -> Outline:
+        x, y, x_length, y_length = rect
+        return Outline(x + x_length / 2, y + y_length / 2, x_length, y_length, block)
 
     def along(self, axis: int) -> tuple[float, float]:
-        """Its centre and its length, along x (0) or y (1)."""
+        """Return its centre and its length, along x (0) or y (1)."""
         return (self.y, self.y_length) if axis else (self.x, self.x_length)
 
-    def misses(self, size: tuple[int, int]) -> float:
-        x_length, y_length = size
-        return max(abs(self.x_length - x_length), abs(self.y_length - y_length))
-
     def place(self, unit: Unit) -> str:
-        corner = (round((self.x - self.x_length / 2) / MM) * MM, round((self.y - self.y_length / 2) / MM) * MM)
-        return ", ".join(f"{'-' * (value < 0)}{readable(abs(value), unit)}" for value in corner)
+        left, bottom = self.x - self.x_length / 2, self.y - self.y_length / 2
+        return place_text(round(left / MM) * MM, round(bottom / MM) * MM, unit)
+
+
+class Edited(NamedTuple):
+    """A saved drawing. `faults` has a line for each thing on the parts' layer that is no outline."""
+
+    spots: list[Spot]
+    outlines: list[Outline]
+    faults: list[str]
+    finished: list[Outline]
 
 
 def _corners(points: list[complex]) -> list[complex]:
-    """Without repeated points, and those in the middle of a side."""
-    points = [point for at, point in enumerate(points) if abs(point - points[at - 1]) > MM / 100]
-    steps = [point - points[at - 1] for at, point in enumerate(points)]
+    """Leave out repeated points, and those in the middle of a side."""
+    points = [point for place, point in enumerate(points) if abs(point - points[place - 1]) > MM / 100]
+    steps = [point - points[place - 1] for place, point in enumerate(points)]
     turns = zip(points, steps, steps[1:] + steps[:1], strict=True)
     return [point for point, into, out in turns if abs((out / into).imag) > 0.01 * abs(out / into)]
 
 
-def _outline(entity: Any, unit: Unit) -> Outline | str:
-    """Or what it is instead."""
-    kind = entity.dxftype()
-    points = [complex(point.x, point.y) * TICKS[unit] for point in points_of(entity)]
-    if not points or not all(isfinite(abs(point)) for point in points):
-        return f"a {kind} is no outline"
-    where = Outline(points[0].real, points[0].imag, 0, 0).place(unit)
-    if kind == "LINE":
+def _outline(saved: Saved, unit: Unit) -> Outline | str:
+    """Return the rectangle that an entity is, or else say what it is instead."""
+    if not (feature := saved.feature) or not saved.kind.endswith("LINE"):
+        return f"a {saved.kind} is no outline"
+    points = [complex(*point) for point in feature.points]
+    where = Outline(*feature.points[0], 0, 0).place(unit)
+    if saved.kind == "LINE":
         return f"the line at {where} is no outline; an outline must stay one closed polyline"
-    is_closed, corners = entity.is_closed or abs(points[0] - points[-1]) <= SIZE_SLACK, _corners(points)
-    if not is_closed or entity.has_arc or len(corners) != 4:
+    is_closed, corners = feature.is_closed or abs(points[0] - points[-1]) <= SIZE_SLACK, _corners(points)
+    if not is_closed or feature.bulges or len(corners) != 4:
         return f"the outline at {where} is no closed rectangle"
     a, b, c, d = corners
     if abs(a + c - b - d) > 2 * SIZE_SLACK or abs(abs(c - a) - abs(d - b)) > 2 * SIZE_SLACK:
@@ -65,23 +77,62 @@ def _outline(entity: Any, unit: Unit) -> Outline | str:
     along, across = sorted((b - a, d - a), key=lambda side: abs(side.imag) / abs(side))
     if abs(along.imag) > MOST_SKEW * abs(along.real):
         return f"the outline at {where} lies at a slant"
-    return Outline((a + c).real / 2, (a + c).imag / 2, abs(along), abs(across))
+    return Outline((a + c).real / 2, (a + c).imag / 2, abs(along), abs(across), "".join(saved.blocks[-1:]).upper())
 
 
-def _on_layer(entities: Iterable[Any], layer: str, outer: str = "0", depth: int = 0) -> Iterator[Any]:
-    """Also within blocks, as some programs paste outlines as one. There, layer 0 is that of the block."""
-    for entity in entities:
-        own = outer if entity.dxf.layer == "0" else entity.dxf.layer.upper()
-        if entity.dxftype() == "INSERT" and depth < MOST_NESTED:
-            yield from _on_layer(entity.virtual_entities(), layer, own, depth + 1)
-        elif own == layer and entity.dxftype() not in (*ANNOTATION, "HATCH", "POINT"):
-            yield entity
+def _in_true_unit(drawing: SavedDrawing, file: DxfFile) -> list[Saved]:
+    """Convert the entities by the unit in which most of them have a planned size, as a file may state a wrong one."""
+    rects = [rect for layout in file.layouts for rect in (layout.outline, *(part.rect for part in layout.placements))]
+    planned = {round(side / MM) for rect in rects for side in rect.size}
+    extents = [saved.feature.extents for saved in drawing.entities if saved.feature]
+    sizes = [(right - left, top - bottom) for left, bottom, right, top in extents]
+
+    def num_as_planned(factor: float) -> int:
+        return sum(
+            round(length * factor / MM) in planned and round(width * factor / MM) in planned for length, width in sizes
+        )
+
+    factor = max([1.0, *(ticks / TICKS[drawing.unit] for ticks in TICKS.values())], key=num_as_planned)
+    if factor == 1:
+        return drawing.entities
+    return [
+        saved._replace(feature=saved.feature and saved.feature.converted(lambda length: length * factor))
+        for saved in drawing.entities
+    ]
 
 
-def outlines_in(path: Path, layer: str, unit: Unit) -> tuple[list[Outline], list[str]]:
-    """Also a line on each thing on that layer that is none."""
+def planned_finished(job: Job, spot: Spot) -> list[tuple[float, float, float, float]]:
+    """Return the finished outlines that a pattern is drawn with."""
+    placements = dict.fromkeys(placement for run in spot.layout.runs for placement in run.placements)
+    rects = dict.fromkeys(finished_rect(job.parts[placement.part], placement) for placement in placements)
+    return [(spot.x + rect[0], spot.y + rect[1], rect[2], rect[3]) for rect in rects if rect]
+
+
+def _without_other_roles(job: Job, layers: Layers, spots: Sequence[Spot], entities: Sequence[Saved]) -> list[Saved]:
+    """Leave out what the plan has on the parts' layer besides parts, as other roles may share its name."""
+    layer, unmatched = layers.key_of("PARTS"), Unmatched(entities)
+    for spot in spots:
+        for role, feature, _ in elements_of(job, spot.layout):
+            if role != "PARTS" and layers.key_of(role) == layer:
+                unmatched.take(layer, feature.moved(spot.x, spot.y))
+    return unmatched.left()
+
+
+def read_edited(job: Job, file: DxfFile, folder: Path, layers: Layers) -> Edited:
+    keys = {role: layers.key_of(role) for role in ("PARTS", "SHEET", "FINISHED")}
     try:
-        found = [_outline(entity, unit) for entity in _on_layer(readfile(path).modelspace(), layer.upper())]
-    except Exception as error:  # ezdxf raises many kinds on a damaged file
-        raise InputError(f"{path} cannot be read ({error})") from error
-    return [own for own in found if isinstance(own, Outline)], [own for own in found if isinstance(own, str)]
+        entities = _in_true_unit(read_saved(folder / file.path, set(keys.values()), job.unit), file)
+    except InputError as error:
+        raise InputError(f"{folder / file.path} cannot be read ({error})") from error
+    spots = grid_of(file, (saved.feature for saved in entities if saved.feature), job.unit)
+    on_parts = [saved for saved in entities if saved.layer == keys["PARTS"] and saved.kind != "POINT"]
+    if layers.is_shared("PARTS"):
+        on_parts = _without_other_roles(job, layers, spots, on_parts)
+    parts = [_outline(saved, job.unit) for saved in on_parts]
+    finished = [_outline(saved, job.unit) for saved in entities if saved.layer == keys["FINISHED"]]
+    return Edited(
+        spots,
+        [outline for outline in parts if isinstance(outline, Outline)],
+        [fault for fault in parts if isinstance(fault, str)],
+        [outline for outline in finished if isinstance(outline, Outline)],
+    )

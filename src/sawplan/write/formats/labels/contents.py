@@ -6,9 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sawplan.layout.geometry import Layout, runs_of
+from sawplan.layout.machining import machining_of
 from sawplan.layout.sequence import fence_rounds
 from sawplan.layout.stock_after import Offcuts
 from sawplan.model.job import Job
+from sawplan.model.machining import Feature
 from sawplan.model.parts import Grain
 from sawplan.model.plan import Plan
 from sawplan.write.drawing.marks import Sides
@@ -34,6 +36,7 @@ class Label(NamedTuple):
     sides: Sides = (None, None, None, None)
     grain: Grain = "none"
     has_letters: bool = False
+    features: Sequence[Feature] = ()
 
 
 def _sheet_name(job: Job, number: int, layout: Layout, print_code: str) -> str:
@@ -61,7 +64,8 @@ def _of_part(job: Job, signs: Signs, index: int, sheet: str) -> Label:
     ]
     sides = [signs.bands.get(band) for band in part.edges]
     grain = "none" if part.material.is_bar else job.grain_of(part)
-    return Label(part.id, [own for own in entries if own.text], (part.length, part.width), sides, grain, has_letters)
+    entries = [entry for entry in entries if entry.text]
+    return Label(part.id, entries, (part.length, part.width), sides, grain, has_letters, machining_of(part))
 
 
 def _pieces(plan: Plan, layouts: Sequence[Layout], by_number: dict[int, Layout]) -> Iterator[tuple[int, int]]:

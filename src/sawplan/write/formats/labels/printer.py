@@ -13,11 +13,12 @@ from sawplan.layout.geometry import Layout
 from sawplan.model.errors import InputError
 from sawplan.model.plan import Plan
 from sawplan.write.drawing.marks import lone_part
+from sawplan.write.drawing.paging import PAPERS, POINTS_PER_MM
 from sawplan.write.drawing.shapes import Box
 from sawplan.write.file_options import FileOptions
 from sawplan.write.formats.labels.contents import Label, labels_of
 from sawplan.write.formats.labels.setting import set_entries
-from sawplan.write.pdf_pen import PAPERS, POINTS_PER_MM, PdfPen, pen_for
+from sawplan.write.pdf_pen import PdfPen, pen_for
 from sawplan.write.text import one_line
 
 PADDING = 1.6 * POINTS_PER_MM
@@ -84,7 +85,7 @@ def _print(pen: PdfPen, grid: Grid, place: int, label: Label) -> None:
         set_entries(label.entries, free - PADDING, height - 2 * PADDING, pen.measure), left + PADDING, top + PADDING
     )
     room = (free + 3, PADDING, length - PADDING, height - side)
-    pen.draw(lone_part(label.size, label.sides, label.grain, room, label.has_letters), left, top)
+    pen.draw(lone_part(label.size, label.sides, label.grain, label.features, room, label.has_letters), left, top)
     pen.draw(_code(label.code, side), left + free, top + height - side)
 
 

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sawplan.write.drawing.flow import Span, set_lines, wrap
+from sawplan.write.drawing.paging import PAPERS, POINTS_PER_MM
 from sawplan.write.drawing.shapes import Shape, Text
-from sawplan.write.pdf_pen import PAPERS, POINTS_PER_MM, PdfPen
+from sawplan.write.pdf_pen import PdfPen
 from sawplan.write.text import one_line
 
 MARGIN = 24.0  # points; printers cannot reach the very edge

@@ -37,6 +37,6 @@ FORMAT = Format(
     read_back,
     require_within_limits,
     applies=lambda job: job.has_sheets,
-    folder="ptx",
+    folders=("ptx",),
     effort=2,
 )

@@ -1,0 +1,146 @@
+"""Each part gets the machining of its drawing. A row whose drawing is of no use, or has another size, is a bad one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from sawplan.model.errors import InputError, listing, some
+from sawplan.model.lengths import MM, TICKS, readable_size
+from sawplan.model.machining import Machining
+from sawplan.model.parts import Part
+from sawplan.prepare import several, units
+from sawplan.read.cad.drawings import OF_DRAWINGS, UNKNOWN_SIZE, Drawings, DrawnPart, file_name_in, list_of_drawings
+from sawplan.read.grid.file import File
+from sawplan.read.grid.table import brief, clean
+from sawplan.read.records import Reason, Record, Understanding
+
+UNITS = ("mm", "in", "cm", "m")
+# A row that was skipped for one of these may only lack the sizes that its drawing was to give.
+FOR_WANT_OF_SIZES = (Reason.NO_SIZES, Reason.SUMMARY, Reason.CABINET_TITLE, Reason.HARDWARE, Reason.TEMPLATE)
+
+
+def read_drawings(files: Sequence[File]) -> dict[str, DrawnPart]:
+    """Read DXF files, by their names. Raises InputError with each one that is of no use."""
+    drawings: dict[str, DrawnPart] = {}
+    for file in files:
+        drawn = DrawnPart.of(file.data)
+        if drawings.setdefault(clean(file.name), drawn) != drawn:
+            raise InputError(f"two different drawings are called {file.name}")
+    faults = [f"{name}: {drawn.fault}" for name, drawn in drawings.items() if drawn.fault]
+    if faults:
+        raise InputError(listing("these drawings cannot be used:", faults) if len(faults) > 1 else faults[0])
+    return drawings
+
+
+def list_for(files: Sequence[File]) -> File:
+    """Make a cut list with one part for each DXF file."""
+    drawings = read_drawings(files)
+    names = dict(zip(drawings, several.names_of(list(drawings)), strict=True))
+    name = files[0].name if len(drawings) == 1 else f"{several.job_name(list(drawings))}.dxf"
+    return File(name, list_of_drawings([clean(file.name) for file in files], names), drawings=Drawings(drawings))
+
+
+def _as_part(drawn: DrawnPart, part: Part, factor: float) -> Machining | None:
+    """Return the reading that has the part's size, once it is so many times as large. It may have to be turned."""
+    for reading in drawn.readings:
+        scaled = Machining(reading.size).converted(lambda length: length * factor)
+        for is_turned, size in ((False, scaled), (True, scaled.turned())):
+            if size.has_size(part.finished) or size.has_size((part.length, part.width)):
+                machining = reading if factor == 1 else reading.converted(lambda length: round(length * factor))
+                return machining.turned() if is_turned else machining
+    return None
+
+
+def _machining_of(drawn: DrawnPart, part: Part) -> Machining | None:
+    """Return the part's machining. A drawing that states no unit is in the one that gives the part's size."""
+    factors = [1] if drawn.unit else [TICKS[unit] / MM for unit in UNITS]
+    machining = next(filter(None, (_as_part(drawn, part, factor) for factor in factors)), None)
+    if machining and not any(machining.shift) and machining.has_size(part.finished):
+        return Machining(machining.size, machining.features, part.finished_shift)
+    return machining
+
+
+def _fault_of(drawn: DrawnPart, record: Record, understanding: Understanding) -> str:
+    sizes = [" x ".join(drawn.sides(reading)) for reading in drawn.readings]
+    if drawn.fault:
+        return f"cannot be used: {drawn.fault}"
+    if not record.part:
+        doubt = f"may show a part of {sizes[0]} with a cut-out, or a frame round a part of {sizes[-1]}"
+        return f"{doubt}. Give the size in a list, or put that rectangle on a layer called OUTLINE or FRAME"
+    listed = readable_size(*(record.part.finished or (record.part.length, record.part.width)), understanding.unit)
+    return f"measures {' or '.join(sizes)}, but the list says {listed} {understanding.unit}"
+
+
+def _rows_with_drawings(understanding: Understanding, drawings: Drawings) -> Iterator[Record]:
+    for record in understanding.records(None):
+        lacks_sizes = record("length") == UNKNOWN_SIZE and (
+            record.verdict == "bad" or record.reason in FOR_WANT_OF_SIZES
+        )
+        if (record.part or lacks_sizes) and drawings.is_named_by(record("drawing")):
+            yield record
+
+
+def _unit_shown_by(drawn: DrawnPart, part: Part) -> str | None:
+    """Return the unit in which a list that was read as millimetres has the size of this drawing."""
+    return next((unit for unit in UNITS if _as_part(drawn, part, MM / TICKS[unit])), None)
+
+
+def add(understanding: Understanding) -> None:
+    if not understanding.source or not any("drawing" in section.columns.places for section in understanding.sections):
+        return
+    drawings = understanding.source.drawings
+    cells_by_key: dict[str, str] = {}
+    for record in _rows_with_drawings(understanding, drawings):
+        cell, part = record("drawing"), record.part
+        drawn = drawings[cell]
+        if (other := cells_by_key.setdefault(drawings.key_of(cell), cell)).casefold() != cell.casefold():
+            drawn = DrawnPart(
+                fault=f"it has the same file name as {other!r}, and only one such file came with the list"
+            )
+        if part and (machining := _machining_of(drawn, part)):
+            record.part = replace(part, machining=machining)
+            understanding.is_unit_drawn |= bool(drawn.unit)
+            for warning in drawn.warnings:
+                understanding.warn(f"{cell}: {warning}.")
+            continue
+        is_bare = not understanding.cells.is_stated and not understanding.settings.usual_unit
+        if part and drawn.unit and is_bare and (unit := _unit_shown_by(drawn, part)):
+            units.take_from_drawings(understanding, unit)
+            return
+        record.refuse(Reason.BAD_CELL, f"its drawing {cell!r} {_fault_of(drawn, record, understanding)}", "drawing")
+    others = [
+        record
+        for record in understanding.records()
+        if record("drawing") and not drawings.is_named_by(record("drawing"))
+    ]
+    if others:
+        rows = some([f"{record.place} ({brief(record('drawing'))})" for record in others])
+        understanding.notes.append(
+            f"Only a drawing whose name ends in .dxf is read, so these have no machining: {rows}."
+        )
+
+
+def refuse_resized(understanding: Understanding) -> None:
+    """Refuse a part that has become a bar with another width than its drawing."""
+    for record in understanding.records():
+        part = record.part
+        if (
+            part
+            and part.machining
+            and not any(map(part.machining.has_size, (part.finished, (part.length, part.width))))
+        ):
+            record.refuse(Reason.BAD_CELL, "it is cut from a bar that has another width than its drawing", "drawing")
+
+
+def warn_of_doubles(lists: Sequence[Understanding]) -> None:
+    """Warn of a DXF file that was given as a part of its own, though a list names it too."""
+    named = {
+        file_name_in(record("drawing"))
+        for understanding in lists
+        if understanding.kind != OF_DRAWINGS
+        for record in understanding.records()
+    }
+    for understanding in (understanding for understanding in lists if understanding.kind == OF_DRAWINGS):
+        twice = [record for record in understanding.records() if file_name_in(record("drawing")) in named]
+        understanding.warn_of(twice, "A list names these drawings too, so they are cut once more than it says")

@@ -1,0 +1,1 @@
+"""Parts that arrive as DXF drawings."""

@@ -1,0 +1,141 @@
+"""The drawings that a cut list names. They give the sizes that it leaves out."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+from msgspec import Struct
+
+from sawplan.model.lengths import Unit, decimal
+from sawplan.model.machining import Machining
+from sawplan.read.grid.table import Exact, Row, Table, clean
+from sawplan.read.headers import recognise
+from sawplan.read.limits import HEADER_WITHIN, LARGEST_DRAWING
+from sawplan.read.mapping import SIDES
+
+TITLES = ["ID", "Name", "Length", "Width", "Quantity", "Material", "Thickness", "Grain", "Drawing"]
+OF_DRAWINGS = "DXF drawings"  # This is the kind of a list that was made for DXF files, and so has those titles.
+UNKNOWN_SIZE = "?"
+_DXF_START = re.compile(rb"(\xef\xbb\xbf)?(\s*999\s*\n.*\n)*\s*0\s*\n\s*SECTION|AutoCAD Binary DXF|AC10\d\d\0")
+
+
+class DrawnPart(Struct, frozen=True, omit_defaults=True):
+    """What was read from a DXF file, or the `fault` that it has.
+
+    There are two `readings` if its outer rectangle may be the part or a frame. Without a `unit`, their numbers are
+    taken for millimetres so far.
+    """
+
+    readings: tuple[Machining, ...] = ()
+    unit: Unit | None = None
+    warnings: tuple[str, ...] = ()
+    fault: str = ""
+
+    @staticmethod
+    def of(data: bytes) -> DrawnPart:
+        from sawplan.read.cad.drawn_part import read_drawn_part  # ezdxf and shapely are slow to import.
+
+        return read_drawn_part(data)
+
+    def sides(self, reading: Machining) -> list[str]:
+        """Write a reading's length and width as cells."""
+        return [Exact(f"{decimal(round(side), self.unit or 'mm')} {self.unit or ''}".strip()) for side in reading.size]
+
+
+def is_drawing(name: str, data: bytes) -> bool:
+    return name.lower().endswith((".dxf", ".dwg")) or bool(_DXF_START.match(data[:4096]))
+
+
+def file_name_in(cell: str) -> str:
+    """Return a path's last name as it is compared. Either kind of slash parts its folders."""
+    return clean(PureWindowsPath(cell).name).casefold()
+
+
+class Drawings:
+    """A list's drawings, by the cells that name them. Those of a list on disk are read from its folder when needed."""
+
+    def __init__(self, known: Mapping[str, DrawnPart] | None = None, folder: Path | None = None) -> None:
+        self.known, self._folder = dict(known or {}), folder
+        self._by_file_name = {file_name_in(key): key for key in self.known if PureWindowsPath(key).name == key}
+
+    def is_named_by(self, cell: str) -> bool:
+        return cell.lower().endswith(".dxf") or cell in self.known
+
+    def key_of(self, cell: str) -> str:
+        """Return the name under which a cell's drawing is known. One that was dropped on the page has no folders."""
+        return cell if cell in self.known else self._by_file_name.get(file_name_in(cell), cell)
+
+    def __getitem__(self, cell: str) -> DrawnPart:
+        if (key := self.key_of(cell)) not in self.known:
+            if not self._folder:
+                return DrawnPart(fault="it did not come with the list")
+            self.known[key] = _read_beside(self._folder, cell)
+        return self.known[key]
+
+
+def _read_beside(folder: Path, cell: str) -> DrawnPart:
+    path = cell.replace("\\", "/")
+    if path.startswith("//"):  # Windows would sign in to whichever computer a stranger's list names.
+        return DrawnPart(fault="it is on another computer; name it from the list's folder")
+    try:
+        if not (folder / path).is_file():
+            return DrawnPart(fault=f"there is no such file, seen from the list's folder {folder}")
+        with (folder / path).open("rb") as file:
+            return DrawnPart.of(file.read(LARGEST_DRAWING + 1))
+    except OSError as error:
+        return DrawnPart(fault=f"it cannot be read: {error.strerror}")
+
+
+def list_of_drawings(paths: Iterable[str], names: Mapping[str, str]) -> bytes:
+    """Write a cut list with a row for each drawing, called by its name. One that is given twice is cut twice."""
+    text = io.StringIO()
+    rows = ([names[path], names[path], "", "", count, "", "", "", path] for path, count in Counter(paths).items())
+    csv.writer(text).writerows([TITLES, *rows])
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _header_of(table: Table, drawings: Drawings) -> tuple[Row, int] | None:
+    """Find the header above the first cell that names a drawing, and that cell's column."""
+    rows = table.rows[:HEADER_WITHIN]
+    named = dict.fromkeys(column for row in rows for column, cell in enumerate(row.cells) if drawings.is_named_by(cell))
+    headers = ((row, column) for column in named for row in rows if not drawings.is_named_by(row.cell(column)))
+    return next(((row, column) for row, column in headers if recognise(row.cell(column)).field == "drawing"), None)
+
+
+def with_size_columns(table: Table, drawings: Drawings) -> Table:
+    """Add a length and a width to a table that has drawings and no sizes."""
+    if not (found := _header_of(table, drawings)):
+        return table
+    header, _ = found
+    if any(recognise(title).field in (*SIDES, "size") for title in header.cells):
+        return table
+    end = max(len(row.cells) for row in table.rows)
+    return table.edited({header.number: {end: "Length", end + 1: "Width"}})
+
+
+def with_drawn_sizes(table: Table, drawings: Drawings) -> Table:
+    """Fill in the length and the width of each row that has a drawing and neither side."""
+    if not (found := _header_of(table, drawings)):
+        return table
+    header, column = found
+    roles = [recognise(title).field for title in header.cells]
+    if "length" not in roles or "width" not in roles:
+        return table
+    length, width = roles.index("length"), roles.index("width")
+
+    def filled(row: Row) -> Row:
+        if not drawings.is_named_by(row.cell(column)) or row.cell(length) or row.cell(width):
+            return row
+        drawn = drawings[row.cell(column)]
+        cells = [row.cell(place) for place in range(max(len(row.cells), len(header.cells)))]
+        cells[length], cells[width] = drawn.sides(drawn.readings[0]) if len(drawn.readings) == 1 else [UNKNOWN_SIZE] * 2
+        return row._replace(cells=cells)
+
+    kind = OF_DRAWINGS if header.cells == TITLES else table.kind
+    return replace(table, rows=list(map(filled, table.rows)), kind=kind)

@@ -1,0 +1,43 @@
+"""What the name of a layer or a block says of the things in it."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from sawplan.read.vocabulary import tokens
+
+# A name means one of the first two only if it has no other word, as "FRAME_GROOVE" is machining.
+_NOTES = "dim|dims|dimensions?|text|notes?|annot\\w*|anno|defpoints|cent(er|re)(lines?|marks?)|construction|hatch|"
+_NOTES += "title|titleblock|tblk|ttlb|bemassung|schriftfeld|cotes?|cotas?|quote|размеры|штамп|标注"
+_FRAME = "frame|border|rahmen|cadre|marco|cornice|ramka|рамка|图框|format|paper"
+_FILLERS = "[a-z]|\\d+|a\\d|iso|ansi|din|sheet|drawing|block|lines?|layer"
+_OUTLINE = "outline|outer|outside|contou?r|kontur|contorno|perimeter|panel|parts?|werkstk|контур|轮廓"
+_MACHINING = (
+    "drill\\w*|holes?|bore|bohr\\w*|grooves?|nut|dado|pockets?|tasche|cutouts?|inner|inside|interior|engrav\\w*"
+)
+
+
+def _has_only(name: str, words: str, beside: str) -> bool:
+    telling = [word for word in tokens(name) if not re.fullmatch(beside, word)]
+    return bool(telling) and all(re.fullmatch(words, word) for word in telling)
+
+
+@lru_cache(maxsize=2**10)
+def means_notes(name: str) -> bool:
+    """Tell whether it is for dimensions, text or a title block."""
+    return _has_only(name, _NOTES, f"{_FILLERS}|{_FRAME}")
+
+
+@lru_cache(maxsize=2**10)
+def means_frame(name: str) -> bool:
+    return _has_only(name, _FRAME, _FILLERS)
+
+
+def means_machining(name: str | None) -> bool:
+    words = tokens(name or "")
+    return any(re.fullmatch(_MACHINING, word) for word in (*words, "".join(words[:2])))
+
+
+def means_outline(name: str | None) -> bool:
+    return any(re.fullmatch(_OUTLINE, word) for word in tokens(name or "")) and not means_machining(name)
