@@ -5,7 +5,9 @@ from __future__ import annotations
 import io
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
+from itertools import pairwise
 from math import isfinite, pi, radians, tan
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ezdxf import recover
@@ -13,6 +15,7 @@ from ezdxf.audit import AuditError
 from ezdxf.document import Drawing
 from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.entities.insert import Insert
+from ezdxf.filemanagement import dxf_file_info
 from ezdxf.lldxf.const import DXF12, VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.lldxf.tagger import binary_tags_loader
@@ -59,6 +62,24 @@ def open_drawing(data: bytes) -> Opened:
     return Opened(document, [fix.message for fix in auditor.fixes if fix.code == AuditError.UNDEFINED_BLOCK])
 
 
+def _without_annotation(data: bytes) -> bytes:
+    """Leave out text and attributes, which are most of the time that ezdxf takes to load an overview."""
+    lines, unwanted = data.splitlines(), {kind.encode() for kind in ANNOTATION}
+    starts = [2 * place for place, code in enumerate(lines[::2]) if code.strip() == b"0"]
+    entities = (lines[start:end] for start, end in pairwise([*starts, len(lines)]))
+    return b"\n".join(line for entity in entities if entity[1] not in unwanted for line in entity)
+
+
+def open_geometry(path: Path) -> Drawing:
+    """Open a file for its geometry alone. It is mended only if that is needed, as mending takes twice as long."""
+    data = path.read_bytes()
+    try:
+        text = _without_annotation(data).decode(dxf_file_info(path).encoding, errors="surrogateescape")
+        return Drawing.read(io.StringIO(text))
+    except Exception:  # ezdxf raises many kinds on a flaw.
+        return open_drawing(data).document
+
+
 def unit_of(document: Drawing) -> str | None:
     """Return the unit that a drawing states, if it states a usual one."""
     if document.loaded_dxfversion == DXF12:  # ezdxf makes one up for a file that has no place for it.
@@ -103,6 +124,8 @@ def _unfolded(entities: Iterable[Any], outer_layer: str, blocks: tuple[str, ...]
         layer = outer_layer if entity.dxf.layer == "0" else decode_dxf_unicode(entity.dxf.layer)
         if not isinstance(entity, Insert):
             yield Drawn(entity, layer, blocks)
+            continue
+        if entity.block() is None:
             continue
         for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
             yield from _unfolded([*copy.virtual_entities(), *copy.attribs], layer, (*blocks, entity.dxf.name))

@@ -15,6 +15,8 @@ from sawplan.model.plan import Plan, Sheet
 from sawplan.revise.drawn_parts import Matcher, OutlineIndex, size_text
 from sawplan.revise.guillotine import SLACKS, sheet_from
 from sawplan.revise.numbers import tray_of, with_sheets
+from sawplan.write.earlier import digest_of
+from sawplan.write.folder import Folder
 from sawplan.write.formats.dxf.drawings import DxfFile, block_name, drawings, is_part_block
 from sawplan.write.formats.dxf.layers import Layers
 from sawplan.write.formats.dxf.outlines import Edited, Outline, planned_finished, read_edited
@@ -61,11 +63,16 @@ def _planned_outlines(layout: Layout) -> list[Outline]:
     return [Outline.of(placement.rect, block_name(layout.number, place)) for place, placement in placements]
 
 
-def _unseen_edit(job: Job, path: Path, edited: Edited, layers: Layers) -> str:
-    """Say why an edit of a drawing whose parts have not moved cannot be seen, if there is a sign of one."""
+def _saved_as_dwg(path: Path) -> str:
+    """Say that a drawing whose parts have not moved was saved in another format, if it was."""
     for twin in (path.with_suffix(suffix) for suffix in (".dwg", ".DWG")):
         if twin.is_file() and twin.stat().st_mtime >= path.stat().st_mtime:
             return f"no part has moved in it, but {twin.name} was saved beside it; save that as DXF, under this name"
+    return ""
+
+
+def _moved_finished(job: Job, edited: Edited, layers: Layers) -> str:
+    """Say that a finished outline has moved in a drawing whose parts have not, if one has."""
     planned = OutlineIndex([Outline.of(rect) for spot in edited.spots for rect in planned_finished(job, spot)])
     if not layers.is_shared("FINISHED") and not all(map(planned.places_at, edited.finished)):
         advice = f"move the part's outline on the layer {layers.names['PARTS']}"
@@ -80,7 +87,12 @@ class _Edits:
         self.by_pattern: dict[int, list[Outline]] = {}
         self.faults: list[str] = []
         self._paths: dict[int, str] = {}
+        digests = Folder(folder).digests()
         for file in files:
+            if digests.get(file.path) == digest_of(folder / file.path):  # It is as it was written.
+                if cause := _saved_as_dwg(folder / file.path):
+                    self.faults.append(f"{file.path}: {cause}")
+                continue
             edited = read_edited(job, file, folder, layers)
             faults = list(edited.faults)
             drawn = _by_pattern(edited, job, faults)
@@ -89,7 +101,7 @@ class _Edits:
                 for layout in file.layouts
                 if not _are_same(drawn[layout.number], _planned_outlines(layout))
             ]
-            if not changed and (cause := _unseen_edit(job, folder / file.path, edited, layers)):
+            if not changed and (cause := _saved_as_dwg(folder / file.path) or _moved_finished(job, edited, layers)):
                 faults.append(cause)
             self.faults += [f"{file.path}: {fault}" for fault in faults]
             for number in changed:

@@ -44,14 +44,19 @@ def _span(outline: Outline, axis: int, slack: float) -> tuple[float, float]:
 class _Cutter:
     def __init__(self, job: Job, like: Sheet, blocks: Sequence[Block], outlines: Sequence[Outline]) -> None:
         self.outlines, self.arrangement = outlines, Arrangement(job, like, blocks)
+        self._spans = {
+            (axis, slack): [_span(outline, axis, slack) for outline in outlines] for axis in (0, 1) for slack in SLACKS
+        }
 
     def _split(self, blocks: Sequence[int], axis: int, slack: float) -> list[list[int]]:
         """At every line that crosses no outline."""
         groups: list[list[int]] = []
-        end = -inf
-        for (low, high), at in sorted((_span(self.outlines[at], axis, slack), at) for at in blocks):
-            groups += [[]] if low >= end else []
-            groups[-1].append(at)
+        spans, end = self._spans[axis, slack], -inf
+        for place in sorted(blocks, key=spans.__getitem__):
+            low, high = spans[place]
+            if low >= end:
+                groups.append([])
+            groups[-1].append(place)
             end = max(end, high)
         return groups
 
@@ -63,13 +68,16 @@ class _Cutter:
 
     def _strip(self, blocks: Sequence[int], is_cross: bool) -> _Piled | _FaultError:
         """The lowest one strip that holds them."""
-        found, faults = [], []
+        found, faults, last_row = [], [], None
         for slack in SLACKS:
             try:
                 row = self._row(blocks, int(is_cross), slack)
             except _FaultError as fault:
                 faults.append(fault)
                 continue
+            if row == last_row:
+                continue
+            last_row = row
             is_too_deep, is_too_large, height = self.arrangement.measure(row, is_cross)
             if is_too_deep or is_too_large:
                 faults.append(_FaultError(TOO_DEEP if is_too_deep else TOO_LARGE, blocks))

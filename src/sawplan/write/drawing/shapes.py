@@ -85,7 +85,7 @@ STYLES = {
     "offcut": Style("#333333", 0.3, fill="#f3faf3", is_hatched=True),
     "hatch": Style("#9cc79f", 0.4),
     "finished": Style("#555555", 0.4, (1, 1.5)),
-    "machining": Style("#00707a", 0.4),
+    "machining": Style("#00454b", 0.4),
     "set": Style("#c2188b", 0.9, (12, 3)),
     "grain": Style("#333333", 0.7),
     "stage0": Style("#7a4fa3", 0.6),

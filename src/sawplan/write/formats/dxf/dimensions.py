@@ -14,7 +14,7 @@ from sawplan.write.drawing.paging import FULL_SIZE
 from sawplan.write.drawing.shapes import Area
 from sawplan.write.formats.dxf.drawings import Spot
 from sawplan.write.formats.dxf.texts import CAPITAL, STYLE
-from sawplan.write.formats.dxf.views import AROUND, BAR_NUMBERS, View
+from sawplan.write.formats.dxf.views import AROUND, View
 
 DIMENSION_STYLE = "SAWPLAN"
 # These are points.
@@ -48,7 +48,9 @@ class Dimensions:
         if not is_bar:
             self._chain([sheet], True, sheet.x_length, AROUND - 3)
         strips = list(_strips_of(layout))
-        outside = AROUND - TEXT_DEPTH - 2 if is_rip else AROUND - 3 + (BAR_NUMBERS if is_bar else 0)
+        outside = AROUND - TEXT_DEPTH - 2 if is_rip else AROUND - 3
+        if is_bar:  # Its chain lies between it and the cuts' numbers.
+            outside = TEXT_DEPTH + 2
         self._chain([strip for strip, _ in strips], is_rip, 0, -outside)
         for strip, stacks in strips:
             near, far = strip.across(is_rip)

@@ -167,7 +167,8 @@ class Draughtsman:
             spacing = HATCH_PITCH / 2**0.5 / scale / TICKS[unit]
             hatch.set_pattern_fill("ANSI31", LOOKS["OFFCUTS"].colour, scale=round(spacing / HATCH_SPACING[unit], 3))
             hatch.paths.add_polyline_path(corners(whole), flags=BOUNDARY_PATH_EXTERNAL)
-            if areas := [area_of(text) for text in words if isinstance(text, Text)]:
+            areas = [area_of(text) for text in words if isinstance(text, Text)]
+            if areas and not spot.layout.sheet.material.is_bar:  # A bar has its words above it.
                 lefts, tops, rights, bottoms = zip(*areas, strict=True)
                 left, top = max(min(lefts) - 2, whole[0] + 0.2), max(min(tops) - 1, whole[1] + 0.2)
                 right, bottom = min(max(rights) + 2, whole[2] - 0.2), min(max(bottoms) + 1, whole[3] - 0.2)

@@ -75,8 +75,14 @@ class Plots:
         """Define a block with the border too, so that an office can put its own in the place of both."""
         block, (width, height) = self._frame.blocks.new(TITLE_BLOCK), page_size(self._paper)
         left, right, bottom, top = BORDER, width - BORDER, BORDER, height - BORDER
-        lines = [(left, bottom, right, bottom), (left, top, right, top), (right, bottom, right, top)]
-        lines += [(left, bottom + TITLE_HEIGHT, left, top), (left, bottom + TITLE_HEIGHT, right, bottom + TITLE_HEIGHT)]
+        if not self._document.is_old:
+            # LibreCAD shows paper space in model space, where a border would look like a cut-out. It skips an MLINE.
+            corners = [self._on_paper(x, y) for x, y in ((left, bottom), (right, bottom), (right, top), (left, top))]
+            block.add_mline(
+                corners, close=True, dxfattribs={"scale_factor": round(0.6 * self._point, 4), "justification": 1}
+            )
+        lines = [(left, y, right, y) for y in (bottom, bottom + TITLE_HEIGHT)]
+        lines.append((right, bottom, right, bottom + TITLE_HEIGHT))
         x = left
         for tag, heading, share in FIELDS:
             lines.append((x, bottom, x, bottom + TITLE_HEIGHT))

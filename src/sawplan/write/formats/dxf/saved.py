@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import shapely
 
-from sawplan.exchange.dxf import ANNOTATION, entities_in, feature_of, open_drawing, unit_of
+from sawplan.exchange.dxf import ANNOTATION, entities_in, feature_of, open_geometry, unit_of
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import MM, TICKS, Unit, readable
 from sawplan.model.machining import Extents, Feature
@@ -40,7 +40,7 @@ class SavedDrawing(NamedTuple):
 def read_saved(path: Path, layers: Collection[str], job_unit: Unit) -> SavedDrawing:
     """Read what lies on these layers, but for text and dimensions. Raises InputError with the cause alone."""
     try:
-        document, _ = open_drawing(path.read_bytes())
+        document = open_geometry(path)
     except OSError as error:
         raise InputError(error.strerror or str(error)) from error
     unit = unit_of(document) or job_unit

@@ -16,9 +16,8 @@ METRIC_SCALES = (1, 2, 5, 10, 20, 25, 50, 100, 200, 500)
 INCH_SCALES = (1, 2, 4, 8, 12, 16, 24, 32, 48, 96, 192, 384)
 BORDER, TITLE_HEIGHT = 18.0, 32.0
 AROUND = CAD_MARGIN + 14  # The cuts' numbers and one row of dimensions lie on each side of a sheet.
-BAR_NUMBERS = 14.0  # Those of a bar stand further below it.
 CAPTION_HEIGHT, ABOVE_KEY = 36.0, 5.0
-LEAST_KEY_HEIGHT, MOST_KEY_HEIGHT, LEAST_KEY_WIDTH = 50.0, 100.0, 520.0
+LEAST_KEY_HEIGHT, MOST_KEY_HEIGHT, LEAST_KEY_WIDTH = 50.0, 100.0, 380.0
 
 
 class View(NamedTuple):
@@ -59,13 +58,13 @@ def free_size(paper: Paper) -> tuple[float, float]:
 @lru_cache(maxsize=2**10)
 def _view(size: tuple[int, int], is_bar: bool, unit: Unit, paper: Paper) -> View:
     free_width, free_height = free_size(paper)
-    above, below = (AROUND + BAR_WORDS, AROUND + BAR_NUMBERS) if is_bar else (AROUND, AROUND)
+    above = AROUND + (BAR_WORDS if is_bar else 0)
     for ratio in scales_for(unit):
         length, height = (side * FULL_SIZE / ratio for side in size)
-        key_height = min(MOST_KEY_HEIGHT, free_height - above - height - below)
+        key_height = min(MOST_KEY_HEIGHT, free_height - above - height - AROUND)
         if length + 2 * AROUND <= free_width and key_height >= LEAST_KEY_HEIGHT:
             break
-    return View(ratio, max(length, LEAST_KEY_WIDTH), above, height + below + ABOVE_KEY, key_height - ABOVE_KEY)
+    return View(ratio, max(length, LEAST_KEY_WIDTH), above, height + AROUND + ABOVE_KEY, key_height - ABOVE_KEY)
 
 
 def view_of(layout: Layout, unit: Unit, paper: Paper) -> View:
