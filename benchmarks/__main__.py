@@ -4,7 +4,21 @@ import argparse
 from pathlib import Path
 
 import sawplan
-from benchmarks import bars, changes, encodings, factory, paper, printing, records, saw, screens, shop, store, yields
+from benchmarks import (
+    bars,
+    changes,
+    drawings,
+    encodings,
+    factory,
+    paper,
+    printing,
+    records,
+    saw,
+    screens,
+    shop,
+    store,
+    yields,
+)
 from benchmarks.jobs import Data
 from benchmarks.measure import Setup
 from benchmarks.orders import order_book
@@ -17,6 +31,7 @@ MODULES = {
     bars: "bars",
     changes: "changes",
     printing: "printing",
+    drawings: "drawings",
     factory: "kitchen week batches overhead growth",
     paper: "paper",
     encodings: "encodings",
@@ -38,7 +53,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=SUITES, default=list(SUITES), metavar="SUITE")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--out", type=Path, default=Path("output/benchmarks"), help="where the plots go")
-    parser.add_argument("--beside", nargs="+", type=Path, default=[], metavar="DIR", help="checkouts for overhead")
+    parser.add_argument("--beside", nargs="+", type=Path, default=[], metavar="DIR", help="other checkouts to time")
     arguments = parser.parse_args()
     if arguments.data and not (arguments.data / "contest").is_dir():
         parser.error(f"{arguments.data} has no folder contest/")

@@ -54,17 +54,16 @@ def drawings(setup: Setup) -> None:
             shutil.rmtree(out, ignore_errors=True)
             return _seconds(environment, "export", folder / name, "--formats", formats, "--out", out)
 
-        def take_back(environment: dict[str, str], name: str, drawing: str) -> float:
+        def take_back(environment: dict[str, str], name: str) -> float:
             export(environment, name, "dxf")
-            _move_every_part(min(out.glob(drawing)))
+            _move_every_part(min(out.glob("dxf/*")))
             return _seconds(environment, "replan", out, "--from-dxf")
 
         commands = {
             "the kitchen, `export --formats dxf`": (export, "kitchen", "dxf"),
             f"{week.name}, `export --formats dxf`": (export, week.name, "dxf"),
             f"{week.name}, `export` of the usual formats": (export, week.name, USUAL),
-            "4,000 moved outlines, `replan --from-dxf`": (take_back, "small", "dxf/*"),
-            "the same in the overview": (take_back, "small", "overview.dxf"),
+            "4,000 moved outlines, `replan --from-dxf`": (take_back, "small"),
         }
         for title, (command, *arguments) in commands.items():
             seconds = {version: [] for version in versions}

@@ -25,6 +25,7 @@ from sawplan.write.formats import EVERY
 from sawplan.write.formats.format import PLAN_FILE, Format, Source
 
 LEAST_WORK = 4000  # patterns times effort: about half a second, which is what a process takes to start
+START_EFFORT = 4  # The second process must first load the plan and lay it out.
 MADE = "made.json"  # each format's files, by its title. It is written last
 POLL_SECONDS = 0.5
 
@@ -33,8 +34,8 @@ def share_of(formats: Sequence[Format], plan: Plan) -> list[Format]:
     """What the second process is to make. None unless that is worth starting it."""
     own: list[Format] = []
     other: list[Format] = []
-    for each in sorted(formats, key=lambda each: -each.effort):
-        min(own, other, key=_effort).append(each)
+    for file_format in sorted(formats, key=lambda file_format: -file_format.effort):
+        (own if _effort(own) <= _effort(other) + START_EFFORT else other).append(file_format)
     return other if num_cores() > 1 and len(plan.patterns) * _effort(other) >= LEAST_WORK else []
 
 

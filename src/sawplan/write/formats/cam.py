@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from sawplan.layout.geometry import runs_of
 from sawplan.model.lengths import decimal
+from sawplan.model.machining import Extents
 from sawplan.model.parts import Part
 from sawplan.model.search import Progress
 from sawplan.write.formats.dxf.drawings import pattern_files
@@ -55,19 +56,19 @@ def write(source: Source) -> Files:
     job = source.job
     document = Document(job, source.output, roles_in(job, source.layouts), is_for_machines=True)
 
-    def file_of(elements: Iterable[Element], length: int, width: int) -> bytes:
+    def file_of(elements: Iterable[Element], extents: Extents | None) -> bytes:
         entities = Entities(document.tags, 1)
         for role, feature, _ in elements:
             entities.feature(role, feature, 0)
         document.place(entities, 0, 0)
-        return document.finish((0, 0, length, width))
+        return document.finish(extents)
 
     for path, (layout,), _ in pattern_files(job, source.layouts, FOLDER):
-        yield path, file_of(elements_of(job, layout), *layout.outline.size)
+        yield path, file_of(elements_of(job, layout), layout.outline)
     part_files = _part_files(source)
     for done, (name, (part, _)) in enumerate(part_files.items()):
         source.progress(Progress("writing cam", done / len(part_files)))
-        yield f"{PARTS_FOLDER}/{name}", file_of(elements_of_part(part), part.length, part.width)
+        yield f"{PARTS_FOLDER}/{name}", file_of(elements_of_part(part), None)
     yield TABLE, encode(_table(source))
 
 
@@ -84,4 +85,4 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
     yield from differences(folder / TABLE, encode(_table(source)))
 
 
-FORMAT = Format("CAM", "cam/*", write, read_back, folders=(FOLDER, PARTS_FOLDER), effort=10)
+FORMAT = Format("CAM", "cam/*", write, read_back, folders=(FOLDER, PARTS_FOLDER), effort=25)

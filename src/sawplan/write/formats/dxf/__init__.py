@@ -28,4 +28,4 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
         yield from comparer.faults_of_patterns(file)
 
 
-FORMAT = Format("DXF", "[do]*.dxf", write, read_back, folders=("dxf",), effort=8)
+FORMAT = Format("DXF", "[do]*.dxf", write, read_back, folders=("dxf",), effort=11)

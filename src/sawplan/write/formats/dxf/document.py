@@ -34,6 +34,7 @@ from sawplan.write.scripts import texts_of
 
 PLAIN_FONT, CHINESE_FONT, KOREAN_FONT = "arial.ttf", "simsun.ttc", "malgun.ttf"
 ASPECT = 1.5  # This is the shape of the window that a drawing opens in.
+USUAL_WINDOW = (0, 0, 2400 * MM, 1200 * MM)
 LINETYPE_UNIT = 8 * MM  # On paper, a linetype's pattern is drawn so large.
 # The spelt entities have the lowest handles, the parts' blocks the next, and ezdxf's objects the highest.
 FIRST_BLOCK_KEY, HANDLE_SEED = 0x100000, "50000000"
@@ -72,7 +73,7 @@ class Document:
         self.tags = Tags(self.layers.names, TICKS[job.unit], self.is_old, KOREAN_STYLE in self._fonts, self._encoded)
         self._part_templates = self.tags.part_block(self._sample.block_records.head.dxf.handle)
         self._model_space = self._sample.modelspace().layout_key.encode()
-        self._plain_frames: dict[tuple[Extents, int], list[bytes]] = {}
+        self._plain_frames: dict[tuple[Extents | None, int], list[bytes]] = {}
         self._entries: list[bytes] = []
         self._blocks: list[bytes] = []
         self._placed: list[bytes] = []
@@ -126,12 +127,12 @@ class Document:
             filled = reference % (name, *map(self.tags.attribute, part.attributes))
             self._placed.append(filled.replace(_CORNER, in_overview).replace(_KEY, key))
 
-    def _pieces_of(self, frame: Drawing, extents: Extents) -> list[bytes]:
+    def _pieces_of(self, frame: Drawing, extents: Extents | None) -> list[bytes]:
         """Write a frame, and split it where the spelt parts go."""
-        left, bottom, right, top = (length / self.tags.unit for length in extents)
-        space = frame.modelspace()
-        space.dxf.extmin = frame.header["$EXTMIN"] = (left, bottom, 0)
-        space.dxf.extmax = frame.header["$EXTMAX"] = (right, top, 0)
+        left, bottom, right, top = (length / self.tags.unit for length in extents or USUAL_WINDOW)
+        if extents:
+            frame.modelspace().dxf.extmin = frame.header["$EXTMIN"] = (left, bottom, 0)
+            frame.modelspace().dxf.extmax = frame.header["$EXTMAX"] = (right, top, 0)
         height = 1.05 * max(top - bottom, (right - left) / ASPECT)
         frame.set_modelspace_vport(height, center=((left + right) / 2, (bottom + top) / 2)).dxf.aspect_ratio = ASPECT
         frame.update_all()
@@ -143,8 +144,11 @@ class Document:
         text = _MIXED_CASE.sub(lambda name: name[0].upper(), stream.getvalue()) if self.is_old else stream.getvalue()
         return list(map(self._encoded, _JOINTS.split(text)))
 
-    def finish(self, extents: Extents, ratio: int = 1, frame: Drawing | None = None) -> bytes:
-        """Return the file, in this frame or in a plain one. The next file starts blank."""
+    def finish(self, extents: Extents | None, ratio: int = 1, frame: Drawing | None = None) -> bytes:
+        """Return the file, in this frame or in a plain one. The next file starts blank.
+
+        Files with the same `extents` share their plain frame. Without any, a program works them out itself.
+        """
         if not frame and (extents, ratio) not in self._plain_frames:
             self._plain_frames[extents, ratio] = self._pieces_of(self.new_frame(ratio), extents)
         tables, blocks, start, end = self._pieces_of(frame, extents) if frame else self._plain_frames[extents, ratio]
