@@ -166,6 +166,7 @@ def export(
     require_instance("output", output, Output | None, "an Output")
     folder, report = Folder(_path("out", out)), Controls(progress=progress).report
     output = output or Output()
+    output.require_layers_in(plan.job)
     stacked = plan.in_books_of(output.stack_height) if output.stack_height > 1 else plan
     return _Origin.of(plan).export(Checked.of(stacked), folder, output, report)
 

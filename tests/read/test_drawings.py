@@ -93,6 +93,18 @@ OUTLINES = {
         [PANEL, lines((100, 95), (100, 50), (700, 50), (700, 95)), box(0, 0, 9, 9, "DIM")],
         (600, 400, {}),
     ),
+    "an exploded dimension that touches the corners": (
+        [lines((0, 0), (600, 0), (600, 400), (0, 400), (0, 0), (0, -50), (600, -50), (600, 0)), note(290, -45, "600")],
+        (600, 400, {}),
+    ),
+    "a hidden state of a block": (
+        [PANEL, in_block(lambda block: block.add_circle((200, 200), 4, {"invisible": 1}))],
+        (600, 400, {}),
+    ),
+    "a door on a layer called frame": (
+        [box(100, 100, 600, 400, "FRAME"), box(160, 160, 480, 280, "GLASS")],
+        (600, 400, {"GLASS": 1}),
+    ),
     "a door with glass": ([PANEL, box(160, 160, 480, 280)], (600, 400, {"0": 1})),
     "a named door with glass": (
         [PANEL, box(160, 160, 480, 280, "CUT_OUT"), note(110, 110)],
@@ -106,9 +118,12 @@ OUTLINES = {
     "a named panel with holes": ([PANEL, *HOLES, note(300, 300)], (600, 400, {"0": 2})),
     "a frame by its layer": ([PANEL, box(0, 0, 1000, 700, "Border")], (600, 400, {})),
     "a frame by its block": ([PANEL, in_block(box(0, 0, 1000, 700), name="A3_FRAME")], (600, 400, {})),
-    "a frame by its part's holes": ([PANEL, *HOLES, box(0, 0, 1000, 700)], (600, 400, {"0": 2})),
+    "a frame by its part's holes": ([PANEL, *HOLES, box(0, 0, 1000, 700), note(800, 20)], (600, 400, {"0": 2})),
     "a frame by its title block": ([PANEL, box(0, 0, 1000, 700), box(800, 0, 200, 60), note(810, 10)], (600, 400, {})),
-    "a frame by the dimensions": ([PANEL, box(0, 0, 1000, 700), measured(100, 100, 600)], (600, 400, {})),
+    "a frame by the dimensions": (
+        [PANEL, box(0, 0, 1000, 700), measured(100, 100, 600), note(800, 20)],
+        (600, 400, {}),
+    ),
     "a frame by its paper": (
         [PANEL, lines((0, 0), (841, 0), (841, 594), (0, 594), (0, 0)), note(750, 10)],
         (600, 400, {}),
@@ -211,8 +226,18 @@ FAULTS = {
     "join the ends": [lines((0, 5), (0, 400), (595, 400)), lines((600, 400), (600, 0), (5, 0)), hole(50, 50)],
     "no outline round that": [hole(50, 50), hole(150, 50)],
     "2 outlines side by side": [PANEL, box(700, 100, 300, 300)],
-    "give each part a file": [PANEL, *HOLES, box(800, 100, 300, 300), hole(850, 150, layer="0"), box(0, 0, 1200, 700)],
-    "or a frame round a part of 600 mm x 400 mm": [PANEL, box(0, 0, 1000, 700), note(800, 20)],
+    "give each part a file": [
+        PANEL,
+        *HOLES,
+        box(800, 100, 300, 300),
+        hole(850, 150, layer="0"),
+        box(0, 0, 1200, 700),
+        note(1000, 20),
+    ],
+    "may be the part or a frame": [PANEL, box(0, 0, 1000, 700), note(800, 20)],
+    "called OUTLINE or FRAME": [PANEL, *HOLES, box(0, 0, 1000, 700)],
+    "with one view": [PANEL, *HOLES, box(750, 100, 18, 400), box(0, 0, 841, 594), note(750, 10)],
+    "OUTLINE is off": [lambda space: space.doc.layers.add("OUTLINE").off(), box(0, 0, 800, 600, "OUTLINE"), PANEL],
     "nested more than 16 deep": [nested(30, 1)],
     "limit of 20,000 entities": [nested(12, 10)],
     "counting those in its blocks": [
@@ -220,7 +245,6 @@ FAULTS = {
     ],
     "holds itself": [in_block(PANEL, lambda block: block.add_blockref("B", (0, 0)))],
     "does not define": [PANEL, lambda space: space.add_blockref("HOLES", (0, 0))],
-    "does not lie flat": [PANEL, lambda space: space.add_circle((0, 0), 4, dxfattribs={"extrusion": (1, 0, 0)})],
     "impossible number": [PANEL, hole(float("nan"), 1e300)],
 }
 
@@ -237,6 +261,7 @@ def test_a_drawing_that_shows_no_one_part_is_refused(fault, tmp_path):
         (lambda data: b"length,width\n1,2\n", "no DXF file"),
         (lambda data: b"AC1032\0" + data, "save it as DXF"),
         (lambda data: data.replace(b"AcDbCircle", b"AcDbCircle\nnonsense"), "damaged"),
+        (lambda data: data.replace(b"\n132.0", b"\n132,5"), "'132,5' in line"),
         (lambda data: data + b" " * 2**23, "limit of 5 MB"),
     ],
 )
@@ -303,3 +328,30 @@ def test_the_lists_size_tells_a_frame_from_a_part(listed, tmp_path):
     draw(tmp_path / "a.dxf", PANEL, box(0, 0, 1000, 700), note(800, 20))
     assert seen(listed("length,width,drawing\n600,400,a.dxf")) == (600, 400, {})
     assert seen(listed("length,width,drawing\n1000,700,a.dxf")) == (1000, 700, {"0": 1})
+    draw(tmp_path / "b.dxf", PANEL, *HOLES, box(750, 100, 18, 400))
+    assert seen(listed("length,width,drawing\n600,400,b.dxf")) == (600, 400, {"0": 2})
+
+
+@pytest.mark.parametrize(
+    ("step", "warning"),
+    [
+        (lambda space: space.add_circle((0, 0), 4, {"extrusion": (1, 0, 0)}), "not its CIRCLE on layer 0"),
+        (lambda space: space.add_line((200, 200, -2), (400, 200, -9)), "not its LINE on layer 0"),
+        (lambda space: space.doc.add_xref_def("hinge.dxf", "HINGE"), "XREF HINGE"),
+        (lambda space: space.add_text("A", dxfattribs={"layer": "ENGRAVE_3"}), "nothing is left of ENGRAVE_3"),
+        (
+            lambda space: (space.doc.layers.add("DRILL").off(), hole(200, 200)(space)),
+            "off or frozen are left out: DRILL",
+        ),
+    ],
+)
+def test_what_is_not_taken_is_named(tmp_path, step, warning):
+    job = read_parts(draw(tmp_path / "part.dxf", PANEL, step))
+    assert (job.parts[0].is_machined, warning in job.warnings[0]) == (False, True)
+
+
+@pytest.mark.parametrize("row", ["250,120", ","])
+def test_one_drawing_in_inches_does_not_change_the_lists_unit(listed, tmp_path, row):
+    draw(tmp_path / "odd.dxf", box(0, 0, 250, 120), units=1)
+    job = read_parts(listed(f"length,width,drawing\n720,560,parts/side_L.dxf\n{row},odd.dxf"), skip_bad_rows=True)
+    assert ([part.size_text(job.unit) for part in job.parts], job.left_out[0][:5]) == (["720 x 560"], "row 3")

@@ -6,10 +6,11 @@ from random import Random
 
 import pytest
 
-from sawplan import CheckError, InputError, Output, Plan, check, export, load_plan, replan, solve
+from sawplan import CheckError, InputError, Output, Plan, check, export, load_plan, read_parts, replan, solve
 from sawplan import to_length as mm
 from tests.helpers import DATA, files_in, job_of, read, sheet_of
 from tests.revise.helpers import Cad, changed, holders, pieces, said
+from tests.write.cad import box, draw, hole
 
 FIRST, OVERVIEW = "dxf/001-unnamed.dxf", "overview.dxf"
 
@@ -267,7 +268,7 @@ def test_an_edit_that_cannot_be_seen_is_named(tmp_path):
     assert "No outline has moved" in said(replan(tmp_path, from_dxf=True))
     with Cad(tmp_path / FIRST, "FINISHED") as cad:
         cad.outlines[0].translate(300, 0, 0)
-    assert "only an outline on the layer FINISHED has moved" in fault(tmp_path)
+    assert "only what is on the layer FINISHED has moved" in fault(tmp_path)
 
 
 def test_parts_are_told_from_what_shares_their_layer(tmp_path):
@@ -284,3 +285,14 @@ def test_an_overview_of_the_first_release_is_read_on_its_own_grid(tmp_path):
     with Cad(tmp_path / "out" / OVERVIEW) as cad:
         cad.outlines[-1].translate(3, 3, 0)
     assert "With the gaps closed, the parts lie as before on sheet 9" in said(replan(tmp_path / "out", from_dxf=True))
+
+
+def test_exploded_blocks_of_one_size_that_were_swapped_are_not_passed_over(tmp_path):
+    parts = [draw(tmp_path / f"{x}.dxf", box(0, 0, 500, 400), hole(x, 50)) for x in (37, 463)]
+    export(Plan(read_parts(parts, kerf=4), (sheet_of([[0], [1]]),)), tmp_path / "out")
+    with Cad(tmp_path / "out" / OVERVIEW) as cad:
+        cad.put(cad.outlines[0], 504, 0)
+        cad.put(cad.outlines[1], 0, 0)
+        for block in cad.outlines:
+            block.explode()
+    assert "can be swapped only as blocks" in fault(tmp_path / "out")

@@ -42,5 +42,5 @@ def lines(*points, layer="0"):
     return lambda space: [space.add_line(*ends, dxfattribs={"layer": layer}) for ends in pairwise(points)]
 
 
-def note(x, y):
-    return lambda space: space.add_text("a note").set_placement((x, y))
+def note(x, y, text="a note"):
+    return lambda space: space.add_text(text).set_placement((x, y))

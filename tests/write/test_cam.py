@@ -214,6 +214,7 @@ def test_a_changed_drawing_is_taken_and_its_labels_are_printed_again(tmp_path):
     assert changed.job.parts[0].machining.features[0].points == ((mm(100), mm(60)),)
     assert "a (machining)" in " ".join(changed.changes)
     assert "the labels of sheet 1" in " ".join(changed.changes)
+    assert "perhaps machined as it was drawn before: 1 of a" in " ".join(replan(plan, parts=source, cut=1).changes)
 
 
 def test_a_label_and_the_reports_show_the_machining(tmp_path):
@@ -226,3 +227,18 @@ def test_a_label_and_the_reports_show_the_machining(tmp_path):
 
     plain, machined = num_paths(), num_paths(hole(100, 50), lines((0, 380), (600, 380), layer="GROOVE"))
     assert [more - less for less, more in zip(plain, machined, strict=True)] == [2, 2, 2]
+
+
+def test_a_groove_ends_at_the_sawn_edge_where_a_lipping_is_taken_off(tmp_path):
+    draw(tmp_path / "a.dxf", box(0, 0, 600, 400), lines((0, 380), (600, 380), layer="GROOVE"))
+    (tmp_path / "list.csv").write_text("length,width,drawing,edge W1,edge W2\n600,400,a.dxf,Oak,Oak\n")
+    export(alone(read_parts(tmp_path / "list.csv", kerf=3, band_thickness=10), False), tmp_path, Output(("cam",)))
+    (groove,) = (entity for entity in entities_in(tmp_path / "cam") if entity.dxf.layer == "GROOVE")
+    assert (groove.dxf.start, groove.dxf.end) == ((0, 380), (580, 380))
+
+
+def test_a_layer_that_gets_another_name_than_was_meant_is_named(tmp_path, call):
+    draw(tmp_path / "a.dxf", box(0, 0, 600, 400), hole(50, 50, layer="DRILL 5.0"))
+    done = call("solve", "a.dxf", "--kerf", 4, "--dxf-version", "R12", "--out", "out")
+    assert "the layer DRILL 5.0 is DRILL_5_0" in done.stdout
+    assert "unknown layer 'DRIL'" in call("export", "out", "--layer", "DRIL=X").stdout

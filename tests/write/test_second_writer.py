@@ -12,7 +12,7 @@ from sawplan.write.formats import FORMATS, chosen
 from sawplan.write.saving import write_plan
 from tests.helpers import SAMPLES, awkward_plan, files_in
 
-FILES = Output(("dxf", "report", "cuts", "offcuts", "ptx", "autocut"), layers={"PARTS": "100% parts"})
+FILES = Output(("dxf", "cam", "report", "cuts", "offcuts", "ptx", "autocut"), layers={"PARTS": "100% parts"})
 
 
 @pytest.fixture
@@ -26,9 +26,7 @@ def statuses(monkeypatch):
 
 
 def contents(folder):
-    """Of a drawing only the entities, as its header has the time."""
-    files = files_in(folder).items()
-    return {name: data.split(b"ENTITIES")[-1].split(b"ENDSEC")[0] for name, data in files if not name.endswith("CUT")}
+    return {name: data for name, data in files_in(folder).items() if not name.endswith("CUT")}
 
 
 @pytest.mark.parametrize("is_awkward", [False, True])
@@ -63,7 +61,7 @@ def test_a_fault_in_the_first_process_ends_the_second_and_leaves_the_folder_alon
         write_plan(Folder(tmp_path), wrong, FILES, lambda: Checked.of(wrong), lambda progress: None)
     with pytest.raises(OutputError, match="is not sawplan's"):
         export(kitchen, tmp_path, FILES)
-    assert len(statuses()) == 3 and None not in statuses()
+    assert len(statuses()) == 2 and None not in statuses()
     assert files_in(tmp_path) == before
     assert not list((tmp_path / ".sawplan").rglob("*.dxf"))
 
@@ -79,4 +77,4 @@ def test_the_slowest_two_formats_are_parted_and_a_small_plan_has_one_process(kit
     assert second_writer.share_of(formats, kitchen) == []
     request.getfixturevalue("statuses")
     other = second_writer.share_of(formats, kitchen)
-    assert FORMATS["dxf"] in other and FORMATS["report"] not in other
+    assert FORMATS["report"] in other and FORMATS["dxf"] not in other

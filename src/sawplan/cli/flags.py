@@ -40,7 +40,8 @@ PartsList = Annotated[
     list[str],
     typer.Argument(
         metavar="PARTS...",
-        help="The cut list: CSV, text, Markdown, JSON or a workbook; - for standard input. Several share their sheets.",
+        help="The cut list: CSV, text, Markdown, JSON or a workbook; - for standard input. Several share their sheets. "
+        "A DXF file is one part.",
     ),
 ]
 Scheduler = Annotated[str | None, flag(SEARCH, "Solve on this Dask cluster.", metavar="ADDRESS")]

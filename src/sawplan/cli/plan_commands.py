@@ -31,7 +31,8 @@ from sawplan.write.batch_folders import as_stale_batch, batch_folder
 from sawplan.write.formats import chosen
 from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.old_trims import OLD_TRIMS, affected_patterns, has_old_paper
-from sawplan.write.saving import folder_of
+from sawplan.write.output import Output
+from sawplan.write.saving import folder_of, respelt_layers
 from sawplan.write.text import sheets_and_bars
 
 CHANGES = "What has changed"
@@ -99,11 +100,11 @@ def export_command(
                 say(note)
             print_warnings(list(unknown_bands(plan.job, flagged.band_price)))
         print(summary.files_line(folder.path, saved.files, "Written to"), *summary.set_aside_lines(folder), sep="\n")
-        print_warnings(saved.notes)
+        print_warnings([*saved.notes, *Output.of(flagged).unknown_layers(plan.job)])
         if had_old_paper and affected_patterns(plan.job, saved.checked.layouts):
             is_still_old = has_old_paper(folder.path)
             print_warnings([_old_trims_in(folder.path) if is_still_old else f"{OLD_TRIMS} Print them again."])
-        print_warnings(summary.stale_batches(plan, folder.path))
+        print_warnings([*respelt_layers(plan.job, folder.path), *summary.stale_batches(plan, folder.path)])
         summary.require_all_planned(plan)
 
 

@@ -31,6 +31,7 @@ from sawplan.write.formats.format import PLAN_FILE
 from sawplan.write.print_codes import PrintCodes
 from sawplan.write.report.bill import cost_tables
 from sawplan.write.report.data import CODES_TITLE
+from sawplan.write.saving import respelt_layers
 from sawplan.write.text import (
     beside_original,
     cost_doubts,
@@ -340,4 +341,4 @@ def conclude(saved: Saved, folder: Folder, kept: Sequence[str], tell: Callable[[
         tell(left_out_list(plan.job))
     if report.bars_left_out:
         tell(bars_list(report.bars_left_out))
-    print_warnings([*report.warnings, *stale_batches(plan, out)], tell)
+    print_warnings([*report.warnings, *respelt_layers(plan.job, out), *stale_batches(plan, out)], tell)

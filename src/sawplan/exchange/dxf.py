@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Iterable, Iterator
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import pairwise
-from math import isfinite, pi, radians, tan
+from math import isclose, isfinite, pi, radians, tan
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +36,8 @@ LARGEST_NUMBER = 1e12
 TEXTS = ("TEXT", "MTEXT", "ATTRIB", "ATTDEF")
 ANNOTATION = (*TEXTS, "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE", "HATCH")
 
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # It would print a line for each flaw that it mends.
+
 
 class Opened(NamedTuple):
     """`losses` name what was too damaged to be mended, and so is not in the document."""
@@ -56,10 +59,22 @@ def open_drawing(data: bytes) -> Opened:
             document = Drawing.load(binary_tags_loader(data))
             auditor = document.audit()
         else:
-            document, auditor = recover.read(io.BytesIO(data))
+            document, auditor = recover.read(io.BytesIO(b"\n".join(map(bytes.rstrip, data.splitlines()))))
     except Exception as error:  # ezdxf raises many kinds on a damaged file.
         raise InputError(f"it is damaged: {' '.join(str(error).split())[:200] or 'it has no DXF structure'}") from error
     return Opened(document, [fix.message for fix in auditor.fixes if fix.code == AuditError.UNDEFINED_BLOCK])
+
+
+def require_sound_numbers(data: bytes) -> None:
+    """Raise InputError for a coordinate or a size that is no number. Mending would make 17 of "17,5"."""
+    lines = [] if data.startswith(BINARY_MARK) else data.splitlines()
+    for place, (code, value) in enumerate(zip(lines[::2], lines[1::2], strict=False), 1):
+        if code.strip().isdigit() and 10 <= int(code[:20]) < 60:
+            try:
+                float(value)
+            except ValueError:
+                text = value[:20].decode(errors="replace")
+                raise InputError(f"it is damaged: {text!r} in line {2 * place} is no number") from None
 
 
 def _without_annotation(data: bytes) -> bytes:
@@ -121,6 +136,8 @@ def _unfolded(entities: Iterable[Any], outer_layer: str, blocks: tuple[str, ...]
     for entity in entities:
         if not isinstance(entity, DXFGraphic):  # It is an add-on's, and only that program knows its shape.
             continue
+        if entity.dxf.invisible:  # That is how a dynamic block keeps its other states.
+            continue
         layer = outer_layer if entity.dxf.layer == "0" else decode_dxf_unicode(entity.dxf.layer)
         if not isinstance(entity, Insert):
             yield Drawn(entity, layer, blocks)
@@ -140,8 +157,18 @@ def entities_in(document: Drawing, most: int) -> list[Drawn]:
         raise InputError(f"it has a block that cannot be read ({error})") from error
 
 
+class _NotFlatError(Exception):
+    pass
+
+
+def _require_flat(points: Sequence[Any]) -> None:
+    if not all(isclose(point.z, points[0].z, abs_tol=1e-4) for point in points):
+        raise _NotFlatError
+
+
 def _from_points(layer: str, points: Iterable[Any], **others: Any) -> Feature:
     vertices = list(points)
+    _require_flat(vertices)
     return Feature(layer, tuple([(point.x, point.y) for point in vertices]), elevation=vertices[0].z, **others)
 
 
@@ -162,6 +189,7 @@ def _polyline(entity: Any, layer: str) -> Feature:
         elevation, width = entity.dxf.elevation, entity.dxf.const_width
     else:
         vertices = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
+        _require_flat([vertex.location for vertex in vertices])
         rows = [(vertex.location.x, vertex.location.y, float(vertex.bulge)) for vertex in vertices]
         elevation, width = entity.dxf.elevation.z or vertices[0].location.z, entity.dxf.default_start_width
     is_closed = bool(entity.is_closed)
@@ -193,20 +221,21 @@ _READERS: dict[str, Callable[[Any, str], Feature]] = {
 
 
 def feature_of(drawn: Drawn, ticks_per_unit: float) -> Feature | None:
-    """Return an entity's geometry as seen from above, or None if it is no line, curve or point.
+    """Return an entity's geometry as seen from above, or None if it is no line, curve or point that lies flat.
 
-    Raises InputError for one that is damaged, or that does not lie flat.
+    Raises InputError for one that is damaged.
     """
     entity, kind = drawn.entity, drawn.entity.dxftype()
     is_mesh = kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)
     if kind not in _READERS or is_mesh or (kind.endswith("POLYLINE") and not len(entity)):
         return None
-    upright(entity)  # A mirrored arc is stored as if it were seen from below.
-    normal = entity.dxf.extrusion.normalize() if kind in ("ARC", "CIRCLE", "LWPOLYLINE") else Z_AXIS
-    if not normal.isclose(Z_AXIS, abs_tol=1e-6):
-        raise InputError(f"a {kind} on layer {drawn.layer} does not lie flat; draw the part's face alone")
     try:
+        upright(entity)  # A mirrored arc is stored as if it were seen from below.
+        if kind in ("ARC", "CIRCLE", "LWPOLYLINE", "POLYLINE"):
+            _require_flat([entity.dxf.extrusion.normalize(), Z_AXIS])
         feature = _READERS[kind](entity, drawn.layer)
+    except _NotFlatError:
+        return None
     except Exception as error:  # ezdxf raises many kinds on a damaged curve.
         raise InputError(f"a {kind} on layer {drawn.layer} is damaged") from error
     if entity.dxf.hasattr("thickness"):

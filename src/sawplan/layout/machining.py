@@ -46,10 +46,10 @@ def machining_on(job: Job, layout: Layout) -> list[Feature]:
 
 
 @lru_cache(maxsize=2**10)
-def _lies_in_its_blank(machining: Machining) -> bool:
-    length, width = machining.size
+def _lies_on_its_part(machining: Machining, sawn: Point) -> bool:
+    x1, y1, x2, y2 = machining.extents_of(sawn)
     extents = (feature.extents for feature in machining.features)
-    return all(min(left, bottom, length - right, width - top) >= -SIZE_SLACK for left, bottom, right, top in extents)
+    return all(max(x1 - left, y1 - bottom, right - x2, top - y2) <= SIZE_SLACK for left, bottom, right, top in extents)
 
 
 def _is_in_place(machining: Machining, placement: Placement, placed: list[Feature]) -> bool:
@@ -79,7 +79,7 @@ def machining_fault(part: Part, placement: Placement) -> str:
     bottom, top, left, right = part.edges
     limits = (part.length / 2 if left or right else 0, part.width / 2 if bottom or top else 0)
     is_shifted_off = any(abs(shift) > limit for shift, limit in zip(machining.shift, limits, strict=True))
-    if is_shifted_off or not _lies_in_its_blank(machining):
+    if is_shifted_off or not _lies_on_its_part(machining, sawn):
         return "has machining outside its blank"
     if not _is_in_place(machining, placement, machining_at(part, placement)):
         return "has machining in the wrong place"

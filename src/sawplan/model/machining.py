@@ -114,6 +114,13 @@ class Machining(Struct, frozen=True, cache_hash=True, omit_defaults=True, forbid
         (length, width), (right, up) = self.size, self.shift
         return Machining((width, length), tuple(feature.turned(width) for feature in self.features), (-up, right))
 
+    def extents_of(self, sawn: Point) -> Extents:
+        """Return where the sawn part lies in the drawing."""
+        left, bottom = (
+            (drawn - side) / 2 - shift for drawn, side, shift in zip(self.size, sawn, self.shift, strict=True)
+        )
+        return left, bottom, left + sawn[0], bottom + sawn[1]
+
     def has_size(self, size: Point | None) -> bool:
         return size is not None and all(abs(a - b) <= SIZE_SLACK for a, b in zip(self.size, size, strict=True))
 

@@ -172,6 +172,7 @@ def _remark(result: Attempt) -> None:
         machining.refuse_resized(understanding)
         remark_on(understanding)
         oversize.add(understanding)  # This comes last, as a list's own totals are without it.
+        machining.clip_to_sawn_size(understanding)
         if parts := [part for part in understanding.parts if not part.material.is_bar]:
             fixed = sum(part.quantity for part in parts if part.grain_on(part.material in grained) != "none")
             pieces = counted(sum(part.quantity for part in parts), "part")

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sawplan.model.errors import InputError, listing, some
-from sawplan.model.lengths import MM, TICKS, readable_size
-from sawplan.model.machining import Machining
+from sawplan.model.lengths import MM, TICKS, Unit, readable_size
+from sawplan.model.machining import SIZE_SLACK, Machining
 from sawplan.model.parts import Part
 from sawplan.prepare import several, units
 from sawplan.read.cad.drawings import OF_DRAWINGS, UNKNOWN_SIZE, Drawings, DrawnPart, file_name_in, list_of_drawings
@@ -61,15 +61,11 @@ def _machining_of(drawn: DrawnPart, part: Part) -> Machining | None:
     return machining
 
 
-def _fault_of(drawn: DrawnPart, record: Record, understanding: Understanding) -> str:
-    sizes = [" x ".join(drawn.sides(reading)) for reading in drawn.readings]
-    if drawn.fault:
+def _fault_of(drawn: DrawnPart, part: Part | None, unit: Unit) -> str:
+    if drawn.fault or not part:
         return f"cannot be used: {drawn.fault}"
-    if not record.part:
-        doubt = f"may show a part of {sizes[0]} with a cut-out, or a frame round a part of {sizes[-1]}"
-        return f"{doubt}. Give the size in a list, or put that rectangle on a layer called OUTLINE or FRAME"
-    listed = readable_size(*(record.part.finished or (record.part.length, record.part.width)), understanding.unit)
-    return f"measures {' or '.join(sizes)}, but the list says {listed} {understanding.unit}"
+    listed = readable_size(*(part.finished or (part.length, part.width)), unit)
+    return f"measures {' x '.join(drawn.sides())}, but the list says {listed} {unit}"
 
 
 def _rows_with_drawings(understanding: Understanding, drawings: Drawings) -> Iterator[Record]:
@@ -81,44 +77,81 @@ def _rows_with_drawings(understanding: Understanding, drawings: Drawings) -> Ite
             yield record
 
 
-def _unit_shown_by(drawn: DrawnPart, part: Part) -> str | None:
-    """Return the unit in which a list that was read as millimetres has the size of this drawing."""
-    return next((unit for unit in UNITS if _as_part(drawn, part, MM / TICKS[unit])), None)
+def _unit_shown_by(rows: Sequence[tuple[Record, DrawnPart]]) -> str | None:
+    """Return the unit in which a list that was read as millimetres has the sizes of its drawings, if they agree."""
+    shown = {
+        unit
+        for record, drawn in rows
+        for unit in UNITS
+        if record.part and drawn.unit and _as_part(drawn, record.part, MM / TICKS[unit])
+    }
+    return shown.pop() if len(shown) == 1 else None
 
 
-def add(understanding: Understanding) -> None:
-    if not understanding.source or not any("drawing" in section.columns.places for section in understanding.sections):
-        return
-    drawings = understanding.source.drawings
+def _drawing_of_each(understanding: Understanding, drawings: Drawings) -> Iterator[tuple[Record, DrawnPart]]:
     cells_by_key: dict[str, str] = {}
     for record in _rows_with_drawings(understanding, drawings):
-        cell, part = record("drawing"), record.part
-        drawn = drawings[cell]
-        if (other := cells_by_key.setdefault(drawings.key_of(cell), cell)).casefold() != cell.casefold():
-            drawn = DrawnPart(
-                fault=f"it has the same file name as {other!r}, and only one such file came with the list"
-            )
-        if part and (machining := _machining_of(drawn, part)):
-            record.part = replace(part, machining=machining)
-            understanding.is_unit_drawn |= bool(drawn.unit)
-            for warning in drawn.warnings:
-                understanding.warn(f"{cell}: {warning}.")
-            continue
-        is_bare = not understanding.cells.is_stated and not understanding.settings.usual_unit
-        if part and drawn.unit and is_bare and (unit := _unit_shown_by(drawn, part)):
-            units.take_from_drawings(understanding, unit)
-            return
-        record.refuse(Reason.BAD_CELL, f"its drawing {cell!r} {_fault_of(drawn, record, understanding)}", "drawing")
+        cell = record("drawing")
+        if (other := cells_by_key.setdefault(drawings.key_of(cell), cell)).casefold() == cell.casefold():
+            yield record, drawings[cell]
+        else:
+            yield record, DrawnPart(fault=f"it has the same file name as {other!r}, and only one such file was given")
+
+
+def _remark_on_other_files(understanding: Understanding, drawings: Drawings) -> None:
     others = [
         record
         for record in understanding.records()
         if record("drawing") and not drawings.is_named_by(record("drawing"))
     ]
-    if others:
+    in_dwg = [record for record in others if record("drawing").lower().endswith(".dwg")]
+    understanding.warn_of(in_dwg, "A DWG file is not read, so save it as DXF. These parts have no machining")
+    if len(in_dwg) < len(others):
         rows = some([f"{record.place} ({brief(record('drawing'))})" for record in others])
         understanding.notes.append(
             f"Only a drawing whose name ends in .dxf is read, so these have no machining: {rows}."
         )
+
+
+def add(understanding: Understanding) -> None:
+    if not understanding.source or not any("drawing" in section.columns.places for section in understanding.sections):
+        return
+    rows = list(_drawing_of_each(understanding, understanding.source.drawings))
+    if not understanding.cells.is_stated and not understanding.settings.usual_unit:
+        unit = _unit_shown_by(rows)
+        if unit and unit != "mm":
+            units.take_from_drawings(understanding, unit)
+            return
+    framed = []
+    for record, drawn in rows:
+        cell, part = record("drawing"), record.part
+        if not part or not (machining := _machining_of(drawn, part)):
+            record.refuse(
+                Reason.BAD_CELL, f"its drawing {cell!r} {_fault_of(drawn, part, understanding.unit)}", "drawing"
+            )
+            continue
+        record.part = replace(part, machining=machining)
+        understanding.is_unit_drawn |= bool(drawn.unit)
+        for warning in drawn.warnings:
+            understanding.warn(f"{cell}: {warning}.")
+        if drawn.has_frame and _machining_of(DrawnPart(drawn.readings[:1], drawn.unit), part):
+            framed.append(f"{cell} ({part.size_text(understanding.unit)})")
+    if framed:
+        understanding.notes.append(f"A frame round the part is left out of these drawings: {some(framed)}.")
+    _remark_on_other_files(understanding, understanding.source.drawings)
+
+
+def clip_to_sawn_size(understanding: Understanding) -> None:
+    """End the machining at the sawn edge, where a band was taken off."""
+    for record in understanding.records():
+        part = record.part
+        if part and part.machining and part.finished:
+            from sawplan.read.cad.clipping import clipped  # shapely is slow to import.
+
+            size, sawn = part.machining.size, part.machining.extents_of((part.length, part.width))
+            pieces = (piece for feature in part.machining.features for piece in clipped(feature, sawn, SIZE_SLACK))
+            features = tuple(piece.converted(round) for piece in pieces)
+            record.part = replace(part, machining=Machining(size, features, part.machining.shift))
 
 
 def refuse_resized(understanding: Understanding) -> None:

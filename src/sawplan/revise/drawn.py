@@ -8,7 +8,7 @@ from pathlib import Path
 import shapely
 
 from sawplan.layout.geometry import Layout
-from sawplan.model.errors import InputError, listing
+from sawplan.model.errors import InputError, listing, some
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, compose
 from sawplan.model.plan import Plan, Sheet
@@ -19,7 +19,7 @@ from sawplan.write.earlier import digest_of
 from sawplan.write.folder import Folder
 from sawplan.write.formats.dxf.drawings import DxfFile, block_name, drawings, is_part_block
 from sawplan.write.formats.dxf.layers import Layers
-from sawplan.write.formats.dxf.outlines import Edited, Outline, planned_finished, read_edited
+from sawplan.write.formats.dxf.outlines import Edited, Outline, planned_followers, read_edited
 from sawplan.write.output import Output
 from sawplan.write.text import on_sheets
 
@@ -71,13 +71,16 @@ def _saved_as_dwg(path: Path) -> str:
     return ""
 
 
-def _moved_finished(job: Job, edited: Edited, layers: Layers) -> str:
-    """Say that a finished outline has moved in a drawing whose parts have not, if one has."""
-    planned = OutlineIndex([Outline.of(rect) for spot in edited.spots for rect in planned_finished(job, spot)])
-    if not layers.is_shared("FINISHED") and not all(map(planned.places_at, edited.finished)):
-        advice = f"move the part's outline on the layer {layers.names['PARTS']}"
-        return f"only an outline on the layer {layers.names['FINISHED']} has moved; {advice}"
-    return ""
+def _moved_alone(job: Job, edited: Edited) -> str:
+    """Say what has moved in a drawing whose parts lie as before, if a finished outline or some machining has."""
+    planned = OutlineIndex([outline for spot in edited.spots for outline in planned_followers(job, spot)])
+    if not (layers := sorted({layer for layer, outline in edited.followers if not planned.places_at(outline)})):
+        return ""
+    return (
+        f"the parts' own outlines lie as before, and only what is on the layer {some(layers)} has moved. "
+        "Move a part by its outline, or by its block in the overview. "
+        "Parts of one size can be swapped only as blocks, and a part cannot be mirrored or turned by half"
+    )
 
 
 class _Edits:
@@ -101,7 +104,7 @@ class _Edits:
                 for layout in file.layouts
                 if not _are_same(drawn[layout.number], _planned_outlines(layout))
             ]
-            if not changed and (cause := _saved_as_dwg(folder / file.path) or _moved_finished(job, edited, layers)):
+            if not changed and (cause := _saved_as_dwg(folder / file.path) or _moved_alone(job, edited)):
                 faults.append(cause)
             self.faults += [f"{file.path}: {fault}" for fault in faults]
             for number in changed:

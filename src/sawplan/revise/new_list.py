@@ -172,6 +172,16 @@ def with_spares_reconsidered(plan: Plan, fixed: Collection[int]) -> tuple[Plan, 
     return _given_out(plan, _Stocktake(job, parts, _successors(job, parts, pairs)), fixed)
 
 
+def _among_the_cut(plan: Plan, places: Collection[int]) -> list[str]:
+    """Name the pieces of these parts that are on cut sheets."""
+    pieces = ((number, piece.part) for number in sorted(plan.cut) for piece in plan.by_number[number].pieces)
+    parts, counts = plan.job.parts, Counter(pair for pair in pieces if pair[1] in places)
+    return [
+        f"{described(parts[place], count, plan.job.unit)} on {parts[place].material.kind} {number}"
+        for (number, place), count in counts.items()
+    ]
+
+
 def with_new_list(plan: Plan, outcome: Outcome, fixed: Collection[int]) -> tuple[Plan, set[int], list[str]]:
     """Return the plan for the list that was read, the sheets that have lost a piece, and what to say."""
     job, read = plan.job, outcome.accepted()
@@ -183,6 +193,9 @@ def with_new_list(plan: Plan, outcome: Outcome, fixed: Collection[int]) -> tuple
     if not has_ids and (kept := with_earlier_ids(job.parts, parts, pairs)) != parts:
         parts, lines = kept, ["Rows have moved, but the parts keep the ids that their labels have."]
     lines = [*differences(job, parts, pairs), *lines] or ["The list is as it was."]
+
+    redrawn = {here for here, there in pairs.items() if job.parts[here].machining != parts[there].machining}
+    lines += line_of("Cut already, and perhaps machined as it was drawn before", _among_the_cut(plan, redrawn))
 
     stocktake = _Stocktake(job, parts, _successors(job, parts, pairs))
     plan, touched = _given_out(plan, stocktake, fixed)

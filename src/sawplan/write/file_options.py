@@ -16,6 +16,15 @@ FOR_PEOPLE = ("LABELS", "DIMENSIONS", "STAGES", "ORDER", "GRAIN", "BANDING", "MA
 ON_PAPER = ("TITLE", "VIEWPORTS")
 LAYERS = (*GEOMETRY, *FOR_PEOPLE, *ON_PAPER)
 DROPPED = "none"
+LONGEST_LAYER_NAME = 255
+
+
+def name_of_machining(layer: str) -> str:
+    """Keep the name of a layer of a part's drawing, unless the machining would then be mixed with something else."""
+    name = re.sub(r'[<>/\\":;?*|,=`\x00-\x1f\ud800-\udfff]', "_", layer).strip()[:LONGEST_LAYER_NAME]
+    if name in ("", "0"):
+        return "MACHINING"
+    return f"MACHINING_{name}" if name.upper() in LAYERS else name
 
 
 @dataclass(frozen=True)
@@ -35,11 +44,18 @@ class FileOptions(FileSettings):
             return "a4" if self.label_sheet == "a4" else "letter"
         return self.paper or ("letter" if job.unit == "in" else "a4")
 
-    def require_layers_in(self, job: Job) -> None:
-        """Raise InputError for a renamed layer that neither the drawings nor the job's parts have."""
+    def unknown_layers(self, job: Job) -> list[str]:
+        """Return a message for each renamed layer that neither the drawings nor the job's parts have."""
         known = [*LAYERS, *job.machining_layers]
-        for role in self.layers.keys() - set(map(str.upper, known)):
-            raise InputError(unknown("layer", role, known))
+        roles = self.layers.keys() - {
+            *map(str.upper, known),
+            *(name_of_machining(name).upper() for name in job.machining_layers),
+        }
+        return [unknown("layer", role, known) for role in sorted(roles)]
+
+    def require_layers_in(self, job: Job) -> None:
+        if faults := self.unknown_layers(job):
+            raise InputError(faults[0])
 
     def _check_layers(self) -> None:
         is_old = self.dxf_version == "R12"

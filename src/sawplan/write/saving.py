@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sawplan.layout.checked import Checked
-from sawplan.model.errors import CheckError, InputError, listing
+from sawplan.model.errors import CheckError, InputError, listing, some
 from sawplan.model.job import Job
 from sawplan.model.messages import Flag, compose
 from sawplan.model.plan import Plan, lying
@@ -80,6 +80,17 @@ def require_formats(job: Job, output: Output) -> None:
     for file_format in chosen(output, job):
         if file_format.require:
             file_format.require(job)
+
+
+def respelt_layers(job: Job, folder: Path) -> list[str]:
+    """Say which layers a folder's R12 files have under other names, as a CAM program may take a depth from a name."""
+    output = Output.of(plan_file.glance_at(folder).file_settings) if job.machining_layers else Output()
+    if output.dxf_version != "R12" or DXF_FORMATS.isdisjoint(output.formats):
+        return []
+    from sawplan.write.formats.dxf.layers import Layers  # ezdxf is slow to import.
+
+    changes = [f"{name} is {spelt}" for name, spelt in Layers(job, output).respelt.items()]
+    return [f"R12 allows only short and plain names, so the layer {some(changes)}."] if changes else []
 
 
 def require_writable(folder: Folder, job: Job, output: Output, inputs: Sequence[PathLike]) -> None:

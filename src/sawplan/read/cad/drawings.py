@@ -22,20 +22,22 @@ from sawplan.read.mapping import SIDES
 TITLES = ["ID", "Name", "Length", "Width", "Quantity", "Material", "Thickness", "Grain", "Drawing"]
 OF_DRAWINGS = "DXF drawings"  # This is the kind of a list that was made for DXF files, and so has those titles.
 UNKNOWN_SIZE = "?"
+LONGEST_IN_INCHES = 130  # A side with a larger number is not in inches.
 _DXF_START = re.compile(rb"(\xef\xbb\xbf)?(\s*999\s*\n.*\n)*\s*0\s*\n\s*SECTION|AutoCAD Binary DXF|AC10\d\d\0")
 
 
 class DrawnPart(Struct, frozen=True, omit_defaults=True):
-    """What was read from a DXF file, or the `fault` that it has.
+    """What was read from a DXF file.
 
-    There are two `readings` if its outer rectangle may be the part or a frame. Without a `unit`, their numbers are
-    taken for millimetres so far.
+    The first of its `readings` is the part, unless it has a `fault`. A list's size may choose any of them, as where a
+    rectangle may be the part or a frame. Without a `unit`, their numbers are taken for millimetres so far.
     """
 
     readings: tuple[Machining, ...] = ()
     unit: Unit | None = None
     warnings: tuple[str, ...] = ()
     fault: str = ""
+    has_frame: bool = False
 
     @staticmethod
     def of(data: bytes) -> DrawnPart:
@@ -43,9 +45,13 @@ class DrawnPart(Struct, frozen=True, omit_defaults=True):
 
         return read_drawn_part(data)
 
-    def sides(self, reading: Machining) -> list[str]:
-        """Write a reading's length and width as cells."""
-        return [Exact(f"{decimal(round(side), self.unit or 'mm')} {self.unit or ''}".strip()) for side in reading.size]
+    def sides(self, is_in_millimetres: bool = False) -> list[str]:
+        """Write the part's length and width as cells."""
+        if self.fault:
+            return [UNKNOWN_SIZE] * 2
+        unit = "mm" if is_in_millimetres or not self.unit else self.unit
+        numbers = (decimal(round(side), unit) for side in self.readings[0].size)
+        return [Exact(f"{number} {unit}" if self.unit else number) for number in numbers]
 
 
 def is_drawing(name: str, data: bytes) -> bool:
@@ -128,13 +134,14 @@ def with_drawn_sizes(table: Table, drawings: Drawings) -> Table:
     if "length" not in roles or "width" not in roles:
         return table
     length, width = roles.index("length"), roles.index("width")
+    # One drawing in inches must not make inches of the bare numbers in other rows.
+    is_metric = any(row.cell(length).isdecimal() and float(row.cell(length)) > LONGEST_IN_INCHES for row in table.rows)
 
     def filled(row: Row) -> Row:
         if not drawings.is_named_by(row.cell(column)) or row.cell(length) or row.cell(width):
             return row
-        drawn = drawings[row.cell(column)]
         cells = [row.cell(place) for place in range(max(len(row.cells), len(header.cells)))]
-        cells[length], cells[width] = drawn.sides(drawn.readings[0]) if len(drawn.readings) == 1 else [UNKNOWN_SIZE] * 2
+        cells[length], cells[width] = drawings[row.cell(column)].sides(is_metric)
         return row._replace(cells=cells)
 
     kind = OF_DRAWINGS if header.cells == TITLES else table.kind

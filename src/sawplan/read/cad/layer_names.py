@@ -8,13 +8,16 @@ from functools import lru_cache
 from sawplan.read.vocabulary import tokens
 
 # A name means one of the first two only if it has no other word, as "FRAME_GROOVE" is machining.
-_NOTES = "dim|dims|dimensions?|text|notes?|annot\\w*|anno|defpoints|cent(er|re)(lines?|marks?)|construction|hatch|"
-_NOTES += "title|titleblock|tblk|ttlb|bemassung|schriftfeld|cotes?|cotas?|quote|размеры|штамп|标注"
+_NOTES = (
+    r"dims?|dimensions?|text|notes?|anno|annot\w*|defpoints|cent(er|re)(lines?|marks?)|construction|hatch|"
+    "title|titleblock|tblk|ttlb|bemassung|schriftfeld|cotes?|cotas?|quote|размеры|штамп|标注"
+)
 _FRAME = "frame|border|rahmen|cadre|marco|cornice|ramka|рамка|图框|format|paper"
-_FILLERS = "[a-z]|\\d+|a\\d|iso|ansi|din|sheet|drawing|block|lines?|layer"
+_FILLERS = r"[a-z]|\d+|a\d|iso|ansi|din|sheet|drawing|block|lines?|layer"
 _OUTLINE = "outline|outer|outside|contou?r|kontur|contorno|perimeter|panel|parts?|werkstk|контур|轮廓"
 _MACHINING = (
-    "drill\\w*|holes?|bore|bohr\\w*|grooves?|nut|dado|pockets?|tasche|cutouts?|inner|inside|interior|engrav\\w*"
+    r"drill\w*|holes?|bore|bohr\w*|grooves?|nut|dado|pockets?|tasche|cutouts?|inner|inside|interior|engrav\w*|"
+    "glass|glazing|openings?|sink|recess|rebate|slots?"
 )
 
 

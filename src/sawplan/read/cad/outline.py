@@ -21,6 +21,12 @@ BY_THE_EDGE = 0.05  # A title block lies no further from its frame than this sha
 MOST_COMPARED = 200  # Only so many of the largest shapes can be an outline, a frame or a title block.
 PAPERS = [(297, 210), (420, 297), (594, 420), (841, 594), (1189, 841), (11, 8.5), (17, 11), (22, 17), (34, 22)]
 SCALES = (1, 2, 4, 5, 10, 20)
+MARGIN = 0.15  # The text of a frame stands within this share of its width from its edge.
+LARGEST_VIEW = 0.2  # A smaller share of the part may be a view of its edge, or a detail.
+FRAME_OR_PART = (
+    "its outer rectangle may be the part or a frame round it; "
+    "put that on a layer called OUTLINE or FRAME, or give the part's size in a list"
+)
 NOT_CLOSED = "it has no closed outline; join the ends of its lines"
 
 
@@ -29,6 +35,14 @@ class Notes(NamedTuple):
 
     texts: Sequence[BaseGeometry]
     measured: Sequence[float]
+
+
+class Choice(NamedTuple):
+    """The first of the `outlines` is the part's, unless there is a `doubt`. A list's size may choose any of them."""
+
+    outlines: list[Loop]
+    doubt: str = ""
+    has_frame: bool = False
 
 
 def _outermost(loops: Sequence[Loop]) -> list[Loop]:
@@ -80,6 +94,13 @@ class OutlineFinder:
         middle = loop.region.centroid
         return any(not inner.region.covers(middle) or inner.is_round for inner in self._within(loop))
 
+    def _count_signs_of_frame(self, outer: Loop, largest: Loop) -> int:
+        """Count what speaks for a frame. None is proof, as a part with a cut-out or a recess may show it too."""
+        margin = outer.region.difference(outer.region.buffer(-MARGIN * min(outer.size))).difference(largest.region)
+        return sum(
+            [self._is_machined(largest), self._is_measured(largest), _has_paper_size(outer), self._has_text(margin)]
+        )
+
     def _is_frame(self, outer: Loop, inner: Sequence[Loop], has_title_block: bool) -> bool | None:
         """Tell whether a rectangle is a frame round these loops. Return None if the drawing does not show that."""
         largest = inner[0]
@@ -89,33 +110,37 @@ class OutlineFinder:
             return True
         if largest.region.area < LEAST_FRAMED * outer.region.area:
             return False
-        if all(map(self._is_machined, inner)):
-            return True
-        if len(inner) > 1:
-            return False
-        has_text = self._has_text(outer.region.difference(largest.region))
-        if self._is_measured(largest) or (has_text and _has_paper_size(outer)):
-            return True
-        return None if has_text or _has_paper_size(outer) else False
+        # Shapes beside the largest are more often a part's holes than other views, so they take a sign more.
+        needed = 2 if len(inner) == 1 or all(map(self._is_machined, inner)) else 3
+        signs = self._count_signs_of_frame(outer, largest)
+        return True if signs >= needed else None if signs == needed - 1 else False
 
-    def _outlines_in(self, outer: Loop) -> list[Loop]:
+    def _choice_in(self, outer: Loop) -> Choice:
         inner = _outermost(self._within(outer)) if self._sketch.is_rectangle(outer) else []
         others = [loop for loop in inner if not self._is_title_block(loop, outer)]
         if not others:
-            return [outer]
+            return Choice([outer])
         is_second_line = len(inner) == 1 and inner[0].region.area > INNER_BORDER * outer.region.area
-        if is_second_line and not means_outline(outer.layer) and inner[0] not in (held := self._outlines_in(inner[0])):
-            return held
+        if is_second_line and not means_outline(outer.layer):
+            held = self._choice_in(inner[0])
+            if held.has_frame or held.doubt:
+                return held._replace(outlines=[*held.outlines, outer])
         is_frame = self._is_frame(outer, others, has_title_block=len(others) < len(inner))
         if is_frame is None:
-            return [outer, others[0]]
-        return self._only_part(others) if is_frame else [outer]
+            return Choice([outer, others[0]], FRAME_OR_PART)
+        if not is_frame:
+            return Choice([outer])
+        held = self._choice_among(others)
+        return Choice([*held.outlines, outer], held.doubt, has_frame=True)
 
-    def _only_part(self, outermost: Sequence[Loop]) -> list[Loop]:
-        if len(outermost) > 1:
-            count = f"more than {MOST_COMPARED}" if len(outermost) > MOST_COMPARED else len(outermost)
-            raise InputError(f"it has {count} outlines side by side; give each part a file of its own, with one view")
-        return self._outlines_in(outermost[0])
+    def _choice_among(self, outermost: Sequence[Loop]) -> Choice:
+        largest, *others = outermost
+        if not others:
+            return self._choice_in(largest)
+        count = f"more than {MOST_COMPARED}" if len(outermost) > MOST_COMPARED else len(outermost)
+        doubt = f"it has {count} outlines side by side; give each part a file of its own, with one view"
+        are_views = others[0].region.area < LARGEST_VIEW * largest.region.area
+        return Choice([largest] if are_views else [], doubt)
 
     def _require_no_open_outline(self, largest: Loop) -> None:
         """A hole must not pass for the part because the line round it has a gap."""
@@ -128,11 +153,11 @@ class OutlineFinder:
                 if drawn_share > (0.95 if largest.region.area > hull.area / 3 else 0.5):
                     raise InputError(NOT_CLOSED)
 
-    def outlines(self) -> list[Loop]:
-        """Return the part's outline, or two if the first may be a frame. Raises InputError if there is no one part."""
+    def choice(self) -> Choice:
+        """Find the part's outline. Raises InputError if the drawing has none."""
         if not self._loops:
             raise InputError(NOT_CLOSED if self._sketch.loose() else "it has no outline in model space")
         self._require_no_open_outline(self._loops[0])
         if means_machining(self._loops[0].layer) and len(_outermost(self._loops)) > 1:
             raise InputError("it has machining, but no outline round that")
-        return self._only_part(_outermost(self._loops))
+        return self._choice_among(_outermost(self._loops))

@@ -28,4 +28,5 @@ def read_back(source: Source, folder: Path) -> Iterator[str]:
         yield from comparer.faults_of_patterns(file)
 
 
+# Its files are dxf/*.dxf and overview*.dxf, and not those in cam.
 FORMAT = Format("DXF", "[do]*.dxf", write, read_back, folders=("dxf",), effort=11)

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
+from itertools import cycle
 from typing import NamedTuple
 
 from anyascii import anyascii
 from ezdxf.r12strict import R12NameTranslator
 
 from sawplan.model.job import Job
-from sawplan.write.file_options import CUT_LAYERS, DROPPED, FOR_PEOPLE, LAYERS, FileOptions
+from sawplan.write.file_options import CUT_LAYERS, DROPPED, FOR_PEOPLE, LAYERS, FileOptions, name_of_machining
 
 SOLID = "CONTINUOUS"
 INK = 7  # This colour is black on paper, and white on a dark screen.
-LONGEST_NAME = 255
 
 
 class Look(NamedTuple):
@@ -47,7 +46,7 @@ LOOKS = {
     "TITLE": Look(INK, SOLID, 25),
     "VIEWPORTS": Look(8, SOLID, 9),
 }
-MACHINING = Look(132, SOLID, 18)
+MACHINING_COLOURS = (202, 74, 22, 162, 234, 44)
 BAND_LINETYPES = ("", "DASHED", "DASHED2", "CENTER", "DASHDOT", "DIVIDE")
 
 
@@ -56,29 +55,27 @@ def role_of_machining(layer: str) -> str:
     return f":{layer.upper()}"
 
 
-def _name_of_machining(layer: str) -> str:
-    """Keep a layer's name, unless the machining would then be mixed with something else."""
-    name = re.sub(r'[<>/\\":;?*|,=`\x00-\x1f\ud800-\udfff]', "_", layer).strip()[:LONGEST_NAME]
-    if name in ("", "0"):
-        return "MACHINING"
-    return f"MACHINING_{name}" if name.upper() in LAYERS else name
-
-
 class Layers:
-    """`names` has the name of each role's layer. A role that was dropped is not in it."""
+    """`names` has the name of each role's layer. A role that was dropped is not in it.
+
+    `respelt` has the names that R12 cannot hold, each with the one that it gets.
+    """
 
     def __init__(self, job: Job, output: FileOptions) -> None:
         names = {role: output.layers.get(role, role) for role in LAYERS}
         for layer in job.machining_layers:
-            usual = _name_of_machining(layer)
+            usual = name_of_machining(layer)
             given = output.layers.get(usual.upper()) or (
                 layer.upper() not in LAYERS and output.layers.get(layer.upper())
             )
             names.setdefault(role_of_machining(layer), given or usual)
         self.names = {role: name for role, name in names.items() if name.lower() != DROPPED}
+        self.respelt: dict[str, str] = {}
         if output.dxf_version == "R12":
             translator = R12NameTranslator()
-            self.names = {role: translator.translate(anyascii(name) or "_") for role, name in self.names.items()}
+            strict = {name: translator.translate(anyascii(name) or "_") for name in self.names.values()}
+            self.names = {role: strict[name] for role, name in self.names.items()}
+            self.respelt = {name: spelt for name, spelt in strict.items() if spelt != name.upper()}
 
     def key_of(self, role: str) -> str:
         """Return a role's layer as names are compared, or "" if it was dropped."""
@@ -96,4 +93,5 @@ class Layers:
         firsts: dict[str, str] = {}
         for role in (role for role in self.names if role in roles):
             firsts.setdefault(self.key_of(role), role)
-        return {self.names[role]: LOOKS.get(role, MACHINING) for role in firsts.values()}
+        colours = cycle(MACHINING_COLOURS)
+        return {self.names[role]: LOOKS.get(role) or Look(next(colours), SOLID, 18) for role in firsts.values()}

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import radians, tan
 from pathlib import Path
 from typing import NamedTuple
 
-from sawplan.layout.machining import finished_rect
+from sawplan.layout.machining import finished_rect, machining_on
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM, TICKS, Unit
-from sawplan.model.machining import SIZE_SLACK
+from sawplan.model.machining import SIZE_SLACK, Feature
 from sawplan.write.formats.dxf.drawings import DxfFile, Spot
-from sawplan.write.formats.dxf.geometry import elements_of
-from sawplan.write.formats.dxf.layers import Layers
+from sawplan.write.formats.dxf.geometry import elements_of, rectangle
+from sawplan.write.formats.dxf.layers import Layers, role_of_machining
 from sawplan.write.formats.dxf.saved import Saved, SavedDrawing, Unmatched, grid_of, place_text, read_saved
 
 MOST_SKEW = tan(radians(10))
@@ -44,12 +44,15 @@ class Outline(NamedTuple):
 
 
 class Edited(NamedTuple):
-    """A saved drawing. `faults` has a line for each thing on the parts' layer that is no outline."""
+    """A saved drawing. `faults` has a line for each thing on the parts' layer that is no outline.
+
+    `followers` are the extents of what belongs to a part, by their layers: its finished outline and its machining.
+    """
 
     spots: list[Spot]
     outlines: list[Outline]
     faults: list[str]
-    finished: list[Outline]
+    followers: list[tuple[str, Outline]]
 
 
 def _corners(points: list[complex]) -> list[complex]:
@@ -101,11 +104,18 @@ def _in_true_unit(drawing: SavedDrawing, file: DxfFile) -> list[Saved]:
     ]
 
 
-def planned_finished(job: Job, spot: Spot) -> list[tuple[float, float, float, float]]:
-    """Return the finished outlines that a pattern is drawn with."""
-    placements = dict.fromkeys(placement for run in spot.layout.runs for placement in run.placements)
-    rects = dict.fromkeys(finished_rect(job.parts[placement.part], placement) for placement in placements)
-    return [(spot.x + rect[0], spot.y + rect[1], rect[2], rect[3]) for rect in rects if rect]
+def _extents_of(feature: Feature) -> Outline:
+    left, bottom, right, top = feature.extents
+    return Outline.of((left, bottom, right - left, top - bottom))
+
+
+def planned_followers(job: Job, spot: Spot) -> Iterator[Outline]:
+    """Yield the extents of the finished outlines and of the machining that a pattern is drawn with."""
+    layout, x, y = spot
+    placements = dict.fromkeys(placement for run in layout.runs for placement in run.placements)
+    finished = filter(None, (finished_rect(job.parts[placement.part], placement) for placement in placements))
+    for feature in (*map(rectangle, finished), *machining_on(job, layout)):
+        yield _extents_of(feature.moved(x, y))
 
 
 def _without_other_roles(job: Job, layers: Layers, spots: Sequence[Spot], entities: Sequence[Saved]) -> list[Saved]:
@@ -119,20 +129,27 @@ def _without_other_roles(job: Job, layers: Layers, spots: Sequence[Spot], entiti
 
 
 def read_edited(job: Job, file: DxfFile, folder: Path, layers: Layers) -> Edited:
-    keys = {role: layers.key_of(role) for role in ("PARTS", "SHEET", "FINISHED")}
+    roles = ["FINISHED", *map(role_of_machining, job.machining_layers)]
+    of_others = {layers.key_of(role) for role in layers.names if role not in roles}
+    of_followers = {layers.key_of(role): layers.names[role] for role in roles if role in layers.names}
+    wanted = {layers.key_of("PARTS"), layers.key_of("SHEET"), *of_followers}
     try:
-        entities = _in_true_unit(read_saved(folder / file.path, set(keys.values()), job.unit), file)
+        entities = _in_true_unit(read_saved(folder / file.path, wanted, job.unit), file)
     except InputError as error:
         raise InputError(f"{folder / file.path} cannot be read ({error})") from error
     spots = grid_of(file, (saved.feature for saved in entities if saved.feature), job.unit)
-    on_parts = [saved for saved in entities if saved.layer == keys["PARTS"] and saved.kind != "POINT"]
+    on_parts = [saved for saved in entities if saved.layer == layers.key_of("PARTS") and saved.kind != "POINT"]
     if layers.is_shared("PARTS"):
         on_parts = _without_other_roles(job, layers, spots, on_parts)
     parts = [_outline(saved, job.unit) for saved in on_parts]
-    finished = [_outline(saved, job.unit) for saved in entities if saved.layer == keys["FINISHED"]]
+    followers = [
+        (of_followers[saved.layer], _extents_of(saved.feature))
+        for saved in entities
+        if saved.feature and saved.layer not in of_others
+    ]
     return Edited(
         spots,
         [outline for outline in parts if isinstance(outline, Outline)],
         [fault for fault in parts if isinstance(fault, str)],
-        [outline for outline in finished if isinstance(outline, Outline)],
+        followers,
     )
