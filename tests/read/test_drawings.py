@@ -8,6 +8,7 @@ from random import Random
 
 import ezdxf
 import pytest
+from ezdxf import bbox
 
 from sawplan import InputError, read_parts
 from sawplan import to_length as mm
@@ -105,6 +106,7 @@ OUTLINES = {
         [box(100, 100, 600, 400, "FRAME"), box(160, 160, 480, 280, "GLASS")],
         (600, 400, {"GLASS": 1}),
     ),
+    "holes on a layer of their diameter": ([PANEL, hole(150, 150, layer="DIM5")], (600, 400, {"DIM5": 1})),
     "a door with glass": ([PANEL, box(160, 160, 480, 280)], (600, 400, {"0": 1})),
     "a named door with glass": (
         [PANEL, box(160, 160, 480, 280, "CUT_OUT"), note(110, 110)],
@@ -153,7 +155,7 @@ def test_an_outline_is_the_same_whole_or_exploded_and_anywhere(seed, tmp_path):
 
     whole = draw(tmp_path / "whole.dxf", outline, hole(x, y))
     exploded = draw(tmp_path / "exploded.dxf", lambda space: outline(space).explode(), hole(x, y))
-    size = ezdxf.bbox.extents(ezdxf.readfile(whole).modelspace()).size
+    size = bbox.extents(ezdxf.readfile(whole).modelspace()).size
     assert seen(whole)[:2] == seen(exploded)[:2] == pytest.approx((size.x, size.y), abs=0.05)
 
 
@@ -225,7 +227,7 @@ FAULTS = {
     "no closed outline": [lines((0, 0), (600, 0), (600, 400), (0, 400), (0, 5)), hole(50, 50)],
     "join the ends": [lines((0, 5), (0, 400), (595, 400)), lines((600, 400), (600, 0), (5, 0)), hole(50, 50)],
     "no outline round that": [hole(50, 50), hole(150, 50)],
-    "2 outlines side by side": [PANEL, box(700, 100, 300, 300)],
+    "2 outlines side by side, such as one at 700, 100 on layer 0": [PANEL, box(700, 100, 300, 300)],
     "give each part a file": [
         PANEL,
         *HOLES,
@@ -235,7 +237,9 @@ FAULTS = {
         note(1000, 20),
     ],
     "may be the part or a frame": [PANEL, box(0, 0, 1000, 700), note(800, 20)],
-    "called OUTLINE or FRAME": [PANEL, *HOLES, box(0, 0, 1000, 700)],
+    "or a frame round it": [PANEL, box(200, 200, 400, 200, "CONTOUR")],
+    "or BORDER": [box(100, 100, 600, 400, "FRAME"), box(160, 160, 480, 280, "PANEL")],
+    "called OUTLINE or BORDER": [PANEL, *HOLES, box(0, 0, 1000, 700)],
     "with one view": [PANEL, *HOLES, box(750, 100, 18, 400), box(0, 0, 841, 594), note(750, 10)],
     "OUTLINE is off": [lambda space: space.doc.layers.add("OUTLINE").off(), box(0, 0, 800, 600, "OUTLINE"), PANEL],
     "nested more than 16 deep": [nested(30, 1)],
@@ -295,6 +299,7 @@ def listed(tmp_path):
     [
         "name,length,width,drawing\nSide,720,560,parts\\side_L.dxf",
         "name,length,width,drawing\nSide,,,parts/side_L.dxf",
+        "name,length,width,drawing\nSide,720,,parts/side_L.dxf",
         "name;qty;dxf\nSide;1;parts/side_L.dxf",
         "name,length,width,drawing\nSide,72,56,parts/side_L.dxf",
     ],
@@ -337,6 +342,7 @@ def test_the_lists_size_tells_a_frame_from_a_part(listed, tmp_path):
     [
         (lambda space: space.add_circle((0, 0), 4, {"extrusion": (1, 0, 0)}), "not its CIRCLE on layer 0"),
         (lambda space: space.add_line((200, 200, -2), (400, 200, -9)), "not its LINE on layer 0"),
+        (lambda space: space.add_arc((400, 500), 300, 0, 180), "start and end on its outline"),
         (lambda space: space.doc.add_xref_def("hinge.dxf", "HINGE"), "XREF HINGE"),
         (lambda space: space.add_text("A", dxfattribs={"layer": "ENGRAVE_3"}), "nothing is left of ENGRAVE_3"),
         (
@@ -355,3 +361,7 @@ def test_one_drawing_in_inches_does_not_change_the_lists_unit(listed, tmp_path, 
     draw(tmp_path / "odd.dxf", box(0, 0, 250, 120), units=1)
     job = read_parts(listed(f"length,width,drawing\n720,560,parts/side_L.dxf\n{row},odd.dxf"), skip_bad_rows=True)
     assert ([part.size_text(job.unit) for part in job.parts], job.left_out[0][:5]) == (["720 x 560"], "row 3")
+
+
+def test_a_rectangle_at_a_slant_gets_a_warning(tmp_path):
+    assert "at a slant" in read_parts(draw(tmp_path / "part.dxf", in_block(PANEL, rotation=2))).warnings[0]

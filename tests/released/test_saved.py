@@ -9,6 +9,7 @@ import pytest
 from sawplan import Shop, load_plan, read_parts, replan
 from sawplan import to_length as mm
 from sawplan.settings_file import read_settings
+from sawplan.shop.understood import understood
 from sawplan.write.saving import load_saved
 from tests.helpers import DATA, SHARED, files_in, rows_of, set_aside_in
 from tests.shop.helpers import sql
@@ -186,3 +187,10 @@ def test_a_replan_of_an_old_folder_has_each_page_with_a_trim_printed_again_once(
 def test_so_has_a_replan_in_python_by_the_folder_or_its_plan_file(path):
     plan = replan(FIRST / path, keep=f"1-{load_plan(DATA / 'released' / path).num_sheets}")
     assert "first trims include the kerf" in " ".join(plan.changes)
+
+
+def test_a_kept_list_that_names_drawings_needs_none_of_them(tmp_path):
+    path = shutil.copy(THIRD / "shop.db", tmp_path)
+    sql(path, "UPDATE lists SET data = CAST('length,width,drawing' || char(10) || '720,560,side.dxf' AS BLOB)")
+    job = understood(Shop(path).job(1).state().draft, None).job
+    assert ([part.size_text("mm") for part in job.parts], job.left_out) == (["720 x 560"], ())

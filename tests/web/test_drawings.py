@@ -4,9 +4,11 @@ import base64
 
 from playwright.sync_api import expect
 
+from sawplan import Output, export, read_parts, solve
 from sawplan.shop.understood import understood
+from sawplan.write.saving import load_saved
 from tests.web.helpers import notices, press, settled
-from tests.write.cad import CAD
+from tests.write.cad import CAD, box, draw
 
 SIDE_L, SIDE_R, SHELF = (CAD / "parts" / f"{name}.dxf" for name in ("side_L", "side_R", "corner_shelf"))
 DROP = """files => {
@@ -55,3 +57,23 @@ def test_a_list_gets_its_drawings_with_it_or_later_and_never_from_the_servers_di
     assert machined(server, 1) == [("Side L", True), ("Side R", True), ("Corner shelf", True), ("Shelf", False)]
     press(page, "Undo")
     expect(page.locator("#messages")).to_contain_text("2 rows cannot be used")
+
+
+def test_a_drawing_that_could_be_either_rows_is_not_taken(visit, server, tmp_path):
+    (listed := tmp_path / "list.csv").write_text("length,width,drawing\n720,560,a/side_L.dxf\n720,560,b/side_L.dxf\n")
+    page = visit(server.address)
+    drop(page, listed, SIDE_L)
+    notices(page).to_contain_text("give each a name of its own")
+    assert not server.shop.jobs()
+
+
+def test_a_plan_that_was_opened_takes_changed_and_new_drawings(visit, server, tmp_path):
+    export(solve(read_parts(SIDE_L, kerf=4)), tmp_path / "out", Output(()))
+    server.shop.open_plan(*load_saved(tmp_path / "out"))
+    page = visit(server.address)
+    page.goto("/jobs/1/list")
+    settled(page)
+    drop(page, draw(tmp_path / SIDE_L.name, box(0, 0, 720, 560)), SHELF)
+    notices(page).to_contain_text("The rows that name side_L.dxf now have that drawing")
+    assert machined(server, 1) == [("side_L", False), ("corner_shelf", True)]
+    assert "cam" in server.shop.job(1).state().draft.page_output.formats

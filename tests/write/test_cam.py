@@ -9,6 +9,7 @@ from random import Random
 import ezdxf
 import pypdfium2
 import pytest
+from ezdxf import bbox
 
 from sawplan import CheckError, Output, Plan, Shop, check, export, load_plan, read_parts, replan, solve
 from sawplan import to_length as mm
@@ -50,7 +51,7 @@ def test_a_machine_gets_geometry_alone(tmp_path, version):
             0,
             [],
         )
-        assert ezdxf.bbox.extents(document.modelspace()).extmin == (0, 0)
+        assert bbox.extents(document.modelspace()).extmin == (0, 0)
     rows = rows_of(tmp_path / "cam/parts/parts.csv")
     assert [(row["part_id"], row["quantity"], row["material"]) for row in rows][2] == ("K1-03", "2", "White MFC")
     assert holes_in(tmp_path / "cam/parts" / rows[0]["file"]) == holes_in(CAD / "parts/side_L.dxf")
@@ -149,7 +150,7 @@ def test_every_kind_of_feature_is_turned_and_never_mirrored(tmp_path, seed, vers
     placed = [entity for entity in entities_in(tmp_path / "out/cam") if entity.dxf.layer.upper().startswith("FR")]
     for drawn, entity in zip(list(ezdxf.readfile(source).modelspace())[1:], placed, strict=True):
         drawn.rotate_z(pi / 2).translate(400, 0, 0)
-        wanted, got = (ezdxf.bbox.extents([each]) for each in (drawn, entity))
+        wanted, got = (bbox.extents([each]) for each in (drawn, entity))
         assert got.extmin.isclose(wanted.extmin, abs_tol=0.05)
         assert got.extmax.isclose(wanted.extmax, abs_tol=0.05)
         assert entity.dxf.thickness == drawn.dxf.thickness

@@ -10,7 +10,16 @@ from sawplan.model.lengths import MM, TICKS, Unit, readable_size
 from sawplan.model.machining import SIZE_SLACK, Machining
 from sawplan.model.parts import Part
 from sawplan.prepare import several, units
-from sawplan.read.cad.drawings import OF_DRAWINGS, UNKNOWN_SIZE, Drawings, DrawnPart, file_name_in, list_of_drawings
+from sawplan.read.cad.drawings import (
+    OF_DRAWINGS,
+    SHARED_NAME,
+    UNKNOWN_SIZE,
+    Drawings,
+    DrawnPart,
+    file_name_in,
+    list_of_drawings,
+    shared_file_names,
+)
 from sawplan.read.grid.file import File
 from sawplan.read.grid.table import brief, clean
 from sawplan.read.records import Reason, Record, Understanding
@@ -20,15 +29,15 @@ UNITS = ("mm", "in", "cm", "m")
 FOR_WANT_OF_SIZES = (Reason.NO_SIZES, Reason.SUMMARY, Reason.CABINET_TITLE, Reason.HARDWARE, Reason.TEMPLATE)
 
 
-def read_drawings(files: Sequence[File]) -> dict[str, DrawnPart]:
-    """Read DXF files, by their names. Raises InputError with each one that is of no use."""
+def read_drawings(files: Sequence[File], may_be_faulty: bool = False) -> dict[str, DrawnPart]:
+    """Read DXF files, by their names. Unless they `may_be_faulty`, raise InputError with each that is of no use."""
     drawings: dict[str, DrawnPart] = {}
     for file in files:
         drawn = DrawnPart.of(file.data)
         if drawings.setdefault(clean(file.name), drawn) != drawn:
             raise InputError(f"two different drawings are called {file.name}")
     faults = [f"{name}: {drawn.fault}" for name, drawn in drawings.items() if drawn.fault]
-    if faults:
+    if faults and not may_be_faulty:
         raise InputError(listing("these drawings cannot be used:", faults) if len(faults) > 1 else faults[0])
     return drawings
 
@@ -70,7 +79,7 @@ def _fault_of(drawn: DrawnPart, part: Part | None, unit: Unit) -> str:
 
 def _rows_with_drawings(understanding: Understanding, drawings: Drawings) -> Iterator[Record]:
     for record in understanding.records(None):
-        lacks_sizes = record("length") == UNKNOWN_SIZE and (
+        lacks_sizes = UNKNOWN_SIZE in (record("length"), record("width")) and (
             record.verdict == "bad" or record.reason in FOR_WANT_OF_SIZES
         )
         if (record.part or lacks_sizes) and drawings.is_named_by(record("drawing")):
@@ -89,13 +98,14 @@ def _unit_shown_by(rows: Sequence[tuple[Record, DrawnPart]]) -> str | None:
 
 
 def _drawing_of_each(understanding: Understanding, drawings: Drawings) -> Iterator[tuple[Record, DrawnPart]]:
-    cells_by_key: dict[str, str] = {}
-    for record in _rows_with_drawings(understanding, drawings):
+    records = list(_rows_with_drawings(understanding, drawings))
+    shared = shared_file_names(record("drawing") for record in records)
+    for record in records:
         cell = record("drawing")
-        if (other := cells_by_key.setdefault(drawings.key_of(cell), cell)).casefold() == cell.casefold():
-            yield record, drawings[cell]
+        if file_name_in(cell) in shared and not drawings.folder and cell not in drawings.known:
+            yield record, DrawnPart(fault=SHARED_NAME)
         else:
-            yield record, DrawnPart(fault=f"it has the same file name as {other!r}, and only one such file was given")
+            yield record, drawings[cell]
 
 
 def _remark_on_other_files(understanding: Understanding, drawings: Drawings) -> None:
@@ -114,7 +124,8 @@ def _remark_on_other_files(understanding: Understanding, drawings: Drawings) -> 
 
 
 def add(understanding: Understanding) -> None:
-    if not understanding.source or not any("drawing" in section.columns.places for section in understanding.sections):
+    has_column = any("drawing" in section.columns.places for section in understanding.sections)
+    if not has_column or not understanding.source or understanding.source.drawings.are_ignored:
         return
     rows = list(_drawing_of_each(understanding, understanding.source.drawings))
     if not understanding.cells.is_stated and not understanding.settings.usual_unit:
@@ -167,11 +178,11 @@ def refuse_resized(understanding: Understanding) -> None:
 
 
 def warn_of_doubles(lists: Sequence[Understanding]) -> None:
-    """Warn of a DXF file that was given as a part of its own, though a list names it too."""
+    """Warn of a DXF file that was given as a part of its own, though a list beside it names it too."""
     named = {
         file_name_in(record("drawing"))
         for understanding in lists
-        if understanding.kind != OF_DRAWINGS
+        if understanding.source and understanding.source.drawings.folder
         for record in understanding.records()
     }
     for understanding in (understanding for understanding in lists if understanding.kind == OF_DRAWINGS):

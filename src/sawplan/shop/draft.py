@@ -65,7 +65,7 @@ class CutList(msgspec.Struct, frozen=True):
     data: bytes = TYPED_HEADER
     edits: CellEdits = {}
     settings: Settings = NO_SETTINGS  # These hold for this list alone.
-    drawings: dict[str, DrawnPart] = {}
+    drawings: dict[str, DrawnPart] | None = {}  # A list from before drawings were read has None, and needs none.
 
     @staticmethod
     def of(file: File, settings: Settings = NO_SETTINGS) -> CutList:
@@ -79,7 +79,8 @@ class CutList(msgspec.Struct, frozen=True):
 
     @property
     def file(self) -> File:
-        return File(self.name, self.data, self.edits, drawings=Drawings(self.drawings))
+        drawings = Drawings(self.drawings, are_ignored=self.drawings is None)
+        return File(self.name, self.data, self.edits, drawings=drawings)
 
     def with_settings(self, changes: Settings, unset: Collection[str] = ()) -> CutList:
         return replace(self, settings=changed_settings(self.settings, changes, unset))
@@ -87,7 +88,7 @@ class CutList(msgspec.Struct, frozen=True):
     def with_drawings(self, drawings: Mapping[str, DrawnPart]) -> CutList:
         """Add drawings. Each takes the place of those that have its file name."""
         names = set(map(file_name_in, drawings))
-        kept = {key: drawn for key, drawn in self.drawings.items() if file_name_in(key) not in names}
+        kept = {key: drawn for key, drawn in (self.drawings or {}).items() if file_name_in(key) not in names}
         return replace(self, drawings={**kept, **drawings})
 
     def answered(self, answer: Answer) -> CutList:
@@ -127,7 +128,11 @@ class Draft(msgspec.Struct, frozen=True):
 
     @property
     def page_output(self) -> Output:
-        return Output.of(merge([PAGE_FORMATS, self.settings]))
+        has_drawings = any(cut_list.drawings for cut_list in self.lists)
+        usual = (
+            PAGE_FORMATS.changed(Layer.SHOP, formats=(*PAGE_FORMATS.formats, "cam")) if has_drawings else PAGE_FORMATS
+        )
+        return Output.of(merge([usual, self.settings]))
 
     def with_list(self, place: int, cut_list: CutList) -> Draft:
         return replace(self, lists=(*self.lists[:place], cut_list, *self.lists[place + 1 :]))
@@ -167,13 +172,24 @@ def draft_of(lists: ReadLists, unit: Unit) -> Draft:
 
 
 def _name_drawings(job: Job, table: list[list[str]]) -> dict[str, DrawnPart]:
-    """Return the parts' machining as drawings, and name those in a last column. The job has no files of them."""
-    machining = dict.fromkeys(part.machining for part in job.parts if part.machining)
-    names = {drawn: f"drawing-{number}.dxf" for number, drawn in enumerate(machining, 1)}
-    cells = ["Machining", *(names[part.machining] if part.machining else "" for part in job.parts)]
-    for row, cell in zip(table, cells, strict=True) if names else ():
+    """Return the parts' machining as drawings, and name those in a last column. The job has no files of them.
+
+    Each keeps the name of its file if no other has that, so that a changed file can take its place.
+    """
+    drawings: dict[str, DrawnPart] = {}
+    cells = ["Drawing file"]
+    for part in job.parts:
+        files = (file_name_in(cell) for title, cell in part.fields if recognise(title).field == "drawing")
+        name = next(files, "") if part.machining else ""
+        if part.machining:
+            drawn = DrawnPart((part.machining,), "in" if job.unit == "in" else "mm")
+            if not name.endswith(".dxf") or drawings.get(name, drawn) != drawn:
+                name = f"drawing-{part.machining.digest}.dxf"
+            drawings[name] = drawn
+        cells.append(name)
+    for row, cell in zip(table, cells, strict=True) if drawings else ():
         row.append(cell)
-    return {name: DrawnPart((drawn,), "in" if job.unit == "in" else "mm") for drawn, name in names.items()}
+    return drawings
 
 
 def draft_of_saved(job: Job, output: Output) -> Draft:
@@ -212,7 +228,7 @@ def load_draft(db: Connection, number: int) -> Draft:
             data,
             msgspec.json.decode(edits, type=CellEdits),
             settings_of_list(table(of_the_list)),
-            msgspec.json.decode(drawings, type=dict[str, DrawnPart]),
+            msgspec.json.decode(drawings, type=dict[str, DrawnPart] | None),
         )
         for name, data, edits, of_the_list, drawings in db.execute(query, (number,))
     ]

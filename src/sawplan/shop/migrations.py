@@ -82,11 +82,16 @@ CREATE INDEX sheets_by_job ON sheets (job, cut, is_bar);
 CREATE INDEX sheets_to_cut ON sheets (item, job, is_counted_on, is_unfit, basis, cut) WHERE cut IS NULL
 """
 
+_TO_VERSION_9 = """
+ALTER TABLE lists ADD drawings TEXT NOT NULL DEFAULT '{}';
+UPDATE lists SET drawings = 'null'  -- a column of drawings was only text, and so it stays
+"""
+
 
 def migrate(db: Connection, version: int) -> None:
     for statements in (_TO_VERSION_5, _TO_VERSION_6, _TO_VERSION_7)[version - FIRST_RELEASED :]:
         schema.run(db, statements)
-    db.execute("ALTER TABLE lists ADD drawings TEXT NOT NULL DEFAULT '{}'")
+    schema.run(db, _TO_VERSION_9)
     if version < 8:
         _make_settings_of_answers(db, version)
     if version < 6:

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from sawplan.model.errors import InputError
 from sawplan.model.settings import Layer, Settings
 from sawplan.read.apply.rows import rows_text
-from sawplan.read.cad.drawings import DrawnPart, file_name_in
+from sawplan.read.cad.drawings import SHARED_NAME, DrawnPart, file_name_in, shared_file_names
 from sawplan.read.doubts import answer
 from sawplan.read.grid.table import Row, is_error
 from sawplan.read.limits import MOST_COLUMNS, MOST_ROWS
@@ -229,8 +229,16 @@ def drawings_without_row(read: ReadList, names: Iterable[str]) -> list[str]:
     return [name for name in names if file_name_in(name) not in named]
 
 
+def require_one_meaning(read: ReadList, names: Iterable[str]) -> None:
+    """Raise InputError for a dropped drawing that could be the file of either of two rows."""
+    shared = shared_file_names(filter(None, (record("drawing") for record in read.understanding.records(None))))
+    for name in (name for name in names if file_name_in(name) in shared):
+        raise InputError(f"{name}: {SHARED_NAME}")
+
+
 def with_drawings(read: ReadList, drawings: Mapping[str, DrawnPart]) -> CutList:
     """Give a list these drawings. One that no row names gets a new row, for one piece."""
+    require_one_meaning(read, drawings)
     cut_list, new = read.cut_list.with_drawings(drawings), drawings_without_row(read, drawings)
     if not new:
         return cut_list

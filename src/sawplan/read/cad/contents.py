@@ -51,6 +51,8 @@ class Contents:
 
     def _is_note(self, drawn: Drawn) -> bool:
         """Tell whether an entity is for the reader alone, by its layer, its block or its line of dashes and dots."""
+        if drawn.entity.dxftype() == "CIRCLE" and any(map(str.isdigit, drawn.layer)):  # DIM5 may be for a diameter.
+            return False
         linetype, layer = drawn.entity.dxf.linetype.upper(), self._layers.get(drawn.layer.upper())
         if linetype == "BYLAYER" and layer and not means_machining(drawn.layer):
             linetype = layer.dxf.linetype.upper()

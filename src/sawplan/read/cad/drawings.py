@@ -22,6 +22,7 @@ from sawplan.read.mapping import SIDES
 TITLES = ["ID", "Name", "Length", "Width", "Quantity", "Material", "Thickness", "Grain", "Drawing"]
 OF_DRAWINGS = "DXF drawings"  # This is the kind of a list that was made for DXF files, and so has those titles.
 UNKNOWN_SIZE = "?"
+SHARED_NAME = "the list has this file name in several folders, and a dropped file has none; give each a name of its own"
 LONGEST_IN_INCHES = 130  # A side with a larger number is not in inches.
 _DXF_START = re.compile(rb"(\xef\xbb\xbf)?(\s*999\s*\n.*\n)*\s*0\s*\n\s*SECTION|AutoCAD Binary DXF|AC10\d\d\0")
 
@@ -63,15 +64,24 @@ def file_name_in(cell: str) -> str:
     return clean(PureWindowsPath(cell).name).casefold()
 
 
+def shared_file_names(cells: Iterable[str]) -> set[str]:
+    """Return the file names that these cells have in more than one folder."""
+    paths = {PureWindowsPath(cell) for cell in cells}
+    return {name for name, count in Counter(file_name_in(str(path)) for path in paths).items() if count > 1}
+
+
 class Drawings:
     """A list's drawings, by the cells that name them. Those of a list on disk are read from its folder when needed."""
 
-    def __init__(self, known: Mapping[str, DrawnPart] | None = None, folder: Path | None = None) -> None:
-        self.known, self._folder = dict(known or {}), folder
+    def __init__(
+        self, known: Mapping[str, DrawnPart] | None = None, folder: Path | None = None, are_ignored: bool = False
+    ) -> None:
+        self.are_ignored = are_ignored
+        self.known, self.folder = dict(known or {}), folder
         self._by_file_name = {file_name_in(key): key for key in self.known if PureWindowsPath(key).name == key}
 
     def is_named_by(self, cell: str) -> bool:
-        return cell.lower().endswith(".dxf") or cell in self.known
+        return not self.are_ignored and (cell.lower().endswith(".dxf") or cell in self.known)
 
     def key_of(self, cell: str) -> str:
         """Return the name under which a cell's drawing is known. One that was dropped on the page has no folders."""
@@ -79,9 +89,9 @@ class Drawings:
 
     def __getitem__(self, cell: str) -> DrawnPart:
         if (key := self.key_of(cell)) not in self.known:
-            if not self._folder:
+            if not self.folder:
                 return DrawnPart(fault="it did not come with the list")
-            self.known[key] = _read_beside(self._folder, cell)
+            self.known[key] = _read_beside(self.folder, cell)
         return self.known[key]
 
 
@@ -107,10 +117,15 @@ def list_of_drawings(paths: Iterable[str], names: Mapping[str, str]) -> bytes:
 
 
 def _header_of(table: Table, drawings: Drawings) -> tuple[Row, int] | None:
-    """Find the header above the first cell that names a drawing, and that cell's column."""
+    """Find the header and the column of the cells that name drawings. Of two such columns, take the last."""
     rows = table.rows[:HEADER_WITHIN]
     named = dict.fromkeys(column for row in rows for column, cell in enumerate(row.cells) if drawings.is_named_by(cell))
-    headers = ((row, column) for column in named for row in rows if not drawings.is_named_by(row.cell(column)))
+    headers = (
+        (row, column)
+        for column in sorted(named, reverse=True)
+        for row in rows
+        if not drawings.is_named_by(row.cell(column))
+    )
     return next(((row, column) for row, column in headers if recognise(row.cell(column)).field == "drawing"), None)
 
 
@@ -126,7 +141,7 @@ def with_size_columns(table: Table, drawings: Drawings) -> Table:
 
 
 def with_drawn_sizes(table: Table, drawings: Drawings) -> Table:
-    """Fill in the length and the width of each row that has a drawing and neither side."""
+    """Fill in the length and the width that a row with a drawing leaves empty."""
     if not (found := _header_of(table, drawings)):
         return table
     header, column = found
@@ -138,10 +153,11 @@ def with_drawn_sizes(table: Table, drawings: Drawings) -> Table:
     is_metric = any(row.cell(length).isdecimal() and float(row.cell(length)) > LONGEST_IN_INCHES for row in table.rows)
 
     def filled(row: Row) -> Row:
-        if not drawings.is_named_by(row.cell(column)) or row.cell(length) or row.cell(width):
+        if not drawings.is_named_by(row.cell(column)) or (row.cell(length) and row.cell(width)):
             return row
         cells = [row.cell(place) for place in range(max(len(row.cells), len(header.cells)))]
-        cells[length], cells[width] = drawings[row.cell(column)].sides(is_metric)
+        for place, side in zip((length, width), drawings[row.cell(column)].sides(is_metric), strict=True):
+            cells[place] = cells[place] or side
         return row._replace(cells=cells)
 
     kind = OF_DRAWINGS if header.cells == TITLES else table.kind

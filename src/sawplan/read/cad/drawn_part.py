@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -57,6 +59,21 @@ def _machining_in(sketch: Sketch, outline: Loop, warnings: list[str]) -> Machini
     return Machining((_tidy(blank[2] - blank[0]), _tidy(blank[3] - blank[1])), tuple(features))
 
 
+def _doubts_about(sketch: Sketch, outline: Loop) -> Iterator[str]:
+    """Yield the signs that the outline is not the shape that was meant."""
+    region = outline.region
+    if not sketch.is_rectangle(outline) and region.area > 0.9999 * region.minimum_rotated_rectangle.area:
+        yield "it is a rectangle that lies at a slant, so its blank is larger than it"
+    room = region.envelope.buffer(sketch.gap)
+    lines = [line for line in sketch.loose().get(outline.layer or "", ()) if not room.covers(line)]
+    for line in shapely.get_parts(shapely.line_merge(shapely.MultiLineString([line.coords for line in lines]))):
+        if (
+            not line.is_closed
+            and (shapely.distance(shapely.get_parts(line.boundary), region.exterior) <= sketch.gap).all()
+        ):
+            yield "lines that start and end on its outline, and lie outside it, are left out; join them to the outline"
+
+
 def _read(data: bytes) -> DrawnPart:
     if len(data) > LARGEST_DRAWING:
         raise InputError(f"it is larger than the limit of {LARGEST_DRAWING >> 20} MB for a part's drawing")
@@ -70,6 +87,7 @@ def _read(data: bytes) -> DrawnPart:
     if not choice.outlines:
         raise InputError(choice.doubt)
     readings = [_machining_in(sketch, outline, warnings) for outline in choice.outlines]
+    warnings += _doubts_about(sketch, choice.outlines[0])
     unit = unit_of(document)
     shortest, longest = LIKELY_LENGTHS
     if unit and not shortest <= max(readings[0].size) * TICKS[unit] / MM <= longest:

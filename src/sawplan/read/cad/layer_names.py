@@ -14,10 +14,11 @@ _NOTES = (
 )
 _FRAME = "frame|border|rahmen|cadre|marco|cornice|ramka|рамка|图框|format|paper"
 _FILLERS = r"[a-z]|\d+|a\d|iso|ansi|din|sheet|drawing|block|lines?|layer"
-_OUTLINE = "outline|outer|outside|contou?r|kontur|contorno|perimeter|panel|parts?|werkstk|контур|轮廓"
+_OUTLINE = "outline|outer|outside|perimeter|parts?|werkstk"
+_CONTOUR = "contou?r|kontur|contorno|контур|轮廓"  # A cut-out may be called so too.
 _MACHINING = (
     r"drill\w*|holes?|bore|bohr\w*|grooves?|nut|dado|pockets?|tasche|cutouts?|inner|inside|interior|engrav\w*|"
-    "glass|glazing|openings?|sink|recess|rebate|slots?"
+    "glass|glazing|openings?|sink|recess|rebate|slots?|v?carve"
 )
 
 
@@ -44,3 +45,12 @@ def means_machining(name: str | None) -> bool:
 
 def means_outline(name: str | None) -> bool:
     return any(re.fullmatch(_OUTLINE, word) for word in tokens(name or "")) and not means_machining(name)
+
+
+def means_contour(name: str | None) -> bool:
+    return any(re.fullmatch(_CONTOUR, word) for word in tokens(name or ""))
+
+
+def means_panel(name: str | None) -> bool:
+    """Tell whether it may be the panel of a door, whose frame is then the part."""
+    return "panel" in tokens(name or "")

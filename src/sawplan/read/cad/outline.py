@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sawplan.model.errors import InputError
 from sawplan.model.lengths import MM
-from sawplan.read.cad.layer_names import means_frame, means_machining, means_outline
+from sawplan.read.cad.layer_names import means_contour, means_frame, means_machining, means_outline, means_panel
 from sawplan.read.cad.loops import Loop, Sketch
 
 LEAST_FRAMED = 0.04  # A smaller share of a rectangle is a hole or a pocket in it, and no part in a frame.
@@ -25,7 +25,7 @@ MARGIN = 0.15  # The text of a frame stands within this share of its width from 
 LARGEST_VIEW = 0.2  # A smaller share of the part may be a view of its edge, or a detail.
 FRAME_OR_PART = (
     "its outer rectangle may be the part or a frame round it; "
-    "put that on a layer called OUTLINE or FRAME, or give the part's size in a list"
+    "put that on a layer called OUTLINE or BORDER, or give the part's size in a list"
 )
 NOT_CLOSED = "it has no closed outline; join the ends of its lines"
 
@@ -97,17 +97,20 @@ class OutlineFinder:
     def _count_signs_of_frame(self, outer: Loop, largest: Loop) -> int:
         """Count what speaks for a frame. None is proof, as a part with a cut-out or a recess may show it too."""
         margin = outer.region.difference(outer.region.buffer(-MARGIN * min(outer.size))).difference(largest.region)
-        return sum(
-            [self._is_machined(largest), self._is_measured(largest), _has_paper_size(outer), self._has_text(margin)]
-        )
+        of_a_part = [self._is_machined(largest), self._is_measured(largest), means_contour(largest.layer)]
+        return sum([*of_a_part, _has_paper_size(outer), self._has_text(margin)])
 
     def _is_frame(self, outer: Loop, inner: Sequence[Loop], has_title_block: bool) -> bool | None:
         """Tell whether a rectangle is a frame round these loops. Return None if the drawing does not show that."""
         largest = inner[0]
-        if means_outline(outer.layer) or means_machining(largest.layer) or self._is_measured(outer):
+        is_called_part = means_outline(outer.layer) or means_contour(outer.layer)
+        if is_called_part or means_machining(largest.layer) or self._is_measured(outer):
             return False
-        if has_title_block or means_frame(outer.layer or "") or means_outline(largest.layer):
+        if has_title_block or means_outline(largest.layer):
             return True
+        if means_frame(outer.layer or ""):
+            is_door = means_panel(largest.layer) and not self._count_signs_of_frame(outer, largest)
+            return None if is_door else True
         if largest.region.area < LEAST_FRAMED * outer.region.area:
             return False
         # Shapes beside the largest are more often a part's holes than other views, so they take a sign more.
@@ -138,9 +141,14 @@ class OutlineFinder:
         if not others:
             return self._choice_in(largest)
         count = f"more than {MOST_COMPARED}" if len(outermost) > MOST_COMPARED else len(outermost)
-        doubt = f"it has {count} outlines side by side; give each part a file of its own, with one view"
-        are_views = others[0].region.area < LARGEST_VIEW * largest.region.area
-        return Choice([largest] if are_views else [], doubt)
+        x, y = (f"{length / MM:.6g}" for length in others[0].region.bounds[:2])
+        second = f"one at {x}, {y}" + (f" on layer {others[0].layer}" if others[0].layer else "")
+        doubt = (
+            f"it has {count} outlines side by side, such as {second}; give each part a file of its own, with one view"
+        )
+        if others[0].region.area < LARGEST_VIEW * largest.region.area:
+            return Choice([largest], f"{doubt}, or give the part's size in a list")
+        return Choice([], doubt)
 
     def _require_no_open_outline(self, largest: Loop) -> None:
         """A hole must not pass for the part because the line round it has a gap."""

@@ -10,7 +10,7 @@ import msgspec
 from fastapi import APIRouter, Response
 from msgspec.structs import replace
 
-from sawplan.model.errors import InputError
+from sawplan.model.errors import InputError, some
 from sawplan.model.materials import is_same_thickness
 from sawplan.model.messages import Receipt
 from sawplan.model.parts import Material
@@ -104,14 +104,15 @@ def rows(visit: Here, number: int, at: int = 0) -> Response:
     return Response(grids[at], media_type="application/json")
 
 
-def _change(visit: Visit, number: int, at: int, change: Callable[[CutList], CutList]) -> Response:
+def _change(
+    visit: Visit, number: int, at: int, change: Callable[[CutList], CutList], receipt: Receipt | None = None
+) -> Response:
     draft = visit.state(number).draft
     earlier = _require_list(draft, at)
     if (changed := change(earlier)) == earlier:
-        return reply()
-    return visit.saved(
-        visit.workshop.job(number).save(draft.with_list(at, changed), visit.seen.revision, (at, earlier))
-    )
+        return reply(receipt)
+    revision = visit.workshop.job(number).save(draft.with_list(at, changed), visit.seen.revision, (at, earlier))
+    return visit.saved(revision, receipt)
 
 
 def _read(visit: Visit, number: int, at: int) -> ReadList:
@@ -137,8 +138,13 @@ def paste(visit: Here, number: int, at: int = 0) -> Response:
 @router.post("/drawings")
 def add_drawings(visit: Here, number: int, at: int = 0) -> Response:
     """Give the list the drawings that its rows name. Any other drawing becomes a new row."""
-    drawings = read_drawings(visit.files())
-    return _change(visit, number, at, lambda _: grid.with_drawings(_read(visit, number, at), drawings))
+    _require_list(visit.state(number).draft, at)
+    read = _read(visit, number, at)
+    files = visit.files()
+    named = [file for file in files if not grid.drawings_without_row(read, [file.name])]
+    drawings = read_drawings(named, may_be_faulty=True) | read_drawings([file for file in files if file not in named])
+    receipt = Receipt([f"The rows that name {some([file.name for file in named])} now have that drawing."])
+    return _change(visit, number, at, lambda _: grid.with_drawings(read, drawings), receipt if named else None)
 
 
 @router.post("/role")

@@ -11,10 +11,11 @@ from fastapi.responses import RedirectResponse
 
 from sawplan.model.errors import InputError, some
 from sawplan.model.messages import Receipt
-from sawplan.prepare.machining import list_for
-from sawplan.read.cad.drawings import DrawnPart, is_drawing
+from sawplan.prepare.machining import list_for, read_drawings
+from sawplan.read.cad.drawings import is_drawing
 from sawplan.shop.draft import CutList, Draft
-from sawplan.web.grid import drawings_without_row
+from sawplan.shop.understood import understood
+from sawplan.web.grid import drawings_without_row, require_one_meaning
 from sawplan.web.visit import Here, Offer, Visit, reply, whole_number
 from sawplan.write import plan_file
 from sawplan.write.text import one_line
@@ -82,9 +83,10 @@ def from_files(visit: Here) -> Response:
         raise InputError("drop one list at a time. Their jobs can then be planned together")
     if not lists:
         return _begin(visit, CutList.of(list_for(drawn)))
-    drawings = {file.name: DrawnPart.of(file.data) for file in drawn}
-    number, receipt = visit.shop.begin(CutList.of(lists[0]).with_drawings(drawings))
-    read = visit.workshop.job(number).rows_now(visit.job(number).with_stock()).lists[0]
+    drawings, cut_list = read_drawings(drawn, may_be_faulty=True), CutList.of(lists[0])
+    read = understood(Draft((cut_list,)), None).lists[0]
+    require_one_meaning(read, drawings)
+    number, receipt = visit.shop.begin(cut_list.with_drawings(drawings))
     if unused := drawings_without_row(read, drawings):
         receipt.warnings.append(f"No row of the list names these drawings, so they are not cut: {some(unused)}.")
     return reply(receipt, go=f"/jobs/{number}/list")
