@@ -247,6 +247,7 @@ FAULTS = {
     "counting those in its blocks": [
         in_block(PANEL, column_count=30000, row_count=30000, column_spacing=1, row_spacing=1)
     ],
+    "cross more often": [PANEL, *(lines((100 + step, 100), (700 - step, 500)) for step in range(200))],
     "holds itself": [in_block(PANEL, lambda block: block.add_blockref("B", (0, 0)))],
     "does not define": [PANEL, lambda space: space.add_blockref("HOLES", (0, 0))],
     "impossible number": [PANEL, hole(float("nan"), 1e300)],

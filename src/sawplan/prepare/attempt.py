@@ -169,10 +169,9 @@ def _doubt_the_whole(result: Attempt, lacking: Sequence[Material]) -> None:
 def _remark(result: Attempt) -> None:
     grained = {row.material for row in result.stock if row.has_grain}
     for understanding in result.lists:
-        machining.refuse_resized(understanding)
         remark_on(understanding)
         oversize.add(understanding)  # This comes last, as a list's own totals are without it.
-        machining.clip_to_sawn_size(understanding)
+        machining.fit_to_sawn_size(understanding)
         if parts := [part for part in understanding.parts if not part.material.is_bar]:
             fixed = sum(part.quantity for part in parts if part.grain_on(part.material in grained) != "none")
             pieces = counted(sum(part.quantity for part in parts), "part")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from sawplan.model.errors import InputError, listing, some
 from sawplan.model.lengths import MM, TICKS, Unit, readable_size
-from sawplan.model.machining import SIZE_SLACK, Machining
+from sawplan.model.machining import SIZE_SLACK, Machining, Point
 from sawplan.model.parts import Part
 from sawplan.prepare import several, units
 from sawplan.read.cad.drawings import (
@@ -79,9 +80,8 @@ def _fault_of(drawn: DrawnPart, part: Part | None, unit: Unit) -> str:
 
 def _rows_with_drawings(understanding: Understanding, drawings: Drawings) -> Iterator[Record]:
     for record in understanding.records(None):
-        lacks_sizes = UNKNOWN_SIZE in (record("length"), record("width")) and (
-            record.verdict == "bad" or record.reason in FOR_WANT_OF_SIZES
-        )
+        is_left_out = record.verdict == "bad" or record.reason in FOR_WANT_OF_SIZES
+        lacks_sizes = is_left_out and UNKNOWN_SIZE in (record("length"), record("width"))
         if (record.part or lacks_sizes) and drawings.is_named_by(record("drawing")):
             yield record
 
@@ -152,28 +152,24 @@ def add(understanding: Understanding) -> None:
     _remark_on_other_files(understanding, understanding.source.drawings)
 
 
-def clip_to_sawn_size(understanding: Understanding) -> None:
-    """End the machining at the sawn edge, where a band was taken off."""
+@lru_cache(maxsize=2**10)
+def _within_sawn_part(machining: Machining, sawn: Point) -> Machining:
+    from sawplan.read.cad.clipping import clipped  # shapely is slow to import.
+
+    extents, slack = machining.extents_of(sawn), SIZE_SLACK - 1  # Rounding may add a tick.
+    pieces = (piece for feature in machining.features for piece in clipped(feature, extents, slack))
+    return Machining(machining.size, tuple(piece.converted(round) for piece in pieces), machining.shift)
+
+
+def fit_to_sawn_size(understanding: Understanding) -> None:
+    """End the machining at the sawn edge, as where a band was taken off. A bar may not have its drawing's width."""
     for record in understanding.records():
-        part = record.part
-        if part and part.machining and part.finished:
-            from sawplan.read.cad.clipping import clipped  # shapely is slow to import.
-
-            size, sawn = part.machining.size, part.machining.extents_of((part.length, part.width))
-            pieces = (piece for feature in part.machining.features for piece in clipped(feature, sawn, SIZE_SLACK))
-            features = tuple(piece.converted(round) for piece in pieces)
-            record.part = replace(part, machining=Machining(size, features, part.machining.shift))
-
-
-def refuse_resized(understanding: Understanding) -> None:
-    """Refuse a part that has become a bar with another width than its drawing."""
-    for record in understanding.records():
-        part = record.part
-        if (
-            part
-            and part.machining
-            and not any(map(part.machining.has_size, (part.finished, (part.length, part.width))))
-        ):
+        if not (part := record.part) or not (machining := part.machining):
+            continue
+        sawn = (part.length, part.width)
+        if machining.has_size(sawn) or machining.has_size(part.finished):
+            record.part = replace(part, machining=_within_sawn_part(machining, sawn))
+        else:
             record.refuse(Reason.BAD_CELL, "it is cut from a bar that has another width than its drawing", "drawing")
 
 

@@ -67,10 +67,8 @@ def _doubts_about(sketch: Sketch, outline: Loop) -> Iterator[str]:
     room = region.envelope.buffer(sketch.gap)
     lines = [line for line in sketch.loose().get(outline.layer or "", ()) if not room.covers(line)]
     for line in shapely.get_parts(shapely.line_merge(shapely.MultiLineString([line.coords for line in lines]))):
-        if (
-            not line.is_closed
-            and (shapely.distance(shapely.get_parts(line.boundary), region.exterior) <= sketch.gap).all()
-        ):
+        ends = shapely.get_parts(line.boundary)
+        if len(ends) and shapely.distance(ends, region.exterior).max() <= sketch.gap:
             yield "lines that start and end on its outline, and lie outside it, are left out; join them to the outline"
 
 

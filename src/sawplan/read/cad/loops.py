@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import shapely
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
+from sawplan.model.errors import InputError
 from sawplan.model.machining import Feature
+from sawplan.read.limits import MOST_CROSSINGS
 
 GAP = 2e-4  # Two ends count as joined if they are no further apart than this share of the largest entity.
 SHARP_CORNERS: dict[str, Any] = {"join_style": "mitre", "mitre_limit": 100}
@@ -26,6 +29,20 @@ class Loop(NamedTuple):
     def size(self) -> tuple[float, float]:
         left, bottom, right, top = self.region.bounds
         return right - left, top - bottom
+
+
+def _require_few_crossings(lines: Sequence[BaseGeometry]) -> None:
+    """Joining lines takes minutes where thousands cross each other."""
+    tree, num_crossings = shapely.STRtree(lines), 0.0
+    for line in lines:
+        num_crossings += max(0, len(tree.query(line, "intersects")) - 3) / 2  # It meets itself and two neighbours.
+        if num_crossings > MOST_CROSSINGS:
+            raise InputError(f"its lines cross more often than the limit of {MOST_CROSSINGS:,} times")
+
+
+def _filled(tangled: BaseGeometry) -> BaseGeometry:
+    """Return all that a path encloses, though it crosses itself."""
+    return shapely.union_all(shapely.get_parts(shapely.polygonize([shapely.union_all([tangled])])))
 
 
 class Sketch:
@@ -67,12 +84,14 @@ class Sketch:
 
     def loops(self) -> list[Loop]:
         """Return the closed shapes, with the largest first."""
-        loops = []
+        loops, loose = [], self.loose()
+        tangled = (shape for shape in self.shapes.values() if not shape.is_simple)
+        steps = [LineString(ends) for shape in tangled for ends in pairwise(shape.coords)]
+        _require_few_crossings([*steps, *chain.from_iterable(loose.values())])
         for feature, shape in self.shapes.items():
             if (feature.is_closed or feature.radius) and shapely.get_num_coordinates(shape) > 3:
-                region = shapely.make_valid(Polygon(shape.coords)).buffer(0)
+                region = Polygon(shape.coords) if shape.is_simple else _filled(shape)
                 loops += [Loop(piece, feature.layer, bool(feature.radius)) for piece in shapely.get_parts(region)]
-        loose = self.loose()
         for layer, lines in loose.items():
             loops += [Loop(region, layer) for region in self._enclosed_by(lines)]
         if len(loose) > 1:  # Each edge may have a layer of its own, as for its banding.

@@ -153,9 +153,10 @@ class OutlineFinder:
     def _require_no_open_outline(self, largest: Loop) -> None:
         """A hole must not pass for the part because the line round it has a gap."""
         sketch, lines = self._sketch, [line for lines in self._sketch.loose().values() for line in lines]
+        with_room = largest.region.buffer(2 * sketch.gap)
         for touching in [*sketch.joined(lines), shapely.GeometryCollection(lines)]:
             hull = touching.convex_hull
-            if hull.contains(largest.region.buffer(2 * sketch.gap)):
+            if hull.contains(with_room):
                 drawn_share = touching.buffer(sketch.gap).intersection(hull.boundary).length / hull.length
                 # Dimensions that were exploded into lines lie closely round a part too, but leave its corners open.
                 if drawn_share > (0.95 if largest.region.area > hull.area / 3 else 0.5):
