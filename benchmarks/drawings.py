@@ -67,7 +67,7 @@ def drawings(setup: Setup) -> None:
         }
         for title, (command, *arguments) in commands.items():
             seconds = {version: [] for version in versions}
-            for _, (version, environment) in product(setup.seeds, versions.items()):
+            for _, (version, environment) in product(setup.seeds if command is export else [0], versions.items()):
                 seconds[version].append(command(environment, *arguments))
             for version, measured in seconds.items():
                 row(title, version, spread(measured, ".1f"), f"{median(measured):.1f}")

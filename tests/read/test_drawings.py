@@ -107,6 +107,7 @@ OUTLINES = {
         (600, 400, {"GLASS": 1}),
     ),
     "holes on a layer of their diameter": ([PANEL, hole(150, 150, layer="DIM5")], (600, 400, {"DIM5": 1})),
+    "a line of no length": ([PANEL, lines((0, 0), (0, 0))], (600, 400, {})),
     "a door with glass": ([PANEL, box(160, 160, 480, 280)], (600, 400, {"0": 1})),
     "a named door with glass": (
         [PANEL, box(160, 160, 480, 280, "CUT_OUT"), note(110, 110)],

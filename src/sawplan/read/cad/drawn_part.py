@@ -103,3 +103,5 @@ def read_drawn_part(data: bytes) -> DrawnPart:
         return _read(data)
     except InputError as error:
         return DrawnPart(fault=str(error))
+    except shapely.errors.GEOSException as error:
+        return DrawnPart(fault=f"its shapes cannot be worked out ({error})")

@@ -67,7 +67,7 @@ class Sketch:
         """Return the lines and curves that are not closed, by their layers."""
         by_layer: dict[str, list[BaseGeometry]] = {}
         for feature, shape in self.shapes.items():
-            if not feature.is_closed and len(feature.points) > 1:
+            if isinstance(shape, LineString) and not feature.is_closed and not feature.radius:
                 by_layer.setdefault(feature.layer, []).append(shape)
         return by_layer
 
