@@ -243,3 +243,13 @@ def test_a_layer_that_gets_another_name_than_was_meant_is_named(tmp_path, call):
     done = call("solve", "a.dxf", "--kerf", 4, "--dxf-version", "R12", "--out", "out")
     assert "the layer DRILL 5.0 is DRILL_5_0" in done.stdout
     assert "unknown layer 'DRIL'" in call("export", "out", "--layer", "DRIL=X").stdout
+
+
+@pytest.mark.parametrize("layer", [b"Fr\xe4sen", b"A\\U+D800B", b"100%b \\U+000A", b"parts", b"0"])
+def test_any_name_of_a_parts_layer_is_written_and_read_back(tmp_path, layer):
+    source = draw(tmp_path / "a.dxf", box(0, 0, 600, 400, "OUTLINE"), hole(50, 50, layer="XXX"))
+    source.write_bytes(source.read_bytes().replace(b"XXX", layer))
+    export(solve(read_parts(source, kerf=4)), tmp_path / "out", Output(("cam", "dxf")))
+    check(tmp_path / "out")
+    (circle,) = shown(tmp_path / "out/overview.dxf").query("CIRCLE")
+    assert circle.dxf.layer.upper() not in ("PARTS", "0")

@@ -132,13 +132,18 @@ def _require_few_entities(document: Drawing, most: int) -> None:
         raise InputError(f"it has more than the limit of {most:,} entities, counting those in its blocks")
 
 
+def _as_text(name: str) -> str:
+    """Decode a name's escapes. A byte that is not of the file's encoding becomes a question mark."""
+    return decode_dxf_unicode(name).encode(errors="replace").decode()
+
+
 def _unfolded(entities: Iterable[Any], outer_layer: str, blocks: tuple[str, ...]) -> Iterator[Drawn]:
     for entity in entities:
         if not isinstance(entity, DXFGraphic):  # It is an add-on's, and only that program knows its shape.
             continue
         if entity.dxf.invisible:  # That is how a dynamic block keeps its other states.
             continue
-        layer = outer_layer if entity.dxf.layer == "0" else decode_dxf_unicode(entity.dxf.layer)
+        layer = outer_layer if entity.dxf.layer == "0" else _as_text(entity.dxf.layer)
         if not isinstance(entity, Insert):
             yield Drawn(entity, layer, blocks)
             continue
