@@ -12,6 +12,7 @@ from ezdxf import bbox
 
 from sawplan import InputError, read_parts
 from sawplan import to_length as mm
+from sawplan.read.cad.drawings import is_drawing
 from tests.write.cad import CAD, box, draw, hole, lines, note
 
 PANEL = box(100, 100, 600, 400)
@@ -367,3 +368,16 @@ def test_one_drawing_in_inches_does_not_change_the_lists_unit(listed, tmp_path, 
 
 def test_a_rectangle_at_a_slant_gets_a_warning(tmp_path):
     assert "at a slant" in read_parts(draw(tmp_path / "part.dxf", in_block(PANEL, rotation=2))).warnings[0]
+
+
+def test_a_line_that_may_part_an_edge_view_from_the_part_gets_a_warning(tmp_path):
+    outline = lines((0, 0), (600, 0), (600, 418), (0, 418), (0, 0))
+    doubtful = draw(tmp_path / "a.dxf", outline, lines((0, 18), (600, 18)))
+    grooved = draw(tmp_path / "b.dxf", outline, lines((0, 18), (600, 18), layer="GROOVE"))
+    assert "view of its edge" in read_parts(doubtful).warnings[0]
+    assert read_parts(grooved).warnings == ()
+
+
+def test_a_list_that_starts_like_dxf_comments_is_not_a_drawing():
+    assert not is_drawing("list.txt", b"999\n\n\n\n" * 200)
+    assert is_drawing("part", b"999\r\ndxfrw\r\n999\r\n\r\n  0\r\nSECTION")

@@ -296,3 +296,13 @@ def test_exploded_blocks_of_one_size_that_were_swapped_are_not_passed_over(tmp_p
         for block in cad.outlines:
             block.explode()
     assert "can be swapped only as blocks" in fault(tmp_path / "out")
+
+
+def test_many_holes_do_not_decide_a_drawings_unit(tmp_path):
+    """In centimetres, each hole would have the size of the rail's width."""
+    holes = [hole(50 + 30 * step, 50, radius=5) for step in range(10)]
+    parts = [draw(tmp_path / "rail.dxf", box(0, 0, 500, 100), *holes), draw(tmp_path / "side.dxf", box(0, 0, 700, 400))]
+    export(Plan(read_parts(parts, kerf=4), (sheet_of([[1], [0]]),)), tmp_path / "out")
+    with Cad(tmp_path / "out" / OVERVIEW) as cad:
+        cad.put(cad.sized(500, 100), 0, 500)
+    assert corners(replan(tmp_path / "out", from_dxf=True), 1)["rail"] == (0, 404, 500, 100)

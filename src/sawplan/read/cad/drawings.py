@@ -24,7 +24,7 @@ OF_DRAWINGS = "DXF drawings"  # This is the kind of a list that was made for DXF
 UNKNOWN_SIZE = "?"
 SHARED_NAME = "the list has this file name in several folders, and a dropped file has none; give each a name of its own"
 LONGEST_IN_INCHES = 130  # A side with a larger number is not in inches.
-_DXF_START = re.compile(rb"(\xef\xbb\xbf)?(\s*999\s*\n.*\n)*\s*0\s*\n\s*SECTION|AutoCAD Binary DXF|AC10\d\d\0")
+_DXF_START = re.compile(rb"(\xef\xbb\xbf)?(\s*999 *\r?\n.*\n)*+\s*0\s*\n\s*SECTION|AutoCAD Binary DXF|AC10\d\d\0")
 
 
 class DrawnPart(Struct, frozen=True, omit_defaults=True):

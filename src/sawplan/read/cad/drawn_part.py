@@ -19,6 +19,7 @@ from sawplan.read.cad.outline import OutlineFinder
 from sawplan.read.limits import LARGEST_DRAWING
 
 LIKELY_LENGTHS = (5 * MM, 7000 * MM)  # Beyond these, the stated unit is only that of the program's template.
+THICKEST_VIEW = 0.2  # A view of a part's edge is no thicker than this share of its width.
 JOB_UNITS: dict[str, Unit] = {"in": "in", "ft": "in", "mm": "mm", "cm": "mm", "m": "mm"}
 UNIT_NAMES = {"in": "inches", "ft": "feet", "mm": "millimetres", "cm": "centimetres", "m": "metres"}
 
@@ -59,16 +60,31 @@ def _machining_in(sketch: Sketch, outline: Loop, warnings: list[str]) -> Machini
     return Machining((_tidy(blank[2] - blank[0]), _tidy(blank[3] - blank[1])), tuple(features))
 
 
+def _has_strip_at_edge(sketch: Sketch, outline: Loop) -> bool:
+    """Tell whether an outline of loose lines has one more from edge to edge, close to a side."""
+    edge, lines = outline.region.exterior, sketch.loose().get(outline.layer or "", ())
+    across = [line for line in lines if _ends_on(line, edge, sketch.gap)]
+    depths = [edge.distance(line.centroid) for line in across]
+    is_of_loose_lines = any(depth <= sketch.gap for depth in depths)
+    return is_of_loose_lines and any(sketch.gap < depth < THICKEST_VIEW * min(outline.size) for depth in depths)
+
+
+def _ends_on(line: BaseGeometry, edge: BaseGeometry, gap: float) -> bool:
+    ends = shapely.get_parts(line.boundary)
+    return bool(len(ends) and shapely.distance(ends, edge).max() <= gap)
+
+
 def _doubts_about(sketch: Sketch, outline: Loop) -> Iterator[str]:
     """Yield the signs that the outline is not the shape that was meant."""
     region = outline.region
     if not sketch.is_rectangle(outline) and region.area > 0.9999 * region.minimum_rotated_rectangle.area:
         yield "it is a rectangle that lies at a slant, so its blank is larger than it"
+    if sketch.is_rectangle(outline) and _has_strip_at_edge(sketch, outline):
+        yield "a line on its outline's layer runs along a side; if that is a view of its edge, delete the view"
     room = region.envelope.buffer(sketch.gap)
     lines = [line for line in sketch.loose().get(outline.layer or "", ()) if not room.covers(line)]
     for line in shapely.get_parts(shapely.line_merge(shapely.MultiLineString([line.coords for line in lines]))):
-        ends = shapely.get_parts(line.boundary)
-        if len(ends) and shapely.distance(ends, region.exterior).max() <= sketch.gap:
+        if _ends_on(line, region.exterior, sketch.gap):
             yield "lines that start and end on its outline, and lie outside it, are left out; join them to the outline"
 
 

@@ -83,11 +83,13 @@ def _outline(saved: Saved, unit: Unit) -> Outline | str:
     return Outline((a + c).real / 2, (a + c).imag / 2, abs(along), abs(across), "".join(saved.blocks[-1:]).upper())
 
 
-def _in_true_unit(drawing: SavedDrawing, file: DxfFile) -> list[Saved]:
-    """Convert the entities by the unit in which most of them have a planned size, as a file may state a wrong one."""
+def _in_true_unit(drawing: SavedDrawing, file: DxfFile, layers: Layers) -> list[Saved]:
+    """Convert the entities by the unit in which most outlines have a planned size, as a file may state a wrong one."""
     rects = [rect for layout in file.layouts for rect in (layout.outline, *(part.rect for part in layout.placements))]
     planned = {round(side / MM) for rect in rects for side in rect.size}
-    extents = [saved.feature.extents for saved in drawing.entities if saved.feature]
+    of_outlines = (layers.key_of("PARTS"), layers.key_of("SHEET"))
+    features = (saved.feature for saved in drawing.entities if saved.layer in of_outlines)
+    extents = [feature.extents for feature in features if feature and not feature.radius]
     sizes = [(right - left, top - bottom) for left, bottom, right, top in extents]
 
     def num_as_planned(factor: float) -> int:
@@ -134,7 +136,7 @@ def read_edited(job: Job, file: DxfFile, folder: Path, layers: Layers) -> Edited
     of_followers = {layers.key_of(role): layers.names[role] for role in roles if role in layers.names}
     wanted = {layers.key_of("PARTS"), layers.key_of("SHEET"), *of_followers}
     try:
-        entities = _in_true_unit(read_saved(folder / file.path, wanted, job.unit), file)
+        entities = _in_true_unit(read_saved(folder / file.path, wanted, job.unit), file, layers)
     except InputError as error:
         raise InputError(f"{folder / file.path} cannot be read ({error})") from error
     spots = grid_of(file, (saved.feature for saved in entities if saved.feature), job.unit)
