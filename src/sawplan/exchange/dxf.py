@@ -26,12 +26,11 @@ from ezdxf.upright import upright
 from msgspec.structs import replace
 
 from sawplan.model.errors import InputError
-from sawplan.model.machining import Feature
+from sawplan.model.machining import CURVE_TOLERANCE, Feature
 
 BINARY_MARK = b"AutoCAD Binary DXF"
 UNIT_CODES = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}  # These are the values of $INSUNITS.
 MOST_NESTED = 16  # This is for blocks within blocks.
-CURVE_TOLERANCE = 1e-5  # A spline becomes straight lines that stray by no more than this share of its size.
 LARGEST_NUMBER = 1e12
 TEXTS = ("TEXT", "MTEXT", "ATTRIB", "ATTDEF")
 ANNOTATION = (*TEXTS, "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE", "HATCH")
@@ -40,10 +39,10 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # It would print a
 
 
 class Opened(NamedTuple):
-    """`losses` name what was too damaged to be mended, and so is not in the document."""
+    """A document `lacks_blocks` if its file used one that it did not define. Mending has taken those uses out."""
 
     document: Drawing
-    losses: list[str]
+    lacks_blocks: bool
 
 
 def open_drawing(data: bytes) -> Opened:
@@ -62,7 +61,7 @@ def open_drawing(data: bytes) -> Opened:
             document, auditor = recover.read(io.BytesIO(b"\n".join(map(bytes.rstrip, data.splitlines()))))
     except Exception as error:  # ezdxf raises many kinds on a damaged file.
         raise InputError(f"it is damaged: {' '.join(str(error).split())[:200] or 'it has no DXF structure'}") from error
-    return Opened(document, [fix.message for fix in auditor.fixes if fix.code == AuditError.UNDEFINED_BLOCK])
+    return Opened(document, any(fix.code == AuditError.UNDEFINED_BLOCK for fix in auditor.fixes))
 
 
 def require_sound_numbers(data: bytes) -> None:

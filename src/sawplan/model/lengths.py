@@ -13,6 +13,7 @@ Unit = Literal["mm", "cm", "in"]
 MM = 40_000
 INCH = 1_016_000
 TICKS = {"mm": MM, "cm": 10 * MM, "m": 1000 * MM, "in": INCH, "ft": 12 * INCH}
+UNIT_NAMES = {"m": "metres", "in": "inches", "cm": "centimetres", "mm": "millimetres"}
 SQUARE_METRE = TICKS["m"] ** 2
 
 SHORTEST = MM // 10

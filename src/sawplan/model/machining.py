@@ -17,6 +17,7 @@ Point = tuple[float, float]
 Extents = tuple[float, float, float, float]  # These are left, bottom, right and top.
 
 SIZE_SLACK = MM / 4  # A size in a drawing may be off by this much, as some programs save only six digits.
+CURVE_TOLERANCE = 1e-5  # Where a curve must become straight lines, they stray by this share of its size.
 MOST_STEPS = 100  # A quarter of a circle is traced in at most so many straight steps.
 
 

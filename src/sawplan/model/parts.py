@@ -119,6 +119,11 @@ class Part:
         return self.machining is not None and bool(self.machining.features)
 
     @property
+    def machining_digest(self) -> str:
+        """Return a text that is equal for parts with the same machining, and empty for those with none."""
+        return self.machining.digest if self.machining and self.is_machined else ""
+
+    @property
     def finished_shift(self) -> tuple[float, float]:
         """Return how far the finished part's middle lies from the sawn one's. It has grown on its banded side."""
         if self.machining and self.machining.has_size(self.finished):

@@ -61,8 +61,7 @@ def _machining_in_books(job: Job, block: Block) -> str:
     """Tell apart blocks of one size that cannot lie on each other in a book, as their machining differs."""
     if not job.has_books:
         return ""
-    parts = (job.parts[piece.part] for piece in block)
-    return " ".join(part.machining.digest if part.machining and part.is_machined else "" for part in parts)
+    return " ".join(job.parts[piece.part].machining_digest for piece in block)
 
 
 def _members(job: Job, parts: Iterable[int]) -> list[tuple[Size, list[Block]]]:

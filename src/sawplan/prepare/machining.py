@@ -25,7 +25,7 @@ from sawplan.read.grid.file import File
 from sawplan.read.grid.table import brief, clean
 from sawplan.read.records import Reason, Record, Understanding
 
-UNITS = ("mm", "in", "cm", "m")
+POSSIBLE_UNITS = ("mm", "in", "cm", "m")
 # A row that was skipped for one of these may only lack the sizes that its drawing was to give.
 FOR_WANT_OF_SIZES = (Reason.NO_SIZES, Reason.SUMMARY, Reason.CABINET_TITLE, Reason.HARDWARE, Reason.TEMPLATE)
 
@@ -64,7 +64,7 @@ def _as_part(drawn: DrawnPart, part: Part, factor: float) -> Machining | None:
 
 def _machining_of(drawn: DrawnPart, part: Part) -> Machining | None:
     """Return the part's machining. A drawing that states no unit is in the one that gives the part's size."""
-    factors = [1] if drawn.unit else [TICKS[unit] / MM for unit in UNITS]
+    factors = [1] if drawn.unit else [TICKS[unit] / MM for unit in POSSIBLE_UNITS]
     machining = next(filter(None, (_as_part(drawn, part, factor) for factor in factors)), None)
     if machining and not any(machining.shift) and machining.has_size(part.finished):
         return Machining(machining.size, machining.features, part.finished_shift)
@@ -91,7 +91,7 @@ def _unit_shown_by(rows: Sequence[tuple[Record, DrawnPart]]) -> str | None:
     shown = {
         unit
         for record, drawn in rows
-        for unit in UNITS
+        for unit in POSSIBLE_UNITS
         if record.part and drawn.unit and _as_part(drawn, record.part, MM / TICKS[unit])
     }
     return shown.pop() if len(shown) == 1 else None
@@ -175,12 +175,15 @@ def fit_to_sawn_size(understanding: Understanding) -> None:
 
 def warn_of_doubles(lists: Sequence[Understanding]) -> None:
     """Warn of a DXF file that was given as a part of its own, though a list beside it names it too."""
+    of_drawings = [understanding for understanding in lists if understanding.kind == OF_DRAWINGS]
+    if not of_drawings:
+        return
     named = {
         file_name_in(record("drawing"))
         for understanding in lists
         if understanding.source and understanding.source.drawings.folder
         for record in understanding.records()
     }
-    for understanding in (understanding for understanding in lists if understanding.kind == OF_DRAWINGS):
+    for understanding in of_drawings:
         twice = [record for record in understanding.records() if file_name_in(record("drawing")) in named]
         understanding.warn_of(twice, "A list names these drawings too, so they are cut once more than it says")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from sawplan.model.lengths import MM, readable_size
+from sawplan.model.lengths import MM, UNIT_NAMES, readable_size
 from sawplan.model.messages import Flag, compose, joined
 from sawplan.model.parts import Part
 from sawplan.model.sections import is_lumber, section_in
@@ -17,7 +17,6 @@ from sawplan.read.judge import judge
 from sawplan.read.measures import try_parse
 from sawplan.read.records import Understanding
 
-NAMES = {"in": "inches", "cm": "centimetres", "mm": "millimetres", "m": "metres"}
 _INCH_BOARD = re.compile(r"(?<![\w/])[1357]/[248](?![\d/])")
 LONGEST_IN_INCHES, LONGEST_IN_CENTIMETRES = 120, 280
 
@@ -52,8 +51,8 @@ def _ask(
     """Ask for the unit. The judge puts the answers in order, and where it finds two as good, `first` comes first."""
     settings = {"in": {"units": "in", **metric_settings(understanding.settings)}, "mm": {"units": "mm"}}
     units = dict.fromkeys([shown or first, "in", "cm", "mm"])
-    answers = tuple(answer(NAMES[unit], **settings.get(unit, {"list_units": unit})) for unit in units)
-    taken = f"The list states no unit. It is read in {NAMES[shown or first]}, as its {shown_by} show"
+    answers = tuple(answer(UNIT_NAMES[unit], **settings.get(unit, {"list_units": unit})) for unit in units)
+    taken = f"The list states no unit. It is read in {UNIT_NAMES[shown or first]}, as its {shown_by} show"
     text = compose(f"{taken} (", Flag("units"), ").") if shown else f"{understanding.name} states no unit, and {cause}."
     understanding.questions.append(Question(Doubt.UNIT, text, answers, is_settled=bool(shown)))
 
@@ -68,7 +67,7 @@ def doubt_title(understanding: Understanding, stock: Sequence[Stock]) -> None:
     if cells.is_by_title and (absurdities := judge(understanding, stock).absurdities):
         text = f"{understanding.name}: it seems to be in {cells.units_text}, but then {absurdities[0]}."
         units = dict.fromkeys(["mm", "cm", "in", cells.bare_unit])
-        answers = (answer(NAMES[unit], list_units=unit) for unit in units if unit in NAMES)
+        answers = (answer(UNIT_NAMES[unit], list_units=unit) for unit in units if unit in UNIT_NAMES)
         understanding.ask(Doubt.UNIT, text, *answers, may_settle=True)
 
 

@@ -17,9 +17,9 @@ from sawplan.revise.guillotine import SLACKS, sheet_from
 from sawplan.revise.numbers import tray_of, with_sheets
 from sawplan.write.earlier import digest_of
 from sawplan.write.folder import Folder
-from sawplan.write.formats.dxf.drawings import DxfFile, block_name, drawings, is_part_block
+from sawplan.write.formats.dxf.drawings import DxfFile, drawings, is_part_block
 from sawplan.write.formats.dxf.layers import Layers
-from sawplan.write.formats.dxf.outlines import Edited, Outline, planned_followers, read_edited
+from sawplan.write.formats.dxf.outlines import Edited, Outline, planned_details, planned_outlines, read_edited
 from sawplan.write.output import Output
 from sawplan.write.text import on_sheets
 
@@ -58,11 +58,6 @@ def _by_pattern(edited: Edited, job: Job, faults: list[str]) -> dict[int, list[O
     return by_pattern
 
 
-def _planned_outlines(layout: Layout) -> list[Outline]:
-    placements = enumerate(layout.placements)
-    return [Outline.of(placement.rect, block_name(layout.number, place)) for place, placement in placements]
-
-
 def _saved_as_dwg(path: Path) -> str:
     """Say that a drawing whose parts have not moved was saved in another format, if it was."""
     for twin in (path.with_suffix(suffix) for suffix in (".dwg", ".DWG")):
@@ -73,8 +68,8 @@ def _saved_as_dwg(path: Path) -> str:
 
 def _moved_alone(job: Job, edited: Edited) -> str:
     """Say what has moved in a drawing whose parts lie as before, if a finished outline or some machining has."""
-    planned = OutlineIndex([outline for spot in edited.spots for outline in planned_followers(job, spot)])
-    if not (layers := sorted({layer for layer, outline in edited.followers if not planned.places_at(outline)})):
+    planned = OutlineIndex([outline for spot in edited.spots for outline in planned_details(job, spot)])
+    if not (layers := sorted({layer for layer, outline in edited.details if not planned.places_at(outline)})):
         return ""
     return (
         f"the parts' own outlines lie as before, and only what is on the layer {some(layers)} has moved. "
@@ -102,7 +97,7 @@ class _Edits:
             changed = [
                 layout.number
                 for layout in file.layouts
-                if not _are_same(drawn[layout.number], _planned_outlines(layout))
+                if not _are_same(drawn[layout.number], planned_outlines(layout, layout.number))
             ]
             if not changed and (cause := _saved_as_dwg(folder / file.path) or _moved_alone(job, edited)):
                 faults.append(cause)

@@ -18,8 +18,7 @@ from sawplan.model.plan import Piece, Sheet, lying
 from sawplan.pipeline.arranging import blocks_on, ways_of
 from sawplan.pipeline.groups import Block
 from sawplan.revise.guillotine import SLACKS
-from sawplan.write.formats.dxf.drawings import block_name
-from sawplan.write.formats.dxf.outlines import Outline
+from sawplan.write.formats.dxf.outlines import Outline, planned_outlines
 
 FAR = 1e11  # No two outlines on a sheet are so many ticks apart.
 
@@ -77,8 +76,7 @@ class Matcher:
 
     def _planned(self, patterns: Sequence[int]) -> Iterator[_Planned]:
         for place, (sheet, pattern) in enumerate(zip(self._sheets, patterns, strict=True)):
-            placements = enumerate(layout_of(self._job, sheet).placements)
-            outlines = (Outline.of(placement.rect, block_name(pattern, number)) for number, placement in placements)
+            outlines = iter(planned_outlines(layout_of(self._job, sheet), pattern))
             yield from (
                 _Planned(place, block, list(islice(outlines, len(block)))) for block in blocks_on(self._job, sheet)
             )

@@ -128,10 +128,9 @@ class Draft(msgspec.Struct, frozen=True):
 
     @property
     def page_output(self) -> Output:
-        has_drawings = any(cut_list.drawings for cut_list in self.lists)
-        usual = (
-            PAGE_FORMATS.changed(Layer.SHOP, formats=(*PAGE_FORMATS.formats, "cam")) if has_drawings else PAGE_FORMATS
-        )
+        usual = PAGE_FORMATS
+        if any(cut_list.drawings for cut_list in self.lists):
+            usual = usual.changed(Layer.SHOP, formats=(*usual.formats, "cam"))
         return Output.of(merge([usual, self.settings]))
 
     def with_list(self, place: int, cut_list: CutList) -> Draft:
@@ -171,25 +170,23 @@ def draft_of(lists: ReadLists, unit: Unit) -> Draft:
     return Draft(tuple(cut_lists), of_the_job.as_layer(Layer.JOB))
 
 
-def _name_drawings(job: Job, table: list[list[str]]) -> dict[str, DrawnPart]:
-    """Return the parts' machining as drawings, and name those in a last column. The job has no files of them.
+def _drawings_of(job: Job) -> tuple[dict[str, DrawnPart], list[str]]:
+    """Return the parts' machining as drawings by their names, and each part's name for its drawing or "".
 
-    Each keeps the name of its file if no other has that, so that a changed file can take its place.
+    A drawing keeps the name of its file if no other has that, so that a changed file can take its place.
     """
     drawings: dict[str, DrawnPart] = {}
-    cells = ["Drawing file"]
+    names = []
     for part in job.parts:
-        files = (file_name_in(cell) for title, cell in part.fields if recognise(title).field == "drawing")
-        name = next(files, "") if part.machining else ""
+        name = ""
         if part.machining:
             drawn = DrawnPart((part.machining,), "in" if job.unit == "in" else "mm")
+            name = next((file_name_in(cell) for title, cell in part.fields if recognise(title).field == "drawing"), "")
             if not name.endswith(".dxf") or drawings.get(name, drawn) != drawn:
                 name = f"drawing-{part.machining.digest}.dxf"
             drawings[name] = drawn
-        cells.append(name)
-    for row, cell in zip(table, cells, strict=True) if drawings else ():
-        row.append(cell)
-    return drawings
+        names.append(name)
+    return drawings, names
 
 
 def draft_of_saved(job: Job, output: Output) -> Draft:
@@ -200,9 +197,12 @@ def draft_of_saved(job: Job, output: Output) -> Draft:
         str(number) for number, title in zip(numbers, titles, strict=True) if recognise(title).field not in CARRIED
     )
     columns = {UNUSED: unused} if unused else {}
-    drawings = _name_drawings(job, table)
-    if drawings or any(recognise(title).field == "drawing" for title in titles):
-        columns["drawing"] = str(len(table[0])) if drawings else NONE
+    drawings, names = _drawings_of(job)
+    if drawings:
+        table = [[*row, name] for row, name in zip(table, ["Drawing file", *names], strict=True)]
+        columns["drawing"] = str(len(table[0]))
+    elif any(recognise(title).field == "drawing" for title in titles):
+        columns["drawing"] = NONE
     reading = Settings.of(Layer.JOB, {"columns": columns})
     cut_list = CutList(f"{job.name.replace('/', ' ')}.csv", encode(table), settings=reading, drawings=drawings)
     files = output.as_settings(Layer.JOB).without(["formats"]).values().items()

@@ -9,7 +9,7 @@ from hashlib import sha256
 from typing import cast
 
 from sawplan.model.errors import InputError, bad_rows, nearest, some, unknown
-from sawplan.model.lengths import MM, SQUARE_METRE, Unit
+from sawplan.model.lengths import MM, SQUARE_METRE, UNIT_NAMES, Unit
 from sawplan.model.materials import could_be, has_same_name
 from sawplan.model.messages import Advice, Receipt, Remedy, compose, joined
 from sawplan.model.parts import Material
@@ -28,7 +28,6 @@ from sawplan.shop.materials import Materials
 from sawplan.write.lists import stock_cells
 from sawplan.write.text import saw_prices_text
 
-UNIT_NAMES = {"m": "metres", "in": "inches", "cm": "centimetres", "mm": "millimetres"}
 TINY = 25 * MM  # A piece that is no longer than this is a slip, such as a size in metres.
 SMALL_SHEET = SQUARE_METRE * 7 // 5  # Few whole sheets have less area than this.
 SHORT_BAR = 2000 * MM

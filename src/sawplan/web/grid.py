@@ -232,8 +232,9 @@ def drawings_without_row(read: ReadList, names: Iterable[str]) -> list[str]:
 def require_one_meaning(read: ReadList, names: Iterable[str]) -> None:
     """Raise InputError for a dropped drawing that could be the file of either of two rows."""
     shared = shared_file_names(filter(None, (record("drawing") for record in read.understanding.records(None))))
-    for name in (name for name in names if file_name_in(name) in shared):
-        raise InputError(f"{name}: {SHARED_NAME}")
+    for name in names:
+        if file_name_in(name) in shared:
+            raise InputError(f"{name}: {SHARED_NAME}")
 
 
 def with_drawings(read: ReadList, drawings: Mapping[str, DrawnPart]) -> CutList:

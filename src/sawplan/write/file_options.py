@@ -21,7 +21,7 @@ LONGEST_LAYER_NAME = 255
 
 def name_of_machining(layer: str) -> str:
     """Keep the name of a layer of a part's drawing, unless the machining would then be mixed with something else."""
-    name = re.sub(r'[<>/\\":;?*|,=`\x00-\x1f\ud800-\udfff]', "_", layer).strip()[:LONGEST_LAYER_NAME]
+    name = re.sub(r'[<>/\\":;?*|,=`\x00-\x1f]', "_", layer).strip()[:LONGEST_LAYER_NAME]
     if name in ("", "0"):
         return "MACHINING"
     return f"MACHINING_{name}" if name.upper() in LAYERS else name

@@ -35,7 +35,7 @@ class PrintCodes:
         letters = [self._signs.bands[band].letter for band in part.edges if band]
         sizes = (part.length, part.width, part.finished and tuple(part.finished), job.grain_of(part))
         printed = ascii((names, sizes, part.material.name, part.material.thickness, tuple(part.edges), letters))
-        return printed + part.machining.digest if part.machining and part.is_machined else printed
+        return printed + part.machining_digest
 
     def offcut_ids(self, run: Layout) -> list[str]:
         return sorted(self._offcuts.id_of(run, rect) for rect in run.offcuts)

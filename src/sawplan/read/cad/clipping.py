@@ -7,9 +7,7 @@ from collections.abc import Iterator
 import shapely
 from msgspec.structs import replace
 
-from sawplan.model.machining import Extents, Feature
-
-CURVE_TOLERANCE = 1e-5  # An arc that is clipped becomes straight lines, which stray by this share of the part's size.
+from sawplan.model.machining import CURVE_TOLERANCE, Extents, Feature
 
 
 def clipped(feature: Feature, extents: Extents, slack: float) -> Iterator[Feature]:

@@ -71,7 +71,10 @@ def shared_file_names(cells: Iterable[str]) -> set[str]:
 
 
 class Drawings:
-    """A list's drawings, by the cells that name them. Those of a list on disk are read from its folder when needed."""
+    """A list's drawings, by the cells that name them. Those of a list on disk are read from its folder when needed.
+
+    They `are_ignored` in a list that a shop has kept from before drawings were read.
+    """
 
     def __init__(
         self, known: Mapping[str, DrawnPart] | None = None, folder: Path | None = None, are_ignored: bool = False
@@ -83,12 +86,10 @@ class Drawings:
     def is_named_by(self, cell: str) -> bool:
         return not self.are_ignored and (cell.lower().endswith(".dxf") or cell in self.known)
 
-    def key_of(self, cell: str) -> str:
-        """Return the name under which a cell's drawing is known. One that was dropped on the page has no folders."""
-        return cell if cell in self.known else self._by_file_name.get(file_name_in(cell), cell)
-
     def __getitem__(self, cell: str) -> DrawnPart:
-        if (key := self.key_of(cell)) not in self.known:
+        """Return a cell's drawing. One that was dropped on the page is known by its file name alone."""
+        key = cell if cell in self.known else self._by_file_name.get(file_name_in(cell), cell)
+        if key not in self.known:
             if not self.folder:
                 return DrawnPart(fault="it did not come with the list")
             self.known[key] = _read_beside(self.folder, cell)
@@ -119,14 +120,12 @@ def list_of_drawings(paths: Iterable[str], names: Mapping[str, str]) -> bytes:
 def _header_of(table: Table, drawings: Drawings) -> tuple[Row, int] | None:
     """Find the header and the column of the cells that name drawings. Of two such columns, take the last."""
     rows = table.rows[:HEADER_WITHIN]
-    named = dict.fromkeys(column for row in rows for column, cell in enumerate(row.cells) if drawings.is_named_by(cell))
-    headers = (
-        (row, column)
-        for column in sorted(named, reverse=True)
-        for row in rows
-        if not drawings.is_named_by(row.cell(column))
-    )
-    return next(((row, column) for row, column in headers if recognise(row.cell(column)).field == "drawing"), None)
+    columns = {column for row in rows for column, cell in enumerate(row.cells) if drawings.is_named_by(cell)}
+    for column in sorted(columns, reverse=True):
+        for row in rows:
+            if not drawings.is_named_by(row.cell(column)) and recognise(row.cell(column)).field == "drawing":
+                return row, column
+    return None
 
 
 def with_size_columns(table: Table, drawings: Drawings) -> Table:

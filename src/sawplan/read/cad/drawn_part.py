@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sawplan.exchange.dxf import open_drawing, require_sound_numbers, unit_of
 from sawplan.model.errors import InputError, some
-from sawplan.model.lengths import MM, TICKS, Unit
+from sawplan.model.lengths import MM, TICKS, UNIT_NAMES, Unit
 from sawplan.model.machining import Feature, Machining
 from sawplan.read.cad.clipping import clipped
 from sawplan.read.cad.contents import Contents
@@ -21,7 +21,6 @@ from sawplan.read.limits import LARGEST_DRAWING
 LIKELY_LENGTHS = (5 * MM, 7000 * MM)  # Beyond these, the stated unit is only that of the program's template.
 THICKEST_VIEW = 0.2  # A view of a part's edge is no thicker than this share of its width.
 JOB_UNITS: dict[str, Unit] = {"in": "in", "ft": "in", "mm": "mm", "cm": "mm", "m": "mm"}
-UNIT_NAMES = {"in": "inches", "ft": "feet", "mm": "millimetres", "cm": "centimetres", "m": "metres"}
 
 
 def _tidy(length: float) -> float:
@@ -91,8 +90,8 @@ def _doubts_about(sketch: Sketch, outline: Loop) -> Iterator[str]:
 def _read(data: bytes) -> DrawnPart:
     if len(data) > LARGEST_DRAWING:
         raise InputError(f"it is larger than the limit of {LARGEST_DRAWING >> 20} MB for a part's drawing")
-    document, losses = open_drawing(data)
-    if losses:
+    document, lacks_blocks = open_drawing(data)
+    if lacks_blocks:
         raise InputError("it is damaged: it uses a block that it does not define")
     require_sound_numbers(data)
     contents = Contents(document)
@@ -105,7 +104,8 @@ def _read(data: bytes) -> DrawnPart:
     unit = unit_of(document)
     shortest, longest = LIKELY_LENGTHS
     if unit and not shortest <= max(readings[0].size) * TICKS[unit] / MM <= longest:
-        warnings.append(f"it says that it is in {UNIT_NAMES[unit]}, which cannot be, so that is ignored")
+        name = "feet" if unit == "ft" else UNIT_NAMES[unit]
+        warnings.append(f"it says that it is in {name}, which cannot be, so that is ignored")
         unit = None
     factor = TICKS[unit or "mm"] / MM
     in_ticks = tuple(reading.converted(lambda length: round(length * factor)) for reading in readings)

@@ -95,7 +95,7 @@ class OutlineFinder:
         return any(not inner.region.covers(middle) or inner.is_round for inner in self._within(loop))
 
     def _count_signs_of_frame(self, outer: Loop, largest: Loop) -> int:
-        """Count what speaks for a frame. None is proof, as a part with a cut-out or a recess may show it too."""
+        """Count what speaks for a frame. No one sign is proof, as a part with a cut-out or a recess may show it too."""
         margin = outer.region.difference(outer.region.buffer(-MARGIN * min(outer.size))).difference(largest.region)
         of_a_part = [self._is_machined(largest), self._is_measured(largest), means_contour(largest.layer)]
         return sum([*of_a_part, _has_paper_size(outer), self._has_text(margin)])
@@ -116,7 +116,9 @@ class OutlineFinder:
         # Shapes beside the largest are more often a part's holes than other views, so they take a sign more.
         needed = 2 if len(inner) == 1 or all(map(self._is_machined, inner)) else 3
         signs = self._count_signs_of_frame(outer, largest)
-        return True if signs >= needed else None if signs == needed - 1 else False
+        if signs == needed - 1:
+            return None
+        return signs >= needed
 
     def _choice_in(self, outer: Loop) -> Choice:
         inner = _outermost(self._within(outer)) if self._sketch.is_rectangle(outer) else []
@@ -167,6 +169,7 @@ class OutlineFinder:
         if not self._loops:
             raise InputError(NOT_CLOSED if self._sketch.loose() else "it has no outline in model space")
         self._require_no_open_outline(self._loops[0])
-        if means_machining(self._loops[0].layer) and len(_outermost(self._loops)) > 1:
+        outermost = _outermost(self._loops)
+        if means_machining(outermost[0].layer) and len(outermost) > 1:
             raise InputError("it has machining, but no outline round that")
-        return self._choice_among(_outermost(self._loops))
+        return self._choice_among(outermost)

@@ -141,7 +141,8 @@ def add_drawings(visit: Here, number: int, at: int = 0) -> Response:
     _require_list(visit.state(number).draft, at)
     read = _read(visit, number, at)
     files = visit.files()
-    named = [file for file in files if not grid.drawings_without_row(read, [file.name])]
+    new_names = grid.drawings_without_row(read, [file.name for file in files])
+    named = [file for file in files if file.name not in new_names]
     drawings = read_drawings(named, may_be_faulty=True) | read_drawings([file for file in files if file not in named])
     receipt = Receipt([f"The rows that name {some([file.name for file in named])} now have that drawing."])
     return _change(visit, number, at, lambda _: grid.with_drawings(read, drawings), receipt if named else None)

@@ -187,16 +187,12 @@ class Draughtsman:
             fields["PAGE"] = f"{self._pages[number]}, key {page + 1}"
             plots.add_page(f"Pattern {number} key {page + 1}", window, view.ratio * key.share, fields)
 
-    def _frame_for(self, full: Sequence[tuple[Spot, _Drawn]], ratio: int, is_overview: bool) -> Frame:
+    def _frame_for(self, full: Sequence[tuple[Spot, _Drawn]], ratio: int) -> Frame:
         """Make a frame with what the full drawings have. R12 has no hatch, and only one paper space."""
         document, unit = self._document, self._job.unit
         frame, names = document.new_frame(ratio), document.layers.names
         add_dimension_style(frame, unit, ratio)
-        plots = (
-            None
-            if document.is_old and is_overview and len(full) > 1
-            else Plots(document, frame, self._job, self._paper)
-        )
+        plots = None if document.is_old and len(full) > 1 else Plots(document, frame, self._job, self._paper)
         for spot, drawn in full:
             add_dimensions(frame, drawn.dimensions, spot, unit, drawn.view.ratio, names.get("DIMENSIONS", ""))
             if "STAGES" in names and not document.is_old:
@@ -226,7 +222,7 @@ class Draughtsman:
             ratios.append(view.ratio)
         lefts, bottoms, rights, tops = zip(*windows, strict=True)
         ratio = mode(ratios)
-        frame = self._frame_for(full, ratio, file.is_overview) if full else None
+        frame = self._frame_for(full, ratio) if full else None
         return document.finish((min(lefts), min(bottoms), max(rights), max(tops)), ratio, frame)
 
 

@@ -7,12 +7,13 @@ from math import radians, tan
 from pathlib import Path
 from typing import NamedTuple
 
+from sawplan.layout.geometry import Layout
 from sawplan.layout.machining import finished_rect, machining_on
 from sawplan.model.errors import InputError
 from sawplan.model.job import Job
 from sawplan.model.lengths import MM, TICKS, Unit
 from sawplan.model.machining import SIZE_SLACK, Feature
-from sawplan.write.formats.dxf.drawings import DxfFile, Spot
+from sawplan.write.formats.dxf.drawings import DxfFile, Spot, block_name
 from sawplan.write.formats.dxf.geometry import elements_of, rectangle
 from sawplan.write.formats.dxf.layers import Layers, role_of_machining
 from sawplan.write.formats.dxf.saved import Saved, SavedDrawing, Unmatched, grid_of, place_text, read_saved
@@ -46,13 +47,13 @@ class Outline(NamedTuple):
 class Edited(NamedTuple):
     """A saved drawing. `faults` has a line for each thing on the parts' layer that is no outline.
 
-    `followers` are the extents of what belongs to a part, by their layers: its finished outline and its machining.
+    `details` are the extents of what belongs to a part, by their layers: its finished outline and its machining.
     """
 
     spots: list[Spot]
     outlines: list[Outline]
     faults: list[str]
-    followers: list[tuple[str, Outline]]
+    details: list[tuple[str, Outline]]
 
 
 def _corners(points: list[complex]) -> list[complex]:
@@ -80,7 +81,8 @@ def _outline(saved: Saved, unit: Unit) -> Outline | str:
     along, across = sorted((b - a, d - a), key=lambda side: abs(side.imag) / abs(side))
     if abs(along.imag) > MOST_SKEW * abs(along.real):
         return f"the outline at {where} lies at a slant"
-    return Outline((a + c).real / 2, (a + c).imag / 2, abs(along), abs(across), "".join(saved.blocks[-1:]).upper())
+    block = saved.blocks[-1].upper() if saved.blocks else ""
+    return Outline((a + c).real / 2, (a + c).imag / 2, abs(along), abs(across), block)
 
 
 def _in_true_unit(drawing: SavedDrawing, file: DxfFile, layers: Layers) -> list[Saved]:
@@ -106,12 +108,18 @@ def _in_true_unit(drawing: SavedDrawing, file: DxfFile, layers: Layers) -> list[
     ]
 
 
+def planned_outlines(layout: Layout, pattern: int) -> list[Outline]:
+    """Return the parts' outlines as they are drawn, with the names that their blocks have in this pattern."""
+    placements = enumerate(layout.placements)
+    return [Outline.of(placement.rect, block_name(pattern, place)) for place, placement in placements]
+
+
 def _extents_of(feature: Feature) -> Outline:
     left, bottom, right, top = feature.extents
     return Outline.of((left, bottom, right - left, top - bottom))
 
 
-def planned_followers(job: Job, spot: Spot) -> Iterator[Outline]:
+def planned_details(job: Job, spot: Spot) -> Iterator[Outline]:
     """Yield the extents of the finished outlines and of the machining that a pattern is drawn with."""
     layout, x, y = spot
     placements = dict.fromkeys(placement for run in layout.runs for placement in run.placements)
@@ -133,8 +141,8 @@ def _without_other_roles(job: Job, layers: Layers, spots: Sequence[Spot], entiti
 def read_edited(job: Job, file: DxfFile, folder: Path, layers: Layers) -> Edited:
     roles = ["FINISHED", *map(role_of_machining, job.machining_layers)]
     of_others = {layers.key_of(role) for role in layers.names if role not in roles}
-    of_followers = {layers.key_of(role): layers.names[role] for role in roles if role in layers.names}
-    wanted = {layers.key_of("PARTS"), layers.key_of("SHEET"), *of_followers}
+    of_details = {layers.key_of(role): layers.names[role] for role in roles if role in layers.names}
+    wanted = {layers.key_of("PARTS"), layers.key_of("SHEET"), *of_details}
     try:
         entities = _in_true_unit(read_saved(folder / file.path, wanted, job.unit), file, layers)
     except InputError as error:
@@ -144,8 +152,8 @@ def read_edited(job: Job, file: DxfFile, folder: Path, layers: Layers) -> Edited
     if layers.is_shared("PARTS"):
         on_parts = _without_other_roles(job, layers, spots, on_parts)
     parts = [_outline(saved, job.unit) for saved in on_parts]
-    followers = [
-        (of_followers[saved.layer], _extents_of(saved.feature))
+    details = [
+        (of_details[saved.layer], _extents_of(saved.feature))
         for saved in entities
         if saved.feature and saved.layer not in of_others
     ]
@@ -153,5 +161,5 @@ def read_edited(job: Job, file: DxfFile, folder: Path, layers: Layers) -> Edited
         spots,
         [outline for outline in parts if isinstance(outline, Outline)],
         [fault for fault in parts if isinstance(fault, str)],
-        followers,
+        details,
     )
