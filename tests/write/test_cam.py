@@ -13,9 +13,11 @@ from ezdxf import bbox
 
 from sawplan import CheckError, Output, Plan, Shop, check, export, load_plan, read_parts, replan, solve
 from sawplan import to_length as mm
+from sawplan.layout.build import lay_out
 from sawplan.model.machining import Feature, Machining
 from sawplan.model.plan import Piece, Sheet, Stack, Strip
 from sawplan.shop.understood import understood
+from sawplan.write.drawing.pattern import Artist, Medium
 from sawplan.write.saving import load_saved
 from tests.helpers import SAMPLES, rows_of
 from tests.write.cad import CAD, box, draw, hole, lines, shown
@@ -222,12 +224,14 @@ def test_a_label_and_the_reports_show_the_machining(tmp_path):
     def num_paths(*steps):
         plan = solve(read_parts(draw(tmp_path / "a.dxf", box(0, 0, 600, 400), *steps), kerf=4))
         export(plan, tmp_path / "out", Output(("pdf", "report")))
+        html = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+        assert ("machining, not for the saw" in html) == bool(steps)
         pages = (pypdfium2.PdfDocument(tmp_path / "out" / name) for name in ("labels.pdf", "report.pdf"))
         counts = [sum(1 for page in document for thing in page.get_objects() if thing.type == 2) for document in pages]
-        return [*counts, (tmp_path / "out/report.html").read_text(encoding="utf-8").count("class=as-machining")]
+        return [*counts, html.count("class=as-machining")]
 
     plain, machined = num_paths(), num_paths(hole(100, 50), lines((0, 380), (600, 380), layer="GROOVE"))
-    assert [more - less for less, more in zip(plain, machined, strict=True)] == [2, 2, 2]
+    assert [more - less for less, more in zip(plain, machined, strict=True)] == [2, 3, 3]  # A report's legend has one.
 
 
 def test_a_groove_ends_at_the_sawn_edge_where_a_lipping_is_taken_off(tmp_path):
@@ -253,3 +257,11 @@ def test_any_name_of_a_parts_layer_is_written_and_read_back(tmp_path, layer):
     check(tmp_path / "out")
     (circle,) = shown(tmp_path / "out/overview.dxf").query("CIRCLE")
     assert circle.dxf.layer.upper() not in ("PARTS", "0")
+
+
+def test_the_saws_screen_shows_no_machining():
+    plan = alone(read_parts(CAD / "parts/side_L.dxf", kerf=4), False)
+    (layout,) = lay_out(plan)
+    for medium, count in ((Medium(), 17), (Medium(has_bands=False), 0)):
+        groups = Artist(plan.job, [layout]).draw(layout, 700 / mm(2440), medium).groups
+        assert sum(shape.style == "machining" for group in groups for shape in group.shapes) == count

@@ -263,7 +263,9 @@ class _Board(_Plain):
     def _part(self, place: int) -> ShapeGroup:
         job, layout, area, sides = self.job, self.layout, self.areas[place], self._sides[place]
         shapes: list[Shape] = [_box("part", area)]
-        if job.parts[(placement := layout.placements[place]).part].machining and not self.medium.is_cad:
+        placement = layout.placements[place]
+        # CAD gets the exact features. At the saw, a groove would look like a cut, as a band would.
+        if job.parts[placement.part].machining and self.medium.has_bands and not self.medium.is_cad:
             features = machining_at(job.parts[placement.part], placement)
             shapes += marks.machining_shapes(features, (0, self.height), self.scale, self._up)
         if self._artist.has_plain_parts:

@@ -170,6 +170,8 @@ def legend_of(job: Job, layout: Layout) -> list[Span]:
     stages = sorted({min(cut.stage, DEEPEST_STYLE) for cut in layout.cuts})
     found = [Span("cut" if is_bar and stage else LINE_NAMES[stage], "muted", stage_style(stage)) for stage in stages]
     found += [Span("a cut's number", "muted", "ring")] * bool(stages)
+    if any(part.is_machined for part in parts):
+        found.append(Span("machining, not for the saw", "muted", "machining"))
     found += [Span("matched set", "muted", "set")] * any(part.match for part in parts)
     found += [Span("grain", "muted", "grain")] * (not is_bar and any(job.grain_of(part) != "none" for part in parts))
     return found

@@ -132,7 +132,9 @@ class Draughtsman:
             listings.append(Listing(title, [row for row in rows if layout.variants or row.part in wanted]))
         if has_marks or listings:
             listings.append(bands_of(artist, artist.signs.numbers(layout)))
-        spans = [span for span in legend_of(job, layout) if span.sign != "ring"] + drawing.notes if has_marks else []
+        spans = []
+        if has_marks:  # In CAD, the numbers and the machining go by their layers.
+            spans = [span for span in legend_of(job, layout) if span.sign not in ("ring", "machining")] + drawing.notes
         if layout.number in self._pages and (untrimmed := factory_edges(job, layout)):  # A page has no caption.
             spans.append(Span(untrimmed))
         return set_key(spans, set_rows(listings, estimate), view, job.unit, self._paper)
