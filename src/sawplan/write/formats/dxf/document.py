@@ -22,11 +22,10 @@ from sawplan.write.file_options import FileOptions
 from sawplan.write.formats.dxf.entities import (
     CORNER,
     KEY,
-    OWNER,
     Entities,
+    Handles,
     Tags,
     spelt_numbers,
-    with_handles,
 )
 from sawplan.write.formats.dxf.layers import BAND_LINETYPES, LOOKS, SOLID, Layers
 from sawplan.write.formats.dxf.texts import CHINESE, KOREAN, KOREAN_STYLE, STYLE
@@ -45,7 +44,7 @@ _JOINTS = re.compile(
     "(?=  0\nENDSEC\n  0\nSECTION\n  2\nENTITIES\n)|(?<=  0\nSECTION\n  2\nENTITIES\n)"
 )
 _MIXED_CASE = re.compile(r"\n(  6\nContinuous|  [23]\n\$(Model|Paper)_Space)(?=\n)")  # r12strict leaves these names.
-_OWNER, _KEY, _CORNER = OWNER.encode(), KEY.encode(), CORNER.encode()
+_KEY, _CORNER = KEY.encode(), CORNER.encode()
 
 
 class PartBlock(NamedTuple):
@@ -71,8 +70,9 @@ class Document:
         self._fonts = {} if is_for_machines else _fonts_for(texts_of(job))
         self._sample = self.new_frame(1)
         self.tags = Tags(self.layers.names, TICKS[job.unit], self.is_old, KOREAN_STYLE in self._fonts, self._encoded)
-        self._part_templates = self.tags.part_block(self._sample.block_records.head.dxf.handle)
-        self._model_space = self._sample.modelspace().layout_key.encode()
+        model_space = self._sample.modelspace().layout_key
+        self._part_templates = self.tags.part_block(self._sample.block_records.head.dxf.handle, model_space)
+        self._model_space, self._handles = model_space.encode(), Handles()
         self._plain_frames: dict[tuple[Extents | None, int], list[bytes]] = {}
         self._entries: list[bytes] = []
         self._blocks: list[bytes] = []
@@ -105,11 +105,11 @@ class Document:
         return self._sample.encode(text).replace(b"\n", b"\r\n")
 
     def add(self, spelt: bytes) -> None:
-        self._placed.append(spelt)
+        self._placed.append(self._handles.filled_in(spelt, self._model_space))
 
     def place(self, entities: Entities, x: float, y: float) -> None:
         """Add entities with their upper left corner at `x`, `y` ticks."""
-        self._placed.append(entities.placed(x, y))
+        self.add(entities.placed(x, y))
 
     def add_blocks(self, parts: Sequence[PartBlock], x: int, y: int) -> None:
         """Add the parts of a sheet that has its lower left corner at `x`, `y` ticks."""
@@ -122,7 +122,7 @@ class Document:
             on_sheet, in_overview = next(points), next(points)
             if not self.is_old:  # R12 has no table of blocks.
                 self._entries.append((entry % name).replace(_KEY, key))
-            filled = block % (name, name, part.content.replace(_OWNER, entry_handle))
+            filled = block % (name, name, self._handles.filled_in(part.content, entry_handle))
             self._blocks.append(filled.replace(_CORNER, on_sheet).replace(_KEY, key))
             filled = reference % (name, *map(self.tags.attribute, part.attributes))
             self._placed.append(filled.replace(_CORNER, in_overview).replace(_KEY, key))
@@ -152,9 +152,8 @@ class Document:
         if not frame and (extents, ratio) not in self._plain_frames:
             self._plain_frames[extents, ratio] = self._pieces_of(self.new_frame(ratio), extents)
         tables, blocks, start, end = self._pieces_of(frame, extents) if frame else self._plain_frames[extents, ratio]
-        placed = b"".join(self._placed).replace(_OWNER, self._model_space)
-        spelt = with_handles(b"".join([*self._blocks, start, placed]))
-        whole = b"".join([tables, *self._entries, blocks, spelt, end])
+        whole = b"".join([tables, *self._entries, blocks, *self._blocks, start, *self._placed, end])
+        self._handles.start_file()
         self._entries, self._blocks, self._placed = [], [], []
         return whole
 

@@ -23,7 +23,7 @@ from sawplan.write.formats.dxf.layers import BY_LAYER, Look
 from sawplan.write.formats.dxf.texts import KOREAN, KOREAN_STYLE, STYLE, as_attribute, escape
 
 FIRST_HANDLE = 0x1000
-# No text has these. They stand for an entity's handle and its owner's until its file is whole, and end each part.
+# No text has these. They stand for an entity's handle and its owner's until it is put into a file, and end each part.
 HANDLE, OWNER, END_OF_PART = "\0", "\1", "\2"
 KEY, CORNER = "\3", "\4"  # These stand for what a part's block repeats: the start of its handles, and its corner.
 DECIMALS = 7
@@ -138,7 +138,7 @@ class Tags:
             return text.encode()
         return self._encode(escape(as_attribute(text, self.is_old), self.is_old))
 
-    def part_block(self, table: str) -> PartTemplates:
+    def part_block(self, table: str, model_space: str) -> PartTemplates:
         """Spell a part's entry in the table with this handle, its block, and its reference with invisible attributes.
 
         The handles of all these are the block's `KEY` with two more digits.
@@ -153,7 +153,7 @@ class Tags:
         record = f"  0\nBLOCK_RECORD\n  5\n{entry}\n330\n{table}\n100\nAcDbSymbolTableRecord\n"
         record += "100\nAcDbBlockTableRecord\n  2\n%b\n"
         head = f"{start('BLOCK', 'AcDbBlockBegin', entry)}  2\n%b\n 70\n2\n{CORNER}  3\n%b\n"
-        tail, insert = "", f"{start('INSERT', 'AcDbBlockReference', OWNER, layer)} 66\n1\n  2\n%b\n{CORNER}"
+        tail, insert = "", f"{start('INSERT', 'AcDbBlockReference', model_space, layer)} 66\n1\n  2\n%b\n{CORNER}"
         for tag in PART_ATTRIBUTES:
             tail += f"{start('ATTDEF', 'AcDbText', entry)}{CORNER} 40\n1\n  1\n\n"
             tail += f"{self._subclass('AcDbAttributeDefinition')}  3\n\n  2\n{tag}\n 70\n1\n"
@@ -225,14 +225,22 @@ def spelt_numbers(numbers: NDArray[np.float64]) -> list[bytes]:
     return msgspec.json.encode(numbers.round(DECIMALS).ravel().tolist())[1:-1].split(b",")
 
 
-@cache
-def _handles(number: int) -> list[bytes]:
-    return [b"%X" % handle for handle in range(FIRST_HANDLE, FIRST_HANDLE + number)]
+class Handles:
+    """Gives the entities of one file after the other their handles."""
 
+    def __init__(self) -> None:
+        self._spelt: list[bytes] = []  # Each file starts with the same ones, so they are spelt once.
+        self._num_used = 0
 
-def with_handles(placed: bytes) -> bytes:
-    """Give each of a file's entities a handle of its own."""
-    between = placed.split(HANDLE.encode())
-    pieces = [b""] * (2 * len(between) - 1)
-    pieces[::2], pieces[1::2] = between, _handles(1 << len(between).bit_length())[: len(between) - 1]
-    return b"".join(pieces)
+    def start_file(self) -> None:
+        self._num_used = 0
+
+    def filled_in(self, entities: bytes, owner: bytes) -> bytes:
+        """Return these entities, each with its owner and a handle of its own."""
+        between = entities.replace(OWNER.encode(), owner).split(HANDLE.encode())
+        first, self._num_used = self._num_used, self._num_used + len(between) - 1
+        if self._num_used > len(self._spelt):
+            self._spelt += [b"%X" % (FIRST_HANDLE + number) for number in range(len(self._spelt), self._num_used)]
+        pieces = [b""] * (2 * len(between) - 1)
+        pieces[::2], pieces[1::2] = between, self._spelt[first : self._num_used]
+        return b"".join(pieces)
